@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { CrawlError, codeOf, UsageError } from '../language/errors.ts';
+import { printableLines } from '../language/terminal.ts';
+import { VERSION } from '../language/version.ts';
+
+type CommandModule = { register(program: Command): void };
+
+/** Only the command that is named is loaded; help loads them all. */
+const COMMANDS: Record<string, () => Promise<CommandModule>> = {};
+
+// Whoever reads our output may stop early, as `head` does.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) !== 'EPIPE') process.exitCode ||= 1;
+  });
+}
+
+const program = new Command('crawl')
+  .description('Runs crawls that are described in YAML.')
+  .version(VERSION)
+  .exitOverride();
+const named = process.argv[2] ?? '';
+for (const [name, load] of Object.entries(COMMANDS)) {
+  if (name === named || !Object.hasOwn(COMMANDS, named)) (await load()).register(program);
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else if (error instanceof CrawlError) {
+    process.stderr.write(`${printableLines(error.message)}\n`);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  } else throw error;
+}

@@ -1,0 +1,75 @@
+import type { Item, ItemShape, Tally } from '../language/item.ts';
+import type { CrawlRequest, FoundRequest } from '../language/request.ts';
+import type { HttpResponse, ResponseHead } from '../language/response.ts';
+
+/** What the engine knows of a rule. */
+export interface RulePlan {
+  index: number;
+  /** Its `name`, or `rule 2` for the second if it has none. */
+  label: string;
+  /** False for every URL if the rule is reached by name only. */
+  matches(url: string): boolean;
+  /** It has nothing to do with a page, so its URLs are not fetched. */
+  denies: boolean;
+  priority: number;
+  /** The fields of `scrape`, in order. */
+  fields: string[];
+  /** The fields that a row gains by being carried to this rule and on from it. */
+  carriedFields: string[];
+  /** Whether a row can be carried to this rule. */
+  receivesCarry: boolean;
+}
+
+export interface PageInput {
+  request: CrawlRequest;
+  response: HttpResponse;
+  /** Milliseconds since 1970. */
+  fetchedAt: number;
+}
+
+export interface Row {
+  item: Item;
+  /** A `required` field that has no value. The row's item is dropped. */
+  missing?: string;
+  /** One entry for each follow entry that carries this row: its request, or only its rule if it gave no URL. */
+  carry?: (FoundRequest | { url?: undefined; rule?: number })[];
+}
+
+/** All that one page gives. It is plain data. Field names in its notes are dotted paths. */
+export interface PageResult {
+  rows: Row[];
+  /** Plain links: absolute http(s) URLs without fragments, each once, whose URL picks the rule. */
+  links: string[];
+  /** Links with request keys or a row. Carried rows have theirs in `rows`. */
+  requests?: FoundRequest[];
+  next?: FoundRequest;
+  /** Where `Refresh` or a meta refresh leads within a second. It is followed like a redirect. */
+  refresh?: string;
+  /** The page's `<link rel=canonical>`, if a `canonicalize` entry asks for it. */
+  canonical?: string;
+  /** The page matches `login.expired`. */
+  loggedOut?: true;
+  stats?: Item;
+  /** Links left out, by reason: `invalid_url`, `scheme`, `nofollow`, `when`, `max_pages`. */
+  skipped?: Tally;
+  /** Rows left out, by reason: `repeated_page`, `refresh_page`, `not_a_page`. */
+  dropped?: Tally;
+  /** Fields whose source found nothing in any row of this page. `each` itself is named `(each)`. */
+  missed?: string[];
+  /** For each field, how many values could not be read as its type. */
+  unreadable?: Tally;
+  /** Number fields in which a separator was guessed to group thousands. */
+  guessed?: string[];
+}
+
+export interface ExtractionPlan {
+  rules: RulePlan[];
+  /** The kinds of item that the rules give, before the pipeline. */
+  shapes: ItemShape[];
+  /** The names under the rules' `stats`. */
+  statNames: string[];
+  /** False if the headers show a binary body, and the rule does not ask for JSON. */
+  needsBody(rule: number, head: ResponseHead): boolean;
+  /** Pure, with no I/O. Throws a PageError for a page that can't be read. */
+  extract(page: PageInput): PageResult;
+}

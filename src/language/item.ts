@@ -1,0 +1,57 @@
+import type { JsonObject } from './json.ts';
+import type { Place } from './place.ts';
+import { didYouMean } from './suggest.ts';
+
+export type Item = JsonObject;
+
+/** Counts by name, such as skipped URLs by reason. */
+export type Tally = Record<string, number>;
+
+export function tally(counts: Tally, name: string, amount = 1): void {
+  counts[name] = (Object.hasOwn(counts, name) ? (counts[name] ?? 0) : 0) + amount;
+}
+
+/** `json` is a list or an object. `unknown` is whatever a JSON source or a template holds. */
+export type ColumnType = 'string' | 'number' | 'integer' | 'boolean' | 'date' | 'url' | 'json' | 'unknown';
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+}
+
+/** One kind of item that a spider can give, known before it runs. */
+export interface ItemShape {
+  /** The labels of the rules that the item comes from: several if `carry` joins them. */
+  rules: string[];
+  columns: Column[];
+}
+
+/** The columns of all the shapes, in order of first appearance. */
+export function columnsOf(shapes: readonly ItemShape[]): Column[] {
+  const types = new Map<string, ColumnType>();
+  for (const { name, type } of shapes.flatMap((shape) => shape.columns)) {
+    types.set(name, (types.get(name) ?? type) === type ? type : 'unknown');
+  }
+  return [...types].map(([name, type]) => ({ name, type }));
+}
+
+export const fieldNamesOf = (shapes: readonly ItemShape[]): string[] => columnsOf(shapes).map(({ name }) => name);
+
+/** Reports a field, or a dotted path into one, that no item has. */
+export function checkField(name: string, fields: readonly string[], place: Place): void {
+  if (fields.some((field) => name === field || name.startsWith(`${field}.`))) return;
+  const known = fields.length > 0 ? `; the fields here are ${fields.join(', ')}` : '; nothing is scraped here';
+  place.error('field', `unknown field \`${name}\`${didYouMean(name, fields) || known}`);
+}
+
+/** The names in a key such as `dedupe: [a, b]`, checked against the known fields. */
+export function compileFieldNames(
+  names: string | string[] | undefined,
+  fields: readonly string[],
+  place: Place,
+): string[] {
+  return place.each(names).map(([name, at]) => {
+    checkField(name, fields, at);
+    return name;
+  });
+}

@@ -1,0 +1,54 @@
+/** Shorter values occur by chance all over ordinary text, so hiding them would hide nothing. */
+const SHORTEST_HIDDEN = 4;
+const MARK = '⟦secret:';
+
+/** The ways in which a value is spelled on its way through URLs, forms and JSON. */
+function spellings(value: string): string[] {
+  const inUrl = encodeURIComponent(value.toWellFormed());
+  return [
+    value,
+    inUrl,
+    inUrl.replaceAll("'", '%27'),
+    inUrl.replace(/%[0-9A-F]{2}/g, (percentEscape) => percentEscape.toLowerCase()),
+    encodeURIComponent(inUrl),
+    new URLSearchParams({ '': value }).toString().slice(1),
+    JSON.stringify(value).slice(1, -1),
+    URL.parse(value)?.href ?? value,
+  ];
+}
+
+/**
+ * Keeps the values of secrets out of logs and saved state. `conceal` swaps each for a marker such as
+ * `⟦secret:token⟧`, and `reveal` undoes exactly that: a marker that a page wrote stays what it was.
+ */
+export class SecretMask {
+  readonly isEmpty: boolean;
+  readonly #markers = new Map<string, string>([[MARK, `${MARK}⟧`]]);
+  readonly #values = new Map<string, string>([[`${MARK}⟧`, MARK]]);
+  readonly #pattern: RegExp;
+
+  constructor(secrets: Readonly<Record<string, string>> = {}) {
+    for (const [name, value] of Object.entries(secrets)) {
+      if (value.length < SHORTEST_HIDDEN) continue;
+      spellings(value).forEach((spelling, index) => {
+        const marker = `${MARK}${name}${index > 0 ? `:${index}` : ''}⟧`;
+        this.#values.set(marker, spelling);
+        if (!this.#markers.has(spelling)) this.#markers.set(spelling, marker);
+      });
+    }
+    this.isEmpty = this.#markers.size === 1;
+    const longestFirst = [...this.#markers.keys()].sort((a, b) => b.length - a.length);
+    this.#pattern = new RegExp(longestFirst.map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|'), 'g');
+  }
+
+  readonly conceal = (text: string): string =>
+    this.isEmpty ? text : text.replace(this.#pattern, (found) => this.#markers.get(found) ?? found);
+
+  readonly reveal = (text: string): string =>
+    this.isEmpty ? text : text.replace(/⟦secret:[\w:]*⟧/g, (marker) => this.#values.get(marker) ?? marker);
+}
+
+export const secretVariable = (name: string): string => `CRAWL_SECRET_${name.toUpperCase()}`;
+
+/** Hides the password in any URL within a text, whether or not it came from a secret. */
+export const hidePasswords = (text: string): string => text.replace(/(:\/\/[^\s/:@]*):[^\s/]*@/g, '$1:***@');

@@ -1,0 +1,81 @@
+import type { Item, Tally } from './item.ts';
+
+export interface RuleCounters {
+  pages: number;
+  rows: number;
+  /** For each field, the pages on which it found nothing. */
+  missed: Tally;
+  /** For each field, the values that could not be read as its type. */
+  unreadable: Tally;
+  /** For each number field, the pages on which a separator was guessed. */
+  guessed: Tally;
+}
+
+/** A run's counters. They are saved with each commit, so they go on after a resume. */
+export interface Counters {
+  pages: number;
+  items: number;
+  failed: number;
+  queued: number;
+  /** Attempts, with robots.txt, retries and redirect hops. */
+  requests: number;
+  retries: number;
+  bytes: number;
+  /** The sum of the response times. */
+  latency_ms: number;
+  /** Responses by status code. */
+  statuses: Tally;
+  /** URLs, items and pages by reason. */
+  skipped: Tally;
+  dropped: Tally;
+  failures: Tally;
+  /** For each field, the items that have a value. */
+  coverage: Tally;
+  /** By rule label. */
+  rules: Record<string, RuleCounters>;
+  /** What the rules' `stats` recorded. */
+  stats: Item;
+}
+
+export type RunStatus = 'finished' | 'failed' | 'interrupted';
+
+/** Why a run ended. */
+export type EndReason =
+  | 'done'
+  | 'page_limit'
+  | 'item_limit'
+  | 'time_limit'
+  | 'output_closed'
+  | 'stopped'
+  | 'no_start_url'
+  | 'error_limit'
+  | 'login'
+  | 'output'
+  | 'error'
+  | 'expect'
+  | 'guard';
+
+/** What `--summary` writes. */
+export interface RunSummary extends Counters {
+  spider: string;
+  run: string;
+  status: RunStatus;
+  reason: EndReason;
+  /** What went wrong, if the run failed. */
+  error?: string;
+  /** Whether `--resume` has anything left to do. */
+  resumable: boolean;
+  started_at: string;
+  ended_at: string;
+  /** Time spent running, over all resumes. */
+  duration_ms: number;
+  /** The CSV of the changes that the guard found. */
+  guard_report?: string;
+}
+
+export function emptyCounters(): Counters {
+  return {
+    ...{ pages: 0, items: 0, failed: 0, queued: 0, requests: 0, retries: 0, bytes: 0, latency_ms: 0 },
+    ...{ statuses: {}, skipped: {}, dropped: {}, failures: {}, coverage: {}, rules: {}, stats: {} },
+  };
+}

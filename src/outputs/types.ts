@@ -1,0 +1,107 @@
+import type { Item } from '../language/item.ts';
+import type { Json } from '../language/json.ts';
+import type { ResponseHeaders } from '../language/response.ts';
+import type { RunSummary } from '../language/summary.ts';
+
+interface Entry {
+  /** The place in the run's journal: rising, and the same after a resume. */
+  seq: number;
+}
+
+export interface ItemEntry extends Entry {
+  kind: 'item';
+  /** The item as one line of JSON. Formats that can use it as it is save parsing `item`. */
+  json: string;
+  readonly item: Item;
+  /** The labels of the rules that it comes from. */
+  rules: string[];
+  /** The page that it comes from. */
+  url: string;
+}
+
+/** One attempt at a request. */
+export interface RequestEntry extends Entry {
+  kind: 'request';
+  url: string;
+  method: string;
+  status: number | null;
+  elapsedMs: number;
+  /** A hex digest of the request's duplicate key. */
+  fingerprint: string;
+  error: string | null;
+  /** Milliseconds since 1970. */
+  at: number;
+}
+
+export interface LogEntry extends Entry {
+  kind: 'log';
+  level: 'debug' | 'info' | 'warning' | 'error';
+  message: string;
+}
+
+/** A response, redirects and errors included. Its body is decompressed, and it has no `set-cookie`. */
+export interface ResponseEntry extends Entry {
+  kind: 'response';
+  url: string;
+  method: string;
+  status: number;
+  headers: ResponseHeaders;
+  body: Uint8Array;
+  at: number;
+}
+
+export type JournalEntry = ItemEntry | RequestEntry | LogEntry | ResponseEntry;
+
+/** `stopped` is a signal, `failed` is exit code 1 or 3. After either, the run may be resumed. */
+export type Ending = 'finished' | 'stopped' | 'failed';
+
+export interface Opened {
+  /** Saved before anything is written. */
+  position: Json;
+  /** What was written so far is gone or was discarded: the journal is fed again from its start. */
+  rewind?: boolean;
+  /** The output itself knows that it has every entry up to this `seq`. */
+  through?: number;
+}
+
+/**
+ * One destination. Each `position` that it gives is saved together with its cursor in the journal. After a kill,
+ * `open` gets the last one saved and must undo or tolerate whatever was written past it. Failures are CrawlErrors.
+ */
+export interface Output {
+  open(saved: Json | undefined): Promise<Opened>;
+  /** Gets a batch that is never empty, and is not called again before it settles. */
+  write(entries: readonly JournalEntry[]): Promise<Json>;
+  /** Also called after a failed write. A kill may come before its position is saved. */
+  close(ending: Ending, summary: RunSummary): Promise<Json>;
+  /** Instead of `open`: removes the temporary files of an unfinished run that a new one replaces. */
+  discard?(saved: Json): Promise<void>;
+}
+
+/** What a run gives its outputs. */
+export interface OutputSetting {
+  allowPrivateNetwork: boolean;
+  stdout: NodeJS.WritableStream;
+  /** Aborted when the run must end at once: an output stops waiting and retrying. */
+  signal: AbortSignal;
+  /** Something that the user should know, such as where a partial file is. */
+  warn(message: string): void;
+}
+
+export interface OutputPlan {
+  /** Names it in messages and in saved state. It is unique in the spider, and holds no credential. */
+  label: string;
+  /** The kinds of journal entry that it reads. */
+  kinds: readonly JournalEntry['kind'][];
+  /** It replaces what earlier runs wrote. */
+  overwrites?: boolean;
+  /** Its `rule` and `when`. */
+  accepts?(entry: ItemEntry): boolean;
+  /** The key fields of its `changed`. */
+  changedBy?: string[];
+  /** Loads the code of this kind of output. It touches nothing before `open`. */
+  create(setting: OutputSetting): Promise<Output>;
+}
+
+/** Thrown by `write` when whoever reads standard output has gone. The run ends quietly. */
+export class ReaderGone extends Error {}

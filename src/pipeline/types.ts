@@ -1,0 +1,31 @@
+import type { Item, ItemShape } from '../language/item.ts';
+
+/** What the steps need from the run, for the items of one page. */
+export interface PipelineHost {
+  pageUrl: string;
+  /** The item passed every step. */
+  keep(item: Item): void;
+  /** `reason` names the step and its fields, such as `require title`. */
+  drop(reason: string): void;
+  /** True the first time in a run that it is given this key. */
+  isFirst(key: string): boolean;
+  /** Takes the item out of the pipeline until its files are saved. It comes back at `step + 1`. */
+  download(item: Item, step: number): void;
+}
+
+export interface DownloadPlan {
+  field: string;
+  into: string;
+  /** Absolute. */
+  folder: string;
+  maxBytes: number;
+}
+
+export interface Pipeline {
+  /** Sends one item through the steps from `from` on. It may change the item. */
+  run(item: Item, host: PipelineHost, from?: number): void;
+  /** The kinds of item that come out. */
+  shapes: ItemShape[];
+  /** The `download` steps, by their index. */
+  downloads: ReadonlyMap<number, DownloadPlan>;
+}

@@ -6,8 +6,24 @@ import { VERSION } from '../language/version.ts';
 
 type CommandModule = { register(program: Command): void };
 
-/** Only the command that is named is loaded; help loads them all. */
-const COMMANDS: Record<string, () => Promise<CommandModule>> = {};
+/** Each has a file in commands/. Only the one that is named is loaded; help loads them all. */
+const COMMANDS = [
+  'run',
+  'validate',
+  'try',
+  'test',
+  'new',
+  'repair',
+  'schema',
+  'export',
+  'diff',
+  'forget',
+  'status',
+  'control',
+  'serve',
+  'worker',
+  'cloud',
+];
 
 // Whoever reads our output may stop early, as `head` does.
 for (const stream of [process.stdout, process.stderr]) {
@@ -21,8 +37,9 @@ const program = new Command('crawl')
   .version(VERSION)
   .exitOverride();
 const named = process.argv[2] ?? '';
-for (const [name, load] of Object.entries(COMMANDS)) {
-  if (name === named || !Object.hasOwn(COMMANDS, named)) (await load()).register(program);
+for (const name of COMMANDS.includes(named) ? [named] : COMMANDS) {
+  const command: CommandModule = await import(`./commands/${name}.ts`);
+  command.register(program);
 }
 
 try {

@@ -47,8 +47,14 @@ export interface CrawlRequest extends FoundRequest {
   start?: true;
   /** Set if it is a file to save: the index of its `download` step in the pipeline. */
   download?: number;
-  /** The keys of the requests that redirected to this one, first to last. */
-  chain?: string[];
-  /** The `once` key that finishing this page records. */
-  once?: string;
+  /** Rows wait for what this page gives, so it gives no item of its own. */
+  carried?: true;
+  /** On a redirect hop: the keys of the requests that led here, and the rule of the first. */
+  chain?: { keys: string[]; rule: number };
+  /** The `once` keys that finishing this page records. */
+  once?: string[];
+  /** An earlier run finished this page. It is fetched because it is a start URL, but gives no items. */
+  finished?: true;
+  /** It is a robots.txt. These never enter the frontier. */
+  robots?: true;
 }

@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+
 /** Shorter values occur by chance all over ordinary text, so hiding them would hide nothing. */
 const SHORTEST_HIDDEN = 4;
 const MARK = '⟦secret:';
@@ -43,6 +45,14 @@ export class SecretMask {
 
   readonly conceal = (text: string): string =>
     this.isEmpty ? text : text.replace(this.#pattern, (found) => this.#markers.get(found) ?? found);
+
+  /** For a body that is kept but never sent again. One that is not UTF-8 is searched byte by byte. */
+  concealBytes(bytes: Uint8Array): Buffer {
+    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    if (this.isEmpty) return buffer;
+    const encoding = isUtf8(buffer) ? 'utf8' : 'latin1';
+    return Buffer.from(this.conceal(buffer.toString(encoding)), encoding);
+  }
 
   readonly reveal = (text: string): string =>
     this.isEmpty ? text : text.replace(/⟦secret:[\w:]*⟧/g, (marker) => this.#values.get(marker) ?? marker);

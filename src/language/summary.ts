@@ -79,3 +79,23 @@ export function emptyCounters(): Counters {
     ...{ statuses: {}, skipped: {}, dropped: {}, failures: {}, coverage: {}, rules: {}, stats: {} },
   };
 }
+
+export interface Skip {
+  url: string;
+  reason: string;
+  referrer?: string;
+}
+
+export interface Failure extends Skip {
+  message: string;
+}
+
+/** What a running crawl is doing just now. */
+export interface Live {
+  /** Requests under way. */
+  active: number;
+  paused: boolean;
+  concurrency: number;
+  /** In a distributed run, the workers that are there. */
+  workers?: { id: string; host: string; pages: number }[];
+}

@@ -36,3 +36,6 @@ export function formatSize(bytes: number): string {
 export function count(amount: number, noun: string, plural = `${noun}s`): string {
   return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${amount === 1 ? noun : plural}`;
 }
+
+/** "12.5%". It rounds down, so that what falls short of a share never reads as reaching it. */
+export const formatShare = (share: number): string => `${Math.floor(share * 1000 + 1e-9) / 10}%`;

@@ -1,0 +1,68 @@
+import { checkField } from '../language/item.ts';
+import { toText } from '../language/json.ts';
+import type { Place } from '../language/place.ts';
+import type { Counters } from '../language/summary.ts';
+import { compileTemplate } from '../language/template.ts';
+import { count, formatShare, parsePercentage } from '../language/units.ts';
+
+export interface Expectations {
+  /** Nested fields whose coverage must be counted, as dotted paths. */
+  nestedFields: string[];
+  /** A sentence for each expectation that the run missed. */
+  missedBy(counters: Counters): string[];
+}
+
+type Check = (counters: Counters) => string | undefined;
+
+function compileBound(
+  side: 'min' | 'max',
+  bound: number | string,
+  tolerance: number,
+  stats: readonly string[],
+  place: Place,
+): Check {
+  const template = compileTemplate(String(bound), { extra: stats.map((name) => `stats.${name}`) }, place);
+  const toNumber = (text: string) => (text.trim() === '' ? Number.NaN : Number(text));
+  if (template.fixed && Number.isNaN(toNumber(template.text())))
+    place.error('value', `\`${side}\` must be a number, or a template that gives one`);
+  return (counters) => {
+    const text = toText(template.value({ stats: counters.stats }));
+    const limit = toNumber(text);
+    if (Number.isNaN(limit)) return `\`${bound}\` gave ${text ? `"${text}", which is no number` : 'no value'}`;
+    const isMet =
+      side === 'min' ? counters.items >= limit * (1 - tolerance) : counters.items <= limit * (1 + tolerance);
+    return isMet
+      ? undefined
+      : `expected at ${side === 'min' ? 'least' : 'most'} ${count(limit, 'item')}, but got ${counters.items}`;
+  };
+}
+
+function compileCoverage(field: string, written: string): Check {
+  const share = parsePercentage(written);
+  return ({ items, coverage }) => {
+    // A run with no items is for `items.min` to judge: with `once`, it is the usual case.
+    const actual = items === 0 ? 1 : (coverage[field] ?? 0) / items;
+    if (actual >= share - Number.EPSILON) return undefined;
+    return `expected \`${field}\` in ${written} of the items, but it is in ${formatShare(actual)} (${coverage[field] ?? 0} of ${items})`;
+  };
+}
+
+export function compileExpect(fields: readonly string[], stats: readonly string[], place: Place): Expectations {
+  const { items = {}, coverage = {} } = place.context.spider.expect ?? {};
+  if (typeof items.min === 'number' && typeof items.max === 'number' && items.min > items.max) {
+    place.at('items', 'min').error('conflict', '`min` is above `max`, so no run could pass');
+  }
+  const tolerance = parsePercentage(items.tolerance ?? '0%');
+  const checks = (['min', 'max'] as const).flatMap((side) => {
+    const bound = items[side];
+    return bound === undefined ? [] : [compileBound(side, bound, tolerance, stats, place.at('items', side))];
+  });
+  for (const [field, share] of Object.entries(coverage)) {
+    checkField(field, fields, place.at('coverage').atKey(field));
+    checks.push(compileCoverage(field, share));
+  }
+  return {
+    nestedFields: Object.keys(coverage).filter((field) => !fields.includes(field)),
+    missedBy: (counters) => checks.flatMap((check) => check(counters) ?? []),
+  };
+}

@@ -1,0 +1,51 @@
+import { isDeepStrictEqual } from 'node:util';
+import { compileTransforms } from '../extract/values/transforms.ts';
+import { DEFAULTS } from '../language/defaults.generated.ts';
+import { checkField, compileFieldNames } from '../language/item.ts';
+import { hasValue, type Json } from '../language/json.ts';
+import type { Place } from '../language/place.ts';
+import type { GuardField } from '../language/spider.generated.ts';
+import { parsePercentage } from '../language/units.ts';
+
+export interface GuardedField {
+  name: string;
+  /** The largest share of a batch in which it may change. */
+  threshold: number;
+  differs(before: Json, now: Json): boolean;
+}
+
+export interface GuardPlan {
+  key: string[];
+  fields: GuardedField[];
+  batch: number;
+  stop: boolean;
+}
+
+export function compileGuard(fields: readonly string[], place: Place): GuardPlan | undefined {
+  if (!place.context.spider.guard) return undefined;
+  const guard = { ...DEFAULTS.guard, ...place.context.spider.guard };
+  const key = compileFieldNames(guard.key, fields, place.at('key'));
+
+  const compileField = (name: string, own: GuardField): GuardedField => {
+    const { threshold, null_to_value, value_to_null, transform = [] } = { ...guard, ...own };
+    const normalize = compileTransforms(transform, place.at('fields', name, 'transform'));
+    return {
+      name,
+      threshold: parsePercentage(threshold),
+      differs(before, now) {
+        if (!hasValue(before)) return hasValue(now) && null_to_value;
+        if (!hasValue(now)) return value_to_null;
+        return !isDeepStrictEqual(normalize(before), normalize(now));
+      },
+    };
+  };
+
+  const written = guard.fields ?? fields.filter((field) => !key.includes(field));
+  const guarded = Array.isArray(written)
+    ? compileFieldNames(written, fields, place.at('fields')).map((name) => compileField(name, {}))
+    : Object.entries(written).map(([name, own]) => {
+        checkField(name, fields, place.at('fields').atKey(name));
+        return compileField(name, typeof own === 'string' ? { threshold: own } : own);
+      });
+  return { key, fields: guarded, batch: guard.batch, stop: guard.stop };
+}

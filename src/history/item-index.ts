@@ -1,0 +1,44 @@
+import { hash } from 'node:crypto';
+import type { Item } from '../language/item.ts';
+import { hasValue, type Json, stringifyJson, valueAt } from '../language/json.ts';
+import { type Database, openDatabase } from '../state/database.ts';
+import type { RunRecord } from '../state/runs.ts';
+import type { Store } from '../state/store.ts';
+
+export const keyValues = (item: Item, key: readonly string[]): Json[] =>
+  key.map((field) => valueAt(item, field) ?? null);
+
+/** The items of a stored run, by their key. The index is a temporary file, so a large run takes no memory. */
+export class ItemIndex {
+  readonly #index: Database = openDatabase('');
+
+  constructor(
+    private readonly store: Store,
+    run: RunRecord,
+    private readonly key: readonly string[],
+  ) {
+    this.#index.exec('CREATE TABLE items (digest TEXT PRIMARY KEY, seq INTEGER) WITHOUT ROWID');
+    this.#index.transaction(() => {
+      for (const { item, seq } of store.journal.items(run.firstSeq, run.releasedSeq)) {
+        const digest = this.#digestOf(item);
+        if (digest) this.#index.run('INSERT OR IGNORE INTO items VALUES (?, ?)', [digest, seq]);
+      }
+    });
+  }
+
+  /** The first stored item with this item's key. An item with no value for its key has none. */
+  find(item: Item): Item | undefined {
+    const digest = this.#digestOf(item);
+    const seq = digest && this.#index.value<number>('SELECT seq FROM items WHERE digest = ?', [digest]);
+    return seq ? this.store.journal.itemAt(seq) : undefined;
+  }
+
+  close(): void {
+    this.#index.close();
+  }
+
+  #digestOf(item: Item): string | undefined {
+    const values = keyValues(item, this.key);
+    return values.some(hasValue) ? hash('sha1', stringifyJson(values), 'base64') : undefined;
+  }
+}

@@ -1,0 +1,38 @@
+import type { ExtractionPlan } from '../extract/types.ts';
+import { hasValue, valueAt } from '../language/json.ts';
+import type { Place } from '../language/place.ts';
+import type { FoundRequest } from '../language/request.ts';
+import { compileTemplate } from '../language/template.ts';
+import { parseDuration } from '../language/units.ts';
+
+export interface OncePlan {
+  /** The key by `once.key`. Undefined if there is none, or a field that it needs has no value. */
+  keyOf(request: FoundRequest): string | undefined;
+  afterMs: number;
+}
+
+export function compileOnce(extraction: ExtractionPlan, place: Place): Map<number, OncePlan> {
+  const plans = new Map<number, OncePlan>();
+  const fields = [...new Set(extraction.rules.flatMap((rule) => rule.fields))];
+  for (const [index, [{ once }, at]] of place.at('rules').each(place.context.spider.rules).entries()) {
+    if (!once) continue;
+    const { key, after } = once === true ? { key: undefined, after: undefined } : once;
+    const template =
+      key === undefined ? undefined : compileTemplate(key, { item: fields, extra: ['page.url'] }, at.at('once', 'key'));
+    const needed = template?.names.filter((name) => name.startsWith('item.')) ?? [];
+    if (template && needed.length === 0 && !template.names.includes('page.url')) {
+      at.at('once', 'key').error(
+        'template',
+        'this key is the same for every page; use `{{ page.url }}` or `{{ item.… }}` in it',
+      );
+    }
+    plans.set(index, {
+      keyOf({ url, row }) {
+        const values = { page: { url }, item: row };
+        return needed.every((name) => hasValue(valueAt(values, name))) ? template?.text(values) : undefined;
+      },
+      afterMs: after === undefined ? Infinity : parseDuration(after),
+    });
+  }
+  return plans;
+}

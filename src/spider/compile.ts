@@ -1,0 +1,55 @@
+import { compileExtraction } from '../extract/compile.ts';
+import type { ExtractionPlan } from '../extract/types.ts';
+import { compileFetch, type FetchPlan } from '../fetch/compile.ts';
+import { compileExpect, type Expectations } from '../history/expect.ts';
+import { compileGuard, type GuardPlan } from '../history/guard-plan.ts';
+import { compileOnce, type OncePlan } from '../history/once.ts';
+import { fieldNamesOf } from '../language/item.ts';
+import type { Place, SpiderContext } from '../language/place.ts';
+import { compileOutputs } from '../outputs/compile.ts';
+import type { OutputPlan } from '../outputs/types.ts';
+import { compilePipeline } from '../pipeline/compile.ts';
+import type { Pipeline } from '../pipeline/types.ts';
+import { compileStarts, type StartPlan } from '../starts/compile.ts';
+import { compileCanonical } from '../urls/canonical.ts';
+import { compileScope, type ScopePlan } from '../urls/scope.ts';
+import { compileSettings, type Settings } from './settings.ts';
+
+/** A spider as closures, built once before the first request. */
+export interface Plan {
+  context: SpiderContext;
+  settings: Settings;
+  starts: StartPlan;
+  scope: ScopePlan;
+  canonical: Awaited<ReturnType<typeof compileCanonical>>;
+  fetch: FetchPlan;
+  extraction: ExtractionPlan;
+  /** By the index of the rule. */
+  once: ReadonlyMap<number, OncePlan>;
+  pipeline: Pipeline;
+  outputs: OutputPlan[];
+  expect: Expectations;
+  guard: GuardPlan | undefined;
+}
+
+/** Has each stage compile its part of the spider. Mistakes are reported at `place`. */
+export async function compilePlan(place: Place): Promise<Plan> {
+  const starts = await compileStarts(place);
+  const extraction = await compileExtraction(place);
+  const pipeline = await compilePipeline(extraction.shapes, place);
+  const fields = fieldNamesOf(pipeline.shapes);
+  return {
+    context: place.context,
+    settings: compileSettings(place),
+    starts,
+    scope: compileScope(starts.origins, place),
+    canonical: await compileCanonical(place),
+    fetch: compileFetch(place),
+    extraction,
+    once: compileOnce(extraction, place),
+    pipeline,
+    outputs: compileOutputs(pipeline.shapes, place),
+    expect: compileExpect(fields, extraction.statNames, place.at('expect')),
+    guard: compileGuard(fields, place.at('guard')),
+  };
+}

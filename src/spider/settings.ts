@@ -1,0 +1,100 @@
+import { DEFAULTS } from '../language/defaults.generated.ts';
+import { type Place, toList } from '../language/place.ts';
+import type { Rate as WrittenRate } from '../language/spider.generated.ts';
+import { parseDuration } from '../language/units.ts';
+import { normalizeDomain } from '../urls/scope.ts';
+
+export interface Rate {
+  requests: number;
+  perMs: number;
+}
+
+export interface RateSettings {
+  /** Undefined for `none`. */
+  rate: Rate | undefined;
+  scope: 'host' | 'crawl';
+  /** By domain. */
+  hosts: [string, Rate | 'none'][];
+  adaptive: boolean;
+  /** The spider says nothing about its rate. */
+  isDefault: boolean;
+}
+
+export interface Concurrency {
+  total: number;
+  perHost: number;
+}
+
+/** A limit that the spider does not set is Infinity. */
+export interface Limits {
+  pages: number;
+  items: number;
+  depth: number;
+  timeMs: number;
+  errors: number;
+  redirects: number;
+  url_length: number;
+  url_repeats: number;
+}
+
+/** The keys that steer the engine, in their long forms and with their defaults. */
+export interface Settings {
+  rateLimit: RateSettings;
+  concurrency: Concurrency;
+  retries: number;
+  robots: boolean;
+  handledStatuses: ReadonlySet<number>;
+  limits: Limits;
+  gracefulShutdownMs: number;
+  keepRuns: number;
+}
+
+function compileRate({ requests, per }: WrittenRate, place: Place): Rate {
+  const perMs = parseDuration(per);
+  if (perMs === 0) place.at('per').error('value', '`per` must be at least 1ms; write `none` for no limit');
+  return { requests, perMs };
+}
+
+function compileRateLimit(place: Place): RateSettings {
+  const written = place.context.spider.rate_limit;
+  if (written === 'none') return { rate: undefined, scope: 'host', hosts: [], adaptive: false, isDefault: false };
+  const { scope, adaptive, hosts = {}, ...rate } = { ...DEFAULTS.rate_limit, ...written };
+  return {
+    rate: compileRate(rate, place),
+    scope,
+    adaptive,
+    hosts: Object.entries(hosts).flatMap(([name, own]): RateSettings['hosts'] => {
+      const domain = normalizeDomain(name, place.at('hosts').atKey(name));
+      return domain === undefined ? [] : [[domain, own === 'none' ? own : compileRate(own, place.at('hosts', name))]];
+    }),
+    isDefault: written === undefined,
+  };
+}
+
+export function compileSettings(place: Place): Settings {
+  const spider = { ...DEFAULTS.spider, ...place.context.spider };
+  const limits = { ...DEFAULTS.limits, ...spider.limits };
+  const { total, per_host } =
+    typeof spider.concurrency === 'number'
+      ? { total: spider.concurrency, per_host: spider.concurrency }
+      : { ...DEFAULTS.concurrency, ...spider.concurrency };
+  return {
+    rateLimit: compileRateLimit(place.at('rate_limit')),
+    concurrency: { total, perHost: per_host },
+    retries: spider.retries,
+    robots: spider.robots,
+    handledStatuses: new Set(toList(spider.handle_status_codes)),
+    limits: {
+      pages: limits.pages ?? Infinity,
+      items: limits.items ?? Infinity,
+      depth: limits.depth ?? Infinity,
+      timeMs: limits.time === undefined ? Infinity : parseDuration(limits.time),
+      errors: limits.errors ?? Infinity,
+      redirects: limits.redirects,
+      url_length: limits.url_length,
+      url_repeats: limits.url_repeats,
+    },
+    gracefulShutdownMs: spider.graceful_shutdown === false ? 0 : parseDuration(spider.graceful_shutdown),
+    keepRuns: spider.keep_runs,
+  };
+}

@@ -1,0 +1,49 @@
+import type { Codec } from './codec.ts';
+import type { Database } from './database.ts';
+import type { RunRecord } from './runs.ts';
+
+/** What `once` remembers from run to run. */
+export class FinishedPages {
+  constructor(
+    private readonly database: Database,
+    private readonly codec: Codec,
+  ) {}
+
+  /** Whether a run before this one finished the page, at `since` or later. */
+  has(key: string, run: RunRecord, since: number): boolean {
+    const sql = 'SELECT 1 FROM finished_pages WHERE key = ? AND run < ? AND at >= ?';
+    return this.database.value(sql, [this.codec.mask.conceal(key), run.number, since]) !== undefined;
+  }
+
+  /** Call it after the page's items are in the journal. */
+  add(key: string, url: string, run: RunRecord): void {
+    const { conceal } = this.codec.mask;
+    const values = [conceal(key), conceal(url), Date.now(), run.number, run.lastSeq];
+    this.database.run('INSERT OR REPLACE INTO finished_pages (key, url, at, run, seq) VALUES (?, ?, ?, ?, ?)', values);
+  }
+
+  /** Takes back the pages of a run whose items got no further than `deliveredSeq`, or still wait for a detail page. */
+  takeBack(run: RunRecord, deliveredSeq: number): void {
+    this.database.run(
+      'DELETE FROM finished_pages WHERE run = ? AND (seq > ? OR url IN (SELECT url FROM waiting WHERE NOT written))',
+      [run.number, deliveredSeq],
+    );
+  }
+
+  /** Forgets the pages whose URL or key passes the test, and says how many there were. */
+  forget(matches: (text: string) => boolean): number {
+    let [forgotten, after] = [0, ''];
+    for (;;) {
+      const rows = this.database.rows<[string, string]>(
+        'SELECT key, url FROM finished_pages WHERE key > ? ORDER BY key LIMIT 1000',
+        [after],
+      );
+      if (rows.length === 0) return forgotten;
+      for (const [key, url] of rows) {
+        if (matches(url) || matches(key))
+          forgotten += this.database.run('DELETE FROM finished_pages WHERE key = ?', [key]);
+        after = key;
+      }
+    }
+  }
+}

@@ -1,0 +1,173 @@
+import type { CrawlRequest } from '../language/request.ts';
+import type { Codec } from './codec.ts';
+import type { Database } from './database.ts';
+
+/** Bounds on what is in memory. The rest of the frontier is only on disk. */
+const MOST_HOSTS = 10_000;
+const MOST_BUFFERED = 10_000;
+const MOST_PER_LOAD = 256;
+
+export interface Keyed {
+  /** What makes two requests the same. */
+  key: string;
+  request: CrawlRequest;
+}
+
+export interface Queued extends Keyed {
+  id: number;
+  host: string;
+  priority: number;
+}
+
+/** The requests of one host at one priority, oldest first. */
+interface Lane {
+  priority: number;
+  buffer: Queued[];
+  /** The id of the last request that went into the buffer. */
+  loadedId: number;
+  moreOnDisk: boolean;
+}
+
+interface HostQueue {
+  /** Highest priority first. */
+  lanes: Lane[];
+  /** Requests that were taken and are not done. They stay on disk until they are. */
+  taken: number;
+}
+
+/** The requests that are not done yet: all on disk, with a bounded window in memory. */
+export class Frontier {
+  size: number;
+  /** Called when a host has something to take. */
+  onWork: (host: string) => void = () => {};
+  readonly #hosts = new Map<string, HostQueue>();
+  #buffered = 0;
+  #lastId: number;
+  /** Hosts that are on disk only are found by a scan, which has got as far as this name. */
+  #scannedTo: string | undefined = '';
+  #scanAgain = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly codec: Codec,
+    private readonly mostHosts = MOST_HOSTS,
+  ) {
+    [this.size, this.#lastId] = database.row<[number, number]>(
+      'SELECT count(*), coalesce(max(id), 0) FROM frontier',
+    ) ?? [0, 0];
+  }
+
+  /** Brings hosts that are only on disk into memory, as far as there is room. */
+  loadHosts(): void {
+    while (this.#scannedTo !== undefined && this.#hosts.size < this.mostHosts) {
+      this.#scannedTo = this.database.value<string>('SELECT min(host) FROM frontier WHERE host > ?', [this.#scannedTo]);
+      if (this.#scannedTo !== undefined) {
+        const host = this.codec.mask.reveal(this.#scannedTo);
+        if (!this.#hosts.has(host)) this.#loadHost(host);
+      } else if (this.#scanAgain) [this.#scannedTo, this.#scanAgain] = ['', false];
+    }
+  }
+
+  add(host: string, priority: number, { key, request }: Keyed): void {
+    const id = ++this.#lastId;
+    const values = [this.codec.mask.conceal(host), priority, id, this.codec.pack([key, request])];
+    this.database.run('INSERT INTO frontier (host, priority, id, queued) VALUES (?, ?, ?, ?)', values);
+    this.size++;
+    let queue = this.#hosts.get(host);
+    if (!queue) {
+      if (this.#scannedTo !== undefined || this.#hosts.size >= this.mostHosts) {
+        if (this.#scannedTo === undefined) this.#scannedTo = '';
+        else this.#scanAgain = true;
+        this.loadHosts();
+        return;
+      }
+      queue = { lanes: [], taken: 0 };
+      this.#hosts.set(host, queue);
+    }
+    let lane = queue.lanes.find((other) => other.priority === priority);
+    if (!lane) {
+      lane = { priority, buffer: [], loadedId: id - 1, moreOnDisk: false };
+      queue.lanes.push(lane);
+      queue.lanes.sort((a, b) => b.priority - a.priority);
+    }
+    if (lane.moreOnDisk || lane.buffer.length >= MOST_PER_LOAD || this.#buffered >= MOST_BUFFERED)
+      lane.moreOnDisk = true;
+    else {
+      lane.buffer.push({ id, host, priority, key, request });
+      lane.loadedId = id;
+      this.#buffered++;
+    }
+    this.onWork(host);
+  }
+
+  take(host: string): Queued | undefined {
+    const queue = this.#hosts.get(host);
+    if (!queue) return undefined;
+    for (const lane of queue.lanes) {
+      if (lane.buffer.length === 0 && lane.moreOnDisk) this.#load(host, lane);
+      const queued = lane.buffer.shift();
+      if (!queued) continue;
+      this.#buffered--;
+      queue.taken++;
+      return queued;
+    }
+    this.#forgetIfEmpty(host, queue);
+    return undefined;
+  }
+
+  done({ host, priority, id }: Queued): void {
+    const values = [this.codec.mask.conceal(host), priority, id];
+    this.size -= this.database.run('DELETE FROM frontier WHERE host = ? AND priority = ? AND id = ?', values);
+    const queue = this.#hosts.get(host);
+    if (!queue) return;
+    queue.taken--;
+    this.#forgetIfEmpty(host, queue);
+  }
+
+  /** Gives up all requests below this priority, and says how many there were. */
+  dropBelow(priority: number): number {
+    const dropped = this.database.run('DELETE FROM frontier WHERE priority < ?', [priority]);
+    this.size -= dropped;
+    for (const [host, queue] of [...this.#hosts]) {
+      for (const lane of queue.lanes) if (lane.priority < priority) this.#buffered -= lane.buffer.length;
+      queue.lanes = queue.lanes.filter((lane) => lane.priority >= priority);
+      this.#forgetIfEmpty(host, queue);
+    }
+    return dropped;
+  }
+
+  #forgetIfEmpty(host: string, queue: HostQueue): void {
+    if (queue.taken > 0 || queue.lanes.some((lane) => lane.moreOnDisk || lane.buffer.length > 0)) return;
+    this.#hosts.delete(host);
+    this.loadHosts();
+  }
+
+  #loadHost(host: string): void {
+    const lanes: Lane[] = [];
+    const below = (limit: number) =>
+      this.database.value<number>('SELECT max(priority) FROM frontier WHERE host = ? AND priority < ?', [
+        this.codec.mask.conceal(host),
+        limit,
+      ]);
+    for (let priority = below(Number.MAX_SAFE_INTEGER); priority !== undefined; priority = below(priority)) {
+      lanes.push({ priority, buffer: [], loadedId: 0, moreOnDisk: true });
+    }
+    this.#hosts.set(host, { lanes, taken: 0 });
+    this.onWork(host);
+  }
+
+  #load(host: string, lane: Lane): void {
+    const { priority } = lane;
+    const most = Math.max(2, Math.min(MOST_PER_LOAD, Math.floor(MOST_BUFFERED / this.#hosts.size)));
+    const text = this.database.value<string>(
+      `SELECT group_concat('[' || id || ',' || queued || ']', ',' ORDER BY id) FROM
+       (SELECT id, queued FROM frontier WHERE host = ? AND priority = ? AND id > ? ORDER BY id LIMIT ?)`,
+      [this.codec.mask.conceal(host), priority, lane.loadedId, most],
+    );
+    const rows = this.codec.unpack<[number, [string, CrawlRequest]][]>(`[${text ?? ''}]`);
+    lane.buffer = rows.map(([id, [key, request]]) => ({ id, host, priority, key, request }));
+    lane.loadedId = rows.at(-1)?.[0] ?? lane.loadedId;
+    lane.moreOnDisk = rows.length === most;
+    this.#buffered += rows.length;
+  }
+}

@@ -1,0 +1,38 @@
+import fs from 'node:fs';
+import { CrawlError } from '../language/errors.ts';
+import { DatabaseError, openDatabase } from './database.ts';
+import type { SpiderFolder } from './folder.ts';
+
+// The lock is SQLite's lock on an empty file. The system frees it when its process dies, so it is never stale.
+
+const isBusy = (error: unknown) => error instanceof DatabaseError && error.code.startsWith('SQLITE_BUSY');
+
+export class AlreadyRunning extends CrawlError {}
+
+/** Takes the spider's lock, and gives the function that frees it. */
+export function lockSpider(folder: SpiderFolder): () => void {
+  // The wait outlasts a look by `isLocked`.
+  const database = openDatabase(folder.lock, 250);
+  try {
+    database.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+  } catch (error) {
+    database.close();
+    if (!isBusy(error)) throw error;
+    const advice = `Wait for it, stop it with \`crawl control ${folder.spider} stop\`, or use another --state-dir.`;
+    throw new AlreadyRunning(`The spider \`${folder.spider}\` is already running in ${folder.stateDir}. ${advice}`);
+  }
+  return () => database.close();
+}
+
+export function isLocked(folder: SpiderFolder): boolean {
+  if (!fs.existsSync(folder.lock)) return false;
+  const database = openDatabase(folder.lock, 0);
+  try {
+    database.exec('PRAGMA schema_version');
+    return false;
+  } catch (error) {
+    return isBusy(error);
+  } finally {
+    database.close();
+  }
+}

@@ -1,0 +1,64 @@
+/**
+ * The state format. Entry n leads from version n to n + 1, and never changes once it is released.
+ * Only the newest run can be continued, so the tables of work under way have no column for the run.
+ */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE runs (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    record TEXT NOT NULL
+  );
+  CREATE TABLE journal (
+    seq INTEGER PRIMARY KEY,
+    kind TEXT NOT NULL,
+    rules TEXT NOT NULL,
+    url TEXT NOT NULL,
+    data TEXT NOT NULL,
+    body BLOB
+  );
+  CREATE TABLE failures (
+    run INTEGER NOT NULL,
+    url TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    message TEXT NOT NULL,
+    referrer TEXT,
+    queued TEXT NOT NULL
+  );
+  CREATE INDEX failures_by_run ON failures (run);
+  CREATE TABLE skips (run INTEGER NOT NULL, url TEXT NOT NULL, reason TEXT NOT NULL, referrer TEXT);
+  CREATE INDEX skips_by_run ON skips (run);
+  CREATE TABLE samples (
+    run INTEGER NOT NULL,
+    second INTEGER NOT NULL,
+    data TEXT NOT NULL,
+    PRIMARY KEY (run, second)
+  ) WITHOUT ROWID;
+  CREATE TABLE finished_pages (
+    key TEXT PRIMARY KEY,
+    url TEXT NOT NULL,
+    at INTEGER NOT NULL,
+    run INTEGER NOT NULL,
+    seq INTEGER NOT NULL
+  ) WITHOUT ROWID;
+
+  CREATE TABLE frontier (
+    host TEXT NOT NULL,
+    priority INTEGER NOT NULL,
+    id INTEGER NOT NULL,
+    queued TEXT NOT NULL,
+    PRIMARY KEY (host, priority, id)
+  ) WITHOUT ROWID;
+  CREATE TABLE seen (key TEXT PRIMARY KEY) WITHOUT ROWID;
+  CREATE TABLE outcomes (key TEXT PRIMARY KEY, outcome TEXT NOT NULL);
+  CREATE TABLE waiting (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    key TEXT NOT NULL,
+    written INTEGER NOT NULL,
+    url TEXT NOT NULL,
+    partial TEXT NOT NULL
+  );
+  CREATE INDEX waiting_by_key ON waiting (key);
+  CREATE TABLE cursors (output TEXT PRIMARY KEY, cursor TEXT NOT NULL);
+  `,
+];

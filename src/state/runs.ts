@@ -1,0 +1,87 @@
+import type { ItemShape } from '../language/item.ts';
+import { parseJson, stringifyJson } from '../language/json.ts';
+import type { Scalar } from '../language/place.ts';
+import type { Counters, EndReason, Live, RunStatus } from '../language/summary.ts';
+import type { Database } from './database.ts';
+
+/**
+ * All that is stored about a run, but for its items and URLs. Times are milliseconds since 1970.
+ * Whoever puts text here conceals its secrets first.
+ */
+export interface RunRecord {
+  number: number;
+  id: string;
+  /** A run that was killed stays `running`: `statusOf` tells. */
+  status: RunStatus | 'running';
+  reason?: EndReason;
+  error?: string;
+  resumable: boolean;
+  startedAt: number;
+  endedAt?: number;
+  heartbeatAt: number;
+  durationMs: number;
+  pid: number;
+  params: Record<string, Scalar>;
+  /** A digest of each key of the spider that must not change within a run. */
+  digests: Record<string, string>;
+  shapes: ItemShape[];
+  counters: Counters;
+  live?: Live;
+  /** The run's entries in the journal are those after `firstSeq`, up to and including `lastSeq`. */
+  firstSeq: number;
+  lastSeq: number;
+  /** The entries up to here have passed the guard, and may go to the outputs. */
+  releasedSeq: number;
+  /** How many start requests are in the frontier, whether those are all, and whether one could be read. */
+  starts: { queued: number; complete: boolean; read: boolean };
+  /** Hosts that start URLs redirected to. */
+  addedHosts: string[];
+  /** Set once there is nothing more to fetch, though outputs may still be behind. */
+  crawlEnded?: EndReason;
+  guardReport?: string;
+}
+
+export class Runs {
+  constructor(private readonly database: Database) {}
+
+  /** Newest first. */
+  all(): RunRecord[] {
+    return this.database.rows<[string]>('SELECT record FROM runs ORDER BY number DESC').map(([text]) => toRecord(text));
+  }
+
+  latest(): RunRecord | undefined {
+    const text = this.database.value<string>('SELECT record FROM runs ORDER BY number DESC LIMIT 1');
+    return text === undefined ? undefined : toRecord(text);
+  }
+
+  find(id: string): RunRecord | undefined {
+    const text = this.database.value<string>('SELECT record FROM runs WHERE id = ?', [id]);
+    return text === undefined ? undefined : toRecord(text);
+  }
+
+  /** The newest finished run before this one that had the same params: what its items are compared with. */
+  lastGoodBefore(run: Pick<RunRecord, 'number' | 'params'>): RunRecord | undefined {
+    const params = paramsKey(run);
+    return this.all().find(
+      (other) => other.number < run.number && other.status === 'finished' && paramsKey(other) === params,
+    );
+  }
+
+  add(record: Omit<RunRecord, 'number'>): RunRecord {
+    this.database.run("INSERT INTO runs (id, record) VALUES (?, '')", [record.id]);
+    const run = { number: this.database.value<number>('SELECT last_insert_rowid()') ?? 0, ...record };
+    this.save(run);
+    return run;
+  }
+
+  save(run: RunRecord): void {
+    this.database.run('UPDATE runs SET record = ? WHERE number = ?', [stringifyJson(run), run.number]);
+  }
+
+  remove(run: RunRecord): void {
+    this.database.run('DELETE FROM runs WHERE number = ?', [run.number]);
+  }
+}
+
+const toRecord = (text: string) => parseJson(text) as unknown as RunRecord;
+const paramsKey = ({ params }: Pick<RunRecord, 'params'>) => JSON.stringify(Object.entries(params).sort());

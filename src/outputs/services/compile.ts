@@ -1,0 +1,188 @@
+import path from 'node:path';
+import { unescape as percentDecode } from 'node:querystring';
+import { DEFAULTS } from '../../language/defaults.generated.ts';
+import type { Column } from '../../language/item.ts';
+import type { JsonObject } from '../../language/json.ts';
+import { writablePath } from '../../language/paths.ts';
+import type { Place, SpiderContext } from '../../language/place.ts';
+import type {
+  ElasticsearchOutput,
+  MongodbOutput,
+  PostgresOutput,
+  SqliteOutput,
+  WebhookOutput,
+} from '../../language/spider.generated.ts';
+import { compileTemplate } from '../../language/template.ts';
+import type { OutputPlan } from '../types.ts';
+import { formatHost, MONGODB_URL, POSTGRES_URL, readConnectionUrl, type UrlDialect } from './connection-url.ts';
+import { digest } from './keys.ts';
+import { compileKey, compileName } from './names.ts';
+import type { HttpEndpoint, SqliteTarget, Target } from './targets.ts';
+
+type ServiceOutput = SqliteOutput | PostgresOutput | ElasticsearchOutput | MongodbOutput | WebhookOutput;
+type ServicePlan = Pick<OutputPlan, 'label' | 'kinds' | 'create'>;
+
+const ITEMS = ['item'] as const;
+
+/** For an output whose address is wrong or not known yet. Such a spider is validated, but never run. */
+const unusable = (label: string): ServicePlan => ({
+  label,
+  kinds: ITEMS,
+  create: () => Promise.reject(new Error(`${label} has no address`)),
+});
+
+function targetOf(label: string, { rule, when, changed }: Partial<ServiceOutput>, context: SpiderContext): Target {
+  return { label, spider: context.spider.name, run: context.run.id, route: digest({ rule, when, changed }) };
+}
+
+/** A text that may hold secrets, or undefined if it is not given or cannot be filled in yet. */
+function fill(source: string | undefined, as: 'text' | 'url', place: Place): string | undefined {
+  if (source === undefined) return undefined;
+  const template = compileTemplate(source, { secrets: true }, place);
+  if (!template.fixed) return undefined;
+  if (as === 'text') return template.text();
+  // A placeholder for `host:port` must keep its colon; everywhere else values are percent-encoded.
+  return template.url().replace(/^([a-z+]+:\/\/(?:[^/?#@]*@)?[\w.-]+)%3A(?=\d+(?:[/?]|$))/i, '$1:');
+}
+
+/** Notes the server that is used. Its address is all that labels show: a path or query may be a credential. */
+function touch(service: string, address: string | undefined, place: Place): string {
+  const server = `${service} at ${address ?? 'an address that is given when the spider runs'}`;
+  place.touch('service', server);
+  return server;
+}
+
+function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect, place: Place) {
+  const text = fill(source, 'url', place);
+  const url = text === undefined ? undefined : readConnectionUrl(text, dialect, place);
+  const hosts = url?.scheme === 'mongodb+srv' ? url.hosts[0].host : url?.hosts.map(formatHost).join(',');
+  return { url, server: touch(service, url && [hosts, url.database].filter(Boolean).join('/'), place) };
+}
+
+function compileEndpoint(service: string, source: string, place: Place): { endpoint?: HttpEndpoint; server: string } {
+  const text = fill(source, 'url', place);
+  const url = text === undefined ? null : URL.parse(text.trim());
+  if (!url || !['http:', 'https:'].includes(url.protocol)) {
+    if (text !== undefined) place.error('url', 'this must be a whole URL that starts with http:// or https://');
+    return { server: touch(service, undefined, place) };
+  }
+  const credentials = Buffer.from(`${percentDecode(url.username)}:${percentDecode(url.password)}`).toString('base64');
+  const headers: Record<string, string> = url.username || url.password ? { authorization: `Basic ${credentials}` } : {};
+  return {
+    endpoint: { url: url.origin + url.pathname + url.search, headers },
+    server: touch(service, url.origin, place),
+  };
+}
+
+function compileApiKey(source: string | undefined, place: Place): string | undefined {
+  const apiKey = fill(source, 'text', place)?.trim();
+  if (apiKey && /[^ -~]/.test(apiKey))
+    place.error('value', 'an API key is sent as a header, so it must be plain ASCII');
+  return apiKey;
+}
+
+function sqlitePlan(target: SqliteTarget): ServicePlan {
+  const create: OutputPlan['create'] = async (setting) => (await import('./sqlite.ts')).sqliteOutput(target, setting);
+  return { label: target.label, kinds: ITEMS, create };
+}
+
+/** The output for a database file on the command line, which may be anywhere. The table has the spider's name. */
+export function sqliteFileOutput(file: string, columns: Column[], context: SpiderContext, overwrite: boolean) {
+  const { name } = context.spider;
+  const target = targetOf(`table ${name} in ${path.relative(context.cwd, file)}`, {}, context);
+  return sqlitePlan({ ...target, name, columns, key: [], file, overwrite });
+}
+
+function compileSqlite(entry: SqliteOutput, columns: Column[], place: Place): ServicePlan {
+  const template = compileTemplate(entry.sqlite, {}, place.at('sqlite'));
+  const given = template.fixed ? template.text() : entry.sqlite;
+  const file = writablePath(given, place.at('sqlite'));
+  if (/(^|[/\\])$|^:memory:$/.test(given)) place.at('sqlite').error('file', 'this must name a file, such as items.db');
+  const name = compileName('sqlite', entry.table, place);
+  const key = compileKey('sqlite', entry.key, columns, place);
+  const target = targetOf(`table ${name} in ${given}`, entry, place.context);
+  return file ? sqlitePlan({ ...target, name, columns, key, file, overwrite: false }) : unusable(target.label);
+}
+
+function compilePostgres(entry: PostgresOutput, columns: Column[], place: Place): ServicePlan {
+  const { url, server } = compileDatabaseUrl('PostgreSQL', entry.postgres, POSTGRES_URL, place.at('postgres'));
+  // Only a dot that is written out names a schema: one in a spider's name or a param does not.
+  const [, schemaSource, table = entry.table] = /^((?:\{\{[^{}]*\}\}|[^.{])+)\.(.*)$/s.exec(entry.table ?? '') ?? [];
+  const schema = schemaSource && compileName('postgres', schemaSource, place);
+  const name = compileName('postgres', table, place);
+  const key = compileKey('postgres', entry.key, columns, place);
+  const label = `table ${schema ? `${schema}.` : ''}${name} in ${server}`;
+  if (!url) return unusable(label);
+  const target = { ...targetOf(label, entry, place.context), name, columns, key, url, schema };
+  return {
+    label,
+    kinds: ITEMS,
+    create: async (setting) => (await import('./postgres.ts')).postgresOutput(target, setting),
+  };
+}
+
+function compileMongodb(entry: MongodbOutput, columns: Column[], place: Place): ServicePlan {
+  const { url, server } = compileDatabaseUrl('MongoDB', entry.mongodb, MONGODB_URL, place.at('mongodb'));
+  const name = compileName('mongodb', entry.collection, place);
+  const key = compileKey('mongodb', entry.key, columns, place);
+  const label = `collection ${name} in ${server}`;
+  if (!url) return unusable(label);
+  const target = { ...targetOf(label, entry, place.context), name, columns, key, url };
+  return {
+    label,
+    kinds: ITEMS,
+    create: async (setting) => (await import('./mongodb.ts')).mongodbOutput(target, setting),
+  };
+}
+
+function compileElasticsearch(entry: ElasticsearchOutput, columns: Column[], place: Place): ServicePlan {
+  const { endpoint, server } = compileEndpoint('Elasticsearch', entry.elasticsearch, place.at('elasticsearch'));
+  const name = compileName('elasticsearch', entry.index, place);
+  const key = compileKey('elasticsearch', entry.key, columns, place);
+  const apiKey = compileApiKey(entry.api_key, place.at('api_key'));
+  const label = `index ${name} in ${server}`;
+  if (!endpoint) return unusable(label);
+  if (entry.api_key !== undefined && endpoint.headers.authorization)
+    place.atKey('api_key').error('conflict', 'give either `api_key` or a user and password in the URL, not both');
+  if (apiKey) endpoint.headers.authorization = `ApiKey ${apiKey}`;
+  const target = {
+    ...targetOf(label, entry, place.context),
+    ...{ ...endpoint, name, columns, key },
+    definition: { settings: entry.settings, mappings: entry.mappings } as JsonObject,
+    batch: entry.batch ?? DEFAULTS.elasticsearch_output.batch,
+  };
+  return {
+    label,
+    kinds: ITEMS,
+    create: async (setting) => (await import('./elasticsearch.ts')).elasticsearchOutput(target, setting),
+  };
+}
+
+function compileWebhook(entry: WebhookOutput, place: Place): ServicePlan {
+  const { endpoint, server: label } = compileEndpoint('webhook', entry.webhook, place.at('webhook'));
+  const apiKey = compileApiKey(entry.api_key, place.at('api_key'));
+  const secret = fill(entry.secret, 'text', place.at('secret'));
+  const given = entry.job_id ?? '{{ run.id }}';
+  const jobId = typeof given === 'string' ? compileTemplate(given, {}, place.at('job_id')).value() : given;
+  if (!endpoint) return unusable(label);
+  if (apiKey) endpoint.headers['x-api-key'] = apiKey;
+  const target = {
+    ...targetOf(label, entry, place.context),
+    ...{ ...endpoint, secret },
+    jobId: typeof jobId === 'number' ? jobId : String(jobId),
+    batch: entry.batch ?? DEFAULTS.webhook_output.batch,
+  };
+  return {
+    label,
+    kinds: ['item', 'request', 'log'],
+    create: async (setting) => new (await import('./webhook.ts')).Webhook(target, setting),
+  };
+}
+
+export function compileService(entry: ServiceOutput, columns: Column[], place: Place): ServicePlan {
+  if ('sqlite' in entry) return compileSqlite(entry, columns, place);
+  if ('postgres' in entry) return compilePostgres(entry, columns, place);
+  if ('mongodb' in entry) return compileMongodb(entry, columns, place);
+  if ('elasticsearch' in entry) return compileElasticsearch(entry, columns, place);
+  return compileWebhook(entry, place);
+}

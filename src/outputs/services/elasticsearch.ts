@@ -1,0 +1,125 @@
+import { CrawlError } from '../../language/errors.ts';
+import { isObject, type Json, stringifyJson, toText, valueAt } from '../../language/json.ts';
+import type { ItemEntry, Output, OutputSetting } from '../types.ts';
+import { type Answer, type Endpoint, isPassing, isSuccess, openEndpoint, refusedWith } from './http.ts';
+import { documentId, keyOf } from './keys.ts';
+import { retrying, Transient } from './retry.ts';
+import { type Refusal, type Store, slices, storeOutput } from './store.ts';
+import type { ElasticsearchTarget } from './targets.ts';
+
+const LONGEST_ID_BYTES = 512;
+const MOST_CHARACTERS = 5_000_000;
+
+function parsed({ text }: Answer): Json {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}
+
+/** The error in an answer, or in the result for one item. */
+function reasonIn(result: Json | undefined): string {
+  const parts = ['error.type', 'error.reason', 'error.caused_by.reason'].map((path) => toText(valueAt(result, path)));
+  return parts.filter(Boolean).join(': ');
+}
+
+const failureOf = (answer: Answer) => refusedWith({ ...answer, text: reasonIn(parsed(answer)) || answer.text });
+
+/** Uses only what Elasticsearch 7 and later and OpenSearch have in common. */
+class ElasticsearchStore implements Store {
+  readonly #endpoint: Endpoint;
+
+  constructor(
+    private readonly target: ElasticsearchTarget,
+    private readonly setting: OutputSetting,
+  ) {
+    this.#endpoint = openEndpoint(target, setting);
+  }
+
+  open(isNewRun: boolean) {
+    const { definition } = this.target;
+    return retrying(async () => {
+      const found = await this.#endpoint.send('HEAD', this.#urlOf(''));
+      // An account may be allowed to write to an index, but not to look at it.
+      if (isSuccess(found.status) || found.status === 403) return {};
+      if (found.status !== 404) throw failureOf(found);
+      const headers = { 'content-type': 'application/json' };
+      const made = await this.#endpoint.send('PUT', this.#urlOf(''), headers, stringifyJson(definition));
+      const isThere = isSuccess(made.status) || reasonIn(parsed(made)).startsWith('resource_already_exists_exception');
+      if (!isThere) throw new CrawlError(`the index could not be made: ${failureOf(made).message}`);
+      return { rewind: !isNewRun };
+    }, this.setting.signal);
+  }
+
+  async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
+    const refusals: Refusal[] = [];
+    for (const slice of slices(entries, this.target.batch, MOST_CHARACTERS)) await this.#deliver(slice, refusals);
+    return refusals;
+  }
+
+  async close(): Promise<void> {
+    await this.#endpoint.close();
+  }
+
+  #urlOf(action: string): string {
+    const url = new URL(this.target.url);
+    url.pathname = `${url.pathname.replace(/\/$/, '')}/${encodeURIComponent(this.target.name)}${action}`;
+    return url.href;
+  }
+
+  /** A key of one plain value is the id itself, so that a document can be asked for by it. */
+  #idOf(entry: ItemEntry): string {
+    const [value, ...others] = keyOf(entry.item, this.target.key) ?? [];
+    const text = others.length > 0 || typeof value === 'object' ? '' : toText(value);
+    const isUsable = text !== '' && text.isWellFormed() && Buffer.byteLength(text) <= LONGEST_ID_BYTES;
+    return isUsable ? text : documentId(entry, this.target);
+  }
+
+  async #deliver(entries: ItemEntry[], refusals: Refusal[]): Promise<void> {
+    let due = entries;
+    const attempt = async (): Promise<'done' | 'too large'> => {
+      const body = due.map((entry) => `${JSON.stringify({ index: { _id: this.#idOf(entry) } })}\n${entry.json}\n`);
+      const headers = { 'content-type': 'application/x-ndjson' };
+      const answer = await this.#endpoint.send('POST', this.#urlOf('/_bulk'), headers, body.join(''));
+      if (answer.status === 413) return 'too large';
+      if (!isSuccess(answer.status)) throw failureOf(answer);
+      const { again, reason } = this.#sort(due, valueAt(parsed(answer), 'items'), refusals);
+      if (again.length === 0) return 'done';
+      due = again;
+      throw new Transient(reason);
+    };
+    if ((await retrying(attempt, this.setting.signal)) === 'done') return;
+    const half = Math.floor(due.length / 2);
+    if (half === 0) refusals.push(...due.map((entry) => ({ entry, reason: 'it is larger than the server allows' })));
+    else for (const part of [due.slice(0, half), due.slice(half)]) await this.#deliver(part, refusals);
+  }
+
+  /** Adds the refused items to `refusals`, and gives those that are worth sending again. */
+  #sort(sent: ItemEntry[], results: Json | undefined, refusals: Refusal[]) {
+    if (!Array.isArray(results) || results.length !== sent.length || !results.every(isObject))
+      throw new CrawlError('the answer is not that of a bulk API; check that the URL leads to the server itself');
+    let again: ItemEntry[] = [];
+    let reason = '';
+    sent.forEach((entry, index) => {
+      const result = valueAt(results[index], 'index');
+      const status = Number(valueAt(result, 'status'));
+      if (isSuccess(status)) {
+        // An earlier item with this id must not be sent after it.
+        if (again.length > 0) again = again.filter((earlier) => this.#idOf(earlier) !== this.#idOf(entry));
+        return;
+      }
+      const cause = reasonIn(result) || `status ${status}`;
+      if (isPassing(status) || status === 409) {
+        again.push(entry);
+        reason = cause;
+      } else if (status === 400 && !/^(index_closed|invalid_index_name)_exception/.test(cause)) {
+        refusals.push({ entry, reason: cause });
+      } else throw refusedWith({ status, text: cause });
+    });
+    return { again, reason };
+  }
+}
+
+export const elasticsearchOutput = (target: ElasticsearchTarget, setting: OutputSetting): Output =>
+  storeOutput(new ElasticsearchStore(target, setting), target, setting);

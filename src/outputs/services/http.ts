@@ -1,0 +1,47 @@
+import { createServiceClient } from '../../fetch/service.ts';
+import { CrawlError } from '../../language/errors.ts';
+import { printable } from '../../language/terminal.ts';
+import type { OutputSetting } from '../types.ts';
+import { ANSWER_TIMEOUT_MS, Transient } from './retry.ts';
+import { shorten } from './store.ts';
+import type { HttpEndpoint } from './targets.ts';
+
+export interface Answer {
+  status: number;
+  text: string;
+}
+
+export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
+export const isPassing = (status: number): boolean =>
+  [408, 425, 429].includes(status) || (status >= 500 && status !== 501 && status !== 505);
+
+/** The error for an answer that sending again will not change. */
+export function refusedWith({ status, text }: Answer): CrawlError {
+  if (status >= 300 && status < 400)
+    return new CrawlError(`the server answered ${status}, a redirect; give the URL that it redirects to`);
+  // These bodies tend to repeat the credential, and an HTML page says nothing in its first line.
+  if (status === 401) return new CrawlError('the server answered 401; check the credentials');
+  const detail = /^\s*(<|$)/.test(text) ? '' : `: ${printable(shorten(text.trim(), 300))}`;
+  return new CrawlError(`the server answered ${status}${detail}`);
+}
+
+function retryAfterMs(header: string | string[] | undefined): number {
+  const text = String(header ?? '').trim();
+  return /^\d+$/.test(text) ? Number(text) * 1000 : Math.max(0, Date.parse(text) - Date.now()) || 0;
+}
+
+/** A client for one server. `send` is one attempt, and throws a Transient for a status that may pass. */
+export function openEndpoint(endpoint: HttpEndpoint, { allowPrivateNetwork, signal }: OutputSetting) {
+  const client = createServiceClient(endpoint.url, { allowPrivateNetwork, signal, timeoutMs: ANSWER_TIMEOUT_MS });
+  return {
+    async send(method: string, url: string, headers: Record<string, string> = {}, body?: string): Promise<Answer> {
+      const response = await client.request({ url, method, headers: { ...endpoint.headers, ...headers }, body });
+      const answer = { status: response.status, text: response.text };
+      if (!isPassing(answer.status)) return answer;
+      throw new Transient(refusedWith(answer).message, retryAfterMs(response.headers['retry-after']));
+    },
+    close: () => client.close(),
+  };
+}
+
+export type Endpoint = ReturnType<typeof openEndpoint>;

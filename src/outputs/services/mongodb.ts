@@ -1,0 +1,108 @@
+import {
+  type AnyBulkWriteOperation,
+  type Collection,
+  MongoBulkWriteError,
+  MongoError,
+  MongoNetworkError,
+  MongoServerSelectionError,
+} from 'mongodb';
+import { messageOf } from '../../language/errors.ts';
+import type { ItemEntry, Output, OutputSetting } from '../types.ts';
+import { MongodbConnection } from './mongodb-connection.ts';
+import { upserter } from './mongodb-documents.ts';
+import { retrying, Transient } from './retry.ts';
+import { type Refusal, type Store, storeOutput } from './store.ts';
+import type { MongodbTarget } from './targets.ts';
+
+/** A server that is unreachable, stepping down or shutting down, and a write concern that timed out. */
+const PASSING_CODES = [6, 7, 64, 89, 91, 189, 262, 9001, 10107, 11600, 11602, 13435, 13436];
+/** A bad value, type, path or field name, failed validation, a duplicate in a unique index, a value that is too large. */
+const ITEM_AT_FAULT = [
+  2, 14, 15, 28, 40, 52, 53, 54, 55, 56, 57, 66, 121, 171, 10334, 11000, 16755, 17280, 17419, 17420,
+];
+
+function mayPass(error: unknown): boolean {
+  if (error instanceof MongoNetworkError || error instanceof MongoServerSelectionError) return true;
+  if (!(error instanceof MongoError)) return false;
+  // A bulk write wraps the network error that ended it.
+  if (error instanceof MongoBulkWriteError && error.errorResponse instanceof Error) return mayPass(error.errorResponse);
+  return PASSING_CODES.includes(Number(error.code)) || error.hasErrorLabel('RetryableWriteError');
+}
+
+interface Upsert {
+  entry: ItemEntry;
+  operation: AnyBulkWriteOperation;
+}
+
+class MongodbStore implements Store {
+  readonly #connection: MongodbConnection;
+
+  constructor(
+    private readonly target: MongodbTarget,
+    private readonly setting: OutputSetting,
+  ) {
+    this.#connection = new MongodbConnection(target.url, setting);
+  }
+
+  async open() {
+    const { key } = this.target;
+    await this.#using(async (collection) => {
+      if (key.length === 0 || key.includes('_id')) return;
+      await collection.createIndex(new Map(key.map((field) => [field, 1]))).catch((error: unknown) => {
+        // The index only saves time: there may be a like one already, or the account may not make any.
+        if (mayPass(error)) throw error;
+      });
+    });
+    return {};
+  }
+
+  async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
+    const refusals: Refusal[] = [];
+    const upsertOf = upserter(this.target);
+    let due = entries.flatMap((entry): Upsert[] => {
+      try {
+        return [{ entry, operation: upsertOf(entry) }];
+      } catch (error) {
+        refusals.push({ entry, reason: messageOf(error) });
+        return [];
+      }
+    });
+    // In order, so that the last item with a key wins. The server then stops at the first that it refuses.
+    while (due.length > 0) {
+      const operations = due.map(({ operation }) => operation);
+      const refused = await this.#using(async (collection) => {
+        try {
+          await collection.bulkWrite(operations, { ordered: true });
+          return undefined;
+        } catch (error) {
+          const [first] = error instanceof MongoBulkWriteError ? [error.writeErrors].flat() : [];
+          if (!first || !ITEM_AT_FAULT.includes(first.code)) throw error;
+          return first;
+        }
+      });
+      const upsert = refused && due[refused.index];
+      if (!refused || !upsert) break;
+      refusals.push({ entry: upsert.entry, reason: refused.errmsg ?? `error ${refused.code}` });
+      due = due.slice(refused.index + 1);
+    }
+    return refusals;
+  }
+
+  async close(): Promise<void> {
+    this.#connection.drop();
+  }
+
+  #using<T>(work: (collection: Collection) => Promise<T>): Promise<T> {
+    return retrying(async () => {
+      try {
+        return await work((await this.#connection.database()).collection(this.target.name));
+      } catch (error) {
+        this.#connection.drop();
+        throw mayPass(error) ? new Transient(messageOf(error)) : error;
+      }
+    }, this.setting.signal);
+  }
+}
+
+export const mongodbOutput = (target: MongodbTarget, setting: OutputSetting): Output =>
+  storeOutput(new MongodbStore(target, setting), target, setting);

@@ -1,0 +1,114 @@
+import type net from 'node:net';
+import pg from 'pg';
+import { serviceGuard } from '../../fetch/service.ts';
+import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
+import type { OutputSetting } from '../types.ts';
+import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, retrying, Transient } from './retry.ts';
+import type { ConnectionUrl } from './targets.ts';
+
+export type Query = <Row extends unknown[]>(text: string, values?: unknown[]) => Promise<Row[]>;
+
+/** Lost connections, deadlocks, too many connections, lock timeouts, and a server that is starting or stopping. */
+const PASSING_STATE = /^(08(?!P01)|40|53300|55P03|57P0[123])/;
+const LOST_CONNECTION = /^(Connection terminated|timeout expired|Query read timeout)|is not queryable/;
+
+/** The SQLSTATE of an error that the server sent. */
+export const sqlStateOf = (error: unknown): string => (error instanceof pg.DatabaseError && codeOf(error)) || '';
+
+/** One connection, made anew whenever a transaction has failed. */
+export class PostgresConnection {
+  #socket: net.Socket | undefined;
+  #client: pg.Client | undefined;
+
+  constructor(
+    private readonly url: ConnectionUrl,
+    private readonly setting: OutputSetting,
+  ) {}
+
+  /** Runs `work` in a transaction, again if need be. It may have been committed already: the answer can get lost. */
+  async transaction<T>(work: (query: Query) => Promise<T>): Promise<T> {
+    const attempt = async () => {
+      try {
+        const client = this.#client ?? (await this.#connect());
+        const query: Query = async (text, values = []) =>
+          (await client.query({ text, values, rowMode: 'array' })).rows as [];
+        // Set for each transaction, as a pooler may share the session. A day is stored as its midnight in UTC.
+        await query("BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL TIME ZONE 'UTC'");
+        const result = await work(query);
+        await query('COMMIT');
+        return result;
+      } catch (error) {
+        this.#drop();
+        if (LOST_CONNECTION.test(messageOf(error)))
+          throw new Transient('the server hung up, or did not answer in time');
+        throw PASSING_STATE.test(sqlStateOf(error)) ? new Transient(messageOf(error)) : error;
+      }
+    };
+    return retrying(attempt, this.setting.signal).catch((error: unknown) => {
+      this.#drop();
+      throw error;
+    });
+  }
+
+  /** Says goodbye without waiting for the answer. */
+  close(): void {
+    this.#client?.end().catch(() => {});
+    this.#socket?.destroySoon();
+    this.#socket = this.#client = undefined;
+  }
+
+  #drop(): void {
+    this.#socket?.destroy();
+    this.#socket = this.#client = undefined;
+  }
+
+  /** `sslmode` means what it does for libpq, but certificates are checked against Node's authorities. */
+  async #connect(): Promise<pg.Client> {
+    const { sslmode = 'prefer' } = this.url.options;
+    if (sslmode === 'disable') return this.#open(false);
+    if (sslmode === 'verify-full') return this.#open(true);
+    if (sslmode === 'verify-ca') return this.#open({ checkServerIdentity: () => undefined });
+    try {
+      return await this.#open({ rejectUnauthorized: false });
+    } catch (error) {
+      if (sslmode !== 'prefer' || !messageOf(error).includes('does not support SSL')) throw error;
+      this.#drop();
+      return this.#open(false);
+    }
+  }
+
+  async #open(ssl: pg.ClientConfig['ssl']): Promise<pg.Client> {
+    const { hosts, options, database } = this.url;
+    const [{ host, port }] = hosts;
+    const user = options.user ?? this.url.user;
+    const password = options.password ?? this.url.password;
+    const socket = await serviceGuard(host, this.setting).connect(port);
+    this.#socket = socket;
+    this.setting.signal.throwIfAborted();
+    // The driver wants to connect the socket itself, and then waits for this event.
+    const stream = Object.assign(socket, { connect: () => process.nextTick(() => socket.emit('connect')) });
+    // For whatever is left out or empty here, the driver would turn to PG* variables or ~/.pgpass.
+    const config = {
+      ...{ host, port, user, ssl, stream: () => stream },
+      database: database || user,
+      password: () =>
+        password || Promise.reject(new CrawlError('the server asks for a password, and the URL has none')),
+      application_name: options.application_name ?? 'spiderfile',
+      client_encoding: 'utf8',
+      sslnegotiation: 'postgres' as const,
+      enableChannelBinding: options.channel_binding !== 'disable',
+      connectionTimeoutMillis: Number(options.connect_timeout) * 1000 || CONNECT_TIMEOUT_MS,
+      query_timeout: ANSWER_TIMEOUT_MS * 4,
+      keepAlive: true,
+    };
+    const client = new pg.Client(config);
+    // These have no value that means "none", and poolers refuse them.
+    Object.assign(Reflect.get(client, 'connectionParameters'), { options: undefined, replication: undefined });
+    Object.assign(client, { binary: false });
+    // A connection that breaks while idle fails its next query.
+    client.on('error', () => {});
+    await client.connect();
+    this.#client = client;
+    return client;
+  }
+}

@@ -1,0 +1,59 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
+import { formatDuration } from '../../language/units.ts';
+
+const PAUSES_MS = [250, 750, 2000, 5000];
+const LONGEST_RETRY_AFTER_MS = 120_000;
+export const CONNECT_TIMEOUT_MS = 10_000;
+/** How long a server may take over one request or statement. */
+export const ANSWER_TIMEOUT_MS = 30_000;
+
+/** A failure that may pass. `waitMs` is how long the server asked to be left alone. */
+export class Transient extends Error {
+  constructor(
+    message: string,
+    readonly waitMs = 0,
+  ) {
+    super(message);
+  }
+}
+
+const NETWORK_CODE =
+  /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN|ETIMEOUT|ESERVFAIL|UND_ERR_(SOCKET|\w+_TIMEOUT))$/;
+
+function mayPass(error: unknown): boolean {
+  if (error instanceof Transient || NETWORK_CODE.test(codeOf(error) ?? '')) return true;
+  return error instanceof Error && mayPass(error.cause);
+}
+
+/** Settles as `work` does, or rejects as soon as the signal is aborted. */
+function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal.reason);
+    signal.addEventListener('abort', abort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** Runs `attempt` again while it fails in a way that may pass. Every failure becomes a CrawlError. */
+export async function retrying<T>(
+  attempt: () => Promise<T>,
+  signal: AbortSignal,
+  pauses: readonly number[] = PAUSES_MS,
+): Promise<T> {
+  for (let failures = 0; !signal.aborted; failures++) {
+    try {
+      return await untilAborted(attempt(), signal);
+    } catch (error) {
+      if (signal.aborted) break;
+      const [message, pause] = [messageOf(error), pauses[failures]];
+      if (!mayPass(error)) throw new CrawlError(message);
+      if (pause === undefined) throw new CrawlError(failures ? `${message} (tried ${failures + 1} times)` : message);
+      const asked = error instanceof Transient ? error.waitMs : 0;
+      if (asked > LONGEST_RETRY_AFTER_MS)
+        throw new CrawlError(`${message}, and asks for a pause of ${formatDuration(asked)}`);
+      await sleep(Math.max(pause, asked), undefined, { signal }).catch(() => {});
+    }
+  }
+  throw new CrawlError('the run was stopped before the server had everything');
+}

@@ -1,0 +1,134 @@
+import type { Column, ColumnType } from '../../language/item.ts';
+import { type Json, valueAt } from '../../language/json.ts';
+import type { ItemEntry } from '../types.ts';
+import { digest, keyOf } from './keys.ts';
+import { CURSOR_TABLE } from './names.ts';
+import type { StoreTarget } from './targets.ts';
+
+/** What differs between SQL databases in laying out a table. */
+export interface SqlDialect {
+  types: Readonly<Record<ColumnType, string>>;
+  /** Two column names that give the same text here are one name. */
+  fold(name: string): string;
+  isValidName(name: string): boolean;
+}
+
+export interface TableColumn {
+  name: string;
+  /** As the database spells it. */
+  type: string;
+}
+
+export interface Cell {
+  column: TableColumn;
+  value: Json;
+}
+
+export interface Row {
+  entry: ItemEntry;
+  cells: Cell[];
+  /** The cells by which an older row is found. Empty if the item has no key. */
+  key: Cell[];
+}
+
+export const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+export const nameList = (columns: readonly TableColumn[]): string => columns.map(({ name }) => quote(name)).join(', ');
+
+/** SQL text can hold neither NUL nor half of a surrogate pair. */
+export const storable = (text: string): string => text.toWellFormed().replaceAll('\0', '\ufffd');
+
+/** A name of under 63 bytes that stands for `name` in every run. */
+export function substitute(name: string): string {
+  const start = [...storable(name)].slice(0, 50);
+  while (Buffer.byteLength(start.join('')) > 50) start.pop();
+  return `${start.join('')}_${digest(name).slice(0, 8)}`;
+}
+
+/** The statements on the table of cursors, which is in the schema that `prefix` names. `$1` is always the table. */
+export function cursorStatements(prefix = '') {
+  const table = prefix + CURSOR_TABLE;
+  const columns = 'table_name text NOT NULL, output text NOT NULL, seq bigint NOT NULL';
+  return {
+    table,
+    create: `CREATE TABLE IF NOT EXISTS ${table} (${columns}, PRIMARY KEY (table_name, output))`,
+    read: `SELECT seq FROM ${table} WHERE table_name = $1 AND output = $2`,
+    save: `INSERT INTO ${table} VALUES ($1, $2, $3) ON CONFLICT (table_name, output) DO UPDATE SET seq = excluded.seq`,
+    clear: `DELETE FROM ${table} WHERE table_name = $1`,
+  };
+}
+
+export const cursorName = ({ spider, run, route }: StoreTarget): string => `${spider} ${run} ${route.slice(0, 8)}`;
+
+/** The cursor is saved with the first row, so without one the table has nothing of this run. */
+export const openedAt = (cursor: number | undefined) => (cursor === undefined ? { rewind: true } : { through: cursor });
+
+/** Which column each field goes to, given the columns that the table has. */
+export class Layout {
+  /** The columns that the table lacks. */
+  readonly added: TableColumn[] = [];
+  readonly #columns = new Map<string, TableColumn>();
+
+  constructor(
+    private readonly target: StoreTarget,
+    private readonly existing: readonly TableColumn[],
+    private readonly dialect: SqlDialect,
+    entries: readonly ItemEntry[] = [],
+  ) {
+    const fields = new Map(target.columns.map(({ name, type }) => [name, type]));
+    // A key may be a path into a field, and an exported run may be from an older spider.
+    for (const name of new Set([...target.key, ...entries.flatMap(({ item }) => Object.keys(item))]))
+      if (!fields.has(name)) fields.set(name, 'unknown');
+    const free = new Set(existing);
+    const claim = (isFor: (column: string, field: string) => boolean) => {
+      for (const field of fields.keys()) {
+        const column = this.#columns.has(field) ? undefined : [...free].find(({ name }) => isFor(name, field));
+        if (column && free.delete(column)) this.#columns.set(field, column);
+      }
+    };
+    claim((column, field) => column === field);
+    claim((column, field) => /_[\da-f]{8}$/.test(column) && column === substitute(field));
+    claim((column, field) => column.toLowerCase() === field.toLowerCase());
+    for (const [name, type] of fields) if (!this.#columns.has(name)) this.#add({ name, type });
+  }
+
+  get keyColumns(): TableColumn[] {
+    return this.target.key.flatMap((field) => this.#columns.get(field) ?? []);
+  }
+
+  /** The statements that make the table, or add its new columns. */
+  changes(table: string): string[] {
+    const definitions = this.added.map(({ name, type }) => `${quote(name)} ${type}`.trim());
+    if (this.existing.length > 0) return definitions.map((column) => `ALTER TABLE ${table} ADD COLUMN ${column}`);
+    if (definitions.length === 0) return [];
+    const unique = this.target.key.length > 0 ? [`UNIQUE (${nameList(this.keyColumns)})`] : [];
+    return [`CREATE TABLE ${table} (${[...definitions, ...unique].join(', ')})`];
+  }
+
+  /** An index for finding rows by key in a table that was there before. It may hold duplicates, so it is not unique. */
+  keyIndex(table: string, indexedColumns: readonly string[]): string[] {
+    const { keyColumns } = this;
+    if (keyColumns.length === 0 || keyColumns.some(({ name }) => indexedColumns.includes(name))) return [];
+    const index = quote(substitute(`${this.target.name}_${this.target.key.join('_')}`));
+    return [`CREATE INDEX IF NOT EXISTS ${index} ON ${table} (${nameList(keyColumns)})`];
+  }
+
+  rowOf(entry: ItemEntry): Row {
+    const { item } = entry;
+    const cells = new Map<string, Cell>();
+    for (const [field, column] of this.#columns) {
+      if (Object.hasOwn(item, field) || this.target.key.includes(field))
+        cells.set(field, { column, value: valueAt(item, field) ?? null });
+    }
+    const key = keyOf(item, this.target.key) ? this.target.key.flatMap((field) => cells.get(field) ?? []) : [];
+    return { entry, cells: [...cells.values()], key };
+  }
+
+  #add({ name: field, type }: Column): void {
+    const { fold, isValidName, types } = this.dialect;
+    const isTaken = [...this.existing, ...this.added].some(({ name }) => fold(name) === fold(field));
+    const isUsable = !isTaken && field !== '' && field === storable(field) && isValidName(field);
+    const column = { name: isUsable ? field : substitute(field), type: types[type] };
+    this.added.push(column);
+    this.#columns.set(field, column);
+  }
+}

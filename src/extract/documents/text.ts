@@ -1,0 +1,58 @@
+import type { AnyNode, Element } from 'domhandler';
+import { detached, isElement, nameSet, visitBelow } from './nodes.ts';
+
+const UNSEEN = nameSet('script style template noscript iframe noembed noframes title datalist rp');
+const BLOCKS = nameSet(`address article aside blockquote body br caption center dd details dialog dir div dl dt fieldset
+  figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li listing main menu nav ol optgroup option p
+  plaintext pre search section summary table tbody td text textarea tfoot th thead tr ul xmp`);
+const INLINE_IN_XML = nameSet('a abbr b bold cite code em emphasis i italic mark q s small span strong sub sup tt u');
+
+// Only the HTML parsers give elements a namespace.
+const isXml = (element: Element) => element.namespace === undefined;
+const standsApart = (element: Element) => (isXml(element) ? !INLINE_IN_XML.has(element.name) : BLOCKS.has(element.name));
+
+// A lone space is left alone, so that ordinary prose has nothing to replace.
+const tidy = (text: string) => detached(text.replace(/\s{2,}|[^\S ]/g, ' ').trim());
+
+/** What a reader sees. The node itself is read even if it is a script or a style. */
+export function textOf(node: AnyNode): string {
+  if (!('children' in node)) return tidy(node.data);
+  let text = '';
+  visitBelow(node, {
+    enter(inner) {
+      if (inner.type === 'text') text += inner.data;
+      else if (isElement(inner)) {
+        if (UNSEEN.has(inner.name) && !isXml(inner)) return false;
+        if (standsApart(inner)) text += ' ';
+      }
+      return true;
+    },
+    leave(inner) {
+      if (isElement(inner) && standsApart(inner)) text += ' ';
+    },
+  });
+  return tidy(text);
+}
+
+/** The text directly inside an element, without that of its child elements. */
+export function ownTextOf(element: Element): string {
+  let text = '';
+  for (const child of element.children) {
+    if (child.type === 'text' || child.type === 'cdata') text += rawTextOf(child);
+    else if (isElement(child) && standsApart(child)) text += ' ';
+  }
+  return tidy(text);
+}
+
+/** All the text inside a node, with its white space, scripts and styles. */
+export function rawTextOf(node: AnyNode): string {
+  if (!('children' in node)) return detached(node.data);
+  let text = '';
+  visitBelow(node, {
+    enter(inner) {
+      if (inner.type === 'text') text += inner.data;
+      return true;
+    },
+  });
+  return detached(text);
+}

@@ -1,0 +1,112 @@
+import type { AnyNode } from 'domhandler';
+import type { Place } from '../../language/place.ts';
+import { didYouMean } from '../../language/suggest.ts';
+import { type Expression, isPath, isUnion, library, partsOf } from './xpath-library.ts';
+import { replacePathEvaluation } from './xpath-paths.ts';
+import { NODE, XPathTree } from './xpath-tree.ts';
+
+type Found = AnyNode | string | number | boolean;
+
+const LONGEST_EXPRESSION = 4000;
+
+const taking = (least: number, most: number, names: string) =>
+  names.split(' ').map((name) => [name, { least, most }] as const);
+
+const FUNCTIONS = new Map([
+  ...taking(0, 0, 'last position true false'),
+  ...taking(0, 1, 'local-name namespace-uri name string string-length normalize-space number'),
+  ...taking(1, 1, 'count id boolean not lang sum floor ceiling round'),
+  ...taking(2, 2, 'starts-with contains substring-before substring-after'),
+  ...taking(2, 3, 'substring'),
+  ...taking(3, 3, 'translate'),
+  ...taking(2, Number.POSITIVE_INFINITY, 'concat'),
+]);
+const OF_NODES = new Set(['count', 'sum', 'name', 'local-name', 'namespace-uri']);
+
+const trees = new WeakMap<AnyNode, XPathTree>();
+
+function treeOf(node: AnyNode): XPathTree {
+  let root = node;
+  while (root.parent) root = root.parent;
+  const tree = trees.get(root) ?? new XPathTree(root);
+  trees.set(root, tree);
+  return tree;
+}
+
+function givesNodes(expression: Expression): boolean {
+  if (expression.filter) return givesNodes(expression.filter);
+  return isPath(expression) || isUnion(expression) || expression.functionName === 'id';
+}
+
+function mistakeInCall(name: string, values: Expression[]): string | undefined {
+  const arity = FUNCTIONS.get(name);
+  if (!arity) return `XPath 1.0 has no function \`${name}\`${didYouMean(name, FUNCTIONS.keys())}`;
+  const { least, most } = arity;
+  if (values.length < least || values.length > most) {
+    const range = least === most ? least : `${least} or ${Number.isFinite(most) ? most : 'more'}`;
+    return `\`${name}\` takes ${range} argument${range === 1 ? '' : 's'}, not ${values.length}`;
+  }
+  return OF_NODES.has(name) && !values.every(givesNodes) ? `\`${name}\` takes a path` : undefined;
+}
+
+function mistakeIn(expression: Expression): string | undefined {
+  const { variable, functionName, filter, filterPredicates, locationPath } = expression;
+  const parts = partsOf(expression);
+  const inner = parts.map(mistakeIn).find((mistake) => mistake !== undefined);
+  if (inner !== undefined) return inner;
+  if (variable !== undefined) return `there are no variables such as \`$${variable}\``;
+  if (functionName !== undefined) return mistakeInCall(functionName, parts);
+  if (isUnion(expression) && !parts.every(givesNodes)) return '`|` joins paths; `or` joins conditions';
+  if (filter && (locationPath || filterPredicates?.length) && !givesNodes(filter)) {
+    return '`/` and `[…]` can only follow a path';
+  }
+  const axes = locationPath?.steps.map(({ axis }) => library.Step.STEPNAMES[axis]) ?? [];
+  if (axes.includes(undefined)) return 'the name before `::` is not an axis, such as `following-sibling` or `ancestor`';
+  return axes.includes('namespace') ? 'the `namespace` axis is not supported; use `namespace-uri()`' : undefined;
+}
+
+function explainSyntax(source: string): string {
+  if (/[“”‘’]/.test(source)) return 'it has curly quotes, where straight ones are needed';
+  const bare = source.replace(/"[^"]*"|'[^']*'/g, '');
+  if (/["']/.test(bare)) return 'a quote is not closed';
+  const unpaired = ['[]', '()'].find(([open = '', close = '']) => bare.split(open).length !== bare.split(close).length);
+  if (unpaired) return `its \`${unpaired}\` do not pair up`;
+  return /\/\s*$/.test(bare) ? 'it ends in `/`' : 'it does not follow the syntax of XPath 1.0';
+}
+
+/** The syntax tree, or what is wrong. */
+function parse(source: string): Expression | string {
+  if (source.length > LONGEST_EXPRESSION) return `it is longer than ${LONGEST_EXPRESSION} characters`;
+  try {
+    const { expression } = library.parse(source).expression;
+    return mistakeIn(expression) ?? expression;
+  } catch {
+    return explainSyntax(source);
+  }
+}
+
+/** Elements come back as the page's own nodes; attributes, text nodes and comments as strings. */
+export function compileXPath(source: string, place: Place): (scope: AnyNode, xml: boolean) => Found[] {
+  const expression = parse(source);
+  if (typeof expression === 'string') {
+    place.error('selector', `invalid XPath: ${expression}`);
+    return () => [];
+  }
+  replacePathEvaluation(expression);
+  const blank = new library.XPathContext();
+  return (scope, xml) => {
+    const tree = treeOf(scope);
+    const contextNode = tree.bySource.get(scope);
+    if (!contextNode) return [];
+    tree.beginEvaluation(xml);
+    const context = Object.assign(blank.clone(), { contextNode, contextPosition: 1, contextSize: 1 });
+    const value = expression.evaluate(context);
+    if (value instanceof library.XNodeSet) {
+      return value.nodes.map((node) =>
+        node.nodeType === NODE.element || node.nodeType === NODE.document ? node.source : node.value,
+      );
+    }
+    if (value.constructor === library.XNumber) return Number.isFinite(value.numberValue()) ? [value.numberValue()] : [];
+    return [value.constructor === library.XBoolean ? value.booleanValue() : value.stringValue()];
+  };
+}

@@ -1,0 +1,161 @@
+import { Place } from '../language/place.ts';
+import type { FoundRequest } from '../language/request.ts';
+import { compileRequestKeys, compileRuleName } from '../language/request-keys.ts';
+import { SecretMask } from '../language/secrets.ts';
+import type { Start, StartFile, StartRequest } from '../language/spider.generated.ts';
+import { compileTemplate, type Template } from '../language/template.ts';
+import { count, parseDuration } from '../language/units.ts';
+import { compileScope, hostOf, originOf, Scope } from '../urls/scope.ts';
+import { parseW3cDate } from './dates.ts';
+import { toStartUrl, whyNoStartUrl } from './start-url.ts';
+import { combinations, compileVariables, countCombinations, type Variable } from './variables.ts';
+
+export interface StartPlan {
+  /** Of all start URLs as written with their params filled, those of sitemaps and those in files included. */
+  origins: ReadonlySet<string>;
+  /** Lazy, and always in the same order. A sitemap has `sitemap`, the index of its entry. */
+  requests(): AsyncIterable<FoundRequest>;
+  /** By the index of the entry. `since` is in milliseconds since 1970, and `rule` reads the listed pages. */
+  sitemaps: ReadonlyMap<number, { since?: number; rule?: number }>;
+}
+
+interface Entry {
+  origins: Iterable<string>;
+  requests(): Iterable<FoundRequest>;
+}
+
+const MOST_REQUESTS = 100_000_000;
+const MOST_ORIGINS = 1_000_000;
+
+/** The names whose values can change a URL's origin, found by filling in marks for those that are not yet known. */
+function namesInOrigin(url: Template): string[] {
+  const mark = (name: string) => `~~${url.names.indexOf(name)}~~`;
+  const marked = url.url(Object.fromEntries(url.names.map((name) => [name, mark(name)])));
+  const origin = /^(?:[^/?#]*\/\/+)?[^/?#]*/.exec(marked)?.[0] ?? '';
+  return url.names.filter((name) => origin.includes(mark(name)));
+}
+
+/** Checks the URL once for each origin that it can have: whatever follows an origin is valid. */
+function originsOf(url: Template, variables: Variable[], place: Place): Set<string> {
+  const origins = new Set<string>();
+  const deciding = namesInOrigin(url);
+  if (deciding.some((name) => !variables.some((variable) => variable.name === name))) return origins;
+  const samples = variables.map((variable) => (deciding.includes(variable.name) ? variable : { ...variable, size: 1 }));
+  if (countCombinations(samples) > MOST_ORIGINS) {
+    place.error('value', `\`for\` gives more than ${count(MOST_ORIGINS, 'host')}`);
+    return origins;
+  }
+  for (const values of combinations(samples)) {
+    const text = url.url(values);
+    const parsed = toStartUrl(text);
+    if (parsed === undefined) {
+      place.error('url', whyNoStartUrl(new SecretMask(place.context.secrets).conceal(text)));
+      break;
+    }
+    origins.add(originOf(parsed));
+  }
+  return origins;
+}
+
+function compileRequests(entry: StartRequest, place: Place, urlPlace: Place): Entry {
+  const variables = compileVariables(entry.for, place.at('for'));
+  const allowed = { secrets: true, extra: variables.map(({ name }) => name) };
+  const url = compileTemplate(entry.url, allowed, urlPlace);
+  const keys = compileRequestKeys(entry, allowed, place);
+  for (const name of allowed.extra) {
+    if (url.names.includes(name) || keys.names.includes(name)) continue;
+    const hint = `write \`{{ ${name} }}\` in the URL, a header or the body`;
+    place
+      .at('for')
+      .atKey(name)
+      .error('template', `\`${name}\` is never used, so its requests are all the same; ${hint}`);
+  }
+  if (countCombinations(variables) > MOST_REQUESTS)
+    place
+      .at('for')
+      .error(
+        'value',
+        `\`for\` gives more than ${count(MOST_REQUESTS, 'request')}; to go on until the last page, use \`paginate\``,
+      );
+  return {
+    origins: originsOf(url, variables, urlPlace),
+    *requests() {
+      for (const values of combinations(variables)) {
+        const parsed = toStartUrl(url.url(values));
+        if (parsed !== undefined) yield { url: parsed, ...keys.build(values) };
+      }
+    },
+  };
+}
+
+async function compileFile(entry: StartFile, place: Place): Promise<Entry> {
+  const keys = compileRequestKeys(entry, { secrets: true }, place);
+  const urls = await (await import('./url-file.ts')).readUrlFile(entry, place);
+  const origins = new Set<string>();
+  for (const url of urls) origins.add(originOf(url));
+  return {
+    origins,
+    *requests() {
+      for (const url of urls) yield { url, ...keys.build() };
+    },
+  };
+}
+
+function compileSince(written: string, place: Place): number | undefined {
+  const template = compileTemplate(written, {}, place);
+  if (!template.fixed) return undefined;
+  const text = template.text().trim();
+  const since = parseW3cDate(text)?.first ?? Date.now() - parseDuration(text);
+  if (!Number.isNaN(since)) return since;
+  place.error('value', `\`${text}\` is neither a date such as \`2026-03-01\` nor a duration such as \`7d\``);
+  return undefined;
+}
+
+/** The scope that `allowed_domains` gives, if it is written and all of it is known. Its mistakes are not ours to report. */
+function writtenScope({ context }: Place): Scope | undefined {
+  const quiet = new Place(context);
+  const plan = compileScope(new Set(), quiet);
+  const known = quiet.each(context.spider.allowed_domains).every(([text]) => compileTemplate(text, {}, quiet).fixed);
+  const valid = quiet.findings.problems.every(({ severity }) => severity !== 'error');
+  return !plan.implicit && known && valid ? new Scope(plan) : undefined;
+}
+
+function warnOutside(scope: Scope, origins: Iterable<string>, place: Place): void {
+  const [first, ...others] = new Set(Array.from(origins, hostOf).filter((host) => !scope.allows(host)));
+  if (first === undefined) return;
+  const host = new SecretMask(place.context.secrets).conceal(first);
+  const hosts = others.length > 0 ? `\`${host}\` and ${count(others.length, 'other host')} are` : `\`${host}\` is`;
+  place.warn('url', `${hosts} outside \`allowed_domains\`, so links that lead there are not followed`);
+}
+
+export async function compileStarts(place: Place): Promise<StartPlan> {
+  const sitemaps = new Map<number, { since?: number; rule?: number }>();
+  const compileEntry = (start: Start, at: Place, index: number): Entry | Promise<Entry> => {
+    if (typeof start === 'string') return compileRequests({ url: start }, at, at);
+    if ('file' in start) return compileFile(start, at);
+    if ('url' in start) return compileRequests(start, at, at.at('url'));
+    sitemaps.set(index, {
+      ...(start.since !== undefined && { since: compileSince(start.since, at.at('since')) }),
+      ...(start.rule !== undefined && { rule: compileRuleName(start.rule, at.at('rule')) }),
+    });
+    return compileRequests({ url: start.sitemap }, at, at.at('sitemap'));
+  };
+
+  const scope = writtenScope(place);
+  const entries: Entry[] = [];
+  const origins = new Set<string>();
+  for (const [start, at] of place.at('start_urls').each<Start>(place.context.spider.start_urls)) {
+    const entry = await compileEntry(start, at, entries.length);
+    entries.push(entry);
+    for (const origin of entry.origins) origins.add(origin);
+    if (scope) warnOutside(scope, entry.origins, at);
+  }
+  return {
+    origins,
+    sitemaps,
+    async *requests() {
+      for (const [index, entry] of entries.entries())
+        for (const request of entry.requests()) yield sitemaps.has(index) ? { ...request, sitemap: index } : request;
+    },
+  };
+}

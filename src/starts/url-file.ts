@@ -1,0 +1,110 @@
+import type { Place } from '../language/place.ts';
+import type { StartFile } from '../language/spider.generated.ts';
+import { didYouMean } from '../language/suggest.ts';
+import { count } from '../language/units.ts';
+import { readSpiderFile } from '../urls/spider-file.ts';
+import { SCHEMELESS, toStartUrl, whyNoStartUrl } from './start-url.ts';
+import { detectSeparator, eachRow, headingKey, holdsUrl, isComment, type Row, sampleRows } from './table.ts';
+
+/** Where the URLs are: in this column, below the header and any title rows. */
+interface Layout {
+  column: number;
+  header: Row | undefined;
+}
+
+const MOST_BYTES = 256 * 2 ** 20;
+const MOST_REPORTED = 10;
+const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*(?=\n|$)/i;
+
+/** Whether a cell was meant as a URL, so that a bad first URL is reported and not taken for a heading. */
+const meansUrl = (cell = '') => /^([a-z]+:?\/\/|[a-z]+:\/|\/\w)/i.test(cell) || SCHEMELESS.test(cell.slice(0, 300));
+
+function layoutAt(column: number, rows: Row[]): Layout {
+  const first = rows.findIndex(({ cells }) => meansUrl(cells[column]));
+  const above = rows.slice(0, first < 0 ? 1 : first).filter((row) => !isComment(row) || row.cells.length > 1);
+  return { column, header: above.findLast(({ cells }) => cells[column]) };
+}
+
+/** The layout, or why there is none. */
+function layoutByHeading(heading: string, rows: Row[]): Layout | string {
+  const isHeading = (cell: string) => headingKey(cell.replace(/^#\s+/, '')) === headingKey(heading);
+  const first = rows.findIndex(({ cells }) => cells.some(holdsUrl));
+  const above = first < 0 ? rows : rows.slice(0, first);
+  const hasHeading = ({ cells }: Row) => cells.some(isHeading);
+  const header = above.findLast(hasHeading) ?? rows.find(hasHeading);
+  if (header) {
+    const column = header.cells.findIndex(isHeading);
+    if (column === header.cells.findLastIndex(isHeading)) return { column, header };
+    return `has several columns named \`${heading}\`; give the number of the one to read`;
+  }
+  const headings = (first < 0 ? above[0] : above.at(-1))?.cells.filter(Boolean).slice(0, 30);
+  if (!headings) return `has no header row with \`${heading}\`; give the column's number, or leave \`column\` out`;
+  return `has no column \`${heading}\`${didYouMean(heading, headings) || `; its headings are ${headings.join(', ')}`}`;
+}
+
+function detectLayout(rows: Row[]): Layout | string {
+  const columnsWith = (test: (cell: string) => boolean) => [
+    ...new Set(rows.flatMap(({ cells }) => cells.flatMap((cell, column) => (test(cell) ? column : [])))),
+  ];
+  const withUrls = columnsWith(holdsUrl);
+  const layouts = (withUrls.length > 0 ? withUrls : columnsWith(meansUrl))
+    .slice(0, 30)
+    .map((column) => layoutAt(column, rows));
+  const headingOf = ({ column, header }: Layout) => header?.cells[column] ?? String(column + 1);
+  const chosen = layouts.length === 1 ? layouts[0] : layouts.find((layout) => headingKey(headingOf(layout)) === 'url');
+  if (chosen) return chosen;
+  if (layouts.length === 0) return 'holds no URLs';
+  return `has URLs in several columns (${layouts.map(headingOf).join(', ')}); choose one with \`column\``;
+}
+
+function findLayout(column: StartFile['column'], rows: Row[]): Layout | string {
+  if (rows.length === 0) return 'holds no URLs';
+  if (column === undefined) return detectLayout(rows);
+  if (typeof column === 'string') return layoutByHeading(column, rows);
+  return rows.some(({ cells }) => cells.length >= column) ? layoutAt(column - 1, rows) : `has no column ${column}`;
+}
+
+/** The URLs of a text or CSV file, in order. Reports bad lines at the entry's `file`. */
+export async function readUrlFile(entry: StartFile, place: Place): Promise<string[]> {
+  const at = place.at('file');
+  const file = await readSpiderFile(entry.file, MOST_BYTES, at);
+  if (!file) return [];
+  const text = file.text.replace(SEPARATOR_LINE, '');
+  const isTable = entry.column !== undefined || /\.[ct]sv$/i.test(file.name);
+  const separator = SEPARATOR_LINE.exec(file.text)?.[1] ?? detectSeparator(text, isTable);
+  const layout = findLayout(entry.column, sampleRows(text, separator));
+  if (typeof layout === 'string') {
+    (entry.column === undefined ? at : place.at('column')).error('file', `\`${file.name}\` ${layout}`);
+    return [];
+  }
+
+  const { column, header } = layout;
+  const urls: string[] = [];
+  const emptyLines: number[] = [];
+  let mistakes = 0;
+  const report = (line: number, message: string) => {
+    if (++mistakes <= MOST_REPORTED) at.error('url', `${file.name}:${line}: ${message}`);
+  };
+  const unclosed = eachRow(text, separator, (row) => {
+    const { line, cells } = row;
+    const cell = cells[column];
+    // Files that were joined repeat their header.
+    if (isComment(row) || (header && (line <= header.line || cell === header.cells[column]))) return;
+    if (!cell) return void emptyLines.push(line);
+    const url = toStartUrl(separator === undefined ? cell.replace(/\s#\s.*/, '') : cell);
+    if (header && header.cells.length > 1 && cells.slice(header.cells.length).some(Boolean))
+      report(line, `this row has more cells than the header; put quotes around a cell that holds \`${separator}\``);
+    else if (url === undefined) report(line, whyNoStartUrl(cell));
+    else urls.push(url);
+  });
+  if (unclosed !== undefined) report(unclosed, 'a quote is opened and never closed');
+  if (mistakes > MOST_REPORTED)
+    at.error('url', `\`${file.name}\` has ${count(mistakes - MOST_REPORTED, 'more bad line')}`);
+  if (mistakes === 0 && urls.length === 0) at.error('file', `\`${file.name}\` holds no URLs`);
+  else if (emptyLines.length > 0)
+    at.warn(
+      'file',
+      `\`${file.name}\` has ${count(emptyLines.length, 'row')} with no URL, first at line ${emptyLines[0]}`,
+    );
+  return urls;
+}

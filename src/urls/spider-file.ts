@@ -1,0 +1,38 @@
+import fs from 'node:fs/promises';
+import { codeOf, messageOf } from '../language/errors.ts';
+import { readablePath } from '../language/paths.ts';
+import type { Place } from '../language/place.ts';
+import { compileTemplate } from '../language/template.ts';
+import { formatSize } from '../language/units.ts';
+import { decodeUserFile } from '../language/user-file.ts';
+
+/** How zip files (.xlsx, .ods), old Office files and gzip files begin, in hex. */
+const BINARY = /^(504b0304|d0cf11e0|1f8b)/;
+
+/** A text file that a spider names, with `\n` line ends. Undefined if it was reported, or its name needs a param. */
+export async function readSpiderFile(
+  written: string,
+  mostBytes: number,
+  place: Place,
+): Promise<{ name: string; text: string } | undefined> {
+  const template = compileTemplate(written, {}, place);
+  const name = template.text();
+  const path = template.fixed ? readablePath(name, place) : undefined;
+  if (path === undefined) return undefined;
+  const refuse = (cause: string) => void place.error('file', `\`${name}\` ${cause}`);
+  try {
+    const stats = await fs.stat(path);
+    if (!stats.isFile()) return refuse('is not a file');
+    if (stats.size > mostBytes) return refuse(`is larger than ${formatSize(mostBytes)}; split it`);
+    const bytes = await fs.readFile(path);
+    if (BINARY.test(bytes.toString('hex', 0, 4))) return refuse('is a workbook or an archive; save it as CSV or text');
+    return {
+      name,
+      text: (await decodeUserFile(bytes)).replace(/\r+\n?/g, (ends) =>
+        ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length),
+      ),
+    };
+  } catch (error) {
+    return refuse(`can't be read: ${codeOf(error) === 'EACCES' ? 'permission denied' : messageOf(error)}`);
+  }
+}

@@ -75,8 +75,21 @@ export interface RunSummary extends Counters {
 
 export function emptyCounters(): Counters {
   return {
-    ...{ pages: 0, items: 0, failed: 0, queued: 0, requests: 0, retries: 0, bytes: 0, latency_ms: 0 },
-    ...{ statuses: {}, skipped: {}, dropped: {}, failures: {}, coverage: {}, rules: {}, stats: {} },
+    pages: 0,
+    items: 0,
+    failed: 0,
+    queued: 0,
+    requests: 0,
+    retries: 0,
+    bytes: 0,
+    latency_ms: 0,
+    statuses: {},
+    skipped: {},
+    dropped: {},
+    failures: {},
+    coverage: {},
+    rules: {},
+    stats: {},
   };
 }
 

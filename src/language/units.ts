@@ -32,9 +32,12 @@ export function formatSize(bytes: number): string {
   return `${Number((bytes / size).toFixed(1))}${unit.toUpperCase()}`;
 }
 
+/** "1,169", without the time that Intl takes to load. */
+export const formatNumber = (amount: number): string => String(amount).replace(/\B(?=(\d{3})+$)/g, ',');
+
 /** "1 page", "1,169 pages". */
 export function count(amount: number, noun: string, plural = `${noun}s`): string {
-  return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${amount === 1 ? noun : plural}`;
+  return `${formatNumber(amount)} ${amount === 1 ? noun : plural}`;
 }
 
 /** "12.5%". It rounds down, so that what falls short of a share never reads as reaching it. */

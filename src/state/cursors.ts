@@ -28,4 +28,8 @@ export class Cursors {
     const values = [this.codec.mask.conceal(output), this.codec.pack(cursor)];
     this.database.run('INSERT OR REPLACE INTO cursors (output, cursor) VALUES (?, ?)', values);
   }
+
+  clear(): void {
+    this.database.exec('DELETE FROM cursors');
+  }
 }

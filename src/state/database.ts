@@ -30,6 +30,8 @@ const CAUSES: [RegExp, string][] = [
 
 /** A SQLite connection. All use of the driver is here, so that another can replace it. */
 export class Database {
+  /** Hears of every error before it is thrown. SQLite may have rolled the open transaction back. */
+  onError: ((error: DatabaseError) => void) | undefined;
   readonly #connection: Libsql.Database;
   readonly #statements = new Map<string, Libsql.Statement>();
 
@@ -109,7 +111,9 @@ export class Database {
     } catch (error) {
       const [code, message] = [codeOf(error) ?? '', messageOf(error)];
       const cause = CAUSES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1] ?? message;
-      throw new DatabaseError(`${this.file}: ${cause}`, code);
+      const explained = new DatabaseError(`${this.file}: ${cause}`, code);
+      this.onError?.(explained);
+      throw explained;
     }
   }
 }

@@ -38,8 +38,7 @@ interface HostQueue {
 /** The requests that are not done yet: all on disk, with a bounded window in memory. */
 export class Frontier {
   size: number;
-  /** Called when a host has something to take. */
-  onWork: (host: string) => void = () => {};
+  #onWork: (host: string) => void = () => {};
   readonly #hosts = new Map<string, HostQueue>();
   #buffered = 0;
   #lastId: number;
@@ -57,8 +56,19 @@ export class Frontier {
     ) ?? [0, 0];
   }
 
+  get hostCount(): number {
+    return this.#hosts.size;
+  }
+
+  /** Calls back for each host that has something to take, now and from now on. */
+  watch(onWork: (host: string) => void): void {
+    this.#onWork = onWork;
+    for (const host of this.#hosts.keys()) onWork(host);
+    this.#loadHosts();
+  }
+
   /** Brings hosts that are only on disk into memory, as far as there is room. */
-  loadHosts(): void {
+  #loadHosts(): void {
     while (this.#scannedTo !== undefined && this.#hosts.size < this.mostHosts) {
       this.#scannedTo = this.database.value<string>('SELECT min(host) FROM frontier WHERE host > ?', [this.#scannedTo]);
       if (this.#scannedTo !== undefined) {
@@ -78,7 +88,7 @@ export class Frontier {
       if (this.#scannedTo !== undefined || this.#hosts.size >= this.mostHosts) {
         if (this.#scannedTo === undefined) this.#scannedTo = '';
         else this.#scanAgain = true;
-        this.loadHosts();
+        this.#loadHosts();
         return;
       }
       queue = { lanes: [], taken: 0 };
@@ -97,7 +107,7 @@ export class Frontier {
       lane.loadedId = id;
       this.#buffered++;
     }
-    this.onWork(host);
+    this.#onWork(host);
   }
 
   take(host: string): Queued | undefined {
@@ -139,7 +149,7 @@ export class Frontier {
   #forgetIfEmpty(host: string, queue: HostQueue): void {
     if (queue.taken > 0 || queue.lanes.some((lane) => lane.moreOnDisk || lane.buffer.length > 0)) return;
     this.#hosts.delete(host);
-    this.loadHosts();
+    this.#loadHosts();
   }
 
   #loadHost(host: string): void {
@@ -153,7 +163,7 @@ export class Frontier {
       lanes.push({ priority, buffer: [], loadedId: 0, moreOnDisk: true });
     }
     this.#hosts.set(host, { lanes, taken: 0 });
-    this.onWork(host);
+    this.#onWork(host);
   }
 
   #load(host: string, lane: Lane): void {

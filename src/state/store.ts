@@ -60,11 +60,9 @@ export class Store {
     return this.database.run('INSERT OR IGNORE INTO seen (key) VALUES (?)', [this.codec.mask.conceal(key)]) === 1;
   }
 
-  /** Empties what is only needed to continue the newest run. */
-  clearWork(): void {
-    this.database.exec(
-      'DELETE FROM frontier; DELETE FROM seen; DELETE FROM outcomes; DELETE FROM waiting; DELETE FROM cursors',
-    );
+  /** Empties what is only needed to fetch more in the newest run. */
+  clearQueue(): void {
+    this.database.exec('DELETE FROM frontier; DELETE FROM seen; DELETE FROM outcomes; DELETE FROM waiting');
   }
 
   /** Removes all but the newest `keep` runs and the one that the newest is compared with. */

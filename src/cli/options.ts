@@ -1,0 +1,43 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_STATE_DIR } from '../state/folder.ts';
+
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function collectParam(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const equals = pair.indexOf('=');
+  if (equals < 1) throw new InvalidArgumentError('Write it as name=value.');
+  return { ...earlier, [pair.slice(0, equals)]: pair.slice(equals + 1) };
+}
+
+export function positiveInteger(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1.');
+  return Number(text);
+}
+
+/** Gives `arg`. */
+export const paramOption = () =>
+  new Option('-a, --arg <name=value>', 'set a param; may be repeated').argParser(collectParam);
+
+export const setOption = () =>
+  new Option('--set <key.path=value>', 'override a key of the spider; may be repeated').argParser(collect);
+
+export const stateDirOption = () => new Option('--state-dir <dir>', 'where state is kept').default(DEFAULT_STATE_DIR);
+
+export const privateNetworkOption = () =>
+  new Option('--allow-private-network', 'let the spider reach addresses that are not public');
+
+/** Gives `output` and `overwrite`. */
+export const outputOptions = () => [
+  new Option('-o, --output <file>', 'append items to this file; may be repeated').argParser(collect),
+  new Option('-O, --overwrite <file>', 'write items to this file, replacing it; may be repeated').argParser(collect),
+];
+
+export interface OutputFlags {
+  output?: string[];
+  overwrite?: string[];
+}
+
+export const outputFiles = ({ output = [], overwrite = [] }: OutputFlags) => [
+  ...output.map((file) => ({ file, mode: 'append' as const })),
+  ...overwrite.map((file) => ({ file, mode: 'overwrite' as const })),
+];

@@ -1,0 +1,225 @@
+import { setMaxListeners } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { tally } from '../language/item.ts';
+import type { EndReason, Live } from '../language/summary.ts';
+import { formatDuration } from '../language/units.ts';
+import type { Plan } from '../spider/compile.ts';
+import { Frontier, type Queued } from '../state/frontier.ts';
+import { Admission } from './admission.ts';
+import { Assembly } from './assembly.ts';
+import { Dispatcher } from './dispatcher.ts';
+import type { Ledger } from './ledger.ts';
+import { Recorder } from './recorder.ts';
+import { Requester } from './requester.ts';
+import { RobotsFiles } from './robots-files.ts';
+import { isPage } from './router.ts';
+import { type Permit, Scheduler } from './scheduler.ts';
+import { Session } from './session.ts';
+import type { Visitor } from './visit.ts';
+
+const STARTS_AT_A_TIME = 1000;
+/** With fewer pages waiting, the default rate limit costs too little time to mention. */
+const QUEUE_WORTH_A_HINT = 3;
+
+/** What the loop asks of the run around it. */
+export interface LoopOwner {
+  /** The outputs are so far behind that no more should be fetched. */
+  isBehind(): boolean;
+  /** The crawl is over, or has reached a limit. */
+  end(reason: EndReason): void;
+  crash(error: unknown): void;
+}
+
+/** Takes requests from the frontier, has them made, and records what they give, until none is left. */
+export class CrawlLoop {
+  readonly frontier: Frontier;
+  readonly recorder: Recorder;
+  readonly #admission: Admission;
+  readonly #assembly: Assembly;
+  readonly #scheduler: Scheduler;
+  readonly #requester: Requester;
+  readonly #dispatcher: Dispatcher;
+  readonly #session: Session;
+  readonly #stopping = new AbortController();
+  /** `limits.errors` counts from here, so that a resumed run can go on. */
+  #failedBefore: number;
+  #pagesUnderWay = 0;
+  #isPaused = false;
+  #isAtPageLimit = false;
+  #isClosed = false;
+  #hasHinted = false;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly ledger: Ledger,
+    private readonly visitor: Visitor,
+    private readonly owner: LoopOwner,
+  ) {
+    const { settings } = plan;
+    const { counters, store } = ledger;
+    const stopping = this.#stopping.signal;
+    setMaxListeners(0, stopping);
+    this.#failedBefore = counters.failed;
+    const frontier = new Frontier(store.database, store.codec);
+    this.frontier = frontier;
+    this.#admission = new Admission(plan, ledger, frontier);
+    this.#assembly = new Assembly(plan, ledger, this.#admission);
+    this.recorder = new Recorder(plan, ledger, frontier, this.#admission, this.#assembly);
+    const scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
+      mayStart: () => !this.#isPaused && !this.#requester.isBehind && !owner.isBehind(),
+      next: (host) => {
+        const queued = this.#dispatcher.next(host);
+        return queued && ((permit) => void this.#process(queued, permit).catch(this.#crash));
+      },
+      hostCount: () => frontier.hostCount,
+      limited: () => this.#hintAtRate(),
+      crashed: this.#crash,
+    });
+    this.#scheduler = scheduler;
+    const requester = new Requester({ scheduler, visitor, ledger, retries: settings.retries, stopping });
+    this.#requester = requester;
+    this.#session = new Session(visitor, requester, ledger);
+    this.#dispatcher = new Dispatcher({
+      plan,
+      frontier,
+      scheduler,
+      requester,
+      recorder: this.recorder,
+      robots: new RobotsFiles(requester, plan.fetch.userAgent),
+      pagesLeft: () => settings.limits.pages - this.#pagesSpent - this.#pagesUnderWay,
+      onEnded: () => this.#review(),
+      onCrash: this.#crash,
+    });
+  }
+
+  get live(): Live {
+    const { active, concurrency } = this.#scheduler;
+    return { active, paused: this.#isPaused, concurrency: concurrency.total, workers: this.visitor.workers?.() };
+  }
+
+  /** No visit is under way. */
+  get isQuiet(): boolean {
+    return this.#requester.visiting === 0;
+  }
+
+  /** Queues the run's failed requests again. */
+  retryFailures(): void {
+    const { store, run, counters } = this.ledger;
+    for (const queued of store.incidents.takeFailures(run)) {
+      this.#assembly.unsettle(queued.key);
+      this.#admission.retry(queued);
+    }
+    Object.assign(counters, { failed: 0, failures: {} });
+    this.#failedBefore = 0;
+  }
+
+  start(): void {
+    this.#begin().catch(this.#crash);
+  }
+
+  /** Something that held requests back has changed. */
+  wake(): void {
+    this.#scheduler.wake();
+  }
+
+  steer({ paused = false, concurrency }: { paused?: boolean; concurrency?: number }): void {
+    if (paused !== this.#isPaused) this.ledger.log('info', paused ? 'Paused.' : 'Continuing.');
+    this.#isPaused = paused;
+    const { total, perHost } = this.#scheduler.concurrency;
+    if (concurrency !== undefined && (concurrency !== total || concurrency !== perHost)) {
+      this.ledger.log('info', `Concurrency is now ${concurrency}.`);
+      this.#scheduler.setConcurrency({ total: concurrency, perHost: concurrency });
+    }
+    this.wake();
+  }
+
+  tidy(): void {
+    this.#scheduler.sweep();
+  }
+
+  /** Starts no more requests. Those under way are still recorded. */
+  stop(): void {
+    this.#scheduler.close();
+    this.#stopping.abort();
+  }
+
+  /** Records nothing more. What was under way stays in the frontier. */
+  close(): void {
+    this.stop();
+    this.#isClosed = true;
+  }
+
+  /** At the end of a crawl that is not to be resumed: counts what is left, and writes the rows that still wait. */
+  windUp(reason: EndReason): void {
+    if (reason !== 'item_limit') this.#assembly.giveUp({ files: true });
+    const left = this.frontier.dropBelow(Number.MAX_SAFE_INTEGER);
+    if (left > 0) tally(this.ledger.counters.skipped, reason, left);
+  }
+
+  get #pagesSpent(): number {
+    return this.ledger.counters.pages + this.ledger.counters.failed;
+  }
+
+  readonly #crash = (error: unknown): void => {
+    const isInterruptedWait = this.#stopping.signal.aborted && error instanceof Error && error.name === 'AbortError';
+    if (!this.#isClosed && !isInterruptedWait) this.owner.crash(error);
+  };
+
+  async #begin(): Promise<void> {
+    const { starts } = this.ledger.run;
+    if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
+    if (this.#isClosed) return;
+    this.frontier.watch((host) => this.#scheduler.wake(host));
+    let index = 0;
+    for await (const found of starts.complete ? [] : this.plan.starts.requests()) {
+      if (this.#stopping.signal.aborted) return;
+      if (this.#isAtPageLimit) break;
+      if (index++ < starts.queued) continue;
+      this.#admission.start(found);
+      if (++starts.queued % STARTS_AT_A_TIME === 0) await nextTurn();
+    }
+    if (this.#stopping.signal.aborted) return;
+    starts.complete = true;
+    this.#review();
+  }
+
+  async #process(queued: Queued, permit: Permit): Promise<void> {
+    const pages = Number(isPage(queued.request));
+    this.#pagesUnderWay += pages;
+    const { outcome } = await (this.visitor.logIn ? this.#session : this.#requester).request(queued, permit);
+    if (this.#isClosed) return;
+    this.#pagesUnderWay -= pages;
+    this.recorder.record(queued, outcome);
+    this.#dispatcher.wakeForPages();
+    this.#review();
+  }
+
+  /** Ends the crawl if it has reached a limit or has nothing left. */
+  #review(): void {
+    const { limits } = this.plan.settings;
+    const { counters, run } = this.ledger;
+    if (counters.items >= limits.items) return this.owner.end('item_limit');
+    if (counters.failed - this.#failedBefore >= limits.errors) return this.owner.end('error_limit');
+    if (!this.#isAtPageLimit && this.#pagesUnderWay === 0 && this.#pagesSpent >= limits.pages) {
+      this.#isAtPageLimit = true;
+      const left = this.#admission.close('page_limit');
+      if (left > 0) tally(counters.skipped, 'page_limit', left);
+      this.#dispatcher.dropPages();
+    }
+    if (this.frontier.size > 0 || !run.starts.complete) return;
+    // Rows whose detail page never came may still have files to download.
+    this.#assembly.giveUp({ files: false });
+    if (this.frontier.size === 0) this.owner.end(this.#isAtPageLimit ? 'page_limit' : 'done');
+  }
+
+  #hintAtRate(): void {
+    const { isDefault, rate } = this.plan.settings.rateLimit;
+    if (this.#hasHinted || !isDefault || !rate || this.frontier.size - this.#pagesUnderWay < QUEUE_WORTH_A_HINT) return;
+    this.#hasHinted = true;
+    const pace = `${rate.requests} requests in ${formatDuration(rate.perMs)} for each host`;
+    this.ledger.log(
+      'info',
+      `The default rate limit, ${pace}, bounds this crawl. Raise \`rate_limit\` if the site allows it.`,
+    );
+  }
+}

@@ -1,0 +1,104 @@
+import type { Plan } from '../spider/compile.ts';
+import type { Frontier, Queued } from '../state/frontier.ts';
+import { originOf } from '../urls/scope.ts';
+import type { Recorder } from './recorder.ts';
+import type { Requester } from './requester.ts';
+import type { RobotsFiles } from './robots-files.ts';
+import { isPage } from './router.ts';
+import type { Scheduler } from './scheduler.ts';
+
+/** How many requests are set aside for one origin's robots.txt before the rest of their host waits too. */
+const MOST_SET_ASIDE = 16;
+
+export interface DispatcherParts {
+  plan: Plan;
+  frontier: Frontier;
+  scheduler: Scheduler;
+  requester: Requester;
+  recorder: Recorder;
+  robots: RobotsFiles;
+  /** How many more pages `limits.pages` lets start. */
+  pagesLeft(): number;
+  /** A request ended without being made. */
+  onEnded(): void;
+  onCrash(error: unknown): void;
+}
+
+/** Finds each host's next request that robots.txt and the page limit let start, and ends those that never may. */
+export class Dispatcher {
+  /** Requests that were taken from the frontier and could not start yet, by host. */
+  readonly #putBack = new Map<string, Queued[]>();
+  readonly #awaitingRobots = new Map<string, Queued[]>();
+  readonly #awaitingPages = new Set<string>();
+  #takesPages = true;
+
+  constructor(private readonly parts: DispatcherParts) {}
+
+  next(host: string): Queued | undefined {
+    const { plan, recorder, requester, robots, scheduler, frontier } = this.parts;
+    for (let queued = this.#take(host); queued; queued = this.#take(host)) {
+      const { request } = queued;
+      if (!this.#takesPages && request.download === undefined) {
+        frontier.done(queued);
+        continue;
+      }
+      if (isPage(request) && this.parts.pagesLeft() <= 0) {
+        this.#awaitingPages.add(host);
+        return this.#giveBack(host, [queued]);
+      }
+      const origin = originOf(request.url);
+      const verdict = requester.refusalOf(host) ?? (plan.settings.robots ? robots.known(origin) : null);
+      if (verdict === null) return queued;
+      if (verdict === undefined) {
+        if (this.#setAside(origin, queued)) continue;
+        return this.#giveBack(host, [queued]);
+      }
+      if (verdict.kind) recorder.record(queued, verdict);
+      else if (!verdict.allows(request.url)) recorder.skip(queued, 'robots');
+      else {
+        if (verdict.crawlDelayMs) scheduler.paceOf(host).keepCrawlDelay(verdict.crawlDelayMs);
+        return queued;
+      }
+      this.parts.onEnded();
+    }
+    return undefined;
+  }
+
+  /** A page's share of the limit has come free. */
+  wakeForPages(): void {
+    if (this.#awaitingPages.size === 0) return;
+    for (const host of this.#awaitingPages) this.parts.scheduler.wake(host);
+    this.#awaitingPages.clear();
+  }
+
+  /** The frontier has given up its pages, so those held here go too. */
+  dropPages(): void {
+    this.#takesPages = false;
+    this.wakeForPages();
+  }
+
+  #take(host: string): Queued | undefined {
+    const putBack = this.#putBack.size > 0 ? this.#putBack.get(host) : undefined;
+    if (putBack?.length === 1) this.#putBack.delete(host);
+    return putBack?.shift() ?? this.parts.frontier.take(host);
+  }
+
+  #giveBack(host: string, requests: Queued[]): undefined {
+    this.#putBack.set(host, [...requests, ...(this.#putBack.get(host) ?? [])]);
+  }
+
+  #setAside(origin: string, queued: Queued): boolean {
+    const waiting = this.#awaitingRobots.get(origin);
+    if (waiting) return waiting.length < MOST_SET_ASIDE && waiting.push(queued) > 0;
+    const { robots, scheduler, onCrash } = this.parts;
+    const first = [queued];
+    this.#awaitingRobots.set(origin, first);
+    robots.load(origin).then((verdict) => {
+      if (!verdict.kind && verdict.crawlDelayMs) scheduler.paceOf(queued.host).keepCrawlDelay(verdict.crawlDelayMs);
+      this.#awaitingRobots.delete(origin);
+      this.#giveBack(queued.host, first);
+      scheduler.wake(queued.host);
+    }, onCrash);
+    return true;
+  }
+}

@@ -1,0 +1,97 @@
+import path from 'node:path';
+import { UsageError } from '../language/errors.ts';
+import { SecretMask } from '../language/secrets.ts';
+import type { Events } from '../monitor/events.ts';
+import type { OutputPlan, OutputSetting } from '../outputs/types.ts';
+import type { Plan } from '../spider/compile.ts';
+import { type LoadedSpider, planSpider } from '../spider/load.ts';
+import { clearControl } from '../state/control.ts';
+import { DEFAULT_STATE_DIR, SpiderFolder } from '../state/folder.ts';
+import { lockSpider } from '../state/lock.ts';
+import { Store } from '../state/store.ts';
+import { Ledger } from './ledger.ts';
+import { createLocalVisitor, type VisitorSetting } from './local-visitor.ts';
+import { Run } from './run.ts';
+import { beginRun, type Continuation, identityOf, newIdentity, reopenRun, runToContinue } from './run-choice.ts';
+import type { Visitor } from './visit.ts';
+
+export interface RunOptions extends Continuation {
+  events: Events;
+  cwd?: string;
+  stateDir?: string;
+  /** Where secrets and proxy settings are read. */
+  env?: NodeJS.ProcessEnv;
+  offline?: boolean;
+  allowPrivateNetwork?: boolean;
+  /** Replaces the spider's outputs. */
+  outputs?(plan: Plan): OutputPlan[];
+  /** Replaces fetching in this process. */
+  createVisitor?(plan: Plan, setting: VisitorSetting): Promise<Visitor>;
+}
+
+/** Removes what the outputs of an unfinished run left behind, as far as the spider still names them. */
+async function discardLeftovers(store: Store, outputs: OutputPlan[], setting: OutputSetting): Promise<void> {
+  const cursors = store.cursors.all();
+  for (const plan of outputs) {
+    const { position, overwrites, finished } = cursors.get(plan.label) ?? {};
+    if (position === undefined || finished || overwrites !== (plan.overwrites ?? false)) continue;
+    // An output that is out of reach will say so when it is opened.
+    await plan
+      .create(setting)
+      .then((output) => output.discard?.(position))
+      .catch(() => {});
+  }
+}
+
+/** Locks the spider's state, and begins a run or takes up the last one. Nothing is requested before `execute`. */
+export async function openRun(spider: LoadedSpider, options: RunOptions): Promise<Run> {
+  const { events, cwd = process.cwd(), env = process.env, allowPrivateNetwork = false, offline } = options;
+  const { outputs: outputsOf = (plan: Plan) => plan.outputs, createVisitor = createLocalVisitor } = options;
+  let plan = await planSpider(spider, { run: newIdentity(), cwd, env });
+  let outputs = outputsOf(plan);
+  if (offline && !plan.fetch.cache)
+    throw new UsageError('--offline reads the cache, so the spider needs `cache: true` and one run with it.');
+
+  const stateDir = options.stateDir ?? DEFAULT_STATE_DIR;
+  const folder = new SpiderFolder(
+    cwd === process.cwd() ? stateDir : path.resolve(cwd, stateDir),
+    plan.context.spider.name,
+  );
+  folder.make();
+  const unlock = lockSpider(folder);
+  let store: Store | undefined;
+  let visitor: Visitor | undefined;
+  try {
+    const opened = new Store(folder, new SecretMask(plan.context.secrets));
+    store = opened;
+    clearControl(folder);
+    const continued = runToContinue(store, plan.context, options);
+    const last = store.runs.latest();
+    const earlier =
+      last &&
+      (continued || last.status !== 'finished') &&
+      (await planSpider(spider, { run: identityOf(last), cwd, env }));
+    if (continued && earlier) [plan, outputs] = [earlier, outputsOf(earlier)];
+
+    const keepResponses = outputs.some(({ kinds }) => kinds.includes('response'));
+    visitor = await createVisitor(plan, { allowPrivateNetwork, env, stateDir: folder.dir, offline, keepResponses });
+    if (!continued && earlier) {
+      const signal = new AbortController().signal;
+      await discardLeftovers(store, outputsOf(earlier), {
+        allowPrivateNetwork,
+        stdout: process.stdout,
+        signal,
+        warn: () => {},
+      });
+    }
+    const record = continued ? reopenRun(continued, options) : store.database.transaction(() => beginRun(opened, plan));
+    const ledger = new Ledger(store, record, events);
+    const replaced = !continued && last?.resumable ? last : undefined;
+    return new Run({ plan, ledger, visitor, outputs, options, isContinued: continued !== undefined, replaced, unlock });
+  } catch (error) {
+    await visitor?.close();
+    store?.close();
+    unlock();
+    throw error;
+  }
+}

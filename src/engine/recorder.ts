@@ -1,0 +1,157 @@
+import type { PageResult, Row } from '../extract/types.ts';
+import { type Tally, tally } from '../language/item.ts';
+import { mapStrings } from '../language/json.ts';
+import type { CrawlRequest, HttpRequest } from '../language/request.ts';
+import type { Plan } from '../spider/compile.ts';
+import type { Frontier, Queued } from '../state/frontier.ts';
+import type { Admission } from './admission.ts';
+import type { Assembly, Need, Outcome } from './assembly.ts';
+import type { Ledger } from './ledger.ts';
+import { type Failed, failed, type VisitOutcome } from './visit.ts';
+
+function addAll(counts: Tally, more: Tally | undefined): void {
+  for (const name in more) tally(counts, name, more[name]);
+}
+
+/** Writes the end of each request into the ledger: its items, its links, and that it is done. */
+export class Recorder {
+  /** Why the last start URL that gave no page gave none. */
+  startTrouble: string | undefined;
+  readonly #hasCarry: boolean;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly ledger: Ledger,
+    private readonly frontier: Frontier,
+    private readonly admission: Admission,
+    private readonly assembly: Assembly,
+  ) {
+    this.#hasCarry = plan.extraction.rules.some((rule) => rule.receivesCarry);
+  }
+
+  record(queued: Queued, outcome: VisitOutcome): void {
+    const { key, request } = queued;
+    if (outcome.kind === 'failed') this.#fail(queued, outcome);
+    else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
+    else if (outcome.kind === 'file') this.assembly.settle(key, outcome);
+    else if (outcome.kind === 'sitemap') this.#sitemap(request, outcome);
+    else if (outcome.kind === 'page') this.#page(queued, outcome.result, outcome.finalUrl ?? request.url);
+    if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap')) this.ledger.run.starts.read = true;
+    // Last, so that a host with new links is never taken for finished.
+    this.frontier.done(queued);
+  }
+
+  /** A queued request that turned out not to be allowed. */
+  skip(queued: Queued, reason: string): void {
+    const { url, referrer, start } = queued.request;
+    this.ledger.skip(reason, url, referrer);
+    if (start) this.startTrouble = `${url} was skipped (${reason})`;
+    this.#settle(queued, { kind: 'nothing' });
+    this.frontier.done(queued);
+  }
+
+  #settle({ key, request }: Queued, outcome: Outcome): void {
+    if (this.#hasCarry || request.download !== undefined) this.assembly.settle(key, outcome);
+  }
+
+  #fail(queued: Queued, failure: Failed): void {
+    this.ledger.fail(queued, failure);
+    if (queued.request.start) this.startTrouble = `${queued.request.url}: ${failure.message}`;
+    this.#settle(queued, { kind: 'failed' });
+  }
+
+  #redirect(queued: Queued, to: HttpRequest): void {
+    const { redirects } = this.plan.settings.limits;
+    if ((queued.request.chain?.keys.length ?? 0) >= redirects) {
+      this.#fail(queued, failed('redirects', `more than ${redirects} redirects (limits.redirects)`));
+      return;
+    }
+    const { key, refused, isLoop } = this.admission.hop(queued, to);
+    if (refused && queued.request.start)
+      this.startTrouble = `${queued.request.url} redirects to ${to.url}, which was skipped (${refused})`;
+    if (key === undefined) this.#settle(queued, { kind: refused === 'once' ? 'old' : 'nothing' });
+    else if (key !== queued.key) {
+      if (isLoop) this.assembly.unsettle(key);
+      this.#settle(queued, { kind: 'moved', key });
+    }
+  }
+
+  #sitemap(request: CrawlRequest, { links, sitemaps, skipped }: Extract<VisitOutcome, { kind: 'sitemap' }>): void {
+    const { url, sitemap, depth } = request;
+    const rule = this.plan.starts.sitemaps.get(sitemap ?? -1)?.rule;
+    addAll(this.ledger.counters.skipped, skipped);
+    for (const listed of sitemaps) this.admission.request({ url: listed, sitemap }, url, depth);
+    if (rule === undefined) this.admission.links(links, url, depth + 1);
+    else for (const listed of links) this.admission.request({ url: listed, rule }, url, depth + 1);
+  }
+
+  #page(queued: Queued, result: PageResult, url: string): void {
+    const { request } = queued;
+    const rule = this.plan.extraction.rules[request.rule];
+    this.#count(result, rule?.label);
+    const leftOut = request.finished ? 'once' : this.#isCanonicalRepeat(request, result) ? 'canonical' : undefined;
+    if (leftOut && result.rows.length > 0) tally(this.ledger.counters.dropped, leftOut, result.rows.length);
+
+    // The ways that say most go first, so that a plain link to the same page is the duplicate.
+    const carry = (row: Row) => row.carry?.map((found) => this.#need(found, url, request.depth + 1)) ?? [];
+    const rows = (leftOut ? [] : result.rows).map((row) => ({
+      item: row.item,
+      missing: row.missing,
+      needs: carry(row),
+    }));
+    const next =
+      result.next && this.admission.request(result.next, url, request.depth, request.carried && { carried: true }).key;
+    for (const found of result.requests ?? []) this.admission.request(found, url, request.depth + 1);
+    const isStub = result.refresh !== undefined && result.rows.length === 0;
+    if (result.refresh !== undefined) {
+      if (isStub) this.#redirect(queued, { url: result.refresh });
+      else this.admission.request({ url: result.refresh }, url, request.depth);
+    }
+    this.admission.links(result.links, url, request.depth + 1);
+
+    const cutBefore = this.assembly.cut;
+    const isAwaited = !isStub && (request.carried || rule?.receivesCarry);
+    if (isAwaited) this.assembly.settle(queued.key, { kind: 'rows', rule: request.rule, rows, next });
+    if (!request.carried) for (const row of rows) this.assembly.add(row, request.rule, url);
+    if (this.assembly.cut > cutBefore || isStub || request.finished) return;
+    for (const key of request.once ?? []) this.ledger.store.finishedPages.add(key, url, this.ledger.run);
+  }
+
+  #need(found: NonNullable<Row['carry']>[number], referrer: string, depth: number): Need {
+    // With no rule named, the fields that stay null are those of whichever rule would have read the page.
+    const { rules } = this.plan.extraction;
+    const rule =
+      found.rule ??
+      rules.find((other) => other.receivesCarry && (found.url === undefined || other.matches(found.url)))?.index;
+    if (found.url === undefined) return { rule };
+    const { key, refused } = this.admission.request(found, referrer, depth, { carried: true });
+    return refused === 'once' ? { isOld: true } : { key, rule };
+  }
+
+  #isCanonicalRepeat(request: CrawlRequest, { canonical }: PageResult): boolean {
+    // Further pages of a list often name the first as theirs, and rows that wait for a page need it whatever it names.
+    if (request.paging || request.carried || !this.plan.canonical.usesRelCanonical(request.url)) return false;
+    return !this.ledger.store.isFirst(`c${this.admission.router.keyOf({ ...request, url: canonical ?? request.url })}`);
+  }
+
+  #count(result: PageResult, label: string | undefined): void {
+    const { counters } = this.ledger;
+    counters.pages++;
+    addAll(counters.skipped, result.skipped);
+    addAll(counters.dropped, result.dropped);
+    for (const [name, value] of Object.entries(result.stats ?? {})) {
+      // The first value stays: a later page of a list may show another count, or none.
+      counters.stats[name] ??= mapStrings(value, this.ledger.conceal);
+    }
+    if (label === undefined) return;
+    if (!Object.hasOwn(counters.rules, label))
+      counters.rules[label] = { pages: 0, rows: 0, missed: {}, unreadable: {}, guessed: {} };
+    const own = counters.rules[label];
+    if (!own) return;
+    own.pages++;
+    own.rows += result.rows.length;
+    for (const field of result.missed ?? []) tally(own.missed, field);
+    for (const field of result.guessed ?? []) tally(own.guessed, field);
+    addAll(own.unreadable, result.unreadable);
+  }
+}

@@ -1,0 +1,153 @@
+import { hash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { tally } from '../language/item.ts';
+import type { CrawlRequest } from '../language/request.ts';
+import { formatDuration } from '../language/units.ts';
+import type { Keyed } from '../state/frontier.ts';
+import { hostOf } from '../urls/scope.ts';
+import type { Ledger } from './ledger.ts';
+import type { Permit, Scheduler } from './scheduler.ts';
+import { type Failed, failed, type InTurn, RETRIED_STATUSES, type Visit, type Visitor } from './visit.ts';
+
+/** A host that asks for a longer pause has its URLs failed, so that the run can end. */
+export const LONGEST_PAUSE_MS = 5 * 60_000;
+const FIRST_BACKOFF_MS = 500;
+const LONGEST_BACKOFF_MS = 30_000;
+
+/** Answers that wait to be read are bounded, so that fetching never runs far ahead of extraction. */
+const MOST_UNREAD_PAGES = 128;
+const MOST_UNREAD_BYTES = 24 * 2 ** 20;
+
+export interface RequesterOptions {
+  scheduler: Scheduler;
+  visitor: Visitor;
+  ledger: Ledger;
+  retries: number;
+  /** Aborted when no further attempt may begin. */
+  stopping: AbortSignal;
+}
+
+/** Sees one request through its attempts: turns, retries with backoff, and `Retry-After`. */
+export class Requester {
+  /** Visits that have begun and not ended. */
+  visiting = 0;
+  #unreadPages = 0;
+  #unreadBytes = 0;
+  readonly #refusals = new Map<string, { until: number; failure: Failed }>();
+
+  constructor(private readonly options: RequesterOptions) {}
+
+  get isBehind(): boolean {
+    return this.#unreadPages >= MOST_UNREAD_PAGES || this.#unreadBytes >= MOST_UNREAD_BYTES;
+  }
+
+  /** Set while a host is in a pause that is too long to wait for. */
+  refusalOf(host: string): Failed | undefined {
+    const refusal = this.#refusals.size > 0 ? this.#refusals.get(host) : undefined;
+    return refusal && refusal.until > Date.now() ? refusal.failure : undefined;
+  }
+
+  /** The last attempt at a request. If the run stops before that, the promise rejects or never settles. */
+  async request(keyed: Keyed, first?: Permit): Promise<Visit> {
+    const { scheduler, ledger, retries, stopping } = this.options;
+    const host = hostOf(keyed.request.url);
+    for (let attempt = 0; ; attempt++) {
+      const permit = (attempt === 0 && first) || (await scheduler.acquire(host));
+      const refusal = this.refusalOf(host);
+      if (refusal) {
+        permit.release(false);
+        return { outcome: refusal, elapsedMs: 0, bytes: 0 };
+      }
+      if (attempt > 0) ledger.counters.retries++;
+      const visit = await this.#attempt(keyed, host, permit);
+      if (!isWorthRetrying(visit)) return visit;
+      const refusedNow = this.refusalOf(host);
+      if (refusedNow) return { ...visit, outcome: refusedNow };
+      if (attempt >= retries) return visit;
+      const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** attempt, LONGEST_BACKOFF_MS) * (0.75 + Math.random() / 2);
+      await sleep(backoffMs, undefined, { signal: stopping });
+    }
+  }
+
+  readonly inTurn: InTurn = async (url, request) => {
+    const permit = await this.options.scheduler.acquire(hostOf(url));
+    this.options.ledger.counters.requests++;
+    try {
+      return await request(permit.sent);
+    } finally {
+      permit.release();
+    }
+  };
+
+  async #attempt(keyed: Keyed, host: string, permit: Permit): Promise<Visit> {
+    const { visitor, scheduler } = this.options;
+    let unreadBytes: number | undefined;
+    const received = (bytes: number, usedNetwork: boolean) => {
+      unreadBytes = bytes;
+      this.#unreadBytes += bytes;
+      this.#unreadPages++;
+      permit.release(usedNetwork);
+    };
+    this.visiting++;
+    try {
+      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received });
+      if (!visit.offline) permit.pace.adapt(visit.elapsedMs, isWorthRetrying(visit));
+      // Before the slot is freed, so that no request slips in ahead of the pause.
+      if (visit.retryAfterMs !== undefined) this.#pause(host, permit, visit.retryAfterMs);
+      permit.release(!visit.offline);
+      if (this.options.ledger.isOpen) this.#count(keyed, visit);
+      return visit;
+    } finally {
+      this.visiting--;
+      if (unreadBytes !== undefined) {
+        this.#unreadBytes -= unreadBytes;
+        this.#unreadPages--;
+        scheduler.wake();
+      }
+    }
+  }
+
+  #pause(host: string, permit: Permit, ms: number): void {
+    const asked = `${host} asked for a pause of ${formatDuration(ms)} (Retry-After)`;
+    if (ms > LONGEST_PAUSE_MS) {
+      const failure = failed('retry_after', `${asked}, and the longest is ${formatDuration(LONGEST_PAUSE_MS)}`);
+      this.#refusals.set(host, { until: Date.now() + ms, failure });
+    } else {
+      permit.pace.pauseUntil(performance.now() + ms);
+      this.options.ledger.log(ms >= 5000 ? 'info' : 'debug', asked);
+    }
+  }
+
+  #count({ key, request }: Keyed, { status, elapsedMs, bytes, outcome, response }: Visit): void {
+    const { ledger } = this.options;
+    const { counters, events } = ledger;
+    counters.requests++;
+    counters.bytes += bytes;
+    counters.latency_ms += Math.round(elapsedMs);
+    if (status !== undefined) tally(counters.statuses, String(status));
+    if (ledger.recorded.size === 0 && !events.isHeard('request')) return;
+    const error = outcome.kind === 'failed' ? ledger.conceal(outcome.message) : null;
+    const attempt = { ...describe(request, ledger), status: status ?? null, elapsedMs, error };
+    events.emit('request', attempt);
+    const at = Date.now();
+    ledger.addRecord({ kind: 'request', ...attempt, at, fingerprint: hash('sha1', key) });
+    if (response) {
+      const { 'set-cookie': _cookies, ...headers } = response.headers;
+      ledger.addRecord({
+        kind: 'response',
+        ...describe(request, ledger),
+        status: response.status,
+        headers,
+        body: response.body,
+        at,
+      });
+    }
+  }
+}
+
+const describe = ({ url, method = 'GET' }: CrawlRequest, ledger: Ledger) => ({ url: ledger.conceal(url), method });
+
+/** A status that the spider handles is still retried first, and goes to the rules if it stays. */
+function isWorthRetrying({ outcome, status, offline }: Visit): boolean {
+  return !offline && ((outcome.kind === 'failed' && outcome.retryable === true) || RETRIED_STATUSES.has(status ?? 0));
+}

@@ -1,0 +1,122 @@
+import { hash, randomBytes } from 'node:crypto';
+import { UsageError } from '../language/errors.ts';
+import { mapStrings } from '../language/json.ts';
+import type { RunIdentity, SpiderContext } from '../language/place.ts';
+import type { Spider } from '../language/spider.generated.ts';
+import { emptyCounters } from '../language/summary.ts';
+import type { Plan } from '../spider/compile.ts';
+import type { RunRecord } from '../state/runs.ts';
+import type { Store } from '../state/store.ts';
+
+/** These decide which items a run gives. The rest, such as rates, limits and outputs, may change between resumes. */
+const FIXED_KEYS: (keyof Spider)[] = [
+  'start_urls',
+  'allowed_domains',
+  'rules',
+  'pipeline',
+  'canonicalize',
+  'handle_status_codes',
+  'respect_nofollow',
+  'encoding',
+  'locale',
+  'timezone',
+];
+
+export interface Continuation {
+  resume?: boolean;
+  retryFailed?: boolean;
+  acceptChanges?: boolean;
+}
+
+export function newIdentity(): RunIdentity {
+  const now = new Date().toISOString();
+  const stamp = now.slice(0, 19).replace(/[-:]/g, '').replace('T', '-');
+  return { id: `${stamp}-${randomBytes(2).toString('hex')}`, date: now.slice(0, 10) };
+}
+
+/** The date is the one in the id, so that a run which goes on past midnight keeps its file names. */
+export function identityOf({ id }: RunRecord): RunIdentity {
+  return { id, date: `${id.slice(0, 4)}-${id.slice(4, 6)}-${id.slice(6, 8)}` };
+}
+
+function digestsOf({ spider, params }: Pick<SpiderContext, 'spider' | 'params'>): Record<string, string> {
+  const digest = (value: unknown) => hash('sha256', JSON.stringify(value ?? null), 'base64url').slice(0, 16);
+  const ofKeys = FIXED_KEYS.map((key) => [key, digest(spider[key])]);
+  const ofParams = Object.entries(params).map(([name, value]) => [`params.${name}`, digest(value)]);
+  return Object.fromEntries([...ofKeys, ...ofParams]);
+}
+
+/** The stored run that this command goes on with, if any. Refuses to go on with a spider that has changed. */
+export function runToContinue(store: Store, context: SpiderContext, wish: Continuation): RunRecord | undefined {
+  const last = store.runs.latest();
+  if (!last && wish.retryFailed)
+    throw new UsageError(
+      `\`${context.spider.name}\` has no run in ${store.folder.stateDir} whose failed pages could be retried.`,
+    );
+  if (!last) return undefined;
+  const isResumed = wish.resume && (last.resumable || (last.reason === 'guard' && wish.acceptChanges));
+  if (!isResumed && !wish.retryFailed) return undefined;
+  const digests = digestsOf(context);
+  const changed = Object.keys(last.digests).filter((key) => digests[key] !== last.digests[key]);
+  if (changed.length === 0) return last;
+  const flag = wish.retryFailed ? '--retry-failed' : '--resume';
+  throw new UsageError(
+    `The spider has changed since run ${last.id} began (${changed.map((key) => `\`${key}\``).join(', ')}), so going on would mix two kinds of item.\n` +
+      `Undo the change to go on with that run, or leave out ${flag} to start a new one.`,
+  );
+}
+
+export function reopenRun(run: RunRecord, wish: Continuation): RunRecord {
+  const fresh = {
+    status: 'running',
+    reason: undefined,
+    error: undefined,
+    endedAt: undefined,
+    resumable: true,
+  } as const;
+  return {
+    ...run,
+    ...fresh,
+    pid: process.pid,
+    crawlEnded: wish.retryFailed && run.counters.failed > 0 ? undefined : run.crawlEnded,
+  };
+}
+
+/** Adds a new run, which ends the chance to resume the one before it. */
+export function beginRun(store: Store, plan: Plan): RunRecord {
+  const last = store.runs.latest();
+  if (last) closeBooks(store, last);
+  store.clearQueue();
+  store.cursors.clear();
+  const seq = last?.lastSeq ?? 0;
+  const run = store.runs.add({
+    id: plan.context.run.id,
+    status: 'running',
+    resumable: true,
+    startedAt: Date.now(),
+    heartbeatAt: Date.now(),
+    durationMs: 0,
+    pid: process.pid,
+    params: mapStrings(plan.context.params, store.codec.mask.conceal),
+    digests: digestsOf(plan.context),
+    shapes: plan.pipeline.shapes,
+    counters: emptyCounters(),
+    firstSeq: seq,
+    lastSeq: seq,
+    releasedSeq: seq,
+    starts: { queued: 0, complete: false, read: false },
+    addedHosts: [],
+  });
+  store.prune(plan.settings.keepRuns);
+  return run;
+}
+
+function closeBooks(store: Store, run: RunRecord): void {
+  if (run.status !== 'finished') {
+    // `once` must not skip pages whose items never reached an output, or only a file that was never put in place.
+    const delivered = [...store.cursors.all().values()].map(({ seq, overwrites }) => (overwrites ? run.firstSeq : seq));
+    store.finishedPages.takeBack(run, Math.min(run.releasedSeq, ...delivered));
+  }
+  store.journal.removeRecords(run);
+  store.runs.save({ ...run, resumable: false });
+}

@@ -1,0 +1,74 @@
+import type { PageResult } from '../extract/types.ts';
+import type { Item, Tally } from '../language/item.ts';
+import type { CrawlRequest, HttpRequest } from '../language/request.ts';
+import type { HttpResponse } from '../language/response.ts';
+import type { Live } from '../language/summary.ts';
+
+export interface Failed {
+  kind: 'failed';
+  reason: string;
+  message: string;
+  retryable?: boolean;
+}
+
+/** A saved file, as it appears in an item. */
+export interface SavedFile extends Item {
+  url: string;
+  path: string;
+  size: number;
+  sha256: string;
+}
+
+export type VisitOutcome =
+  | { kind: 'page'; result: PageResult; finalUrl?: string }
+  | { kind: 'redirect'; to: HttpRequest }
+  | { kind: 'sitemap'; links: string[]; sitemaps: string[]; skipped: Tally }
+  | { kind: 'robots'; body: Uint8Array }
+  | { kind: 'file'; file: SavedFile }
+  | Failed;
+
+/** What one attempt at a request gave. It is plain data. */
+export interface Visit {
+  outcome: VisitOutcome;
+  /** Absent if no answer came. */
+  status?: number;
+  elapsedMs: number;
+  bytes: number;
+  /** The cache answered, and no server was asked. */
+  offline?: boolean;
+  retryAfterMs?: number;
+  /** The answer looks as if the login has expired. */
+  loggedOut?: boolean;
+  /** Only if `keepResponses` was asked for. */
+  response?: HttpResponse;
+}
+
+export interface VisitWatch {
+  /** The request went out, this long ago. */
+  sent(agoMs?: number): void;
+  /** A good answer is in, and only work on it is left: its connection slot is free. */
+  received(bytes: number, usedNetwork: boolean): void;
+}
+
+/** Waits for a turn under the host's rate limit and concurrency, and makes a request in it. */
+export type InTurn = <T>(url: string, request: (sent: VisitWatch['sent']) => Promise<T>) => Promise<T>;
+
+/** Fetches and reads pages: in this process, or on the workers of a cluster. It never schedules or retries. */
+export interface Visitor {
+  /** A page that fails gives a `failed` outcome. A rejection ends the run. */
+  visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit>;
+  /** Present if the spider has a `login`. A refused login is a CrawlError. */
+  logIn?(inTurn: InTurn): Promise<void>;
+  workers?(): Live['workers'];
+  /** Gives up the visits under way. */
+  close(): Promise<void>;
+}
+
+export const RETRIED_STATUSES: ReadonlySet<number> = new Set([408, 429, 500, 502, 503, 504]);
+
+export const failed = (reason: string, message: string, retryable = false): Failed => ({
+  kind: 'failed',
+  reason,
+  message,
+  retryable,
+});

@@ -1,0 +1,97 @@
+import type { Tally } from '../language/item.ts';
+import { stringifyJson } from '../language/json.ts';
+import type { EndReason, RuleCounters, RunSummary } from '../language/summary.ts';
+import { count, formatDuration, formatNumber } from '../language/units.ts';
+
+const HEADLINES: Record<EndReason, string> = {
+  done: 'Finished',
+  page_limit: 'Finished at the page limit',
+  item_limit: 'Finished at the item limit',
+  time_limit: 'Finished at the time limit',
+  output_closed: 'Stopped',
+  stopped: 'Stopped',
+  no_start_url: 'Failed',
+  error_limit: 'Failed',
+  login: 'Failed to log in',
+  output: 'Failed to write',
+  error: 'Failed',
+  expect: 'Failed its expectations',
+  guard: 'Stopped by the guard',
+};
+
+const SKIP_ADVICE: Record<string, string> = {
+  no_rule: "matched no rule's `match`",
+  denied: 'matched a rule that has no `scrape`, `follow` or `paginate`',
+  offsite: 'were outside the allowed domains',
+  robots: 'were disallowed by robots.txt',
+  depth: 'were past `limits.depth`',
+  once: 'were finished by an earlier run (`once`)',
+  before_since: 'were older than `since`',
+};
+
+const total = (counts: Tally) => Object.values(counts).reduce((sum, amount) => sum + amount, 0);
+const largestFirst = (counts: Tally) => Object.entries(counts).sort(([, a], [, b]) => b - a);
+
+const byReason = (counts: Tally) =>
+  largestFirst(counts)
+    .map(([reason, amount]) => `${formatNumber(amount)} ${reason}`)
+    .join(', ');
+
+function notesOnRule(label: string, { pages, missed, unreadable, guessed }: RuleCounters): string[] {
+  const rule = label.includes(' ') ? label : `rule \`${label}\``;
+  const never = Object.keys(missed).filter((field) => missed[field] === pages);
+  if (never.includes('(each)')) return [`\`each\` of ${rule} never matched, in ${count(pages, 'page')}.`];
+  // A page without rows says nothing about the fields.
+  const pagesWithRows = pages - (missed['(each)'] ?? 0);
+  return [
+    ...Object.keys(missed)
+      .filter((field) => field !== '(each)' && (missed[field] ?? 0) >= pagesWithRows)
+      .map((field) => `\`${field}\` of ${rule} never matched, in ${count(pagesWithRows, 'page')}.`),
+    ...Object.entries(unreadable).map(
+      ([field, amount]) => `\`${field}\` of ${rule} had ${count(amount, 'value')} that could not be read as its type.`,
+    ),
+    ...Object.keys(guessed).map(
+      (field) =>
+        `\`${field}\` of ${rule} had numbers such as 1.299, read as thousands by a guess; set \`locale\` to be sure.`,
+    ),
+  ];
+}
+
+function whyNoItems({ dropped, rules, skipped, failed }: RunSummary, scrapingRules: readonly string[]): string {
+  if (scrapingRules.length === 0) return 'no rule has `scrape`';
+  if (total(dropped) > 0) return `every row was dropped (${byReason(dropped)})`;
+  if (scrapingRules.some((label) => Object.hasOwn(rules, label))) return 'the pages had no rows';
+  const causes = largestFirst(skipped).flatMap(([reason, amount]) =>
+    SKIP_ADVICE[reason] ? [`${count(amount, 'link')} ${SKIP_ADVICE[reason]}`] : [],
+  );
+  if (failed > 0) causes.unshift(`${count(failed, 'page')} failed`);
+  const noLinks = 'the pages had no further links; if a script makes them, set `render: true`';
+  return `no page reached a rule with \`scrape\`: ${causes.join(', ') || noLinks}`;
+}
+
+export function headline({ spider, reason, pages, items, duration_ms }: RunSummary): string {
+  return `${spider}: ${HEADLINES[reason]} after ${formatDuration(duration_ms)}, with ${count(items, 'item')} from ${count(pages, 'page')}`;
+}
+
+/** The lines below the headline. `scrapingRules` are the labels of the rules that have `scrape`. */
+export function summaryDetails(summary: RunSummary, scrapingRules: readonly string[]): string[] {
+  const { skipped, dropped, failures, rules, stats, status, items, reason, queued } = summary;
+  const counts = Object.entries({ 'URLs skipped': skipped, 'Items dropped': dropped, 'Pages failed': failures });
+  const unreached =
+    status === 'finished' && reason === 'done' && items > 0 && !skipped.once
+      ? scrapingRules.filter((label) => !Object.hasOwn(rules, label))
+      : [];
+  return [
+    ...counts.filter(([, tally]) => total(tally) > 0).map(([title, tally]) => `${title}: ${byReason(tally)}`),
+    ...Object.entries(stats).map(([name, value]) => `Recorded ${name}: ${stringifyJson(value)}`),
+    ...Object.entries(rules).flatMap(([label, counters]) => notesOnRule(label, counters)),
+    ...unreached.map((label) => `No page reached ${label.includes(' ') ? label : `rule \`${label}\``}.`),
+    ...(items === 0 && (status === 'finished' || reason === 'expect')
+      ? [`There are no items because ${whyNoItems(summary, scrapingRules)}.`]
+      : []),
+    ...(summary.resumable
+      ? [`${queued > 0 ? `${count(queued, 'page')} still queued. ` : ''}Continue with --resume.`]
+      : []),
+    ...(status === 'finished' && summary.failed > 0 ? ['Try the failed pages again with --retry-failed.'] : []),
+  ];
+}

@@ -1,0 +1,120 @@
+import { DEFAULTS } from '../language/defaults.generated.ts';
+import type { Column, ItemShape } from '../language/item.ts';
+import { writablePath } from '../language/paths.ts';
+import { Place, toList } from '../language/place.ts';
+import type { FileOutput, Output } from '../language/spider.generated.ts';
+import { compileTemplate } from '../language/template.ts';
+import { Claims, realFile } from './claims.ts';
+import {
+  type FileSpec,
+  filePlan,
+  formatOfFile,
+  gzipConflict,
+  isDevice,
+  isGzipName,
+  STANDARD_OUTPUT,
+  unknownFormat,
+} from './file-plan.ts';
+import { compileRouting, type RoutingKeys } from './routing.ts';
+import { compileService } from './services/compile.ts';
+import type { OutputPlan } from './types.ts';
+
+export { commandLineOutputs } from './command-line.ts';
+
+type Entry = Exclude<Output, string>;
+
+/** What each entry is compiled with. */
+interface Scope {
+  columns: Column[];
+  claims: Claims;
+  place: Place;
+  /** The place of one of the entry's keys, which is the entry's own if it is only a file name. */
+  at(key: string): Place;
+}
+
+/** A file's name, filled in. While a required param is absent, placeholders stand for themselves. */
+function compileName(source: string, place: Place): { name: string; isKnown: boolean } {
+  const template = compileTemplate(source, {}, place);
+  return { name: template.fixed ? template.text() : source, isKnown: template.fixed };
+}
+
+type FileKeys = Pick<FileSpec, 'format' | 'mode'> & Partial<FileSpec>;
+
+function planFile(name: string, keys: FileKeys, place: Place, { columns, claims }: Scope): OutputPlan {
+  const isStandard = name === '-';
+  const file = isStandard ? undefined : writablePath(name, place);
+  const label = isStandard ? STANDARD_OUTPUT : name;
+  const conflict = isStandard || file ? claims.claim(file, label) : undefined;
+  const problem = conflict ?? gzipConflict(name, keys.format, keys.mode);
+  if (problem) place.error('conflict', problem);
+  return filePlan({
+    file,
+    label,
+    isCompressed: isGzipName(name),
+    isDevice: file !== undefined && isDevice(file),
+    escapeFormulas: DEFAULTS.file_output.escape_formulas,
+    columns,
+    context: place.context,
+    ...keys,
+  });
+}
+
+function compileFile(entry: FileOutput, scope: Scope): OutputPlan {
+  const place = scope.at('file');
+  const { name, isKnown } = compileName(entry.file, place);
+  const { mode, escape_formulas: escapeFormulas } = { ...DEFAULTS.file_output, ...entry };
+  const format = entry.format ?? (name === '-' ? 'jsonl' : formatOfFile(name));
+  if (!format && (isKnown || !name.endsWith('}}'))) place.error('file', unknownFormat(name, 'give `format`'));
+  if (entry.escape_formulas !== undefined && format && format !== 'csv' && format !== 'tsv')
+    scope.place.atKey('escape_formulas').error('conflict', '`escape_formulas` is only for CSV and TSV');
+  if (format === 'warc' && (entry.rule ?? entry.when ?? entry.changed) !== undefined)
+    place.error('conflict', 'a WARC file holds responses, not items, so `rule`, `when` and `changed` do not apply');
+  if (format !== 'sqlite') return planFile(name, { format: format ?? 'jsonl', mode, escapeFormulas }, place, scope);
+  if (entry.mode) scope.place.atKey('mode').error('conflict', 'a database has no `mode`; write `sqlite:` with a `key`');
+  return compileEntry({ sqlite: entry.file }, scope);
+}
+
+function compileEntry(entry: Entry, scope: Scope): OutputPlan {
+  const { columns, place, claims } = scope;
+  if ('file' in entry) return compileFile(entry, scope);
+  if ('warc' in entry) {
+    const at = place.at('warc');
+    return planFile(
+      compileName(entry.warc, at).name,
+      { format: 'warc', ...DEFAULTS.warc_output, ...(entry.mode && { mode: entry.mode }) },
+      at,
+      scope,
+    );
+  }
+  if ('rss' in entry || 'folder' in entry) throw new Error('LATER');
+  if ('sqlite' in entry) {
+    // The service reports the mistakes in the name.
+    const { name } = compileName(entry.sqlite, new Place(place.context));
+    const conflict = claims.claim(realFile(place.context.cwd, name), name, true);
+    if (conflict) scope.at('sqlite').error('conflict', conflict);
+  }
+  return compileService(entry, columns, place);
+}
+
+/** The spider's `outputs`. With none, items go to standard output as JSON Lines. */
+export function compileOutputs(shapes: ItemShape[], root: Place): OutputPlan[] {
+  const { outputs, rules } = root.context.spider;
+  const entries = root.at('outputs').each<Output>(toList(outputs).length > 0 ? outputs : '-');
+  const claims = new Claims(root.context);
+  const skipsOldPages = toList(rules).some(({ once }) => once);
+  const labels = new Map<string, number>();
+  return entries.map(([source, place]) => {
+    const entry = typeof source === 'string' ? { file: source } : source;
+    const at = (key: string) => (typeof source === 'string' ? place : place.at(key));
+    const { columns, ...routing } = compileRouting(entry as RoutingKeys, shapes, place);
+    const plan = compileEntry(entry, { columns, claims, place, at });
+    if (skipsOldPages && plan.overwrites)
+      place.warn(
+        'conflict',
+        `\`once\` skips the pages of earlier runs, so overwriting \`${plan.label}\` loses their items; use \`mode: append\``,
+      );
+    const count = (labels.get(plan.label) ?? 0) + 1;
+    labels.set(plan.label, count);
+    return { ...plan, ...routing, label: count > 1 ? `${plan.label} (${count})` : plan.label };
+  });
+}

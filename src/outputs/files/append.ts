@@ -1,0 +1,227 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { CrawlError } from '../../language/errors.ts';
+import type { Json } from '../../language/json.ts';
+import { type Extension, type Format, toBytes } from '../formats/types.ts';
+import type { Ending, JournalEntry, Opened, Output } from '../types.ts';
+import { holds, LastWrite, type Point, pointAt, undo, type Write } from './last-write.ts';
+import type { Target } from './names.ts';
+import { OldFile, readAt } from './old-file.ts';
+import { StagedFile, writeAll } from './staged.ts';
+
+const { O_RDWR, O_CREAT, O_APPEND, O_WRONLY, O_NOFOLLOW = 0 } = fs.constants;
+
+/** This run's records lie between `start` and `end`. */
+type Position = Point & { start: number };
+
+export interface Appending {
+  target: Target;
+  runId: string;
+  format: Format;
+  extend: NonNullable<Format['extend']>;
+  /** The file is a series of gzip members. */
+  isCompressed: boolean;
+  /** Each write is to be made such a member. */
+  gzip: boolean;
+  warn(message: string): void;
+}
+
+/** The open file as it was last seen. */
+interface View {
+  fd: number;
+  size: number;
+  extension: Extension;
+}
+
+/** A file that grows in place and is whole after every write. It is never cut, but for a torn write of its own. */
+export class AppendedFile implements Output {
+  readonly #lastWrite: LastWrite;
+  #view: View | undefined;
+  #position: Position = { start: 0, end: 0, mark: '' };
+  #seq = 0;
+
+  constructor(private readonly how: Appending) {
+    this.#lastWrite = new LastWrite(how.target);
+  }
+
+  async open(saved: Json | undefined): Promise<Opened> {
+    const fd = this.#openFile();
+    try {
+      const noted = this.#lastWrite.recover(fd);
+      const reached = saved !== undefined && noted?.run === this.how.runId && noted.end > 0 ? noted : undefined;
+      const left = saved === undefined ? undefined : { ...(saved as Position), ...reached };
+      const hasRecords = left !== undefined && (left.end > left.start || Boolean(reached?.seq));
+      const isIntact = hasRecords && holds(fd, left);
+      if (hasRecords && !isIntact) this.#checkEmptied(fd, left);
+      const end = this.#endOf(await this.#inspect(fd));
+      if (isIntact) {
+        this.#position = { start: left.start, ...pointAt(fd, end) };
+        this.#seq = reached?.seq ?? 0;
+        return { position: this.#position, through: reached?.seq };
+      }
+      this.#lastWrite.remove();
+      this.#position = { start: end, ...pointAt(fd, end) };
+      return { position: this.#position, rewind: saved !== undefined };
+    } catch (error) {
+      this.#view = undefined;
+      fs.closeSync(fd);
+      throw error;
+    }
+  }
+
+  async write(entries: readonly JournalEntry[]): Promise<Json> {
+    let view = await this.#current();
+    const content = view.extension.rewriteFor?.(entries);
+    if (content) view = await this.#rewrite(content);
+    await this.#append(view, entries);
+    return this.#position;
+  }
+
+  async close(ending: Ending): Promise<Json> {
+    if (!this.#view) return this.#position;
+    try {
+      if (ending !== 'failed') {
+        const view = await this.#current();
+        if (view.size === 0) await this.#append(view, []);
+        fs.fsyncSync(view.fd);
+        // A failure may be that of saving the position, and then the note is all that tells of the last write.
+        this.#lastWrite.remove();
+      }
+      return this.#position;
+    } finally {
+      this.#lastWrite.close();
+      this.#closeFile();
+    }
+  }
+
+  async discard(): Promise<void> {
+    StagedFile.clear(this.how.target);
+    if (fs.existsSync(this.how.target.file)) {
+      const fd = this.#openFile();
+      try {
+        this.#lastWrite.recover(fd);
+      } finally {
+        fs.closeSync(fd);
+      }
+    }
+    this.#lastWrite.remove();
+  }
+
+  #openFile(): number {
+    fs.mkdirSync(path.dirname(this.how.target.file), { recursive: true });
+    return fs.openSync(this.how.target.file, O_RDWR | O_CREAT | O_NOFOLLOW);
+  }
+
+  #closeFile(): void {
+    if (this.#view) fs.closeSync(this.#view.fd);
+    this.#view = undefined;
+  }
+
+  #endOf({ size, extension }: View): number {
+    return size - extension.footLength;
+  }
+
+  /** A file with none of this run's records can have them all again. With some, no one can tell which. */
+  #checkEmptied(fd: number, left: Position): void {
+    const { label } = this.how.target;
+    const { size } = fs.fstatSync(fd);
+    if (size > 0 && size !== left.start)
+      throw new CrawlError(
+        `${label} was ${size < left.end ? 'shortened' : 'changed'} after this run wrote to it; put it back as it was, ` +
+          "or move it away to have all of the run's items written to a new file",
+      );
+    this.how.warn(`${label} no longer has this run's items, so they are all written again`);
+  }
+
+  async #inspect(fd: number): Promise<View> {
+    const { target, format, extend, isCompressed } = this.how;
+    const { size } = fs.fstatSync(fd);
+    const warn = (message: string) => this.how.warn(`${target.label} ${message}`);
+    const extension =
+      size === 0
+        ? { ...format.begin(), footLength: 0 }
+        : await extend(await OldFile.read({ file: target.file, isCompressed, warn }, fd));
+    this.#view = { fd, size, extension };
+    return this.#view;
+  }
+
+  async #reopen(): Promise<View> {
+    this.#closeFile();
+    const fd = this.#openFile();
+    return this.#inspect(fd).catch((error) => {
+      fs.closeSync(fd);
+      throw error;
+    });
+  }
+
+  /** Another program may have added to the file, or rotated it, since the last write. */
+  async #current(): Promise<View> {
+    const view = this.#view;
+    if (!view) throw new Error('it is not open');
+    const now = fs.statSync(this.how.target.file, { throwIfNoEntry: false });
+    if (now?.ino !== fs.fstatSync(view.fd).ino) return this.#reopen();
+    if (now.size === view.size) return view;
+    const { head, footLength } = view.extension;
+    if (now.size < view.size || view.size === 0 || head.length > 0 || footLength > 0) return this.#reopen();
+    view.size = now.size;
+    return view;
+  }
+
+  async #rewrite(content: AsyncIterable<Uint8Array>): Promise<View> {
+    const staged = new StagedFile(this.how.target, this.how.gzip);
+    try {
+      for await (const bytes of content) staged.add(bytes);
+      staged.flush();
+      // The saved position will not fit the new file, so the note must.
+      const point = { ...pointAt(staged.fd, fs.fstatSync(staged.fd).size), seq: this.#seq };
+      this.#lastWrite.note({ run: this.how.runId, before: point, after: point, size: 0, opening: '', foot: '' });
+      staged.publish(this.how.target.file);
+    } finally {
+      staged.abandon();
+    }
+    return this.#reopen();
+  }
+
+  async #append(view: View, entries: readonly JournalEntry[]): Promise<void> {
+    const { fd, extension } = view;
+    const plain = Buffer.concat([toBytes(extension.head), toBytes(extension.add(entries))]);
+    const records = this.how.gzip ? gzipSync(plain) : plain;
+    const foot = toBytes(await extension.foot());
+    const offset = this.#endOf(view);
+    const after = { ...pointAt(fd, offset, records), seq: entries.at(-1)?.seq ?? this.#seq };
+    const write: Write = {
+      run: this.how.runId,
+      before: { ...pointAt(fd, offset), seq: this.#seq },
+      after,
+      size: after.end + foot.length,
+      opening: records.subarray(0, 48).toString('base64'),
+      foot: readAt(fd, offset, extension.footLength).toString('base64'),
+    };
+    this.#lastWrite.note(write);
+    try {
+      if (foot.length > 0 || extension.footLength > 0) {
+        writeAll(fd, Buffer.concat([records, foot]), offset);
+        if (view.size > write.size) fs.ftruncateSync(fd, write.size);
+      } else if (this.#addAtEnd(records) !== write.size) Object.assign(after, pointAt(fd, fs.fstatSync(fd).size));
+    } catch (error) {
+      undo(fd, write);
+      throw error;
+    }
+    Object.assign(extension, { head: '', footLength: foot.length });
+    view.size = write.size;
+    this.#seq = after.seq;
+    this.#position = { start: Math.min(this.#position.start, offset), end: after.end, mark: after.mark };
+  }
+
+  /** With O_APPEND, two runs that share a file of lines never write over each other. Gives the new size. */
+  #addAtEnd(bytes: Uint8Array): number {
+    const fd = fs.openSync(this.how.target.file, O_WRONLY | O_APPEND | O_NOFOLLOW);
+    try {
+      writeAll(fd, bytes);
+      return fs.fstatSync(fd).size;
+    } finally {
+      fs.closeSync(fd);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+
+/** One file that an output writes. */
+export interface Target {
+  /** Absolute, with links resolved. */
+  file: string;
+  /** As the user wrote it. */
+  label: string;
+  /** Spiders that write one file keep their temporary files apart by this. */
+  spiderName: string;
+}
+
+export const shortHash = (data: string | Uint8Array): string =>
+  createHash('sha256').update(data).digest('hex').slice(0, 12);
+
+/** A hidden file beside the target. Each run uses the same name, and so clears away what a killed one left. */
+export function hiddenBeside({ file, spiderName }: Target, extension: string): string {
+  const name = path.basename(file);
+  const start = [...name].slice(0, 40).join('');
+  return path.join(path.dirname(file), `.${start}.${shortHash(`${spiderName}/${name}`)}.${extension}`);
+}
+
+/** `items.partial.csv.gz` for `items.csv.gz`. */
+export const partialName = (file: string): string => file.replace(/(\.[^./\\]+)?(\.gz)?$/i, '.partial$&');

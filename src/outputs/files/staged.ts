@@ -1,0 +1,93 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { type Chunk, toBytes } from '../formats/types.ts';
+import { hiddenBeside, type Target } from './names.ts';
+
+/** Enough for gzip to find its repeats, however few items come at a time. */
+const GZIP_MEMBER = 1 << 20;
+
+/** With no `position`, at the file's own. */
+export function writeAll(fd: number, bytes: Uint8Array, position?: number): void {
+  for (let done = 0; done < bytes.length; )
+    done += fs.writeSync(fd, bytes, done, bytes.length - done, position === undefined ? null : position + done);
+}
+
+/** Opens a new file, never one that a link at that name leads to. */
+export function createAnew(file: string): number {
+  fs.rmSync(file, { force: true });
+  return fs.openSync(file, 'wx+');
+}
+
+function syncFolder(folder: string): void {
+  let fd: number | undefined;
+  try {
+    fd = fs.openSync(folder, 'r');
+    fs.fsyncSync(fd);
+  } catch {
+    // Windows and some network file systems cannot sync a folder.
+  } finally {
+    if (fd !== undefined) fs.closeSync(fd);
+  }
+}
+
+/** A file that is written under a hidden name, and appears whole or not at all. */
+export class StagedFile {
+  readonly fd: number;
+  readonly #file: string;
+  #isOpen = true;
+  #held: Uint8Array[] = [];
+  #heldLength = 0;
+
+  constructor(
+    target: Target,
+    private readonly gzip: boolean,
+  ) {
+    this.#file = hiddenBeside(target, 'tmp');
+    fs.mkdirSync(path.dirname(target.file), { recursive: true });
+    const old = fs.statSync(target.file, { throwIfNoEntry: false });
+    // A rename would get past a read-only file, and would find a folder only at the end of the run.
+    if (old) fs.closeSync(fs.openSync(target.file, 'r+'));
+    this.fd = createAnew(this.#file);
+    if (old && old.mode !== fs.fstatSync(this.fd).mode) fs.fchmodSync(this.fd, old.mode & 0o777);
+  }
+
+  static clear(target: Target): void {
+    fs.rmSync(hiddenBeside(target, 'tmp'), { force: true });
+  }
+
+  add(chunk: Chunk): void {
+    const bytes = toBytes(chunk);
+    this.#held.push(bytes);
+    this.#heldLength += bytes.length;
+    if (!this.gzip || this.#heldLength >= GZIP_MEMBER) this.flush();
+  }
+
+  flush(): void {
+    if (this.#held.length === 0) return;
+    const bytes = Buffer.concat(this.#held);
+    this.#held = [];
+    this.#heldLength = 0;
+    writeAll(this.fd, this.gzip ? gzipSync(bytes) : bytes);
+  }
+
+  publish(file: string): void {
+    this.flush();
+    fs.fsyncSync(this.fd);
+    this.#close();
+    fs.renameSync(this.#file, file);
+    syncFolder(path.dirname(file));
+  }
+
+  /** Does nothing after `publish`. */
+  abandon(): void {
+    this.#close();
+    fs.rmSync(this.#file, { force: true });
+  }
+
+  #close(): void {
+    if (!this.#isOpen) return;
+    this.#isOpen = false;
+    fs.closeSync(this.fd);
+  }
+}

@@ -1,0 +1,114 @@
+import fs from 'node:fs';
+import net from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { codeOf } from '../../language/errors.ts';
+import type { Json } from '../../language/json.ts';
+import { printable } from '../../language/terminal.ts';
+import type { Chunk, Encoder } from '../formats/types.ts';
+import { type JournalEntry, type Opened, type Output, type OutputSetting, ReaderGone } from '../types.ts';
+
+const { O_WRONLY, O_NONBLOCK = 0 } = fs.constants;
+const GONE = new Set(['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED', 'EOF']);
+
+type Stream = NodeJS.WritableStream & { isTTY?: boolean; destroy?(): void };
+
+/** Keeps only the tabs and line ends that lay the text out. */
+const forTerminal = (chunk: Chunk) =>
+  (typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString()).replace(/[^\t\n]+/g, printable);
+
+/** A blocking open of a pipe that has no reader could not be interrupted. */
+async function openPipe(file: string, signal: AbortSignal): Promise<Stream> {
+  for (;;) {
+    try {
+      return new net.Socket({ fd: fs.openSync(file, O_WRONLY | O_NONBLOCK), readable: false });
+    } catch (error) {
+      if (codeOf(error) !== 'ENXIO') throw error;
+      await sleep(50, undefined, { signal });
+    }
+  }
+}
+
+async function openDevice(file: string, signal: AbortSignal): Promise<Stream> {
+  if (fs.statSync(file).isFIFO()) return openPipe(file, signal);
+  const fd = fs.openSync(file, 'a');
+  const { isatty } = await import('node:tty');
+  return Object.assign(fs.createWriteStream(file, { fd }), { isTTY: isatty(fd) });
+}
+
+/** Standard output, a pipe or a device. Nothing can be taken back, so each start writes a whole document. */
+export class StreamOutput implements Output {
+  #stream: Stream | undefined;
+  #head: Chunk;
+
+  constructor(
+    /** Undefined for standard output. */
+    private readonly device: string | undefined,
+    private readonly encoder: Encoder,
+    private readonly gzip: boolean,
+    private readonly setting: OutputSetting,
+  ) {
+    this.#head = encoder.head;
+  }
+
+  async open(): Promise<Opened> {
+    this.#stream = this.device === undefined ? this.setting.stdout : await openDevice(this.device, this.setting.signal);
+    this.#stream.on('error', this.#ignore);
+    return { position: {} };
+  }
+
+  async write(entries: readonly JournalEntry[]): Promise<Json> {
+    await this.#send(this.encoder.add(entries));
+    return {};
+  }
+
+  async close(): Promise<Json> {
+    const stream = this.#stream;
+    if (!stream) return {};
+    try {
+      await this.#send(await this.encoder.foot());
+      stream.off('error', this.#ignore);
+    } catch (error) {
+      if (!(error instanceof ReaderGone)) throw error;
+    } finally {
+      this.#release();
+    }
+    return {};
+  }
+
+  /** Failures come to the callback of the write as well. */
+  readonly #ignore = () => {};
+
+  #release(): void {
+    if (this.device !== undefined) this.#stream?.destroy?.();
+    this.#stream = undefined;
+  }
+
+  async #send(chunk: Chunk): Promise<void> {
+    const head = this.#head;
+    this.#head = '';
+    try {
+      for (const part of [head, chunk]) if (part.length > 0) await this.#flush(part);
+    } catch (error) {
+      this.#release();
+      throw GONE.has(codeOf(error) ?? '') ? new ReaderGone() : error;
+    }
+  }
+
+  /** Settles when the reader has taken the bytes, so a slow reader slows the crawl. */
+  #flush(chunk: Chunk): Promise<void> {
+    const stream = this.#stream;
+    if (!stream) throw new Error('it is not open');
+    const bytes = stream.isTTY ? forTerminal(chunk) : this.gzip ? gzipSync(chunk) : chunk;
+    const { signal } = this.setting;
+    return new Promise((resolve, reject) => {
+      const giveUp = () => reject(new Error('the run ended before its reader took everything'));
+      signal.addEventListener('abort', giveUp, { once: true });
+      stream.write(bytes, (error) => {
+        signal.removeEventListener('abort', giveUp);
+        if (error) reject(error);
+        else resolve();
+      });
+    });
+  }
+}

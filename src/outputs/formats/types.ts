@@ -1,0 +1,32 @@
+import type { OldFile } from '../files/old-file.ts';
+import type { JournalEntry } from '../types.ts';
+
+/** Text is written as UTF-8. */
+export type Chunk = string | Uint8Array;
+
+/** Turns entries into the bytes of one file: its head, what `add` gave for each batch, and its foot. */
+export interface Encoder {
+  head: Chunk;
+  add(entries: readonly JournalEntry[]): Chunk;
+  foot(): Chunk | Promise<Chunk>;
+}
+
+/** Carries on a file that exists. Its head is whatever must come between the old records and the new. */
+export interface Extension extends Encoder {
+  /** How many bytes at the end of the old file are its foot, which the new records replace. */
+  footLength: number;
+  /** The old file's content in a new form, if it cannot take these entries as it is. */
+  rewriteFor?(entries: readonly JournalEntry[]): AsyncIterable<Uint8Array> | undefined;
+}
+
+export interface Format {
+  begin(): Encoder;
+  /** Refuses a file that is not of this format. */
+  extend?(old: OldFile): Extension | Promise<Extension>;
+  /** For a format that cannot grow in place: the encoder of a new file with the records of `file` and the run. */
+  merge?(file: string): Promise<Encoder>;
+}
+
+export const toBytes = (chunk: Chunk): Uint8Array => (typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+
+export const itemsOf = (entries: readonly JournalEntry[]) => entries.filter((entry) => entry.kind === 'item');

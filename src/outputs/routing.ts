@@ -1,0 +1,39 @@
+import { compileCondition } from '../language/condition.ts';
+import { type Column, columnsOf, compileFieldNames, type ItemShape } from '../language/item.ts';
+import { type Place, toList } from '../language/place.ts';
+import type { FileOutput } from '../language/spider.generated.ts';
+import { didYouMean } from '../language/suggest.ts';
+import type { OutputPlan } from './types.ts';
+
+export type RoutingKeys = Pick<FileOutput, 'rule' | 'when' | 'changed'>;
+
+interface Routing extends Pick<OutputPlan, 'accepts' | 'changedBy'> {
+  /** Those of the items that can reach the output. */
+  columns: Column[];
+}
+
+function narrow(rule: RoutingKeys['rule'], shapes: ItemShape[], place: Place): ItemShape[] {
+  const known = toList(place.context.spider.rules).flatMap(({ name }) => name ?? []);
+  for (const [name, at] of place.each(rule)) {
+    if (!known.includes(name)) {
+      const names = known.length > 0 ? `; the named rules are ${known.join(', ')}` : '; no rule has a `name`';
+      at.error('rule', `unknown rule \`${name}\`${didYouMean(name, known) || names}`);
+    } else if (!shapes.some(({ rules }) => rules.includes(name)))
+      at.error('rule', `rule \`${name}\` scrapes nothing, so this output would get no items from it`);
+  }
+  const chosen = shapes.filter(({ rules }) => toList(rule).some((name) => rules.includes(name)));
+  return chosen.length > 0 ? chosen : shapes;
+}
+
+/** Which items an output takes: its `rule`, `when` and `changed`. */
+export function compileRouting({ rule, when, changed }: RoutingKeys, shapes: ItemShape[], place: Place): Routing {
+  const columns = columnsOf(narrow(rule, shapes, place.at('rule')));
+  const fields = columns.map(({ name }) => name);
+  const names = rule === undefined ? undefined : new Set(toList(rule));
+  const test = when && compileCondition(when, fields, place.at('when'));
+  const routing: Routing = { columns };
+  if (names || test)
+    routing.accepts = (entry) => (!names || entry.rules.some((name) => names.has(name))) && (!test || test(entry.item));
+  if (changed !== undefined) routing.changedBy = compileFieldNames(changed, fields, place.at('changed'));
+  return routing;
+}

@@ -1,0 +1,19 @@
+# yaml-language-server: $schema=../schema/spider.schema.json
+#
+#   crawl run spiders/postgres-manual.yaml -a site=http://127.0.0.1:8080/ -O manual.jsonl
+name: postgres-manual
+description: One item for each page of a copy of the PostgreSQL manual that you serve yourself.
+params:
+  site: null # The URL of the folder that holds the manual's index.html.
+start_urls: ["{{ params.site }}/index.html"]
+rate_limit: none # For a server that is not yours, add --set rate_limit.requests=5 --set rate_limit.per=3s.
+rules:
+  # The manual's pages are all in one folder, so links with a slash in them lead out of it.
+  - match: \.html$
+    scrape:
+      url: { page: url }
+      title: title
+      headings: { css: h2, all: true }
+      first_paragraph: p
+      up: { css: "a[accesskey=u]", attr: href, type: url }
+    follow: "a[href]:not([href*='/'])"

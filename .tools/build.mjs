@@ -1,5 +1,7 @@
 // Bundles src/ into dist/. Dynamic imports become chunks of their own, so what is optional stays unloaded.
 import fs from 'node:fs';
+import { Ajv } from 'ajv';
+import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
 
 const entries = { crawl: 'src/cli/main.ts', index: 'src/index.ts', 'extract-worker': 'src/workers/worker.ts' };
@@ -14,4 +16,13 @@ await build({
   platform: 'node',
   target: 'node20',
   packages: 'external',
+});
+const ajv = new Ajv({ code: { source: true }, allowUnionTypes: true, inlineRefs: false, messages: false });
+const contents = standaloneCode(ajv, ajv.compile(JSON.parse(fs.readFileSync('schema/spider.schema.json', 'utf8'))));
+await build({
+  stdin: { contents, resolveDir: '.' },
+  outfile: 'dist/is-spider.cjs',
+  bundle: true,
+  minify: true,
+  platform: 'node',
 });

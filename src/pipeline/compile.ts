@@ -1,0 +1,49 @@
+import type { ItemShape } from '../language/item.ts';
+import type { Place } from '../language/place.ts';
+import type { Step } from '../language/spider.generated.ts';
+import { compileDownload } from './download.ts';
+import { compileExplode, compileOmit, compilePick, compileRename, compileSet, compileTransform } from './edits.ts';
+import { compileDedupe, compileFilter, compileRequire } from './filters.ts';
+import type { CompiledStep, Stage, StepInput } from './step.ts';
+import type { DownloadPlan, Pipeline } from './types.ts';
+
+type Steps = Required<Step>;
+type Compilers = {
+  [Name in keyof Steps]: (written: Steps[Name], input: StepInput) => CompiledStep | Promise<CompiledStep>;
+};
+
+const COMPILERS: Compilers = {
+  require: compileRequire,
+  keep_if: (condition, input) => compileFilter('keep_if', condition, input),
+  drop_if: (condition, input) => compileFilter('drop_if', condition, input),
+  dedupe: compileDedupe,
+  set: compileSet,
+  transform: compileTransform,
+  rename: compileRename,
+  pick: compilePick,
+  omit: compileOmit,
+  explode: compileExplode,
+  validate: async (schema, input) => (await import('./validate.ts')).compileValidate(schema, input),
+  download: compileDownload,
+};
+
+const compileStep = <Name extends keyof Steps>(name: Name, step: Steps, input: StepInput) =>
+  COMPILERS[name](step[name], input);
+
+/** Joins the steps into one function, and follows the fields through them so that unknown names are errors. */
+export async function compilePipeline(scraped: ItemShape[], root: Place): Promise<Pipeline> {
+  let shapes = scraped;
+  const steps: CompiledStep[] = [];
+  const downloads = new Map<number, DownloadPlan>();
+  for (const [written, place] of root.at('pipeline').each(root.context.spider.pipeline)) {
+    const [name] = Object.keys(written) as [keyof Steps];
+    const step = await compileStep(name, written as Steps, { shapes, index: steps.length, place: place.at(name) });
+    if (step.download) downloads.set(steps.length, step.download);
+    shapes = step.shapes ?? shapes;
+    steps.push(step);
+  }
+  const keep: Stage = (item, host) => host.keep(item);
+  const stages: Stage[] = [];
+  for (const step of steps.toReversed()) stages.unshift(step.before(stages[0] ?? keep));
+  return { run: (item, host, from = 0) => (stages[from] ?? keep)(item, host), shapes, downloads };
+}

@@ -1,0 +1,25 @@
+import { DEFAULTS } from '../language/defaults.generated.ts';
+import { writablePath } from '../language/paths.ts';
+import type { Download } from '../language/spider.generated.ts';
+import { compileTemplate } from '../language/template.ts';
+import { parseSize } from '../language/units.ts';
+import { putColumn } from './edits.ts';
+import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
+
+export function compileDownload(written: Download, { shapes, index, place }: StepInput): CompiledStep {
+  const { field, to, into = `${field}_file`, max_size } = { ...DEFAULTS.download, ...written };
+  checkWholeField(field, shapes, place.at('field'));
+  checkNewField(into, place.at('into'));
+  if (written.into === undefined && shapes.some((shape) => hasColumn(shape, field) && hasColumn(shape, into)))
+    place.error('conflict', `the saved files would replace the field \`${into}\`; name another with \`into\``);
+  const template = compileTemplate(to, {}, place.at('to'));
+  const folder = template.fixed ? writablePath(template.text(), place.at('to')) : undefined;
+  if (!template.fixed) place.touch('writes', to);
+  return {
+    download: { field, into, folder: folder ?? '', maxBytes: parseSize(max_size) },
+    shapes: shapes.map((shape) =>
+      hasColumn(shape, field) ? { ...shape, columns: putColumn(shape.columns, into, 'json') } : shape,
+    ),
+    before: (next) => (item, host) => (Object.hasOwn(item, field) ? host.download(item, index) : next(item, host)),
+  };
+}

@@ -1,0 +1,120 @@
+import { compileTransforms } from '../extract/values/transforms.ts';
+import { type Column, type ColumnType, fieldNamesOf, type Item, type ItemShape } from '../language/item.ts';
+import { type Place, toList } from '../language/place.ts';
+import type { FieldNames, Transforms } from '../language/spider.generated.ts';
+import { compileValueTemplate } from '../language/template.ts';
+import { typeAfterTransforms, typeOfSetValue } from './column-types.ts';
+import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
+
+const withColumns = (shapes: ItemShape[], change: (columns: Column[]) => Column[]): ItemShape[] =>
+  shapes.map((shape) => ({ ...shape, columns: change(shape.columns) }));
+
+/** An existing column keeps its position; a new one goes last. */
+export function putColumn(columns: Column[], name: string, type: ColumnType): Column[] {
+  const index = columns.findIndex((column) => column.name === name);
+  return index < 0 ? [...columns, { name, type }] : columns.with(index, { name, type });
+}
+
+/** A step that copies some fields to a new item, in the order that `fields` gives them. */
+const copying =
+  (fields: (item: Item) => Iterable<string>, newName = (name: string) => name): CompiledStep['before'] =>
+  (next) =>
+  (item, host) => {
+    const copy: Item = {};
+    for (const name of fields(item)) if (Object.hasOwn(item, name)) copy[newName(name)] = item[name] ?? null;
+    next(copy, host);
+  };
+
+function wholeFields(written: FieldNames, shapes: ItemShape[], place: Place): Set<string> {
+  for (const [name, at] of place.each(written)) checkWholeField(name, shapes, at);
+  return new Set(toList(written));
+}
+
+export function compileSet(written: Record<string, unknown>, input: StepInput): CompiledStep {
+  let { shapes } = input;
+  const entries = Object.entries(written).map(([name, source]) => {
+    const place = input.place.at(name);
+    const template = compileValueTemplate(source, { item: fieldNamesOf(shapes), extra: ['page.url'] }, place);
+    shapes = withColumns(shapes, (columns) => putColumn(columns, name, typeOfSetValue(source, columns)));
+    return { name, template };
+  });
+  return {
+    shapes,
+    before: (next) => (item, host) => {
+      const values = { item, page: { url: host.pageUrl } };
+      for (const { name, template } of entries) item[name] = template.value(values);
+      next(item, host);
+    },
+  };
+}
+
+export function compileTransform(written: Record<string, Transforms>, { shapes, place }: StepInput): CompiledStep {
+  const transforms = new Map(Object.entries(written));
+  const entries = [...transforms].map(([name, steps]) => {
+    checkWholeField(name, shapes, place.atKey(name));
+    return { name, change: compileTransforms(steps, place.at(name)) };
+  });
+  return {
+    shapes: withColumns(shapes, (columns) =>
+      columns.map(({ name, type }) => ({ name, type: typeAfterTransforms(type, toList(transforms.get(name))) })),
+    ),
+    before: (next) => (item, host) => {
+      for (const { name, change } of entries) if (Object.hasOwn(item, name)) item[name] = change(item[name] ?? null);
+      next(item, host);
+    },
+  };
+}
+
+export function compileRename(written: Record<string, string>, { shapes, place }: StepInput): CompiledStep {
+  const names = new Map(Object.entries(written));
+  const newName = (name: string) => names.get(name) ?? name;
+  for (const [from, to] of names) {
+    checkWholeField(from, shapes, place.atKey(from));
+    checkNewField(to, place.at(from));
+    const collides = (shape: ItemShape) =>
+      hasColumn(shape, from) && shape.columns.some(({ name }) => name !== from && newName(name) === to);
+    if (shapes.some(collides))
+      place.at(from).error('conflict', `two fields would be named \`${to}\`; \`omit\` or rename the other`);
+  }
+  return {
+    shapes: withColumns(shapes, (columns) => columns.map(({ name, type }) => ({ name: newName(name), type }))),
+    before: copying(Object.keys, newName),
+  };
+}
+
+export function compilePick(written: FieldNames, { shapes, place }: StepInput): CompiledStep {
+  const names = wholeFields(written, shapes, place);
+  const known = fieldNamesOf(shapes);
+  // A name that was just reported stays, so that later steps do not report it again.
+  const unknown = (name: string): Column[] => (known.includes(name) ? [] : [{ name, type: 'unknown' }]);
+  return {
+    shapes: withColumns(shapes, (columns) =>
+      [...names].flatMap((name) => columns.find((column) => column.name === name) ?? unknown(name)),
+    ),
+    before: copying(() => names),
+  };
+}
+
+export function compileOmit(written: FieldNames, { shapes, place }: StepInput): CompiledStep {
+  const names = wholeFields(written, shapes, place);
+  return {
+    shapes: withColumns(shapes, (columns) => columns.filter(({ name }) => !names.has(name))),
+    before: copying((item) => Object.keys(item).filter((name) => !names.has(name))),
+  };
+}
+
+export function compileExplode(field: string, { shapes, place }: StepInput): CompiledStep {
+  checkWholeField(field, shapes, place);
+  return {
+    shapes: withColumns(shapes, (columns) =>
+      columns.map((column) =>
+        column.name === field && column.type === 'json' ? { name: field, type: 'unknown' } : column,
+      ),
+    ),
+    before: (next) => (item, host) => {
+      const list = item[field];
+      if (!Array.isArray(list)) next(item, host);
+      else for (const entry of list.length > 0 ? list : [null]) next({ ...item, [field]: entry }, host);
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import { checkField, fieldNamesOf, type Item, type ItemShape } from '../language/item.ts';
+import type { Place } from '../language/place.ts';
+import type { DownloadPlan, PipelineHost } from './types.ts';
+
+/** Takes an item, and hands it on, drops it or sets it aside. */
+export type Stage = (item: Item, host: PipelineHost) => void;
+
+export interface StepInput {
+  /** The kinds of item that reach the step. */
+  shapes: ItemShape[];
+  index: number;
+  /** The place of the step's value. */
+  place: Place;
+}
+
+export interface CompiledStep {
+  /** The step, joined to the one after it. */
+  before(next: Stage): Stage;
+  /** The kinds of item that leave the step, if it changes them. */
+  shapes?: ItemShape[];
+  download?: DownloadPlan;
+}
+
+export const hasColumn = (shape: ItemShape, field: string): boolean => shape.columns.some(({ name }) => name === field);
+
+/** Steps that change items work on whole fields, not on dotted paths into them. */
+export function checkWholeField(name: string, shapes: readonly ItemShape[], place: Place): void {
+  const fields = fieldNamesOf(shapes);
+  if (fields.includes(name)) return;
+  if (!fields.some((field) => name.startsWith(`${field}.`))) checkField(name, fields, place);
+  else {
+    const example = `set: { ${name.split('.').at(-1)}: "{{ item.${name} }}" }`;
+    place.error('field', `this step takes whole fields; first make \`${name}\` one with \`${example}\``);
+  }
+}
+
+export function checkNewField(name: string, place: Place): void {
+  if (name === '__proto__') place.error('field', '`__proto__` cannot be the name of a field');
+}

@@ -1,0 +1,156 @@
+import { Ajv, type ErrorObject, type Options } from 'ajv';
+import { Ajv2019 } from 'ajv/dist/2019.js';
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import { fullFormats } from 'ajv-formats/dist/formats.js';
+import { messageOf } from '../language/errors.ts';
+import { checkField, fieldNamesOf } from '../language/item.ts';
+import { isObject, type Json, type JsonObject, stringifyJson } from '../language/json.ts';
+import type { KeyPath, Place } from '../language/place.ts';
+import { compileRegex } from '../language/regex.ts';
+import { didYouMean } from '../language/suggest.ts';
+import { inKeyOrder } from './filters.ts';
+import type { CompiledStep, StepInput } from './step.ts';
+
+/** With each `$ref` written out. It bounds the work for one value, which references could otherwise multiply. */
+const MOST_SCHEMA_PARTS = 10_000;
+const LONGEST_FORMATTED = 10_000;
+/** These change what a `$ref` means, or make checking asynchronous. */
+const REFUSED_KEYWORDS = ['$id', '$anchor', '$dynamicRef', '$recursiveRef', '$async'];
+
+const { date, time, 'date-time': dateTime, uuid, ipv4, ipv6, hostname } = fullFormats;
+const isUrl = (text: string) => URL.canParse(text);
+const isEmail = (text: string) => text.length <= LONGEST_FORMATTED && /^[^\s@]+@[^\s@.]+(\.[^\s@.]+)+$/.test(text);
+/** Only formats whose checks cannot backtrack for long. */
+const FORMATS = {
+  date,
+  time,
+  'date-time': dateTime,
+  uuid,
+  ipv4,
+  ipv6,
+  hostname,
+  uri: isUrl,
+  url: isUrl,
+  email: isEmail,
+};
+
+const stepsOf = (pointer: string): string[] =>
+  pointer
+    .split('/')
+    .slice(1)
+    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+
+function resolve(root: Json, reference: string): Json | undefined {
+  if (!/^#(\/[^%]*)?$/.test(reference)) return undefined;
+  let node: Json | undefined = root;
+  for (const step of stepsOf(reference)) {
+    node = typeof node === 'object' && node && Object.hasOwn(node, step) ? (node as JsonObject)[step] : undefined;
+  }
+  return node;
+}
+
+/** The first thing in a schema that could reach outside it or never end, and where it is. */
+function findHazard(root: JsonObject): [KeyPath, string] | undefined {
+  let parts = 0;
+  const open = new Set<Json>();
+  const visit = (node: Json, path: KeyPath): [KeyPath, string] | undefined => {
+    if (typeof node !== 'object' || node === null) return undefined;
+    if (open.has(node)) return [path, 'this `$ref` leads back to itself; recursive schemas are not supported'];
+    if (++parts > MOST_SCHEMA_PARTS || open.size > 200)
+      return [[], 'this schema is too large once each `$ref` is written out'];
+    open.add(node);
+    for (const [key, value] of Object.entries(node)) {
+      const at = [...path, Array.isArray(node) ? Number(key) : key];
+      const isKeyword = typeof value !== 'object';
+      if (isKeyword && REFUSED_KEYWORDS.includes(key)) return [at, `\`${key}\` is not supported here; remove it`];
+      const inner = isKeyword && key === '$ref' ? resolve(root, String(value)) : value;
+      if (inner === undefined) return [at, 'a `$ref` must name a part of this schema, such as `#/$defs/price`'];
+      const hazard = visit(inner, at);
+      if (hazard) return hazard;
+    }
+    open.delete(node);
+    return undefined;
+  };
+  return visit(root, []);
+}
+
+/** Ajv knows no bigints. */
+function withoutBigints(value: Json): Json {
+  if (typeof value === 'bigint') return Number(value);
+  if (Array.isArray(value)) return value.map(withoutBigints);
+  if (!isObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, withoutBigints(entry)]));
+}
+
+/** Where a text is first written as a key, or as the value of `pattern`. */
+function placeOfText(node: Json, source: string, place: Place): Place | undefined {
+  if (typeof node !== 'object' || node === null) return undefined;
+  for (const [key, value] of Object.entries(node)) {
+    if (key === source) return place.atKey(key);
+    const found = key === 'pattern' && value === source ? place.at(key) : placeOfText(value, source, place.at(key));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function createAjv(schema: JsonObject, draft: string, place: Place) {
+  const regExp = (source: string) => ({
+    test: compileRegex(source, placeOfText(schema, source, place) ?? place).test,
+    // Ajv tells patterns apart by this.
+    toString: () => source,
+  });
+  const options: Options = {
+    code: { regExp: Object.assign(regExp, { code: 're2' }) },
+    formats: FORMATS,
+    strict: false,
+    strictSchema: true,
+    // Ajv would look for such matches with a native regex.
+    allowMatchingProperties: true,
+    ownProperties: true,
+    logger: false,
+  };
+  const ajv = new (draft.includes('2020') ? Ajv2020 : draft.includes('2019') ? Ajv2019 : Ajv)(options);
+  // Ajv's own compares every pair of entries.
+  return ajv.removeKeyword('uniqueItems').addKeyword({
+    keyword: 'uniqueItems',
+    type: 'array',
+    validate: (wanted: boolean, list: Json[]) =>
+      !wanted || new Set(list.map((entry) => stringifyJson(inKeyOrder(entry)))).size === list.length,
+  });
+}
+
+function compileSchema({ $schema, $id: _id, ...schema }: JsonObject, place: Place) {
+  const hazard = findHazard(schema);
+  if (hazard) return place.at(...hazard[0]).error('value', hazard[1]);
+  const ajv = createAjv(schema, String($schema), place);
+  try {
+    if (ajv.validateSchema(schema)) return ajv.compile(schema);
+    const [{ instancePath, message, params }] = ajv.errors as [ErrorObject];
+    const allowed = params.allowedValues ? `: ${params.allowedValues.join(', ')}` : '';
+    place.at(...stepsOf(instancePath)).error('value', `in a JSON Schema, this ${message}${allowed}`);
+  } catch (error) {
+    const cause = messageOf(error).replace(/^strict mode: | ignored(?= in schema)/, '');
+    const keyword = /unknown keyword: "(.*)"/.exec(cause)?.[1];
+    if (keyword === undefined) return place.error('value', `invalid JSON Schema: ${cause}`);
+    const hint = didYouMean(keyword, Object.keys(ajv.RULES.keywords)) || '; fields go under `properties`';
+    (placeOfText(schema, keyword, place) ?? place).error('value', `unknown JSON Schema keyword \`${keyword}\`${hint}`);
+  }
+}
+
+export function compileValidate(written: object, { shapes, place }: StepInput): CompiledStep {
+  const schema = withoutBigints(written as JsonObject) as JsonObject;
+  const fields = fieldNamesOf(shapes);
+  for (const name of Object.keys(isObject(schema.properties) ? schema.properties : {}))
+    checkField(name, fields, place.at('properties').atKey(name));
+  for (const [name, at] of place.at('required').each(schema.required))
+    if (typeof name === 'string') checkField(name, fields, at);
+  const isValid = compileSchema(schema, place);
+  return {
+    before: (next) => (item, host) => {
+      if (!isValid || isValid(withoutBigints(item))) return next(item, host);
+      const [{ instancePath, params }] = isValid.errors as [ErrorObject];
+      const field = stepsOf(instancePath)[0] ?? params.missingProperty ?? params.additionalProperty;
+      host.drop(field === undefined ? 'validate' : `validate ${field}`);
+    },
+  };
+}

@@ -1,0 +1,55 @@
+import { type KeyPath, Place, type Problem, type Scalar, type SpiderContext, type Touch } from '../language/place.ts';
+import { compilePlan, type Plan } from './compile.ts';
+import { isError } from './diagnostics.ts';
+import { resolveParams } from './params.ts';
+import { conform } from './schema/conform.ts';
+import { withoutKnockOns } from './schema/knock-on.ts';
+import { isSpider, SPIDER_SCHEMA } from './schema/schema.ts';
+import { childOf, type Finding, mistake, originOf, type SourceNode } from './source.ts';
+
+export interface Checked {
+  findings: Finding[];
+  /** Not to be run if there are errors. Absent if compiling could not start. */
+  plan?: Plan;
+  touches: Touch[];
+}
+
+const NEWEST_VERSION = SPIDER_SCHEMA.properties?.version?.maximum ?? 1;
+
+export function locate(root: SourceNode, problem: Problem, spellings?: ReadonlyMap<string, string>): Finding {
+  const asWritten = (step: KeyPath[number], index: number) =>
+    spellings?.get(problem.path.slice(0, index + 1).join('\n')) ?? step;
+  const path = problem.path.map(asWritten);
+  return { ...problem, path, origin: originOf(root, path, problem.part) };
+}
+
+/** The schema, then compilation of whatever is valid, so that one pass finds every mistake. */
+export async function checkSpider(
+  root: SourceNode,
+  given: Readonly<Record<string, Scalar>>,
+  setting: Pick<SpiderContext, 'dir' | 'cwd'>,
+): Promise<Checked> {
+  const refuse = (finding: Finding) => ({ findings: [finding], touches: [] });
+  if (root.kind !== 'map')
+    return refuse(mistake('schema', 'a spider is a map with the keys `name`, `start_urls` and `rules`', root.origin));
+  const version = childOf(root, 'version');
+  if (version?.kind === 'scalar' && Number(version.value) > NEWEST_VERSION) {
+    const message = `this spider is in format version ${version.value}, and this program reads version ${NEWEST_VERSION}; upgrade spiderfile`;
+    return refuse(mistake('schema', message, version.origin));
+  }
+  const { value: spider, findings, damage, spellings } = conform(root);
+  if (!isSpider(spider)) {
+    const instancePath = isSpider.errors?.[0]?.instancePath ?? '';
+    const origin = originOf(root, instancePath.split('/').slice(1), 'value');
+    return findings.some(isError)
+      ? { findings, touches: [] }
+      : refuse(mistake('schema', 'this value is not allowed here', origin));
+  }
+  const params = resolveParams(spider, given, findings);
+  const date = new Date().toISOString().slice(0, 10);
+  const run = { id: `${date.replaceAll('-', '')}-000000-0000`, date };
+  const place = new Place({ ...setting, spider, params, secrets: {}, run });
+  const plan = await compilePlan(place);
+  const problems = withoutKnockOns(place.findings.problems, damage).map((found) => locate(root, found, spellings));
+  return { findings: [...findings, ...problems], plan, touches: place.findings.touches };
+}

@@ -1,0 +1,153 @@
+import path from 'node:path';
+import { messageOf, UsageError } from '../language/errors.ts';
+import { Place, type RunIdentity, type Scalar, type Touch } from '../language/place.ts';
+import { SecretMask, secretVariable } from '../language/secrets.ts';
+import type { Spider } from '../language/spider.generated.ts';
+import { checkSpider, locate } from './check.ts';
+import { compilePlan, type Plan } from './compile.ts';
+import { type Diagnostic, isError, SpiderError, toDiagnostics } from './diagnostics.ts';
+import { applyOverrides } from './overrides.ts';
+import { LARGEST_SPIDER, readSpiderText, TOO_LARGE } from './read.ts';
+import { mistake, nodeOf } from './source.ts';
+import { type Parsed, parseYaml } from './yaml/parse.ts';
+
+export { type Diagnostic, formatDiagnostic, SpiderError } from './diagnostics.ts';
+
+export interface LoadOptions {
+  /** As from `-a`. Text takes the type of the param's default. */
+  params?: Readonly<Record<string, Scalar>>;
+  /** As from `--set`: `key.path=value`. */
+  set?: readonly string[];
+  cwd?: string;
+}
+
+/** A valid spider. It is plain data. */
+export interface LoadedSpider {
+  /** As it was given. */
+  file: string;
+  /** Absolute. */
+  dir: string;
+  text: string;
+  /** The overrides that were applied to `text` to give `spider`. */
+  set?: readonly string[];
+  spider: Spider;
+  /** Defaults and given values. Required params may be absent. */
+  params: Record<string, Scalar>;
+  warnings: Diagnostic[];
+}
+
+export interface PlanOptions {
+  run: RunIdentity;
+  cwd: string;
+  /** Only the variables of declared secrets are read. */
+  env: Readonly<Record<string, string | undefined>>;
+}
+
+/** All that validating learns. */
+export interface Inspection {
+  diagnostics: Diagnostic[];
+  /** Absent if there are errors. The plan lacks secrets and required params, and is not for running. */
+  valid?: { loaded: LoadedSpider; plan: Plan; touches: Touch[] };
+}
+
+const refusal = (message: string): Parsed => ({ findings: [mistake('file', message, undefined)] });
+
+function parseWithOverrides(text: string, set: readonly string[] = []): Parsed {
+  if (text.length > LARGEST_SPIDER) return refusal(TOO_LARGE);
+  const { root, findings } = parseYaml(text);
+  return { root: root?.kind === 'map' ? applyOverrides(root, set, findings) : root, findings };
+}
+
+async function inspect(
+  { root, findings }: Parsed,
+  source: Pick<LoadedSpider, 'file' | 'dir' | 'text'>,
+  { params = {}, set, cwd = '.' }: LoadOptions,
+): Promise<Inspection> {
+  const checked = root && (await checkSpider(root, params, { dir: source.dir, cwd: path.resolve(cwd) }));
+  const diagnostics = toDiagnostics([...findings, ...(checked?.findings ?? [])], source.file, source.text);
+  if (!checked?.plan || diagnostics.some(isError)) return { diagnostics };
+  const { plan, touches } = checked;
+  const loaded = { ...source, set, spider: plan.context.spider, params: plan.context.params, warnings: diagnostics };
+  return { diagnostics, valid: { loaded, plan, touches } };
+}
+
+function inspectText(written: string, file: string, options: LoadOptions): Promise<Inspection> {
+  const text = written.replace(/^\ufeff/, '');
+  const dir = path.dirname(path.resolve(options.cwd ?? '.', file));
+  return inspect(parseWithOverrides(text, options.set), { file, dir, text }, options);
+}
+
+export async function inspectSpider(file: string, options: LoadOptions = {}): Promise<Inspection> {
+  let text: string;
+  try {
+    text = await readSpiderText(path.resolve(options.cwd ?? '.', file));
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return { diagnostics: toDiagnostics(refusal(error.message).findings, file, '') };
+  }
+  return inspectText(text, file, options);
+}
+
+function loadedOf({ valid, diagnostics }: Inspection): LoadedSpider {
+  if (!valid) throw new SpiderError(diagnostics);
+  return valid.loaded;
+}
+
+/** Every error and warning in a spider file. */
+export const validateSpider = async (file: string, options: LoadOptions = {}): Promise<Diagnostic[]> =>
+  (await inspectSpider(file, options)).diagnostics;
+
+/** Reads and validates a spider file, or throws a SpiderError. Required params and secrets may still be absent. */
+export const loadSpider = async (file: string, options: LoadOptions = {}): Promise<LoadedSpider> =>
+  loadedOf(await inspectSpider(file, options));
+
+/** Like `loadSpider`, for text in memory. `file` names it in messages, and gives the folder that it may read. */
+export const parseSpider = async (text: string, file: string, options: LoadOptions = {}): Promise<LoadedSpider> =>
+  loadedOf(await inspectText(text, file, options));
+
+function readSecrets(place: Place, env: PlanOptions['env']): Record<string, string> {
+  const secrets = place.at('secrets').each(place.context.spider.secrets);
+  return Object.fromEntries(
+    secrets.flatMap(([name, at]) => {
+      const variable = secretVariable(name);
+      const value = env[variable];
+      if (value) return [[name, value]];
+      const state = value === '' ? 'is empty' : 'is not set';
+      at.error('value', `the secret \`${name}\` ${state}; pass it in the environment variable ${variable}`);
+      return [];
+    }),
+  );
+}
+
+/** Compiles a spider for a run, with all its params and secrets, or throws a SpiderError. */
+export async function planSpider(loaded: LoadedSpider, { run, cwd, env }: PlanOptions): Promise<Plan> {
+  const { spider, dir, params, file, text } = loaded;
+  const bare = new Place({ spider, dir, cwd: path.resolve(cwd), params, secrets: {}, run });
+  for (const name of Object.keys(spider.params ?? {})) {
+    if (Object.hasOwn(params, name)) continue;
+    bare.at('params').atKey(name).error('value', `the param \`${name}\` is required; pass it with -a ${name}=VALUE`);
+  }
+  const secrets = readSecrets(bare, env);
+  const plan = await compilePlan(new Place({ ...bare.context, secrets }, bare.findings));
+  const errors = bare.findings.problems.filter(isError);
+  if (errors.length === 0) return plan;
+  const root = parseWithOverrides(text, loaded.set).root ?? nodeOf(spider);
+  const { conceal } = new SecretMask(secrets);
+  const findings = errors.map((problem) => locate(root, { ...problem, message: conceal(problem.message) }));
+  throw new SpiderError(toDiagnostics(findings, file, text));
+}
+
+/** Validates and plans a spider that arrives as plain data. Errors name key paths, since there are no lines. */
+export async function planSpiderData(
+  data: unknown,
+  options: PlanOptions & Pick<LoadOptions, 'params'> & { dir: string },
+): Promise<Plan> {
+  let parsed: Parsed;
+  try {
+    parsed = { root: nodeOf(data), findings: [] };
+  } catch (error) {
+    parsed = refusal(messageOf(error));
+  }
+  const source = { file: 'spider', dir: path.resolve(options.dir), text: '' };
+  return planSpider(loadedOf(await inspect(parsed, source, options)), options);
+}

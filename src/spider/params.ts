@@ -1,0 +1,49 @@
+import { UsageError } from '../language/errors.ts';
+import type { Scalar } from '../language/place.ts';
+import type { Spider } from '../language/spider.generated.ts';
+import { didYouMean } from '../language/suggest.ts';
+import { readBoolean } from './schema/scalars.ts';
+import { type Finding, mistake } from './source.ts';
+
+/** The values of `-a name=value` arguments. */
+export function parseParamArguments(written: readonly string[]): Record<string, string> {
+  return Object.fromEntries(
+    written.map((argument) => {
+      const split = argument.indexOf('=');
+      if (split < 1) throw new UsageError(`-a ${argument}: write it as name=value`);
+      return [argument.slice(0, split), argument.slice(split + 1)];
+    }),
+  );
+}
+
+/** Text takes the type of the default, or gives undefined if it cannot. */
+function likeDefault(value: Scalar, preset: Scalar | null): Scalar | undefined {
+  if (typeof value !== 'string') return value;
+  if (typeof preset === 'boolean') return /^[01]$/.test(value) ? value === '1' : readBoolean(value);
+  if (typeof preset !== 'number') return value;
+  if (!/^[+-]?(\d+(\.\d+)?|\.\d+)$/.test(value)) return undefined;
+  // As in the file, a number that would lose digits stays as it was typed.
+  return String(Number(value)) === value ? Number(value) : value;
+}
+
+/** The defaults, with the given values over them. Required params that were not given are left out. */
+export function resolveParams(
+  spider: Spider,
+  given: Readonly<Record<string, Scalar>>,
+  findings: Finding[],
+): Record<string, Scalar> {
+  const values = new Map(Object.entries(spider.params ?? {}));
+  for (const [name, value] of Object.entries(given)) {
+    const refuse = (message: string) => findings.push(mistake('value', message, { argument: `-a ${name}` }));
+    const preset = values.get(name);
+    if (preset === undefined) {
+      const known = values.size > 0 ? `; it has ${[...values.keys()].join(', ')}` : '; declare it under `params`';
+      refuse(`the spider has no param \`${name}\`${didYouMean(name, values.keys()) || known}`);
+      continue;
+    }
+    const typed = likeDefault(value, preset);
+    if (typed !== undefined) values.set(name, typed);
+    else refuse(`\`${name}\` takes ${typeof preset === 'number' ? 'a number' : 'true or false'}, like its default`);
+  }
+  return Object.fromEntries([...values].filter((entry): entry is [string, Scalar] => entry[1] !== null));
+}

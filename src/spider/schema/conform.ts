@@ -1,0 +1,158 @@
+import type { Json, JsonObject } from '../../language/json.ts';
+import type { KeyPath } from '../../language/place.ts';
+import { count } from '../../language/units.ts';
+import { type Finding, type ListNode, type MapNode, mistake, type Origin, type SourceNode } from '../source.ts';
+import { explainUnknownKey, meantKey } from './key-messages.ts';
+import { type Role, roleOf, slipInList, slipInScalar } from './quiet-slips.ts';
+import { fits, readScalar } from './scalars.ts';
+import { formsOf, keysOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey, standIn, takes } from './schema.ts';
+import { explainValue, namePattern, series, ticked } from './value-messages.ts';
+
+/** A part of the spider that could not be read: it was replaced by a stand-in, or is a map that lost a key. */
+export interface Damage {
+  path: KeyPath;
+  kind: 'replaced' | 'lost_key';
+}
+
+export interface Conformed {
+  /** The spider, with stand-ins for its invalid parts so that the rest can be compiled. */
+  value: Json;
+  findings: Finding[];
+  damage: Damage[];
+  /** Misspelt keys were read as what they meant: the spelling, by the path as meant. */
+  spellings: Map<string, string>;
+}
+
+interface Spot {
+  path: KeyPath;
+  /** Where its key was written. */
+  key?: Origin;
+  role?: Role;
+}
+
+/** Explaining is slow next to checking, and nobody reads more. */
+const MOST_FINDINGS = 200;
+
+function nameOf(path: KeyPath): string {
+  const last = path.at(-1);
+  if (last === undefined) return 'a spider';
+  return typeof last === 'number' ? `an entry of ${nameOf(path.slice(0, -1))}` : ticked(last);
+}
+
+/** Walks a spider beside the schema. At each union it takes the form that was meant, and speaks only of that. */
+class Conformer {
+  readonly findings: Finding[] = [];
+  readonly damage: Damage[] = [];
+  readonly spellings = new Map<string, string>();
+
+  read(node: SourceNode, schema: Schema, spot: Spot): Json {
+    const forms = formsOf(schema);
+    const value = this.#readAs(node, forms, spot);
+    if (value !== undefined) return value;
+    const origin = node.kind === 'scalar' || node.written ? node.origin : (spot.key ?? node.origin);
+    this.#report(() => explainValue(nameOf(spot.path), node, schema), origin, spot.path);
+    return this.#replace(schema, spot.path);
+  }
+
+  #readAs(node: SourceNode, forms: Schema[], spot: Spot): Json | undefined {
+    if (node.kind === 'map') {
+      const form = likeliestMap(forms, [...node.entries.keys()]);
+      return form && this.#map(node, form, forms, spot);
+    }
+    if (node.kind === 'list') {
+      const form = forms.find((candidate) => takes(candidate, 'array'));
+      return form && (this.#slip(slipInList(node, spot.role), node, form, spot) ?? this.#list(node, form, spot));
+    }
+    const value = readScalar(node, forms);
+    if (value === undefined || typeof value === 'boolean') return value;
+    return this.#slip(slipInScalar(node, spot.role), node, { anyOf: forms }, spot) ?? value;
+  }
+
+  /** Gives a stand-in if the slip is an error. */
+  #slip(slip: ReturnType<typeof slipInList>, { origin }: SourceNode, schema: Schema, { path }: Spot): Json | undefined {
+    if (slip) this.findings.push({ ...slip, code: 'syntax', origin, path });
+    return slip?.severity === 'error' ? this.#replace(schema, path) : undefined;
+  }
+
+  #report(explain: () => string, origin: Origin, path: KeyPath): void {
+    if (this.findings.length < MOST_FINDINGS || this.damage.length === 0)
+      this.findings.push({ ...mistake('schema', explain(), origin), path });
+  }
+
+  #replace(schema: Schema, path: KeyPath): Json {
+    this.damage.push({ path, kind: 'replaced' });
+    return standIn(schema);
+  }
+
+  #list(node: ListNode, form: Schema, { path, role }: Spot): Json {
+    const { minItems = 0, maxItems = Infinity, items = {} } = form;
+    const { length } = node.items;
+    if (length >= minItems && length <= maxItems)
+      return node.items.map((item, index) => this.read(item, items, { path: [...path, index], role }));
+    const wanted = `${minItems === maxItems ? 'exactly' : 'at least'} ${count(minItems, 'entry', 'entries')}`;
+    const hint = length > maxItems ? '; put a value that has a comma in quotes' : '';
+    this.#report(() => `${nameOf(path)} needs ${wanted}${hint}`, node.origin, path);
+    return this.#replace(form, path);
+  }
+
+  /** The key under which an entry is kept: its own, the one that it is a slip for, or none. */
+  #keyFor(name: string, node: MapNode, form: Schema, path: KeyPath): string | undefined {
+    const { key, node: value } = node.entries.get(name) ?? { key: undefined, node };
+    const { propertyNames } = form;
+    const report = (explain: () => string) => this.#report(explain, key, [...path, name]);
+    if (name === '__proto__') report(() => '`__proto__` cannot be used as a key');
+    else if (propertyNames?.pattern && !fits(propertyNames, name))
+      report(() => `the name ${ticked(name)} ${namePattern(propertyNames.pattern ?? '')}`);
+    else if (schemaOfKey(form, name)) return name;
+    else {
+      report(() => explainUnknownKey(name, value, form, path.filter((step) => typeof step === 'string').join('.')));
+      const meant = meantKey(name, form);
+      if (meant && !node.entries.has(meant)) {
+        this.spellings.set([...path, meant].join('\n'), name);
+        return meant;
+      }
+    }
+    this.damage.push({ path, kind: 'lost_key' });
+    return undefined;
+  }
+
+  #map(node: MapNode, form: Schema, forms: Schema[], spot: Spot): Json {
+    const { path } = spot;
+    const result: JsonObject = {};
+    let size = 0;
+    for (const [name, entry] of node.entries) {
+      if (form === SPIDER_SCHEMA && name.startsWith('x-')) continue;
+      const key = this.#keyFor(name, node, form, path);
+      if (key === undefined) continue;
+      if (++size > (form.maxProperties ?? Infinity)) {
+        const advice = form.title === 'Body' ? 'keep one' : 'give each its own list entry, starting with `- `';
+        const first = ticked(Object.keys(result)[0]);
+        this.#report(() => `${first} and ${ticked(key)} cannot be in one map; ${advice}`, entry.key, [...path, name]);
+        this.damage.push({ path, kind: 'lost_key' });
+        continue;
+      }
+      const schema = schemaOfKey(form, key) ?? {};
+      const role = roleOf(key, schema, Object.hasOwn(form.properties ?? {}, key));
+      result[key] = this.read(entry.node, schema, { path: [...path, key], key: entry.key, role });
+    }
+    const origin = spot.key ?? node.origin;
+    const missing = form.required?.filter((key) => !Object.hasOwn(result, key)) ?? [];
+    if (missing.length > 0) {
+      const kinds = forms.flatMap(({ required }) => required?.slice(0, 1) ?? []);
+      const isOfNoKind = kinds.length > 1 && missing[0] === form.required?.[0];
+      const keys = isOfNoKind ? `one of ${series(kinds.map(ticked))}` : series(missing.map(ticked), 'and');
+      this.#report(() => `${nameOf(path)} needs ${keys}`, origin, path);
+      for (const key of missing) result[key] = this.#replace(schemaOfKey(form, key) ?? {}, [...path, key]);
+    }
+    if (size >= (form.minProperties ?? 0)) return result;
+    const keys = form.additionalProperties === false ? `; it takes ${series(keysOf(form).map(ticked))}` : '';
+    if (node.entries.size === 0) this.#report(() => `${nameOf(path)} is empty${keys}`, origin, path);
+    return this.#replace(form, path);
+  }
+}
+
+export function conform(root: SourceNode): Conformed {
+  const conformer = new Conformer();
+  const value = conformer.read(root, SPIDER_SCHEMA, { path: [] });
+  return { value, findings: conformer.findings, damage: conformer.damage, spellings: conformer.spellings };
+}

@@ -1,0 +1,79 @@
+import type { KeyPath, Problem, Scalar } from '../language/place.ts';
+
+/** Where something was written: offsets in the file, or the command-line argument that gave it. */
+export type Origin = { start: number; end: number } | { argument: string } | undefined;
+
+interface Written {
+  origin: Origin;
+  /** Its text in the file, for scalars and `[…]` lists. */
+  written?: string;
+  /** A `#word` right after it, which YAML reads as a comment. */
+  cutOff?: string;
+}
+
+export interface ScalarNode extends Written {
+  kind: 'scalar';
+  value: Scalar | bigint | null;
+}
+
+export interface ListNode extends Written {
+  kind: 'list';
+  items: SourceNode[];
+}
+
+export interface MapNode extends Written {
+  kind: 'map';
+  entries: Map<string, { key: Origin; node: SourceNode }>;
+}
+
+/** A spider as it was written, with aliases and merges resolved. Nodes may be shared, so they are never changed. */
+export type SourceNode = ScalarNode | ListNode | MapNode;
+
+/** A problem that knows where it was written. */
+export interface Finding extends Pick<Problem, 'severity' | 'code' | 'message'> {
+  origin: Origin;
+  path?: KeyPath;
+}
+
+export const MOST_NESTING = 100;
+export const TOO_DEEP = `lists and maps are nested more than ${MOST_NESTING} deep`;
+
+export const mistake = (code: Finding['code'], message: string, origin: Origin): Finding => ({
+  severity: 'error',
+  code,
+  message,
+  origin,
+});
+
+/** The tree of a value that was never text. Throws a RangeError if it is nested too deeply. */
+export function nodeOf(value: unknown, origin?: Origin, depth = 0): SourceNode {
+  if (depth > MOST_NESTING) throw new RangeError(TOO_DEEP);
+  if (Array.isArray(value))
+    return { kind: 'list', origin, items: value.map((item) => nodeOf(item, origin, depth + 1)) };
+  if (typeof value !== 'object' || value === null)
+    return { kind: 'scalar', origin, value: (value ?? null) as ScalarNode['value'] };
+  const entries: MapNode['entries'] = new Map();
+  for (const [key, entry] of Object.entries(value))
+    if (entry !== undefined) entries.set(key, { key: origin, node: nodeOf(entry, origin, depth + 1) });
+  return { kind: 'map', origin, entries };
+}
+
+export const childOf = (node: SourceNode | undefined, key: string): SourceNode | undefined =>
+  node?.kind === 'map' ? node.entries.get(key)?.node : undefined;
+
+/** Where a key path was written, or the nearest thing above it that was. */
+export function originOf(root: SourceNode, path: KeyPath, part: Problem['part']): Origin {
+  let node = root;
+  let key: Origin;
+  for (const step of path) {
+    const entry = node.kind === 'map' ? node.entries.get(String(step)) : undefined;
+    const next = node.kind === 'list' ? node.items[Number(step)] : entry?.node;
+    // A single value stands for a list of one.
+    if (!next && step === 0) continue;
+    if (!next) return node.kind === 'scalar' ? node.origin : (key ?? node.origin);
+    [node, key] = [next, entry?.key];
+  }
+  // A block of several lines is best pointed at by its key.
+  const isBlock = node.kind !== 'scalar' && node.written === undefined && !(node.origin && 'argument' in node.origin);
+  return part === 'key' || isBlock ? (key ?? node.origin) : node.origin;
+}

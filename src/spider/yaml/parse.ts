@@ -1,0 +1,61 @@
+import { Composer, type CST, Lexer, Parser } from 'yaml';
+import { type Finding, MOST_NESTING, mistake, type SourceNode, TOO_DEEP } from '../source.ts';
+import { explainSyntaxErrors } from './syntax-slips.ts';
+import { buildTree } from './tree.ts';
+
+export interface Parsed {
+  /** Absent if the text is too broken to be checked further. */
+  root?: SourceNode;
+  findings: Finding[];
+}
+
+/** Indentation, list dashes and a key: where a no-break space can only have been meant as a space. */
+const LINE_OPENING = /^[ \u00a0]*(?:-[ \u00a0]+)*(?:[\w-]+:[ \u00a0]+)?/gm;
+
+/** Mends what editors and web pages do to a text. Every offset stays as it was. */
+function mend(written: string, findings: Finding[]): string {
+  const text = written.replace(/\r(?!\n)/g, '\n');
+  if (!text.includes('\u00a0')) return text;
+  return text.replace(LINE_OPENING, (opening, offset: number) => {
+    if (opening.includes('\u00a0') && findings.length === 0) {
+      const start = offset + opening.indexOf('\u00a0');
+      const message =
+        'no-break spaces, as copied from a web page, were read as spaces here; other tools will refuse them';
+      findings.push({ severity: 'warning', code: 'syntax', message, origin: { start, end: start + 1 } });
+    }
+    return opening.replaceAll('\u00a0', ' ');
+  });
+}
+
+/** The syntax tree, or the offset at which it grew too deep: the later phases recurse. */
+function tokenize(text: string): CST.Token[] | number {
+  const parser = new Parser();
+  const tokens: CST.Token[] = [];
+  for (const lexeme of new Lexer().lex(text)) {
+    tokens.push(...parser.next(lexeme));
+    if (parser.stack.length > MOST_NESTING + 2) return parser.offset;
+  }
+  return [...tokens, ...parser.end()];
+}
+
+/** Reads YAML 1.2, and so JSON. */
+export function parseYaml(written: string): Parsed {
+  const findings: Finding[] = [];
+  const text = mend(written, findings);
+  const refuse = (message: string, start: number) => ({
+    findings: [mistake('syntax', message, { start, end: start + 1 })],
+  });
+  if (text.includes('\0')) return refuse('this is not a text file', 0);
+  const tokens = tokenize(text);
+  if (typeof tokens === 'number') return refuse(TOO_DEEP, tokens - 1);
+  // Duplicate keys are found while building the tree: the library's check takes quadratic time.
+  const composer = new Composer({ schema: 'core', uniqueKeys: false, intAsBigInt: true, resolveKnownTags: false });
+  const documents = [...composer.compose(tokens, true, text.length)];
+  const errors = documents.flatMap((document) => document.errors);
+  if (errors.length > 0) return { findings: [...findings, ...explainSyntaxErrors(errors, text)] };
+  const [first, second] = documents.filter(({ contents }) => contents && contents.range[1] > contents.range[0]);
+  if (!first?.contents) return refuse('the file is empty; a spider needs `name`, `start_urls` and `rules`', 0);
+  if (second) return refuse('a second YAML document starts here; a file holds one spider', second.range[0]);
+  const tree = buildTree(first.contents, text);
+  return { root: tree.root, findings: [...findings, ...tree.findings] };
+}

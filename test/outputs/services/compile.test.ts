@@ -1,0 +1,105 @@
+import { expect, test } from 'vitest';
+import { compileService } from '../../../src/outputs/services/compile.ts';
+import { MONGODB_URL, readConnectionUrl } from '../../../src/outputs/services/connection-url.ts';
+import { placeOf, problemsOf } from '../../support/place.ts';
+import { columnsFrom } from './harness.ts';
+
+const PASSWORD = 'p@ss/w:rd#1';
+const POSTGRES = 'postgres://me:hunter2@db.example/shop';
+const MONGODB = 'mongodb://me:hunter2@db.example/shop';
+
+function compile(entry, types = { sku: 'string' }, secrets: object = { password: PASSWORD }) {
+  const place = placeOf(
+    { name: 'My.Shop', secrets: ['password'], params: { host: null } },
+    { secrets, params: { host: 'db.example:99' } },
+  );
+  const { label } = compileService(entry, columnsFrom(types), place);
+  return { label, problems: problemsOf(place), touches: place.findings.touches };
+}
+
+test.each([
+  [{ sqlite: '{{ run.date }}.db' }, 'table My.Shop in 2026-03-04.db'],
+  [
+    {
+      postgres: 'postgresql://me:{{ secrets.password }}@{{ params.host }}/shop?sslmode=require',
+      table: 'raw.{{ spider.name }}',
+    },
+    'table raw.My.Shop in PostgreSQL at db.example:99/shop',
+  ],
+  [
+    { mongodb: 'mongodb+srv://me:hunter2@c.db.example/shop?retryWrites=true&w=majority' },
+    'collection My.Shop in MongoDB at c.db.example/shop',
+  ],
+  [
+    { elasticsearch: 'https://me:hunter2@es.example:9200/' },
+    'index my.shop in Elasticsearch at https://es.example:9200',
+  ],
+  [{ webhook: 'https://hooks.example/hunter2?token={{ secrets.password }}' }, 'webhook at https://hooks.example'],
+])('labels %j without credentials', (entry, expected) => {
+  const { label, problems, touches } = compile(entry);
+  expect([label, problems, touches.length]).toEqual([expected, [], 1]);
+  expect(JSON.stringify(touches)).not.toMatch(/hunter2|p%40ss/);
+});
+
+test.each([
+  [{ sqlite: '../items.db' }, /^sqlite: .*leads outside/],
+  [{ sqlite: ':memory:' }, /^sqlite: this must name a file/],
+  [{ sqlite: 'a.db', key: ['sku', 'skus'] }, /^key.1: unknown field `skus`; did you mean `sku`/],
+  [{ sqlite: 'a.db', table: 'Spiderfile_Cursors' }, /^table: .*cursors/],
+  [{ sqlite: 'a.db', table: '{{ secrets.password }}' }, /^table: .*not used here/],
+  [{ postgres: POSTGRES, table: 'x'.repeat(64) }, /^table: .*longer than 63 bytes/],
+  [{ postgres: 'host=db.example password=hunter2' }, /^postgres: .*must look like/],
+  [{ postgres: 'postgres://me:hunter2/x@db.example/shop' }, /must look like/],
+  [{ postgres: 'postgres://db.example/shop' }, /needs a user/],
+  [{ postgres: 'postgres://me:hunter2@%2Fsocket/shop' }, /socket files cannot be used/],
+  [{ postgres: 'postgres://me:hunter2@/shop' }, /needs a host/],
+  [{ postgres: `${POSTGRES}?sslmod=require` }, /did you mean `sslmode`/],
+  [{ postgres: `${POSTGRES}?sslmode=yes` }, /`sslmode` must be one of/],
+  ...['sslcert', 'sslrootcert', 'host', 'options', 'passfile', '__proto__'].map((option) => [
+    { postgres: `${POSTGRES}?${option}=x` },
+    /is not accepted/,
+  ]),
+  ...['tlsCAFile', 'PROXYHOST', 'authMechanismProperties'].map((option) => [
+    { mongodb: `${MONGODB}?${option}=x` },
+    /is not accepted/,
+  ]),
+  [{ mongodb: `${MONGODB}?authMechanism=MONGODB-AWS` }, /must be one of/],
+  [{ mongodb: `${MONGODB}?w=0` }, /`w` must be/],
+  [{ mongodb: 'mongodb://db.example,local.sock/shop' }, /socket files/],
+  [{ mongodb: 'mongodb://db.example' }, /needs the database/],
+  [{ mongodb: MONGODB, collection: 'system.users' }, /^collection: /],
+  [{ elasticsearch: 'https://es.example', index: 'Shop' }, /^index: .*lower case/],
+  [{ elasticsearch: 'https://es.example', index: 'a/_doc' }, /^index: .*may not hold/],
+  [{ elasticsearch: 'https://me:hunter2@es.example', api_key: 'k' }, /^api_key: give either/],
+  [{ webhook: 'hooks.example/hunter2' }, /^webhook: .*whole URL/],
+  [{ webhook: 'https://hooks.example', api_key: 'hunter2\r\nx: y' }, /^api_key: .*plain ASCII/],
+])('reports %j', (entry, expected) => {
+  const { problems } = compile(entry);
+  expect(problems).toEqual([expect.stringMatching(expected)]);
+  expect(problems[0]).not.toContain('hunter2');
+});
+
+test('reports fields that a store cannot hold', () => {
+  expect(compile({ mongodb: MONGODB }, { 'og.title': 'string' }).problems[0]).toContain('rename it');
+  expect(compile({ mongodb: MONGODB, key: 'sku' }, { _id: 'string', sku: 'string' }).problems[0]).toMatch(/^key: /);
+  expect(compile({ elasticsearch: 'https://es.example' }, { _id: 'string' }).problems[0]).toContain('rename it');
+});
+
+test.each(['postgres', 'mongodb', 'elasticsearch', 'webhook'])('validates a %s output without its secret', (kind) => {
+  expect(compile({ [kind]: '{{ secrets.password }}' }, {}, {}).problems).toEqual([]);
+});
+
+test('takes a connection URL apart', () => {
+  const text = `mongodb://me:${encodeURIComponent(PASSWORD)}@A.example,[2001:db8::1]:99/shop?REPLICASET=a+b`;
+  expect(readConnectionUrl(text, MONGODB_URL, placeOf())).toEqual({
+    scheme: 'mongodb',
+    hosts: [
+      { host: 'a.example', port: 27017 },
+      { host: '2001:db8::1', port: 99 },
+    ],
+    user: 'me',
+    password: PASSWORD,
+    database: 'shop',
+    options: { replicaSet: 'a+b' },
+  });
+});

@@ -1,0 +1,60 @@
+import { expect, onTestFinished } from 'vitest';
+import { stringifyJson } from '../../../src/language/json.ts';
+import { emptyCounters } from '../../../src/language/summary.ts';
+import { compileService } from '../../../src/outputs/services/compile.ts';
+import { placeOf, problemsOf } from '../../support/place.ts';
+
+export const columnsFrom = (types) => Object.entries(types).map(([name, type]) => ({ name, type }));
+
+/** Journal entries for these items, numbered from `first`. */
+export const entriesOf = (items, first = 1) =>
+  items.map((item, index) => {
+    const seq = first + index;
+    return { kind: 'item', seq, item, json: stringifyJson(item), rules: ['rule'], url: `https://site.example/${seq}` };
+  });
+
+export const summaryOf = (changed = {}) => ({
+  ...emptyCounters(),
+  ...{ spider: 'test', run: 'run', status: 'finished', reason: 'done', resumable: false },
+  ...{ started_at: '2026-03-04T09:30:00.000Z', ended_at: '2026-03-04T09:30:02.000Z', duration_ms: 2000 },
+  ...changed,
+});
+
+/** Creates a plan's output, and keeps its warnings. `abort` is the run's signal. */
+export async function create(plan) {
+  const warnings = [];
+  const controller = new AbortController();
+  const output = await plan.create({
+    allowPrivateNetwork: false,
+    signal: controller.signal,
+    warn: (message) => warnings.push(message),
+  });
+  const close = (ending = 'finished', summary = {}) => output.close(ending, summaryOf(summary));
+  onTestFinished(async () => {
+    controller.abort();
+    await close('failed').catch(() => {});
+  });
+  return {
+    open: (saved?) => output.open(saved),
+    write: (entries) => output.write(entries),
+    abort: () => controller.abort(),
+    close,
+    warnings,
+  };
+}
+
+export function outputOf(entry, types = {}, { run = 'first', ...context } = {}) {
+  const place = placeOf({}, { run: { id: run, date: '2026-03-04' }, ...context });
+  const plan = compileService(entry, columnsFrom(types), place);
+  expect(problemsOf(place)).toEqual([]);
+  return create(plan);
+}
+
+/** One whole run of an output. Gives its warnings. */
+export async function deliver(entry, types, items, context = {}) {
+  const output = await outputOf(entry, types, context);
+  await output.open();
+  await output.write(entriesOf(items));
+  await output.close();
+  return output.warnings;
+}

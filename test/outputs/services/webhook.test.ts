@@ -1,0 +1,125 @@
+import { createHmac } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { respond, serve } from '../../support/site.ts';
+import { deliver, entriesOf, outputOf } from './harness.ts';
+
+vi.mock('node:timers/promises', () => ({ setTimeout: vi.fn(async () => {}) }));
+
+const numbered = (length) => Array.from({ length }, (_, n) => ({ n }));
+const request = (seq, changed = {}) => ({
+  ...{ kind: 'request', seq, url: 'https://site.example/', method: 'GET', status: 200 },
+  ...{ elapsedMs: 1234.4, fingerprint: 'ab', error: null, at: 0, ...changed },
+});
+
+/** A receiver that gives these answers, and then 200. */
+async function receiver(...answers) {
+  const site = await serve({ '*': (...exchange) => (answers.shift() ?? respond(200))(...exchange) });
+  const posts = () =>
+    site.requests.map(({ headers, body }) => ({ key: headers['idempotency-key'], ...JSON.parse(body).data }));
+  return { ...site, answers, posts, entry: { webhook: `${site.url}/in?a=1`, batch: 3 } };
+}
+
+test('posts signed batches, and then the statistics', async () => {
+  const hook = await receiver();
+  const output = await outputOf({ ...hook.entry, api_key: 'public', secret: 'shhh', job_id: 123 });
+  await output.open();
+  const log = { kind: 'log', seq: 3, level: 'warning', message: 'é' };
+  const failed = request(2, { status: null, error: 'timed out' });
+  await output.write([request(1), failed, log, ...entriesOf([...numbered(3), { n: 2n ** 64n }], 4)]);
+  await output.close('finished', { items: 4, reason: 'item_limit', requests: 2, statuses: { 200: 1 } });
+
+  for (const { path, headers, body } of hook.requests) {
+    const signature = createHmac('sha256', 'shhh').update(`${headers['x-timestamp']}.${body}`).digest('hex');
+    expect([path, headers['x-api-key'], headers['x-signature']]).toEqual(['/in?a=1', 'public', signature]);
+    expect(headers['x-timestamp']).toMatch(/^\d{10}$/);
+  }
+  const record = { url: 'https://site.example/', method: 'GET', response_time: 1.234, fingerprint: 'ab' };
+  expect(JSON.parse(hook.requests[0].body)).toEqual({
+    job_id: 123,
+    data: {
+      items: numbered(3),
+      requests: [
+        { ...record, status_code: 200, error: null, success: true },
+        { ...record, status_code: null, error: 'timed out', success: false },
+      ],
+      logs: [{ level: 'WARNING', message: 'é', exception: null }],
+      stats: {},
+    },
+  });
+  expect(hook.requests[1].body).toContain('[{"n":18446744073709551616}]');
+  expect(hook.posts()[2].stats).toMatchObject({
+    item_scraped_count: 4,
+    finish_reason: 'closespider_itemcount',
+    'downloader/response_status_count/200': 1,
+    'downloader/exception_count': 1,
+  });
+});
+
+test('bounds the records in a batch, and sends the statistics of a stopped run', async () => {
+  const hook = await receiver();
+  const output = await outputOf(hook.entry);
+  await output.open();
+  await output.write(numbered(450).map(({ n }) => request(n + 1)));
+  await output.close('stopped', { reason: 'stopped' });
+  expect(hook.posts().map(({ requests }) => requests.length)).toEqual([200, 200, 50, 0]);
+  expect(hook.posts()[3].stats.finish_reason).toBe('shutdown');
+});
+
+test('retries under one key, and waits as long as it is asked to', async () => {
+  vi.mocked(sleep).mockClear();
+  const hook = await receiver(respond(429, { 'retry-after': '7' }), ({ socket }) => socket.destroy(), respond(503));
+  await deliver(hook.entry, {}, numbered(3));
+  const [first, ...later] = hook.posts();
+  expect(later.slice(0, 3)).toEqual([first, first, first]);
+  expect(later[3].key).not.toBe(first.key);
+  expect(vi.mocked(sleep).mock.calls.map(([ms]) => ms)).toEqual([7000, 750, 2000]);
+});
+
+test.each([
+  [respond(400, {}, 'no such\u001b job'), 1, 'the server answered 400: no such\\u001b job'],
+  [respond(401, {}, 'bad key hunter2'), 1, 'the server answered 401; check the credentials'],
+  [respond(302, { location: '/elsewhere' }), 1, 'a redirect'],
+  [respond(502, {}, '<html>'), 5, 'the server answered 502 (tried 5 times)'],
+])('explains failure %#', async (answer, attempts, message) => {
+  const hook = await receiver(...Array(5).fill(answer));
+  await expect(deliver(hook.entry, {}, numbered(3))).rejects.toThrow(message);
+  expect(hook.requests).toHaveLength(attempts);
+});
+
+test('a resume starts at the batch that failed, under the same key', async () => {
+  const hook = await receiver(respond(200), respond(400));
+  const entries = entriesOf(numbered(7));
+  const failed = await outputOf(hook.entry);
+  await failed.open();
+  await failed.write(entries.slice(0, 1));
+  await expect(failed.write(entries.slice(1))).rejects.toThrow('400');
+  const resumed = await outputOf(hook.entry);
+  await resumed.open(await failed.close('failed', { reason: 'output' }));
+  await resumed.write(entries.slice(1));
+  await resumed.close();
+  const posts = hook.posts();
+  expect(posts.map(({ items }) => items.map(({ n }) => n))).toEqual([[0, 1, 2], [3, 4, 5], [], [3, 4, 5], [6], []]);
+  expect([posts[2].stats.finish_reason, posts[3].key]).toEqual(['output', posts[1].key]);
+});
+
+test('whatever the boundaries and kills, a key always stands for the same items', async () => {
+  const hook = await receiver();
+  const entries = entriesOf(numbered(20));
+  const steps = fc.array(fc.record({ size: fc.integer({ min: 1, max: 8 }), killed: fc.boolean() }), { maxLength: 8 });
+  const check = async (plan) => {
+    hook.requests.length = 0;
+    let [cursor, saved] = [0, undefined];
+    for (const { size, killed } of [...plan, { size: 20, killed: false }]) {
+      const output = await outputOf(hook.entry);
+      await output.open(saved);
+      const position = await output.write(entries.slice(cursor, cursor + size));
+      if (!killed) [cursor, saved] = [cursor + size, structuredClone(position)];
+      if (size === 20) await output.close();
+    }
+    const byKey = new Map(hook.posts().map(({ key, items }) => [key, items]));
+    expect([...byKey.values()].flat()).toEqual(numbered(20));
+  };
+  await fc.assert(fc.asyncProperty(steps, check), { seed: 6, numRuns: 15 });
+});

@@ -61,6 +61,7 @@ export function embeddedJson(text: string, nesting: number, variable?: string): 
   const limit = Math.min(nesting, DEEPEST);
   const reader = new LiteralReader(text.replace(WRAPPING, ''), limit);
   const value = search(reader, variable);
-  if (reader.tooDeep) throw new PageError('too_deep', `the JSON in the page is nested more than ${limit} deep`);
+  if (reader.tooDeep)
+    throw new PageError('nesting', `lists and objects in a script are nested more than ${limit} deep`);
   return value;
 }

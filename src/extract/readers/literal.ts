@@ -131,7 +131,9 @@ export class LiteralReader {
     const inner = this.value(depth);
     if (inner === undefined || !this.next(')')) {
       // It was code, such as the parameters of a function.
-      if (depth > 1) do this.skipCode(); while (this.next(','));
+      if (depth > 1)
+        do this.skipCode();
+        while (this.next(','));
       this.next(')');
       return undefined;
     }

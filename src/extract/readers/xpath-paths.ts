@@ -154,7 +154,8 @@ export function replacePathEvaluation(expression: Expression): void {
   for (const part of partsOf(expression)) replacePathEvaluation(part);
   if (isUnion(expression)) {
     const sides = partsOf(expression);
-    expression.evaluate = (context) => new OrderedNodes(inDocumentOrder(sides.flatMap((side) => nodesOf(side, context))));
+    expression.evaluate = (context) =>
+      new OrderedNodes(inDocumentOrder(sides.flatMap((side) => nodesOf(side, context))));
   } else if (isPath(expression) && (expression.locationPath || expression.filterPredicates?.length)) {
     const select = compilePath(expression);
     expression.evaluate = (context) => new OrderedNodes(select(context));

@@ -118,7 +118,7 @@ export class XPathTree {
   spend(visits: number): void {
     this.visits += visits;
     if (this.visits > MOST_VISITS) {
-      throw new PageError('xpath_too_costly', 'an XPath visits over 50 million nodes on this page; narrow it down');
+      throw new PageError('too_complex', 'an XPath visits over 50 million nodes on this page; narrow it down');
     }
   }
 

@@ -38,7 +38,8 @@ function mistakeIn(format: string, parts: string[]): string | undefined {
   if (/%[a-zA-Z]/.test(bare)) return 'write it with tokens such as `DD/MM/YYYY HH:mm`, not with `%` codes';
   if (/yy|(?<!d)dd(?!d)/.test(bare)) return 'the year and the day are written in capitals, as in `DD/MM/YYYY`';
   const twice = parts.find((part, index) => parts.indexOf(part) !== index);
-  if (twice) return `it has the ${twice} twice; \`MM\` is the month, \`mm\` the minute, and plain words go in [brackets]`;
+  if (twice)
+    return `it has the ${twice} twice; \`MM\` is the month, \`mm\` the minute, and plain words go in [brackets]`;
   if (!parts.includes('year')) return 'it needs a year (`YYYY` or `YY`)';
   return parts.includes('month') ? undefined : 'it needs a month (`M`, `MM`, `MMM` or `MMMM`; `mm` is the minute)';
 }

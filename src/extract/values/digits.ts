@@ -1,5 +1,13 @@
 const DIGIT = /\p{Nd}/u;
-const LOOK_ALIKES: Record<string, string> = { '．': '.', '，': ',', '：': ':', '／': '/', '－': '-', '−': '-', '＋': '+' };
+const LOOK_ALIKES: Record<string, string> = {
+  '．': '.',
+  '，': ',',
+  '：': ':',
+  '／': '/',
+  '－': '-',
+  '−': '-',
+  '＋': '+',
+};
 
 function asciiDigit(digit: string): string {
   // Unicode lays each script's digits out from 0 to 9; a few such runs follow one another.

@@ -1,7 +1,8 @@
 type MonthTable = Map<string, number | undefined>;
 
 const ENGLISH = 'january february march april may june july august september october november december'.split(' ');
-const LANGUAGES = `de de-AT fr es pt it nl ca gl eu ro pl cs sk sl hr sr sr-Latn bg mk ru uk be lt lv et fi sv da nb is hu
+const LANGUAGES =
+  `de de-AT fr es pt it nl ca gl eu ro pl cs sk sl hr sr sr-Latn bg mk ru uk be lt lv et fi sv da nb is hu
   el tr az sq id ms fil sw af cy ga he ar ar-SY ar-MA fa ur hi bn mr ta te th ka hy kk uz`.split(/\s+/);
 
 const keyOf = (name: string) =>

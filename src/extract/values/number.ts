@@ -42,7 +42,8 @@ function splitDigits(text: string, decimalMark: string | undefined, notes: Notes
   if (grouped !== undefined) return { whole, fraction, length };
   // `1,2,3` is a list.
   if (mark === ',' && /^,\d/.test(text.slice(length))) return { whole, fraction: '', length: head.length };
-  if (fraction.length !== 3 || whole === '0' || mark === decimalMark || mark === '٫') return { whole, fraction, length };
+  if (fraction.length !== 3 || whole === '0' || mark === decimalMark || mark === '٫')
+    return { whole, fraction, length };
   if (decimalMark === undefined) notes.guessed();
   const [more = '', decimals = ''] = /^[.,](\d+)/.exec(text.slice(length)) ?? [];
   return { whole: whole + fraction, fraction: decimals, length: length + more.length };
@@ -60,7 +61,11 @@ function magnitude(before: string, text: string, decimalMark: string | undefined
 }
 
 /** The first number in a text. `decimalMark` is that of the locale, if one was given. */
-export function readNumber(written: string, decimalMark: string | undefined, notes: Notes): number | bigint | undefined {
+export function readNumber(
+  written: string,
+  decimalMark: string | undefined,
+  notes: Notes,
+): number | bigint | undefined {
   const text = withAsciiDigits(written);
   const start = text.search(/\d/);
   if (start < 0) return FREE.test(text.trim()) ? 0 : undefined;

@@ -31,7 +31,8 @@ export const ZONE = String.raw`(?:GMT|UTC?|gmt|utc) ?${OFFSET}|${OFFSET}|(?:${AR
 function ianaZone(timeZone: string): Zone {
   const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
   const offsetAt = (instant: number) => {
-    const [, sign, hours = 0, minutes = 0, seconds = 0] = /GMT([+-])(\d+):(\d+)(?::(\d+))?/.exec(format.format(instant)) ?? [];
+    const [, sign, hours = 0, minutes = 0, seconds = 0] =
+      /GMT([+-])(\d+):(\d+)(?::(\d+))?/.exec(format.format(instant)) ?? [];
     return (sign === '-' ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * 1000);
   };
   // As in Temporal: a time that occurs twice is the earlier one, and a skipped time moves forward.

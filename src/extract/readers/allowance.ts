@@ -1,0 +1,17 @@
+import { PageError } from '../../language/errors.ts';
+import type { Json } from '../../language/json.ts';
+
+const MOST_VALUES = 3_000_000;
+const CHARACTERS_PER_VALUE = 32;
+
+/** Bounds what spans and references, which repeat their content, can make of a small page. */
+export class Allowance {
+  used = 0;
+
+  constructor(private readonly subject: string) {}
+
+  spend(value: Json = null): void {
+    this.used += 1 + (typeof value === 'string' ? value.length / CHARACTERS_PER_VALUE : 0);
+    if (this.used > MOST_VALUES) throw new PageError('too_complex', `${this.subject} comes to over 3 million values`);
+  }
+}

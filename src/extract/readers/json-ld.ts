@@ -1,0 +1,50 @@
+import type { Element } from 'domhandler';
+import { decodeHTMLStrict } from 'entities/decode';
+import { isObject, type Json, type JsonObject } from '../../language/json.ts';
+import { rawTextOf } from '../documents/text.ts';
+import { LiteralReader, setOwn } from './literal.ts';
+
+const DEEPEST = 100;
+
+/** `https://schema.org/Product` and `schema:Product` are `Product`. */
+export const shortName = (name: string): string => name.replace(/^(?:https?:\/\/(?:www\.)?schema\.org\/|schema:)/i, '');
+
+export const isJsonLd = ({ name, attribs }: Element): boolean =>
+  name === 'script' && /^\s*application\/ld\+json/i.test(attribs.type ?? '');
+
+function plain(value: Json, isType = false): Json {
+  if (typeof value === 'string') return isType ? shortName(value) : decodeHTMLStrict(value);
+  if (Array.isArray(value)) return value.map((entry) => plain(entry, isType));
+  if (!isObject(value)) return value;
+  const wrapped = value['@value'] ?? value['@list'] ?? value['@set'];
+  if (wrapped !== undefined) return plain(wrapped);
+  const object: JsonObject = {};
+  for (const [key, entry] of Object.entries(value)) {
+    if (key !== '@context') setOwn(object, shortName(key), plain(entry, key === '@type'));
+  }
+  return object;
+}
+
+/** Every object and list in the block. What lies between them (comment marks, CDATA, `;`) is passed over. */
+function valuesIn(block: string): Json[] {
+  const reader = new LiteralReader(block, DEEPEST);
+  const values: Json[] = [];
+  while (reader.take(/[^{[]*(?:\[CDATA\[[^{[]*)?(?=[{[])/y)) {
+    const value = reader.value();
+    // The rest of a broken block would give its inner objects as if they stood alone.
+    if (value === undefined) break;
+    values.push(value);
+  }
+  return values;
+}
+
+/** The top-level objects of a JSON-LD script, those of a `@graph` among them. */
+export function jsonLdOf(script: Element): JsonObject[] {
+  const text = rawTextOf(script);
+  const block = /^[\s[{]*&(?:quot|#34|#x22);/.test(text) ? decodeHTMLStrict(text) : text;
+  return valuesIn(block)
+    .flatMap((value) => plain(value))
+    .filter(isObject)
+    .flatMap((object) => [object, object['@graph']].flat())
+    .filter(isObject);
+}

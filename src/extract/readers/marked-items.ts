@@ -1,0 +1,78 @@
+// Microdata and RDFa Lite: two sets of attributes for the same idea, an item whose properties lie inside it.
+import type { Element } from 'domhandler';
+import type { Json, JsonObject } from '../../language/json.ts';
+import type { PageBody } from '../documents/body.ts';
+import { filterBelow, isElement, visitBelow } from '../documents/nodes.ts';
+import { resolveUrl } from '../documents/resolve.ts';
+import { textOf } from '../documents/text.ts';
+import { Allowance } from './allowance.ts';
+import { shortName } from './json-ld.ts';
+import { setOwn } from './literal.ts';
+
+/** The names of the attributes that begin an item, give its type and id, and name a property. */
+type Syntax = Record<'scope' | 'type' | 'id' | 'property', string>;
+
+export const MICRODATA: Syntax = { scope: 'itemscope', type: 'itemtype', id: 'itemid', property: 'itemprop' };
+export const RDFA: Syntax = { scope: 'typeof', type: 'typeof', id: 'resource', property: 'property' };
+
+const URL_ATTRIBUTES = new Map([
+  ...['a', 'area', 'link'].map((name) => [name, 'href'] as const),
+  ...['audio', 'embed', 'iframe', 'img', 'source', 'track', 'video'].map((name) => [name, 'src'] as const),
+  ['object', 'data'],
+]);
+
+const wordsOf = (text = '') => text.match(/\S+/g) ?? [];
+const oneOrList = (values: Json[]) => (values.length === 1 ? (values[0] ?? null) : values);
+
+function propertyValue(element: Element, body: PageBody): string {
+  const { name, attribs } = element;
+  // The standard reads `content` on `meta` alone, but shops put it anywhere and search engines accept that.
+  if (attribs.content !== undefined) return attribs.content.trim();
+  const url = attribs.resource ?? attribs[URL_ATTRIBUTES.get(name) ?? ''];
+  if (url !== undefined) return resolveUrl(url, body) ?? url;
+  return attribs.datetime ?? (/^(?:data|meter|input)$/.test(name) ? attribs.value : undefined) ?? textOf(element);
+}
+
+function propertyElements(item: Element, referred: Element[], syntax: Syntax, allowance: Allowance): Set<Element> {
+  const found = new Set<Element>();
+  const enter = (element: Element) => {
+    allowance.spend();
+    if (syntax.property in element.attribs && element !== item) found.add(element);
+    return !(syntax.scope in element.attribs);
+  };
+  const search = (scope: Element) => visitBelow(scope, { enter: (node) => isElement(node) && enter(node) });
+  search(item);
+  for (const element of referred) if (enter(element)) search(element);
+  return found;
+}
+
+/** The items that are no other's property. Through `itemref`, they may share objects and hold cycles. */
+export function markedItems(body: PageBody, syntax: Syntax): JsonObject[] {
+  const scopes = filterBelow(body.tree, ({ attribs }) => syntax.scope in attribs);
+  const items = new Map(scopes.map((element): [Element, JsonObject] => [element, {}]));
+  const hasReferences = scopes.some(({ attribs }) => 'itemref' in attribs);
+  const identified = hasReferences ? filterBelow(body.tree, ({ attribs }) => 'id' in attribs) : [];
+  const byId = new Map(identified.reverse().map((element) => [element.attribs.id, element]));
+  const allowance = new Allowance('the structured data');
+  const nested = new Set<Element>();
+
+  for (const [scope, item] of items) {
+    const types = wordsOf(scope.attribs[syntax.type]).map(shortName);
+    if (types.length > 0) item['@type'] = oneOrList(types);
+    const id = scope.attribs[syntax.id];
+    if (id !== undefined) item['@id'] = id;
+    const referred = wordsOf(scope.attribs.itemref).flatMap((reference) => byId.get(reference) ?? []);
+    const properties = new Map<string, Json[]>();
+    for (const element of propertyElements(scope, referred, syntax, allowance)) {
+      const value = items.get(element) ?? propertyValue(element, body);
+      nested.add(element);
+      for (const name of wordsOf(element.attribs[syntax.property]).map(shortName)) {
+        allowance.spend(value);
+        if (!properties.has(name)) properties.set(name, []);
+        properties.get(name)?.push(value);
+      }
+    }
+    for (const [name, values] of properties) setOwn(item, name, oneOrList(values));
+  }
+  return [...items].filter(([element]) => !nested.has(element)).map(([, item]) => item);
+}

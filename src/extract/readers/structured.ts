@@ -1,0 +1,84 @@
+import { isObject, type Json, type JsonObject } from '../../language/json.ts';
+import type { PageBody } from '../documents/body.ts';
+import { filterBelow } from '../documents/nodes.ts';
+import { Allowance } from './allowance.ts';
+import { isJsonLd, jsonLdOf } from './json-ld.ts';
+import { setOwn } from './literal.ts';
+import { MICRODATA, markedItems, RDFA } from './marked-items.ts';
+
+interface Graph {
+  /** Outer objects come before nested ones, so a page's own product precedes those related to it. */
+  objects: Set<JsonObject>;
+  byId: Map<Json | undefined, JsonObject>;
+  answers: Map<string, Json[]>;
+}
+
+const DEEPEST = 100;
+/** How many `@id` references in a row are followed, and after how many values none is. */
+const MOST_HOPS = 4;
+const MOST_FOLLOWED_VALUES = 500_000;
+
+const graphs = new WeakMap<PageBody, Graph>();
+
+const typeKey = (type: string) => type.replace(/\/+$/, '').split(/[/#:]/).at(-1)?.toLowerCase();
+const isReference = (object: JsonObject) => Object.keys(object).every((key) => key === '@id' || key === '@type');
+
+function graphOf(body: PageBody): Graph {
+  const objects = new Set([
+    ...filterBelow(body.tree, isJsonLd).flatMap(jsonLdOf),
+    ...markedItems(body, MICRODATA),
+    ...markedItems(body, RDFA),
+  ]);
+  const byId: Graph['byId'] = new Map();
+  // A set's iterator also visits what is added on the way.
+  for (const object of objects) {
+    for (const value of Object.values(object).flat(DEEPEST)) if (isObject(value)) objects.add(value);
+    if (typeof object['@id'] === 'string' && !isReference(object) && !byId.has(object['@id'])) {
+      byId.set(object['@id'], object);
+    }
+  }
+  return { objects, byId, answers: new Map() };
+}
+
+/** Copies objects with their references filled in. A reference back to an enclosing object stays a reference. */
+function expander({ byId }: Graph): (object: JsonObject) => Json {
+  const allowance = new Allowance('the structured data');
+  const enclosing = new Set<JsonObject>();
+
+  function expand(value: Json, hops: number): Json {
+    allowance.spend(value);
+    if (Array.isArray(value)) return value.map((entry) => expand(entry, hops));
+    if (!isObject(value)) return value;
+    const mayFollow = hops < MOST_HOPS && allowance.used < MOST_FOLLOWED_VALUES && isReference(value);
+    const target = mayFollow ? byId.get(value['@id']) : undefined;
+    if (target && !enclosing.has(target)) return expand(target, hops + 1);
+    if (enclosing.has(value) || enclosing.size > DEEPEST) return null;
+    enclosing.add(value);
+    const copy: JsonObject = {};
+    for (const [key, entry] of Object.entries(value)) setOwn(copy, key, expand(entry, hops));
+    enclosing.delete(value);
+    return copy;
+  }
+
+  return (object) => expand(object, 0);
+}
+
+function ofTypes(graph: Graph, types: string[]): Json[] {
+  const wanted = new Set(types.map(typeKey));
+  const found = [...graph.objects].filter(
+    (object) =>
+      [object['@type']].flat().some((type) => typeof type === 'string' && wanted.has(typeKey(type))) &&
+      !(isReference(object) && graph.byId.has(object['@id'])),
+  );
+  return found.map(expander(graph));
+}
+
+/** The page's JSON-LD, microdata and RDFa objects of any of these types. The caller must not change them. */
+export function structuredData(body: PageBody, types: string[]): Json[] {
+  const graph = graphs.get(body) ?? graphOf(body);
+  graphs.set(body, graph);
+  const question = types.join(' ');
+  const answer = graph.answers.get(question) ?? ofTypes(graph, types);
+  graph.answers.set(question, answer);
+  return answer;
+}

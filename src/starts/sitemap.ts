@@ -54,14 +54,14 @@ async function decode(bytes: Uint8Array, contentType = ''): Promise<string> {
 
 /** Visits the `Sitemap` lines of a robots.txt, or the lines of a plain list. */
 function eachLine(text: string, base: string, visit: (listing: Listing) => void): void {
-  const isRobots = /^[ \t]*(user-agent|sitemap)[ \t]*:/im.test(text) || base.endsWith('/robots.txt');
-  if (isRobots) {
+  const isMarkup = text.trimStart().startsWith('<');
+  if (base.endsWith('/robots.txt') || (!isMarkup && /^[ \t]*(user-agent|sitemap)[ \t]*:/im.test(text))) {
     if (!/^[ \t]*site-?map[ \t]*:[ \t]*[^\s#]/im.test(text)) throw notASitemap('this robots.txt names no sitemap');
     for (const [, location = ''] of text.matchAll(/^[ \t]*site-?map[ \t]*:[ \t]*([^\s#]+)/gim))
       visit({ isSitemap: true, location, base, dates: [] });
     return;
   }
-  if (text.trimStart().startsWith('<') || !/^[ \t]*https?:\/\//im.test(text)) {
+  if (isMarkup || !/^[ \t]*https?:\/\//im.test(text)) {
     const what = /^\s*$/.test(text) ? 'empty' : /<html|<!doctype html/i.test(text) ? 'an HTML page' : 'something else';
     throw notASitemap(`expected a sitemap, robots.txt, a feed or a list of URLs, but this is ${what}`);
   }

@@ -9,7 +9,7 @@ export interface Row {
 
 const SEPARATORS = [',', ';', '\t', '|'];
 const SAMPLE_LENGTH = 256 * 1024;
-/** White space, and what comes along unseen when text is pasted: zero-width marks and DOS's end-of-file mark. */
+/** What comes along unseen when text is pasted or saved: zero-width marks and control characters. */
 const UNSEEN = /[\u200b-\u200f\ufeff\p{Cc}]/gu;
 
 export const holdsUrl = (cell: string): boolean => /^https?:\/\//i.test(cell);

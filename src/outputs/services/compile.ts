@@ -90,7 +90,7 @@ function sqlitePlan(target: SqliteTarget): ServicePlan {
 export function sqliteFileOutput(file: string, columns: Column[], context: SpiderContext, overwrite: boolean) {
   const { name } = context.spider;
   const target = targetOf(`table ${name} in ${path.relative(context.cwd, file)}`, {}, context);
-  return sqlitePlan({ ...target, name, columns, key: [], file, overwrite });
+  return { ...sqlitePlan({ ...target, name, columns, key: [], file, overwrite }), overwrites: overwrite };
 }
 
 function compileSqlite(entry: SqliteOutput, columns: Column[], place: Place): ServicePlan {

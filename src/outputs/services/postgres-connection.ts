@@ -64,9 +64,10 @@ export class PostgresConnection {
 
   /** `sslmode` means what it does for libpq, but certificates are checked against Node's authorities. */
   async #connect(): Promise<pg.Client> {
-    const { sslmode = 'prefer' } = this.url.options;
+    const { sslmode = 'prefer', channel_binding } = this.url.options;
+    // The driver cannot insist on channel binding. A checked certificate also keeps out a server in the middle.
+    if (sslmode === 'verify-full' || channel_binding === 'require') return this.#open(true);
     if (sslmode === 'disable') return this.#open(false);
-    if (sslmode === 'verify-full') return this.#open(true);
     if (sslmode === 'verify-ca') return this.#open({ checkServerIdentity: () => undefined });
     try {
       return await this.#open({ rejectUnauthorized: false });

@@ -36,7 +36,8 @@ const SQLITE: SqlDialect = {
 };
 
 const CURSORS = cursorStatements();
-const ITEM_AT_FAULT = /^SQLITE_(CONSTRAINT|MISMATCH|TOOBIG)/;
+/** The driver has no name for 3091, a value of the wrong type in a strict table. */
+const ITEM_AT_FAULT = /^SQLITE_(CONSTRAINT|MISMATCH|TOOBIG)|_3091$/;
 
 function toSql({ column, value }: Cell): SqlValue {
   if (value === null) return null;

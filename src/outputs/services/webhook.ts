@@ -97,7 +97,7 @@ export class Webhook implements Output {
     const body = `{"job_id":${JSON.stringify(jobId)},"data":{${data}}}`;
     // A resume may add log records to the last batch. It keeps its key, so that its items are not taken twice.
     const items = only('item');
-    const key = digest([spider, run, route, items.length > 0 ? items : batch, stats]);
+    const key = digest([spider, run, route, new URL(url).pathname, items.length > 0 ? items : batch, stats]);
 
     const attempt = async () => {
       const timestamp = String(Math.floor(Date.now() / 1000));

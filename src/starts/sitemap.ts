@@ -26,12 +26,30 @@ const HEAD_LENGTH = 64 * 1024;
 
 const notASitemap = (cause: string) => new PageError('not_a_sitemap', cause);
 
+/** Where the deflate stream begins, after the optional extra field, name, comment and checksum (RFC 1952). */
+function gzipHeaderLength(bytes: Uint8Array): number {
+  const flags = bytes[3] ?? 0;
+  let length = flags & 4 ? 12 + (bytes[10] ?? 0) + 256 * (bytes[11] ?? 0) : 10;
+  for (const hasText of [flags & 8, flags & 16]) if (hasText) length = bytes.indexOf(0, length) + 1;
+  return length + (flags & 2);
+}
+
+async function gunzip(bytes: Uint8Array): Promise<Uint8Array> {
+  const options = { maxOutputLength: MOST_BYTES };
+  try {
+    return await promisify(zlib.gunzip)(bytes, options);
+  } catch (error) {
+    // Caches append comments, which zlib takes for the header of a further gzip member.
+    if (messageOf(error) !== 'incorrect header check') throw error;
+    return promisify(zlib.inflateRaw)(bytes.subarray(gzipHeaderLength(bytes)), options);
+  }
+}
+
 /** Labels are no guide: servers call gzip `text/xml`, serve plain `.xml.gz` files, and compress them twice. */
 async function unzip(body: Uint8Array): Promise<Uint8Array> {
   let bytes = body;
   try {
-    for (let layer = 0; layer < 2 && bytes[0] === 0x1f && bytes[1] === 0x8b; layer++)
-      bytes = await promisify(zlib.gunzip)(bytes, { maxOutputLength: MOST_BYTES });
+    for (let layer = 0; layer < 2 && bytes[0] === 0x1f && bytes[1] === 0x8b; layer++) bytes = await gunzip(bytes);
   } catch (error) {
     if (codeOf(error) !== 'ERR_BUFFER_TOO_LARGE')
       throw notASitemap(`the sitemap's gzip data is damaged: ${messageOf(error)}`);

@@ -81,7 +81,10 @@ export async function readUrlFile(entry: StartFile, place: Place): Promise<strin
   const { column, header } = layout;
   if (!header && entry.column === undefined && column === 0 && separator && separator !== '\t') {
     const choice = 'say `column: 1` if that is right, or add a heading line `url` if each whole line is a URL';
-    at.warn('file', `\`${file.name}\` has no header, so each URL is taken to end at the first \`${separator}\`; ${choice}`);
+    at.warn(
+      'file',
+      `\`${file.name}\` has no header, so each URL is taken to end at the first \`${separator}\`; ${choice}`,
+    );
   }
   const urls: string[] = [];
   const emptyLines: number[] = [];

@@ -97,7 +97,8 @@ export class PageBody {
 
   get #page(): ParsedPage {
     const { nesting } = this.#options;
-    this.#parsed ??= this.kind === 'xml' ? { tree: parseXml(this.text, nesting) } : parseUtf8Html(this.#html(), nesting);
+    this.#parsed ??=
+      this.kind === 'xml' ? { tree: parseXml(this.text, nesting) } : parseUtf8Html(this.#html(), nesting);
     return this.#parsed;
   }
 

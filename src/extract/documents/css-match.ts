@@ -26,7 +26,8 @@ const JQUERY_POSITIONS = nameSet('first last eq lt gt even odd');
 
 const always: Test = () => true;
 const parentElement = ({ parent }: AnyNode) => (parent && isElement(parent) ? parent : null);
-const byLibrary = (part: Selector, xmlMode: boolean): Test => cssSelect().compile<AnyNode, Element>([[part]], { xmlMode });
+const byLibrary = (part: Selector, xmlMode: boolean): Test =>
+  cssSelect().compile<AnyNode, Element>([[part]], { xmlMode });
 
 function qualified(namespace: string | null, name: string): string {
   return namespace && namespace !== '*' ? `${namespace}:${name}` : name;
@@ -45,7 +46,8 @@ function hasWord(words: string | undefined, word: string): boolean {
   if (words === undefined) return false;
   for (let at = words.indexOf(word); at >= 0; at = words.indexOf(word, at + 1)) {
     const end = at + word.length;
-    if ((at === 0 || words.charCodeAt(at - 1) <= 32) && (end === words.length || words.charCodeAt(end) <= 32)) return true;
+    if ((at === 0 || words.charCodeAt(at - 1) <= 32) && (end === words.length || words.charCodeAt(end) <= 32))
+      return true;
   }
   return false;
 }
@@ -82,7 +84,8 @@ function compileHas(list: Selector[][], { xml }: Matching): Test {
 
 function compilePseudo(part: PseudoSelector, matching: Matching): Test {
   const { name, data } = part;
-  if (name === 'scope') return (element) => element === matching.scope || (element.parent === matching.scope && !parentElement(element));
+  if (name === 'scope')
+    return (element) => element === matching.scope || (element.parent === matching.scope && !parentElement(element));
   if (LIBRARY_PSEUDOS.has(name)) return byLibrary(part, matching.xml);
   if (Array.isArray(data)) {
     if (name === 'has') return compileHas(data, matching);
@@ -156,7 +159,8 @@ const startsWithCombinator = ([first]: Selector[]) => first !== undefined && isT
 
 export function mentionsScope(parts: Selector[]): boolean {
   const inPart = (part: Selector) =>
-    part.type === 'pseudo' && (part.name === 'scope' || (Array.isArray(part.data) && part.data.some(mentionsScope) && part.name !== 'has'));
+    part.type === 'pseudo' &&
+    (part.name === 'scope' || (Array.isArray(part.data) && part.data.some(mentionsScope) && part.name !== 'has'));
   return startsWithCombinator(parts) || parts.some(inPart);
 }
 

@@ -18,7 +18,11 @@ export function elementAfter(node: AnyNode): Element | null {
 
 /** https://www.w3.org/TR/css-syntax-3/#anb-microsyntax */
 function parseFormula(text: string): { step: number; offset: number } | undefined {
-  const formula = text.toLowerCase().replace(/\s/g, '').replace(/^odd$/, '2n+1').replace(/^even$/, '2n');
+  const formula = text
+    .toLowerCase()
+    .replace(/\s/g, '')
+    .replace(/^odd$/, '2n+1')
+    .replace(/^even$/, '2n');
   if (/^[+-]?\d+$/.test(formula)) return { step: 0, offset: Number(formula) };
   const [, sign, digits, offset = 0] = /^([+-]?)(\d*)n([+-]\d+)?$/.exec(formula) ?? [];
   return sign === undefined ? undefined : { step: Number(sign + (digits || 1)), offset: Number(offset) };

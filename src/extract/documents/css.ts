@@ -31,7 +31,12 @@ function takeEnding(parts: Selector[]): Ending | undefined {
   if (last.name === 'text') return spaced ? {} : { ownText: true };
   const attr = last.data?.trim().replace(/^(["'])(.*)\1$/, '$2');
   if (!attr) throw new Error('`::attr()` needs the name of an attribute');
-  if (spaced) parts.push(...parse(`a [${attr.replace(/[^\w-]/g, '\\$&')}]`).flat().slice(1));
+  if (spaced)
+    parts.push(
+      ...parse(`a [${attr.replace(/[^\w-]/g, '\\$&')}]`)
+        .flat()
+        .slice(1),
+    );
   return { attr };
 }
 
@@ -42,7 +47,9 @@ function parseList(selector: string): Selector[][] {
     return parse(selector.trim());
   } catch (error) {
     const rest = /^Unmatched selector: (.*)/s.exec(messageOf(error))?.[1];
-    throw new Error(rest ? `\`${rest}\` is not understood` : messageOf(error).replace(/^./, (first) => first.toLowerCase()));
+    throw new Error(
+      rest ? `\`${rest}\` is not understood` : messageOf(error).replace(/^./, (first) => first.toLowerCase()),
+    );
   }
 }
 
@@ -53,7 +60,9 @@ function compileSearch(list: Selector[][]): CssSelector {
     return { matching, test: compileList(list, matching), isScope: compileList(ofScope, matching) };
   });
   const sideways = list.some(reachesSiblings);
-  const onlyScope = list.every((parts) => parts.length === 1 && parts[0]?.type === 'pseudo' && parts[0].name === 'scope');
+  const onlyScope = list.every(
+    (parts) => parts.length === 1 && parts[0]?.type === 'pseudo' && parts[0].name === 'scope',
+  );
 
   /** Offers each match in document order to `stopsAt`, and gives the one at which it stops. */
   function search(scope: ParentNode, xml: boolean, stopsAt?: Test): Element | null {

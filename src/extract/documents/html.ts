@@ -22,7 +22,8 @@ function opening(node: AnyNode, xml: boolean): string {
   if (isElement(node)) return startTag(node, xml);
   if ('children' in node) return node.type === 'cdata' ? '<![CDATA[' : '';
   if (node.type === 'comment') return `<!--${node.data}-->`;
-  if (node.type === 'directive') return `<${node.data}${node.data.startsWith('?') && !node.data.endsWith('?') ? '?' : ''}>`;
+  if (node.type === 'directive')
+    return `<${node.data}${node.data.startsWith('?') && !node.data.endsWith('?') ? '?' : ''}>`;
   if (node.parent && (node.parent.type === 'cdata' || isHtmlIn(RAW_TEXT, node.parent))) return node.data;
   return escaped(node.data, xml ? /[&<>]/g : /[&<>\u00a0]/g);
 }

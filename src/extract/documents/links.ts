@@ -15,7 +15,11 @@ export interface LinkOptions {
 
 const isWebUrl = (url: string) => url.startsWith('http://') || url.startsWith('https://');
 
-const hasRel = ({ attribs }: Element, word: string) => attribs.rel?.toLowerCase().split(/[\s,]+/).includes(word) === true;
+const hasRel = ({ attribs }: Element, word: string) =>
+  attribs.rel
+    ?.toLowerCase()
+    .split(/[\s,]+/)
+    .includes(word) === true;
 
 /** https://html.spec.whatwg.org/multipage/semantics.html#shared-declarative-refresh-steps */
 function parseRefresh(content: string): { href?: string; delay: number } | undefined {
@@ -130,7 +134,12 @@ export function pageLinks(body: PageBody, options: LinkOptions, skipped: Tally):
 }
 
 /** The links at or inside some elements. A `<link>` is one only if it is itself among them, as `link[rel=next]` is. */
-export function linksWithin(elements: readonly Element[], body: PageBody, options: LinkOptions, skipped: Tally): string[] {
+export function linksWithin(
+  elements: readonly Element[],
+  body: PageBody,
+  options: LinkOptions,
+  skipped: Tally,
+): string[] {
   const links = new LinkSet(body, options, skipped);
   for (const element of elements) {
     if (element.name === 'link' && element.attribs.href !== undefined) links.add(element.attribs.href, false);

@@ -9,7 +9,8 @@ const INLINE_IN_XML = nameSet('a abbr b bold cite code em emphasis i italic mark
 
 // Only the HTML parsers give elements a namespace.
 const isXml = (element: Element) => element.namespace === undefined;
-const standsApart = (element: Element) => (isXml(element) ? !INLINE_IN_XML.has(element.name) : BLOCKS.has(element.name));
+const standsApart = (element: Element) =>
+  isXml(element) ? !INLINE_IN_XML.has(element.name) : BLOCKS.has(element.name);
 
 // A lone space is left alone, so that ordinary prose has nothing to replace.
 const tidy = (text: string) => detached(text.replace(/\s{2,}|[^\S ]/g, ' ').trim());

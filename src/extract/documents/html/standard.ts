@@ -1,8 +1,8 @@
 import type { Document } from 'domhandler';
+import type { Token } from 'parse5';
 import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';
 import { lazyPackage } from '../lazy.ts';
 import { checkAttributeCount, TreeBudget } from '../limits.ts';
-import type { Token } from 'parse5';
 
 const parse5 = lazyPackage<typeof import('parse5')>('parse5');
 const trees = lazyPackage<typeof import('parse5-htmlparser2-tree-adapter')>('parse5-htmlparser2-tree-adapter');

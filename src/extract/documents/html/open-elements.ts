@@ -1,0 +1,196 @@
+import { type ChildNode, Document, Element, type ParentNode, Text } from 'domhandler';
+import type { TreeBudget } from '../limits.ts';
+import { HTML_NAMESPACE } from '../nodes.ts';
+import { type Attributes, NO_ATTRIBUTES, newAttributes } from './scanner.ts';
+import { IMPLIED_END, LINKING, MARKER, SPECIAL, TAGS, type Tag, tagNamed, UnusualMarkup, unlistedTag } from './tags.ts';
+
+const TEMPLATE = tagNamed('template');
+const NO_TAG = unlistedTag('');
+/** Past three open formatting elements of a name, the standard begins to forget some. */
+const MOST_ALIKE = 3;
+
+interface Formatting {
+  tag: Tag;
+  attributes: Attributes;
+}
+
+/** The tree that is being built, and the stack of its open elements. */
+export class OpenElements {
+  readonly document = new Document([]);
+  readonly linking: Element[] = [];
+  /** Where nodes go. */
+  parent: ParentNode = this.document;
+  /** The tag of the innermost open element. */
+  tag = NO_TAG;
+  /** Formatting elements that something else closed, and that open again around what follows. */
+  private interrupted: Formatting[] = [];
+  private last: ChildNode | null = null;
+  private readonly elements: Element[] = [];
+  private readonly tags: Tag[] = [];
+  private readonly counts = new Uint32Array(TAGS.length + 1);
+
+  constructor(private readonly budget: TreeBudget) {}
+
+  get inTemplate(): boolean {
+    return this.counts[TEMPLATE.id] !== 0;
+  }
+
+  get depth(): number {
+    return this.tags.length;
+  }
+
+  has(tag: Tag): boolean {
+    return this.counts[tag.id] !== 0;
+  }
+
+  tagAt(index: number): Tag {
+    return this.tags[index] ?? NO_TAG;
+  }
+
+  elementAt(index: number): Element | undefined {
+    return this.elements[index];
+  }
+
+  /** The index of the innermost open `tag` that no element with one of the flags hides, or -1. */
+  find(tag: Tag, hiddenBy: number): number {
+    if (this.counts[tag.id] === 0) return -1;
+    for (let index = this.tags.length - 1; index >= 0; index--) {
+      const open = this.tags[index] as Tag;
+      if (open === tag || (tag.id === 0 && open.name === tag.name)) return index;
+      if (open.flags & hiddenBy) break;
+    }
+    return -1;
+  }
+
+  /** The index of the innermost open element with one of the flags, or -1. */
+  innermost(flags: number): number {
+    let index = this.tags.length - 1;
+    while (index >= 0 && ((this.tags[index] as Tag).flags & flags) === 0) index--;
+    return index;
+  }
+
+  append(node: ChildNode): void {
+    const { parent, last } = this;
+    this.budget.spend(1);
+    node.parent = parent;
+    // A first `push` would make room for 17 children, and most elements have one.
+    if (last === null) parent.children = [node];
+    else {
+      last.next = node;
+      node.prev = last;
+      parent.children.push(node);
+    }
+    this.last = node;
+  }
+
+  /** Adds a node after everything else in an outer element or the document. */
+  appendTo(parent: ParentNode, node: ChildNode): void {
+    const [inner, innerLast] = [this.parent, this.last];
+    [this.parent, this.last] = [parent, parent.lastChild];
+    this.append(node);
+    if (parent !== inner) [this.parent, this.last] = [inner, innerLast];
+  }
+
+  appendText(text: Text): void {
+    if (this.last?.type === 'text') this.last.data += text.data;
+    else this.append(text);
+  }
+
+  appendString(text: string): void {
+    if (text !== '') this.appendText(new Text(text));
+  }
+
+  /** Adds an element that has no content. */
+  add(tag: Tag, attributes: Attributes, namespace = HTML_NAMESPACE): Element {
+    const element = new Element(tag.name, attributes);
+    element.namespace = namespace;
+    this.append(element);
+    if (tag.flags & LINKING && !this.inTemplate) this.linking.push(element);
+    return element;
+  }
+
+  open(tag: Tag, attributes: Attributes, namespace = HTML_NAMESPACE): Element {
+    const element = this.add(tag, attributes, namespace);
+    this.elements.push(element);
+    this.budget.checkDepth(this.tags.push(tag));
+    (this.counts[tag.id] as number)++;
+    this.tag = tag;
+    this.parent = element;
+    this.last = null;
+    if (tag.flags & MARKER) this.openMarker(tag);
+    return element;
+  }
+
+  private openMarker(tag: Tag): void {
+    if (this.interrupted.length > 0) throw new UnusualMarkup('unclosed formatting before a cell');
+    if (tag !== TEMPLATE) return;
+    const content = new Document([]);
+    this.append(content);
+    this.parent = content;
+    this.last = null;
+  }
+
+  /** A repeated `<html>` or `<body>` adds its attributes to the first. */
+  addAttributes(index: number, attributes: Attributes): void {
+    const element = this.elements[index] as Element;
+    if (element.attribs === NO_ATTRIBUTES) element.attribs = newAttributes();
+    for (const [name, value] of Object.entries(attributes)) element.attribs[name] ??= value;
+  }
+
+  openFormatting(tag: Tag, attributes: Attributes): void {
+    if ((this.counts[tag.id] as number) >= MOST_ALIKE) {
+      const alike = this.tags.slice(this.innermost(MARKER) + 1).filter((open) => open === tag);
+      if (alike.length >= MOST_ALIKE) throw new UnusualMarkup('deeply repeated formatting');
+    }
+    this.open(tag, attributes);
+  }
+
+  /** https://html.spec.whatwg.org/multipage/parsing.html#reconstruct-the-active-formatting-elements */
+  resumeFormatting(): void {
+    if (this.interrupted.length === 0) return;
+    for (const { tag, attributes } of this.interrupted) this.open(tag, attributes);
+    this.interrupted = [];
+  }
+
+  /** The cases of the adoption agency algorithm in which no node moves. */
+  endFormatting(tag: Tag): void {
+    if (this.interrupted.length > 0) {
+      const index = this.interrupted.findLastIndex((entry) => entry.tag === tag);
+      if (index >= 0) {
+        this.interrupted.splice(index, 1);
+        return;
+      }
+    }
+    const index = this.find(tag, MARKER);
+    if (index < 0) return;
+    if (index < this.tags.length - 1 && this.innermost(SPECIAL) > index)
+      throw new UnusualMarkup('misnested formatting');
+    this.closeFrom(index);
+  }
+
+  close(): void {
+    const element = this.elements.pop() as Element;
+    const { tags } = this;
+    (this.counts[(tags.pop() as Tag).id] as number)--;
+    this.tag = tags[tags.length - 1] as Tag;
+    this.parent = element.parent as ParentNode;
+    this.last = element;
+  }
+
+  /** Closes the element at an index and all inside it, or nothing for -1. */
+  closeFrom(index: number): void {
+    if (index < 0) return;
+    while (this.tags.length > index + 1) {
+      const { tag } = this;
+      if (tag.flags & MARKER) throw new UnusualMarkup(`an unclosed ${tag.name}`);
+      if (tag.group === 'formatting') this.interrupted.unshift({ tag, attributes: (this.parent as Element).attribs });
+      this.close();
+    }
+    if (this.tag.flags & MARKER && this.interrupted.length > 0) this.interrupted = [];
+    this.close();
+  }
+
+  closeImplied(except?: string): void {
+    while (this.tag.flags & IMPLIED_END && this.tag.name !== except) this.close();
+  }
+}

@@ -5,17 +5,17 @@ import type { EndReason, Live } from '../language/summary.ts';
 import { formatDuration } from '../language/units.ts';
 import type { Plan } from '../spider/compile.ts';
 import { Frontier, type Queued } from '../state/frontier.ts';
-import { Admission } from './admission.ts';
-import { Assembly } from './assembly.ts';
-import { Dispatcher } from './dispatcher.ts';
-import type { Ledger } from './ledger.ts';
-import { Recorder } from './recorder.ts';
-import { Requester } from './requester.ts';
-import { RobotsFiles } from './robots-files.ts';
-import { isPage } from './router.ts';
-import { type Permit, Scheduler } from './scheduler.ts';
-import { Session } from './session.ts';
-import type { Visitor } from './visit.ts';
+import { Admission } from './records/admission.ts';
+import { Assembly } from './records/assembly.ts';
+import type { Ledger } from './records/ledger.ts';
+import { Recorder } from './records/recorder.ts';
+import { isPage } from './records/router.ts';
+import { Dispatcher } from './requests/dispatcher.ts';
+import { Requester } from './requests/requester.ts';
+import { RobotsFiles } from './requests/robots-files.ts';
+import { type Permit, Scheduler } from './requests/scheduler.ts';
+import { Session } from './requests/session.ts';
+import type { Visitor } from './visits/visit.ts';
 
 const STARTS_AT_A_TIME = 1000;
 /** With fewer pages waiting, the default rate limit costs too little time to mention. */
@@ -152,8 +152,7 @@ export class CrawlLoop {
   /** At the end of a crawl that is not to be resumed: counts what is left, and writes the rows that still wait. */
   windUp(reason: EndReason): void {
     if (reason !== 'item_limit') this.#assembly.giveUp({ files: true });
-    const left = this.frontier.dropBelow(Number.MAX_SAFE_INTEGER);
-    if (left > 0) tally(this.ledger.counters.skipped, reason, left);
+    this.#countLeft(reason, this.frontier.dropBelow(Number.MAX_SAFE_INTEGER));
   }
 
   get #pagesSpent(): number {
@@ -197,19 +196,25 @@ export class CrawlLoop {
   /** Ends the crawl if it has reached a limit or has nothing left. */
   #review(): void {
     const { limits } = this.plan.settings;
-    const { counters, run } = this.ledger;
-    if (counters.items >= limits.items) return this.owner.end('item_limit');
-    if (counters.failed - this.#failedBefore >= limits.errors) return this.owner.end('error_limit');
+    const { counters } = this.ledger;
     if (!this.#isAtPageLimit && this.#pagesUnderWay === 0 && this.#pagesSpent >= limits.pages) {
       this.#isAtPageLimit = true;
-      const left = this.#admission.close('page_limit');
-      if (left > 0) tally(counters.skipped, 'page_limit', left);
+      this.#countLeft('page_limit', this.#admission.close('page_limit'));
       this.#dispatcher.dropPages();
     }
-    if (this.frontier.size > 0 || !run.starts.complete) return;
     // Rows whose detail page never came may still have files to download.
-    this.#assembly.giveUp({ files: false });
-    if (this.frontier.size === 0) this.owner.end(this.#isAtPageLimit ? 'page_limit' : 'done');
+    if (this.#isDrained) this.#assembly.giveUp({ files: false });
+    if (counters.items >= limits.items) this.owner.end('item_limit');
+    else if (counters.failed - this.#failedBefore >= limits.errors) this.owner.end('error_limit');
+    else if (this.#isDrained) this.owner.end(this.#isAtPageLimit ? 'page_limit' : 'done');
+  }
+
+  get #isDrained(): boolean {
+    return this.frontier.size === 0 && this.ledger.run.starts.complete;
+  }
+
+  #countLeft(reason: string, requests: number): void {
+    if (requests > 0) tally(this.ledger.counters.skipped, reason, requests);
   }
 
   #hintAtRate(): void {

@@ -5,7 +5,7 @@ import type { RunSummary } from '../language/summary.ts';
 import { type CrawlEvents, Events, type Listener } from '../monitor/events.ts';
 import type { LoadedSpider } from '../spider/load.ts';
 import { ItemStream } from './item-stream.ts';
-import { openRun } from './open-run.ts';
+import { openRun } from './run/open-run.ts';
 
 export interface CrawlOptions {
   /** Stops the crawl gracefully. The loop over its items then ends, and `resume` can continue the run. */

@@ -20,25 +20,23 @@ export class ItemIndex {
     this.#index.exec('CREATE TABLE items (digest TEXT PRIMARY KEY, seq INTEGER) WITHOUT ROWID');
     this.#index.transaction(() => {
       for (const { item, seq } of store.journal.items(run.firstSeq, run.releasedSeq)) {
-        const digest = this.#digestOf(item);
-        if (digest) this.#index.run('INSERT OR IGNORE INTO items VALUES (?, ?)', [digest, seq]);
+        this.#index.run('INSERT OR IGNORE INTO items VALUES (?, ?)', [this.#digestOf(item), seq]);
       }
     });
   }
 
-  /** The first stored item with this item's key. An item with no value for its key has none. */
+  /** The first stored item with this item's key. An item with no value for its key is known only by its whole. */
   find(item: Item): Item | undefined {
-    const digest = this.#digestOf(item);
-    const seq = digest && this.#index.value<number>('SELECT seq FROM items WHERE digest = ?', [digest]);
-    return seq ? this.store.journal.itemAt(seq) : undefined;
+    const seq = this.#index.value<number>('SELECT seq FROM items WHERE digest = ?', [this.#digestOf(item)]);
+    return seq === undefined ? undefined : this.store.journal.itemAt(seq);
   }
 
   close(): void {
     this.#index.close();
   }
 
-  #digestOf(item: Item): string | undefined {
+  #digestOf(item: Item): string {
     const values = keyValues(item, this.key);
-    return values.some(hasValue) ? hash('sha1', stringifyJson(values), 'base64') : undefined;
+    return hash('sha1', stringifyJson(values.some(hasValue) ? values : item), 'base64');
   }
 }

@@ -22,7 +22,7 @@ function explain(source: string, error: unknown): string {
   return /^\*|\*\*/.test(source) ? `${cause}; this is a regex, not a glob: \`.*\` stands for any text` : cause;
 }
 
-export function compileRegex(source: string, place: Place): Regex {
+export function compileRegex(source: string, place: Pick<Place, 'error'>): Regex {
   let regex: RE2JS;
   try {
     regex = RE2JS.compile(source);

@@ -74,11 +74,14 @@ export class Journal {
     );
   }
 
+  *batches(after: number, upTo: number): Generator<JournalEntry[]> {
+    for (let batch = this.read(after, upTo); batch.length > 0; batch = this.read(batch.at(-1)?.seq ?? upTo, upTo))
+      yield batch;
+  }
+
   /** The items between two places, read a batch at a time. A run's are `items(run.firstSeq, run.releasedSeq)`. */
   *items(after: number, upTo: number): Generator<ItemEntry> {
-    for (let batch = this.read(after, upTo); batch.length > 0; batch = this.read(batch.at(-1)?.seq ?? upTo, upTo)) {
-      for (const entry of batch) if (entry.kind === 'item') yield entry;
-    }
+    for (const batch of this.batches(after, upTo)) yield* batch.filter((entry) => entry.kind === 'item');
   }
 
   itemAt(seq: number): Item | undefined {

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
-import { openRun } from '../../engine/open-run.ts';
-import { CONSEQUENCES } from '../../engine/verdict.ts';
+import { openRun } from '../../engine/run/open-run.ts';
+import { CONSEQUENCES } from '../../engine/run/verdict.ts';
 import { CrawlError, messageOf } from '../../language/errors.ts';
 import { stringifyJson } from '../../language/json.ts';
 import type { RunSummary } from '../../language/summary.ts';

@@ -1,12 +1,12 @@
 import { hash, randomBytes } from 'node:crypto';
-import { UsageError } from '../language/errors.ts';
-import { mapStrings } from '../language/json.ts';
-import type { RunIdentity, SpiderContext } from '../language/place.ts';
-import type { Spider } from '../language/spider.generated.ts';
-import { emptyCounters } from '../language/summary.ts';
-import type { Plan } from '../spider/compile.ts';
-import type { RunRecord } from '../state/runs.ts';
-import type { Store } from '../state/store.ts';
+import { UsageError } from '../../language/errors.ts';
+import { mapStrings } from '../../language/json.ts';
+import type { RunIdentity, SpiderContext } from '../../language/place.ts';
+import type { Spider } from '../../language/spider.generated.ts';
+import { emptyCounters } from '../../language/summary.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import type { Store } from '../../state/store.ts';
 
 /** These decide which items a run gives. The rest, such as rates, limits and outputs, may change between resumes. */
 const FIXED_KEYS: (keyof Spider)[] = [

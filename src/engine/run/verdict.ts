@@ -1,6 +1,6 @@
-import type { EndReason, RunStatus, RunSummary } from '../language/summary.ts';
-import type { Ending } from '../outputs/types.ts';
-import type { RunRecord } from '../state/runs.ts';
+import type { EndReason, RunStatus, RunSummary } from '../../language/summary.ts';
+import type { Ending } from '../../outputs/types.ts';
+import type { RunRecord } from '../../state/runs.ts';
 
 /** How a run ends. */
 export interface Verdict {

@@ -1,15 +1,15 @@
-import { type Item, tally } from '../language/item.ts';
-import { hidePasswords } from '../language/secrets.ts';
-import type { Counters } from '../language/summary.ts';
-import type { Events, LogLevel } from '../monitor/events.ts';
-import type { JournalEntry } from '../outputs/types.ts';
-import type { Cursor } from '../state/cursors.ts';
-import type { Queued } from '../state/frontier.ts';
-import { LISTED_SKIPS } from '../state/incidents.ts';
-import type { RecordEntry } from '../state/journal.ts';
-import type { RunRecord } from '../state/runs.ts';
-import type { Store } from '../state/store.ts';
-import type { Failed } from './visit.ts';
+import { type Item, tally } from '../../language/item.ts';
+import { hidePasswords } from '../../language/secrets.ts';
+import type { Counters } from '../../language/summary.ts';
+import type { Events, LogLevel } from '../../monitor/events.ts';
+import type { JournalEntry } from '../../outputs/types.ts';
+import type { Cursor } from '../../state/cursors.ts';
+import type { Queued } from '../../state/frontier.ts';
+import { LISTED_SKIPS } from '../../state/incidents.ts';
+import type { RecordEntry } from '../../state/journal.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import type { Store } from '../../state/store.ts';
+import type { Failed } from '../visits/visit.ts';
 
 /**
  * A run's books. A transaction is always open, and all that one page changes is written into it without a pause,

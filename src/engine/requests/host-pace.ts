@@ -1,4 +1,4 @@
-import type { Rate } from '../spider/settings.ts';
+import type { Rate } from '../../spider/settings.ts';
 import { RateWindow } from './rate-window.ts';
 
 const FIRST_GAP_MS = 500;

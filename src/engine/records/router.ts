@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
-import type { RulePlan } from '../extract/types.ts';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../language/request.ts';
-import type { Plan } from '../spider/compile.ts';
-import { hostOf, Scope } from '../urls/scope.ts';
-import { trapOf } from '../urls/traps.ts';
+import type { RulePlan } from '../../extract/types.ts';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../../language/request.ts';
+import type { Plan } from '../../spider/compile.ts';
+import { hostOf, Scope } from '../../urls/scope.ts';
+import { trapOf } from '../../urls/traps.ts';
 
 /** Above the priority of any rule. Items wait for files, and a redirect is a page that is half done. */
 export const FILE_PRIORITY = 3000;

@@ -1,7 +1,7 @@
-import type { CrawlRequest, FoundRequest, HttpRequest } from '../language/request.ts';
-import type { Plan } from '../spider/compile.ts';
-import type { Frontier, Queued } from '../state/frontier.ts';
-import { hostOf } from '../urls/scope.ts';
+import type { CrawlRequest, FoundRequest, HttpRequest } from '../../language/request.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { Frontier, Queued } from '../../state/frontier.ts';
+import { hostOf } from '../../urls/scope.ts';
 import type { Ledger } from './ledger.ts';
 import { FILE_PRIORITY, isWebUrl, type Routed, Router } from './router.ts';
 

@@ -1,21 +1,21 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Guard } from '../history/guard.ts';
-import { CrawlError, messageOf } from '../language/errors.ts';
-import type { EndReason, RunSummary } from '../language/summary.ts';
-import { count } from '../language/units.ts';
-import type { OutputPlan } from '../outputs/types.ts';
-import type { Plan } from '../spider/compile.ts';
-import { readControl } from '../state/control.ts';
-import type { RunRecord } from '../state/runs.ts';
-import type { Store } from '../state/store.ts';
-import { CrawlLoop } from './crawl-loop.ts';
+import { Guard } from '../../history/guard.ts';
+import { CrawlError, messageOf } from '../../language/errors.ts';
+import type { EndReason, RunSummary } from '../../language/summary.ts';
+import { count } from '../../language/units.ts';
+import type { OutputPlan } from '../../outputs/types.ts';
+import type { Plan } from '../../spider/compile.ts';
+import { readControl } from '../../state/control.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import type { Store } from '../../state/store.ts';
+import { CrawlLoop } from '../crawl-loop.ts';
+import type { Ledger } from '../records/ledger.ts';
+import { LoginError } from '../requests/session.ts';
+import type { Visitor } from '../visits/visit.ts';
 import { Feeds } from './feeds.ts';
-import type { Ledger } from './ledger.ts';
 import type { RunOptions } from './open-run.ts';
-import { LoginError } from './session.ts';
 import { endedRecord, endingOf, isFinished, summarize, type Verdict } from './verdict.ts';
-import type { Visitor } from './visit.ts';
 
 /** The time between commits, which is the most work that a kill can cost. */
 const TICK_MS = 100;

@@ -1,12 +1,12 @@
-import type { Row } from '../extract/types.ts';
-import { type Item, tally } from '../language/item.ts';
-import { hasValue, type Json, valueAt } from '../language/json.ts';
-import { toList } from '../language/place.ts';
-import type { Plan } from '../spider/compile.ts';
-import { type Waiter, WaitingRoom } from '../state/waiting-room.ts';
+import type { Row } from '../../extract/types.ts';
+import { type Item, tally } from '../../language/item.ts';
+import { hasValue, type Json, valueAt } from '../../language/json.ts';
+import { toList } from '../../language/place.ts';
+import type { Plan } from '../../spider/compile.ts';
+import { type Waiter, WaitingRoom } from '../../state/waiting-room.ts';
+import type { SavedFile } from '../visits/visit.ts';
 import type { Admission } from './admission.ts';
 import type { Ledger } from './ledger.ts';
-import type { SavedFile } from './visit.ts';
 
 /** Something that an item still needs: a detail page or a file. Without a key, there is none to wait for. */
 export interface Need {

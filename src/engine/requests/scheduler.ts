@@ -1,6 +1,6 @@
-import { LONGEST_TIMER_MS } from '../language/units.ts';
-import type { Concurrency, RateSettings } from '../spider/settings.ts';
-import { domainLookup } from '../urls/scope.ts';
+import { LONGEST_TIMER_MS } from '../../language/units.ts';
+import type { Concurrency, RateSettings } from '../../spider/settings.ts';
+import { domainLookup } from '../../urls/scope.ts';
 import { HostPace } from './host-pace.ts';
 import { RateWindow } from './rate-window.ts';
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { ItemIndex } from '../history/item-index.ts';
-import type { RunSummary } from '../language/summary.ts';
+import type { ItemIndex } from '../../history/item-index.ts';
+import type { RunSummary } from '../../language/summary.ts';
 import {
   type Ending,
   type JournalEntry,
@@ -8,9 +8,9 @@ import {
   type OutputPlan,
   type OutputSetting,
   ReaderGone,
-} from '../outputs/types.ts';
-import type { Cursor } from '../state/cursors.ts';
-import type { Ledger } from './ledger.ts';
+} from '../../outputs/types.ts';
+import type { Cursor } from '../../state/cursors.ts';
+import type { Ledger } from '../records/ledger.ts';
 
 /** Carries the journal to one output, from that output's own cursor. */
 export class Feed {

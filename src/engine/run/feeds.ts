@@ -1,10 +1,10 @@
-import { ItemIndex } from '../history/item-index.ts';
-import { messageOf } from '../language/errors.ts';
-import type { RunSummary } from '../language/summary.ts';
-import type { Ending, OutputPlan, OutputSetting } from '../outputs/types.ts';
-import type { Cursor } from '../state/cursors.ts';
+import { ItemIndex } from '../../history/item-index.ts';
+import { messageOf } from '../../language/errors.ts';
+import type { RunSummary } from '../../language/summary.ts';
+import type { Ending, OutputPlan, OutputSetting } from '../../outputs/types.ts';
+import type { Cursor } from '../../state/cursors.ts';
+import type { Ledger } from '../records/ledger.ts';
 import { Feed } from './feed.ts';
-import type { Ledger } from './ledger.ts';
 
 /** How far the slowest output may fall behind before the crawl waits for it. */
 const MOST_BEHIND_ENTRIES = 2000;

@@ -1,16 +1,16 @@
 import { STATUS_CODES } from 'node:http';
-import { isLoopbackHost } from '../fetch/address.ts';
-import { createHttpFetcher } from '../fetch/http.ts';
-import { redirectOf } from '../fetch/redirect.ts';
-import { retryAfterMs } from '../fetch/retry-after.ts';
-import type { AddressPolicy, Fetcher, FetchOptions } from '../fetch/types.ts';
-import { PageError } from '../language/errors.ts';
-import type { CrawlRequest } from '../language/request.ts';
-import type { HttpResponse, ResponseHead } from '../language/response.ts';
-import { SecretMask } from '../language/secrets.ts';
-import type { Plan } from '../spider/compile.ts';
-import { hostOf } from '../urls/scope.ts';
-import { createExtractor } from '../workers/pool.ts';
+import { isLoopbackHost } from '../../fetch/address.ts';
+import { createHttpFetcher } from '../../fetch/http.ts';
+import { redirectOf } from '../../fetch/redirect.ts';
+import { retryAfterMs } from '../../fetch/retry-after.ts';
+import type { AddressPolicy, Fetcher, FetchOptions } from '../../fetch/types.ts';
+import { PageError } from '../../language/errors.ts';
+import type { CrawlRequest } from '../../language/request.ts';
+import type { HttpResponse, ResponseHead } from '../../language/response.ts';
+import { SecretMask } from '../../language/secrets.ts';
+import type { Plan } from '../../spider/compile.ts';
+import { hostOf } from '../../urls/scope.ts';
+import { createExtractor } from '../../workers/pool.ts';
 import { failed, RETRIED_STATUSES, type Visit, type VisitOutcome, type Visitor, type VisitWatch } from './visit.ts';
 
 /** RFC 9309, 2.5. */
@@ -43,7 +43,7 @@ export async function createLocalVisitor(plan: Plan, setting: VisitorSetting): P
     env: setting.env,
   });
   if (plan.fetch.cache && setting.stateDir !== undefined) {
-    const { withCache } = await import('../fetch/cache.ts');
+    const { withCache } = await import('../../fetch/cache.ts');
     const options = {
       dir: setting.stateDir,
       plan: plan.fetch,
@@ -137,7 +137,7 @@ class LocalVisitor implements Visitor {
         : failed(`http_${status}`, `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim());
     }
     if (request.sitemap === undefined) return { kind: 'robots', body: response.body };
-    const { readSitemap } = await import('../starts/sitemap.ts');
+    const { readSitemap } = await import('../../starts/sitemap.ts');
     return {
       kind: 'sitemap',
       ...(await readSitemap(response, { since: this.plan.starts.sitemaps.get(request.sitemap)?.since })),

@@ -1,9 +1,9 @@
-import { CrawlError } from '../language/errors.ts';
-import type { Keyed } from '../state/frontier.ts';
-import type { Ledger } from './ledger.ts';
+import { CrawlError } from '../../language/errors.ts';
+import type { Keyed } from '../../state/frontier.ts';
+import type { Ledger } from '../records/ledger.ts';
+import { failed, type Visit, type Visitor } from '../visits/visit.ts';
 import type { Requester } from './requester.ts';
 import type { Permit } from './scheduler.ts';
-import { failed, type Visit, type Visitor } from './visit.ts';
 
 /** After this many new logins in a row that opened no page, the pages are closed for another reason. */
 const MOST_FUTILE_LOGINS = 2;

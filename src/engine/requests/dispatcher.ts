@@ -1,10 +1,10 @@
-import type { Plan } from '../spider/compile.ts';
-import type { Frontier, Queued } from '../state/frontier.ts';
-import { originOf } from '../urls/scope.ts';
-import type { Recorder } from './recorder.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { Frontier, Queued } from '../../state/frontier.ts';
+import { originOf } from '../../urls/scope.ts';
+import type { Recorder } from '../records/recorder.ts';
+import { isPage } from '../records/router.ts';
 import type { Requester } from './requester.ts';
 import type { RobotsFiles } from './robots-files.ts';
-import { isPage } from './router.ts';
 import type { Scheduler } from './scheduler.ts';
 
 /** How many requests are set aside for one origin's robots.txt before the rest of their host waits too. */

@@ -1,19 +1,19 @@
 import path from 'node:path';
-import { UsageError } from '../language/errors.ts';
-import { SecretMask } from '../language/secrets.ts';
-import type { Events } from '../monitor/events.ts';
-import type { OutputPlan, OutputSetting } from '../outputs/types.ts';
-import type { Plan } from '../spider/compile.ts';
-import { type LoadedSpider, planSpider } from '../spider/load.ts';
-import { clearControl } from '../state/control.ts';
-import { DEFAULT_STATE_DIR, SpiderFolder } from '../state/folder.ts';
-import { lockSpider } from '../state/lock.ts';
-import { Store } from '../state/store.ts';
-import { Ledger } from './ledger.ts';
-import { createLocalVisitor, type VisitorSetting } from './local-visitor.ts';
+import { UsageError } from '../../language/errors.ts';
+import { SecretMask } from '../../language/secrets.ts';
+import type { Events } from '../../monitor/events.ts';
+import type { OutputPlan, OutputSetting } from '../../outputs/types.ts';
+import type { Plan } from '../../spider/compile.ts';
+import { type LoadedSpider, planSpider } from '../../spider/load.ts';
+import { clearControl } from '../../state/control.ts';
+import { DEFAULT_STATE_DIR, SpiderFolder } from '../../state/folder.ts';
+import { lockSpider } from '../../state/lock.ts';
+import { Store } from '../../state/store.ts';
+import { Ledger } from '../records/ledger.ts';
+import { createLocalVisitor, type VisitorSetting } from '../visits/local-visitor.ts';
+import type { Visitor } from '../visits/visit.ts';
 import { Run } from './run.ts';
 import { beginRun, type Continuation, identityOf, newIdentity, reopenRun, runToContinue } from './run-choice.ts';
-import type { Visitor } from './visit.ts';
 
 export interface RunOptions extends Continuation {
   events: Events;

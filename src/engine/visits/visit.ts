@@ -1,8 +1,8 @@
-import type { PageResult } from '../extract/types.ts';
-import type { Item, Tally } from '../language/item.ts';
-import type { CrawlRequest, HttpRequest } from '../language/request.ts';
-import type { HttpResponse } from '../language/response.ts';
-import type { Live } from '../language/summary.ts';
+import type { PageResult } from '../../extract/types.ts';
+import type { Item, Tally } from '../../language/item.ts';
+import type { CrawlRequest, HttpRequest } from '../../language/request.ts';
+import type { HttpResponse } from '../../language/response.ts';
+import type { Live } from '../../language/summary.ts';
 
 export interface Failed {
   kind: 'failed';

@@ -1,9 +1,9 @@
-import { NO_RULE } from '../language/request.ts';
-import { formatDuration } from '../language/units.ts';
-import { parseRobots } from '../urls/robots.ts';
+import { NO_RULE } from '../../language/request.ts';
+import { formatDuration } from '../../language/units.ts';
+import { parseRobots } from '../../urls/robots.ts';
+import { isWebUrl } from '../records/router.ts';
+import { type Failed, failed } from '../visits/visit.ts';
 import { LONGEST_PAUSE_MS, type Requester } from './requester.ts';
-import { isWebUrl } from './router.ts';
-import { type Failed, failed } from './visit.ts';
 
 // RFC 9309, 2.3.1.2 and 2.4.
 const MOST_REDIRECTS = 5;

@@ -1,13 +1,13 @@
-import type { PageResult, Row } from '../extract/types.ts';
-import { type Tally, tally } from '../language/item.ts';
-import { mapStrings } from '../language/json.ts';
-import type { CrawlRequest, HttpRequest } from '../language/request.ts';
-import type { Plan } from '../spider/compile.ts';
-import type { Frontier, Queued } from '../state/frontier.ts';
+import type { PageResult, Row } from '../../extract/types.ts';
+import { type Tally, tally } from '../../language/item.ts';
+import { mapStrings } from '../../language/json.ts';
+import type { CrawlRequest, HttpRequest } from '../../language/request.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { Frontier, Queued } from '../../state/frontier.ts';
+import { type Failed, failed, type VisitOutcome } from '../visits/visit.ts';
 import type { Admission } from './admission.ts';
 import type { Assembly, Need, Outcome } from './assembly.ts';
 import type { Ledger } from './ledger.ts';
-import { type Failed, failed, type VisitOutcome } from './visit.ts';
 
 function addAll(counts: Tally, more: Tally | undefined): void {
   for (const name in more) tally(counts, name, more[name]);

@@ -1,0 +1,87 @@
+import type { Command } from 'commander';
+import { identityOf } from '../../engine/run/run-choice.ts';
+import { summarize } from '../../engine/run/verdict.ts';
+import { UsageError } from '../../language/errors.ts';
+import type { SpiderContext } from '../../language/place.ts';
+import { printable } from '../../language/terminal.ts';
+import { count } from '../../language/units.ts';
+import { commandLineOutputs } from '../../outputs/compile.ts';
+import { type OutputPlan, ReaderGone } from '../../outputs/types.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import { Store } from '../../state/store.ts';
+import { type OutputFlags, outputFiles, outputOptions, stateDirOption } from '../options.ts';
+import { chooseRun, findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
+
+interface ExportFlags extends OutputFlags {
+  run?: string;
+  stateDir: string;
+}
+
+const say = (message: string) => void process.stderr.write(`${printable(message)}\n`);
+
+async function writeRun(store: Store, run: RunRecord, plan: OutputPlan): Promise<void> {
+  const output = await plan.create({
+    allowPrivateNetwork: false,
+    stdout: process.stdout,
+    signal: new AbortController().signal,
+    warn: say,
+  });
+  const summary = summarize(store.folder.spider, run, { reason: run.reason ?? 'stopped' });
+  let { position } = await output.open(undefined);
+  let written = 0;
+  try {
+    for (const batch of store.journal.batches(run.firstSeq, run.releasedSeq)) {
+      const items = batch.filter(({ kind }) => kind === 'item');
+      if (items.length > 0) position = await output.write(items);
+      written += items.length;
+    }
+  } catch (error) {
+    // Nothing will resume an export, so it leaves no temporary file.
+    await output
+      .close('failed', summary)
+      .then(() => output.discard?.(position))
+      .catch(() => {});
+    if (error instanceof ReaderGone) return;
+    throw error;
+  }
+  await output.close('finished', summary);
+  say(
+    `Wrote ${count(written, 'item')} of run ${run.id}${run.status === 'finished' ? '' : ', which did not finish,'} to ${plan.label}`,
+  );
+}
+
+async function exportRun(given: string, flags: ExportFlags): Promise<void> {
+  const { folder, spider } = await findStoredSpider(given, flags.stateDir);
+  const store = new Store(folder);
+  try {
+    // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
+    store.database.exec('BEGIN');
+    const run = chooseRun(store, flags.run);
+    const files = outputFiles(flags);
+    const context: SpiderContext = {
+      spider: spider ?? { name: folder.spider, start_urls: [], rules: [] },
+      dir: process.cwd(),
+      cwd: process.cwd(),
+      params: run.params,
+      secrets: {},
+      run: identityOf(run),
+    };
+    const plans = commandLineOutputs(files.length > 0 ? files : [{ file: '-', mode: 'append' }], run.shapes, context);
+    const archive = plans.find(({ kinds }) => !kinds.includes('item'));
+    if (archive)
+      throw new UsageError(`${archive.label} can't be exported: a stored run has its items, not its responses.`);
+    for (const plan of plans) await writeRun(store, run, plan);
+  } finally {
+    store.close();
+  }
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('export')
+    .description("write a stored run's items again, with no request")
+    .argument(...STORED_SPIDER)
+    .option('--run <id>', 'the run (default: the last finished one)');
+  for (const option of [...outputOptions(), stateDirOption()]) command.addOption(option);
+  command.action(exportRun);
+}

@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { UsageError } from '../../language/errors.ts';
+import { compileRegex } from '../../language/regex.ts';
+import { count } from '../../language/units.ts';
+import { lockSpider } from '../../state/lock.ts';
+import { Store } from '../../state/store.ts';
+import { stateDirOption } from '../options.ts';
+import { findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
+
+async function forget(given: string, pattern: string | undefined, { stateDir }: { stateDir: string }): Promise<void> {
+  const regex = compileRegex(pattern ?? '', {
+    error(_code, message) {
+      throw new UsageError(message);
+    },
+  });
+  const { folder } = await findStoredSpider(given, stateDir);
+  const unlock = lockSpider(folder);
+  try {
+    const store = new Store(folder);
+    const forgotten = store.database.transaction(() => store.finishedPages.forget(regex.test));
+    store.close();
+    process.stderr.write(`Forgot ${count(forgotten, 'finished page')} of \`${folder.spider}\`.\n`);
+  } finally {
+    unlock();
+  }
+}
+
+export function register(program: Command): void {
+  program
+    .command('forget')
+    .description('let `once` rules fetch finished pages again')
+    .argument(...STORED_SPIDER)
+    .argument('[pattern]', "a regex, searched in each page's URL and `once` key (default: every page)")
+    .addOption(stateDirOption())
+    .action(forget);
+}

@@ -50,16 +50,25 @@ export interface PageResult {
   /** The page matches `login.expired`. */
   loggedOut?: true;
   stats?: Item;
-  /** Links left out, by reason: `invalid_url`, `scheme`, `nofollow`, `when`, `max_pages`. */
+  /** Links left out, by reason: `invalid_url`, `scheme`, `nofollow`, `when`, `empty_field`, `max_pages`, `no_body`. */
   skipped?: Tally;
-  /** Rows left out, by reason: `repeated_page`, `refresh_page`, `not_a_page`. */
+  /** Rows left out, by reason: `repeated_page`, `empty_page`, `refresh_page`, `not_a_page`, `not_json`. */
   dropped?: Tally;
-  /** Fields whose source found nothing in any row of this page. `each` itself is named `(each)`. */
+  /** Fields whose source found nothing on this page, in whichever row. `each` itself is named `(each)`. */
   missed?: string[];
   /** For each field, how many values could not be read as its type. */
   unreadable?: Tally;
   /** Number fields in which a separator was guessed to group thousands. */
   guessed?: string[];
+}
+
+/** Why a field came out as it did, in sentences such as "`h2` found nothing". They quote the page. */
+export interface FieldTrace {
+  /** A dotted path, or `(each)`, `(follow)`, `(next)` or `(cursor)`. */
+  field: string;
+  /** The index of the row. Absent for what is read once for the page. */
+  row?: number;
+  notes: string[];
 }
 
 export interface ExtractionPlan {
@@ -72,4 +81,6 @@ export interface ExtractionPlan {
   needsBody(rule: number, head: ResponseHead): boolean;
   /** Pure, with no I/O. Throws a PageError for a page that can't be read. */
   extract(page: PageInput): PageResult;
+  /** Like `extract`, with a trace for each field about which there is something to say. */
+  trace(page: PageInput): { result: PageResult; traces: FieldTrace[] };
 }

@@ -1,0 +1,82 @@
+import { DEFAULTS } from '../language/defaults.generated.ts';
+import { type Place, toList } from '../language/place.ts';
+import { type BodyOptions, encodingName, isBinaryType } from './documents/body.ts';
+import { compileCss } from './documents/css.ts';
+import { columnsOfFields } from './fields/field.ts';
+import { Reading, Tracer } from './fields/reading.ts';
+import { type PageChecks, readPage } from './page.ts';
+import type { NeedsRow } from './rules/leads.ts';
+import { compileMatch } from './rules/match.ts';
+import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
+import { type CompiledRule, compileNoRule, compileRule, fieldNamesOfRules } from './rules/rule.ts';
+import { shapesOf } from './rules/shapes.ts';
+import type { ExtractionPlan, PageInput, RulePlan } from './types.ts';
+import { checkLocale, checkTimezone } from './values/types.ts';
+
+export function bodyOptionsOf({ context: { spider } }: Place): BodyOptions {
+  return { encoding: spider.encoding, nesting: spider.limits?.nesting ?? DEFAULTS.limits.nesting };
+}
+
+function checkSettings(place: Place): void {
+  const { encoding, locale, timezone } = place.context.spider;
+  if (encoding !== undefined && encodingName(encoding) === undefined) {
+    const hint = 'write a label such as `utf-8`, `windows-1252` or `shift_jis`';
+    place.at('encoding').error('value', `unknown encoding \`${encoding}\`; ${hint}`);
+  }
+  if (locale !== undefined) checkLocale(locale, place.at('locale'));
+  if (timezone !== undefined) checkTimezone(timezone, place.at('timezone'));
+}
+
+function planOf(outline: RuleOutline, { receivesCarry }: CompiledRule): RulePlan {
+  const { index, label, source, place, byUrl, denies, leadsOn } = outline;
+  return {
+    index,
+    label,
+    matches: source.match === undefined ? () => byUrl : compileMatch(source.match, place.at('match')),
+    denies,
+    priority: source.priority ?? (leadsOn || denies ? 0 : 1),
+    fields: fieldNamesOfRules([outline]),
+    carriedFields: fieldNamesOfRules([outline, ...carriedOnFrom(outline)]),
+    receivesCarry,
+  };
+}
+
+function compileNeedsRow(outlines: RuleOutline[], rules: RulePlan[]): NeedsRow {
+  const keyed = outlines.map(({ source: { once } }) => typeof once === 'object' && /\{\{\s*item\./.test(once.key ?? ''));
+  if (!keyed.includes(true)) return undefined;
+  return (url, named) => keyed[named ?? rules.findIndex((rule) => rule.matches(url))] === true;
+}
+
+/** Compiles the rules of a spider. `place` is its root. */
+export async function compileExtraction(place: Place): Promise<ExtractionPlan> {
+  const { canonicalize, login } = place.context.spider;
+  checkSettings(place);
+  const outlines = outlineRules(place);
+  const compiled: CompiledRule[] = [];
+  const rules: RulePlan[] = [];
+  for (const outline of outlines) {
+    const rule = await compileRule(outline, outlines);
+    compiled.push(rule);
+    rules.push(planOf(outline, rule));
+  }
+  const noRule = compileNoRule(place);
+  const options = bodyOptionsOf(place);
+  const checks: PageChecks = {
+    canonical: toList(canonicalize).some((entry) => 'rel_canonical' in entry && entry.rel_canonical),
+    loggedOut: login?.expired === undefined ? undefined : compileCss(login.expired, place.at('login', 'expired')),
+    needsRow: compileNeedsRow(outlines, rules),
+  };
+  const read = (page: PageInput, tracer?: Tracer) =>
+    readPage(compiled[page.request.rule] ?? noRule, checks, new Reading(page, options, tracer));
+  return {
+    rules,
+    shapes: shapesOf(outlines, ({ source }) => columnsOfFields(source.scrape)),
+    statNames: [...new Set(outlines.flatMap(({ source }) => Object.keys(source.stats ?? {})))],
+    needsBody: (rule, head) => compiled[rule]?.use.json === true || !isBinaryType(head),
+    extract: (page) => read(page),
+    trace(page) {
+      const tracer = new Tracer();
+      return { result: read(page, tracer), traces: tracer.traces };
+    },
+  };
+}

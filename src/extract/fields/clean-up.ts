@@ -1,0 +1,100 @@
+// The stages that change a value: regex, transforms and type.
+import { tally } from '../../language/item.ts';
+import { type Json, toText } from '../../language/json.ts';
+import type { Place } from '../../language/place.ts';
+import { compileRegex } from '../../language/regex.ts';
+import type { FieldOptions } from '../../language/spider.generated.ts';
+import { resolveUrl } from '../documents/links.ts';
+import { detached } from '../documents/nodes.ts';
+import { compileTransforms } from '../values/transforms.ts';
+import { checkLocale, checkTimezone, compileType } from '../values/types.ts';
+import { excerpt, type Reading } from './reading.ts';
+
+type Change = (value: Json, reading: Reading) => Json;
+type ValueType = NonNullable<FieldOptions['type']>;
+
+const TYPE_NAMES: Record<ValueType, string> = {
+  string: 'text',
+  number: 'a number',
+  integer: 'an integer',
+  boolean: 'a boolean',
+  date: 'a date',
+  url: 'a URL',
+};
+
+/** Changes each entry of a list, and leaves null alone. */
+function forEachEntry(change: Change): Change {
+  const apply: Change = (value, reading) => {
+    if (Array.isArray(value)) return value.map((entry) => apply(entry, reading));
+    return value === null ? null : change(value, reading);
+  };
+  return apply;
+}
+
+function regexStage(source: string, path: string, place: Place): Change {
+  const regex = compileRegex(source, place);
+  return forEachEntry((value, reading) => {
+    const part = regex.extract(toText(value));
+    if (part !== null) return detached(part);
+    reading.tracer?.note(path, `the regex did not match ${excerpt(value)}`);
+    return null;
+  });
+}
+
+function transformStage(transforms: NonNullable<FieldOptions['transform']>, path: string, place: Place): Change {
+  const transform = compileTransforms(transforms, place);
+  return (value, reading) => {
+    const changed = transform(value);
+    reading.budget.spendOn(changed);
+    if (value !== null && (changed === null || changed === '')) {
+      reading.tracer?.note(path, `the transforms left nothing of ${excerpt(value)}`);
+    }
+    return changed;
+  };
+}
+
+async function compileConversion(type: ValueType, options: FieldOptions, path: string, place: Place) {
+  if (type === 'url') {
+    return (value: Json, { body, budget }: Reading) => {
+      const url = typeof value === 'object' ? undefined : resolveUrl(String(value), body);
+      budget.spendOn(url);
+      return url;
+    };
+  }
+  const { spider } = place.context;
+  const { locale = spider.locale, timezone = spider.timezone, format } = options;
+  const convert = await compileType({ type, locale, timezone, format }, place);
+  return (value: Json, reading: Reading) =>
+    convert(value, {
+      guessed() {
+        reading.guessed = (reading.guessed ?? new Set<string>()).add(path);
+        reading.tracer?.note(path, `guessed that the separator in ${excerpt(value)} groups thousands; set \`locale\``);
+      },
+    });
+}
+
+async function typeStage(type: ValueType, options: FieldOptions, path: string, place: Place): Promise<Change> {
+  const convert = await compileConversion(type, options, path, place);
+  return forEachEntry((value, reading) => {
+    if (type !== 'string' && typeof value === 'string' && value.trim() === '') return null;
+    const converted = convert(value, reading);
+    if (converted !== undefined) return converted;
+    reading.unreadable ??= {};
+    tally(reading.unreadable, path);
+    reading.tracer?.note(path, `could not read ${excerpt(value)} as ${TYPE_NAMES[type]}`);
+    return null;
+  });
+}
+
+/** Undefined if the field has none of these stages. */
+export async function compileCleanUp(options: FieldOptions, path: string, place: Place): Promise<Change | undefined> {
+  const { regex, transform, type, locale, timezone } = options;
+  if (locale !== undefined) checkLocale(locale, place.at('locale'));
+  if (timezone !== undefined) checkTimezone(timezone, place.at('timezone'));
+  const stages: Change[] = [];
+  if (regex !== undefined) stages.push(regexStage(regex, path, place.at('regex')));
+  if (transform !== undefined) stages.push(transformStage(transform, path, place.at('transform')));
+  if (type !== undefined) stages.push(await typeStage(type, options, path, place));
+  if (stages.length < 2) return stages[0];
+  return (value, reading) => stages.reduce((changed, stage) => stage(changed, reading), value);
+}

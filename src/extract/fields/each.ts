@@ -1,0 +1,32 @@
+import { toList, type Place } from '../../language/place.ts';
+import type { Field } from '../../language/spider.generated.ts';
+import { compileField } from './field.ts';
+import type { FieldContext } from './find.ts';
+import type { Match, Reading } from './reading.ts';
+import { compileSource, hasSource, optionsOf, spread } from './source.ts';
+
+/** The name of `each` in notes and traces. */
+export const EACH = '(each)';
+
+export type FindRows = (reading: Reading) => readonly Match[];
+
+/** The rows of a page: elements or JSON values, or what the field's later stages make of them. */
+export async function compileEach(field: Field, outer: Omit<FieldContext, 'path'>, place: Place): Promise<FindRows> {
+  const options = optionsOf(field);
+  const context = { ...outer, path: EACH };
+  if (!hasSource(field)) place.error('conflict', '`each` needs a source, such as `css` or `json`');
+  if (options.all === false) place.atKey('all').error('conflict', '`each` always takes every match');
+  for (const key of ['default', 'required'] as const) {
+    if (options[key] !== undefined) place.atKey(key).error('conflict', `\`${key}\` belongs on a field of \`scrape\``);
+  }
+  const isList = (options.as === 'table' && options.json === undefined) || options.value !== undefined;
+  if ((options.fields ?? options.regex ?? options.transform ?? options.type) === undefined) {
+    const find = await compileSource(field, context, place, isList ? spread : undefined);
+    return (reading) => find(reading.body, reading, true);
+  }
+  const { read } = await compileField({ ...options, all: true }, context, place);
+  return (reading) => {
+    const rows = toList(read(reading.body, reading));
+    return (isList ? rows.flat() : rows).filter((row) => row !== null);
+  };
+}

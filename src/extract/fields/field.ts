@@ -1,0 +1,95 @@
+import type { Column, Item } from '../../language/item.ts';
+import { hasValue, type Json } from '../../language/json.ts';
+import type { Place } from '../../language/place.ts';
+import type { Field, Fields } from '../../language/spider.generated.ts';
+import { compileCleanUp } from './clean-up.ts';
+import { columnTypeOf } from './column-type.ts';
+import { chain, type FieldContext, type Find } from './find.ts';
+import { compileValue, ignoresBody } from './page-sources.ts';
+import { plainValue } from './parts.ts';
+import type { Match, Reading } from './reading.ts';
+import { compileSource, hasSelector, hasSource, optionsOf, spread } from './source.ts';
+
+export interface CompiledField<T extends Json = Json> {
+  read(scope: Match, reading: Reading): T;
+  /** Its own dotted name and those of the fields nested in it. */
+  paths: string[];
+}
+
+const takeValue: Find = (match, reading) => [plainValue(match, reading)];
+
+async function compileNested(field: Field, fields: Fields, context: FieldContext, place: Place) {
+  const inner = await compileFields(fields, { ...context, inRow: context.inRow || hasSource(field) }, place.at('fields'));
+  const object: Find = (match, reading) => [match === null ? null : inner.read(match, reading)];
+  // The rows of a table stay one list, as they are without `fields`.
+  const rows: Find = (table, reading) => [chain(spread, object)(table, reading, true) as Json[]];
+  const { as, json } = optionsOf(field);
+  return { last: as === 'table' && json === undefined ? rows : object, paths: inner.paths };
+}
+
+/** `last` turns each match into values. The default takes an element's text. */
+export async function compileField(
+  field: Field,
+  context: FieldContext,
+  place: Place,
+  last: Find = takeValue,
+): Promise<CompiledField> {
+  const options = optionsOf(field);
+  const { path } = context;
+  const { all = false, required = false } = options;
+  const nested = options.fields && (await compileNested(field, options.fields, context, place));
+  const find = await compileSource(field, context, place, nested?.last ?? last);
+  const cleanUp = await compileCleanUp(options, path, place);
+  const fallback = options.default === undefined ? undefined : compileValue(options.default, context, place.at('default'));
+  const isContent = !nested && !ignoresBody(options);
+  const selects = hasSelector(field);
+
+  function read(scope: Match, reading: Reading): Json {
+    // The last stage of `find` leaves only JSON.
+    const found = find(scope, reading, all) as Json[];
+    reading.budget.spendValues(all ? 1 + found.length : 1);
+    let value = all ? [...found] : (found[0] ?? null);
+    if (found.length > 0) reading.found.add(path);
+    if (hasValue(value)) {
+      if (selects) reading.selected = true;
+      if (isContent) reading.content?.push(value);
+    } else if (found.length > 0) reading.tracer?.note(path, `what was found is ${value === null ? 'null' : 'empty'}`);
+    if (cleanUp) value = cleanUp(value, reading);
+    if (hasValue(value)) return value;
+    if (required) {
+      reading.missing ??= path;
+      reading.tracer?.note(path, 'it is required, so the item is dropped');
+    }
+    if (!fallback) return value;
+    reading.tracer?.note(path, 'the default was used');
+    value = fallback(reading);
+    reading.budget.spendOn(value);
+    return value;
+  }
+
+  return { read, paths: [path, ...(nested?.paths ?? [])] };
+}
+
+/** Fields that make an object. `context.path` is that of the object, and empty for an item. */
+export async function compileFields(fields: Fields, context: FieldContext, place: Place): Promise<CompiledField<Item>> {
+  const compiled: { name: string; field: CompiledField }[] = [];
+  for (const [name, source] of Object.entries(fields)) {
+    if (name === '__proto__') place.atKey(name).error('field', '`__proto__` cannot be the name of a field');
+    const path = context.path ? `${context.path}.${name}` : name;
+    const item = [...new Set([...context.item, ...compiled.map((earlier) => earlier.name)])];
+    compiled.push({ name, field: await compileField(source, { ...context, path, item }, place.at(name)) });
+  }
+  return {
+    read(scope, reading) {
+      const object: Item = {};
+      reading.objects.push(object);
+      for (const { name, field } of compiled) object[name] = field.read(scope, reading);
+      reading.objects.pop();
+      return object;
+    },
+    paths: compiled.flatMap(({ field }) => field.paths),
+  };
+}
+
+export const columnsOfFields = (fields: Fields = {}): Column[] =>
+  Object.entries(fields).map(([name, field]) => ({ name, type: columnTypeOf(field) }));

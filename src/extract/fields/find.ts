@@ -1,0 +1,69 @@
+import { hasValue } from '../../language/json.ts';
+import { PageBody } from '../documents/body.ts';
+import { isNode, type Match, type Reading } from './reading.ts';
+
+/** One stage of a field. Unless `all` are wanted, only the first match counts, and the stage may stop there. */
+export type Find = (scope: Match, reading: Reading, all: boolean) => readonly Match[];
+
+export const NOTHING: readonly Match[] = [];
+
+/** What the fields that are compiled with it take from the body. */
+export interface BodyUse {
+  /** The whole body is read as JSON. */
+  json: boolean;
+  /** It is read as markup or text. */
+  markup: boolean;
+}
+
+/** Where a field stands. */
+export interface FieldContext {
+  /** Its dotted name in notes and traces. */
+  path: string;
+  /** Whether it is read within a row or a match, not on the page. */
+  inRow: boolean;
+  /** The fields that `item` has by the time it is read. */
+  item: readonly string[];
+  use: BodyUse;
+}
+
+function chainTwo(first: Find, second: Find): Find {
+  return (scope, reading, all) => {
+    if (!all) {
+      const head = first(scope, reading, false)[0];
+      if (head === undefined) return NOTHING;
+      const found = second(head, reading, false);
+      if (found.length > 0) return found;
+    }
+    const found: Match[] = [];
+    for (const match of first(scope, reading, true)) {
+      const more = second(match, reading, all);
+      reading.budget.spendSteps(1 + more.length);
+      for (const each of more) found.push(each);
+      if (!all && found.length > 0) break;
+    }
+    return found;
+  };
+}
+
+/** Each stage reads what the one before it found. */
+export function chain(...stages: (Find | undefined)[]): Find {
+  const present = stages.filter((stage) => stage !== undefined);
+  return present.length > 0 ? present.reduce(chainTwo) : (scope) => [scope];
+}
+
+export const isSomething = (match: Match | undefined): boolean =>
+  match !== undefined && (isNode(match) || match instanceof PageBody || hasValue(match));
+
+/** The first that finds something. An empty value is kept only if no later one does better. */
+export function firstOf(alternatives: Find[]): Find {
+  if (alternatives.length === 1 && alternatives[0]) return alternatives[0];
+  return (scope, reading, all) => {
+    let empty = NOTHING;
+    for (const find of alternatives) {
+      const found = find(scope, reading, all);
+      if (all ? found.some(isSomething) : isSomething(found[0])) return found;
+      if (empty.length === 0) empty = found;
+    }
+    return empty;
+  };
+}

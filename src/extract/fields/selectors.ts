@@ -1,0 +1,115 @@
+import type { Place } from '../../language/place.ts';
+import type { Field, FieldOptions } from '../../language/spider.generated.ts';
+import { PageBody } from '../documents/body.ts';
+import { compileCss } from '../documents/css.ts';
+import { isElement } from '../documents/nodes.ts';
+import { ownTextOf, rawTextOf } from '../documents/text.ts';
+import { chain, type FieldContext, type Find, NOTHING } from './find.ts';
+import { compileJsonPath } from './json-path.ts';
+import { attributePart } from './parts.ts';
+import { excerpt, isNode, type Match, type Reading } from './reading.ts';
+
+export type Dialect = 'css' | 'xpath' | 'json';
+
+export function dialectOf(selector: string): Dialect {
+  const start = selector.trimStart();
+  return start.startsWith('$') ? 'json' : /^(?:\/|\.\/|\.\.(?:\/|$)|\()/.test(start) ? 'xpath' : 'css';
+}
+
+export const isShortForm = (field: Field): field is string | string[] =>
+  typeof field === 'string' || Array.isArray(field);
+
+function missed(selector: string, searched: boolean, { path }: FieldContext, reading: Reading) {
+  reading.tracer?.note(path, `\`${selector}\` found nothing${searched ? '' : ': there is no HTML or XML to search'}`);
+  return NOTHING;
+}
+
+const ownText: Find = (match) => (isNode(match) && isElement(match) ? [ownTextOf(match)] : NOTHING);
+
+export function cssStage(selector: string, options: FieldOptions, context: FieldContext, place: Place): Find {
+  const dialect = dialectOf(selector);
+  if (dialect !== 'css') {
+    const name = dialect === 'json' ? 'JSONPath' : 'XPath';
+    place.error('selector', `this is ${name}, not CSS; put it under \`${dialect}\``);
+    return () => NOTHING;
+  }
+  const css = compileCss(selector, place);
+  if ((css.attr || css.ownText) && options.attr !== undefined) {
+    place.error('conflict', `the selector already ends in \`::${css.attr ? 'attr()' : 'text'}\`; remove that or \`attr\``);
+  }
+  context.use.markup ||= !context.inRow;
+  const search: Find = (scope, reading, all) => {
+    const node = reading.nodeOf(scope);
+    if (!node || !('children' in node)) return missed(selector, false, context, reading);
+    if (all) {
+      const found = css.all(node, reading.isXml(node));
+      return found.length > 0 ? found : missed(selector, true, context, reading);
+    }
+    const found = css.first(node, reading.isXml(node));
+    return found ? [found] : missed(selector, true, context, reading);
+  };
+  return chain(search, css.attr ? attributePart(css.attr, context.path) : css.ownText && ownText);
+}
+
+export async function xpathStage(expression: string, context: FieldContext, place: Place): Promise<Find> {
+  if (context.inRow && /^[\s(]*\/\//.test(expression)) {
+    const meant = expression.replace('//', './/');
+    place.error('selector', `\`//\` searches the whole page, not this row; did you mean \`${meant}\`?`);
+  }
+  const { compileXPath } = await import('../readers/xpath.ts');
+  const evaluate = compileXPath(expression, place);
+  context.use.markup ||= !context.inRow;
+  return (scope, reading) => {
+    const node = reading.nodeOf(scope);
+    const found = node ? evaluate(node, reading.isXml(node)) : NOTHING;
+    return found.length > 0 ? found : missed(expression, node !== undefined, context, reading);
+  };
+}
+
+interface JsonInput {
+  /** What comes before is text that holds JSON, such as an attribute, and never a JSON value itself. */
+  isText: boolean;
+  /** It reads the page or the row directly. */
+  isSource: boolean;
+  variable?: string | undefined;
+}
+
+/** Reads a match as JSON: a page's body, or what an element or a string holds. Undefined if it holds none. */
+async function compileJsonOf({ isText, variable }: JsonInput, isWhole: boolean) {
+  const { embeddedJson } = await import('../readers/embedded-json.ts');
+  return (match: Match, reading: Reading) => {
+    if (match instanceof PageBody) {
+      return variable === undefined ? match.json : embeddedJson(match.text, reading.nesting, variable);
+    }
+    if (!isNode(match) && (typeof match !== 'string' || (isWhole && !isText))) return match;
+    return reading.embedded(match, variable ?? '', () => {
+      const text = isNode(match) ? rawTextOf(match) : match;
+      reading.budget.spendText(text.length);
+      return embeddedJson(text, reading.nesting, variable);
+    });
+  };
+}
+
+export async function jsonStage(source: string, input: JsonInput, context: FieldContext, place: Place): Promise<Find> {
+  const path = compileJsonPath(source, place);
+  const readsBody = input.isSource && !context.inRow;
+  context.use.json ||= readsBody;
+  const jsonOf = readsBody ? (_: Match, { body }: Reading) => body.json : await compileJsonOf(input, source.trim() === '$');
+  const absent = input.variable === undefined ? 'holds no JSON' : `sets no variable \`${input.variable}\` to a literal`;
+  return (match, reading) => {
+    const json = jsonOf(match, reading);
+    if (json === undefined) {
+      reading.tracer?.note(context.path, `${describe(match)} ${absent}`);
+      return NOTHING;
+    }
+    const found = path(json, reading.budget);
+    if (found.length === 0) reading.tracer?.note(context.path, `\`${source}\` found nothing in ${excerpt(json)}`);
+    return found;
+  };
+}
+
+function describe(match: Match): string {
+  if (match instanceof PageBody) return 'the page';
+  if (isNode(match)) return isElement(match) ? `<${match.name}>` : 'the text';
+  return excerpt(match);
+}

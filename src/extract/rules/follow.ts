@@ -1,0 +1,95 @@
+import { compileCondition } from '../../language/condition.ts';
+import { tally } from '../../language/item.ts';
+import { hasValue, stringifyJson, valueAt } from '../../language/json.ts';
+import type { Place } from '../../language/place.ts';
+import type { FoundRequest } from '../../language/request.ts';
+import { compileRequestKeys } from '../../language/request-keys.ts';
+import type { FollowEntry, Rule } from '../../language/spider.generated.ts';
+import { compileTemplate, type TemplateNames } from '../../language/template.ts';
+import { pageLinks } from '../documents/links.ts';
+import type { FieldContext } from '../fields/find.ts';
+import type { Match, Reading } from '../fields/reading.ts';
+import { compileTargets, type FindUrls, webUrl } from './targets.ts';
+
+/** One entry of `follow`. */
+export interface Follower {
+  /** It is read for each row, with the row as `item`. */
+  perRow: boolean;
+  carries: boolean;
+  /** The rule that it names. */
+  rule?: number | undefined;
+  urls: FindUrls;
+  /** Its request keys. Undefined if it has none, and so gives plain links. */
+  keys?: ((reading: Reading) => Omit<FoundRequest, 'url'>) | undefined;
+}
+
+const OWN_KEYS = ['url', 'method', 'headers', 'body', 'rule', 'carry', 'when'];
+
+function compileUrl(entry: FollowEntry, source: string, names: TemplateNames, place: Place): FindUrls {
+  for (const key of Object.keys(entry).filter((written) => !OWN_KEYS.includes(written))) {
+    const instead = 'scrape the value, and use it as `{{ item.… }}`';
+    place.atKey(key).error('conflict', `\`${key}\` cannot be used with \`url\`; ${instead}`);
+  }
+  const template = compileTemplate(source, names, place.at('url'));
+  const needed = template.names.filter((name) => name.startsWith('item.'));
+  return (_scope, reading) => {
+    const values = reading.templateValues();
+    if (!needed.every((name) => hasValue(valueAt(values, name)))) {
+      tally(reading.skipped, 'empty_field');
+      return [];
+    }
+    const url = webUrl(template.url(values), reading);
+    return url === undefined ? [] : [url];
+  };
+}
+
+async function compileEntry(entry: FollowEntry, context: FieldContext, place: Place): Promise<Follower> {
+  const { url, method, headers, body, rule, when, carry = false, all = !carry, ...field } = entry;
+  if (carry && all) {
+    const instead = 'to get an item for each link, make the links the rows with `each`';
+    place.atKey('all').error('conflict', `a row is joined with one page; ${instead}`);
+  }
+  const usesItem = /\{\{\s*item\./.test(stringifyJson([url, headers, body, field.value]));
+  const perRow = carry || usesItem || when !== undefined;
+  const names = { secrets: true, item: context.item, extra: ['page.url'] };
+  const request = compileRequestKeys(entry, names, place);
+  const find =
+    url === undefined
+      ? await compileTargets(field, all, { ...context, inRow: context.inRow && perRow }, place)
+      : compileUrl(entry, url, names, place);
+  const holds = when && compileCondition(when, context.item, place.at('when'));
+  const urls = (scope: Match, reading: Reading) => {
+    const found = find(scope, reading);
+    if (!holds || found.length === 0 || holds(reading.templateValues().item)) return found;
+    tally(reading.skipped, 'when', found.length);
+    return [];
+  };
+  const keys = (reading: Reading) => request.build(request.names.length > 0 ? reading.templateValues() : undefined);
+  const hasKeys = (method ?? headers ?? body ?? rule) !== undefined;
+  return { perRow, carries: carry, rule: request.build().rule, urls, keys: hasKeys ? keys : undefined };
+}
+
+export function followAll(place: Place): Follower {
+  const options = { nofollow: place.context.spider.respect_nofollow === true };
+  return { perRow: false, carries: false, urls: (_scope, { body, skipped }) => pageLinks(body, options, skipped) };
+}
+
+/** `context.inRow` says whether the rule has `each`. */
+export async function compileFollow(follow: Rule['follow'], context: FieldContext, place: Place): Promise<Follower[]> {
+  if (!follow) return [];
+  if (follow === true) {
+    context.use.markup = true;
+    return [followAll(place)];
+  }
+  const followers: Follower[] = [];
+  for (const [entry, at] of place.each(follow)) {
+    if (typeof entry === 'string') {
+      if (/^(?:yes|no|on|off|true|false)$/i.test(entry)) {
+        at.error('value', `\`${entry}\` would be read as a selector here; write \`follow: true\` or \`follow: false\``);
+      }
+      const urls = await compileTargets(entry, true, { ...context, inRow: false }, at);
+      followers.push({ perRow: false, carries: false, urls });
+    } else followers.push(await compileEntry(entry, context, at));
+  }
+  return followers;
+}

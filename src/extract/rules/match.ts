@@ -1,0 +1,51 @@
+import type { Place } from '../../language/place.ts';
+import { compileRegex } from '../../language/regex.ts';
+
+/** A regex that is only text, perhaps anchored. */
+interface Literal {
+  text: string;
+  atStart: boolean;
+  atEnd: boolean;
+}
+
+const LITERAL = /^(\^?)((?:[^\\^$.*+?()[\]{}|]|\\[!-/:-@[-^`{-~])*)(\$?)$/;
+const EVERYTHING = /^\^?(?:\.|\.[*+]\$?)?$/;
+
+function literalOf(pattern: string): Literal | undefined {
+  if (EVERYTHING.test(pattern)) return { text: '', atStart: false, atEnd: false };
+  const [, start, text, end] = LITERAL.exec(pattern) ?? [];
+  return text === undefined ? undefined : { text: text.replace(/\\(.)/g, '$1'), atStart: !!start, atEnd: !!end };
+}
+
+function testOf({ text, atStart, atEnd }: Literal): (url: string) => boolean {
+  if (atStart) return atEnd ? (url) => url === text : (url) => url.startsWith(text);
+  return atEnd ? (url) => url.endsWith(text) : (url) => url.includes(text);
+}
+
+function compilePattern(pattern: string, place: Place): (url: string) => boolean {
+  if (/^\^\\?\/(?![?*])/.test(pattern) && !pattern.includes('|')) {
+    place.warn('unreachable', '`match` is searched in the whole URL, which never starts with `/`; remove the `^`');
+  }
+  const literal = literalOf(pattern);
+  return literal ? testOf(literal) : compileRegex(pattern, place).test;
+}
+
+export function compileMatch(patterns: string | string[], place: Place): (url: string) => boolean {
+  const tests = place.each(patterns).map(([pattern, at]) => compilePattern(pattern, at));
+  return tests.length === 1 && tests[0] ? tests[0] : (url) => tests.some((test) => test(url));
+}
+
+/** Whether `wide` is sure to match every URL that `narrow` does. */
+export function covers(wide: string, narrow: string): boolean {
+  if (wide === narrow) return true;
+  const outer = literalOf(wide);
+  if (!outer) return false;
+  const inner = literalOf(narrow) ?? leadingText(narrow);
+  return (inner.atStart || !outer.atStart) && (inner.atEnd || !outer.atEnd) && testOf(outer)(inner.text);
+}
+
+/** Text that every match of a regex begins with: `/post/` in `/post/\d+`. */
+function leadingText(pattern: string): Literal {
+  const [, start, text = '', next] = /^(\^?)([\w/:=&-]*)(.?)/.exec(pattern.includes('|') ? '' : pattern) ?? [];
+  return { text: next && '?*{'.includes(next) ? text.slice(0, -1) : text, atStart: !!start, atEnd: false };
+}

@@ -1,0 +1,100 @@
+// What can be told about the rules without compiling their fields: how each is reached, and where rows are carried.
+import { type Place, toList } from '../../language/place.ts';
+import type { FollowEntry, Rule } from '../../language/spider.generated.ts';
+import { covers } from './match.ts';
+
+export interface RuleOutline {
+  index: number;
+  label: string;
+  source: Rule;
+  place: Place;
+  /** False if it is reached by name only. */
+  byUrl: boolean;
+  denies: boolean;
+  leadsOn: boolean;
+  /** It scrapes or carries. */
+  givesRows: boolean;
+  /** The rules that its rows can be carried to in one hop. */
+  carriesTo: RuleOutline[];
+  /** The entries of the spider whose `rule:` names it. */
+  namedBy: { carry?: boolean }[];
+}
+
+function entriesOf({ follow }: Rule, place: Place): [FollowEntry, Place][] {
+  if (typeof follow !== 'object') return [];
+  return place
+    .at('follow')
+    .each(follow)
+    .filter((entry): entry is [FollowEntry, Place] => typeof entry[0] === 'object');
+}
+
+/** The rules that a row can reach from this one, over any number of hops, nearest first. */
+export function carriedOnFrom(rule: RuleOutline): RuleOutline[] {
+  const reached = new Set(rule.carriesTo);
+  for (const each of reached) for (const next of each.carriesTo) reached.add(next);
+  return [...reached];
+}
+
+function linkCarries(rule: RuleOutline, rules: RuleOutline[]): void {
+  for (const [entry, place] of entriesOf(rule.source, rule.place)) {
+    const named = entry.rule === undefined ? undefined : rules.find(({ source }) => source.name === entry.rule);
+    if (entry.rule !== undefined && !named) continue;
+    const targets = (named ? [named] : rules.filter(({ byUrl }) => byUrl)).filter(({ givesRows }) => givesRows);
+    if (entry.carry && targets.length === 0) {
+      const cause = named ? `\`${named.label}\` scrapes nothing` : 'no rule that a URL can match scrapes anything';
+      place.at('carry').error('rule', `there is nothing to join the row with: ${cause}`);
+    } else if (named?.denies) {
+      place.at('rule').warn('rule', `\`${named.label}\` does nothing with a page, so these links are not fetched`);
+    }
+    if (entry.carry) rule.carriesTo.push(...targets);
+  }
+}
+
+function checkReachable(rule: RuleOutline, earlier: RuleOutline[]): void {
+  if (rule.namedBy.length > 0) return;
+  const patternsOf = ({ source }: RuleOutline) => toList(source.match ?? '');
+  const takers = patternsOf(rule).map((pattern) =>
+    earlier.find((other) => other.byUrl && patternsOf(other).some((wide) => covers(wide, pattern))),
+  );
+  if (takers.length === 0 || takers.includes(undefined)) return;
+  const labels = [...new Set(takers)].map((taker) => (taker?.source.name ? `\`${taker.label}\`` : taker?.label));
+  const place = rule.source.match === undefined ? rule.place : rule.place.at('match');
+  place.warn('unreachable', `this rule is never used: the first match wins, and its URLs go to ${labels.join(' and ')}`);
+}
+
+export function outlineRules(root: Place): RuleOutline[] {
+  const { spider } = root.context;
+  const written = root.at('rules').each(spider.rules);
+  const requests: { rule?: string; carry?: boolean }[] = [
+    ...toList(spider.start_urls).filter((start) => typeof start === 'object'),
+    ...written.flatMap(([rule, place]) => entriesOf(rule, place).map(([entry]) => entry)),
+  ];
+  const rules = written.map(([source, place], index): RuleOutline => {
+    const namedBy = requests.filter(({ rule }) => rule !== undefined && rule === source.name);
+    const leadsOn = toList(source.follow || undefined).length > 0 || source.paginate !== undefined;
+    return {
+      index,
+      label: source.name ?? `rule ${index + 1}`,
+      source,
+      place,
+      byUrl: source.match !== undefined || namedBy.length === 0,
+      denies: !leadsOn && !source.scrape && !source.stats,
+      leadsOn,
+      givesRows: source.scrape !== undefined || entriesOf(source, place).some(([entry]) => entry.carry),
+      carriesTo: [],
+      namedBy,
+    };
+  });
+  for (const rule of rules) {
+    const earlier = rules.slice(0, rule.index);
+    if (earlier.some(({ label }) => label === rule.label)) {
+      rule.place.at('name').error('rule', `another rule is already named \`${rule.label}\``);
+    }
+    if (rule.denies && rule.source.render) {
+      rule.place.atKey('render').warn('rule', 'this rule has no `scrape` or `follow`, so its links are not fetched');
+    }
+    linkCarries(rule, rules);
+    checkReachable(rule, earlier);
+  }
+  return rules;
+}

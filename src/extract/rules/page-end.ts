@@ -1,0 +1,38 @@
+// Tells from what a page of a list holds whether the list has ended.
+import { createHash } from 'node:crypto';
+import { type Json, stringifyJson } from '../../language/json.ts';
+import { plainValue } from '../fields/parts.ts';
+import type { Match, Reading } from '../fields/reading.ts';
+import type { Leads } from './leads.ts';
+import type { Pager } from './paginate.ts';
+import type { CompiledRule } from './rule.ts';
+
+export interface Listing {
+  /** Of what it lists. Undefined if that says nothing about where the list ends. */
+  digest?: string;
+  ended?: 'empty_page' | 'repeated_page';
+}
+
+const digestOf = (content: string | Uint8Array) => createHash('sha256').update(content).digest('base64url').slice(0, 22);
+
+/** The links of a page without `each`, less those to the list's other pages, which change as it is paged through. */
+function listedLinks({ links, requests }: Leads, pager: Pager | undefined, { page: { request } }: Reading): Json[] {
+  const isListed = (url: string) => url !== request.url && !pager?.isOtherPage(url, request.url);
+  const withBodies = requests.filter(({ url, body }) => body !== undefined || isListed(url));
+  return [...links.filter(isListed), ...withBodies.map(({ url, body }) => [url, body ?? null])];
+}
+
+/** `content` is what the fields took from the body. Facts such as `page: url` differ on every page, and are not in it. */
+export function listingOf(rule: CompiledRule, rows: readonly Match[], content: Json[], leads: Leads, reading: Reading): Listing {
+  let listed = content;
+  if (!rule.each) listed = [...content, ...listedLinks(leads, rule.pager, reading)];
+  else if (rows.length === 0) return { ended: 'empty_page' };
+  else if (content.length === 0) listed = rows.map((row) => plainValue(row, reading));
+  if (listed.length === 0) {
+    // A site that names a next page is believed, even where this one shows nothing.
+    if (!rule.pager?.counts) return {};
+    if (rule.use.json || rule.use.markup) return { ended: 'empty_page' };
+  }
+  const digest = digestOf(listed.length > 0 ? stringifyJson(listed) : reading.page.response.body);
+  return digest === reading.page.request.paging?.previous ? { ended: 'repeated_page' } : { digest };
+}

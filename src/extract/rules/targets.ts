@@ -1,0 +1,71 @@
+// Fields that give URLs: the entries of `follow`, and `paginate.next`.
+import type { Element } from 'domhandler';
+import { tally } from '../../language/item.ts';
+import { hasValue, type Json } from '../../language/json.ts';
+import { type Place, toList } from '../../language/place.ts';
+import type { Field } from '../../language/spider.generated.ts';
+import { PageBody } from '../documents/body.ts';
+import { linksWithin, pageLinks, resolveUrl } from '../documents/links.ts';
+import { isElement } from '../documents/nodes.ts';
+import { withoutFragment } from '../documents/resolve.ts';
+import { compileCleanUp } from '../fields/clean-up.ts';
+import { type FieldContext, type Find, NOTHING } from '../fields/find.ts';
+import { plainValue } from '../fields/parts.ts';
+import { isNode, type Match, type Reading } from '../fields/reading.ts';
+import { compileSource, optionsOf } from '../fields/source.ts';
+
+/** Absolute http(s) URLs without fragments, each once. */
+export type FindUrls = (scope: Match, reading: Reading) => string[];
+
+/** The URL to request for a link. One that cannot be requested is counted. */
+export function webUrl(href: Json, { body, skipped, budget }: Reading): string | undefined {
+  const url = typeof href === 'object' || typeof href === 'boolean' ? undefined : resolveUrl(String(href), body);
+  budget.spendOn(url);
+  if (url !== undefined && /^https?:/.test(url)) return withoutFragment(url);
+  tally(skipped, url === undefined ? 'invalid_url' : 'scheme');
+  return undefined;
+}
+
+/** Feeds and sitemaps give a URL as the text of an element, and a script has no links but in its text. */
+function holdsUrlAsText(element: Element, reading: Reading): boolean {
+  if (!reading.isXml(element)) return element.name === 'script';
+  return element.attribs.href === undefined && !element.children.some(isElement);
+}
+
+function linksAt(nofollow: boolean, path: string): Find {
+  return (match, reading) => {
+    const { body, skipped } = reading;
+    if (match instanceof PageBody) return pageLinks(body, { nofollow }, skipped);
+    if (!isNode(match) || !isElement(match) || holdsUrlAsText(match, reading)) {
+      return [plainValue(match, reading)].flat().filter(hasValue);
+    }
+    const { href } = match.attribs;
+    if (href !== undefined && reading.isXml(match)) return [href];
+    const links = linksWithin([match], body, { nofollow }, skipped);
+    if (links.length > 0) return links;
+    reading.tracer?.note(path, `<${match.name}> holds no link to follow`);
+    return NOTHING;
+  };
+}
+
+export async function compileTargets(
+  field: Field,
+  all: boolean,
+  context: FieldContext,
+  place: Place,
+): Promise<FindUrls> {
+  const find = await compileSource(field, context, place, linksAt(place.context.spider.respect_nofollow === true, context.path));
+  const cleanUp = await compileCleanUp(optionsOf(field), context.path, place);
+  return (scope, reading) => {
+    // A regex picks among the links, so the first link is the first that it matches.
+    const found = find(scope, reading, all || cleanUp !== undefined) as Json[];
+    const urls = new Set<string>();
+    for (const href of cleanUp ? toList(cleanUp([...found], reading)).flat() : found) {
+      const url = hasValue(href) && href !== false ? webUrl(href, reading) : undefined;
+      if (url !== undefined) urls.add(url);
+      if (!all && urls.size > 0) break;
+    }
+    reading.budget.spendValues(urls.size);
+    return [...urls];
+  };
+}

@@ -42,7 +42,9 @@ function planOf(outline: RuleOutline, { receivesCarry }: CompiledRule): RulePlan
 }
 
 function compileNeedsRow(outlines: RuleOutline[], rules: RulePlan[]): NeedsRow {
-  const keyed = outlines.map(({ source: { once } }) => typeof once === 'object' && /\{\{\s*item\./.test(once.key ?? ''));
+  const keyed = outlines.map(
+    ({ source: { once } }) => typeof once === 'object' && /\{\{\s*item\./.test(once.key ?? ''),
+  );
   if (!keyed.includes(true)) return undefined;
   return (url, named) => keyed[named ?? rules.findIndex((rule) => rule.matches(url))] === true;
 }

@@ -31,7 +31,8 @@ function unfitReason({ rowUse, use }: CompiledRule, { body }: Reading, refreshes
   if (refreshes) return readsBody ? 'refresh_page' : undefined;
   if (use.markup) return readsBody ? 'not_json' : undefined;
   const start = JSON.stringify(body.text.trimStart().slice(0, 40).toWellFormed());
-  const found = body.text.trim() === '' ? 'is empty' : `is not valid JSON: it is ${body.contentType}, and begins ${start}`;
+  const found =
+    body.text.trim() === '' ? 'is empty' : `is not valid JSON: it is ${body.contentType}, and begins ${start}`;
   throw new PageError('not_json', `the rule reads JSON, but the page ${found}`);
 }
 
@@ -101,7 +102,11 @@ export function readPage(rule: CompiledRule, checks: PageChecks, reading: Readin
     const { ended, digest } = listingOf(rule, scopes, content, leads, reading);
     if (ended && request.paging) dropRows(result, ended);
     const next = ended ? undefined : rule.pager.next(reading, digest);
-    if (next) result.next = request.row && rule.receivesCarry && !checks.needsRow?.(next.url, next.rule) ? { ...next, row: request.row } : next;
+    if (next)
+      result.next =
+        request.row && rule.receivesCarry && !checks.needsRow?.(next.url, next.rule)
+          ? { ...next, row: request.row }
+          : next;
   }
   addNotes(result, rule, reading);
   // A list is expected to end in a page with no rows.

@@ -18,7 +18,8 @@ const computes = (xpath: string) =>
 
 function typeOfConstant(value: unknown): ColumnType {
   if (typeof value === 'string') return /^\{\{[^{}]*\}\}$/.test(value) ? 'unknown' : 'string';
-  if (typeof value === 'number' || typeof value === 'bigint') return Number.isInteger(Number(value)) ? 'integer' : 'number';
+  if (typeof value === 'number' || typeof value === 'bigint')
+    return Number.isInteger(Number(value)) ? 'integer' : 'number';
   if (typeof value === 'boolean') return 'boolean';
   return value === null ? 'unknown' : 'json';
 }
@@ -58,5 +59,7 @@ export function columnTypeOf(field: Field): ColumnType {
   const type = typeOfValue(field);
   if (field.default === undefined || field.default === null) return type;
   const other = typeOfConstant(field.default);
-  return other === type || `${type} ${other}` === 'number integer' || `${type} ${other}` === 'url string' ? type : 'unknown';
+  return other === type || `${type} ${other}` === 'number integer' || `${type} ${other}` === 'url string'
+    ? type
+    : 'unknown';
 }

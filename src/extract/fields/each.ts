@@ -1,4 +1,4 @@
-import { toList, type Place } from '../../language/place.ts';
+import { type Place, toList } from '../../language/place.ts';
 import type { Field } from '../../language/spider.generated.ts';
 import { compileField } from './field.ts';
 import type { FieldContext } from './find.ts';

@@ -19,7 +19,11 @@ export interface CompiledField<T extends Json = Json> {
 const takeValue: Find = (match, reading) => [plainValue(match, reading)];
 
 async function compileNested(field: Field, fields: Fields, context: FieldContext, place: Place) {
-  const inner = await compileFields(fields, { ...context, inRow: context.inRow || hasSource(field) }, place.at('fields'));
+  const inner = await compileFields(
+    fields,
+    { ...context, inRow: context.inRow || hasSource(field) },
+    place.at('fields'),
+  );
   const object: Find = (match, reading) => [match === null ? null : inner.read(match, reading)];
   // The rows of a table stay one list, as they are without `fields`.
   const rows: Find = (table, reading) => [chain(spread, object)(table, reading, true) as Json[]];
@@ -40,7 +44,8 @@ export async function compileField(
   const nested = options.fields && (await compileNested(field, options.fields, context, place));
   const find = await compileSource(field, context, place, nested?.last ?? last);
   const cleanUp = await compileCleanUp(options, path, place);
-  const fallback = options.default === undefined ? undefined : compileValue(options.default, context, place.at('default'));
+  const fallback =
+    options.default === undefined ? undefined : compileValue(options.default, context, place.at('default'));
   const isContent = !nested && !ignoresBody(options);
   const selects = hasSelector(field);
 

@@ -99,7 +99,8 @@ class Parser {
     const name = this.#match(NAME);
     const written = (name ?? '') + (this.#match(ODD_NAME) ?? '');
     if (name !== undefined && written === name) return { kind: 'name', name };
-    if (/^\d+$/.test(written)) throw new CrawlError(`write \`[${written}]\` for an index, or \`['${written}']\` for a name`);
+    if (/^\d+$/.test(written))
+      throw new CrawlError(`write \`[${written}]\` for an index, or \`['${written}']\` for a name`);
     if (written) throw new CrawlError(`a name like \`${written}\` needs brackets: \`['${written}']\``);
     this.#at = start;
     return this.#expected('a name or `*`');
@@ -180,7 +181,8 @@ class Parser {
     this.#match(SPACE);
     const operator = this.#match(COMPARISON)?.slice(0, 2) as Comparison | undefined;
     if (operator === undefined) {
-      if (this.#take('=~')) throw new CrawlError('a filter has no regexes; use `keep_if` with `matches` in the pipeline');
+      if (this.#take('=~'))
+        throw new CrawlError('a filter has no regexes; use `keep_if` with `matches` in the pipeline');
       if (this.#take('=')) throw new CrawlError('write `==` to compare');
       return left.kind === 'query' ? left : this.#expected('a comparison');
     }

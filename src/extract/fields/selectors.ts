@@ -35,7 +35,10 @@ export function cssStage(selector: string, options: FieldOptions, context: Field
   }
   const css = compileCss(selector, place);
   if ((css.attr || css.ownText) && options.attr !== undefined) {
-    place.error('conflict', `the selector already ends in \`::${css.attr ? 'attr()' : 'text'}\`; remove that or \`attr\``);
+    place.error(
+      'conflict',
+      `the selector already ends in \`::${css.attr ? 'attr()' : 'text'}\`; remove that or \`attr\``,
+    );
   }
   context.use.markup ||= !context.inRow;
   const search: Find = (scope, reading, all) => {
@@ -94,7 +97,9 @@ export async function jsonStage(source: string, input: JsonInput, context: Field
   const path = compileJsonPath(source, place);
   const readsBody = input.isSource && !context.inRow;
   context.use.json ||= readsBody;
-  const jsonOf = readsBody ? (_: Match, { body }: Reading) => body.json : await compileJsonOf(input, source.trim() === '$');
+  const jsonOf = readsBody
+    ? (_: Match, { body }: Reading) => body.json
+    : await compileJsonOf(input, source.trim() === '$');
   const absent = input.variable === undefined ? 'holds no JSON' : `sets no variable \`${input.variable}\` to a literal`;
   return (match, reading) => {
     const json = jsonOf(match, reading);

@@ -66,7 +66,9 @@ async function longForm(options: FieldOptions, context: FieldContext, place: Pla
   // A table is read before JSONPath picks from it. Any other form is that of the HTML which JSONPath has picked.
   const tableFirst = options.as === 'table' && selectors.length > 0 && !attribute && variable === undefined;
   const input = { isText: !isSource && options.structured === undefined, isSource, variable };
-  const paths = await compileEach(place.at('json').each(options.json), (path, at) => jsonStage(path, input, context, at));
+  const paths = await compileEach(place.at('json').each(options.json), (path, at) =>
+    jsonStage(path, input, context, at),
+  );
   const orNone = (finds: Find[]) => (finds.length > 0 ? finds : [undefined]);
   return orNone(sources).flatMap((source) =>
     orNone(paths).map((path) => (tableFirst ? chain(source, form, path) : chain(source, attribute, path, form))),

@@ -71,7 +71,9 @@ export class Leads {
     const { body } = this.reading;
     const inside = isNode(scope) && isElement(scope) ? linksWithin([scope], body, { nofollow: false }, {}) : [];
     const values = [...Object.values(row), ...(inside.length > 0 || isNode(scope) ? [] : Object.values(scope ?? {}))];
-    const written = values.flatMap((value) => (typeof value === 'string' && value.length < 4096 && resolveUrl(value, body)) || []);
+    const written = values.flatMap(
+      (value) => (typeof value === 'string' && value.length < 4096 && resolveUrl(value, body)) || [],
+    );
     this.#rowsByUrl ??= new Map();
     for (const url of [...inside, ...written.map(withoutFragment)]) {
       if (!this.#rowsByUrl.has(url)) this.#rowsByUrl.set(url, row);

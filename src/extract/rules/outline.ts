@@ -59,7 +59,10 @@ function checkReachable(rule: RuleOutline, earlier: RuleOutline[]): void {
   if (takers.length === 0 || takers.includes(undefined)) return;
   const labels = [...new Set(takers)].map((taker) => (taker?.source.name ? `\`${taker.label}\`` : taker?.label));
   const place = rule.source.match === undefined ? rule.place : rule.place.at('match');
-  place.warn('unreachable', `this rule is never used: the first match wins, and its URLs go to ${labels.join(' and ')}`);
+  place.warn(
+    'unreachable',
+    `this rule is never used: the first match wins, and its URLs go to ${labels.join(' and ')}`,
+  );
 }
 
 export function outlineRules(root: Place): RuleOutline[] {

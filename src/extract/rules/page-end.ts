@@ -13,7 +13,8 @@ export interface Listing {
   ended?: 'empty_page' | 'repeated_page';
 }
 
-const digestOf = (content: string | Uint8Array) => createHash('sha256').update(content).digest('base64url').slice(0, 22);
+const digestOf = (content: string | Uint8Array) =>
+  createHash('sha256').update(content).digest('base64url').slice(0, 22);
 
 /** The links of a page without `each`, less those to the list's other pages, which change as it is paged through. */
 function listedLinks({ links, requests }: Leads, pager: Pager | undefined, { page: { request } }: Reading): Json[] {
@@ -23,7 +24,13 @@ function listedLinks({ links, requests }: Leads, pager: Pager | undefined, { pag
 }
 
 /** `content` is what the fields took from the body. Facts such as `page: url` differ on every page, and are not in it. */
-export function listingOf(rule: CompiledRule, rows: readonly Match[], content: Json[], leads: Leads, reading: Reading): Listing {
+export function listingOf(
+  rule: CompiledRule,
+  rows: readonly Match[],
+  content: Json[],
+  leads: Leads,
+  reading: Reading,
+): Listing {
   let listed = content;
   if (!rule.each) listed = [...content, ...listedLinks(leads, rule.pager, reading)];
   else if (rows.length === 0) return { ended: 'empty_page' };

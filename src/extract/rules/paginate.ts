@@ -27,7 +27,8 @@ type Step = (request: HttpRequest, reading: Reading) => { request: HttpRequest; 
 function checkKeys(paginate: Paginate, place: Place): void {
   const has = (key: keyof Paginate) => paginate[key] !== undefined && paginate[key] !== false;
   const [kind, other] = (['next', 'param', 'link_header'] as const).filter(has);
-  if (other) place.atKey(other).error('conflict', `\`${other}\` cannot be used with \`${kind}\`; choose one way to page`);
+  if (other)
+    place.atKey(other).error('conflict', `\`${other}\` cannot be used with \`${kind}\`; choose one way to page`);
   const stray = (['cursor', 'start', 'step', 'in'] as const).filter((key) => has(key) && !has('param'));
   for (const key of stray) place.atKey(key).error('conflict', `\`${key}\` needs \`param\`, the name of the parameter`);
   if (!kind && stray.length === 0) place.error('conflict', '`paginate` needs `next`, `param` or `link_header: true`');
@@ -47,7 +48,9 @@ function sendsBodies({ context: { spider } }: Place): boolean {
 
 function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'required')[], place: Place): void {
   for (const key of keys.filter((name) => optionsOf(field)[name] !== undefined && optionsOf(field)[name] !== false)) {
-    place.atKey(key).error('conflict', `\`${key}\` cannot be used here: this field gives one value, or none at the end`);
+    place
+      .atKey(key)
+      .error('conflict', `\`${key}\` cannot be used here: this field gives one value, or none at the end`);
   }
 }
 

@@ -38,8 +38,12 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
   const onPage = { path: '', inRow: false, item: fieldNamesOfRules(carriers), use };
   const inRow = source.each !== undefined;
 
-  const each = source.each === undefined ? undefined : await compileEach(source.each, { ...onPage, use: rowUse }, place.at('each'));
-  const scrape = source.scrape && (await compileFields(source.scrape, { ...onPage, inRow, use: rowUse }, place.at('scrape')));
+  const each =
+    source.each === undefined
+      ? undefined
+      : await compileEach(source.each, { ...onPage, use: rowUse }, place.at('each'));
+  const scrape =
+    source.scrape && (await compileFields(source.scrape, { ...onPage, inRow, use: rowUse }, place.at('scrape')));
   const item = fieldNamesOfRules([...carriers, outline]);
   const followers = await compileFollow(source.follow, { path: '(follow)', inRow, item, use }, place.at('follow'));
   const pager = source.paginate && (await compilePaginate(source.paginate, onPage, place.at('paginate')));
@@ -47,7 +51,12 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
 
   const rowFollowers = followers.filter(({ perRow }) => perRow);
   if (each && !scrape && !pager && rowFollowers.length === 0) {
-    place.atKey('each').error('conflict', 'nothing reads these rows; add `scrape`, or to follow the links in them, give the selector to `follow`');
+    place
+      .atKey('each')
+      .error(
+        'conflict',
+        'nothing reads these rows; add `scrape`, or to follow the links in them, give the selector to `follow`',
+      );
   }
   return {
     each,

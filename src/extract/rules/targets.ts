@@ -54,7 +54,12 @@ export async function compileTargets(
   context: FieldContext,
   place: Place,
 ): Promise<FindUrls> {
-  const find = await compileSource(field, context, place, linksAt(place.context.spider.respect_nofollow === true, context.path));
+  const find = await compileSource(
+    field,
+    context,
+    place,
+    linksAt(place.context.spider.respect_nofollow === true, context.path),
+  );
   const cleanUp = await compileCleanUp(optionsOf(field), context.path, place);
   return (scope, reading) => {
     // A regex picks among the links, so the first link is the first that it matches.

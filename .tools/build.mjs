@@ -1,28 +1,66 @@
 // Bundles src/ into dist/. Dynamic imports become chunks of their own, so what is optional stays unloaded.
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import path from 'node:path';
 import { Ajv } from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
 
-const entries = { crawl: 'src/cli/main.ts', index: 'src/index.ts', 'extract-worker': 'src/workers/worker.ts' };
+const ENTRIES = { crawl: 'src/cli/main.ts', index: 'src/index.ts', 'extract-worker': 'src/workers/worker.ts' };
+
+/** Every command needs these, and finding and loading their many small files would take most of its start. */
+const BUNDLED = ['commander', 'fastest-levenshtein', 're2js', 'yaml'];
+
+const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
+
+/** Ajv's code for the schema, so that no command has to compile it. */
+async function buildSchemaCheck() {
+  const ajv = new Ajv({ code: { source: true }, allowUnionTypes: true, inlineRefs: false, messages: false });
+  const contents = standaloneCode(ajv, ajv.compile(readJson('schema/spider.schema.json')));
+  const stdin = { contents, resolveDir: '.' };
+  return build({ stdin, outfile: 'dist/is-spider.cjs', bundle: true, minify: true, platform: 'node', metafile: true });
+}
+
+function buildProgram() {
+  return build({
+    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, file]) => fs.existsSync(file))),
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(readJson('package.json').dependencies).filter((name) => !BUNDLED.includes(name)),
+    // The same code as ES modules, of which the unused parts can be left out.
+    alias: { yaml: './node_modules/yaml/browser/index.js' },
+    // Bundled CommonJS needs `require` for Node's own modules.
+    banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+    metafile: true,
+  });
+}
+
+function writeLicences(results) {
+  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = new Set(inputs.flatMap((file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = readJson(`${folder}/package.json`);
+    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(path.join(folder, file), 'utf8') : ''}`;
+  });
+  fs.writeFileSync('dist/BUNDLED-LICENSES.txt', notices.join('\n\n'));
+}
+
+function buildTypes() {
+  const emit = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...emit], { stdio: 'inherit' });
+  for (const name of fs.readdirSync('dist/types', { recursive: true })) {
+    if (!name.endsWith('.d.ts')) continue;
+    const file = path.join('dist/types', name);
+    fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(/((?:from |import\()['"]\.[^'"]*)\.ts(?=['"])/g, '$1.js'));
+  }
+}
 
 fs.rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => fs.existsSync(file))),
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  packages: 'external',
-});
-const ajv = new Ajv({ code: { source: true }, allowUnionTypes: true, inlineRefs: false, messages: false });
-const contents = standaloneCode(ajv, ajv.compile(JSON.parse(fs.readFileSync('schema/spider.schema.json', 'utf8'))));
-await build({
-  stdin: { contents, resolveDir: '.' },
-  outfile: 'dist/is-spider.cjs',
-  bundle: true,
-  minify: true,
-  platform: 'node',
-});
+writeLicences([await buildSchemaCheck(), await buildProgram()]);
+fs.chmodSync('dist/crawl.js', 0o755);
+buildTypes();

@@ -1,6 +1,7 @@
-// Writes what is derived from the schema.
+// Writes what is derived from the schema. With `--check`, only names the files that are stale.
 import fs from 'node:fs';
 import { compile } from 'json-schema-to-typescript';
+import { referencePage } from './reference.mjs';
 
 const schema = JSON.parse(fs.readFileSync('schema/spider.schema.json', 'utf8'));
 // A described reference is `allOf: [ref]`, which would otherwise become a copy of the type under a numbered name.
@@ -22,7 +23,6 @@ const types = await compile(typed, 'Spider', {
   ignoreMinAndMaxItems: true,
   style: { singleQuote: true, printWidth: 120 },
 });
-fs.writeFileSync('src/language/spider.generated.ts', types);
 
 const defaultsOf = ({ properties = {} }) =>
   Object.fromEntries(
@@ -31,8 +31,17 @@ const defaultsOf = ({ properties = {} }) =>
 const defaults = Object.entries({ spider: schema, ...schema.definitions })
   .map(([name, node]) => [name, defaultsOf(node)])
   .filter(([, values]) => Object.keys(values).length > 0);
-fs.writeFileSync(
-  'src/language/defaults.generated.ts',
-  `// Generated from schema/spider.schema.json by \`npm run generate\`. Do not edit.
+
+const files = {
+  'src/language/spider.generated.ts': types,
+  'src/language/defaults.generated.ts': `// Generated from schema/spider.schema.json by \`npm run generate\`. Do not edit.
 export const DEFAULTS = ${JSON.stringify(Object.fromEntries(defaults), null, 2)} as const;\n`,
-);
+  'docs/reference.md': referencePage(schema),
+};
+for (const [file, text] of Object.entries(files)) {
+  if (!process.argv.includes('--check')) fs.writeFileSync(file, text);
+  else if (!fs.existsSync(file) || fs.readFileSync(file, 'utf8').replaceAll('\r\n', '\n') !== text) {
+    console.error(`${file} is stale; run \`npm run generate\``);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,44 @@
+import { type Command, Option } from 'commander';
+import { UsageError } from '../../language/errors.ts';
+import { painter } from '../../language/terminal.ts';
+import { isError } from '../../spider/diagnostics.ts';
+import { findSpiders } from '../../spider/find.ts';
+import { inspectSpider } from '../../spider/load.ts';
+import { parseParamArguments } from '../../spider/params.ts';
+import { type FileReport, FORMATS } from '../../spider/report/formats.ts';
+
+interface ValidateOptions {
+  format: keyof typeof FORMATS;
+  arg?: string[];
+  set?: string[];
+  explain?: boolean;
+}
+
+const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+
+async function validate(paths: string[], { format, arg = [], set, explain }: ValidateOptions): Promise<void> {
+  if (explain && format !== 'text' && format !== 'json')
+    throw new UsageError('--explain works with the formats text and json');
+  const params = parseParamArguments(arg);
+  const reports: FileReport[] = [];
+  for (const file of await findSpiders(paths)) {
+    const { diagnostics, valid } = await inspectSpider(file, { params, set });
+    const explanation =
+      explain && valid ? (await import('../../spider/report/explain.ts')).explain(valid.plan, valid.touches) : undefined;
+    reports.push({ file, diagnostics, explanation });
+  }
+  process.stdout.write(`${FORMATS[format](reports, painter(process.stdout))}\n`);
+  if (reports.some(({ diagnostics }) => diagnostics.some(isError))) process.exitCode = 2;
+}
+
+export function register(program: Command): void {
+  program
+    .command('validate')
+    .description('check spiders without making a request')
+    .argument('<paths...>', 'spider files, or folders to search for them')
+    .addOption(new Option('--format <format>', 'how to report').choices(Object.keys(FORMATS)).default('text'))
+    .option('-a, --arg <name=value>', 'set a param', collect)
+    .option('--set <key.path=value>', 'override a key of the spider', collect)
+    .option('--explain', 'list the hosts, request rate, files, secrets and services that each spider uses')
+    .action(validate);
+}

@@ -1,0 +1,77 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { codeOf, messageOf, UsageError } from '../language/errors.ts';
+import { readSpiderText } from './read.ts';
+import { childOf } from './source.ts';
+import { parseYaml } from './yaml/parse.ts';
+
+const SPIDER_EXTENSION = /\.(ya?ml|json)$/i;
+const SKIPPED_FOLDER = /^\.|^node_modules$|\.tests$/;
+
+function entriesOf(folder: string): fs.Dirent[] {
+  try {
+    return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+  } catch (error) {
+    throw new UsageError(`${folder}: cannot be read: ${codeOf(error) ?? messageOf(error)}`);
+  }
+}
+
+function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * A broken spider must not pass unseen, so the test is generous, and works on text that is not valid YAML. Keys that
+ * other tools share, such as `name` and `rules`, are not enough alone.
+ */
+function looksLikeSpider(text: string): boolean {
+  const isFlow = /^\s*\{/.test(text);
+  const atTop = (key: string) => new RegExp(`${isFlow ? '[{,]\\s{0,200}' : '^'}["']?(${key})["']? ?:`, 'm').test(text);
+  if (isFlow && /"\$schema": ?"https?:\/\/json-schema\.org/.test(text)) return false;
+  if (atTop('start[_-]?[uU]rls?|allowed_domains') || /\$schema.{0,200}spider\.schema\.json/.test(text)) return true;
+  return atTop('rules') && /\b(scrape|follow|paginate)["']?:/.test(text);
+}
+
+/** The folders that a spider serves as sites. Their files are pages, whatever they look like. */
+function siteFolders(file: string, text: string): string[] {
+  const sites = text.includes('local_sites') ? childOf(parseYaml(text).root, 'local_sites') : undefined;
+  if (sites?.kind !== 'map') return [];
+  return [...sites.entries.values()].flatMap(({ node }) =>
+    node.kind === 'scalar' ? [path.resolve(path.dirname(file), String(node.value))] : [],
+  );
+}
+
+async function search(folder: string, sites: Set<string>): Promise<string[]> {
+  const entries = entriesOf(folder);
+  const found: string[] = [];
+  for (const { name } of entries) {
+    const file = path.join(folder, name);
+    if (name.startsWith('.') || !SPIDER_EXTENSION.test(name) || !statOf(file)?.isFile()) continue;
+    const text = await readSpiderText(file).catch(() => undefined);
+    // JSON that cannot be read is most likely a large output. YAML gets its error.
+    if (text === undefined ? /\.json$/i.test(name) : !looksLikeSpider(text)) continue;
+    found.push(file);
+    for (const site of siteFolders(file, text ?? '')) sites.add(site);
+  }
+  for (const entry of entries) {
+    const below = path.join(folder, entry.name);
+    if (entry.isDirectory() && !SKIPPED_FOLDER.test(entry.name) && !sites.has(path.resolve(below)))
+      found.push(...(await search(below, sites)));
+  }
+  return found;
+}
+
+/** The files that were named, and the spiders in and below the folders that were named, each once. */
+export async function findSpiders(paths: readonly string[]): Promise<string[]> {
+  const files = new Map<string, string>();
+  for (const given of paths) {
+    const found = statOf(given)?.isDirectory() ? await search(given, new Set()) : [given];
+    if (found.length === 0) throw new UsageError(`${given}: no spider in this folder`);
+    for (const file of found) files.set(path.resolve(file), file);
+  }
+  return [...files.values()];
+}

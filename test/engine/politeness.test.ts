@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest';
+import { project } from '../support/command.ts';
+import { anchors, moved, page, respond, serve } from '../support/site.ts';
+
+const numbered = (amount) => Array.from({ length: amount }, (_, index) => `/p${index}`);
+
+test('hosts that never answer leave room for another', async () => {
+  const stuck = await Promise.all(
+    ['127.0.0.2', '127.0.0.3'].map((host) => serve({ '/': anchors(numbered(20)), '*': () => {} }, host)),
+  );
+  const chain = (request, response) =>
+    page(anchors(`/p${Math.min(20, Number(request.url.slice(2)) + 1)}`))(request, response);
+  const lively = await serve({ '*': chain });
+  const start_urls = [...stuck.map(({ url }) => url), `${lively.url}/p0`];
+  project({ start_urls, concurrency: 4, timeout: '5m' }).start();
+  await expect.poll(() => lively.requests.length, { timeout: 30_000 }).toBe(21);
+});
+
+test('a pause of over five minutes fails the URLs of that host alone', async () => {
+  const closed = await serve({ '/': anchors(numbered(3)), '*': respond(429, { 'retry-after': '3600' }) }, '127.0.0.2');
+  const open = await serve({ '/': '<h1>open</h1>' });
+  const { code, summary, stderr } = await project({ start_urls: [closed.url, open.url], concurrency: 1 }).run();
+  expect([code, summary.pages, summary.failures]).toEqual([0, 2, { retry_after: 3 }]);
+  expect(closed.requests).toHaveLength(2);
+  expect(stderr).toContain('asked for a pause of 1h');
+});
+
+test('a status that the spider handles is retried first', async () => {
+  const site = await serve({ '/': respond(503) });
+  const keys = {
+    start_urls: site.url,
+    retries: 1,
+    handle_status_codes: 503,
+    rules: [{ scrape: { status: { page: 'status' } } }],
+  };
+  expect((await project(keys).run()).items).toEqual([{ status: 503 }]);
+  expect(site.requests).toHaveLength(2);
+});
+
+test.each([
+  ['is missing', respond(404), 1],
+  ['is forbidden', respond(403), 1],
+  ['redirects for ever', moved('/robots.txt'), 1],
+  ['redirects to a file that disallows', moved('/rules.txt'), 0],
+  ['keeps failing', respond(500), 0],
+])('when robots.txt %s', async (_case, robots, pages) => {
+  const site = await serve({ '/robots.txt': robots, '/rules.txt': 'User-agent: *\nDisallow: /', '/': 'x' });
+  const { code, summary } = await project({ start_urls: site.url, retries: 0 }).run();
+  expect([summary.pages, code]).toEqual([pages, pages ? 0 : 1]);
+});
+
+test('a Crawl-delay of over five minutes fails instead of hanging', async () => {
+  const site = await serve({ '/robots.txt': 'User-agent: *\nCrawl-delay: 86400' });
+  const { code, stderr } = await project({ start_urls: site.url }).run();
+  expect(code).toBe(1);
+  expect(stderr).toContain('Crawl-delay of 24h');
+});
+
+test('says once that the default rate limit bounds the crawl', async () => {
+  const site = await serve({ '/': anchors(numbered(8)), '*': 'x' });
+  const { stderr } = await project({ start_urls: site.url, rate_limit: undefined }).run();
+  expect(stderr.match(/default rate limit/g)).toHaveLength(1);
+});

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { DEFAULTS } from '../language/defaults.generated.ts';
 import { UsageError } from '../language/errors.ts';
 import { columnsOf, type ItemShape } from '../language/item.ts';
 import { Place, type SpiderContext } from '../language/place.ts';
@@ -15,6 +16,7 @@ import {
   STANDARD_OUTPUT,
   unknownFormat,
 } from './file-plan.ts';
+import { compileFeed } from './rss/compile.ts';
 import { sqliteFileOutput } from './services/compile.ts';
 import type { OutputPlan } from './types.ts';
 
@@ -59,17 +61,12 @@ export function commandLineOutputs(
       const overwrites = mode === 'overwrite';
       return { ...sqliteFileOutput(file, columns, context, overwrites), overwrites };
     }
-    const isCompressed = isGzipName(name);
     return filePlan({
-      file,
-      label,
-      format,
-      mode,
-      isCompressed,
+      ...{ file, label, mode, columns, context },
+      format: format === 'rss' ? compileFeed({}, columns, new Place(context)) : format,
+      isCompressed: isGzipName(name),
       isDevice: isStream,
-      escapeFormulas: true,
-      columns,
-      context,
+      escapeFormulas: DEFAULTS.file_output.escape_formulas,
     });
   });
 }

@@ -15,7 +15,9 @@ import {
   STANDARD_OUTPUT,
   unknownFormat,
 } from './file-plan.ts';
+import { compileFolder } from './folder/compile.ts';
 import { compileRouting, type RoutingKeys } from './routing.ts';
+import { compileFeed } from './rss/compile.ts';
 import { compileService } from './services/compile.ts';
 import type { OutputPlan } from './types.ts';
 
@@ -45,8 +47,9 @@ function planFile(name: string, keys: FileKeys, place: Place, { columns, claims 
   const file = isStandard ? undefined : writablePath(name, place);
   const label = isStandard ? STANDARD_OUTPUT : name;
   const conflict = isStandard || file ? claims.claim(file, label) : undefined;
-  const problem = conflict ?? gzipConflict(name, keys.format, keys.mode);
+  const problem = conflict ?? gzipConflict(name, typeof keys.format === 'string' ? keys.format : 'rss', keys.mode);
   if (problem) place.error('conflict', problem);
+  if (/[/\\]$/.test(name)) place.error('file', `\`${name}\` names a folder, not a file`);
   return filePlan({
     file,
     label,
@@ -69,29 +72,37 @@ function compileFile(entry: FileOutput, scope: Scope): OutputPlan {
     scope.place.atKey('escape_formulas').error('conflict', '`escape_formulas` is only for CSV and TSV');
   if (format === 'warc' && (entry.rule ?? entry.when ?? entry.changed) !== undefined)
     place.error('conflict', 'a WARC file holds responses, not items, so `rule`, `when` and `changed` do not apply');
+  if (format === 'rss') return compileEntry({ rss: entry.file, mode }, scope, 'file');
   if (format !== 'sqlite') return planFile(name, { format: format ?? 'jsonl', mode, escapeFormulas }, place, scope);
   if (entry.mode) scope.place.atKey('mode').error('conflict', 'a database has no `mode`; write `sqlite:` with a `key`');
-  return compileEntry({ sqlite: entry.file }, scope);
+  return compileEntry({ sqlite: entry.file }, scope, 'file');
 }
 
-function compileEntry(entry: Entry, scope: Scope): OutputPlan {
+/** `nameKey` is the key that the user wrote the name under, where that is not the kind's own. */
+function compileEntry(entry: Entry, scope: Scope, nameKey?: string): OutputPlan {
   const { columns, place, claims } = scope;
+  const nameAt = (key: string) => scope.at(nameKey ?? key);
   if ('file' in entry) return compileFile(entry, scope);
   if ('warc' in entry) {
-    const at = place.at('warc');
-    return planFile(
-      compileName(entry.warc, at).name,
-      { format: 'warc', ...DEFAULTS.warc_output, ...(entry.mode && { mode: entry.mode }) },
-      at,
-      scope,
-    );
+    const { name } = compileName(entry.warc, nameAt('warc'));
+    return planFile(name, { format: 'warc', mode: entry.mode ?? DEFAULTS.warc_output.mode }, nameAt('warc'), scope);
   }
-  if ('rss' in entry || 'folder' in entry) throw new Error('LATER');
+  if ('rss' in entry) {
+    const keys = { format: compileFeed(entry, columns, place), mode: entry.mode ?? DEFAULTS.rss_output.mode };
+    return planFile(compileName(entry.rss, nameAt('rss')).name, keys, nameAt('rss'), scope);
+  }
+  if ('folder' in entry) {
+    const { name } = compileName(entry.folder, nameAt('folder'));
+    const pattern = `${entry.name ?? '*'} as ${entry.format ?? DEFAULTS.folder_output.format}`;
+    const conflict = claims.claim(`${realFile(place.context.cwd, name)}/${pattern}`, name);
+    if (conflict) nameAt('folder').error('conflict', `${conflict}, with the same names`);
+    return compileFolder(entry, name, columns, place);
+  }
   if ('sqlite' in entry) {
     // The service reports the mistakes in the name.
     const { name } = compileName(entry.sqlite, new Place(place.context));
     const conflict = claims.claim(realFile(place.context.cwd, name), name, true);
-    if (conflict) scope.at('sqlite').error('conflict', conflict);
+    if (conflict) nameAt('sqlite').error('conflict', conflict);
   }
   return compileService(entry, columns, place);
 }

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Column } from '../language/item.ts';
 import type { SpiderContext } from '../language/place.ts';
 import { didYouMean } from '../language/suggest.ts';
+import type { FeedPlan } from './rss/compile.ts';
 import type { OutputPlan } from './types.ts';
 
 const FORMATS = {
@@ -31,7 +32,7 @@ export interface FileSpec {
   /** Absolute. Undefined for standard output. */
   file: string | undefined;
   label: string;
-  format: Exclude<FormatName, 'sqlite'>;
+  format: Exclude<FormatName, 'sqlite' | 'rss'> | FeedPlan;
   mode: Mode;
   isCompressed: boolean;
   /** A pipe or device, which is written as it is and never replaced. */

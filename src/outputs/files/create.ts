@@ -6,8 +6,9 @@ import { explained } from './failure.ts';
 import { ReplacedFile } from './replace.ts';
 import { StreamOutput } from './stream.ts';
 
-async function loadFormat(spec: FileSpec): Promise<Format> {
+async function loadFormat(spec: FileSpec, warn: (message: string) => void): Promise<Format> {
   const { format, columns, escapeFormulas, context } = spec;
+  if (typeof format !== 'string') return (await import('../rss/feed.ts')).rss(format, warn);
   switch (format) {
     case 'jsonl':
       return (await import('../formats/json.ts')).jsonLines;
@@ -22,8 +23,8 @@ async function loadFormat(spec: FileSpec): Promise<Format> {
       return (await import('../formats/xml.ts')).xml;
     case 'warc':
       return (await import('../formats/warc.ts')).warc(context.spider.name, spec.isCompressed);
-    default:
-      throw new Error(`no format ${format}`);
+    case 'parquet':
+      return (await import('../formats/parquet.ts')).parquet(columns, context.run.id, warn);
   }
 }
 
@@ -32,12 +33,14 @@ function pickOutput(spec: FileSpec, format: Format, setting: OutputSetting): Out
   // WARC compresses each record by itself.
   const gzip = isCompressed && spec.format !== 'warc';
   if (file === undefined || spec.isDevice) return new StreamOutput(file, format.begin(), gzip, setting);
-  const common = { target: { file, label, spiderName: context.spider.name }, gzip, warn: setting.warn.bind(setting) };
-  const { extend, merge } = spec.mode === 'append' ? format : ({} as Partial<Format>);
-  if (extend) return new AppendedFile({ ...common, runId: context.run.id, format, extend, isCompressed });
-  return new ReplacedFile({ ...common, merges: Boolean(merge), begin: () => merge?.(file) ?? format.begin() });
+  const target = { file, label, spiderName: context.spider.name };
+  const common = { target, format, gzip, warn: (message: string) => setting.warn(message) };
+  const appends = spec.mode === 'append';
+  if (!appends || !format.extend) return new ReplacedFile({ ...common, merges: appends });
+  return new AppendedFile({ ...common, runId: context.run.id, extend: format.extend, isCompressed });
 }
 
 export async function createFileOutput(spec: FileSpec, setting: OutputSetting): Promise<Output> {
-  return explained(pickOutput(spec, await loadFormat(spec), setting), spec.label);
+  const format = await loadFormat(spec, (message) => setting.warn(`${spec.label} ${message}`));
+  return explained(pickOutput(spec, format, setting), spec.label);
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
+import { CrawlError } from '../../language/errors.ts';
 import { isObject, type Json } from '../../language/json.ts';
-import type { Encoder } from '../formats/types.ts';
+import type { Encoder, Format } from '../formats/types.ts';
 import type { Ending, JournalEntry, Opened, Output } from '../types.ts';
 import { partialName, type Target } from './names.ts';
 import { StagedFile } from './staged.ts';
@@ -17,7 +18,7 @@ export interface Replacement {
   gzip: boolean;
   /** The new file holds the old one's records too, so a stopped run may replace it. */
   merges: boolean;
-  begin(): Encoder | Promise<Encoder>;
+  format: Format;
   warn(message: string): void;
 }
 
@@ -33,6 +34,7 @@ function stampOf(file: string): string | undefined {
 export class ReplacedFile implements Output {
   #position: Position = {};
   #isResumed = false;
+  #stampAtOpen: string | undefined;
   #work: { staged: StagedFile; encoder: Encoder } | undefined;
 
   constructor(private readonly how: Replacement) {}
@@ -40,14 +42,33 @@ export class ReplacedFile implements Output {
   async open(saved: Json | undefined): Promise<Opened> {
     this.#isResumed = saved !== undefined;
     this.#position = isObject(saved) ? saved : {};
-    const encoder = await this.how.begin();
-    this.#work = { encoder, staged: new StagedFile(this.how.target, this.how.gzip) };
-    this.#add(() => encoder.head);
-    return { position: this.#position, rewind: this.#isResumed };
+    const { target, format, merges, gzip } = this.how;
+    this.#stampAtOpen = stampOf(target.file);
+    const staged = new StagedFile(target, gzip);
+    try {
+      const hasOld = merges && fs.statSync(target.file, { throwIfNoEntry: false })?.size;
+      const merge = hasOld ? await format.merge?.(target.file) : undefined;
+      const encoder = merge?.encoder ?? format.begin();
+      const kept = merge?.keptBytes && fs.createReadStream(target.file, { end: merge.keptBytes - 1 });
+      for await (const chunk of kept || [encoder.head]) staged.add(chunk);
+      this.#work = { encoder, staged };
+      return { position: this.#position, ...(this.#isResumed && { rewind: true, through: merge?.through }) };
+    } catch (error) {
+      staged.abandon();
+      throw error;
+    }
   }
 
   async write(entries: readonly JournalEntry[]): Promise<Json> {
-    this.#add((encoder) => encoder.add(entries));
+    if (!this.#work) throw new Error('it is not open');
+    try {
+      this.#work.staged.add(this.#work.encoder.add(entries));
+    } catch (error) {
+      // A file with a gap must never be published, and a full disk needs the room.
+      this.#work.staged.abandon();
+      this.#work = undefined;
+      throw error;
+    }
     return this.#position;
   }
 
@@ -69,21 +90,11 @@ export class ReplacedFile implements Output {
     if (isObject(saved) && saved.partial) fs.rmSync(partialName(this.how.target.file), { force: true });
   }
 
-  #add(encode: (encoder: Encoder) => Encoder['head']): void {
-    if (!this.#work) throw new Error('it is not open');
-    try {
-      this.#work.staged.add(encode(this.#work.encoder));
-    } catch (error) {
-      // A file with a gap must never be published, and a full disk needs the room.
-      this.#work.staged.abandon();
-      this.#work = undefined;
-      throw error;
-    }
-  }
-
   #publish(staged: StagedFile, ending: Ending): Position {
     const { target, merges, warn } = this.how;
     const old = stampOf(target.file);
+    if (merges && old !== this.#stampAtOpen)
+      throw new CrawlError(`${target.label} was changed during the run, and is left as it is`);
     if (ending === 'stopped' && !merges && old !== undefined && old !== this.#position.own) {
       staged.publish(partialName(target.file));
       warn(`${target.label} is as it was; what this run has so far is in ${partialName(target.label)}`);

@@ -23,8 +23,17 @@ export interface Format {
   begin(): Encoder;
   /** Refuses a file that is not of this format. */
   extend?(old: OldFile): Extension | Promise<Extension>;
-  /** For a format that cannot grow in place: the encoder of a new file with the records of `file` and the run. */
-  merge?(file: string): Promise<Encoder>;
+  /** For a format that cannot grow in place. */
+  merge?(file: string): Promise<Merge>;
+}
+
+/** How to write a new file with the records of an old one, and the run's. */
+export interface Merge {
+  encoder: Encoder;
+  /** So much of the old file's start is copied, in place of the encoder's head. */
+  keptBytes?: number;
+  /** The old file has this run's entries up to this `seq`. */
+  through?: number;
 }
 
 export const toBytes = (chunk: Chunk): Uint8Array => (typeof chunk === 'string' ? Buffer.from(chunk) : chunk);

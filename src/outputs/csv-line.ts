@@ -1,0 +1,4 @@
+import { csvRecords } from './formats/csv-rows.ts';
+
+/** One CSV record with its line end, safe to open in a spreadsheet. */
+export const csvLine = csvRecords({ separator: ',', lineEnd: '\n', escapeFormulas: true });

@@ -1,0 +1,48 @@
+import { DEFAULTS } from '../../language/defaults.generated.ts';
+import { type Column, checkField } from '../../language/item.ts';
+import { writablePath } from '../../language/paths.ts';
+import type { Place } from '../../language/place.ts';
+import type { FolderOutput } from '../../language/spider.generated.ts';
+import { compileTemplate, type Template } from '../../language/template.ts';
+import type { OutputPlan } from '../types.ts';
+
+export interface FolderPlan {
+  /** Absolute, with links resolved. */
+  folder: string;
+  label: string;
+  spiderName: string;
+  field: string;
+  format: NonNullable<FolderOutput['format']>;
+  /** One for each level of the name. Undefined if the name comes from the URL. */
+  name: Template[] | undefined;
+}
+
+/** Only a slash that is written out makes a folder: one in a scraped value does not. */
+function compileName(source: string, fields: string[], place: Place): Template[] {
+  const levels = source.split('/');
+  if (levels.some((level) => level === '' || level.startsWith('.') || level.includes('\\')))
+    place.error('file', 'a name stays inside the folder: none of its parts may be empty, start with `.` or hold `\\`');
+  const templates = levels.map((level) => compileTemplate(level, { item: fields, extra: ['page.url'] }, place));
+  if (!templates.some(({ names }) => names.some((name) => /^(item|page)\./.test(name))))
+    place.warn('template', 'every item gets this same name; put a field in it, as in `{{ item.title }}`');
+  return templates;
+}
+
+/** `name` is the folder's, filled in. */
+export function compileFolder(entry: FolderOutput, name: string, columns: Column[], place: Place): OutputPlan {
+  const fields = columns.map((column) => column.name);
+  checkField(entry.field, fields, place.at('field'));
+  const plan: FolderPlan = {
+    folder: writablePath(name, place.at('folder')) ?? '',
+    label: name.endsWith('/') ? name : `${name}/`,
+    spiderName: place.context.spider.name,
+    field: entry.field,
+    format: entry.format ?? DEFAULTS.folder_output.format,
+    name: entry.name === undefined ? undefined : compileName(entry.name, fields, place.at('name')),
+  };
+  return {
+    label: plan.label,
+    kinds: ['item'],
+    create: async (setting) => (await import('./folder.ts')).folderOutput(plan, setting),
+  };
+}

@@ -1,0 +1,76 @@
+import { DEFAULTS } from '../../language/defaults.generated.ts';
+import type { Column } from '../../language/item.ts';
+import type { Json, JsonObject } from '../../language/json.ts';
+import { type Place, toList } from '../../language/place.ts';
+import type { RssOutput } from '../../language/spider.generated.ts';
+import { compileValueTemplate } from '../../language/template.ts';
+import { isXmlName } from '../formats/markup.ts';
+import type { ItemEntry } from '../types.ts';
+import { checkElements } from './check.ts';
+import { CHANNEL_ELEMENTS, ITEM_ELEMENTS, KNOWN_NAMESPACES } from './elements.ts';
+
+export interface FeedPlan {
+  channel: JsonObject;
+  /** The elements of an item's entry. */
+  item(entry: ItemEntry): JsonObject;
+  namespaces: Record<string, string>;
+  keep: number;
+}
+
+/** Fields that stand for an element besides the one of its own name, best first. */
+const ALIASES: Record<string, string[]> = {
+  title: ['headline', 'name'],
+  link: ['url'],
+  description: ['summary'],
+  category: ['categories', 'tags'],
+  pubDate: ['published', 'publishedat', 'date'],
+};
+
+const loosely = (name: string) => name.toLowerCase().replaceAll('_', '');
+
+/** The field for each element that the spider does not map itself. */
+function defaultFields(columns: readonly Column[], mapped: JsonObject): [string, string][] {
+  return Object.keys(ITEM_ELEMENTS).flatMap((element): [string, string][] => {
+    const names = [loosely(element), ...(ALIASES[element] ?? [])];
+    const [column] = names.flatMap((name) => columns.filter((candidate) => loosely(candidate.name) === name));
+    return column && !Object.hasOwn(mapped, element) ? [[element, column.name]] : [];
+  });
+}
+
+function checkNamespaces(namespaces: Record<string, string>, place: Place): void {
+  for (const [prefix, uri] of Object.entries(namespaces)) {
+    if (!isXmlName(prefix) || /^xml/i.test(prefix))
+      place.atKey(prefix).error('value', `\`${prefix}\` cannot be a prefix in XML`);
+    if (!URL.canParse(uri)) place.at(prefix).error('url', 'a namespace must be a whole URI');
+  }
+}
+
+/** The site that the spider starts at, if that is known before it runs. */
+function siteOf(place: Place): string | undefined {
+  const [start] = toList<unknown>(place.context.spider.start_urls);
+  const origin = typeof start === 'string' && !start.includes('{{') ? URL.parse(start)?.origin : undefined;
+  return origin && `${origin}/`;
+}
+
+export function compileFeed(entry: Omit<RssOutput, 'rss'>, columns: readonly Column[], place: Place): FeedPlan {
+  const { name, description = `Items of ${name}` } = place.context.spider;
+  const channel = (entry.channel ?? {}) as JsonObject;
+  const mapped = (entry.item ?? {}) as JsonObject;
+  const namespaces = { ...KNOWN_NAMESPACES, ...entry.namespaces };
+  checkNamespaces(entry.namespaces ?? {}, place.at('namespaces'));
+  checkElements(channel, CHANNEL_ELEMENTS, Object.keys(namespaces), place.at('channel'));
+  checkElements(mapped, ITEM_ELEMENTS, Object.keys(namespaces), place.at('item'));
+  const names = { item: columns.map((column) => column.name), extra: ['page.url'] };
+  const template = compileValueTemplate(mapped, names, place.at('item'));
+  const defaults = defaultFields(columns, mapped);
+  const given = compileValueTemplate(channel, {}, place.at('channel')).value() as JsonObject;
+  return {
+    channel: { title: name, link: siteOf(place) ?? null, description, ...given },
+    item: ({ item, url }) => ({
+      ...Object.fromEntries(defaults.map(([element, field]): [string, Json] => [element, item[field] ?? null])),
+      ...(template.value({ item, page: { url } }) as JsonObject),
+    }),
+    namespaces,
+    keep: entry.keep ?? DEFAULTS.rss_output.keep,
+  };
+}

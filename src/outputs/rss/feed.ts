@@ -1,0 +1,112 @@
+import { isObject, toText } from '../../language/json.ts';
+import { VERSION } from '../../language/version.ts';
+import { XML_DECLARATION, xmlAttribute } from '../formats/markup.ts';
+import { type Encoder, type Format, itemsOf } from '../formats/types.ts';
+import type { JournalEntry } from '../types.ts';
+import type { FeedPlan } from './compile.ts';
+import { CHANNEL_ELEMENTS, ITEM_ELEMENTS } from './elements.ts';
+import { completeEntry, type FeedEntry } from './entry.ts';
+import type { OldFeed } from './old-feed.ts';
+import { ElementWriter } from './render.ts';
+
+/** Of two entries with one time, that with the lower `order` comes first. */
+type Ranked = FeedEntry & { order: number; isOwn: boolean };
+
+const indented = (lines: string[], depth: number) => lines.map((line) => `${'  '.repeat(depth)}${line}\n`).join('');
+
+/** Holds the newest entries, and writes the whole feed as its foot. */
+class FeedEncoder implements Encoder {
+  readonly head = XML_DECLARATION;
+  readonly #writer: ElementWriter;
+  readonly #entries = new Map<string, Ranked>();
+  readonly #now = Date.now();
+  #site: string | undefined;
+  #added = 0;
+  #repeated = 0;
+
+  constructor(
+    private readonly plan: FeedPlan,
+    private readonly old: OldFeed | undefined,
+    private readonly warn: (message: string) => void,
+  ) {
+    this.#writer = new ElementWriter(Object.keys(plan.namespaces));
+    this.#site = old?.link;
+    // An old entry with no date stays below the one above it, and below all that is new.
+    let time = this.#now - 1;
+    for (const [index, entry] of old?.entries.entries() ?? []) {
+      if (!Number.isNaN(entry.time)) time = entry.time;
+      const key = this.#entries.has(entry.guid) ? `${entry.guid} ${index}` : entry.guid;
+      this.#entries.set(key, { ...entry, time, order: 2 ** 40 + index, isOwn: false });
+    }
+  }
+
+  add(entries: readonly JournalEntry[]): string {
+    const isTaken = (guid: string) => this.#entries.get(guid)?.isOwn ?? false;
+    for (const entry of itemsOf(entries)) {
+      const { elements, guid, link, time } = completeEntry(this.plan.item(entry), entry.url, isTaken);
+      const xml = `<item>\n${indented(this.#writer.lines(elements, ITEM_ELEMENTS, entry.url), 3)}    </item>`;
+      const earlier = this.#entries.get(guid);
+      if (earlier?.isOwn) this.#repeated++;
+      this.#entries.set(guid, {
+        guid,
+        xml,
+        time: Number.isNaN(time) ? (earlier?.time ?? this.#now) : time,
+        order: earlier?.order ?? this.#added,
+        isOwn: true,
+      });
+      this.#added++;
+      this.#site ??= URL.parse('/', link)?.href;
+      if (this.#entries.size > 2 * this.plan.keep + 1000) this.#keepNewest();
+    }
+    return '';
+  }
+
+  foot(): string {
+    const entries = this.#keepNewest();
+    const lines = [...this.#channelLines(), ...entries.map(({ xml }) => xml)];
+    const used = Object.entries(this.plan.namespaces).filter(([prefix]) => this.#writer.usedPrefixes.has(prefix));
+    const namespaces = Object.entries({ ...this.old?.namespaces, ...Object.fromEntries(used) });
+    const declarations = namespaces.map(([prefix, uri]) => xmlAttribute(`xmlns:${prefix}`, uri)).join('');
+    this.#report(entries.filter(({ isOwn }) => isOwn).length);
+    return `<rss version="2.0"${declarations}>\n  <channel>\n${indented(lines, 2)}  </channel>\n</rss>\n`;
+  }
+
+  #channelLines(): string[] {
+    const { image, ...channel } = this.plan.channel;
+    const link = toText(channel.link) || (this.#site ?? null);
+    const elements = {
+      ...channel,
+      link,
+      lastBuildDate: channel.lastBuildDate ?? new Date().toISOString(),
+      generator: channel.generator ?? `spiderfile ${VERSION}`,
+      image: image ? { title: channel.title ?? null, link, ...(isObject(image) ? image : { url: image }) } : null,
+    };
+    return this.#writer.lines(elements, CHANNEL_ELEMENTS, link ?? undefined);
+  }
+
+  #keepNewest(): Ranked[] {
+    const ranked = [...this.#entries].sort(([, a], [, b]) => b.time - a.time || a.order - b.order);
+    for (const [key] of ranked.splice(this.plan.keep)) this.#entries.delete(key);
+    return ranked.map(([, entry]) => entry);
+  }
+
+  #report(kept: number): void {
+    const left = this.#added - this.#repeated - kept;
+    if (left > 0) this.warn(`keeps the newest ${this.plan.keep} entries, which leaves out ${left} of this run's items`);
+    if (this.#repeated > 0) this.warn(`has one entry for each guid, and ${this.#repeated} of the items repeated one`);
+    for (const [name, count] of Object.entries(this.#writer.unfit)) {
+      const hint = name === 'pubDate' ? '; give the field `type: date`' : '';
+      this.warn(`leaves out ${count} of the values for \`${name}\`, which RSS does not allow there${hint}`);
+    }
+  }
+}
+
+export function rss(plan: FeedPlan, warn: (message: string) => void): Format {
+  return {
+    begin: () => new FeedEncoder(plan, undefined, warn),
+    async merge(file) {
+      const old = await (await import('./old-feed.ts')).readOldFeed(file);
+      return { encoder: new FeedEncoder(plan, old, warn) };
+    },
+  };
+}

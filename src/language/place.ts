@@ -13,6 +13,8 @@ export interface RunIdentity {
 export interface SpiderContext {
   /** Valid by the schema, with `--set` applied. */
   spider: Spider;
+  /** The absolute path of the spider file, if there is one. */
+  file?: string;
   /** The folder of the spider file: the spider reads nothing outside it. */
   dir: string;
   /** The working directory: the spider writes nothing outside it. */

@@ -26,7 +26,7 @@ const SKIP_ADVICE: Record<string, string> = {
   robots: 'were disallowed by robots.txt',
   depth: 'were past `limits.depth`',
   once: 'were finished by an earlier run (`once`)',
-  before_since: 'were older than `since`',
+  since: 'were older than `since`',
 };
 
 const total = (counts: Tally) => Object.values(counts).reduce((sum, amount) => sum + amount, 0);

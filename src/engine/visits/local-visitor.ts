@@ -15,8 +15,8 @@ import { failed, RETRIED_STATUSES, type Visit, type VisitOutcome, type Visitor, 
 
 /** RFC 9309, 2.5. */
 const ROBOTS_BYTES = 500 * 1024;
-/** What the sitemap protocol allows. */
-const SITEMAP_BYTES = 50 * 2 ** 20;
+/** A little more than the sitemap protocol allows. */
+const SITEMAP_BYTES = 64 * 2 ** 20;
 
 export interface VisitorSetting {
   allowPrivateNetwork: boolean;

@@ -89,6 +89,7 @@ export async function readUrlFile(entry: StartFile, place: Place): Promise<strin
   const urls: string[] = [];
   const emptyLines: number[] = [];
   let mistakes = 0;
+  let unsureOfEncoding = file.encoding === 'windows-1252';
   const report = (line: number, message: string) => {
     if (++mistakes <= MOST_REPORTED) at.error('url', `${file.name}:${line}: ${message}`);
   };
@@ -98,6 +99,11 @@ export async function readUrlFile(entry: StartFile, place: Place): Promise<strin
     // Files that were joined repeat their header.
     if (isComment(row) || (header && (line <= header.line || cell === header.cells[column]))) return;
     if (!cell) return void emptyLines.push(line);
+    if (unsureOfEncoding && /[^ -~]/.test(cell)) {
+      unsureOfEncoding = false;
+      const cause = 'the file is not UTF-8, so the special characters of this URL are read as windows-1252';
+      at.warn('file', `${file.name}:${line}: ${cause}; save it as UTF-8 to be sure`);
+    }
     const url = toStartUrl(separator === undefined ? cell.replace(/\s#\s.*/, '') : cell);
     if (header && header.cells.length > 1 && cells.slice(header.cells.length).some(Boolean))
       report(line, `this row has more cells than the header; put quotes around a cell that holds \`${separator}\``);

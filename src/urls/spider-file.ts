@@ -4,7 +4,7 @@ import { readablePath } from '../language/paths.ts';
 import type { Place } from '../language/place.ts';
 import { compileTemplate } from '../language/template.ts';
 import { formatSize } from '../language/units.ts';
-import { decodeUserFile } from '../language/user-file.ts';
+import { decodeUserFile, type UserFileEncoding, userFileEncoding } from '../language/user-file.ts';
 
 /** How zip files (.xlsx, .ods), old Office files and gzip files begin, in hex. */
 const BINARY = /^(504b0304|d0cf11e0|1f8b)/;
@@ -14,7 +14,7 @@ export async function readSpiderFile(
   written: string,
   mostBytes: number,
   place: Place,
-): Promise<{ name: string; text: string } | undefined> {
+): Promise<{ name: string; text: string; encoding: UserFileEncoding } | undefined> {
   const template = compileTemplate(written, {}, place);
   const name = template.text();
   const path = template.fixed ? readablePath(name, place) : undefined;
@@ -26,12 +26,9 @@ export async function readSpiderFile(
     if (stats.size > mostBytes) return refuse(`is larger than ${formatSize(mostBytes)}; split it`);
     const bytes = await fs.readFile(path);
     if (BINARY.test(bytes.toString('hex', 0, 4))) return refuse('is a workbook or an archive; save it as CSV or text');
-    return {
-      name,
-      text: (await decodeUserFile(bytes)).replace(/\r+\n?/g, (ends) =>
-        ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length),
-      ),
-    };
+    // Python's csv module ends lines with CR CR LF on Windows.
+    const text = (await decodeUserFile(bytes)).replace(/\r\r\n|\r\n?/g, '\n');
+    return { name, text, encoding: userFileEncoding(bytes) };
   } catch (error) {
     return refuse(`can't be read: ${codeOf(error) === 'EACCES' ? 'permission denied' : messageOf(error)}`);
   }

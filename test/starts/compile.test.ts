@@ -120,6 +120,7 @@ test.each([
   [`name,urls\nOne,${A}`, 'url', 'column: `u.csv` has no column `url`; did you mean `urls`?'],
   [`page,image\n${A},${B}`, undefined, 'several columns (page, image)'],
   [`${A},1\n${B},2`, undefined, 'each URL is taken to end at the first `,`'],
+  [Buffer.from(`${A}\n${B}/é`, 'latin1'), undefined, 'u.csv:2: the file is not UTF-8'],
   [A, 3, 'has no column 3'],
   ['name,url\n', 'url', 'holds no URLs'],
   ['PK\x03\x04', undefined, 'save it as CSV'],

@@ -39,6 +39,9 @@ export function endTablePart(open: OpenElements, tag: Tag): void {
   }
   if (open.tag === COLGROUP && tag !== COLGROUP && tag.name !== 'col') open.close();
   const index = open.find(tag, TABLE_SCOPE);
+  // Here parse5 ends the row, which the standard does not. Both of our parsers must give one answer.
+  if (index < 0 && open.tag === TR && /^t(?:body|head|foot)$/.test(tag.name))
+    throw new UnusualMarkup(`a stray end of ${tag.name}`);
   if (index < 0) return;
   closeCell(open);
   while (open.depth > index) open.close();

@@ -1,0 +1,60 @@
+import vm from 'node:vm';
+import type { ExtractionPlan } from '../extract/types.ts';
+import { codeOf } from '../language/errors.ts';
+import { type Job, type Outcome, outcomeOf } from './job.ts';
+
+const SAMPLE_MS = 50;
+const SAMPLE_PAGES = 16;
+/** Below this share of the main thread's time, extraction is not worth a thread. */
+const BUSY_SHARE = 0.2;
+const SATURATED = 0.85;
+
+/** Reads pages on the thread that also fetches and saves them, and knows how busy that makes it. */
+export class MainThread {
+  // The context is no sandbox: it is there because only `vm` can interrupt running code.
+  readonly #context = vm.createContext({ run: undefined });
+  readonly #script = new vm.Script('run()');
+  #reading = { since: performance.now(), spentMs: 0, pages: 0 };
+  #loop = { since: performance.now(), usage: performance.eventLoopUtilization(), hasTime: true };
+
+  constructor(private readonly plan: ExtractionPlan) {}
+
+  /** Gives back the jobs that it could not finish in the time. */
+  read(jobs: Job[], timeout: number): Job[] {
+    const started = performance.now();
+    const outcomes: Outcome[] = [];
+    this.#context.run = () => {
+      for (const { page } of jobs) outcomes.push(outcomeOf(this.plan, page));
+    };
+    try {
+      this.#script.runInContext(this.#context, { timeout });
+    } catch (error) {
+      if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    }
+    this.#context.run = undefined;
+    this.#reading.spentMs += performance.now() - started;
+    this.#reading.pages += jobs.length;
+    for (const [index, outcome] of outcomes.entries()) jobs[index]?.settle(outcome);
+    return jobs.slice(outcomes.length);
+  }
+
+  /** Whether reading has taken enough of its time, since this was last answered, to repay another thread. */
+  needsHelp(): boolean {
+    const { since, spentMs, pages } = this.#reading;
+    const now = performance.now();
+    if (pages < SAMPLE_PAGES || now - since < SAMPLE_MS) return false;
+    this.#reading = { since: now, spentMs: 0, pages: 0 };
+    return spentMs / (now - since) >= BUSY_SHARE;
+  }
+
+  /** Whether its event loop has lately been idle for some of the time. */
+  hasTime(): boolean {
+    const now = performance.now();
+    if (now - this.#loop.since >= SAMPLE_MS) {
+      const usage = performance.eventLoopUtilization();
+      const { utilization } = performance.eventLoopUtilization(usage, this.#loop.usage);
+      this.#loop = { since: now, usage, hasTime: utilization < SATURATED };
+    }
+    return this.#loop.hasTime;
+  }
+}

@@ -1,11 +1,12 @@
 import { PageError } from '../../language/errors.ts';
 import { hasValue, isObject, type Json } from '../../language/json.ts';
+import { readJson } from '../documents/json.ts';
 import { LiteralReader } from './literal.ts';
 
 /** The parser recurses, so it goes no deeper than this whatever the spider allows. */
 const DEEPEST = 2000;
 const WRAPPING = /^(?:\s|<!--|<!\[CDATA\[|\)\]\}',?|for ?\(;;\);|while ?\(1\);){0,100}/;
-const LITERAL_START = /(?<=(?:^|[=(,:|?]|\breturn)\s{0,200})[{[]|JSON\.parse\s*\(/g;
+const LITERAL_START = /[{[](?<=(?:^|[=(,:|?]|\breturn)\s{0,200}.)|JSON\.parse\s*\(/g;
 /** What may come between `=` and the literal: `window.x || `, `other = `. */
 const DETOUR = /\s*(?:[A-Za-z_$][\w$.]{0,100}\s*(?:\|\||\?\?|=(?![=>]))\s*){0,5}/y;
 
@@ -40,12 +41,6 @@ function* literalsOf(reader: LiteralReader, start: RegExp, isAssignment: boolean
 }
 
 function search(reader: LiteralReader, variable: string | undefined): Json | undefined {
-  if (variable === undefined) {
-    const whole = reader.value();
-    reader.skipSpace();
-    if (whole !== undefined && reader.at >= reader.text.length) return whole;
-    reader.at = 0;
-  }
   const start = variable === undefined ? LITERAL_START : assignmentOf(variable);
   // `x = x || []` and `let x = null` often come before the data.
   let best: Json | undefined;
@@ -59,7 +54,10 @@ function search(reader: LiteralReader, variable: string | undefined): Json | und
 /** The JSON in a text or script: that given to `variable`, or else the first object or list that holds anything. */
 export function embeddedJson(text: string, nesting: number, variable?: string): Json | undefined {
   const limit = Math.min(nesting, DEEPEST);
-  const reader = new LiteralReader(text.replace(WRAPPING, ''), limit);
+  const reader = new LiteralReader(text.replace(WRAPPING, ''), limit, true);
+  // Plain JSON, the usual case, is several times faster through the native parser.
+  const whole = variable === undefined ? readJson(text, nesting) : undefined;
+  if (whole !== undefined) return whole;
   const value = search(reader, variable);
   if (reader.tooDeep)
     throw new PageError('nesting', `lists and objects in a script are nested more than ${limit} deep`);

@@ -34,7 +34,7 @@ export function setOwn(object: JsonObject, key: string, value: Json): void {
 }
 
 /**
- * Reads JavaScript literals, of which JSON is a part. Nothing is run: code inside a literal reads as null.
+ * Reads JavaScript literals, of which JSON is a part. Nothing is run: code inside a literal, if allowed, reads as null.
  * Each reading method gives undefined if it fails, and leaves `at` where it stopped.
  */
 export class LiteralReader {
@@ -45,6 +45,7 @@ export class LiteralReader {
   constructor(
     readonly text: string,
     private readonly nesting: number,
+    private readonly allowsCode = false,
   ) {}
 
   value(depth = 0): Json | undefined {
@@ -67,7 +68,7 @@ export class LiteralReader {
     return match;
   }
 
-  skipSpace(): void {
+  private skipSpace(): void {
     do {
       while (this.text.charCodeAt(this.at) <= 32 || /[\u00a0\ufeff]/.test(this.text[this.at] ?? '')) this.at++;
     } while (this.skipComment());
@@ -157,12 +158,14 @@ export class LiteralReader {
 
   private member(depth: number): Json | undefined {
     this.skipSpace();
-    const isContainer = this.text[this.at] === '{' || this.text[this.at] === '[';
+    const start = this.at;
+    const isContainer = this.text[start] === '{' || this.text[start] === '[';
     const value = this.value(depth);
     if (this.tooDeep || (isContainer && value === undefined)) return undefined;
     this.skipSpace();
     const char = this.text[this.at] ?? '';
     if (value !== undefined && ',]}'.includes(char)) return value;
+    if (!this.allowsCode || this.text[start] === ',' || this.text[start] === '}') return undefined;
     // A quote straight after a value is broken JSON, not code.
     if (char === '"' || (typeof value === 'string' && /\w/.test(char))) return undefined;
     this.skipCode();
@@ -189,7 +192,7 @@ export class LiteralReader {
         const value = this.member(depth);
         if (value === undefined) return undefined;
         setOwn(object, key, value);
-      } else if (/[(,}]/.test(this.text[this.at] ?? '')) this.skipCode();
+      } else if (this.allowsCode && /[(,}]/.test(this.text[this.at] ?? '')) this.skipCode();
       else return undefined;
       if (!this.next(',')) return this.next('}') ? object : undefined;
     }

@@ -53,7 +53,7 @@ function codeOf(element: Element): string {
 /** Highlighters name the language on the `code` inside, on the `pre`, or on one of two wrappers. */
 function languageOf(pre: Element): string | undefined {
   const language = [findBelow(pre, ({ name }) => name === 'code'), pre, pre.parent, pre.parent?.parent]
-    .flatMap((node) => (node && isElement(node) ? node.attribs : []))
+    .flatMap((node) => (node && isElement(node) ? [node.attribs] : []))
     .map((attribs) => attribs['data-lang'] ?? attribs['data-language'] ?? LANGUAGE.exec(attribs.class ?? '')?.[1])
     .find((name) => name !== undefined && /^[\w+#-]+$/.test(name));
   return language === 'default' || language === 'none' ? undefined : language;

@@ -32,7 +32,7 @@ function graphOf(body: PageBody): Graph {
   const byId: Graph['byId'] = new Map();
   // A set's iterator also visits what is added on the way.
   for (const object of objects) {
-    for (const value of Object.values(object).flat(DEEPEST)) if (isObject(value)) objects.add(value);
+    for (const value of Object.values<unknown>(object).flat(DEEPEST)) if (isObject(value)) objects.add(value);
     if (typeof object['@id'] === 'string' && !isReference(object) && !byId.has(object['@id'])) {
       byId.set(object['@id'], object);
     }

@@ -28,7 +28,7 @@ function rowsOf(group: Element, allowance: Allowance): Row[] {
       const across = Math.min(Math.max(Number.parseInt(cell.attribs.colspan ?? '', 10) || 1, 1), MOST_COLUMNS_SPANNED);
       const down = Number.parseInt(cell.attribs.rowspan ?? '', 10);
       // `rowspan=0` reaches to the end of the group, and no span reaches past it.
-      for (const row of rows.slice(index, down === 0 ? undefined : index + (down > 1 ? down : 1))) {
+      for (const row of rows.slice(index, down === 0 ? undefined : index + Math.max(down || 1, 1))) {
         for (let offset = 0; offset < across; offset++) {
           allowance.spend();
           row[column + offset] ??= cell;

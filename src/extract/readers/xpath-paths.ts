@@ -38,6 +38,9 @@ const AXES: Record<string, [first: Move, next: Move]> = {
 
 /** Nodes that are in document order already, which spares the library its sorting. */
 class OrderedNodes extends library.XNodeSet {
+  /** How the library tells a class's parent. */
+  static readonly superclass: object = library.XNodeSet.prototype;
+
   constructor(nodes: XPathNode[]) {
     super();
     this.nodes = nodes;
@@ -95,7 +98,7 @@ function keep(nodes: XPathNode[], predicate: Expression, context: Context): XPat
     inner.contextNode = node;
     inner.contextPosition = index + 1;
     const value = predicate.evaluate(inner);
-    return value instanceof library.XNumber ? value.numberValue() === index + 1 : value.booleanValue();
+    return value.constructor === library.XNumber ? value.numberValue() === index + 1 : value.booleanValue();
   });
 }
 

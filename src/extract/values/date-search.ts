@@ -15,8 +15,8 @@ const SHAPES = [
   String.raw`${YEAR}(?<mark>[-/.]) ?${MONTH}\k<mark> ?${DAY}`,
   `${YEAR} ?[年년] ?${MONTH} ?[月월] ?${DAY} ?[日일号號]?`,
   String.raw`(?<![\d][./-])(?<first>\d{1,2})(?<mark>[-/.]) ?(?<next>\d{1,2})\k<mark> ?(?<year>[12]\d{3}|\d{2})(?!\d|\k<mark>\d)`,
-  `${DAY} tháng ${MONTH},? (?:năm )?${YEAR}`,
-  String.raw`${DAY}${ORDINAL}?\.?[ /-]?(?:of |de |d['’]|ב(?=\p{L}{3}))?${NAME}\.?[,،]?[ /-]?(?:del? )?${YEAR}`,
+  `${DAY} (?:tháng|thg) ${MONTH},? (?:năm )?${YEAR}`,
+  String.raw`${DAY}${ORDINAL}?\.?[ /-]?(?:of |de |d['’]|ב(?=\p{L}{3}))?${NAME}[.׳॰]?[,،]?[ /-]?(?:del? |[พค]\.ศ\. )?${YEAR}`,
   String.raw`(?<![\p{L}\p{M}])${NAME}\.?[ /-]?(?:the )?${DAY}${ORDINAL}?(?: ?, ?|\.? |[/-])(?:${CLOCK})?${YEAR}`,
   String.raw`${YEAR}[.,]?(?: m\.)?[ /-]${NAME}\.?[ /-]${DAY}(?!:)`,
   String.raw`(?<!:)${DAY}(?<mark>[ /-])${NAME}\k<mark>${SHORT_YEAR}(?=$|,? \d{1,2}:)`,
@@ -42,7 +42,8 @@ const TIMES_AFTER = TIMES.map((time) => new RegExp(String.raw`^\D{0,20}?${time}`
 const TIMES_BEFORE = TIMES.map((time) => new RegExp(String.raw`(?<![\d:.+])${time}\D{0,20}$`, 'u'));
 
 function firstTime(patterns: RegExp[], text: string): DateParts | undefined {
-  if (!/\d/.test(text)) return undefined;
+  // XML Schema lets a bare day end in an offset.
+  if (!/\d/.test(text) || /^[+-]\d{2}:\d{2}$/.test(text)) return undefined;
   for (const pattern of patterns) {
     const match = pattern.exec(text);
     if (!match?.groups) continue;

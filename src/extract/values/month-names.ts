@@ -9,7 +9,7 @@ const keyOf = (name: string) =>
   name
     .normalize('NFD')
     .toLowerCase()
-    .replace(/[\u0300-\u036f.]/g, '')
+    .replace(/[\u0300-\u036f.׳॰]/g, '')
     .replaceAll('ı', 'i');
 
 /** A name that stands for different months, as `listopada` does in Polish and Croatian, stands for none. */

@@ -26,7 +26,7 @@ const AREA = 'Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific';
 export const ZONE = String.raw`(?:GMT|UTC?|gmt|utc) ?${OFFSET}|${OFFSET}|(?:${AREA})(?:/[A-Za-z_-]+){1,2}|(?:${[
   ...HOURS_AHEAD.keys(),
   ...REGIONS.keys(),
-].join('|')}|z|gmt|utc|[A-Z]{1,3}[SD]T)(?!\p{L})`;
+].join('|')}|z|gmt|utc|[A-Z][SD]T|IRST|BRST|CLS?T|COT|VET|UYT)(?!\p{L})`;
 
 function ianaZone(timeZone: string): Zone {
   const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });

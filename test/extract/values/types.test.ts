@@ -1,0 +1,127 @@
+import { describe, expect, it } from 'vitest';
+import { checkLocale, checkTimezone, compileType } from '../../../src/extract/values/types.ts';
+import { placeOf, problemsOf } from '../../support/place.ts';
+
+async function read(value, options) {
+  let guessed = false;
+  const convert = await compileType(options, placeOf());
+  return { value: convert(value, { guessed: () => (guessed = true) }), guessed };
+}
+
+describe('number', () => {
+  it.each([
+    ['$1,299.00', 1299],
+    ['1.299,00 €', 1299],
+    ['1 299', 1299],
+    ['1\u202f299,5', 1299.5],
+    ["CHF 1'299.50", 1299.5],
+    ['₹12,34,567.50', 1234567.5],
+    ['1,00,000', 100000],
+    ['1.234.567', 1234567],
+    ['1.299.00', 1299],
+    ['0,125', 0.125],
+    ['1,234.567', 1234.567],
+    ['1 234,567', 1234.567],
+    ['3.14159', Number('3.14159')],
+    ['12,- Kč', 12],
+    ['1.299,-', 1299],
+    ['.5', 0.5],
+    ['$.75', 0.75],
+    ['-.5', -0.5],
+    ['Rs.99', 99],
+    ['Rs. 1,599.00', 1599],
+    ['more...5', 5],
+    ['12€50', 12.5],
+    ['1 235€ 99', 1235.99],
+    ['99 € 95 €', 99],
+    ['10€ 20% off', 10],
+    ['$119. 95', 119.95],
+    ['19 99 €', 19.99],
+    ['sizes 10, 12', 10],
+    ['$10 20 left', 10],
+    ['1,2,3', 1],
+    ['5 2026', 5],
+    ['3\n500', 3],
+    ['-5', -5],
+    ['−5,5 °C', -5.5],
+    ['-$5', -5],
+    ['$-5', -5],
+    ['Change: -0.4%', -0.4],
+    ['+3', 3],
+    ['-0', 0],
+    ['10-20', 10],
+    ['SKU-123', 123],
+    ['Kettle - 19', 19],
+    ['--5', 5],
+    ['١٢٣٫٤٥', 123.45],
+    ['١٬٢٣٤', 1234],
+    ['१२३', 123],
+    ['１，２９９円', 1299],
+    ['25 m²', 25],
+    ['1.5e3', 1500],
+    ['2E-2', 0.02],
+    ['5eur', 5],
+    ['9007199254740993', 9007199254740993n],
+    ['Free!', 0],
+    [1.299, 1.299],
+    [12345678901234567890n, 12345678901234567890n],
+    ['sold out', undefined],
+    ['Free shipping', undefined],
+    ['', undefined],
+    ['1e999', undefined],
+    [true, undefined],
+    ['9'.repeat(5000), undefined],
+    [{ price: 1 }, undefined],
+  ])('reads case %#', async (written, value) => {
+    expect((await read(written, { type: 'number' })).value).toBe(value);
+  });
+
+  it.each([
+    ['1.299', undefined, 1299, true],
+    ['1,299', undefined, 1299, true],
+    ['1,299.00', undefined, 1299, false],
+    ['1.299', 'en', 1.299, false],
+    ['1.299', 'de', 1299, false],
+    ['1,299', 'de', 1.299, false],
+    ['9.50', 'de', 9.5, false],
+  ])('reads %s in locale %s', async (written, locale, value, guessed) => {
+    expect(await read(written, { type: 'number', locale })).toEqual({ value, guessed });
+  });
+
+  it.each(['en', 'de', 'fr', 'de-CH', 'hi', 'ar-EG', 'fa', 'bn', 'sv', 'he', 'pt-BR', 'ru'])(
+    'reads what Intl writes in %s',
+    async (locale) => {
+      for (const value of [-1234567.891, 0.5, 1234, 12345.6]) {
+        expect((await read(value.toLocaleString(locale), { type: 'number', locale })).value).toBe(value);
+      }
+    },
+  );
+});
+
+it.each([
+  ['integer', '12.00', 12],
+  ['integer', '12.5', undefined],
+  ['integer', 2.5, undefined],
+  ['string', 12, '12'],
+  ['boolean', ' Yes ', true],
+  ['boolean', 'Nein', false],
+  ['boolean', 0, false],
+  ['boolean', true, true],
+  ['boolean', 'https://schema.org/OutOfStock', false],
+  ['boolean', '✔️', true],
+  ['boolean', 'no reviews yet', undefined],
+])('reads the %s %j', async (type, written, value) => {
+  expect((await read(written, { type })).value).toBe(value);
+});
+
+it('explains unknown locales and zones', () => {
+  const place = placeOf();
+  checkLocale('de-AT', place);
+  checkLocale('de_DE', place.at('locale'));
+  checkTimezone('UTC', place);
+  checkTimezone('New York', place.at('timezone'));
+  expect(problemsOf(place)).toEqual([
+    'locale: unknown locale `de_DE`; did you mean `de-DE`?',
+    'timezone: unknown time zone `New York`; did you mean `America/New_York`?',
+  ]);
+});

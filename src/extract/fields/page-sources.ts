@@ -7,7 +7,7 @@ import { compileValueTemplate } from '../../language/template.ts';
 import type { PageBody } from '../documents/body.ts';
 import { textOf } from '../documents/text.ts';
 import { type FieldContext, type Find, NOTHING } from './find.ts';
-import type { Reading } from './reading.ts';
+import { oncePerPage, type Reading } from './reading.ts';
 
 type PageKey = NonNullable<FieldOptions['page']>;
 type Content = 'html' | 'text' | 'markdown';
@@ -29,16 +29,6 @@ const isContent = (key: PageKey): key is Content => !(key in FACTS);
 /** Whether a field's value comes from the request, the headers or the spider, and not from the body. */
 export const ignoresBody = ({ page, header, value }: FieldOptions): boolean =>
   header !== undefined || value !== undefined || (page !== undefined && !isContent(page));
-
-/** For a reader that walks the whole page: rows share its result. */
-function oncePerPage<T>(read: (body: PageBody) => T): (reading: Reading) => T {
-  const results = new WeakMap<Reading, T>();
-  return (reading) => {
-    const result = results.get(reading) ?? read(reading.body);
-    results.set(reading, result);
-    return result;
-  };
-}
 
 async function pageSource(key: PageKey): Promise<Find> {
   if (!isContent(key)) return (_scope, reading) => [FACTS[key](reading)];

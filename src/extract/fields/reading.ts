@@ -111,3 +111,13 @@ export class Reading {
     return parsed.get(match);
   }
 }
+
+/** For a reader that walks the whole page: rows share its result. */
+export function oncePerPage<T>(read: (body: PageBody) => T): (reading: Reading) => T {
+  const results = new WeakMap<Reading, T>();
+  return (reading) => {
+    const result = results.get(reading) ?? read(reading.body);
+    results.set(reading, result);
+    return result;
+  };
+}

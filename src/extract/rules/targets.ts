@@ -11,7 +11,7 @@ import { withoutFragment } from '../documents/resolve.ts';
 import { compileCleanUp } from '../fields/clean-up.ts';
 import { type FieldContext, type Find, NOTHING } from '../fields/find.ts';
 import { plainValue } from '../fields/parts.ts';
-import { isNode, type Match, type Reading } from '../fields/reading.ts';
+import { isNode, type Match, oncePerPage, type Reading } from '../fields/reading.ts';
 import { compileSource, optionsOf } from '../fields/source.ts';
 
 /** Absolute http(s) URLs without fragments, each once. */
@@ -32,16 +32,25 @@ function holdsUrlAsText(element: Element, reading: Reading): boolean {
   return element.attribs.href === undefined && !element.children.some(isElement);
 }
 
-function linksAt(nofollow: boolean, path: string): Find {
+const ANY_LINK = { nofollow: false };
+
+/** The links that the page marks `nofollow`, however a field comes by them. */
+function markedLinks(body: PageBody): Set<string> {
+  const marked = new Set(pageLinks(body, ANY_LINK, {}));
+  for (const url of pageLinks(body, { nofollow: true }, {})) marked.delete(url);
+  return marked;
+}
+
+function linksAt(path: string): Find {
   return (match, reading) => {
     const { body, skipped } = reading;
-    if (match instanceof PageBody) return pageLinks(body, { nofollow }, skipped);
+    if (match instanceof PageBody) return pageLinks(body, ANY_LINK, skipped);
     if (!isNode(match) || !isElement(match) || holdsUrlAsText(match, reading)) {
       return [plainValue(match, reading)].flat().filter(hasValue);
     }
     const { href } = match.attribs;
     if (href !== undefined && reading.isXml(match)) return [href];
-    const links = linksWithin([match], body, { nofollow }, skipped);
+    const links = linksWithin([match], body, ANY_LINK, skipped);
     if (links.length > 0) return links;
     reading.tracer?.note(path, `<${match.name}> holds no link to follow`);
     return NOTHING;
@@ -54,20 +63,18 @@ export async function compileTargets(
   context: FieldContext,
   place: Place,
 ): Promise<FindUrls> {
-  const find = await compileSource(
-    field,
-    context,
-    place,
-    linksAt(place.context.spider.respect_nofollow === true, context.path),
-  );
+  const find = await compileSource(field, context, place, linksAt(context.path));
   const cleanUp = await compileCleanUp(optionsOf(field), context.path, place);
+  const marked = place.context.spider.respect_nofollow ? oncePerPage(markedLinks) : undefined;
   return (scope, reading) => {
-    // A regex picks among the links, so the first link is the first that it matches.
-    const found = find(scope, reading, all || cleanUp !== undefined) as Json[];
+    // Any link may be refused, by a regex or for its scheme, so the first is the first that passes.
+    const hrefs = [...new Set(find(scope, reading, true) as Json[])];
     const urls = new Set<string>();
-    for (const href of cleanUp ? toList(cleanUp([...found], reading)).flat() : found) {
+    for (const href of cleanUp ? toList(cleanUp(hrefs, reading)).flat() : hrefs) {
       const url = hasValue(href) && href !== false ? webUrl(href, reading) : undefined;
-      if (url !== undefined) urls.add(url);
+      if (url === undefined) continue;
+      if (marked?.(reading).has(url)) tally(reading.skipped, 'nofollow');
+      else urls.add(url);
       if (!all && urls.size > 0) break;
     }
     reading.budget.spendValues(urls.size);

@@ -11,12 +11,15 @@ const ENTRIES = { crawl: 'src/cli/main.ts', index: 'src/index.ts', 'extract-work
 /** Every command needs these, and finding and loading their many small files would take most of its start. */
 const BUNDLED = ['commander', 'fastest-levenshtein', 're2js', 'yaml'];
 
-const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
+const readJson = (file, reviver) => JSON.parse(fs.readFileSync(file, 'utf8'), reviver);
 
 /** Ajv's code for the schema, so that no command has to compile it. */
 async function buildSchemaCheck() {
   const ajv = new Ajv({ code: { source: true }, allowUnionTypes: true, inlineRefs: false, messages: false });
-  const contents = standaloneCode(ajv, ajv.compile(readJson('schema/spider.schema.json')));
+  // The code holds copies of the schema, in which the prose is only weight.
+  const isProse = (key, value) => key === 'examples' || (key === 'description' && typeof value === 'string');
+  const schema = readJson('schema/spider.schema.json', (key, value) => (isProse(key, value) ? undefined : value));
+  const contents = standaloneCode(ajv, ajv.compile(schema));
   const stdin = { contents, resolveDir: '.' };
   return build({ stdin, outfile: 'dist/is-spider.cjs', bundle: true, minify: true, platform: 'node', metafile: true });
 }
@@ -56,7 +59,10 @@ function buildTypes() {
   for (const name of fs.readdirSync('dist/types', { recursive: true })) {
     if (!name.endsWith('.d.ts')) continue;
     const file = path.join('dist/types', name);
-    fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(/((?:from |import\()['"]\.[^'"]*)\.ts(?=['"])/g, '$1.js'));
+    fs.writeFileSync(
+      file,
+      fs.readFileSync(file, 'utf8').replace(/((?:from |import\()['"]\.[^'"]*)\.ts(?=['"])/g, '$1.js'),
+    );
   }
 }
 

@@ -1,7 +1,13 @@
 // Renders the schema as the reference page.
 import { Document, visit } from 'yaml';
 
-const NOUNS = { string: 'text', integer: 'whole number', number: 'number', boolean: '`true` / `false`', null: '`null`' };
+const NOUNS = {
+  string: 'text',
+  integer: 'whole number',
+  number: 'number',
+  boolean: '`true` / `false`',
+  null: '`null`',
+};
 
 const heading = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
 const link = (name) => `[${name.replaceAll('_', ' ')}](#${name.replaceAll('_', '-')})`;
@@ -35,7 +41,11 @@ function valueText(node) {
   if ('const' in node || node.enum) return (node.enum ?? [node.const]).map(code).join(' / ');
   if (node.type === undefined) return 'any value';
   if (node.type === 'array') return `list of (${valueText(node.items ?? {})})`;
-  if (node.type !== 'object') return [node.type].flat().map((type) => NOUNS[type] + range(node)).join(' / ');
+  if (node.type !== 'object')
+    return [node.type]
+      .flat()
+      .map((type) => NOUNS[type] + range(node))
+      .join(' / ');
   return node.additionalProperties ? `map of names to (${valueText(node.additionalProperties)})` : 'map';
 }
 

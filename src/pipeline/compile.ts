@@ -34,10 +34,12 @@ const compileStep = <Name extends keyof Steps>(name: Name, step: Steps, input: S
 export async function compilePipeline(scraped: ItemShape[], root: Place): Promise<Pipeline> {
   let shapes = scraped;
   const steps: CompiledStep[] = [];
+  const exploded = { count: 0 };
   const downloads = new Map<number, DownloadPlan>();
   for (const [written, place] of root.at('pipeline').each(root.context.spider.pipeline)) {
     const [name] = Object.keys(written) as [keyof Steps];
-    const step = await compileStep(name, written as Steps, { shapes, index: steps.length, place: place.at(name) });
+    const input = { shapes, index: steps.length, place: place.at(name), exploded };
+    const step = await compileStep(name, written as Steps, input);
     if (step.download) downloads.set(steps.length, step.download);
     shapes = step.shapes ?? shapes;
     steps.push(step);
@@ -45,5 +47,9 @@ export async function compilePipeline(scraped: ItemShape[], root: Place): Promis
   const keep: Stage = (item, host) => host.keep(item);
   const stages: Stage[] = [];
   for (const step of steps.toReversed()) stages.unshift(step.before(stages[0] ?? keep));
-  return { run: (item, host, from = 0) => (stages[from] ?? keep)(item, host), shapes, downloads };
+  const run: Pipeline['run'] = (item, host, from = 0) => {
+    exploded.count = 0;
+    (stages[from] ?? keep)(item, host);
+  };
+  return { run, shapes, downloads };
 }

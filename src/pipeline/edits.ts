@@ -1,10 +1,16 @@
 import { compileTransforms } from '../extract/values/transforms.ts';
+import { PageError } from '../language/errors.ts';
 import { type Column, type ColumnType, fieldNamesOf, type Item, type ItemShape } from '../language/item.ts';
+import { toText, valueAt } from '../language/json.ts';
 import { type Place, toList } from '../language/place.ts';
 import type { FieldNames, Transforms } from '../language/spider.generated.ts';
-import { compileValueTemplate } from '../language/template.ts';
+import { compileValueTemplate, type TemplateValues } from '../language/template.ts';
 import { typeAfterTransforms, typeOfSetValue } from './column-types.ts';
 import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
+
+// A few steps that each double a value, or the number of items, would otherwise fill memory.
+const MOST_JOINED_CHARACTERS = 64_000_000;
+const MOST_EXPLODED_ITEMS = 1_000_000;
 
 const withColumns = (shapes: ItemShape[], change: (columns: Column[]) => Column[]): ItemShape[] =>
   shapes.map((shape) => ({ ...shape, columns: change(shape.columns) }));
@@ -30,6 +36,16 @@ function wholeFields(written: FieldNames, shapes: ItemShape[], place: Place): Se
   return new Set(toList(written));
 }
 
+function isTooLarge(names: readonly string[], values: TemplateValues): boolean {
+  if (names.length < 2) return false;
+  let size = 0;
+  for (const name of names) {
+    size += toText(valueAt(values, name)).length;
+    if (size > MOST_JOINED_CHARACTERS) return true;
+  }
+  return false;
+}
+
 export function compileSet(written: Record<string, unknown>, input: StepInput): CompiledStep {
   let { shapes } = input;
   const entries = Object.entries(written).map(([name, source]) => {
@@ -42,7 +58,10 @@ export function compileSet(written: Record<string, unknown>, input: StepInput): 
     shapes,
     before: (next) => (item, host) => {
       const values = { item, page: { url: host.pageUrl } };
-      for (const { name, template } of entries) item[name] = template.value(values);
+      for (const { name, template } of entries) {
+        if (isTooLarge(template.names, values)) return host.drop(`set ${name}: too large`);
+        item[name] = template.value(values);
+      }
       next(item, host);
     },
   };
@@ -59,7 +78,14 @@ export function compileTransform(written: Record<string, Transforms>, { shapes, 
       columns.map(({ name, type }) => ({ name, type: typeAfterTransforms(type, toList(transforms.get(name))) })),
     ),
     before: (next) => (item, host) => {
-      for (const { name, change } of entries) if (Object.hasOwn(item, name)) item[name] = change(item[name] ?? null);
+      for (const { name, change } of entries) {
+        try {
+          if (Object.hasOwn(item, name)) item[name] = change(item[name] ?? null);
+        } catch (error) {
+          if (error instanceof PageError) return host.drop(`transform ${name}: too large`);
+          throw error;
+        }
+      }
       next(item, host);
     },
   };
@@ -103,7 +129,7 @@ export function compileOmit(written: FieldNames, { shapes, place }: StepInput): 
   };
 }
 
-export function compileExplode(field: string, { shapes, place }: StepInput): CompiledStep {
+export function compileExplode(field: string, { shapes, place, exploded }: StepInput): CompiledStep {
   checkWholeField(field, shapes, place);
   return {
     shapes: withColumns(shapes, (columns) =>
@@ -113,8 +139,11 @@ export function compileExplode(field: string, { shapes, place }: StepInput): Com
     ),
     before: (next) => (item, host) => {
       const list = item[field];
-      if (!Array.isArray(list)) next(item, host);
-      else for (const entry of list.length > 0 ? list : [null]) next({ ...item, [field]: entry }, host);
+      if (!Array.isArray(list)) return next(item, host);
+      for (const entry of list.length > 0 ? list : [null]) {
+        if (++exploded.count > MOST_EXPLODED_ITEMS) return host.drop(`explode ${field}: too many`);
+        next({ ...item, [field]: entry }, host);
+      }
     },
   };
 }

@@ -11,6 +11,8 @@ export interface StepInput {
   index: number;
   /** The place of the step's value. */
   place: Place;
+  /** How many items `explode` steps have made so far from the item that is going through. */
+  exploded: { count: number };
 }
 
 export interface CompiledStep {

@@ -24,7 +24,9 @@ async function validate(paths: string[], { format, arg = [], set, explain }: Val
   for (const file of await findSpiders(paths)) {
     const { diagnostics, valid } = await inspectSpider(file, { params, set });
     const explanation =
-      explain && valid ? (await import('../../spider/report/explain.ts')).explain(valid.plan, valid.touches) : undefined;
+      explain && valid
+        ? (await import('../../spider/report/explain.ts')).explain(valid.plan, valid.touches)
+        : undefined;
     reports.push({ file, diagnostics, explanation });
   }
   process.stdout.write(`${FORMATS[format](reports, painter(process.stdout))}\n`);

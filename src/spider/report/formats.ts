@@ -95,7 +95,9 @@ function sarif(reports: FileReport[]): string {
   return toJson({
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
     version: '2.1.0',
-    runs: [{ tool: { driver: { name: 'spiderfile', version: VERSION, rules } }, columnKind: 'utf16CodeUnits', results }],
+    runs: [
+      { tool: { driver: { name: 'spiderfile', version: VERSION, rules } }, columnKind: 'utf16CodeUnits', results },
+    ],
   });
 }
 

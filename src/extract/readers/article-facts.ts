@@ -4,9 +4,10 @@ import { isObject, type Json, type JsonObject } from '../../language/json.ts';
 import type { PageBody } from '../documents/body.ts';
 import { filterBelow, findBelow, isElement } from '../documents/nodes.ts';
 import { textOf } from '../documents/text.ts';
-import { dateReader } from '../values/date.ts';
 import { metaValues } from './meta.ts';
 import { structuredData } from './structured.ts';
+
+export type ReadDate = (written: Json) => string | undefined;
 
 const ARTICLE_TYPES = `Article NewsArticle BlogPosting ReportageNewsArticle AnalysisNewsArticle OpinionNewsArticle
   ReviewNewsArticle BackgroundNewsArticle LiveBlogPosting ScholarlyArticle TechArticle SatiricalArticle Report
@@ -20,8 +21,6 @@ const TITLE_SEPARATOR = /^ ?[|\-–—·•»:/]+ /;
 const FURNITURE = /comment|related|sidebar|widget|recommend/i;
 const LONGEST_BYLINE = 120;
 const MOST_CANDIDATES = 50;
-
-const readAnyDate = dateReader({});
 
 const tags = (body: PageBody, names: string) => names.split(/\s+/).map((name) => metaValues(body, name));
 const labelOf = ({ attribs }: Element) =>
@@ -119,9 +118,9 @@ function* datesOf(body: PageBody): Generator<Json | undefined> {
   yield /\/((?:19|20)\d{2}[/-]\d{2}[/-]\d{2})[/-]/.exec(body.response.url)?.[1];
 }
 
-export function publishedOf(body: PageBody): string | null {
+export function publishedOf(body: PageBody, readDate: ReadDate): string | null {
   for (const written of datesOf(body)) {
-    const date = written ? readAnyDate(written) : undefined;
+    const date = written ? readDate(written) : undefined;
     // Publishing systems write the year 1 or 1970 for "no date".
     if (date !== undefined && !/^(?:0|1970-01-01)/.test(date)) return date;
   }

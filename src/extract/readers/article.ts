@@ -1,12 +1,12 @@
 import { Readability } from '@mozilla/readability';
-import type { Document as Tree } from 'domhandler';
 import { parseHTML } from 'linkedom';
 import { DEFAULTS } from '../../language/defaults.generated.ts';
 import { PageError } from '../../language/errors.ts';
 import { type PageBody, parseHtml } from '../documents/body.ts';
 import { filterBelow, nameSet } from '../documents/nodes.ts';
 import { rawTextOf, textOf } from '../documents/text.ts';
-import { authorOf, publishedOf, titleOf } from './article-facts.ts';
+import { dateReader } from '../values/date.ts';
+import { authorOf, publishedOf, type ReadDate, titleOf } from './article-facts.ts';
 import { markdownOf } from './markdown.ts';
 import { type Rewrite, rewritten, tag } from './markup.ts';
 
@@ -17,15 +17,9 @@ const MOST_ELEMENTS = 100_000;
 /** The classes that say what language a block of code is in, or what is a signature. */
 const CODE_CLASS = /^(?:language-|lang-|highlight-|sig$)/;
 
-const articles = new WeakMap<PageBody, Article>();
+const ANY_DATE = dateReader({});
 
-function once<T>(make: () => T): () => T {
-  let made: { value: T } | undefined;
-  return () => {
-    made ??= { value: make() };
-    return made.value;
-  };
-}
+const readings = new WeakMap<PageBody, ReturnType<typeof readable>>();
 
 const forReadability: Rewrite = (element, inner) => {
   const { name, attribs } = element;
@@ -51,9 +45,13 @@ function readable(body: PageBody) {
   return new Readability(document, { classesToPreserve, disableJSONLD: true }).parse();
 }
 
-function lazyArticle(body: PageBody): Article {
-  const found = once(() => readable(body));
-  const tree = once((): Tree => parseHtml(found()?.content ?? '', DEFAULTS.limits.nesting));
+/** The page's main article. Each part is worked out when it is read. `readDate` brings a locale and a time zone. */
+export function articleOf(body: PageBody, readDate: ReadDate = ANY_DATE): Article {
+  const found = () => {
+    if (!readings.has(body)) readings.set(body, readable(body));
+    return readings.get(body);
+  };
+  const tree = () => parseHtml(found()?.content ?? '', DEFAULTS.limits.nesting);
   return {
     get text() {
       return textOf(tree()) || null;
@@ -71,14 +69,7 @@ function lazyArticle(body: PageBody): Article {
       return authorOf(body, () => found()?.byline);
     },
     get published() {
-      return publishedOf(body);
+      return publishedOf(body, readDate);
     },
   };
-}
-
-/** The page's main article. Each part is worked out when it is read. */
-export function articleOf(body: PageBody): Article {
-  const article = articles.get(body) ?? lazyArticle(body);
-  articles.set(body, article);
-  return article;
 }

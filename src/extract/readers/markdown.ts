@@ -2,6 +2,9 @@ import type { AnyNode } from 'domhandler';
 import TurndownService from 'turndown';
 import { markdownHtml } from './markdown-html.ts';
 
+/** Turndown takes quadratic time over a run of white space. */
+const ENDLESS_SPACE = /(?<!\s|&nbsp;)((?:\s|&nbsp;){500})(?:\s|&nbsp;)+/g;
+
 const block = (content: string) => `\n\n${content}\n\n`;
 const oneLine = (content: string) => content.replace(/\s+/g, ' ').trim();
 
@@ -76,5 +79,5 @@ const CONVERTER = converter();
 
 /** GitHub-flavoured Markdown for a node, with absolute links. */
 export function markdownOf(node: AnyNode, baseUrl: string): string {
-  return CONVERTER.turndown(markdownHtml(node, baseUrl));
+  return CONVERTER.turndown(markdownHtml(node, baseUrl).replace(ENDLESS_SPACE, '$1'));
 }

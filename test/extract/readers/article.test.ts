@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { outerHtmlOf } from '../../../src/extract/documents/html.ts';
 import { articleOf } from '../../../src/extract/readers/article.ts';
+import { dateReader } from '../../../src/extract/values/date.ts';
 import { pageOf } from './page.ts';
 
 const SENTENCE = 'The harbour reopened on Monday, after a winter of repairs, and the first boats came in by noon.';
@@ -44,4 +45,9 @@ it.each([
   ['<frameset></frameset>', 'text/html'],
 ])('gives nulls for %j', (text, type) => {
   expect(Object.values(articleOf(pageOf(text, type)))).toEqual(Array(6).fill(null));
+});
+
+it('reads the date in a given locale and zone', () => {
+  const readDate = dateReader({ locale: 'de', timezone: 'Europe/Berlin' });
+  expect(articleOf(story('', '<time>04.03.2026, 10:30</time>'), readDate).published).toBe('2026-03-04T09:30:00.000Z');
 });

@@ -55,8 +55,8 @@ function readRows(rule: CompiledRule, scopes: readonly Match[], leads: Leads, re
   return rule.givesRows ? rows : [];
 }
 
-function addNotes(result: PageResult, rule: CompiledRule, reading: Reading): void {
-  const missed = result.rows.length > 0 ? rule.scrape?.paths.filter((path) => !reading.found.has(path)) : undefined;
+function addNotes(result: PageResult, rule: CompiledRule, hasRows: boolean, reading: Reading): void {
+  const missed = rule.each && !hasRows ? [EACH] : rule.scrape?.paths.filter((path) => !reading.found.has(path));
   if (missed?.length) result.missed = missed;
   const stats = Object.entries(rule.stats?.read(reading.body, reading) ?? {}).filter(([, value]) => hasValue(value));
   if (stats.length > 0) result.stats = Object.fromEntries(stats);
@@ -108,8 +108,6 @@ export function readPage(rule: CompiledRule, checks: PageChecks, reading: Readin
           ? { ...next, row: request.row }
           : next;
   }
-  addNotes(result, rule, reading);
-  // A list is expected to end in a page with no rows.
-  if (rule.each && scopes.length === 0 && !unfit && !request.paging && !result.refresh) result.missed = [EACH];
+  addNotes(result, rule, scopes.length > 0, reading);
   return result;
 }

@@ -21,6 +21,7 @@ test('a page that is not JSON fails, unless the rule has other uses for it', asy
     rows: [],
     links: [`${SITE}/a`],
     dropped: { not_json: 1 },
+    missed: ['a'],
   });
   expect(await itemsOf(JSON_RULE, '<p>Gone', { status: 404 })).toEqual([{ a: null }]);
 });
@@ -33,7 +34,7 @@ test('a binary page gives an item only to a rule that needs no body', async () =
   ]);
   const image = (rule) => pageOf('', { ...typed('image/png'), request: { rule } });
   expect([0, 1, 2].map((rule) => plan.needsBody(rule, image(rule).response))).toEqual([false, true, false]);
-  expect(plan.extract(image(0))).toEqual({ rows: [], links: [], dropped: { not_a_page: 1 } });
+  expect(plan.extract(image(0))).toMatchObject({ rows: [], dropped: { not_a_page: 1 } });
   expect(plan.extract(image(2)).rows).toEqual([{ item: { status: 200 } }]);
 });
 

@@ -58,7 +58,11 @@ test('a repeated page ends the list, though its URL is new', async () => {
 
 test('`max` and a page with no rows end the list', async () => {
   const pages = [{ rows: [1] }, { rows: [2] }, { rows: [] }];
-  expect((await walk({ ...ROWS, paginate: { param: 'p' } }, pages))[2]).toEqual({ rows: [], links: [] });
+  expect((await walk({ ...ROWS, paginate: { param: 'p' } }, pages))[2]).toEqual({
+    rows: [],
+    links: [],
+    missed: ['(each)'],
+  });
   expect((await walk({ ...ROWS, paginate: { param: 'p', max: 2 } }, pages))[1].skipped).toEqual({ max_pages: 1 });
 });
 

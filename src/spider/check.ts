@@ -27,7 +27,7 @@ export function locate(root: SourceNode, problem: Problem, spellings?: ReadonlyM
 export async function checkSpider(
   root: SourceNode,
   given: Readonly<Record<string, Scalar>>,
-  setting: Pick<SpiderContext, 'dir' | 'cwd'>,
+  setting: Pick<SpiderContext, 'file' | 'dir' | 'cwd'>,
 ): Promise<Checked> {
   const refuse = (finding: Finding) => ({ findings: [finding], touches: [] });
   if (root.kind !== 'map')

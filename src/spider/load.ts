@@ -50,6 +50,8 @@ export interface Inspection {
   valid?: { loaded: LoadedSpider; plan: Plan; touches: Touch[] };
 }
 
+type Source = Pick<LoadedSpider, 'file' | 'dir' | 'text'>;
+
 const refusal = (message: string): Parsed => ({ findings: [mistake('file', message, undefined)] });
 
 function parseWithOverrides(text: string, set: readonly string[] = []): Parsed {
@@ -58,12 +60,17 @@ function parseWithOverrides(text: string, set: readonly string[] = []): Parsed {
   return { root: root?.kind === 'map' ? applyOverrides(root, set, findings) : root, findings };
 }
 
+/** A spider that came as plain data has no text, and no file. */
+function locationOf({ file, dir, text }: Source, cwd: string) {
+  return { dir, cwd: path.resolve(cwd), ...(text && { file: path.join(dir, path.basename(file)) }) };
+}
+
 async function inspect(
   { root, findings }: Parsed,
-  source: Pick<LoadedSpider, 'file' | 'dir' | 'text'>,
+  source: Source,
   { params = {}, set, cwd = '.' }: LoadOptions,
 ): Promise<Inspection> {
-  const checked = root && (await checkSpider(root, params, { dir: source.dir, cwd: path.resolve(cwd) }));
+  const checked = root && (await checkSpider(root, params, locationOf(source, cwd)));
   const diagnostics = toDiagnostics([...findings, ...(checked?.findings ?? [])], source.file, source.text);
   if (!checked?.plan || diagnostics.some(isError)) return { diagnostics };
   const { plan, touches } = checked;
@@ -121,8 +128,8 @@ function readSecrets(place: Place, env: PlanOptions['env']): Record<string, stri
 
 /** Compiles a spider for a run, with all its params and secrets, or throws a SpiderError. */
 export async function planSpider(loaded: LoadedSpider, { run, cwd, env }: PlanOptions): Promise<Plan> {
-  const { spider, dir, params, file, text } = loaded;
-  const bare = new Place({ spider, dir, cwd: path.resolve(cwd), params, secrets: {}, run });
+  const { spider, params, file, text } = loaded;
+  const bare = new Place({ ...locationOf(loaded, cwd), spider, params, secrets: {}, run });
   for (const name of Object.keys(spider.params ?? {})) {
     if (Object.hasOwn(params, name)) continue;
     bare.at('params').atKey(name).error('value', `the param \`${name}\` is required; pass it with -a ${name}=VALUE`);

@@ -175,7 +175,7 @@ export class AppendedFile implements Output {
       staged.flush();
       // The saved position will not fit the new file, so the note must.
       const point = { ...pointAt(staged.fd, fs.fstatSync(staged.fd).size), seq: this.#seq };
-      this.#lastWrite.note({ run: this.how.runId, before: point, after: point, size: 0, opening: '', foot: '' });
+      this.#lastWrite.settle(this.how.runId, point);
       staged.publish(this.how.target.file);
     } finally {
       staged.abandon();
@@ -208,6 +208,7 @@ export class AppendedFile implements Output {
       undo(fd, write);
       throw error;
     }
+    this.#lastWrite.settle(this.how.runId, after);
     Object.assign(extension, { head: '', footLength: foot.length });
     view.size = write.size;
     this.#seq = after.seq;

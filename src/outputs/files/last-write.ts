@@ -77,6 +77,11 @@ export class LastWrite {
     }
   }
 
+  /** Notes that no write is under way, so that a file which is shortened later is not taken for torn. */
+  settle(run: string, point: Write['after']): void {
+    this.note({ run, before: point, after: point, size: 0, opening: '', foot: '' });
+  }
+
   /** Undoes the noted write if it was cut short, and tells how far its run had come. */
   recover(fd: number): (Write['after'] & { run: string }) | undefined {
     const write = this.#read();

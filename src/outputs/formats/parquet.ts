@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { type FileMetaData, parquetMetadata, type SchemaElement } from 'hyparquet';
-import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
+import { type FileMetaData, parquetMetadata } from 'hyparquet';
+import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import { type Column, type ColumnType, type Tally, tally } from '../../language/item.ts';
 import { type Json, stringifyJson, toText } from '../../language/json.ts';
 import { readAt, Unsuitable } from '../files/old-file.ts';
@@ -137,7 +137,7 @@ function readFooter(file: string): { metadata: FileMetaData; offset: number } {
   }
 }
 
-const describe = (schema: SchemaElement[]) =>
+const describe = (schema: FileMetaData['schema']) =>
   schema
     .slice(1)
     .map(({ name, type, converted_type, repetition_type }) =>

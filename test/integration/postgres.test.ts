@@ -1,0 +1,94 @@
+import net from 'node:net';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { deliver, entriesOf, outputOf } from '../outputs/services/harness.ts';
+import { testTableBehaviour } from '../outputs/services/table-behaviour.ts';
+import { listen } from '../support/site.ts';
+import { PASSWORD, usePostgres } from './postgres-server.ts';
+
+vi.mock('node:timers/promises', () => ({ setTimeout: async () => {} }));
+
+const server = usePostgres();
+const TYPES = { sku: 'string' };
+
+testTableBehaviour(server.database);
+
+test('makes columns by type, in a schema', async () => {
+  const { entry, query } = await server.database();
+  await query('CREATE SCHEMA raw');
+  const types = { n: 'number', b: 'boolean', day: 'date', time: 'date', j: 'json', u: 'unknown', none: 'json' };
+  const time = '2026-03-04T09:30:00.000Z';
+  const item = { n: 0.1, b: false, day: '2026-03-04', time, j: [{ 'a\0': 'b\0' }], u: '12', none: null };
+  await deliver({ ...entry, table: 'raw.items' }, types, [item]);
+  expect(await query('SELECT *, none IS NULL FROM raw.items')).toEqual([
+    ['0.1', false, new Date('2026-03-04T00:00Z'), new Date(time), [{ 'a\ufffd': 'b\ufffd' }], '12', null, true],
+  ]);
+});
+
+test('fills the types of a table that was there, and refuses what does not fit them', async () => {
+  const { entry, query } = await server.database();
+  await query('CREATE TABLE test (id serial PRIMARY KEY, n integer UNIQUE, code varchar(3), tags text[])');
+  const items = [{ n: '1', code: 7, tags: ['a'] }, { n: 'many' }, { n: 2, code: 'long' }, { n: '01', tags: ['b'] }];
+  const warnings = await deliver({ ...entry, key: 'n' }, { n: 'unknown', code: 'unknown', tags: 'json' }, items);
+  expect(await query('SELECT n, code, tags FROM test')).toEqual([[1, '7', ['b']]]);
+  expect(warnings.join('\n')).toMatch(/invalid input syntax.*\n.*value too long.*\n.*refused 2 items/);
+});
+
+test('an account that may only write rows can use tables that are there', async () => {
+  const { entry, query, urlFor } = await server.database();
+  await deliver(entry, TYPES, [{ sku: 'a' }]);
+  await query("CREATE USER writer PASSWORD 'w'; GRANT SELECT, INSERT, UPDATE ON test, spiderfile_cursors TO writer");
+  await deliver({ postgres: urlFor('writer:w'), key: 'sku' }, TYPES, [{ sku: 'a' }, { sku: 'b' }], { run: 'second' });
+  expect(await query('SELECT sku FROM test')).toHaveLength(2);
+});
+
+test('takes nothing from PG* variables', async () => {
+  const { entry, urlFor } = await server.database();
+  const variables = {
+    PGPASSWORD: PASSWORD,
+    PGOPTIONS: '-c broken',
+    PGSSLMODE: 'require',
+    PGREPLICATION: 'true',
+    PGBINARY: '1',
+  };
+  for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  await deliver(entry, TYPES, [{ sku: 'a' }]);
+  await expect(deliver({ postgres: urlFor('crawler') }, TYPES, [])).rejects.toThrow('asks for a password');
+});
+
+test('explains a wrong password, and does not fall back from TLS that is required', async () => {
+  const { entry, urlFor } = await server.database();
+  const wrong = deliver({ postgres: urlFor('crawler:wrong') }, TYPES, []);
+  await expect(wrong).rejects.toThrow(/^password authentication failed for user "crawler"$/);
+  await expect(deliver({ postgres: `${entry.postgres}?sslmode=require` }, TYPES, [])).rejects.toThrow('SSL');
+});
+
+test('stores a batch once when the answer to its COMMIT is lost', async () => {
+  const { entry, query, port } = await server.database();
+  let commits = 0;
+  const relay = net.createServer((client) => {
+    const upstream = net.connect(port, '127.0.0.1').on('error', () => {});
+    client.pipe(upstream).pipe(client);
+    client.on('data', (bytes) => {
+      if (bytes.includes('COMMIT\0') && ++commits === 2) client.destroy();
+    });
+  });
+  const postgres = entry.postgres.replace(`:${port}/`, `:${await listen(relay)}/`);
+  await deliver({ postgres }, TYPES, [{ sku: 'a' }]);
+  expect([commits, await query('SELECT sku FROM test')]).toEqual([3, [['a']]]);
+});
+
+test('goes on after the server has restarted', async () => {
+  const { entry, query } = await server.database();
+  const output = await outputOf(entry, TYPES);
+  await output.open();
+  server.stop();
+  server.start();
+  await output.write(entriesOf([{ sku: 'a' }]));
+  expect(await query('SELECT sku FROM test')).toEqual([['a']]);
+});
+
+test('gives up on a server that says nothing', async () => {
+  const postgres = `postgres://me@127.0.0.1:${await listen(net.createServer())}/shop?connect_timeout=1`;
+  await expect(deliver({ postgres }, TYPES, [])).rejects.toThrow('did not answer in time (tried 5 times)');
+});

@@ -5,6 +5,7 @@ const MOST_SYNTAX_ERRORS = 50;
 const LONGEST_EXAMINED_LINE = 2000;
 const LONGEST_SHOWN = 60;
 
+export const COMMENTS_START_WITH_HASH = 'a comment starts with `#`';
 export const TEMPLATE_NEEDS_QUOTES = 'YAML reads `{{` as the start of a map; put the whole value in quotes: "{{ … }}"';
 
 /** Advice to quote a value, with the value as it should be typed if it is short. */
@@ -60,7 +61,7 @@ function slipInLine(line: string, code: YAMLError['code']): [column: number, mes
   if (code === 'TAB_AS_INDENT')
     return [Math.max(0, line.indexOf('\t')), 'YAML is indented with spaces; replace this tab'];
   const indent = line.length - line.trimStart().length;
-  if (/^\s*\/[/*]/.test(line) && code !== 'BAD_DQ_ESCAPE') return [indent, 'a comment starts with `#`'];
+  if (/^\s*\/[/*]/.test(line) && code !== 'BAD_DQ_ESCAPE') return [indent, COMMENTS_START_WITH_HASH];
   if (/^(<{7}|={7}|>{7})/.test(line)) return [0, 'this is the mark of an unresolved merge conflict'];
   if (line.startsWith('```')) return [0, 'this is a Markdown fence, not YAML; remove the line'];
   if (/^\s*(- +)?[\w-]+:(?!\/\/|:)\S/.test(line) && !line.includes(': '))

@@ -10,7 +10,7 @@ import {
   type SourceNode,
   TOO_DEEP,
 } from '../source.ts';
-import { quoteIt, TEMPLATE_NEEDS_QUOTES } from './syntax-slips.ts';
+import { COMMENTS_START_WITH_HASH, quoteIt, TEMPLATE_NEEDS_QUOTES } from './syntax-slips.ts';
 
 /** What aliases may add to a spider once they are written out. */
 const MOST_REPEATED_VALUES = 100_000;
@@ -41,7 +41,8 @@ class TreeBuilder {
   build(node: ParsedNode, depth: number): SourceNode {
     if (isAlias(node)) return this.#alias(node as Alias.Parsed, depth);
     if (node.tag && !CORE_TAG.test(node.tag)) {
-      const start = this.text.lastIndexOf('!', node.range[0]);
+      const mark = this.text.lastIndexOf('!', node.range[0] - 1);
+      const start = this.text[mark - 1] === '!' ? mark - 1 : mark;
       const message =
         '`!` starts a YAML tag, and a spider has none; if it is part of the value, put the value in quotes';
       this.#refuse(message, { start, end: node.range[0] });
@@ -125,6 +126,7 @@ class TreeBuilder {
         const message = isTemplate ? TEMPLATE_NEEDS_QUOTES : 'a key must be text; put this one in quotes';
         return this.#refuse(message, isTemplate ? map.origin : origin);
       }
+      if (/^\/[/*] /.test(key.written ?? '') && node.flow) return this.#refuse(COMMENTS_START_WITH_HASH, origin);
       const name = typeof key.value === 'string' ? key.value : (key.written ?? '');
       this.#total.characters += name.length;
       const value: SourceNode = pair.value

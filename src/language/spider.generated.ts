@@ -517,7 +517,7 @@ export interface FollowEntry {
    */
   format?: string | string[];
   /**
-   * Follows every match. With `carry`, the default is the first match only.
+   * Follows every match. With `carry`, only the first is followed.
    */
   all?: boolean;
   /**

@@ -101,3 +101,12 @@ test('detail pages go ahead of listings, unless priorities say otherwise', async
   expect((await orderWith(undefined)).slice(0, 3)).toEqual(['/', '/item/1', '/list/1']);
   expect((await orderWith(5)).slice(0, 4)).toEqual(['/', '/list/1', '/list/2', '/item/1']);
 });
+
+test('a 404 after the last numbered page ends the list, and is no failure', async () => {
+  const site = await serve({ '/': '<h1>1</h1>', '/?page=2': '<h1>2</h1>' });
+  const { items, summary } = await project({
+    start_urls: site.url,
+    rules: [{ scrape: { title: 'h1' }, paginate: { param: 'page' } }],
+  }).run();
+  expect([titles(items), summary.failed, summary.skipped]).toEqual([['1', '2'], 0, { past_last_page: 1 }]);
+});

@@ -1,6 +1,7 @@
 import type { PageResult, Row } from '../../extract/types.ts';
 import { type Tally, tally } from '../../language/item.ts';
 import { mapStrings } from '../../language/json.ts';
+import { toList } from '../../language/place.ts';
 import type { CrawlRequest, HttpRequest } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, Queued } from '../../state/frontier.ts';
@@ -31,7 +32,8 @@ export class Recorder {
 
   record(queued: Queued, outcome: VisitOutcome): void {
     const { key, request } = queued;
-    if (outcome.kind === 'failed') this.#fail(queued, outcome);
+    if (outcome.kind === 'failed' && this.#isPastLastPage(request, outcome)) this.#leaveOut(queued, 'past_last_page');
+    else if (outcome.kind === 'failed') this.#fail(queued, outcome);
     else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
     else if (outcome.kind === 'file') this.assembly.settle(key, outcome);
     else if (outcome.kind === 'sitemap') this.#sitemap(request, outcome);
@@ -43,11 +45,21 @@ export class Recorder {
 
   /** A queued request that turned out not to be allowed. */
   skip(queued: Queued, reason: string): void {
+    this.#leaveOut(queued, reason);
+    this.frontier.done(queued);
+  }
+
+  /** A list that is paged by counting up is often ended by an error: a 404, or WordPress's 400. */
+  #isPastLastPage({ paging, rule }: CrawlRequest, { reason }: Failed): boolean {
+    const { param, cursor } = (paging && toList(this.plan.context.spider.rules)[rule]?.paginate) ?? {};
+    return param !== undefined && cursor === undefined && (reason === 'http_404' || reason === 'http_400');
+  }
+
+  #leaveOut(queued: Queued, reason: string): void {
     const { url, referrer, start } = queued.request;
     this.ledger.skip(reason, url, referrer);
     if (start) this.startTrouble = `${url} was skipped (${reason})`;
     this.#settle(queued, { kind: 'nothing' });
-    this.frontier.done(queued);
   }
 
   #settle({ key, request }: Queued, outcome: Outcome): void {

@@ -19,7 +19,8 @@ function quoteBigIntegers(text: string): string {
   for (const { 0: token, index } of text.matchAll(/\\.|"|-?\d[\d.eE+-]*/g)) {
     if (token === '"') inString = !inString;
     else if (!inString && token.length <= MOST_BIG_DIGITS && /^-?[1-9]\d{15,}$/.test(token)) {
-      if (Number.isSafeInteger(Number(token))) continue;
+      // Before a colon, quoting it would turn a syntax error into a key.
+      if (Number.isSafeInteger(Number(token)) || /^\s*:/.test(text.slice(index + token.length))) continue;
       result += `${text.slice(copied, index)}"${BIG}${token}"`;
       copied = index + token.length;
     }

@@ -4,7 +4,7 @@ import { isUtf8 } from 'node:buffer';
 const SHORTEST_HIDDEN = 4;
 const MARK = '⟦secret:';
 
-/** The ways in which a value is spelled on its way through URLs, forms and JSON. */
+/** How a value is spelled on its way through URLs, forms, JSON and headers. Their order is in the state format. */
 function spellings(value: string): string[] {
   const inUrl = encodeURIComponent(value.toWellFormed());
   return [
@@ -16,6 +16,7 @@ function spellings(value: string): string[] {
     new URLSearchParams({ '': value }).toString().slice(1),
     JSON.stringify(value).slice(1, -1),
     URL.parse(value)?.href ?? value,
+    value.trim() || value,
   ];
 }
 
@@ -61,4 +62,5 @@ export class SecretMask {
 export const secretVariable = (name: string): string => `CRAWL_SECRET_${name.toUpperCase()}`;
 
 /** Hides the password in any URL within a text, whether or not it came from a secret. */
-export const hidePasswords = (text: string): string => text.replace(/(:\/\/[^\s/:@]*):[^\s/]*@/g, '$1:***@');
+export const hidePasswords = (text: string): string =>
+  text.replace(/(:\/\/[^\s/:[]{0,256}):(?!\d*[/?#])\S{0,1024}?@(?![^\s/@]*@)/g, '$1:***@');

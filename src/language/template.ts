@@ -73,6 +73,7 @@ export function compileTemplate(source: string, allowed: TemplateNames, place: P
     return [{ name, fixed: name.includes('.') ? valueAt(constants, name) : undefined }];
   });
   const placeholders = parts.filter((part) => typeof part !== 'string');
+  const queryAt = [...parts, '?'].findIndex((part) => typeof part === 'string' && part.includes('?'));
   const lookUp = (part: Placeholder, values: TemplateValues | undefined) =>
     part.fixed ?? valueAt(values, part.name) ?? null;
   const fill = (values: TemplateValues | undefined, encode: boolean) =>
@@ -81,6 +82,8 @@ export function compileTemplate(source: string, allowed: TemplateNames, place: P
         if (typeof part === 'string') return part;
         const text = toText(lookUp(part, values));
         if (!encode) return text;
+        // URL parsers climb a path at `..` and at `%2E%2E` alike, so such a value is encoded twice.
+        if (index > 0 && index < queryAt && /^\.\.?$/.test(text)) return text.replaceAll('.', '%252E');
         if (index > 0) return encodeURIComponent(text.toWellFormed());
         // `{{ params.site }}/path` must work whether or not the site was given with its last slash.
         return typeof parts[1] === 'string' && parts[1].startsWith('/') ? text.replace(/\/$/, '') : text;

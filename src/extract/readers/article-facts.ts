@@ -80,7 +80,7 @@ function nameIn(byline: string): string {
   return byline
     .replace(/\s+/g, ' ')
     .trim()
-    .replace(/^(?:(?:written|posted|words|story) )?(?:by|von|par|por|door|author:|autor:):? /i, '')
+    .replace(/^(?:(?:written|posted|words|story) )?(?:by|(?:von|par|por|door)(?= \S+ )|author:|autor:):? /i, '')
     .replace(/(?: [|·•–—-] |,? (?:on|published|updated|posted)\b:? ).*$/i, '');
 }
 

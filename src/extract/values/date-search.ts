@@ -5,6 +5,8 @@ export type DayOrder = 'dmy' | 'mdy' | 'ymd';
 
 const YEAR = String.raw`(?<year>[12]\d{3})(?!\d)`;
 const DAY = String.raw`(?<day>\d{1,2})(?!\d)`;
+// Of `4-6 March`, the first day is read.
+const DAYS = String.raw`${DAY}${ORDINAL}?(?:[-–]\d{1,2}(?!\d)${ORDINAL}?)?`;
 const MONTH = String.raw`(?<month>\d{1,2})`;
 const NAME = `(?<month>${MONTH_NAME})`;
 const SHORT_YEAR = String.raw`['’]?(?<year>\d{2})(?![\d:.]\d|\d)`;
@@ -12,12 +14,13 @@ const SHORT_YEAR = String.raw`['’]?(?<year>\d{2})(?![\d:.]\d|\d)`;
 const CLOCK = String.raw`(?<hour>\d{1,2}):(?<minute>\d{2}):(?<second>\d{2}) (?:(?<zone>${ZONE}) )?`;
 
 const SHAPES = [
+  String.raw`(?<year>\d{4})-(?<month>[01]\d)-(?<day>[0-3]\d)(?!\d)`,
   String.raw`${YEAR}(?<mark>[-/.]) ?${MONTH}\k<mark> ?${DAY}`,
   `${YEAR} ?[年년] ?${MONTH} ?[月월] ?${DAY} ?[日일号號]?`,
   String.raw`(?<![\d][./-])(?<first>\d{1,2})(?<mark>[-/.]) ?(?<next>\d{1,2})\k<mark> ?(?<year>[12]\d{3}|\d{2})(?!\d|\k<mark>\d)`,
   `${DAY} (?:tháng|thg) ${MONTH},? (?:năm )?${YEAR}`,
-  String.raw`${DAY}${ORDINAL}?\.?[ /-]?(?:of |de |d['’]|ב(?=\p{L}{3}))?${NAME}[.׳॰]?[,،]?[ /-]?(?:del? |[พค]\.ศ\. )?${YEAR}`,
-  String.raw`(?<![\p{L}\p{M}])${NAME}\.?[ /-]?(?:the )?${DAY}${ORDINAL}?(?: ?, ?|\.? |[/-])(?:${CLOCK})?${YEAR}`,
+  String.raw`${DAYS}\.?[ /-]?(?:of |de |d['’]|ב(?=\p{L}{3}))?${NAME}[.׳॰]?[,،]?[ /-]?(?:del? |[พค]\.ศ\. )?${YEAR}`,
+  String.raw`(?<![\p{L}\p{M}])${NAME}\.?[ /-]?(?:the )?${DAYS}(?: ?, ?|\.? |[/-])(?:${CLOCK})?${YEAR}`,
   String.raw`${YEAR}[.,]?(?: m\.)?[ /-]${NAME}\.?[ /-]${DAY}(?!:)`,
   String.raw`(?<!:)${DAY}(?<mark>[ /-])${NAME}\k<mark>${SHORT_YEAR}(?=$|,? \d{1,2}:)`,
 ].map((source) => new RegExp(String.raw`(?<!\d)${source}`, 'giu'));
@@ -29,7 +32,7 @@ const TIMES = [
   String.raw`(?<hour>\d{1,2}):(?<minute>\d{2})(?::(?<second>\d{2})(?:[.,](?<fraction>\d+))?)?(?!\d)`,
   String.raw`(?<hour>\d{1,2}) ?[時时点點시] ?(?:(?<minute>\d{1,2}) ?[分분](?: ?(?<second>\d{1,2}) ?[秒초])?|(?![間间간]))`,
   String.raw`(?<hour>\d{1,2}) ?h ?(?<minute>\d{2})(?!\d)`,
-  String.raw`(?<hour>\d{1,2})(?:\.(?<minute>\d{2}))?(?= ?(?:${HALF_OF_DAY}|Uhr|uur|WIB))`,
+  String.raw`(?<hour>\d{1,2})(?:\.(?<minute>\d{2}))?(?= ?(?:${HALF_OF_DAY}|Uhr|uur|WIB|GMT|UTC|BST|CES?T))`,
   String.raw`(?<=(?:kl\.?|klo|ore|at|um|om|pukul) )(?<hour>\d{1,2})\.(?<minute>\d{2})(?!\d)`,
   String.raw`(?<=[àa]s? )(?<hour>\d{1,2}) ?h(?!\p{L})`,
   String.raw`(?<=^T)(?<hour>\d{2})(?<minute>\d{2})?(?<second>\d{2})?(?![\d:])`,
@@ -41,7 +44,21 @@ const TIMES = [
 const TIMES_AFTER = TIMES.map((time) => new RegExp(String.raw`^\D{0,20}?${time}`, 'u'));
 const TIMES_BEFORE = TIMES.map((time) => new RegExp(String.raw`(?<![\d:.+])${time}\D{0,20}$`, 'u'));
 
-function firstTime(patterns: RegExp[], text: string): DateParts | undefined {
+/** The time after such a word belongs to another date. */
+const UPDATE = /(?:updated|modified|edited|aktualisiert|mis à jour|modifié|actualizado).*/i;
+
+/** American papers also write `Eastern Time` and `3 pm est`. */
+function withZonesAbbreviated(text: string): string {
+  return text
+    .replace(
+      /\b(?:Eastern|Central|Mountain|Pacific)(?: ([SD])(?:tandard|aylight))? Time\b/g,
+      (name, season = '') => `${name[0]}${season}T`,
+    )
+    .replace(/(?<=\d ?[ap]\.?m\.? )[ecmp][sd]?t\b/g, (name) => name.toUpperCase());
+}
+
+function firstTime(patterns: RegExp[], written: string): DateParts | undefined {
+  const text = withZonesAbbreviated(written);
   // XML Schema lets a bare day end in an offset.
   if (!/\d/.test(text) || /^[+-]\d{2}:\d{2}$/.test(text)) return undefined;
   for (const pattern of patterns) {
@@ -85,7 +102,7 @@ export function searchDate(
   if (date === undefined || hour !== undefined) return date;
   const end = found.index + found[0].length;
   const time =
-    firstTime(TIMES_AFTER, text.slice(end, end + 90)) ??
+    firstTime(TIMES_AFTER, text.slice(end, end + 90).replace(UPDATE, '')) ??
     firstTime(TIMES_BEFORE, text.slice(Math.max(0, found.index - 60), found.index));
   return { ...date, ...time };
 }

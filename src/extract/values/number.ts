@@ -27,9 +27,11 @@ const SCIENTIFIC = /^\d+(?:[.,]\d+)?e[+-]?\d{1,3}(?![\p{L}\d])/iu;
 /** Cents that markup has set apart from the units: `12€50`, `$119. 95`, `19 99 €`. */
 function detachedCents(before: string, after: string): string {
   const afterSymbol = /^ ?€ ?(\d{2})(?![\d%]|[.,]\d| ?€| \d{3})/.exec(after);
-  if (afterSymbol && (after[0] === '€' || after.length === afterSymbol[0].length)) return afterSymbol[1] ?? '';
+  if (afterSymbol && !CURRENCY_BEFORE.test(before) && (after[0] === '€' || after.length === afterSymbol[0].length))
+    return afterSymbol[1] ?? '';
   const [, cents = '', rest = ''] = /^(?: ?[.,] | [.,]?)(\d{2})(?![\d%]|[.,]\d)(.*)$/s.exec(after) ?? [];
-  const isPrice = CURRENCY_AFTER.test(rest) || (rest === '' && CURRENCY_BEFORE.test(before));
+  const isPrice =
+    CURRENCY_AFTER.test(rest) || (rest === '' && (CURRENCY_BEFORE.test(before) || after.startsWith(' .')));
   return isPrice ? cents : '';
 }
 

@@ -1,0 +1,98 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { CrawlError, messageOf, PageError } from '../language/errors.ts';
+import type { HttpRequest } from '../language/request.ts';
+import { type HttpResponse, headerValue, type ResponseHead } from '../language/response.ts';
+import type { SecretMask } from '../language/secrets.ts';
+import { CacheStore, type Stored } from './cache-store.ts';
+import type { FetchPlan } from './compile.ts';
+import { NO_BYTES, tooLarge } from './transport/body.ts';
+import type { Fetcher, FetchOptions } from './types.ts';
+
+/** A 304 says nothing about the stored body's form. */
+const BODY_HEADERS = /^(content-(length|encoding|type|range)|transfer-encoding)$/;
+
+/** A page that is gone is news about the page. Other errors are about the moment, or about us. */
+const isError = (status: number) => status >= 400 && status !== 404 && status !== 410;
+
+function conditionsOf({ headers }: Stored): Record<string, string> | undefined {
+  const [etag, modified] = [headerValue(headers, 'etag'), headerValue(headers, 'last-modified')];
+  if (!etag && !modified) return undefined;
+  return { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) };
+}
+
+class CachingFetcher implements Fetcher {
+  constructor(
+    private readonly inner: Fetcher,
+    private readonly store: CacheStore,
+    private readonly plan: FetchPlan,
+    private readonly offline: boolean,
+  ) {}
+
+  async fetch(request: HttpRequest, options: FetchOptions = {}): Promise<HttpResponse> {
+    const key = this.store.keyOf(request);
+    const found = options.sink ? undefined : this.store.get(key, request.url);
+    // A head that was stored without its body serves only those who again want none.
+    const stored = found && (found.body || options.wantsBody?.(found) === false) ? found : undefined;
+    if (stored && (this.offline || this.#isFresh(stored))) {
+      this.store.touch(key);
+      return this.#replay(stored, 'fresh', options);
+    }
+    if (this.offline) throw new PageError('not_cached', 'it is not in the cache, and --offline makes no request');
+    if (options.sink) return this.inner.fetch(request, options);
+
+    const conditions = stored?.status === 200 && (request.method ?? 'GET') === 'GET' && conditionsOf(stored);
+    let hasBody = true;
+    const wantsBody = (head: ResponseHead) => {
+      hasBody = (Boolean(conditions) && head.status === 304) || (options.wantsBody?.(head) ?? true);
+      return hasBody;
+    };
+    const asked = conditions ? { ...request, headers: { ...request.headers, ...conditions } } : request;
+    const response = await this.inner.fetch(asked, { ...options, wantsBody });
+    const { status } = response;
+    if (status === 304 && stored && conditions) {
+      const news = Object.entries(response.headers).filter(([name]) => !BODY_HEADERS.test(name));
+      const renewed = { ...stored, headers: { ...stored.headers, ...Object.fromEntries(news) } };
+      this.store.renew(key, renewed.headers);
+      return this.#replay(renewed, 'revalidated', options);
+    }
+    if (isError(status) && found && !isError(found.status)) this.store.touch(key);
+    else if (status !== 304) this.store.put(key, response, hasBody ? response.body : undefined);
+    return response;
+  }
+
+  async close(): Promise<void> {
+    await this.inner.close();
+    // An offline run uses little of the cache when it is narrowed, and can't fetch what it would remove.
+    this.store.close(this.offline ? undefined : this.plan.cache?.keepMs);
+  }
+
+  /** A redirect that set a cookie has to happen again, as the cookie is not stored. */
+  #isFresh({ status, storedAt, setCookie }: Stored): boolean {
+    const age = Date.now() - storedAt;
+    const isGate = setCookie && status >= 300;
+    return age >= 0 && age < (this.plan.cache?.maxAgeMs ?? 0) && !isError(status) && !isGate;
+  }
+
+  #replay(stored: Stored, cached: HttpResponse['cached'], options: FetchOptions): HttpResponse {
+    const { url, status, headers } = stored;
+    const { maxBytes = this.plan.maxBytes, truncate } = options;
+    const body = (options.wantsBody?.(stored) !== false && stored.body) || NO_BYTES;
+    if (body.length > maxBytes && !truncate) throw tooLarge(maxBytes);
+    return { url, status, headers, body: body.subarray(0, maxBytes), cached };
+  }
+}
+
+/** Keeps the responses of a fetcher in the spider's state folder, `dir`. Bodies that go to a sink are not kept. */
+export async function withCache(
+  inner: Fetcher,
+  { dir, plan, offline, mask }: { dir: string; plan: FetchPlan; offline: boolean; mask: SecretMask },
+): Promise<Fetcher> {
+  try {
+    fs.mkdirSync(dir, { recursive: true });
+    return new CachingFetcher(inner, new CacheStore(path.join(dir, 'cache.sqlite'), plan, mask), plan, offline);
+  } catch (error) {
+    await inner.close();
+    throw error instanceof CrawlError ? error : new CrawlError(`the cache could not be opened: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,136 @@
+import { PageError } from '../language/errors.ts';
+import { toList } from '../language/place.ts';
+import type { HttpRequest } from '../language/request.ts';
+import type { ResponseHeaders } from '../language/response.ts';
+import { isLoopbackHost } from './address.ts';
+import type { FetchPlan } from './compile.ts';
+import { CookieJar } from './cookies.ts';
+import { AddressGuard, type Connect, type Lookup } from './guard.ts';
+import { environmentProxies } from './proxies.ts';
+import { type Recipient, RequestHeaders } from './request-headers.ts';
+import { Resolver } from './resolver.ts';
+import { portOf, Routes } from './routes.ts';
+import { Transport } from './transport/transport.ts';
+import type { Route } from './transport/wire.ts';
+import type { AddressPolicy, Fetcher, FetchOptions } from './types.ts';
+
+export interface HttpSetting {
+  policy: AddressPolicy;
+  /** The origins of the start URLs as written: credentials go nowhere else. */
+  trustedOrigins: ReadonlySet<string>;
+  secrets: Readonly<Record<string, string>>;
+  env: NodeJS.ProcessEnv;
+  /** Stand-ins for DNS and `net.connect`. */
+  lookup?: Lookup;
+  connect?: Connect;
+}
+
+export interface HttpFetcher extends Fetcher {
+  readonly cookies: CookieJar;
+}
+
+interface Site extends Recipient {
+  /** One for each proxy of a rotation, made when it is first used. */
+  routes: Route[];
+  routeCount: number;
+  makeRoute(index: number): Route;
+  turn: number;
+}
+
+const MOST_SITES = 4096;
+/** A URL as the parser writes it, which can be cut at its path without being parsed again. */
+const REGULAR_URL = /^https?:\/\/[^/?#]+\/[!"$-~]*$/;
+
+function regular(text: string): string {
+  if (REGULAR_URL.test(text)) return text;
+  const url = URL.parse(text);
+  if (!url || !/^https?:$/.test(url.protocol)) throw new PageError('bad_url', 'this is not an http or https URL');
+  url.hash = '';
+  return url.href;
+}
+
+export async function createHttpFetcher(plan: FetchPlan, setting: HttpSetting): Promise<HttpFetcher> {
+  const { policy, env } = setting;
+  const cookies = new CookieJar();
+  if (plan.cookieFile) cookies.import(await (await import('./cookie-file.ts')).readCookieFile(plan.cookieFile));
+  const authorities = plan.caFile
+    ? await (await import('./authorities.ts')).readAuthorities(plan.caFile, env)
+    : undefined;
+  const proxiesFor = plan.proxies.length > 0 ? () => plan.proxies : await environmentProxies(env);
+  const localSites =
+    plan.localSites.size > 0 ? await (await import('./local-sites.ts')).serveSites(plan.localSites) : undefined;
+
+  const resolver = new Resolver();
+  const guardFor = (allowed: AddressPolicy) =>
+    new AddressGuard(allowed, setting.lookup ?? resolver.lookup, setting.connect);
+  const routes = new Routes(guardFor(policy), authorities);
+  const requestHeaders = new RequestHeaders(plan, setting.trustedOrigins, setting.secrets);
+  const storeCookies = (url: string, headers: ResponseHeaders) => {
+    if (headers['set-cookie']) for (const line of toList(headers['set-cookie'])) cookies.store(url, line);
+  };
+  const { timeoutMs, maxBytes, keepsCookies } = plan;
+  const transport = new Transport({ timeoutMs, maxBytes, onHeaders: keepsCookies ? storeCookies : undefined });
+  const sites = new Map<string, Site>();
+  let sitesMet = 0;
+
+  function addSite(prefix: string): Site {
+    const url = URL.parse(prefix);
+    if (!url) throw new PageError('bad_url', 'this is not a valid URL');
+    const local = localSites?.routes.get(url.origin);
+    const proxies = local ? [] : proxiesFor(url.protocol === 'https:', url.hostname, portOf(url));
+    const makeRoute = (index: number) => {
+      const proxy = proxies[index];
+      if (!proxy) return local ?? routes.direct(url);
+      // A proxy from the environment is the user's own choice, and one in the spider may be a stranger's.
+      const allowPrivateNetwork = policy.allowPrivateNetwork || plan.proxies.length === 0;
+      return routes.through(
+        proxy,
+        guardFor({ allowLoopback: isLoopbackHost(proxy.hostname), allowPrivateNetwork }),
+        url,
+      );
+    };
+    const site = {
+      ...requestHeaders.recipient(url),
+      routes: [],
+      routeCount: proxies.length || 1,
+      makeRoute,
+      turn: sitesMet++,
+    };
+    if (sites.size >= MOST_SITES) sites.delete(sites.keys().next().value ?? '');
+    sites.set(prefix, site);
+    return site;
+  }
+
+  function send(request: HttpRequest, options: FetchOptions) {
+    const url = regular(request.url);
+    const pathStart = url.indexOf('/', 'https://'.length);
+    const prefix = url.slice(0, pathStart);
+    const site = sites.get(prefix) ?? addSite(prefix);
+    const turn = site.turn++ % site.routeCount;
+    site.routes[turn] ??= site.makeRoute(turn);
+    const headers = requestHeaders.build(
+      request,
+      site,
+      options.referrer,
+      keepsCookies ? cookies.header(url) : undefined,
+    );
+    const wire = { method: request.method ?? 'GET', path: url.slice(pathStart), headers, body: request.body };
+    return transport.send(url, site.routes[turn], wire, options);
+  }
+
+  return {
+    cookies,
+    fetch(request, options = {}) {
+      try {
+        return send(request, options);
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    },
+    async close() {
+      transport.close();
+      resolver.close();
+      await localSites?.close();
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import { PageError } from '../language/errors.ts';
+import type { HttpRequest } from '../language/request.ts';
+import type { ResponseHead } from '../language/response.ts';
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+const BODY_HEADERS = ['content-type', 'content-encoding', 'content-language', 'content-location', 'origin'];
+const ORIGIN_HEADERS = ['authorization', 'cookie', 'host'];
+
+/** Browsers escape the bytes of a Location as they are, whatever their encoding. */
+const escapeBytes = (text: string) =>
+  text.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+
+const staysHome = (from: URL, to: URL) =>
+  from.origin === to.origin || (from.hostname === to.hostname && from.protocol === 'http:' && to.protocol === 'https:');
+
+/** The request that a redirect asks for, by the Fetch standard's "HTTP-redirect fetch". Its scheme may be any. */
+export function redirectOf(request: HttpRequest, { status, headers }: ResponseHead): HttpRequest | undefined {
+  if (!REDIRECTS.has(status)) return undefined;
+  const location = [headers.location ?? []].flat().find((value) => value.trim() !== '');
+  if (location === undefined) return undefined;
+  const to = URL.parse(escapeBytes(location), request.url);
+  if (!to) throw new PageError('bad_redirect', `the redirect leads to \`${location.slice(0, 200)}\`, which is no URL`);
+  to.hash = '';
+
+  const { method = 'GET' } = request;
+  const becomesGet = status === 303 ? method !== 'HEAD' : status < 303 && method === 'POST';
+  const body = becomesGet ? undefined : request.body;
+  const leaves = !staysHome(new URL(request.url), to);
+  const dropped = [...(becomesGet ? BODY_HEADERS : []), ...(leaves ? ORIGIN_HEADERS : [])];
+  const kept = Object.entries(request.headers ?? {}).filter(([name]) => !dropped.includes(name));
+  // As browsers mark it. The fetcher knows by this that the body was meant for another origin.
+  if (leaves && body !== undefined) kept.push(['origin', 'null']);
+  return {
+    url: to.href,
+    ...(!becomesGet && method !== 'GET' && { method }),
+    ...(kept.length > 0 && { headers: Object.fromEntries(kept) }),
+    ...(body !== undefined && { body }),
+  };
+}

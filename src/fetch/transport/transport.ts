@@ -1,0 +1,33 @@
+import { PageError } from '../../language/errors.ts';
+import type { HttpResponse } from '../../language/response.ts';
+import type { FetchOptions } from '../types.ts';
+import { Exchange, type ExchangeSetting } from './exchange.ts';
+import { Pool } from './pool.ts';
+import type { Route, WireRequest } from './wire.ts';
+
+const stopped = () => new PageError('stopped', 'the request was stopped');
+
+/** Sends finished requests along their routes, over connections that it keeps. */
+export class Transport {
+  readonly #setting: ExchangeSetting;
+  #isClosed = false;
+
+  constructor(setting: Pick<ExchangeSetting, 'timeoutMs' | 'maxBytes' | 'onHeaders'>) {
+    this.#setting = { ...setting, pool: new Pool(), underWay: new Set() };
+  }
+
+  send(url: string, route: Route, request: WireRequest, options: FetchOptions): Promise<HttpResponse> {
+    if (this.#isClosed) return Promise.reject(stopped());
+    if (route.forward) {
+      request.path = route.forward.origin + request.path;
+      if (route.forward.authorization) request.headers['proxy-authorization'] = route.forward.authorization;
+    }
+    return new Exchange(this.#setting, url, route, request, options).result;
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const exchange of this.#setting.underWay) exchange.fail(stopped());
+    this.#setting.pool.close();
+  }
+}

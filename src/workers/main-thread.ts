@@ -1,6 +1,5 @@
 import vm from 'node:vm';
 import type { ExtractionPlan } from '../extract/types.ts';
-import { codeOf } from '../language/errors.ts';
 import { type Job, type Outcome, outcomeOf } from './job.ts';
 
 const SAMPLE_MS = 50;
@@ -29,7 +28,8 @@ export class MainThread {
     try {
       this.#script.runInContext(this.#context, { timeout });
     } catch (error) {
-      if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+      // The error belongs to the other context, so it is no instance of our `Error`.
+      if ((error as { code?: string }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     }
     this.#context.run = undefined;
     this.#reading.spentMs += performance.now() - started;

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import type { ExtractionPlan, PageInput, PageResult } from '../extract/types.ts';
 import { PageError } from '../language/errors.ts';
@@ -150,7 +149,6 @@ export function createExtractor(
   options: Partial<PoolOptions> = {},
 ): Extractor {
   return new Pool(context, plan, {
-    workerFile: options.workerFile ?? createRequire(import.meta.url).resolve('#dist/extract-worker.js'),
     // One core is the main thread's, which can't fetch and save pages as fast as four threads read them.
     mostThreads: Math.min(availableParallelism() - 1, 4),
     mainThreadMs: 1000,

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { codeOf, messageOf } from '../language/errors.ts';
 import type { SpiderContext } from '../language/place.ts';
@@ -5,7 +6,8 @@ import { type Job, type Outcome, sizeOf } from './job.ts';
 import { type Answers, packBatch, type WorkerSetup } from './messages.ts';
 
 export interface ThreadOptions {
-  workerFile: string;
+  /** The built worker, unless a test gives another. */
+  workerFile?: string;
   /** For a small page. Each megabyte adds a fifth. */
   pageMs: number;
   heapMb: number;
@@ -45,7 +47,8 @@ export class Thread {
     private readonly options: ThreadOptions,
     events: ThreadEvents,
   ) {
-    this.#worker = new Worker(options.workerFile, {
+    const file = options.workerFile ?? createRequire(import.meta.url).resolve('#dist/extract-worker.js');
+    this.#worker = new Worker(file, {
       workerData: { context, progress: this.#progress } satisfies WorkerSetup,
       resourceLimits: { maxOldGenerationSizeMb: options.heapMb, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
       // Some flags of a host program, such as --input-type, would keep the thread from starting.
@@ -87,6 +90,7 @@ export class Thread {
   }
 
   async stop(outcome: Outcome): Promise<void> {
+    this.#causeOfEnd ??= outcome;
     for (const job of this.#jobs.splice(0)) job.settle(outcome);
     await this.#worker.terminate();
   }

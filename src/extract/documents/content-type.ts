@@ -19,6 +19,8 @@ const BINARY_TYPE =
 /** What servers say when they don't know. */
 const VAGUE_TYPE = /^text\/plain$|octet-stream$|download$|unknown$|^application\/(?:binary|x-httpd-php)$/;
 const FEED_ROOT = /^(?:rss|feed|rdf:RDF|urlset|sitemapindex)$/;
+const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
+const JSON_END = /[\]}]\s*$/;
 const HTML_ROOT = /^(?:html|head|body|title|meta|link|script|style|iframe|h[1-6]|div|font|table|ul|a|b|br|p|span)$/i;
 
 /** The `Content-Type` header. Of several values the last valid one counts, as in the Fetch standard. */
@@ -82,8 +84,9 @@ export function kindOf(bytes: Buffer, label: Label, contentType: string): BodyKi
   const opening = openingOf(bytes);
   const root = rootNameOf(opening);
   if (FEED_ROOT.test(root)) return 'xml';
-  if (kind === 'html') return kind;
   if (kind === 'xml') return root.toLowerCase() === 'html' ? 'html' : kind;
+  if (JSON_START.test(opening) && JSON_END.test(bytes.subarray(-16).toString('latin1'))) return 'json';
+  if (kind === 'html') return kind;
   if (kind === 'text' && !VAGUE_TYPE.test(contentType)) return kind;
   if (HTML_ROOT.test(root)) return 'html';
   if (opening.trimStart().startsWith('<?xml')) return 'xml';

@@ -27,7 +27,7 @@ class BoundedHandler extends DomHandler {
   }
 
   override ontext(text: string): void {
-    super.ontext(this.tagStack.at(-1)?.type === 'cdata' ? text : decoded(text));
+    super.ontext(this.lastNode?.parent?.type === 'cdata' ? text : decoded(text));
   }
 
   protected override addNode(node: Parameters<DomHandler['addNode']>[0]): void {

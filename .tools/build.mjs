@@ -9,7 +9,16 @@ import { build } from 'esbuild';
 const ENTRIES = { crawl: 'src/cli/main.ts', index: 'src/index.ts', 'extract-worker': 'src/workers/worker.ts' };
 
 /** Every command needs these, and finding and loading their many small files would take most of its start. */
-const BUNDLED = ['commander', 'fastest-levenshtein', 're2js', 'yaml'];
+const BUNDLED = [
+  'commander',
+  'css-select',
+  'css-what',
+  'domhandler',
+  'fastest-levenshtein',
+  'ipaddr.js',
+  're2js',
+  'yaml',
+];
 
 const readJson = (file, reviver) => JSON.parse(fs.readFileSync(file, 'utf8'), reviver);
 

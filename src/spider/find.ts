@@ -51,7 +51,7 @@ async function search(folder: string, sites: Set<string>): Promise<string[]> {
   for (const { name } of entries) {
     const file = path.join(folder, name);
     if (name.startsWith('.') || !SPIDER_EXTENSION.test(name) || !statOf(file)?.isFile()) continue;
-    const text = await readSpiderText(file).catch(() => undefined);
+    const text = (await readSpiderText(file).catch(() => undefined))?.text;
     // JSON that cannot be read is most likely a large output. YAML gets its error.
     if (text === undefined ? /\.json$/i.test(name) : !looksLikeSpider(text)) continue;
     found.push(file);

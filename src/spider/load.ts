@@ -8,7 +8,7 @@ import { compilePlan, type Plan } from './compile.ts';
 import { type Diagnostic, isError, SpiderError, toDiagnostics } from './diagnostics.ts';
 import { applyOverrides } from './overrides.ts';
 import { LARGEST_SPIDER, readSpiderText, TOO_LARGE } from './read.ts';
-import { mistake, nodeOf } from './source.ts';
+import { type Finding, mistake, nodeOf } from './source.ts';
 import { type Parsed, parseYaml } from './yaml/parse.ts';
 
 export { type Diagnostic, formatDiagnostic, SpiderError } from './diagnostics.ts';
@@ -78,21 +78,21 @@ async function inspect(
   return { diagnostics, valid: { loaded, plan, touches } };
 }
 
-function inspectText(written: string, file: string, options: LoadOptions): Promise<Inspection> {
+function inspectText(written: string, file: string, options: LoadOptions, warnings: Finding[] = []) {
   const text = written.replace(/^\ufeff/, '');
   const dir = path.dirname(path.resolve(options.cwd ?? '.', file));
-  return inspect(parseWithOverrides(text, options.set), { file, dir, text }, options);
+  const { root, findings } = parseWithOverrides(text, options.set);
+  return inspect({ root, findings: [...warnings, ...findings] }, { file, dir, text }, options);
 }
 
-export async function inspectSpider(file: string, options: LoadOptions = {}): Promise<Inspection> {
-  let text: string;
-  try {
-    text = await readSpiderText(path.resolve(options.cwd ?? '.', file));
-  } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    return { diagnostics: toDiagnostics(refusal(error.message).findings, file, '') };
-  }
-  return inspectText(text, file, options);
+export function inspectSpider(file: string, options: LoadOptions = {}): Promise<Inspection> {
+  return readSpiderText(path.resolve(options.cwd ?? '.', file)).then(
+    ({ text, warnings }) => inspectText(text, file, options, warnings),
+    (error: unknown) => {
+      if (!(error instanceof UsageError)) throw error;
+      return { diagnostics: toDiagnostics(refusal(error.message).findings, file, '') };
+    },
+  );
 }
 
 function loadedOf({ valid, diagnostics }: Inspection): LoadedSpider {

@@ -3,7 +3,8 @@ import path from 'node:path';
 import { codeOf, messageOf, UsageError } from '../language/errors.ts';
 import { didYouMean } from '../language/suggest.ts';
 import { formatSize } from '../language/units.ts';
-import { decodeUserFile } from '../language/user-file.ts';
+import { decodeUserFile, userFileEncoding } from '../language/user-file.ts';
+import type { Finding } from './source.ts';
 
 export const LARGEST_SPIDER = 4 * 2 ** 20;
 export const TOO_LARGE = `a spider can be at most ${formatSize(LARGEST_SPIDER)}; keep a long list of URLs in a file, with \`start_urls: { file: urls.txt }\``;
@@ -33,8 +34,15 @@ function readBytes(file: string): Buffer {
   }
 }
 
+/** Nothing in a file tells one legacy code page from another, so the guess is shown. */
+function guessedEncoding(text: string): Finding {
+  const start = text.search(/\P{ASCII}/u);
+  const message = `this file is not UTF-8, and was read as windows-1252; if \`${text[start]}\` is wrong here, save it as UTF-8`;
+  return { severity: 'warning', code: 'syntax', message, origin: { start, end: start + 1 } };
+}
+
 /** The text of a spider file. Throws a UsageError that says why there is none. */
-export async function readSpiderText(file: string): Promise<string> {
+export async function readSpiderText(file: string): Promise<{ text: string; warnings: Finding[] }> {
   let bytes: Buffer;
   try {
     bytes = readBytes(file);
@@ -45,5 +53,6 @@ export async function readSpiderText(file: string): Promise<string> {
     throw new UsageError(`cannot be read: ${code === 'EACCES' ? 'permission denied' : messageOf(error)}`);
   }
   if (bytes.length > LARGEST_SPIDER) throw new UsageError(TOO_LARGE);
-  return decodeUserFile(bytes);
+  const text = await decodeUserFile(bytes);
+  return { text, warnings: userFileEncoding(bytes) === 'windows-1252' ? [guessedEncoding(text)] : [] };
 }

@@ -65,7 +65,7 @@ class Conformer {
     }
     const value = readScalar(node, forms);
     if (value === undefined || typeof value === 'boolean') return value;
-    return this.#slip(slipInScalar(node, spot.role), node, { anyOf: forms }, spot) ?? value;
+    return this.#slip(slipInScalar(node, spot.role, forms), node, { anyOf: forms }, spot) ?? value;
   }
 
   /** Gives a stand-in if the slip is an error. */

@@ -1,3 +1,4 @@
+import { nearest } from '../../language/suggest.ts';
 import type { Finding, ListNode, ScalarNode } from '../source.ts';
 import { quoteIt } from '../yaml/syntax-slips.ts';
 import { resolve, type Schema } from './schema.ts';
@@ -20,6 +21,7 @@ const ROLES = new Map<string, Role>(
 /** Attributes that are not also the names of elements. */
 const ATTRIBUTE =
   /^(?:[\w:-]+[~|^$*]?=.*|(?:data|aria)-[\w-]+|href|src|srcset|alt|rel|role|class|datetime|item(?:prop|scope|type))$/;
+const TRUTHS = new Map(Object.entries({ all: 'true', always: 'true', none: 'false', never: 'false' }));
 const CHARACTER_CLASS = /^\[\^?(?:\w-\w)+\]$/;
 
 /** `isKnown` is false for a key that the author named, such as a header. */
@@ -30,7 +32,7 @@ export function roleOf(key: string, schema: Schema, isKnown: boolean): Role {
 
 const error = (message: string): Slip => ({ severity: 'error', message });
 
-export function slipInScalar({ value, written = '', cutOff }: ScalarNode, role: Role): Slip {
+export function slipInScalar({ value, written = '', cutOff }: ScalarNode, role: Role, forms: Schema[]): Slip {
   if (role === 'prose') return undefined;
   const isPattern = role === 'selector' || role === 'regex';
   if (cutOff && (value === null || typeof value === 'string')) {
@@ -39,6 +41,14 @@ export function slipInScalar({ value, written = '', cutOff }: ScalarNode, role: 
     return { severity: isPattern ? 'error' : 'warning', message };
   }
   if (typeof value !== 'string') return undefined;
+  if (role === 'selector' && forms.some(({ type }) => type === 'boolean') && written === value) {
+    const meant = TRUTHS.get(value) ?? nearest(value, ['true', 'false']);
+    if (meant) return error(`\`${value}\` would be read as a selector; did you mean \`${meant}\`?`);
+  }
+  if (/^[^'"|>]/.test(written) && /\n *(- |https?:)/.test(written))
+    return error('YAML joins these lines into one text; start each entry of a list with `- `, all in the same column');
+  if (role === 'regex' && /^[|>]/.test(written) && value.endsWith('\n'))
+    return error(`\`${written[0]}\` leaves a line break at the end of this regex; write \`${written[0]}-\``);
   if (/^[“”„‘’].*[“”‘’]$/.test(written) || (role === 'selector' && /=[“”„‘’]/.test(value)))
     return error(
       'these are typographic quotes, which YAML and selectors read as letters; type straight ones (\' or ")',

@@ -11,7 +11,7 @@ export interface Schema {
   allOf?: [Schema];
   anyOf?: Schema[];
   title?: string;
-  description?: string;
+  default?: Json;
   examples?: Json[];
   type?: string | string[];
   const?: Json;

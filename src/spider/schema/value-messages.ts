@@ -1,6 +1,6 @@
 import { stringifyJson } from '../../language/json.ts';
 import { toList } from '../../language/place.ts';
-import { didYouMean } from '../../language/suggest.ts';
+import { nearest } from '../../language/suggest.ts';
 import type { ScalarNode, SourceNode } from '../source.ts';
 import { quoteIt } from '../yaml/syntax-slips.ts';
 import { hasTypeOf } from './scalars.ts';
@@ -22,6 +22,16 @@ const NOUNS: Record<string, string[]> = {
   boolean: ['`true`', '`false`'],
   null: ['`null`'],
   array: ['a list'],
+};
+
+const SYNONYMS: Record<string, string[]> = {
+  number: ['float', 'double', 'decimal'],
+  string: ['text'],
+  date: ['datetime', 'timestamp'],
+  trim: ['strip'],
+  none: ['off', 'no', 'unlimited'],
+  jsonl: ['ndjson', 'jsonlines', 'jl'],
+  markdown: ['md'],
 };
 
 export const ticked = (name: unknown): string => `\`${name}\``;
@@ -83,11 +93,18 @@ function explainScalar(name: string, { value, cutOff }: ScalarNode, forms: reado
   return form.pattern && `${name} ${namePattern(form.pattern)}`;
 }
 
+function meantWord(text: string, words: string[]): string | undefined {
+  const synonym = words.find((word) => SYNONYMS[word]?.includes(text));
+  return synonym ?? nearest(text, words) ?? words.find((word) => word.startsWith(text));
+}
+
 function hintFor(node: SourceNode, forms: readonly Schema[], schema: Schema): string {
   const takesText = forms.some((form) => takes(form, 'string'));
   if (node.kind === 'list' && takesText && node.written && !node.written.includes(', '))
     return `; YAML reads \`[\` as the start of a list, so if this is text, ${quoteIt(node.written)}`;
-  if (node.kind === 'list' && forms.some((form) => takes(form, 'object'))) return '; write its keys without `- `';
+  if (node.kind === 'list' && forms.some(({ title }) => title === 'Operators')) return '; write `{ in: [...] }`';
+  if (node.kind === 'list' && !node.written && forms.some((form) => takes(form, 'object')))
+    return '; write its keys without `- `';
   if (node.kind === 'map' && takesText) return '; if this is text that has `: ` or `{` in it, put it in quotes';
   const text = node.kind === 'scalar' && typeof node.value === 'string' ? node.value : '';
   if (text.includes('{{')) return '; templates are not filled in here, but `--set` can change any key';
@@ -99,15 +116,12 @@ function hintFor(node: SourceNode, forms: readonly Schema[], schema: Schema): st
   const unit = forms.map((form) => UNITS[form.title ?? '']).find(Boolean);
   if (unit && unit.suffix !== '%') return `; write one number and one of the units ${unit.units}`;
   const words = forms.flatMap((form) => (form.type === 'boolean' ? [true, false] : wordsOf(form))).map(String);
-  const near =
-    text &&
-    (didYouMean(text, words) ||
-      didYouMean(
-        text,
-        words.filter((word) => word.startsWith(text)),
-      ));
-  const example = schema.examples?.[0] ?? formsOf(schema).find(({ examples }) => examples)?.examples?.[0];
-  return near || (example === undefined || words.length > 2 ? '' : `; for example \`${stringifyJson(example)}\``);
+  const meant = text && meantWord(text.toLowerCase(), words);
+  if (meant) return `; did you mean ${ticked(meant)}?`;
+  const example = [schema, ...forms].find(({ examples }) => examples)?.examples?.[0] ?? schema.default;
+  return example === undefined || words.length > 2 || typeof example === 'boolean'
+    ? ''
+    : `; for example \`${stringifyJson(example)}\``;
 }
 
 /** Why a value has none of the forms that its schema allows. `name` is how to speak of it. */

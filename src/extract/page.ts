@@ -38,15 +38,16 @@ function unfitReason({ rowUse, use }: CompiledRule, { body }: Reading, refreshes
 
 function readRows(rule: CompiledRule, scopes: readonly Match[], leads: Leads, reading: Reading): Row[] {
   const { tracer } = reading;
+  const carried = (rule.receivesCarry && reading.page.request.row) || {};
   reading.budget.spendValues(scopes.length);
   const rows = scopes.map((scope, index) => {
     if (tracer) tracer.row = index;
     reading.missing = undefined;
     const row: Row = { item: rule.scrape?.read(scope, reading) ?? {} };
     if (reading.missing !== undefined) row.missing = reading.missing;
-    reading.objects.push(row.item);
+    reading.objects.push(carried, row.item);
     const carry = leads.followRow(rule.rowFollowers, scope, !rule.each);
-    reading.objects.pop();
+    reading.objects.length = 0;
     if (carry) row.carry = carry;
     for (const field of rule.padding) if (!Object.hasOwn(row.item, field)) row.item[field] = null;
     return row;
@@ -84,7 +85,6 @@ export function readPage(rule: CompiledRule, checks: PageChecks, reading: Readin
 
   const unfit = unfitReason(rule, reading, result.refresh !== undefined);
   if (unfit && rule.givesRows) result.dropped = { [unfit]: 1 };
-  if (rule.receivesCarry && request.row) reading.objects.push(request.row);
   const scopes = unfit ? [] : (rule.each?.(reading) ?? [body]);
   const content: Json[] = [];
   if (rule.pager) reading.content = content;

@@ -53,6 +53,13 @@ function transformStage(transforms: NonNullable<FieldOptions['transform']>, path
   };
 }
 
+/** By the field's locale and time zone, or else the spider's. */
+export function compileFieldType(type: Exclude<ValueType, 'url'>, options: FieldOptions, place: Place) {
+  const { spider } = place.context;
+  const { locale = spider.locale, timezone = spider.timezone, format } = options;
+  return compileType({ type, locale, timezone, format }, place);
+}
+
 async function compileConversion(type: ValueType, options: FieldOptions, path: string, place: Place) {
   if (type === 'url') {
     return (value: Json, { body, budget }: Reading) => {
@@ -61,9 +68,7 @@ async function compileConversion(type: ValueType, options: FieldOptions, path: s
       return url;
     };
   }
-  const { spider } = place.context;
-  const { locale = spider.locale, timezone = spider.timezone, format } = options;
-  const convert = await compileType({ type, locale, timezone, format }, place);
+  const convert = await compileFieldType(type, options, place);
   return (value: Json, reading: Reading) =>
     convert(value, {
       guessed() {

@@ -37,6 +37,11 @@ export function checkConflicts(options: FieldOptions, place: Place): void {
   if (options.required) refuse('required', ['default'], 'a field with a default is never missing');
   needs('variable', has('json'), '`json`; `json: $` takes the whole value');
   needs('format', options.type === 'date', '`type: date`');
-  needs('timezone', options.type === 'date', '`type: date`');
-  needs('locale', ['number', 'integer', 'date'].includes(options.type ?? ''), 'a `type` of number, integer or date');
+  const isDate = options.type === 'date' || options.article === 'published';
+  needs('timezone', isDate, '`type: date`');
+  needs(
+    'locale',
+    isDate || options.type === 'number' || options.type === 'integer',
+    'a `type` of number, integer or date',
+  );
 }

@@ -6,6 +6,7 @@ import type { FieldOptions } from '../../language/spider.generated.ts';
 import { compileValueTemplate } from '../../language/template.ts';
 import type { PageBody } from '../documents/body.ts';
 import { textOf } from '../documents/text.ts';
+import { compileFieldType } from './clean-up.ts';
 import { type FieldContext, type Find, NOTHING } from './find.ts';
 import { oncePerPage, type Reading } from './reading.ts';
 
@@ -88,5 +89,8 @@ export async function compilePageSources(options: FieldOptions, context: FieldCo
   }
   if (article === undefined) return [];
   const { articleOf } = await import('../readers/article.ts');
-  return [listSource((body) => toList(articleOf(body)[article] || undefined), `article ${article}`, path)];
+  const date =
+    article === 'published' ? await compileFieldType('date', { ...options, format: undefined }, place) : undefined;
+  const readDate = date && ((text: Json) => date(text, { guessed() {} }) as string | undefined);
+  return [listSource((body) => toList(articleOf(body, readDate)[article] || undefined), `article ${article}`, path)];
 }

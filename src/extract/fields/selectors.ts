@@ -24,6 +24,8 @@ function missed(selector: string, searched: boolean, { path }: FieldContext, rea
   return NOTHING;
 }
 
+const LOOKS_LIKE_XPATH = /^\.$|(?:^|\/)(?:@|text\(\))/;
+
 const ownText: Find = (match) => (isNode(match) && isElement(match) ? [ownTextOf(match)] : NOTHING);
 
 export function cssStage(selector: string, options: FieldOptions, context: FieldContext, place: Place): Find {
@@ -31,6 +33,13 @@ export function cssStage(selector: string, options: FieldOptions, context: Field
   if (dialect !== 'css') {
     const name = dialect === 'json' ? 'JSONPath' : 'XPath';
     place.error('selector', `this is ${name}, not CSS; put it under \`${dialect}\``);
+    return () => NOTHING;
+  }
+  if (LOOKS_LIKE_XPATH.test(selector.replace(/'[^']*'|"[^"]*"|\[[^[\]]*\]/g, ''))) {
+    place.error(
+      'selector',
+      'this is read as CSS; XPath starts with `/` or `./`, as in `./@href`, and the row is `:scope`',
+    );
     return () => NOTHING;
   }
   const css = compileCss(selector, place);

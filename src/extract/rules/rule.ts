@@ -35,7 +35,8 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
   const { source, place, givesRows } = outline;
   const carriers = all.filter((other) => carriedOnFrom(other).includes(outline));
   const [rowUse, use] = [unused(), unused()];
-  const onPage = { path: '', inRow: false, item: fieldNamesOfRules(carriers), use };
+  // Fields do not see a carried row: rows that share this page would all get the values of the first.
+  const onPage = { path: '', inRow: false, item: [], use };
   const inRow = source.each !== undefined;
 
   const each =

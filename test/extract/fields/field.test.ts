@@ -60,6 +60,11 @@ test('the locale and time zone of the spider apply unless the field has its own'
   expect(items).toEqual([{ a: 1299, b: 1.299, at: '2026-03-04T09:30:00.000Z' }]);
 });
 
+test("an article's date is read in the field's time zone", async () => {
+  const page = '<meta property="article:published_time" content="2026-03-04 10:30"><p>Text';
+  expect(await fieldOf({ article: 'published', timezone: 'Europe/Berlin' }, page)).toBe('2026-03-04T09:30:00.000Z');
+});
+
 describe('rows', () => {
   test('a JSON string of HTML is read with `as`, CSS and XPath', async () => {
     const scrape = {
@@ -145,6 +150,7 @@ test.each([
   [{ css: 'a', type: 'number', fields: { b: 'b' } }, 'x.type: `type` cannot be used with `fields`'],
   [{ css: 'a', format: 'YYYY' }, 'x.format: `format` needs `type: date`'],
   [{ variable: 'a' }, 'x.variable: `variable` needs `json`'],
+  ['a/@href', 'x: this is read as CSS'],
   [{ css: '$.a' }, 'x.css: this is JSONPath, not CSS'],
   [['a', '(//b)[1]'], 'x.1: `//` searches the whole page, not this row; did you mean `(.//b)[1]`?'],
   [{ value: '{{ item.later }}' }, 'x.value: unknown field `later`'],

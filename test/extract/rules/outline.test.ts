@@ -38,7 +38,7 @@ test('a carried row has the fields of every hop', async () => {
   const plan = await planOf([
     { name: 'list', each: 'li', scrape: { name: 'b' }, follow: carry('detail') },
     { name: 'detail', scrape: { price: 'b', name: 'h1' }, follow: carry('maker') },
-    { name: 'maker', scrape: { city: 'b', of: { value: '{{ item.price }}' } }, follow: carry('detail') },
+    { name: 'maker', scrape: { city: 'b', of: 'i' }, follow: carry('detail') },
   ]);
   expect(outlines(plan)).toEqual(['list,detail,maker: name,price,city,of']);
   expect(plan.rules.map(({ receivesCarry }) => receivesCarry)).toEqual([false, true, true]);

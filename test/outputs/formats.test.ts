@@ -26,6 +26,7 @@ describe('appending', () => {
     ['o.jsonl', '[\n{"a":1}\n]\n', 'it holds a JSON array'],
     ['o.jsonl', 'name,price\n', 'its first line is not a JSON object'],
     ['o.jsonl', '{"a":1}\n{"a":', 'its last line is cut off'],
+    ['o.jsonl', '{"a":"é"}\n', 'it is not in UTF-8 or UTF-16'],
     ['o.jsonl.gz', '{"a":1}\n', 'it is not a gzip file'],
     ['o.json', '{"a":1}\n', 'it does not hold a JSON array'],
     ['o.json', '[{"a":1},', 'its JSON array has no closing `]`'],
@@ -36,10 +37,19 @@ describe('appending', () => {
     ['o.rss', '<feed/>', 'it is not an RSS 2.0 feed'],
     ['o.rss', '<rss><channel><item><title>a', 'it is cut off'],
   ])('refuses %s that holds %j', async (file, old, cause) => {
-    const scratch = bench({ file, mode: 'append' }, { files: { [file]: old } });
+    const scratch = bench({ file, mode: 'append' }, { files: { [file]: Buffer.from(old, 'latin1') } });
     await expect(scratch.run([{ name: 'x' }])).rejects.toThrow(`cannot append to ${file}: ${cause}`);
-    expect([scratch.read(file), fs.readdirSync(scratch.dir)]).toEqual([old, [file]]);
+    expect([fs.readFileSync(scratch.at(file), 'latin1'), fs.readdirSync(scratch.dir)]).toEqual([old, [file]]);
   });
+});
+
+test('a file larger than what is read of it is appended to, wherever a character is cut', async () => {
+  for (const padding of ['', 'x', 'xx', 'xxx']) {
+    const old = `[{"name":"${padding}${'😀'.repeat(300_000)}"}]`;
+    const scratch = bench({ file: 'o.json', mode: 'append' }, { files: { 'o.json': old } });
+    await scratch.run([{ name: 'x' }]);
+    expect(JSON.parse(scratch.read('o.json'))).toEqual([...JSON.parse(old), { name: 'x' }]);
+  }
 });
 
 test('XML is valid whatever the names and characters', async () => {

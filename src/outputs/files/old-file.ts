@@ -93,6 +93,13 @@ export class OldFile {
     return new OldFile(source, ends, encoding, start, (await decoderFor(encoding)).decode(ends.last));
   }
 
+  /** Whether its start, at least, is what `encode` would give. */
+  get isUnicode(): boolean {
+    // The window may end inside a character.
+    const start = this.encode(this.byteOrderMark + this.head).subarray(0, WINDOW - 4);
+    return this.ends.first.subarray(0, WINDOW - 4).equals(start);
+  }
+
   async withCheckedEncoding(): Promise<OldFile> {
     if (this.encoding !== 'utf-8') return this;
     const strict = new TextDecoder('utf-8', { fatal: true });
@@ -128,6 +135,7 @@ export class OldFile {
 }
 
 export function inEncodingOf(old: OldFile, encoder: Encoder): Encoder {
+  if (!old.isUnicode) throw new Unsuitable('it is not in UTF-8 or UTF-16');
   const encode = (chunk: Chunk) => (typeof chunk === 'string' ? old.encode(chunk) : chunk);
   return {
     head: encode(encoder.head),

@@ -91,6 +91,8 @@ export class Run {
       await this.parts.visitor.close();
       this.#attempt(() => this.#judge());
       await this.#feeds.deliver();
+      // An output that has closed can no longer tell what it wrote past its saved position.
+      this.#attempt(() => this.#ledger.commit());
       await this.#feeds.close(
         () => endingOf(this.#finalVerdict),
         () => this.#summary(this.#ledger.run),

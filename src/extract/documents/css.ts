@@ -40,16 +40,35 @@ function takeEnding(parts: Selector[]): Ending | undefined {
   return { attr };
 }
 
+/** css-what takes any one character for the start of a name, so it would accept `a@href`, `ul/li` and `. price`. */
+function checkCharacters(selector: string): void {
+  const bare = selector
+    .replace(/\\./gs, 'x')
+    .replace(
+      /\[(?:"[^"]*"|'[^']*'|[^\]"'])*\]|:i?contains\((?:"[^"]*"|'[^']*'|(?:[^()]|\([^()]*\))*)\)|::attr\([^)]*\)|\/\*.*?\*\//gs,
+      'x',
+    );
+  const stray = /[^\w\s\u00b0-\uffff.#:,<>+~*|()-]|[.#](?![\w\u00b0-\uffff-])/.exec(bare)?.[0];
+  if (stray === '.' || stray === '#') throw new Error(`a name must follow \`${stray}\``);
+  if (stray === '@') throw new Error('`@` is not understood; an attribute is read with `::attr(name)`');
+  if (stray === '/') throw new Error('`/` is not understood; an XPath starts with `/`, `./` or `(`');
+  if (stray === '[') throw new Error('a `[` or a quote inside it is not closed');
+  if (stray) throw new Error(`\`${stray}\` is not understood`);
+  if (/(?<!:[\w-]+)\(/.test(bare) || bare.split('(').length !== bare.split(')').length) {
+    throw new Error('its brackets are out of place');
+  }
+}
+
 function parseList(selector: string): Selector[][] {
   if (selector.length > LONGEST_SELECTOR) throw new Error(`it is longer than ${LONGEST_SELECTOR} characters`);
   if (selector.trim() === '') throw new Error('it is empty');
+  checkCharacters(selector);
   try {
     return parse(selector.trim());
   } catch (error) {
     const rest = /^Unmatched selector: (.*)/s.exec(messageOf(error))?.[1];
-    throw new Error(
-      rest ? `\`${rest}\` is not understood` : messageOf(error).replace(/^./, (first) => first.toLowerCase()),
-    );
+    const message = messageOf(error).replace(/^./, (first) => first.toLowerCase());
+    throw new Error(rest ? `\`${rest}\` is not understood` : message);
   }
 }
 

@@ -34,6 +34,7 @@ test.each([
   ['linearGradient, [viewBox="0 1"]', 's l'],
   ['li:contains("Two words")', 'c'],
   ['li:icontains(ONE)', 'a'],
+  [`b, .\\!a\\/b, [a="]'@"], :contains(it's (1) @), :contains(")")`, 'b'],
   ['li:has(> b), dt:has(+ dd i)', 'a f'],
   ['li:has(ul li)', 'c'],
   ['li:not(.x, :has(li))', 'd'],
@@ -94,7 +95,7 @@ test('long lists and deep pages are searched without blowing up', () => {
 
 test.each([
   ['', 'it is empty'],
-  ['a[href', 'attribute'],
+  ['a[href', 'is not closed'],
   ['a >', 'something must follow'],
   ['a:frist-child', 'did you mean `first-child`?'],
   ['li:first', 'use `:first-child`'],
@@ -107,7 +108,11 @@ test.each([
   ['li:nth-child(x)', 'takes a position'],
   ['p:contains', 'needs an argument'],
   ['a < b', 'the combinators are'],
-  ['a)b', '`)b` is not understood'],
+  ['a{b}', '`{` is not understood'],
+  ['a)b', 'brackets'],
+  ['. price', 'a name must follow `.`'],
+  ['a@href', '`::attr(name)`'],
+  ['ul/li', 'an XPath starts with'],
 ])('%j is an error', (selector, message) => {
   const place = placeOf();
   compileCss(selector, place);

@@ -6,9 +6,8 @@ description: One item for each page of a copy of the PostgreSQL manual that you 
 params:
   site: null # The URL of the folder that holds the manual's index.html.
 start_urls: ["{{ params.site }}/index.html"]
-rate_limit: none # For a server that is not yours, add --set rate_limit.requests=5 --set rate_limit.per=3s.
+rate_limit: none # Take this line out for a server that is not yours.
 rules:
-  # The manual's pages are all in one folder, so links with a slash in them lead out of it.
   - match: \.html$
     scrape:
       url: { page: url }
@@ -16,4 +15,5 @@ rules:
       headings: { css: h2, all: true }
       first_paragraph: p
       up: { css: "a[accesskey=u]", attr: href, type: url }
+    # The manual's pages are all in one folder, so links with a slash in them lead out of it.
     follow: "a[href]:not([href*='/'])"

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
-import { bench } from './harness.ts';
+import { bench, entriesOf } from './harness.ts';
 
 describe('appending', () => {
   test.each([
@@ -136,4 +136,12 @@ describe('WARC', () => {
       expect(bytes.toString('latin1').split('\x1f\x8b\x08\0\0\0\0\0')).toHaveLength(text.split('WARC/1.1').length);
     }
   });
+});
+
+test("a secret in the page's URL reaches neither a feed nor a file's name", async () => {
+  const journal = entriesOf([{ name: 'a' }]).map((entry) => ({ ...entry, url: 'https://site.example/?key=sesame' }));
+  const secrets = { key: 'sesame' };
+  const [feed, pages] = [bench('o.rss', { secrets }), bench({ folder: 'out', field: 'name' }, { secrets })];
+  for (const scratch of [feed, pages]) await scratch.feed(journal, { ending: 'finished' });
+  expect(feed.read('o.rss') + fs.readdirSync(pages.at('out'))).not.toContain('sesame');
 });

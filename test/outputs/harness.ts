@@ -29,12 +29,12 @@ export const settingOf = (stdout = new PassThrough(), warn = () => {}) => ({
 });
 
 /** One output in a scratch folder, driven as the engine drives it. */
-export function bench(entry, { files = {}, types = { name: 'string', price: 'number' } } = {}) {
+export function bench(entry, { files = {}, secrets = {}, types = { name: 'string', price: 'number' } } = {}) {
   const scratch = folder(files);
   const warnings = [];
   let runs = 0;
   const create = (id = `run-${runs}`) => {
-    const place = placeOf({ outputs: [entry] }, { cwd: scratch.dir, run: { id, date: '2026-03-04' } });
+    const place = placeOf({ outputs: [entry] }, { cwd: scratch.dir, secrets, run: { id, date: '2026-03-04' } });
     const [plan] = compileOutputs([shapeOf(types)], place);
     expect(problemsOf(place)).toEqual([]);
     return plan.create(settingOf(undefined, (message) => warnings.push(message)));

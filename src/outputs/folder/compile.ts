@@ -2,6 +2,7 @@ import { DEFAULTS } from '../../language/defaults.generated.ts';
 import { type Column, checkField } from '../../language/item.ts';
 import { writablePath } from '../../language/paths.ts';
 import type { Place } from '../../language/place.ts';
+import { SecretMask } from '../../language/secrets.ts';
 import type { FolderOutput } from '../../language/spider.generated.ts';
 import { compileTemplate, type Template } from '../../language/template.ts';
 import type { OutputPlan } from '../types.ts';
@@ -15,6 +16,8 @@ export interface FolderPlan {
   format: NonNullable<FolderOutput['format']>;
   /** One for each level of the name. Undefined if the name comes from the URL. */
   name: Template[] | undefined;
+  /** For the page's URL, which may hold a secret. */
+  conceal(text: string): string;
 }
 
 /** Only a slash that is written out makes a folder: one in a scraped value does not. */
@@ -36,6 +39,7 @@ export function compileFolder(entry: FolderOutput, name: string, columns: Column
     folder: writablePath(name, place.at('folder')) ?? '',
     label: name.endsWith('/') ? name : `${name}/`,
     spiderName: place.context.spider.name,
+    conceal: new SecretMask(place.context.secrets).conceal,
     field: entry.field,
     format: entry.format ?? DEFAULTS.folder_output.format,
     name: entry.name === undefined ? undefined : compileName(entry.name, fields, place.at('name')),

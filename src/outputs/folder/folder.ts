@@ -64,7 +64,8 @@ class Folder implements Output {
     fs.rmSync(this.#scratch, { force: true });
   }
 
-  #fileFor({ item, url }: ItemEntry): string {
+  #fileFor({ item, url: pageUrl }: ItemEntry): string {
+    const url = this.plan.conceal(pageUrl);
     const extension = EXTENSIONS[this.plan.format];
     const texts = this.plan.name?.map((level) => level.text({ item, page: { url } }));
     const last = texts?.pop() ?? '';

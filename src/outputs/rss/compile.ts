@@ -1,18 +1,20 @@
 import { DEFAULTS } from '../../language/defaults.generated.ts';
-import type { Column } from '../../language/item.ts';
+import type { Column, Item } from '../../language/item.ts';
 import type { Json, JsonObject } from '../../language/json.ts';
 import { type Place, toList } from '../../language/place.ts';
+import { SecretMask } from '../../language/secrets.ts';
 import type { RssOutput } from '../../language/spider.generated.ts';
 import { compileValueTemplate } from '../../language/template.ts';
 import { isXmlName } from '../formats/markup.ts';
-import type { ItemEntry } from '../types.ts';
 import { checkElements } from './check.ts';
 import { CHANNEL_ELEMENTS, ITEM_ELEMENTS, KNOWN_NAMESPACES } from './elements.ts';
 
 export interface FeedPlan {
   channel: JsonObject;
   /** The elements of an item's entry. */
-  item(entry: ItemEntry): JsonObject;
+  item(item: Item, pageUrl: string): JsonObject;
+  /** For the page's URL, which may hold a secret: feeds get published. */
+  conceal(text: string): string;
   namespaces: Record<string, string>;
   keep: number;
 }
@@ -66,10 +68,11 @@ export function compileFeed(entry: Omit<RssOutput, 'rss'>, columns: readonly Col
   const given = compileValueTemplate(channel, {}, place.at('channel')).value() as JsonObject;
   return {
     channel: { title: name, link: siteOf(place) ?? null, description, ...given },
-    item: ({ item, url }) => ({
+    item: (item, url) => ({
       ...Object.fromEntries(defaults.map(([element, field]): [string, Json] => [element, item[field] ?? null])),
       ...(template.value({ item, page: { url } }) as JsonObject),
     }),
+    conceal: new SecretMask(place.context.secrets).conceal,
     namespaces,
     keep: entry.keep ?? DEFAULTS.rss_output.keep,
   };

@@ -43,8 +43,9 @@ class FeedEncoder implements Encoder {
   add(entries: readonly JournalEntry[]): string {
     const isTaken = (guid: string) => this.#entries.get(guid)?.isOwn ?? false;
     for (const entry of itemsOf(entries)) {
-      const { elements, guid, link, time } = completeEntry(this.plan.item(entry), entry.url, isTaken);
-      const xml = `<item>\n${indented(this.#writer.lines(elements, ITEM_ELEMENTS, entry.url), 3)}    </item>`;
+      const url = this.plan.conceal(entry.url);
+      const { elements, guid, link, time } = completeEntry(this.plan.item(entry.item, url), url, isTaken);
+      const xml = `<item>\n${indented(this.#writer.lines(elements, ITEM_ELEMENTS, url), 3)}    </item>`;
       const earlier = this.#entries.get(guid);
       if (earlier?.isOwn) this.#repeated++;
       this.#entries.set(guid, {

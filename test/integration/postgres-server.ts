@@ -1,11 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import fs from 'node:fs';
-import net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
 import pg from 'pg';
 import { afterAll, beforeAll } from 'vitest';
+import { freePort } from '../support/servers.ts';
 
 export const PASSWORD = 'p@ss:w/rd é';
 
@@ -56,10 +55,7 @@ export function usePostgres() {
       '--no-locale',
       '--no-sync',
     );
-    const probe = net.createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    port = probe.address().port;
-    await once(probe.close(), 'close');
+    port = await freePort();
     start();
   });
   afterAll(() => {

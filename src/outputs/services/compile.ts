@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { unescape as percentDecode } from 'node:querystring';
+import { basicAuthorization, credentialsOf } from '../../fetch/credentials.ts';
 import { DEFAULTS } from '../../language/defaults.generated.ts';
 import type { Column } from '../../language/item.ts';
 import type { JsonObject } from '../../language/json.ts';
@@ -66,8 +66,8 @@ function compileEndpoint(service: string, source: string, place: Place): { endpo
     if (text !== undefined) place.error('url', 'this must be a whole URL that starts with http:// or https://');
     return { server: touch(service, undefined, place) };
   }
-  const credentials = Buffer.from(`${percentDecode(url.username)}:${percentDecode(url.password)}`).toString('base64');
-  const headers: Record<string, string> = url.username || url.password ? { authorization: `Basic ${credentials}` } : {};
+  const credentials = credentialsOf(url);
+  const headers: Record<string, string> = credentials ? { authorization: basicAuthorization(credentials) } : {};
   return {
     endpoint: { url: url.origin + url.pathname + url.search, headers },
     server: touch(service, url.origin, place),
@@ -90,7 +90,7 @@ function sqlitePlan(target: SqliteTarget): ServicePlan {
 export function sqliteFileOutput(file: string, columns: Column[], context: SpiderContext, overwrite: boolean) {
   const { name } = context.spider;
   const target = targetOf(`table ${name} in ${path.relative(context.cwd, file)}`, {}, context);
-  return { ...sqlitePlan({ ...target, name, columns, key: [], file, overwrite }), overwrites: overwrite };
+  return sqlitePlan({ ...target, name, columns, key: [], file, overwrite });
 }
 
 function compileSqlite(entry: SqliteOutput, columns: Column[], place: Place): ServicePlan {

@@ -1,5 +1,6 @@
+import { retryAfterMs } from '../../fetch/retry-after.ts';
 import { createServiceClient } from '../../fetch/service.ts';
-import { CrawlError } from '../../language/errors.ts';
+import { CrawlError, PageError } from '../../language/errors.ts';
 import { printable } from '../../language/terminal.ts';
 import type { OutputSetting } from '../types.ts';
 import { ANSWER_TIMEOUT_MS, Transient } from './retry.ts';
@@ -25,9 +26,10 @@ export function refusedWith({ status, text }: Answer): CrawlError {
   return new CrawlError(`the server answered ${status}${detail}`);
 }
 
-function retryAfterMs(header: string | string[] | undefined): number {
-  const text = String(header ?? '').trim();
-  return /^\d+$/.test(text) ? Number(text) * 1000 : Math.max(0, Date.parse(text) - Date.now()) || 0;
+/** A spider's `tls` is for the sites that it crawls, so the hint about it would mislead here. */
+function rethrow(error: unknown): never {
+  if (!(error instanceof PageError && error.reason === 'tls')) throw error;
+  throw new CrawlError(error.message.replace('under `tls.ca`', 'in NODE_EXTRA_CA_CERTS'));
 }
 
 /** A client for one server. `send` is one attempt, and throws a Transient for a status that may pass. */
@@ -35,10 +37,12 @@ export function openEndpoint(endpoint: HttpEndpoint, { allowPrivateNetwork, sign
   const client = createServiceClient(endpoint.url, { allowPrivateNetwork, signal, timeoutMs: ANSWER_TIMEOUT_MS });
   return {
     async send(method: string, url: string, headers: Record<string, string> = {}, body?: string): Promise<Answer> {
-      const response = await client.request({ url, method, headers: { ...endpoint.headers, ...headers }, body });
+      const response = await client
+        .request({ url, method, headers: { ...endpoint.headers, ...headers }, body })
+        .catch(rethrow);
       const answer = { status: response.status, text: response.text };
       if (!isPassing(answer.status)) return answer;
-      throw new Transient(refusedWith(answer).message, retryAfterMs(response.headers['retry-after']));
+      throw new Transient(refusedWith(answer).message, retryAfterMs(response.headers, Date.now()));
     },
     close: () => client.close(),
   };

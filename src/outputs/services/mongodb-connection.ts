@@ -6,6 +6,7 @@ import { printable } from '../../language/terminal.ts';
 import type { OutputSetting } from '../types.ts';
 import { formatHost, MONGODB_URL, parseHost } from './connection-url.ts';
 import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, Transient } from './retry.ts';
+import { openSocket } from './socket.ts';
 import type { ConnectionUrl, HostPort } from './targets.ts';
 
 type Resolver = Pick<typeof dns, 'resolveSrv' | 'resolveTxt'>;
@@ -80,11 +81,10 @@ export class MongodbConnection {
   async #greet(server: HostPort, named: string, { replicaSet, ...options }: ConnectionUrl['options']) {
     this.drop();
     const { user: username, password, database } = this.url;
+    const timeout = Number(options.connectTimeoutMS) || CONNECT_TIMEOUT_MS;
     const guard = serviceGuard(named, this.setting);
     // `lookup` is not asked about a bare address, and the driver would be slow to report a refused connection.
-    (await guard.connect(server.port, server.host)).destroy();
-    this.setting.signal.throwIfAborted();
-    const timeout = Number(options.connectTimeoutMS) || CONNECT_TIMEOUT_MS;
+    (await openSocket(guard, server, timeout, this.setting.signal)).destroy();
     const query = new URLSearchParams({ ...options, directConnection: 'true' });
     const settings: MongoClientOptions = {
       lookup: guard.lookup,

@@ -4,6 +4,7 @@ import { serviceGuard } from '../../fetch/service.ts';
 import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
 import type { OutputSetting } from '../types.ts';
 import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, retrying, Transient } from './retry.ts';
+import { openSocket } from './socket.ts';
 import type { ConnectionUrl } from './targets.ts';
 
 export type Query = <Row extends unknown[]>(text: string, values?: unknown[]) => Promise<Row[]>;
@@ -83,9 +84,9 @@ export class PostgresConnection {
     const [{ host, port }] = hosts;
     const user = options.user ?? this.url.user;
     const password = options.password ?? this.url.password;
-    const socket = await serviceGuard(host, this.setting).connect(port);
+    const timeoutMs = Number(options.connect_timeout) * 1000 || CONNECT_TIMEOUT_MS;
+    const socket = await openSocket(serviceGuard(host, this.setting), hosts[0], timeoutMs, this.setting.signal);
     this.#socket = socket;
-    this.setting.signal.throwIfAborted();
     // The driver wants to connect the socket itself, and then waits for this event.
     const stream = Object.assign(socket, { connect: () => process.nextTick(() => socket.emit('connect')) });
     // For whatever is left out or empty here, the driver would turn to PG* variables or ~/.pgpass.
@@ -98,7 +99,7 @@ export class PostgresConnection {
       client_encoding: 'utf8',
       sslnegotiation: 'postgres' as const,
       enableChannelBinding: options.channel_binding !== 'disable',
-      connectionTimeoutMillis: Number(options.connect_timeout) * 1000 || CONNECT_TIMEOUT_MS,
+      connectionTimeoutMillis: timeoutMs,
       query_timeout: ANSWER_TIMEOUT_MS * 4,
       keepAlive: true,
     };

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
+import { CrawlError, codeOf, messageOf, PageError } from '../../language/errors.ts';
 import { formatDuration } from '../../language/units.ts';
 
 const PAUSES_MS = [250, 750, 2000, 5000];
@@ -18,12 +18,12 @@ export class Transient extends Error {
   }
 }
 
-const NETWORK_CODE =
-  /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN|ETIMEOUT|ESERVFAIL|UND_ERR_(SOCKET|\w+_TIMEOUT))$/;
+/** What a driver reports when its connection breaks or DNS is slow. */
+const NETWORK_CODE = /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMED?OUT|E(HOST|NET)UNREACH|ESERVFAIL)$/;
 
 function mayPass(error: unknown): boolean {
-  if (error instanceof Transient || NETWORK_CODE.test(codeOf(error) ?? '')) return true;
-  return error instanceof Error && mayPass(error.cause);
+  if (error instanceof PageError) return error.retryable;
+  return error instanceof Transient || NETWORK_CODE.test(codeOf(error) ?? '');
 }
 
 /** Settles as `work` does, or rejects as soon as the signal is aborted. */

@@ -12,7 +12,7 @@ test.each([
 });
 
 test.each([
-  [new Error('failed', { cause: Object.assign(new Error(), { code: 'ECONNRESET' }) }), 3, 'failed (tried 3 times)'],
+  [Object.assign(new Error('failed'), { code: 'ECONNRESET' }), 3, 'failed (tried 3 times)'],
   [new Error('wrong password'), 1, 'wrong password'],
   [new Transient('busy', 3_600_000), 1, 'busy, and asks for a pause of 1h'],
 ])('%s is tried %i times', async (error, times, message) => {

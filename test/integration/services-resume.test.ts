@@ -14,7 +14,7 @@ const rowsOf = (n) => range(ROWS).map((row) => `${n}.${row}`);
 /** A crawl into every service, with no keys, so that an item which arrives twice shows. */
 async function crawlOf(pages) {
   const pageOf = (n) =>
-    `${rowsOf(n).map((id) => `<p>${id}</p>`)}${anchors([n + 1, n + 2].filter((to) => to < pages).map((to) => `/${to}`))}`;
+    `${rowsOf(n).map((id) => `<p>${id}</p>`)}${anchors([n + 1, n + 2, n + 3, n + 4].filter((to) => to < pages).map((to) => `/${to}`))}`;
   const site = await serve({
     '*': (request, response) => setTimeout(page(pageOf(Number(request.url.slice(1)))), 15, request, response),
   });

@@ -35,7 +35,7 @@ export function upserter(target: MongodbTarget): (entry: ItemEntry) => AnyBulkWr
     const $set = new Map(fields.map(([field, value]) => [field, convert(field, value)]));
     if (entry.json.length > LARGEST_DOCUMENT_BYTES / 16 && isTooLarge($set))
       throw new CrawlError('it is larger than 16MB');
-    const id = documentId(entry, target);
+    const id = new BSON.ObjectId(documentId(entry, target).slice(0, 24));
     const key = keyOf(entry.item, target.key);
     // `$eq` keeps a scraped `{"$ne": null}` a value.
     const conditions = key?.map((value, index) => {

@@ -1,3 +1,4 @@
+import { ObjectId } from 'mongodb';
 import { expect, test, vi } from 'vitest';
 import { MONGODB_URL, readConnectionUrl } from '../../../src/outputs/services/connection-url.ts';
 import { resolveSeedList } from '../../../src/outputs/services/mongodb-connection.ts';
@@ -9,7 +10,7 @@ import { mongodbStandIn } from './mongodb-stand-in.ts';
 vi.mock('node:timers/promises', () => ({ setTimeout: async () => {} }));
 
 const TYPES = { sku: 'unknown', n: 'unknown' };
-const ID = expect.stringMatching(/^[\da-f]{32}$/);
+const ID = expect.any(ObjectId);
 
 test('upserts by key into a dated collection', async () => {
   const server = await mongodbStandIn();

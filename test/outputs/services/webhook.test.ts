@@ -69,12 +69,12 @@ test('bounds the records in a batch, and sends the statistics of a stopped run',
 
 test('retries under one key, and waits as long as it is asked to', async () => {
   vi.mocked(sleep).mockClear();
-  const hook = await receiver(respond(429, { 'retry-after': '7' }), ({ socket }) => socket.destroy(), respond(503));
+  const hook = await receiver(({ socket }) => socket.destroy(), respond(429, { 'retry-after': '7' }), respond(503));
   await deliver(hook.entry, {}, numbered(3));
   const [first, ...later] = hook.posts();
   expect(later.slice(0, 3)).toEqual([first, first, first]);
   expect(later[3].key).not.toBe(first.key);
-  expect(vi.mocked(sleep).mock.calls.map(([ms]) => ms)).toEqual([7000, 750, 2000]);
+  expect(vi.mocked(sleep).mock.calls.map(([ms]) => ms)).toEqual([250, 7000, 2000]);
 });
 
 test.each([

@@ -35,7 +35,7 @@ async function buildSchemaCheck() {
 
 function buildProgram() {
   return build({
-    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, file]) => fs.existsSync(file))),
+    entryPoints: ENTRIES,
     outdir: 'dist',
     bundle: true,
     splitting: true,

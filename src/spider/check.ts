@@ -5,7 +5,7 @@ import { resolveParams } from './params.ts';
 import { conform } from './schema/conform.ts';
 import { withoutKnockOns } from './schema/knock-on.ts';
 import { isSpider, SPIDER_SCHEMA } from './schema/schema.ts';
-import { childOf, type Finding, mistake, originOf, type SourceNode } from './source.ts';
+import { childOf, type Finding, MOST_REPORTED, mistake, originOf, type SourceNode } from './source.ts';
 
 export interface Checked {
   findings: Finding[];
@@ -38,6 +38,7 @@ export async function checkSpider(
     return refuse(mistake('schema', message, version.origin));
   }
   const { value: spider, findings, damage, spellings } = conform(root);
+  if (damage.length > MOST_REPORTED) return { findings, touches: [] };
   if (!isSpider(spider)) {
     const instancePath = isSpider.errors?.[0]?.instancePath ?? '';
     const origin = originOf(root, instancePath.split('/').slice(1), 'value');

@@ -2,7 +2,7 @@ import { UsageError } from '../language/errors.ts';
 import type { ProblemCode } from '../language/place.ts';
 import { hidePasswords } from '../language/secrets.ts';
 import { type Paint, printable } from '../language/terminal.ts';
-import type { Finding } from './source.ts';
+import { type Finding, MOST_REPORTED } from './source.ts';
 
 export interface Diagnostic {
   file: string;
@@ -42,9 +42,11 @@ export function toDiagnostics(findings: readonly Finding[], file: string, text: 
   const startOf = ({ origin }: Finding) => (origin && 'start' in origin ? origin.start : -1);
   const lines = text.split(/(?<=\n|\r(?!\n))/);
   const unique = new Map<string, Diagnostic>();
+  const counts = { error: 0, warning: 0 };
   let [index, lineStart] = [0, 0];
   for (const finding of findings.toSorted((a, b) => startOf(a) - startOf(b))) {
     const { origin, severity, code } = finding;
+    if (counts[severity] > MOST_REPORTED) continue;
     const path = finding.path?.join('.') || undefined;
     const whence = origin ? ('argument' in origin ? origin.argument : undefined) : path;
     const said = hidePasswords(`${whence ? `${whence}: ` : ''}${finding.message}`.slice(0, 10 * LONGEST_MESSAGE));
@@ -60,7 +62,9 @@ export function toDiagnostics(findings: readonly Finding[], file: string, text: 
       Object.assign(diagnostic, { line: index + 1, column: from + 1, endColumn: to + 1, excerpt });
     }
     const key = `${startOf(finding)} ${message}`;
-    if (!unique.has(key)) unique.set(key, diagnostic);
+    if (unique.has(key)) continue;
+    if (++counts[severity] > MOST_REPORTED) diagnostic.message = `more ${severity}s follow, which are not shown`;
+    unique.set(key, diagnostic);
   }
   return [...unique.values()];
 }

@@ -35,6 +35,8 @@ export interface Finding extends Pick<Problem, 'severity' | 'code' | 'message'> 
   path?: KeyPath;
 }
 
+/** Errors, and warnings, for one file. */
+export const MOST_REPORTED = 200;
 export const MOST_NESTING = 100;
 export const TOO_DEEP = `lists and maps are nested more than ${MOST_NESTING} deep`;
 

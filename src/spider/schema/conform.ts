@@ -1,7 +1,15 @@
 import type { Json, JsonObject } from '../../language/json.ts';
 import type { KeyPath } from '../../language/place.ts';
 import { count } from '../../language/units.ts';
-import { type Finding, type ListNode, type MapNode, mistake, type Origin, type SourceNode } from '../source.ts';
+import {
+  type Finding,
+  type ListNode,
+  type MapNode,
+  MOST_REPORTED,
+  mistake,
+  type Origin,
+  type SourceNode,
+} from '../source.ts';
 import { explainUnknownKey, meantKey } from './key-messages.ts';
 import { type Role, roleOf, slipInList, slipInScalar } from './quiet-slips.ts';
 import { fits, readScalar } from './scalars.ts';
@@ -30,9 +38,6 @@ interface Spot {
   role?: Role;
 }
 
-/** Explaining is slow next to checking, and nobody reads more. */
-const MOST_FINDINGS = 200;
-
 function nameOf(path: KeyPath): string {
   const last = path.at(-1);
   if (last === undefined) return 'a spider';
@@ -44,6 +49,7 @@ class Conformer {
   readonly findings: Finding[] = [];
   readonly damage: Damage[] = [];
   readonly spellings = new Map<string, string>();
+  #errors = 0;
 
   read(node: SourceNode, schema: Schema, spot: Spot): Json {
     const forms = formsOf(schema);
@@ -75,8 +81,8 @@ class Conformer {
   }
 
   #report(explain: () => string, origin: Origin, path: KeyPath): void {
-    if (this.findings.length < MOST_FINDINGS || this.damage.length === 0)
-      this.findings.push({ ...mistake('schema', explain(), origin), path });
+    // Explaining is slow next to checking.
+    if (this.#errors++ <= MOST_REPORTED) this.findings.push({ ...mistake('schema', explain(), origin), path });
   }
 
   #replace(schema: Schema, path: KeyPath): Json {

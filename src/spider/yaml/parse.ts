@@ -9,6 +9,11 @@ export interface Parsed {
   findings: Finding[];
 }
 
+/** About 80,000 list entries. */
+const MOST_LEXEMES = 500_000;
+const TOO_MANY_LEXEMES =
+  'this spider has too many entries; keep a long list of URLs in a file, with `start_urls: { file: urls.txt }`';
+
 /** Indentation, list dashes and a key: where a no-break space can only have been meant as a space. */
 const LINE_OPENING = /^[ \u00a0]*(?:-[ \u00a0]+)*(?:[\w-]+:[ \u00a0]+)?/gm;
 
@@ -27,13 +32,15 @@ function mend(written: string, findings: Finding[]): string {
   });
 }
 
-/** The syntax tree, or the offset at which it grew too deep: the later phases recurse. */
-function tokenize(text: string): CST.Token[] | number {
+/** The syntax tree, or why it was given up. The later phases recurse, and take memory for each token. */
+function tokenize(text: string): CST.Token[] | { refusal: string; offset: number } {
   const parser = new Parser();
   const tokens: CST.Token[] = [];
+  let lexemes = 0;
   for (const lexeme of new Lexer().lex(text)) {
     tokens.push(...parser.next(lexeme));
-    if (parser.stack.length > MOST_NESTING + 2) return parser.offset;
+    if (parser.stack.length > MOST_NESTING + 2) return { refusal: TOO_DEEP, offset: parser.offset - 1 };
+    if (++lexemes > MOST_LEXEMES) return { refusal: TOO_MANY_LEXEMES, offset: 0 };
   }
   return [...tokens, ...parser.end()];
 }
@@ -47,7 +54,7 @@ export function parseYaml(written: string): Parsed {
   });
   if (text.includes('\0')) return refuse('this is not a text file', 0);
   const tokens = tokenize(text);
-  if (typeof tokens === 'number') return refuse(TOO_DEEP, tokens - 1);
+  if ('refusal' in tokens) return refuse(tokens.refusal, tokens.offset);
   // Duplicate keys are found while building the tree: the library's check takes quadratic time.
   const composer = new Composer({ schema: 'core', uniqueKeys: false, intAsBigInt: true, resolveKnownTags: false });
   const documents = [...composer.compose(tokens, true, text.length)];

@@ -1,0 +1,58 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { formatDiagnostic, parseSpider } from '../src/spider/load.ts';
+import { crawl, ROOT } from './support/command.ts';
+
+const MINIMAL = {
+  name: 'example',
+  start_urls: '[https://shop.example/]',
+  rules: '[{ scrape: { url: { page: url }, title: h1 }, follow: true }]',
+};
+
+const pages = ['README.md', ...fs.readdirSync(`${ROOT}docs`, { recursive: true }).map((name) => `docs/${name}`)]
+  .filter((name) => name.endsWith('.md') && fs.existsSync(ROOT + name))
+  .map((name) => ({ name, text: fs.readFileSync(ROOT + name, 'utf8') }));
+
+/** A block as a whole spider, with its lines where they are on the page so that errors point into the page. */
+function spidersOn(text) {
+  return [...text.matchAll(/^( *)```yaml\r?\n([\s\S]*?)^ *```/gm)].map(({ 1: indent, 2: body, index }) => {
+    const block = body.replace(new RegExp(`^${indent}`, 'gm'), '');
+    const lacking = Object.entries(MINIMAL).filter(([key]) => !new RegExp(`^${key}:`, 'm').test(block));
+    const above = '\n'.repeat(text.slice(0, index).split('\n').length);
+    return above + block + lacking.map(([key, value]) => `${key}: ${value}\n`).join('');
+  });
+}
+
+test.for(pages)('the spiders in $name are valid', async ({ name, text }) => {
+  const errors = [];
+  for (const spider of spidersOn(text)) {
+    await parseSpider(spider, name, { cwd: ROOT }).catch((error) => errors.push(...(error.diagnostics ?? [error])));
+  }
+  const isAbsentFile = ({ code, message }) => code === 'file' && message.includes('does not exist');
+  const reported = errors.filter((error) => error.severity !== 'warning' && !isAbsentFile(error));
+  expect(reported.map((error) => (error instanceof Error ? error.stack : formatDiagnostic(error)))).toEqual([]);
+});
+
+test.for(pages)('the links in $name lead to files', ({ name, text }) => {
+  const prose = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, '');
+  const targets = [...prose.matchAll(/\]\((?!\w+:)([^)#\s]+)/g)].map(([, target]) => target);
+  expect(targets.filter((target) => !fs.existsSync(path.join(ROOT, path.dirname(name), target)))).toEqual([]);
+});
+
+test('every spider in spiders/ is valid, without warnings', async () => {
+  const { stdout } = await crawl(['validate', 'spiders', '--format', 'json'], { cwd: ROOT });
+  const { files, diagnostics } = JSON.parse(stdout);
+  expect(diagnostics).toEqual([]);
+  const shipped = fs.readdirSync(`${ROOT}spiders`).filter((name) => name.endsWith('.yaml'));
+  expect(files.map(({ file }) => path.basename(file))).toEqual(expect.arrayContaining(shipped));
+});
+
+test('the types, the defaults and the reference page match the schema', () => {
+  const { status, stderr } = spawnSync(process.execPath, ['.tools/generate.mjs', '--check'], {
+    cwd: ROOT,
+    encoding: 'utf8',
+  });
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+});

@@ -64,7 +64,15 @@ function parseList(selector: string): Selector[][] {
   if (selector.trim() === '') throw new Error('it is empty');
   checkCharacters(selector);
   try {
-    return parse(selector.trim());
+    // css-what counts brackets even inside quotes, as in `:contains("1) ")`.
+    return parse(
+      selector
+        .trim()
+        .replace(
+          /contains\(("[^"\\]*"|'[^'\\]*')\)/g,
+          (_, text: string) => `contains(${text.replace(/[()]/g, '\\$&')})`,
+        ),
+    );
   } catch (error) {
     const rest = /^Unmatched selector: (.*)/s.exec(messageOf(error))?.[1];
     const message = messageOf(error).replace(/^./, (first) => first.toLowerCase());

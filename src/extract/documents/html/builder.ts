@@ -1,11 +1,12 @@
 import { Comment, ProcessingInstruction } from 'domhandler';
 import { TreeBudget } from '../limits.ts';
 import type { ParsedPage } from '../nodes.ts';
+import { newText } from './fast-nodes.ts';
 import { isInForeign, mayHoldHtml } from './foreign.ts';
 import { InBody } from './in-body.ts';
 import { OpenElements } from './open-elements.ts';
 import { type Attributes, NO_ATTRIBUTES, Scanner, type TokenSink } from './scanner.ts';
-import { Source, SourceText } from './source.ts';
+import { Source } from './source.ts';
 import { IN_HEAD, SCOPE, STRUCTURE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 
 const HTML = tagNamed('html');
@@ -34,6 +35,10 @@ class Builder implements TokenSink {
     private readonly open: OpenElements,
   ) {
     this.inBody = new InBody(open);
+  }
+
+  get innermost(): Tag {
+    return this.open.tag;
   }
 
   get takesCdata(): boolean {
@@ -106,7 +111,7 @@ class Builder implements TokenSink {
       this.placeText(this.source.read(start, end, 'text'));
     } else {
       open.resumeFormatting();
-      open.appendText(new SourceText(this.source, start, end, 'text'));
+      open.appendText(newText(this.source, start, end, 'text'));
     }
   }
 
@@ -134,7 +139,7 @@ class Builder implements TokenSink {
     const { open, source } = this;
     const { name } = open.tag;
     if (name === 'textarea') open.appendString(source.read(start, end, 'text').replace(/^\n/, ''));
-    else if (end > start) open.append(new SourceText(source, start, end, name === 'title' ? 'text' : 'raw'));
+    else if (end > start) open.append(newText(source, start, end, name === 'title' ? 'text' : 'raw'));
     open.close();
   }
 

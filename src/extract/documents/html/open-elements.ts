@@ -1,10 +1,12 @@
-import { type ChildNode, Document, Element, type ParentNode, Text } from 'domhandler';
+import { type ChildNode, Document, type Element, type ParentNode, Text } from 'domhandler';
 import type { TreeBudget } from '../limits.ts';
 import { HTML_NAMESPACE } from '../nodes.ts';
+import { newElement } from './fast-nodes.ts';
 import { type Attributes, NO_ATTRIBUTES, newAttributes } from './scanner.ts';
 import { IMPLIED_END, LINKING, MARKER, SPECIAL, TAGS, type Tag, tagNamed, UnusualMarkup, unlistedTag } from './tags.ts';
 
 const TEMPLATE = tagNamed('template');
+const NONE_OPEN: readonly number[] = [0, ...TAGS.map(() => 0)];
 const NO_TAG = unlistedTag('');
 /** Past three open formatting elements of a name, the standard begins to forget some. */
 const MOST_ALIKE = 3;
@@ -27,7 +29,7 @@ export class OpenElements {
   private last: ChildNode | null = null;
   private readonly elements: Element[] = [];
   private readonly tags: Tag[] = [];
-  private readonly counts = new Uint32Array(TAGS.length + 1);
+  private readonly counts = NONE_OPEN.slice();
 
   constructor(private readonly budget: TreeBudget) {}
 
@@ -102,8 +104,7 @@ export class OpenElements {
 
   /** Adds an element that has no content. */
   add(tag: Tag, attributes: Attributes, namespace = HTML_NAMESPACE): Element {
-    const element = new Element(tag.name, attributes);
-    element.namespace = namespace;
+    const element = newElement(tag.name, attributes, namespace);
     this.append(element);
     if (tag.flags & LINKING && !this.inTemplate) this.linking.push(element);
     return element;

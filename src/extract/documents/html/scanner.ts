@@ -16,6 +16,8 @@ export const newAttributes = () => new AttributeRecord() as Attributes;
 export const NO_ATTRIBUTES: Attributes = Object.freeze(newAttributes());
 
 export interface TokenSink {
+  /** The open element that an end tag most likely ends. */
+  readonly innermost: Tag;
   /** Whether `<![CDATA[` starts text, as in SVG, and not a comment. */
   readonly takesCdata: boolean;
   /** Returns whether the element's content is raw text, as a script's is. */
@@ -78,7 +80,7 @@ export class Scanner {
       if (isStart || next === SLASH || next === BANG || next === QUESTION) {
         if (at > textStart) sink.text(textStart, at);
         if (isStart) at = this.tag(at + 1, true);
-        else if (next === SLASH && isLetter(bytes[at + 2] ?? 0)) at = this.tag(at + 2, false);
+        else if (next === SLASH && isLetter(bytes[at + 2] ?? 0)) at = this.endTag(at + 2);
         else at = this.declaration(at);
         textStart = at;
       } else at++;
@@ -106,6 +108,18 @@ export class Scanner {
     if (!isStart) this.sink.endTag(tag);
     else if (this.sink.startTag(tag, this.attributes, this.selfClosing)) return this.rawText(tag, at + 1);
     return at + 1;
+  }
+
+  private endTag(start: number): number {
+    const { bytes, sink } = this;
+    const expected = sink.innermost;
+    const { name } = expected;
+    const end = start + name.length;
+    let matches = expected.id !== 0 && end < this.length && bytes[end] === GREATER;
+    for (let at = start; matches && at < end; at++) matches = bytes[at] === name.charCodeAt(at - start);
+    if (!matches) return this.tag(start, false);
+    sink.endTag(expected);
+    return end + 1;
   }
 
   /** Stops at the tag's `>`. */

@@ -1,4 +1,3 @@
-import { Text } from 'domhandler';
 import { lazyPackage } from '../lazy.ts';
 
 const entities = lazyPackage<typeof import('entities/decode')>('entities/decode');
@@ -26,35 +25,5 @@ export class Source {
     const text = this.bytes.toString('utf8', start, end).replace(/\r\n?/g, '\n');
     if (setting === 'raw' || !text.includes('&')) return text;
     return setting === 'text' ? entities().decodeHTML(text) : entities().decodeHTMLAttribute(text);
-  }
-}
-
-/** Text that is cut from the page only if something reads it. Most of a page's text is never read. */
-export class SourceText extends Text {
-  private text: string | undefined;
-
-  constructor(
-    private readonly source: Source,
-    start: number,
-    end: number,
-    private readonly setting: Setting,
-  ) {
-    super('');
-    this.text = undefined;
-    this.startIndex = start;
-    this.endIndex = end;
-  }
-
-  static {
-    // `data` is a plain property of the base class, and TypeScript lets no accessor override one.
-    Object.defineProperty(SourceText.prototype, 'data', {
-      get(this: SourceText) {
-        this.text ??= this.source.read(this.startIndex as number, this.endIndex as number, this.setting);
-        return this.text;
-      },
-      set(this: SourceText, text: string) {
-        this.text = text;
-      },
-    });
   }
 }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { isIP } from 'node:net';
 import { isLoopbackHost, withoutBrackets } from './address.ts';
+import { toHeaderValue } from './transport/wire.ts';
 
 /** Plain JSON. Names and values hold one character for each byte, as headers do. */
 export interface StoredCookie {
@@ -28,6 +29,8 @@ const require = createRequire(import.meta.url);
 const sizeOf = (cookies: StoredCookie[]) =>
   cookies.reduce((sum, { name, value, path }) => sum + name.length + value.length + path.length + OVERHEAD_BYTES, 0);
 const isLive = ({ expires }: StoredCookie, now: number) => expires === undefined || expires > now;
+/** One cookie that no header can hold would fail every request to its site. */
+const sendable = (text: string) => (/[^\x20-\x7e\x80-\xff]/.test(text) ? toHeaderValue(text) : text);
 
 // RFC 6265, 5.1.4.
 const pathMatches = (path: string, prefix: string) =>
@@ -104,6 +107,7 @@ export class CookieJar {
   }
 
   #put(cookie: StoredCookie): void {
+    [cookie.name, cookie.value] = [sendable(cookie.name), sendable(cookie.value)];
     const { domain, name, path, hostOnly } = cookie;
     const cookies = this.#remove(domain);
     const index = cookies.findIndex((old) => old.name === name && old.path === path && old.hostOnly === hostOnly);

@@ -15,6 +15,7 @@ const SCHEMES: Record<string, [ProxyServer['kind'], number]> = {
   'http:': ['http', 80],
   'https:': ['https', 443],
   'socks5:': ['socks5', 1080],
+  'socks:': ['socks5', 1080],
   'socks5h:': ['socks5', 1080],
 };
 

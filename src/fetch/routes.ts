@@ -19,7 +19,8 @@ async function tunnelHttp(socket: Socket, proxy: ProxyServer, url: URL): Promise
   const chunks = socket.iterator({ destroyOnReturn: false });
   const { status } = await readHead(new ByteReader(chunks));
   await chunks.return?.();
-  if (status === 407) throw new PageError('proxy', 'it answered 407: check its user and password');
+  if (status === 407 || status === 401)
+    throw new PageError('proxy', `it answered ${status}: check its user and password`);
   if (status >= 300) throw new PageError('proxy', `it answered ${status} when asked for ${host}`, status >= 429);
 }
 

@@ -35,7 +35,8 @@ export async function startProgram(command, args, { port, suite = false, signal 
   let hasEnded = false;
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (printed += text));
   const ended = new Promise((resolve) => {
-    child.on('exit', resolve).on('error', (error) => resolve((printed += `${error.message}; is it installed?`)));
+    child.on('error', (error) => (printed += `${error.message}; is it installed?`));
+    child.on('exit', resolve).on('error', resolve);
   }).then(() => (hasEnded = true));
   const stop = async () => {
     child.kill(signal as NodeJS.Signals);

@@ -4,12 +4,14 @@ import { formatDuration } from '../../language/units.ts';
 import type { FetchOptions } from '../types.ts';
 import { Body, type BodyListener, NO_BYTES, tooLarge } from './body.ts';
 import { encodingsOf } from './encodings.ts';
-import { cutShort, isMalformed, toPageError } from './failure.ts';
+import { cutShort, isHangUp, isMalformed, isRefusedStream, toPageError } from './failure.ts';
 import type { Pool } from './pool.ts';
 import { type Connection, declaredLength, hasNoBody, type Receiver, type Route, type WireRequest } from './wire.ts';
 
 /** An unwanted body up to this size is read anyway, which costs less than a new connection. */
 const MOST_SKIPPED_BYTES = 32 * 1024;
+/** An HTTP/2 server that is renewing its connections refuses streams unread. */
+const MOST_REFUSALS = 4;
 
 export interface ExchangeSetting {
   pool: Pool;
@@ -32,6 +34,7 @@ export class Exchange implements Receiver, BodyListener {
   #isSent = false;
   #isReceiving = false;
   #mayBeStale = false;
+  #refusals = 0;
   #response: HttpResponse | undefined;
   #body: Body | undefined;
   /** NaN if the length is not declared. */
@@ -88,14 +91,16 @@ export class Exchange implements Receiver, BodyListener {
   onError(error: unknown): void {
     if (!this.#isReceiving) return;
     this.#release();
-    const failure = toPageError(error);
-    const malformed = isMalformed(error);
+    const malformed = isMalformed(error, this.#response !== undefined);
+    const failure = malformed
+      ? new PageError('bad_response', 'the response is not valid HTTP', true)
+      : toPageError(error);
     if (malformed) this.setting.pool.forgive(this.route);
     // A request that may have had an effect, or has begun to fill a sink, is repeated only as a counted retry.
     const isRepeatable = /^(GET|HEAD)$/.test(this.request.method) && !(this.#body && this.options.sink);
-    const wasStale = this.#mayBeStale && !this.#response && failure.reason === 'connection';
+    const wasStale = isRefusedStream(error) ? this.#refusals++ < MOST_REFUSALS : this.#mayBeStale && isHangUp(error);
     if (this.#response && !this.#body) this.succeed(NO_BYTES);
-    else if (wasStale || (malformed && isRepeatable)) this.#connect();
+    else if (malformed ? isRepeatable : wasStale && !this.#response) this.#connect();
     else this.fail(failure);
   }
 
@@ -144,7 +149,6 @@ export class Exchange implements Receiver, BodyListener {
       const abandon = connection.send(this.request, this);
       if (this.#isReceiving) this.#abandon = abandon;
     } catch (error) {
-      connection.destroy();
       this.onError(error);
     }
   }

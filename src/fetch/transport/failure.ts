@@ -32,14 +32,22 @@ export const headersTooLarge = () =>
   new PageError('bad_response', `the response's headers are larger than ${formatSize(MOST_HEADER_BYTES)}`);
 
 /** Whether a strict parser refused what a lenient one may read. */
-export function isMalformed(error: unknown): boolean {
+export function isMalformed(error: unknown, hasHead: boolean): boolean {
   if (!(error instanceof Error)) return false;
   if (error.name === 'HTTPParserError') return !/Invalid EOF state/.test(error.message);
   const code = codeOf(error) ?? '';
+  // undici reports any fault that follows a Content-Length as a short body.
+  if (code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH') return !hasHead;
   // undici's answers to `100 Continue`, and to a response that offers an upgrade.
   if (code === 'UND_ERR_SOCKET') return error.message.startsWith('bad ');
   return code.startsWith('ERR_HTTP2') && /protocol.error|HTTP_1_1|CALM|COMPRESSION|code (1|9|13)$/i.test(error.message);
 }
+
+export const isRefusedStream = (error: unknown): boolean => messageOf(error).endsWith('NGHTTP2_REFUSED_STREAM');
+
+/** Whether the connection itself ended, as one does that the server found idle. */
+export const isHangUp = (error: unknown): boolean =>
+  toPageError(error).reason === 'connection' && codeOf(error) !== 'ERR_HTTP2_STREAM_ERROR';
 
 export function toPageError(error: unknown): PageError {
   if (error instanceof PageError) return error;
@@ -48,7 +56,6 @@ export function toPageError(error: unknown): PageError {
   if (code === 'UND_ERR_HEADERS_OVERFLOW') return headersTooLarge();
   if (code === 'UND_ERR_INVALID_ARG' || code === 'UND_ERR_NOT_SUPPORTED')
     return new PageError('bad_request', `the request cannot be sent: ${message}`);
-  if (isMalformed(error)) return new PageError('bad_response', 'the response is not valid HTTP', true);
   if (/Invalid EOF state/.test(message)) return cutShort();
   return new PageError('connection', CONNECTION[code] ?? `the connection failed: ${message}`, true);
 }

@@ -1,20 +1,8 @@
-import { UsageError } from '../language/errors.ts';
 import type { Scalar } from '../language/place.ts';
 import type { Spider } from '../language/spider.generated.ts';
 import { didYouMean } from '../language/suggest.ts';
 import { readBoolean } from './schema/scalars.ts';
 import { type Finding, mistake } from './source.ts';
-
-/** The values of `-a name=value` arguments. */
-export function parseParamArguments(written: readonly string[]): Record<string, string> {
-  return Object.fromEntries(
-    written.map((argument) => {
-      const split = argument.indexOf('=');
-      if (split < 1) throw new UsageError(`-a ${argument}: write it as name=value`);
-      return [argument.slice(0, split), argument.slice(split + 1)];
-    }),
-  );
-}
 
 /** Text takes the type of the default, or gives undefined if it cannot. */
 function likeDefault(value: Scalar, preset: Scalar | null): Scalar | undefined {

@@ -4,22 +4,19 @@ import { painter } from '../../language/terminal.ts';
 import { isError } from '../../spider/diagnostics.ts';
 import { findSpiders } from '../../spider/find.ts';
 import { inspectSpider } from '../../spider/load.ts';
-import { parseParamArguments } from '../../spider/params.ts';
 import { type FileReport, FORMATS } from '../../spider/report/formats.ts';
+import { paramOption, setOption } from '../options.ts';
 
 interface ValidateOptions {
   format: keyof typeof FORMATS;
-  arg?: string[];
+  arg?: Record<string, string>;
   set?: string[];
   explain?: boolean;
 }
 
-const collect = (value: string, earlier: string[] = []) => [...earlier, value];
-
-async function validate(paths: string[], { format, arg = [], set, explain }: ValidateOptions): Promise<void> {
+async function validate(paths: string[], { format, arg: params, set, explain }: ValidateOptions): Promise<void> {
   if (explain && format !== 'text' && format !== 'json')
     throw new UsageError('--explain works with the formats text and json');
-  const params = parseParamArguments(arg);
   const reports: FileReport[] = [];
   for (const file of await findSpiders(paths)) {
     const { diagnostics, valid } = await inspectSpider(file, { params, set });
@@ -39,8 +36,8 @@ export function register(program: Command): void {
     .description('check spiders without making a request')
     .argument('<paths...>', 'spider files, or folders to search for them')
     .addOption(new Option('--format <format>', 'how to report').choices(Object.keys(FORMATS)).default('text'))
-    .option('-a, --arg <name=value>', 'set a param', collect)
-    .option('--set <key.path=value>', 'override a key of the spider', collect)
+    .addOption(paramOption())
+    .addOption(setOption())
     .option('--explain', 'list the hosts, request rate, files, secrets and services that each spider uses')
     .action(validate);
 }

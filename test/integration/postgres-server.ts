@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import pg from 'pg';
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { freePort } from '../support/servers.ts';
 
 export const PASSWORD = 'p@ss:w/rd é';
@@ -24,8 +24,8 @@ export function usePostgres() {
   let port;
   let databases = 0;
 
-  const start = () => {
-    const settings = `-p ${port} -h 127.0.0.1 -k '' -c fsync=off -c timezone=Asia/Tokyo`;
+  const start = (more = '') => {
+    const settings = `-p ${port} -h 127.0.0.1 -k '' -c fsync=off -c timezone=Asia/Tokyo ${more}`;
     run('pg_ctl', '-w', '-l', 'log', '-o', settings, 'start');
   };
   const stop = () => run('pg_ctl', '-w', '-m', 'fast', 'stop');
@@ -71,5 +71,18 @@ export function usePostgres() {
     const entry = { postgres: urlFor(`crawler:${encodeURIComponent(PASSWORD)}`) };
     return { entry, urlFor, port, query: (text) => query(name, text) };
   }
-  return { database, start, stop };
+
+  /** Until the test ends, the server offers TLS with a self-signed certificate. */
+  function offerTls() {
+    const request =
+      'req -x509 -newkey rsa:2048 -nodes -subj /CN=db.example -keyout data/server.key -out data/server.crt';
+    execFileSync('openssl', request.split(' '), { cwd: dir, stdio: 'ignore', ...owner });
+    stop();
+    start('-c ssl=on');
+    onTestFinished(() => {
+      stop();
+      start();
+    });
+  }
+  return { database, start, stop, offerTls };
 }

@@ -92,3 +92,16 @@ test('gives up on a server that says nothing', async () => {
   const postgres = `postgres://me@127.0.0.1:${await listen(net.createServer())}/shop?connect_timeout=1`;
   await expect(deliver({ postgres }, TYPES, [])).rejects.toThrow('did not answer in time (tried 5 times)');
 });
+
+test('uses TLS where it is offered, and checks the certificate when asked to', async () => {
+  const { entry, query } = await server.database();
+  server.offerTls();
+  await query(`CREATE FUNCTION is_tls() RETURNS boolean RETURN (SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid());
+    CREATE TABLE test (sku text, tls boolean DEFAULT is_tls())`);
+  const run = (option) =>
+    deliver({ postgres: `${entry.postgres}?${option}` }, TYPES, [{ sku: option }], { run: option });
+  for (const option of ['', 'sslmode=require', 'sslmode=disable']) await run(option);
+  expect((await query('SELECT tls FROM test')).flat()).toEqual([true, true, false]);
+  for (const option of ['sslmode=verify-ca', 'sslmode=verify-full', 'channel_binding=require'])
+    await expect(run(option)).rejects.toThrow(/self.signed certificate/);
+});

@@ -42,7 +42,7 @@ const guardOf = (host: string, { allowPrivateNetwork, lookup = new Resolver().lo
 export function serviceGuard(
   host: string,
   options: GuardOptions,
-): { lookup: LookupFunction; connect(port: number, host?: string): Promise<Socket> } {
+): { lookup: LookupFunction; connect(port: number, host?: string, signal?: AbortSignal): Promise<Socket> } {
   const guard = guardOf(host, options);
   return {
     lookup: (hostname, { all }, callback) =>
@@ -50,7 +50,20 @@ export function serviceGuard(
         (found) => (all ? callback(null, found) : callback(null, found[0].address, found[0].family)),
         (error) => callback(error, []),
       ),
-    connect: (port, other = host) => guard.connect(other, port).catch((error) => Promise.reject(toPageError(error))),
+    async connect(port, other = host, signal) {
+      // The caller's signal ends the connecting only: an open socket is the caller's to close.
+      const connecting = new AbortController();
+      const abort = () => connecting.abort();
+      signal?.throwIfAborted();
+      signal?.addEventListener('abort', abort);
+      try {
+        return await guard.connect(other, port, connecting.signal);
+      } catch (error) {
+        throw toPageError(error);
+      } finally {
+        signal?.removeEventListener('abort', abort);
+      }
+    },
   };
 }
 

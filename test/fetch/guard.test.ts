@@ -126,6 +126,17 @@ describe('a service', () => {
     expect(options.connect).not.toHaveBeenCalled();
   });
 
+  test('stops connecting when told to', async () => {
+    const [stop, socket] = [new AbortController(), new net.Socket()];
+    const connect = () => {
+      setImmediate(() => stop.abort());
+      return socket;
+    };
+    const guard = serviceGuard('127.0.0.1', { allowPrivateNetwork: false, connect });
+    await expect(guard.connect(5432, undefined, stop.signal)).rejects.toMatchObject({ reason: 'connection' });
+    expect(socket.destroyed).toBe(true);
+  });
+
   test('gets its credentials, and its redirects are not followed', async () => {
     const site = await serve({ '/hook': moved('/other') });
     const stop = new AbortController();

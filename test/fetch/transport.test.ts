@@ -92,6 +92,7 @@ describe('odd responses', () => {
     ],
     ['another protocol', 'SSH-2.0-OpenSSH\r\n', 'bad_response'],
     ['101', 'HTTP/1.1 101 Switching\r\nUpgrade: x\r\nConnection: upgrade\r\n\r\n', 'bad_response'],
+    ['status 099', 'HTTP/1.1 099 Odd\r\n\r\n', 'bad_response'],
     ['two lengths', 'HTTP/1.1 200 OK\r\nContent-Length: 1\r\nContent-Length: 2\r\n\r\nok', 'bad_response'],
     ['300 KB of headers', `HTTP/1.1 200 OK\r\nX-B: ${'b'.repeat(300_000)}\r\n\r\nok`, 'bad_response'],
     ['a huge length', 'HTTP/1.1 200 OK\r\nContent-Length: 99999999999\r\n\r\nok', 'too_large'],

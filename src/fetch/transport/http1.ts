@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import type { Client, Dispatcher } from 'undici';
+import { PageError } from '../../language/errors.ts';
 import type { ResponseHeaders } from '../../language/response.ts';
 import { cutShort } from './failure.ts';
 import { addHeader, type Connection, IDLE_MS, MOST_HEADER_BYTES, type Receiver, type WireRequest } from './wire.ts';
@@ -47,6 +48,9 @@ export class Http1Connection implements Connection, Dispatcher.DispatchHandler {
   }
 
   onHeaders(status: number, raw: Buffer[], resume: () => void): boolean {
+    // undici would fail an assertion on these, inside the parser that all connections share.
+    if (status < 100 || status === 101)
+      throw new PageError('bad_response', `the response has the status ${status}, which no page has`);
     if (status < 200) return true;
     const headers: ResponseHeaders = {};
     for (let index = 0; index < raw.length; index += 2) {

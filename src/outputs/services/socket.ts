@@ -11,17 +11,9 @@ export async function openSocket(
   timeoutMs: number,
   signal: AbortSignal,
 ): Promise<Socket> {
-  const connecting = new AbortController();
-  const abort = () => connecting.abort();
-  const timer = setTimeout(abort, timeoutMs);
-  signal.addEventListener('abort', abort);
-  try {
-    signal.throwIfAborted();
-    return await guard.connect(port, host, connecting.signal);
-  } catch (error) {
-    throw connecting.signal.aborted ? new Transient(`no connection within ${formatDuration(timeoutMs)}`) : error;
-  } finally {
-    clearTimeout(timer);
-    signal.removeEventListener('abort', abort);
-  }
+  signal.throwIfAborted();
+  const timeout = AbortSignal.timeout(timeoutMs);
+  return guard.connect(port, host, AbortSignal.any([signal, timeout])).catch((error: unknown) => {
+    throw timeout.aborted ? new Transient(`no connection within ${formatDuration(timeoutMs)}`) : error;
+  });
 }

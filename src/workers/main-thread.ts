@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import vm from 'node:vm';
 import type { ExtractionPlan } from '../extract/types.ts';
 import { type Job, type Outcome, outcomeOf } from './job.ts';

@@ -153,7 +153,7 @@ export function createExtractor(
     mostThreads: Math.min(availableParallelism() - 1, 4),
     mainThreadMs: 1000,
     pageMs: 10_000,
-    heapMb: 768,
+    heapMb: 512,
     ...options,
   });
 }

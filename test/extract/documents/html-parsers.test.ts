@@ -26,3 +26,8 @@ test.each([
 ])('everyday markup needs no fall-back: %s', (page) => {
   expect(compareParsers(`<!DOCTYPE html>${page}`)).toEqual({});
 });
+
+test('the fall-back keeps long runs of text whole', () => {
+  const page = `<pre>${'\n'.repeat(9000)}</pre><table>${'😀'.repeat(9000)}</table><script>${'a b'.repeat(9000)}</script>`;
+  expect(outlineOf(parseByStandard(page, 2000))).toEqual(parse5OutlineOf(page));
+});

@@ -1,11 +1,11 @@
 import { Comment, ProcessingInstruction } from 'domhandler';
 import { TreeBudget } from '../limits.ts';
 import type { ParsedPage } from '../nodes.ts';
-import { newText } from './fast-nodes.ts';
+import { type Attributes, NO_ATTRIBUTES, newText } from './fast-nodes.ts';
 import { isInForeign, mayHoldHtml } from './foreign.ts';
 import { InBody } from './in-body.ts';
 import { OpenElements } from './open-elements.ts';
-import { type Attributes, NO_ATTRIBUTES, Scanner, type TokenSink } from './scanner.ts';
+import { Scanner, type TokenSink } from './scanner.ts';
 import { Source } from './source.ts';
 import { IN_HEAD, SCOPE, STRUCTURE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 

@@ -3,6 +3,16 @@
 import { type ChildNode, Element, type ParentNode, Text } from 'domhandler';
 import type { Setting, Source } from './source.ts';
 
+export type Attributes = Record<string, string>;
+
+/** Inherits nothing, like `Object.create(null)`, but V8 keeps it as a fast object and not as a hash table. */
+class AttributeRecord {}
+Object.setPrototypeOf(AttributeRecord.prototype, null);
+Reflect.deleteProperty(AttributeRecord.prototype, 'constructor');
+
+export const newAttributes = () => new AttributeRecord() as Attributes;
+export const NO_ATTRIBUTES: Attributes = Object.freeze(newAttributes());
+
 class LeanElement {
   parent: ParentNode | null = null;
   prev: ChildNode | null = null;
@@ -10,10 +20,10 @@ class LeanElement {
   children: ChildNode[] = [];
   declare type: string;
   declare name: string;
-  declare attribs: Record<string, string>;
+  declare attribs: Attributes;
   declare namespace: string;
 
-  constructor(name: string, attribs: Record<string, string>, namespace: string) {
+  constructor(name: string, attribs: Attributes, namespace: string) {
     this.type = name === 'script' || name === 'style' ? name : 'tag';
     this.name = name;
     this.attribs = attribs;
@@ -54,7 +64,7 @@ class LazyText {
 }
 Object.setPrototypeOf(LazyText.prototype, Text.prototype);
 
-export const newElement = (name: string, attribs: Record<string, string>, namespace: string) =>
+export const newElement = (name: string, attribs: Attributes, namespace: string) =>
   new LeanElement(name, attribs, namespace) as unknown as Element;
 
 export const newText = (source: Source, start: number, end: number, setting: Setting) =>

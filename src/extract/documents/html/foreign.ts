@@ -3,8 +3,8 @@ import type { Element } from 'domhandler';
 import type { Token } from 'parse5';
 import { lazyPackage } from '../lazy.ts';
 import { HTML_NAMESPACE, nameSet } from '../nodes.ts';
+import { type Attributes, newAttributes } from './fast-nodes.ts';
 import type { OpenElements } from './open-elements.ts';
-import { type Attributes, newAttributes } from './scanner.ts';
 import { LINKING, type Tag, UnusualMarkup } from './tags.ts';
 
 const parse5 = lazyPackage<typeof import('parse5')>('parse5');

@@ -1,8 +1,8 @@
 // https://html.spec.whatwg.org/multipage/parsing.html#parsing-main-inbody
 import type { Element } from 'domhandler';
+import { type Attributes, NO_ATTRIBUTES } from './fast-nodes.ts';
 import { endForeign, isInForeign, startForeign } from './foreign.ts';
 import type { OpenElements } from './open-elements.ts';
-import { type Attributes, NO_ATTRIBUTES } from './scanner.ts';
 import { checkInTable, endInSelect, endTablePart, startInSelect, startTablePart } from './tables.ts';
 import { BUTTON, HOLDS_ITEMS, LIST, SCOPE, SPECIAL, STRUCTURE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 

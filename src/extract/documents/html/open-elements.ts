@@ -1,8 +1,7 @@
 import { type ChildNode, Document, type Element, type ParentNode, Text } from 'domhandler';
 import type { TreeBudget } from '../limits.ts';
 import { HTML_NAMESPACE } from '../nodes.ts';
-import { newElement } from './fast-nodes.ts';
-import { type Attributes, NO_ATTRIBUTES, newAttributes } from './scanner.ts';
+import { type Attributes, NO_ATTRIBUTES, newAttributes, newElement } from './fast-nodes.ts';
 import { IMPLIED_END, LINKING, MARKER, SPECIAL, TAGS, type Tag, tagNamed, UnusualMarkup, unlistedTag } from './tags.ts';
 
 const TEMPLATE = tagNamed('template');
@@ -94,8 +93,10 @@ export class OpenElements {
   }
 
   appendText(text: Text): void {
-    if (this.last?.type === 'text') this.last.data += text.data;
-    else this.append(text);
+    if (this.last?.type === 'text') {
+      this.budget.spend(1);
+      this.last.data += text.data;
+    } else this.append(text);
   }
 
   appendString(text: string): void {

@@ -1,19 +1,10 @@
 // https://html.spec.whatwg.org/multipage/parsing.html#tokenization
 import { checkAttributeCount, type TreeBudget } from '../limits.ts';
 import { nameSet } from '../nodes.ts';
+import { type Attributes, NO_ATTRIBUTES, newAttributes } from './fast-nodes.ts';
 import { NameTable } from './name-table.ts';
 import type { Source } from './source.ts';
 import { interned, TAGS, type Tag, UnusualMarkup, unlistedTag } from './tags.ts';
-
-export type Attributes = Record<string, string>;
-
-/** Inherits nothing, like `Object.create(null)`, but V8 keeps it as a fast object and not as a hash table. */
-class AttributeRecord {}
-Object.setPrototypeOf(AttributeRecord.prototype, null);
-Reflect.deleteProperty(AttributeRecord.prototype, 'constructor');
-
-export const newAttributes = () => new AttributeRecord() as Attributes;
-export const NO_ATTRIBUTES: Attributes = Object.freeze(newAttributes());
 
 export interface TokenSink {
   /** The open element that an end tag most likely ends. */

@@ -1,55 +1,82 @@
 import type { Document } from 'domhandler';
-import type { Token } from 'parse5';
+import type { Token, TreeAdapter } from 'parse5';
 import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';
 import { lazyPackage } from '../lazy.ts';
 import { checkAttributeCount, TreeBudget } from '../limits.ts';
+import { newAttributes, newElement } from './fast-nodes.ts';
 
 const parse5 = lazyPackage<typeof import('parse5')>('parse5');
 const trees = lazyPackage<typeof import('parse5-htmlparser2-tree-adapter')>('parse5-htmlparser2-tree-adapter');
 
-type Adapter = ReturnType<typeof trees>['adapter'];
+const LONGEST_TOKEN = 4096;
 
-function boundedAdapter(budget: TreeBudget): Adapter {
+/** parse5 adds to a string one character at a time, which costs 32 bytes for each until something reads it. */
+function compacted(text: string): string {
+  text.charCodeAt(0);
+  return text;
+}
+
+function boundedAdapter(budget: TreeBudget): TreeAdapter<Htmlparser2TreeAdapterMap> {
   const { adapter } = trees();
   let depth = 0;
-  return {
+  let pieces = 0;
+  const bounded: TreeAdapter<Htmlparser2TreeAdapterMap> = {
     ...adapter,
     createElement(name, namespace, attributes) {
-      budget.spend(attributes.length);
-      const element = adapter.createElement(name, namespace, []);
-      // The stock adapter would lose the prefix of `xlink:href`, and keep two more tables for each element.
-      element['x-attribsNamespace'] = element['x-attribsPrefix'] = undefined;
-      for (const { prefix, name, value } of attributes) element.attribs[prefix ? `${prefix}:${name}` : name] = value;
+      const element = newElement(name, newAttributes(), namespace);
+      bounded.adoptAttributes(element, attributes);
       return element;
     },
-    adoptAttributes(element, attributes) {
+    adoptAttributes({ attribs }, attributes) {
       budget.spend(attributes.length);
-      for (const { name, value } of attributes) element.attribs[name] ??= value;
+      for (const { prefix, name, value } of attributes)
+        attribs[prefix ? `${prefix}:${name}` : name] ??= compacted(value);
     },
+    createCommentNode: (text) => adapter.createCommentNode(compacted(text)),
     appendChild(parent, node) {
       budget.spend(1);
-      adapter.appendChild(parent, node);
+      if (parent.children.length > 0) adapter.appendChild(parent, node);
+      else [parent.children, node.parent] = [[node], parent];
     },
     insertText(parent, text) {
-      if (parent.children.at(-1)?.type !== 'text') budget.spend(1);
-      adapter.insertText(parent, text);
+      const last = parent.lastChild;
+      if (last?.type !== 'text') {
+        bounded.appendChild(parent, adapter.createTextNode(compacted(text)));
+        pieces = 0;
+      } else {
+        last.data += compacted(text);
+        if (++pieces * 32 < last.data.length) return;
+        compacted(last.data);
+        pieces = 0;
+      }
     },
     onItemPush: () => budget.checkDepth(++depth),
     onItemPop: () => depth--,
   };
+  return bounded;
 }
 
-/** The whole HTML standard, by parse5, with scripting on as in a browser. */
-export function parseByStandard(text: string, nesting: number): Document {
-  const { Parser, Tokenizer } = parse5();
-  // parse5 compares each attribute with all before it, so their number is checked while the tag is being read.
-  class BoundedTokenizer extends Tokenizer {
+function defineTokenizer() {
+  return class BoundedTokenizer extends parse5().Tokenizer {
+    /** Each attribute is compared with all before it, so their number is checked while the tag is being read. */
     protected override _leaveAttrName(): void {
       super._leaveAttrName();
       checkAttributeCount((this.currentToken as Token.TagToken).attrs.length);
     }
-  }
-  const parser = new Parser<Htmlparser2TreeAdapterMap>({ treeAdapter: boundedAdapter(new TreeBudget(nesting)) });
+
+    protected override _appendCharToCurrentCharacterToken(type: Token.CharacterToken['type'], character: string): void {
+      if ((this.currentCharacterToken?.chars.length ?? 0) >= LONGEST_TOKEN) this._emitCurrentCharacterToken(null);
+      super._appendCharToCurrentCharacterToken(type, character);
+    }
+  };
+}
+
+let BoundedTokenizer: ReturnType<typeof defineTokenizer> | undefined;
+
+/** The whole HTML standard, by parse5, with scripting on as in a browser. */
+export function parseByStandard(text: string, nesting: number): Document {
+  BoundedTokenizer ??= defineTokenizer();
+  const parser = new (parse5().Parser)({ treeAdapter: boundedAdapter(new TreeBudget(nesting)) });
   parser.tokenizer = new BoundedTokenizer(parser.options, parser);
   parser.tokenizer.write(text, true);
   return parser.document;

@@ -1,6 +1,7 @@
 // The insertion modes for tables and lists of options. What a browser would move out of a table is left to parse5.
+
+import { type Attributes, NO_ATTRIBUTES } from './fast-nodes.ts';
 import type { OpenElements } from './open-elements.ts';
-import { type Attributes, NO_ATTRIBUTES } from './scanner.ts';
 import { STRUCTURE, TABLE_SCOPE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 
 const TBODY = tagNamed('tbody');

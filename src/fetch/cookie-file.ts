@@ -25,7 +25,8 @@ function parseLine(line: string): StoredCookie | undefined {
   const bare = host.replace(/^\./, '');
   const domain = (URL.parse(`http://${bare}`) ?? URL.parse(`http://[${bare}]`))?.hostname;
   const areFlags = [subdomains, secure].every((flag) => /^(true|false)$/i.test(flag));
-  if (!domain || !areFlags || name === undefined || Number.isNaN(Number(expiry))) return undefined;
+  if (!domain || !areFlags || name === undefined || columns.length > 7 || Number.isNaN(Number(expiry)))
+    return undefined;
   return {
     name: toHeaderValue(name),
     value: toHeaderValue(value),
@@ -44,6 +45,7 @@ export async function readCookieFile(file: string): Promise<StoredCookie[]> {
   if ((await fs.stat(file).catch(unreadable)).size > MOST_BYTES)
     throw new UsageError(`${file}: a cookies file may be at most ${formatSize(MOST_BYTES)}`);
   const text = await decodeUserFile(await fs.readFile(file).catch(unreadable));
+  if (text.trim() === '') throw new UsageError(`${file}: the cookies file is empty; export the cookies again`);
   if (/^\s*([[{]|SQLite format)/.test(text))
     throw new UsageError(`${file}: this is not a Netscape cookies file; export the cookies as cookies.txt`);
   return text.split(/\r\n?|\n/).flatMap((written, index) => {

@@ -3,6 +3,7 @@ import type { HttpRequest } from '../language/request.ts';
 import { SecretMask } from '../language/secrets.ts';
 import type { FetchPlan } from './compile.ts';
 import { basicAuthorization, credentialsOf } from './credentials.ts';
+import { ACCEPTED_ENCODINGS } from './transport/encodings.ts';
 import { toHeaderValue } from './transport/wire.ts';
 
 const ACCEPT = 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8';
@@ -35,7 +36,7 @@ export class RequestHeaders {
     this.#forAll = {
       'user-agent': toHeaderValue(plan.userAgent),
       accept: ACCEPT,
-      'accept-encoding': 'gzip, deflate, br',
+      'accept-encoding': ACCEPTED_ENCODINGS,
     };
     for (const [name, value] of Object.entries(plan.headers)) {
       const isPrivate =

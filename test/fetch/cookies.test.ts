@@ -83,6 +83,7 @@ describe('a cookies file', () => {
     await expect(readCookieFile(write('c.txt', `${FILE}sid=hunter2`))).rejects.toThrow(
       /c\.txt:7: this is not a cookie(?!.*hunter)/,
     );
+    await expect(readCookieFile(write('c.txt', ''))).rejects.toThrow('is empty');
     await expect(readCookieFile(write('c.json', '[{}]'))).rejects.toThrow('not a Netscape cookies file');
   });
 });

@@ -44,6 +44,15 @@ describe('content encodings', () => {
     await expect(fetchEncoded(label, encode(LONG).subarray(0, 9000))).rejects.toMatchObject(failure);
   });
 
+  test('zstd is read where Node has it, and is otherwise explained', async () => {
+    // A frame with one block, which repeats `a` five times.
+    const frame = Buffer.from('28b52ffd20052b000061', 'hex');
+    if (!zlib.zstdCompressSync) return expect(fetchEncoded('zstd', frame)).rejects.toThrow('needs Node 22.15');
+    const long = zlib.zstdCompressSync(LONG, { params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 } });
+    expect((await fetchEncoded('zstd', join(frame, long, 'tail'))) === `aaaaa${LONG}`).toBe(true);
+    await expect(fetchEncoded('zstd', long.subarray(0, -9))).rejects.toThrow('cut short');
+  });
+
   test('a wrong checksum is no page', async () => {
     const body = join(zlib.gzipSync(PAGE).subarray(0, -8), Buffer.alloc(8, 1));
     await expect(fetchEncoded('gzip', body)).rejects.toMatchObject({ reason: 'bad_encoding' });

@@ -6,6 +6,9 @@ import { ByteReader } from './byte-reader.ts';
 
 type Engine = Transform & zlib.Zlib;
 
+const { createZstdDecompress } = zlib as { createZstdDecompress?(): Engine };
+export const ACCEPTED_ENCODINGS = `gzip, deflate, br${createZstdDecompress ? ', zstd' : ''}`;
+
 const KNOWN = /^(x-)?gzip$|^deflate$|^br$|^zstd$/;
 const MOST_LAYERS = 5;
 const SNIFFED_BYTES = 256;
@@ -89,11 +92,27 @@ async function* gunzip(input: ByteReader): AsyncGenerator<Buffer> {
   } while (isGzip(await input.peek(2)));
 }
 
+/** One frame, by RFC 8878, 3.1.1. It is measured here, because Node's decoder accepts one that is cut short. */
+async function* zstdFrame(input: ByteReader): AsyncGenerator<Buffer> {
+  const flags = (await input.peek(5))[4] ?? 0;
+  const isSingleSegment = flags & 32;
+  const sizeBytes = flags >> 6 ? 2 ** (flags >> 6) : isSingleSegment ? 1 : 0;
+  const dictionaryBytes = (1 << (flags & 3)) >> 1;
+  yield* input.exactly(5 + (isSingleSegment ? 0 : 1) + dictionaryBytes + sizeBytes, cutShort);
+  for (let block = 0; (block & 1) === 0; ) {
+    const header = await input.peek(3);
+    if (header.length < 3) throw cutShort();
+    block = header.readUIntLE(0, 3);
+    const isRun = (block & 6) === 2;
+    yield* input.exactly(3 + (isRun ? 1 : block >> 3), cutShort);
+  }
+  if (flags & 4) yield* input.exactly(4, cutShort);
+}
+
 async function* unzstd(input: ByteReader): AsyncGenerator<Buffer> {
-  const { createZstdDecompress } = zlib as { createZstdDecompress?(): Engine };
   if (!createZstdDecompress)
     throw new PageError('bad_encoding', 'the body is compressed with zstd, which needs Node 22.15 or later');
-  do yield* inflate(createZstdDecompress(), input);
+  do yield* inflate(createZstdDecompress(), new ByteReader(zstdFrame(input)));
   while (isZstd(await input.peek(4)));
 }
 

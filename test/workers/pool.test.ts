@@ -117,7 +117,8 @@ test("the built worker gives what the spider's rules give, and leaves the body r
   const place = placeOf({ rules: [{ scrape: { title: 'h1' }, follow: true }] });
   const pool = createExtractor(place.context, await compileRules(place));
   onTestFinished(() => pool.close());
-  const page = pageOf(large('<h1>Café</h1><a href=/next>x</a>'));
+  // The misnested tags take the page through parse5, which is not bundled with the rest.
+  const page = pageOf(large('<h1>Café</h1><b><p></b><a href=/next>x</a>'));
   expect(await pool.extract(page)).toMatchObject({
     rows: [{ item: { title: 'Café' } }],
     links: ['https://site.example/next'],

@@ -1,4 +1,4 @@
-import type { Document } from 'domhandler';
+import { Comment, Document, ProcessingInstruction, Text } from 'domhandler';
 import type { Token, TreeAdapter } from 'parse5';
 import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';
 import { lazyPackage } from '../lazy.ts';
@@ -22,6 +22,24 @@ function boundedAdapter(budget: TreeBudget): TreeAdapter<Htmlparser2TreeAdapterM
   let pieces = 0;
   const bounded: TreeAdapter<Htmlparser2TreeAdapterMap> = {
     ...adapter,
+    // All nodes are made here: the adapter may have another copy of domhandler, whose nodes would fail `instanceof`.
+    createDocument: () => new Document([]),
+    createDocumentFragment: () => new Document([]),
+    setDocumentType(document, name) {
+      bounded.appendChild(document, new ProcessingInstruction('!doctype', `!DOCTYPE ${name}`));
+    },
+    insertTextBefore(parent, text, reference) {
+      if (reference.prev?.type === 'text') reference.prev.data += compacted(text);
+      else bounded.insertBefore(parent, new Text(compacted(text)), reference);
+    },
+    insertBefore(parent, node, reference) {
+      budget.spend(1);
+      // What is moved out of a table goes just before it, which is at the end: a search from the start is quadratic.
+      parent.children.splice(parent.children.lastIndexOf(reference), 0, node);
+      [node.parent, node.prev, node.next] = [parent, reference.prev, reference];
+      if (reference.prev) reference.prev.next = node;
+      reference.prev = node;
+    },
     createElement(name, namespace, attributes) {
       const element = newElement(name, newAttributes(), namespace);
       bounded.adoptAttributes(element, attributes);
@@ -32,7 +50,7 @@ function boundedAdapter(budget: TreeBudget): TreeAdapter<Htmlparser2TreeAdapterM
       for (const { prefix, name, value } of attributes)
         attribs[prefix ? `${prefix}:${name}` : name] ??= compacted(value);
     },
-    createCommentNode: (text) => adapter.createCommentNode(compacted(text)),
+    createCommentNode: (text) => new Comment(compacted(text)),
     appendChild(parent, node) {
       budget.spend(1);
       if (parent.children.length > 0) adapter.appendChild(parent, node);
@@ -41,7 +59,7 @@ function boundedAdapter(budget: TreeBudget): TreeAdapter<Htmlparser2TreeAdapterM
     insertText(parent, text) {
       const last = parent.lastChild;
       if (last?.type !== 'text') {
-        bounded.appendChild(parent, adapter.createTextNode(compacted(text)));
+        bounded.appendChild(parent, new Text(compacted(text)));
         pieces = 0;
       } else {
         last.data += compacted(text);

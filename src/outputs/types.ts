@@ -86,6 +86,8 @@ export interface OutputSetting {
   signal: AbortSignal;
   /** Something that the user should know, such as where a partial file is. */
   warn(message: string): void;
+  /** The destination has refused this many of the run's items for good. */
+  countRefused?(items: number): void;
 }
 
 export interface OutputPlan {

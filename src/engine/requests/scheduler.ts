@@ -166,7 +166,7 @@ export class Scheduler {
     if (!host || host.active === 0) return host;
     // Slots stay free for hosts that have none just now, or slow hosts would come to fill them all.
     const { total } = this.concurrency;
-    const kept = Math.min(this.source.hostCount() - this.#busyHosts, Math.ceil(total / 8));
+    const kept = Math.min(this.source.hostCount() - this.#busyHosts, Math.ceil(total / 2));
     return total - this.active > kept ? host : undefined;
   }
 

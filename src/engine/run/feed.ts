@@ -40,7 +40,12 @@ export class Feed {
   /** Its position must be committed before `deliver` is called. */
   async open(setting: OutputSetting): Promise<void> {
     await this.#guarded(async () => {
-      const output = await this.plan.create(setting);
+      const output = await this.plan.create({
+        ...setting,
+        countRefused: (items) => {
+          this.ledger.counters.dropped[`refused by ${this.plan.label}`] = items;
+        },
+      });
       const { position, rewind, through = 0 } = await output.open(this.cursor.position);
       this.#output = output;
       const seq = Math.max(rewind ? this.ledger.run.firstSeq : this.cursor.seq, through);

@@ -50,6 +50,10 @@ export class Feeds {
     return this.#feeds.some((feed) => feed.isAlive);
   }
 
+  get areAllAlive(): boolean {
+    return this.#feeds.every((feed) => feed.isAlive);
+  }
+
   /** What went wrong with the outputs that failed. */
   get failure(): string | undefined {
     return (

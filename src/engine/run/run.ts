@@ -212,7 +212,11 @@ export class Run {
   get #finalVerdict(): Verdict {
     const verdict = this.#verdict ?? { reason: 'error' };
     const { failure } = this.#feeds;
-    if (failure === undefined) return verdict;
+    if (failure === undefined) {
+      // The crawl may have finished while its reader still had items to take.
+      const wasLeft = this.#isStopAsked ? !this.#feeds.areAllAlive : !this.#feeds.isAnyAlive;
+      return wasLeft && isFinished(verdict) ? { reason: 'output_closed' } : verdict;
+    }
     // An output that was cut off by a stop has not failed.
     if (this.#isStopAsked && this.#outputsAborted.signal.aborted)
       return isFinished(verdict) ? { reason: 'stopped' } : verdict;

@@ -84,6 +84,7 @@ export function storeOutput(store: Store, target: StoreTarget, setting: OutputSe
       await store.close(refusedAll ? 'failed' : ending);
       if (refusedAll) throw new CrawlError(`it refused every item; the last because: ${lastReason}`);
       if (tally.refused > 0) {
+        setting.countRefused?.(tally.refused);
         const rescue = `crawl export SPIDER --run ${target.run} -O items.jsonl`;
         setting.warn(
           `${target.label} refused ${count(tally.refused, 'item')}; \`${rescue}\` writes all the run's items`,

@@ -26,8 +26,15 @@ const JQUERY_POSITIONS = nameSet('first last eq lt gt even odd');
 
 const always: Test = () => true;
 const parentElement = ({ parent }: AnyNode) => (parent && isElement(parent) ? parent : null);
-const byLibrary = (part: Selector, xmlMode: boolean): Test =>
-  cssSelect().compile<AnyNode, Element>([[part]], { xmlMode });
+
+/** Compiled at its first use, so that validating never loads the library. */
+function byLibrary(part: Selector, xmlMode: boolean): Test {
+  let test: Test | undefined;
+  return (element) => {
+    test ??= cssSelect().compile<AnyNode, Element>([[part]], { xmlMode });
+    return test(element);
+  };
+}
 
 function qualified(namespace: string | null, name: string): string {
   return namespace && namespace !== '*' ? `${namespace}:${name}` : name;
@@ -86,7 +93,10 @@ function compilePseudo(part: PseudoSelector, matching: Matching): Test {
   const { name, data } = part;
   if (name === 'scope')
     return (element) => element === matching.scope || (element.parent === matching.scope && !parentElement(element));
-  if (LIBRARY_PSEUDOS.has(name)) return byLibrary(part, matching.xml);
+  if (LIBRARY_PSEUDOS.has(name)) {
+    if (data !== null) throw new Error(`\`:${name}\` takes no argument`);
+    return byLibrary(part, matching.xml);
+  }
   if (Array.isArray(data)) {
     if (name === 'has') return compileHas(data, matching);
     if (name === 'not' || name === 'is' || name === 'where' || name === 'matches') {

@@ -107,6 +107,7 @@ test.each([
   ['a::attr(href), p::text', 'end in different ways'],
   ['li:nth-child(x)', 'takes a position'],
   ['p:contains', 'needs an argument'],
+  ['p:first-child(2)', 'takes no argument'],
   ['a < b', 'the combinators are'],
   ['a{b}', '`{` is not understood'],
   ['a)b', 'brackets'],

@@ -5,17 +5,23 @@ import { failed, type Visit, type Visitor } from '../visits/visit.ts';
 import type { Requester } from './requester.ts';
 import type { Permit } from './scheduler.ts';
 
-/** After this many new logins in a row that opened no page, the pages are closed for another reason. */
+/** After this many new logins in a row that opened no page, the old login is checked before another is made. */
 const MOST_FUTILE_LOGINS = 2;
+const STILL_OUT = 'the site still asks for a login after a new one; if this URL logs out, give it a deny rule';
 
 export class LoginError extends CrawlError {}
 
-/** Keeps a crawl logged in: however many pages notice that a login has expired, there is one new login. */
+/**
+ * Keeps a crawl logged in. Requests that find the login gone are repeated one at a time, with no other page under
+ * way. So they share one new login, and one that itself logs out takes no other page with it.
+ */
 export class Session {
-  #logins = 0;
+  #renewals = 0;
   #futile = 0;
-  #judged = 0;
-  #underWay: Promise<void> | undefined;
+  readonly #firstTries = new Set<Promise<Visit>>();
+  #waiting = 0;
+  #line: Promise<unknown> = Promise.resolve();
+  readonly #onRecovered: (() => void)[] = [];
 
   constructor(
     private readonly visitor: Visitor,
@@ -23,38 +29,48 @@ export class Session {
     private readonly ledger: Ledger,
   ) {}
 
-  logIn(): Promise<void> {
-    this.#underWay ??= Promise.resolve(this.visitor.logIn?.(this.requester.inTurn)).then(
-      () => {
-        this.#logins++;
-        this.#underWay = undefined;
-      },
-      (error) => {
-        throw error instanceof CrawlError ? new LoginError(error.message) : error;
-      },
-    );
-    return this.#underWay;
+  async logIn(): Promise<void> {
+    try {
+      await this.visitor.logIn?.(this.requester.inTurn);
+    } catch (error) {
+      throw error instanceof CrawlError ? new LoginError(error.message) : error;
+    }
+  }
+
+  /** Whether new requests must wait. If so, `wake` is called when they may start. */
+  holds(wake: () => void): boolean {
+    if (this.#waiting > 0) this.#onRecovered.push(wake);
+    return this.#waiting > 0;
   }
 
   /** Makes a request, and makes it again after a new login if the old one has expired. */
   async request(keyed: Keyed, permit: Permit): Promise<Visit> {
-    const loginsBefore = this.#logins;
-    const first = await this.requester.request(keyed, permit);
+    const renewalsBefore = this.#renewals;
+    const firstTry = this.requester.request(keyed, permit);
+    // A file may take an hour, and is not waited for.
+    if (keyed.request.download === undefined) this.#firstTries.add(firstTry);
+    const first = await firstTry.finally(() => this.#firstTries.delete(firstTry));
     if (!first.loggedOut) return first;
-    if (this.#logins === loginsBefore) {
-      if (this.#futile >= MOST_FUTILE_LOGINS && isRefusal(first)) return first;
-      if (!this.#underWay)
-        this.ledger.log('info', `${keyed.request.url} shows that the login has expired; logging in again`);
-      await this.logIn();
-    }
-    const second = await this.requester.request(keyed);
-    if (!second.loggedOut) this.#futile = 0;
-    else if (this.#judged < this.#logins) this.#futile++;
-    this.#judged = this.#logins;
-    if (!second.loggedOut || isRefusal(second)) return second;
-    return { ...second, outcome: failed('logged_out', 'the site still asks for a login after a new one') };
+    this.#waiting++;
+    // A failed login stays in the line, so that it is not tried again for each page.
+    const repeated = this.#line.then(() => this.#repeat(keyed, first, renewalsBefore));
+    this.#line = repeated;
+    const last = await repeated;
+    if (--this.#waiting === 0) for (const wake of this.#onRecovered.splice(0)) wake();
+    return last.loggedOut === 'surely' ? { ...last, outcome: failed('logged_out', STILL_OUT) } : last;
+  }
+
+  async #repeat(keyed: Keyed, first: Visit, renewalsBefore: number): Promise<Visit> {
+    await Promise.allSettled(this.#firstTries);
+    let visit = this.#renewals === renewalsBefore ? first : await this.requester.request(keyed);
+    if (!visit.loggedOut) return visit;
+    const isDoubtful = this.#futile >= MOST_FUTILE_LOGINS;
+    if (isDoubtful && (await this.visitor.isLoggedIn?.(this.requester.inTurn))) return visit;
+    this.ledger.log('info', `${keyed.request.url} shows that the login has expired; logging in again`);
+    await this.logIn();
+    this.#renewals++;
+    visit = await this.requester.request(keyed);
+    this.#futile = visit.loggedOut ? this.#futile + 1 : 0;
+    return visit;
   }
 }
-
-/** A 401 or 403 may just be a page that this user may not see. */
-const isRefusal = ({ status }: Visit) => status === 401 || status === 403;

@@ -19,9 +19,11 @@ export interface SavedFile extends Item {
   sha256: string;
 }
 
+export type Hop = HttpRequest & Pick<CrawlRequest, 'acted'>;
+
 export type VisitOutcome =
   | { kind: 'page'; result: PageResult; finalUrl?: string }
-  | { kind: 'redirect'; to: HttpRequest }
+  | { kind: 'redirect'; to: Hop }
   | { kind: 'sitemap'; links: string[]; sitemaps: string[]; skipped: Tally }
   | { kind: 'robots'; body: Uint8Array }
   | { kind: 'file'; file: SavedFile }
@@ -37,8 +39,8 @@ export interface Visit {
   /** The cache answered, and no server was asked. */
   offline?: boolean;
   retryAfterMs?: number;
-  /** The answer looks as if the login has expired. */
-  loggedOut?: boolean;
+  /** The answer looks as if the login has expired. A 401 or 403 may just be a page that this user may not see. */
+  loggedOut?: 'surely' | 'perhaps';
   /** Only if `keepResponses` was asked for. */
   response?: HttpResponse;
 }
@@ -59,6 +61,8 @@ export interface Visitor {
   visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit>;
   /** Present if the spider has a `login`. A refused login is a CrawlError. */
   logIn?(inTurn: InTurn): Promise<void>;
+  /** Whether the page that the last login led to still shows `success`. */
+  isLoggedIn?(inTurn: InTurn): Promise<boolean>;
   workers?(): Live['workers'];
   /** Gives up the visits under way. */
   close(): Promise<void>;

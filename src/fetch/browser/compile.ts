@@ -1,0 +1,95 @@
+import { compileCss } from '../../extract/documents/css.ts';
+import { DEFAULTS } from '../../language/defaults.generated.ts';
+import { writablePath } from '../../language/paths.ts';
+import type { Place } from '../../language/place.ts';
+import type { Action, Render } from '../../language/spider.generated.ts';
+import { didYouMean } from '../../language/suggest.ts';
+import { compileTemplate } from '../../language/template.ts';
+
+const SCROLLS_FOR_TRUE = 100;
+const MODIFIERS = ['Shift', 'Control', 'Alt', 'Meta'];
+const NAMED_KEYS = [
+  ...'Enter Tab Escape Space Backspace Delete Insert Home End PageUp PageDown'.split(' '),
+  ...['Up', 'Down', 'Left', 'Right'].map((way) => `Arrow${way}`),
+  ...Array.from({ length: 12 }, (_, index) => `F${index + 1}`),
+];
+
+export type Step =
+  | { kind: 'click' | 'wait_for'; selector: string }
+  | { kind: 'fill' | 'select'; selector: string; text: string }
+  | { kind: 'press'; key: string }
+  | { kind: 'scroll'; times: number }
+  | { kind: 'screenshot'; path: string; isFolder: boolean };
+
+export interface RenderPlan {
+  waitFor: string | undefined;
+  steps: Step[];
+  blocked: ReadonlySet<string>;
+}
+
+function checkSelector(selector: string, place: Place): string {
+  const { attr, ownText } = compileCss(selector, place);
+  if (attr !== undefined || ownText)
+    place.error('selector', 'this selector must find an element; leave out `::text` or `::attr()`');
+  return selector;
+}
+
+function checkKey(written: string, place: Place): string {
+  const parts = written.split(/\+(?!$)/);
+  const key = parts.pop() ?? '';
+  const modifier = parts.find((part) => !MODIFIERS.includes(part));
+  if (modifier !== undefined) {
+    const hint = didYouMean(modifier, MODIFIERS) || `; these are ${MODIFIERS.join(', ')}`;
+    place.error('value', `\`${modifier}\` is no key to hold down${hint}`);
+  } else if (!/^[ -~]$/.test(key) && !NAMED_KEYS.includes(key)) {
+    const hint = didYouMean(key, NAMED_KEYS) || '; write one character, or a name such as `Enter`; `fill` types text';
+    place.error('value', `unknown key \`${key}\`${hint}`);
+  }
+  return written;
+}
+
+function compileScreenshot(source: string, place: Place): Step {
+  const template = compileTemplate(source, {}, place);
+  if (!template.fixed) place.touch('writes', source);
+  const path = template.fixed ? writablePath(template.text(), place) : undefined;
+  return { kind: 'screenshot', path: path ?? '', isFolder: !/\.png$/i.test(template.text()) };
+}
+
+function compileAction(action: Action, place: Place): Step[] {
+  for (const kind of ['click', 'wait_for'] as const) {
+    const selector = action[kind];
+    if (selector !== undefined) return [{ kind, selector: checkSelector(selector, place.at(kind)) }];
+  }
+  if (action.press !== undefined) return [{ kind: 'press', key: checkKey(action.press, place.at('press')) }];
+  if (action.screenshot !== undefined) return [compileScreenshot(action.screenshot, place.at('screenshot'))];
+  if (action.scroll) return [{ kind: 'scroll', times: action.scroll === true ? SCROLLS_FOR_TRUE : action.scroll }];
+  const kind = action.fill ? 'fill' : 'select';
+  return Object.entries(action[kind] ?? {}).map(([selector, value]) => ({
+    kind,
+    selector: checkSelector(selector, place.at(kind).atKey(selector)),
+    text: compileTemplate(String(value), { secrets: kind === 'fill' }, place.at(kind, selector)).text(),
+  }));
+}
+
+function compileOne({ wait_for, actions, block }: Render, place: Place): RenderPlan {
+  return {
+    waitFor: wait_for === undefined ? undefined : checkSelector(wait_for, place.at('wait_for')),
+    steps: place
+      .at('actions')
+      .each(actions)
+      .flatMap(([action, at]) => compileAction(action, at)),
+    blocked: new Set(block ?? DEFAULTS.render.block),
+  };
+}
+
+/** The rules that render, by their index. `place` is the root. */
+export function compileRender(root: Place): ReadonlyMap<number, RenderPlan> {
+  const plans = new Map<number, RenderPlan>();
+  for (const [index, [{ name, render }, place]] of root.at('rules').each(root.context.spider.rules).entries()) {
+    if (!render) continue;
+    const label = name === undefined ? `rule ${index + 1}` : `rule \`${name}\``;
+    place.touch('browser', `${label} runs its pages' scripts in Chromium; they may load from any public host`);
+    plans.set(index, compileOne(render === true ? {} : render, place.at('render')));
+  }
+  return plans;
+}

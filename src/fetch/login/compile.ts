@@ -1,0 +1,41 @@
+import { type CssSelector, compileCss } from '../../extract/documents/css.ts';
+import type { Place } from '../../language/place.ts';
+import { compileTemplate } from '../../language/template.ts';
+import { toStartUrl, whyNoStartUrl } from '../../starts/start-url.ts';
+
+export interface WrittenSelector extends CssSelector {
+  source: string;
+}
+
+export interface LoginPlan {
+  url: string;
+  form: WrittenSelector | undefined;
+  /** By input name. `true` and `false` tick and clear a checkbox. */
+  fields: ReadonlyMap<string, string>;
+  success: WrittenSelector;
+}
+
+const compileSelector = (source: string, place: Place) => ({ ...compileCss(source, place), source });
+
+/** `place` is the root. `expired` is read with each page, so it is compiled with the rules. */
+export function compileLogin(root: Place): LoginPlan | undefined {
+  const { login, cookies } = root.context.spider;
+  if (!login) return undefined;
+  const place = root.at('login');
+  if (cookies === false)
+    root.at('cookies').error('conflict', 'a `login` is kept in cookies; remove `cookies: false`, or the `login`');
+  const template = compileTemplate(login.url, { secrets: true }, place.at('url'));
+  const url = toStartUrl(template.url());
+  const isSecret = template.names.some((name) => name.startsWith('secrets.'));
+  const shown = template.fixed && !isSecret ? template.url() : login.url;
+  if (!url && template.fixed) place.at('url').error('url', whyNoStartUrl(shown).replace('start URL', 'URL'));
+  place.touch('service', `login at ${shown}, which is sent ${Object.keys(login.fields).join(', ') || 'no fields'}`);
+  const fill = (name: string, value: unknown) =>
+    compileTemplate(String(value), { secrets: true }, place.at('fields', name)).text();
+  return {
+    url: url ?? '',
+    form: login.form === undefined ? undefined : compileSelector(login.form, place.at('form')),
+    fields: new Map(Object.entries(login.fields).map(([name, value]) => [name, fill(name, value)])),
+    success: compileSelector(login.success, place.at('success')),
+  };
+}

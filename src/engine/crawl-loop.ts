@@ -65,10 +65,10 @@ export class CrawlLoop {
     this.#admission = new Admission(plan, ledger, frontier);
     this.#assembly = new Assembly(plan, ledger, this.#admission);
     this.recorder = new Recorder(plan, ledger, frontier, this.#admission, this.#assembly);
-    const scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
+    const scheduler: Scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
       mayStart: () => !this.#isPaused && !this.#requester.isBehind && !owner.isBehind(),
       next: (host) => {
-        const queued = this.#dispatcher.next(host);
+        const queued = this.#session.holds(() => scheduler.wake(host)) ? undefined : this.#dispatcher.next(host);
         return queued && ((permit) => void this.#process(queued, permit).catch(this.#crash));
       },
       hostCount: () => frontier.hostCount,

@@ -55,6 +55,8 @@ export interface CrawlRequest extends FoundRequest {
   once?: string[];
   /** An earlier run finished this page. It is fetched because it is a start URL, but gives no items. */
   finished?: true;
+  /** On a hop that a browser action caused: how many steps of that rule are done. */
+  acted?: { rule: number; steps: number };
   /** It is a robots.txt. These never enter the frontier. */
   robots?: true;
 }

@@ -1,6 +1,8 @@
 import { compileExtraction } from '../extract/compile.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
+import { compileRender, type RenderPlan } from '../fetch/browser/compile.ts';
 import { compileFetch, type FetchPlan } from '../fetch/compile.ts';
+import { compileLogin, type LoginPlan } from '../fetch/login/compile.ts';
 import { compileExpect, type Expectations } from '../history/expect.ts';
 import { compileGuard, type GuardPlan } from '../history/guard-plan.ts';
 import { compileOnce, type OncePlan } from '../history/once.ts';
@@ -30,6 +32,9 @@ export interface Plan {
   outputs: OutputPlan[];
   expect: Expectations;
   guard: GuardPlan | undefined;
+  login: LoginPlan | undefined;
+  /** By the index of the rule. */
+  render: ReadonlyMap<number, RenderPlan>;
 }
 
 /** Has each stage compile its part of the spider. Mistakes are reported at `place`. */
@@ -51,5 +56,7 @@ export async function compilePlan(place: Place): Promise<Plan> {
     outputs: compileOutputs(pipeline.shapes, place),
     expect: compileExpect(fields, extraction.statNames, place.at('expect')),
     guard: compileGuard(fields, place.at('guard')),
+    login: compileLogin(place),
+    render: compileRender(place),
   };
 }

@@ -80,6 +80,11 @@ export async function compileFields(fields: Fields, context: FieldContext, place
   const compiled: { name: string; field: CompiledField }[] = [];
   for (const [name, source] of Object.entries(fields)) {
     if (name === '__proto__') place.atKey(name).error('field', '`__proto__` cannot be the name of a field');
+    if (/^(0|[1-9]\d{0,8})$/.test(name) && Object.keys(fields).length > 1) {
+      place
+        .atKey(name)
+        .warn('field', `a field named by a number comes first in its item; name it \`_${name}\` to keep its place`);
+    }
     const path = context.path ? `${context.path}.${name}` : name;
     const item = [...new Set([...context.item, ...compiled.map((earlier) => earlier.name)])];
     compiled.push({ name, field: await compileField(source, { ...context, path, item }, place.at(name)) });

@@ -1,0 +1,47 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { printableLines } from '../../language/terminal.ts';
+import { paramOption, privateNetworkOption, stateDirOption } from '../options.ts';
+import { stopOnSignals } from '../signals.ts';
+
+interface ServeFlags {
+  host: string;
+  port: number;
+  token?: string;
+  stateDir: string;
+  arg?: Record<string, string>;
+  allowPrivateNetwork?: boolean;
+}
+
+function portNumber(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('It must be from 0 to 65535.');
+  return Number(text);
+}
+
+function log(message: string): void {
+  process.stderr.write(`${new Date().toISOString().slice(0, 19)}Z ${printableLines(message)}\n`);
+}
+
+async function serveFolder(folder: string, { arg: params = {}, token, ...flags }: ServeFlags): Promise<void> {
+  const { serve } = await import('../../server/serve.ts');
+  const env = { ...process.env, CRAWL_TOKEN: undefined };
+  const serving = await serve(folder, { ...flags, token: token || undefined, params, env, log });
+  stopOnSignals(({ now }) => {
+    if (!now) log('Stopping. Crawls under way are resumed at the next start.');
+    serving.close();
+  });
+  await serving.ended;
+}
+
+export function register(program: Command): void {
+  program
+    .command('serve')
+    .description('run spiders on their schedules, and serve a dashboard')
+    .argument('<folder>', 'the folder to search for spiders')
+    .option('--port <port>', "the dashboard's port; 0 takes a free one", portNumber, 7480)
+    .option('--host <address>', 'the address to listen on; any but loopback needs a token', '127.0.0.1')
+    .addOption(new Option('--token <token>', 'require this token of every request').env('CRAWL_TOKEN'))
+    .addOption(paramOption())
+    .addOption(stateDirOption())
+    .addOption(privateNetworkOption())
+    .action(serveFolder);
+}

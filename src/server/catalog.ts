@@ -1,0 +1,84 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { newIdentity } from '../engine/run/run-choice.ts';
+import { messageOf } from '../language/errors.ts';
+import { Place, type SpiderContext } from '../language/place.ts';
+import { findSpiders } from '../spider/find.ts';
+import { loadSpider, planSpider } from '../spider/load.ts';
+import { compileSchedule, type SchedulePlan } from './schedule.ts';
+
+/** A spider that is ready to run. */
+export interface Entry {
+  name: string;
+  file: string;
+  context: SpiderContext;
+  schedule: SchedulePlan | undefined;
+  /** Those of the server's params that this spider declares. */
+  params: Record<string, string>;
+}
+
+export interface FileProblem {
+  file: string;
+  message: string;
+}
+
+function versionOf(file: string): string {
+  const { ino, size, mtimeMs, ctimeMs } = fs.statSync(file);
+  return [ino, size, mtimeMs, ctimeMs].join();
+}
+
+const isNamedAfterFile = ({ name, file }: Entry) => path.parse(file).name === name;
+
+/** The spiders of a folder, as of the last scan. */
+export class Catalog {
+  /** By name. A spider whose file has not changed keeps its entry. */
+  entries = new Map<string, Entry>();
+  problems: FileProblem[] = [];
+  #loaded = new Map<string, { version: string; entry: Entry }>();
+
+  constructor(
+    private readonly folder: string,
+    private readonly params: Record<string, string>,
+    private readonly env: NodeJS.ProcessEnv,
+  ) {}
+
+  async scan(): Promise<void> {
+    const problems: FileProblem[] = [];
+    const files = await findSpiders([this.folder]).catch((error: unknown) => {
+      const message = messageOf(error);
+      problems.push({ file: this.folder, message });
+      // A folder that cannot be read is no reason to drop the spiders that are known.
+      return message.endsWith('no spider in this folder') ? [] : [...this.#loaded.keys()];
+    });
+    const loaded = new Map<string, { version: string; entry: Entry }>();
+    for (const file of files) {
+      try {
+        const [version, known] = [versionOf(file), this.#loaded.get(file)];
+        loaded.set(file, known?.version === version ? known : { version, entry: await this.#load(file) });
+      } catch (error) {
+        problems.push({ file, message: messageOf(error) });
+      }
+    }
+    // A copy of a spider must not take the place of the original.
+    const claim = (entry: Entry) =>
+      this.entries.get(entry.name)?.file === entry.file ? 2 : Number(isNamedAfterFile(entry));
+    const entries = new Map<string, Entry>();
+    for (const { entry } of [...loaded.values()].sort((a, b) => claim(b.entry) - claim(a.entry))) {
+      const { name, file } = entry;
+      const holder = entries.get(name);
+      if (holder) problems.push({ file, message: `${file}: the name \`${name}\` is taken by ${holder.file}` });
+      else entries.set(name, entry);
+    }
+    [this.#loaded, this.entries, this.problems] = [loaded, entries, problems];
+  }
+
+  async #load(file: string): Promise<Entry> {
+    const bare = await loadSpider(file);
+    const given = Object.entries(this.params).filter(([name]) => Object.hasOwn(bare.spider.params ?? {}, name));
+    const params = Object.fromEntries(given);
+    const spider = given.length > 0 ? await loadSpider(file, { params }) : bare;
+    const { context } = await planSpider(spider, { run: newIdentity(), cwd: process.cwd(), env: this.env });
+    const schedule = await compileSchedule(new Place(context).at('schedule'));
+    return { name: context.spider.name, file, context, schedule, params };
+  }
+}

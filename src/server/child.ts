@@ -1,0 +1,49 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { SpiderFolder } from '../state/folder.ts';
+import type { Entry } from './catalog.ts';
+
+const LONGEST_COMPLAINT = 4000;
+
+export interface ChildSetting {
+  env: NodeJS.ProcessEnv;
+  allowPrivateNetwork?: boolean;
+}
+
+const logOf = (folder: SpiderFolder) => path.join(folder.dir, 'serve.log');
+
+/** Starts `crawl run`. It shares no pipe or process group with the server, so it outlives a server that is killed. */
+export function startCrawl(entry: Entry, folder: SpiderFolder, resume: boolean, setting: ChildSetting): ChildProcess {
+  const args = [
+    createRequire(import.meta.url).resolve('#dist/crawl.js'),
+    'run',
+    '--quiet',
+    `--state-dir=${folder.stateDir}`,
+    ...Object.entries(entry.params).map(([name, value]) => `--arg=${name}=${value}`),
+    ...(setting.allowPrivateNetwork ? ['--allow-private-network'] : []),
+    ...(resume ? ['--resume'] : []),
+    '--',
+    entry.file,
+  ];
+  const log = fs.openSync(logOf(folder), 'w');
+  try {
+    const { env } = setting;
+    return spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', log], detached: true, windowsHide: true });
+  } finally {
+    fs.closeSync(log);
+  }
+}
+
+/** What the last crawl said before it ended. */
+export const complaintOf = (folder: SpiderFolder): string =>
+  fs.readFileSync(logOf(folder), 'utf8').slice(-LONGEST_COMPLAINT).trim();
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}

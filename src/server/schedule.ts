@@ -1,0 +1,51 @@
+import type { Cron } from 'croner';
+import { checkTimezone } from '../extract/values/types.ts';
+import { DEFAULTS } from '../language/defaults.generated.ts';
+import { messageOf } from '../language/errors.ts';
+import type { Place } from '../language/place.ts';
+
+export interface SchedulePlan {
+  cron: string;
+  timezone: string;
+  /** The first time after this one, in milliseconds since 1970. */
+  nextAfter(time: number): number | undefined;
+}
+
+const FORM = 'write five fields (minute, hour, day, month, weekday), such as `30 6 * * MON-FRI`';
+
+function mistakeInForm(cron: string): string | undefined {
+  if (/^@(yearly|annually|monthly|weekly|daily|midnight|hourly)$/i.test(cron)) return undefined;
+  if (/^(CRON_)?TZ=/.test(cron)) return 'the zone has a key of its own: `schedule: {cron: …, timezone: …}`';
+  // With a colon, the library would read it as one date.
+  return cron.includes(':') || ![5, 6].includes(cron.split(/\s+/).length) ? FORM : undefined;
+}
+
+/** `place` is that of `schedule`. */
+export async function compileSchedule(place: Place): Promise<SchedulePlan | undefined> {
+  const { schedule } = place.context.spider;
+  if (schedule === undefined) return undefined;
+  const isShort = typeof schedule === 'string';
+  const cron = (isShort ? schedule : schedule.cron).trim();
+  const timezone = (isShort ? undefined : schedule.timezone) ?? DEFAULTS.schedule.timezone;
+  const refuse = (why: string) => {
+    (isShort ? place : place.at('cron')).error('value', `the schedule \`${cron}\` ${why}`);
+    return undefined;
+  };
+  const known = place.findings.problems.length;
+  if (timezone !== 'UTC') checkTimezone(timezone, place.at('timezone'));
+  const isZoneKnown = place.findings.problems.length === known;
+  const mistake = mistakeInForm(cron);
+  if (mistake) return refuse(`is no cron expression; ${mistake}`);
+  const { Cron } = await import('croner');
+  let times: Cron;
+  try {
+    // An offset spares the time that Intl takes to load. Crontabs often write `5/10` for `5-59/10`.
+    const zone = isZoneKnown && timezone !== 'UTC' ? { timezone } : { utcOffset: 0 };
+    times = new Cron(cron, { ...zone, sloppyRanges: true });
+    if (!times.nextRun()) return refuse('names a day that never comes');
+  } catch (error) {
+    const why = messageOf(error).replace(/^Cron\w+: |\.$/g, '');
+    return refuse(`is no cron expression: ${why.charAt(0).toLowerCase()}${why.slice(1)}`);
+  }
+  return { cron, timezone, nextAfter: (time) => times.nextRun(new Date(time))?.getTime() };
+}

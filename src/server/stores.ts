@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import { SpiderFolder } from '../state/folder.ts';
+import { Store } from '../state/store.ts';
+
+/** One open store for each spider, since the driver frees files late. */
+export class Stores {
+  readonly #open = new Map<string, { store: Store; inode: number }>();
+
+  constructor(readonly stateDir: string) {}
+
+  /** Nothing if the spider has never run. State that was deleted and made anew is opened again. */
+  of(spider: string): Store | undefined {
+    const folder = new SpiderFolder(this.stateDir, spider);
+    const stat = fs.statSync(folder.database, { throwIfNoEntry: false });
+    const known = this.#open.get(spider);
+    if (known && known.inode === stat?.ino) return known.store;
+    known?.store.close();
+    this.#open.delete(spider);
+    // An empty file is one that a first run is making just now.
+    if (!stat?.size) return undefined;
+    const store = new Store(folder);
+    this.#open.set(spider, { store, inode: stat.ino });
+    return store;
+  }
+
+  close(): void {
+    for (const { store } of this.#open.values()) store.close();
+    this.#open.clear();
+  }
+}

@@ -76,7 +76,8 @@ export class CrawlLoop {
       crashed: this.#crash,
     });
     this.#scheduler = scheduler;
-    const requester = new Requester({ scheduler, visitor, ledger, retries: settings.retries, stopping });
+    const isPaused = () => this.#isPaused;
+    const requester = new Requester({ scheduler, visitor, ledger, retries: settings.retries, stopping, isPaused });
     this.#requester = requester;
     this.#session = new Session(visitor, requester, ledger);
     this.#dispatcher = new Dispatcher({
@@ -166,6 +167,7 @@ export class CrawlLoop {
 
   async #begin(): Promise<void> {
     const { starts } = this.ledger.run;
+    this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;
     this.frontier.watch((host) => this.#scheduler.wake(host));

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { isIP } from 'node:net';
+import { isDeepStrictEqual } from 'node:util';
 import { isLoopbackHost, withoutBrackets } from './address.ts';
 import { toHeaderValue } from './transport/wire.ts';
 
@@ -38,6 +39,8 @@ const pathMatches = (path: string, prefix: string) =>
 
 /** The cookies of one crawl, by RFC 6265. They are held here, and not in tough-cookie's jar, so as to be bounded. */
 export class CookieJar {
+  /** Hears of each cookie that is added, changed or, as an expired one, removed. */
+  onChange: ((cookie: StoredCookie) => void) | undefined;
   /** Least recently used first. Each list is in order of creation. */
   readonly #domains = new Map<string, StoredCookie[]>();
   #bytes = 0;
@@ -111,6 +114,7 @@ export class CookieJar {
     const { domain, name, path, hostOnly } = cookie;
     const cookies = this.#remove(domain);
     const index = cookies.findIndex((old) => old.name === name && old.path === path && old.hostOnly === hostOnly);
+    if (this.onChange && !isDeepStrictEqual(cookies[index], cookie)) this.onChange({ ...cookie });
     cookies[index < 0 ? cookies.length : index] = cookie;
     const now = Date.now();
     const kept = cookies.filter((one) => isLive(one, now)).slice(-MOST_FOR_A_DOMAIN);

@@ -42,6 +42,10 @@ export class HostPace {
     this.#pausedUntil = Math.max(this.#pausedUntil, time);
   }
 
+  isPaused(now: number): boolean {
+    return this.#pausedUntil > now;
+  }
+
   /** Origins that share the host name share the longest of their delays. */
   keepCrawlDelay(ms: number): void {
     if (ms <= this.#crawlDelayMs) return;
@@ -65,6 +69,6 @@ export class HostPace {
 
   /** Whether forgetting it would let no request start too early. */
   isAtRest(now: number): boolean {
-    return this.#pausedUntil <= now && this.windows.every((window) => window.isEmpty(now));
+    return !this.isPaused(now) && this.windows.every((window) => window.isEmpty(now));
   }
 }

@@ -25,6 +25,7 @@ export interface RequesterOptions {
   retries: number;
   /** Aborted when no further attempt may begin. */
   stopping: AbortSignal;
+  isPaused(): boolean;
 }
 
 /** Sees one request through its attempts: turns, retries with backoff, and `Retry-After`. */
@@ -51,21 +52,23 @@ export class Requester {
   async request(keyed: Keyed, first?: Permit): Promise<Visit> {
     const { scheduler, ledger, retries, stopping } = this.options;
     const host = hostOf(keyed.request.url);
-    for (let attempt = 0; ; attempt++) {
-      const permit = (attempt === 0 && first) || (await scheduler.acquire(host));
+    for (let attempt = 0, turns = 0; ; turns++) {
+      const permit = (turns === 0 && first) || (await scheduler.acquire(host));
       const refusal = this.refusalOf(host);
       if (refusal) {
         permit.release(false);
         return { outcome: refusal, elapsedMs: 0, bytes: 0 };
       }
-      if (attempt > 0) ledger.counters.retries++;
       const visit = await this.#attempt(keyed, host, permit);
+      if (visit.handedBack) continue;
+      if (attempt > 0) ledger.counters.retries++;
       if (!isWorthRetrying(visit)) return visit;
       const refusedNow = this.refusalOf(host);
       if (refusedNow) return { ...visit, outcome: refusedNow };
       if (attempt >= retries) return visit;
       const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** attempt, LONGEST_BACKOFF_MS) * (0.75 + Math.random() / 2);
       await sleep(backoffMs, undefined, { signal: stopping });
+      attempt++;
     }
   }
 
@@ -80,7 +83,7 @@ export class Requester {
   };
 
   async #attempt(keyed: Keyed, host: string, permit: Permit): Promise<Visit> {
-    const { visitor, scheduler } = this.options;
+    const { visitor, scheduler, stopping, isPaused } = this.options;
     let unreadBytes: number | undefined;
     const received = (bytes: number, usedNetwork: boolean) => {
       unreadBytes = bytes;
@@ -88,9 +91,15 @@ export class Requester {
       this.#unreadPages++;
       permit.release(usedNetwork);
     };
+    const mayBegin = () =>
+      !(stopping.aborted || isPaused() || permit.pace.isPaused(performance.now()) || this.refusalOf(host));
     this.visiting++;
     try {
-      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received });
+      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received, mayBegin });
+      if (visit.handedBack) {
+        permit.release(visit.handedBack === 'perhaps_sent');
+        return visit;
+      }
       if (!visit.offline) permit.pace.adapt(visit.elapsedMs, isWorthRetrying(visit));
       // Before the slot is freed, so that no request slips in ahead of the pause.
       if (visit.retryAfterMs !== undefined) this.#pause(host, permit, visit.retryAfterMs);

@@ -54,6 +54,7 @@ export class Scheduler {
   readonly #shared: RateWindow | undefined;
   readonly #awaitingShared = new Set<Host>();
   #sharedTimer: NodeJS.Timeout | undefined;
+  #capacity = Infinity;
   #isPumpDue = false;
   #isClosed = false;
 
@@ -95,6 +96,12 @@ export class Scheduler {
     this.#pumpSoon();
   }
 
+  /** With no more turns than the visitor has room for, it is still decided here which host goes first. */
+  setCapacity(visits: number): void {
+    this.#capacity = visits;
+    this.#pumpSoon();
+  }
+
   /** Forgets hosts that are done with, once there are many. */
   sweep(): void {
     if (this.#hosts.size < 1000) return;
@@ -108,6 +115,10 @@ export class Scheduler {
     this.#isClosed = true;
     clearTimeout(this.#sharedTimer);
     for (const host of this.#hosts.values()) clearTimeout(host.timer);
+  }
+
+  get #slots(): number {
+    return Math.min(this.concurrency.total, this.#capacity);
   }
 
   #host(name: string): Host {
@@ -148,7 +159,7 @@ export class Scheduler {
   }
 
   #pump(): void {
-    while (!this.#isClosed && this.active < this.concurrency.total && this.source.mayStart()) {
+    while (!this.#isClosed && this.active < this.#slots && this.source.mayStart()) {
       const now = performance.now();
       const host = this.#nextInSharedQueue(now) ?? this.#nextReady();
       if (!host) return;
@@ -165,7 +176,7 @@ export class Scheduler {
     const [host] = this.#ready.find((hosts) => hosts.size > 0) ?? [];
     if (!host || host.active === 0) return host;
     // Slots stay free for hosts that have none just now, or slow hosts would come to fill them all.
-    const { total } = this.concurrency;
+    const total = this.#slots;
     const kept = Math.min(this.source.hostCount() - this.#busyHosts, Math.ceil(total / 2));
     return total - this.active > kept ? host : undefined;
   }

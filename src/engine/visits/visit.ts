@@ -34,6 +34,8 @@ export interface Visit {
   outcome: VisitOutcome;
   /** Absent if no answer came. */
   status?: number;
+  /** It was handed back unfinished, through no fault of the page: it needs another turn, and costs no retry. */
+  handedBack?: 'unsent' | 'perhaps_sent';
   elapsedMs: number;
   bytes: number;
   /** The cache answered, and no server was asked. */
@@ -50,6 +52,8 @@ export interface VisitWatch {
   sent(agoMs?: number): void;
   /** A good answer is in, and only work on it is left: its connection slot is free. */
   received(bytes: number, usedNetwork: boolean): void;
+  /** For a visit that could not begin at once: false if a pause, a `Retry-After` or a stop has come since. */
+  mayBegin?(): boolean;
 }
 
 /** Waits for a turn under the host's rate limit and concurrency, and makes a request in it. */
@@ -64,6 +68,8 @@ export interface Visitor {
   /** Whether the page that the last login led to still shows `success`. */
   isLoggedIn?(inTurn: InTurn): Promise<boolean>;
   workers?(): Live['workers'];
+  /** Present if it has room for only so many visits at once. It tells the number now, and whenever that changes. */
+  watchCapacity?(listener: (visits: number) => void): void;
   /** Gives up the visits under way. */
   close(): Promise<void>;
 }

@@ -1,0 +1,251 @@
+// Loads single pages with the engine's own scheduler, retries, robots.txt and login, and keeps nothing.
+import { setMaxListeners } from 'node:events';
+import { Ledger } from '../engine/records/ledger.ts';
+import { isWebUrl, Router } from '../engine/records/router.ts';
+import { Requester } from '../engine/requests/requester.ts';
+import { RobotsFiles } from '../engine/requests/robots-files.ts';
+import { Scheduler } from '../engine/requests/scheduler.ts';
+import { Session } from '../engine/requests/session.ts';
+import { beginRun, newIdentity } from '../engine/run/run-choice.ts';
+import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
+import { type Failed, failed, type Visit, type Visitor } from '../engine/visits/visit.ts';
+import type { PageInput } from '../extract/types.ts';
+import { CrawlError, PageError, UsageError } from '../language/errors.ts';
+import { toList } from '../language/place.ts';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../language/request.ts';
+import { SecretMask } from '../language/secrets.ts';
+import type { Spider } from '../language/spider.generated.ts';
+import { didYouMean } from '../language/suggest.ts';
+import { Events } from '../monitor/events.ts';
+import type { Plan } from '../spider/compile.ts';
+import { type LoadedSpider, planSpider, planSpiderData } from '../spider/load.ts';
+import { toStartUrl, whyNoStartUrl } from '../starts/start-url.ts';
+import { SpiderFolder } from '../state/folder.ts';
+import { Store } from '../state/store.ts';
+import { hostOf, originOf } from '../urls/scope.ts';
+
+/** How many start requests are searched for one with a given URL. */
+const MOST_STARTS_SEARCHED = 10_000;
+const MOST_SITEMAPS_READ = 10;
+
+/** It goes straight into `extract`, `trace` or a probe. Its request and response are those of the last hop. */
+export interface LoadedPage extends PageInput {
+  /** The URL that was asked for, before any redirect. */
+  askedUrl: string;
+  /** The `Set-Cookie` lines that came on the way to it. */
+  cookies?: string[];
+}
+
+export interface LoaderOptions {
+  /** URLs that the user typed. These may name loopback, but get none of the spider's credentials for it. */
+  typed?: readonly string[];
+  allowPrivateNetwork?: boolean;
+}
+
+/** A URL from the command line, as the parser writes it. */
+export function typedUrl(text: string): string {
+  const url = toStartUrl(text);
+  if (url === undefined) throw new UsageError(whyNoStartUrl(text));
+  return url;
+}
+
+/** The plan that a run would have, with its params and secrets. */
+export const planForPages = (loaded: LoadedSpider): Promise<Plan> =>
+  planSpider(loaded, { run: newIdentity(), cwd: process.cwd(), env: process.env });
+
+/** A plan with the default settings that starts at a URL and follows every link. `keys` are laid over it. */
+export function planForUrl(url: string, keys: Partial<Spider> = {}): Promise<Plan> {
+  // Braces in a URL are not a template.
+  const start = typedUrl(url).replaceAll('{', '%7B').replaceAll('}', '%7D');
+  const spider = { name: 'page', start_urls: [start], rules: [{ follow: true }], ...keys };
+  return planSpiderData(spider, { run: newIdentity(), cwd: process.cwd(), dir: process.cwd(), env: process.env });
+}
+
+/** The index of the rule with this name. */
+function ruleNamed({ context, extraction }: Plan, name: string): number {
+  const rule = extraction.rules.find(({ label }) => label === name || label === `rule ${name}`);
+  if (rule) return rule.index;
+  const labels = extraction.rules.map(({ label }) => label);
+  const hint = didYouMean(name, labels) || `; its rules are ${labels.join(', ')}`;
+  throw new UsageError(`\`${context.spider.name}\` has no rule named \`${name}\`${hint}`);
+}
+
+/** The request for a URL. If it is a start URL, it has that entry's method, headers, body and rule. */
+export async function requestFor(plan: Plan, url: string, ruleName?: string): Promise<FoundRequest> {
+  const named = ruleName === undefined ? {} : { rule: ruleNamed(plan, ruleName) };
+  let searched = 0;
+  for await (const start of plan.starts.requests()) {
+    if (start.url === url && start.sitemap === undefined) return { ...start, ...named };
+    if (++searched >= MOST_STARTS_SEARCHED) break;
+  }
+  return { url, ...named };
+}
+
+/** A page that was loaded earlier, with the rule that this plan would give it. */
+export async function routePage(
+  plan: Plan,
+  { askedUrl, response, fetchedAt }: Omit<LoadedPage, 'request'>,
+  ruleName?: string,
+): Promise<LoadedPage> {
+  const router = new Router(plan);
+  const first = router.start(await requestFor(plan, askedUrl, ruleName));
+  const { url } = response;
+  router.scope.add(hostOf(url));
+  const hop = url === askedUrl ? first : router.hop(first, router.keyOf(first), { url });
+  const request = typeof hop === 'string' ? { ...first, url, rule: NO_RULE } : hop;
+  return { askedUrl, request, response, fetchedAt };
+}
+
+class NoFolder extends SpiderFolder {
+  override readonly database = ':memory:';
+}
+
+/** Several pages may be loaded at once: they wait for their turns as in a run. Close it when done. */
+export class PageLoader {
+  readonly #router: Router;
+  readonly #ledger: Ledger;
+  readonly #scheduler: Scheduler;
+  readonly #requester: Requester;
+  readonly #session: Session;
+  readonly #robots: RobotsFiles;
+  readonly #verdicts = new Map<string, ReturnType<RobotsFiles['load']>>();
+  readonly #stopping = new AbortController();
+  readonly #cookies = new Set<string>();
+  #loggedIn: Promise<void> | undefined;
+
+  static async open(plan: Plan, { typed = [], allowPrivateNetwork = false }: LoaderOptions = {}): Promise<PageLoader> {
+    const domains = [...plan.scope.domains, ...typed.map((url) => hostOf(typedUrl(url)))];
+    const widened = { ...plan, scope: { ...plan.scope, domains } };
+    const setting = { allowPrivateNetwork, env: process.env, keepResponses: true };
+    return new PageLoader(widened, await createLocalVisitor(widened, setting));
+  }
+
+  private constructor(
+    private readonly plan: Plan,
+    private readonly visitor: Visitor,
+  ) {
+    const { settings, context } = plan;
+    const store = new Store(new NoFolder('', context.spider.name), new SecretMask(context.secrets));
+    const ledger = new Ledger(store, beginRun(store, plan), new Events());
+    const scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
+      mayStart: () => true,
+      next: () => undefined,
+      hostCount: () => 0,
+      limited: () => {},
+      crashed: (error) => {
+        throw error;
+      },
+    });
+    const stopping = this.#stopping.signal;
+    setMaxListeners(0, stopping);
+    [this.#router, this.#ledger, this.#scheduler] = [new Router(plan), ledger, scheduler];
+    this.#requester = new Requester({ scheduler, visitor, ledger, retries: settings.retries, stopping });
+    this.#session = new Session(visitor, this.#requester, ledger);
+    this.#robots = new RobotsFiles(this.#requester, plan.fetch.userAgent);
+  }
+
+  /** A page that cannot be loaded is a PageError whose message names it. A refused login is a CrawlError. */
+  async load(target: string | FoundRequest): Promise<LoadedPage> {
+    const found = typeof target === 'string' ? await requestFor(this.plan, typedUrl(target)) : target;
+    const { request, visit } = await this.#follow(found);
+    if (!visit.response) throw this.#error(found.url, failed('no_response', 'there is no response to read'));
+    return {
+      askedUrl: found.url,
+      request,
+      response: visit.response,
+      fetchedAt: Date.now(),
+      cookies: [...this.#cookies],
+    };
+  }
+
+  /** The first start request. A sitemap stands for the first of its pages that a run would fetch. */
+  async firstRequest(): Promise<FoundRequest> {
+    for await (const start of this.plan.starts.requests()) {
+      const found = start.sitemap === undefined ? start : await this.#firstListed(start);
+      if (found) return found;
+      throw new CrawlError(this.#ledger.conceal(`${start.url} lists no page that the spider would fetch; name a URL.`));
+    }
+    throw new CrawlError('The spider has no start URL; name a URL.');
+  }
+
+  /** Why robots.txt keeps this URL from being fetched, if it does. */
+  async robotsRefusal(url: string): Promise<Failed | undefined> {
+    const origin = originOf(url);
+    const loading = this.#verdicts.get(origin) ?? this.#robots.load(origin);
+    this.#verdicts.set(origin, loading);
+    const verdict = await loading;
+    if (verdict.kind) return verdict;
+    if (verdict.crawlDelayMs) this.#scheduler.paceOf(hostOf(url)).keepCrawlDelay(verdict.crawlDelayMs);
+    return verdict.allows(url) ? undefined : failed('robots', 'robots.txt does not allow this page');
+  }
+
+  async close(): Promise<void> {
+    this.#scheduler.close();
+    this.#stopping.abort();
+    await this.visitor.close();
+    this.#ledger.abandon();
+    this.#ledger.store.close();
+  }
+
+  async #firstListed(start: FoundRequest): Promise<FoundRequest | undefined> {
+    const rule = this.plan.starts.sitemaps.get(start.sitemap ?? -1)?.rule;
+    const sitemaps = [start];
+    for (const [index, sitemap] of sitemaps.entries()) {
+      if (index >= MOST_SITEMAPS_READ) break;
+      const { outcome } = (await this.#follow(sitemap)).visit;
+      if (outcome.kind !== 'sitemap') continue;
+      const isFetched = (found: FoundRequest) => typeof this.#router.link(found, sitemap.url, 1) !== 'string';
+      for (const url of outcome.links) {
+        const found = { url, ...(rule !== undefined && { rule }) };
+        if (isFetched(found) && !(this.plan.settings.robots && (await this.robotsRefusal(url)))) return found;
+      }
+      sitemaps.push(...outcome.sitemaps.map((url) => ({ url, sitemap: start.sitemap })).filter(isFetched));
+    }
+    return undefined;
+  }
+
+  async #follow(found: FoundRequest): Promise<{ request: CrawlRequest; visit: Visit }> {
+    this.#loggedIn ??= this.#session.logIn();
+    await this.#loggedIn;
+    this.#router.scope.add(hostOf(found.url));
+    for (let request = this.#router.start(found); ; ) {
+      const visit = await this.#visit(request);
+      const { outcome, response } = visit;
+      for (const line of toList(response?.headers['set-cookie'])) this.#cookies.add(line);
+      const isStub = outcome.kind === 'page' && outcome.result.rows.length === 0;
+      const refresh = isStub ? outcome.result.refresh : undefined;
+      const to = outcome.kind === 'redirect' ? outcome.to : refresh !== undefined && { url: refresh };
+      if (to) {
+        request = this.#hop(request, to);
+        continue;
+      }
+      // A page that its rule cannot read has still been loaded, and the rule may be what is wrong.
+      const hasArrived = response !== undefined && response.status < 300 && !visit.loggedOut;
+      if (outcome.kind === 'failed' && (!hasArrived || found.sitemap !== undefined))
+        throw this.#error(request.url, outcome);
+      return { request, visit };
+    }
+  }
+
+  async #visit(request: CrawlRequest): Promise<Visit> {
+    const refusal = this.plan.settings.robots && (await this.robotsRefusal(request.url));
+    if (refusal) throw this.#error(request.url, refusal);
+    const keyed = { key: this.#router.keyOf(request), request };
+    const permit = await this.#scheduler.acquire(hostOf(request.url));
+    return (this.visitor.logIn ? this.#session : this.#requester).request(keyed, permit);
+  }
+
+  #hop(from: CrawlRequest, to: HttpRequest): CrawlRequest {
+    const { redirects } = this.plan.settings.limits;
+    if ((from.chain?.keys.length ?? 0) >= redirects)
+      throw this.#error(from.url, failed('redirects', `more than ${redirects} redirects (limits.redirects)`));
+    if (this.plan.scope.implicit && isWebUrl(to.url)) this.#router.scope.add(hostOf(to.url));
+    const routed = this.#router.hop(from, this.#router.keyOf(from), to);
+    if (typeof routed !== 'string') return routed;
+    throw this.#error(from.url, failed(routed, `it redirects to ${to.url}, which is skipped (${routed})`));
+  }
+
+  #error(url: string, { reason, message }: Failed): PageError {
+    return new PageError(reason, this.#ledger.conceal(`${url}: ${message}`));
+  }
+}

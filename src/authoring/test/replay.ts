@@ -1,0 +1,90 @@
+// Reads a spider's tests and replays them. Nothing here depends on the clock, the environment or the network.
+import path from 'node:path';
+import { UsageError } from '../../language/errors.ts';
+import type { Json } from '../../language/json.ts';
+import { Place, toList } from '../../language/place.ts';
+import type { SpiderTest } from '../../language/spider.generated.ts';
+import { compilePlan, type Plan } from '../../spider/compile.ts';
+import type { LoadedSpider } from '../../spider/load.ts';
+import { type LoadedPage, routePage, typedUrl } from '../page-loader.ts';
+import { type LinkFate, linkFatesOf } from '../try/links.ts';
+import { fatesOf } from '../try/rows.ts';
+import { type Expected, parseExpected } from './expected.ts';
+import { readTestFile, shownPath } from './files.ts';
+import { parseResponse, type SavedResponse } from './saved-response.ts';
+import { standInFor } from './scrub.ts';
+
+export interface Replay {
+  /** With the test's params, stand-ins for secrets, and the time of the recording. It is not for fetching. */
+  plan: Plan;
+  page: LoadedPage;
+}
+
+export const testsOf = ({ spider }: LoadedSpider): SpiderTest[] => toList(spider.tests);
+
+export async function prepareReplay(
+  { spider, params, dir, file }: LoadedSpider,
+  test: Pick<SpiderTest, 'url' | 'rule' | 'params'>,
+  saved: SavedResponse,
+): Promise<Replay> {
+  const date = new Date(saved.fetchedAt).toISOString().slice(0, 10);
+  // The spider is valid. What a stand-in cannot be, such as a database's URL, plays no part in reading a page.
+  const place = new Place({
+    spider: { ...spider, tests: undefined },
+    file: path.join(dir, path.basename(file)),
+    dir,
+    cwd: process.cwd(),
+    params: { ...params, ...test.params },
+    secrets: Object.fromEntries(toList(spider.secrets).map((name) => [name, standInFor(name)])),
+    run: { id: `${date.replaceAll('-', '')}-000000-0000`, date },
+  });
+  const plan = await compilePlan(place);
+  return { plan, page: await routePage(plan, { ...saved, askedUrl: typedUrl(test.url) }, test.rule) };
+}
+
+export function readSavedResponse(spider: LoadedSpider, test: SpiderTest): SavedResponse {
+  const bytes = readTestFile(spider, test.response);
+  if (bytes) return parseResponse(bytes, test.response, typedUrl(test.url));
+  throw new UsageError(`${shownPath(spider, test.response)} does not exist; record the page again with --record`);
+}
+
+export async function readExpected(spider: LoadedSpider, test: SpiderTest): Promise<Expected> {
+  const [bytes, shown] = [readTestFile(spider, test.expected), shownPath(spider, test.expected)];
+  if (bytes) return parseExpected(bytes, shown);
+  throw new UsageError(`${shown} does not exist; --update writes it`);
+}
+
+/** A test's saved page, ready for its plan, and what is expected of it. A missing or broken file is a UsageError. */
+export async function readTest(spider: LoadedSpider, test: SpiderTest): Promise<Replay & { expected: Expected }> {
+  const replay = await prepareReplay(spider, test, readSavedResponse(spider, test));
+  return { ...replay, expected: await readExpected(spider, test) };
+}
+
+function requestOf({ url, method, body, rule, named, via }: LinkFate): Json {
+  const keys = {
+    ...(method && { method }),
+    ...(body !== undefined && { body }),
+    ...(named && via !== 'next' && { rule }),
+  };
+  return Object.keys(keys).length > 0 ? ({ url, ...keys } as Json) : url;
+}
+
+/** What the spider makes of the page now. A page that its rule cannot read is a PageError. */
+export function outcomeOf({ plan, page }: Replay): Expected {
+  const result = plan.extraction.extract(page);
+  const fates = fatesOf(plan, page, result.rows);
+  const followed = linkFatesOf(plan, page, result).filter(({ skipped }) => skipped === undefined);
+  const next = followed.find(({ via }) => via === 'next');
+  return {
+    items: fates.flatMap(({ items }) => items),
+    carried: fates.flatMap(({ carriedTo: to, fields }) =>
+      to ? [{ ...(to.length > 0 && { to: to.length === 1 ? to.join() : to }), row: fields }] : [],
+    ),
+    dropped: fates.flatMap(({ droppedBy, fields }) =>
+      droppedBy.length > 0 ? [{ by: [...new Set(droppedBy)].join('; '), row: fields }] : [],
+    ),
+    stats: result.stats ?? {},
+    next: next ? requestOf(next) : null,
+    links: followed.filter((link) => link !== next).map(requestOf),
+  };
+}

@@ -1,0 +1,55 @@
+// Sends the rows of one page through the pipeline, and notes what becomes of each.
+import type { Row } from '../../extract/types.ts';
+import type { Item } from '../../language/item.ts';
+import { valueAt } from '../../language/json.ts';
+import type { PipelineHost } from '../../pipeline/types.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { LoadedPage } from '../page-loader.ts';
+
+export interface RowFate {
+  /** The row as it was scraped. */
+  fields: Item;
+  /** What came out of the pipeline: several items if a step explodes it. */
+  items: Item[];
+  /** The steps that dropped it, or an item made from it, as a run's summary names them. */
+  droppedBy: string[];
+  /** Set if it is only part of an item, and so has not been through the pipeline: the pages that complete it. */
+  carriedTo?: string[];
+}
+
+/** A row whose detail page has no URL is written with that page's fields null. */
+function withoutDetail({ extraction: { rules } }: Plan, { item, carry = [] }: Row): Item {
+  const padded = structuredClone(item);
+  for (const { rule } of carry) {
+    const reader = rule === undefined ? rules.find(({ receivesCarry }) => receivesCarry) : rules[rule];
+    for (const field of reader?.carriedFields ?? []) if (!Object.hasOwn(padded, field)) padded[field] = null;
+  }
+  return padded;
+}
+
+export function fatesOf(plan: Plan, { request, response }: LoadedPage, rows: readonly Row[]): RowFate[] {
+  const { pipeline, extraction } = plan;
+  const label = extraction.rules[request.rule]?.label;
+  const beginsItems = extraction.shapes.some(({ rules }) => rules[0] === label);
+  const seen = new Set<string>();
+  return rows.map((row) => {
+    const fate: RowFate = { fields: row.item, items: [], droppedBy: [] };
+    const carriedTo = row.carry?.flatMap(({ url }) => url ?? []) ?? [];
+    if (carriedTo.length > 0 || !beginsItems) return { ...fate, carriedTo };
+    if (row.missing !== undefined) return { ...fate, droppedBy: [`required ${row.missing}`] };
+    const host: PipelineHost = {
+      pageUrl: response.url,
+      keep: (item) => fate.items.push(item),
+      drop: (reason) => fate.droppedBy.push(reason),
+      isFirst: (key) => !seen.has(key) && Boolean(seen.add(key)),
+      // No file is fetched, so the item goes on as it does when a download fails.
+      download(item, step) {
+        const { field = '', into = '' } = pipeline.downloads.get(step) ?? {};
+        const urls = valueAt(item, field);
+        pipeline.run({ ...item, [into]: Array.isArray(urls) ? urls.map(() => null) : null }, host, step + 1);
+      },
+    };
+    pipeline.run(withoutDetail(plan, row), host);
+    return fate;
+  });
+}

@@ -51,6 +51,15 @@ function buildProgram() {
   });
 }
 
+/** The dashboard's script and styles, which are set into its page and into each report. */
+function buildDashboard() {
+  const entryPoints = ['main.ts', 'styles/main.css'].map((file) => ({
+    in: `src/dashboard/client/${file}`,
+    out: 'dashboard',
+  }));
+  return build({ entryPoints, outdir: 'dist', bundle: true, minify: true, target: 'es2022' });
+}
+
 function writeLicences(results) {
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   const folders = new Set(inputs.flatMap((file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
@@ -77,5 +86,6 @@ function buildTypes() {
 
 fs.rmSync('dist', { recursive: true, force: true });
 writeLicences([await buildSchemaCheck(), await buildProgram()]);
+await buildDashboard();
 fs.chmodSync('dist/crawl.js', 0o755);
 buildTypes();

@@ -5,7 +5,7 @@ import { messageOf } from '../language/errors.ts';
 import { Place, type SpiderContext } from '../language/place.ts';
 import { findSpiders } from '../spider/find.ts';
 import { loadSpider, planSpider } from '../spider/load.ts';
-import { compileSchedule, type SchedulePlan } from './schedule.ts';
+import { compileSchedule, type SchedulePlan } from '../spider/schedule.ts';
 
 /** A spider that is ready to run. */
 export interface Entry {

@@ -15,6 +15,7 @@ import type { Pipeline } from '../pipeline/types.ts';
 import { compileStarts, type StartPlan } from '../starts/compile.ts';
 import { compileCanonical } from '../urls/canonical.ts';
 import { compileScope, type ScopePlan } from '../urls/scope.ts';
+import { compileSchedule } from './schedule.ts';
 import { compileSettings, type Settings } from './settings.ts';
 
 /** A spider as closures, built once before the first request. */
@@ -43,6 +44,7 @@ export async function compilePlan(place: Place): Promise<Plan> {
   const extraction = await compileExtraction(place);
   const pipeline = await compilePipeline(extraction.shapes, place);
   const fields = fieldNamesOf(pipeline.shapes);
+  await compileSchedule(place.at('schedule'));
   return {
     context: place.context,
     settings: compileSettings(place),

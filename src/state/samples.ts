@@ -5,7 +5,7 @@ import type { RunRecord } from './runs.ts';
 const MOST_SAMPLES = 600;
 
 /** The counters after this many seconds of running. */
-export type Sample = { second: number } & Pick<
+export type Sample = { second: number; duration_ms: number } & Pick<
   Counters,
   'pages' | 'items' | 'failed' | 'queued' | 'requests' | 'latency_ms' | 'statuses'
 >;
@@ -18,7 +18,8 @@ export class Samples {
     const second = Math.ceil(run.durationMs / 1000);
     const spacing = 2 ** Math.max(0, Math.ceil(Math.log2(second / MOST_SAMPLES)));
     const { pages, items, failed, queued, requests, latency_ms, statuses } = run.counters;
-    const data = JSON.stringify({ pages, items, failed, queued, requests, latency_ms, statuses });
+    const duration_ms = run.durationMs;
+    const data = JSON.stringify({ duration_ms, pages, items, failed, queued, requests, latency_ms, statuses });
     this.database.run('DELETE FROM samples WHERE run = ? AND second % ? != 0', [run.number, spacing]);
     this.database.run('INSERT OR REPLACE INTO samples (run, second, data) VALUES (?, ?, ?)', [
       run.number,

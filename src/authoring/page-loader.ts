@@ -139,7 +139,14 @@ export class PageLoader {
     const stopping = this.#stopping.signal;
     setMaxListeners(0, stopping);
     [this.#router, this.#ledger, this.#scheduler] = [new Router(plan), ledger, scheduler];
-    this.#requester = new Requester({ scheduler, visitor, ledger, retries: settings.retries, stopping });
+    this.#requester = new Requester({
+      scheduler,
+      visitor,
+      ledger,
+      retries: settings.retries,
+      stopping,
+      isPaused: () => false,
+    });
     this.#session = new Session(visitor, this.#requester, ledger);
     this.#robots = new RobotsFiles(this.#requester, plan.fetch.userAgent);
   }

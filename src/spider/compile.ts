@@ -17,6 +17,7 @@ import { compileCanonical } from '../urls/canonical.ts';
 import { compileScope, type ScopePlan } from '../urls/scope.ts';
 import { compileSchedule } from './schedule.ts';
 import { compileSettings, type Settings } from './settings.ts';
+import { checkTests } from './tests.ts';
 
 /** A spider as closures, built once before the first request. */
 export interface Plan {
@@ -45,6 +46,7 @@ export async function compilePlan(place: Place): Promise<Plan> {
   const pipeline = await compilePipeline(extraction.shapes, place);
   const fields = fieldNamesOf(pipeline.shapes);
   await compileSchedule(place.at('schedule'));
+  checkTests(place);
   return {
     context: place.context,
     settings: compileSettings(place),

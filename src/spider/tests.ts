@@ -1,10 +1,10 @@
 // Checks a spider's `tests`. Every command loads this, so it imports nothing but the language.
 import fs from 'node:fs';
-import { readablePath } from '../../language/paths.ts';
-import { Place } from '../../language/place.ts';
-import { compileRuleName } from '../../language/request-keys.ts';
-import type { SpiderTest } from '../../language/spider.generated.ts';
-import { didYouMean } from '../../language/suggest.ts';
+import { readablePath } from '../language/paths.ts';
+import { Place } from '../language/place.ts';
+import { compileRuleName } from '../language/request-keys.ts';
+import type { SpiderTest } from '../language/spider.generated.ts';
+import { didYouMean } from '../language/suggest.ts';
 
 /** A spider that was copied without its tests still runs, so a file that is absent is only a warning. */
 function checkFile(file: string, advice: string, place: Place): void {

@@ -51,6 +51,11 @@ export class Job {
     return this.#child !== undefined;
   }
 
+  /** Whether the server's crawl has begun its run. */
+  get hasRun(): boolean {
+    return this.hasChild && this.#latestRun()?.pid === this.#child?.pid;
+  }
+
   /** Also with a run that was started by hand, or by an earlier server. */
   get isBusy(): boolean {
     return this.hasChild || isLocked(this.folder);

@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { parse } from 'csv-parse/sync';
+import { hidePasswords } from '../../language/secrets.ts';
+import type { Window } from '../../state/incidents.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import type { Store } from '../../state/store.ts';
+import type { Entries, GuardChange, ItemView, ListName, Page, Query } from '../api.ts';
+import { contains } from '../search.ts';
+
+/** One request looks at no more than this, so that a search of a large run holds nothing else up. */
+const MOST_SEARCHED = 20_000;
+const MOST_SEARCHED_BYTES = 32 * 2 ** 20;
+const MOST_PAGE_BYTES = 4 * 2 ** 20;
+
+type Reader<Entry> = (store: Store, run: RunRecord, query: Query) => Page<Entry>;
+
+const readItems: Reader<ItemView> = (store, run, { after, limit, search }) => {
+  const text = search.toLowerCase();
+  const inJson = JSON.stringify(text).slice(1, -1);
+  const entries: ItemView[] = [];
+  let [position, searchedBytes, pageBytes] = [after, 0, 0];
+  for (const batch of store.journal.batches(run.firstSeq + after, run.lastSeq)) {
+    for (const found of batch) {
+      const isSpent = position - after >= MOST_SEARCHED || searchedBytes >= MOST_SEARCHED_BYTES;
+      if (isSpent) return { entries, next: position };
+      if (found.kind === 'item') {
+        searchedBytes += found.json.length;
+        // The first test spares parsing most items. The second leaves out field names.
+        if (text === '' || (found.json.toLowerCase().includes(inJson) && contains(found.item, text))) {
+          if (entries.length === limit || pageBytes >= MOST_PAGE_BYTES) return { entries, next: position };
+          pageBytes += found.json.length;
+          const { seq, url, item } = found;
+          entries.push({ position: seq - run.firstSeq, url: hidePasswords(url), held: seq > run.releasedSeq, item });
+        }
+      }
+      position = found.seq - run.firstSeq;
+    }
+  }
+  return { entries, next: null };
+};
+
+function pageOf<Entry>(read: (window: Required<Window>) => Entry[], { after, limit, search }: Query): Page<Entry> {
+  const most = search === '' ? limit : MOST_SEARCHED;
+  const rows = read({ offset: after, limit: most + 1 });
+  const entries: Entry[] = [];
+  for (const [index, row] of rows.entries()) {
+    const isWanted = contains(row, search.toLowerCase());
+    if (index === most || (isWanted && entries.length === limit)) return { entries, next: after + index };
+    if (isWanted) entries.push(row);
+  }
+  return { entries, next: null };
+}
+
+/** The first rows of the guard's CSV. */
+function guardChanges(store: Store, run: RunRecord): GuardChange[] {
+  const file = path.join(store.folder.runDir(run.id), 'guard.csv');
+  if (!fs.existsSync(file)) return [];
+  const buffer = Buffer.allocUnsafe(MOST_PAGE_BYTES);
+  const handle = fs.openSync(file, 'r');
+  try {
+    const size = fs.readSync(handle, buffer);
+    const text = buffer.subarray(0, size === buffer.length ? buffer.lastIndexOf('\n') + 1 : size);
+    return parse<GuardChange>(text, { columns: true, bom: true, skip_records_with_error: true });
+  } finally {
+    fs.closeSync(handle);
+  }
+}
+
+export const LISTS: { [Name in ListName]: Reader<Entries[Name]> } = {
+  items: readItems,
+  failures: (store, run, query) => pageOf((window) => store.incidents.failures(run, window), query),
+  skips: (store, run, query) => pageOf((window) => store.incidents.skips(run, window), query),
+  guard: (store, run, query) =>
+    pageOf(({ offset, limit }) => guardChanges(store, run).slice(offset, offset + limit), query),
+};

@@ -1,0 +1,20 @@
+import { columnsOf } from '../../language/item.ts';
+import { mapStrings } from '../../language/json.ts';
+import { hidePasswords } from '../../language/secrets.ts';
+import { describeRun } from '../../monitor/run-list.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import type { Store } from '../../state/store.ts';
+import type { RunView } from '../api.ts';
+
+export function viewRun(store: Store, run: RunRecord): RunView {
+  const previous = store.runs.lastGoodBefore(run);
+  return {
+    ...run.counters,
+    ...describeRun(store, run),
+    params: mapStrings(run.params, hidePasswords),
+    columns: columnsOf(run.shapes),
+    has_guard_report: run.guardReport !== undefined,
+    previous: previous ? { ...previous.counters, ...describeRun(store, previous) } : null,
+    samples: store.samples.of(run),
+  };
+}

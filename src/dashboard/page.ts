@@ -1,0 +1,46 @@
+import { hash } from 'node:crypto';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { stringifyJson } from '../language/json.ts';
+import type { Report } from './api.ts';
+import { WEB_PATH } from './logo.ts';
+
+const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path d="${WEB_PATH}" fill="none" stroke="#5b5bd6" stroke-width="1.6"/></svg>`;
+
+const built = (name: string) => fs.readFileSync(createRequire(import.meta.url).resolve(`#dist/${name}`), 'utf8');
+const sourceOf = (code: string) => `'sha256-${hash('sha256', code, 'base64')}'`;
+
+/** The whole client as one page, and the policy that lets nothing else run. With a report, it connects to nothing. */
+export function renderPage(report?: Report): { html: string; policy: string } {
+  const [script, styles] = [built('dashboard.js'), built('dashboard.css')];
+  const policy = [
+    "default-src 'none'",
+    `script-src ${sourceOf(script)}`,
+    `style-src ${sourceOf(styles)}`,
+    'img-src data:',
+    ...(report ? [] : ["connect-src 'self'"]),
+    "base-uri 'none'",
+    "form-action 'none'",
+    "require-trusted-types-for 'script'",
+  ].join('; ');
+  const data = report && stringifyJson(report).replaceAll('<', '\\u003c');
+  const html = `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="content-security-policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>spiderfile</title>
+<link rel="icon" href="data:image/svg+xml,${encodeURIComponent(ICON)}">
+<style>${styles}</style>
+</head>
+<body>
+<noscript>This page needs JavaScript.</noscript>
+<div id="app"></div>
+${data ? `<script id="report" type="application/json">${data}</script>` : ''}
+<script>${script}</script>
+</body>
+</html>
+`;
+  return { html, policy };
+}

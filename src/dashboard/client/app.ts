@@ -1,0 +1,97 @@
+import { messageOf } from '../../language/errors.ts';
+import type { Action, FieldList, ListName, RunView, SpiderList, SpiderView } from '../api.ts';
+import { Pager } from './pager.ts';
+import { linkTo, readRoute } from './route.ts';
+import type { Source } from './source.ts';
+
+const FIELDS_MS = 5000;
+
+export type AnyPager = { [Name in ListName]: Pager<Name> }[ListName];
+
+/** What the page knows. The views read it, and every change ends in `draw`. */
+export class App {
+  route = readRoute();
+  list: SpiderList | undefined;
+  run: RunView | undefined;
+  fields: FieldList | undefined;
+  pager: AnyPager | undefined;
+  /** The point in time that is pointed at, in all the charts. */
+  pointer: number | undefined;
+  /** Why the page is out of date, and why a button did nothing. */
+  trouble: string | undefined;
+  refusal: string | undefined;
+  #turn = 0;
+  #fieldsRead = { at: 0, items: 0 };
+
+  constructor(
+    readonly source: Source,
+    readonly draw: () => void,
+  ) {}
+
+  get spider(): SpiderView | undefined {
+    return this.list?.spiders.find(({ name }) => name === this.route.spider);
+  }
+
+  navigate(): void {
+    this.route = readRoute();
+    const { spider, run = this.spider?.runs[0]?.run } = this.route;
+    if (!this.source.report && (this.run?.spider !== spider || this.run?.run !== run)) this.#show(undefined);
+    this.refusal = undefined;
+    this.#openTab();
+    this.draw();
+    void this.refresh();
+  }
+
+  async act(action: Action): Promise<void> {
+    const { spider = '' } = this.route;
+    this.refusal = await this.source.act?.(spider, action).then(() => undefined, messageOf);
+    if (action === 'start' && !this.refusal) location.hash = linkTo({ spider });
+    await this.refresh();
+  }
+
+  point(index: number | undefined): void {
+    if (index === this.pointer) return;
+    this.pointer = index;
+    this.draw();
+  }
+
+  async refresh(): Promise<void> {
+    const turn = ++this.#turn;
+    const trouble = await this.#read(() => turn === this.#turn).then(() => undefined, messageOf);
+    if (turn !== this.#turn) return;
+    this.trouble = trouble;
+    this.draw();
+  }
+
+  async #read(isCurrent: () => boolean): Promise<void> {
+    const { source, route } = this;
+    this.list = await source.spiders?.();
+    const id = this.spider && (route.run ?? this.spider.runs[0]?.run);
+    const run = id && route.spider ? await source.run(route.spider, id) : source.report?.run;
+    if (!isCurrent()) return;
+    const hasMoved = run?.duration_ms !== this.run?.duration_ms;
+    this.#show(run);
+    if (hasMoved || this.pager?.trouble) this.pager?.refresh();
+    if (!run || route.tab !== 'fields') return;
+    const { at, items } = this.#fieldsRead;
+    if (this.fields && (items === run.items || Date.now() - at < FIELDS_MS)) return;
+    const fields = await source.fields(run);
+    if (isCurrent()) [this.fields, this.#fieldsRead] = [fields, { at: Date.now(), items: run.items }];
+  }
+
+  #show(run: RunView | undefined): void {
+    const isSame = run?.run === this.run?.run;
+    this.run = run;
+    if (isSame) return;
+    [this.fields, this.pointer] = [undefined, undefined];
+    this.#openTab();
+  }
+
+  #openTab(): void {
+    const { tab } = this.route;
+    this.pager?.close();
+    const isList = tab !== 'overview' && tab !== 'fields' && tab !== 'runs';
+    this.pager = this.run && isList ? (new Pager(this.source, this.run, tab, this.draw) as AnyPager) : undefined;
+    this.pager?.refresh();
+  }
+}

@@ -1,0 +1,110 @@
+import { formatDuration } from '../../../language/units.ts';
+import type { Action, RunView, SpiderView } from '../../api.ts';
+import type { App } from '../app.ts';
+import { type Child, h } from '../dom.ts';
+import { capitalized, compact, dayAndTime, total } from '../format.ts';
+import { linkTo, TABS, type Tab } from '../route.ts';
+import { fieldsTab } from './fields.ts';
+import { listTab } from './lists.ts';
+import { overview } from './overview.ts';
+import { badge, card, cell, empty, notice, numberCell, relativeTime, statusOf, table } from './parts.ts';
+
+/** The first button stays in its place, and so keeps the focus, as its meaning changes. */
+function controls(app: App, { state }: SpiderView): Child {
+  const button = (selector: string, action: Action, isPossible: boolean) => {
+    const onclick = () => isPossible && app.act(action);
+    return h(selector, { onclick, 'aria-disabled': String(!isPossible) }, capitalized(action));
+  };
+  const first = state === 'idle' ? 'start' : state === 'paused' ? 'continue' : 'pause';
+  return h(
+    'div.controls',
+    {},
+    button('button.button.primary', first, state !== 'starting' && state !== 'stopping'),
+    button('button.button', 'stop', state !== 'idle' && state !== 'stopping'),
+  );
+}
+
+function subtitle({ description, file, schedule, next_runs: [next], waiting }: SpiderView): Child {
+  return [
+    description && h('span', {}, description),
+    h('span', {}, file ?? 'Its file is gone or invalid'),
+    schedule && h('span', {}, h('code', {}, schedule.cron), ` ${schedule.timezone}`),
+    waiting ? h('span', {}, 'Another run is waiting') : next && h('span', {}, 'Next run ', relativeTime(next)),
+  ];
+}
+
+function tabs({ route, run, spider }: App): Child {
+  const counts: Partial<Record<Tab, number>> = run
+    ? { items: run.items, failures: run.failed, skips: total(run.skipped) }
+    : {};
+  const isOffered = (tab: Tab) => (tab === 'runs' ? spider : tab !== 'guard' || run?.has_guard_report);
+  const links = (Object.keys(TABS) as Tab[]).filter(isOffered).map((tab) => {
+    // Whoever reads a run's data stays with that run when the next one begins.
+    const pinned = tab === 'overview' || tab === 'runs' ? route.run : spider && run?.run;
+    const href = linkTo({ spider: route.spider, run: pinned, tab });
+    const amount = counts[tab];
+    const attributes = { href, 'data-key': tab, 'aria-current': tab === route.tab ? 'page' : undefined };
+    return h('a', attributes, TABS[tab], amount ? h('span.count', {}, compact(amount)) : undefined);
+  });
+  return h('nav.tabs', { 'aria-label': 'Parts of the run' }, links);
+}
+
+function runsTab({ name, runs, next_runs, schedule }: SpiderView): Child {
+  const rows = runs.map((run) =>
+    h(
+      'tr',
+      { 'data-key': run.run },
+      cell(h('a', { href: linkTo({ spider: name, run: run.run }) }, dayAndTime(run.started_at))),
+      cell(badge(run.status)),
+      cell(run.reason?.replaceAll('_', ' ')),
+      [formatDuration(run.duration_ms), run.pages, run.items, run.failed].map(numberCell),
+    ),
+  );
+  const numbers = ['Time', 'Pages', 'Items', 'Failed'];
+  const past = table('Past runs', ['Started', 'Status', 'Reason', ...numbers], rows, numbers);
+  const next = next_runs.map((time) => h('div', {}, h('dt', {}, relativeTime(time)), h('dd', {}, dayAndTime(time))));
+  return [
+    card('Next runs', undefined, schedule ? h('dl.facts', {}, next) : empty('This spider has no schedule.')),
+    card('Past runs', undefined, runs.length > 0 ? past : empty('This spider has not run yet.')),
+  ];
+}
+
+function content(app: App): Child {
+  const { run, spider, pager, route } = app;
+  if (route.tab === 'runs' && spider) return runsTab(spider);
+  if (!run) return !app.trouble && empty(spider?.runs.length === 0 ? 'This spider has not run yet.' : 'Loading…');
+  if (pager) return listTab(app, pager, run);
+  return route.tab === 'fields' ? fieldsTab(run, app.fields) : overview(app, run);
+}
+
+function runNotice({ error, status }: RunView): Child {
+  if (error) return notice('bad', 'This run failed', h('p', {}, error));
+  return status === 'dead' && notice('warn', 'This run was cut off', h('p', {}, 'Its process is gone.'));
+}
+
+/** A spider with one of its runs. A report has the run alone. */
+export function spiderPage(app: App): Child {
+  const { spider, run, route } = app;
+  const isEarlier = spider && run && route.run !== undefined && run.run !== spider.runs[0]?.run;
+  const status = spider && !isEarlier ? statusOf(spider) : run?.status;
+  const newest = h('a', { href: linkTo({ spider: spider?.name, tab: route.tab }) }, 'Show the newest');
+  return [
+    h(
+      'header.heading',
+      {},
+      h(
+        'div.title',
+        {},
+        h('h1', {}, spider?.name ?? run?.spider),
+        h('span', { role: 'status' }, status && badge(status)),
+      ),
+      spider && controls(app, spider),
+      h('p.subtitle', {}, spider ? subtitle(spider) : run && `The run of ${dayAndTime(run.started_at)}`),
+    ),
+    tabs(app),
+    spider?.error && notice('bad', 'This spider has a problem', h('pre', {}, spider.error)),
+    isEarlier && notice('plain', `This is the run of ${dayAndTime(run.started_at)}. `, newest),
+    run && route.tab !== 'runs' && runNotice(run),
+    h('div.stack', { 'data-key': `${route.tab} ${app.pager ? run?.run : ''}` }, content(app)),
+  ];
+}

@@ -26,6 +26,7 @@ const FROM_DEBIAN = {
   time: () => program('GNU time', ['/usr/bin/time'], ['--version'], /GNU Time\)? (\S+)/i) && { path: '/usr/bin/time' },
   nginx: () => program('nginx', ['nginx', '/usr/sbin/nginx'], ['-v'], /nginx\/(\S+)/),
   wget2: () => program('wget2', ['wget2'], ['--version'], /Wget2 (\S+)/),
+  python3: () => program('Python', ['/usr/bin/python3'], ['--version'], /Python (\S+)/),
   'python3-scrapy': () => program('Scrapy', ['/usr/bin/python3'], ['-m', 'scrapy', 'version'], /Scrapy (\S+)/),
   'postgresql-doc-15': () => manual('/usr/share/doc/postgresql-doc-15/html'),
   'python3.11-doc': () => manual('/usr/share/doc/python3.11/html'),

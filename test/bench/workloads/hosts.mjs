@@ -1,9 +1,10 @@
 // Many slow hosts with a rate limit each, judged from the times at which requests arrive.
-import { once } from 'node:events';
-import net from 'node:net';
+
 import path from 'node:path';
+import readline from 'node:readline';
 import { hasEachPageOnce } from '../items.mjs';
-import { DEFAULT_RUNS, measure, summarise } from '../measure.mjs';
+import { BenchError, inRepository } from '../machine.mjs';
+import { DEFAULT_RUNS, measure, startChild, summarise } from '../measure.mjs';
 import { ours } from '../programs.mjs';
 import { count, percent, printProgress, printTable, USAGE_HEADINGS, usageCells } from '../report.mjs';
 
@@ -12,34 +13,21 @@ const LIMIT = 5;
 const WINDOW_MS = 1000;
 const LEAST_SHARE = 0.9;
 
-function answer(target, first, pages) {
-  const number = /^\/(\d+)\.html$/.exec(target)?.[1];
-  const linked = Number(number) === first ? Array.from({ length: pages }, (_, index) => first + index) : [first];
-  const links = linked.map((link) => `<a href="/${link}.html">Page ${link}</a>`).join('');
-  const [type, body] = number
-    ? ['html', `<!DOCTYPE html><title>Page ${number}</title><h2>Heading</h2><p>Text</p>${links}`]
-    : ['plain', 'User-agent: *\nDisallow: /private/\n'];
-  return `HTTP/1.1 200 OK\r\ncontent-type: text/${type}\r\ncontent-length: ${body.length}\r\n\r\n${body}`;
-}
-
-/** On bare sockets, so that as little as possible comes between a request and the noting of its time. */
-async function startHost(index, pages) {
-  const [address, first] = [`127.0.0.${index + 1}`, index * pages];
-  const arrivals = [];
-  const server = net.createServer({ noDelay: true }, (socket) => {
-    let head = '';
-    socket.on('error', () => socket.destroy());
-    socket.on('data', (chunk) => {
-      head += chunk.toString('latin1');
-      if (!head.endsWith('\r\n\r\n')) return;
-      arrivals.push(performance.now());
-      const target = head.split(' ', 2)[1];
-      head = '';
-      setTimeout(() => socket.write(answer(target, first, pages)), LATENCY_MS);
-    });
-  });
-  await once(server.listen(0, address), 'listening');
-  return { server, arrivals, start: `http://${address}:${server.address().port}/${first}.html` };
+/** Gives the start URLs, and `finish`, which stops the hosts and gives the arrival times at each. */
+async function startHosts(hostCount, pages, tools) {
+  const args = [inRepository('test/bench/workloads/slow_hosts.py'), hostCount, pages, LATENCY_MS];
+  const server = startChild(tools.python3.path, args, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const lines = readline.createInterface({ input: server.stdout })[Symbol.asyncIterator]();
+  const nextMessage = async () => {
+    const { value, done } = await lines.next();
+    if (done) throw new BenchError('The server of the hosts failed.');
+    return JSON.parse(value);
+  };
+  const finish = () => {
+    server.stdin.end();
+    return nextMessage();
+  };
+  return { starts: await nextMessage(), finish };
 }
 
 /** `share` is the least time that the limits allow from the first arrival to the last, over the time that it took. */
@@ -57,14 +45,12 @@ function judgeArrivals(byHost) {
 
 export const hosts = {
   title: `200 hosts, each with ${LATENCY_MS} ms of latency and a limit of ${LIMIT} requests a second`,
-  needs: () => ['time'],
+  needs: () => ['time', 'python3'],
   async run(bench) {
     // With robots.txt, each host gets a whole number of windows of requests.
     const [hostCount, pages] = bench.small ? [10, 3 * LIMIT - 1] : [200, 30 * LIMIT - 1];
     const { runs = DEFAULT_RUNS } = bench;
-    const sites = await Promise.all(Array.from({ length: hostCount }, (_, index) => startHost(index, pages)));
     const job = {
-      starts: sites.map(({ start }) => start),
       pattern: '\\.html$',
       rateLimit: { requests: LIMIT, per: `${WINDOW_MS}ms` },
       concurrency: { total: 200, per_host: 8 },
@@ -72,15 +58,15 @@ export const hosts = {
     const folder = path.join(bench.folder, 'run');
     const samples = [];
     let isWhole = true;
-    try {
-      for (let run = 1; run <= runs; run++) {
-        const usage = await measure(ours(job, bench), folder, bench.tools);
-        printProgress('spiderfile', run, runs, usage);
-        samples.push({ ...usage, ...judgeArrivals(sites.map(({ arrivals }) => arrivals.splice(0))) });
-        isWhole &&= await hasEachPageOnce(folder, hostCount * pages);
-      }
-    } finally {
-      for (const { server } of sites) server.close();
+    for (let run = 1; run <= runs; run++) {
+      const { starts, finish } = await startHosts(hostCount, pages, bench.tools);
+      const usage = await measure(ours({ ...job, starts }, bench), folder, bench.tools).catch(async (error) => {
+        await finish();
+        throw error;
+      });
+      printProgress('spiderfile', run, runs, usage);
+      samples.push({ ...usage, ...judgeArrivals(await finish()) });
+      isWhole &&= await hasEachPageOnce(folder, hostCount * pages);
     }
     const usual = summarise(samples);
     const excesses = samples.reduce((sum, sample) => sum + sample.excesses, 0);

@@ -11,6 +11,7 @@ import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
 import { type Failed, failed, type Visit, type Visitor } from '../engine/visits/visit.ts';
 import type { PageInput } from '../extract/types.ts';
 import { CrawlError, PageError, UsageError } from '../language/errors.ts';
+import { stringifyJson } from '../language/json.ts';
 import { toList } from '../language/place.ts';
 import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../language/request.ts';
 import { SecretMask } from '../language/secrets.ts';
@@ -18,7 +19,7 @@ import type { Spider } from '../language/spider.generated.ts';
 import { didYouMean } from '../language/suggest.ts';
 import { Events } from '../monitor/events.ts';
 import type { Plan } from '../spider/compile.ts';
-import { type LoadedSpider, planSpider, planSpiderData } from '../spider/load.ts';
+import { type LoadedSpider, parseSpider, planSpider } from '../spider/load.ts';
 import { toStartUrl, whyNoStartUrl } from '../starts/start-url.ts';
 import { SpiderFolder } from '../state/folder.ts';
 import { Store } from '../state/store.ts';
@@ -53,12 +54,12 @@ export function typedUrl(text: string): string {
 export const planForPages = (loaded: LoadedSpider): Promise<Plan> =>
   planSpider(loaded, { run: newIdentity(), cwd: process.cwd(), env: process.env });
 
-/** A plan with the default settings that starts at a URL and follows every link. `keys` are laid over it. */
-export function planForUrl(url: string, keys: Partial<Spider> = {}): Promise<Plan> {
+/** A plan with the default settings that starts at a URL and follows every link. `keys` and `--set` go over it. */
+export async function planForUrl(url: string, keys: Partial<Spider> = {}, set?: readonly string[]): Promise<Plan> {
   // Braces in a URL are not a template.
   const start = typedUrl(url).replaceAll('{', '%7B').replaceAll('}', '%7D');
   const spider = { name: 'page', start_urls: [start], rules: [{ follow: true }], ...keys };
-  return planSpiderData(spider, { run: newIdentity(), cwd: process.cwd(), dir: process.cwd(), env: process.env });
+  return planForPages(await parseSpider(stringifyJson(spider, 2), 'spider', { set }));
 }
 
 /** The index of the rule with this name. */
@@ -70,15 +71,19 @@ function ruleNamed({ context, extraction }: Plan, name: string): number {
   throw new UsageError(`\`${context.spider.name}\` has no rule named \`${name}\`${hint}`);
 }
 
+export async function startRequestAt(plan: Plan, url: string): Promise<FoundRequest | undefined> {
+  let searched = 0;
+  for await (const start of plan.starts.requests()) {
+    if (start.url === url && start.sitemap === undefined) return start;
+    if (++searched >= MOST_STARTS_SEARCHED) break;
+  }
+  return undefined;
+}
+
 /** The request for a URL. If it is a start URL, it has that entry's method, headers, body and rule. */
 export async function requestFor(plan: Plan, url: string, ruleName?: string): Promise<FoundRequest> {
   const named = ruleName === undefined ? {} : { rule: ruleNamed(plan, ruleName) };
-  let searched = 0;
-  for await (const start of plan.starts.requests()) {
-    if (start.url === url && start.sitemap === undefined) return { ...start, ...named };
-    if (++searched >= MOST_STARTS_SEARCHED) break;
-  }
-  return { url, ...named };
+  return { url, ...(await startRequestAt(plan, url)), ...named };
 }
 
 /** A page that was loaded earlier, with the rule that this plan would give it. */

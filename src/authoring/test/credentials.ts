@@ -6,9 +6,10 @@ import type { LoadedPage } from '../page-loader.ts';
 
 const CREDENTIAL_PARAM =
   /[?&;](?:api[_-]?key|(?:access|auth|api|private)[_-]?token|pass(?:word|wd)|(?:client[_-]?)?secret|jsessionid|phpsessid|session[_-]?id|x-amz-(?:signature|credential|security-token))=([^&;?]+)/gi;
-const CREDENTIAL_NAME = /auth|sess|sid$|token|key|secret|pass|csrf|xsrf|login|jwt/i;
+const CREDENTIAL_NAME = /auth(?!or)|authorization|sess|sid$|token|key(?!word)|secret|passw|csrf|xsrf|logged|jwt/i;
 /** Other cookies hold words such as `en-GB` or `grid`, which a page has for reasons of its own. */
 const OPAQUE = /^(?=.*\d)(?=.*[a-z])(?![a-z]+(?:-[a-z\d]+)+$)\S{16,}$/i;
+const WORD = /^[a-z]{0,9}$/i;
 const SHORTEST_TOKEN = 6;
 
 function inUrl(url: string): string[] {
@@ -20,8 +21,9 @@ function inUrl(url: string): string[] {
 
 function inCookie(pair: string): string[] {
   const [, name = '', value = ''] = /^\s*([^=;]*)="?([^;"]*)/.exec(pair) ?? [];
-  const isToken = OPAQUE.test(value) || (CREDENTIAL_NAME.test(name) && value.length >= SHORTEST_TOKEN);
-  return isToken && value !== 'deleted' ? [decode(value)] : [];
+  const isToken =
+    OPAQUE.test(value) || (CREDENTIAL_NAME.test(name) && value.length >= SHORTEST_TOKEN && !WORD.test(value));
+  return isToken ? [decode(value)] : [];
 }
 
 function inHeader([name, value]: [string, string]): string[] {

@@ -34,13 +34,14 @@ export interface Recorded {
   expected: Expected;
   /** An earlier test of the same URL was replaced. */
   replaced: boolean;
+  /** The page or its URL held a secret or a credential, which a stand-in has replaced. */
+  scrubbed: boolean;
 }
 
-/** The index of the test that a recording of this URL replaces, or -1. */
-export function indexOfTest(spider: LoadedSpider, url: string, rule?: string): number {
-  const tests = testsOf(spider);
-  const exact = tests.findIndex((test) => typedUrl(test.url) === url && test.rule === rule);
-  return exact >= 0 ? exact : tests.findIndex((test) => typedUrl(test.url) === url);
+/** The test that a recording of this URL replaces. */
+export function testAt(spider: LoadedSpider, url: string, rule?: string): SpiderTest | undefined {
+  const tests = testsOf(spider).filter((test) => typedUrl(test.url) === url);
+  return tests.find((test) => test.rule === rule) ?? tests[0];
 }
 
 /** Names that no file has yet, made of letters that every file system takes. */
@@ -115,8 +116,8 @@ export async function recordTest(
 ): Promise<Recorded> {
   const scrubber = new Scrubber(plan, page);
   const url = typedUrl(scrubber.url(page.askedUrl));
-  const index = indexOfTest(spider, url, given.rule);
-  const old = testsOf(spider)[index];
+  const tests = testsOf(spider);
+  const old = testAt(spider, url, given.rule);
   const rule = given.rule ?? old?.rule;
   if (rule !== undefined && !toList(spider.spider.rules).some(({ name }) => name === rule))
     throw new UsageError(`A test refers to its rule by name, and no rule has \`name: ${rule}\`.`);
@@ -125,7 +126,9 @@ export async function recordTest(
   const files = await filesFor(spider, url, old);
   const test: SpiderTest = { url, ...files, ...(rule !== undefined && { rule }), ...(values.length > 0 && { params }) };
 
-  const saved = formatResponse({ response: scrubber.response(page.response), fetchedAt: page.fetchedAt });
+  const response = scrubber.response(page.response);
+  const scrubbed = url !== page.askedUrl || Buffer.compare(response.body, page.response.body) !== 0;
+  const saved = formatResponse({ response, fetchedAt: page.fetchedAt });
   if (saved.length > LARGEST_TEST_FILE)
     throw new PageError(
       'response_size',
@@ -134,12 +137,12 @@ export async function recordTest(
   const expected = outcomeOf(await prepareReplay(spider, test, parseResponse(saved, test.response, url)));
   checkNoSecret(plan, expected);
   const real = fs.realpathSync(path.join(spider.dir, path.basename(spider.file)));
-  const edited = await spiderWithTest(real, spider.file, test, old ? index : testsOf(spider).length);
+  const edited = await spiderWithTest(real, spider.file, test, old ? tests.indexOf(old) : tests.length);
 
   // The spider comes last, so that it never names a file that is not there.
   await writeExpected(spider, test, expected);
   writeTestFile(spider, test.response, saved);
   keepLineEnds(spider);
   if (!edited.equals(fs.readFileSync(real))) replaceFile(real, edited, spider.file);
-  return { test, expected, replaced: old !== undefined };
+  return { test, expected, replaced: old !== undefined, scrubbed };
 }

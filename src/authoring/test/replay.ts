@@ -12,7 +12,7 @@ import { fatesOf } from '../try/rows.ts';
 import { type Expected, parseExpected } from './expected.ts';
 import { readTestFile, shownPath } from './files.ts';
 import { parseResponse, type SavedResponse } from './saved-response.ts';
-import { standInFor } from './scrub.ts';
+import { siteStandInFor, standInFor } from './scrub.ts';
 
 export interface Replay {
   /** With the test's params, stand-ins for secrets, and the time of the recording. It is not for fetching. */
@@ -28,6 +28,7 @@ export async function prepareReplay(
   saved: SavedResponse,
 ): Promise<Replay> {
   const date = new Date(saved.fetchedAt).toISOString().slice(0, 10);
+  const standInOf = (name: string) => (test.url.startsWith(siteStandInFor(name)) ? siteStandInFor : standInFor)(name);
   // The spider is valid. What a stand-in cannot be, such as a database's URL, plays no part in reading a page.
   const place = new Place({
     spider: { ...spider, tests: undefined },
@@ -35,7 +36,7 @@ export async function prepareReplay(
     dir,
     cwd: process.cwd(),
     params: { ...params, ...test.params },
-    secrets: Object.fromEntries(toList(spider.secrets).map((name) => [name, standInFor(name)])),
+    secrets: Object.fromEntries(toList(spider.secrets).map((name) => [name, standInOf(name)])),
     run: { id: `${date.replaceAll('-', '')}-000000-0000`, date },
   });
   const plan = await compilePlan(place);

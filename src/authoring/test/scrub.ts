@@ -11,7 +11,7 @@ import { credentialsOf } from './credentials.ts';
 
 /** As in logs: a shorter value occurs by chance all over a page. */
 const SHORTEST_HIDDEN = 4;
-const HIDDEN = 'credential-hidden';
+export const HIDDEN = 'credential-hidden';
 /** Those that reading a page can depend on. A header that a field names is kept as well. */
 const KEPT_HEADERS = /^(content-(type|language|disposition)|etag|last-modified|link|location|refresh|x-robots-tag)$/;
 const NEVER_KEPT = /cookie|authorization/;
@@ -19,6 +19,20 @@ const ENTITIES: Record<string, string> = { '&': 'amp', '<': 'lt', '>': 'gt', '"'
 
 /** What a secret is in a test, both in the saved page and in templates. It is the same in URLs, HTML and JSON. */
 export const standInFor = (name: string): string => `secret-${name}-hidden`;
+
+/** What stands for a secret site must still be a URL. */
+export const siteStandInFor = (name: string) => `https://${standInFor(name).toLowerCase()}.invalid`;
+
+/** Puts the secrets back into a test's URL or params. */
+export function withSecrets(text: string, secrets: Plan['context']['secrets'], encode: (secret: string) => string) {
+  let filled = text;
+  for (const [name, secret] of Object.entries(secrets)) {
+    filled = filled
+      .replaceAll(siteStandInFor(name), () => secret.trim().replace(/\/$/, ''))
+      .replaceAll(standInFor(name), () => encode(secret));
+  }
+  return filled;
+}
 
 const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 const hex = (code: number, digits = 1) =>
@@ -71,8 +85,7 @@ export class Scrubber {
     const standIns = new Map(credentialsOf(plan, page).map((value) => [value, HIDDEN]));
     for (const [name, secret] of Object.entries(secrets)) {
       const value = secret.trim();
-      // What stands for a site must still be a URL.
-      if (/^https?:\/\//.test(value)) standIns.set(value.replace(/\/$/, ''), `https://${standInFor(name)}.invalid`);
+      if (/^https?:\/\//.test(value)) standIns.set(value.replace(/\/$/, ''), siteStandInFor(name));
       else standIns.set(value, standInFor(name));
       standIns.set(Buffer.from(value).toString('base64').replace(/=+$/, ''), value.length < 8 ? '' : HIDDEN);
     }

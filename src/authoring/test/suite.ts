@@ -1,0 +1,93 @@
+// Runs the tests of one spider.
+import { CrawlError, PageError, UsageError } from '../../language/errors.ts';
+import { hidePasswords } from '../../language/secrets.ts';
+import type { SpiderTest } from '../../language/spider.generated.ts';
+import { type LoadedSpider, loadSpider } from '../../spider/load.ts';
+import { type Difference, differencesOf } from './differences.ts';
+import type { Expected } from './expected.ts';
+import { shownPath } from './files.ts';
+import type { FetchSetting, LiveSite } from './live.ts';
+import { recordTest, writeExpected } from './record.ts';
+import { outcomeOf, prepareReplay, readExpected, readSavedResponse, testsOf } from './replay.ts';
+import { Scrubber } from './scrub.ts';
+
+export interface SuiteOptions extends FetchSetting {
+  update?: boolean;
+  live?: boolean;
+}
+
+export interface TestResult {
+  url: string;
+  /** `invalid` is a mistake in the test's own files, and `unreachable` a live page that did not load. */
+  status: 'passed' | 'updated' | 'failed' | 'invalid' | 'unreachable';
+  differences: Difference[];
+  /** Why there was nothing to compare. */
+  error?: string;
+  seconds: number;
+}
+
+export interface SuiteResult {
+  file: string;
+  /** The report of a spider that is not valid. */
+  error?: string;
+  tests: TestResult[];
+  /** The files of its tests. */
+  files: string[];
+}
+
+type Verdict = Pick<TestResult, 'status' | 'differences'>;
+
+/** With `--update`, an expected file that is absent or spoilt is only something to write. */
+function oldExpected(spider: LoadedSpider, test: SpiderTest, update: boolean): Promise<Expected | undefined> {
+  return readExpected(spider, test).catch((error: unknown) => {
+    if (update && error instanceof UsageError) return undefined;
+    throw error;
+  });
+}
+
+async function runTest(spider: LoadedSpider, test: SpiderTest, update: boolean, site?: LiveSite): Promise<Verdict> {
+  let saved = readSavedResponse(spider, test);
+  const expected = await oldExpected(spider, test, update);
+  const live = await site?.loadAgain(test);
+  // Today's page is read as if it had come at the time of the recording, so that only the site can differ.
+  if (live) saved = { ...saved, response: new Scrubber(live.plan, live.page).response(live.page.response) };
+  const actual = outcomeOf(await prepareReplay(spider, test, saved));
+  const differences = expected ? differencesOf(expected, actual) : [];
+  if (expected && differences.length === 0) return { status: 'passed', differences };
+  if (!update) return { status: 'failed', differences };
+  if (live) await recordTest(spider, live.plan, live.page, test);
+  else await writeExpected(spider, test, actual);
+  return { status: 'updated', differences };
+}
+
+function statusOf(error: CrawlError, isLive: boolean): TestResult['status'] {
+  if (!(error instanceof PageError)) return isLive && !(error instanceof UsageError) ? 'unreachable' : 'invalid';
+  // A page that is gone, or is no longer what its rule reads, is a change in the site.
+  return !isLive || /^(http_404|http_410|not_json)$/.test(error.reason) ? 'failed' : 'unreachable';
+}
+
+export async function runSuite(file: string, options: SuiteOptions): Promise<SuiteResult> {
+  let spider: LoadedSpider;
+  try {
+    spider = await loadSpider(file);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return { file, error: error.message, tests: [], files: [] };
+  }
+  const site = options.live ? new (await import('./live.ts')).LiveSite(spider, options) : undefined;
+  const tests: TestResult[] = [];
+  try {
+    for (const test of testsOf(spider)) {
+      const startedAt = performance.now();
+      const verdict = await runTest(spider, test, options.update ?? false, site).catch((error: unknown) => {
+        if (!(error instanceof CrawlError)) throw error;
+        return { status: statusOf(error, site !== undefined), differences: [], error: error.message };
+      });
+      tests.push({ url: hidePasswords(test.url), ...verdict, seconds: (performance.now() - startedAt) / 1000 });
+    }
+  } finally {
+    await site?.close();
+  }
+  const files = testsOf(spider).flatMap(({ response, expected }) => [response, expected]);
+  return { file, tests, files: files.map((name) => shownPath(spider, name)) };
+}

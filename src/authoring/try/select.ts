@@ -1,0 +1,54 @@
+// `crawl try --select`: one selector on one page.
+import { compileProbe } from '../../extract/probe.ts';
+import { UsageError } from '../../language/errors.ts';
+import type { Json } from '../../language/json.ts';
+import { Place, toList } from '../../language/place.ts';
+import type { FieldOptions } from '../../language/spider.generated.ts';
+import { printable } from '../../language/terminal.ts';
+import { count } from '../../language/units.ts';
+import type { Plan } from '../../spider/compile.ts';
+import { isError } from '../../spider/diagnostics.ts';
+import type { LoadedPage } from '../page-loader.ts';
+import { type Style, showValue, someOf } from './lines.ts';
+import { concealed, factsOf, type PageFacts } from './trial.ts';
+import { pageLines } from './trial-text.ts';
+
+const MOST_MATCHES = 20;
+
+export interface Selection extends PageFacts {
+  selector: string;
+  matches: Json[];
+  notes: string[];
+}
+
+function everyMatchOf(selector: string): FieldOptions {
+  if (selector.startsWith('$')) return { json: selector, all: true };
+  return /^(\/|\.\/|\()/.test(selector) ? { xpath: selector, all: true } : { css: selector, all: true };
+}
+
+/** A selector that is not valid is a UsageError. */
+export async function compileSelection(plan: Plan, selector: string): Promise<(page: LoadedPage) => Selection> {
+  const place = new Place(plan.context);
+  const probe = await compileProbe({ field: everyMatchOf(selector.trim()) }, place);
+  const errors = place.findings.problems.filter(isError);
+  if (errors.length > 0) throw new UsageError(errors.map(({ message }) => `--select: ${message}`).join('\n'));
+  return (page) => {
+    const { values, traces } = probe(page);
+    const [matches, notes] = [toList(values[0] ?? undefined), traces.flatMap((trace) => trace.notes)];
+    return concealed(plan, { ...factsOf(plan, page), selector, matches, notes });
+  };
+}
+
+export function selectionText(selection: Selection, style: Style): string {
+  const { selector, matches, notes } = selection;
+  const width = Math.max(3, String(matches.length).length + 2);
+  const show = ([index, match]: [number, Json]) =>
+    `${style.paint('dim', String(index + 1).padStart(width))}  ${showValue(match, width + 2, style)}`;
+  return [
+    ...pageLines(selection, style),
+    '',
+    `${style.paint('bold', count(matches.length, 'match', 'matches'))} for \`${printable(selector)}\``,
+    ...someOf([...matches.entries()], MOST_MATCHES, '  ', style, show),
+    ...notes.map((note) => `  ${style.paint('yellow', printable(note))}`),
+  ].join('\n');
+}

@@ -1,0 +1,86 @@
+import fs from 'node:fs';
+import type { Command } from 'commander';
+import { planForPages, planForUrl, typedUrl } from '../../authoring/page-loader.ts';
+import { styleOf } from '../../authoring/try/lines.ts';
+import { selectionText } from '../../authoring/try/select.ts';
+import { trialText } from '../../authoring/try/trial-text.ts';
+import { Tryout } from '../../authoring/try/tryout.ts';
+import { PageError, UsageError } from '../../language/errors.ts';
+import { stringifyJson } from '../../language/json.ts';
+import { painter, printableLines } from '../../language/terminal.ts';
+import type { Plan } from '../../spider/compile.ts';
+import { formatDiagnostic, loadSpider } from '../../spider/load.ts';
+import { SCHEMELESS } from '../../starts/start-url.ts';
+import { paramOption, privateNetworkOption, setOption } from '../options.ts';
+import { showOnChange } from '../watching.ts';
+
+interface TryFlags {
+  arg?: Record<string, string>;
+  set?: string[];
+  rule?: string;
+  select?: string;
+  json?: boolean;
+  all?: boolean;
+  watch?: boolean;
+  allowPrivateNetwork?: boolean;
+}
+
+/** `shop.yaml` has the form of a host name too. */
+const isUrl = (target: string) =>
+  /^[a-z]+:\/\//i.test(target) ||
+  (SCHEMELESS.test(target) && !/\.(ya?ml|json)$/i.test(target) && !fs.existsSync(target));
+
+function checkBareUrl(second: string | undefined, { arg, rule, watch }: TryFlags): void {
+  if (second !== undefined) throw new UsageError('The spider comes first: crawl try SPIDER URL');
+  const flag = (arg && '-a') || (rule !== undefined && '--rule') || (watch && '--watch');
+  if (flag) throw new UsageError(`${flag} needs a spider: crawl try SPIDER URL`);
+}
+
+async function planOfFile(file: string, { arg: params, set }: TryFlags): Promise<Plan> {
+  const spider = await loadSpider(file, { params, set });
+  for (const warning of spider.warnings)
+    process.stderr.write(`${formatDiagnostic(warning, painter(process.stderr))}\n`);
+  return planForPages(spider);
+}
+
+async function tryCommand(target: string, second: string | undefined, flags: TryFlags): Promise<void> {
+  const isBare = isUrl(target);
+  if (isBare) checkBareUrl(second, flags);
+  const typed = isBare ? target : second;
+  const tryout = new Tryout({ ...flags, url: typed === undefined ? undefined : typedUrl(typed) });
+  const show = async () => {
+    const plan = await (isBare ? planForUrl(target, {}, flags.set) : planOfFile(target, flags));
+    const found = await tryout.run(plan).catch((error: unknown) => {
+      if (error instanceof PageError && error.reason === 'robots')
+        error.message += '\nIf you may fetch it all the same, add --set robots=false';
+      throw error;
+    });
+    const style = styleOf(process.stdout, flags.all);
+    let text: string;
+    if (flags.json) text = printableLines(stringifyJson(found, flags.watch ? undefined : 2));
+    else text = 'matches' in found ? selectionText(found, style) : trialText(found, style);
+    process.stdout.write(`${text}\n`);
+  };
+  try {
+    await (flags.watch && fs.existsSync(target) ? showOnChange(() => [target], show) : show());
+  } finally {
+    await tryout.close();
+  }
+}
+
+export function register(program: Command): void {
+  program
+    .command('try')
+    .description('fetch one page and show what a spider, or one selector, makes of it')
+    .argument('<spider>', 'the spider file; or only a URL, to try a page without a spider')
+    .argument('[url]', 'the page (default: the first start URL)')
+    .option('--select <selector>', 'show the matches of a CSS, XPath or JSONPath selector')
+    .option('--rule <name>', 'read the page with this rule, whatever its URL')
+    .addOption(paramOption())
+    .addOption(setOption())
+    .option('--watch', 'try the same response again whenever the spider changes')
+    .option('--all', 'show every row and link, and whole values')
+    .option('--json', 'print everything as JSON')
+    .addOption(privateNetworkOption())
+    .action(tryCommand);
+}

@@ -1,0 +1,165 @@
+// https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#constructing-the-form-data-set
+import type { Document, Element, ParentNode } from 'domhandler';
+import { filterBelow, findBelow, isElement, nameSet } from '../../extract/documents/nodes.ts';
+import { rawTextOf, textOf } from '../../extract/documents/text.ts';
+import { CrawlError } from '../../language/errors.ts';
+import { didYouMean } from '../../language/suggest.ts';
+
+const CONTROLS = nameSet('button input select textarea');
+const MOST_NAMES_SHOWN = 20;
+
+export interface Entry {
+  name: string;
+  value: string;
+  /** A file input, in which no file is chosen. */
+  isFile?: true;
+}
+
+export interface Form {
+  element: Element;
+  /** In tree order. */
+  controls: Element[];
+}
+
+export function typeOf({ name, attribs }: Element): string {
+  const type = attribs.type?.toLowerCase();
+  if (name === 'button') return type === 'button' || type === 'reset' ? type : 'submit';
+  return name === 'input' ? (type ?? 'text') : name;
+}
+
+export const isButton = (control: Element): boolean => /^(submit|image|button|reset)$/.test(typeOf(control));
+const submits = (control: Element) => /^(submit|image)$/.test(typeOf(control));
+const isTickable = (control: Element) => /^(checkbox|radio)$/.test(typeOf(control));
+const tickValue = ({ attribs }: Element) => attribs.value ?? 'on';
+const optionValue = (option: Element) => option.attribs.value ?? textOf(option);
+const optionsOf = (select: Element) => filterBelow(select, ({ name }) => name === 'option');
+
+function* lineageOf(element: Element): Generator<Element> {
+  for (let node: ParentNode | null = element; node && isElement(node); node = node.parent) yield node;
+}
+
+function isDisabled(control: Element): boolean {
+  let child: Element | undefined;
+  for (const element of lineageOf(control)) {
+    const legend = () => element.children.find((node) => isElement(node) && node.name === 'legend');
+    const reaches = !child || element.name === 'optgroup' || (element.name === 'fieldset' && child !== legend());
+    if (element.name === 'datalist' || (reaches && 'disabled' in element.attribs)) return true;
+    child = element;
+  }
+  return false;
+}
+
+/** The forms of a page, each with the controls that it owns. */
+export function formsOf(tree: Document): Form[] {
+  const elements = filterBelow(tree, ({ name }) => name === 'form' || CONTROLS.has(name));
+  const forms = new Map<Element | undefined, Form>();
+  const byId = new Map<string | undefined, Form>();
+  for (const element of elements.filter(({ name }) => name === 'form')) {
+    const form = { element, controls: [] };
+    forms.set(element, form);
+    if (!byId.has(element.attribs.id)) byId.set(element.attribs.id, form);
+  }
+  // A form that opens directly inside a table is left empty by the parser, yet owns the controls that follow.
+  let openInTable: Form | undefined;
+  for (const element of elements) {
+    if (element.name === 'form') {
+      const { parent, children } = element;
+      const isInTable = parent && isElement(parent) && /^(table|tbody|thead|tfoot|tr)$/.test(parent.name);
+      openInTable = isInTable && children.length === 0 ? forms.get(element) : undefined;
+    } else if (element.attribs.form !== undefined) byId.get(element.attribs.form)?.controls.push(element);
+    else (forms.get([...lineageOf(element)].find(({ name }) => name === 'form')) ?? openInTable)?.controls.push(element);
+  }
+  return [...forms.values()];
+}
+
+/** The form that a selector means: the match itself, the one around it, or the first inside it. */
+export function formAt(match: Element, forms: Form[]): Form | undefined {
+  const isForm = ({ name }: Element) => name === 'form';
+  const element = [...lineageOf(match)].find(isForm) ?? findBelow(match, isForm);
+  return forms.find((form) => form.element === element);
+}
+
+function chosenOptions(select: Element): string[] {
+  const options = optionsOf(select);
+  const marked = options.filter(({ attribs }) => 'selected' in attribs);
+  const first = Number(select.attribs.size) > 1 ? undefined : options.find((option) => !isDisabled(option));
+  const chosen = 'multiple' in select.attribs ? marked : [marked.at(-1) ?? first ?? []].flat();
+  return chosen.filter((option) => !isDisabled(option)).map(optionValue);
+}
+
+function ownValues(control: Element, peers: Element[]): string[] {
+  const type = typeOf(control);
+  const isTicked = (one: Element) => 'checked' in one.attribs && typeOf(one) === type;
+  if (type === 'select') return chosenOptions(control);
+  if (type === 'textarea') return [rawTextOf(control)];
+  if (type === 'checkbox') return isTicked(control) ? [tickValue(control)] : [];
+  if (type === 'radio') return peers.findLast(isTicked) === control ? [tickValue(control)] : [];
+  const { value = '' } = control.attribs;
+  return [type === 'file' ? '' : type === 'hidden' ? value : value.replace(/[\r\n]/g, '')];
+}
+
+/** The control that a person would put this value into. A hidden twin of a checkbox keeps its own. */
+function targetOf(name: string, text: string, peers: Element[]): Element | undefined {
+  const tickable = peers.filter(isTickable);
+  const typed = peers.find((peer) => !isTickable(peer) && typeOf(peer) !== 'hidden');
+  if (tickable.length === 0 || typed) return typed ?? peers[0];
+  const target = tickable.find((peer) => tickValue(peer) === text);
+  if (target || text === 'false') return target;
+  if (tickable.length === 1) return tickable[0];
+  throw new CrawlError(`\`login.fields.${name}\` must be one of ${listed(tickable.map(tickValue))}`);
+}
+
+function givenValue(control: Element, text: string): string {
+  if (isTickable(control)) return text === 'true' ? tickValue(control) : text;
+  const options = optionsOf(control);
+  const labelled = options.find((option) => textOf(option) === text);
+  return labelled && !options.some((option) => optionValue(option) === text) ? optionValue(labelled) : text;
+}
+
+const listed = (names: string[]) =>
+  names
+    .slice(0, MOST_NAMES_SHOWN)
+    .map((name) => `\`${name.slice(0, 80)}\``)
+    .join(', ');
+
+function buttonEntries(button: Element, given: string | undefined): Entry[] {
+  const { name = '', value = button.name === 'input' ? 'Submit' : '' } = button.attribs;
+  if (typeOf(button) === 'image')
+    return ['x', 'y'].map((axis) => ({ name: name ? `${name}.${axis}` : axis, value: '0' }));
+  return name ? [{ name, value: given === undefined || given === 'true' ? value : given }] : [];
+}
+
+/** What a form sends once `fields` are filled in. The button is the one that `fields` names, or else the first. */
+export function fillIn(
+  { controls }: Form,
+  fields: ReadonlyMap<string, string>,
+): { entries: Entry[]; submitter: Element | undefined } {
+  const byName = new Map<string, Element[]>();
+  for (const control of controls) {
+    const { name } = control.attribs;
+    if (name && (submits(control) || !isButton(control))) byName.set(name, [...(byName.get(name) ?? []), control]);
+  }
+  for (const name of fields.keys()) {
+    if (byName.has(name)) continue;
+    const hint = didYouMean(name, byName.keys()) || `; it has ${listed([...byName.keys()]) || 'none with a name'}`;
+    throw new CrawlError(`the form has no input named \`${name}\`${hint}`);
+  }
+  const buttons = controls.filter(submits);
+  const named = buttons.filter(({ attribs }) => fields.has(attribs.name ?? ''));
+  const exact = named.find(({ attribs }) => fields.get(attribs.name ?? '') === attribs.value);
+  // Scripts often enable the button only once the inputs are filled.
+  const submitter = exact ?? named[0] ?? buttons.find((button) => !isDisabled(button)) ?? buttons[0];
+
+  const entries = controls.flatMap((control): Entry[] => {
+    const { name = '' } = control.attribs;
+    const given = fields.get(name);
+    if (isButton(control)) return control === submitter ? buttonEntries(control, given) : [];
+    const peers = byName.get(name)?.filter((peer) => !isButton(peer));
+    if (!peers) return [];
+    if (given !== undefined && control === targetOf(name, given, peers))
+      return [{ name, value: givenValue(control, given) }];
+    if (isDisabled(control) || (given !== undefined && isTickable(control))) return [];
+    return ownValues(control, peers).map((value) => ({ name, value, ...(typeOf(control) === 'file' && { isFile: true }) }));
+  });
+  return { entries, submitter };
+}

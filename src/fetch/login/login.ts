@@ -1,0 +1,152 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type BodyOptions, PageBody } from '../../extract/documents/body.ts';
+import { CrawlError, PageError } from '../../language/errors.ts';
+import type { HttpRequest } from '../../language/request.ts';
+import { hidePasswords, type SecretMask } from '../../language/secrets.ts';
+import type { CookieJar } from '../cookies.ts';
+import { redirectOf } from '../redirect.ts';
+import { retryAfterMs } from '../retry-after.ts';
+import { describeStatus, RETRIED_STATUSES } from '../status.ts';
+import type { Fetcher, InTurn } from '../types.ts';
+import type { LoginPlan } from './compile.ts';
+import { asksForPassword, complaintOf, loginFormOf, onwardFrom } from './pages.ts';
+import { submissionOf } from './submission.ts';
+
+const MOST_HOPS = 20;
+const MOST_QUOTED = 200;
+const FIRST_BACKOFF_MS = 500;
+const LONGEST_WAIT_MS = 5 * 60_000;
+
+export interface LoginSetting {
+  /** Without the cache: a form's token is good only once. */
+  fetcher: Fetcher;
+  cookies: CookieJar;
+  mask: SecretMask;
+  bodyOptions: BodyOptions;
+  retries: number;
+  closing: AbortSignal;
+}
+
+/** A query may hold the password, or a token. */
+const shown = (url: string) => hidePasswords(url.split('?', 1)[0] ?? '');
+const isSecure = (url: string) => url.startsWith('https:');
+
+/** Sends a login form as a browser would. */
+export class Login {
+  /** Where the form was last found, which may be on a single sign-on host. */
+  formUrl: string | undefined;
+  /** The page that last showed `success`. */
+  #homeUrl: string | undefined;
+  #given: ReadonlySet<string> = new Set();
+  #pauseMs = 0;
+
+  constructor(
+    private readonly plan: LoginPlan,
+    private readonly setting: LoginSetting,
+  ) {}
+
+  /** The site has taken back every cookie that it gave with the login, or they have run out. */
+  get hasLostCookies(): boolean {
+    return this.#given.size > 0 && !this.#cookieNames().some((name) => this.#given.has(name));
+  }
+
+  async logIn(inTurn: InTurn): Promise<void> {
+    const { mask, retries, closing } = this.setting;
+    for (let attempt = 0; ; attempt++) {
+      this.#pauseMs = 0;
+      try {
+        this.#homeUrl = (await this.#sendForm(inTurn)).response.url;
+        this.#given = new Set(this.#cookieNames());
+        return;
+      } catch (error) {
+        if (!(error instanceof CrawlError)) throw error;
+        const mayPass = error instanceof PageError && error.retryable && this.#pauseMs <= LONGEST_WAIT_MS;
+        if (!mayPass || attempt >= retries)
+          throw new CrawlError(mask.conceal(`The login at ${shown(this.plan.url)} failed: ${error.message}`));
+      }
+      const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** attempt, LONGEST_WAIT_MS);
+      await sleep(Math.max(backoffMs, this.#pauseMs), undefined, { signal: closing });
+    }
+  }
+
+  async isLoggedIn(inTurn: InTurn): Promise<boolean> {
+    if (!this.#homeUrl) return false;
+    try {
+      return this.#showsSuccess(await this.#browse({ url: this.#homeUrl }, inTurn, () => true));
+    } catch (error) {
+      if (error instanceof CrawlError) return false;
+      throw error;
+    }
+  }
+
+  #cookieNames(): string[] {
+    const header = this.#homeUrl && this.setting.cookies.header(this.#homeUrl);
+    return header ? header.split('; ').map((pair) => pair.replace(/=.*/, '')) : [];
+  }
+
+  #showsSuccess(page: PageBody): boolean {
+    return page.response.status < 400 && this.plan.success.first(page.tree, false) !== null;
+  }
+
+  /** Gives the page that shows `success`. */
+  async #sendForm(inTurn: InTurn): Promise<PageBody> {
+    const { plan } = this;
+    const hadCookies = this.setting.cookies.export().length > 0;
+    const isAlreadyIn = (page: PageBody) => hadCookies && this.#showsSuccess(page) && !asksForPassword(page);
+    const page = await this.#browse({ url: plan.url }, inTurn, (one) => !!loginFormOf(one, plan) || isAlreadyIn(one));
+    const form = loginFormOf(page, plan);
+    if (!form && isAlreadyIn(page)) return page;
+    const { url, status } = page.response;
+    if (!form && status >= 300) throw new CrawlError(`${shown(url)} answered ${describeStatus(status)}`);
+    if (!form) {
+      const wanted = plan.form ? `that \`${plan.form.source}\` finds` : 'with a password input';
+      const advice = asksForPassword(page) ? 'check `login.form`' : 'if a script makes it, use `cookies: { file }`';
+      throw new CrawlError(`${shown(url)} has no form ${wanted}; ${advice}`);
+    }
+    this.formUrl = url;
+    const request = submissionOf(form, plan.fields, page);
+    if ((isSecure(plan.url) || isSecure(url)) && !(isSecure(url) && isSecure(request.url))) throw downgrade(request);
+    const answer = await this.#browse(request, inTurn, (one) => this.#showsSuccess(one), url);
+    if (!this.#showsSuccess(answer)) throw this.#refusal(answer);
+    return answer;
+  }
+
+  #refusal(answer: PageBody): CrawlError {
+    const { url, status } = answer.response;
+    const cause =
+      status >= 400
+        ? `${shown(url)} answered ${describeStatus(status)}`
+        : `\`${this.plan.success.source}\` (login.success) finds nothing on ${shown(url)}`;
+    // Concealed before it is cut, or half a secret would pass.
+    const said = this.setting.mask.conceal(complaintOf(answer)).replaceAll(/⟦secret:[\w:]*⟧/g, '***');
+    const quote = said.length > MOST_QUOTED ? `${said.slice(0, MOST_QUOTED).toWellFormed()}…` : said;
+    return new CrawlError(`after the form was sent, ${cause}${quote && `. The page says: "${quote}"`}`);
+  }
+
+  /** Follows redirects to a page, and on from any page that is not the goal and leads on by itself. */
+  async #browse(first: HttpRequest, inTurn: InTurn, isGoal: (page: PageBody) => boolean, from?: string) {
+    const { fetcher, bodyOptions, mask } = this.setting;
+    let [request, referrer] = [first, from];
+    for (let hop = 0; hop <= MOST_HOPS; hop++) {
+      const response = await inTurn(request.url, (sent) => fetcher.fetch(request, { referrer, onSent: sent }));
+      if (RETRIED_STATUSES.has(response.status)) {
+        this.#pauseMs = retryAfterMs(response.headers, Date.now()) ?? 0;
+        throw new PageError('login', `${shown(request.url)} answered ${describeStatus(response.status)}`, true);
+      }
+      let next = redirectOf(request, response);
+      if (!next) {
+        const page = new PageBody(response, bodyOptions);
+        next = isGoal(page) ? undefined : onwardFrom(page);
+        if (!next) return page;
+        referrer = request.url;
+      }
+      const bearsCredentials = next.body !== undefined || mask.conceal(next.url) !== next.url;
+      if (isSecure(request.url) && !isSecure(next.url) && bearsCredentials) throw downgrade(next);
+      request = next;
+    }
+    throw new CrawlError(`it took more than ${MOST_HOPS} redirects, the last to ${shown(request.url)}`);
+  }
+}
+
+const downgrade = ({ url }: HttpRequest) =>
+  new CrawlError(`it begins on https, but the way to ${shown(url)} leads over plain http, so nothing was sent there`);

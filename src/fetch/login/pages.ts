@@ -1,0 +1,52 @@
+// What the pages on the way through a login mean.
+import type { Element } from 'domhandler';
+import type { PageBody } from '../../extract/documents/body.ts';
+import { refreshOf } from '../../extract/documents/links.ts';
+import { filterBelow, findBelow } from '../../extract/documents/nodes.ts';
+import { textOf } from '../../extract/documents/text.ts';
+import type { HttpRequest } from '../../language/request.ts';
+import type { LoginPlan } from './compile.ts';
+import { type Form, formAt, formsOf, isButton, typeOf } from './form.ts';
+import { submissionOf } from './submission.ts';
+
+const COMPLAINT = /error|alert|invalid|danger|warning|flash/i;
+
+const isPassword = (element: Element) => typeOf(element) === 'password';
+export const asksForPassword = (page: PageBody): boolean => findBelow(page.tree, isPassword) !== null;
+
+/** Without a selector, it is the form that has all the inputs and a password, and least like one for signing up. */
+export function loginFormOf(page: PageBody, { form: selector, fields }: LoginPlan): Form | undefined {
+  const forms = formsOf(page.tree);
+  const hasFields = ({ controls }: Form) =>
+    [...fields.keys()].every((name) => controls.some(({ attribs }) => attribs.name === name));
+  const passwords = ({ controls }: Form) => controls.filter(isPassword).length;
+  const candidates = selector
+    ? selector.all(page.tree, false).flatMap((match) => formAt(match, forms) ?? [])
+    : forms.filter(passwords).sort((a, b) => passwords(a) - passwords(b));
+  const unmarked = selector || fields.size === 0 ? undefined : forms.find(hasFields);
+  return candidates.find(hasFields) ?? candidates[0] ?? unmarked;
+}
+
+/** Where a page leads by itself: by a refresh, or by the hidden form that single sign-on sends with a script. */
+export function onwardFrom(page: PageBody): HttpRequest | undefined {
+  const refresh = refreshOf(page);
+  if (refresh && refresh.url !== page.response.url) return { url: refresh.url };
+  const [form, other] = formsOf(page.tree);
+  const isHidden = form?.controls.every((control) => typeOf(control) === 'hidden' || isButton(control));
+  // A page with links is meant to be read, and its hidden form may well be the one that logs out.
+  const isRelay = page.text.includes('.submit()') && !page.linking.some(({ name }) => name === 'a');
+  return form && !other && isHidden && isRelay ? submissionOf(form, new Map(), page) : undefined;
+}
+
+/** The page's error message if it marks one, or else its text. */
+export function complaintOf(page: PageBody): string {
+  if (page.kind !== 'html') return page.kind === 'binary' ? '' : page.text.trim().replace(/\s+/g, ' ');
+  const marked = filterBelow(
+    page.tree,
+    ({ name, attribs }) =>
+      !/^(html|body|form|script|style)$/.test(name) &&
+      !('hidden' in attribs) &&
+      COMPLAINT.test(`${attribs.role} ${attribs.id} ${attribs.class}`),
+  );
+  return marked.slice(0, 20).map(textOf).find(Boolean) ?? textOf(page.tree);
+}

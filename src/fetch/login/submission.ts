@@ -1,0 +1,66 @@
+// https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#form-submission-algorithm
+import { randomUUID } from 'node:crypto';
+import { encodingName, type PageBody } from '../../extract/documents/body.ts';
+import { encodeQuery, UTF_8 } from '../../extract/documents/encoding.ts';
+import { resolveUrl } from '../../extract/documents/resolve.ts';
+import { CrawlError } from '../../language/errors.ts';
+import type { HttpRequest } from '../../language/request.ts';
+import { toHttpUrl } from '../../starts/start-url.ts';
+import { type Entry, type Form, fillIn } from './form.ts';
+
+const withCrlf = (text: string) => text.toWellFormed().replace(/\r\n?|\n/g, '\r\n');
+
+function encodingFor({ element }: Form, page: PageBody): string {
+  const labels = element.attribs['accept-charset']?.split(/[\s,]+/).filter(Boolean);
+  const name = labels?.length ? labels.map(encodingName).find(Boolean) : page.encoding;
+  return !name || /^(UTF-|replacement)/.test(name) ? UTF_8 : name;
+}
+
+function urlEncoded(entries: Entry[], encoding: string): string {
+  if (encoding === UTF_8) return new URLSearchParams(entries.map(({ name, value }) => [name, value])).toString();
+  const byteEscape = (character: string) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+  const encode = (text: string) =>
+    text
+      .split('%')
+      .map((part) => encodeQuery(part, encoding).replace(/[^\w*.%-]/g, byteEscape))
+      .join('%25')
+      .replaceAll('%20', '+');
+  return entries.map(({ name, value }) => `${encode(name)}=${encode(value)}`).join('&');
+}
+
+function multipart(entries: Entry[]): { type: string; body: string } {
+  const boundary = `----${randomUUID()}`;
+  const parts = entries.map(({ name, value, isFile }) => {
+    const file = isFile ? '; filename=""\r\nContent-Type: application/octet-stream' : '';
+    const disposition = `form-data; name="${name.replace(/["\r\n]/g, encodeURIComponent)}"${file}`;
+    return `--${boundary}\r\nContent-Disposition: ${disposition}\r\n\r\n${value}\r\n`;
+  });
+  return { type: `multipart/form-data; boundary=${boundary}`, body: `${parts.join('')}--${boundary}--\r\n` };
+}
+
+function bodyOf(entries: Entry[], type: string | undefined, encoding: string): { type: string; body: string } {
+  if (type === 'multipart/form-data') return multipart(entries);
+  if (type === 'text/plain') return { type, body: entries.map(({ name, value }) => `${name}=${value}\r\n`).join('') };
+  return { type: 'application/x-www-form-urlencoded', body: urlEncoded(entries, encoding) };
+}
+
+/** The request that a browser makes when a person fills in `fields` and sends the form. */
+export function submissionOf(form: Form, fields: ReadonlyMap<string, string>, page: PageBody): HttpRequest {
+  const { entries: filled, submitter } = fillIn(form, fields);
+  const setting = (name: string) => submitter?.attribs[`form${name}`] ?? form.element.attribs[name];
+  const action = setting('action')?.trim();
+  const url = action ? toHttpUrl(resolveUrl(action, page) ?? '') : page.response.url;
+  if (!url) throw new CrawlError(`the form goes to \`${action?.slice(0, 80)}\`, which is no http or https URL`);
+  const isPost = setting('method')?.toLowerCase() === 'post';
+  const enctype = isPost ? setting('enctype')?.toLowerCase() : undefined;
+  // A request's body is text, so only the format that escapes its bytes can be in another encoding.
+  const encoding = enctype === 'multipart/form-data' || enctype === 'text/plain' ? UTF_8 : encodingFor(form, page);
+  const entries = filled.map(({ name, value, isFile }) => ({
+    name: withCrlf(name),
+    value: name.toLowerCase() === '_charset_' ? encoding : withCrlf(value),
+    isFile,
+  }));
+  if (!isPost) return { url: `${url.split('?', 1)[0]}?${urlEncoded(entries, encoding)}` };
+  const { type, body } = bodyOf(entries, enctype, encoding);
+  return { url, method: 'POST', headers: { 'content-type': type, origin: new URL(page.response.url).origin }, body };
+}

@@ -84,6 +84,13 @@ export class CacheStore {
     this.#database.run('UPDATE responses SET used_at = ? WHERE key = ?', [Date.now(), key]);
   }
 
+  remove(key: string): void {
+    this.#database.transaction(() => {
+      this.#database.run('DELETE FROM bodies WHERE key = ?', [key]);
+      this.#database.run('DELETE FROM responses WHERE key = ?', [key]);
+    });
+  }
+
   /** Removes what has not been used for `keepMs`. That happens last, so a run after a long pause still revalidates. */
   close(keepMs: number | undefined): void {
     if (this.#isClosed) return;

@@ -61,6 +61,10 @@ class CachingFetcher implements Fetcher {
     return response;
   }
 
+  forget(request: HttpRequest): void {
+    if (!this.offline) this.store.remove(this.store.keyOf(request));
+  }
+
   async close(): Promise<void> {
     await this.inner.close();
     // An offline run uses little of the cache when it is narrowed, and can't fetch what it would remove.

@@ -108,12 +108,14 @@ export async function createHttpFetcher(plan: FetchPlan, setting: HttpSetting): 
     const site = sites.get(prefix) ?? addSite(prefix);
     const turn = site.turn++ % site.routeCount;
     site.routes[turn] ??= site.makeRoute(turn);
+    const isStranger = options.byPage === 'cross-site';
     const headers = requestHeaders.build(
       request,
-      site,
+      isStranger ? requestHeaders.stranger(new URL(prefix)) : site,
       options.referrer,
-      keepsCookies ? cookies.header(url) : undefined,
+      keepsCookies && !isStranger ? cookies.header(url) : undefined,
     );
+    if (options.byPage) requestHeaders.addPageToken(headers, request);
     const wire = { method: request.method ?? 'GET', path: url.slice(pathStart), headers, body: request.body };
     return transport.send(url, site.routes[turn], wire, options);
   }

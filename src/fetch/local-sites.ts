@@ -4,41 +4,9 @@ import http from 'node:http';
 import net from 'node:net';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { TYPES } from './file-types.ts';
 import { ready } from './guard.ts';
 import type { Route } from './transport/wire.ts';
-
-// No charset is named, so that a page's own declaration counts.
-const TYPES: Record<string, string> = {
-  html: 'text/html',
-  htm: 'text/html',
-  xhtml: 'application/xhtml+xml',
-  xml: 'application/xml',
-  rss: 'application/rss+xml',
-  atom: 'application/atom+xml',
-  json: 'application/json',
-  jsonld: 'application/ld+json',
-  txt: 'text/plain',
-  md: 'text/markdown',
-  csv: 'text/csv',
-  css: 'text/css',
-  js: 'text/javascript',
-  mjs: 'text/javascript',
-  svg: 'image/svg+xml',
-  png: 'image/png',
-  jpg: 'image/jpeg',
-  jpeg: 'image/jpeg',
-  gif: 'image/gif',
-  webp: 'image/webp',
-  avif: 'image/avif',
-  ico: 'image/x-icon',
-  pdf: 'application/pdf',
-  zip: 'application/zip',
-  gz: 'application/gzip',
-  wasm: 'application/wasm',
-  woff2: 'font/woff2',
-  mp3: 'audio/mpeg',
-  mp4: 'video/mp4',
-};
 
 /** What a path really leads to, if that is inside the folder and not hidden. */
 async function find(root: string, name: string): Promise<{ file: string; stats: fs.Stats } | undefined> {

@@ -55,6 +55,17 @@ export class RequestHeaders {
     return { origin, isTrusted, headers };
   }
 
+  /** The same origin, as the page of another site reaches it. */
+  stranger({ origin, host }: URL): Recipient {
+    return { origin, isTrusted: false, headers: { host, ...this.#forAll } };
+  }
+
+  /** A token that a page's script chose is the page's to send, to its API on whichever origin. */
+  addPageToken(headers: Record<string, string>, request: HttpRequest): void {
+    const token = request.headers?.authorization;
+    if (token !== undefined && !this.#holdsSecret(token)) headers.authorization = toHeaderValue(token);
+  }
+
   build(request: HttpRequest, to: Recipient, referrer?: string, cookies?: string): Record<string, string> {
     const headers = { ...to.headers };
     const referer = referrer !== undefined && headers.referer === undefined && this.#referer(referrer, to.origin);

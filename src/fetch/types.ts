@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { HttpRequest } from '../language/request.ts';
+import type { CrawlRequest, HttpRequest } from '../language/request.ts';
 import type { HttpResponse, ResponseHead } from '../language/response.ts';
 
 export interface FetchOptions {
@@ -13,13 +13,24 @@ export interface FetchOptions {
   maxBytes?: number;
   /** A longer body is cut at the limit instead of failing. */
   truncate?: boolean;
-  /** If it gives a stream, the decompressed body goes there, with backpressure, and not into memory. */
+  /** If it gives a stream, the decompressed body goes there, not into memory, and `timeout` bounds only a stall. */
   sink?(head: ResponseHead): Writable | undefined;
+  signal?: AbortSignal;
+  /** A rendered page makes the request. To another site, it goes without our cookies and credentials. */
+  byPage?: 'same-site' | 'cross-site';
 }
+
+/** Where a redirect, or a script in a rendered page, leads. */
+export type Hop = HttpRequest & Pick<CrawlRequest, 'acted'>;
+
+/** Waits for a turn under the host's rate limit and concurrency, and makes a request in it. */
+export type InTurn = <T>(url: string, request: (sent: () => void) => Promise<T>) => Promise<T>;
 
 /** Makes one attempt at one request, and follows no redirect. A failure is a PageError. */
 export interface Fetcher {
   fetch(request: HttpRequest, options?: FetchOptions): Promise<HttpResponse>;
+  /** Removes the answer to a request from the cache, if there is one. */
+  forget?(request: HttpRequest): void;
   /** Fails the requests under way, and frees all connections. */
   close(): Promise<void>;
 }

@@ -37,7 +37,7 @@ export class Recorder {
     else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
     else if (outcome.kind === 'file') this.assembly.settle(key, outcome);
     else if (outcome.kind === 'sitemap') this.#sitemap(request, outcome);
-    else if (outcome.kind === 'page') this.#page(queued, outcome.result, outcome.finalUrl ?? request.url);
+    else if (outcome.kind === 'page') this.#page(queued, outcome.result, request.url);
     if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap')) this.ledger.run.starts.read = true;
     // Last, so that a host with new links is never taken for finished.
     this.frontier.done(queued);

@@ -1,12 +1,13 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { RETRIED_STATUSES } from '../../fetch/status.ts';
 import { tally } from '../../language/item.ts';
 import type { CrawlRequest } from '../../language/request.ts';
 import { formatDuration } from '../../language/units.ts';
 import type { Keyed } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
 import type { Ledger } from '../records/ledger.ts';
-import { type Failed, failed, type InTurn, RETRIED_STATUSES, type Visit, type Visitor } from '../visits/visit.ts';
+import { type Failed, failed, type InTurn, type Visit, type Visitor } from '../visits/visit.ts';
 import type { Permit, Scheduler } from './scheduler.ts';
 
 /** A host that asks for a longer pause has its URLs failed, so that the run can end. */

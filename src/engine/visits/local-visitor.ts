@@ -1,125 +1,153 @@
-import { STATUS_CODES } from 'node:http';
-import { isLoopbackHost } from '../../fetch/address.ts';
-import { createHttpFetcher } from '../../fetch/http.ts';
+import type { CookieJar } from '../../fetch/cookies.ts';
+import type { Downloads } from '../../fetch/downloads/downloads.ts';
 import { redirectOf } from '../../fetch/redirect.ts';
 import { retryAfterMs } from '../../fetch/retry-after.ts';
-import type { AddressPolicy, Fetcher, FetchOptions } from '../../fetch/types.ts';
+import { describeStatus, isSuccess, RETRIED_STATUSES } from '../../fetch/status.ts';
+import type { FetchOptions } from '../../fetch/types.ts';
 import { PageError } from '../../language/errors.ts';
 import type { CrawlRequest } from '../../language/request.ts';
 import type { HttpResponse, ResponseHead } from '../../language/response.ts';
-import { SecretMask } from '../../language/secrets.ts';
+import type { DownloadPlan } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
-import { hostOf } from '../../urls/scope.ts';
 import { createExtractor } from '../../workers/pool.ts';
-import { failed, RETRIED_STATUSES, type Visit, type VisitOutcome, type Visitor, type VisitWatch } from './visit.ts';
+import { failed, type Visit, type VisitOutcome, type Visitor, type VisitWatch } from './visit.ts';
+import { openParts, type VisitorParts, type VisitorSetting } from './visitor-parts.ts';
+
+export type { VisitorSetting };
 
 /** RFC 9309, 2.5. */
 const ROBOTS_BYTES = 500 * 1024;
 /** A little more than the sitemap protocol allows. */
 const SITEMAP_BYTES = 64 * 2 ** 20;
 
-export interface VisitorSetting {
-  allowPrivateNetwork: boolean;
-  env: NodeJS.ProcessEnv;
-  /** The spider's state folder. Without one, nothing is cached. */
-  stateDir?: string;
-  offline?: boolean;
-  /** Each visit brings its response along. */
-  keepResponses?: boolean;
-}
+export const createLocalVisitor = async (plan: Plan, setting: VisitorSetting): Promise<LocalVisitor> =>
+  new LocalVisitor(plan, await openParts(plan, setting));
 
-export function addressPolicy({ starts, scope }: Plan, allowPrivateNetwork: boolean): AddressPolicy {
-  const named = [...[...starts.origins].map((origin) => hostOf(`${origin}/`)), ...scope.domains];
-  return { allowLoopback: named.some(isLoopbackHost), allowPrivateNetwork };
-}
+/** One visit, as far as it has come. If it then fails, what it has learned is still reported. */
+class Attempt {
+  answer: Omit<Visit, 'outcome'> | undefined;
+  #startedAt = performance.now();
 
-export async function createLocalVisitor(plan: Plan, setting: VisitorSetting): Promise<Visitor> {
-  const { secrets } = plan.context;
-  const policy = addressPolicy(plan, setting.allowPrivateNetwork);
-  let fetcher: Fetcher = await createHttpFetcher(plan.fetch, {
-    policy,
-    trustedOrigins: plan.starts.origins,
-    secrets,
-    env: setting.env,
-  });
-  if (plan.fetch.cache && setting.stateDir !== undefined) {
-    const { withCache } = await import('../../fetch/cache.ts');
-    const options = {
-      dir: setting.stateDir,
-      plan: plan.fetch,
-      offline: setting.offline ?? false,
-      mask: new SecretMask(secrets),
-    };
-    fetcher = await withCache(fetcher, options);
+  constructor(readonly watch: VisitWatch) {}
+
+  readonly onSent = () => {
+    this.#startedAt = performance.now();
+    this.watch.sent();
+  };
+
+  get elapsedMs(): number {
+    return performance.now() - this.#startedAt;
   }
-  return new LocalVisitor(plan, fetcher, setting.keepResponses ?? false);
-}
 
-const isSuccess = (status: number) => status >= 200 && status < 300;
+  answered({ status, headers, cached }: HttpResponse, bytes: number): Omit<Visit, 'outcome'> {
+    this.answer = {
+      status,
+      elapsedMs: this.elapsedMs,
+      bytes,
+      offline: cached === 'fresh',
+      retryAfterMs: RETRIED_STATUSES.has(status) ? retryAfterMs(headers, Date.now()) : undefined,
+    };
+    return this.answer;
+  }
+}
 
 /** Fetches and reads pages in this process. */
-class LocalVisitor implements Visitor {
+export class LocalVisitor implements Visitor {
+  /** A login is nothing but these. */
+  readonly cookies: CookieJar;
+  readonly logIn: Visitor['logIn'];
+  readonly isLoggedIn: Visitor['isLoggedIn'];
   readonly #extractor;
 
   constructor(
     private readonly plan: Plan,
-    private readonly fetcher: Fetcher,
-    private readonly keepResponses: boolean,
+    private readonly parts: VisitorParts,
   ) {
+    this.cookies = parts.cookies;
     this.#extractor = createExtractor(plan.context, plan.extraction);
+    const login = parts.offline ? undefined : parts.loginWatch?.login;
+    this.logIn = login?.logIn.bind(login);
+    this.isLoggedIn = login?.isLoggedIn.bind(login);
   }
 
   async visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit> {
-    let startedAt = performance.now();
-    const onSent = () => {
-      startedAt = performance.now();
-      watch.sent();
-    };
-    let answer: Omit<Visit, 'outcome'> | undefined;
+    const { downloads, loginWatch, fetcher } = this.parts;
+    const step = request.download === undefined ? undefined : this.plan.pipeline.downloads.get(request.download);
+    const attempt = new Attempt(watch);
+    let outcome: VisitOutcome;
     try {
-      const response = await this.fetcher.fetch(request, {
-        referrer: request.referrer,
-        onSent,
-        ...this.#bodyOptions(request),
-      });
-      const { status, headers, body } = response;
-      answer = {
-        status,
-        elapsedMs: performance.now() - startedAt,
-        bytes: body.length,
-        offline: response.cached === 'fresh',
-        retryAfterMs: RETRIED_STATUSES.has(status) ? retryAfterMs(headers, Date.now()) : undefined,
-        // A copy, because extraction may move the body to another thread.
-        response: this.keepResponses ? { ...response, body: Buffer.from(body) } : undefined,
-      };
-      if (isSuccess(status)) watch.received(body.length, !answer.offline);
-      return { ...answer, outcome: await this.#read(request, response) };
+      outcome = await (step && downloads
+        ? this.#save(request, step, downloads, attempt)
+        : this.#load(request, attempt));
     } catch (error) {
       if (!(error instanceof PageError)) throw error;
-      const outcome = failed(error.reason, error.message, error.retryable);
-      return {
-        elapsedMs: performance.now() - startedAt,
-        bytes: 0,
-        offline: error.reason === 'not_cached',
-        ...answer,
-        outcome,
-      };
+      outcome = failed(error.reason, error.message, error.retryable);
+      attempt.answer ??= { elapsedMs: attempt.elapsedMs, bytes: 0, offline: error.reason === 'not_cached' };
     }
+    const visit: Visit = { elapsedMs: 0, bytes: 0, offline: true, ...attempt.answer, outcome };
+    if (!loginWatch) return visit;
+    visit.loggedOut = loginWatch.judge(request, visit);
+    // The cache never lets an error take the place of a page, or answer for the site.
+    const isDisguised = visit.loggedOut === 'surely' || (visit.loggedOut && loginWatch.login.hasLostCookies);
+    if (isDisguised && (visit.status ?? 0) < 400) fetcher.forget?.(request);
+    return visit;
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.fetcher.close(), this.#extractor.close()]);
+    await Promise.all([this.parts.close(), this.#extractor.close()]);
+  }
+
+  async #load(request: CrawlRequest, attempt: Attempt): Promise<VisitOutcome> {
+    const { fetcher, renderer, keepResponses } = this.parts;
+    const options = { referrer: request.referrer, onSent: attempt.onSent, ...this.#bodyOptions(request) };
+    const fetched = await fetcher.fetch(request, options);
+    const answer = attempt.answered(fetched, fetched.body.length);
+    const render = renderer && this.#goesToRules(request, fetched) && this.plan.render.get(request.rule);
+    // It keeps its connection slot meanwhile, so that fetching does not run ahead of the tabs.
+    const rendered = render ? await renderer.render(request, fetched, render) : undefined;
+    if (rendered?.seemsLoggedOut) answer.loggedOut = 'perhaps';
+    if (rendered && 'error' in rendered) throw rendered.error;
+    if (rendered && 'to' in rendered) return { kind: 'redirect', to: rendered.to };
+    const response = rendered?.response ?? fetched;
+    // A copy, because extraction may move the body to another thread.
+    if (keepResponses) answer.response = { ...response, body: Buffer.from(response.body) };
+    if (isSuccess(response.status)) attempt.watch.received(response.body.length, !answer.offline);
+    const outcome = await this.#read(request, response);
+    if (rendered && outcome.kind === 'page') {
+      const failures = Object.entries(rendered.failures).map(([reason, count]) => [`resource_${reason}`, count]);
+      outcome.result.skipped = { ...outcome.result.skipped, ...Object.fromEntries(failures) };
+    }
+    return outcome;
+  }
+
+  async #save(
+    request: CrawlRequest,
+    step: DownloadPlan,
+    downloads: Downloads,
+    attempt: Attempt,
+  ): Promise<VisitOutcome> {
+    const saved = await downloads.saved(request, step);
+    if (saved) return { kind: 'file', file: saved };
+    const { loginWatch } = this.parts;
+    const options = { referrer: request.referrer, onSent: attempt.onSent };
+    const accept = loginWatch?.isNoLoginForm;
+    const { response, file } = await downloads.fetch(request, step, options, accept);
+    const answer = attempt.answered(response, file?.size ?? 0);
+    if (file) return { kind: 'file', file };
+    if (!isSuccess(response.status)) return this.#read(request, response);
+    answer.loggedOut = 'surely';
+    return failed('logged_out', 'the site sent a login form in the place of the file');
   }
 
   #goesToRules(request: CrawlRequest, { status }: ResponseHead): boolean {
-    const isPage = !request.robots && request.sitemap === undefined;
+    const isPage = !request.robots && request.sitemap === undefined && request.download === undefined;
     return isPage && (isSuccess(status) || this.plan.settings.handledStatuses.has(status));
   }
 
   #bodyOptions(request: CrawlRequest): FetchOptions {
     if (request.robots) return { maxBytes: ROBOTS_BYTES, truncate: true };
     if (request.sitemap !== undefined) return { maxBytes: SITEMAP_BYTES };
-    if (this.keepResponses) return {};
+    if (this.parts.keepResponses) return {};
     return {
       wantsBody: (head) => this.#goesToRules(request, head) && this.plan.extraction.needsBody(request.rule, head),
     };
@@ -128,13 +156,13 @@ class LocalVisitor implements Visitor {
   async #read(request: CrawlRequest, response: HttpResponse): Promise<VisitOutcome> {
     const { status } = response;
     if (this.#goesToRules(request, response)) {
-      return { kind: 'page', result: await this.#extractor.extract({ request, response, fetchedAt: Date.now() }) };
+      const result = await this.#extractor.extract({ request, response, fetchedAt: Date.now() });
+      this.parts.loginWatch?.leaveOutLogouts(result);
+      return { kind: 'page', result };
     }
     if (!isSuccess(status)) {
       const to = redirectOf(request, response);
-      return to
-        ? { kind: 'redirect', to }
-        : failed(`http_${status}`, `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim());
+      return to ? { kind: 'redirect', to } : failed(`http_${status}`, describeStatus(status));
     }
     if (request.sitemap === undefined) return { kind: 'robots', body: response.body };
     const { readSitemap } = await import('../../starts/sitemap.ts');

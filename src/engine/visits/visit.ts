@@ -1,8 +1,12 @@
 import type { PageResult } from '../../extract/types.ts';
-import type { Item, Tally } from '../../language/item.ts';
-import type { CrawlRequest, HttpRequest } from '../../language/request.ts';
+import type { SavedFile } from '../../fetch/downloads/downloads.ts';
+import type { Hop, InTurn } from '../../fetch/types.ts';
+import type { Tally } from '../../language/item.ts';
+import type { CrawlRequest } from '../../language/request.ts';
 import type { HttpResponse } from '../../language/response.ts';
 import type { Live } from '../../language/summary.ts';
+
+export type { InTurn, SavedFile };
 
 export interface Failed {
   kind: 'failed';
@@ -11,18 +15,8 @@ export interface Failed {
   retryable?: boolean;
 }
 
-/** A saved file, as it appears in an item. */
-export interface SavedFile extends Item {
-  url: string;
-  path: string;
-  size: number;
-  sha256: string;
-}
-
-export type Hop = HttpRequest & Pick<CrawlRequest, 'acted'>;
-
 export type VisitOutcome =
-  | { kind: 'page'; result: PageResult; finalUrl?: string }
+  | { kind: 'page'; result: PageResult }
   | { kind: 'redirect'; to: Hop }
   | { kind: 'sitemap'; links: string[]; sitemaps: string[]; skipped: Tally }
   | { kind: 'robots'; body: Uint8Array }
@@ -56,9 +50,6 @@ export interface VisitWatch {
   mayBegin?(): boolean;
 }
 
-/** Waits for a turn under the host's rate limit and concurrency, and makes a request in it. */
-export type InTurn = <T>(url: string, request: (sent: VisitWatch['sent']) => Promise<T>) => Promise<T>;
-
 /** Fetches and reads pages: in this process, or on the workers of a cluster. It never schedules or retries. */
 export interface Visitor {
   /** A page that fails gives a `failed` outcome. A rejection ends the run. */
@@ -73,8 +64,6 @@ export interface Visitor {
   /** Gives up the visits under way. */
   close(): Promise<void>;
 }
-
-export const RETRIED_STATUSES: ReadonlySet<number> = new Set([408, 429, 500, 502, 503, 504]);
 
 export const failed = (reason: string, message: string, retryable = false): Failed => ({
   kind: 'failed',

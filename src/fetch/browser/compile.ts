@@ -15,7 +15,8 @@ const NAMED_KEYS = [
 ];
 
 export type Step =
-  | { kind: 'click' | 'wait_for'; selector: string }
+  | { kind: 'wait_for'; selector: string }
+  | { kind: 'click'; selector: string }
   | { kind: 'fill' | 'select'; selector: string; text: string }
   | { kind: 'press'; key: string }
   | { kind: 'scroll'; times: number }

@@ -1,5 +1,5 @@
 import { type CssSelector, compileCss } from '../../extract/documents/css.ts';
-import type { Place } from '../../language/place.ts';
+import { Place } from '../../language/place.ts';
 import { compileTemplate } from '../../language/template.ts';
 import { toStartUrl, whyNoStartUrl } from '../../starts/start-url.ts';
 
@@ -13,11 +13,12 @@ export interface LoginPlan {
   /** By input name. `true` and `false` tick and clear a checkbox. */
   fields: ReadonlyMap<string, string>;
   success: WrittenSelector;
+  expired: WrittenSelector | undefined;
 }
 
 const compileSelector = (source: string, place: Place) => ({ ...compileCss(source, place), source });
 
-/** `place` is the root. `expired` is read with each page, so it is compiled with the rules. */
+/** `place` is the root. */
 export function compileLogin(root: Place): LoginPlan | undefined {
   const { login, cookies } = root.context.spider;
   if (!login) return undefined;
@@ -37,5 +38,7 @@ export function compileLogin(root: Place): LoginPlan | undefined {
     form: login.form === undefined ? undefined : compileSelector(login.form, place.at('form')),
     fields: new Map(Object.entries(login.fields).map(([name, value]) => [name, fill(name, value)])),
     success: compileSelector(login.success, place.at('success')),
+    // The rules compile it too, and report its mistakes.
+    expired: login.expired === undefined ? undefined : compileSelector(login.expired, new Place(root.context)),
   };
 }

@@ -67,7 +67,8 @@ export function formsOf(tree: Document): Form[] {
       const isInTable = parent && isElement(parent) && /^(table|tbody|thead|tfoot|tr)$/.test(parent.name);
       openInTable = isInTable && children.length === 0 ? forms.get(element) : undefined;
     } else if (element.attribs.form !== undefined) byId.get(element.attribs.form)?.controls.push(element);
-    else (forms.get([...lineageOf(element)].find(({ name }) => name === 'form')) ?? openInTable)?.controls.push(element);
+    else
+      (forms.get([...lineageOf(element)].find(({ name }) => name === 'form')) ?? openInTable)?.controls.push(element);
   }
   return [...forms.values()];
 }
@@ -159,7 +160,11 @@ export function fillIn(
     if (given !== undefined && control === targetOf(name, given, peers))
       return [{ name, value: givenValue(control, given) }];
     if (isDisabled(control) || (given !== undefined && isTickable(control))) return [];
-    return ownValues(control, peers).map((value) => ({ name, value, ...(typeOf(control) === 'file' && { isFile: true }) }));
+    return ownValues(control, peers).map((value) => ({
+      name,
+      value,
+      ...(typeOf(control) === 'file' && { isFile: true }),
+    }));
   });
   return { entries, submitter };
 }

@@ -85,7 +85,9 @@ export class Login {
   }
 
   #showsSuccess(page: PageBody): boolean {
-    return page.response.status < 400 && this.plan.success.first(page.tree, false) !== null;
+    // A site may well send a new login to a home page that it lacks.
+    const { status } = page.response;
+    return (status < 400 || status === 404) && this.plan.success.first(page.tree, false) !== null;
   }
 
   /** Gives the page that shows `success`. */

@@ -12,6 +12,8 @@ import { type Connection, declaredLength, hasNoBody, type Receiver, type Route, 
 const MOST_SKIPPED_BYTES = 32 * 1024;
 /** An HTTP/2 server that is renewing its connections refuses streams unread. */
 const MOST_REFUSALS = 4;
+/** A body that goes to a sink gets its time anew after each of these. */
+const PROGRESS_BYTES = 16 * 1024;
 
 export interface ExchangeSetting {
   pool: Pool;
@@ -35,6 +37,7 @@ export class Exchange implements Receiver, BodyListener {
   #isReceiving = false;
   #mayBeStale = false;
   #refusals = 0;
+  #progressBytes = 0;
   #response: HttpResponse | undefined;
   #body: Body | undefined;
   /** NaN if the length is not declared. */
@@ -76,6 +79,7 @@ export class Exchange implements Receiver, BodyListener {
   onData(chunk: Buffer): boolean {
     if (!this.#isReceiving) return true;
     this.#bytesToCome -= chunk.length;
+    if (this.options.sink) this.#noteProgress(chunk.length);
     // A parser that is paused on the last byte would take the closing of the socket for a failure.
     return (this.#body?.write(chunk) ?? true) || this.#bytesToCome === 0;
   }
@@ -126,6 +130,13 @@ export class Exchange implements Receiver, BodyListener {
     );
   }
 
+  #noteProgress(bytes: number): void {
+    this.#progressBytes += bytes;
+    if (this.#progressBytes < PROGRESS_BYTES) return;
+    this.#progressBytes = 0;
+    this.#timer.refresh();
+  }
+
   #connect(): void {
     this.#body?.destroy();
     this.#body = undefined;
@@ -158,7 +169,7 @@ export class Exchange implements Receiver, BodyListener {
     if (status === 407 && this.route.forward)
       throw new PageError('proxy', 'the proxy answered 407: check its user and password');
     this.#response = response;
-    this.setting.onHeaders?.(this.url, headers);
+    if (this.options.byPage !== 'cross-site') this.setting.onHeaders?.(this.url, headers);
     const { wantsBody, maxBytes = this.setting.maxBytes, truncate = false } = this.options;
     const length = hasNoBody(this.request.method, status) ? 0 : declaredLength(headers);
     this.#bytesToCome = length;

@@ -17,12 +17,17 @@ export class Transport {
   }
 
   send(url: string, route: Route, request: WireRequest, options: FetchOptions): Promise<HttpResponse> {
-    if (this.#isClosed) return Promise.reject(stopped());
+    const { signal } = options;
+    if (this.#isClosed || signal?.aborted) return Promise.reject(stopped());
     if (route.forward) {
       request.path = route.forward.origin + request.path;
       if (route.forward.authorization) request.headers['proxy-authorization'] = route.forward.authorization;
     }
-    return new Exchange(this.#setting, url, route, request, options).result;
+    const exchange = new Exchange(this.#setting, url, route, request, options);
+    if (!signal) return exchange.result;
+    const stop = () => exchange.fail(stopped());
+    signal.addEventListener('abort', stop);
+    return exchange.result.finally(() => signal.removeEventListener('abort', stop));
   }
 
   close(): void {

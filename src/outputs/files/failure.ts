@@ -18,11 +18,14 @@ const CAUSES: Record<string, string> = {
   ENAMETOOLONG: 'its name is too long',
 };
 
+export const cannotWrite = (error: unknown, label: string): CrawlError =>
+  new CrawlError(`cannot write ${label}: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}`, { cause: error });
+
 function explain(error: unknown, label: string): unknown {
   if (error instanceof CrawlError || error instanceof ReaderGone) return error;
   if (error instanceof Unsuitable)
     return new CrawlError(`cannot append to ${label}: ${error.message}; mend it, move it away, or overwrite it`);
-  return new CrawlError(`cannot write ${label}: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}`, { cause: error });
+  return cannotWrite(error, label);
 }
 
 /** The same output, with each failure a CrawlError that names the file and the cause. */

@@ -6,7 +6,7 @@ const MOST_BYTES = 150;
 const SAFE = /^[\p{L}\p{N}_](?:[\p{L}\p{M}\p{N}_ .,+=@()-]*[\p{L}\p{M}\p{N}_)])?$/u;
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)/i;
 
-function slugOf(text: string): string {
+export function slugOf(text: string): string {
   const words = text
     .slice(0, 1000)
     .normalize('NFC')

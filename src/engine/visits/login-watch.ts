@@ -1,0 +1,54 @@
+import { PageBody } from '../../extract/documents/body.ts';
+import { labelOf } from '../../extract/documents/content-type.ts';
+import type { PageResult } from '../../extract/types.ts';
+import type { LoginPlan } from '../../fetch/login/compile.ts';
+import { Login, type LoginSetting } from '../../fetch/login/login.ts';
+import { isLoginPage, looksLikeLogout } from '../../fetch/login/signs.ts';
+import type { PartFile } from '../../fetch/part-file.ts';
+import { tally } from '../../language/item.ts';
+import type { CrawlRequest } from '../../language/request.ts';
+import type { HttpResponse } from '../../language/response.ts';
+import type { Visit } from './visit.ts';
+
+const LARGEST_LOGIN_PAGE_BYTES = 2 * 2 ** 20;
+
+/** Logs in, and tells from each answer whether the login still holds. */
+export class LoginWatch {
+  readonly login: Login;
+
+  constructor(
+    private readonly plan: LoginPlan,
+    private readonly setting: LoginSetting,
+  ) {
+    this.login = new Login(plan, setting);
+  }
+
+  readonly isLoginPage = (url: string): boolean =>
+    [this.plan.url, this.login.formUrl].some((login) => login !== undefined && isLoginPage(url, login));
+
+  judge(request: CrawlRequest, { outcome, status, offline, loggedOut }: Visit): Visit['loggedOut'] {
+    if (request.robots || status === undefined || this.isLoginPage(request.url)) return undefined;
+    const result = outcome.kind === 'page' ? outcome.result : undefined;
+    const next = outcome.kind === 'redirect' ? outcome.to.url : result?.refresh;
+    if (result?.loggedOut || (next !== undefined && this.isLoginPage(next))) return 'surely';
+    if (status === 401 || status === 403) return 'perhaps';
+    return loggedOut ?? (!offline && this.login.hasLostCookies ? 'perhaps' : undefined);
+  }
+
+  /** False if what came in the place of a file is a page that matches `login.expired`. */
+  readonly isNoLoginForm = async (response: HttpResponse, part: PartFile): Promise<boolean> => {
+    const { expired } = this.plan;
+    if (!expired || labelOf(response).essence !== 'text/html' || part.size > LARGEST_LOGIN_PAGE_BYTES) return true;
+    const { tree } = new PageBody({ ...response, body: await part.read() }, this.setting.bodyOptions);
+    return expired.first(tree, false) === null;
+  };
+
+  /** Some sites show a logged-out user the same pages with less on them, so logging out is best not done at all. */
+  leaveOutLogouts(result: PageResult): void {
+    const kept = result.links.filter((url) => !looksLikeLogout(url));
+    if (kept.length === result.links.length) return;
+    result.skipped ??= {};
+    tally(result.skipped, 'logout', result.links.length - kept.length);
+    result.links = kept;
+  }
+}

@@ -1,0 +1,81 @@
+import type { BrowserContext, Cookie } from 'playwright-core';
+import { headerText } from '../../language/response.ts';
+import type { CookieJar, StoredCookie } from '../cookies.ts';
+
+const keyOf = ({ domain, hostOnly, path, name }: StoredCookie) => JSON.stringify([domain, hostOnly, path, name]);
+const toBytes = (text: string) => Buffer.from(text).toString('latin1');
+const LONG_AGO_MS = 1000;
+
+function fromBrowser({ name, value, domain, path, secure, expires }: Cookie): StoredCookie {
+  const scope = { domain: domain.replace(/^\./, ''), hostOnly: !domain.startsWith('.') };
+  const life = expires > 0 && { expires: Math.round(expires * 1000) };
+  return { name: toBytes(name), value: toBytes(value), ...scope, path, secure, httpOnly: false, ...life };
+}
+
+const toBrowser = ({ name, value, domain, hostOnly, path, secure, expires }: StoredCookie) => ({
+  name: headerText(name),
+  value: headerText(value),
+  domain: hostOnly ? domain : `.${domain}`,
+  path,
+  secure,
+  expires: expires === undefined ? -1 : expires / 1000,
+});
+
+/**
+ * Keeps `document.cookie` in step with the crawl's jar. The jar supplies every request, so a tab gets only the
+ * cookies that its page's scripts may read.
+ */
+export class TabCookies {
+  /** What the tab had when it was last looked at. */
+  #known = new Map<string, StoredCookie>();
+  #line: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly context: BrowserContext,
+    private readonly jar: CookieJar,
+    private readonly hostname: string,
+  ) {}
+
+  /** Takes what scripts have set or removed into the jar. */
+  collect(): Promise<void> {
+    return this.#inLine(async () => {
+      const before = this.#known;
+      const cookies = (await this.context.cookies()).map(fromBrowser).filter(this.#isOwn);
+      this.#known = new Map(cookies.map((cookie) => [keyOf(cookie), cookie]));
+      const changed = differences(before, this.#known);
+      if (changed.length === 0) return;
+      const guarded = new Set(this.jar.export().flatMap((cookie) => (cookie.httpOnly ? keyOf(cookie) : [])));
+      this.jar.import(changed.filter((cookie) => !guarded.has(keyOf(cookie))));
+    });
+  }
+
+  /** Gives the tab what the jar has gained or lost. */
+  supply(): Promise<void> {
+    return this.#inLine(async () => {
+      const readable = this.jar.export().filter((cookie) => !cookie.httpOnly && this.#isOwn(cookie));
+      const wanted = new Map(readable.map((cookie) => [keyOf(cookie), cookie]));
+      const give = async (cookie: StoredCookie) => {
+        await this.context.addCookies([toBrowser(cookie)]);
+        if (wanted.has(keyOf(cookie))) this.#known.set(keyOf(cookie), cookie);
+        else this.#known.delete(keyOf(cookie));
+      };
+      // One that Chromium refuses stays in the jar alone.
+      await Promise.allSettled(differences(this.#known, wanted).map(give));
+    });
+  }
+
+  readonly #isOwn = ({ domain }: StoredCookie) => this.hostname === domain || this.hostname.endsWith(`.${domain}`);
+
+  #inLine(work: () => Promise<void>): Promise<void> {
+    this.#line = this.#line.then(work);
+    return this.#line;
+  }
+}
+
+/** The cookies that turn one set into the other. An expired one removes. */
+function differences(from: Map<string, StoredCookie>, to: Map<string, StoredCookie>): StoredCookie[] {
+  return [
+    ...[...to].flatMap(([key, cookie]) => (from.get(key)?.value === cookie.value ? [] : cookie)),
+    ...[...from].flatMap(([key, cookie]) => (to.has(key) ? [] : { ...cookie, expires: LONG_AGO_MS })),
+  ];
+}

@@ -1,0 +1,135 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
+import type { CDPSession } from 'playwright-core';
+import { getDomain } from 'tldts';
+import { CrawlError, PageError } from '../../language/errors.ts';
+import { type Tally, tally } from '../../language/item.ts';
+import type { HttpRequest } from '../../language/request.ts';
+import type { HttpResponse } from '../../language/response.ts';
+import { redirectOf } from '../redirect.ts';
+import type { Fetcher } from '../types.ts';
+import type { Assets } from './assets.ts';
+import { fulfilmentOf, type Paused, requestOf } from './messages.ts';
+import type { TabCookies } from './tab-cookies.ts';
+
+const MOST_AT_ONCE = 8;
+const MOST_REQUESTS = 5000;
+const POLL_MS = 25;
+/** These add nothing to a page, or never end. */
+const NEVER_LOADED = new Set(['ping', 'prefetch', 'cspviolationreport', 'eventsource', 'manifest']);
+const ASSETS = new Set(['script', 'stylesheet', 'font', 'image']);
+/** A browser stays where it is when it gets this. */
+const NO_CONTENT = { status: 204, headers: {}, body: new Uint8Array() };
+
+export interface NetworkSetting {
+  fetcher: Fetcher;
+  assets: Assets;
+  cookies: TabCookies | undefined;
+  blocked: ReadonlySet<string>;
+  /** The page, which is already fetched. */
+  page: HttpResponse;
+  isLoginPage?(url: string): boolean;
+  /** Aborted when the tab is done with. */
+  signal: AbortSignal;
+  /** The page wants to go elsewhere, and is kept from it. */
+  onLeave(to: HttpRequest): void;
+  onError(error: unknown): void;
+}
+
+function siteOf(url: string): string {
+  const { hostname } = new URL(url);
+  return getDomain(hostname, { allowPrivateDomains: true }) ?? hostname;
+}
+
+/** Answers a tab's requests through our fetcher. Each hop of a redirect comes back here as a request of its own. */
+export class TabNetwork {
+  /** The requests that got no good answer, by reason. */
+  readonly failures: Tally = {};
+  /** The page's own site answered one of its requests as it does without a login. */
+  seemsLoggedOut = false;
+  readonly #limit = pLimit(MOST_AT_ONCE);
+  readonly #site: string;
+  #mainFrame: string | undefined;
+  #requests = 0;
+  #pending = 0;
+  #lastBusyAt = 0;
+
+  constructor(
+    private readonly session: CDPSession,
+    private readonly setting: NetworkSetting,
+  ) {
+    this.#site = siteOf(setting.page.url);
+  }
+
+  async start(): Promise<void> {
+    this.session.on('Fetch.requestPaused', (paused) => void this.#handle(paused));
+    await this.session.send('Fetch.enable');
+  }
+
+  /** Waits until no request has been under way for `quietMs`, but only so long: some pages never rest. */
+  async quiet(quietMs: number, mostMs: number): Promise<void> {
+    const since = performance.now();
+    const isQuiet = () => this.#pending === 0 && performance.now() - Math.max(since, this.#lastBusyAt) >= quietMs;
+    while (!isQuiet() && performance.now() - since < mostMs)
+      await sleep(POLL_MS, undefined, { signal: this.setting.signal });
+  }
+
+  async #handle(paused: Paused): Promise<void> {
+    const { requestId } = paused;
+    const response = await this.#answer(paused).catch((error) => {
+      if (error instanceof PageError) tally(this.failures, error.reason);
+      // Any other error is that of a tab that has closed.
+      else if (error instanceof CrawlError) this.setting.onError(error);
+    });
+    const fail = () => this.session.send('Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });
+    const sent = response && this.session.send('Fetch.fulfillRequest', { requestId, ...fulfilmentOf(response) });
+    await (sent ? sent.catch(fail) : fail()).catch(() => {});
+  }
+
+  async #answer(paused: Paused): Promise<Omit<HttpResponse, 'url'> | undefined> {
+    const { blocked, page, cookies, onLeave } = this.setting;
+    const type = paused.resourceType.toLowerCase();
+    if (type === 'document' && this.#mainFrame === undefined) {
+      this.#mainFrame = paused.frameId;
+      return page;
+    }
+    if (type === 'document' && paused.frameId === this.#mainFrame) {
+      const { headers: { 'content-type': label, origin } = {}, ...to } = requestOf(paused);
+      onLeave(label ? { ...to, headers: { 'content-type': label, ...(origin && { origin }) } } : to);
+      return NO_CONTENT;
+    }
+    const isIcon = type === 'other' && /icon|\.ico\b/.test(paused.request.url);
+    if (blocked.has(type) || NEVER_LOADED.has(type) || isIcon) return undefined;
+    if (++this.#requests > MOST_REQUESTS) throw new PageError('limit', 'the page makes too many requests');
+    this.#pending++;
+    try {
+      if (!ASSETS.has(type)) await cookies?.collect();
+      const response = await this.#limit(() => this.#fetch(requestOf(paused), type));
+      if (response.headers['set-cookie']) await cookies?.supply();
+      if (response.status >= 400) tally(this.failures, `http_${response.status}`);
+      return response;
+    } finally {
+      this.#pending--;
+      this.#lastBusyAt = performance.now();
+    }
+  }
+
+  async #fetch(asked: HttpRequest, type: string): Promise<HttpResponse> {
+    const { fetcher, assets, page, signal, isLoginPage } = this.setting;
+    const byPage = siteOf(asked.url) === this.#site ? 'same-site' : 'cross-site';
+    // The header also keeps the two kinds of answer apart in a cache.
+    const request =
+      byPage === 'same-site' ? asked : { ...asked, headers: { ...asked.headers, 'sec-fetch-site': byPage } };
+    const kept = ASSETS.has(type) && assets.get(request);
+    if (kept) return kept;
+    const response = await fetcher.fetch(request, { referrer: page.url, signal, byPage });
+    if (ASSETS.has(type)) assets.keep(request, response);
+    if (isLoginPage && byPage === 'same-site') {
+      const next = redirectOf(request, response)?.url;
+      if (next !== undefined && isLoginPage(next)) fetcher.forget?.(request);
+      const isRefused = response.status === 401 || response.status === 403 || (next !== undefined && isLoginPage(next));
+      this.seemsLoggedOut ||= isRefused && (type === 'xhr' || type === 'fetch');
+    }
+    return response;
+  }
+}

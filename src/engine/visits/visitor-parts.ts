@@ -31,7 +31,7 @@ export interface VisitorParts extends Pick<VisitorSetting, 'offline' | 'keepResp
   close(): Promise<void>;
 }
 
-function addressPolicy({ starts, scope }: Plan, allowPrivateNetwork: boolean): AddressPolicy {
+export function addressPolicy({ starts, scope }: Plan, allowPrivateNetwork: boolean): AddressPolicy {
   const named = [...[...starts.origins].map((origin) => hostOf(`${origin}/`)), ...scope.domains];
   return { allowLoopback: named.some(isLoopbackHost), allowPrivateNetwork };
 }

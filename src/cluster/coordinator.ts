@@ -1,0 +1,37 @@
+import type { RunOptions } from '../engine/run/open-run.ts';
+import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
+import { UsageError } from '../language/errors.ts';
+import { SecretMask } from '../language/secrets.ts';
+import type { Events } from '../monitor/events.ts';
+import { Codec } from '../state/codec.ts';
+import { announcementOf } from './coordinator/announcement.ts';
+import { ClusterVisitor } from './coordinator/cluster-visitor.ts';
+import { Notices } from './coordinator/notices.ts';
+import { Link } from './wire/link.ts';
+import { localFeatures } from './wire/portable.ts';
+import { RedisServer } from './wire/server.ts';
+
+/** Makes a run distributed: the workers of this Redis fetch and read its pages, and all else stays in this process. */
+export function clusterVisitor(url: string, events: Events): RunOptions['createVisitor'] {
+  return async (plan, setting) => {
+    const server = new RedisServer(url, setting.env);
+    const features = localFeatures(plan.context.spider);
+    if (features.length > 0) throw new UsageError(`This spider can't run with --redis:\n  ${features.join('\n  ')}`);
+    const codec = new Codec(new SecretMask(plan.context.secrets));
+    const announcement = await announcementOf(plan, setting.keepResponses ?? false, codec);
+    const notices = new Notices({
+      events,
+      server,
+      conceal: codec.mask.conceal,
+      concurrency: plan.settings.concurrency.total,
+      allowPrivateNetwork: setting.allowPrivateNetwork,
+    });
+    const local = await createLocalVisitor(plan, setting);
+    try {
+      return new ClusterVisitor({ server, link: await Link.open(server), announcement, codec, local, notices });
+    } catch (error) {
+      await local.close();
+      throw error;
+    }
+  };
+}

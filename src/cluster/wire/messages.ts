@@ -1,0 +1,98 @@
+import { isUtf8 } from 'node:buffer';
+import type { Visit, VisitOutcome } from '../../engine/visits/visit.ts';
+import type { StoredCookie } from '../../fetch/cookies.ts';
+import type { RunIdentity, Scalar } from '../../language/place.ts';
+import type { HttpResponse } from '../../language/response.ts';
+import type { SecretMask } from '../../language/secrets.ts';
+
+/** Of a spider, a request or what a page gave, in characters of JSON. */
+export const LARGEST_MESSAGE = 128 * 2 ** 20;
+
+/** What workers find under a channel's spider key. */
+export interface Announcement {
+  version: string;
+  name: string;
+  secrets: string[];
+  /** A packed `Briefing`, which only those with the secrets can unpack. */
+  briefing: string;
+}
+
+/** All that a worker needs to know of a run. */
+export interface Briefing {
+  spider: object;
+  params: Record<string, Scalar>;
+  run: RunIdentity;
+  /** Of the start URLs in files, which decide where credentials go. */
+  origins: string[];
+  /** The certificates of `tls.ca`. */
+  authorities?: string;
+  keepResponses: boolean;
+}
+
+export interface WorkerName {
+  id: string;
+  host: string;
+}
+
+/** Clocks differ, so a cookie travels with the time that it has left. */
+export type TravellingCookie = Omit<StoredCookie, 'expires'> & { lifeMs?: number };
+
+/** Text where it can be, so that secrets in it are concealed and revealed like any others. */
+type Bytes = { text: string } | { base64: string };
+
+export interface TravellingVisit extends Omit<Visit, 'outcome' | 'response'> {
+  outcome: Exclude<VisitOutcome, { kind: 'robots' }> | { kind: 'robots'; body: Bytes };
+  response?: Omit<HttpResponse, 'body'> & { body: Bytes };
+}
+
+/** From a worker's shift to the run. */
+export type Report =
+  | { kind: 'here'; stamp: number; worker: WorkerName; slots: number; allowsPrivateNetwork: boolean }
+  | { kind: 'refusal'; worker: WorkerName; reason: string }
+  | { kind: 'claim'; job: string }
+  | { kind: 'sent'; job: string; agoMs: number }
+  | { kind: 'cookies'; cookies: TravellingCookie[] }
+  | { kind: 'done'; job: string; visit: TravellingVisit }
+  | { kind: 'left'; isPlanned: boolean };
+
+export type SignedReport = Report & { shift: string };
+
+/** From the run to a worker's shift. */
+export type Order =
+  | { kind: 'heard'; stamp: number }
+  | { kind: 'answer'; job: string; go: boolean }
+  | { kind: 'cookies'; cookies: TravellingCookie[] }
+  | { kind: 'end' };
+
+export function cookieToSend({ expires, ...cookie }: StoredCookie): TravellingCookie {
+  return expires === undefined ? cookie : { ...cookie, lifeMs: Math.max(expires - Date.now(), 0) };
+}
+
+export function receivedCookie({ lifeMs, ...cookie }: TravellingCookie): StoredCookie {
+  return lifeMs === undefined ? cookie : { ...cookie, expires: lifeMs > 0 ? Date.now() + lifeMs : 0 };
+}
+
+function bytesToSend(bytes: Uint8Array, mask: SecretMask): Bytes {
+  return isUtf8(bytes)
+    ? { text: Buffer.from(bytes).toString() }
+    : { base64: mask.concealBytes(bytes).toString('base64') };
+}
+
+const receivedBytes = (bytes: Bytes) =>
+  'text' in bytes ? Buffer.from(bytes.text) : Buffer.from(bytes.base64, 'base64');
+
+export function visitToSend({ outcome, response, ...rest }: Visit, mask: SecretMask): TravellingVisit {
+  return {
+    ...rest,
+    outcome: outcome.kind === 'robots' ? { ...outcome, body: bytesToSend(outcome.body, mask) } : outcome,
+    response: response && { ...response, body: bytesToSend(response.body, mask) },
+  };
+}
+
+export function receivedVisit({ outcome, response, ...rest }: TravellingVisit): Visit {
+  return {
+    ...rest,
+    outcome: outcome.kind === 'robots' ? { ...outcome, body: receivedBytes(outcome.body) } : outcome,
+    response: response && { ...response, body: receivedBytes(response.body) },
+  };
+}

@@ -1,0 +1,152 @@
+// Whatever comes out of Redis is checked before it is used.
+import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
+import { CrawlError } from '../../language/errors.ts';
+import type { CrawlRequest } from '../../language/request.ts';
+import type { Codec } from '../../state/codec.ts';
+import { type Announcement, type Briefing, LARGEST_MESSAGE, type Order, type SignedReport } from './messages.ts';
+
+type Shapes = Record<string, SchemaObject | boolean>;
+
+const text = { type: 'string' };
+const word = { type: 'string', pattern: '^[\\w.-]{1,256}$' };
+const flag = { type: 'boolean' };
+const amount = { type: 'number', minimum: 0 };
+const integer = { type: 'integer' };
+const listOf = (items: SchemaObject) => ({ type: 'array', items });
+const mapOf = (values: SchemaObject) => ({ type: 'object', additionalProperties: values });
+const object = (required: Shapes = {}, optional: Shapes = {}) => ({
+  type: 'object',
+  required: Object.keys(required),
+  properties: { ...required, ...optional },
+});
+const oneKindOf = (kinds: Record<string, Shapes>) => ({
+  ...object({ kind: text }),
+  discriminator: { propertyName: 'kind' },
+  oneOf: Object.entries(kinds).map(([kind, shapes]) => object({ kind: { const: kind }, ...shapes })),
+});
+
+const tally = mapOf(amount);
+const worker = object({ id: word, host: { ...text, maxLength: 256 } });
+const bytes = { oneOf: [object({ text }), object({ base64: text })] };
+const cookies = listOf(
+  object(
+    { name: text, value: text, domain: text, hostOnly: flag, path: text, secure: flag, httpOnly: flag },
+    { lifeMs: amount },
+  ),
+);
+const requestKeys = {
+  method: { ...text, pattern: '^[A-Z]+$' },
+  headers: mapOf(text),
+  body: text,
+  rule: integer,
+  row: object(),
+  paging: object({ number: integer }),
+  sitemap: integer,
+  // It would have the worker write a file.
+  download: false,
+};
+const found = object({ url: text }, requestKeys);
+
+const pageResult = object(
+  {
+    rows: listOf(
+      object({ item: object() }, { missing: text, carry: listOf(object({}, { url: text, ...requestKeys })) }),
+    ),
+    links: listOf(text),
+  },
+  {
+    requests: listOf(found),
+    next: found,
+    refresh: text,
+    canonical: text,
+    stats: object(),
+    skipped: tally,
+    dropped: tally,
+    unreadable: tally,
+    missed: listOf(text),
+    guessed: listOf(text),
+  },
+);
+
+const outcome = oneKindOf({
+  page: { result: pageResult },
+  redirect: { to: found },
+  sitemap: { links: listOf(text), sitemaps: listOf(text), skipped: tally },
+  robots: { body: bytes },
+  failed: { reason: word, message: text },
+});
+
+const visit = object(
+  { outcome, elapsedMs: amount, bytes: amount },
+  {
+    status: integer,
+    retryAfterMs: amount,
+    response: object({ url: text, status: integer, headers: object(), body: bytes }),
+    // Only the run may say that a visit does not count towards the rate.
+    handedBack: false,
+    offline: { const: false },
+  },
+);
+
+/** The schema is compiled when the first message comes, since each process reads only some kinds. */
+function reader<T>(what: string, schema: SchemaObject): (message: unknown, codec: Codec) => T {
+  let check: ValidateFunction<T> | undefined;
+  return (message, codec) => {
+    const refuse = (fault: string) => new CrawlError(`${what} that came through Redis ${fault}`);
+    if (typeof message !== 'string') throw refuse('is not text');
+    if (message.length > LARGEST_MESSAGE) throw refuse('is too large');
+    let value: unknown;
+    try {
+      value = codec.unpack(message);
+    } catch {
+      throw refuse('is not JSON');
+    }
+    check ??= new Ajv({ discriminator: true, meta: false, validateSchema: false }).compile<T>(schema);
+    if (check(value)) return value;
+    throw refuse(`is not valid at ${check.errors?.[0]?.instancePath.slice(0, 100) || '/'}`);
+  };
+}
+
+export const readAnnouncement = reader<Announcement>(
+  'the spider',
+  object({ version: text, name: text, secrets: listOf(word), briefing: text }),
+);
+
+export const readBriefing = reader<Briefing>(
+  'the spider',
+  object(
+    {
+      spider: object(),
+      params: mapOf({ anyOf: [text, { type: 'number' }, flag] }),
+      run: object({ id: word, date: word }),
+      origins: listOf({ ...text, pattern: '^https?://[^/]+$' }),
+      keepResponses: flag,
+    },
+    { authorities: text },
+  ),
+);
+
+export const readRequest = reader<CrawlRequest>('the request', {
+  ...object({ url: text, depth: integer }, { ...requestKeys, referrer: text }),
+  required: ['url', 'rule', 'depth'],
+});
+
+export const readOrder = reader<Order>(
+  'a message',
+  oneKindOf({ heard: { stamp: amount }, answer: { job: word, go: flag }, cookies: { cookies }, end: {} }),
+);
+
+export const readReport = reader<SignedReport>('a message', {
+  allOf: [
+    object({ shift: word }),
+    oneKindOf({
+      here: { stamp: amount, worker, slots: { ...integer, minimum: 0 }, allowsPrivateNetwork: flag },
+      refusal: { worker, reason: text },
+      claim: { job: word },
+      sent: { job: word, agoMs: amount },
+      cookies: { cookies },
+      done: { job: word, visit },
+      left: { isPlanned: flag },
+    }),
+  ],
+});

@@ -1,0 +1,153 @@
+import { randomBytes } from 'node:crypto';
+import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Redis } from 'ioredis';
+import { messageOf } from '../language/errors.ts';
+import { SecretMask } from '../language/secrets.ts';
+import { count } from '../language/units.ts';
+import { Codec } from '../state/codec.ts';
+import { mailboxKey, openChannels, spiderKey, sweep } from './wire/keys.ts';
+import { Link } from './wire/link.ts';
+import type { SignedReport } from './wire/messages.ts';
+import { readAnnouncement } from './wire/readers.ts';
+import { RedisServer } from './wire/server.ts';
+import { Shift } from './worker/shift.ts';
+import { codecFor, type Grants, openWorkplace } from './worker/workplace.ts';
+
+const LOOK_MS = 250;
+/** After a stop, how long the visits under way may take before they are handed back. */
+const GRACE_MS = 5000;
+
+export interface WorkerOptions extends Grants {
+  /** Visits at once, for each run. */
+  concurrency: number;
+  log(level: 'info' | 'warning', message: string): void;
+}
+
+/** Serves every run that announces itself in one Redis. */
+export class ClusterWorker {
+  readonly #name = { id: randomBytes(3).toString('hex'), host: hostname() };
+  readonly #server: RedisServer;
+  readonly #stopping = new AbortController();
+  /** These three are by the id of the channel. */
+  readonly #serving = new Map<string, Promise<void>>();
+  readonly #shifts = new Map<string, Shift>();
+  readonly #refused = new Set<string>();
+  #isSweepDue = true;
+
+  constructor(
+    url: string,
+    private readonly options: WorkerOptions,
+  ) {
+    this.#server = new RedisServer(url, options.env);
+  }
+
+  /** Works until it is stopped. It fails only if Redis can't be used at the start. */
+  async run(): Promise<void> {
+    const { log } = this.options;
+    const { signal } = this.#stopping;
+    const server = this.#server;
+    let redis: Redis | undefined = await server.connect();
+    signal.addEventListener('abort', () => redis?.disconnect());
+    log('info', `Worker ${this.#name.id} is ready for runs at ${server.label}.`);
+    while (!signal.aborted) {
+      try {
+        if (!redis) {
+          redis = await server.connect(signal);
+          log('info', 'Redis is back.');
+        }
+        await this.#look(redis);
+      } catch (error) {
+        if (redis && !signal.aborted) log('warning', `Lost Redis at ${server.label}: ${server.explain(error)}.`);
+        redis?.disconnect();
+        redis = undefined;
+        this.#isSweepDue = true;
+      }
+      await sleep(LOOK_MS, undefined, { signal }).catch(() => {});
+    }
+    redis?.disconnect();
+    await Promise.all(this.#serving.values());
+  }
+
+  /** Lets the visits under way finish for a while. With `now`, hands them back at once. */
+  stop({ now = false } = {}): void {
+    this.#stopping.abort();
+    for (const shift of this.#shifts.values()) {
+      if (now) shift.end({ why: 'asked' });
+      else shift.finish();
+    }
+    if (!now) setTimeout(() => this.stop({ now: true }), GRACE_MS).unref();
+  }
+
+  async #look(redis: Redis): Promise<void> {
+    const open = new Set(await openChannels(redis));
+    for (const [channel, shift] of this.#shifts) if (!open.has(channel)) shift.end({ why: 'asked' });
+    for (const channel of this.#refused) {
+      if (!open.has(channel)) this.#isSweepDue = this.#refused.delete(channel);
+    }
+    for (const channel of open) {
+      if (this.#serving.has(channel) || this.#refused.has(channel)) continue;
+      // If Redis is what failed, the next look says so.
+      const serving = this.#serve(channel).catch(() => {});
+      this.#serving.set(channel, serving);
+      void serving.then(() => {
+        this.#isSweepDue = this.#serving.delete(channel);
+      });
+    }
+    if (!this.#isSweepDue) return;
+    this.#isSweepDue = false;
+    await sweep(redis);
+  }
+
+  async #serve(channel: string): Promise<void> {
+    const link = await Link.open(this.#server, this.#stopping.signal);
+    try {
+      const announced = await link.redis.get(spiderKey(channel));
+      if (announced !== null) await this.#workOrRefuse(channel, link, announced);
+    } finally {
+      link.close();
+    }
+  }
+
+  async #workOrRefuse(channel: string, link: Link, announced: string): Promise<void> {
+    const { log, env, concurrency, allowPrivateNetwork } = this.options;
+    const id = randomBytes(8).toString('hex');
+    const worker = this.#name;
+    let codec = new Codec(new SecretMask());
+    let title = 'a run';
+    try {
+      const announcement = readAnnouncement(announced, codec);
+      title = `a run of ${announcement.name.slice(0, 100)}`;
+      codec = codecFor(announcement, env);
+      const { label, visitor } = await openWorkplace(announcement, codec, this.options);
+      let hasJoined = false;
+      const onJoined = () => {
+        hasJoined = true;
+        log('info', `Joined ${label}.`);
+      };
+      const shift = new Shift({
+        id,
+        channel,
+        link,
+        codec,
+        visitor,
+        worker,
+        concurrency,
+        allowPrivateNetwork,
+        onJoined,
+      });
+      this.#shifts.set(channel, shift);
+      if (this.#stopping.signal.aborted) shift.finish();
+      const end = await shift.ended.finally(() => this.#shifts.delete(channel));
+      if (end.why === 'fault') throw end.error;
+      const verb = end.why === 'asked' ? 'Left' : 'Lost touch with';
+      if (hasJoined)
+        log(end.why === 'asked' ? 'info' : 'warning', `${verb} ${label} after ${count(shift.pages, 'page')}.`);
+    } catch (error) {
+      this.#refused.add(channel);
+      log('warning', `Refused ${title}: ${codec.mask.conceal(messageOf(error))}`);
+      const refusal: SignedReport = { kind: 'refusal', shift: id, worker, reason: messageOf(error) };
+      await link.post(mailboxKey(channel), codec.pack(refusal));
+    }
+  }
+}

@@ -26,7 +26,8 @@ export function clusterVisitor(url: string, events: Events): RunOptions['createV
       concurrency: plan.settings.concurrency.total,
       allowPrivateNetwork: setting.allowPrivateNetwork,
     });
-    const local = await createLocalVisitor(plan, setting);
+    // Only workers need a browser.
+    const local = await createLocalVisitor({ ...plan, render: new Map() }, setting);
     try {
       return new ClusterVisitor({ server, link: await Link.open(server), announcement, codec, local, notices });
     } catch (error) {

@@ -1,5 +1,6 @@
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { Downloads } from '../../fetch/downloads/downloads.ts';
+import type { Login } from '../../fetch/login/login.ts';
 import { redirectOf } from '../../fetch/redirect.ts';
 import { retryAfterMs } from '../../fetch/retry-after.ts';
 import { describeStatus, isSuccess, RETRIED_STATUSES } from '../../fetch/status.ts';
@@ -53,8 +54,9 @@ class Attempt {
 
 /** Fetches and reads pages in this process. */
 export class LocalVisitor implements Visitor {
-  /** A login is nothing but these. */
   readonly cookies: CookieJar;
+  /** Absent offline, where nobody is logged in. */
+  readonly login: Login | undefined;
   readonly logIn: Visitor['logIn'];
   readonly isLoggedIn: Visitor['isLoggedIn'];
   readonly #extractor;
@@ -65,9 +67,9 @@ export class LocalVisitor implements Visitor {
   ) {
     this.cookies = parts.cookies;
     this.#extractor = createExtractor(plan.context, plan.extraction);
-    const login = parts.offline ? undefined : parts.loginWatch?.login;
-    this.logIn = login?.logIn.bind(login);
-    this.isLoggedIn = login?.isLoggedIn.bind(login);
+    this.login = parts.offline ? undefined : parts.loginWatch?.login;
+    this.logIn = this.login?.logIn.bind(this.login);
+    this.isLoggedIn = this.login?.isLoggedIn.bind(this.login);
   }
 
   async visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit> {

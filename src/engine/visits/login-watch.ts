@@ -24,7 +24,7 @@ export class LoginWatch {
   }
 
   readonly isLoginPage = (url: string): boolean =>
-    [this.plan.url, this.login.formUrl].some((login) => login !== undefined && isLoginPage(url, login));
+    [this.plan.url, this.login.traces.formUrl].some((login) => login !== undefined && isLoginPage(url, login));
 
   judge(request: CrawlRequest, { outcome, status, offline, loggedOut }: Visit): Visit['loggedOut'] {
     if (request.robots || status === undefined || this.isLoginPage(request.url)) return undefined;

@@ -27,17 +27,22 @@ export interface LoginSetting {
   closing: AbortSignal;
 }
 
+/** What the last login showed, by which its end is noticed. It is plain data. */
+export interface LoginTraces {
+  /** Where the form was, which may be on a single sign-on host. */
+  formUrl?: string;
+  /** The page that showed `success`, and the cookies that it was left with. */
+  homeUrl?: string;
+  cookieNames: string[];
+}
+
 /** A query may hold the password, or a token. */
 const shown = (url: string) => hidePasswords(url.split('?', 1)[0] ?? '');
 const isSecure = (url: string) => url.startsWith('https:');
 
 /** Sends a login form as a browser would. */
 export class Login {
-  /** Where the form was last found, which may be on a single sign-on host. */
-  formUrl: string | undefined;
-  /** The page that last showed `success`. */
-  #homeUrl: string | undefined;
-  #given: ReadonlySet<string> = new Set();
+  traces: LoginTraces = { cookieNames: [] };
   #pauseMs = 0;
 
   constructor(
@@ -47,7 +52,8 @@ export class Login {
 
   /** The site has taken back every cookie that it gave with the login, or they have run out. */
   get hasLostCookies(): boolean {
-    return this.#given.size > 0 && !this.#cookieNames().some((name) => this.#given.has(name));
+    const given = this.traces.cookieNames;
+    return given.length > 0 && !this.#cookieNames().some((name) => given.includes(name));
   }
 
   async logIn(inTurn: InTurn): Promise<void> {
@@ -55,8 +61,8 @@ export class Login {
     for (let attempt = 0; ; attempt++) {
       this.#pauseMs = 0;
       try {
-        this.#homeUrl = (await this.#sendForm(inTurn)).response.url;
-        this.#given = new Set(this.#cookieNames());
+        this.traces.homeUrl = (await this.#sendForm(inTurn)).response.url;
+        this.traces.cookieNames = this.#cookieNames();
         return;
       } catch (error) {
         if (!(error instanceof CrawlError)) throw error;
@@ -70,9 +76,9 @@ export class Login {
   }
 
   async isLoggedIn(inTurn: InTurn): Promise<boolean> {
-    if (!this.#homeUrl) return false;
+    if (!this.traces.homeUrl) return false;
     try {
-      return this.#showsSuccess(await this.#browse({ url: this.#homeUrl }, inTurn, () => true));
+      return this.#showsSuccess(await this.#browse({ url: this.traces.homeUrl }, inTurn, () => true));
     } catch (error) {
       if (error instanceof CrawlError) return false;
       throw error;
@@ -80,7 +86,7 @@ export class Login {
   }
 
   #cookieNames(): string[] {
-    const header = this.#homeUrl && this.setting.cookies.header(this.#homeUrl);
+    const header = this.traces.homeUrl && this.setting.cookies.header(this.traces.homeUrl);
     return header ? header.split('; ').map((pair) => pair.replace(/=.*/, '')) : [];
   }
 
@@ -105,7 +111,7 @@ export class Login {
       const advice = asksForPassword(page) ? 'check `login.form`' : 'if a script makes it, use `cookies: { file }`';
       throw new CrawlError(`${shown(url)} has no form ${wanted}; ${advice}`);
     }
-    this.formUrl = url;
+    this.traces.formUrl = url;
     const request = submissionOf(form, plan.fields, page);
     if ((isSecure(plan.url) || isSecure(url)) && !(isSecure(url) && isSecure(request.url))) throw downgrade(request);
     const answer = await this.#browse(request, inTurn, (one) => this.#showsSuccess(one), url);

@@ -1,0 +1,42 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { compileRender } from '../../../src/fetch/browser/compile.ts';
+import { findChromium } from '../../../src/fetch/browser/executable.ts';
+import { project } from '../../support/command.ts';
+import { folder } from '../../support/folder.ts';
+import { placeOf, problemsOf } from '../../support/place.ts';
+import { serve } from '../../support/site.ts';
+
+test.each([
+  [{ click: 'a[' }, 'click: invalid CSS selector'],
+  [{ wait_for: 'a::text' }, 'wait_for: this selector must find an element'],
+  [{ press: 'enter' }, 'did you mean `Enter`?'],
+  [{ press: 'Ctrl+a' }, '`Ctrl` is no key to hold down'],
+  [{ fill: { '#q': '{{ params.q }}' } }, 'fill.#q: unknown template name'],
+  [{ screenshot: '../shots' }, 'leads outside the working directory'],
+])('the action %j is a mistake', (actions, message) => {
+  const place = placeOf({ rules: [{ follow: true, render: { actions } }] });
+  compileRender(place);
+  expect(problemsOf(place)).toEqual([expect.stringContaining(message)]);
+});
+
+test('only the rules that render have a plan, and are explained', () => {
+  const place = placeOf({ rules: [{ follow: true }, { name: 'app', follow: true, render: true }] });
+  expect([...compileRender(place).keys()]).toEqual([1]);
+  expect(place.findings.touches).toEqual([{ kind: 'browser', what: expect.stringContaining('rule `app`') }]);
+});
+
+test('the browser is found on PATH, unless CRAWL_BROWSER names one', () => {
+  const { dir, at } = folder({ chromium: '', other: '' });
+  for (const name of ['chromium', 'other']) fs.chmodSync(at(name), 0o755);
+  expect(findChromium({ PATH: dir })).toBe(at('chromium'));
+  expect(findChromium({ PATH: dir, CRAWL_BROWSER: 'other' })).toBe(at('other'));
+});
+
+test('without a browser, nothing is requested', async () => {
+  const site = await serve({});
+  const spider = project({ start_urls: [site.url], rules: [{ follow: true, render: true }] });
+  const { code, stderr } = await spider.run([], { CRAWL_BROWSER: spider.at('absent') });
+  expect([code, site.requests, site.robotsRequests]).toEqual([2, [], []]);
+  expect(stderr).toContain('give the path of Chromium or Chrome');
+});

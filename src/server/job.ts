@@ -31,6 +31,7 @@ export class Job {
   trouble: string | undefined;
   #duties: Duties;
   #child: ChildProcess | undefined;
+  #launchedAt = 0;
   #crashes = 0;
   #isClosing = false;
   readonly #createdAt = Date.now();
@@ -53,7 +54,7 @@ export class Job {
 
   /** Whether the server's crawl has begun its run. */
   get hasRun(): boolean {
-    return this.hasChild && this.#latestRun()?.pid === this.#child?.pid;
+    return this.#runOfChild(this.#child?.pid) !== undefined;
   }
 
   /** Also with a run that was started by hand, or by an earlier server. */
@@ -80,9 +81,22 @@ export class Job {
 
   /** Starts a new run now. The spider must not be busy. */
   start(entry: Entry): void {
-    this.#crashes = 0;
     this.#owe({ waiting: false });
     this.#launch(entry, undefined);
+  }
+
+  /** Takes up the last run, if it is unfinished and the spider has not changed. The spider must not be busy. */
+  resume(entry: Entry): boolean {
+    const store = this.setting.stores.of(this.name);
+    try {
+      const run = store && runToContinue(store, entry.context, { resume: true });
+      if (run) this.#launch(entry, run);
+      return run !== undefined;
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      this.#log('the spider has changed since its last run began, so that run cannot go on');
+      return false;
+    }
   }
 
   /** Stops the run under way for good, and drops the one that waits. */
@@ -119,8 +133,7 @@ export class Job {
     const isStarting = run?.pid !== launch.pid && Date.now() - this.#createdAt < START_UP_MS;
     if (isStarting && launch.pid !== undefined && isAlive(launch.pid)) return;
     if (!this.#wasCutOff(launch)) this.#owe({ launch: undefined });
-    else if (run && this.#canContinue(entry)) this.#launch(entry, run);
-    else this.start(entry);
+    else if (!run || !this.resume(entry)) this.start(entry);
   }
 
   #latestRun(): RunRecord | undefined {
@@ -133,6 +146,12 @@ export class Job {
     return run && run.number === launch.run && [launch.pid, launch.resumedFrom].includes(run.pid) ? run : undefined;
   }
 
+  /** In a container, the same pids come again after each restart. */
+  #runOfChild(pid: number | undefined): RunRecord | undefined {
+    const runs = this.setting.stores.of(this.name)?.runs.all();
+    return runs?.find((run) => run.pid === pid && run.heartbeatAt >= this.#launchedAt);
+  }
+
   #wasCutOff(launch: Launch): boolean {
     const run = this.#runOf(launch);
     if (!run) return (this.#latestRun()?.number ?? 0) < launch.run;
@@ -141,18 +160,10 @@ export class Job {
     return run.status === 'running' || (run.reason === 'stopped' && isOurStop);
   }
 
-  #canContinue({ context }: Entry): boolean {
-    const store = this.setting.stores.of(this.name);
-    try {
-      return store !== undefined && runToContinue(store, context, { resume: true }) !== undefined;
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      this.#log('the spider has changed since its run was cut off, so a new run begins');
-      return false;
-    }
-  }
-
   #launch(entry: Entry, resumed: RunRecord | undefined): void {
+    if (!this.#duties.launch) this.#crashes = 0;
+    this.#launchedAt = Date.now();
+    this.setting.stores.prepare(this.folder);
     const launch = { run: resumed?.number ?? (this.#latestRun()?.number ?? 0) + 1, resumedFrom: resumed?.pid };
     this.#owe({ launch });
     const child = startCrawl(entry, this.folder, resumed !== undefined, this.setting);
@@ -168,8 +179,7 @@ export class Job {
 
   #settle(pid: number | undefined, ending: string): void {
     const { launch } = this.#duties;
-    const latest = this.#latestRun();
-    const run = latest?.pid === pid ? latest : undefined;
+    const run = this.#runOfChild(pid);
     if (run && run.status !== 'running') {
       const result = `${count(run.counters.items, 'item')} from ${count(run.counters.pages, 'page')}`;
       const error = run.error === undefined ? '' : `: ${run.error}`;

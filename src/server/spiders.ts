@@ -57,5 +57,6 @@ export function act(job: Job, action: Action, stores: Stores): void {
   const run = latest && store?.statusOf(latest) === 'running' ? latest : undefined;
   if (action === 'stop' && (run || job.hasChild)) job.stop(run);
   else if (run) writeControl(job.folder, { run: run.id, paused: action === 'pause' });
-  else throw refuse('is not running');
+  else if (action !== 'continue' || !latest?.resumable || job.isBusy || !job.entry) throw refuse('is not running');
+  else if (!job.resume(job.entry)) throw refuse('has changed since its last run began; start a new run');
 }

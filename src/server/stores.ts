@@ -8,6 +8,12 @@ export class Stores {
 
   constructor(readonly stateDir: string) {}
 
+  /** Makes the state before a first crawl does, so that the two never set it up at the same time. */
+  prepare(folder: SpiderFolder): void {
+    folder.make();
+    if (!folder.exists) new Store(folder).close();
+  }
+
   /** Nothing if the spider has never run. State that was deleted and made anew is opened again. */
   of(spider: string): Store | undefined {
     const folder = new SpiderFolder(this.stateDir, spider);

@@ -20,7 +20,7 @@ export class App {
   /** Why the page is out of date, and why a button did nothing. */
   trouble: string | undefined;
   refusal: string | undefined;
-  #turn = 0;
+  #reading = Promise.resolve();
   #fieldsRead = { at: 0, items: 0 };
 
   constructor(
@@ -55,16 +55,19 @@ export class App {
     this.draw();
   }
 
-  async refresh(): Promise<void> {
-    const turn = ++this.#turn;
-    const trouble = await this.#read(() => turn === this.#turn).then(() => undefined, messageOf);
-    if (turn !== this.#turn) return;
-    this.trouble = trouble;
-    this.draw();
+  /** Reads take turns, so that an older answer never replaces a newer one. */
+  refresh(): Promise<void> {
+    const read = async () => {
+      this.trouble = await this.#read().then(() => undefined, messageOf);
+      this.draw();
+    };
+    this.#reading = this.#reading.then(read, read);
+    return this.#reading;
   }
 
-  async #read(isCurrent: () => boolean): Promise<void> {
+  async #read(): Promise<void> {
     const { source, route } = this;
+    const isCurrent = () => route === this.route;
     this.list = await source.spiders?.();
     const id = this.spider && (route.run ?? this.spider.runs[0]?.run);
     const run = id && route.spider ? await source.run(route.spider, id) : source.report?.run;

@@ -5,7 +5,7 @@ import { dayAndTime } from '../format.ts';
 import { linkTo } from '../route.ts';
 import { badge, empty, notice, relativeTime, statusOf } from './parts.ts';
 
-const SHOWN_RUNS = 20;
+const SHOWN_RUNS = 10;
 
 /** A bar for each run, oldest first, as high as its items. */
 function history({ runs }: SpiderView): Child {
@@ -17,7 +17,8 @@ function history({ runs }: SpiderView): Child {
       title: `${dayAndTime(started_at)}: ${status}, ${count(items, 'item')}`,
     }),
   );
-  return h('div.history', { role: 'img', 'aria-label': `Items in the last ${count(shown.length, 'run')}` }, columns);
+  const blanks = Array.from({ length: SHOWN_RUNS - shown.length }, () => h('i'));
+  return h('div.history', { role: 'img', 'aria-label': `Items in the last ${count(shown.length, 'run')}` }, blanks, columns);
 }
 
 function spiderCard(spider: SpiderView): Child {
@@ -27,7 +28,7 @@ function spiderCard(spider: SpiderView): Child {
   return h(
     'section.card.spider',
     { 'data-key': name },
-    h('header', {}, h('h2', {}, h('a', { href: linkTo({ spider: name }) }, name)), badge(statusOf(spider))),
+    h('header', {}, h('h2', {}, h('a.cover', { href: linkTo({ spider: name }) }, name)), badge(statusOf(spider))),
     h('p.aside', {}, description ?? file),
     history(spider),
     h(

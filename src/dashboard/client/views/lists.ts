@@ -1,3 +1,4 @@
+import type { Column } from '../../../language/item.ts';
 import { count } from '../../../language/units.ts';
 import type { ItemView, RunView } from '../../api.ts';
 import type { AnyPager, App } from '../app.ts';
@@ -16,17 +17,18 @@ const NOTHING = {
   guard: 'The guard has reported no changes.',
 };
 
-function valueCell(value: unknown): Child {
-  if (value === undefined || value === null) return h('td.absent', {}, value === null && 'null');
-  if (typeof value === 'number') return h('td.number', {}, String(value));
+const holdsNumbers = ({ type }: Column) => type === 'number' || type === 'integer';
+
+function valueCell(value: unknown, selector = 'td'): Child {
+  if (value === undefined || value === null) return h(`${selector}.absent`, {}, value === null && 'null');
   const text = Array.isArray(value) ? value.map((entry) => textOf(entry)).join(', ') : textOf(value);
   const label = text.slice(0, LONGEST_CELL);
-  return cell(h('span.clipped', {}, typeof value === 'string' ? linked(text, label) : label));
+  return h(selector, {}, h('span.clipped', {}, typeof value === 'string' ? linked(text, label) : label));
 }
 
 const urlCell = (url: string | undefined) => h('td.wrapped', {}, url && linked(url));
 
-function itemRows({ position, url, held, item }: ItemView, names: string[], pager: Pager<'items'>): Child {
+function itemRows({ position, url, held, item }: ItemView, columns: Column[], pager: Pager<'items'>): Child {
   const isOpen = pager.opened.has(position);
   const onclick = () => {
     if (!pager.opened.delete(position)) pager.opened.add(position);
@@ -34,11 +36,11 @@ function itemRows({ position, url, held, item }: ItemView, names: string[], page
   };
   const attributes = { onclick, 'aria-expanded': String(isOpen), 'aria-label': `Item ${position} in full` };
   const mark = held && h('span.tag', { title: 'The guard has not let it through to the outputs' }, 'held');
-  const values = names.map((name) => valueCell(Object.hasOwn(item, name) ? item[name] : undefined));
+  const values = columns.map((column) => valueCell(Object.hasOwn(item, column.name) ? item[column.name] : undefined, holdsNumbers(column) ? 'td.number' : 'td'));
   const row = h('tr', { 'data-key': position }, cell(h('button.opener', attributes, `${position}`, mark)), values);
   if (!isOpen) return row;
   const whole = h('div.whole', {}, h('p', {}, 'From ', linked(url)), h('pre', {}, textOf(item, 2)));
-  return [row, h('tr', { 'data-key': `${position} in full` }, h('td', { colspan: names.length + 1 }, whole))];
+  return [row, h('tr', { 'data-key': `${position} in full` }, h('td', { colspan: columns.length + 1 }, whole))];
 }
 
 function tableOf(pager: AnyPager, run: RunView): Child {
@@ -50,11 +52,11 @@ function tableOf(pager: AnyPager, run: RunView): Child {
   switch (pager.name) {
     case 'items': {
       const names = run.columns.map(({ name }) => name);
-      const numbers = run.columns.filter(({ type }) => type === 'number' || type === 'integer').map(({ name }) => name);
+      const numbers = run.columns.filter(holdsNumbers).map(({ name }) => name);
       return table(
         label,
         ['#', ...names],
-        pager.page?.entries.map((entry) => itemRows(entry, names, pager)) ?? [],
+        pager.page?.entries.map((entry) => itemRows(entry, run.columns, pager)) ?? [],
         numbers,
       );
     }
@@ -92,7 +94,7 @@ function tableOf(pager: AnyPager, run: RunView): Child {
 export function listTab({ source }: App, pager: AnyPager, run: RunView): Child {
   const { name, page, search, isLoading, trouble } = pager;
   const reasons = { failures: run.failures, skips: run.skipped, items: {}, guard: {} }[name];
-  const label = `Search ${TABS[name].toLowerCase()}`;
+  const label = `Search ${{ items: 'items', failures: 'failures', skips: 'skipped URLs', guard: 'changes' }[name]}`;
   const oninput = ({ target }: Event) => pager.find((target as HTMLInputElement).value);
   const turn = (text: string, isPossible: boolean, onclick: () => void) =>
     h('button.button', { onclick, 'aria-disabled': String(!isPossible) }, text);

@@ -29,7 +29,7 @@ function figures(run: RunView): Child {
 function statusLegend({ statuses, requests }: RunView): Child {
   const unanswered = requests - total(statuses);
   const entry = (tone: string, name: string, amount: number) =>
-    h(`li.status-${tone}`, {}, h('i.dot'), name, ' ', h('b', {}, formatNumber(amount)));
+    h(`li.status-${tone}`, {}, h('i.dot'), h('b', {}, name), ` × ${formatNumber(amount)}`);
   return h(
     'ul.legend',
     {},

@@ -11,7 +11,7 @@ import { spiderPage } from './spider.ts';
 function spiderLinks({ spiders, problems }: SpiderList, current: string | undefined): Child {
   const link = (spider: string | undefined, ...content: Child[]) => {
     const isCurrent = spider === current ? 'page' : undefined;
-    return h('a', { href: linkTo({ spider }), 'data-key': spider ?? '', 'aria-current': isCurrent }, content);
+    return h('a.place', { href: linkTo({ spider }), 'data-key': spider ?? '', 'aria-current': isCurrent }, content);
   };
   const trouble = problems.length > 0 && h('span.change.down', {}, count(problems.length, 'problem'));
   return h(

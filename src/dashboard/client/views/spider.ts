@@ -9,8 +9,8 @@ import { listTab } from './lists.ts';
 import { overview } from './overview.ts';
 import { badge, card, cell, empty, notice, numberCell, relativeTime, statusOf, table } from './parts.ts';
 
-/** The first button stays in its place, and so keeps the focus, as its meaning changes. */
-function controls(app: App, { state }: SpiderView): Child {
+/** The main button stays in its place, and so keeps the focus, as its meaning changes. */
+function controls(app: App, { state, runs }: SpiderView): Child {
   const button = (selector: string, action: Action, isPossible: boolean) => {
     const onclick = () => isPossible && app.act(action);
     return h(selector, { onclick, 'aria-disabled': String(!isPossible) }, capitalized(action));
@@ -19,6 +19,7 @@ function controls(app: App, { state }: SpiderView): Child {
   return h(
     'div.controls',
     {},
+    state === 'idle' && runs[0]?.resumable && button('button.button', 'continue', true),
     button('button.button.primary', first, state !== 'starting' && state !== 'stopping'),
     button('button.button', 'stop', state !== 'idle' && state !== 'stopping'),
   );
@@ -28,7 +29,7 @@ function subtitle({ description, file, schedule, next_runs: [next], waiting }: S
   return [
     description && h('span', {}, description),
     h('span', {}, file ?? 'Its file is gone or invalid'),
-    schedule && h('span', {}, h('code', {}, schedule.cron), ` ${schedule.timezone}`),
+    schedule && h('span', {}, h('code.tag', {}, schedule.cron), ` ${schedule.timezone}`),
     waiting ? h('span', {}, 'Another run is waiting') : next && h('span', {}, 'Next run ', relativeTime(next)),
   ];
 }
@@ -78,7 +79,8 @@ function content(app: App): Child {
 }
 
 function runNotice({ error, status }: RunView): Child {
-  if (error) return notice('bad', 'This run failed', h('p', {}, error));
+  const prose = error?.split('`').map((part, index) => (index % 2 ? h('code.tag', {}, part) : part));
+  if (prose) return notice('bad', 'This run failed', h('p', {}, prose));
   return status === 'dead' && notice('warn', 'This run was cut off', h('p', {}, 'Its process is gone.'));
 }
 

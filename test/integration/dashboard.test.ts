@@ -1,0 +1,152 @@
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { hasEnded, spiderFolder, until } from '../server/serving.ts';
+import { anchors, api, page, serve } from '../support/site.ts';
+
+const HOSTILE = [
+  '</script><script>window.pwned = 1</script><!--<script>',
+  '<img src=x onerror="window.pwned = 1">',
+  'javascript:window.pwned=1',
+  'data:text/html,pwned',
+  `${'W'.repeat(5000)}\u202e`,
+];
+
+let browser;
+beforeAll(async () => {
+  browser = await LAUNCH;
+  return () => browser.close();
+});
+
+/** A page that notes its errors, the policy's complaints and what it requests. */
+async function open(url, options = {}) {
+  const context = await browser.newContext(options);
+  onTestFinished(() => context.close());
+  const tab = await context.newPage();
+  const [errors, origins] = [[], new Set()];
+  tab.on('pageerror', (error) => errors.push(error.message));
+  tab.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+  tab.on('request', (request) => origins.add(new URL(request.url()).origin));
+  await tab.goto(url);
+  const go = async (name, text) => {
+    await tab.locator('.tabs').getByRole('link', { name }).click();
+    await tab.locator('main').getByText(text).first().waitFor();
+  };
+  return { tab, errors, origins, go };
+}
+
+/** Two runs of a shop with hostile text. The second has other prices, which the guard reports. */
+async function hostileShop(...args) {
+  const rows = (price) =>
+    Array.from({ length: 60 }, (_, sku) => ({ sku, price, title: HOSTILE[sku] ?? `Product ${sku}`, kind: HOSTILE[sku % 5] }));
+  const next = ['/missing?<b>', 'https://elsewhere.example/'];
+  const site = await serve({ '/': api({ rows: rows('1'), next }) });
+  const spiders = spiderFolder();
+  const scrape = { sku: '$.sku', title: '$.title', kind: '$.kind', price: '$.price' };
+  const rules = [{ each: '$.rows[*]', scrape, follow: [{ json: '$.next[*]' }] }];
+  const guard = { key: ['sku'], fields: { price: '10%' }, stop: false };
+  spiders.define('shop', { description: HOSTILE[1], start_urls: [site.url], rules, guard });
+  expect((await spiders.command(['run', 'spiders/shop.yaml'])).code).toBe(0);
+  site.routes['/'] = api({ rows: rows(HOSTILE[1]), next });
+  expect((await spiders.command(['run', 'spiders/shop.yaml', ...args])).code).toBe(0);
+  return spiders;
+}
+
+/** Visits each part of the run, and checks that it is inert and fits the window. */
+async function tour({ tab, errors, go }) {
+  const parts = { Fields: HOSTILE[0], Failures: '404', Skipped: 'elsewhere.example', Guard: HOSTILE[1], Overview: 'Latency', Items: HOSTILE[0] };
+  for (const [name, text] of Object.entries(parts)) {
+    await go(name, text);
+    const found = await tab.evaluate(() => ({
+      pwned: 'pwned' in window,
+      markup: document.querySelectorAll('#app :is(img, script)').length,
+      oddLinks: [...document.links].filter((link) => !/^(#|https?:)/.test(link.getAttribute('href'))).length,
+      overflows: document.documentElement.scrollWidth > innerWidth,
+    }));
+    expect({ name, ...found }).toEqual({ name, pwned: false, markup: 0, oddLinks: 0, overflows: false });
+  }
+  await tab.getByRole('button', { name: 'Item 2 in full' }).click();
+  expect(JSON.parse(await tab.locator('.whole pre').textContent()).title).toBe(HOSTILE[1]);
+  await tab.getByRole('button', { name: 'Next' }).click();
+  await tab.getByText('Product 49').waitFor();
+  await tab.getByRole('searchbox').fill('PRODUCT 5');
+  await tab.getByText('Product 59').waitFor();
+  expect(await tab.locator('.opener').count()).toBe(11);
+  expect(errors).toEqual([]);
+}
+
+test('shows hostile text as text, in light and dark, on a desktop and a phone', async () => {
+  const { url } = await (await hostileShop()).start(['--token', 'sesame']);
+  const httpCredentials = { username: 'me', password: 'sesame' };
+  const backgrounds = new Set();
+  for (const [colorScheme, width] of [['light', 1280], ['dark', 360]]) {
+    const visit = await open(url, { colorScheme, viewport: { width, height: 800 }, httpCredentials });
+    await visit.tab.locator('main').getByRole('link', { name: 'shop' }).click();
+    await tour(visit);
+    await visit.go('Runs', 'Past runs');
+    await visit.tab.locator('tbody a').last().click();
+    await visit.tab.getByText('no earlier run').first().waitFor();
+    expect([...visit.origins]).toEqual([new URL(url).origin]);
+    backgrounds.add(await visit.tab.evaluate(() => getComputedStyle(document.body).backgroundColor));
+  }
+  expect(backgrounds.size).toBe(2);
+});
+
+test('a report works from the disk, with no network', async () => {
+  const spiders = await hostileShop('--report', 'reports/run.html');
+  const visit = await open(pathToFileURL(spiders.at('reports/run.html')).href, { offline: true });
+  await tour(visit);
+  expect([...visit.origins]).toEqual(['null']);
+  expect(await visit.tab.getByRole('button', { name: 'Start' }).count()).toBe(0);
+});
+
+test('keeps every digit of a large integer', async () => {
+  const site = await serve({ '/': '<h1>12345678901234567891</h1>' });
+  const spiders = spiderFolder();
+  spiders.define('s', { start_urls: [site.url], rules: [{ scrape: { id: { css: 'h1', type: 'integer' } } }] });
+  const server = await spiders.start();
+  await server.api('/s/start', 'POST');
+  await server.when('s', hasEnded);
+  const { tab } = await open(`${server.url}#spider=s&tab=items`);
+  expect(await tab.locator('td.number').textContent()).toBe('12345678901234567891');
+});
+
+test('steers a live crawl by keyboard, and keeps focus and scroll as it updates', async () => {
+  let pages = 0;
+  const site = await serve({ '*': (...exchange) => page(`<h1>Page</h1>${anchors(`/${++pages}`)}`)(...exchange) });
+  const spiders = spiderFolder();
+  spiders.define('endless', { start_urls: [site.url], rate_limit: { requests: 10, per: '1s' } });
+  const server = await spiders.start();
+  const { tab, errors, go } = await open(`${server.url}#spider=endless`, { viewport: { width: 1000, height: 500 } });
+  const status = (text) => tab.locator('.title').getByText(text).waitFor();
+  const changes = async (selector) => {
+    const text = () => tab.locator(selector).first().textContent();
+    const before = await text();
+    await until(async () => (await text()) !== before);
+  };
+  await tab.getByRole('button', { name: 'Start' }).focus();
+  for (const expected of ['Running', 'Paused', 'Running']) {
+    await tab.keyboard.press('Enter');
+    await status(expected);
+  }
+
+  await tab.getByRole('img', { name: /^Latency over time/ }).press('ArrowLeft');
+  await tab.getByRole('img', { name: /^Pages over time: .* at \d+:\d\d/ }).waitFor();
+  const place = () => tab.evaluate(() => [scrollY, document.activeElement.className]);
+  const before = await place();
+  await changes('.value');
+  expect(before).toEqual([expect.toSatisfy((top) => top > 0), 'plot']);
+  expect(await place()).toEqual(before);
+
+  await go('Items', 'title');
+  await tab.getByRole('searchbox').pressSequentially('pa');
+  await changes('.tabs .count');
+  await tab.keyboard.type('ge');
+  expect(await tab.getByRole('searchbox').inputValue()).toBe('page');
+
+  await tab.getByRole('button', { name: 'Stop' }).press('Space');
+  await status('Interrupted');
+  expect(errors).toEqual([]);
+  await server.kill('SIGTERM');
+  await tab.getByRole('alert').getByText('The server does not answer').waitFor();
+});

@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { findChromium } from '../../src/fetch/browser/executable.ts';
 import { hasEnded, spiderFolder, until } from '../server/serving.ts';
 import { anchors, api, page, serve } from '../support/site.ts';
 
@@ -14,7 +15,10 @@ const HOSTILE = [
 
 let browser;
 beforeAll(async () => {
-  browser = await LAUNCH;
+  browser = await chromium.launch({
+    executablePath: findChromium(process.env),
+    args: ['--disable-gpu', '--disable-quic'],
+  });
   return () => browser.close();
 });
 
@@ -38,7 +42,12 @@ async function open(url, options = {}) {
 /** Two runs of a shop with hostile text. The second has other prices, which the guard reports. */
 async function hostileShop(...args) {
   const rows = (price) =>
-    Array.from({ length: 60 }, (_, sku) => ({ sku, price, title: HOSTILE[sku] ?? `Product ${sku}`, kind: HOSTILE[sku % 5] }));
+    Array.from({ length: 60 }, (_, sku) => ({
+      sku,
+      price,
+      title: HOSTILE[sku] ?? `Product ${sku}`,
+      kind: HOSTILE[sku % 5],
+    }));
   const next = ['/missing?<b>', 'https://elsewhere.example/'];
   const site = await serve({ '/': api({ rows: rows('1'), next }) });
   const spiders = spiderFolder();
@@ -54,7 +63,14 @@ async function hostileShop(...args) {
 
 /** Visits each part of the run, and checks that it is inert and fits the window. */
 async function tour({ tab, errors, go }) {
-  const parts = { Fields: HOSTILE[0], Failures: '404', Skipped: 'elsewhere.example', Guard: HOSTILE[1], Overview: 'Latency', Items: HOSTILE[0] };
+  const parts = {
+    Fields: HOSTILE[0],
+    Failures: '404',
+    Skipped: 'elsewhere.example',
+    Guard: HOSTILE[1],
+    Overview: 'Latency',
+    Items: HOSTILE[0],
+  };
   for (const [name, text] of Object.entries(parts)) {
     await go(name, text);
     const found = await tab.evaluate(() => ({
@@ -79,7 +95,10 @@ test('shows hostile text as text, in light and dark, on a desktop and a phone', 
   const { url } = await (await hostileShop()).start(['--token', 'sesame']);
   const httpCredentials = { username: 'me', password: 'sesame' };
   const backgrounds = new Set();
-  for (const [colorScheme, width] of [['light', 1280], ['dark', 360]]) {
+  for (const [colorScheme, width] of [
+    ['light', 1280],
+    ['dark', 360],
+  ]) {
     const visit = await open(url, { colorScheme, viewport: { width, height: 800 }, httpCredentials });
     await visit.tab.locator('main').getByRole('link', { name: 'shop' }).click();
     await tour(visit);

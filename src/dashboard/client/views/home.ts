@@ -18,7 +18,12 @@ function history({ runs }: SpiderView): Child {
     }),
   );
   const blanks = Array.from({ length: SHOWN_RUNS - shown.length }, () => h('i'));
-  return h('div.history', { role: 'img', 'aria-label': `Items in the last ${count(shown.length, 'run')}` }, blanks, columns);
+  return h(
+    'div.history',
+    { role: 'img', 'aria-label': `Items in the last ${count(shown.length, 'run')}` },
+    blanks,
+    columns,
+  );
 }
 
 function spiderCard(spider: SpiderView): Child {

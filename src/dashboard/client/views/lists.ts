@@ -36,7 +36,12 @@ function itemRows({ position, url, held, item }: ItemView, columns: Column[], pa
   };
   const attributes = { onclick, 'aria-expanded': String(isOpen), 'aria-label': `Item ${position} in full` };
   const mark = held && h('span.tag', { title: 'The guard has not let it through to the outputs' }, 'held');
-  const values = columns.map((column) => valueCell(Object.hasOwn(item, column.name) ? item[column.name] : undefined, holdsNumbers(column) ? 'td.number' : 'td'));
+  const values = columns.map((column) =>
+    valueCell(
+      Object.hasOwn(item, column.name) ? item[column.name] : undefined,
+      holdsNumbers(column) ? 'td.number' : 'td',
+    ),
+  );
   const row = h('tr', { 'data-key': position }, cell(h('button.opener', attributes, `${position}`, mark)), values);
   if (!isOpen) return row;
   const whole = h('div.whole', {}, h('p', {}, 'From ', linked(url)), h('pre', {}, textOf(item, 2)));

@@ -2,8 +2,9 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { findChromium } from '../../src/fetch/browser/executable.ts';
-import { hasEnded, spiderFolder, until } from '../server/serving.ts';
+import { gatedSite, hasEnded, spiderFolder, until } from '../server/serving.ts';
 import { anchors, api, page, serve } from '../support/site.ts';
+import { startRedis, startWorkers } from './cluster.ts';
 
 const HOSTILE = [
   '</script><script>window.pwned = 1</script><!--<script>',
@@ -168,4 +169,17 @@ test('steers a live crawl by keyboard, and keeps focus and scroll as it updates'
   expect(errors).toEqual([]);
   await server.kill('SIGTERM');
   await tab.getByRole('alert').getByText('The server does not answer').waitFor();
+});
+
+test('shows the workers of a distributed run', async () => {
+  const [site, redis, spiders] = [await gatedSite(), await startRedis(), spiderFolder()];
+  spiders.define('s', { start_urls: [site.url], timeout: '3m' });
+  const { tab } = await open(`${(await spiders.start()).url}#spider=s`);
+  spiders.command(['run', 'spiders/s.yaml', '--redis', redis.url]);
+  await tab.getByText('Waiting for a worker').waitFor();
+  await startWorkers(2, redis.url);
+  const pages = () => tab.getByRole('region', { name: 'Workers' }).locator('td.number').allTextContents();
+  await until(async () => ['0,2', '1,1'].includes((await pages()).sort().join()));
+  site.open();
+  await tab.locator('.title').getByText('Finished').waitFor();
 });

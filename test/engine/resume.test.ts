@@ -1,7 +1,9 @@
+import { execFile } from 'node:child_process';
 import fs from 'node:fs';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { openDatabase } from '../../src/state/database.ts';
-import { parseLines, project } from '../support/command.ts';
+import { CRAWL, parseLines, project } from '../support/command.ts';
 import { anchors, page, respond, serve } from '../support/site.ts';
 
 const PATIENT = { timeout: 30_000 };
@@ -145,4 +147,26 @@ test('a secret is sent and resumed, but is in no file or message', async () => {
   expect([first.stderr, second.stderr, ...files.map(spider.read)].filter((text) => /p(@|%40)ss/.test(text))).toEqual(
     [],
   );
+});
+
+test('when no more can be written to the state, the run says so, and --resume completes it', async () => {
+  const paths = Array.from({ length: 150 }, (_, index) => `/p${index}`);
+  const site = await serve({
+    '/': anchors(paths),
+    '*': (request, response) => page(`<h1>${request.url}</h1><p>${'x'.repeat(20_000)}`)(request, response),
+  });
+  const rules = [{ match: '/p', scrape: { title: 'h1', text: 'p' } }];
+  const spider = project({
+    start_urls: site.url,
+    rules,
+    concurrency: 1,
+    outputs: { file: 'out.jsonl', mode: 'append' },
+  });
+  // A limit on the size of files stands in for a full disk.
+  const limited = ['-c', 'ulimit -f 2000; exec "$@"', 'sh', process.execPath, CRAWL, 'run', 'spider.yaml'];
+  const { code, stderr } = await promisify(execFile)('sh', limited, { cwd: spider.dir }).catch((error) => error);
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/state\.db: .*the disk (is|may be) full\n.*--resume/s);
+  expect((await spider.run(['--resume'])).summary).toMatchObject({ status: 'finished', items: 150 });
+  expect(titlesIn(spider.read('out.jsonl'))).toEqual(paths.sort());
 });

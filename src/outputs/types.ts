@@ -26,6 +26,8 @@ export interface RequestEntry extends Entry {
   method: string;
   status: number | null;
   elapsedMs: number;
+  /** The size of the response. */
+  bytes: number;
   /** A hex digest of the request's duplicate key. */
   fingerprint: string;
   error: string | null;

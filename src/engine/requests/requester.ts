@@ -140,7 +140,7 @@ export class Requester {
     const attempt = { ...describe(request, ledger), status: status ?? null, elapsedMs, error };
     events.emit('request', attempt);
     const at = Date.now();
-    ledger.addRecord({ kind: 'request', ...attempt, at, fingerprint: hash('sha1', key) });
+    ledger.addRecord({ kind: 'request', ...attempt, at, bytes, fingerprint: hash('sha1', key) });
     if (response) {
       const { 'set-cookie': _cookies, ...headers } = response.headers;
       ledger.addRecord({

@@ -23,6 +23,8 @@ export interface RunOptions extends Continuation {
   env?: NodeJS.ProcessEnv;
   offline?: boolean;
   allowPrivateNetwork?: boolean;
+  /** Stands in for standard output. */
+  stdout?: NodeJS.WritableStream;
   /** Replaces the spider's outputs. */
   outputs?(plan: Plan): OutputPlan[];
   /** Replaces fetching in this process. */

@@ -126,7 +126,7 @@ export class Run {
       );
     await this.#feeds.open({
       allowPrivateNetwork: options.allowPrivateNetwork ?? false,
-      stdout: process.stdout,
+      stdout: options.stdout ?? process.stdout,
       signal: this.#outputsAborted.signal,
       warn: (message) => ledger.log('warning', message),
     });

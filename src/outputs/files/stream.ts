@@ -29,7 +29,7 @@ async function openPipe(file: string, signal: AbortSignal): Promise<Stream> {
   }
 }
 
-async function openDevice(file: string, signal: AbortSignal): Promise<Stream> {
+export async function openDevice(file: string, signal: AbortSignal): Promise<Stream> {
   if (fs.statSync(file).isFIFO()) return openPipe(file, signal);
   const fd = fs.openSync(file, 'a');
   const { isatty } = await import('node:tty');

@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { basicAuthorization, credentialsOf } from '../../fetch/credentials.ts';
 import { DEFAULTS } from '../../language/defaults.generated.ts';
 import type { Column } from '../../language/item.ts';
 import type { JsonObject } from '../../language/json.ts';
@@ -14,10 +13,11 @@ import type {
 } from '../../language/spider.generated.ts';
 import { compileTemplate } from '../../language/template.ts';
 import type { OutputPlan } from '../types.ts';
+import { compileEndpoint, fill, touch } from './address.ts';
 import { formatHost, MONGODB_URL, POSTGRES_URL, readConnectionUrl, type UrlDialect } from './connection-url.ts';
 import { digest } from './keys.ts';
 import { compileKey, compileName } from './names.ts';
-import type { HttpEndpoint, SqliteTarget, Target } from './targets.ts';
+import type { SqliteTarget, Target } from './targets.ts';
 
 type ServiceOutput = SqliteOutput | PostgresOutput | ElasticsearchOutput | MongodbOutput | WebhookOutput;
 type ServicePlan = Pick<OutputPlan, 'label' | 'kinds' | 'create'>;
@@ -35,43 +35,11 @@ function targetOf(label: string, { rule, when, changed }: Partial<ServiceOutput>
   return { label, spider: context.spider.name, run: context.run.id, route: digest({ rule, when, changed }) };
 }
 
-/** A text that may hold secrets, or undefined if it is not given or cannot be filled in yet. */
-function fill(source: string | undefined, as: 'text' | 'url', place: Place): string | undefined {
-  if (source === undefined) return undefined;
-  const template = compileTemplate(source, { secrets: true }, place);
-  if (!template.fixed) return undefined;
-  if (as === 'text') return template.text();
-  // A placeholder for `host:port` must keep its colon; everywhere else values are percent-encoded.
-  return template.url().replace(/^([a-z+]+:\/\/(?:[^/?#@]*@)?[\w.-]+)%3A(?=\d+(?:[/?]|$))/i, '$1:');
-}
-
-/** Notes the server that is used. Its address is all that labels show: a path or query may be a credential. */
-function touch(service: string, address: string | undefined, place: Place): string {
-  const server = `${service} at ${address ?? 'an address that is given when the spider runs'}`;
-  place.touch('service', server);
-  return server;
-}
-
 function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect, place: Place) {
   const text = fill(source, 'url', place);
   const url = text === undefined ? undefined : readConnectionUrl(text, dialect, place);
   const hosts = url?.scheme === 'mongodb+srv' ? url.hosts[0].host : url?.hosts.map(formatHost).join(',');
   return { url, server: touch(service, url && [hosts, url.database].filter(Boolean).join('/'), place) };
-}
-
-function compileEndpoint(service: string, source: string, place: Place): { endpoint?: HttpEndpoint; server: string } {
-  const text = fill(source, 'url', place);
-  const url = text === undefined ? null : URL.parse(text.trim());
-  if (!url || !['http:', 'https:'].includes(url.protocol)) {
-    if (text !== undefined) place.error('url', 'this must be a whole URL that starts with http:// or https://');
-    return { server: touch(service, undefined, place) };
-  }
-  const credentials = credentialsOf(url);
-  const headers: Record<string, string> = credentials ? { authorization: basicAuthorization(credentials) } : {};
-  return {
-    endpoint: { url: url.origin + url.pathname + url.search, headers },
-    server: touch(service, url.origin, place),
-  };
 }
 
 function compileApiKey(source: string | undefined, place: Place): string | undefined {

@@ -33,7 +33,10 @@ function rethrow(error: unknown): never {
 }
 
 /** A client for one server. `send` is one attempt, and throws a Transient for a status that may pass. */
-export function openEndpoint(endpoint: HttpEndpoint, { allowPrivateNetwork, signal }: OutputSetting) {
+export function openEndpoint(
+  endpoint: HttpEndpoint,
+  { allowPrivateNetwork, signal }: Pick<OutputSetting, 'allowPrivateNetwork' | 'signal'>,
+) {
   const client = createServiceClient(endpoint.url, { allowPrivateNetwork, signal, timeoutMs: ANSWER_TIMEOUT_MS });
   return {
     async send(method: string, url: string, headers: Record<string, string> = {}, body?: string): Promise<Answer> {

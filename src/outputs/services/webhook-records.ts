@@ -1,4 +1,4 @@
-import type { RunSummary } from '../../language/summary.ts';
+import type { Counters, RunSummary } from '../../language/summary.ts';
 import type { LogEntry, RequestEntry } from '../types.ts';
 import { isSuccess } from './http.ts';
 import { shorten } from './store.ts';
@@ -34,27 +34,32 @@ const sum = (counts: Record<string, number>) => Object.values(counts).reduce((to
 const prefixed = (prefix: string, values: object) =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [`${prefix}/${name}`, value]));
 
-/** A run's summary under the names of Scrapy's statistics. What Scrapy has no name for goes under `spiderfile/`. */
-export function scrapyStats(summary: RunSummary): Record<string, unknown> {
-  const responses = sum(summary.statuses);
+/** A run's counters under the names of Scrapy's statistics. What Scrapy has no name for goes under `spiderfile/`. */
+export function scrapyCounters(counters: Counters): Record<string, unknown> {
+  const responses = sum(counters.statuses);
   return {
-    ...summary.stats,
-    start_time: summary.started_at,
-    finish_time: summary.ended_at,
-    elapsed_time_seconds: summary.duration_ms / 1000,
-    finish_reason: FINISH_REASONS[summary.reason] ?? summary.reason,
-    item_scraped_count: summary.items,
-    item_dropped_count: sum(summary.dropped),
-    ...prefixed('item_dropped_reasons_count', summary.dropped),
-    request_count: summary.requests,
+    ...counters.stats,
+    item_scraped_count: counters.items,
+    item_dropped_count: sum(counters.dropped),
+    ...prefixed('item_dropped_reasons_count', counters.dropped),
+    request_count: counters.requests,
     response_received_count: responses,
-    'downloader/request_count': summary.requests,
+    'downloader/request_count': counters.requests,
     'downloader/response_count': responses,
-    'downloader/response_bytes': summary.bytes,
-    'downloader/exception_count': Math.max(0, summary.requests - responses),
-    ...prefixed('downloader/response_status_count', summary.statuses),
-    'retry/count': summary.retries,
-    ...prefixed('spiderfile', { status: summary.status, pages: summary.pages, failed: summary.failed }),
-    ...prefixed('spiderfile/skipped', summary.skipped),
+    'downloader/response_bytes': counters.bytes,
+    'downloader/exception_count': Math.max(0, counters.requests - responses),
+    ...prefixed('downloader/response_status_count', counters.statuses),
+    'retry/count': counters.retries,
+    ...prefixed('spiderfile', { pages: counters.pages, failed: counters.failed }),
+    ...prefixed('spiderfile/skipped', counters.skipped),
   };
 }
+
+export const scrapyStats = (summary: RunSummary) => ({
+  ...scrapyCounters(summary),
+  start_time: summary.started_at,
+  finish_time: summary.ended_at,
+  elapsed_time_seconds: summary.duration_ms / 1000,
+  finish_reason: FINISH_REASONS[summary.reason] ?? summary.reason,
+  'spiderfile/status': summary.status,
+});

@@ -1,7 +1,8 @@
+import type { ExtractionPlan } from '../extract/types.ts';
 import type { Tally } from '../language/item.ts';
 import { stringifyJson } from '../language/json.ts';
-import type { EndReason, RuleCounters, RunSummary } from '../language/summary.ts';
-import { count, formatDuration, formatNumber } from '../language/units.ts';
+import type { Counters, EndReason, RuleCounters, RunSummary } from '../language/summary.ts';
+import { count, formatDuration, formatNumber, formatShare, formatSize } from '../language/units.ts';
 
 const HEADLINES: Record<EndReason, string> = {
   done: 'Finished',
@@ -22,11 +23,11 @@ const HEADLINES: Record<EndReason, string> = {
 const SKIP_ADVICE: Record<string, string> = {
   no_rule: "matched no rule's `match`",
   denied: 'matched a rule that has no `scrape`, `follow` or `paginate`',
-  offsite: 'were outside the allowed domains',
-  robots: 'were disallowed by robots.txt',
-  depth: 'were past `limits.depth`',
-  once: 'were finished by an earlier run (`once`)',
-  since: 'were older than `since`',
+  offsite: 'led outside the allowed domains',
+  robots: 'led where robots.txt disallows',
+  depth: 'lay past `limits.depth`',
+  once: 'led to what an earlier run finished (`once`)',
+  since: 'had a date before `since`',
 };
 
 const total = (counts: Tally) => Object.values(counts).reduce((sum, amount) => sum + amount, 0);
@@ -36,6 +37,9 @@ const byReason = (counts: Tally) =>
   largestFirst(counts)
     .map(([reason, amount]) => `${formatNumber(amount)} ${reason}`)
     .join(', ');
+
+export const scrapingRulesOf = ({ rules }: ExtractionPlan): string[] =>
+  rules.filter(({ fields }) => fields.length > 0).map(({ label }) => label);
 
 function notesOnRule(label: string, { pages, missed, unreadable, guessed }: RuleCounters): string[] {
   const rule = label.includes(' ') ? label : `rule \`${label}\``;
@@ -69,21 +73,30 @@ function whyNoItems({ dropped, rules, skipped, failed }: RunSummary, scrapingRul
   return `no page reached a rule with \`scrape\`: ${causes.join(', ') || noLinks}`;
 }
 
-export function headline({ spider, reason, pages, items, duration_ms }: RunSummary): string {
+function headline({ spider, reason, pages, items, duration_ms }: RunSummary): string {
   return `${spider}: ${HEADLINES[reason]} after ${formatDuration(duration_ms)}, with ${count(items, 'item')} from ${count(pages, 'page')}`;
 }
 
-/** The lines below the headline. `scrapingRules` are the labels of the rules that have `scrape`. */
-export function summaryDetails(summary: RunSummary, scrapingRules: readonly string[]): string[] {
-  const { skipped, dropped, failures, rules, stats, status, items, reason, queued } = summary;
+/** What a run skipped, dropped and recorded. */
+export function tallyLines({ skipped, dropped, failures, stats }: Counters): string[] {
   const counts = Object.entries({ 'URLs skipped': skipped, 'Items dropped': dropped, 'Pages failed': failures });
+  return [
+    ...counts.filter(([, tally]) => total(tally) > 0).map(([title, tally]) => `${title}: ${byReason(tally)}`),
+    ...Object.entries(stats).map(([name, value]) => `Recorded ${name}: ${stringifyJson(value)}`),
+  ];
+}
+
+/** The headline, and then the details. `scrapingRules` are the labels of the rules that have `scrape`. */
+export function summaryLines(summary: RunSummary, scrapingRules: readonly string[]): string[] {
+  const { skipped, rules, status, items, reason, queued } = summary;
   const unreached =
     status === 'finished' && reason === 'done' && items > 0 && !skipped.once
       ? scrapingRules.filter((label) => !Object.hasOwn(rules, label))
       : [];
   return [
-    ...counts.filter(([, tally]) => total(tally) > 0).map(([title, tally]) => `${title}: ${byReason(tally)}`),
-    ...Object.entries(stats).map(([name, value]) => `Recorded ${name}: ${stringifyJson(value)}`),
+    headline(summary),
+    ...(summary.error?.split('\n') ?? []),
+    ...tallyLines(summary),
     ...Object.entries(rules).flatMap(([label, counters]) => notesOnRule(label, counters)),
     ...unreached.map((label) => `No page reached ${label.includes(' ') ? label : `rule \`${label}\``}.`),
     ...(items === 0 && (status === 'finished' || reason === 'expect')
@@ -94,4 +107,24 @@ export function summaryDetails(summary: RunSummary, scrapingRules: readonly stri
       : []),
     ...(status === 'finished' && summary.failed > 0 ? ['Try the failed pages again with --retry-failed.'] : []),
   ];
+}
+
+/** A run's figures, each after its name. */
+export function statisticsLines(run: Counters & Pick<RunSummary, 'run' | 'started_at' | 'duration_ms'>): string[] {
+  const { pages, failed, queued, items, requests, retries, bytes, latency_ms, statuses, coverage } = run;
+  const mean = requests > 0 ? `, ${formatDuration(latency_ms / requests)} on average` : '';
+  const shares = Object.entries(coverage).map(([field, amount]) => `${field} ${formatShare(amount / items)}`);
+  const figures = {
+    Run: run.run,
+    Started: run.started_at,
+    Duration: formatDuration(run.duration_ms),
+    Pages: `${formatNumber(pages)} read, ${formatNumber(failed)} failed, ${formatNumber(queued)} queued`,
+    Items: formatNumber(items),
+    Requests: `${formatNumber(requests)} (${count(retries, 'retry', 'retries')}), ${formatSize(bytes)}${mean}`,
+    Responses: Object.entries(statuses)
+      .map(([status, amount]) => `${status} (${formatNumber(amount)})`)
+      .join(', '),
+    Coverage: items > 0 ? shares.join(', ') : '',
+  };
+  return Object.entries(figures).flatMap(([name, text]) => (text ? [`${`${name}:`.padEnd(11)}${text}`] : []));
 }

@@ -3,13 +3,19 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { openRun } from '../../engine/run/open-run.ts';
 import { CONSEQUENCES } from '../../engine/run/verdict.ts';
-import { CrawlError, messageOf } from '../../language/errors.ts';
+import { CrawlError, messageOf, UsageError } from '../../language/errors.ts';
 import { stringifyJson } from '../../language/json.ts';
 import type { RunSummary } from '../../language/summary.ts';
-import { reportToConsole } from '../../monitor/console.ts';
 import { Events } from '../../monitor/events.ts';
+import { ConsoleReport } from '../../monitor/log/console.ts';
+import { passes } from '../../monitor/log/entries.ts';
+import { reportAsJson } from '../../monitor/log/json.ts';
+import { scrapingRulesOf } from '../../monitor/summary-text.ts';
 import { commandLineOutputs } from '../../outputs/compile.ts';
+import { STANDARD_OUTPUT } from '../../outputs/file-plan.ts';
+import type { Plan } from '../../spider/compile.ts';
 import { loadSpider } from '../../spider/load.ts';
+import { addLogOptions, type LogFlags, levelOf, printDiagnostics, withJsonErrors } from '../logging.ts';
 import {
   type OutputFlags,
   outputFiles,
@@ -21,7 +27,7 @@ import {
 } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
-interface RunFlags extends OutputFlags {
+interface RunFlags extends OutputFlags, LogFlags {
   arg?: Record<string, string>;
   set?: string[];
   resume?: boolean;
@@ -30,8 +36,26 @@ interface RunFlags extends OutputFlags {
   offline?: boolean;
   stateDir: string;
   summary?: string;
+  report?: string;
+  metricsHost?: string;
   allowPrivateNetwork?: boolean;
-  quiet?: boolean;
+}
+
+/** So that a long crawl does not end in a file that can't be written. It makes nothing. */
+function checkWritable(flag: string, file: string | undefined): void {
+  if (file === undefined) return;
+  const refusal = (cause: string) => new UsageError(`${flag} ${file} cannot be written: ${cause}.`);
+  const target = path.resolve(file);
+  let nearest = target;
+  while (!fs.existsSync(nearest)) nearest = path.dirname(nearest);
+  const isFolder = fs.statSync(nearest).isDirectory();
+  if ((nearest === target && isFolder) || /[/\\]$/.test(file)) throw refusal('it names a folder');
+  if (nearest !== target && !isFolder) throw refusal(`${nearest} is not a folder`);
+  try {
+    fs.accessSync(nearest, fs.constants.W_OK);
+  } catch {
+    throw refusal(`${nearest} is not writable`);
+  }
 }
 
 function writeSummary(file: string, summary: RunSummary): void {
@@ -43,34 +67,40 @@ function writeSummary(file: string, summary: RunSummary): void {
   }
 }
 
+/** Whether standard output leads to another program, such as `jq`, which may print to the terminal at any time. */
+const isPiped = () => !process.stdout.isTTY && !fs.fstatSync(1).isFile() && !fs.fstatSync(1).isCharacterDevice();
+
 async function runSpider(file: string, flags: RunFlags): Promise<void> {
+  checkWritable('--summary', flags.summary);
+  checkWritable('--report', flags.report);
+  const level = levelOf(flags);
   const files = outputFiles(flags);
   const set = [...(flags.set ?? []), ...(files.length > 0 ? ['outputs=[]'] : [])];
   const spider = await loadSpider(file, { params: flags.arg, set });
+  if (passes('warning', level)) printDiagnostics(spider.warnings, flags.logFormat);
+
   const events = new Events();
-  const run = await openRun(spider, {
-    ...flags,
-    events,
-    outputs: files.length > 0 ? (plan) => commandLineOutputs(files, plan.pipeline.shapes, plan.context) : undefined,
-  });
-  reportToConsole(events, {
-    stream: process.stderr,
-    level: flags.quiet ? 'warning' : 'info',
-    sharesTerminal: process.stdout.isTTY && files.length === 0 && !spider.spider.outputs,
-    scrapingRules: run.plan.extraction.rules.filter(({ fields }) => fields.length > 0).map(({ label }) => label),
-  });
+  const report = new ConsoleReport(process.stderr);
+  const outputs = (plan: Plan) =>
+    files.length > 0 ? commandLineOutputs(files, plan.pipeline.shapes, plan.context) : plan.outputs;
+  const stdout = process.stdout.isTTY && process.stderr.isTTY ? report.share(process.stdout) : undefined;
+  const run = await openRun(spider, { ...flags, events, outputs, stdout });
+  const logging = { level, scrapingRules: scrapingRulesOf(run.plan.extraction) };
+  const printsItems = () => outputs(run.plan).some(({ label }) => label === STANDARD_OUTPUT);
+  if (flags.logFormat === 'json') reportAsJson(events, process.stderr, logging);
+  else report.listen(events, logging, process.stderr.isTTY && !(isPiped() && printsItems()));
+
   const signals = stopOnSignals(({ now }) => {
-    if (!now)
-      events.emit('log', {
-        level: 'info',
-        message: 'Stopping once the requests under way have finished. Ctrl-C again stops at once.',
-      });
+    const message = 'Stopping once the requests under way have finished. Ctrl-C again stops at once.';
+    if (!now) events.emit('log', { level: 'info', message });
     run.stop({ now });
   });
   const summary = await run.execute();
   // `crawl control stop` counts as SIGTERM.
   process.exitCode = summary.reason === 'stopped' ? (signals.exitCode ?? 143) : CONSEQUENCES[summary.reason].exitCode;
   if (flags.summary !== undefined) writeSummary(flags.summary, summary);
+  if (flags.report !== undefined)
+    (await import('../../dashboard/report.ts')).writeReport(run.store.folder, summary.run, flags.report);
 }
 
 export function register(program: Command): void {
@@ -83,7 +113,11 @@ export function register(program: Command): void {
     .option('--offline', 'read pages from the cache, and make no request')
     .addOption(stateDirOption())
     .option('--summary <file>', "write the run's statistics as JSON")
-    .addOption(privateNetworkOption())
-    .option('-q, --quiet', 'show only warnings and errors')
-    .action(runSpider);
+    .option('--report <file>', "write the run's page as one HTML file")
+    .option('--metrics-host <address>', 'where `metrics.prometheus` listens (default: 127.0.0.1)')
+    .addOption(privateNetworkOption());
+  addLogOptions(command);
+  command.action((file: string, flags: RunFlags) =>
+    flags.logFormat === 'json' ? withJsonErrors(() => runSpider(file, flags)) : runSpider(file, flags),
+  );
 }

@@ -1,0 +1,84 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Argument, type Command } from 'commander';
+import { CrawlError, messageOf, UsageError } from '../../language/errors.ts';
+import { count, formatDuration, formatNumber } from '../../language/units.ts';
+import { type Control, writeControl } from '../../state/control.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import { Store } from '../../state/store.ts';
+import { positiveInteger, stateDirOption } from '../options.ts';
+import { findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
+
+const CHANGES = { pause: { paused: true }, continue: { paused: false }, stop: { stop: true } } as const;
+/** As for a spider's own `concurrency`. */
+const MOST_CONCURRENCY = 10_000;
+const PATIENCE_MS = 30_000;
+const LOOK_MS = 100;
+
+function hasTaken({ live }: RunRecord, { paused, concurrency, stop }: Control): boolean {
+  if (stop || !live) return false;
+  return (paused ?? live.paused) === live.paused && (concurrency ?? live.concurrency) === live.concurrency;
+}
+
+/** Waits until the run's own record shows the change, and says how the run then stands. */
+async function confirm(store: Store, asked: RunRecord, change: Control): Promise<string> {
+  const name = `Run ${asked.id} of \`${store.folder.spider}\``;
+  const askedAt = Date.now();
+  let isHeard = false;
+  while (Date.now() - askedAt < PATIENCE_MS) {
+    await sleep(LOOK_MS);
+    const run = store.runs.find(asked.id) ?? asked;
+    const status = store.statusOf(run);
+    isHeard = run.heartbeatAt > askedAt;
+    if (status === 'running') {
+      if (!isHeard || !hasTaken(run, change)) continue;
+      return `${name} is ${run.live?.paused ? 'paused' : 'running'}, with concurrency ${run.live?.concurrency}.`;
+    }
+    if (!change.stop || status === 'dead') throw new CrawlError(`${name} ended (${status}) before it took the change.`);
+    if (status !== 'interrupted') return `${name} has ${status}.`;
+    return `${name} has stopped after ${count(run.counters.pages, 'page')}. Continue it with --resume.`;
+  }
+  if (change.stop && isHeard) return `${name} is stopping, once its requests and outputs have finished.`;
+  throw new CrawlError(
+    `${name} (process ${asked.pid}) has not answered in ${formatDuration(PATIENCE_MS)}. It takes the change if it wakes.`,
+  );
+}
+
+async function control(
+  given: string,
+  action: keyof typeof CHANGES | undefined,
+  { concurrency, stateDir }: { concurrency?: number; stateDir: string },
+): Promise<void> {
+  if (!action && !concurrency) throw new UsageError('Say what to change: pause, continue, stop or --concurrency N.');
+  if (concurrency && concurrency > MOST_CONCURRENCY)
+    throw new UsageError(`--concurrency can be at most ${formatNumber(MOST_CONCURRENCY)}.`);
+  const { folder } = await findStoredSpider(given, stateDir);
+  const store = new Store(folder);
+  try {
+    const run = store.runs.latest();
+    const status = run && store.statusOf(run);
+    if (!run || status !== 'running') {
+      const last = run ? `; its last run, ${run.id}, is ${status}` : '';
+      throw new CrawlError(`\`${folder.spider}\` is not running in ${stateDir}${last}.`);
+    }
+    const change = { run: run.id, ...(action && CHANGES[action]), ...(concurrency && { concurrency }) };
+    try {
+      writeControl(folder, change);
+    } catch (error) {
+      throw new CrawlError(`The crawl could not be told: ${messageOf(error)}`);
+    }
+    process.stderr.write(`${await confirm(store, run, change)}\n`);
+  } finally {
+    store.close();
+  }
+}
+
+export function register(program: Command): void {
+  program
+    .command('control')
+    .description('pause, continue or stop a running crawl, or change its concurrency')
+    .argument(...STORED_SPIDER)
+    .addArgument(new Argument('[action]', 'what the crawl should do').choices(Object.keys(CHANGES)))
+    .option('--concurrency <n>', 'the most requests at once, in all and for each host', positiveInteger)
+    .addOption(stateDirOption())
+    .action(control);
+}

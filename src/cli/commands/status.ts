@@ -1,0 +1,64 @@
+import fs from 'node:fs';
+import type { Command } from 'commander';
+import { UsageError } from '../../language/errors.ts';
+import { stringifyJson } from '../../language/json.ts';
+import { painter, printable, printableLines } from '../../language/terminal.ts';
+import { listRuns, type RunList, readStore } from '../../monitor/run-list.ts';
+import { reportOn } from '../../monitor/run-report.ts';
+import { runPage, runTable } from '../../monitor/status-text.ts';
+import { SpiderFolder, spiderFolders } from '../../state/folder.ts';
+import { stateDirOption } from '../options.ts';
+import { chooseRun, findStoredSpider } from '../stored-spider.ts';
+
+interface StatusFlags {
+  json?: boolean;
+  stateDir: string;
+}
+
+const RUN_ID = /^\d{8}-\d{6}-[\da-f]+$/;
+
+const print = (lines: string[]) => void process.stdout.write(`${lines.join('\n')}\n`);
+const printJson = (value: unknown) => print([printableLines(stringifyJson(value, 2))]);
+
+function warnOfDamage({ damaged }: RunList): void {
+  for (const { spider, message } of damaged)
+    process.stderr.write(`${printable(`The runs of \`${spider}\` could not be read. ${message}`)}\n`);
+}
+
+function showList(folders: SpiderFolder[], { json, stateDir }: StatusFlags): void {
+  const list = listRuns(folders);
+  if (json) printJson(list.runs);
+  else if (list.runs.length > 0) print(runTable(list.runs, painter(process.stdout)));
+  else if (list.damaged.length === 0) process.stderr.write(`There are no runs in ${stateDir}.\n`);
+  warnOfDamage(list);
+  if (list.damaged.length > 0) process.exitCode = 1;
+}
+
+function showRun(id: string, { json, stateDir }: StatusFlags): void {
+  const list = listRuns(spiderFolders(stateDir));
+  const listed = list.runs.find(({ run }) => run === id);
+  if (!listed) {
+    warnOfDamage(list);
+    throw new UsageError(`There is no run \`${id}\` in ${stateDir}; \`crawl status\` lists those that are kept.`);
+  }
+  const report = readStore(new SpiderFolder(stateDir, listed.spider), (store) => reportOn(store, chooseRun(store, id)));
+  if (json) printJson(report);
+  else print(runPage(report, painter(process.stdout)));
+}
+
+async function status(given: string | undefined, flags: StatusFlags): Promise<void> {
+  if (given === undefined) return showList(spiderFolders(flags.stateDir), flags);
+  const isSpider = !RUN_ID.test(given) || fs.existsSync(given) || new SpiderFolder(flags.stateDir, given).exists;
+  if (isSpider) showList([(await findStoredSpider(given, flags.stateDir)).folder], flags);
+  else showRun(given, flags);
+}
+
+export function register(program: Command): void {
+  program
+    .command('status')
+    .description('list runs, or show one with its failed and skipped URLs')
+    .argument('[spider-or-run]', "a spider's file or name, or a run's id (default: every spider)")
+    .option('--json', 'print JSON: an array of runs, or one run')
+    .addOption(stateDirOption())
+    .action(status);
+}

@@ -1,0 +1,11 @@
+import type { Place } from '../language/place.ts';
+import type { MonitorPlan } from './types.ts';
+
+/** The spider's `metrics` and `notify`. */
+export async function compileMonitors(root: Place): Promise<MonitorPlan[]> {
+  const { metrics, notify } = root.context.spider;
+  return [
+    ...(metrics ? (await import('./metrics/compile.ts')).compileMetrics(metrics, root.at('metrics')) : []),
+    ...(notify ? (await import('./notify/compile.ts')).compileNotices(notify, root.at('notify')) : []),
+  ];
+}

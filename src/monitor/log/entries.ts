@@ -1,0 +1,92 @@
+import { count, formatDuration, formatNumber } from '../../language/units.ts';
+import type { Events, LogLevel, Progress } from '../events.ts';
+import { summaryLines } from '../summary-text.ts';
+
+export const LOG_LEVELS: readonly LogLevel[] = ['debug', 'info', 'warning', 'error'];
+const RATE_WINDOW_MS = 6000;
+
+export const passes = (level: LogLevel, least: LogLevel): boolean =>
+  LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least);
+
+/** One thing that a log says. `details` are its facts, for logs that programs read. */
+export interface LogEntry {
+  level: LogLevel;
+  event: 'start' | 'message' | 'progress' | 'request' | 'skip' | 'failure' | 'end';
+  message: string;
+  details?: object;
+}
+
+export interface LogOptions {
+  /** Less important entries are left out. */
+  level: LogLevel;
+  /** The labels of the rules that have `scrape`. */
+  scrapingRules: readonly string[];
+}
+
+/** Gives a function that words each progress event, with the pages a second over the last few seconds. */
+export function progressTeller(): (progress: Progress) => string {
+  const marks: { at: number; pages: number }[] = [];
+  return ({ counters: { pages, items, queued, failed }, durationMs: at, paused, workers }) => {
+    marks.push({ at, pages });
+    while (at - (marks[0]?.at ?? at) > RATE_WINDOW_MS) marks.shift();
+    const [first = { at, pages }] = marks;
+    const rate = at > first.at ? ((pages - first.pages) * 1000) / (at - first.at) : 0;
+    const parts = [
+      count(pages, 'page'),
+      count(items, 'item'),
+      `${formatNumber(queued)} queued`,
+      paused ? 'paused' : `${rate < 10 ? rate.toFixed(1) : formatNumber(Math.round(rate))} pages/s`,
+      ...(failed > 0 ? [`${formatNumber(failed)} failed`] : []),
+      ...(workers ? [workers.length > 0 ? count(workers.length, 'worker') : 'waiting for a worker'] : []),
+    ];
+    return `${at < 1000 ? '0s' : formatDuration(at - (at % 1000))}  ${parts.join(', ')}`;
+  };
+}
+
+/** Words a crawl's events. Only `debug` listens to each request and skipped URL, since that costs the crawl time. */
+export function listenForEntries(
+  events: Events,
+  { level, scrapingRules, progressMs }: LogOptions & { progressMs: number },
+  write: (entry: LogEntry) => void,
+): void {
+  const add = (entry: LogEntry) => {
+    if (passes(entry.level, level)) write(entry);
+  };
+  events.on('start', (details) => {
+    const message = `${details.resumed ? 'Resumed' : 'Started'} run ${details.run} of ${details.spider}.`;
+    add({ level: 'info', event: 'start', message, details });
+  });
+  events.on('log', (entry) => add({ ...entry, event: 'message' }));
+  events.on('failure', (details) => {
+    const { url, message, referrer, reason } = details;
+    const text = `${url}: ${message}${referrer ? ` (linked from ${referrer})` : ''}`;
+    add({ level: 'warning', event: 'failure', message: text, details: { url, reason, referrer } });
+  });
+  events.on('end', (summary) => {
+    const message = summaryLines(summary, scrapingRules).join('\n');
+    add({ level: summary.status === 'failed' ? 'error' : 'info', event: 'end', message, details: { summary } });
+  });
+
+  if (passes('info', level) && Number.isFinite(progressMs)) {
+    const tell = progressTeller();
+    let toldAt: number | undefined;
+    events.on('progress', (progress) => {
+      const message = tell(progress);
+      toldAt ??= progress.durationMs;
+      if (progress.durationMs - toldAt < progressMs) return;
+      toldAt = progress.durationMs;
+      const { pages, items, queued, failed } = progress.counters;
+      const details = { pages, items, queued, failed, paused: progress.paused };
+      add({ level: 'info', event: 'progress', message, details });
+    });
+  }
+
+  if (level !== 'debug') return;
+  events.on('request', ({ elapsedMs, ...attempt }) => {
+    const message = `${attempt.status ?? attempt.error} ${attempt.method} ${attempt.url} ${formatDuration(elapsedMs)}`;
+    add({ level: 'debug', event: 'request', message, details: { ...attempt, elapsed_ms: Math.round(elapsedMs) } });
+  });
+  events.on('skip', (details) => {
+    add({ level: 'debug', event: 'skip', message: `skipped (${details.reason}) ${details.url}`, details });
+  });
+}

@@ -1,0 +1,108 @@
+import { isLoopbackHost } from '../../fetch/address.ts';
+import { credentialsOf } from '../../fetch/credentials.ts';
+import { DEFAULTS } from '../../language/defaults.generated.ts';
+import { type Place, toList } from '../../language/place.ts';
+import { compileBody, compileHeaders } from '../../language/request-keys.ts';
+import type { EmailNotice, Notice, SlackNotice, WebhookNotice } from '../../language/spider.generated.ts';
+import { compileTemplate } from '../../language/template.ts';
+import { compileEndpoint, fill, touch } from '../../outputs/services/address.ts';
+import { formatHost, parseHost } from '../../outputs/services/connection-url.ts';
+import type { MonitorPlan } from '../types.ts';
+import type { SmtpServer } from './email.ts';
+import type { Send } from './notice.ts';
+
+const RUN_NAMES = ['status', 'reason', 'pages', 'items', 'failed', 'headline', 'summary'].map((name) => `run.${name}`);
+const SMTP_PORTS: Record<string, number> = { 'smtp:': 587, 'smtps:': 465 };
+const BARE_ADDRESS = /^[^\s<>@,;"()]+@[^\s<>@,;"()]+$/;
+const NAMED_ADDRESS = /^(?:"[^"\p{Cc}]*" *|[^<>@,;:"\p{Cc}]*)<([^<>]*)>$/u;
+
+/** Undefined stands for a notice whose address is wrong or not known yet. Such a spider is never run. */
+type Compiled = { label: string; load(): Promise<Send> } | undefined;
+
+/** The URL is taken apart here and never shown to the mail library, which would read options from it. */
+function compileSmtp(source: string, place: Place): SmtpServer | undefined {
+  const text = fill(source, 'url', place);
+  if (text === undefined) return undefined;
+  const url = URL.parse(text.trim());
+  const port = SMTP_PORTS[url?.protocol ?? ''];
+  const address = url && port && parseHost(url.host, port);
+  if (!address || url.pathname.length > 1 || url.hash) {
+    const example = 'smtps://user:password@mail.example or smtp://mail.example:587';
+    place.error('url', `this must look like ${example}; in a password, write / ? # as %2F %3F %23`);
+    return undefined;
+  }
+  if (url.search) place.error('url', 'the SMTP URL takes no options; remove the part from `?` on');
+  return { ...address, isTls: url.protocol === 'smtps:', credentials: credentialsOf(url) };
+}
+
+function compileAddress(source: string, place: Place): string {
+  const address = fill(source, 'text', place)?.trim();
+  if (address !== undefined && !BARE_ADDRESS.test(NAMED_ADDRESS.exec(address)?.[1] ?? address))
+    place.error('value', 'this must be one e-mail address, such as team@shop.example; write several as a list');
+  return address ?? source;
+}
+
+function compileEmail(notice: EmailNotice, place: Place): Compiled {
+  const server = compileSmtp(notice.smtp, place.at('smtp'));
+  const recipients = place.at('email').each(notice.email);
+  const to = recipients.map(([source, at]) => compileAddress(source, at));
+  const from = notice.from === undefined ? to[0] : compileAddress(notice.from, place.at('from'));
+  const subject = compileTemplate(notice.subject ?? '{{ run.headline }}', { extra: RUN_NAMES }, place.at('subject'));
+  const label = touch(`mail to ${to.join(', ')} through the server`, server && formatHost(server), place);
+  const target = server && { server, to, from, subject };
+  return target && { label: `The ${label}`, load: async () => (await import('./email.ts')).emailSender(target) };
+}
+
+function compileSlack(notice: SlackNotice, place: Place): Compiled {
+  if (notice.token === undefined) {
+    if (notice.api_url !== undefined) place.atKey('api_url').error('conflict', '`api_url` is only used with `token`');
+    if (/^[#@\w-]+$/.test(notice.slack)) {
+      place.at('slack').error('conflict', 'a channel needs `token`; without one, give the URL of an incoming webhook');
+      return undefined;
+    }
+    const { endpoint, server } = compileEndpoint('Slack', notice.slack, place.at('slack'));
+    const label = `The message to ${server}`;
+    return endpoint && { label, load: async () => (await import('./slack.ts')).slackWebhookSender(endpoint) };
+  }
+  const channel = fill(notice.slack, 'text', place.at('slack'))?.trim();
+  const token = fill(notice.token, 'text', place.at('token'))?.trim();
+  if (channel !== undefined && !/^[A-Z][A-Z\d]+$/.test(channel))
+    place.at('slack').error('value', "with `token`, this must be a channel's id, such as C0123ABCD, not a name or URL");
+  const apiUrl = notice.api_url ?? DEFAULTS.slack_notice.api_url;
+  const { endpoint, server } = compileEndpoint('Slack', apiUrl, place.at('api_url'));
+  if (endpoint?.url.startsWith('http:') && !isLoopbackHost(new URL(endpoint.url).hostname))
+    place.at('api_url').error('url', 'the token is sent only over https://, or to loopback');
+  if (!endpoint || !channel || !token) return undefined;
+  const target = { apiUrl: endpoint.url, channel, token };
+  return { label: `The message to ${server}`, load: async () => (await import('./slack.ts')).slackBotSender(target) };
+}
+
+function compileWebhook(notice: WebhookNotice, place: Place): Compiled {
+  const names = { secrets: true, extra: RUN_NAMES };
+  const { endpoint, server } = compileEndpoint('webhook', notice.webhook, place.at('webhook'));
+  const request = {
+    method: notice.method ?? DEFAULTS.webhook_notice.method,
+    headers: compileHeaders(notice.headers, names, place.at('headers')),
+    body: notice.body && compileBody(notice.body, names, place.at('body')),
+  };
+  const label = `The notice to the ${server}`;
+  return endpoint && { label, load: async () => (await import('./webhook.ts')).webhookSender(endpoint, request) };
+}
+
+function compileNotice(notice: Notice, place: Place): Compiled {
+  if ('email' in notice) return compileEmail(notice, place);
+  return 'slack' in notice ? compileSlack(notice, place) : compileWebhook(notice, place);
+}
+
+export function compileNotices(notices: Notice | Notice[], root: Place): MonitorPlan[] {
+  return root.each(notices).flatMap(([notice, place]): MonitorPlan[] => {
+    const occasions = notice.on ? toList(notice.on) : DEFAULTS.email_notice.on;
+    if (occasions.every((occasion) => occasion === 'guard') && !place.context.spider.guard)
+      place.at('on').warn('unreachable', 'the spider has no `guard`, so this notice is never sent');
+    const compiled = compileNotice(notice, place);
+    if (!compiled) return [];
+    const start: MonitorPlan['start'] = async (setting) =>
+      (await import('./notice.ts')).noticeAtEnd(occasions, compiled, setting);
+    return [{ label: compiled.label, start }];
+  });
+}

@@ -1,0 +1,79 @@
+import { createTransport } from 'nodemailer';
+import { isLoopbackHost } from '../../fetch/address.ts';
+import type { Credentials } from '../../fetch/credentials.ts';
+import { serviceGuard } from '../../fetch/service.ts';
+import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
+import type { Template } from '../../language/template.ts';
+import { Transient } from '../../outputs/services/retry.ts';
+import type { HostPort } from '../../outputs/services/targets.ts';
+import type { Delivery, Message, Send } from './notice.ts';
+
+export interface SmtpServer extends HostPort {
+  /** TLS from the first byte, rather than after STARTTLS. */
+  isTls: boolean;
+  credentials: Credentials | undefined;
+}
+
+interface EmailTarget {
+  server: SmtpServer;
+  to: string[];
+  from: string | undefined;
+  subject: Template;
+}
+
+function explained(error: unknown): Error {
+  const status = error instanceof Error && 'responseCode' in error ? Number(error.responseCode) : 0;
+  if (codeOf(error) === 'ETLS' && status > 0)
+    return new CrawlError('the server refused STARTTLS, and nothing is sent to it unencrypted');
+  // The server's own words may repeat the credential, in base 64.
+  if (codeOf(error) === 'EAUTH' && status >= 500) return new CrawlError(`the server refused the login (${status})`);
+  const mayPass = (status >= 400 && status < 500) || codeOf(error) === 'ECONNECTION';
+  return new (mayPass ? Transient : CrawlError)(messageOf(error).trim());
+}
+
+/** Gives the recipients that the server refused. */
+async function sendMail({ server, to, from, subject }: EmailTarget, message: Message, delivery: Delivery) {
+  const { host, port, isTls, credentials } = server;
+  const { attachment } = message;
+  const isLocal = isLoopbackHost(host);
+  const connection = await serviceGuard(host, delivery).connect(port, host, delivery.signal);
+  const hangUp = () => void connection.destroy();
+  delivery.signal.addEventListener('abort', hangUp);
+  const transport = createTransport({
+    host,
+    port,
+    connection,
+    secure: isTls,
+    auth: credentials && { user: credentials.user, pass: credentials.password },
+    requireTLS: credentials !== undefined && !isLocal,
+    // A mail server on this machine tends to offer STARTTLS with a certificate of its own making.
+    tls: { rejectUnauthorized: isTls || !isLocal },
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  });
+  try {
+    const { rejected } = await transport.sendMail({
+      from,
+      to,
+      subject: subject.text(message.values),
+      text: `${message.text}\n`,
+      headers: { 'Auto-Submitted': 'auto-generated' },
+      attachments: attachment && [
+        { filename: attachment.name, content: attachment.content, contentType: 'text/csv; charset=utf-8' },
+      ],
+    });
+    return rejected;
+  } catch (error) {
+    throw explained(error);
+  } finally {
+    delivery.signal.removeEventListener('abort', hangUp);
+    hangUp();
+  }
+}
+
+export function emailSender(target: EmailTarget): Send {
+  return async (message, delivery) => {
+    const rejected = await delivery.attempt(() => sendMail(target, message, delivery));
+    if (rejected.length > 0) throw new CrawlError(`the server refused ${rejected.join(', ')}; the others have it`);
+  };
+}

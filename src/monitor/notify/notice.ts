@@ -1,0 +1,84 @@
+import fs from 'node:fs/promises';
+import { messageOf } from '../../language/errors.ts';
+import { mapStrings } from '../../language/json.ts';
+import type { RunSummary } from '../../language/summary.ts';
+import type { TemplateValues } from '../../language/template.ts';
+import { printable } from '../../language/terminal.ts';
+import { formatSize } from '../../language/units.ts';
+import { retrying } from '../../outputs/services/retry.ts';
+import { statisticsLines, summaryLines } from '../summary-text.ts';
+import type { FinishMonitor, MonitorSetting } from '../types.ts';
+
+const PAUSES_MS = [500, 1500];
+/** Mail servers commonly refuse a message of over 25 MB, and encoding adds a third. */
+const LARGEST_ATTACHMENT = 15 * 2 ** 20;
+
+type Occasion = 'finish' | 'failure' | 'guard';
+
+/** What there is to say of a run that has ended. */
+export interface Message {
+  summary: RunSummary;
+  headline: string;
+  /** Plain text that begins with the headline. */
+  text: string;
+  values: TemplateValues;
+  /** The guard's CSV. */
+  attachment?: { name: string; content: Buffer };
+}
+
+export interface Delivery extends Pick<MonitorSetting, 'allowPrivateNetwork' | 'signal'> {
+  /** Makes one exchange with a server, up to three times while it fails in a way that may pass. */
+  attempt<T>(exchange: () => Promise<T>): Promise<T>;
+}
+
+export type Send = (message: Message, delivery: Delivery) => Promise<void>;
+
+/** A stopped run is no occasion: it is heard of when it has been resumed and has ended. */
+function occasionsOf({ status, guard_report }: RunSummary): Occasion[] {
+  if (status === 'interrupted') return [];
+  return [status === 'failed' ? 'failure' : 'finish', ...(guard_report === undefined ? [] : ['guard' as const])];
+}
+
+async function readGuardReport({ guard_report: file, spider, run }: RunSummary) {
+  if (file === undefined) return { notes: [] };
+  const note = `The guard found too many changes. They are in ${file}`;
+  try {
+    const { size } = await fs.stat(file);
+    if (size > LARGEST_ATTACHMENT) return { notes: [`${note}, which at ${formatSize(size)} is too large to attach.`] };
+    return { notes: [`${note}.`], attachment: { name: `${spider}-${run}-guard.csv`, content: await fs.readFile(file) } };
+  } catch (error) {
+    return { notes: [`${note}, which could not be read: ${messageOf(error)}`] };
+  }
+}
+
+async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorSetting): Promise<Message> {
+  const summary = mapStrings(ended, conceal);
+  const { notes, attachment } = await readGuardReport(ended);
+  const [headline = '', ...details] = summaryLines(summary, scrapingRules);
+  const text = [[headline], [...details, ...notes], statisticsLines(summary)]
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.map(printable).join('\n'))
+    .join('\n\n');
+  const { status, reason, pages, items, failed } = summary;
+  const values = { run: { status, reason, pages, items, failed, headline, summary: text } };
+  return { summary, headline, text, values, attachment };
+}
+
+/** Sends one message once the run has ended, if it ended in one of these ways. */
+export function noticeAtEnd(
+  wanted: readonly Occasion[],
+  { label, load }: { label: string; load(): Promise<Send> },
+  setting: MonitorSetting,
+): FinishMonitor {
+  const { events, allowPrivateNetwork, signal, conceal } = setting;
+  let ended: RunSummary | undefined;
+  events.on('end', (summary) => {
+    ended = summary;
+  });
+  return async () => {
+    if (!ended || !occasionsOf(ended).some((occasion) => wanted.includes(occasion))) return;
+    const [message, send] = await Promise.all([compose(ended, setting), load()]);
+    await send(message, { allowPrivateNetwork, signal, attempt: (exchange) => retrying(exchange, signal, PAUSES_MS) });
+    events.emit('log', { level: 'info', message: conceal(`${label} was sent.`) });
+  };
+}

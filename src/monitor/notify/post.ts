@@ -1,0 +1,15 @@
+import { isSuccess, openEndpoint, refusedWith } from '../../outputs/services/http.ts';
+import type { HttpEndpoint } from '../../outputs/services/targets.ts';
+import type { Delivery } from './notice.ts';
+
+/** Sends one request and gives the text of its answer, or throws if that is no success. */
+export async function post(target: HttpEndpoint, body: string, delivery: Delivery, method = 'POST'): Promise<string> {
+  const endpoint = openEndpoint(target, delivery);
+  try {
+    const answer = await delivery.attempt(() => endpoint.send(method, target.url, {}, body));
+    if (!isSuccess(answer.status)) throw refusedWith(answer);
+    return answer.text;
+  } finally {
+    await endpoint.close();
+  }
+}

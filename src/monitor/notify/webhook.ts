@@ -1,0 +1,18 @@
+import { stringifyJson } from '../../language/json.ts';
+import type { compileBody, compileHeaders } from '../../language/request-keys.ts';
+import type { HttpEndpoint } from '../../outputs/services/targets.ts';
+import type { Send } from './notice.ts';
+import { post } from './post.ts';
+
+interface WebhookRequest {
+  method: string;
+  headers: ReturnType<typeof compileHeaders>;
+  body: ReturnType<typeof compileBody> | undefined;
+}
+
+export function webhookSender(endpoint: HttpEndpoint, { method, headers, body }: WebhookRequest): Send {
+  return async ({ values, summary }, delivery) => {
+    const all = { 'content-type': body?.contentType ?? 'application/json', ...endpoint.headers, ...headers.build(values) };
+    await post({ url: endpoint.url, headers: all }, body?.build(values) ?? stringifyJson(summary), delivery, method);
+  };
+}

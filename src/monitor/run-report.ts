@@ -1,0 +1,28 @@
+import fs from 'node:fs';
+import type { Counters, Failure, Skip } from '../language/summary.ts';
+import type { RunRecord } from '../state/runs.ts';
+import type { Store } from '../state/store.ts';
+import { runLogFile } from './log/file.ts';
+import { describeRun, type RunListing } from './run-list.ts';
+
+/** All that `crawl status RUN` tells. */
+export interface RunReport extends RunListing, Counters {
+  params: RunRecord['params'];
+  log: string | null;
+  guard_report: string | null;
+  failed_urls: Failure[];
+  skipped_urls: Skip[];
+}
+
+export function reportOn(store: Store, run: RunRecord): RunReport {
+  const log = runLogFile(store.folder, run.id);
+  return {
+    ...describeRun(store, run),
+    ...run.counters,
+    params: run.params,
+    log: fs.existsSync(log) ? log : null,
+    guard_report: run.guardReport ?? null,
+    failed_urls: store.incidents.failures(run),
+    skipped_urls: store.incidents.skips(run),
+  };
+}

@@ -1,0 +1,83 @@
+import type { Skip } from '../language/summary.ts';
+import { type Paint, printable } from '../language/terminal.ts';
+import { count, formatDuration, formatNumber } from '../language/units.ts';
+import type { RunListing } from './run-list.ts';
+import type { RunReport } from './run-report.ts';
+import { statisticsLines, tallyLines } from './summary-text.ts';
+
+const COLOURS = { running: 'cyan', finished: 'green', failed: 'red', interrupted: 'yellow', dead: 'red' } as const;
+const HEADINGS = ['SPIDER', 'RUN', 'STATUS', 'STARTED (UTC)', 'ENDED', 'DURATION', 'PAGES', 'ITEMS', 'FAILED'];
+const FIRST_FIGURE = HEADINGS.indexOf('DURATION');
+/** For each reason. The JSON has all that are kept. */
+const SHOWN_SKIPS = 20;
+
+const statusText = ({ status, live }: RunListing) => (live?.paused ? `${status} (paused)` : status);
+const timeText = (iso: string) => iso.slice(0, 19).replace('T', ' ');
+
+function cellsOf(run: RunListing): string[] {
+  const started = timeText(run.started_at);
+  const ended = run.ended_at === null ? '-' : timeText(run.ended_at).replace(started.slice(0, 11), '');
+  const figures = [run.pages, run.items, run.failed].map(formatNumber);
+  return [run.spider, run.run, statusText(run), started, ended, formatDuration(run.duration_ms), ...figures];
+}
+
+export function runTable(runs: readonly RunListing[], paint: Paint): string[] {
+  const rows = [HEADINGS, ...runs.map((run) => cellsOf(run).map(printable))];
+  const widths = HEADINGS.map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
+  return rows.map((row, index) => {
+    const run = runs[index - 1];
+    const cells = row.map((cell, column) => {
+      const padded = cell[column < FIRST_FIGURE ? 'padEnd' : 'padStart'](widths[column] ?? 0);
+      return run && HEADINGS[column] === 'STATUS' ? paint(COLOURS[run.status], padded) : padded;
+    });
+    return run ? cells.join('  ') : paint('dim', cells.join('  '));
+  });
+}
+
+const source = ({ referrer }: Skip) => (referrer ? ` (linked from ${referrer})` : '');
+
+function liveLines({ live, pid }: RunReport): string[] {
+  if (!live) return [];
+  const workers = live.workers?.map(({ id, host, pages }) => `${id} on ${host}, ${count(pages, 'page')}`);
+  return [
+    `Process:   ${pid}, with ${live.active} of at most ${count(live.concurrency, 'request')} under way`,
+    ...(workers?.length === 0 ? ['Worker:    none; the run waits for one'] : []),
+    ...(workers ?? []).map((worker) => `Worker:    ${worker}`),
+  ];
+}
+
+function skipLines({ skipped, skipped_urls }: RunReport): string[] {
+  return Object.entries(skipped).flatMap(([reason, amount]) => {
+    const shown = skipped_urls.filter((skip) => skip.reason === reason).slice(0, SHOWN_SKIPS);
+    const more = amount - shown.length;
+    return [
+      ...shown.map((skip) => `${reason}  ${skip.url}${source(skip)}`),
+      ...(shown.length > 0 && more > 0 ? [`${reason}  and ${formatNumber(more)} more`] : []),
+    ];
+  });
+}
+
+export function runPage(run: RunReport, paint: Paint): string[] {
+  const section = (title: string, lines: string[]) =>
+    lines.length > 0 ? ['', paint('bold', title), ...lines.map((line) => `  ${printable(line)}`)] : [];
+  const reason = run.reason && run.reason !== 'done' ? ` (${run.reason})` : '';
+  const facts = [
+    ...(run.error?.split('\n') ?? []),
+    ...(run.status === 'dead' ? ['Its process is gone, or has stopped writing its heartbeat.'] : []),
+    ...(run.resumable ? ['Continue it with `crawl run SPIDER --resume`.'] : []),
+    ...statisticsLines(run),
+    ...(run.ended_at ? [`Ended:     ${run.ended_at}`] : []),
+    ...liveLines(run),
+    ...Object.entries(run.params).map(([name, value]) => `Param:     ${name}=${value}`),
+    ...(run.log ? [`Log:       ${run.log}`] : []),
+    ...(run.guard_report ? [`Guard:     ${run.guard_report}`] : []),
+    ...tallyLines(run),
+  ];
+  const failures = run.failed_urls.map((failure) => `${failure.reason}  ${failure.url}: ${failure.message}${source(failure)}`);
+  return [
+    `${printable(run.spider)}: ${paint(COLOURS[run.status], statusText(run))}${reason}`,
+    ...facts.map((line) => `  ${printable(line)}`),
+    ...section('Failed URLs', failures),
+    ...section('Skipped URLs', skipLines(run)),
+  ];
+}

@@ -1,0 +1,26 @@
+import type { Events } from './events.ts';
+
+/** What a run gives its monitors. */
+export interface MonitorSetting {
+  events: Events;
+  allowPrivateNetwork: boolean;
+  /** The address that `/metrics` listens on. */
+  metricsHost: string;
+  /** The labels of the rules that have `scrape`. */
+  scrapingRules: readonly string[];
+  /** Aborted a short while after the run has ended: a monitor then gives up. */
+  signal: AbortSignal;
+  /** Hides secrets and passwords. */
+  conceal(text: string): string;
+  warn(message: string): void;
+}
+
+/** Called once the run has ended, to send what is left and release all. */
+export type FinishMonitor = () => Promise<void>;
+
+export interface MonitorPlan {
+  /** Names it in messages, and holds no credential. */
+  label: string;
+  /** Loads its code and begins to listen. It waits for no other server. */
+  start(setting: MonitorSetting): Promise<FinishMonitor>;
+}

@@ -1,0 +1,67 @@
+import { setMaxListeners } from 'node:events';
+import type { ExtractionPlan } from '../extract/types.ts';
+import { messageOf } from '../language/errors.ts';
+import type { SpiderContext } from '../language/place.ts';
+import { hidePasswords, SecretMask } from '../language/secrets.ts';
+import { formatDuration } from '../language/units.ts';
+import type { SpiderFolder } from '../state/folder.ts';
+import type { Events, LogLevel } from './events.ts';
+import { keepRunLog, runLogFile } from './log/file.ts';
+import { scrapingRulesOf } from './summary-text.ts';
+import type { MonitorPlan } from './types.ts';
+
+/** The longest that monitors may hold up the end of a run, all together. */
+const LAST_WORDS_MS = 10_000;
+
+export interface WatchOptions {
+  events: Events;
+  allowPrivateNetwork?: boolean;
+  /** The address that `/metrics` listens on. */
+  metricsHost?: string;
+  /** With `debug`, the run's log has every request. */
+  logLevel?: LogLevel;
+}
+
+interface Watched {
+  context: SpiderContext;
+  extraction: ExtractionPlan;
+  monitors: readonly MonitorPlan[];
+}
+
+/** Does a run's `work` with its log, metrics and notices listening. Whatever goes wrong with those is only a warning. */
+export async function watched<T>(
+  { context, extraction, monitors }: Watched,
+  folder: SpiderFolder,
+  { events, allowPrivateNetwork = false, metricsHost = '127.0.0.1', logLevel }: WatchOptions,
+  work: () => Promise<T>,
+): Promise<T> {
+  const scrapingRules = scrapingRulesOf(extraction);
+  const level = logLevel === 'debug' ? logLevel : 'info';
+  const closeLog = keepRunLog(events, runLogFile(folder, context.run.id), { level, scrapingRules });
+  const mask = new SecretMask(context.secrets);
+  const conceal = (text: string) => hidePasswords(mask.conceal(text));
+  const warn = (message: string) => events.emit('log', { level: 'warning', message: conceal(message) });
+  const patience = new AbortController();
+  const { signal } = patience;
+  setMaxListeners(0, signal);
+  const setting = { events, allowPrivateNetwork, metricsHost, scrapingRules, signal, conceal, warn };
+
+  const finishes = await Promise.all(
+    monitors.map(async ({ label, start }) => {
+      const complain = (error: unknown) => {
+        const cause = signal.aborted ? `no answer within ${formatDuration(LAST_WORDS_MS)}` : messageOf(error);
+        warn(`${label} failed: ${cause}`);
+      };
+      const finish = await start(setting).catch(complain);
+      return () => finish?.().catch(complain);
+    }),
+  );
+  try {
+    return await work();
+  } finally {
+    const timer = setTimeout(() => patience.abort(), LAST_WORDS_MS);
+    await Promise.all(finishes.map((finish) => finish()));
+    clearTimeout(timer);
+    closeLog();
+  }
+}

@@ -73,7 +73,9 @@ export function runPage(run: RunReport, paint: Paint): string[] {
     ...(run.guard_report ? [`Guard:     ${run.guard_report}`] : []),
     ...tallyLines(run),
   ];
-  const failures = run.failed_urls.map((failure) => `${failure.reason}  ${failure.url}: ${failure.message}${source(failure)}`);
+  const failures = run.failed_urls.map(
+    (failure) => `${failure.reason}  ${failure.url}: ${failure.message}${source(failure)}`,
+  );
   return [
     `${printable(run.spider)}: ${paint(COLOURS[run.status], statusText(run))}${reason}`,
     ...facts.map((line) => `  ${printable(line)}`),

@@ -37,6 +37,7 @@ interface RunFlags extends OutputFlags, LogFlags {
   stateDir: string;
   summary?: string;
   report?: string;
+  redis?: string | true;
   metricsHost?: string;
   allowPrivateNetwork?: boolean;
 }
@@ -70,6 +71,12 @@ function writeSummary(file: string, summary: RunSummary): void {
 /** Whether standard output leads to another program, such as `jq`, which may print to the terminal at any time. */
 const isPiped = () => !process.stdout.isTTY && !fs.fstatSync(1).isFile() && !fs.fstatSync(1).isCharacterDevice();
 
+async function clusterOf(redis: string | true, events: Events) {
+  const url = redis === true ? process.env.CRAWL_REDIS_URL : redis;
+  if (!url) throw new UsageError('--redis needs a URL, after it or in the environment variable CRAWL_REDIS_URL.');
+  return (await import('../../cluster/coordinator.ts')).clusterVisitor(url, events);
+}
+
 async function runSpider(file: string, flags: RunFlags): Promise<void> {
   checkWritable('--summary', flags.summary);
   checkWritable('--report', flags.report);
@@ -84,7 +91,8 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
   const outputs = (plan: Plan) =>
     files.length > 0 ? commandLineOutputs(files, plan.pipeline.shapes, plan.context) : plan.outputs;
   const stdout = process.stdout.isTTY && process.stderr.isTTY ? report.share(process.stdout) : undefined;
-  const run = await openRun(spider, { ...flags, events, outputs, stdout });
+  const createVisitor = flags.redis === undefined ? undefined : await clusterOf(flags.redis, events);
+  const run = await openRun(spider, { ...flags, events, outputs, stdout, createVisitor });
   const logging = { level, scrapingRules: scrapingRulesOf(run.plan.extraction) };
   const printsItems = () => outputs(run.plan).some(({ label }) => label === STANDARD_OUTPUT);
   if (flags.logFormat === 'json') reportAsJson(events, process.stderr, logging);
@@ -114,6 +122,7 @@ export function register(program: Command): void {
     .addOption(stateDirOption())
     .option('--summary <file>', "write the run's statistics as JSON")
     .option('--report <file>', "write the run's page as one HTML file")
+    .option('--redis [url]', 'distribute the crawl to the workers of this Redis; alone, it reads CRAWL_REDIS_URL')
     .option('--metrics-host <address>', 'where `metrics.prometheus` listens (default: 127.0.0.1)')
     .addOption(privateNetworkOption());
   addLogOptions(command);

@@ -38,7 +38,9 @@ export class ConsoleReport {
 
     if (isLive) {
       const tell = progressTeller();
-      events.on('progress', (progress) => this.#draw(paint('dim', tell(progress).slice(0, (stream.columns || 80) - 1))));
+      events.on('progress', (progress) =>
+        this.#draw(paint('dim', tell(progress).slice(0, (stream.columns || 80) - 1))),
+      );
     }
     const progressMs = isLive ? Number.POSITIVE_INFINITY : PLAIN_LINE_MS;
     listenForEntries(events, { ...options, progressMs }, ({ level, event, message }) => {

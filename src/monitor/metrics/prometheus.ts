@@ -21,7 +21,12 @@ function exposition({ spider, run }: RunStart, progress: Progress | undefined): 
   const families = (progress ? measuresOf(progress) : []).map(({ name, type, help, ...measure }) => {
     if ('value' in measure) return family(name, type, help, [[own, measure.value]]);
     const samples = Object.entries(measure.values);
-    return family(name, type, help, samples.map(([key, value]) => [`${own},${pair(measure.label, key)}`, value]));
+    return family(
+      name,
+      type,
+      help,
+      samples.map(([key, value]) => [`${own},${pair(measure.label, key)}`, value]),
+    );
   });
   return [family('run_info', 'gauge', 'The run under way.', [[`${own},${pair('run', run)}`, 1]]), ...families].join('');
 }

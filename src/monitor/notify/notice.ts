@@ -45,7 +45,10 @@ async function readGuardReport({ guard_report: file, spider, run }: RunSummary) 
   try {
     const { size } = await fs.stat(file);
     if (size > LARGEST_ATTACHMENT) return { notes: [`${note}, which at ${formatSize(size)} is too large to attach.`] };
-    return { notes: [`${note}.`], attachment: { name: `${spider}-${run}-guard.csv`, content: await fs.readFile(file) } };
+    return {
+      notes: [`${note}.`],
+      attachment: { name: `${spider}-${run}-guard.csv`, content: await fs.readFile(file) },
+    };
   } catch (error) {
     return { notes: [`${note}, which could not be read: ${messageOf(error)}`] };
   }

@@ -57,7 +57,9 @@ async function call({ apiUrl, token }: Bot, method: string, values: JsonObject, 
   if (answer.ok === true) return answer;
   const error = shorten(toText(answer.error), 100);
   const advice = Object.hasOwn(ADVICE, error) ? ADVICE[error] : '';
-  throw new CrawlError(`${method} answered ${error ? `\`${error}\`${advice}` : 'with something that is not Slack\'s JSON'}`);
+  throw new CrawlError(
+    `${method} answered ${error ? `\`${error}\`${advice}` : "with something that is not Slack's JSON"}`,
+  );
 }
 
 /** The server chose this URL, so it does not get the trust of one that the spider names. */

@@ -12,7 +12,11 @@ interface WebhookRequest {
 
 export function webhookSender(endpoint: HttpEndpoint, { method, headers, body }: WebhookRequest): Send {
   return async ({ values, summary }, delivery) => {
-    const all = { 'content-type': body?.contentType ?? 'application/json', ...endpoint.headers, ...headers.build(values) };
+    const all = {
+      'content-type': body?.contentType ?? 'application/json',
+      ...endpoint.headers,
+      ...headers.build(values),
+    };
     await post({ url: endpoint.url, headers: all }, body?.build(values) ?? stringifyJson(summary), delivery, method);
   };
 }

@@ -348,7 +348,7 @@ export interface Rule {
    */
   name?: string;
   /**
-   * RE2 regexes, searched in the absolute URL without its fragment. Without `match`, the rule matches every URL, unless some `rule:` names it for a request.
+   * RE2 regexes, searched in the absolute URL without its fragment. `{{ params.x }}` in one stands for the param as plain text. Without `match`, the rule matches every URL, unless some `rule:` names it for a request.
    */
   match?: string | string[];
   each?: Field;

@@ -1,5 +1,6 @@
 import type { Place } from '../../language/place.ts';
 import { compileRegex } from '../../language/regex.ts';
+import { compileTemplate } from '../../language/template.ts';
 
 /** A regex that is only text, perhaps anchored. */
 interface Literal {
@@ -22,6 +23,16 @@ function testOf({ text, atStart, atEnd }: Literal): (url: string) => boolean {
   return atEnd ? (url) => url.endsWith(text) : (url) => url.includes(text);
 }
 
+/** A placeholder stands for its text, never for a regex. A URL is spelled as the URLs that it will be compared with. */
+function withParams(pattern: string, place: Place): string {
+  return pattern.replace(/(\{\{[^{}]*\}\})(\/?)/g, (_, placeholder: string, slash: string) => {
+    const template = compileTemplate(placeholder, {}, place);
+    const given = template.fixed ? template.text() : placeholder;
+    const text = /^https?:\/\//i.test(given) ? (URL.parse(given)?.href ?? given) : given;
+    return (slash ? text.replace(/\/$/, '') : text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&') + slash;
+  });
+}
+
 function compilePattern(pattern: string, place: Place): (url: string) => boolean {
   if (/^\^\\?\/(?![?*])/.test(pattern) && !pattern.includes('|')) {
     place.warn('unreachable', '`match` is searched in the whole URL, which never starts with `/`; remove the `^`');
@@ -31,7 +42,7 @@ function compilePattern(pattern: string, place: Place): (url: string) => boolean
 }
 
 export function compileMatch(patterns: string | string[], place: Place): (url: string) => boolean {
-  const tests = place.each(patterns).map(([pattern, at]) => compilePattern(pattern, at));
+  const tests = place.each(patterns).map(([pattern, at]) => compilePattern(withParams(pattern, at), at));
   return tests.length === 1 && tests[0] ? tests[0] : (url) => tests.some((test) => test(url));
 }
 

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { cookieToSend, receivedCookie, receivedVisit, visitToSend } from '../../src/cluster/wire/messages.ts';
-import { readReport, readRequest } from '../../src/cluster/wire/readers.ts';
+import { cookieToSend, receivedCookie, visitToSend } from '../../src/cluster/wire/messages.ts';
+import { readReport, readRequest, readVisit } from '../../src/cluster/wire/readers.ts';
 import { RedisServer } from '../../src/cluster/wire/server.ts';
 import { SecretMask } from '../../src/language/secrets.ts';
 import { Codec } from '../../src/state/codec.ts';
@@ -19,7 +19,7 @@ test.each([
   };
   const message = codec.pack({ kind: 'done', shift: 'a', job: 'v1', visit: visitToSend(visit, codec.mask) });
   expect(message).not.toContain('hush');
-  expect(receivedVisit(readReport(message, codec).visit)).toEqual(visit);
+  expect(readVisit(readReport(message, codec).visit)).toEqual(visit);
 });
 
 test('a cookie keeps its remaining life on a machine whose clock differs', () => {
@@ -40,10 +40,9 @@ test.each([
   expect(() => readRequest(message, codec)).toThrow(`the request that came through Redis ${fault}`);
 });
 
-test('a report with a negative time, or with what is no visit, is refused', () => {
-  const read = (report) => () => readReport(JSON.stringify({ shift: 'a', job: 'v1', ...report }), codec);
-  expect(read({ kind: 'sent', agoMs: -1 })).toThrow('/agoMs');
-  expect(read({ kind: 'done', visit: { outcome: { kind: 'page' }, elapsedMs: 0, bytes: 0 } })).toThrow('/outcome');
+test('a report of a negative time is refused, and a result that is no visit fails its page', () => {
+  expect(() => readReport('{"kind": "sent", "shift": "a", "job": "v1", "agoMs": -1}', codec)).toThrow('/agoMs');
+  expect(readVisit({ outcome: { kind: 'page' }, elapsedMs: 0, bytes: 0 }).outcome.reason).toBe('bad_message');
 });
 
 test.each([

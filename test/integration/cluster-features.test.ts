@@ -117,7 +117,10 @@ test('each request has the cookie that the one before it set, whichever worker m
   await eventually(() => expect(workers.filter(hasWorked).length).toBeGreaterThan(1));
 });
 
-test('workers share one login, and one new login when it expires', async () => {
+test.each([
+  ['leads to the form', moved('/login')],
+  ['takes its cookie back', respond(200, { 'set-cookie': 'session=; Max-Age=0' }, '<h1>for guests</h1>')],
+])('workers share one login, and one new login when the site %s', async (_name, turnAway) => {
   let [session, served] = [0, 0];
   const form = '<form method=post action=/login><input name=user><input type=password name=pass></form>';
   const site = await serve({
@@ -128,7 +131,7 @@ test('workers share one login, and one new login when it expires', async () => {
     },
     '*': (request, response) => {
       if (++served === 10) session++;
-      if (request.headers.cookie !== `session=${session}`) return moved('/login')(request, response);
+      if (request.headers.cookie !== `session=${session}`) return turnAway(request, response);
       slowly(50, `<h1>${request.url}</h1><a class=logout></a>`)(request, response);
     },
   });
@@ -138,8 +141,16 @@ test('workers share one login, and one new login when it expires', async () => {
     start_urls: [{ url: `${site.url}/{{ n }}`, for: { n: { from: 1, to: 30 } } }],
     login: { url: `${site.url}/login`, fields: { user: 'me', pass: 'word' }, success: 'a.logout' },
   }).run(['--redis', redis.url]);
-  expect(new Set(titles(items)).size).toBe(30);
+  expect(titles(items)).toEqual(Array.from({ length: 30 }, (_, index) => `/${index + 1}`).sort());
   expect(site.requests.filter(({ method }) => method === 'POST')).toHaveLength(2);
+});
+
+test('a worker renders pages for a run that has no browser', async () => {
+  const site = await serve({ '/': '<h1></h1><script>document.querySelector("h1").append("made")</script>' });
+  const redis = await startRedis();
+  await startWorker(redis.url);
+  const spider = project({ start_urls: [`${site.url}/`], rules: [{ render: true, scrape: { title: 'h1' } }] });
+  expect((await spider.run(['--redis', redis.url], { PATH: '' })).items).toEqual([{ title: 'made' }]);
 });
 
 test('secrets stay out of Redis, and a worker that lacks one says so while another goes on', async () => {
@@ -217,10 +228,12 @@ test('TLS and passwords work, and no password is printed', async () => {
   expect([good, wrong, untrusted, worker.printed].map(({ stderr }) => stderr).join()).not.toContain('same');
 });
 
-test('a Redis that is unreachable, or lacks the database, is an error at the start', async () => {
+test('a Redis that is unreachable, full or without the database is an error at the start', async () => {
   const redis = await startRedis();
   const spider = project({ start_urls: [(await serve({})).url] });
   expect((await spider.run(['--redis', `${redis.url}/99`])).stderr).toContain('DB index is out of range');
+  await redis.client().config('SET', 'maxmemory', '1');
+  expect((await spider.run(['--redis', redis.url])).stderr).toMatch(/can't be used: OOM .*'maxmemory'\.\n$/);
   await redis.stop();
   const stderr = `Redis at ${redis.url} can't be used: connect ECONNREFUSED 127.0.0.1:${redis.port}.\n`;
   expect(await spider.run(['--redis', redis.url])).toMatchObject({ code: 1, stderr });

@@ -1,5 +1,6 @@
-import { failed, type Visit, type VisitWatch } from '../../engine/visits/visit.ts';
+import type { Visit, VisitWatch } from '../../engine/visits/visit.ts';
 import type { CrawlRequest } from '../../language/request.ts';
+import { failedVisit } from '../wire/messages.ts';
 import type { Member } from './crew.ts';
 
 /** BullMQ has delivered a job well before this, unless Redis has lost it or no worker is left. */
@@ -19,9 +20,7 @@ interface Assignment {
 }
 
 export const handedBack = (how: Visit['handedBack']): Visit => ({
-  outcome: failed('handed_back', 'no worker finished it'),
-  elapsedMs: 0,
-  bytes: 0,
+  ...failedVisit('handed_back', 'no worker finished it'),
   handedBack: how,
 });
 
@@ -102,10 +101,7 @@ export class Assignments {
     const lost = (this.#workersLost.get(request) ?? 0) + Number(isWorkerLost);
     this.#workersLost.set(request, lost % MOST_WORKERS_LOST);
     if (lost < MOST_WORKERS_LOST) resolve(handedBack(holder ? 'perhaps_sent' : 'unsent'));
-    else {
-      const outcome = failed('worker_lost', `${lost} workers were lost while they had this page`, true);
-      resolve({ outcome, elapsedMs: 0, bytes: 0 });
-    }
+    else resolve(failedVisit('worker_lost', `${lost} workers were lost while they had this page`, true));
   }
 }
 

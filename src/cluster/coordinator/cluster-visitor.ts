@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
-import { failed, type Visit, type Visitor, type VisitWatch } from '../../engine/visits/visit.ts';
+import type { Visit, Visitor, VisitWatch } from '../../engine/visits/visit.ts';
 import { messageOf } from '../../language/errors.ts';
 import type { CrawlRequest } from '../../language/request.ts';
 import { formatSize } from '../../language/units.ts';
 import type { Codec } from '../../state/codec.ts';
 import { Link } from '../wire/link.ts';
-import { LARGEST_MESSAGE, type Order, receivedCookie, receivedVisit, type SignedReport } from '../wire/messages.ts';
-import { readReport } from '../wire/readers.ts';
+import { failedVisit, LARGEST_MESSAGE, type Order, receivedCookie, type SignedReport } from '../wire/messages.ts';
+import { readReport, readVisit } from '../wire/readers.ts';
 import type { RedisServer } from '../wire/server.ts';
 import { BEAT_MS } from '../wire/timing.ts';
 import { Assignments, handedBack } from './assignments.ts';
@@ -43,8 +43,9 @@ export class ClusterVisitor implements Visitor {
 
   constructor(private readonly parts: ClusterParts) {
     const { local, link } = parts;
-    this.logIn = local.logIn?.bind(local);
-    this.isLoggedIn = local.isLoggedIn?.bind(local);
+    const { login } = local;
+    this.logIn = login && ((inTurn) => login.logIn(inTurn).then(() => this.#crew.shareLogin(login.traces)));
+    this.isLoggedIn = local.isLoggedIn;
     this.#crew = new Crew(local.cookies);
     this.#channel = new Channel(link);
   }
@@ -66,10 +67,8 @@ export class ClusterVisitor implements Visitor {
   async visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit> {
     if (!this.#channel.link.isOpen) return handedBack('unsent');
     const packed = this.parts.codec.pack(request);
-    if (packed.length > LARGEST_MESSAGE) {
-      const outcome = failed('too_large', `the request is over ${formatSize(LARGEST_MESSAGE)}`);
-      return { outcome, elapsedMs: 0, bytes: 0 };
-    }
+    if (packed.length > LARGEST_MESSAGE)
+      return failedVisit('too_large', `the request is over ${formatSize(LARGEST_MESSAGE)}`);
     return new Promise((resolve) => this.#channel.addJob(this.#assignments.add(request, watch, resolve), packed));
   }
 
@@ -154,8 +153,9 @@ export class ClusterVisitor implements Visitor {
     else if (report.kind === 'sent') this.#assignments.sent(report.job, member, report.agoMs);
     else if (report.kind === 'cookies') local.cookies.import(report.cookies.map(receivedCookie));
     else if (report.kind === 'done') {
-      const isTaken = this.#assignments.finish(report.job, member, receivedVisit(report.visit));
-      if (isTaken && report.visit.outcome.kind === 'page') this.#crew.countPage(member);
+      const visit = readVisit(report.visit);
+      const isTaken = this.#assignments.finish(report.job, member, visit);
+      if (isTaken && visit.outcome.kind === 'page') this.#crew.countPage(member);
     } else {
       this.#crew.remove(report.shift);
       this.#onCapacity(this.#crew.capacity);

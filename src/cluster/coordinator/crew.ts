@@ -1,4 +1,5 @@
 import type { CookieJar } from '../../fetch/cookies.ts';
+import type { LoginTraces } from '../../fetch/login/login.ts';
 import type { Live } from '../../language/summary.ts';
 import type { Order, WorkerName } from '../wire/messages.ts';
 import { CookieNews } from '../wire/shared-cookies.ts';
@@ -31,6 +32,7 @@ export class Crew {
   readonly members = new Map<string, Member>();
   /** By the id of the worker, over all its shifts. */
   readonly #pages = new Map<string, number>();
+  #login: Order | undefined;
 
   constructor(private readonly jar: CookieJar) {
     jar.onChange = (cookie) => {
@@ -50,8 +52,15 @@ export class Crew {
 
   add(shift: string, member: Member): Member {
     for (const cookie of this.jar.export()) member.news.add(cookie);
+    if (this.#login) member.send(this.#login);
     this.members.set(shift, member);
     return member;
+  }
+
+  /** Workers never log in, but they are the ones to notice that a login has expired. */
+  shareLogin(traces: LoginTraces): void {
+    this.#login = { kind: 'login', traces };
+    for (const member of this.members.values()) member.send(this.#login);
   }
 
   countPage({ worker: { id } }: Member): void {

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { Visit, VisitOutcome } from '../../engine/visits/visit.ts';
+import { failed, type Visit, type VisitOutcome } from '../../engine/visits/visit.ts';
 import type { StoredCookie } from '../../fetch/cookies.ts';
+import type { LoginTraces } from '../../fetch/login/login.ts';
 import type { RunIdentity, Scalar } from '../../language/place.ts';
 import type { HttpResponse } from '../../language/response.ts';
 import type { SecretMask } from '../../language/secrets.ts';
@@ -52,7 +53,7 @@ export type Report =
   | { kind: 'claim'; job: string }
   | { kind: 'sent'; job: string; agoMs: number }
   | { kind: 'cookies'; cookies: TravellingCookie[] }
-  | { kind: 'done'; job: string; visit: TravellingVisit }
+  | { kind: 'done'; job: string; visit: unknown }
   | { kind: 'left'; isPlanned: boolean };
 
 export type SignedReport = Report & { shift: string };
@@ -62,7 +63,13 @@ export type Order =
   | { kind: 'heard'; stamp: number }
   | { kind: 'answer'; job: string; go: boolean }
   | { kind: 'cookies'; cookies: TravellingCookie[] }
+  | { kind: 'login'; traces: LoginTraces }
   | { kind: 'end' };
+
+/** A failure that is not the site's answer. */
+export function failedVisit(reason: string, message: string, retryable = false): Visit {
+  return { outcome: failed(reason, message, retryable), elapsedMs: 0, bytes: 0 };
+}
 
 export function cookieToSend({ expires, ...cookie }: StoredCookie): TravellingCookie {
   return expires === undefined ? cookie : { ...cookie, lifeMs: Math.max(expires - Date.now(), 0) };

@@ -1,9 +1,19 @@
 // Whatever comes out of Redis is checked before it is used.
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
-import { CrawlError } from '../../language/errors.ts';
+import type { Visit } from '../../engine/visits/visit.ts';
+import { CrawlError, messageOf } from '../../language/errors.ts';
 import type { CrawlRequest } from '../../language/request.ts';
 import type { Codec } from '../../state/codec.ts';
-import { type Announcement, type Briefing, LARGEST_MESSAGE, type Order, type SignedReport } from './messages.ts';
+import {
+  type Announcement,
+  type Briefing,
+  failedVisit,
+  LARGEST_MESSAGE,
+  type Order,
+  receivedVisit,
+  type SignedReport,
+  type TravellingVisit,
+} from './messages.ts';
 
 type Shapes = Record<string, SchemaObject | boolean>;
 
@@ -88,23 +98,42 @@ const visit = object(
   },
 );
 
-/** The schema is compiled when the first message comes, since each process reads only some kinds. */
-function reader<T>(what: string, schema: SchemaObject): (message: unknown, codec: Codec) => T {
+const refusal = (what: string, fault: string) => new CrawlError(`${what} that came through Redis ${fault}`);
+
+/** The schema is compiled when the first value comes, since each process reads only some kinds. */
+function checker<T>(what: string, schema: SchemaObject): (value: unknown) => T {
   let check: ValidateFunction<T> | undefined;
+  return (value) => {
+    check ??= new Ajv({ discriminator: true, meta: false, validateSchema: false }).compile<T>(schema);
+    if (check(value)) return value;
+    throw refusal(what, `is not valid at ${check.errors?.[0]?.instancePath.slice(0, 100) || '/'}`);
+  };
+}
+
+function reader<T>(what: string, schema: SchemaObject): (message: unknown, codec: Codec) => T {
+  const check = checker<T>(what, schema);
   return (message, codec) => {
-    const refuse = (fault: string) => new CrawlError(`${what} that came through Redis ${fault}`);
-    if (typeof message !== 'string') throw refuse('is not text');
-    if (message.length > LARGEST_MESSAGE) throw refuse('is too large');
+    if (typeof message !== 'string') throw refusal(what, 'is not text');
+    if (message.length > LARGEST_MESSAGE) throw refusal(what, 'is too large');
     let value: unknown;
     try {
       value = codec.unpack(message);
     } catch {
-      throw refuse('is not JSON');
+      throw refusal(what, 'is not JSON');
     }
-    check ??= new Ajv({ discriminator: true, meta: false, validateSchema: false }).compile<T>(schema);
-    if (check(value)) return value;
-    throw refuse(`is not valid at ${check.errors?.[0]?.instancePath.slice(0, 100) || '/'}`);
+    return check(value);
   };
+}
+
+const checkVisit = checker<TravellingVisit>("the worker's result", visit);
+
+/** It is checked apart from its report, so that a bad one fails its page and does not leave it waiting. */
+export function readVisit(value: unknown): Visit {
+  try {
+    return receivedVisit(checkVisit(value));
+  } catch (error) {
+    return failedVisit('bad_message', messageOf(error));
+  }
 }
 
 export const readAnnouncement = reader<Announcement>(
@@ -133,7 +162,13 @@ export const readRequest = reader<CrawlRequest>('the request', {
 
 export const readOrder = reader<Order>(
   'a message',
-  oneKindOf({ heard: { stamp: amount }, answer: { job: word, go: flag }, cookies: { cookies }, end: {} }),
+  oneKindOf({
+    heard: { stamp: amount },
+    answer: { job: word, go: flag },
+    cookies: { cookies },
+    login: { traces: object({ cookieNames: listOf(text) }, { formUrl: text, homeUrl: text }) },
+    end: {},
+  }),
 );
 
 export const readReport = reader<SignedReport>('a message', {
@@ -145,7 +180,7 @@ export const readReport = reader<SignedReport>('a message', {
       claim: { job: word },
       sent: { job: word, agoMs: amount },
       cookies: { cookies },
-      done: { job: word, visit },
+      done: { job: word, visit: true },
       left: { isPlanned: flag },
     }),
   ],

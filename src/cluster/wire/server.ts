@@ -3,6 +3,7 @@ import { Redis, type RedisOptions } from 'ioredis';
 import { withoutBrackets } from '../../fetch/address.ts';
 import { credentialsOf } from '../../fetch/credentials.ts';
 import { CrawlError, codeOf, messageOf, UsageError } from '../../language/errors.ts';
+import { PREFIX } from './keys.ts';
 
 const CONNECT_MS = 5000;
 /** A connection that owes an answer and is silent for this long has been cut. Blocking commands wait for less. */
@@ -26,7 +27,8 @@ async function checkServer(redis: Redis): Promise<void> {
   if (version.localeCompare(OLDEST_VERSION, 'en', { numeric: true }) < 0)
     throw new Error(`it is version ${version}, and ${OLDEST_VERSION} or later is needed`);
   if (/^cluster_enabled:1/m.test(info)) throw new Error('it is a Redis Cluster, and a single server is needed');
-  if (/^role:slave/m.test(info)) throw new Error('it is a replica, which takes no writes');
+  // A replica, a full server or a user without the rights says so now, and not in the middle of a run.
+  await redis.eval("redis.call('SET', KEYS[1], '') redis.call('DEL', KEYS[1])", 1, `${PREFIX}:probe`);
 }
 
 /** The Redis that a URL names. Nothing that it says holds the password. */
@@ -89,6 +91,6 @@ export class RedisServer {
   explain(error: unknown): string {
     const [message = ''] = messageOf(error).split('\n', 1);
     const { password } = this.#options;
-    return (password ? message.replaceAll(password, '***') : message).replace(/\.$/, '');
+    return (password ? message.replaceAll(password, '***') : message).replace(/\.?( script: .*)?$/, '');
   }
 }

@@ -1,14 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
-import { failed, type Visit } from '../../engine/visits/visit.ts';
+import type { Visit } from '../../engine/visits/visit.ts';
 import { messageOf } from '../../language/errors.ts';
 import type { CrawlRequest } from '../../language/request.ts';
 import { formatSize } from '../../language/units.ts';
 import type { Codec } from '../../state/codec.ts';
 import { mailboxKey, PREFIX } from '../wire/keys.ts';
 import type { Link } from '../wire/link.ts';
-import { LARGEST_MESSAGE, type Report, receivedCookie, visitToSend, type WorkerName } from '../wire/messages.ts';
+import {
+  failedVisit,
+  LARGEST_MESSAGE,
+  type Report,
+  receivedCookie,
+  visitToSend,
+  type WorkerName,
+} from '../wire/messages.ts';
 import { readOrder, readRequest } from '../wire/readers.ts';
 import { CookieNews, importQuietly } from '../wire/shared-cookies.ts';
 import { BEAT_MS, TRUSTED_MS } from '../wire/timing.ts';
@@ -33,12 +40,6 @@ export interface ShiftParts {
 
 /** `fault` is an error that is not one page's, such as a missing browser. */
 export type ShiftEnd = { why: 'asked' | 'cut_off' } | { why: 'fault'; error: unknown };
-
-const failure = (reason: string, message: string): Visit => ({
-  outcome: failed(reason, message),
-  elapsedMs: 0,
-  bytes: 0,
-});
 
 /** A worker's service to one run, for as long as the two hear each other. It makes no request without the run's leave. */
 export class Shift {
@@ -108,6 +109,7 @@ export class Shift {
     const order = readOrder(message, this.parts.codec);
     if (order.kind === 'end') this.end({ why: 'asked' });
     else if (order.kind === 'cookies') importQuietly(this.parts.visitor.cookies, order.cookies.map(receivedCookie));
+    else if (order.kind === 'login') Object.assign(this.parts.visitor.login ?? {}, { traces: order.traces });
     else if (order.kind === 'answer') this.#answers.get(order.job)?.(order.go);
     else {
       this.#trustedUntil = Math.min(order.stamp, performance.now()) + TRUSTED_MS;
@@ -155,7 +157,7 @@ export class Shift {
     try {
       request = readRequest(data, this.parts.codec);
     } catch (error) {
-      return failure('bad_request', messageOf(error));
+      return failedVisit('bad_request', messageOf(error));
     }
     return this.parts.visitor.visit(request, {
       sent: (agoMs = 0) => void this.#report({ kind: 'sent', job, agoMs }),
@@ -176,7 +178,7 @@ export class Shift {
       // It is longer than a string can be.
     }
     if (message === undefined || message.length > LARGEST_MESSAGE)
-      message = pack(failure('too_large', `what the page gives is over ${formatSize(LARGEST_MESSAGE)}`));
+      message = pack(failedVisit('too_large', `what the page gives is over ${formatSize(LARGEST_MESSAGE)}`));
     else if (visit.outcome.kind === 'page') this.pages++;
     await link.post(mailboxKey(channel), message);
   }

@@ -1,0 +1,133 @@
+// Tries candidate fields with the extractor itself, so that what is proposed is what a run will do.
+import type { Element } from 'domhandler';
+import { bodyOptionsOf } from '../../extract/compile.ts';
+import { compileCss } from '../../extract/documents/css.ts';
+import { elementAfter } from '../../extract/documents/css-position.ts';
+import { isElement } from '../../extract/documents/nodes.ts';
+import { Budget } from '../../extract/fields/budget.ts';
+import { compileEach } from '../../extract/fields/each.ts';
+import { compileField } from '../../extract/fields/field.ts';
+import { isNode, type Match, Reading } from '../../extract/fields/reading.ts';
+import { compileSource } from '../../extract/fields/source.ts';
+import { compileTargets } from '../../extract/rules/targets.ts';
+import type { PageInput } from '../../extract/types.ts';
+import { PageError } from '../../language/errors.ts';
+import type { Json } from '../../language/json.ts';
+import { Place, type SpiderContext } from '../../language/place.ts';
+import type { Field } from '../../language/spider.generated.ts';
+
+/** A row such as a `dt` goes on in this many siblings at most. */
+const MOST_BESIDE = 3;
+
+/** What a field is read in: a whole page, or one row of it. */
+export interface Scope {
+  page: Page;
+  match: Match;
+  /** The elements between this row and the next. */
+  beside: Element[];
+}
+
+export const isRow = ({ page, match }: Scope): boolean => match !== page.body;
+
+export const elementOf = (match: Match): Element | undefined => (isNode(match) && isElement(match) ? match : undefined);
+
+const contextOf = (inRow: boolean) => ({ path: 'field', inRow, item: [], use: { json: false, markup: false } });
+
+/** A page that is parsed once, however many candidates are tried on it. */
+export class Page extends Reading {
+  declare budget: Budget;
+  readonly whole: Scope = { page: this, match: this.body, beside: [] };
+
+  constructor(
+    input: PageInput,
+    readonly context: SpiderContext,
+  ) {
+    super(input, bodyOptionsOf(new Place(context)));
+  }
+
+  get url(): string {
+    return this.page.response.url;
+  }
+
+  get isMarkup(): boolean {
+    return this.body.kind === 'html' || this.body.kind === 'xml';
+  }
+
+  /** Each candidate gets a budget of its own, and one that passes it has found nothing. */
+  attempt<T>(read: () => T): T | undefined {
+    this.budget = new Budget(this.page.response.body.length);
+    try {
+      return read();
+    } catch (error) {
+      if (error instanceof PageError) return undefined;
+      throw error;
+    }
+  }
+
+  select(css: string, within?: Element): Element[] {
+    if (!within && !this.isMarkup) return [];
+    return compileCss(css, new Place(this.context)).all(within ?? this.body.tree, this.body.kind === 'xml');
+  }
+
+  async rows(each: Field): Promise<Scope[]> {
+    const find = await compileEach(each, contextOf(false), new Place(this.context));
+    return this.scopesOf(this.attempt(() => find(this)) ?? []);
+  }
+
+  /** What a field's source finds in a scope: the scopes of its nested `fields`. */
+  async matchesOf(field: Field, scope: Scope): Promise<Scope[]> {
+    const find = await compileSource(field, contextOf(isRow(scope)), new Place(this.context));
+    return this.scopesOf(this.attempt(() => find(scope.match, this, true)) ?? []);
+  }
+
+  scopesOf(matches: readonly Match[]): Scope[] {
+    const rows = new Set(matches);
+    let most = 0;
+    return matches.map((match, index) => {
+      const element = elementOf(match);
+      const beside: Element[] = [];
+      // What follows the last row is its own only as far as the other rows reach.
+      const limit = index > 0 && index === matches.length - 1 ? most : MOST_BESIDE;
+      let next = element && elementAfter(element);
+      for (; next && !rows.has(next) && beside.length < limit; next = elementAfter(next)) beside.push(next);
+      most = Math.max(most, beside.length);
+      return { page: this, match, beside };
+    });
+  }
+}
+
+/** What a field gives in each scope. An invalid field gives null everywhere. */
+export async function valuesOf(field: Field, scopes: readonly Scope[]): Promise<Json[]> {
+  const [first] = scopes;
+  if (!first) return [];
+  const place = new Place(first.page.context);
+  const { read } = await compileField(field, contextOf(isRow(first)), place);
+  if (place.findings.problems.some(({ severity }) => severity === 'error')) return scopes.map(() => null);
+  return scopes.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
+}
+
+/** The links that a field gives in each scope, as it would under `follow` or `next`. */
+export async function linksOf(field: Field, scopes: readonly Scope[], all = false): Promise<string[][]> {
+  const [first] = scopes;
+  if (!first) return [];
+  const find = await compileTargets(field, all, contextOf(isRow(first)), new Place(first.page.context));
+  return scopes.map(({ page, match }) => page.attempt(() => find(match, page)) ?? []);
+}
+
+/** Loads those of the pages that can be loaded. */
+export async function loadEach<T, Loaded>(targets: readonly T[], load: (target: T) => Promise<Loaded>) {
+  const failures: PageError[] = [];
+  const settled = await Promise.all(
+    targets.map((target) =>
+      load(target).then(
+        (loaded) => [loaded],
+        (error: unknown) => {
+          if (!(error instanceof PageError)) throw error;
+          failures.push(error);
+          return [];
+        },
+      ),
+    ),
+  );
+  return { loaded: settled.flat(), failures };
+}

@@ -1,0 +1,3 @@
+/** One argument of a command that the user may copy. */
+export const shellWord = (text: string): string =>
+  /^[\w./:@%+,-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;

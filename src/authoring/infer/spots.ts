@@ -1,0 +1,150 @@
+// Lists every place in a page or a row that holds a value.
+import type { Element } from 'domhandler';
+import { filterBelow, isElement, nameSet } from '../../extract/documents/nodes.ts';
+import { ownTextOf, rawTextOf, textOf } from '../../extract/documents/text.ts';
+import { isNode } from '../../extract/fields/reading.ts';
+import { embeddedJson } from '../../extract/readers/embedded-json.ts';
+import { isJsonLd } from '../../extract/readers/json-ld.ts';
+import { structuredData } from '../../extract/readers/structured.ts';
+import type { Json } from '../../language/json.ts';
+import { isQuotable } from './names.ts';
+import { elementOf, isRow, type Page, type Scope } from './page.ts';
+
+const MOST_JSON_VALUES = 200_000;
+const DEEPEST_JSON = 40;
+const MOST_NAMES = 30;
+/** Text that is longer than this is passed over, unless what is looked for is long too. */
+export const USUAL_LENGTH = 400;
+const UNREAD = nameSet('script style template noscript');
+const NO_VALUES = nameSet('style d points viewBox target rel type role tabindex');
+
+/** A value inside some JSON, and the way to it. */
+export interface JsonPlace {
+  value: Json;
+  key?: string | number;
+  parent?: JsonPlace;
+}
+
+export interface Spot {
+  value: Json;
+  /** Where it is in the markup, unless `source` or the scope itself gives it. */
+  element?: Element;
+  attr?: string;
+  /** The element's own text, without that of its children. */
+  own?: true;
+  source?: { meta?: string; structured?: string; variable?: string };
+  json?: JsonPlace;
+}
+
+function jsonSpots(root: Json | undefined, holder: Omit<Spot, 'value'>): Spot[] {
+  if (root === undefined) return [];
+  const places = [{ json: { value: root } as JsonPlace, depth: 0 }];
+  for (const { json: parent, depth } of places) {
+    const { value } = parent;
+    if (typeof value !== 'object' || value === null || depth >= DEEPEST_JSON) continue;
+    for (const [key, entry] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+      if (places.length < MOST_JSON_VALUES) places.push({ json: { value: entry, key, parent }, depth: depth + 1 });
+    }
+  }
+  return places.map(({ json }) => ({ ...holder, value: json.value, json }));
+}
+
+const namesIn = (text: string, pattern: RegExp) =>
+  [...new Set(Array.from(text.matchAll(pattern), (match) => match[1] ?? ''))].slice(0, MOST_NAMES);
+
+function scriptSpots(script: Element, page: Page): Spot[] {
+  if (isJsonLd(script)) return [];
+  const text = rawTextOf(script);
+  const read = (variable?: string) => page.attempt(() => embeddedJson(text, page.nesting, variable));
+  if (/json/i.test(script.attribs.type ?? '')) return jsonSpots(read(), { element: script });
+  const variables = namesIn(text, /(?<![\w$])([A-Za-z_$][\w$]{2,60})\s{0,9}(?:=|\.push\()\s{0,9}(?:[{[]|JSON\.parse)/g);
+  return variables.flatMap((variable) => jsonSpots(read(variable), { source: { variable } }));
+}
+
+/** The types of the page's JSON-LD, microdata and RDFa. */
+function structuredTypes(page: Page): string[] {
+  const written = filterBelow(page.body.tree, () => true).flatMap((element) => {
+    if (isJsonLd(element)) return namesIn(rawTextOf(element), /@type["']\s*:[\s[]*["']([^"']{1,100})/g);
+    return (element.attribs.itemtype ?? element.attribs.typeof)?.split(/\s+/) ?? [];
+  });
+  const types = written.flatMap((type) => /(?:^|[/#:])([A-Za-z]\w*)\/?$/.exec(type.slice(-100))?.[1] ?? []);
+  return [...new Set(types)].slice(0, MOST_NAMES);
+}
+
+function structuredSpots(page: Page): Spot[] {
+  return structuredTypes(page).flatMap((structured) => {
+    const objects = page.attempt(() => structuredData(page.body, [structured])) ?? [];
+    return objects.slice(0, 200).flatMap((object) => jsonSpots(object, { source: { structured } }));
+  });
+}
+
+function attributeSpots(element: Element, page: Page): Spot[] {
+  return Object.entries(element.attribs).flatMap(([attr, value]): Spot[] => {
+    if (!value || NO_VALUES.has(attr) || !/^[A-Za-z][\w:-]*$/.test(attr)) return [];
+    const isJson = /^\s*(?:\{\s*"|\[\s*[{"])/.test(value);
+    if (isJson)
+      return jsonSpots(
+        page.attempt(() => embeddedJson(value, page.nesting)),
+        { element, attr },
+      );
+    const meta = element.name === 'meta' && attr === 'content' && (element.attribs.property ?? element.attribs.name);
+    return [{ value, element, attr, ...(meta && isQuotable(meta) && { source: { meta } }) }];
+  });
+}
+
+/** About how much text each element shows, found in one pass. `elements` are in document order. */
+export function textSizes(elements: readonly Element[]): Map<Element, number> {
+  const sizes = new Map<Element, number>();
+  for (const element of elements.toReversed()) {
+    let size = 0;
+    for (const child of UNREAD.has(element.name) ? [] : element.children) {
+      if (isElement(child)) size += sizes.get(child) ?? 0;
+      else if (child.type === 'text' || child.type === 'cdata') size += rawTextOf(child).replace(/\s+/g, '').length;
+    }
+    sizes.set(element, size);
+  }
+  return sizes;
+}
+
+function markupSpots(elements: Element[], page: Page, longest: number): Spot[] {
+  const sizes = textSizes(elements);
+  return elements.flatMap((element) => {
+    const spots = attributeSpots(element, page);
+    if (element.name === 'script') return spots.concat(scriptSpots(element, page));
+    const size = sizes.get(element) ?? 0;
+    if (size === 0) return spots;
+    const text = size <= longest ? textOf(element) : undefined;
+    if (text !== undefined) spots.unshift({ value: text, element });
+    const own = element.children.some(isElement) ? ownTextOf(element) : '';
+    if (own && own !== text && own.length <= longest) spots.push({ value: own, element, own: true });
+    return spots;
+  });
+}
+
+function findSpots(scope: Scope, longest: number): Spot[] {
+  const { page, match, beside } = scope;
+  const row = elementOf(match);
+  if (row) {
+    const elements = [row, ...beside].flatMap((top) => [top, ...filterBelow(top, () => true)]);
+    return markupSpots(elements, page, longest);
+  }
+  if (isRow(scope)) return isNode(match) ? [] : jsonSpots(match as Json, {});
+  if (page.body.kind === 'binary') return [];
+  if (page.body.json !== undefined) return jsonSpots(page.body.json, {});
+  if (!page.isMarkup) return [];
+  return markupSpots(
+    filterBelow(page.body.tree, () => true),
+    page,
+    longest,
+  ).concat(structuredSpots(page));
+}
+
+const known = new WeakMap<Scope, { longest: number; spots: Spot[] }>();
+
+export function spotsIn(scope: Scope, longest = USUAL_LENGTH): Spot[] {
+  const earlier = known.get(scope);
+  if (earlier && earlier.longest >= longest) return earlier.spots;
+  const spots = findSpots(scope, longest);
+  known.set(scope, { longest, spots });
+  return spots;
+}

@@ -1,0 +1,64 @@
+// Finds how a list goes on, and checks it by loading the second page.
+import { compilePaginate } from '../../extract/rules/paginate.ts';
+import { hasValue, stringifyJson } from '../../language/json.ts';
+import { Place } from '../../language/place.ts';
+import type { Paginate } from '../../language/spider.generated.ts';
+import { shareOf } from '../infer/lists.ts';
+import { nextLinks } from '../infer/next-page.ts';
+import { type Page, valuesOf } from '../infer/page.ts';
+import { jsonPathTo, shortest } from '../infer/sources.ts';
+import { spotsIn } from '../infer/spots.ts';
+import type { Listing } from './listing.ts';
+import type { Site } from './site.ts';
+
+const MOST_LOADS = 4;
+const CURSOR_KEY = /^(?:next_?(?:page_?)?(?:cursor|token)|end_?cursor|cursor|after)$/i;
+
+function cursorsIn(page: Page): Paginate[] {
+  const spot = spotsIn(page.whole).find(({ json, value }) => CURSOR_KEY.test(`${json?.key}`) && hasValue(value));
+  if (!spot?.json) return [];
+  const key = String(spot.json.key);
+  const bare = key.replace(/^(?:next|end)_?(.)/i, (_, letter: string) => letter.toLowerCase());
+  const cursor = jsonPathTo(spot.json).path;
+  return [...new Set([bare, 'after'])].map((param) => ({ param, cursor }));
+}
+
+function waysToPage(page: Page, rows: number): Paginate[] {
+  const ways: Paginate[] = [{ link_header: true }, ...nextLinks(page).map((source) => ({ next: shortest(source) }))];
+  const isApi = page.body.json !== undefined;
+  if (isApi) ways.push(...cursorsIn(page));
+  const query = new URL(page.url).searchParams;
+  const named = (pattern: RegExp) => [...query].find(([name, value]) => pattern.test(name) && /^\d+$/.test(value))?.[0];
+  const keys = isApi
+    ? spotsIn(page.whole)
+        .slice(0, 50)
+        .map(({ json }) => String(json?.key))
+    : [];
+  const offset = named(/^(?:offset|start|skip|from)$/i) ?? keys.find((key) => /^(?:offset|skip)$/.test(key));
+  if (offset) ways.push({ param: offset, start: 0, step: rows });
+  const param = named(/^(?:page|p|pg|paged|page_?(?:no|num|number))$/i) ?? (isApi ? 'page' : undefined);
+  return param ? [...ways, { param }] : ways;
+}
+
+async function rowsOn(page: Page, { each, choices }: Listing): Promise<string[]> {
+  const rows = await page.rows(each);
+  const columns = await Promise.all(choices.map(({ field }) => valuesOf(field, rows)));
+  const items = rows.map((_, index) => columns.map((column) => column[index]));
+  return items.filter((values) => values.some(hasValue)).map((values) => stringifyJson(values));
+}
+
+/** The first way that leads to a page with other rows of the same kind. */
+export async function findPaging(page: Page, listing: Listing, site: Site) {
+  const first = new Set(await rowsOn(page, listing));
+  const tried = new Set([page.url]);
+  const context = { path: '', inRow: false, item: [], use: { json: false, markup: false } };
+  for (const paginate of waysToPage(page, first.size)) {
+    const pager = await compilePaginate(paginate, context, new Place(page.context));
+    const url = page.attempt(() => pager.next(page, undefined))?.url;
+    if (url === undefined || tried.has(url) || !site.has(url)) continue;
+    if (tried.add(url).size > MOST_LOADS + 1) break;
+    const [second] = await site.loadAll([url]);
+    if (second && shareOf(await rowsOn(second, listing), (row) => !first.has(row)) >= 0.5) return { paginate, second };
+  }
+  return undefined;
+}

@@ -1,0 +1,45 @@
+import { pageLinks } from '../../extract/documents/links.ts';
+import type { SpiderContext } from '../../language/place.ts';
+import { loadEach, Page } from '../infer/page.ts';
+import type { PageLoader } from '../page-loader.ts';
+
+/** Links that change something, or that are no page. Looking around must not follow them. */
+const LEFT_ALONE =
+  /log-?(?:out|off)|sign-?out|delete|unsubscribe|add[-_]to[-_]cart|\.(?:png|jpe?g|gif|svg|webp|pdf|zip|gz|css|js|mp[34])$/i;
+
+/** The site of the first page. Each of its pages is loaded once. */
+export class Site {
+  readonly #pages = new Map<string, Promise<Page>>();
+  #origin = '';
+
+  constructor(
+    private readonly loader: PageLoader,
+    private readonly context: SpiderContext,
+  ) {}
+
+  async first(url: string): Promise<Page> {
+    const page = await this.#load(url);
+    this.#origin = new URL(page.url).origin;
+    return page;
+  }
+
+  has(url: string): boolean {
+    return URL.parse(url)?.origin === this.#origin;
+  }
+
+  /** Leaves out the pages that cannot be loaded, or that lead to another site. */
+  async loadAll(urls: readonly string[]): Promise<Page[]> {
+    const { loaded } = await loadEach(urls, (url) => this.#load(url));
+    return loaded.filter((page) => this.has(page.url) && page.attempt(() => !page.isMarkup || page.body.tree));
+  }
+
+  linksOn(page: Page): string[] {
+    return pageLinks(page.body, { nofollow: false }, {}).filter((url) => this.has(url) && !LEFT_ALONE.test(url));
+  }
+
+  #load(url: string): Promise<Page> {
+    const page = this.#pages.get(url) ?? this.loader.load(url).then((input) => new Page(input, this.context));
+    this.#pages.set(url, page);
+    return page;
+  }
+}

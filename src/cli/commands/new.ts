@@ -1,0 +1,48 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Example } from '../../authoring/new/examples.ts';
+import type { NewOptions } from '../../authoring/new/new.ts';
+import { privateNetworkOption } from '../options.ts';
+
+const MOST_EXAMPLES = 50;
+const LONGEST_EXAMPLE = 20_000;
+
+type NewFlags = Pick<NewOptions, 'force' | 'kind' | 'render' | 'allowPrivateNetwork'> & {
+  example?: Example[];
+  overwrite?: string;
+};
+
+function collectExample(pair: string, earlier: Example[] = []): Example[] {
+  const equals = pair.indexOf('=');
+  const [name, value] = [pair.slice(0, Math.max(0, equals)).trim(), pair.slice(equals + 1)];
+  if (name === '' || value.trim() === '')
+    throw new InvalidArgumentError('Write it as name="a value that the page shows".');
+  if (!/^\p{L}[\p{L}\p{N}_ -]*$/u.test(name))
+    throw new InvalidArgumentError('A name starts with a letter, and has letters, digits, spaces, `_` and `-`.');
+  if (value.length > LONGEST_EXAMPLE || earlier.length >= MOST_EXAMPLES)
+    throw new InvalidArgumentError(`There can be ${MOST_EXAMPLES} examples, of ${LONGEST_EXAMPLE} characters each.`);
+  if (!earlier.some((example) => example.name === name)) return [...earlier, { name, values: [value] }];
+  return earlier.map((example) => (example.name === name ? { name, values: [...example.values, value] } : example));
+}
+
+export function register(program: Command): void {
+  program
+    .command('new')
+    .description('write a spider from a page and examples of what to take from it')
+    .argument('<url>', 'a list, a page with one item, or a JSON API')
+    .option(
+      '-e, --example <name=value>',
+      'a field, and its value in one item of the page; may be repeated',
+      collectExample,
+    )
+    .option('-O, --overwrite <file>', 'write the spider to this file (default: standard output)')
+    .option('--force', 'replace the file if it exists')
+    .addOption(
+      new Option('--kind <kind>', 'what the page is (default: decided from the examples)').choices(['list', 'detail']),
+    )
+    .option('--render', 'load pages in a browser')
+    .addOption(privateNetworkOption())
+    .action(async (url: string, { example = [], overwrite, ...flags }: NewFlags) => {
+      const { newSpider } = await import('../../authoring/new/new.ts');
+      await newSpider(url, { ...flags, examples: example, file: overwrite });
+    });
+}

@@ -67,7 +67,7 @@ export function chartCard(app: App, points: Point[], chart: Chart): Child {
   if (points.length === 0) return card(title, undefined, empty('Nothing has been measured yet.'));
   const end = Math.max(1, points.at(-1)?.ms ?? 0);
   const peak = Math.max(...points.map((point) => heightAt(point, chart) ?? 0));
-  const step = roundStep((peak || 1) / 4);
+  const step = peak === 0 ? 1 : roundStep(peak / 4);
   const lines = Math.floor(peak / step) + 1;
   const pointed = points[app.pointer ?? -1];
   const amount = pointed ? heightAt(pointed, chart) : summary.amount;

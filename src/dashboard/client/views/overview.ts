@@ -5,7 +5,7 @@ import { type Child, h } from '../dom.ts';
 import { dayAndTime, textOf, total } from '../format.ts';
 import { type Point, pointsOf, STATUS_CLASSES } from '../series.ts';
 import { type Chart, chartCard } from './chart.ts';
-import { bars, card, cell, chips, coverageChange, empty, numberCell, table } from './parts.ts';
+import { bars, card, cell, chips, coverageChange, empty, notice, numberCell, table } from './parts.ts';
 
 function figures(run: RunView): Child {
   const { previous, live } = run;
@@ -71,7 +71,7 @@ function coverage(run: RunView): Child {
 }
 
 function workers({ live, pages }: RunView): Child {
-  if (!live?.workers) return undefined;
+  if (!live?.workers?.length) return undefined;
   const rows = live.workers.map(({ id, host, pages: own }) =>
     h(
       'tr',
@@ -83,7 +83,7 @@ function workers({ live, pages }: RunView): Child {
     ),
   );
   const content = table('Workers', ['Worker', 'Host', 'Share', 'Pages'], rows, ['Pages']);
-  return card('Workers', count(rows.length, 'worker'), rows.length > 0 ? content : empty('Waiting for a worker.'));
+  return card('Workers', count(rows.length, 'worker'), content);
 }
 
 function details(run: RunView): Child {
@@ -113,5 +113,7 @@ function details(run: RunView): Child {
 export function overview(app: App, run: RunView): Child {
   const points = pointsOf(run.samples);
   const charts = chartsOf(run).map((chart) => chartCard(app, points, chart));
-  return [figures(run), h('div.cards', {}, charts, coverage(run)), workers(run), details(run)];
+  const advice = h('p', {}, 'Start one with ', h('code.tag', {}, 'crawl worker --redis URL'), '.');
+  const waiting = run.live?.workers?.length === 0 && notice('warn', 'Waiting for a worker', advice);
+  return [waiting, figures(run), h('div.cards', {}, charts, coverage(run)), workers(run), details(run)];
 }

@@ -14,7 +14,7 @@ import { RedisServer } from './wire/server.ts';
 /** Makes a run distributed: the workers of this Redis fetch and read its pages, and all else stays in this process. */
 export function clusterVisitor(url: string, events: Events): RunOptions['createVisitor'] {
   return async (plan, setting) => {
-    const server = new RedisServer(url, setting.env);
+    const server = new RedisServer(url);
     const features = localFeatures(plan.context.spider);
     if (features.length > 0) throw new UsageError(`This spider can't run with --redis:\n  ${features.join('\n  ')}`);
     const codec = new Codec(new SecretMask(plan.context.secrets));

@@ -39,7 +39,7 @@ export class ClusterWorker {
     url: string,
     private readonly options: WorkerOptions,
   ) {
-    this.#server = new RedisServer(url, options.env);
+    this.#server = new RedisServer(url);
   }
 
   /** Works until it is stopped. It fails only if Redis can't be used at the start. */

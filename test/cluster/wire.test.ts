@@ -50,17 +50,17 @@ test.each([
   ['redis://:p@ss@[::1]', 'redis://[::1]'],
   ['queue.example:6379', 'redis://queue.example:6379'],
 ])('%s is shown as %s', (url, label) => {
-  expect(new RedisServer(url, {}).label).toBe(label);
+  expect(new RedisServer(url).label).toBe(label);
 });
 
 test.each(['http://queue.example', 'redis://:pa/ss@queue.example', 'redis://me:12#ss@queue.example', ''])(
   '%j is refused without being quoted',
   (url) => {
-    expect(() => new RedisServer(url, {})).toThrow(/^--redis takes a URL of the form(?!.*queue)/);
+    expect(() => new RedisServer(url)).toThrow(/^--redis takes a URL of the form(?!.*queue)/);
   },
 );
 
 test('a password that Redis quotes is hidden', () => {
-  const server = new RedisServer('redis://queue.example', { CRAWL_REDIS_PASSWORD: 'sesame' });
+  const server = new RedisServer('redis://:sesame@queue.example');
   expect(server.explain(new Error("ERR unknown command 'auth', with args: 'sesame'"))).toMatch(/args: '\*\*\*'$/);
 });

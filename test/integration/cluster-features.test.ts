@@ -150,7 +150,9 @@ test('a worker renders pages for a run that has no browser', async () => {
   const redis = await startRedis();
   await startWorker(redis.url);
   const spider = project({ start_urls: [`${site.url}/`], rules: [{ render: true, scrape: { title: 'h1' } }] });
-  expect((await spider.run(['--redis', redis.url], { PATH: '' })).items).toEqual([{ title: 'made' }]);
+  expect((await spider.run(['--redis', redis.url], { CRAWL_BROWSER: spider.at('absent') })).items).toEqual([
+    { title: 'made' },
+  ]);
 });
 
 test('secrets stay out of Redis, and a worker that lacks one says so while another goes on', async () => {
@@ -217,7 +219,7 @@ test('TLS and passwords work, and no password is printed', async () => {
   const urlWith = (password) => `rediss://:${password}@127.0.0.1:${port}/3`;
   const site = await serve({ '/': '<h1>home</h1>' });
   const spider = project({ start_urls: [`${site.url}/`] });
-  const worker = await startWorker(urlWith(''), [], { ...trust, CRAWL_REDIS_PASSWORD: 'open/se@same' });
+  const worker = await startWorker(urlWith('open%2Fse@same'), [], trust);
 
   const good = await spider.run(['--redis', urlWith('open%2Fse%40same')], trust);
   const wrong = await spider.run(['--redis', urlWith('not-the-same')], trust);

@@ -30,7 +30,7 @@ export function register(program: Command): void {
   program
     .command('worker')
     .description('fetch and read pages for distributed runs')
-    .requiredOption('--redis <url>', 'the Redis that the runs use')
+    .addOption(new Option('--redis <url>', 'the Redis that the runs use').env('CRAWL_REDIS_URL').makeOptionMandatory())
     .option('--concurrency <n>', 'pages at once, for each run', positiveInteger, 32)
     .addOption(privateNetworkOption())
     .addOption(

@@ -13,7 +13,7 @@ const URL_FORM = 'redis://[user:password@]host[:port][/database], or rediss:// f
 
 function hintAt(error: unknown): string {
   const message = messageOf(error);
-  if (/^(NOAUTH|WRONGPASS)/.test(message)) return ' Give the password in the URL, or in CRAWL_REDIS_PASSWORD.';
+  if (/^(NOAUTH|WRONGPASS)/.test(message)) return ' The password goes in the URL, as in redis://:password@host.';
   if (/CERT|SIGNATURE/.test(codeOf(error) ?? '') && !/altnames|expired/.test(message))
     return " To trust your own authority, name its certificate's file in NODE_EXTRA_CA_CERTS.";
   return /ECONNRESET|ETIMEDOUT|is closed|SSL routines/.test(message)
@@ -37,7 +37,7 @@ export class RedisServer {
   readonly label: string;
   readonly #options: RedisOptions;
 
-  constructor(text: string, env: NodeJS.ProcessEnv) {
+  constructor(text: string) {
     const url = URL.parse(text.includes('://') ? text.trim() : `redis://${text.trim()}`);
     if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^\/?\d*$/.test(url.pathname) || url.search || url.hash)
       throw new UsageError(`--redis takes a URL of the form ${URL_FORM}. In a password, percent-encode / ? # and %.`);
@@ -49,7 +49,7 @@ export class RedisServer {
       port: Number(url.port || 6379),
       db: Number(url.pathname.slice(1)),
       username: user || undefined,
-      password: password || env.CRAWL_REDIS_PASSWORD || undefined,
+      password: password || undefined,
       tls: url.protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
       protocol: 2,
       lazyConnect: true,

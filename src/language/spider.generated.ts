@@ -1286,7 +1286,7 @@ export interface EmailNotice {
    */
   from?: string;
   /**
-   * A template for the subject.
+   * A template for the subject, with the same names as a webhook's `body`. The default is `run.headline`.
    */
   subject?: string;
   /**

@@ -8,6 +8,8 @@ import { compileGuard, type GuardPlan } from '../history/guard-plan.ts';
 import { compileOnce, type OncePlan } from '../history/once.ts';
 import { fieldNamesOf } from '../language/item.ts';
 import type { Place, SpiderContext } from '../language/place.ts';
+import { compileMonitors } from '../monitor/compile.ts';
+import type { MonitorPlan } from '../monitor/types.ts';
 import { compileOutputs } from '../outputs/compile.ts';
 import type { OutputPlan } from '../outputs/types.ts';
 import { compilePipeline } from '../pipeline/compile.ts';
@@ -34,6 +36,7 @@ export interface Plan {
   outputs: OutputPlan[];
   expect: Expectations;
   guard: GuardPlan | undefined;
+  monitors: MonitorPlan[];
   login: LoginPlan | undefined;
   /** By the index of the rule. */
   render: ReadonlyMap<number, RenderPlan>;
@@ -60,6 +63,7 @@ export async function compilePlan(place: Place): Promise<Plan> {
     outputs: compileOutputs(pipeline.shapes, place),
     expect: compileExpect(fields, extraction.statNames, place.at('expect')),
     guard: compileGuard(fields, place.at('guard')),
+    monitors: await compileMonitors(place),
     login: compileLogin(place),
     render: compileRender(place),
   };

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { UsageError } from '../../language/errors.ts';
 import { SecretMask } from '../../language/secrets.ts';
-import type { Events } from '../../monitor/events.ts';
+import type { WatchOptions } from '../../monitor/watch.ts';
 import type { OutputPlan, OutputSetting } from '../../outputs/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { type LoadedSpider, planSpider } from '../../spider/load.ts';
@@ -15,14 +15,12 @@ import type { Visitor } from '../visits/visit.ts';
 import { Run } from './run.ts';
 import { beginRun, type Continuation, identityOf, newIdentity, reopenRun, runToContinue } from './run-choice.ts';
 
-export interface RunOptions extends Continuation {
-  events: Events;
+export interface RunOptions extends Continuation, WatchOptions {
   cwd?: string;
   stateDir?: string;
   /** Where secrets and proxy settings are read. */
   env?: NodeJS.ProcessEnv;
   offline?: boolean;
-  allowPrivateNetwork?: boolean;
   /** Stands in for standard output. */
   stdout?: NodeJS.WritableStream;
   /** Replaces the spider's outputs. */

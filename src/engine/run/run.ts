@@ -4,6 +4,7 @@ import { Guard } from '../../history/guard.ts';
 import { CrawlError, messageOf } from '../../language/errors.ts';
 import type { EndReason, RunSummary } from '../../language/summary.ts';
 import { count } from '../../language/units.ts';
+import { watched } from '../../monitor/watch.ts';
 import type { OutputPlan } from '../../outputs/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { readControl } from '../../state/control.ts';
@@ -83,7 +84,11 @@ export class Run {
   }
 
   /** Runs to the end. A failed run also gives a summary; only a bug rejects. */
-  async execute(): Promise<RunSummary> {
+  execute(): Promise<RunSummary> {
+    return watched(this.plan, this.store.folder, this.parts.options, () => this.#execute());
+  }
+
+  async #execute(): Promise<RunSummary> {
     const ticker = setInterval(() => this.#attempt(() => this.#tick()), TICK_MS);
     try {
       await this.#crawl().catch((error) => this.#crash(error));

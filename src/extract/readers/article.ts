@@ -1,4 +1,5 @@
 import { Readability } from '@mozilla/readability';
+import type { Element } from 'domhandler';
 import { parseHTML } from 'linkedom';
 import { DEFAULTS } from '../../language/defaults.generated.ts';
 import { PageError } from '../../language/errors.ts';
@@ -13,6 +14,8 @@ import { type Rewrite, rewritten, tag } from './markup.ts';
 type Article = Readonly<Record<'text' | 'markdown' | 'html' | 'title' | 'author' | 'published', string | null>>;
 
 const LEFT_OUT = nameSet('script style template svg link base');
+const CONTENT = nameSet('article main');
+const UNSEEN_CLASS = /(?:^|\s)(?:headerlink|screen-reader-text|sr-only|visually-hidden|skip-link)(?:\s|$)/;
 const MOST_ELEMENTS = 100_000;
 /** The classes that say what language a block of code is in, or what is a signature. */
 const CODE_CLASS = /^(?:language-|lang-|highlight-|sig$)/;
@@ -21,9 +24,17 @@ const ANY_DATE = dateReader({});
 
 const readings = new WeakMap<PageBody, ReturnType<typeof readable>>();
 
+/** Readability keeps these when an article is short. An unclosed `nav` that holds the article is none. */
+function isFurniture(element: Element): boolean {
+  const { name, attribs } = element;
+  if (UNSEEN_CLASS.test(attribs.class ?? '')) return name !== 'h1';
+  const isNavigation = name === 'nav' || attribs.role === 'navigation';
+  return isNavigation && filterBelow(element, (inner) => CONTENT.has(inner.name)).length === 0;
+}
+
 const forReadability: Rewrite = (element, inner) => {
   const { name, attribs } = element;
-  if (LEFT_OUT.has(name) || (name === 'a' && attribs.class === 'headerlink')) return '';
+  if (LEFT_OUT.has(name) || isFurniture(element)) return '';
   // Readability takes lazily loaded images from here.
   if (name === 'noscript')
     return /^\s*<img[^<>]*>\s*$/i.test(rawTextOf(element)) ? tag(name, {}, rawTextOf(element)) : '';

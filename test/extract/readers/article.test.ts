@@ -51,3 +51,9 @@ it('reads the date in a given locale and zone', () => {
   const readDate = dateReader({ locale: 'de', timezone: 'Europe/Berlin' });
   expect(articleOf(story('', '<time>04.03.2026, 10:30</time>'), readDate).published).toBe('2026-03-04T09:30:00.000Z');
 });
+
+it('leaves navigation and hints for screen readers out of a short article', () => {
+  const page = pageOf(`<a class="skip-link" href="#a">Skip to content</a><main><p>${SENTENCE}</p>
+    <nav><h2 class=screen-reader-text>Post navigation</h2><p>Next post</p></nav></main>`);
+  expect(articleOf(page).text).toBe(SENTENCE);
+});

@@ -7,12 +7,11 @@ import { RobotsFiles } from '../engine/requests/robots-files.ts';
 import { Scheduler } from '../engine/requests/scheduler.ts';
 import { Session } from '../engine/requests/session.ts';
 import { beginRun, newIdentity } from '../engine/run/run-choice.ts';
-import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
-import { type Failed, failed, type Visit, type Visitor } from '../engine/visits/visit.ts';
+import { createLocalVisitor, type LocalVisitor } from '../engine/visits/local-visitor.ts';
+import { type Failed, failed, type Visit } from '../engine/visits/visit.ts';
 import type { PageInput } from '../extract/types.ts';
 import { CrawlError, PageError, UsageError } from '../language/errors.ts';
 import { stringifyJson } from '../language/json.ts';
-import { toList } from '../language/place.ts';
 import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../language/request.ts';
 import { SecretMask } from '../language/secrets.ts';
 import type { Spider } from '../language/spider.generated.ts';
@@ -33,7 +32,7 @@ const MOST_SITEMAPS_READ = 10;
 export interface LoadedPage extends PageInput {
   /** The URL that was asked for, before any redirect. */
   askedUrl: string;
-  /** The `Set-Cookie` lines that came on the way to it. */
+  /** The session's cookies, each as `name=value`. */
   cookies?: string[];
 }
 
@@ -115,7 +114,6 @@ export class PageLoader {
   readonly #robots: RobotsFiles;
   readonly #verdicts = new Map<string, ReturnType<RobotsFiles['load']>>();
   readonly #stopping = new AbortController();
-  readonly #cookies = new Set<string>();
   #loggedIn: Promise<void> | undefined;
 
   static async open(plan: Plan, { typed = [], allowPrivateNetwork = false }: LoaderOptions = {}): Promise<PageLoader> {
@@ -127,7 +125,7 @@ export class PageLoader {
 
   private constructor(
     private readonly plan: Plan,
-    private readonly visitor: Visitor,
+    private readonly visitor: LocalVisitor,
   ) {
     const { settings, context } = plan;
     const store = new Store(new NoFolder('', context.spider.name), new SecretMask(context.secrets));
@@ -166,7 +164,7 @@ export class PageLoader {
       request,
       response: visit.response,
       fetchedAt: Date.now(),
-      cookies: [...this.#cookies],
+      cookies: this.visitor.cookies.export().map(({ name, value }) => `${name}=${value}`),
     };
   }
 
@@ -223,7 +221,6 @@ export class PageLoader {
     for (let request = this.#router.start(found); ; ) {
       const visit = await this.#visit(request);
       const { outcome, response } = visit;
-      for (const line of toList(response?.headers['set-cookie'])) this.#cookies.add(line);
       const isStub = outcome.kind === 'page' && outcome.result.rows.length === 0;
       const refresh = isStub ? outcome.result.refresh : undefined;
       const to = outcome.kind === 'redirect' ? outcome.to : refresh !== undefined && { url: refresh };

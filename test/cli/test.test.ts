@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { project } from '../support/command.ts';
-import { anchors, respond, serve } from '../support/site.ts';
+import { anchors, page, respond, serve } from '../support/site.ts';
 
 const EXPECTED = 'spider.tests/index.expected.yaml';
 const rules = (title) => [
@@ -70,6 +70,21 @@ test('no secret, credential or cookie is saved, and the test runs without them',
   expect((await spider.command(['test', 'spider.yaml'])).code).toBe(0);
   expect((await spider.command(['test', 'spider.yaml', '--live'], env)).code).toBe(0);
   expect(site.requests.at(-1).path).toBe(`/?key=${encodeURIComponent(secret)}`);
+});
+
+test('a page behind a login is saved without its session, and without the link that logs out', async () => {
+  const session = 'f00d0123456789abcdef';
+  const site = await serve({
+    '/login': '<form method=post action=/in><input name=user><input type=password name=password></form>',
+    '/in': respond(302, { location: '/', 'set-cookie': `sid=${session}` }),
+    '/': (request, response) =>
+      page(request.headers.cookie ? `<h1>Mine</h1>${anchors('/logout', `/a?s=${session}`)}` : '')(request, response),
+  });
+  const login = { url: `${site.url}/login`, fields: { user: 'me', password: '{{ secrets.pw }}' }, success: 'h1' };
+  const spider = project({ secrets: ['pw'], start_urls: [site.url], login });
+  await spider.command(['test', 'spider.yaml', '--record', site.url], { CRAWL_SECRET_PW: 'hunter2222' });
+  expect(spider.read(EXPECTED)).toContain(`- title: Mine\nlinks:\n  - ${site.url}/a?s=credential-hidden\n`);
+  expect(spider.read('spider.tests/index.http')).not.toContain(session);
 });
 
 test('the params and the rule of a recording are kept', async () => {

@@ -9,10 +9,10 @@ import { decodeUserFile, userFileEncoding } from '../../language/user-file.ts';
 import type { MapNode, Origin, SourceNode } from '../../spider/source.ts';
 import { parseYaml } from '../../spider/yaml/parse.ts';
 
-type Range = { start: number; end: number };
-type Edit = Range & { text: string };
+export type Range = { start: number; end: number };
+export type Edit = Range & { text: string };
 
-const rangeOf = (origin: Origin): Range => (origin && 'start' in origin ? origin : { start: 0, end: 0 });
+export const rangeOf = (origin: Origin): Range => (origin && 'start' in origin ? origin : { start: 0, end: 0 });
 const insertion = (at: number, text: string): Edit => ({ start: at, end: at, text });
 
 /** All that is added is ASCII, which every encoding can hold. */
@@ -31,7 +31,7 @@ function inline(value: unknown): string {
   return /^[ -~]*$/.test(plain) ? plain : json(value);
 }
 
-function dataOf(node: SourceNode): unknown {
+export function dataOf(node: SourceNode): unknown {
   if (node.kind === 'scalar') return node.value;
   if (node.kind === 'list') return node.items.map(dataOf);
   return Object.fromEntries([...node.entries].map(([key, entry]) => [key, dataOf(entry.node)]));
@@ -158,20 +158,32 @@ function withTest(text: string, test: SpiderTest, index: number): string | undef
   return after && isDeepStrictEqual(meaning(after), wanted) ? edited : undefined;
 }
 
-/** The bytes of the spider file with this test at `index`, in the file's own encoding and line ends. */
-export async function spiderWithTest(real: string, shown: string, test: SpiderTest, index: number): Promise<Buffer> {
-  const bytes = fs.readFileSync(real);
+/** A file's bytes after an edit of its text, in the same encoding. Undefined if that cannot be done exactly. */
+export async function editedBytes(
+  bytes: Buffer,
+  edit: (text: string) => string | undefined,
+): Promise<Buffer | undefined> {
   const encoding = userFileEncoding(bytes);
-  const isWide = encoding.startsWith('utf-16');
-  // Latin-1 keeps each byte of a legacy code page, whichever it is.
-  const view = isWide ? 'utf16le' : encoding === 'utf-8' ? 'utf8' : 'latin1';
-  const encode = (text: string) =>
-    encoding === 'utf-16be' ? Buffer.from(text, view).swap16() : Buffer.from(text, view);
-  const text = view === 'latin1' ? bytes.toString(view) : await decodeUserFile(bytes);
+  const text = await decodeUserFile(bytes);
+  // A legacy file may be in any code page, so each of its characters goes back to the byte that it came from.
+  const byteOf = new Map(encoding === 'windows-1252' ? Array.from(text, (unit, at) => [unit, bytes[at]]) : []);
+  const encode = (content: string) => {
+    if (encoding === 'utf-8') return Buffer.from(content);
+    if (encoding === 'windows-1252')
+      return Buffer.from(Array.from(content, (unit) => byteOf.get(unit) ?? unit.charCodeAt(0)));
+    const units = Buffer.from(content, 'utf16le');
+    return encoding === 'utf-16be' ? units.swap16() : units;
+  };
   const marks = bytes.subarray(0, Math.max(0, bytes.length - encode(text).length));
-  const edited = Buffer.concat([marks, encode(text)]).equals(bytes) ? withTest(text, test, index) : undefined;
-  if (edited !== undefined) return Buffer.concat([marks, encode(edited)]);
-  throw new CrawlError(
-    `${shown}: the test cannot be added without changing something else. Write \`tests\` as a plain list with no aliases or merges, in a file that is valid ${encoding}.`,
-  );
+  const edited = Buffer.concat([marks, encode(text)]).equals(bytes) ? edit(text) : undefined;
+  const result = edited === undefined ? undefined : Buffer.concat([marks, encode(edited)]);
+  return result && (await decodeUserFile(result)) === edited ? result : undefined;
+}
+
+/** The bytes of the spider file with this test at `index`. */
+export async function spiderWithTest(real: string, shown: string, test: SpiderTest, index: number): Promise<Buffer> {
+  const edited = await editedBytes(fs.readFileSync(real), (text) => withTest(text, test, index));
+  if (edited) return edited;
+  const advice = 'Write `tests` as a plain list with no aliases or merges, and save the file as UTF-8.';
+  throw new CrawlError(`${shown}: the test cannot be added without changing something else. ${advice}`);
 }

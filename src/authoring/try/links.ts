@@ -4,6 +4,7 @@ import { bodyOptionsOf } from '../../extract/compile.ts';
 import { PageBody } from '../../extract/documents/body.ts';
 import { pageLinks, resolveUrl } from '../../extract/documents/links.ts';
 import type { PageResult } from '../../extract/types.ts';
+import { looksLikeLogout } from '../../fetch/login/signs.ts';
 import { Place } from '../../language/place.ts';
 import type { FoundRequest } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -48,7 +49,10 @@ export function linkFatesOf(plan: Plan, page: LoadedPage, result: PageResult): L
     ...(result.next ? [result.next] : []).map(judge('next')),
     ...(result.requests ?? []).map(judge('link')),
     ...(result.refresh === undefined ? [] : [{ url: result.refresh }]).map(judge('refresh')),
-    ...result.links.map((url) => ({ url })).map(judge('link')),
+    ...result.links.map((url): LinkFate => {
+      const logsOut = plan.context.spider.login !== undefined && looksLikeLogout(url);
+      return logsOut ? { url, via: 'link', skipped: 'logout' } : judge('link')({ url });
+    }),
   ];
 }
 

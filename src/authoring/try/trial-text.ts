@@ -26,6 +26,7 @@ const REASONS: Record<string, string> = {
   url_length: 'longer than `limits.url_length`',
   url_trap: 'a part repeats more than `limits.url_repeats` times',
   not_selected: "the rule's `follow` does not take it",
+  logout: 'it would end the login',
   nofollow: 'marked nofollow',
   scheme: 'not http or https',
   invalid_url: 'not a valid URL',

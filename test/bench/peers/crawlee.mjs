@@ -18,17 +18,23 @@ const crawler = new CheerioCrawler(
     minConcurrency: job.concurrency,
     maxConcurrency: job.concurrency,
     autoscaledPoolOptions: { desiredConcurrency: job.concurrency },
-    maxRequestRetries: 0,
+    // With this many large pages at once, the default time limits can lose one on a slow machine.
+    navigationTimeoutSecs: 600,
+    requestHandlerTimeoutSecs: 600,
     useSessionPool: false,
     persistCookiesPerSession: false,
     preNavigationHooks: [(_context, gotOptions) => Object.assign(gotOptions, { useHeaderGenerator: false })],
     async requestHandler({ $, request, response, enqueueLinks }) {
       if (response.statusCode !== 200) return;
+      // In a browser's tree, which is the one that spiderfile reads, a noscript holds no elements.
+      const paragraph = $('p')
+        .toArray()
+        .find((p) => $(p).closest('noscript').length === 0);
       const item = {
         url: request.url.split('#')[0],
         title: $('title').first().text(),
         headings: Array.from($('h2'), (heading) => $(heading).text()),
-        first_paragraph: $('p').first().text(),
+        first_paragraph: $(paragraph).text(),
       };
       output.write(`${JSON.stringify(item)}\n`);
       await enqueueLinks({ regexps });

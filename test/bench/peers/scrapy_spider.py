@@ -24,7 +24,8 @@ class Manual(CrawlSpider):
             "url": response.url.partition("#")[0],
             "title": response.xpath("string(/descendant::title[1])").get(),
             "headings": response.xpath("//h2").xpath("string()").getall(),
-            "first_paragraph": response.xpath("string(/descendant::p[1])").get(),
+            # In a browser's tree, which is the one that spiderfile reads, a noscript holds no elements.
+            "first_paragraph": response.xpath("string(/descendant::p[not(ancestor::noscript)][1])").get(),
         }
 
     parse_start_url = parse_page

@@ -68,7 +68,7 @@ function judge(entries, { pages, factors }) {
   ];
 }
 
-/** `small` names the pages that a smoke test keeps to, and the one that it starts from. */
+/** `small` names the pages that a smoke test keeps to, and those that it starts from. */
 function manualWorkload({ title, debianPackage, copies, pages, factors, small }) {
   return {
     title,
@@ -76,10 +76,11 @@ function manualWorkload({ title, debianPackage, copies, pages, factors, small })
     run(bench) {
       const folders = Array.from({ length: bench.small ? 1 : copies }, (_, copy) => `/copy${copy}/`);
       const locations = folders.map((folder) => `location ${folder} { alias ${bench.tools[debianPackage].path}/; }`);
+      const firstPages = bench.small ? small.starts : ['index.html'];
       return withNginx(bench, locations.join('\n'), async (server) => {
         const job = {
-          starts: folders.map((folder) => server.origin + folder + (bench.small ? small.start : 'index.html')),
-          pattern: patternBelow(server.origin, bench.small ? `copy0/${small.prefix}` : 'copy'),
+          starts: folders.flatMap((folder) => firstPages.map((page) => server.origin + folder + page)),
+          pattern: patternBelow(server.origin, bench.small ? `copy0/${small.paths}` : 'copy'),
           concurrency: 32,
         };
         const entries = await race([ours(job, bench), ...(bench.onlyOurs ? [] : peers(job, bench))], server, bench);
@@ -96,7 +97,7 @@ export const postgres = manualWorkload({
   copies: 10,
   pages: 11_690,
   factors: { Scrapy: 12, Crawlee: 9 },
-  small: { prefix: 'tutorial', start: 'tutorial.html' },
+  small: { paths: 'tutorial', starts: ['tutorial.html'] },
 });
 
 export const python = manualWorkload({
@@ -105,5 +106,5 @@ export const python = manualWorkload({
   copies: 1,
   pages: 526,
   factors: { Scrapy: 6 },
-  small: { prefix: 'tutorial', start: 'tutorial/index.html' },
+  small: { paths: '(tutorial|search|contents)', starts: ['contents.html', 'search.html'] },
 });

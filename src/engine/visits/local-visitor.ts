@@ -28,6 +28,7 @@ export const createLocalVisitor = async (plan: Plan, setting: VisitorSetting): P
 class Attempt {
   answer: Omit<Visit, 'outcome'> | undefined;
   #startedAt = performance.now();
+  #stoppedAt: number | undefined;
 
   constructor(readonly watch: VisitWatch) {}
 
@@ -36,8 +37,13 @@ class Attempt {
     this.watch.sent();
   };
 
+  /** The time that a large file takes is not the server's latency, which an adaptive rate follows. */
+  readonly stopClock = () => {
+    this.#stoppedAt = performance.now();
+  };
+
   get elapsedMs(): number {
-    return performance.now() - this.#startedAt;
+    return (this.#stoppedAt ?? performance.now()) - this.#startedAt;
   }
 
   answered({ status, headers, cached }: HttpResponse, bytes: number): Omit<Visit, 'outcome'> {
@@ -131,7 +137,7 @@ export class LocalVisitor implements Visitor {
     const saved = await downloads.saved(request, step);
     if (saved) return { kind: 'file', file: saved };
     const { loginWatch } = this.parts;
-    const options = { referrer: request.referrer, onSent: attempt.onSent };
+    const options = { referrer: request.referrer, onSent: attempt.onSent, onBody: attempt.stopClock };
     const accept = loginWatch?.isNoLoginForm;
     const { response, file } = await downloads.fetch(request, step, options, accept);
     const answer = attempt.answered(response, file?.size ?? 0);

@@ -3,7 +3,7 @@ import { labelOf } from '../../extract/documents/content-type.ts';
 import type { PageResult } from '../../extract/types.ts';
 import type { LoginPlan } from '../../fetch/login/compile.ts';
 import { Login, type LoginSetting } from '../../fetch/login/login.ts';
-import { isLoginPage, looksLikeLogout } from '../../fetch/login/signs.ts';
+import { isLoginPage, isNamedForLogin, looksLikeLogout } from '../../fetch/login/signs.ts';
 import type { PartFile } from '../../fetch/part-file.ts';
 import { tally } from '../../language/item.ts';
 import type { CrawlRequest } from '../../language/request.ts';
@@ -30,9 +30,16 @@ export class LoginWatch {
     if (request.robots || status === undefined || this.isLoginPage(request.url)) return undefined;
     const result = outcome.kind === 'page' ? outcome.result : undefined;
     const next = outcome.kind === 'redirect' ? outcome.to.url : result?.refresh;
-    if (result?.loggedOut || (next !== undefined && this.isLoginPage(next))) return 'surely';
+    if (result?.loggedOut) return 'surely';
+    if (next !== undefined && this.isLoginPage(next)) return this.#isAlsoHome(next) ? 'perhaps' : 'surely';
     if (status === 401 || status === 403) return 'perhaps';
     return loggedOut ?? (!offline && this.login.hasLostCookies ? 'perhaps' : undefined);
+  }
+
+  /** `login.url` may be a members' page that shows the form to guests. Members are sent there too. */
+  #isAlsoHome(url: string): boolean {
+    const { homeUrl } = this.login.traces;
+    return homeUrl !== undefined && !isNamedForLogin(url) && isLoginPage(url, homeUrl);
   }
 
   /** False if what came in the place of a file is a page that matches `login.expired`. */

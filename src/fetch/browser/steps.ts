@@ -45,13 +45,15 @@ export const showsExpired = async ({ page, expired, timed }: Stage): Promise<boo
   expired !== undefined && (await timed("the page's scripts were still running", find(page, expired).count())) > 0;
 
 /** Runs in the page. Lists often scroll in a box of their own. */
-function scrollToEnd(): void {
+async function scrollToEnd(): Promise<void> {
   for (const element of [document.scrollingElement, ...document.querySelectorAll('body, body *')]) {
     if (element && element.scrollHeight > element.clientHeight + 1)
       element.scrollTo({ top: element.scrollHeight, behavior: 'instant' });
   }
   // A first batch that is shorter than the window gives nothing to scroll.
   window.dispatchEvent(new Event('scroll'));
+  // The page's observers learn of the scroll only when it is painted, which a busy machine is slow to do.
+  await new Promise((painted) => requestAnimationFrame(() => requestAnimationFrame(painted)));
 }
 
 /** Runs in the page. */

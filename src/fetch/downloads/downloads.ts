@@ -31,6 +31,10 @@ export interface DownloadSetting {
   canonical(url: string): string;
 }
 
+interface DownloadOptions extends Pick<FetchOptions, 'referrer' | 'onSent'> {
+  onBody(): void;
+}
+
 /** Saves the files of `download` steps, and knows those that earlier runs saved. */
 export class Downloads {
   /** The names in each folder, by id. A folder is listed once. */
@@ -57,7 +61,7 @@ export class Downloads {
   }
 
   /** `accept` sees a whole file before it gets its name. One that is refused, or is no success, gives no `file`. */
-  fetch(request: CrawlRequest, step: DownloadPlan, options: FetchOptions, accept?: Accept) {
+  fetch(request: CrawlRequest, step: DownloadPlan, options: DownloadOptions, accept?: Accept) {
     const result = this.#fetch(request, step, options, accept);
     this.#underWay.add(result);
     return result.finally(() => this.#underWay.delete(result));
@@ -68,12 +72,16 @@ export class Downloads {
     await Promise.allSettled(this.#underWay);
   }
 
-  async #fetch(request: CrawlRequest, { folder, maxBytes }: DownloadPlan, options: FetchOptions, accept?: Accept) {
+  async #fetch(request: CrawlRequest, { folder, maxBytes }: DownloadPlan, options: DownloadOptions, accept?: Accept) {
     const { fetcher, cwd, mask } = this.setting;
     const part = new PartFile(cwd, folder);
     const wantsBody = ({ status }: ResponseHead) => isSuccess(status);
+    const sink = () => {
+      options.onBody();
+      return part;
+    };
     try {
-      const response = await fetcher.fetch(request, { ...options, maxBytes, wantsBody, sink: () => part });
+      const response = await fetcher.fetch(request, { ...options, maxBytes, wantsBody, sink });
       if (!wantsBody(response) || (await accept?.(response, part)) === false) return { response };
       const id = this.#idOf(request.url);
       const name = fileNameOf(response, id, mask);

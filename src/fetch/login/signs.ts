@@ -4,6 +4,8 @@ const LOGOUT = /(?:\/|[?&](?:\w+=)?)(?:log|sign)[-_]?(?:out|off)(?:\.(?:php|aspx
 /** `/logout`, `/users/sign_out`, `?action=logout` and the like. */
 export const looksLikeLogout = (url: string): boolean => LOGOUT.test(url);
 
+export const isNamedForLogin = (url: string): boolean => /log.?[io]n|sign.?[io]n|auth/i.test(new URL(url).pathname);
+
 const placeOf = ({ host, pathname }: URL) => host + pathname.replace(/;.*/, '').replace(/\/$/, '');
 
 /** Whether a URL is that login page, whatever it says about where to go afterwards. */
@@ -12,7 +14,7 @@ export function isLoginPage(url: string, loginUrl: string): boolean {
   if (!page || !login || placeOf(page) !== placeOf(login)) return false;
   // A home page may hold the form, and yet be where a logged-in user is sent for any reason.
   if (login.pathname === '/' && !login.search) return /[?&](next|return|redirect|continue|login)/i.test(page.search);
-  if (/log.?[io]n|sign.?[io]n|auth/i.test(login.pathname)) return true;
+  if (isNamedForLogin(loginUrl)) return true;
   const naming = [...login.searchParams].filter(([name]) => !/next|return|redirect|continue/i.test(name));
   return naming.every(([name, value]) => page.searchParams.get(name) === value);
 }

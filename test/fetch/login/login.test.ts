@@ -86,6 +86,13 @@ test('forbidden pages cause two logins at most, and a later expiry is still mend
   expect([titles(result), result.summary.failed, site.logins()]).toEqual([['/', '/after', 'last'], 4, 4]);
 });
 
+test("a redirect to a members' page that is also `login.url` is followed", async () => {
+  const site = await membersSite({ '/': moved('/account') }, { refuse: page(LOGIN_FORM) });
+  const login = { ...site.keys.login, url: `${site.url}/account` };
+  const { summary } = await project({ ...site.keys, login }).run([], PASSWORD);
+  expect([summary.pages, summary.failed, site.logins()]).toEqual([1, 0, 1]);
+});
+
 test('single sign-on on another host, with a form that sends itself back', async () => {
   const site = await serve({
     '/login': (request, response) => moved(`${sso.url}/form`)(request, response),

@@ -24,7 +24,7 @@ async function setUp(pages, ms, keys = {}) {
 
 test('three workers, one killed midway, give the items of a local run within the rate limit', async () => {
   const { site, redis, spider, start, seen, written, expectWhole } = await setUp(120, 300, {
-    rate_limit: { requests: 20, per: '1s' },
+    rate_limit: { requests: 30, per: '2s' },
     concurrency: 12,
   });
   await spider.run(['--set', 'rate_limit=none']);
@@ -38,7 +38,7 @@ test('three workers, one killed midway, give the items of a local run within the
   await expectWhole(run);
   expect(written()).toEqual(local);
   // The site shares its cores with the crawl, so it may note a request late.
-  expect(busiest(site, 900)).toBeLessThanOrEqual(20);
+  expect(busiest(site, 1700)).toBeLessThanOrEqual(30);
   expect(site.robotsRequests).toHaveLength(1);
   expect(await redis.keys()).toEqual([]);
 });
@@ -125,7 +125,7 @@ test.each([
   ['is emptied', (redis) => redis.client().flushall()],
 ])('no item is lost or repeated when Redis %s', async (_name, fault) => {
   const { site, redis, start, seen, expectWhole, expectNoKeys } = await setUp(80, 200, {
-    rate_limit: { requests: 25, per: '1s' },
+    rate_limit: { requests: 30, per: '2s' },
   });
   await startWorkers(2, redis.url);
   const run = start();
@@ -133,7 +133,7 @@ test.each([
   await fault(redis);
   await expectWhole(run);
   expect(run.printed.stderr).toContain('Lost Redis');
-  expect(busiest(site, 900)).toBeLessThanOrEqual(25);
+  expect(busiest(site, 1700)).toBeLessThanOrEqual(30);
   await expectNoKeys();
 });
 

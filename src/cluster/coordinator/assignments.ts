@@ -33,6 +33,10 @@ export class Assignments {
   readonly #workersLost = new WeakMap<CrawlRequest, number>();
   #count = 0;
 
+  get size(): number {
+    return this.#open.size;
+  }
+
   add(request: CrawlRequest, watch: VisitWatch, resolve: Assignment['resolve']): string {
     const job = `v${this.#count++}`;
     this.#open.set(job, { request, watch, resolve, queuedAt: performance.now() });

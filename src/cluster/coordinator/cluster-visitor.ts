@@ -122,7 +122,7 @@ export class ClusterVisitor implements Visitor {
     this.#assignments.review();
     const { capacity } = this.#crew;
     this.#onCapacity(capacity);
-    notices.review(capacity, this.#channel.link.isOpen);
+    notices.review(capacity, this.#assignments.size, this.#channel.link.isOpen);
   }
 
   #receive(message: string, channel: Channel): void {

@@ -59,9 +59,9 @@ export class Notices {
     this.#say('warning', `Lost Redis at ${server.label}: ${server.explain(cause)}. The run goes on when it is back.`);
   }
 
-  review(capacity: number, isConnected: boolean): void {
+  review(capacity: number, underWay: number, isConnected: boolean): void {
     const { server, concurrency } = this.setting;
-    if (capacity > concurrency * 1.5) {
+    if (underWay >= concurrency && capacity > underWay) {
       const bound = `The spider's \`concurrency\` allows ${concurrency} requests at once, over all workers`;
       this.#sayOnce('info', `${bound}, and they have room for more.`);
     }

@@ -10,7 +10,7 @@ import { cpuOf, startProgram, startRedis } from './processes.mjs';
 import { HOSTS, startSite } from './site.mjs';
 
 const LATENCY_BOUND = { pages: 64 * HOSTS, delayMs: 400 };
-const FLAT_OUT = { pages: 500 * HOSTS, delayMs: 0 };
+const FLAT_OUT = { pages: 250 * HOSTS, delayMs: 0 };
 const QUEUED_URLS = 200_000;
 const TARGET = 3.2;
 

@@ -46,6 +46,10 @@ test('--live sees the site change, and recording again replaces the test', async
   await crawlTest('--record', `${site.url}/#top`);
   expect(JSON.parse(spider.read('spider.yaml')).tests).toEqual(tests);
   expect(fs.readdirSync(spider.at('spider.tests'))).toEqual(['.gitattributes', 'index.expected.yaml', 'index.http']);
+  site.routes['/'] = '<h3>Pot</h3>';
+  spider.define({ tests, rules: rules('h3') });
+  expect((await crawlTest('--live', '--update')).stdout).toContain('1 updated');
+  expect(spider.read('spider.tests/index.http')).toContain('<h3>');
   site.routes['/'] = respond(403);
   expect((await crawlTest('--live')).code).toBe(1);
 });

@@ -8,7 +8,7 @@ import type { Expected } from './expected.ts';
 import { shownPath } from './files.ts';
 import type { FetchSetting, LiveSite } from './live.ts';
 import { recordTest, writeExpected } from './record.ts';
-import { outcomeOf, prepareReplay, readExpected, readSavedResponse, testsOf } from './replay.ts';
+import { outcomeOf, prepareReplay, readExpected, readSavedResponse, readTest, testsOf } from './replay.ts';
 import { Scrubber } from './scrub.ts';
 
 export interface SuiteOptions extends FetchSetting {
@@ -45,6 +45,17 @@ function oldExpected(spider: LoadedSpider, test: SpiderTest, update: boolean): P
   });
 }
 
+/** Whether a test would pass with no network. */
+async function passesOffline(spider: LoadedSpider, test: SpiderTest): Promise<boolean> {
+  try {
+    const { expected, ...replay } = await readTest(spider, test);
+    return differencesOf(expected, outcomeOf(replay)).length === 0;
+  } catch (error) {
+    if (error instanceof CrawlError) return false;
+    throw error;
+  }
+}
+
 async function runTest(spider: LoadedSpider, test: SpiderTest, update: boolean, site?: LiveSite): Promise<Verdict> {
   let saved = readSavedResponse(spider, test);
   const expected = await oldExpected(spider, test, update);
@@ -53,7 +64,9 @@ async function runTest(spider: LoadedSpider, test: SpiderTest, update: boolean, 
   if (live) saved = { ...saved, response: new Scrubber(live.plan, live.page).response(live.page.response) };
   const actual = outcomeOf(await prepareReplay(spider, test, saved));
   const differences = expected ? differencesOf(expected, actual) : [];
-  if (expected && differences.length === 0) return { status: 'passed', differences };
+  // A spider that was mended for a new design gives the old values from today's page, and not from the saved one.
+  const isOutdated = live && update && !(await passesOffline(spider, test));
+  if (expected && differences.length === 0 && !isOutdated) return { status: 'passed', differences };
   if (!update) return { status: 'failed', differences };
   if (live) await recordTest(spider, live.plan, live.page, test);
   else await writeExpected(spider, test, actual);

@@ -2,7 +2,7 @@
 import type { Element } from 'domhandler';
 import { elementBefore } from '../../extract/documents/css-position.ts';
 import { isObject, type Json, stringifyJson } from '../../language/json.ts';
-import { cheapestFirst, shareOf, uniqueBy } from './lists.ts';
+import { cheapestFirst, groupBy, shareOf, uniqueBy } from './lists.ts';
 import { ancestorsOf, isChrome, meaningfulClasses, parentOf, placeInTemplate, tagOf } from './names.ts';
 import { elementOf, type Page, type Scope } from './page.ts';
 import { selectorsBelow } from './selectors.ts';
@@ -54,9 +54,14 @@ function elementRows(start: Element, page: Page): RowSet[] {
     const before = elementBefore(element);
     const opener = before && before.name !== element.name && /^(?:dt|h\d)$/.test(before.name) ? [before] : [];
     for (const head of [element, ...opener]) {
-      const rows = page.scopesOf(peersOf(head, page));
-      const row = rows.find(({ match }) => match === head);
-      if (row && rows.length > 1) sets.push({ row, rows });
+      const peers = peersOf(head, page);
+      // A class may mark the rows among their siblings, or only some of the rows.
+      const classed = peers.filter((peer) => meaningfulClasses(peer).length > 0);
+      for (const some of classed.length < peers.length ? [peers, classed] : [peers]) {
+        const rows = page.scopesOf(some);
+        const row = rows.find(({ match }) => match === head);
+        if (row && rows.length > 1) sets.push({ row, rows });
+      }
     }
   }
   return sets;
@@ -91,7 +96,8 @@ export async function rowSetsAround(spots: readonly Spot[], page: Page): Promise
     if (spot.element && !spot.source) sets.push(...elementRows(spot.element, page));
     if (spot.json) sets.push(...(await jsonRows(spot, page)));
   }
-  return uniqueBy(sets, ({ row }) => row.match);
+  const byRow = groupBy(sets, ({ row }) => row.match);
+  return [...byRow.values()].flatMap((same) => uniqueBy(same, ({ rows }) => rows.length));
 }
 
 /** The ways to write `each` for a set, by how well they give the `wanted` rows and no others. */

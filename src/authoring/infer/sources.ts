@@ -55,7 +55,7 @@ function byExactLabel(element: Element, scope: Scope, hint: string): { xpath: st
   if (!label || label.cost > 2 || /["{}\p{C}]/u.test(label.text) || /[*|]/.test(tagOf(element) + tagOf(label.element)))
     return [];
   const start = `${isRow(scope) ? '.' : ''}//${label.element.name}[normalize-space()="${label.text}"]`;
-  const cost = label.cost + 0.3 - 0.7 * likeness(hint, label.text);
+  const cost = label.cost - 0.05 - 0.7 * likeness(hint, label.text);
   return [{ xpath: `${start}/following-sibling::${element.name}[1]`, cost }];
 }
 

@@ -127,7 +127,7 @@ export class Wanted {
       return [...typed, { stages: {}, cost: (typed.length > 0 ? 0.8 : 0) + (text === this.#text ? 0 : 1) }];
     if (json && /<\/|&#?\w+;/.test(text) && plain(htmlText(written)).toLowerCase() === this.#lower)
       return [{ stages: { as: 'text' }, cost: 0.2 }];
-    return [...typed, ...this.#asPart(written, text)];
+    return typed.length > 0 && this.#number !== undefined ? typed : [...typed, ...this.#asPart(written, text)];
   }
 
   #asUrl(written: string, attr: string | undefined): CleanUp[] {
@@ -173,7 +173,6 @@ export class Wanted {
   }
 
   #asPart(written: string, text: string): CleanUp[] {
-    if (this.#number !== undefined && numberIn(text) === this.#number && !/[/_=]/.test(text)) return [];
     const tidy = written.normalize('NFC').replace(/\s+/g, ' ').trim();
     for (let at = text.indexOf(this.#text); at >= 0; at = text.indexOf(this.#text, at + 1)) {
       const end = at + this.#text.length;
@@ -181,7 +180,7 @@ export class Wanted {
         /^[\p{sc=Latin}\p{sc=Cyrillic}\d]{2}$/u.test(text.slice(Math.max(0, cut - 1), cut + 1));
       if (splitsWord(at) || splitsWord(end)) continue;
       return regexesFor(tidy, at, this.#text.length).map(({ regex, cost }) => ({
-        stages: { regex },
+        stages: { regex, ...(this.#number !== undefined && { type: 'number' as const }) },
         cost: cost + surplus(text, this.#text) / 2,
       }));
     }

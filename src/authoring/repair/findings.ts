@@ -1,0 +1,16 @@
+import type { KeyPath } from '../../language/place.ts';
+
+/** Something in a spider that has stopped working. */
+export interface Finding {
+  /** Such as `price`, `each` or `next`. */
+  name: string;
+  /** Where it is in the spider. */
+  path: KeyPath;
+  /** What it does today, and the evidence for its mend or the reason for having none. */
+  symptom: string;
+  verdict: string;
+  /** The value to put at `path`. */
+  mend?: unknown;
+}
+
+export type Verdict = Pick<Finding, 'verdict' | 'mend'>;

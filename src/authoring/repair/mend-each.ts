@@ -1,0 +1,102 @@
+// Finds the rows again, when `each` no longer does.
+import { isElement } from '../../extract/documents/nodes.ts';
+import { hasValue } from '../../language/json.ts';
+import type { Field } from '../../language/spider.generated.ts';
+import { count } from '../../language/units.ts';
+import { cheapestFirst, groupBy, spaced, sum, uniqueBy } from '../infer/lists.ts';
+import { ancestorsOf, isChrome } from '../infer/names.ts';
+import { elementOf, type Page, type Scope } from '../infer/page.ts';
+import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
+import type { Spot } from '../infer/spots.ts';
+import type { Verdict } from './findings.ts';
+import { type RowMatcher, weightOf } from './pairs.ts';
+import { keyOf, withSource } from './subject.ts';
+
+const MOST_SEEDS = 12;
+const MOST_SETS = 24;
+
+/** Places on the page that hold a value which only one earlier row had. */
+async function seedsOn(page: Page, { subjects, rows }: RowMatcher): Promise<Spot[]> {
+  const seeds: Spot[] = [];
+  for (const subject of subjects) {
+    const earlier = rows.map(({ values }) => values[subject.name]).filter(hasValue);
+    const keys = new Set(earlier.map(keyOf));
+    if (keys.size < earlier.length / 2) continue;
+    const read = await subject.readSpots(page.whole);
+    const found = read.filter(
+      ({ value }) => weightOf(value) === 1 && subject.keysOf(value).some((key) => keys.has(key)),
+    );
+    seeds.push(...spaced(found, MOST_SEEDS / 2).map(({ spot }) => spot));
+  }
+  return seeds.slice(0, MOST_SEEDS);
+}
+
+const skeletonOf = ({ match }: Scope) =>
+  elementOf(match)
+    ?.children.filter(isElement)
+    .map(({ name }) => name)
+    .slice(0, 2)
+    .join();
+
+async function judge(set: RowSet, pages: Page[], field: Field, matcher: RowMatcher) {
+  const paired = (await matcher.pair(set.rows)).map(({ scope }) => scope);
+  // New rows are wanted too, but not a header or an advertisement.
+  const skeletons = new Set(paired.map(skeletonOf));
+  const wanted = set.rows.filter((row) => skeletons.has(skeletonOf(row)));
+  const judged = [];
+  for (const { source, cost } of paired.length > 0 ? eachFor(set, wanted).slice(0, 2) : []) {
+    const each = withSource(field, source);
+    const rows = (await Promise.all(pages.map((page) => page.rows(each)))).flat();
+    const pairs = await matcher.pair(rows);
+    const element = elementOf(set.row.match);
+    const aside = element !== undefined && isChrome(element);
+    // A title or a link repeats as its row does, but the row is what the fields are read in.
+    const isPart = /^(?:a|span|h\d|b|strong|code|p)$/.test(element?.name ?? '');
+    judged.push({
+      each,
+      cost: cost + (isPart ? 2 : 0),
+      rows,
+      pairs,
+      aside,
+      support: sum(pairs.map(({ support }) => support)),
+    });
+  }
+  return judged;
+}
+
+function overlap(one: Scope[], other: Scope[]): boolean {
+  const reach = (rows: Scope[]) => rows.flatMap(({ match, beside }) => [elementOf(match) ?? [], beside].flat());
+  const within = (inner: Scope[], outer: Scope[]) => {
+    const outers = new Set(reach(outer));
+    return reach(inner).some((element) => [element, ...ancestorsOf(element)].some((each) => outers.has(each)));
+  };
+  // Rows of JSON that hold the same values as rows of markup are the same rows.
+  return reach(one).length === 0 || reach(other).length === 0 || within(one, other) || within(other, one);
+}
+
+const differentOnes = (sets: RowSet[]) =>
+  [...groupBy(sets, ({ rows }) => rows[0]?.match).values()].flatMap((same) =>
+    uniqueBy(same, ({ rows }) => rows.length),
+  );
+
+export async function mendEach(field: Field, pages: Page[], matcher: RowMatcher): Promise<Verdict> {
+  const sets: RowSet[] = [];
+  for (const page of pages) {
+    if (sets.length === 0) sets.push(...(await rowSetsAround(await seedsOn(page, matcher), page)));
+  }
+  const judged = [];
+  for (const set of differentOnes(sets).slice(0, MOST_SETS)) judged.push(...(await judge(set, pages, field, matcher)));
+  const usable = judged.filter(({ aside, pairs }) => !aside && pairs.length > 1);
+  const most = Math.max(...usable.map(({ support }) => support));
+  const [best, ...rivals] = cheapestFirst(usable.filter(({ support }) => support === most));
+  if (!best) {
+    if (judged.some(({ aside }) => aside)) return { verdict: 'The earlier rows are now only in a menu or a sidebar.' };
+    return {
+      verdict: `Fewer than 2 of the earlier rows are in a list on today's ${pages.length > 1 ? 'pages' : 'page'}.`,
+    };
+  }
+  if (rivals.some(({ rows }) => !overlap(rows, best.rows)))
+    return { verdict: 'The earlier rows are in two separate lists, and nothing says which is meant.' };
+  const found = `${count(best.rows.length, 'row')} on ${count(pages.length, 'page')}`;
+  return { mend: best.each, verdict: `It finds ${found}, ${best.pairs.length} of them recognised as earlier rows.` };
+}

@@ -1,0 +1,161 @@
+// What the spider gave while it worked: from its tests, and from the last good run.
+import { optionsOf } from '../../extract/fields/source.ts';
+import type { PageInput } from '../../extract/types.ts';
+import type { Item } from '../../language/item.ts';
+import { hasValue, isObject, type Json, stringifyJson } from '../../language/json.ts';
+import { toList } from '../../language/place.ts';
+import { SecretMask } from '../../language/secrets.ts';
+import type { Field, Rule, Spider } from '../../language/spider.generated.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { LoadedSpider } from '../../spider/load.ts';
+import { SpiderFolder } from '../../state/folder.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import { Store } from '../../state/store.ts';
+import { groupBy, shareOf, sum, uniqueBy } from '../infer/lists.ts';
+import { readTest, testsOf } from '../test/replay.ts';
+
+const MOST_RUNS = 10;
+/** How many of a run's items are read, and how many are kept for one rule. */
+const MOST_READ = 200_000;
+const MOST_KEPT = 5000;
+
+export interface PastRow {
+  /** By the names under `scrape`. A field that is absent is one about which nothing is known. */
+  values: Item;
+  /** The page that the row was carried to. */
+  link?: string;
+}
+
+export interface PastPage {
+  url: string;
+  rule: number;
+  rows: PastRow[];
+  /** Only a test knows these. */
+  next?: string | null;
+  saved?: PageInput;
+}
+
+export interface Past {
+  pages: PastPage[];
+  /** How many tests, and which runs, they come from. */
+  tests: number;
+  runs: string[];
+}
+
+/** Undoes what the pipeline did to the names. A field whose value it replaced is left out. */
+function beforePipeline(item: Item, { pipeline }: Spider): Item {
+  let entries = Object.entries(item);
+  for (const { rename = {}, set = {}, explode, download } of toList(pipeline).toReversed()) {
+    const replaced = [...Object.keys(set), explode, download?.field];
+    const oldNames = new Map(Object.entries(rename).map(([from, to]) => [to, from]));
+    entries = entries
+      .filter(([name]) => !replaced.includes(name))
+      .map(([name, value]) => [oldNames.get(name) ?? name, value]);
+  }
+  return Object.fromEntries(entries);
+}
+
+const urlOf = (request: Json | undefined) => (isObject(request) ? request.url : request) as string | undefined;
+
+async function fromTests(loaded: LoadedSpider): Promise<PastPage[]> {
+  const pages: PastPage[] = [];
+  for (const test of testsOf(loaded)) {
+    const { plan, page, expected } = await readTest(loaded, test);
+    const { items, carried, dropped, next } = expected;
+    const rows = [
+      ...items.map((item) => ({ values: beforePipeline(item, loaded.spider) })),
+      ...[...carried, ...dropped].flatMap(({ row, to }) =>
+        isObject(row) ? [{ values: row, link: urlOf(toList(to)[0]) }] : [],
+      ),
+    ];
+    // The saved page also has the fields that the pipeline removes.
+    const replayed = plan.extraction.extract(page).rows;
+    if (replayed.length === items.length && items.length === rows.length) {
+      for (const [index, row] of rows.entries()) row.values = { ...replayed[index]?.item, ...row.values };
+    }
+    pages.push({ url: page.askedUrl, rule: page.request.rule, rows, next: urlOf(next) ?? null, saved: page });
+  }
+  return pages;
+}
+
+type Entry = { url: string; values: Item };
+
+function entriesByRule(store: Store, run: RunRecord, spider: Spider): Map<string, Entry[]> {
+  const entries = new Map<string, Entry[]>();
+  let read = 0;
+  for (const entry of store.journal.items(run.firstSeq, run.releasedSeq)) {
+    const label = entry.rules[0] ?? '';
+    const kept = entries.get(label) ?? [];
+    entries.set(label, kept);
+    if (kept.length < MOST_KEPT) kept.push({ url: entry.url, values: beforePipeline(entry.item, spider) });
+    if (++read >= MOST_READ) break;
+  }
+  return entries;
+}
+
+/** A default stands for a value that was not found. */
+export function isFound(value: Json | undefined, field: Field): value is Json {
+  const fallback = optionsOf(field).default;
+  return hasValue(value) && (fallback === undefined || stringifyJson(value) !== stringifyJson(fallback));
+}
+
+/** A run finishes even when its selectors find nothing, so the last good one is the newest that lacks no field. */
+function lastGood<Run extends { entries: Entry[] }>(runs: Run[], rules: Rule[]): Run | undefined {
+  const fields = rules.flatMap(({ scrape }) => Object.entries(scrape ?? {}));
+  const health = runs.map(({ entries }) =>
+    fields.flatMap(([name, field]) => {
+      const values = entries.map((entry) => entry.values[name]).filter((value) => isFound(value, field));
+      // A selector that has slipped to the site's name finds something everywhere.
+      const varies = uniqueBy(values, stringifyJson).length > 1;
+      return [shareOf(entries, (entry) => isFound(entry.values[name], field)), Number(varies)];
+    }),
+  );
+  const best = health[0]?.map((_, index) => Math.max(...health.map((shares) => shares[index] ?? 0))) ?? [];
+  const lacks = health.map((shares) => sum(shares.map((share, index) => Number(share < (best[index] ?? 0) / 2))));
+  return runs[lacks.indexOf(Math.min(...lacks))];
+}
+
+function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Past, 'pages' | 'runs'> {
+  const { spider, params } = context;
+  const folder = new SpiderFolder(stateDir, spider.name);
+  if (!folder.exists) return { pages: [], runs: [] };
+  const store = new Store(folder, new SecretMask(context.secrets));
+  try {
+    // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
+    store.database.exec('BEGIN');
+    const read: { id: string; entries: Map<string, Entry[]> }[] = [];
+    let run = store.runs.lastGoodBefore({ number: Infinity, params });
+    for (; run && read.length < MOST_RUNS; run = store.runs.lastGoodBefore(run))
+      read.push({ id: run.id, entries: entriesByRule(store, run, spider) });
+    const used = new Set<string>();
+    const pages = extraction.rules.flatMap(({ label, index }) => {
+      const runs = read.map(({ id, entries }) => ({ id, entries: entries.get(label) ?? [] }));
+      const good = lastGood(
+        runs.filter(({ entries }) => entries.length > 0),
+        toList(spider.rules),
+      );
+      if (good) used.add(good.id);
+      return [...groupBy(good?.entries ?? [], ({ url }) => url)].map(([url, rows]) => ({ url, rule: index, rows }));
+    });
+    return { pages, runs: [...used] };
+  } finally {
+    store.close();
+  }
+}
+
+export async function readPast(loaded: LoadedSpider, plan: Plan, stateDir: string): Promise<Past> {
+  const tested = await fromTests(loaded);
+  const { pages, runs } = fromRuns(plan, stateDir);
+  const keyOf = ({ rule, url }: PastPage) => `${rule} ${url}`;
+  const [ofRun, ofTests] = [groupBy(pages, keyOf), new Set(tested.map(keyOf))];
+  // A page's values are those of the run, which are likelier to be current, unless the test has more of them.
+  const filled = ({ rows }: PastPage) =>
+    Math.max(0, ...rows.map(({ values }) => Object.values(values).filter(hasValue).length));
+  const merged = tested.map((page) => {
+    const [later] = ofRun.get(keyOf(page)) ?? [];
+    return later && filled(later) >= filled(page) && !page.rows.some(({ link }) => link)
+      ? { ...page, rows: later.rows }
+      : page;
+  });
+  return { pages: [...merged, ...pages.filter((page) => !ofTests.has(keyOf(page)))], tests: tested.length, runs };
+}

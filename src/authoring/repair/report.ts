@@ -1,0 +1,42 @@
+import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
+import { type Paint, printable } from '../../language/terminal.ts';
+import { count } from '../../language/units.ts';
+import type { LoadedSpider } from '../../spider/load.ts';
+import { originOf } from '../../spider/source.ts';
+import { parseYaml } from '../../spider/yaml/parse.ts';
+import { yamlValue } from '../infer/yaml-text.ts';
+import { rangeOf } from '../test/spider-edit.ts';
+import type { Finding } from './findings.ts';
+import type { Past } from './past.ts';
+
+export function describePast({ tests, runs }: Past): string {
+  return [...(tests > 0 ? [count(tests, 'test')] : []), ...runs.map((id) => `run ${id}`)].join(' and ');
+}
+
+/** Each finding at its line, as `crawl validate` shows a mistake. */
+export function describeFindings(findings: Finding[], { file, text }: LoadedSpider, paint: Paint): string[] {
+  const { root } = parseYaml(text);
+  return findings.map(({ name, path, symptom, verdict, mend }) => {
+    const line = text.slice(0, root && rangeOf(originOf(root, path, 'key')).start).split(/\r\n?|\n/).length;
+    const outcome =
+      mend === undefined
+        ? `${paint('yellow', 'not mended:')} `
+        : `${paint('green', 'mend:')} ${printable(yamlValue(mend))}\n  `;
+    return `${printable(`${file}:${line}: \`${name}\` ${symptom}.`)}\n  ${outcome}${printable(verdict)}`;
+  });
+}
+
+/** A unified diff. For a terminal it is coloured and made safe; for a pipe it is exact, so that `patch` takes it. */
+export function diffOf(file: string, before: string, after: string, stream: { isTTY?: boolean }, paint: Paint): string {
+  const patch = createTwoFilesPatch(file, file, before, after, undefined, undefined, {
+    context: 3,
+    headerOptions: FILE_HEADERS_ONLY,
+  });
+  if (!stream.isTTY) return patch;
+  const styles = { '+': 'green', '-': 'red', '@': 'cyan' } as const;
+  const lines = patch.split(/\r?\n/).map((line) => {
+    const style = styles[line[0] as keyof typeof styles];
+    return style ? paint(style, printable(line)) : printable(line);
+  });
+  return lines.join('\n');
+}

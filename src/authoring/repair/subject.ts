@@ -1,0 +1,111 @@
+// One field under repair: how to give it another source, and where its earlier values are today.
+import { isShortForm } from '../../extract/fields/selectors.ts';
+import { optionsOf } from '../../extract/fields/source.ts';
+import { compileTransforms } from '../../extract/values/transforms.ts';
+import { hasValue, type Json, mapStrings, stringifyJson, toText } from '../../language/json.ts';
+import { Place, type SpiderContext, toList } from '../../language/place.ts';
+import type { Field, FieldOptions } from '../../language/spider.generated.ts';
+import { type Scope, valuesOf } from '../infer/page.ts';
+import { SOURCE_PARTS, type Source, shortest } from '../infer/sources.ts';
+import { type Spot, spotsIn, USUAL_LENGTH } from '../infer/spots.ts';
+
+/** Values that differ only in white space have one key. */
+export const keyOf = (value: Json | undefined): string =>
+  stringifyJson(mapStrings(value ?? null, (text) => text.replace(/\s+/g, ' ').trim()));
+
+export function withoutSource<T extends FieldOptions>(options: T): T {
+  const parts: readonly string[] = SOURCE_PARTS;
+  return Object.fromEntries(Object.entries(options).filter(([key]) => !parts.includes(key))) as T;
+}
+
+/** A field with another source, written as much like the old one as it can be. Further alternatives stay. */
+export function withSource(field: Field, source: Source): Field {
+  const old = optionsOf(field);
+  const { attr, ...rest } = source;
+  const asEnding = attr !== undefined && old.attr === undefined && !source.xpath && !source.json;
+  const written: FieldOptions = asEnding ? { css: `${rest.css ?? ':scope'}::attr(${attr})` } : source;
+  const first = (selectors: string | string[] | undefined, selector: string) =>
+    Array.isArray(selectors) ? [selector, ...selectors.slice(1)] : selector;
+  if (isShortForm(field)) {
+    const short = shortest(written);
+    return typeof short === 'string' ? first(field, short) : short;
+  }
+  const options = { ...written, ...withoutSource(old) };
+  for (const key of ['css', 'xpath', 'json', 'meta'] as const) {
+    const selector = written[key];
+    if (typeof selector === 'string' && old.attr === written.attr) options[key] = first(old[key], selector);
+  }
+  return options;
+}
+
+/** A field that gives what is found, with no default in its place. */
+export function bare(field: Field): Field {
+  if (isShortForm(field)) return field;
+  const { default: _default, required: _required, ...rest } = field;
+  return rest;
+}
+
+/** What the pipeline's `transform` steps make of a scraped field. Earlier items have been through them. */
+function laterTransforms(scraped: string, context: SpiderContext): (value: Json) => Json {
+  const changes: ((value: Json) => Json)[] = [];
+  let name = scraped;
+  for (const { rename = {}, transform = {} } of toList(context.spider.pipeline)) {
+    if (Object.hasOwn(transform, name)) changes.push(compileTransforms(transform[name] ?? [], new Place(context)));
+    if (Object.hasOwn(rename, name)) name = rename[name] ?? name;
+  }
+  return (value) => changes.reduce((changed, change) => change(changed), value);
+}
+
+export class Subject {
+  readonly #piped: (value: Json) => Json;
+
+  constructor(
+    readonly name: string,
+    readonly field: Field,
+    context: SpiderContext,
+  ) {
+    this.#piped = laterTransforms(name, context);
+  }
+
+  /** The keys that an earlier value may have if it came from this one. */
+  keysOf(value: Json): string[] {
+    return [...new Set([keyOf(value), keyOf(this.#piped(value))])];
+  }
+
+  gives(value: Json | undefined, earlier: Json): boolean {
+    return hasValue(value) && this.keysOf(value ?? null).includes(keyOf(earlier));
+  }
+
+  /** What the field's regex, transforms and type would make of each spot in a scope. */
+  async readSpots(scope: Scope, length = 0): Promise<{ spot: Spot; value: Json }[]> {
+    const { all: _all, ...stages } = withoutSource(optionsOf(bare(this.field)));
+    const readsMarkup = (stages.as !== undefined && stages.as !== 'text') || stages.fields !== undefined;
+    const longest = Math.max(USUAL_LENGTH * (stages.regex ? 5 : 1), 1.5 * length);
+    const spots = spotsIn(scope, longest).filter(({ value, attr, own, json }) => {
+      if (json) return true;
+      // Markdown and tables are costly to make, and only an element with about as much text can give the value.
+      return (
+        !readsMarkup ||
+        (!attr && !own && toText(value).length > length / 20 && toText(value).length <= 4 * length + 100)
+      );
+    });
+    const scopes = spots.map(({ element, json, value }) => ({
+      page: scope.page,
+      match: readsMarkup && element && !json ? element : value,
+      beside: [],
+    }));
+    const values = await valuesOf(stages, scopes);
+    return spots.map((spot, index) => ({ spot, value: values[index] ?? null })).filter(({ value }) => hasValue(value));
+  }
+
+  /** The spots that give an earlier value, or its first entry. */
+  async spotsOf(earlier: Json, scope: Scope): Promise<Spot[]> {
+    const { all } = optionsOf(this.field);
+    const [entry = null] = toList(earlier);
+    const begins = (value: Json) =>
+      this.gives(toList(value)[0], entry) ||
+      (typeof earlier === 'string' && typeof value === 'string' && earlier.startsWith(value));
+    const read = await this.readSpots(scope, toText(earlier).length);
+    return read.filter(({ value }) => this.gives(value, earlier) || (all && begins(value))).map(({ spot }) => spot);
+  }
+}

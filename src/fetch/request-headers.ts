@@ -67,7 +67,8 @@ export class RequestHeaders {
   }
 
   build(request: HttpRequest, to: Recipient, referrer?: string, cookies?: string): Record<string, string> {
-    const headers = { ...to.headers };
+    // Adding keys to a spread copy is slow in Node 20.
+    const headers: Record<string, string> = Object.assign({}, to.headers);
     const referer = referrer !== undefined && headers.referer === undefined && this.#referer(referrer, to.origin);
     if (referer) headers.referer = referer;
     if (request.headers) this.#addOwn(headers, request, to);

@@ -57,7 +57,7 @@ export class Assembly {
   }
 
   add(row: RowWithNeeds, rule: number, url: string): void {
-    this.#advance({ ...row, url, rules: [rule], joined: [] });
+    this.#advance({ url, rules: [rule], joined: [], ...row });
   }
 
   /** Records what a request gave, and moves on the items that wait for it. */

@@ -43,7 +43,8 @@ export class Router {
     if (!rule) return 'no_rule';
     if (rule.denies) return 'denied';
     if (depth > this.plan.settings.limits.depth) return 'depth';
-    const request: CrawlRequest = { ...found, rule: rule.index, depth, referrer };
+    // In Node 20, a literal that starts with a spread and then gains keys gets a new hidden class each time.
+    const request: CrawlRequest = Object.assign({}, found, { rule: rule.index, depth, referrer });
     if (found.rule !== undefined) request.named = true;
     return request;
   }

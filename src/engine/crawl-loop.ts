@@ -76,6 +76,7 @@ export class CrawlLoop {
       crashed: this.#crash,
     });
     this.#scheduler = scheduler;
+    if (counters.requests > 0) scheduler.continueAfter(Date.now() - ledger.run.heartbeatAt);
     const isPaused = () => this.#isPaused;
     const requester = new Requester({ scheduler, visitor, ledger, retries: settings.retries, stopping, isPaused });
     this.#requester = requester;

@@ -101,3 +101,12 @@ test('an adaptive limit follows the latency, and backs off at errors', async () 
   expect(await gaps({ answerMs: 900 })).toBeGreaterThanOrEqual(900);
   expect(await gaps({ answerMs: 20, isTroubled: true })).toBeGreaterThan(10_000);
 });
+
+test('a resumed run lets the last window pass', async () => {
+  const rates = { rate: { requests: 5, perMs: 3000 }, hosts: [['free', 'none']] };
+  const { timesOf } = await simulate([{ host: 'a' }, { host: 'free' }], rates, undefined, (scheduler) =>
+    scheduler.continueAfter(1000),
+  );
+  expect(timesOf('a')[0]).toBeGreaterThanOrEqual(2000);
+  expect(timesOf('free')[0]).toBeLessThan(50);
+});

@@ -4,6 +4,8 @@ import { domainLookup } from '../../urls/scope.ts';
 import { HostPace } from './host-pace.ts';
 import { RateWindow } from './rate-window.ts';
 
+const LONGEST_WAIT_ON_RESUME_MS = 60_000;
+
 /** Leave to make one request to a host. */
 export interface Permit {
   readonly pace: HostPace;
@@ -55,6 +57,7 @@ export class Scheduler {
   readonly #awaitingShared = new Set<Host>();
   #sharedTimer: NodeJS.Timeout | undefined;
   #capacity = Infinity;
+  #usedUntil = -Infinity;
   #isPumpDue = false;
   #isClosed = false;
 
@@ -102,6 +105,11 @@ export class Scheduler {
     this.#pumpSoon();
   }
 
+  /** An earlier process made requests until this long ago, and may have filled every window. */
+  continueAfter(agoMs: number): void {
+    this.#usedUntil = performance.now() - Math.max(0, agoMs);
+  }
+
   /** Forgets hosts that are done with, once there are many. */
   sweep(): void {
     if (this.#hosts.size < 1000) return;
@@ -127,6 +135,8 @@ export class Scheduler {
       const own = this.#ownRate(name);
       const rate = own === 'none' ? undefined : (own ?? (this.#shared ? undefined : this.rates.rate));
       host = new Host(name, new HostPace(rate, this.rates.adaptive), own === undefined && this.#shared !== undefined);
+      const windowMs = (rate ?? (host.sharesRate ? this.rates.rate : undefined))?.perMs;
+      if (windowMs) host.pace.pauseUntil(this.#usedUntil + Math.min(windowMs, LONGEST_WAIT_ON_RESUME_MS));
       this.#hosts.set(name, host);
     }
     return host;

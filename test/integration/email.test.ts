@@ -1,0 +1,65 @@
+import { expect, test, vi } from 'vitest';
+import { crawl } from '../../src/engine/crawl.ts';
+import { loadSpider } from '../../src/spider/load.ts';
+import { eventually, guardedProject } from '../monitor/support.ts';
+import { project } from '../support/command.ts';
+import { serve } from '../support/site.ts';
+import { startSmtp } from './smtp-server.ts';
+
+// For the library only: any name leads to this machine, so that a test can have a server that is not named as loopback.
+vi.mock('../../src/fetch/service.ts', async (importOriginal) => {
+  const real = await importOriginal();
+  const lookup = async () => [{ address: '127.0.0.1', family: 4 }];
+  return { ...real, serviceGuard: (host, options) => real.serviceGuard(host, { ...options, lookup }) };
+});
+
+const LOGIN = 'me%40shop.example:{{ secrets.smtp }}';
+const PASSWORD = { CRAWL_SECRET_SMTP: 'p/ss w@rd' };
+
+test("a mail has the run's statistics and the guard's CSV", async () => {
+  const smtp = await startSmtp();
+  const email = ['Team <team@shop.example>', 'ops@shop.example'];
+  const spider = await guardedProject({ notify: { email, smtp: `smtp://127.0.0.1:${smtp.port}` } });
+  const { code, summary, stderr } = await spider.run();
+  expect([code, stderr]).toEqual([3, expect.stringContaining('was sent')]);
+  await eventually(smtp.messages).toMatchObject([
+    {
+      from: 'team@shop.example',
+      to: ['team@shop.example', 'ops@shop.example'],
+      subject: expect.stringMatching(/^test: Stopped by the guard/),
+      text: expect.stringMatching(/`price` changed in 1 of 1.*Pages: +1 read/s),
+      attachments: { [`test-${summary.run}-guard.csv`]: expect.stringContaining('kettle,price,10,99 €') },
+    },
+  ]);
+});
+
+test.each([
+  ['starttls', 'smtp'],
+  ['tls', 'smtps'],
+])('logs in over %s, and says when the login is refused', async (mode, scheme) => {
+  const [smtp, site] = [await startSmtp(mode), await serve({ '/': '<h1>x</h1>' })];
+  const notify = {
+    email: 'a@shop.example',
+    smtp: `${scheme}://${LOGIN}@127.0.0.1:${smtp.port}`,
+    subject: '{{ run.items }} new',
+  };
+  const spider = project({ start_urls: site.url, secrets: 'smtp', notify });
+  await spider.run([], { ...PASSWORD, NODE_EXTRA_CA_CERTS: smtp.ca });
+  const refused = await spider.run([], { CRAWL_SECRET_SMTP: 'wrong', NODE_EXTRA_CA_CERTS: smtp.ca });
+  expect(refused).toMatchObject({ code: 0, stderr: expect.stringContaining('refused the login (535)') });
+  await eventually(smtp.messages).toMatchObject([{ subject: '1 new', encrypted: true, authenticated: true }]);
+});
+
+test.each([
+  ['plain', 'refused STARTTLS'],
+  ['starttls', 'certificate'],
+])('a password goes to no other machine without verified TLS: %s', async (mode, why) => {
+  const [smtp, site] = [await startSmtp(mode), await serve({ '/': '<h1>x</h1>' })];
+  const notify = { email: 'a@shop.example', smtp: `smtp://${LOGIN}@mail.example:${smtp.port}` };
+  const spider = project({ start_urls: site.url, secrets: 'smtp', notify });
+  const options = { cwd: spider.dir, env: PASSWORD, allowPrivateNetwork: true };
+  const said = [];
+  const run = crawl(await loadSpider(spider.at('spider.yaml')), options);
+  for await (const _item of run.on('log', ({ message }) => said.push(message)));
+  expect([said, smtp.messages()]).toEqual([[expect.stringContaining(why)], []]);
+});

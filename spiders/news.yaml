@@ -18,3 +18,7 @@ rules:
     follow: true
 pipeline:
   - require: [title, published]
+tests:
+  - url: https://news.example/articles/otters-are-back-on-the-mill-stream.html
+    response: news.tests/otters.http
+    expected: news.tests/otters.expected.yaml

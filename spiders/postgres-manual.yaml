@@ -17,3 +17,8 @@ rules:
       up: { css: "a[accesskey=u]", attr: href, type: url }
     # The manual's pages are all in one folder, so links with a slash in them lead out of it.
     follow: "a[href]:not([href*='/'])"
+tests:
+  - url: https://docs.example/manual/chapter.html
+    response: postgres-manual.tests/manual-chapter.http
+    expected: postgres-manual.tests/manual-chapter.expected.yaml
+    params: { site: "https://docs.example/manual/" }

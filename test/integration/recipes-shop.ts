@@ -1,0 +1,73 @@
+import { anchors, api, moved, page, respond } from '../support/site.ts';
+
+const NAMES = ['Kettle', 'Pot', 'Mug'];
+const row = (id) => `<li class="product"><h2><a href="/product/${id}">${NAMES[id - 1]}</a></h2>
+  <span class="price">£${25 - id * 8}.50</span></li>`;
+const xml = (body) => respond(200, { 'content-type': 'application/xml' }, body);
+const choose = (pick) => (request, response) => pick(request)(request, response);
+
+const KETTLE = `<meta property="og:image" content="/kettle.jpg">
+  <script id="__NEXT_DATA__" type="application/json">{"props":{"pageProps":{"id":1}}}</script>
+  <script>window.__STATE__ = { product: { stock: 4 } };</script>
+  <script type="application/ld+json">{"@type":"Product","name":"Kettle","offers":[{"price":"17.50"}]}</script>
+  <h1>Kettle</h1> <p class="sku">K-1</p> <dl><dt>Colour<dd>Blue<dt>Weight<dd>900 g</dl>
+  <form data-options='{"sizes":["S","L"]}'></form> <a href="/kettle.pdf">Manual</a>`;
+
+const ENDLESS = `<style>li { height: 200vh }</style> <ul></ul> <script>
+  let id = 0;
+  const load = async () => id < 3 &&
+    document.querySelector('ul').insertAdjacentHTML('beforeend', await (await fetch('/row/' + ++id)).text());
+  onscrollend = load;
+  load();
+</script>`;
+
+const GRAPHQL_PAGES = {
+  first: { nodes: [{ name: 'Kettle' }, { name: 'Pot' }], pageInfo: { endCursor: 'second' } },
+  second: { nodes: [{ name: 'Mug' }], pageInfo: { endCursor: 'last' } },
+  last: { nodes: [], pageInfo: { endCursor: null } },
+};
+
+/** The routes of the shop that docs/recipes.md crawls. */
+export const shopAt = (url) => ({
+  '/': `${row(1)} ${row(2)} ${anchors('/sale/1')} <a rel="next" href="/list?page=2">Next</a>`,
+  '/list': row(1) + row(2),
+  '/list?page=2': row(3),
+  '/list?page=3': 'No more products',
+  '/product/1': respond(200, { 'content-type': 'text/html', 'last-modified': 'Wed, 04 Mar 2026 09:30:00 GMT' }, KETTLE),
+  '/product/2': '<h1>Pot</h1> <p class="sku">P-2</p>',
+  '/sale/1': '<h1>Jug</h1>',
+  '/sale/2': '<h1>Tray</h1>',
+  '/offers': anchors('/product/2', '/product/2/', '/product/2?sid=9', '/product/2?ref_src=mail'),
+  '/search': choose(({ body }) => page(body === 'q=kettle' ? row(1) : '')),
+  '/api/products': api({ products: [{ id: 1, name: 'Kettle' }], next: 'b' }),
+  '/api/products?after=b': api({ products: [{ name: 'Pot' }, { name: 'Mug' }], next: null }),
+  '/api/stock/1': api({ stores: [{ city: 'York' }, { city: 'Leeds', count: 4 }] }),
+  '/api/orders': respond(200, { link: '</api/orders?page=2>; rel="next"' }, '[{"id":1}]'),
+  '/api/orders?page=2': api([{ id: 2 }]),
+  '/api/me': choose(({ headers }) => (headers.authorization === 'Bearer t0ken' ? api({ plan: 'gold' }) : respond(401))),
+  '/graphql': choose(({ body }) =>
+    api({ data: { products: GRAPHQL_PAGES[JSON.parse(body).variables?.after ?? 'first'] } }),
+  ),
+  '/robots.txt': respond(200, {}, `Sitemap: ${url}/sitemap.xml`),
+  '/sitemap.xml': xml(`<urlset><url><loc>${url}/product/1</loc><lastmod>2026-03-04</lastmod></url>
+    <url><loc>${url}/product/2</loc><lastmod>2026-01-04</lastmod></url></urlset>`),
+  '/feed.xml': xml(`<rss xmlns:g="http://base.google.com/ns/1.0"><channel><item><title>Kettle</title>
+    <g:price>17.50 GBP</g:price><pubDate>Wed, 04 Mar 2026 09:30:00 GMT</pubDate></item></channel></rss>`),
+  '/delivery': `<table class="rates"><tr><th>Zone<th>Price per kg<tr><td>North<td rowspan=2>£2.50<tr><td>South</table>`,
+  '/guide/': `${anchors('care')} <main><h1>Guide</h1></main>`,
+  '/guide/care': '<main><h1>Care</h1><p>Keep it <b>dry</b>.</p></main>',
+  '/blog/descaling': `<title>Descaling a kettle</title> <meta name="author" content="Workshop team"> <nav>Menu</nav>
+    <article><time datetime="2026-03-04"></time><p>${'Boil some vinegar, and rinse twice. '.repeat(20)}</p></article>`,
+  '/login': choose(({ method, body }) =>
+    method === 'POST' && body === 'csrf=x1&user=me&password=s3cret'
+      ? respond(303, { location: '/account', 'set-cookie': 'session=open' })
+      : page(`<form method="post"><input type="hidden" name="csrf" value="x1">
+          <input name="user"><input type="password" name="password"></form>`),
+  ),
+  '/account': choose(({ headers }) =>
+    headers.cookie === 'session=open' ? page('<a class="logout">Out</a><p class="balance">12</p>') : moved('/login'),
+  ),
+  '/kettle.pdf': respond(200, { 'content-type': 'application/pdf' }, '%PDF-1.4'),
+  '/endless': ENDLESS,
+  ...Object.fromEntries([1, 2, 3].map((id) => [`/row/${id}`, row(id)])),
+});

@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { project, ROOT } from '../support/command.ts';
+import { serve } from '../support/site.ts';
+import { shopAt } from './recipes-shop.ts';
+
+const text = fs.readFileSync(`${ROOT}docs/recipes.md`, 'utf8');
+const recipes = [...text.matchAll(/^### (.*)\n\n```yaml\n([^`]*)```/gm)].map(([, title, yaml]) => ({ title, yaml }));
+
+const named = (...names) => names.map((name) => ({ name }));
+const MARCH_4 = '2026-03-04T09:30:00.000Z';
+const POT = { name: 'Pot', price: 9.5, sku: 'P-2' };
+
+const ITEMS = {
+  'Join a listing and its detail pages': [{ name: 'Kettle', price: 17.5, sku: 'K-1' }, POT],
+  'Open only some rows': [{ name: 'Kettle', price: 17.5, sku: null }, POT],
+  'Fetch some pages first': named('Jug', 'Kettle', 'Pot'),
+  'Follow a next link': named('Kettle', 'Pot', 'Mug'),
+  'Count pages or offsets': named('Kettle', 'Pot', 'Mug'),
+  'Pass a cursor': named('Kettle', 'Pot', 'Mug'),
+  'Follow the Link header': [{ id: 1 }, { id: 2 }],
+  'Call a JSON API for each row': [{ id: 1, name: 'Kettle', left: 4 }],
+  'Query GraphQL': named('Kettle', 'Pot', 'Mug'),
+  'Send a search form': named('Kettle'),
+  'Start from ranges and lists': named('Kettle', 'Pot', 'Jug', 'Tray'),
+  'Start from a spreadsheet': named('Pot'),
+  'Start from a sitemap or feed': named('Kettle'),
+  'Read a page once, whatever its URL': named('Pot'),
+  'Find a value by its label': [{ colour: 'Blue', grams: 900 }],
+  'Read XML': [{ name: 'Kettle', price: 17.5, added: MARCH_4 }],
+  'Read meta tags and headers': [{ image: expect.stringMatching(/^http:.*\/kettle\.jpg$/), changed: MARCH_4 }],
+  'Read JSON inside a page': [{ id: 1, stock: 4, sizes: ['S', 'L'] }],
+  'Read structured data': [{ name: 'Kettle', price: 17.5 }],
+  'Read a table': ['North', 'South'].map((zone) => ({ zone, price: 2.5 })),
+  'Save pages as Markdown': [],
+  'Take the article from a page': [
+    {
+      title: 'Descaling a kettle',
+      author: 'Workshop team',
+      published: '2026-03-04',
+      text: expect.stringMatching(/^Boil .* twice\.$/),
+    },
+  ],
+  'Log in with a form': [{ balance: '12' }],
+  'Send a token or a password': [{ plan: 'gold' }],
+  "Use your browser's cookies": [{ balance: '12' }],
+  'Download files': [{ manuals_file: [{ path: expect.stringMatching(/^manuals\/kettle-\w+\.pdf$/), size: 8 }] }],
+  'Scroll a page that loads as it goes': named('Kettle', 'Pot', 'Mug'),
+};
+
+const FILES = { 'Save pages as Markdown': { 'guide/Care.md': '# Care\n\nKeep it **dry**.' } };
+
+test('every recipe is run', () => {
+  expect(recipes.map(({ title }) => title)).toEqual(Object.keys(ITEMS));
+});
+
+test.for(recipes)('$title', async ({ title, yaml }) => {
+  const { url, routes } = await serve({});
+  Object.assign(routes, shopAt(url));
+  // One request at a time gives the items in a known order.
+  const keys = { start_urls: url, concurrency: 1, ...parse(yaml.replaceAll('https://shop.example', url)) };
+  const { run, read } = project(keys, {
+    'products.csv': `Name;Link\r\nPot;${url}/product/2\r\n`,
+    'cookies.txt': '127.0.0.1\tFALSE\t/\tFALSE\t0\tsession\topen\n',
+  });
+  const { code, stderr, items, summary } = await run([], {
+    CRAWL_SECRET_PASSWORD: 's3cret',
+    CRAWL_SECRET_TOKEN: 't0ken',
+  });
+  expect({ code, failed: summary?.failed }, stderr).toEqual({ code: 0, failed: 0 });
+  expect(stderr).not.toMatch(/warning/i);
+  expect(items).toMatchObject(ITEMS[title]);
+  for (const [name, content] of Object.entries(FILES[title] ?? {})) expect(read(name)).toContain(content);
+});

@@ -9,7 +9,7 @@ import { count, printTable, times } from '../report.mjs';
 import { cpuOf, startProgram, startRedis } from './processes.mjs';
 import { HOSTS, startSite } from './site.mjs';
 
-const LATENCY_BOUND = { pages: 64 * HOSTS, delayMs: 400 };
+const LATENCY_BOUND = { pages: 96 * HOSTS, delayMs: 400 };
 const FLAT_OUT = { pages: 250 * HOSTS, delayMs: 0 };
 const QUEUED_URLS = 200_000;
 const TARGET = 3.2;

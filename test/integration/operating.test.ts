@@ -29,14 +29,15 @@ test('a scheduled spider is watched in the browser, survives a kill of the serve
     JSON.parse((await spiders.command(['status', '--json'])).stdout).map((one) => one.status);
   await eventually(statuses).toEqual(['dead']);
 
-  // So that the resumed run is the only one.
+  // One more run may be waiting from before the kill, but no further one comes due.
   spiders.define('shop', { ...shop, schedule: '0 0 29 2 *' });
   site.open();
   const second = await spiders.start();
   await until(() => smtp.messages().length > 0);
-  expect(smtp.messages()).toMatchObject([
-    { subject: expect.stringMatching(/^shop: Finished .* 3 items/), text: expect.stringContaining(run) },
-  ]);
+  expect(smtp.messages()[0]).toMatchObject({
+    subject: expect.stringMatching(/^shop: Finished .* 3 items/),
+    text: expect.stringContaining(run),
+  });
   expect(parseLines(spiders.read('shop.jsonl')).map(({ title }) => title)).toEqual(['first', 'second', 'third']);
   await tab.goto(second.url);
   await tab

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { gatedSite, hasEnded, isAtGate, spiderFolder, until } from '../server/serving.ts';
 import { parseLines } from '../support/command.ts';
-import { gatedSite, hasEnded, isAtGate, spiderFolder, until } from './serving.ts';
 
 /** A served spider whose run waits for its last page. */
 async function underWay(keys = {}) {

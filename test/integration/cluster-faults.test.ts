@@ -2,7 +2,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { parseLines, project } from '../support/command.ts';
 import { page, respond, serve } from '../support/site.ts';
-import { busiest, catalogue, eventually, says, startRedis, startWorker, startWorkers, titles } from './cluster.ts';
+import {
+  busiest,
+  catalogue,
+  eventually,
+  says,
+  startRedis,
+  startWorker,
+  startWorkers,
+  timedHosts,
+  titles,
+} from './cluster.ts';
 
 /** With no retries, a page that a fault cost an attempt would be missing. */
 async function setUp(pages, ms, keys = {}) {
@@ -12,35 +22,32 @@ async function setUp(pages, ms, keys = {}) {
   const spider = project({ start_urls: [`${site.url}/`], retries: 0, outputs: ['items.jsonl'], ...keys });
   const start = (...args) => spider.start(['--redis', redis.url, ...args]);
   const seen = (count) => eventually(() => expect(site.requests.length).toBeGreaterThanOrEqual(count));
-  const written = () => titles(parseLines(spider.read('items.jsonl')));
   const expectWhole = async (run) => {
     expect(await run).toMatchObject({ code: 0 });
-    expect(written()).toEqual(all);
+    expect(titles(parseLines(spider.read('items.jsonl')))).toEqual(all);
     expect(JSON.parse(spider.read('summary.json'))).toMatchObject({ pages: all.length, failed: 0 });
   };
   const expectNoKeys = () => eventually(async () => expect(await redis.keys()).toEqual([]));
-  return { site, redis, spider, start, seen, written, expectWhole, expectNoKeys };
+  return { site, redis, spider, start, seen, expectWhole, expectNoKeys };
 }
 
 test('three workers, one killed midway, give the items of a local run within the rate limit', async () => {
-  const { site, redis, spider, start, seen, written, expectWhole } = await setUp(120, 300, {
-    rate_limit: { requests: 30, per: '2s' },
-    concurrency: 12,
-  });
-  await spider.run(['--set', 'rate_limit=none']);
-  const local = written();
-  site.requests.length = site.robotsRequests.length = 0;
+  const keys = { rules: [{ scrape: { title: 'title' }, follow: true }], retries: 0, concurrency: 12 };
+  const local = await project({ ...keys, start_urls: (await timedHosts(2, 60, 0)).startUrls }).run();
+  expect(local.items).toHaveLength(120);
 
+  const site = await timedHosts(2, 60, 300);
+  const redis = await startRedis();
   const workers = await startWorkers(3, redis.url, ['--concurrency', '4']);
-  const run = start();
-  await seen(50);
+  const spider = project({ ...keys, start_urls: site.startUrls, rate_limit: { requests: 10, per: '1s' } });
+  const run = spider.start(['--redis', redis.url]);
+  await eventually(() => expect(run.printed.stdout.split('\n').length).toBeGreaterThan(40));
   workers[0].child.kill('SIGKILL');
-  await expectWhole(run);
-  expect(written()).toEqual(local);
-  // The site shares its cores with the crawl, so it may note a request late.
-  expect(busiest(site, 1700)).toBeLessThanOrEqual(30);
-  expect(site.robotsRequests).toHaveLength(1);
-  expect(await redis.keys()).toEqual([]);
+  const { code, stdout } = await run;
+  expect(code).toBe(0);
+  expect(titles(parseLines(stdout))).toEqual(titles(local.items));
+  for (const times of await site.arrivals()) expect(busiest(times, 1000)).toBeLessThanOrEqual(10);
+  await eventually(async () => expect(await redis.keys()).toEqual([]));
 });
 
 test('the pages of a killed worker go to one that joins later, and cost no retry', async () => {
@@ -133,7 +140,13 @@ test.each([
   await fault(redis);
   await expectWhole(run);
   expect(run.printed.stderr).toContain('Lost Redis');
-  expect(busiest(site, 1700)).toBeLessThanOrEqual(30);
+  // This site notes a request when it gets round to it, which may be late.
+  expect(
+    busiest(
+      site.requests.map(({ at }) => at),
+      1700,
+    ),
+  ).toBeLessThanOrEqual(30);
   await expectNoKeys();
 });
 

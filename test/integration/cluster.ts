@@ -1,6 +1,8 @@
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, vi } from 'vitest';
-import { crawl } from '../support/command.ts';
+import { crawl, ROOT } from '../support/command.ts';
 import { folder } from '../support/folder.ts';
 import { freePort, startProgram } from '../support/servers.ts';
 import { anchors, page } from '../support/site.ts';
@@ -49,8 +51,17 @@ export function catalogue(count, ms) {
   return { routes: { ...routes, '/': `<h1>/</h1>${anchors(paths)}` }, titles: ['/', ...paths].sort() };
 }
 
-/** The most requests that a site saw in any window of this length. */
-export function busiest({ requests, robotsRequests }, ms) {
-  const times = [...requests, ...robotsRequests].map(({ at }) => at);
+/** Hosts whose times of arrival are the kernel's, and so are exact on a busy machine. */
+export async function timedHosts(hosts, pages, latencyMs) {
+  const args = [`${ROOT}test/bench/workloads/slow_hosts.py`, ...[hosts, pages, latencyMs].map(String)];
+  const server = spawn('/usr/bin/python3', args, { stdio: ['pipe', 'pipe', 'inherit'] });
+  onTestFinished(() => void server.kill());
+  const lines = createInterface(server.stdout)[Symbol.asyncIterator]();
+  const read = async () => JSON.parse((await lines.next()).value);
+  return { startUrls: await read(), arrivals: () => server.stdin.end() && read() };
+}
+
+/** The most of these times that lie in any window of this length. */
+export function busiest(times, ms) {
   return Math.max(...times.map((from) => times.filter((at) => at >= from && at < from + ms).length));
 }

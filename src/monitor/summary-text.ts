@@ -36,7 +36,7 @@ const largestFirst = (counts: Tally) => Object.entries(counts).sort(([, a], [, b
 const byReason = (counts: Tally) =>
   largestFirst(counts)
     .map(([reason, amount]) => `${formatNumber(amount)} ${reason}`)
-    .join(', ');
+    .join(Object.keys(counts).some((reason) => reason.includes(',')) ? '; ' : ', ');
 
 export const scrapingRulesOf = ({ rules }: ExtractionPlan): string[] =>
   rules.filter(({ fields }) => fields.length > 0).map(({ label }) => label);

@@ -34,6 +34,13 @@ test.each([
   expect((await project({ start_urls: site.url, ...keys }).run()).stderr).toContain(why);
 });
 
+test('reasons that hold a comma are set apart by semicolons', async () => {
+  const site = await serve({ '/': '<p>a</p><p>a</p><p></p>' });
+  const rules = [{ each: 'p', scrape: { a: ':scope', b: ':scope' } }];
+  const pipeline = [{ require: 'a' }, { dedupe: ['a', 'b'] }];
+  expect((await project({ start_urls: site.url, rules, pipeline }).run()).stderr).toMatch(/Items dropped: 1 .*; 1 /);
+});
+
 test('--quiet shows only what went wrong, with no raw control character', async () => {
   const site = await serve({ '/': '<h1>x</h1>' });
   expect((await project({ start_urls: site.url }).run(['--quiet'])).stderr).toBe('');

@@ -1,5 +1,6 @@
 import { headerValue, type ResponseHead } from '../../language/response.ts';
 import { lazyPackage } from './lazy.ts';
+import { nameSet } from './nodes.ts';
 
 const mimeTypes = lazyPackage<typeof import('whatwg-mimetype')>('whatwg-mimetype');
 
@@ -21,7 +22,11 @@ const VAGUE_TYPE = /^text\/plain$|octet-stream$|download$|unknown$|^application\
 const FEED_ROOT = /^(?:rss|feed|rdf:RDF|urlset|sitemapindex)$/;
 const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
 const JSON_END = /[\]}]\s*$/;
-const HTML_ROOT = /^(?:html|head|body|title|meta|link|script|style|iframe|h[1-6]|div|font|table|ul|a|b|br|p|span)$/i;
+const HTML_TAG = /<(?:!doctype html|html|body|a href)\b/i;
+const HTML_ROOT = nameSet(`
+  html head body title meta link base script noscript style iframe frameset h1 h2 h3 h4 h5 h6 div font table tbody tr td
+  ul ol li dl a b i u em strong br hr p span form input button label select main header footer nav section article aside
+  figure img center pre blockquote`);
 
 /** The `Content-Type` header. Of several values the last valid one counts, as in the Fetch standard. */
 export function labelOf({ headers }: ResponseHead): Label {
@@ -88,7 +93,9 @@ export function kindOf(bytes: Buffer, label: Label, contentType: string): BodyKi
   if (JSON_START.test(opening) && JSON_END.test(bytes.subarray(-16).toString('latin1'))) return 'json';
   if (kind === 'html') return kind;
   if (kind === 'text' && !VAGUE_TYPE.test(contentType)) return kind;
-  if (HTML_ROOT.test(root)) return 'html';
+  if (HTML_ROOT.has(root.toLowerCase())) return 'html';
   if (opening.trimStart().startsWith('<?xml')) return 'xml';
+  // A script may print a warning before its page.
+  if (kind === 'text' && label.essence === undefined && HTML_TAG.test(opening)) return 'html';
   return kind === 'binary' && label.essence !== undefined ? kindOfType(sniff(bytes)) : kind;
 }

@@ -7,7 +7,7 @@ import { compileTemplate, type Template } from '../language/template.ts';
 import { count, parseDuration } from '../language/units.ts';
 import { compileScope, hostOf, originOf, Scope } from '../urls/scope.ts';
 import { parseW3cDate } from './dates.ts';
-import { toStartUrl, whyNoStartUrl } from './start-url.ts';
+import { SCHEMELESS, toStartUrl, whyNoStartUrl, withScheme } from './start-url.ts';
 import { combinations, compileVariables, countCombinations, type Variable } from './variables.ts';
 
 export interface StartPlan {
@@ -35,8 +35,17 @@ function namesInOrigin(url: Template): string[] {
   return url.names.filter((name) => origin.includes(mark(name)));
 }
 
+/** If a param begins the URL and lacks the scheme, the mistake is on the command line and not in the spider. */
+function whyNoUrl(source: string, text: string, { context }: Place): string {
+  const mask = new SecretMask(context.secrets);
+  const name = /^\{\{\s*params\.([\w-]+)/.exec(source)?.[1];
+  const value = name ? mask.conceal(String(context.params[name]).trim()) : '';
+  if (!SCHEMELESS.test(value)) return whyNoStartUrl(mask.conceal(text));
+  return `\`${value}\` has no scheme; pass \`-a ${name}=${withScheme(value)}\``;
+}
+
 /** Checks the URL once for each origin that it can have: whatever follows an origin is valid. */
-function originsOf(url: Template, variables: Variable[], place: Place): Set<string> {
+function originsOf(source: string, url: Template, variables: Variable[], place: Place): Set<string> {
   const origins = new Set<string>();
   const deciding = namesInOrigin(url);
   if (deciding.some((name) => !variables.some((variable) => variable.name === name))) return origins;
@@ -49,7 +58,7 @@ function originsOf(url: Template, variables: Variable[], place: Place): Set<stri
     const text = url.url(values);
     const parsed = toStartUrl(text);
     if (parsed === undefined) {
-      place.error('url', whyNoStartUrl(new SecretMask(place.context.secrets).conceal(text)));
+      place.error('url', whyNoUrl(source, text, place));
       break;
     }
     origins.add(originOf(parsed));
@@ -78,7 +87,7 @@ function compileRequests(entry: StartRequest, place: Place, urlPlace: Place): En
         `\`for\` gives more than ${count(MOST_REQUESTS, 'request')}; to go on until the last page, use \`paginate\``,
       );
   return {
-    origins: originsOf(url, variables, urlPlace),
+    origins: originsOf(entry.url, url, variables, urlPlace),
     *requests() {
       for (const values of combinations(variables)) {
         const parsed = toStartUrl(url.url(values));

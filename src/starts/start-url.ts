@@ -18,6 +18,12 @@ export function toHttpUrl(text: string, base?: string): string | undefined {
 export const toStartUrl = (text: string): string | undefined =>
   SEVERAL.test(text.trim()) ? undefined : toHttpUrl(text.trim());
 
+/** What a text that is `SCHEMELESS` most likely means. */
+export function withScheme(text: string): string {
+  const scheme = /^(localhost|[\d.]+|\[.*\])([:/]|$)/.test(text) ? 'http' : 'https';
+  return `${scheme}://${text.replace(/^\/\//, '')}`;
+}
+
 /** Why `toStartUrl` refused a text, and what to write instead. */
 export function whyNoStartUrl(written: string): string {
   const text = hidePasswords(written.trim()).replace(/^([^\s/:@]*):[^\s/]*@/, '$1:***@');
@@ -27,10 +33,7 @@ export function whyNoStartUrl(written: string): string {
   if (SEVERAL.test(text)) return `${shown} is more than one URL; give each on a line of its own`;
   if (/^[\w.-]+\.(txt|csv|tsv)$/i.test(text))
     return `${shown} is not a URL; to read URLs from it, write \`file: ${short}\``;
-  if (SCHEMELESS.test(short)) {
-    const scheme = /^(localhost|[\d.]+|\[.*\])([:/]|$)/.test(short) ? 'http' : 'https';
-    return `${shown} has no scheme; write \`${scheme}://${short.replace(/^\/\//, '')}\``;
-  }
+  if (SCHEMELESS.test(short)) return `${shown} has no scheme; write \`${withScheme(short)}\``;
   if (/^https?:/i.test(text)) return `${shown} is not a valid URL; check its host and port`;
   if (/^file:/i.test(text)) return `${shown} is not an http or https URL; to crawl a folder, use \`local_sites\``;
   return `${shown} is not an http or https URL; write one such as \`https://shop.example/\``;

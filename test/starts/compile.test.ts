@@ -127,3 +127,9 @@ test.each([
 ])('bad file %# is explained', async (content, column, message) => {
   expect((await fromFile('u.csv', content, column)).problems).toEqual([expect.stringContaining(message)]);
 });
+
+test('a param that begins the URL and has no scheme is mended on the command line', async () => {
+  const context = { params: { site: 'blog.example' } };
+  const { problems } = await starts('{{ params.site }}/?feed=rss', { params: { site: null } }, context);
+  expect(problems.join()).toContain('`blog.example` has no scheme; pass `-a site=https://blog.example`');
+});

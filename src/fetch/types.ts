@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { PageError } from '../language/errors.ts';
 import type { CrawlRequest, HttpRequest } from '../language/request.ts';
 import type { HttpResponse, ResponseHead } from '../language/response.ts';
 
@@ -7,6 +8,8 @@ export interface FetchOptions {
   referrer?: string;
   /** Called as the request is written to its connection: the moment that rate limits count. */
   onSent?(): void;
+  /** A repeat that costs no retry is not made at once, but asked for with `NeedsTurn`. */
+  takesTurns?: boolean;
   /** If it gives false, the body is not downloaded. */
   wantsBody?(head: ResponseHead): boolean;
   /** Replaces `limits.response_size`. */
@@ -19,6 +22,9 @@ export interface FetchOptions {
   /** A rendered page makes the request. To another site, it goes without our cookies and credentials. */
   byPage?: 'same-site' | 'cross-site';
 }
+
+/** The request must be made again, through no fault of the page: the rate limit counts that, and `retries` does not. */
+export class NeedsTurn extends PageError {}
 
 /** Where a redirect, or a script in a rendered page, leads. */
 export type Hop = HttpRequest & Pick<CrawlRequest, 'acted'>;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Writable } from 'node:stream';
 import zlib from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
+import { NeedsTurn } from '../../src/fetch/types.ts';
 import { respond, serve } from '../support/site.ts';
 import { bytes, fetcherOf, serveRaw, textOf } from './support.ts';
 
@@ -142,6 +143,25 @@ describe('connections', () => {
     const onSent = vi.fn();
     for (let count = 0; count < 4; count++) expect(await text(site.url, { onSent })).toBe('ok');
     expect([site.connections, onSent.mock.calls.length]).toEqual([2, 4]);
+  });
+
+  test('a POST that may have arrived is left to a counted retry', async () => {
+    const site = await serveRaw((socket, count) => (count === 2 ? socket.destroy() : socket.write(OK)));
+    const { fetch, text } = await fetcherOf();
+    await text(site.url);
+    const posting = fetch({ url: site.url, method: 'POST' });
+    await expect(posting).rejects.toMatchObject({ reason: 'connection', retryable: true });
+    expect(site.connections).toBe(1);
+  });
+
+  test('a repeat asks for a turn, once, and then takes a new connection', async () => {
+    const site = await serve({ '/': PAGE, '/reset': (request) => request.socket.destroy() });
+    const { text } = await fetcherOf();
+    await Promise.all([text(`${site.url}/`), text(`${site.url}/`)]);
+    const failure = () => text(`${site.url}/reset`, { takesTurns: true }).catch((error) => error);
+    expect(await failure()).toBeInstanceOf(NeedsTurn);
+    expect(await failure()).not.toBeInstanceOf(NeedsTurn);
+    expect(site.paths()).toEqual(['/', '/', '/reset', '/reset']);
   });
 
   test('one timeout covers a dripping body', async () => {

@@ -31,7 +31,7 @@ export interface DownloadSetting {
   canonical(url: string): string;
 }
 
-interface DownloadOptions extends Pick<FetchOptions, 'referrer' | 'onSent'> {
+interface DownloadOptions extends Pick<FetchOptions, 'referrer' | 'onSent' | 'takesTurns'> {
   onBody(): void;
 }
 

@@ -1,7 +1,7 @@
 import { PageError } from '../../language/errors.ts';
 import type { HttpResponse, ResponseHeaders } from '../../language/response.ts';
 import { formatDuration } from '../../language/units.ts';
-import type { FetchOptions } from '../types.ts';
+import { type FetchOptions, NeedsTurn } from '../types.ts';
 import { Body, type BodyListener, NO_BYTES, tooLarge } from './body.ts';
 import { encodingsOf } from './encodings.ts';
 import { cutShort, isHangUp, isMalformed, isRefusedStream, toPageError } from './failure.ts';
@@ -20,6 +20,8 @@ export interface ExchangeSetting {
   timeoutMs: number;
   maxBytes: number;
   underWay: Set<Exchange>;
+  /** The URLs that wait for another turn. Each then gets a new connection, so none is handed back without end. */
+  handedBack: Set<string>;
   /** Hears of every response's headers, also if its body then fails. */
   onHeaders?(url: string, headers: ResponseHeaders): void;
 }
@@ -56,7 +58,8 @@ export class Exchange implements Receiver, BodyListener {
     });
     this.#timer = setTimeout(timeOut, setting.timeoutMs, this);
     setting.underWay.add(this);
-    const connection = setting.pool.take(route);
+    const isRepeat = setting.handedBack.size > 0 && setting.handedBack.delete(url);
+    const connection = isRepeat ? undefined : setting.pool.take(route);
     if (connection) this.#send(connection);
     else this.#connect();
   }
@@ -100,12 +103,14 @@ export class Exchange implements Receiver, BodyListener {
       ? new PageError('bad_response', 'the response is not valid HTTP', true)
       : toPageError(error);
     if (malformed) this.setting.pool.forgive(this.route);
-    // A request that may have had an effect, or has begun to fill a sink, is repeated only as a counted retry.
-    const isRepeatable = /^(GET|HEAD)$/.test(this.request.method) && !(this.#body && this.options.sink);
-    const wasStale = isRefusedStream(error) ? this.#refusals++ < MOST_REFUSALS : this.#mayBeStale && isHangUp(error);
     if (this.#response && !this.#body) this.succeed(NO_BYTES);
-    else if (malformed ? isRepeatable : wasStale && !this.#response) this.#connect();
-    else this.fail(failure);
+    else if (this.#wasNotRead(error)) this.#connect();
+    else if (!this.#mayRepeat(error, malformed)) this.fail(failure);
+    else if (!this.options.takesTurns) this.#connect();
+    else {
+      this.setting.handedBack.add(this.url);
+      this.fail(new NeedsTurn(failure.reason, failure.message));
+    }
   }
 
   succeed(body: Buffer): void {
@@ -128,6 +133,22 @@ export class Exchange implements Receiver, BodyListener {
       new PageError('timeout', `timed out: ${missing} after ${formatDuration(this.setting.timeoutMs)}`, true),
       true,
     );
+  }
+
+  /** Whether the server surely did nothing with the request. */
+  #wasNotRead(error: unknown): boolean {
+    if (this.#response) return false;
+    return isRefusedStream(error)
+      ? this.#refusals++ < MOST_REFUSALS
+      : this.#mayBeStale && !this.#isSent && isHangUp(error);
+  }
+
+  /** A request that may have had an effect, or has begun to fill a sink, is repeated only as a counted retry. */
+  #mayRepeat(error: unknown, malformed: boolean): boolean {
+    const isSafe = /^(GET|HEAD)$/.test(this.request.method);
+    if (malformed) return isSafe && !(this.#body && this.options.sink);
+    // A rendered page's requests have no retries, and its scripts expect what a browser does.
+    return (isSafe || !!this.options.byPage) && this.#mayBeStale && !this.#response && isHangUp(error);
   }
 
   #noteProgress(bytes: number): void {

@@ -13,7 +13,7 @@ export class Transport {
   #isClosed = false;
 
   constructor(setting: Pick<ExchangeSetting, 'timeoutMs' | 'maxBytes' | 'onHeaders'>) {
-    this.#setting = { ...setting, pool: new Pool(), underWay: new Set() };
+    this.#setting = { ...setting, pool: new Pool(), underWay: new Set(), handedBack: new Set() };
   }
 
   send(url: string, route: Route, request: WireRequest, options: FetchOptions): Promise<HttpResponse> {

@@ -7,6 +7,7 @@ export class Budget {
   #characters: number;
   #values: number;
   #steps: number;
+  #visits = 200_000_000;
 
   constructor(bodyBytes: number) {
     this.#characters = 64_000_000 + 8 * bodyBytes;
@@ -29,6 +30,14 @@ export class Budget {
   spendSteps(count: number): void {
     this.#steps -= count;
     if (this.#steps < 0) throw new PageError('too_much_data', `the fields visit too many JSON values; ${HINT}`);
+  }
+
+  /** For nodes that an XPath visited. */
+  spendVisits(count: number): void {
+    this.#visits -= count;
+    if (this.#visits < 0) {
+      throw new PageError('too_complex', 'the XPaths visit over 200 million nodes on this page; narrow them down');
+    }
   }
 
   /** A list or an object is shared while it is in memory, but is written out in full each time. */

@@ -63,17 +63,24 @@ export function cssStage(selector: string, options: FieldOptions, context: Field
   return chain(search, css.attr ? attributePart(css.attr, context.path) : css.ownText && ownText);
 }
 
-export async function xpathStage(expression: string, context: FieldContext, place: Place): Promise<Find> {
+export async function xpathStage(
+  expression: string,
+  options: FieldOptions,
+  context: FieldContext,
+  place: Place,
+): Promise<Find> {
   if (context.inRow && /^[\s(]*\/\//.test(expression)) {
     const meant = expression.replace('//', './/');
     place.error('selector', `\`//\` searches the whole page, not this row; did you mean \`${meant}\`?`);
   }
   const { compileXPath } = await import('../readers/xpath.ts');
-  const evaluate = compileXPath(expression, place);
+  // Text that is read further, as JSON or HTML, keeps its white space.
+  const tidiesText = (options.json ?? options.as ?? options.fields) === undefined;
+  const evaluate = compileXPath(expression, place, { tidiesText });
   context.use.markup ||= !context.inRow;
   return (scope, reading) => {
     const node = reading.nodeOf(scope);
-    const found = node ? evaluate(node, reading.isXml(node)) : NOTHING;
+    const found = node ? evaluate(node, reading.isXml(node), reading.budget) : NOTHING;
     return found.length > 0 ? found : missed(expression, node !== undefined, context, reading);
   };
 }

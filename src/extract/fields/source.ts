@@ -41,7 +41,7 @@ function shortForm(selectors: string | string[], context: FieldContext, place: P
   return compileEach(place.each(selectors), (selector, at) => {
     const dialect = dialectOf(selector);
     if (dialect === 'json') return jsonStage(selector, { isText: false, isSource: true }, context, at);
-    return dialect === 'xpath' ? xpathStage(selector, context, at) : cssStage(selector, {}, context, at);
+    return dialect === 'xpath' ? xpathStage(selector, {}, context, at) : cssStage(selector, {}, context, at);
   });
 }
 
@@ -50,7 +50,7 @@ async function longForm(options: FieldOptions, context: FieldContext, place: Pla
   const { attr, variable } = options;
   const selectors = [
     ...(await compileEach(place.at('css').each(options.css), (css, at) => cssStage(css, options, context, at))),
-    ...(await compileEach(place.at('xpath').each(options.xpath), (path, at) => xpathStage(path, context, at))),
+    ...(await compileEach(place.at('xpath').each(options.xpath), (path, at) => xpathStage(path, options, context, at))),
   ];
   const sources = [...selectors, ...(await compilePageSources(options, context, place))];
   if (sources.length === 0 && variable !== undefined && attr === undefined) sources.push(scripts);

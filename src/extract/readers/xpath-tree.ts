@@ -94,7 +94,8 @@ export class XPathTree {
   /** The values of absolute paths, which are the same from every node. */
   readonly known = new Map<object, XPathNode[]>();
   xml = false;
-  private visits = 0;
+  /** In the current evaluation. */
+  visits = 0;
 
   constructor(root: AnyNode) {
     const document = this.append(new XPathNode(this, root, undefined, NODE.document));

@@ -1,11 +1,13 @@
-import type { AnyNode } from 'domhandler';
+import { type AnyNode, Text } from 'domhandler';
 import type { Place } from '../../language/place.ts';
 import { didYouMean } from '../../language/suggest.ts';
+import { textOf } from '../documents/text.ts';
 import { type Expression, isPath, isUnion, library, partsOf } from './xpath-library.ts';
 import { replacePathEvaluation } from './xpath-paths.ts';
-import { NODE, XPathTree } from './xpath-tree.ts';
+import { NODE, type XPathNode, XPathTree } from './xpath-tree.ts';
 
 type Found = AnyNode | string | number | boolean;
+type Evaluate = (scope: AnyNode, xml: boolean, budget?: { spendVisits(count: number): void }) => Found[];
 
 const LONGEST_EXPRESSION = 4000;
 
@@ -85,8 +87,13 @@ function parse(source: string): Expression | string {
   }
 }
 
+function foundOf({ nodeType, source, value }: XPathNode, tidiesText: boolean): Found {
+  if (nodeType === NODE.element || nodeType === NODE.document) return source;
+  return nodeType === NODE.text && tidiesText ? textOf(new Text(value)) : value;
+}
+
 /** Elements come back as the page's own nodes; attributes, text nodes and comments as strings. */
-export function compileXPath(source: string, place: Place): (scope: AnyNode, xml: boolean) => Found[] {
+export function compileXPath(source: string, place: Place, { tidiesText = false } = {}): Evaluate {
   const expression = parse(source);
   if (typeof expression === 'string') {
     place.error('selector', `invalid XPath: ${expression}`);
@@ -94,18 +101,15 @@ export function compileXPath(source: string, place: Place): (scope: AnyNode, xml
   }
   replacePathEvaluation(expression);
   const blank = new library.XPathContext();
-  return (scope, xml) => {
+  return (scope, xml, budget) => {
     const tree = treeOf(scope);
     const contextNode = tree.bySource.get(scope);
     if (!contextNode) return [];
     tree.beginEvaluation(xml);
     const context = Object.assign(blank.clone(), { contextNode, contextPosition: 1, contextSize: 1 });
     const value = expression.evaluate(context);
-    if (value instanceof library.XNodeSet) {
-      return value.nodes.map((node) =>
-        node.nodeType === NODE.element || node.nodeType === NODE.document ? node.source : node.value,
-      );
-    }
+    budget?.spendVisits(tree.visits);
+    if (value instanceof library.XNodeSet) return value.nodes.map((node) => foundOf(node, tidiesText));
     if (value.constructor === library.XNumber) return Number.isFinite(value.numberValue()) ? [value.numberValue()] : [];
     return [value.constructor === library.XBoolean ? value.booleanValue() : value.stringValue()];
   };

@@ -175,3 +175,16 @@ test.each([
 ])('the column of %j is %s', async (x, type) => {
   expect((await planOf({ scrape: { x } })).shapes[0].columns).toEqual([{ name: 'x', type }]);
 });
+
+test('an XPath text node is tidied, unless it is read as JSON', async () => {
+  const page = '<p>\n Blue&nbsp; pot <b>x</b></p><script>{"a": "x  y"}</script>';
+  expect(await fieldOf('//p/text()', page)).toBe('Blue pot');
+  expect(await fieldOf({ xpath: '//script/text()', json: '$.a' }, page)).toBe('x  y');
+});
+
+test('the work of XPath adds up over the rows of a page', async () => {
+  const rule = { each: 'i', scrape: { n: { xpath: 'count(id("none"))' } } };
+  const page = (rows) => `<p id=none></p>${'<i></i>'.repeat(rows)}`;
+  expect(await itemsOf(rule, page(1000))).toHaveLength(1000);
+  await expect(itemsOf(rule, page(20_000))).rejects.toThrow('200 million');
+});

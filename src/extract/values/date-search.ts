@@ -72,8 +72,9 @@ function firstTime(patterns: RegExp[], written: string): DateParts | undefined {
   return undefined;
 }
 
-/** Gives the numbers of `03/04/2026` their meaning, if the locale or the numbers themselves settle it. */
-function inOrder(first: string, next: string, year: string, order: DayOrder | undefined): DateParts | undefined {
+/** Gives the numbers of `03/04/2026` their meaning, if the locale, the numbers or their marks settle it. */
+function inOrder(written: Record<string, string>, order: DayOrder | undefined): DateParts | undefined {
+  const { first = '', next = '', year = '', mark } = written;
   const [dayFirst, monthFirst] = [
     { day: first, month: next, year },
     { day: next, month: first, year },
@@ -82,7 +83,9 @@ function inOrder(first: string, next: string, year: string, order: DayOrder | un
   if (order === 'mdy') return monthFirst;
   if (year.length === 2) return order === 'ymd' ? { year: first, month: next, day: year } : undefined;
   if (Number(first) > 12 || Number(first) === Number(next)) return dayFirst;
-  return Number(next) > 12 ? monthFirst : undefined;
+  if (Number(next) > 12) return monthFirst;
+  // Every country that writes dates with dots and the year last puts the day first.
+  return mark === '.' ? dayFirst : undefined;
 }
 
 /** The parts of the first date in a text whose white space is single spaces. */
@@ -97,8 +100,8 @@ export function searchDate(
     .sort((one, other) => one.index - other.index)
     .find(({ groups }) => groups?.month === undefined || isMonth(groups.month));
   if (!found?.groups) return undefined;
-  const { first, next = '', year = '', hour } = found.groups;
-  const date = first === undefined ? found.groups : inOrder(first, next, year, order);
+  const { first, hour } = found.groups;
+  const date = first === undefined ? found.groups : inOrder(found.groups, order);
   if (date === undefined || hour !== undefined) return date;
   const end = found.index + found[0].length;
   const time =

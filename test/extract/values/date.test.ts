@@ -77,7 +77,8 @@ it.each([
 
 it.each([
   '03/04/2026',
-  '04.03.2026',
+  '04-03-2026',
+  '04.03.26',
   '25/03/26',
   '2026-02-30',
   '2026-13-01',
@@ -181,4 +182,12 @@ it.each([
   const place = placeOf();
   compileDate({ format: ['unix', format] }, place);
   expect(problemsOf(place)).toEqual([expect.stringMatching(new RegExp(`^format.1: .*${hint}`))]);
+});
+
+it('puts the day first in a date with dots, unless the numbers say otherwise', () => {
+  expect(['04.03.2026', '4. 3. 2026', '03.25.2026'].map((text) => anyDate(text))).toEqual([
+    '2026-03-04',
+    '2026-03-04',
+    '2026-03-25',
+  ]);
 });

@@ -40,18 +40,19 @@ function readRows(rule: CompiledRule, scopes: readonly Match[], leads: Leads, re
   const { tracer } = reading;
   const carried = (rule.receivesCarry && reading.page.request.row) || {};
   reading.budget.spendValues(scopes.length);
-  const rows = scopes.map((scope, index) => {
-    if (tracer) tracer.row = index;
+  const rows: Row[] = [];
+  for (const scope of scopes) {
+    if (tracer) tracer.row = rows.length;
     reading.missing = undefined;
     const row: Row = { item: rule.scrape?.read(scope, reading) ?? {} };
     if (reading.missing !== undefined) row.missing = reading.missing;
     reading.objects.push(carried, row.item);
-    const carry = leads.followRow(rule.rowFollowers, scope, !rule.each);
+    const ways = leads.followRow(rule.rowFollowers, scope, !rule.each);
     reading.objects.length = 0;
-    if (carry) row.carry = carry;
     for (const field of rule.padding) if (!Object.hasOwn(row.item, field)) row.item[field] = null;
-    return row;
-  });
+    if (!ways) rows.push(row);
+    else for (const carry of ways) rows.push({ ...row, item: { ...row.item }, carry });
+  }
   if (tracer) tracer.row = undefined;
   return rule.givesRows ? rows : [];
 }

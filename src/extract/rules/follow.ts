@@ -45,10 +45,6 @@ function compileUrl(entry: FollowEntry, source: string, names: TemplateNames, pl
 
 async function compileEntry(entry: FollowEntry, context: FieldContext, place: Place): Promise<Follower> {
   const { url, method, headers, body, rule, when, carry = false, all = !carry, ...field } = entry;
-  if (carry && all) {
-    const instead = 'to get an item for each link, make the links the rows with `each`';
-    place.atKey('all').error('conflict', `a row is joined with one page; ${instead}`);
-  }
   const usesItem = /\{\{\s*item\./.test(stringifyJson([url, headers, body, field.value]));
   const perRow = carry || usesItem || when !== undefined;
   const names = { secrets: true, item: context.item, extra: ['page.url'] };

@@ -10,6 +10,8 @@ import type { Follower } from './follow.ts';
 /** Whether a request goes to a rule whose `once.key` names `item`. Undefined if the spider has no such rule. */
 export type NeedsRow = ((url: string, rule: number | undefined) => boolean) | undefined;
 
+type Carry = NonNullable<Row['carry']>;
+
 /** Gathers where one page leads. */
 export class Leads {
   links: string[] = [];
@@ -24,22 +26,32 @@ export class Leads {
     private readonly needsRow: NeedsRow,
   ) {}
 
-  /** Reads the entries of the row that `item` now stands for, and gives those that carry it. */
-  followRow(followers: Follower[], scope: Match, isOnlyRow: boolean): Row['carry'] {
+  /**
+   * Reads the entries of the row that `item` now stands for, and gives the ways in which it is carried: one for each
+   * link of an entry with `all`. Undefined if no entry carries it.
+   */
+  followRow(followers: Follower[], scope: Match, isOnlyRow: boolean): Carry[] | undefined {
     if (followers.length === 0 && !this.needsRow) return undefined;
     const row = this.reading.templateValues().item;
     if (isOnlyRow) this.#onlyRow = row;
     else if (this.needsRow) this.#noteUrls(scope, row);
-    const carry: Row['carry'] = [];
+    let ways: Carry[] | undefined;
     for (const follower of followers) {
       const urls = follower.urls(scope, this.reading);
-      const [url] = urls;
       if (urls.length > 0) this.reading.content?.push(urls);
-      if (!follower.carries) this.#add(follower, urls, row);
-      else if (url !== undefined) carry.push(this.#request(follower, url, row));
-      else carry.push(follower.rule === undefined ? {} : { rule: follower.rule });
+      if (follower.carries) ways = this.#carry(ways ?? [[]], follower, urls, row);
+      else this.#add(follower, urls, row);
     }
-    return carry.length > 0 ? carry : undefined;
+    return ways;
+  }
+
+  #carry(ways: Carry[], follower: Follower, urls: string[], row: Item): Carry[] {
+    const noLink = follower.rule === undefined ? {} : { rule: follower.rule };
+    this.reading.budget.spendValues(ways.length * urls.length);
+    return ways.flatMap((way) => {
+      if (urls.length === 0) return [[...way, noLink]];
+      return urls.map((url) => [...way, this.#request(follower, url, row)]);
+    });
   }
 
   /** Reads the entries of the page as a whole, after its rows. */

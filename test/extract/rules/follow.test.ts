@@ -73,3 +73,14 @@ test('a link brings its row if `once.key` needs it', async () => {
   const result = await extract(rules, PAGE);
   expect([paths(result.links), result.requests]).toEqual([['/nav', '/b'], [{ url: `${SITE}/a`, row: { id: '1' } }]]);
 });
+
+test('with `all`, a row is carried to each of its links', async () => {
+  const rule = { each: 'li', scrape: { n: 'b' }, follow: { css: 'a', all: true, carry: true, rule: 'detail' } };
+  const { rows } = await extract([rule, detail], PAGE);
+  expect(rows.map(({ item, carry }) => [item.n, carry.map(({ url }) => url)])).toEqual([
+    ['1', [`${SITE}/a`]],
+    ['1', [`${SITE}/b`]],
+    ['2', [undefined]],
+    [null, [undefined]],
+  ]);
+});

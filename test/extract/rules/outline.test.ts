@@ -74,7 +74,6 @@ test.each([
   [[{ each: 'li', follow: true }], 'rules.0.each: nothing reads these rows'],
   [[{ follow: 'yes' }], 'write `follow: true`'],
   [[{ follow: carry('b') }, { name: 'b', follow: true }], '`b` scrapes nothing'],
-  [[{ follow: { ...carry('b'), all: true } }, { name: 'b', scrape }], 'a row is joined with one page'],
   [[{ follow: { url: '/a', css: 'a' } }], '`css` cannot be used with `url`'],
   [[{ scrape, follow: { css: 'a', when: { titel: 'x' } } }], 'did you mean `title`?'],
   [[{ paginate: { next: 'a', param: 'p' } }], '`param` cannot be used with `next`'],

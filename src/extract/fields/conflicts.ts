@@ -34,7 +34,9 @@ export function checkConflicts(options: FieldOptions, place: Place): void {
     const key = has('regex') ? 'regex' : 'type';
     place.atKey(key).error('conflict', `\`${key}\` cannot read a whole table; pick its columns with \`fields\``);
   }
-  if (options.required) refuse('required', ['default'], 'a field with a default is never missing');
+  if (options.required && has('default')) {
+    place.atKey('required').warn('conflict', '`required` does nothing here: a field with a `default` is never missing');
+  }
   needs('variable', has('json'), '`json`; `json: $` takes the whole value');
   needs('format', options.type === 'date', '`type: date`');
   const isDate = options.type === 'date' || options.article === 'published';

@@ -61,7 +61,7 @@ export async function compileField(
     } else if (found.length > 0) reading.tracer?.note(path, `what was found is ${value === null ? 'null' : 'empty'}`);
     if (cleanUp) value = cleanUp(value, reading);
     if (hasValue(value)) return value;
-    if (required) {
+    if (required && !fallback) {
       reading.missing ??= path;
       reading.tracer?.note(path, 'it is required, so the item is dropped');
     }

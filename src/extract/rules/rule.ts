@@ -54,7 +54,7 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
   if (each && !scrape && !pager && rowFollowers.length === 0) {
     place
       .atKey('each')
-      .error(
+      .warn(
         'conflict',
         'nothing reads these rows; add `scrape`, or to follow the links in them, give the selector to `follow`',
       );

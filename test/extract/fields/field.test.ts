@@ -146,7 +146,7 @@ test.each([
   [{ css: 'a', attr: 'id', as: 'html' }, 'x.as: `as` cannot be used with `attr`'],
   [{ css: 'a::text', attr: 'id' }, 'x.css: the selector already ends in `::text`'],
   [{ meta: 'a', attr: 'id' }, 'x.attr: `attr` cannot be used with `meta`'],
-  [{ css: 'a', required: true, default: 1 }, 'x.required: `required` cannot be used with `default`'],
+  [{ css: 'a', required: true, default: 1 }, 'x.required: `required` does nothing here'],
   [{ css: 'a', type: 'number', fields: { b: 'b' } }, 'x.type: `type` cannot be used with `fields`'],
   [{ css: 'a', format: 'YYYY' }, 'x.format: `format` needs `type: date`'],
   [{ variable: 'a' }, 'x.variable: `variable` needs `json`'],
@@ -187,4 +187,9 @@ test('the work of XPath adds up over the rows of a page', async () => {
   const page = (rows) => `<p id=none></p>${'<i></i>'.repeat(rows)}`;
   expect(await itemsOf(rule, page(1000))).toHaveLength(1000);
   await expect(itemsOf(rule, page(20_000))).rejects.toThrow('200 million');
+});
+
+test('a default meets `required`', async () => {
+  const { rows } = await extract({ scrape: { a: { css: 'u', required: true, default: 1 } } }, SHOP);
+  expect(rows).toEqual([{ item: { a: 1 } }]);
 });

@@ -20,7 +20,8 @@ const digestOf = (content: string | Uint8Array) =>
 function listedLinks({ links, requests }: Leads, pager: Pager | undefined, { page: { request } }: Reading): Json[] {
   const isListed = (url: string) => url !== request.url && !pager?.isOtherPage(url, request.url);
   const withBodies = requests.filter(({ url, body }) => body !== undefined || isListed(url));
-  return [...links.filter(isListed), ...withBodies.map(({ url, body }) => [url, body ?? null])];
+  const plain = (url: string) => pager?.unnumbered(url, request.url) ?? url;
+  return [...links.filter(isListed).map(plain), ...withBodies.map(({ url, body }) => [plain(url), body ?? null])];
 }
 
 /** `content` is what the fields took from the body. Facts such as `page: url` differ on every page, and are not in it. */

@@ -18,6 +18,8 @@ export interface Pager {
   counts: boolean;
   /** Whether a link on a page only asks for it with another value of `param`. */
   isOtherPage(link: string, page: string): boolean;
+  /** A link less the number of the page that it stands on, as in `/login?next=/list?page=7`. */
+  unnumbered(link: string, page: string): string;
   /** The request for the page after this one, whose rows have this digest. */
   next(reading: Reading, digest: string | undefined): FoundRequest | undefined;
 }
@@ -100,6 +102,12 @@ export async function compilePaginate(paginate: Paginate, context: FieldContext,
     counts: paginate.param !== undefined && paginate.cursor === undefined,
     isOtherPage: (link, page) =>
       inQuery !== undefined && link.split('?')[0] === page.split('?')[0] && inQuery.read({ url: link }) !== undefined,
+    unnumbered(link, page) {
+      const value = inQuery?.read({ url: page });
+      if (value === undefined) return link;
+      const pair = `${paginate.param}=${toText(value)}`;
+      return link.replaceAll(pair, '').replaceAll(encodeURIComponent(pair), '');
+    },
     next(reading, previous) {
       const { url, method, headers, body, rule, paging } = reading.page.request;
       const kept = { url, ...(method && { method }), ...(headers && { headers }), ...(body !== undefined && { body }) };

@@ -77,3 +77,9 @@ test('without `each`, a numbered page that shows nothing gives no item', async (
   const results = await walk({ scrape: { title: 'h1' }, paginate: { param: 'p' } }, ['<h1>1</h1>', '<p>None']);
   expect(results[1]).toMatchObject({ rows: [], dropped: { empty_page: 1 } });
 });
+
+test('links that only quote the number of their page do not keep a list going', async () => {
+  const page = (link, n) => `<a href="${link}?p=${n}"></a><a href="/login?next=%2F%3Fp%3D${n}"></a>`;
+  const pages = [page('/a', 1), page('/b', 2), page('/help', 3), page('/help', 4), page('/help', 5)];
+  expect(await walk({ follow: true, paginate: { param: 'p' } }, pages)).toHaveLength(4);
+});

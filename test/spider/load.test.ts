@@ -138,3 +138,17 @@ describe('planning', () => {
     );
   });
 });
+
+test('a single value stands for a list of one under every key', async () => {
+  const { spider } = await load(`name: s
+start_urls: { url: "https://a.example/{{ n }}", for: { n: a } }
+rules: { name: product page, scrape: { id: h1, price: b }, render: { block: font } }
+pipeline: { keep_if: { any: { id: { in: a } } } }
+guard: { key: id, fields: price }`);
+  expect(spider).toMatchObject({
+    start_urls: { for: { n: ['a'] } },
+    rules: { name: 'product page', render: { block: ['font'] } },
+    pipeline: { keep_if: { any: [{ id: { in: ['a'] } }] } },
+    guard: { fields: ['price'] },
+  });
+});

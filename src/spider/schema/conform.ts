@@ -44,6 +44,14 @@ function nameOf(path: KeyPath): string {
   return typeof last === 'number' ? `an entry of ${nameOf(path.slice(0, -1))}` : ticked(last);
 }
 
+/** A single value may stand for a list of one, also where the schema knows only the list. */
+function standsForList(node: SourceNode, { type, items = {}, minItems = 0 }: Schema): boolean {
+  if (type !== 'array' || minItems > 1 || node.kind === 'list') return false;
+  const forms = formsOf(items);
+  if (node.kind === 'map') return forms.some((form) => form.type === 'object');
+  return node.value !== null && readScalar(node, forms) !== undefined;
+}
+
 /** Walks a spider beside the schema. At each union it takes the form that was meant, and speaks only of that. */
 class Conformer {
   readonly findings: Finding[] = [];
@@ -55,6 +63,8 @@ class Conformer {
     const forms = formsOf(schema);
     const value = this.#readAs(node, forms, spot);
     if (value !== undefined) return value;
+    const list = forms.find((form) => standsForList(node, form));
+    if (list) return [this.read(node, list.items ?? {}, spot)];
     const origin = node.kind === 'scalar' || node.written ? node.origin : (spot.key ?? node.origin);
     this.#report(() => explainValue(nameOf(spot.path), node, schema), origin, spot.path);
     return this.#replace(schema, spot.path);

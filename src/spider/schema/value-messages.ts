@@ -66,6 +66,7 @@ function shown(node: SourceNode): string {
 /** What a pattern of the form `^[first][rest]*$` allows. */
 export function namePattern(pattern: string): string {
   const marks = ['.', '_', '-'].filter((mark) => new RegExp(pattern).test(`a${mark}`)).map(ticked);
+  if (new RegExp(pattern).test('a ')) marks.unshift('spaces');
   const first = new RegExp(pattern).test('1') ? 'a letter or digit' : 'a letter or `_`';
   return `may hold only ${series(['letters', 'digits', ...marks], 'and')}, and starts with ${first}`;
 }

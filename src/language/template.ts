@@ -99,6 +99,19 @@ export function compileTemplate(source: string, allowed: TemplateNames, place: P
   };
 }
 
+const KNOWN_PLACEHOLDER = /\{\{\s*(?:params|secrets|env|item|page|run|spider)\.[^{}]*\}\}/g;
+
+/** The first placeholder in a text in which other braces are its own, such as a selector. */
+export const placeholderIn = (source: string): string | undefined => source.match(KNOWN_PLACEHOLDER)?.[0];
+
+/** Fills in such a text now. `quote` makes a value stand for itself. An absent param stays as it is written. */
+export function fillConstants(source: string, place: Place, quote = (text: string) => text): string {
+  return source.replace(KNOWN_PLACEHOLDER, (placeholder) => {
+    const template = compileTemplate(placeholder, {}, place);
+    return quote(template.fixed ? template.text() : placeholder);
+  });
+}
+
 export type ValueTemplate = Pick<Template, 'value' | 'names'>;
 
 /** Any YAML value, with each string in it a template. */

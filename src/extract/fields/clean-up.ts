@@ -2,8 +2,9 @@
 import { tally } from '../../language/item.ts';
 import { type Json, toText } from '../../language/json.ts';
 import type { Place } from '../../language/place.ts';
-import { compileRegex } from '../../language/regex.ts';
+import { compileRegex, quoteRegex } from '../../language/regex.ts';
 import type { FieldOptions } from '../../language/spider.generated.ts';
+import { fillConstants } from '../../language/template.ts';
 import { resolveUrl } from '../documents/links.ts';
 import { detached } from '../documents/nodes.ts';
 import { compileTransforms } from '../values/transforms.ts';
@@ -32,7 +33,7 @@ function forEachEntry(change: Change): Change {
 }
 
 function regexStage(source: string, path: string, place: Place): Change {
-  const regex = compileRegex(source, place);
+  const regex = compileRegex(fillConstants(source, place, quoteRegex), place);
   return forEachEntry((value, reading) => {
     const part = regex.extract(toText(value));
     if (part !== null) return detached(part);

@@ -1,6 +1,7 @@
 // The first two stages of a field, source and part.
 import type { Place } from '../../language/place.ts';
 import type { Field, FieldOptions } from '../../language/spider.generated.ts';
+import { placeholderIn } from '../../language/template.ts';
 import { PageBody } from '../documents/body.ts';
 import { filterBelow, isElement } from '../documents/nodes.ts';
 import { checkConflicts, SOURCE_KEYS } from './conflicts.ts';
@@ -31,9 +32,19 @@ const scripts: Find = (scope, reading) => {
 /** Makes each entry of a list a match of its own. */
 export const spread: Find = (match) => (Array.isArray(match) ? match : match === null ? NOTHING : [match]);
 
-async function compileEach<T>(entries: [T, Place][], compile: (entry: T, place: Place) => Find | Promise<Find>) {
+/** Left alone, a placeholder between quotes would be searched for as it is written, and never found. */
+function refuseTemplate(placeholder: string, place: Place): Find {
+  const instead = 'to give its value, write it under `value`, and to filter by it, use `keep_if`';
+  place.error('template', `a selector cannot hold \`${placeholder}\`; ${instead}`);
+  return () => NOTHING;
+}
+
+async function compileEach(entries: [string, Place][], compile: (entry: string, place: Place) => Find | Promise<Find>) {
   const finds: Find[] = [];
-  for (const [entry, place] of entries) finds.push(await compile(entry, place));
+  for (const [entry, place] of entries) {
+    const placeholder = placeholderIn(entry);
+    finds.push(placeholder ? refuseTemplate(placeholder, place) : await compile(entry, place));
+  }
   return finds;
 }
 

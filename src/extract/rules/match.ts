@@ -1,5 +1,5 @@
 import type { Place } from '../../language/place.ts';
-import { compileRegex } from '../../language/regex.ts';
+import { compileRegex, quoteRegex } from '../../language/regex.ts';
 import { compileTemplate } from '../../language/template.ts';
 
 /** A regex that is only text, perhaps anchored. */
@@ -29,7 +29,7 @@ function withParams(pattern: string, place: Place): string {
     const template = compileTemplate(placeholder, {}, place);
     const given = template.fixed ? template.text() : placeholder;
     const text = /^https?:\/\//i.test(given) ? (URL.parse(given)?.href ?? given) : given;
-    return (slash ? text.replace(/\/$/, '') : text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&') + slash;
+    return quoteRegex(slash ? text.replace(/\/$/, '') : text) + slash;
   });
 }
 

@@ -1,10 +1,11 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { DEFAULTS } from '../../language/defaults.generated.ts';
 import { PageError } from '../../language/errors.ts';
-import { isObject, type Json, stringifyJson, toText } from '../../language/json.ts';
+import { isObject, type Json, mapStrings, stringifyJson, toText } from '../../language/json.ts';
 import type { Place } from '../../language/place.ts';
-import { compileRegex } from '../../language/regex.ts';
+import { compileRegex, quoteRegex } from '../../language/regex.ts';
 import type { TransformStep, Transforms } from '../../language/spider.generated.ts';
+import { fillConstants } from '../../language/template.ts';
 import { parseHtml } from '../documents/body.ts';
 import { textOf } from '../documents/text.ts';
 import { withAsciiDigits } from './digits.ts';
@@ -50,9 +51,10 @@ function replace([from = '', to = '']: string[], place: Place): Step {
   return onText((text, allow) => joined(text.split(from), to, allow, from));
 }
 
-function replaceRegex([source = '', replacement = '']: string[], place: Place): Step {
-  const regex = compileRegex(source, place.at(0));
-  if (/\\[1-9]/.test(replacement)) place.at(1).warn('regex', 'a group is written `$1` here, not `\\1`');
+function replaceRegex([source = '', written = '']: string[], place: Place): Step {
+  const regex = compileRegex(fillConstants(source, place.at(0), quoteRegex), place.at(0));
+  const replacement = fillConstants(written, place.at(1), (text) => text.split('$').join('$$'));
+  if (/\\[1-9]/.test(written)) place.at(1).warn('regex', 'a group is written `$1` here, not `\\1`');
   const references = replacement.match(/\$[^$]/g)?.length ?? 0;
   // $` and $' copy the text around a match, so each match can add a whole text.
   const copies = replacement.match(/\$[`']/g)?.length ?? 0;
@@ -96,11 +98,12 @@ function lookUp(table: Record<string, unknown>): Step {
   return step;
 }
 
-function compileStep(step: TransformStep, place: Place): Step {
-  if (typeof step === 'string') return NAMED_STEPS[step];
+function compileStep(written: TransformStep, place: Place): Step {
+  if (typeof written === 'string') return NAMED_STEPS[written];
+  if (written.replace_regex) return replaceRegex(written.replace_regex, place.at('replace_regex'));
+  const step = mapStrings(written, (text) => fillConstants(text, place.at(...Object.keys(written))));
   const { join, truncate } = step;
   if (step.replace) return replace(step.replace, place.at('replace'));
-  if (step.replace_regex) return replaceRegex(step.replace_regex, place.at('replace_regex'));
   if (step.split !== undefined) return split(step.split);
   if (step.map) return lookUp(step.map);
   if (join !== undefined) {

@@ -193,3 +193,18 @@ test('a default meets `required`', async () => {
   const { rows } = await extract({ scrape: { a: { css: 'u', required: true, default: 1 } } }, SHOP);
   expect(rows).toEqual([{ item: { a: 1 } }]);
 });
+
+test('params are filled in as plain text in `regex` and `transform`, and refused in a selector', async () => {
+  const params = { unit: '$1.' };
+  const unit = '{{ params.unit }}';
+  const scrape = {
+    a: { css: 'p', regex: `${unit}(\\d)` },
+    b: { css: 'p', transform: [{ replace: ['{{x}}', unit] }, { prefix: unit }] },
+    c: { css: 'p', transform: { replace_regex: [`${unit}(\\d)`, `$1${unit}`] } },
+  };
+  const plan = await planOf({ scrape }, { params }, { params });
+  expect(plan.extract(pageOf('<p>$1.5 {{x}}')).rows[0].item).toEqual({ a: '5', b: '$1.$1.5 $1.', c: '5$1. {{x}}' });
+  expect(await problemsIn({ scrape: { a: `//p[@id='${unit}']` } }, { params })).toEqual([
+    expect.stringContaining('a selector cannot hold `{{ params.unit }}`'),
+  ]);
+});

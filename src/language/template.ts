@@ -9,6 +9,8 @@ export interface TemplateNames {
   secrets?: boolean;
   /** The fields of `item`. */
   item?: readonly string[];
+  /** Fields that `item` does not have yet. */
+  later?: readonly string[] | undefined;
   /** Further whole names, such as `page.url` or a `for` variable. */
   extra?: readonly string[];
 }
@@ -39,7 +41,11 @@ const NAME = /^[\p{L}\p{N}_@$][\p{L}\p{N}_@$:. -]*$/u;
 function checkName(name: string, allowed: TemplateNames, place: Place): void {
   const { spider } = place.context;
   if (allowed.item && name.startsWith('item.')) {
-    checkField(name.slice('item.'.length), allowed.item, place);
+    const field = name.slice('item.'.length);
+    if (allowed.later?.includes(field) && !allowed.item.includes(field)) {
+      const instead = 'a field sees only those above it in its own rule, and `set` in the pipeline sees them all';
+      place.error('field', `\`${field}\` has no value yet; ${instead}`);
+    } else checkField(field, allowed.item, place);
     return;
   }
   const known = [

@@ -23,6 +23,8 @@ export interface FieldContext {
   inRow: boolean;
   /** The fields that `item` has by the time it is read. */
   item: readonly string[];
+  /** The fields that its item gains afterwards: those written below it, and those of a carried row. */
+  later?: readonly string[] | undefined;
   use: BodyUse;
 }
 

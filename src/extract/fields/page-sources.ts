@@ -63,7 +63,11 @@ function headerSource(written: string, path: string): Find {
 
 /** A constant or a template. `item` holds the fields that were read before this one. */
 export function compileValue(source: unknown, context: FieldContext, place: Place): (reading: Reading) => Json {
-  const template = compileValueTemplate(source, { item: context.item, extra: ['page.url'] }, place);
+  const template = compileValueTemplate(
+    source,
+    { item: context.item, later: context.later, extra: ['page.url'] },
+    place,
+  );
   return (reading) => template.value(template.names.length > 0 ? reading.templateValues() : undefined);
 }
 

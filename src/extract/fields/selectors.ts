@@ -1,3 +1,4 @@
+import type { Json } from '../../language/json.ts';
 import type { Place } from '../../language/place.ts';
 import type { Field, FieldOptions } from '../../language/spider.generated.ts';
 import { PageBody } from '../documents/body.ts';
@@ -124,10 +125,17 @@ export async function jsonStage(source: string, input: JsonInput, context: Field
       return NOTHING;
     }
     const found = path(json, reading.budget);
-    if (found.length === 0) reading.tracer?.note(context.path, `\`${source}\` found nothing in ${excerpt(json)}`);
+    if (found.length === 0) {
+      reading.tracer?.note(context.path, `\`${source}\` found nothing in ${excerpt(json)}${listHint(source, json)}`);
+    }
     return found;
   };
 }
+
+const listHint = (source: string, json: Json) =>
+  Array.isArray(json) && /^\$(?:\.[^.*]|\[['"])/.test(source)
+    ? ', which is a list; to read its entries, end the path that gives it in `[*]`'
+    : '';
 
 function describe(match: Match): string {
   if (match instanceof PageBody) return 'the page';

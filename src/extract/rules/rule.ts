@@ -43,9 +43,10 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
     source.each === undefined
       ? undefined
       : await compileEach(source.each, { ...onPage, use: rowUse }, place.at('each'));
-  const scrape =
-    source.scrape && (await compileFields(source.scrape, { ...onPage, inRow, use: rowUse }, place.at('scrape')));
   const item = fieldNamesOfRules([...carriers, outline]);
+  const scrape =
+    source.scrape &&
+    (await compileFields(source.scrape, { ...onPage, inRow, later: item, use: rowUse }, place.at('scrape')));
   const followers = await compileFollow(source.follow, { path: '(follow)', inRow, item, use }, place.at('follow'));
   const pager = source.paginate && (await compilePaginate(source.paginate, onPage, place.at('paginate')));
   const stats = source.stats && (await compileFields(source.stats, { ...onPage, path: 'stats' }, place.at('stats')));

@@ -208,3 +208,14 @@ test('params are filled in as plain text in `regex` and `transform`, and refused
     expect.stringContaining('a selector cannot hold `{{ params.unit }}`'),
   ]);
 });
+
+test('a field that is used before it is read, or from a carried row, points to `set`', async () => {
+  const list = { scrape: { a: { value: '{{ item.b }}' }, b: 'b' }, follow: { css: 'a', rule: 'd', carry: true } };
+  const problems = await problemsIn([list, { name: 'd', scrape: { c: { value: '{{ item.a }}' } } }]);
+  expect(problems).toEqual(['b', 'a'].map((name) => expect.stringContaining(`\`${name}\` has no value yet`)));
+});
+
+test('the trace of a row that is a whole list suggests `[*]`', async () => {
+  const plan = await planOf({ each: '$.rows', scrape: { a: '$.a' } });
+  expect(plan.trace(pageOf({ rows: [{ a: 1 }] })).traces[0].notes[0]).toContain('end the path that gives it in `[*]`');
+});

@@ -47,7 +47,7 @@ test.for([
   `${HEAD}rules: { nonsense: { a: h1 } }\npipeline: { require: a }`,
   `${HEAD}rules: { scrape: [a] }\noutputs: { sqlite: a.db, key: a }`,
   `${withField('a: { css: {} }')}pipeline: { require: a }`,
-  `${HEAD}rules: [{ name: a b, scrape: { a: h1 } }, { follow: { css: a, rule: a b } }]`,
+  `${HEAD}rules: [{ name: a/b, scrape: { a: h1 } }, { follow: { css: a, rule: a/b } }]`,
   `${MINIMAL}params: [q]\nheaders: { a: "{{ params.q }}" }`,
   'name: s\nrules: { follow: true }',
   `${HEAD}rules: { follow: true, paginate: { nonsense: a } }`,

@@ -153,7 +153,7 @@ test.each([
   ['a/@href', 'x: this is read as CSS'],
   [{ css: '$.a' }, 'x.css: this is JSONPath, not CSS'],
   [['a', '(//b)[1]'], 'x.1: `//` searches the whole page, not this row; did you mean `(.//b)[1]`?'],
-  [{ value: '{{ item.later }}' }, 'x.value: unknown field `later`'],
+  [{ value: '{{ item.later }}' }, 'x.value: `later` has no value yet'],
   [{ value: '{{ secrets.key }}' }, 'x.value: unknown template name'],
 ])('refuses %j', async (x, message) => {
   const problems = await problemsIn({ each: 'li', scrape: { x, later: 'b' } }, { secrets: ['key'] });

@@ -56,6 +56,25 @@ test('json, github and sarif give the same position', async () => {
   });
 });
 
+test('--explain shows what is sent, where secrets are used, the cache, and hosts that are not known yet', async () => {
+  const spider = `name: s
+params: { shop: null }
+secrets: [token]
+start_urls: [https://a.example/, "https://{{ params.shop }}.b.example/x"]
+auth: { bearer: "{{ secrets.token }}" }
+cache: true
+schedule: 0 3 * * *
+rules: { follow: { css: a, method: DELETE, headers: { X-Key: "{{secrets.token}}" } } }`;
+  const { stdout } = await validate({ 's.yaml': spider }, 's.yaml', '--explain', '--format', 'json');
+  expect(JSON.parse(stdout).files[0].explanation).toMatchObject({
+    hosts: ['https://a.example', 'https://{{ params.shop }}.b.example', expect.any(String)],
+    sends: ["a bearer token, to the start URLs' origins", 'DELETE requests, from rule 1'],
+    schedule: ['0 3 * * *'],
+    secrets: ['token, from CRAWL_SECRET_TOKEN, used in auth.bearer, rules.follow.headers.X-Key'],
+    writes: ['standard output', 'its state and a cache of the responses, in .crawl/'],
+  });
+});
+
 test('--explain lists what a spider touches, with -a and --set applied', async () => {
   const spider = `name: s
 params: { site: null }

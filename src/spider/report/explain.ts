@@ -1,13 +1,14 @@
-import { type Touch, toList } from '../../language/place.ts';
+import { type KeyPath, type Touch, toList } from '../../language/place.ts';
+import type { RequestKeys } from '../../language/request-keys.ts';
 import { hidePasswords, secretVariable } from '../../language/secrets.ts';
 import { count, formatDuration } from '../../language/units.ts';
 import type { Plan } from '../compile.ts';
 import type { Rate } from '../settings.ts';
 
-type Topic = 'starts' | 'hosts' | 'rate' | 'robots' | 'limits' | 'params' | 'secrets' | 'reads' | 'writes' | 'services';
+type Topic = 'starts' | 'hosts' | 'sends' | 'rate' | 'robots' | 'limits' | 'schedule' | 'params' | 'secrets';
 
 /** What a spider will touch: lines of text by topic. */
-export type Explanation = Record<Topic | 'browser', string[]>;
+export type Explanation = Record<Topic | 'reads' | 'writes' | 'services' | 'browser', string[]>;
 
 const MOST_LISTED = 20;
 
@@ -18,24 +19,71 @@ function shortened(lines: string[]): string[] {
     : unique;
 }
 
+const methodOf = ({ method, body }: RequestKeys) => method ?? (body ? 'POST' : 'GET');
+
 function startLines({ context: { spider } }: Plan): string[] {
   return toList(spider.start_urls).map((start) => {
     if (typeof start === 'string') return start;
     if ('file' in start) return `the URLs in ${start.file}`;
     if ('sitemap' in start) return `the sitemap ${start.sitemap}`;
-    return `${start.method ?? (start.body ? 'POST' : 'GET')} ${start.url}`;
+    return `${methodOf(start)} ${start.url}`;
   });
 }
 
-function hostLines({ context: { spider }, starts }: Plan): string[] {
+/** As they are written, the origins of start URLs that a secret or a required param has yet to complete. */
+function openOrigins({ spider, params }: Plan['context']): string[] {
+  const required = Object.keys(spider.params ?? {}).filter((name) => !Object.hasOwn(params, name));
+  const isOpen = (origin: string) =>
+    origin.includes('secrets.') || required.some((name) => origin.includes(`params.${name}`));
+  return toList(spider.start_urls).flatMap((start) => {
+    const url =
+      typeof start === 'string' ? start : 'sitemap' in start ? start.sitemap : 'url' in start ? start.url : '';
+    const [, scheme = '', host = ''] = /^(\w+:\/\/)?(?:[^/?#]*@)?([^/?#]*)/.exec(url) ?? [];
+    return host.includes('{{') && isOpen(host) ? [scheme + host] : [];
+  });
+}
+
+function hostLines({ context, starts }: Plan): string[] {
+  const { spider } = context;
   const local = Object.entries(spider.local_sites ?? {}).map(([origin, folder]) => `${origin} is the folder ${folder}`);
   const allowed = toList(spider.allowed_domains).map((domain) =>
     domain === '*' ? 'every public host' : `${domain} and its subdomains`,
   );
   const implied = "and the start URLs' subdomains, and the hosts that they redirect to";
-  const origins = [...new Set(starts.origins)];
+  const origins = [...new Set([...starts.origins, ...openOrigins(context)])];
   if (allowed.length > 0) return [...allowed, ...origins.map((origin) => `${origin} (start)`), ...local];
   return [...(origins.length > 0 ? origins : ['those of the start URLs']), implied, ...local];
+}
+
+/** What requests hold besides a URL: credentials, headers, and methods that can change a site. */
+function sendLines({ context: { spider }, extraction }: Plan): string[] {
+  const { auth, headers = {} } = spider;
+  const methods = toList(spider.rules).flatMap(({ follow }, index) =>
+    toList(follow).flatMap((entry) => {
+      const method = typeof entry === 'object' ? methodOf(entry) : 'GET';
+      return method === 'GET' ? [] : [`${method} requests, from ${extraction.rules[index]?.label}`];
+    }),
+  );
+  return [
+    ...(auth ? [`${auth.bearer ? 'a bearer token' : 'a user name and password'}, to the start URLs' origins`] : []),
+    ...Object.keys(headers).map((name) => `the header ${name}`),
+    ...new Set(methods),
+  ];
+}
+
+/** The keys whose text names a secret. */
+function usesOf(secret: string, value: unknown, path: KeyPath = []): string[] {
+  if (typeof value === 'string') {
+    return new RegExp(`\\{\\{\\s*secrets\\.${secret}\\s*\\}\\}`).test(value) ? [path.join('.')] : [];
+  }
+  if (typeof value !== 'object' || value === null) return [];
+  return Object.entries(value).flatMap(([key, inner]) => usesOf(secret, inner, [...path, key]));
+}
+
+function secretLines({ context: { spider } }: Plan): string[] {
+  return toList(spider.secrets).map(
+    (name) => `${name}, from ${secretVariable(name)}, used in ${usesOf(name, spider).join(', ') || 'nothing'}`,
+  );
 }
 
 function rateLines({ settings: { rateLimit, concurrency } }: Plan): string[] {
@@ -60,13 +108,19 @@ export function explain(plan: Plan, touches: readonly Touch[]): Explanation {
     starts: shortened(startLines(plan)),
     // Nothing is left out of this list: a stranger's spider could hide a host at its end.
     hosts: hostLines(plan),
+    sends: sendLines(plan),
     rate: rateLines(plan),
     robots: [plan.settings.robots ? 'robots.txt is obeyed' : 'robots.txt is ignored'],
     limits: Object.entries(spider.limits ?? {}).map(([name, limit]) => `${name}: ${limit}`),
+    schedule: toList(spider.schedule).map((entry) => (typeof entry === 'string' ? entry : entry.cron)),
     params: Object.keys(spider.params ?? {}).map(paramLine),
-    secrets: toList(spider.secrets).map((name) => `${name}, from ${secretVariable(name)}`),
+    secrets: secretLines(plan),
     reads: touched('reads'),
-    writes: [...touched('writes'), ...(toList(spider.outputs).length === 0 ? ['standard output'] : [])],
+    writes: [
+      ...touched('writes'),
+      ...(toList(spider.outputs).length === 0 ? ['standard output'] : []),
+      `its state${spider.cache ? ' and a cache of the responses' : ''}, in .crawl/`,
+    ],
     services: touched('service'),
     browser: touched('browser'),
   };

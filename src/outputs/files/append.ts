@@ -3,6 +3,7 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { CrawlError } from '../../language/errors.ts';
 import type { Json } from '../../language/json.ts';
+import type { RunSummary } from '../../language/summary.ts';
 import { type Extension, type Format, toBytes } from '../formats/types.ts';
 import type { Ending, JournalEntry, Opened, Output } from '../types.ts';
 import { holds, LastWrite, type Point, pointAt, undo, type Write } from './last-write.ts';
@@ -40,6 +41,7 @@ export class AppendedFile implements Output {
   #view: View | undefined;
   #position: Position = { start: 0, end: 0, mark: '' };
   #seq = 0;
+  #isMidWrite = false;
 
   constructor(private readonly how: Appending) {
     this.#lastWrite = new LastWrite(how.target);
@@ -71,23 +73,25 @@ export class AppendedFile implements Output {
   }
 
   async write(entries: readonly JournalEntry[]): Promise<Json> {
+    this.#isMidWrite = true;
     let view = await this.#current();
     const content = view.extension.rewriteFor?.(entries);
     if (content) view = await this.#rewrite(content);
     await this.#append(view, entries);
+    this.#isMidWrite = false;
     return this.#position;
   }
 
-  async close(ending: Ending): Promise<Json> {
+  async close(ending: Ending, summary: RunSummary): Promise<Json> {
     if (!this.#view) return this.#position;
     try {
       if (ending !== 'failed') {
         const view = await this.#current();
         if (view.size === 0) await this.#append(view, []);
         fs.fsyncSync(view.fd);
-        // A failure may be that of saving the position, and then the note is all that tells of the last write.
-        this.#lastWrite.remove();
       }
+      // If the write or the saving of its position failed, the note is all that tells of it.
+      if (ending !== 'failed' || (!this.#isMidWrite && summary.reason !== 'error')) this.#lastWrite.remove();
       return this.#position;
     } finally {
       this.#lastWrite.close();

@@ -10,6 +10,7 @@ import { type JournalEntry, type Opened, type Output, type OutputSetting, Reader
 
 const { O_WRONLY, O_NONBLOCK = 0 } = fs.constants;
 const GONE = new Set(['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED', 'EOF']);
+const LAST_WRITE_MS = 500;
 
 type Stream = NodeJS.WritableStream & { isTTY?: boolean; destroy?(): void };
 
@@ -100,7 +101,8 @@ export class StreamOutput implements Output {
     const stream = this.#stream;
     if (!stream) throw new Error('it is not open');
     const bytes = stream.isTTY ? forTerminal(chunk) : this.gzip ? gzipSync(chunk) : chunk;
-    const { signal } = this.setting;
+    // After the run was told to end at once, a reader that keeps up still gets the rest.
+    const signal = this.setting.signal.aborted ? AbortSignal.timeout(LAST_WRITE_MS) : this.setting.signal;
     return new Promise((resolve, reject) => {
       const giveUp = () => reject(new Error('the run ended before its reader took everything'));
       signal.addEventListener('abort', giveUp, { once: true });

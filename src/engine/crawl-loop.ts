@@ -18,6 +18,8 @@ import { Session } from './requests/session.ts';
 import type { Visitor } from './visits/visit.ts';
 
 const STARTS_AT_A_TIME = 1000;
+/** Up to this many are queued before any is fetched, or a link to one would take its place, at a greater depth. */
+const STARTS_BEFORE_FETCHING = 20_000;
 /** With fewer pages waiting, the default rate limit costs too little time to mention. */
 const QUEUE_WORTH_A_HINT = 3;
 
@@ -90,6 +92,7 @@ export class CrawlLoop {
       robots: new RobotsFiles(requester, plan.fetch.userAgent),
       pagesLeft: () => settings.limits.pages - this.#pagesSpent - this.#pagesUnderWay,
       onEnded: () => this.#review(),
+      stopping,
       onCrash: this.#crash,
     });
   }
@@ -113,6 +116,7 @@ export class CrawlLoop {
     }
     Object.assign(counters, { failed: 0, failures: {} });
     this.#failedBefore = 0;
+    run.pagesSpent = counters.pages;
   }
 
   start(): void {
@@ -158,7 +162,7 @@ export class CrawlLoop {
   }
 
   get #pagesSpent(): number {
-    return this.ledger.counters.pages + this.ledger.counters.failed;
+    return this.ledger.run.pagesSpent ?? this.ledger.counters.pages;
   }
 
   readonly #crash = (error: unknown): void => {
@@ -171,17 +175,19 @@ export class CrawlLoop {
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;
-    this.frontier.watch((host) => this.#scheduler.wake(host));
+    const fetch = () => this.frontier.watch((host) => this.#scheduler.wake(host));
     let index = 0;
     for await (const found of starts.complete ? [] : this.plan.starts.requests()) {
       if (this.#stopping.signal.aborted) return;
       if (this.#isAtPageLimit) break;
+      if (index === STARTS_BEFORE_FETCHING) fetch();
       if (index++ < starts.queued) continue;
       this.#admission.start(found);
       if (++starts.queued % STARTS_AT_A_TIME === 0) await nextTurn();
     }
     if (this.#stopping.signal.aborted) return;
     starts.complete = true;
+    fetch();
     this.#review();
   }
 
@@ -191,6 +197,7 @@ export class CrawlLoop {
     const { outcome } = await (this.visitor.logIn ? this.#session : this.#requester).request(queued, permit);
     if (this.#isClosed) return;
     this.#pagesUnderWay -= pages;
+    if (outcome.kind !== 'redirect') this.ledger.run.pagesSpent = this.#pagesSpent + pages;
     this.recorder.record(queued, outcome);
     this.#dispatcher.wakeForPages();
     this.#review();

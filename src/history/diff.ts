@@ -49,8 +49,8 @@ export class RunDiff {
     readonly to: RunRecord,
     readonly key: readonly string[],
   ) {
-    this.#before = new ItemIndex(store, from, key);
-    this.#now = new ItemIndex(store, to, key);
+    this.#before = new ItemIndex(store, [from], key);
+    this.#now = new ItemIndex(store, [to], key);
   }
 
   *added(): Generator<Item> {

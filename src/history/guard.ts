@@ -31,9 +31,10 @@ export class Guard {
     private readonly plan: GuardPlan,
     private readonly store: Store,
     private readonly run: RunRecord,
-    private readonly lastGood: RunRecord,
+    /** Newest first. */
+    private readonly goodRuns: readonly RunRecord[],
   ) {
-    this.#baseline = new ItemIndex(store, lastGood, plan.key);
+    this.#baseline = new ItemIndex(store, goodRuns, plan.key);
     this.#readSeq = run.releasedSeq;
     this.#hasJudged = run.releasedSeq > run.firstSeq;
   }
@@ -74,7 +75,7 @@ export class Guard {
 
   /** The last good run had items, this one has too, and they share no key. */
   get comparedNothing(): boolean {
-    return !this.#hasJudged && this.run.counters.items > 0 && this.lastGood.counters.items > 0;
+    return !this.#hasJudged && this.run.counters.items > 0 && this.goodRuns.some((run) => run.counters.items > 0);
   }
 
   close(): void {
@@ -96,7 +97,7 @@ export class Guard {
       ({ field, changed }) =>
         `\`${field.name}\` changed in ${changed} of ${count(compared, 'item')} (${formatShare(changed / compared)}, above ${formatShare(field.threshold)})`,
     );
-    return `Since run ${this.lastGood.id}, ${parts.join(', and ')}.`;
+    return `Since run ${this.goodRuns[0]?.id}, ${parts.join(', and ')}.`;
   }
 
   #report(changes: Change[]): void {

@@ -8,24 +8,25 @@ import type { Store } from '../state/store.ts';
 export const keyValues = (item: Item, key: readonly string[]): Json[] =>
   key.map((field) => valueAt(item, field) ?? null);
 
-/** The items of a stored run, by their key. The index is a temporary file, so a large run takes no memory. */
+/** The items of stored runs, by their key. The index is a temporary file, so a large run takes no memory. */
 export class ItemIndex {
   readonly #index: Database = openDatabase('');
 
   constructor(
     private readonly store: Store,
-    run: RunRecord,
+    runs: readonly RunRecord[],
     private readonly key: readonly string[],
   ) {
     this.#index.exec('CREATE TABLE items (digest TEXT PRIMARY KEY, seq INTEGER) WITHOUT ROWID');
     this.#index.transaction(() => {
-      for (const { item, seq } of store.journal.items(run.firstSeq, run.releasedSeq)) {
-        this.#index.run('INSERT OR IGNORE INTO items VALUES (?, ?)', [this.#digestOf(item), seq]);
+      for (const run of runs) {
+        for (const { item, seq } of store.journal.items(run.firstSeq, run.releasedSeq))
+          this.#index.run('INSERT OR IGNORE INTO items VALUES (?, ?)', [this.#digestOf(item), seq]);
       }
     });
   }
 
-  /** The first stored item with this item's key. An item with no value for its key is known only by its whole. */
+  /** The first item with this item's key, in the first run that has one. An item with no value for its key is known only by its whole. */
   find(item: Item): Item | undefined {
     const seq = this.#index.value<number>('SELECT seq FROM items WHERE digest = ?', [this.#digestOf(item)]);
     return seq === undefined ? undefined : this.store.journal.itemAt(seq);

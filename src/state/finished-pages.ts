@@ -15,17 +15,32 @@ export class FinishedPages {
     return this.database.value(sql, [this.codec.mask.conceal(key), run.number, since]) !== undefined;
   }
 
-  /** Call it after the page's items are in the journal. */
   add(key: string, url: string, run: RunRecord): void {
     const { conceal } = this.codec.mask;
     const values = [conceal(key), conceal(url), Date.now(), run.number, run.lastSeq];
     this.database.run('INSERT OR REPLACE INTO finished_pages (key, url, at, run, seq) VALUES (?, ?, ?, ?, ?)', values);
   }
 
-  /** Takes back the pages of a run whose items got no further than `deliveredSeq`, or still wait for a detail page. */
+  /** The newest entry of the journal is an item from this page. */
+  extend(key: string, run: RunRecord): void {
+    const values = [run.lastSeq, this.codec.mask.conceal(key), run.number];
+    this.database.run('UPDATE finished_pages SET seq = ? WHERE key = ? AND run = ?', values);
+  }
+
+  /** One of the page's items will not be written. */
+  remove(key: string, run: RunRecord): void {
+    this.database.run('DELETE FROM finished_pages WHERE key = ? AND run = ?', [
+      this.codec.mask.conceal(key),
+      run.number,
+    ]);
+  }
+
+  /** Takes back the pages of a run whose items got no further than `deliveredSeq`, or still wait for a page or file. */
   takeBack(run: RunRecord, deliveredSeq: number): void {
     this.database.run(
-      'DELETE FROM finished_pages WHERE run = ? AND (seq > ? OR url IN (SELECT url FROM waiting WHERE NOT written))',
+      `DELETE FROM finished_pages WHERE run = ? AND (
+         seq > ? OR url IN (SELECT url FROM waiting WHERE NOT written)
+         OR key IN (SELECT value FROM waiting, json_each(iif(json_valid(partial), partial, '{}'), '$.once') WHERE NOT written))`,
       [run.number, deliveredSeq],
     );
   }

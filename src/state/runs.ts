@@ -34,6 +34,8 @@ export interface RunRecord {
   releasedSeq: number;
   /** How many start requests are in the frontier, whether those are all, and whether one could be read. */
   starts: { queued: number; complete: boolean; read: boolean };
+  /** What counts towards `limits.pages`: the pages that were asked for, whatever the answer. */
+  pagesSpent?: number;
   /** Hosts that start URLs redirected to. */
   addedHosts: string[];
   /** Set once there is nothing more to fetch, though outputs may still be behind. */
@@ -59,12 +61,17 @@ export class Runs {
     return text === undefined ? undefined : toRecord(text);
   }
 
-  /** The newest finished run before this one that had the same params: what its items are compared with. */
-  lastGoodBefore(run: Pick<RunRecord, 'number' | 'params'>): RunRecord | undefined {
+  /** The finished runs before this one that had the same params, newest first. */
+  goodBefore(run: Pick<RunRecord, 'number' | 'params'>): RunRecord[] {
     const params = paramsKey(run);
-    return this.all().find(
+    return this.all().filter(
       (other) => other.number < run.number && other.status === 'finished' && paramsKey(other) === params,
     );
+  }
+
+  /** The run that this one's items are compared with. */
+  lastGoodBefore(run: Pick<RunRecord, 'number' | 'params'>): RunRecord | undefined {
+    return this.goodBefore(run)[0];
   }
 
   add(record: Omit<RunRecord, 'number'>): RunRecord {

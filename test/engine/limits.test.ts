@@ -66,3 +66,28 @@ test('a huge range of start URLs stops at the page limit', async () => {
   expect(summary.reason).toBe('page_limit');
   expect(site.paths()).toEqual(['/1', '/2', '/3']);
 });
+
+test('a file that fails uses up no page', async () => {
+  const numbered = (request, response) => {
+    const n = Number(request.url.slice(2));
+    (request.url.endsWith('.png') ? respond(404) : page(`<img src="/${n}.png">${anchors(`/p${n + 1}`)}`))(
+      request,
+      response,
+    );
+  };
+  const site = await serve({ '*': numbered });
+  const spider = project({
+    start_urls: `${site.url}/p1`,
+    rules: [{ scrape: { image: 'img::attr(src)' }, follow: true }],
+    pipeline: [{ download: { field: 'image', to: 'images' } }],
+    limits: { pages: 5 },
+  });
+  expect((await spider.run()).summary).toMatchObject({ pages: 5, items: 5, failed: 5 });
+});
+
+test('`errors` is kept when a whole host fails at once', async () => {
+  const site = await serve({ '/robots.txt': respond(503) });
+  const start_urls = [{ url: `${site.url}/{{ n }}`, for: { n: { from: 1, to: 40 } } }];
+  const { summary } = await project({ start_urls, retries: 0, limits: { errors: 3 } }).run();
+  expect(summary).toMatchObject({ reason: 'error_limit', failed: 3, queued: 37 });
+});

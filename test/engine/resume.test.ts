@@ -170,3 +170,37 @@ test('when no more can be written to the state, the run says so, and --resume co
   expect((await spider.run(['--resume'])).summary).toMatchObject({ status: 'finished', items: 150 });
   expect(titlesIn(spider.read('out.jsonl'))).toEqual(paths.sort());
 });
+
+test('a run that is killed while it reports its end is not run again by --resume', async () => {
+  const site = await serve({ '/': '<h1>x</h1>' });
+  const listener = await serve({ '*': () => {} });
+  const spider = project({ start_urls: site.url, notify: [{ webhook: listener.url }] });
+  const first = spider.start(['-o', 'out.jsonl']);
+  await expect.poll(() => listener.requests.length, PATIENT).toBe(1);
+  first.child.kill('SIGKILL');
+  await first;
+  listener.routes['*'] = respond(200);
+  expect((await spider.run(['-o', 'out.jsonl', '--resume'])).summary).toMatchObject({ status: 'finished', items: 1 });
+  expect([titlesIn(spider.read('out.jsonl')), site.paths()]).toEqual([['x'], ['/']]);
+  await spider.run(['-o', 'out.jsonl', '--resume']);
+  expect(titlesIn(spider.read('out.jsonl'))).toEqual(['x', 'x']);
+});
+
+test('--retry-failed writes an item that lacked two files once more, with both', async () => {
+  const site = await serve({ '/': '<img src="/a.txt"><img src="/b.txt">' });
+  const spider = project({
+    start_urls: site.url,
+    rules: [{ scrape: { images: { css: 'img', attr: 'src', all: true } } }],
+    pipeline: [{ download: { field: 'images', to: 'images', into: 'saved' } }],
+  });
+  expect((await spider.run()).items).toMatchObject([{ saved: [null, null] }]);
+  site.routes['*'] = respond(200, {}, 'text');
+  expect((await spider.run(['--retry-failed'])).items).toMatchObject([{ saved: [{ size: 4 }, { size: 4 }] }]);
+});
+
+test('a run with bad data leaves no hidden file beside an appended one', async () => {
+  const site = await serve({ '/': '<h1>x</h1>' });
+  const spider = project({ start_urls: site.url, expect: { items: { min: 2 } } });
+  expect((await spider.run(['-o', 'out/items.jsonl'])).code).toBe(3);
+  expect(fs.readdirSync(spider.at('out'))).toEqual(['items.jsonl']);
+});

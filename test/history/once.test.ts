@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { project } from '../support/command.ts';
-import { anchors, page, serve } from '../support/site.ts';
+import { anchors, moved, page, respond, serve } from '../support/site.ts';
 
 const titles = ({ items }) => items.map(({ title }) => title).sort();
 const echo = (request, response) => page(`<h1>${request.url}</h1>`)(request, response);
@@ -60,4 +60,46 @@ test('a page whose items the guard held back is not finished', async () => {
   Object.assign(site.routes, { '/': anchors('/p2'), '*': '<b>k</b><h1>new</h1>' });
   expect(await spider.run()).toMatchObject({ code: 3, items: [] });
   expect(titles(await spider.run(['--accept-changes']))).toEqual(['new']);
+});
+
+test('a finished start URL that now redirects to a new page gives its item', async () => {
+  const site = await serve({ '/p': moved('/p1'), '*': echo });
+  const spider = project({ start_urls: `${site.url}/p`, rules: [onceRule(true)] });
+  await spider.run();
+  expect(titles(await spider.run())).toEqual([]);
+  site.routes['/p'] = moved('/p2');
+  expect(titles(await spider.run())).toEqual(['/p2']);
+});
+
+const LISTING = { match: '/$', each: 'li', scrape: { sku: 'b' }, follow: [{ css: 'a', carry: true }] };
+const WITH_FILE = {
+  rules: [LISTING, { ...onceRule(true), scrape: { title: 'h1', image: 'img::attr(src)' } }],
+  pipeline: [{ download: { field: 'image', to: 'images' } }],
+};
+const siteWithFile = (file) =>
+  serve({ '/': `<li><b>7</b>${anchors('/p1')}`, '*': '<h1>old</h1><img src="/a.txt">', '/a.txt': file });
+
+test('a detail page whose item still waited for a file is not finished', async () => {
+  const site = await siteWithFile(() => {});
+  const spider = project({ start_urls: site.url, ...WITH_FILE, graceful_shutdown: false });
+  const first = spider.start();
+  await expect.poll(site.paths, { timeout: 30_000 }).toContain('/a.txt');
+  first.child.kill('SIGINT');
+  await first;
+  site.routes['/a.txt'] = respond(200, {}, 'a');
+  expect(titles(await spider.run())).toEqual(['old']);
+});
+
+test('the guard and `changed` know an item from before the last run, and a held item’s page is not finished', async () => {
+  const site = await siteWithFile(respond(200, {}, 'a'));
+  const spider = project({ start_urls: site.url, ...WITH_FILE, guard: { key: 'sku', fields: { title: '5%' } } });
+  await spider.run();
+  expect(titles(await spider.run())).toEqual([]);
+  Object.assign(site.routes, { '/': `<li><b>7</b>${anchors('/p2')}`, '*': '<h1>new</h1><img src="/a.txt">' });
+  expect(await spider.run()).toMatchObject({ code: 3, items: [] });
+  expect(titles(await spider.run(['--accept-changes']))).toEqual(['new']);
+  await spider.run();
+  await spider.command(['forget', 'spider.yaml']);
+  spider.define({ outputs: [{ file: 'changes.jsonl', changed: 'sku' }] });
+  expect([(await spider.run()).summary.items, spider.read('changes.jsonl')]).toEqual([1, '']);
 });

@@ -57,23 +57,27 @@ export class Admission {
     return this.#admit(this.router.file(url, step, referrer), url, referrer);
   }
 
-  /** `isLoop` says that the hop leads back into its own chain, which makes it no duplicate. */
-  hop({ key, request }: Queued, to: HttpRequest): Admitted & { isLoop?: boolean } {
+  /**
+   * `isLoop` says that the hop leads back into its own chain, which makes it no duplicate. It may do so by way of
+   * redirects that other requests met: `endOf` gives the key at which those end.
+   */
+  hop({ key, request }: Queued, to: HttpRequest, endOf: (key: string) => string): Admitted & { isLoop?: boolean } {
     if (request.start && this.plan.scope.implicit && isWebUrl(to.url)) this.#widenScope(hostOf(to.url));
     const routed = this.router.hop(request, key, to);
     if (typeof routed !== 'string') {
       const hopKey = this.router.keyOf(routed);
-      if (routed.chain?.keys.includes(hopKey)) {
-        this.#queue(hopKey, routed);
+      if (routed.chain?.keys.includes(hopKey) || endOf(hopKey) === key) {
+        this.#queue(hopKey, this.#marked(routed));
         return { key: hopKey, isLoop: true };
       }
     }
     return this.#admit(routed, to.url, request.url);
   }
 
-  /** Queues a failed request again. */
-  retry({ key, request: { chain: _chain, ...request } }: Queued): void {
-    this.#queue(key, request);
+  /** Queues a failed request again. The rounds of a redirect loop are forgotten, but not whose hops they were. */
+  retry({ key, request }: Queued): void {
+    const { chain } = request;
+    this.#queue(key, chain ? { ...request, chain: { ...chain, keys: [...new Set(chain.keys)] } } : request);
   }
 
   /** Gives up the queued pages and takes no more. Files still come, as items wait for them. */
@@ -99,6 +103,10 @@ export class Admission {
 
   #queue(key: string, request: CrawlRequest): void {
     this.frontier.add(hostOf(request.url), this.router.priorityOf(request), { key, request });
+  }
+
+  #marked(request: CrawlRequest): CrawlRequest {
+    return this.#wasFinished(request) ? { ...request, finished: true } : request;
   }
 
   /** Also notes on the request the key that finishing it will record. */

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Row } from '../../extract/types.ts';
 import { type Item, tally } from '../../language/item.ts';
 import { hasValue, type Json, valueAt } from '../../language/json.ts';
@@ -25,7 +26,7 @@ export interface RowWithNeeds extends Pick<Row, 'item' | 'missing'> {
 
 /** What a request gave. These and partial items are part of the state format. */
 export type Outcome =
-  | { kind: 'rows'; rule: number; rows: RowWithNeeds[]; next?: string }
+  | { kind: 'rows'; rule: number; rows: RowWithNeeds[]; next?: string; once?: string[] }
   | { kind: 'moved'; key: string }
   | { kind: 'file'; file: SavedFile }
   | { kind: 'old' | 'nothing' | 'failed' };
@@ -36,14 +37,16 @@ interface PartialItem extends RowWithNeeds {
   rules: number[];
   /** The pages that it has been joined with, so that a cycle of links ends. */
   joined: string[];
+  /** The keys by which `once` knows the pages that it comes from. They are not finished before it is written. */
+  once?: string[];
+  /** Set once it has gone on without something that failed: what it was then, for `--retry-failed` to begin from. */
+  draft?: { id: string; from: PartialItem };
   /** Set while it waits in a `download` step. */
   download?: { step: number; files: Json[] };
 }
 
 /** Joins rows with their detail pages and files, and sends them through the pipeline into the journal. */
 export class Assembly {
-  /** How many items `limits.items` has cut off. */
-  cut = 0;
   readonly #room: WaitingRoom<PartialItem, Outcome>;
   #isGivingUpFiles = false;
   #isGivingUpPages = false;
@@ -56,8 +59,13 @@ export class Assembly {
     this.#room = new WaitingRoom(ledger.store.database, ledger.store.codec);
   }
 
-  add(row: RowWithNeeds, rule: number, url: string): void {
-    this.#advance({ url, rules: [rule], joined: [], ...row });
+  add(row: RowWithNeeds, source: Pick<PartialItem, 'url' | 'rules' | 'once'>): void {
+    this.#advance({ joined: [], ...source, ...row });
+  }
+
+  /** The key at which the redirects from this one end, as far as they are known. */
+  endOf(key: string): string {
+    return this.#lookUp(key).key;
   }
 
   /** Records what a request gave, and moves on the items that wait for it. */
@@ -80,7 +88,14 @@ export class Assembly {
   #resume(waiter: Waiter<PartialItem>): void {
     const { key, outcome } = this.#lookUp(waiter.key);
     if (waiter.written && (!outcome || outcome.kind === 'failed')) this.#room.add({ ...waiter, key });
-    else if (!waiter.written || outcome?.kind === 'rows' || outcome?.kind === 'file') this.#advance(waiter.partial);
+    else if (!waiter.written) this.#advance(waiter.partial);
+    else if (outcome?.kind === 'rows' || outcome?.kind === 'file') this.#redo(waiter.partial);
+  }
+
+  /** An item that lacked several things waits for each of them, and is made again only once. */
+  #redo(partial: PartialItem): void {
+    const { draft } = partial;
+    if (!draft || this.ledger.store.isFirst(`d ${draft.id}`)) this.#advance(draft?.from ?? partial);
   }
 
   /** Follows redirects. Two that lead to each other give nothing. */
@@ -115,7 +130,10 @@ export class Assembly {
       this.#room.add({ key, partial, written: false });
       return [];
     }
-    if (outcome?.kind === 'failed') this.#room.add({ key, partial, written: true });
+    if (outcome?.kind === 'failed') {
+      partial.draft ??= { id: randomUUID(), from: { ...partial } };
+      this.#room.add({ key, partial, written: true });
+    }
     if (outcome?.kind === 'old') return [{ ...partial, needs: [{ isOld: true }] }];
     if (partial.download) {
       const files = [...partial.download.files, outcome?.kind === 'file' ? outcome.file : null];
@@ -137,6 +155,8 @@ export class Assembly {
         url: partial.url,
         rules: [...partial.rules, page.rule],
         joined,
+        once: page.once ? [...(partial.once ?? []), ...page.once] : partial.once,
+        draft: partial.draft,
         item,
         missing,
         needs: [...row.needs, ...needs],
@@ -188,11 +208,11 @@ export class Assembly {
     this.#advance({ ...partial, needs, download: { step, files: [] } });
   }
 
-  #keep(item: Item, { rules, url }: PartialItem): void {
-    const { counters } = this.ledger;
+  #keep(item: Item, { rules, url, once = [] }: PartialItem): void {
+    const { counters, store, run } = this.ledger;
     if (counters.items >= this.plan.settings.limits.items) {
       tally(counters.dropped, 'item_limit');
-      this.cut++;
+      for (const key of once) store.finishedPages.remove(key, run);
       return;
     }
     counters.items++;
@@ -201,6 +221,7 @@ export class Assembly {
       tally(counters.coverage, field, Number(hasValue(valueAt(item, field))));
     const labels = rules.map((rule) => this.plan.extraction.rules[rule]?.label ?? '');
     this.ledger.addItem(item, labels, url);
+    for (const key of once) store.finishedPages.extend(key, run);
   }
 }
 

@@ -78,13 +78,13 @@ export class Recorder {
       this.#fail(queued, failed('redirects', `more than ${redirects} redirects (limits.redirects)`));
       return;
     }
-    const { key, refused, isLoop } = this.admission.hop(queued, to);
+    const { key, refused, isLoop } = this.admission.hop(queued, to, (first) => this.assembly.endOf(first));
     if (refused && queued.request.start)
       this.startTrouble = `${queued.request.url} redirects to ${to.url}, which was skipped (${refused})`;
     if (key === undefined) this.#settle(queued, { kind: refused === 'once' ? 'old' : 'nothing' });
     else if (key !== queued.key) {
       if (isLoop) this.assembly.unsettle(key);
-      this.#settle(queued, { kind: 'moved', key });
+      this.assembly.settle(queued.key, { kind: 'moved', key });
     }
   }
 
@@ -121,12 +121,12 @@ export class Recorder {
     }
     this.admission.links(result.links, url, request.depth + 1);
 
-    const cutBefore = this.assembly.cut;
-    const isAwaited = !isStub && (request.carried || rule?.receivesCarry);
-    if (isAwaited) this.assembly.settle(queued.key, { kind: 'rows', rule: request.rule, rows, next });
-    if (!request.carried) for (const row of rows) this.assembly.add(row, request.rule, url);
-    if (this.assembly.cut > cutBefore || isStub || request.finished) return;
-    for (const key of request.once ?? []) this.ledger.store.finishedPages.add(key, url, this.ledger.run);
+    if (isStub) return;
+    const once = request.finished ? undefined : request.once;
+    for (const key of once ?? []) this.ledger.store.finishedPages.add(key, url, this.ledger.run);
+    if (request.carried || rule?.receivesCarry)
+      this.assembly.settle(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });
+    if (!request.carried) for (const row of rows) this.assembly.add(row, { url, rules: [request.rule], once });
   }
 
   #need(found: NonNullable<Row['carry']>[number], referrer: string, depth: number): Need {

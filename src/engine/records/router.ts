@@ -57,7 +57,7 @@ export class Router {
   hop(from: CrawlRequest, fromKey: string, to: HttpRequest): Routed {
     const refusal = this.#refusal(to.url);
     if (refusal) return refusal;
-    const { method: _method, headers: _headers, body: _body, ...kept } = from;
+    const { method: _method, headers: _headers, body: _body, finished: _finished, ...kept } = from;
     const chain = { keys: [...(from.chain?.keys ?? []), fromKey], rule: from.chain?.rule ?? from.rule };
     if (!isPage(from)) return { ...kept, ...to, chain };
     const matched = this.#ruleOf(to);

@@ -21,6 +21,7 @@ export interface DispatcherParts {
   pagesLeft(): number;
   /** A request ended without being made. */
   onEnded(): void;
+  stopping: AbortSignal;
   onCrash(error: unknown): void;
 }
 
@@ -60,6 +61,7 @@ export class Dispatcher {
         return queued;
       }
       this.parts.onEnded();
+      if (this.parts.stopping.aborted) break;
     }
     return undefined;
   }

@@ -3,6 +3,7 @@ import { messageOf } from '../../language/errors.ts';
 import type { RunSummary } from '../../language/summary.ts';
 import type { Ending, OutputPlan, OutputSetting } from '../../outputs/types.ts';
 import type { Cursor } from '../../state/cursors.ts';
+import type { RunRecord } from '../../state/runs.ts';
 import type { Ledger } from '../records/ledger.ts';
 import { Feed } from './feed.ts';
 
@@ -23,23 +24,22 @@ function continuedCursor(plan: OutputPlan, saved: Cursor | undefined, firstSeq: 
 export class Feeds {
   readonly #feeds: Feed[];
 
-  /** An appended output that is new to the run begins after `newSeq`. */
+  /** An appended output that is new to the run begins after `newSeq`. `changed` compares with `baseline`. */
   constructor(
     plans: readonly OutputPlan[],
     private readonly ledger: Ledger,
-    newSeq: number,
+    { newSeq, baseline }: { newSeq: number; baseline: readonly RunRecord[] },
     onChange: () => void,
   ) {
     const { store, run } = ledger;
     const saved = store.cursors.all();
-    const lastGood = plans.some((plan) => plan.changedBy) ? store.runs.lastGoodBefore(run) : undefined;
     ledger.recorded = new Set(plans.flatMap((plan) => plan.kinds).filter((kind) => kind !== 'item'));
     this.#feeds = plans.map((plan) => {
       const cursor = continuedCursor(plan, saved.get(plan.label), run.firstSeq, newSeq);
       // Saved now, so that even an output that never opens is known to be behind.
       ledger.saveCursor(plan.label, cursor);
-      const baseline = plan.changedBy && lastGood && new ItemIndex(store, lastGood, plan.changedBy);
-      return new Feed(plan, cursor, ledger, baseline, (feed) => {
+      const known = plan.changedBy && new ItemIndex(store, baseline, plan.changedBy);
+      return new Feed(plan, cursor, ledger, known, (feed) => {
         if (feed.hasFailed && this.isAnyAlive) ledger.log('warning', `${troubleOf(feed)} The other outputs go on.`);
         onChange();
       });

@@ -10,8 +10,9 @@ import { DEFAULT_STATE_DIR, SpiderFolder } from '../../state/folder.ts';
 import { lockSpider } from '../../state/lock.ts';
 import { Store } from '../../state/store.ts';
 import { Ledger } from '../records/ledger.ts';
-import { createLocalVisitor, type VisitorSetting } from '../visits/local-visitor.ts';
+import { createLocalVisitor } from '../visits/local-visitor.ts';
 import type { Visitor } from '../visits/visit.ts';
+import type { VisitorSetting } from '../visits/visitor-parts.ts';
 import { Run } from './run.ts';
 import { beginRun, type Continuation, identityOf, newIdentity, reopenRun, runToContinue } from './run-choice.ts';
 
@@ -25,6 +26,8 @@ export interface RunOptions extends Continuation, WatchOptions {
   stdout?: NodeJS.WritableStream;
   /** Replaces the spider's outputs. */
   outputs?(plan: Plan): OutputPlan[];
+  /** Calls back once the end of the run has been passed on. Until then `resume` takes it for unfinished. */
+  whenReported?(done: () => void): void;
   /** Replaces fetching in this process. */
   createVisitor?(plan: Plan, setting: VisitorSetting): Promise<Visitor>;
 }

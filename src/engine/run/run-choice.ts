@@ -5,6 +5,7 @@ import type { RunIdentity, SpiderContext } from '../../language/place.ts';
 import type { Spider } from '../../language/spider.generated.ts';
 import { emptyCounters } from '../../language/summary.ts';
 import type { Plan } from '../../spider/compile.ts';
+import { ClosingMark } from '../../state/closing-mark.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { Store } from '../../state/store.ts';
 
@@ -55,9 +56,12 @@ export function runToContinue(store: Store, context: SpiderContext, wish: Contin
     );
   if (!last) return undefined;
   const isResumed = wish.resume && (last.resumable || (last.reason === 'guard' && wish.acceptChanges));
-  if (!isResumed && !wish.retryFailed) return undefined;
   const digests = digestsOf(context);
   const changed = Object.keys(last.digests).filter((key) => digests[key] !== last.digests[key]);
+  if (!isResumed && !wish.retryFailed) {
+    const wasCutShort = last.status === 'finished' && new ClosingMark(store.folder, last.id).isSet;
+    return wish.resume && wasCutShort && changed.length === 0 ? last : undefined;
+  }
   if (changed.length === 0) return last;
   const flag = wish.retryFailed ? '--retry-failed' : '--resume';
   throw new UsageError(

@@ -1,12 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Guard } from '../../history/guard.ts';
 import { CrawlError, messageOf } from '../../language/errors.ts';
 import type { EndReason, RunSummary } from '../../language/summary.ts';
 import { count } from '../../language/units.ts';
 import { watched } from '../../monitor/watch.ts';
 import type { OutputPlan } from '../../outputs/types.ts';
 import type { Plan } from '../../spider/compile.ts';
+import { ClosingMark } from '../../state/closing-mark.ts';
 import { readControl } from '../../state/control.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { Store } from '../../state/store.ts';
@@ -15,13 +15,15 @@ import type { Ledger } from '../records/ledger.ts';
 import { LoginError } from '../requests/session.ts';
 import type { Visitor } from '../visits/visit.ts';
 import { Feeds } from './feeds.ts';
+import { Judge } from './judge.ts';
 import type { RunOptions } from './open-run.ts';
 import { endedRecord, endingOf, isFinished, summarize, type Verdict } from './verdict.ts';
 
 /** The time between commits, which is the most work that a kill can cost. */
 const TICK_MS = 100;
 const HEARTBEAT_MS = 1000;
-/** After a stop, how long outputs may take to catch up once the requests are over. */
+/** After a stop, how long outputs may take to catch up once the requests are over: `graceful_shutdown`, within these. */
+const LEAST_OUTPUT_GRACE_MS = 500;
 const OUTPUT_GRACE_MS = 5000;
 /** After these, requests under way may finish. */
 const GRACEFUL: ReadonlySet<EndReason> = new Set(['stopped', 'time_limit', 'output']);
@@ -38,16 +40,17 @@ export interface RunParts {
   unlock(): void;
 }
 
-/** One run, from opening its outputs to closing them: it commits, watches the guard and the clock, and ends it. */
+/** One run, from opening its outputs to closing them: it keeps the clock, commits, and acts on the verdict. */
 export class Run {
   readonly plan: Plan;
   readonly store: Store;
   readonly #ledger: Ledger;
   readonly #loop: CrawlLoop;
   readonly #feeds: Feeds;
-  #guard: Guard | undefined;
-  #verdict: Verdict | undefined;
+  readonly #judge: Judge;
+  readonly #closingMark: ClosingMark;
   #onVerdict = () => {};
+  #isFetching = false;
   #isStopAsked = false;
   #isHurried = false;
   #lastBeatAt = 0;
@@ -60,17 +63,23 @@ export class Run {
     const { store, run } = ledger;
     [this.plan, this.store, this.#ledger] = [plan, store, ledger];
     setMaxListeners(0, this.#outputsAborted.signal);
-    this.#feeds = new Feeds(outputs, ledger, options.retryFailed ? run.releasedSeq : run.firstSeq, () => {
-      if (!this.#feeds.isAnyAlive) this.#end({ reason: this.#feeds.failure ? 'output' : 'output_closed' });
+    this.#closingMark = new ClosingMark(store.folder, run.id);
+    // With `once` a run has only what was new, so the last that is known of an item may be in an older run.
+    const baseline = store.runs.goodBefore(run).slice(0, plan.once.size > 0 ? undefined : 1);
+    this.#judge = new Judge(plan, ledger, options.acceptChanges ? [] : baseline, () => {
+      this.#loop.stop();
+      this.#onVerdict();
+    });
+    const newSeq = options.retryFailed ? run.releasedSeq : run.firstSeq;
+    this.#feeds = new Feeds(outputs, ledger, { newSeq, baseline }, () => {
+      if (!this.#feeds.isAnyAlive) this.#judge.end({ reason: this.#feeds.failure ? 'output' : 'output_closed' });
       this.#loop.wake();
     });
     this.#loop = new CrawlLoop(plan, ledger, visitor, {
       isBehind: () => this.#feeds.isBehind,
-      end: (reason) => this.#end({ reason }),
+      end: (reason) => this.#judge.end({ reason }),
       crash: (error) => this.#crash(error),
     });
-    const lastGood = plan.guard && !options.acceptChanges ? store.runs.lastGoodBefore(run) : undefined;
-    this.#guard = plan.guard && lastGood && new Guard(plan.guard, store, run, lastGood);
     store.database.onError = (error) => this.#crash(error);
   }
 
@@ -78,14 +87,17 @@ export class Run {
   stop({ now = false } = {}): void {
     this.#isStopAsked = true;
     this.#isHurried ||= now;
-    this.#end({ reason: 'stopped' });
-    const waitMs = now ? TICK_MS : this.plan.settings.gracefulShutdownMs + OUTPUT_GRACE_MS;
-    setTimeout(() => this.#outputsAborted.abort(), Math.min(waitMs, 2 ** 30)).unref();
+    this.#judge.end({ reason: 'stopped' });
+    if (!this.#isFetching) this.#cutOffOutputs();
   }
 
   /** Runs to the end. A failed run also gives a summary; only a bug rejects. */
-  execute(): Promise<RunSummary> {
-    return watched(this.plan, this.store.folder, this.parts.options, () => this.#execute());
+  async execute(): Promise<RunSummary> {
+    const { options } = this.parts;
+    const summary = await watched(this.plan, this.store.folder, options, () => this.#execute());
+    const { whenReported = (done) => done() } = options;
+    whenReported(() => this.#closingMark.clear());
+    return summary;
   }
 
   async #execute(): Promise<RunSummary> {
@@ -93,8 +105,10 @@ export class Run {
     try {
       await this.#crawl().catch((error) => this.#crash(error));
       this.#loop.close();
+      this.#isFetching = false;
+      if (this.#isStopAsked) this.#cutOffOutputs();
       await this.parts.visitor.close();
-      this.#attempt(() => this.#judge());
+      this.#attempt(() => this.#conclude());
       await this.#feeds.deliver();
       // An output that has closed can no longer tell what it wrote past its saved position.
       this.#attempt(() => this.#ledger.commit());
@@ -109,7 +123,7 @@ export class Run {
       return summary;
     } finally {
       clearInterval(ticker);
-      this.#guard?.close();
+      this.#judge.close();
       this.store.close();
       this.parts.unlock();
     }
@@ -136,16 +150,17 @@ export class Run {
       warn: (message) => ledger.log('warning', message),
     });
     ledger.commit();
-    if (run.crawlEnded) this.#end({ reason: run.crawlEnded });
-    if (!this.#verdict) {
+    if (run.crawlEnded) this.#judge.end({ reason: run.crawlEnded });
+    if (!this.#judge.verdict) {
       const ended = new Promise<void>((resolve) => {
         this.#onVerdict = resolve;
       });
+      this.#isFetching = true;
       this.#loop.start();
       await ended;
     }
     const deadline = performance.now() + this.plan.settings.gracefulShutdownMs;
-    const isGraceful = () => !this.#isHurried && GRACEFUL.has(this.#verdict?.reason ?? 'error');
+    const isGraceful = () => !this.#isHurried && GRACEFUL.has(this.#judge.verdict?.reason ?? 'error');
     while (isGraceful() && !this.#loop.isQuiet && performance.now() < deadline) await sleep(10);
   }
 
@@ -156,7 +171,7 @@ export class Run {
     const control = readControl(this.store.folder, run.id);
     if (control?.stop && !this.#isStopAsked) this.stop();
     else if (control) this.#loop.steer(control);
-    if (durationMs >= this.plan.settings.limits.timeMs) this.#end({ reason: 'time_limit' });
+    if (durationMs >= this.plan.settings.limits.timeMs) this.#judge.end({ reason: 'time_limit' });
     run.live = this.#loop.live;
     const isBeatDue = performance.now() - this.#lastBeatAt >= HEARTBEAT_MS;
     if (isBeatDue) {
@@ -170,63 +185,31 @@ export class Run {
   }
 
   #commit(isLast: boolean): void {
-    const { run } = this.#ledger;
-    run.counters.queued = this.#loop.frontier.size;
-    if (!this.#guard) run.releasedSeq = run.lastSeq;
-    else if (this.#verdict?.reason !== 'guard') {
-      const hadReport = run.guardReport !== undefined;
-      const [objection] = this.#guard.review(isLast);
-      const advice = `The changes are in ${run.guardReport}.`;
-      if (objection && this.plan.guard?.stop) {
-        this.#overrule({
-          reason: 'guard',
-          error: `${objection} ${advice} If they are real, run with --accept-changes.`,
-        });
-      } else if (objection && !hadReport) this.#ledger.log('warning', `${objection} ${advice}`);
-    }
+    this.#ledger.counters.queued = this.#loop.frontier.size;
+    this.#judge.release(isLast);
     this.#ledger.commit();
   }
 
-  /** Once nothing more is fetched: was the crawl a good one? */
-  #judge(): void {
-    const { run, counters, isOpen } = this.#ledger;
-    const verdict = this.#verdict;
-    if (!isOpen || !verdict) return;
+  /** The last commit of pages, and the judging of all that they gave. */
+  #conclude(): void {
+    const { verdict } = this.#judge;
+    if (!this.#ledger.isOpen || !verdict) return;
     if (isFinished(verdict)) {
       this.#loop.windUp(verdict.reason);
-      run.crawlEnded = verdict.reason;
+      this.#ledger.run.crawlEnded = verdict.reason;
     }
     this.#commit(isFinished(verdict));
-    if (verdict.reason === 'error_limit') {
-      verdict.error = `${count(counters.failed, 'page')} failed, and \`limits.errors\` is ${this.plan.settings.limits.errors}.`;
-    }
-    if (this.#verdict !== verdict || !isFinished(verdict)) return;
-    const missed = this.plan.expect.missedBy(counters);
-    if (!run.starts.read && verdict.reason !== 'time_limit') {
-      this.#overrule({
-        reason: 'no_start_url',
-        error: `No start URL could be read. ${this.#loop.recorder.startTrouble ?? ''}`.trim(),
-      });
-    } else if (missed.length > 0)
-      this.#overrule({ reason: 'expect', error: `The run ${missed.join(';\n  and it ')}.` });
-    else if (this.#guard?.comparedNothing && this.plan.once.size === 0) {
-      this.#ledger.log('warning', 'The guard compared nothing: no item has a key that the last good run had.');
-    }
+    this.#judge.weigh(this.#loop.recorder.startTrouble);
+  }
+
+  #cutOffOutputs(): void {
+    const graceMs = Math.max(LEAST_OUTPUT_GRACE_MS, Math.min(this.plan.settings.gracefulShutdownMs, OUTPUT_GRACE_MS));
+    setTimeout(() => this.#outputsAborted.abort(), this.#isHurried ? TICK_MS : graceMs).unref();
   }
 
   get #finalVerdict(): Verdict {
-    const verdict = this.#verdict ?? { reason: 'error' };
-    const { failure } = this.#feeds;
-    if (failure === undefined) {
-      // The crawl may have finished while its reader still had items to take.
-      const wasLeft = this.#isStopAsked ? !this.#feeds.areAllAlive : !this.#feeds.isAnyAlive;
-      return wasLeft && isFinished(verdict) ? { reason: 'output_closed' } : verdict;
-    }
-    // An output that was cut off by a stop has not failed.
-    if (this.#isStopAsked && this.#outputsAborted.signal.aborted)
-      return isFinished(verdict) ? { reason: 'stopped' } : verdict;
-    if (verdict.error !== undefined) return { ...verdict, error: `${verdict.error}\n${failure}` };
-    return { reason: 'output', error: failure };
+    const stop = this.#outputsAborted.signal.aborted ? 'cut_off' : this.#isStopAsked ? 'asked' : 'none';
+    return this.#judge.final(this.#feeds, stop);
   }
 
   #summary(run: RunRecord): RunSummary {
@@ -242,8 +225,11 @@ export class Run {
       const { run } = ledger;
       Object.assign(run, endedRecord(run, this.#summary(run)));
       store.samples.add({ ...run, durationMs: ledger.durationMs });
-      if (run.status === 'finished') store.finishedPages.takeBack(run, run.lastSeq);
-      if (run.status === 'finished' && run.counters.failed === 0) store.clearQueue();
+      if (run.status === 'finished') {
+        this.#closingMark.set();
+        store.finishedPages.takeBack(run, run.lastSeq);
+        if (run.counters.failed === 0) store.clearQueue();
+      }
       ledger.commit();
     });
     const isSaved = ledger.isOpen;
@@ -261,16 +247,6 @@ export class Run {
     return run;
   }
 
-  #end(verdict: Verdict): void {
-    if (!this.#verdict) this.#overrule(verdict);
-  }
-
-  #overrule(verdict: Verdict): void {
-    this.#verdict = verdict;
-    this.#loop.stop();
-    this.#onVerdict();
-  }
-
   #attempt(work: () => void): void {
     try {
       work();
@@ -281,12 +257,12 @@ export class Run {
 
   #crash(error: unknown): void {
     if (error instanceof LoginError) {
-      this.#end({ reason: 'login', error: error.message });
+      this.#judge.end({ reason: 'login', error: error.message });
       return;
     }
     if (!this.#ledger.isOpen) return;
     if (!(error instanceof CrawlError)) this.#bug = error;
-    this.#overrule({ reason: 'error', error: messageOf(error) });
+    this.#judge.overrule({ reason: 'error', error: messageOf(error) });
     this.#loop.close();
     this.#ledger.abandon();
   }

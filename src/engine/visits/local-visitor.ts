@@ -14,7 +14,7 @@ import { createExtractor } from '../../workers/pool.ts';
 import { failed, type Visit, type VisitOutcome, type Visitor, type VisitWatch } from './visit.ts';
 import { openParts, type VisitorParts, type VisitorSetting } from './visitor-parts.ts';
 
-export { addressPolicy, type VisitorSetting } from './visitor-parts.ts';
+export { addressPolicy } from './visitor-parts.ts';
 
 /** RFC 9309, 2.5. */
 const ROBOTS_BYTES = 500 * 1024;
@@ -117,8 +117,7 @@ export class LocalVisitor implements Visitor {
     if (rendered && 'error' in rendered) throw rendered.error;
     if (rendered && 'to' in rendered) return { kind: 'redirect', to: rendered.to };
     const response = rendered?.response ?? fetched;
-    // A copy, because extraction may move the body to another thread.
-    if (keepResponses) answer.response = { ...response, body: Buffer.from(response.body) };
+    if (keepResponses) answer.response = response;
     if (isSuccess(response.status)) attempt.watch.received(response.body.length, !answer.offline);
     const outcome = await this.#read(request, response);
     if (rendered && outcome.kind === 'page') {

@@ -7,6 +7,10 @@ export function checkAttributeCount(count: number): void {
   if (count > MOST_ATTRIBUTES) throw new PageError('too_complex', `an element has over ${MOST_ATTRIBUTES} attributes`);
 }
 
+export function checkPartCount(count: number): void {
+  if (count > MOST_PARTS) throw new PageError('too_complex', 'the page has over 3 million parts');
+}
+
 /** Stops a parser as soon as its tree is too deep or too large. */
 export class TreeBudget {
   private parts = 0;
@@ -19,7 +23,7 @@ export class TreeBudget {
   /** Counts elements, attributes, runs of text and comments, or JSON's lists and objects. */
   spend(parts: number): void {
     this.parts += parts;
-    if (this.parts > MOST_PARTS) throw new PageError('too_complex', 'the page has over 3 million parts');
+    checkPartCount(this.parts);
   }
 
   checkDepth(depth: number): void {

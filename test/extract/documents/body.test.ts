@@ -176,6 +176,11 @@ describe('limits', () => {
     expect(() => bodyOf(`${start}<p ${attributes}>`, { type }).tree).toThrow(failure('too_complex'));
   });
 
+  test('parse5 reads an attribute of megabytes whole', () => {
+    const data = 'ab'.repeat(600_000);
+    expect(bodyOf(`<b><p></b><a href="${data}">`).linking.map(({ attribs }) => attribs.href === data)).toEqual([true]);
+  });
+
   test('a page may not have endless parts', () => {
     expect(() => bodyOf(`<p${' id'.repeat(999)}>`.repeat(3001)).tree).toThrow(failure('too_complex'));
   });

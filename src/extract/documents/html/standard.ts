@@ -1,14 +1,15 @@
 import { Comment, Document, ProcessingInstruction, Text } from 'domhandler';
-import type { Token, TreeAdapter } from 'parse5';
+import type { Parser, Token, TreeAdapter } from 'parse5';
 import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';
 import { lazyPackage } from '../lazy.ts';
-import { checkAttributeCount, TreeBudget } from '../limits.ts';
+import { checkAttributeCount, checkPartCount, TreeBudget } from '../limits.ts';
 import { newAttributes, newElement } from './fast-nodes.ts';
 
 const parse5 = lazyPackage<typeof import('parse5')>('parse5');
 const trees = lazyPackage<typeof import('parse5-htmlparser2-tree-adapter')>('parse5-htmlparser2-tree-adapter');
 
 const LONGEST_TOKEN = 4096;
+const MOST_LOOSE_CHARACTERS = 2 ** 20;
 
 /** parse5 adds to a string one character at a time, which costs 32 bytes for each until something reads it. */
 function compacted(text: string): string {
@@ -76,6 +77,23 @@ function boundedAdapter(budget: TreeBudget): TreeAdapter<Htmlparser2TreeAdapterM
 
 function defineTokenizer() {
   return class BoundedTokenizer extends parse5().Tokenizer {
+    #loose = 0;
+
+    /** A `data:` URL or a comment may be most of a page, and nothing reads it before it ends. */
+    protected override _callState(character: number): void {
+      super._callState(character);
+      if (++this.#loose < MOST_LOOSE_CHARACTERS) return;
+      this.#loose = 0;
+      for (const value of [...Object.values(this.currentAttr), ...Object.values(this.currentToken ?? {})])
+        if (typeof value === 'string') compacted(value);
+    }
+
+    /** Between a table's rows, parse5 holds each word and space until the next tag. */
+    protected override _emitCurrentCharacterToken(location: Token.Location | null): void {
+      super._emitCurrentCharacterToken(location);
+      checkPartCount((this.handler as Parser<Htmlparser2TreeAdapterMap>).pendingCharacterTokens.length);
+    }
+
     /** Each attribute is compared with all before it, so their number is checked while the tag is being read. */
     protected override _leaveAttrName(): void {
       super._leaveAttrName();

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type BodyOptions, PageBody } from '../../extract/documents/body.ts';
 import { CrawlError, PageError } from '../../language/errors.ts';
 import type { HttpRequest } from '../../language/request.ts';
+import type { HttpResponse } from '../../language/response.ts';
 import { hidePasswords, type SecretMask } from '../../language/secrets.ts';
 import type { CookieJar } from '../cookies.ts';
 import { redirectOf } from '../redirect.ts';
@@ -9,13 +10,15 @@ import { retryAfterMs } from '../retry-after.ts';
 import { describeStatus, RETRIED_STATUSES } from '../status.ts';
 import type { Fetcher, InTurn } from '../types.ts';
 import type { LoginPlan } from './compile.ts';
-import { asksForPassword, complaintOf, loginFormOf, onwardFrom } from './pages.ts';
+import { asksForPassword, complaintOf, holdsLoginForm, loginFormOf, onwardFrom } from './pages.ts';
 import { submissionOf } from './submission.ts';
 
 const MOST_HOPS = 20;
 const MOST_QUOTED = 200;
 const FIRST_BACKOFF_MS = 500;
 const LONGEST_WAIT_MS = 5 * 60_000;
+/** A page is searched for the form on the main thread. */
+const MOST_SEARCHED_BYTES = 256 * 1024;
 
 export interface LoginSetting {
   /** Without the cache: a form's token is good only once. */
@@ -34,6 +37,8 @@ export interface LoginTraces {
   /** The page that showed `success`, and the cookies that it was left with. */
   homeUrl?: string;
   cookieNames: string[];
+  /** That page had no login form, as it would on a site that has one on every page. */
+  hidesForm?: boolean;
 }
 
 /** A query may hold the password, or a token. */
@@ -56,12 +61,22 @@ export class Login {
     return given.length > 0 && !this.#cookieNames().some((name) => given.includes(name));
   }
 
+  /** Whether the site sent its login form in the place of a page. `expired`, if given, decides that alone. */
+  isFormInstead(response: HttpResponse): boolean {
+    if (this.plan.expired || !this.traces.hidesForm || response.body.length > MOST_SEARCHED_BYTES) return false;
+    const page = new PageBody(response, this.setting.bodyOptions);
+    if (page.kind !== 'html' || !/type=["']?password/i.test(page.text)) return false;
+    return holdsLoginForm(page, this.plan) && !this.#showsSuccess(page);
+  }
+
   async logIn(inTurn: InTurn): Promise<void> {
     const { mask, retries, closing } = this.setting;
     for (let attempt = 0; ; attempt++) {
       this.#pauseMs = 0;
       try {
-        this.traces.homeUrl = (await this.#sendForm(inTurn)).response.url;
+        const home = await this.#sendForm(inTurn);
+        this.traces.homeUrl = home.response.url;
+        this.traces.hidesForm = !holdsLoginForm(home, this.plan);
         this.traces.cookieNames = this.#cookieNames();
         return;
       } catch (error) {

@@ -14,12 +14,18 @@ const COMPLAINT = /error|alert|invalid|danger|warning|flash/i;
 const isPassword = (element: Element) => typeOf(element) === 'password';
 export const asksForPassword = (page: PageBody): boolean => findBelow(page.tree, isPassword) !== null;
 
+const passwords = ({ controls }: Form) => controls.filter(isPassword).length;
+const hasInputs = ({ controls }: Form, fields: LoginPlan['fields']) =>
+  [...fields.keys()].every((name) => controls.some(({ attribs }) => attribs.name === name));
+
+/** Forms for signing up, or for a new password, ask for it twice. */
+export const holdsLoginForm = (page: PageBody, { fields }: LoginPlan): boolean =>
+  formsOf(page.tree).some((form) => passwords(form) === 1 && hasInputs(form, fields));
+
 /** Without a selector, it is the form that has all the inputs and a password, and least like one for signing up. */
 export function loginFormOf(page: PageBody, { form: selector, fields }: LoginPlan): Form | undefined {
   const forms = formsOf(page.tree);
-  const hasFields = ({ controls }: Form) =>
-    [...fields.keys()].every((name) => controls.some(({ attribs }) => attribs.name === name));
-  const passwords = ({ controls }: Form) => controls.filter(isPassword).length;
+  const hasFields = (form: Form) => hasInputs(form, fields);
   const candidates = selector
     ? selector.all(page.tree, false).flatMap((match) => formAt(match, forms) ?? [])
     : forms.filter(passwords).sort((a, b) => passwords(a) - passwords(b));

@@ -104,8 +104,12 @@ export function stepsOf(element: Element): Step[] {
   const classes = classesOf(element).flatMap((name, index): Step[] => {
     const stem = MODULE_CLASS.exec(name)?.[1];
     if (stem) return [{ css: `[class*=${stem}]`, cost: 1.6 }];
-    if (!isLasting(name)) return [];
-    const cost = (LOOKS.test(name) ? 3 : 1) + index * 0.02;
+    // A generated class is the last resort. One that numbers or files a record is none at all.
+    if (!isLasting(name))
+      return PLAIN_NAME.test(name) && !STATE.test(name) && !/[-_]\d+$/.test(name)
+        ? [{ css: `.${name}`, cost: 4.5 }]
+        : [];
+    const cost = (LOOKS.test(name) ? 3 : name.length < 3 ? 2 : 1) + index * 0.02;
     return [
       { css: `.${name}`, cost },
       { css: `${tag}.${name}`, cost: cost + 0.25 },
@@ -117,7 +121,7 @@ export function stepsOf(element: Element): Step[] {
     ...attributeSteps(element),
     ...classes,
     ...(other ? [{ css: `.${one}.${other}`, cost: 1.5 }] : []),
-    ...(isTelling ? [{ css: tag, cost: tag === 'h1' ? 0.8 : 1.2 }] : []),
+    ...(isTelling ? [{ css: tag, cost: tag === 'h1' ? 0.8 : tag === 'title' && element.namespace ? 2.2 : 1.2 }] : []),
   ];
 }
 

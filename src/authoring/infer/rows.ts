@@ -2,7 +2,7 @@
 import type { Element } from 'domhandler';
 import { elementBefore } from '../../extract/documents/css-position.ts';
 import { isObject, type Json, stringifyJson } from '../../language/json.ts';
-import { cheapestFirst, groupBy, shareOf, uniqueBy } from './lists.ts';
+import { cheapestFirst, groupBy, shareOf, spaced, uniqueBy } from './lists.ts';
 import { ancestorsOf, isChrome, meaningfulClasses, parentOf, placeInTemplate, tagOf } from './names.ts';
 import { elementOf, type Page, type Scope } from './page.ts';
 import { selectorsBelow } from './selectors.ts';
@@ -57,7 +57,10 @@ function elementRows(start: Element, page: Page): RowSet[] {
       const peers = peersOf(head, page);
       // A class may mark the rows among their siblings, or only some of the rows.
       const classed = peers.filter((peer) => meaningfulClasses(peer).length > 0);
-      for (const some of classed.length < peers.length ? [peers, classed] : [peers]) {
+      const same = peers.filter(({ attribs }) => attribs.class === head.attribs.class);
+      // Generated classes tell kinds of element apart, though they say nothing.
+      const narrower = [classed, ...(head.name === 'div' && classed.length === 0 ? [same] : [])];
+      for (const some of [peers, ...narrower.filter(({ length }) => length < peers.length)]) {
         const rows = page.scopesOf(some);
         const row = rows.find(({ match }) => match === head);
         if (row && rows.length > 1) sets.push({ row, rows });
@@ -105,10 +108,9 @@ export function eachFor({ row, each }: RowSet, wanted: readonly Scope[]): Each[]
   const element = elementOf(row.match);
   if (!element) return each ? [{ source: each, cost: each.variable ? 2.5 : 1.5 }] : [];
   const elements = new Set(wanted.map(({ match }) => match));
-  const steps = uniqueBy(cheapestFirst(selectorsBelow(element, undefined, false)), ({ css }) => css).slice(
-    0,
-    MOST_TRIED,
-  );
+  const written = uniqueBy(cheapestFirst(selectorsBelow(element, undefined, false)), ({ css }) => css);
+  // The dear ones are for markup with no telling names, where nothing else is exact.
+  const steps = [...written.slice(0, MOST_TRIED / 2), ...spaced(written.slice(MOST_TRIED / 2), MOST_TRIED / 2)];
   // A header row has no `td`.
   const narrowed =
     element.name === 'tr' ? steps.map(({ css, cost }) => ({ css: `${css}:has(td)`, cost: cost + 0.2 })) : [];

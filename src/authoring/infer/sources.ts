@@ -79,7 +79,7 @@ export function holdersOf(spot: Spot, scope: Scope, aim: Aim): Candidate[] {
   const part = attr === undefined ? {} : { attr };
   const byCss = selectorsFor(element, scope, aim).map(({ css, cost, matches }) => ({
     source: css === ':scope' && attr ? part : { css: own ? `${css}::text` : css, ...part },
-    cost: (css === ':scope' && attr ? 0.5 : cost) + extra,
+    cost: (css === ':scope' && attr ? 0.5 : cost) + extra + (aim.all ? 0 : 0.5 * Math.log10(matches.length)),
     spot,
     several: matches.length > 1,
   }));

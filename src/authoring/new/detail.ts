@@ -1,6 +1,6 @@
 // Reads the examples as the one item of a page, and finds more pages like it.
 import { hasValue } from '../../language/json.ts';
-import { shareOf, spaced, uniqueBy } from '../infer/lists.ts';
+import { shareOf, spaced, sum, uniqueBy } from '../infer/lists.ts';
 import { placeInTemplate, tagOf } from '../infer/names.ts';
 import { type Page, valuesOf } from '../infer/page.ts';
 import type { Option } from './fields.ts';
@@ -20,8 +20,8 @@ export interface Family {
   browse?: string;
 }
 
-/** Whether a page has most of the examples' places: an `h1` alone does not make a category page a product. */
-async function isAlike(page: Page, options: Option[][]): Promise<boolean> {
+/** The share of the examples' places that a page has, or 0 if few: an `h1` does not make a category a product. */
+async function likenessOf(page: Page, options: Option[][]): Promise<number> {
   const found: boolean[] = [];
   for (const some of options) {
     let isThere = false;
@@ -39,7 +39,22 @@ async function isAlike(page: Page, options: Option[][]): Promise<boolean> {
     }
     found.push(isThere);
   }
-  return shareOf(found, Boolean) >= (found[0] ? 0.5 : 0.51);
+  const share = shareOf(found, Boolean);
+  return share >= (found[0] ? 0.5 : 0.51) ? share : 0;
+}
+
+/** Loads a few of the URLs. If some are unlike the first page, it makes up for them from the links of the rest. */
+async function sample(urls: string[], first: Page, options: Option[][], site: Site) {
+  const alike: Page[] = [];
+  const loaded = (await site.loadAll(spaced(urls, PAGES_FOR_A_SHAPE))).filter(({ url }) => url !== first.url);
+  const shares = await Promise.all(loaded.map((page) => likenessOf(page, options)));
+  alike.push(...loaded.filter((_, index) => shares[index]));
+  const share = sum(shares) / Math.max(1, loaded.length);
+  const near = new Set([first, ...alike].flatMap((page) => site.linksOn(page)));
+  const untried = urls.filter((url) => near.has(url) && !loaded.some((page) => page.url === url));
+  for (const page of await site.loadAll(spaced(untried, PAGES_FOR_A_SHAPE - alike.length)))
+    if (page.url !== first.url && (await likenessOf(page, options)) > 0) alike.push(page);
+  return { alike, share };
 }
 
 /** The nearest folder above the page that can be loaded and has links. */
@@ -76,10 +91,9 @@ export async function findFamily(first: Page, options: Option[][], site: Site): 
     const fresh = shape.urls.filter((url) => !seen.has(url));
     if (fresh.length === 0) continue;
     if (++tried > MOST_SHAPES) break;
-    const loaded = (await site.loadAll(spaced(fresh, PAGES_FOR_A_SHAPE))).filter(({ url }) => url !== first.url);
-    const alike: Page[] = [];
-    for (const page of loaded) if (await isAlike(page, options)) alike.push(page);
-    if (alike.length === 0 || alike.length < loaded.length / 2) continue;
+    const { alike, share } = await sample(fresh, first, options, site);
+    // Some strangers are put up with in the narrowest shape, but they do not justify a wider one.
+    if (alike.length === 0 || (accepted.length > 0 && share < 0.8)) continue;
     for (const url of shape.urls) seen.add(url);
     pages.push(...alike);
     accepted = [...accepted.filter(({ urls }) => !urls.every((url) => shape.urls.includes(url))), shape];

@@ -3,7 +3,7 @@ import type { Element } from 'domhandler';
 import { hasValue, type Json, toText } from '../../language/json.ts';
 import type { FieldOptions } from '../../language/spider.generated.ts';
 import { cheapestFirst, shareOf, uniqueBy } from '../infer/lists.ts';
-import { isChrome, parentOf, wordsOf } from '../infer/names.ts';
+import { isChrome, likeness, parentOf, wordsOf } from '../infer/names.ts';
 import { type Scope, valuesOf } from '../infer/page.ts';
 import { sourcesOf } from '../infer/sources.ts';
 import type { Spot } from '../infer/spots.ts';
@@ -91,14 +91,22 @@ function isUnlike(value: Json, example: string): boolean {
 }
 
 /** What the values in other scopes say against a field. */
-function doubtOf(values: Json[], own: Json, { values: [example, ...more] }: Example, scope: Scope): number {
+function doubtOf(
+  field: FieldOptions,
+  [own = null, ...values]: Json[],
+  { name, values: [example, ...more] }: Example,
+  scope: Scope,
+): number {
   if (values.length === 0) return 0;
   const found = values.filter(hasValue);
   if (found.length === 0) return 6;
+  // Where a label or a name says what a value is, a gap is likely to be real, and a looser selector fills it wrongly.
+  const isNamed = field.xpath !== undefined || likeness(name, `${field.css}`) > 0.5;
+  const gap = isNamed && field.regex === undefined && field.type === undefined ? 1.2 : 3;
   const isConstant = found.length > 1 && found.every((value) => toText(value) === toText(own));
   const missed = shareOf(more, (text) => !new Wanted(text, scope.page).is([own, ...found]));
   return (
-    3 * (1 - found.length / values.length) +
+    gap * (1 - found.length / values.length) +
     (isConstant ? 2 : 0) +
     2 * shareOf(found, (value) => isUnlike(value, example)) +
     5 * missed
@@ -126,9 +134,9 @@ export async function choose(example: Example, options: Option[], scope: Scope, 
   let best: Choice | undefined;
   for (const option of options) {
     if (best && option.cost >= best.cost) break;
-    const [own = null, ...values] = await valuesOf(option.field, [scope, ...others]);
-    const cost = option.cost + doubtOf(values, own, example, scope);
-    if (!best || cost < best.cost) best = { ...option, cost, example, values };
+    const values = await valuesOf(option.field, [scope, ...others]);
+    const cost = option.cost + doubtOf(option.field, values, example, scope);
+    if (!best || cost < best.cost) best = { ...option, cost, example, values: values.slice(1) };
   }
   return best && { ...best, field: await withBestType(best.field, example, [scope, ...others]) };
 }

@@ -3,13 +3,13 @@ import { isElement } from '../../extract/documents/nodes.ts';
 import { hasValue } from '../../language/json.ts';
 import type { Field } from '../../language/spider.generated.ts';
 import { count } from '../../language/units.ts';
-import { cheapestFirst, groupBy, spaced, sum, uniqueBy } from '../infer/lists.ts';
+import { cheapestFirst, groupBy, shareOf, spaced, sum, uniqueBy } from '../infer/lists.ts';
 import { ancestorsOf, isChrome } from '../infer/names.ts';
 import { elementOf, type Page, type Scope } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
 import type { Spot } from '../infer/spots.ts';
 import type { Verdict } from './findings.ts';
-import { type RowMatcher, weightOf } from './pairs.ts';
+import { comparedRows, type Pair, type RowMatcher, weightOf } from './pairs.ts';
 import { keyOf, withSource } from './subject.ts';
 
 const MOST_SEEDS = 12;
@@ -38,6 +38,20 @@ const skeletonOf = ({ match }: Scope) =>
     .slice(0, 2)
     .join();
 
+/** It gives nothing but the set's rows, and the earlier rows are not strewn among as many other things. */
+function isClean(rows: Scope[], pairs: Pair[], set: RowSet): boolean {
+  const paired = new Set(pairs.map(({ scope }) => scope));
+  const peers = new Set(set.rows.map(({ match }) => match));
+  if (rows.some(({ page, match }) => page === set.row.page && !set.each && !peers.has(match))) return false;
+  return [...groupBy(comparedRows(rows), ({ page }) => page).values()].every((own) => {
+    const span = own.slice(
+      own.findIndex((row) => paired.has(row)),
+      own.findLastIndex((row) => paired.has(row)) + 1,
+    );
+    return span.length < 6 || shareOf(span, (row) => paired.has(row)) > 0.55;
+  });
+}
+
 async function judge(set: RowSet, pages: Page[], field: Field, matcher: RowMatcher) {
   const paired = (await matcher.pair(set.rows)).map(({ scope }) => scope);
   // New rows are wanted too, but not a header or an advertisement.
@@ -48,10 +62,11 @@ async function judge(set: RowSet, pages: Page[], field: Field, matcher: RowMatch
     const each = withSource(field, source);
     const rows = (await Promise.all(pages.map((page) => page.rows(each)))).flat();
     const pairs = await matcher.pair(rows);
+    if (!isClean(rows, pairs, set)) continue;
     const element = elementOf(set.row.match);
     const aside = element !== undefined && isChrome(element);
     // A title or a link repeats as its row does, but the row is what the fields are read in.
-    const isPart = /^(?:a|span|h\d|b|strong|code|p)$/.test(element?.name ?? '');
+    const isPart = /^(?:a|span|h\d|b|strong|code|p)$/.test(element?.name ?? '') || set.row.beside.length > 0;
     judged.push({
       each,
       cost: cost + (isPart ? 2 : 0),
@@ -87,8 +102,11 @@ export async function mendEach(field: Field, pages: Page[], matcher: RowMatcher)
   const judged = [];
   for (const set of differentOnes(sets).slice(0, MOST_SETS)) judged.push(...(await judge(set, pages, field, matcher)));
   const usable = judged.filter(({ aside, pairs }) => !aside && pairs.length > 1);
-  const most = Math.max(...usable.map(({ support }) => support));
-  const [best, ...rivals] = cheapestFirst(usable.filter(({ support }) => support === most));
+  // Only a sample of a long list is compared, so its counts are not exact.
+  const most = Math.max(
+    ...usable.map(({ support, rows }) => support * (comparedRows(rows).length < rows.length ? 0.9 : 1)),
+  );
+  const [best, ...rivals] = cheapestFirst(usable.filter(({ support }) => support >= most));
   if (!best) {
     if (judged.some(({ aside }) => aside)) return { verdict: 'The earlier rows are now only in a menu or a sidebar.' };
     return {
@@ -98,5 +116,6 @@ export async function mendEach(field: Field, pages: Page[], matcher: RowMatcher)
   if (rivals.some(({ rows }) => !overlap(rows, best.rows)))
     return { verdict: 'The earlier rows are in two separate lists, and nothing says which is meant.' };
   const found = `${count(best.rows.length, 'row')} on ${count(pages.length, 'page')}`;
-  return { mend: best.each, verdict: `It finds ${found}, ${best.pairs.length} of them recognised as earlier rows.` };
+  const known = `${best.pairs.length} of the ${comparedRows(best.rows).length} compared are earlier rows`;
+  return { mend: best.each, verdict: `It finds ${found}; ${known}.` };
 }

@@ -161,8 +161,10 @@ export async function mendField(
     ? `gives ${excerpt(now)} everywhere`
     : `gives other values in ${among}, such as ${excerpt(now)}`;
   const verdict = await verdictOn(subject, evidence, tried);
+  // A list that has gained entries from elsewhere has a better-named home.
+  const isMixed = Array.isArray(now) && (tried[0]?.named ?? 0) >= 0.7 && !earlier.every(isFigure);
   const hasSlipped =
-    isStuck || (earlier.length > 2 && !earlier.every(isFigure) && optionsOf(subject.field).type !== 'url');
+    isStuck || isMixed || (earlier.length > 2 && !earlier.every(isFigure) && optionsOf(subject.field).type !== 'url');
   if (hasSlipped || verdict.mend === undefined) return isStuck || hasSlipped ? { symptom, ...verdict } : undefined;
   return {
     symptom,

@@ -5,7 +5,8 @@ import type { Scope } from '../infer/page.ts';
 import type { PastRow } from './past.ts';
 import { keyOf, type Subject } from './subject.ts';
 
-const MOST_ROWS = 150;
+const MOST_ROWS = 120;
+const RUN = 6;
 
 export interface Pair {
   scope: Scope;
@@ -15,6 +16,12 @@ export interface Pair {
 /** How surely a value belongs to one record only: a rank or a small count may be any row's tomorrow. */
 export const weightOf = (value: Json): number =>
   toText(value).length >= (typeof value === 'string' ? 4 : 5) ? 1 : 0.5;
+
+/** Of a long list, runs of neighbours: an even sample could fall in step with rows that alternate. */
+export function comparedRows(rows: readonly Scope[]): Scope[] {
+  const runs = groupBy(rows.entries(), ([index]) => Math.floor(index / RUN));
+  return spaced([...runs.values()], MOST_ROWS / RUN).flatMap((run) => run.map(([, row]) => row));
+}
 
 export class RowMatcher {
   readonly #byValue: Map<string, PastRow[]>[];
@@ -36,7 +43,7 @@ export class RowMatcher {
   /** `support` counts the earlier values that the row still holds. */
   async pair(scopes: readonly Scope[]): Promise<(Pair & { support: number })[]> {
     const pairs: (Pair & { support: number })[] = [];
-    for (const scope of spaced(scopes, MOST_ROWS)) {
+    for (const scope of comparedRows(scopes)) {
       const scores = new Map<PastRow, { sureness: number; support: number }>();
       for (const [index, subject] of this.subjects.entries()) {
         const read = await subject.readSpots(scope);

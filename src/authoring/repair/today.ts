@@ -2,6 +2,7 @@
 import { pageLinks } from '../../extract/documents/links.ts';
 import type { PageError } from '../../language/errors.ts';
 import { hasValue } from '../../language/json.ts';
+import type { FoundRequest } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { spaced } from '../infer/lists.ts';
 import { loadEach, Page } from '../infer/page.ts';
@@ -14,6 +15,8 @@ const LIST_PAGES = 5;
 const ITEM_PAGES = 10;
 const MOST_PAGES = 24;
 const FURTHER_PAGES = 4;
+const MOST_STARTS = 50;
+const MOST_HUBS = 2;
 
 /** Tests first; and for each field, pages that had it and one that did not. */
 function sampleOf(pages: PastPage[], fields: string[], isList: boolean): PastPage[] {
@@ -80,8 +83,9 @@ export class Today {
   /** The first start page, if it is one of this rule's. */
   async start(rule: number): Promise<Page | undefined> {
     const request = await this.loader.firstRequest();
-    const own = request.rule ?? this.plan.extraction.rules.findIndex(({ matches }) => matches(request.url));
-    return own === rule ? (await loadEach([request.url], (url) => this.load(url, rule))).loaded[0] : undefined;
+    return this.#ruleOf(request) === rule
+      ? (await loadEach([request.url], (url) => this.load(url, rule))).loaded[0]
+      : undefined;
   }
 
   /** Pages that the spider would give to this rule, of which nothing is known. */
@@ -96,10 +100,22 @@ export class Today {
         .map(({ url }) => url);
     };
     const urls = new Set(visited.flatMap(({ page }) => leadsOf(page)));
-    if (urls.size < FURTHER_PAGES) {
-      const { loaded } = await loadEach([await this.loader.firstRequest()], (request) => this.loader.load(request));
-      for (const url of loaded.flatMap((input) => leadsOf(new Page(input, this.plan.context)))) urls.add(url);
+    let [searched, hubs] = [0, 0];
+    for await (const request of this.plan.starts.requests()) {
+      if (urls.size >= FURTHER_PAGES || ++searched > MOST_STARTS) break;
+      if (request.sitemap !== undefined || seen.has(request.url)) continue;
+      if (this.#ruleOf(request) === rule) urls.add(request.url);
+      else if (++hubs <= MOST_HUBS) {
+        const { loaded } = await loadEach([request], async (start) =>
+          leadsOf(new Page(await this.loader.load(start), this.plan.context)),
+        );
+        for (const url of loaded.flat()) urls.add(url);
+      }
     }
     return (await loadEach(spaced([...urls], FURTHER_PAGES), (url) => this.load(url, rule))).loaded;
+  }
+
+  #ruleOf({ rule, url }: FoundRequest): number {
+    return rule ?? this.plan.extraction.rules.findIndex(({ matches }) => matches(url));
   }
 }

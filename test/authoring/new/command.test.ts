@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { crawl, parseLines } from '../../support/command.ts';
+import { folder } from '../../support/folder.ts';
+import { serve } from '../../support/site.ts';
+import { dollars, each, layout, picked } from '../shop.ts';
+
+const LIST = layout(
+  each(({ name, price }) => `<article><h2>${name}</h2><p class="price">${dollars(price)}</p></article>`),
+);
+const EXAMPLES = ['--example', 'name=Blue kettle', '--example', 'price=19.99'];
+
+test('three commands lead from a URL to a tested spider and its items', async () => {
+  const { url } = await serve({ '/': LIST });
+  const { dir: cwd, read } = folder();
+  const made = await crawl(['new', url, ...EXAMPLES, '-O', 'shop.yaml'], { cwd });
+  expect(made).toMatchObject({ code: 0, stdout: '' });
+  expect(made.stderr).toMatch(/A list: 6 rows.*price +19\.99.*crawl test shop\.yaml --record http/s);
+  expect(read('shop.yaml')).toMatch(/^# yaml-language-server: \$schema=spider\.schema\.json\nname: shop\n/);
+  expect((await crawl(['test', 'shop.yaml', '--record', url], { cwd })).code).toBe(0);
+  expect(parseLines((await crawl(['run', 'shop.yaml'], { cwd })).stdout)).toEqual(picked('name', 'price'));
+});
+
+test('a file is replaced only with --force, and never by a failure', async () => {
+  const { url, requests } = await serve({ '/': LIST });
+  const { dir: cwd, read } = folder({ 'shop.json': 'mine' });
+  const refused = await crawl(['new', url, '-O', 'shop.json'], { cwd });
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('--force') });
+  expect(requests).toEqual([]);
+  expect((await crawl(['new', url, '-e', 'name=Oven', '-O', 'shop.json', '--force'], { cwd })).code).toBe(1);
+  expect(read('shop.json')).toBe('mine');
+  await crawl(['new', url, ...EXAMPLES, '-O', 'shop.json', '--force'], { cwd });
+  expect(JSON.parse(read('shop.json')).rules[0].each).toBe('article');
+});
+
+test('an example needs a name and a value', async () => {
+  const { url } = await serve({ '/': LIST });
+  expect((await crawl(['new', url, '-e', 'Blue kettle'], { cwd: folder().dir })).code).toBe(2);
+});

@@ -1,0 +1,112 @@
+import { expect, test } from 'vitest';
+import { guessedShape, shapesAmong } from '../../../src/authoring/new/url-shapes.ts';
+import { dollars, each, layout, PRODUCTS, productLinks, productPages } from '../shop.ts';
+import { drafted } from './drafting.ts';
+
+const path = '/product/blue-kettle';
+const shop = (write, more = {}) => ({ '/': layout(productLinks), ...productPages(write), ...more });
+const expectRight = (items, ...names) => {
+  expect(items.length).toBeGreaterThan(3);
+  for (const item of items) {
+    const product = PRODUCTS.find(({ slug }) => item.url.endsWith(slug));
+    for (const name of names) expect(item[name]).toBe(product[name]);
+  }
+};
+
+test('a detail page gives a match, and rules that reach the pages like it', async () => {
+  const related = each(({ name, price }) => `<div class="card"><b>${name}</b><i class="price">${price}</i></div>`);
+  const routes = shop(
+    ({ name, price }) =>
+      layout(`<h1>${name}</h1><p class="price">${dollars(price)}</p>${related}<a href="/help/returns">?</a>`),
+    { '/help/returns': layout('<section><h1>Returns</h1></section>') },
+  );
+  const { items, spider, extraction, site } = await drafted(routes, { name: 'Blue kettle', price: '19.99' }, { path });
+  expectRight(items, 'name', 'price');
+  expect(spider.start_urls).toEqual([site.url + path, `${site.url}/`]);
+  const ruleOf = (url) => extraction.rules.findIndex((rule) => rule.matches(site.url + url));
+  expect(['/product/new', '/help/returns', '/list?page=2', '/list?sort=price'].map(ruleOf)).toEqual([0, 1, 1, -1]);
+  expect(site.paths()).not.toContain('/logout');
+});
+
+test('a label is preferred to a position, which other pages give to something else', async () => {
+  const routes = shop(({ name, sku, brand }, index) =>
+    layout(
+      `<h1>${name}</h1><table>${index % 2 ? '<tr><th>Old code<td>none<tr><th>Code of origin<td>x' : ''}<tr><th>Code<td>${sku}<tr><th>Maker<td>${brand}</table>`,
+    ),
+  );
+  expectRight((await drafted(routes, { sku: 'KT-100', brand: 'Northware' }, { path })).items, 'sku', 'brand');
+});
+
+test('a place that shows the example on every page is passed over', async () => {
+  const routes = shop(({ name, brand }) =>
+    layout(`<p class="brand">Northware</p><h1>${name}</h1><div><em>${brand}</em></div>`),
+  );
+  expectRight((await drafted(routes, { name: 'Blue kettle', brand: 'Northware' }, { path })).items, 'brand');
+});
+
+const structured = ({ name, price, sku, day }) => {
+  const data = {
+    '@type': 'Product',
+    name,
+    offers: { price: String(price) },
+    additionalProperty: [{ name: 'Code', value: sku }],
+  };
+  const head = `<meta property="og:updated" content="${day}"><script type="application/ld+json">${JSON.stringify(data)}</script>`;
+  return layout(`<h1>${name}</h1>`, head);
+};
+
+test('values come from meta tags and structured data', async () => {
+  const { rule, items } = await drafted(
+    shop(structured),
+    { price: '19.99', sku: 'KT-100', day: '4 March 2026' },
+    { path },
+  );
+  expect(rule.scrape).toMatchObject({
+    price: { structured: 'Product', json: '$.offers.price', type: 'number' },
+    sku: { structured: 'Product', json: "$.additionalProperty[?(@.name == 'Code')].value" },
+    day: { meta: 'og:updated', type: 'date' },
+  });
+  expectRight(items, 'price', 'sku', 'day');
+});
+
+test('with no examples, structured data is proposed', async () => {
+  expectRight((await drafted(shop(structured), {}, { path })).items, 'name', 'price');
+});
+
+test.each([
+  ['/2026/03/hello/', '/2025/11/other/', '/2024/01/new/', '/2026/03/'],
+  ['/books/attic_1000/index.html', '/books/velvet_999/index.html', '/books/new_5/index.html', '/books/page-2.html'],
+  ['/item.php?id=5', '/item.php?id=6', '/item.php?ref=a&id=7', '/user.php?id=5'],
+  ['/p/123', '/p/456', '/p/7', '/p/all'],
+])('%s and %s have a shape that takes %s and not %s', (...paths) => {
+  const [example, link, like, unlike] = paths.map((one) => `https://shop.example${one}`);
+  const regex = new RegExp(shapesAmong(example, [link, unlike])[0].match);
+  expect([example, link, like, unlike].map((url) => regex.test(url))).toEqual([true, true, true, false]);
+});
+
+test('with no other page, the last part of the path is taken to change', () => {
+  expect(guessedShape('https://shop.example/product/blue-kettle/')).toBe('^https?://[^/]+/product/[^/?]+/$');
+});
+
+test('an example that is not on the page is named, with what is near', async () => {
+  await expect(drafted(layout('<h1>Blue kettle</h1>'), { name: 'Blue ketle' })).rejects.toThrow(
+    /`name`, "Blue ketle", is not on http.*did you mean "Blue kettle"\?$/,
+  );
+  await expect(drafted(layout('<h1>Blue kettle</h1>'), { name: 'Oven' })).rejects.not.toThrow(/render/);
+});
+
+test.each([{ name: 'Oven' }, {}])('an empty shell suggests rendering, given %j', async (examples) => {
+  const shell = '<title>App</title><div id="root"></div><script src="/app.js"></script>';
+  await expect(drafted(shell, examples)).rejects.toThrow(/--render/);
+});
+
+test('what a page says stays text', async () => {
+  const label = 'a: {{ secrets.x }} #';
+  const value = 'x\u2028outputs: [y] # {{ run.id }} \u001b[2J"\'';
+  const html = `<dl><dt>${label}</dt><dd class='x"]:y'>${value}</dd></dl><p>&amp; *b: ${value} | (z</p>`;
+  const { spider, items, text } = await drafted({ '*': html }, { on: value }, { path: '/a{{run.id}}?b={{x}}' });
+  expect(Object.keys(spider)).toEqual(['name', 'start_urls', 'rules', 'pipeline']);
+  expect(items[0].on).toBe(value.replace('\u2028', ' '));
+  expect(spider.start_urls[0]).not.toContain('{');
+  expect(text).not.toMatch(/[^\n -~]/);
+});

@@ -1,0 +1,85 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { crawl } from '../../support/command.ts';
+import { folder } from '../../support/folder.ts';
+import { respond, serve } from '../../support/site.ts';
+import { each, layout, productPages } from '../shop.ts';
+
+const design = ([row, link, sku]) => ({
+  '/': layout(
+    each(
+      ({ name, slug }) =>
+        `<div class="${row}"><a href="/about">i</a><a class="${link}" href="/product/${slug}">${name}</a></div>`,
+    ),
+  ),
+  '/about': layout('About'),
+  ...productPages((product) => layout(`<p class="${sku}">${product.sku}</p>`)),
+});
+
+const spiderText = (url, [row, link, sku]) =>
+  `# Café prices
+name: shop
+start_urls: [${url}/]
+rate_limit: none
+rules:
+  - each:   .${row}   # one a product
+    scrape: { name: '.${link}' }
+    follow: { css: .${link}, carry: true, rule: product }
+
+  - name: product
+    scrape:
+      sku: ".${sku}"
+pipeline:
+  - rename: { sku: code }
+`.replaceAll('\n', '\r\n');
+
+const [OLD, NEW] = [
+  ['card', 'more', 'sku'],
+  ['tile', 'title', 'ref'],
+];
+
+async function shop(encode = (text) => Buffer.from(text)) {
+  const site = await serve(design(OLD));
+  const { dir: cwd, at } = folder({ 'shop.yaml': encode(spiderText(site.url, OLD)) });
+  const command = (name, ...args) => crawl([name, 'shop.yaml', ...args], { cwd });
+  return { site, command, bytes: () => fs.readFileSync(at('shop.yaml')) };
+}
+
+test.each([
+  ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ['windows-1252', (text) => Buffer.from(text, 'latin1')],
+])('the last good run mends rows, a carried link and its page, in %s', async (_, encode) => {
+  const { site, command, bytes } = await shop(encode);
+  await command('run');
+  Object.assign(site.routes, design(NEW));
+  await command('run');
+
+  const proposed = await command('repair');
+  expect(proposed).toMatchObject({ code: 3, stderr: expect.stringContaining('shop.yaml:6: `each` finds no rows') });
+  expect(proposed.stdout).toContain('-      sku: ".sku"\r\n+      sku: ".ref"');
+  expect(bytes()).toEqual(encode(spiderText(site.url, OLD)));
+  expect((await command('repair', '--write')).code).toBe(0);
+  expect(bytes()).toEqual(encode(spiderText(site.url, NEW)));
+});
+
+test('tests are evidence too, and one command records them again', async () => {
+  const { site, command } = await shop();
+  await command('test', '--record', `${site.url}/`);
+  expect(await command('repair')).toMatchObject({
+    code: 0,
+    stdout: '',
+    stderr: expect.stringContaining('Nothing is broken'),
+  });
+  Object.assign(site.routes, design(NEW));
+  expect((await command('repair', '--write')).stderr).toMatch(/Wrote 3 mends.*crawl test shop\.yaml --live --update/s);
+  await command('test', '--live', '--update');
+  expect((await command('test')).code).toBe(0);
+});
+
+test('with no earlier values it is bad usage, and with no pages a failure', async () => {
+  const { site, command } = await shop();
+  expect(await command('repair')).toMatchObject({ code: 2, stderr: expect.stringContaining('--record') });
+  await command('run');
+  site.routes['/'] = respond(404);
+  expect(await command('repair')).toMatchObject({ code: 1, stderr: expect.stringContaining('404') });
+});

@@ -5,22 +5,25 @@ import { ZONE } from './time-zones.ts';
 const TWO = String.raw`\d{2}`;
 const ONE_OR_TWO = String.raw`\d{1,2}`;
 
+/** As `strptime` does, a number may lack its leading zero, unless another runs on from it. */
+const PADDED = String.raw`\d{2}|(?<!\d)\d(?!\d)`;
+
 /** Longer tokens come before their beginnings. */
 const TOKENS: Record<string, [part: keyof DateParts | 'weekday', source: string, after?: string]> = {
   YYYY: ['year', String.raw`\d{4}`],
   YY: ['year', TWO],
   MMMM: ['month', MONTH_NAME, String.raw`\.?`],
   MMM: ['month', MONTH_NAME, String.raw`\.?`],
-  MM: ['month', TWO],
+  MM: ['month', PADDED],
   M: ['month', ONE_OR_TWO],
-  DD: ['day', TWO],
+  DD: ['day', PADDED],
   Do: ['day', ONE_OR_TWO, `${ORDINAL}?`],
   D: ['day', ONE_OR_TWO, `${ORDINAL}?`],
   dddd: ['weekday', MONTH_NAME],
   ddd: ['weekday', MONTH_NAME, String.raw`\.?`],
-  HH: ['hour', TWO],
+  HH: ['hour', PADDED],
   H: ['hour', ONE_OR_TWO],
-  hh: ['hour', TWO],
+  hh: ['hour', PADDED],
   h: ['hour', ONE_OR_TWO],
   mm: ['minute', TWO],
   ss: ['second', TWO],
@@ -31,12 +34,35 @@ const TOKENS: Record<string, [part: keyof DateParts | 'weekday', source: string,
 };
 const PIECES = new RegExp(String.raw`\[([^\]]*)\]|${Object.keys(TOKENS).join('|')}|\s+|.`, 'gsu');
 
+const pairsOf = (text: string) => new Map(text.split(' ').map((pair) => pair.split('=') as [string, string]));
+
+/** The codes of `strptime`, and the letters of Unicode's patterns where they differ, as our tokens. */
+const PERCENT_CODES = pairsOf(
+  'Y=YYYY y=YY B=MMMM b=MMM m=MM d=DD e=D A=dddd a=ddd H=HH I=hh M=mm S=ss f=SSS p=A z=Z Z=Z F=YYYY-MM-DD T=HH:mm:ss',
+);
+const UNICODE_LETTERS = pairsOf(
+  'yyyy=YYYY yy=YY y=YYYY LLLL=MMMM LLL=MMM dd=DD d=D do=Do EEEE=dddd EEE=ddd E=ddd a=A XXX=Z X=Z xxx=Z z=Z zzz=Z',
+);
+
+/** People bring formats from Python and from Java as well. Each is known by how it writes the year or the day. */
+function inOwnTokens(format: string): string {
+  if (/%-?[a-zA-Z]/.test(format)) {
+    return format.replace(/%-?([a-zA-Z])|[a-zA-Z]+/g, (piece, code: string | undefined) =>
+      code === undefined ? `[${piece}]` : (PERCENT_CODES.get(code) ?? piece),
+    );
+  }
+  const bare = format.replace(/\[[^\]]*\]|'[^']*'/g, '');
+  if (!/yy|\by\b|\bdd?\b/.test(bare)) return format;
+  return format.replace(/\[[^\]]*\]|'([^']*)'|do\b|([a-zA-Z])\2*/g, (piece, quoted: string | undefined) =>
+    quoted === undefined ? (UNICODE_LETTERS.get(piece) ?? piece) : `[${quoted}]`,
+  );
+}
+
 const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\s+/g, ' ');
 
 function mistakeIn(format: string, parts: string[]): string | undefined {
-  const bare = format.replace(/\[[^\]]*\]/g, '');
-  if (/%[a-zA-Z]/.test(bare)) return 'write it with tokens such as `DD/MM/YYYY HH:mm`, not with `%` codes';
-  if (/yy|(?<!d)dd(?!d)/.test(bare)) return 'the year and the day are written in capitals, as in `DD/MM/YYYY`';
+  const code = /%-?[a-zA-Z]/.exec(format)?.[0];
+  if (code) return `\`${code}\` is not supported; write it with tokens such as \`DD/MM/YYYY HH:mm\``;
   const twice = parts.find((part, index) => parts.indexOf(part) !== index);
   if (twice)
     return `it has the ${twice} twice; \`MM\` is the month, \`mm\` the minute, and plain words go in [brackets]`;
@@ -45,7 +71,8 @@ function mistakeIn(format: string, parts: string[]): string | undefined {
 }
 
 /** Gives a function that finds a date of this format in a text. */
-export function compileDateFormat(format: string, place: Place): (text: string) => DateParts | undefined {
+export function compileDateFormat(written: string, place: Place): (text: string) => DateParts | undefined {
+  const format = inOwnTokens(written);
   const parts: string[] = [];
   const source = format.trim().replace(PIECES, (piece, quoted: string | undefined) => {
     const token = TOKENS[piece];

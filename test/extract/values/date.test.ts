@@ -125,6 +125,12 @@ it.each([
   ['März 2026', { format: 'MMMM YYYY' }, '2026-03-01'],
   ['4 de marzo de 2026', { format: 'D [de] MMMM [de] YYYY' }, '2026-03-04'],
   ['2026-03-04T10:30:00+01:00', { format: 'YYYY-MM-DDTHH:mm:ssZ' }, '2026-03-04T09:30:00.000Z'],
+  ['3/4/2026', { format: 'DD/MM/YYYY' }, '2026-04-03'],
+  ['3042026', { format: 'DDMMYYYY' }, undefined],
+  ['03/04/2026', { format: '%d/%m/%Y' }, '2026-04-03'],
+  ['Mar 4, 2026 at 3:30 PM', { format: '%b %-d, %Y at %I:%M %p' }, '2026-03-04T15:30:00.000Z'],
+  ['03/04/2026', { format: 'dd/MM/yyyy' }, '2026-04-03'],
+  ['Wed, Mar 4, 2026 at 3:30 PM', { format: "EEE, MMM d, y 'at' h:mm a" }, '2026-03-04T15:30:00.000Z'],
   [86400, { format: 'unix' }, '1970-01-02T00:00:00.000Z'],
   ['1500', { format: 'unix_ms' }, '1970-01-01T00:00:01.500Z'],
   [1772616600000, { format: 'unix' }, undefined],
@@ -173,8 +179,8 @@ it.each([
 });
 
 it.each([
-  ['%d/%m/%Y', 'not with `%` codes'],
-  ['dd/MM/yyyy', 'capitals'],
+  ['%Y %j', '`%j` is not supported'],
+  ['dd/mm/yyyy', 'needs a month'],
   ['YYYY-mm-DD', 'needs a month'],
   ['DD/MM', 'needs a year'],
   ['YYYY-MM-DD HH:MM', 'the month twice'],

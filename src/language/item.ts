@@ -11,6 +11,14 @@ export function tally(counts: Tally, name: string, amount = 1): void {
   counts[name] = (Object.hasOwn(counts, name) ? (counts[name] ?? 0) : 0) + amount;
 }
 
+/** The row's fields, then the detail page's, which win unless null. */
+export function joinRows(row: Item, detail: Item): Item {
+  const item = { ...row };
+  for (const [field, value] of Object.entries(detail))
+    if (value !== null || !Object.hasOwn(item, field)) item[field] = value;
+  return item;
+}
+
 /** `json` is a list or an object. `unknown` is whatever a JSON source or a template holds. */
 export type ColumnType = 'string' | 'number' | 'integer' | 'boolean' | 'date' | 'url' | 'json' | 'unknown';
 

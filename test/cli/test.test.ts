@@ -162,3 +162,22 @@ test('--watch replays when an expected file changes', async () => {
   spider.write(EXPECTED, spider.read(EXPECTED).replace('Kettle', 'Pot'));
   await vi.waitFor(() => expect(printed.stdout).toContain('expected "Pot"'), { timeout: 20_000 });
 });
+
+test('a detail page is joined with the rows that another test carries to it, and the pipeline runs', async () => {
+  const site = await serve({ '/': `<li><b>Pot</b>${anchors('/a')}<li><b>Pan</b>${anchors('/b')}`, '/a': '<i>5</i>' });
+  const rules = [
+    { each: 'li', scrape: { name: 'b' }, follow: { css: 'a', rule: 'detail', carry: true } },
+    { name: 'detail', scrape: { price: 'i' } },
+  ];
+  const labelled = (label) => [{ set: { label } }, { pick: 'label' }];
+  const spider = project({ start_urls: [site.url], rules, pipeline: labelled('{{ item.name }}: {{ item.price }}') });
+  const crawlTest = (...args) => spider.command(['test', 'spider.yaml', ...args]);
+  await crawlTest('--record', site.url);
+  expect((await crawlTest('--record', `${site.url}/a`, '--rule', 'detail')).stdout).toContain('1 joined row');
+  expect((await crawlTest()).code).toBe(0);
+  spider.define({ tests: JSON.parse(spider.read('spider.yaml')).tests, pipeline: labelled('{{ item.name }}') });
+  expect(await crawlTest()).toMatchObject({
+    code: 3,
+    stdout: expect.stringMatching(/joined row 1: items.0.label\n +expected "Pot: 5"\n +actual +"Pot"/),
+  });
+});

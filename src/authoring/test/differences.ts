@@ -73,6 +73,7 @@ export function differencesOf(expected: Expected, actual: Expected): Difference[
     ...compareRows('item', expected.items, actual.items),
     ...compareRows('carried row', expected.carried, actual.carried),
     ...compareRows('dropped row', expected.dropped, actual.dropped),
+    ...compareRows('joined row', expected.joined, actual.joined),
     ...compare(expected.stats, actual.stats, 'stats'),
     ...compare(expected.next ?? undefined, actual.next ?? undefined, 'next page'),
     ...compareLinks(expected.links, actual.links),

@@ -14,6 +14,8 @@ export interface Expected {
   carried: Item[];
   /** Rows that a step or a required field dropped, each as `{ by, row }`. */
   dropped: Item[];
+  /** Rows that another test carries here, each as `{ from, row }` with the `items`, `carried` and `dropped` it gives. */
+  joined: Item[];
   stats: Item;
   /** The request for the next page. */
   next: Json;
@@ -22,7 +24,7 @@ export interface Expected {
 }
 
 const HEADING = '# What the spider must make of the saved page. `crawl test --update` rewrites this file.\n';
-const KEYS = ['items', 'carried', 'dropped', 'stats', 'next', 'links'];
+const KEYS = ['items', 'carried', 'dropped', 'joined', 'stats', 'next', 'links'];
 const STYLE = { lineWidth: 0, aliasDuplicateObjects: false, doubleQuotedAsJSON: true } as const;
 
 function parse(text: string): Json {
@@ -33,11 +35,12 @@ function parse(text: string): Json {
   return parseJson(stringifyJson(document.toJS()));
 }
 
-export function formatExpected({ items, carried, dropped, stats, next, links }: Expected): string {
+export function formatExpected({ items, carried, dropped, joined, stats, next, links }: Expected): string {
   const sections = {
     items,
     ...(carried.length > 0 && { carried }),
     ...(dropped.length > 0 && { dropped }),
+    ...(joined.length > 0 && { joined }),
     ...(Object.keys(stats).length > 0 && { stats }),
     ...(next !== null && { next }),
     links,
@@ -71,7 +74,15 @@ function toExpected(value: Json): Expected {
   if (!isObject(stats)) throw new Error('`stats` must be a map');
   if (!Array.isArray(links)) throw new Error('`links` must be a list');
   const next = value.next ?? null;
-  return { items: maps('items'), carried: maps('carried'), dropped: maps('dropped'), stats, next, links };
+  return {
+    items: maps('items'),
+    carried: maps('carried'),
+    dropped: maps('dropped'),
+    joined: maps('joined'),
+    stats,
+    next,
+    links,
+  };
 }
 
 /** `shown` names the file if it is no expected file. */

@@ -1,14 +1,15 @@
 // Reads a spider's tests and replays them. Nothing here depends on the clock, the environment or the network.
 import path from 'node:path';
 import { UsageError } from '../../language/errors.ts';
-import type { Json } from '../../language/json.ts';
+import type { Item } from '../../language/item.ts';
+import { isObject, type Json, toText } from '../../language/json.ts';
 import { Place, toList } from '../../language/place.ts';
 import type { SpiderTest } from '../../language/spider.generated.ts';
 import { compilePlan, type Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { type LoadedPage, routePage, typedUrl } from '../page-loader.ts';
 import { type LinkFate, linkFatesOf } from '../try/links.ts';
-import { fatesOf } from '../try/rows.ts';
+import { fatesOf, fatesOfJoined, type RowFate } from '../try/rows.ts';
 import { type Expected, parseExpected } from './expected.ts';
 import { readTestFile, shownPath } from './files.ts';
 import { parseResponse, type SavedResponse } from './saved-response.ts';
@@ -70,12 +71,21 @@ function requestOf({ url, method, body, rule, named, via }: LinkFate): Json {
   return Object.keys(keys).length > 0 ? ({ url, ...keys } as Json) : url;
 }
 
-/** What the spider makes of the page now. A page that its rule cannot read is a PageError. */
-export function outcomeOf({ plan, page }: Replay): Expected {
-  const result = plan.extraction.extract(page);
-  const fates = fatesOf(plan, page, result.rows);
-  const followed = linkFatesOf(plan, page, result).filter(({ skipped }) => skipped === undefined);
-  const next = followed.find(({ via }) => via === 'next');
+/** The rows that the other tests carry to this one's page and to no other, each as `{ from, row }`. */
+export async function rowsCarriedTo(spider: LoadedSpider, { url }: SpiderTest): Promise<Item[]> {
+  const received: Item[] = [];
+  for (const other of testsOf(spider).filter((test) => test.url !== url)) {
+    // A test whose file is missing or broken reports that itself.
+    const { carried = [], joined = [] } = await readExpected(spider, other).catch((): Partial<Expected> => ({}));
+    for (const { from = other.url, carried: rows } of [{ carried } as Item, ...joined]) {
+      for (const { to, row = {} } of toList(rows).filter(isObject))
+        if (to === typedUrl(url)) received.push({ from, row });
+    }
+  }
+  return received;
+}
+
+function sectionsOf(fates: RowFate[]): Pick<Expected, 'items' | 'carried' | 'dropped'> {
   return {
     items: fates.flatMap(({ items }) => items),
     carried: fates.flatMap(({ carriedTo: to, fields }) =>
@@ -84,6 +94,23 @@ export function outcomeOf({ plan, page }: Replay): Expected {
     dropped: fates.flatMap(({ droppedBy, fields }) =>
       droppedBy.length > 0 ? [{ by: [...new Set(droppedBy)].join('; '), row: fields }] : [],
     ),
+  };
+}
+
+/**
+ * What the spider makes of the page now, and of the rows that are carried to it. A page that its rule cannot read is a
+ * PageError.
+ */
+export function outcomeOf({ plan, page }: Replay, received: readonly Item[] = []): Expected {
+  const result = plan.extraction.extract(page);
+  const followed = linkFatesOf(plan, page, result).filter(({ skipped }) => skipped === undefined);
+  const next = followed.find(({ via }) => via === 'next');
+  return {
+    ...sectionsOf(fatesOf(plan, page, result.rows)),
+    joined: received.map(({ from = '', row = {} }) => {
+      const sections = sectionsOf(fatesOfJoined(plan, page, result.rows, isObject(row) ? row : {}, toText(from)));
+      return { from, row, ...Object.fromEntries(Object.entries(sections).filter(([, list]) => list.length > 0)) };
+    }),
     stats: result.stats ?? {},
     next: next ? requestOf(next) : null,
     links: followed.filter((link) => link !== next).map(requestOf),

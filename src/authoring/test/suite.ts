@@ -8,7 +8,15 @@ import type { Expected } from './expected.ts';
 import { shownPath } from './files.ts';
 import type { FetchSetting, LiveSite } from './live.ts';
 import { recordTest, writeExpected } from './record.ts';
-import { outcomeOf, prepareReplay, readExpected, readSavedResponse, readTest, testsOf } from './replay.ts';
+import {
+  outcomeOf,
+  prepareReplay,
+  readExpected,
+  readSavedResponse,
+  readTest,
+  rowsCarriedTo,
+  testsOf,
+} from './replay.ts';
 import { Scrubber } from './scrub.ts';
 
 export interface SuiteOptions extends FetchSetting {
@@ -49,7 +57,7 @@ function oldExpected(spider: LoadedSpider, test: SpiderTest, update: boolean): P
 async function passesOffline(spider: LoadedSpider, test: SpiderTest): Promise<boolean> {
   try {
     const { expected, ...replay } = await readTest(spider, test);
-    return differencesOf(expected, outcomeOf(replay)).length === 0;
+    return differencesOf(expected, outcomeOf(replay, expected.joined)).length === 0;
   } catch (error) {
     if (error instanceof CrawlError) return false;
     throw error;
@@ -62,7 +70,9 @@ async function runTest(spider: LoadedSpider, test: SpiderTest, update: boolean, 
   const live = await site?.loadAgain(test);
   // Today's page is read as if it had come at the time of the recording, so that only the site can differ.
   if (live) saved = { ...saved, response: new Scrubber(live.plan, live.page).response(live.page.response) };
-  const actual = outcomeOf(await prepareReplay(spider, test, saved));
+  // A test keeps the rows that it was given, so that recording another page cannot make it fail.
+  const received = update ? await rowsCarriedTo(spider, test) : expected?.joined;
+  const actual = outcomeOf(await prepareReplay(spider, test, saved), received);
   const differences = expected ? differencesOf(expected, actual) : [];
   // A spider that was mended for a new design gives the old values from today's page, and not from the saved one.
   const isOutdated = live && update && !(await passesOffline(spider, test));

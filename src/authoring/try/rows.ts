@@ -1,7 +1,7 @@
 // Sends the rows of one page through the pipeline, and notes what becomes of each.
 import type { Row } from '../../extract/types.ts';
-import type { Item } from '../../language/item.ts';
-import { valueAt } from '../../language/json.ts';
+import { type Item, joinRows } from '../../language/item.ts';
+import { hasValue, valueAt } from '../../language/json.ts';
 import type { PipelineHost } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';
@@ -28,9 +28,22 @@ function withoutDetail({ extraction: { rules } }: Plan, { item, carry = [] }: Ro
 }
 
 export function fatesOf(plan: Plan, { request, response }: LoadedPage, rows: readonly Row[]): RowFate[] {
-  const { pipeline, extraction } = plan;
-  const label = extraction.rules[request.rule]?.label;
-  const beginsItems = extraction.shapes.some(({ rules }) => rules[0] === label);
+  const { rules, shapes } = plan.extraction;
+  const beginsItems = shapes.some((shape) => shape.rules[0] === rules[request.rule]?.label);
+  return sendOn(plan, rows, response.url, beginsItems);
+}
+
+/** What becomes of a row that the page at `from` carried to this one. */
+export function fatesOfJoined(plan: Plan, { request }: LoadedPage, rows: readonly Row[], row: Item, from: string) {
+  const joined = rows.map((own): Row => {
+    const item = joinRows(row, own.item);
+    return { ...own, item, missing: own.missing && !hasValue(valueAt(item, own.missing)) ? own.missing : undefined };
+  });
+  return sendOn(plan, rows.length > 0 ? joined : [{ item: row, carry: [{ rule: request.rule }] }], from, true);
+}
+
+function sendOn(plan: Plan, rows: readonly Row[], pageUrl: string, beginsItems: boolean): RowFate[] {
+  const { pipeline } = plan;
   const seen = new Set<string>();
   return rows.map((row) => {
     const fate: RowFate = { fields: row.item, items: [], droppedBy: [] };
@@ -38,7 +51,7 @@ export function fatesOf(plan: Plan, { request, response }: LoadedPage, rows: rea
     if (carriedTo.length > 0 || !beginsItems) return { ...fate, carriedTo };
     if (row.missing !== undefined) return { ...fate, droppedBy: [`required ${row.missing}`] };
     const host: PipelineHost = {
-      pageUrl: response.url,
+      pageUrl,
       keep: (item) => fate.items.push(item),
       drop: (reason) => fate.droppedBy.push(reason),
       isFirst: (key) => !seen.has(key) && Boolean(seen.add(key)),

@@ -30,11 +30,12 @@ interface TestFlags {
 }
 
 function recordedText(spider: LoadedSpider, { test, expected, replaced, scrubbed }: Recorded): string {
-  const { items, carried, dropped, links, next } = expected;
+  const { items, carried, dropped, joined, links, next } = expected;
   const contents = [
     count(items.length, 'item'),
     ...(carried.length > 0 ? [count(carried.length, 'carried row')] : []),
     ...(dropped.length > 0 ? [count(dropped.length, 'dropped row')] : []),
+    ...(joined.length > 0 ? [count(joined.length, 'joined row')] : []),
     count(links.length, 'link'),
     ...(next === null ? [] : ['a next page']),
   ];

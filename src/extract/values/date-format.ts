@@ -52,7 +52,7 @@ function inOwnTokens(format: string): string {
     );
   }
   const bare = format.replace(/\[[^\]]*\]|'[^']*'/g, '');
-  if (!/yy|\by\b|\bdd?\b/.test(bare)) return format;
+  if (!/yy|\by\b|(?<![a-z])dd?(?![a-z])|[ms] ?a\b/.test(bare)) return format;
   return format.replace(/\[[^\]]*\]|'([^']*)'|do\b|([a-zA-Z])\2*/g, (piece, quoted: string | undefined) =>
     quoted === undefined ? (UNICODE_LETTERS.get(piece) ?? piece) : `[${quoted}]`,
   );

@@ -131,6 +131,7 @@ it.each([
   ['Mar 4, 2026 at 3:30 PM', { format: '%b %-d, %Y at %I:%M %p' }, '2026-03-04T15:30:00.000Z'],
   ['03/04/2026', { format: 'dd/MM/yyyy' }, '2026-04-03'],
   ['Wed, Mar 4, 2026 at 3:30 PM', { format: "EEE, MMM d, y 'at' h:mm a" }, '2026-03-04T15:30:00.000Z'],
+  ['2026-04-03T3:30 pm', { format: 'YYYY-MM-ddTh:mm a' }, '2026-04-03T15:30:00.000Z'],
   [86400, { format: 'unix' }, '1970-01-02T00:00:00.000Z'],
   ['1500', { format: 'unix_ms' }, '1970-01-01T00:00:01.500Z'],
   [1772616600000, { format: 'unix' }, undefined],

@@ -61,3 +61,29 @@ test('says once that the default rate limit bounds the crawl', async () => {
   const { stderr } = await project({ start_urls: site.url, rate_limit: undefined }).run();
   expect(stderr.match(/default rate limit/g)).toHaveLength(1);
 });
+
+test('a repeat after a closed connection costs no retry, but waits for the rate limit', async () => {
+  const times: number[] = [];
+  const closing = (request, response) =>
+    times.push(performance.now()) === 1 ? request.socket.destroy() : page('<h1>a</h1>')(request, response);
+  const site = await serve({ '/': anchors('/a'), '/a': closing });
+  const keys = { start_urls: site.url, robots: false, retries: 0, rate_limit: { requests: 1, per: '1s' } };
+  const started = performance.now();
+  const { summary } = await project(keys).run();
+  expect([summary.pages, summary.failed, times.length]).toEqual([2, 0, 2]);
+  expect(times[1] - started).toBeGreaterThan(2000);
+});
+
+test('indexes that list ever new indexes end, and their pages are at depth 1', async () => {
+  const index = (request, response) =>
+    page(`<sitemapindex><sitemap><loc>${request.url}x</loc></sitemap></sitemapindex>`)(request, response);
+  const site = await serve({
+    '/': '<sitemapindex><sitemap><loc>/x</loc></sitemap><sitemap><loc>/pages</loc></sitemap></sitemapindex>',
+    '/pages': '<urlset><url><loc>/a</loc></url></urlset>',
+    '/a': '<h1>a</h1>',
+    '*': index,
+  });
+  const rules = [{ scrape: { depth: { page: 'depth' } } }];
+  const { items, summary } = await project({ start_urls: [{ sitemap: site.url }], rules }).run();
+  expect([items, summary.skipped, site.requests.length]).toEqual([[{ depth: 1 }], { sitemap_depth: 1 }, 13]);
+});

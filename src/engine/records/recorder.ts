@@ -92,9 +92,10 @@ export class Recorder {
     const { url, sitemap, depth } = request;
     const rule = this.plan.starts.sitemaps.get(sitemap ?? -1)?.rule;
     addAll(this.ledger.counters.skipped, skipped);
-    for (const listed of sitemaps) this.admission.request({ url: listed, sitemap }, url, depth);
-    if (rule === undefined) this.admission.links(links, url, depth + 1);
-    else for (const listed of links) this.admission.request({ url: listed, rule }, url, depth + 1);
+    for (const listed of sitemaps) this.admission.request({ url: listed, sitemap }, url, depth + 1);
+    // A sitemap's depth counts the indexes above it. Its pages are links of a start URL, however it was reached.
+    if (rule === undefined) this.admission.links(links, url, 1);
+    else for (const listed of links) this.admission.request({ url: listed, rule }, url, 1);
   }
 
   #page(queued: Queued, result: PageResult, url: string): void {

@@ -10,6 +10,8 @@ export const FILE_PRIORITY = 3000;
 const HOP_PRIORITY = 2000;
 /** Below any rule, so that the frontier grows by one sitemap at a time. */
 const SITEMAP_PRIORITY = -2000;
+/** Sitemaps count towards no other limit, so indexes that list ever new indexes end here. */
+const MOST_SITEMAP_LEVELS = 10;
 
 /** A request that may be queued, or the reason why it may not. */
 export type Routed = CrawlRequest | string;
@@ -38,7 +40,8 @@ export class Router {
   link(found: FoundRequest, referrer: string, depth: number): Routed {
     const refusal = this.#refusal(found.url);
     if (refusal) return refusal;
-    if (found.sitemap !== undefined) return { ...found, rule: NO_RULE, depth, referrer };
+    if (found.sitemap !== undefined)
+      return depth > MOST_SITEMAP_LEVELS ? 'sitemap_depth' : { ...found, rule: NO_RULE, depth, referrer };
     const rule = this.#ruleOf(found);
     if (!rule) return 'no_rule';
     if (rule.denies) return 'denied';

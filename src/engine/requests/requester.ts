@@ -96,7 +96,7 @@ export class Requester {
       !(stopping.aborted || isPaused() || permit.pace.isPaused(performance.now()) || this.refusalOf(host));
     this.visiting++;
     try {
-      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received, mayBegin });
+      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received, mayBegin, takesTurns: true });
       if (visit.handedBack) {
         permit.release(visit.handedBack === 'perhaps_sent');
         return visit;

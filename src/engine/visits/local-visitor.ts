@@ -4,7 +4,7 @@ import type { Login } from '../../fetch/login/login.ts';
 import { redirectOf } from '../../fetch/redirect.ts';
 import { retryAfterMs } from '../../fetch/retry-after.ts';
 import { describeStatus, isSuccess, RETRIED_STATUSES } from '../../fetch/status.ts';
-import type { FetchOptions } from '../../fetch/types.ts';
+import { type FetchOptions, NeedsTurn } from '../../fetch/types.ts';
 import { PageError } from '../../language/errors.ts';
 import type { CrawlRequest } from '../../language/request.ts';
 import type { HttpResponse, ResponseHead } from '../../language/response.ts';
@@ -90,6 +90,7 @@ export class LocalVisitor implements Visitor {
     } catch (error) {
       if (!(error instanceof PageError)) throw error;
       outcome = failed(error.reason, error.message, error.retryable);
+      if (error instanceof NeedsTurn) return { outcome, handedBack: 'perhaps_sent', elapsedMs: 0, bytes: 0 };
       attempt.answer ??= { elapsedMs: attempt.elapsedMs, bytes: 0, offline: error.reason === 'not_cached' };
     }
     const visit: Visit = { elapsedMs: 0, bytes: 0, offline: true, ...attempt.answer, outcome };
@@ -107,7 +108,12 @@ export class LocalVisitor implements Visitor {
 
   async #load(request: CrawlRequest, attempt: Attempt): Promise<VisitOutcome> {
     const { fetcher, renderer, keepResponses } = this.parts;
-    const options = { referrer: request.referrer, onSent: attempt.onSent, ...this.#bodyOptions(request) };
+    const options = {
+      referrer: request.referrer,
+      onSent: attempt.onSent,
+      takesTurns: attempt.watch.takesTurns,
+      ...this.#bodyOptions(request),
+    };
     const fetched = await fetcher.fetch(request, options);
     const answer = attempt.answered(fetched, fetched.body.length);
     const render = renderer && this.#goesToRules(request, fetched) && this.plan.render.get(request.rule);
@@ -136,7 +142,12 @@ export class LocalVisitor implements Visitor {
     const saved = await downloads.saved(request, step);
     if (saved) return { kind: 'file', file: saved };
     const { loginWatch } = this.parts;
-    const options = { referrer: request.referrer, onSent: attempt.onSent, onBody: attempt.stopClock };
+    const options = {
+      referrer: request.referrer,
+      onSent: attempt.onSent,
+      takesTurns: attempt.watch.takesTurns,
+      onBody: attempt.stopClock,
+    };
     const accept = loginWatch?.isNoLoginForm;
     const { response, file } = await downloads.fetch(request, step, options, accept);
     const answer = attempt.answered(response, file?.size ?? 0);

@@ -46,6 +46,8 @@ export interface VisitWatch {
   sent(agoMs?: number): void;
   /** A good answer is in, and only work on it is left: its connection slot is free. */
   received(bytes: number, usedNetwork: boolean): void;
+  /** A request that must be repeated is handed back, so that the rate limit counts the repeat. */
+  takesTurns?: boolean;
   /** For a visit that could not begin at once: false if a pause, a `Retry-After` or a stop has come since. */
   mayBegin?(): boolean;
 }

@@ -77,7 +77,7 @@ export interface Output {
   /** Also called after a failed write. A kill may come before its position is saved. */
   close(ending: Ending, summary: RunSummary): Promise<Json>;
   /** Instead of `open`: removes the temporary files of an unfinished run that a new one replaces. */
-  discard?(saved: Json): Promise<void>;
+  discard?(saved: Json): Promise<Pick<Opened, 'through'> | undefined>;
 }
 
 /** What a run gives its outputs. */

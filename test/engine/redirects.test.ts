@@ -29,3 +29,12 @@ test('--retry-failed goes round a redirect loop again, and finds the page once i
   site.routes['/pong'] = '<h1>mended</h1>';
   expect((await spider.run(['--retry-failed'])).items).toEqual([{ title: 'mended' }]);
 });
+
+test('says when a start URL redirects to where no rule matches', async () => {
+  const site = await serve({ '/old/': moved('/new/'), '/new/': anchors('/new/a') });
+  const { stderr } = await project({
+    start_urls: `${site.url}/old/`,
+    rules: [{ match: '/old/', scrape: { title: 'h1' }, follow: true }],
+  }).run();
+  expect(stderr).toContain(`redirects to ${site.url}/new/, and no rule matches`);
+});

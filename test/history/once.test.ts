@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { project } from '../support/command.ts';
+import { parseLines, project } from '../support/command.ts';
 import { anchors, moved, page, respond, serve } from '../support/site.ts';
 
 const titles = ({ items }) => items.map(({ title }) => title).sort();
@@ -12,7 +12,7 @@ test('skips finished pages but not failed ones, until they are forgotten', async
   expect(titles(await spider.run())).toEqual(['/p1', '/p3']);
   site.routes['/p2'] = echo;
   expect(titles(await spider.run())).toEqual(['/p2']);
-  expect((await spider.run()).stderr).toContain('3 links were finished by an earlier run');
+  expect((await spider.run()).stderr).toContain('3 links led to what an earlier run finished');
   expect((await spider.command(['forget', 'spider.yaml', 'p[12]$'])).stderr).toBe(
     'Forgot 2 finished pages of `test`.\n',
   );
@@ -102,4 +102,19 @@ test('the guard and `changed` know an item from before the last run, and a held 
   await spider.command(['forget', 'spider.yaml']);
   spider.define({ outputs: [{ file: 'changes.jsonl', changed: 'sku' }] });
   expect([(await spider.run()).summary.items, spider.read('changes.jsonl')]).toEqual([1, '']);
+});
+
+test('after a kill, a new run appends only the items that the file lacks', async () => {
+  const paths = Array.from({ length: 60 }, (_, index) => `/p${index}`);
+  const site = await serve({
+    '/': anchors(paths),
+    '*': (...exchange) => setTimeout(() => echo(exchange[0], exchange[1]), 20),
+  });
+  const spider = project({ start_urls: site.url, rules: [onceRule(true)], concurrency: 1 });
+  const first = spider.start(['-o', 'out.jsonl']);
+  await expect.poll(() => site.requests.length, { timeout: 30_000 }).toBeGreaterThan(20);
+  first.child.kill('SIGKILL');
+  await first;
+  await spider.run(['-o', 'out.jsonl']);
+  expect(titles({ items: parseLines(spider.read('out.jsonl')) })).toEqual(paths.sort());
 });

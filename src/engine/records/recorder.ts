@@ -19,6 +19,7 @@ export class Recorder {
   /** Why the last start URL that gave no page gave none. */
   startTrouble: string | undefined;
   readonly #hasCarry: boolean;
+  #hasWarned = false;
 
   constructor(
     private readonly plan: Plan,
@@ -102,6 +103,7 @@ export class Recorder {
     const { request } = queued;
     const rule = this.plan.extraction.rules[request.rule];
     this.#count(result, rule?.label);
+    if (request.start && request.chain) this.#warnOfDeadEnd(request, result);
     const leftOut = request.finished ? 'once' : this.#isCanonicalRepeat(request, result) ? 'canonical' : undefined;
     if (leftOut && result.rows.length > 0) tally(this.ledger.counters.dropped, leftOut, result.rows.length);
 
@@ -128,6 +130,17 @@ export class Recorder {
     if (request.carried || rule?.receivesCarry)
       this.assembly.settle(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });
     if (!request.carried) for (const row of rows) this.assembly.add(row, { url, rules: [request.rule], once });
+  }
+
+  /** Rules that were written for `http://` or `www.` match nothing once the site has moved the crawl elsewhere. */
+  #warnOfDeadEnd({ url, named }: CrawlRequest, { links }: PageResult): void {
+    const isMatched = (found: string) => this.plan.extraction.rules.some((rule) => rule.matches(found));
+    if (this.#hasWarned || named || links.length === 0 || isMatched(url) || links.some(isMatched)) return;
+    this.#hasWarned = true;
+    this.ledger.log(
+      'warning',
+      `A start URL redirects to ${url}, and no rule matches that page or its links. Write the rules for that address.`,
+    );
   }
 
   #need(found: NonNullable<Row['carry']>[number], referrer: string, depth: number): Need {

@@ -36,13 +36,17 @@ export interface RunOptions extends Continuation, WatchOptions {
 async function discardLeftovers(store: Store, outputs: OutputPlan[], setting: OutputSetting): Promise<void> {
   const cursors = store.cursors.all();
   for (const plan of outputs) {
-    const { position, overwrites, finished } = cursors.get(plan.label) ?? {};
-    if (position === undefined || finished || overwrites !== (plan.overwrites ?? false)) continue;
+    const cursor = cursors.get(plan.label);
+    if (cursor?.position === undefined || cursor.finished || cursor.overwrites !== (plan.overwrites ?? false)) continue;
+    const { position } = cursor;
     // An output that is out of reach will say so when it is opened.
-    await plan
+    const left = await plan
       .create(setting)
       .then((output) => output.discard?.(position))
-      .catch(() => {});
+      .catch(() => undefined);
+    // A killed run's last write is past its cursor, and `once` would fetch those pages again.
+    if (left?.through !== undefined && left.through > cursor.seq)
+      store.cursors.save(plan.label, { ...cursor, seq: left.through });
   }
 }
 

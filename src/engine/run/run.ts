@@ -49,6 +49,7 @@ export class Run {
   readonly #feeds: Feeds;
   readonly #judge: Judge;
   readonly #closingMark: ClosingMark;
+  readonly #timeLimitFromMs: number;
   #onVerdict = () => {};
   #isFetching = false;
   #isStopAsked = false;
@@ -63,6 +64,7 @@ export class Run {
     const { store, run } = ledger;
     [this.plan, this.store, this.#ledger] = [plan, store, ledger];
     setMaxListeners(0, this.#outputsAborted.signal);
+    this.#timeLimitFromMs = options.retryFailed ? run.durationMs : 0;
     this.#closingMark = new ClosingMark(store.folder, run.id);
     // With `once` a run has only what was new, so the last that is known of an item may be in an older run.
     const baseline = store.runs.goodBefore(run).slice(0, plan.once.size > 0 ? undefined : 1);
@@ -171,7 +173,8 @@ export class Run {
     const control = readControl(this.store.folder, run.id);
     if (control?.stop && !this.#isStopAsked) this.stop();
     else if (control) this.#loop.steer(control);
-    if (durationMs >= this.plan.settings.limits.timeMs) this.#judge.end({ reason: 'time_limit' });
+    if (durationMs - this.#timeLimitFromMs >= this.plan.settings.limits.timeMs)
+      this.#judge.end({ reason: 'time_limit' });
     run.live = this.#loop.live;
     const isBeatDue = performance.now() - this.#lastBeatAt >= HEARTBEAT_MS;
     if (isBeatDue) {

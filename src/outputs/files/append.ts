@@ -99,17 +99,20 @@ export class AppendedFile implements Output {
     }
   }
 
-  async discard(): Promise<void> {
+  async discard(): Promise<Pick<Opened, 'through'>> {
     StagedFile.clear(this.how.target);
+    let through: number | undefined;
     if (fs.existsSync(this.how.target.file)) {
       const fd = this.#openFile();
       try {
-        this.#lastWrite.recover(fd);
+        const noted = this.#lastWrite.recover(fd);
+        if (noted?.run === this.how.runId) through = noted.seq;
       } finally {
         fs.closeSync(fd);
       }
     }
     this.#lastWrite.remove();
+    return { through };
   }
 
   #openFile(): number {

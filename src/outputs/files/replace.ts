@@ -85,7 +85,7 @@ export class ReplacedFile implements Output {
     }
   }
 
-  async discard(saved: Json): Promise<void> {
+  async discard(saved: Json): Promise<undefined> {
     StagedFile.clear(this.how.target);
     if (isObject(saved) && saved.partial) fs.rmSync(partialName(this.how.target.file), { force: true });
   }

@@ -60,7 +60,7 @@ class Folder implements Output {
     return { seq: this.#seq };
   }
 
-  async discard(): Promise<void> {
+  async discard(): Promise<undefined> {
     fs.rmSync(this.#scratch, { force: true });
   }
 

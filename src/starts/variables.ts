@@ -1,7 +1,7 @@
 import { DEFAULTS } from '../language/defaults.generated.ts';
 import type { Place, Scalar } from '../language/place.ts';
 import type { Range, StartRequest } from '../language/spider.generated.ts';
-import { compileTemplate } from '../language/template.ts';
+import { compileTemplate, fillConstants } from '../language/template.ts';
 
 /** A `for` variable. Its values are worked out one at a time, so a range of any size takes no memory. */
 export interface Variable {
@@ -35,11 +35,16 @@ function compileRange(name: string, range: Range, place: Place): Variable {
   return { name, size: 1, at: () => from ?? 1 };
 }
 
+function compileList(name: string, written: Scalar[], place: Place): Variable {
+  const values = written.map((value, index) =>
+    typeof value === 'string' ? fillConstants(value, place.at(index)) : value,
+  );
+  return { name, size: values.length, at: (index) => values[index] ?? '' };
+}
+
 export function compileVariables(written: StartRequest['for'], place: Place): Variable[] {
   return Object.entries(written ?? {}).map(([name, values]) =>
-    Array.isArray(values)
-      ? { name, size: values.length, at: (index) => values[index] ?? '' }
-      : compileRange(name, values, place.at(name)),
+    Array.isArray(values) ? compileList(name, values, place.at(name)) : compileRange(name, values, place.at(name)),
   );
 }
 

@@ -133,3 +133,9 @@ test('a param that begins the URL and has no scheme is mended on the command lin
   const { problems } = await starts('{{ params.site }}/?feed=rss', { params: { site: null } }, context);
   expect(problems.join()).toContain('`blog.example` has no scheme; pass `-a site=https://blog.example`');
 });
+
+test('a list in `for` may hold params', async () => {
+  const entry = { url: `${A}?q={{ q }}`, for: { q: ['{{ params.q }}', 'b'] } };
+  const { urls } = await starts(entry, { params: { q: null } }, { params: { q: 'a&' } });
+  expect(urls).toEqual([`${A}?q=a%26`, `${A}?q=b`]);
+});

@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import vm from 'node:vm';
+import { Interrupter } from '../extract/documents/interrupter.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
 import { type Job, type Outcome, outcomeOf } from './job.ts';
 
@@ -11,9 +11,7 @@ const SATURATED = 0.85;
 
 /** Reads pages on the thread that also fetches and saves them, and knows how busy that makes it. */
 export class MainThread {
-  // The context is no sandbox: it is there because only `vm` can interrupt running code.
-  readonly #context = vm.createContext({ run: undefined });
-  readonly #script = new vm.Script('run()');
+  readonly #interrupter = new Interrupter();
   #reading = { since: performance.now(), spentMs: 0, pages: 0 };
   #loop = { since: performance.now(), usage: performance.eventLoopUtilization(), hasTime: true };
 
@@ -23,16 +21,9 @@ export class MainThread {
   read(jobs: Job[], timeout: number): Job[] {
     const started = performance.now();
     const outcomes: Outcome[] = [];
-    this.#context.run = () => {
+    this.#interrupter.run(() => {
       for (const { page } of jobs) outcomes.push(outcomeOf(this.plan, page));
-    };
-    try {
-      this.#script.runInContext(this.#context, { timeout });
-    } catch (error) {
-      // The error belongs to the other context, so it is no instance of our `Error`.
-      if ((error as { code?: string }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-    }
-    this.#context.run = undefined;
+    }, timeout);
     this.#reading.spentMs += performance.now() - started;
     this.#reading.pages += jobs.length;
     for (const [index, outcome] of outcomes.entries()) jobs[index]?.settle(outcome);

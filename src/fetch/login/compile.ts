@@ -1,9 +1,12 @@
 import { type CssSelector, compileCss } from '../../extract/documents/css.ts';
+import { Interrupter } from '../../extract/documents/interrupter.ts';
+import { PageError } from '../../language/errors.ts';
 import { Place } from '../../language/place.ts';
 import { compileTemplate } from '../../language/template.ts';
+import { formatDuration } from '../../language/units.ts';
 import { toStartUrl, whyNoStartUrl } from '../../starts/start-url.ts';
 
-export interface WrittenSelector extends CssSelector {
+export interface WrittenSelector extends Pick<CssSelector, 'first' | 'all'> {
   source: string;
 }
 
@@ -16,7 +19,24 @@ export interface LoginPlan {
   expired: WrittenSelector | undefined;
 }
 
-const compileSelector = (source: string, place: Place) => ({ ...compileCss(source, place), source });
+const SEARCH_MS = 10_000;
+
+/** A login's selectors run on the main thread, outside the limits of a page, so they have a limit of their own. */
+export function compileSelector(source: string, place: Place, limitMs = SEARCH_MS): WrittenSelector {
+  const css = compileCss(source, place);
+  let interrupter: Interrupter | undefined;
+  const inTime = <T>(search: () => T): T => {
+    interrupter ??= new Interrupter();
+    const found = interrupter.run(search, limitMs);
+    if (found) return found.value;
+    throw new PageError('extraction_timeout', `looking for \`${source}\` took over ${formatDuration(limitMs)}`);
+  };
+  return {
+    source,
+    first: (...where) => inTime(() => css.first(...where)),
+    all: (...where) => inTime(() => css.all(...where)),
+  };
+}
 
 /** `place` is the root. */
 export function compileLogin(root: Place): LoginPlan | undefined {

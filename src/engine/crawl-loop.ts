@@ -117,6 +117,7 @@ export class CrawlLoop {
     Object.assign(counters, { failed: 0, failures: {} });
     this.#failedBefore = 0;
     run.pagesSpent = counters.pages;
+    run.isRetried = true;
   }
 
   start(): void {

@@ -89,6 +89,12 @@ export class Journal {
     return data === undefined ? undefined : this.codec.unpack(data);
   }
 
+  takeItem(seq: number): Item | undefined {
+    const item = this.itemAt(seq);
+    this.database.run('DELETE FROM journal WHERE seq = ?', [seq]);
+    return item;
+  }
+
   /** Records are only for the outputs of their own run. */
   removeRecords(run: RunRecord): void {
     this.database.run("DELETE FROM journal WHERE seq > ? AND seq <= ? AND kind != 'item'", [run.firstSeq, run.lastSeq]);

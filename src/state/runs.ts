@@ -40,6 +40,8 @@ export interface RunRecord {
   addedHosts: string[];
   /** Set once there is nothing more to fetch, though outputs may still be behind. */
   crawlEnded?: EndReason;
+  /** Set by `--retry-failed`: items may yet be taken out of the journal, for better ones. */
+  isRetried?: true;
   guardReport?: string;
 }
 

@@ -60,6 +60,10 @@ export class Store {
     return this.database.run('INSERT OR IGNORE INTO seen (key) VALUES (?)', [this.codec.mask.conceal(key)]) === 1;
   }
 
+  unsee(key: string): void {
+    this.database.run('DELETE FROM seen WHERE key = ?', [this.codec.mask.conceal(key)]);
+  }
+
   /** Empties what is only needed to fetch more in the newest run. */
   clearQueue(): void {
     this.database.exec('DELETE FROM frontier; DELETE FROM seen; DELETE FROM outcomes; DELETE FROM waiting');

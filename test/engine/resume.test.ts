@@ -204,3 +204,20 @@ test('a run with bad data leaves no hidden file beside an appended one', async (
   expect((await spider.run(['-o', 'out/items.jsonl'])).code).toBe(3);
   expect(fs.readdirSync(spider.at('out'))).toEqual(['items.jsonl']);
 });
+
+test('--retry-failed puts the complete row in the place of the one without details', async () => {
+  const site = await serve({ '/': `<li><b>a</b>${anchors('/p1')}<li><b>b</b>${anchors('/p2')}`, '/p1': '<h1>1</h1>' });
+  const spider = project({
+    start_urls: site.url,
+    rules: [{ match: '/$', each: 'li', scrape: { sku: 'b' }, follow: [{ css: 'a', carry: true }] }, ...LEAVES],
+    pipeline: [{ dedupe: 'sku' }],
+    outputs: ['whole.jsonl', { file: 'log.jsonl', mode: 'append' }],
+  });
+  await spider.run();
+  site.routes['/p2'] = (request, response) => setTimeout(() => page('<h1>2</h1>')(request, response), 300);
+  expect((await spider.run(['--retry-failed'])).summary).toMatchObject({ items: 2, coverage: { sku: 2, title: 2 } });
+  expect([titlesIn(spider.read('whole.jsonl')), titlesIn(spider.read('log.jsonl'))]).toEqual([
+    ['1', '2'],
+    ['1', '2', null],
+  ]);
+});

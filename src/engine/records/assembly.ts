@@ -7,6 +7,7 @@ import type { Plan } from '../../spider/compile.ts';
 import { type Waiter, WaitingRoom } from '../../state/waiting-room.ts';
 import type { SavedFile } from '../visits/visit.ts';
 import type { Admission } from './admission.ts';
+import { Drafts } from './drafts.ts';
 import type { Ledger } from './ledger.ts';
 
 /** Something that an item still needs: a detail page or a file. Without a key, there is none to wait for. */
@@ -48,6 +49,7 @@ interface PartialItem extends RowWithNeeds {
 /** Joins rows with their detail pages and files, and sends them through the pipeline into the journal. */
 export class Assembly {
   readonly #room: WaitingRoom<PartialItem, Outcome>;
+  readonly #drafts: Drafts;
   #isGivingUpFiles = false;
   #isGivingUpPages = false;
 
@@ -57,6 +59,7 @@ export class Assembly {
     private readonly admission: Admission,
   ) {
     this.#room = new WaitingRoom(ledger.store.database, ledger.store.codec);
+    this.#drafts = new Drafts(ledger.store);
   }
 
   add(row: RowWithNeeds, source: Pick<PartialItem, 'url' | 'rules' | 'once'>): void {
@@ -95,7 +98,10 @@ export class Assembly {
   /** An item that lacked several things waits for each of them, and is made again only once. */
   #redo(partial: PartialItem): void {
     const { draft } = partial;
-    if (!draft || this.ledger.store.isFirst(`d ${draft.id}`)) this.#advance(draft?.from ?? partial);
+    const withdrawn = draft ? this.#drafts.withdraw(draft.id) : [];
+    if (!withdrawn) return;
+    for (const item of withdrawn) this.#count(item, -1);
+    this.#advance(draft?.from ?? partial);
   }
 
   /** Follows redirects. Two that lead to each other give nothing. */
@@ -186,11 +192,17 @@ export class Assembly {
         pageUrl: url,
         keep: (kept) => this.#keep(kept, partial),
         drop: (reason) => tally(counters.dropped, reason),
-        isFirst: (key) => this.ledger.store.isFirst(`i ${key}`),
+        isFirst: (key) => this.#isFirst(`i ${key}`, partial),
         download: (waiting, index) => this.#download({ ...partial, item: waiting }, index),
       },
       download ? download.step + 1 : 0,
     );
+  }
+
+  #isFirst(key: string, { draft }: PartialItem): boolean {
+    const isFirst = this.ledger.store.isFirst(key);
+    if (isFirst && draft) this.#drafts.note(draft.id, { keys: [key] });
+    return isFirst;
   }
 
   #download(partial: PartialItem, step: number): void {
@@ -208,20 +220,26 @@ export class Assembly {
     this.#advance({ ...partial, needs, download: { step, files: [] } });
   }
 
-  #keep(item: Item, { rules, url, once = [] }: PartialItem): void {
+  #keep(item: Item, { rules, url, once = [], draft }: PartialItem): void {
     const { counters, store, run } = this.ledger;
     if (counters.items >= this.plan.settings.limits.items) {
       tally(counters.dropped, 'item_limit');
       for (const key of once) store.finishedPages.remove(key, run);
       return;
     }
-    counters.items++;
-    for (const field in item) tally(counters.coverage, field, Number(hasValue(item[field])));
-    for (const field of this.plan.expect.nestedFields)
-      tally(counters.coverage, field, Number(hasValue(valueAt(item, field))));
+    this.#count(item, 1);
     const labels = rules.map((rule) => this.plan.extraction.rules[rule]?.label ?? '');
     this.ledger.addItem(item, labels, url);
     for (const key of once) store.finishedPages.extend(key, run);
+    if (draft) this.#drafts.note(draft.id, { seqs: [run.lastSeq] });
+  }
+
+  #count(item: Item, change: 1 | -1): void {
+    const { counters } = this.ledger;
+    counters.items += change;
+    for (const field in item) tally(counters.coverage, field, hasValue(item[field]) ? change : 0);
+    for (const field of this.plan.expect.nestedFields)
+      tally(counters.coverage, field, hasValue(valueAt(item, field)) ? change : 0);
   }
 }
 

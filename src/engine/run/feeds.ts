@@ -67,21 +67,26 @@ export class Feeds {
   get isBehind(): boolean {
     const { committedSeq, entryBytes } = this.ledger;
     const most = Math.min(MOST_BEHIND_ENTRIES, MOST_BEHIND_BYTES / entryBytes);
-    return this.#feeds.some((feed) => feed.isAlive && committedSeq - feed.cursor.seq > most);
+    return this.#flowing.some((feed) => feed.isAlive && committedSeq - feed.cursor.seq > most);
   }
 
   async open(setting: OutputSetting): Promise<void> {
     await Promise.all(this.#feeds.map((feed) => feed.open(setting)));
   }
 
-  async deliver(): Promise<void> {
-    await Promise.all(this.#feeds.map((feed) => feed.deliver()));
+  async deliver({ isLast = false } = {}): Promise<void> {
+    await Promise.all((isLast ? this.#feeds : this.#flowing).map((feed) => feed.deliver()));
   }
 
   /** Files are replaced last, so that a failure elsewhere leaves the old ones as they were. */
   async close(endingNow: () => Ending, summaryNow: () => RunSummary): Promise<void> {
     const inOrder = this.#feeds.toSorted((a, b) => Number(a.cursor.overwrites) - Number(b.cursor.overwrites));
     for (const feed of inOrder) await feed.close(endingNow(), summaryNow());
+  }
+
+  /** While items may still be withdrawn, an output that is written whole waits for the end. */
+  get #flowing(): Feed[] {
+    return this.ledger.run.isRetried ? this.#feeds.filter((feed) => !feed.cursor.overwrites) : this.#feeds;
   }
 }
 

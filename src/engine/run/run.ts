@@ -111,7 +111,7 @@ export class Run {
       if (this.#isStopAsked) this.#cutOffOutputs();
       await this.parts.visitor.close();
       this.#attempt(() => this.#conclude());
-      await this.#feeds.deliver();
+      await this.#feeds.deliver({ isLast: true });
       // An output that has closed can no longer tell what it wrote past its saved position.
       this.#attempt(() => this.#ledger.commit());
       await this.#feeds.close(

@@ -46,7 +46,7 @@ test('servers are named without their credentials, and secrets may be absent', a
   expect(place.findings.touches.map(({ what }) => what)).toEqual([
     'serves /metrics on port 9410',
     'mail to "Doe, J." <j@shop.example> through the server at mail.example:465',
-    'Slack at an address that is given when the spider runs',
+    'Slack at {{ secrets.slack }}',
     'webhook at https://jira.example',
   ]);
 });

@@ -48,7 +48,7 @@ function compileEmail(notice: EmailNotice, place: Place): Compiled {
   const to = recipients.map(([source, at]) => compileAddress(source, at));
   const from = notice.from === undefined ? to[0] : compileAddress(notice.from, place.at('from'));
   const subject = compileTemplate(notice.subject ?? '{{ run.headline }}', { extra: RUN_NAMES }, place.at('subject'));
-  const label = touch(`mail to ${to.join(', ')} through the server`, server && formatHost(server), place);
+  const label = touch(`mail to ${to.join(', ')} through the server`, server && formatHost(server), notice.smtp, place);
   const target = server && { server, to, from, subject };
   return target && { label: `The ${label}`, load: async () => (await import('./email.ts')).emailSender(target) };
 }

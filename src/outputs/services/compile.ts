@@ -39,7 +39,7 @@ function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect
   const text = fill(source, 'url', place);
   const url = text === undefined ? undefined : readConnectionUrl(text, dialect, place);
   const hosts = url?.scheme === 'mongodb+srv' ? url.hosts[0].host : url?.hosts.map(formatHost).join(',');
-  return { url, server: touch(service, url && [hosts, url.database].filter(Boolean).join('/'), place) };
+  return { url, server: touch(service, url && [hosts, url.database].filter(Boolean).join('/'), source, place) };
 }
 
 function compileApiKey(source: string | undefined, place: Place): string | undefined {

@@ -123,6 +123,10 @@ export class LocalVisitor implements Visitor {
     if (rendered && 'error' in rendered) throw rendered.error;
     if (rendered && 'to' in rendered) return { kind: 'redirect', to: rendered.to };
     const response = rendered?.response ?? fetched;
+    if (this.#isLoginFormInstead(request, response)) {
+      answer.loggedOut = 'perhaps';
+      fetcher.forget?.(request);
+    }
     if (keepResponses) answer.response = response;
     if (isSuccess(response.status)) attempt.watch.received(response.body.length, !answer.offline);
     const outcome = await this.#read(request, response);
@@ -160,6 +164,11 @@ export class LocalVisitor implements Visitor {
   #goesToRules(request: CrawlRequest, { status }: ResponseHead): boolean {
     const isPage = !request.robots && request.sitemap === undefined && request.download === undefined;
     return isPage && (isSuccess(status) || this.plan.settings.handledStatuses.has(status));
+  }
+
+  #isLoginFormInstead(request: CrawlRequest, response: HttpResponse): boolean {
+    if (!this.login || !this.#goesToRules(request, response)) return false;
+    return this.login.isFormInstead(response) && !this.parts.loginWatch?.isLoginPage(request.url);
   }
 
   #bodyOptions(request: CrawlRequest): FetchOptions {

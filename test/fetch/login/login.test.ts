@@ -26,6 +26,7 @@ test('a refused login says what the page said, without the secret', async () => 
 test.each([
   ['a redirect', { refuse: moved('/login?next=%2F') }],
   ['a 401', { refuse: respond(401) }],
+  ['the form in their place', { refuse: page(LOGIN_FORM) }],
   ['`expired`', { refuse: page(`<h1>Guest</h1>${LOGIN_FORM}`), login: { expired: '[type=password]' } }],
 ])('pages that notice an expiry by %s share one new login, also with a cache', async (_how, options) => {
   const expiring = (request, response) => {
@@ -39,6 +40,12 @@ test.each([
   site.requests.length = 0;
   expect(titles(await spider.run(['--offline'], PASSWORD))).toEqual(ALL);
   expect(site.requests).toEqual([]);
+});
+
+test('a form that members see on every page is no sign of expiry', async () => {
+  const site = await membersSite({ '/account': `<p id=member>${LOGIN_FORM}`, '/': `<h1>home</h1>${LOGIN_FORM}` });
+  expect(titles(await project(site.keys).run([], PASSWORD))).toEqual(['home']);
+  expect(site.logins()).toBe(1);
 });
 
 test('a login that lasts for three pages loses none', async () => {

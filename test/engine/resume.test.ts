@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
@@ -220,4 +221,13 @@ test('--retry-failed puts the complete row in the place of the one without detai
     ['1', '2'],
     ['1', '2', null],
   ]);
+});
+
+test('SIGTERM ends the process though nobody reads its output', async () => {
+  const site = await serve({ '/': `<h1>${'x'.repeat(2_000_000)}</h1>` });
+  const { child } = project({ start_urls: site.url, graceful_shutdown: false }).start();
+  await once(child.stdout, 'data');
+  child.stdout.pause();
+  child.kill('SIGTERM');
+  expect((await once(child, 'exit'))[0]).toBe(143);
 });

@@ -27,6 +27,8 @@ import {
 } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
+const LINGER_MS = 500;
+
 interface RunFlags extends OutputFlags, LogFlags {
   arg?: Record<string, string>;
   set?: string[];
@@ -92,7 +94,8 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
     files.length > 0 ? commandLineOutputs(files, plan.pipeline.shapes, plan.context) : plan.outputs;
   const stdout = process.stdout.isTTY && process.stderr.isTTY ? report.share(process.stdout) : undefined;
   const createVisitor = flags.redis === undefined ? undefined : await clusterOf(flags.redis, events);
-  const run = await openRun(spider, { ...flags, events, outputs, stdout, createVisitor });
+  const whenReported = (done: () => void) => process.once('exit', (code) => code === 0 && done());
+  const run = await openRun(spider, { ...flags, events, outputs, stdout, createVisitor, whenReported });
   const logging = { level, scrapingRules: scrapingRulesOf(run.plan.extraction) };
   const printsItems = () => outputs(run.plan).some(({ label }) => label === STANDARD_OUTPUT);
   if (flags.logFormat === 'json') reportAsJson(events, process.stderr, logging);
@@ -109,6 +112,8 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
   if (flags.summary !== undefined) writeSummary(flags.summary, summary);
   if (flags.report !== undefined)
     (await import('../../dashboard/report.ts')).writeReport(run.store.folder, summary.run, flags.report);
+  // A reader that does not read, or a driver that waits for a silent server, would keep the process alive.
+  if (summary.reason === 'stopped') setTimeout(() => process.exit(), LINGER_MS).unref();
 }
 
 export function register(program: Command): void {

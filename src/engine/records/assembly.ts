@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Row } from '../../extract/types.ts';
-import { type Item, tally } from '../../language/item.ts';
+import { type Item, joinRows, tally } from '../../language/item.ts';
 import { hasValue, type Json, valueAt } from '../../language/json.ts';
 import { toList } from '../../language/place.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -148,12 +148,12 @@ export class Assembly {
     const page = outcome?.kind === 'rows' && !partial.joined.includes(key) ? outcome : undefined;
     if (!page || page.rows.length === 0) {
       const absent = this.plan.extraction.rules[page?.rule ?? need.rule ?? -1]?.carriedFields ?? [];
-      const item = merge(partial.item, Object.fromEntries(absent.map((field) => [field, null])));
+      const item = joinRows(partial.item, Object.fromEntries(absent.map((field) => [field, null])));
       return need.isExtra ? [] : [{ ...partial, needs, item }];
     }
     const joined = [...partial.joined, key];
     const results = page.rows.map((row): PartialItem => {
-      const item = merge(partial.item, row.item);
+      const item = joinRows(partial.item, row.item);
       const missing = [partial.missing, row.missing].find(
         (field) => field !== undefined && !hasValue(valueAt(item, field)),
       );
@@ -241,12 +241,4 @@ export class Assembly {
     for (const field of this.plan.expect.nestedFields)
       tally(counters.coverage, field, hasValue(valueAt(item, field)) ? change : 0);
   }
-}
-
-/** The row's fields, then the detail page's, which win unless null. */
-function merge(row: Item, detail: Item): Item {
-  const item = { ...row };
-  for (const [field, value] of Object.entries(detail))
-    if (value !== null || !Object.hasOwn(item, field)) item[field] = value;
-  return item;
 }

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { Interrupter } from '../extract/documents/interrupter.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
-import { type Job, type Outcome, outcomeOf } from './job.ts';
+import { type Job, outcomeOf } from './job.ts';
 
 const SAMPLE_MS = 50;
 const SAMPLE_PAGES = 16;
@@ -20,10 +20,7 @@ export class MainThread {
   /** Gives back the jobs that it could not finish in the time. */
   read(jobs: Job[], timeout: number): Job[] {
     const started = performance.now();
-    const outcomes: Outcome[] = [];
-    this.#interrupter.run(() => {
-      for (const { page } of jobs) outcomes.push(outcomeOf(this.plan, page));
-    }, timeout);
+    const outcomes = this.#interrupter.map(jobs, ({ page }) => outcomeOf(this.plan, page), timeout);
     this.#reading.spentMs += performance.now() - started;
     this.#reading.pages += jobs.length;
     for (const [index, outcome] of outcomes.entries()) jobs[index]?.settle(outcome);

@@ -1,4 +1,5 @@
 import vm from 'node:vm';
+import { deferringLoads } from './lazy.ts';
 
 /** Stops work that would hold up its thread for too long. */
 export class Interrupter {
@@ -6,15 +7,32 @@ export class Interrupter {
   readonly #context = vm.createContext({ work: undefined });
   readonly #script = new vm.Script('work()');
 
-  /** Undefined if the time ran out first. */
-  run<T>(work: () => T, timeout: number): { value: T } | undefined {
+  /** The results for as many inputs as the time allowed. One that needs a package is begun again once that is loaded. */
+  map<Input, Result>(inputs: readonly Input[], read: (input: Input) => Result, timeout: number): Result[] {
+    const results: Result[] = [];
+    let isInTime = true;
+    const readRest = (wanted: readonly unknown[]) => {
+      isInTime = this.#run(() => {
+        for (const input of inputs.slice(results.length)) {
+          const result = read(input);
+          if (wanted.length > 0) return;
+          results.push(result);
+        }
+      }, timeout);
+    };
+    while (deferringLoads(readRest) && isInTime);
+    return results;
+  }
+
+  #run(work: () => void, timeout: number): boolean {
     this.#context.work = work;
     try {
-      return { value: this.#script.runInContext(this.#context, { timeout }) };
+      this.#script.runInContext(this.#context, { timeout });
+      return true;
     } catch (error) {
       // The error belongs to the other context, so it is no instance of our `Error`.
       if ((error as { code?: string }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      return undefined;
+      return false;
     } finally {
       this.#context.work = undefined;
     }

@@ -27,8 +27,8 @@ export function compileSelector(source: string, place: Place, limitMs = SEARCH_M
   let interrupter: Interrupter | undefined;
   const inTime = <T>(search: () => T): T => {
     interrupter ??= new Interrupter();
-    const found = interrupter.run(search, limitMs);
-    if (found) return found.value;
+    const [found] = interrupter.map([search], (run) => run(), limitMs);
+    if (found !== undefined) return found;
     throw new PageError('extraction_timeout', `looking for \`${source}\` took over ${formatDuration(limitMs)}`);
   };
   return {

@@ -17,6 +17,9 @@ function spellings(value: string): string[] {
     JSON.stringify(value).slice(1, -1),
     URL.parse(value)?.href ?? value,
     value.trim() || value,
+    // As a browser spells it when a page has it raw in the query or the path of a link.
+    Object.assign(new URL('http://host/'), { search: `?${value}` }).search.slice(1) || value,
+    value.toWellFormed().replace(/[^!-~]|["<>`{}]/gu, encodeURIComponent),
   ];
 }
 

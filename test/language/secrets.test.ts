@@ -54,3 +54,11 @@ test.for([
 ])('the password in %s', ([text, hidden]) => {
   expect(hidePasswords(text)).toBe(hidden);
 });
+
+test('a secret is hidden as the URL parser spells it in a path or a query', () => {
+  const secret = "a b/c+é'{";
+  const { conceal, reveal } = new SecretMask({ token: secret });
+  const url = new URL(`https://a.example/${secret}?key=${secret}`).href;
+  expect(conceal(url)).toMatch(/^https:\/\/a.example\/⟦secret:token:\d+⟧\?key=⟦secret:token:\d+⟧$/);
+  expect(reveal(conceal(url))).toBe(url);
+});

@@ -72,7 +72,7 @@ export async function compileExtraction(place: Place): Promise<ExtractionPlan> {
     readPage(compiled[page.request.rule] ?? noRule, checks, new Reading(page, options, tracer));
   return {
     rules,
-    shapes: shapesOf(outlines, ({ source }) => columnsOfFields(source.scrape)),
+    shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.source.scrape ?? {}, rule.place.at('scrape'))),
     statNames: [...new Set(outlines.flatMap(({ source }) => Object.keys(source.stats ?? {})))],
     needsBody: (rule, head) => compiled[rule]?.use.json === true || !isBinaryType(head),
     extract: (page) => read(page),

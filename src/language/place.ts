@@ -3,6 +3,8 @@ import type { Spider } from './spider.generated.ts';
 export type Scalar = string | number | boolean;
 export type KeyPath = readonly (string | number)[];
 
+export type KeyOrders = Readonly<Record<string, string[]>>;
+
 export interface RunIdentity {
   id: string;
   /** The UTC day on which the run began, as `2026-03-04`. */
@@ -23,6 +25,8 @@ export interface SpiderContext {
   params: Readonly<Record<string, Scalar>>;
   secrets: Readonly<Record<string, string>>;
   run: RunIdentity;
+  /** By path, the keys as written of each map whose order an object loses: keys such as `2024` come first in one. */
+  keyOrders?: KeyOrders | undefined;
 }
 
 export type ProblemCode =
@@ -83,6 +87,11 @@ export class Place {
   each<T>(value: T | T[] | undefined): [T, Place][] {
     if (value === undefined) return [];
     return Array.isArray(value) ? value.map((entry, index) => [entry, this.at(index)]) : [[value, this]];
+  }
+
+  /** The keys of the map at this place, in the order in which they were written. */
+  keysOf(map: object): string[] {
+    return this.context.keyOrders?.[JSON.stringify(this.path)] ?? Object.keys(map);
   }
 
   error(code: ProblemCode, message: string): void {

@@ -37,7 +37,7 @@ export async function checkSpider(
     const message = `this spider is in format version ${version.value}, and this program reads version ${NEWEST_VERSION}; upgrade spiderfile`;
     return refuse(mistake('schema', message, version.origin));
   }
-  const { value: spider, findings, damage, spellings } = conform(root);
+  const { value: spider, findings, damage, spellings, keyOrders } = conform(root);
   if (damage.length > MOST_REPORTED) return { findings, touches: [] };
   if (!isSpider(spider)) {
     const instancePath = isSpider.errors?.[0]?.instancePath ?? '';
@@ -49,7 +49,7 @@ export async function checkSpider(
   const params = resolveParams(spider, given, findings);
   const date = new Date().toISOString().slice(0, 10);
   const run = { id: `${date.replaceAll('-', '')}-000000-0000`, date };
-  const place = new Place({ ...setting, spider, params, secrets: {}, run });
+  const place = new Place({ ...setting, spider, params, secrets: {}, run, keyOrders });
   const plan = await compilePlan(place);
   const problems = withoutKnockOns(place.findings.problems, damage).map((found) => locate(root, found, spellings));
   return { findings: [...findings, ...problems], plan, touches: place.findings.touches };

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { messageOf, UsageError } from '../language/errors.ts';
-import { Place, type RunIdentity, type Scalar, type Touch } from '../language/place.ts';
+import { type KeyOrders, Place, type RunIdentity, type Scalar, type Touch } from '../language/place.ts';
 import { SecretMask, secretVariable } from '../language/secrets.ts';
 import type { Spider } from '../language/spider.generated.ts';
 import { checkSpider, locate } from './check.ts';
@@ -31,6 +31,7 @@ export interface LoadedSpider {
   /** The overrides that were applied to `text` to give `spider`. */
   set?: readonly string[];
   spider: Spider;
+  keyOrders?: KeyOrders | undefined;
   /** Defaults and given values. Required params may be absent. */
   params: Record<string, Scalar>;
   warnings: Diagnostic[];
@@ -74,7 +75,8 @@ async function inspect(
   const diagnostics = toDiagnostics([...findings, ...(checked?.findings ?? [])], source.file, source.text);
   if (!checked?.plan || diagnostics.some(isError)) return { diagnostics };
   const { plan, touches } = checked;
-  const loaded = { ...source, set, spider: plan.context.spider, params: plan.context.params, warnings: diagnostics };
+  const { spider, keyOrders } = plan.context;
+  const loaded = { ...source, set, spider, keyOrders, params: plan.context.params, warnings: diagnostics };
   return { diagnostics, valid: { loaded, plan, touches } };
 }
 
@@ -128,8 +130,8 @@ function readSecrets(place: Place, env: PlanOptions['env']): Record<string, stri
 
 /** Compiles a spider for a run, with all its params and secrets, or throws a SpiderError. */
 export async function planSpider(loaded: LoadedSpider, { run, cwd, env }: PlanOptions): Promise<Plan> {
-  const { spider, params, file, text } = loaded;
-  const bare = new Place({ ...locationOf(loaded, cwd), spider, params, secrets: {}, run });
+  const { spider, keyOrders, params, file, text } = loaded;
+  const bare = new Place({ ...locationOf(loaded, cwd), spider, keyOrders, params, secrets: {}, run });
   for (const name of Object.keys(spider.params ?? {})) {
     if (Object.hasOwn(params, name)) continue;
     bare.at('params').atKey(name).error('value', `the param \`${name}\` is required; pass it with -a ${name}=VALUE`);

@@ -152,3 +152,10 @@ guard: { key: id, fields: price }`);
     guard: { fields: ['price'] },
   });
 });
+
+test('fields that are named by numbers keep their places among the columns', async () => {
+  const loaded = await load(`${HEAD}rules: { scrape: { land: th, 2025: b, 2024: i } }`);
+  const { pipeline } = await planSpider(loaded, RUN);
+  expect(pipeline.shapes[0].columns.map(({ name }) => name)).toEqual(['land', '2025', '2024']);
+  expect(loaded.warnings[0].message).toContain('comes first in JSON');
+});

@@ -80,10 +80,9 @@ export async function compileFields(fields: Fields, context: FieldContext, place
   const compiled: { name: string; field: CompiledField }[] = [];
   for (const [name, source] of Object.entries(fields)) {
     if (name === '__proto__') place.atKey(name).error('field', '`__proto__` cannot be the name of a field');
-    if (/^(0|[1-9]\d{0,8})$/.test(name) && Object.keys(fields).length > 1) {
-      place
-        .atKey(name)
-        .warn('field', `a field named by a number comes first in its item; name it \`_${name}\` to keep its place`);
+    if (/^(0|[1-9]\d{0,8})$/.test(name) && place.keysOf(fields).indexOf(name) > compiled.length) {
+      const advice = `name it \`_${name}\` to keep its place there`;
+      place.atKey(name).warn('field', `a field named by a number keeps its column, but comes first in JSON; ${advice}`);
     }
     const path = context.path ? `${context.path}.${name}` : name;
     const item = [...new Set([...context.item, ...compiled.map((earlier) => earlier.name)])];
@@ -101,5 +100,5 @@ export async function compileFields(fields: Fields, context: FieldContext, place
   };
 }
 
-export const columnsOfFields = (fields: Fields = {}): Column[] =>
-  Object.entries(fields).map(([name, field]) => ({ name, type: columnTypeOf(field) }));
+export const columnsOfFields = (fields: Fields, place: Place): Column[] =>
+  place.keysOf(fields).map((name) => ({ name, type: columnTypeOf(fields[name] ?? {}) }));

@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from '../../language/json.ts';
-import type { KeyPath } from '../../language/place.ts';
+import type { KeyOrders, KeyPath } from '../../language/place.ts';
 import { count } from '../../language/units.ts';
 import {
   type Finding,
@@ -29,6 +29,7 @@ export interface Conformed {
   damage: Damage[];
   /** Misspelt keys were read as what they meant: the spelling, by the path as meant. */
   spellings: Map<string, string>;
+  keyOrders: KeyOrders;
 }
 
 interface Spot {
@@ -57,6 +58,7 @@ class Conformer {
   readonly findings: Finding[] = [];
   readonly damage: Damage[] = [];
   readonly spellings = new Map<string, string>();
+  readonly keyOrders: Record<string, string[]> = {};
   #errors = 0;
 
   read(node: SourceNode, schema: Schema, spot: Spot): Json {
@@ -151,6 +153,9 @@ class Conformer {
       const role = roleOf(key, schema, Object.hasOwn(form.properties ?? {}, key));
       result[key] = this.read(entry.node, schema, { path: [...path, key], key: entry.key, role });
     }
+    if (/^\d+$/.test(Object.keys(result)[0] ?? '')) {
+      this.keyOrders[JSON.stringify(path)] = [...node.entries.keys()].filter((name) => Object.hasOwn(result, name));
+    }
     const origin = spot.key ?? node.origin;
     const missing = form.required?.filter((key) => !Object.hasOwn(result, key)) ?? [];
     if (missing.length > 0) {
@@ -170,5 +175,6 @@ class Conformer {
 export function conform(root: SourceNode): Conformed {
   const conformer = new Conformer();
   const value = conformer.read(root, SPIDER_SCHEMA, { path: [] });
-  return { value, findings: conformer.findings, damage: conformer.damage, spellings: conformer.spellings };
+  const { findings, damage, spellings, keyOrders } = conformer;
+  return { value, findings, damage, spellings, keyOrders };
 }

@@ -53,7 +53,7 @@ export function chain(...stages: (Find | undefined)[]): Find {
   return present.length > 0 ? present.reduce(chainTwo) : (scope) => [scope];
 }
 
-export const isSomething = (match: Match | undefined): boolean =>
+const isSomething = (match: Match | undefined): boolean =>
   match !== undefined && (isNode(match) || match instanceof PageBody || hasValue(match));
 
 /** The first that finds something. An empty value is kept only if no later one does better. */

@@ -1,5 +1,5 @@
 import type { Element } from 'domhandler';
-import { isElement } from '../documents/nodes.ts';
+import { findBelow, isElement } from '../documents/nodes.ts';
 import { textOf } from '../documents/text.ts';
 import { Allowance } from './allowance.ts';
 
@@ -47,6 +47,15 @@ const isHeaderRow = (row: Row) =>
     (cell, column) => !cell || cell.name === 'th' || ((column === 0 || row[1]?.name === 'th') && !textOf(cell)),
   );
 
+function isBold(cell: Element | undefined): boolean {
+  const bold = cell && findBelow(cell, ({ name }) => name === 'b' || name === 'strong');
+  return !!bold && textOf(bold) === textOf(cell);
+}
+
+/** Word processors and older sites mark a header only by setting it in bold. */
+const startsInBold = ([first, second]: Row[]) =>
+  !!first && !!second && [...new Set(first)].every(isBold) && ![...new Set(second)].every(isBold);
+
 /** Lays a table's own cells out as a browser does. Tables inside its cells stay inside them. */
 export function gridOf(table: Element): Grid {
   const allowance = new Allowance('a table');
@@ -57,7 +66,7 @@ export function gridOf(table: Element): Grid {
   for (const row of [...head, ...body]) for (let gap = row.length; gap < width; gap++) allowance.spend();
   if (head.length > 0) return { head, body, width };
   let count = body.findIndex((row) => !isHeaderRow(row));
-  if (count < 0) count = 1;
+  if (count < 0 || (count === 0 && startsInBold(body))) count = 1;
   // A heading across the whole table, below the header, begins a section of the body.
   while (count > 1 && width > 1 && new Set(body[count - 1]).size === 1) count--;
   return { head: body.slice(0, count), body: body.slice(count), width };

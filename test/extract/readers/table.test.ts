@@ -26,6 +26,7 @@ it.each([
     '<tr><td><th>A<th>A<th>A_2<tr><th>1<td>2<td>3',
     [{ column_1: '1', A: '2', A_3: '3', A_2: null }],
   ],
+  ['a header in bold', '<tr><td><b>A</b><td><p><strong>B</strong><tr><td><b>1</b><td>2', [{ A: '1', B: '2' }]],
   ['no header', '<tr><th>Size<td>L', [{ column_1: 'Size', column_2: 'L' }]],
   ['a header that comes again', '<tr><th>A<tr><td>1<tr><th>A<tr><td>A', [{ A: '1' }, { A: 'A' }]],
   ['groups', '<thead><tr><td>A<tfoot><tr><td>2<tbody><tr><td>1', [{ A: '1' }, { A: '2' }]],

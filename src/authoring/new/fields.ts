@@ -77,7 +77,7 @@ export async function optionsFor({ name, values }: Example, scope: Scope): Promi
     const [value] = await valuesOf(option.field, [scope]);
     if (!(isList ? wanted : [first]).every((each) => each.is(value))) continue;
     const strays = Array.isArray(value) ? value.length - wanted.length : 0;
-    options.push({ ...option, cost: option.cost + Math.min(2, strays * (isList ? 0.5 : 0.15)) });
+    options.push({ ...option, cost: option.cost + Math.min(3, strays * (isList ? 1.5 : 0.15)) });
     if (options.length >= MOST_OPTIONS) break;
   }
   return cheapestFirst(options);

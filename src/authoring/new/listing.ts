@@ -73,7 +73,7 @@ export async function listingOf(set: RowSet, examples: Example[]): Promise<Listi
   if (!each) return undefined;
   const element = elementOf(row.match);
   const doubts = element ? [isChrome(element), isDoubtfulRow(element, choices)].filter(Boolean).length : 0;
-  const fields = sum(choices.map(({ cost }) => cost)) / choices.length;
+  const fields = sum(choices.map(({ cost }) => cost)) / choices.length + 4 * (choices.length - own.length);
   return { each: each.source, choices, cost: 0.4 * each.cost + 0.6 * fields + 3 * doubts - Math.log2(filled.length) };
 }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { parse } from 'yaml';
+import { credentialsOf } from '../../fetch/credentials.ts';
 import { CrawlError, codeOf, messageOf, UsageError } from '../../language/errors.ts';
 import { stringifyJson } from '../../language/json.ts';
 import { painter, printable } from '../../language/terminal.ts';
@@ -66,9 +67,11 @@ function save(file: string, text: string, force: boolean): void {
 /** Writes a spider for the page at a URL, and shows what it gives. */
 export async function newSpider(typed: string, options: NewOptions): Promise<void> {
   const { examples, file, force = false, kind, render = false, allowPrivateNetwork } = options;
-  const url = typedUrl(typed);
+  // Credentials go with the requests, and so stay out of every URL that is shown or written.
+  const auth = credentialsOf(new URL(typedUrl(typed)));
+  const url = Object.assign(new URL(typedUrl(typed)), { username: '', password: '' }).href;
   if (file !== undefined) checkTarget(file, force);
-  const plan = await planForUrl(url, { rules: [{ follow: true, ...(render && { render }) }] });
+  const plan = await planForUrl(url, { rules: [{ follow: true, ...(render && { render }) }], ...(auth && { auth }) });
   const loader = await PageLoader.open(plan, { allowPrivateNetwork });
   const site = new Site(loader, plan.context);
   const draft = await site
@@ -88,8 +91,6 @@ export async function newSpider(typed: string, options: NewOptions): Promise<voi
     file === undefined
       ? 'Add -O FILE.yaml to save this spider.'
       : `Wrote ${printable(file)}. Next:\n  crawl test ${spider} --record ${page}\n  crawl run ${spider} -O items.csv`;
-  const login = new URL(url).username
-    ? "The URL's user name and password were left out; give them under `auth`.\n"
-    : '';
+  const login = auth ? "The URL's user name and password were left out; give them under `auth`.\n" : '';
   process.stderr.write(`${file === undefined ? '\n' : ''}${preview}\n\n${login}${next}\n`);
 }

@@ -38,11 +38,14 @@ const skeletonOf = ({ match }: Scope) =>
     .slice(0, 2)
     .join();
 
-/** It gives nothing but the set's rows, and the earlier rows are not strewn among as many other things. */
+/** It gives little but the set's rows, and the earlier rows are not strewn among as many other things. */
 function isClean(rows: Scope[], pairs: Pair[], set: RowSet): boolean {
   const paired = new Set(pairs.map(({ scope }) => scope));
   const peers = new Set(set.rows.map(({ match }) => match));
-  if (rows.some(({ page, match }) => page === set.row.page && !set.each && !peers.has(match))) return false;
+  const strays = set.each ? [] : rows.filter(({ page, match }) => page === set.row.page && !peers.has(match));
+  const element = elementOf(set.row.match);
+  const around = new Set<unknown>(element ? ancestorsOf(element) : []);
+  if (strays.length > peers.size / 20 || strays.some(({ match }) => around.has(match))) return false;
   return [...groupBy(comparedRows(rows), ({ page }) => page).values()].every((own) => {
     const span = own.slice(
       own.findIndex((row) => paired.has(row)),

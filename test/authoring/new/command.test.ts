@@ -32,6 +32,16 @@ test('a file is replaced only with --force, and never by a failure', async () =>
   expect(JSON.parse(read('shop.json')).rules[0].each).toBe('article');
 });
 
+test('a password in the URL is sent, and neither shown nor written', async () => {
+  const { url, requests } = await serve({ '/': LIST });
+  const { stdout, stderr } = await crawl(['new', url.replace('//', '//me:hunter2@'), ...EXAMPLES], {
+    cwd: folder().dir,
+  });
+  expect(requests[0].headers.authorization).toBe(`Basic ${btoa('me:hunter2')}`);
+  expect(stderr).toContain('`auth`');
+  expect(stdout + stderr).not.toContain('hunter2');
+});
+
 test('an example needs a name and a value', async () => {
   const { url } = await serve({ '/': LIST });
   expect((await crawl(['new', url, '-e', 'Blue kettle'], { cwd: folder().dir })).code).toBe(2);

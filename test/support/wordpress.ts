@@ -131,12 +131,13 @@ export async function startWordPress(theme = 'twentytwentyone') {
     const port = await freePort();
     const url = `http://127.0.0.1:${port}`;
     layOut(root, configuration(dir, url));
+    // The port is taken before the slow steps, or another program might take it meanwhile.
+    const server = ['-d', 'opcache.enable_cli=1', '-S', `127.0.0.1:${port}`, 'router.php'];
+    programs.push(await startProgram('php', server, { port, suite: true, cwd: root }));
     await script(`define('WP_INSTALLING', true); require 'wp-load.php'; ${INSTALL}`, null);
     await php(FILL, POSTS);
     await php('flush_rewrite_rules(false);');
     await switchTheme(theme);
-    const server = ['-d', 'opcache.enable_cli=1', '-S', `127.0.0.1:${port}`, 'router.php'];
-    programs.push(await startProgram('php', server, { port, suite: true, cwd: root }));
     return { url, php, switchTheme, stop };
   } catch (error) {
     await stop();

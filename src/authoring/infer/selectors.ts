@@ -14,7 +14,7 @@ const POSITION = 2.6;
 const LABELS = nameSet('dt th label');
 const LIKELY_LABELS = nameSet('h2 h3 h4 h5 h6 b strong td');
 
-export interface Selector extends Step {
+interface Selector extends Step {
   /** Everything that it finds in the scope. */
   matches: Element[];
 }

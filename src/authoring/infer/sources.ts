@@ -10,7 +10,7 @@ import type { JsonPlace, Spot } from './spots.ts';
 export const SOURCE_PARTS = ['css', 'xpath', 'meta', 'structured', 'variable', 'attr', 'json'] as const;
 export type Source = Partial<Record<(typeof SOURCE_PARTS)[number], string>>;
 
-export interface Candidate {
+interface Candidate {
   source: Source;
   /** Lower is better. A meaningful class costs 1, and a position about 3. */
   cost: number;

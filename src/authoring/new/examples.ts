@@ -18,7 +18,7 @@ export interface Example {
 }
 
 /** The stages that make an example of what a spot holds. */
-export interface CleanUp {
+interface CleanUp {
   stages: Pick<FieldOptions, 'as' | 'regex' | 'type' | 'locale'>;
   cost: number;
 }
@@ -39,7 +39,7 @@ const MOST_HITS = 400;
 export const plain = (text: string): string =>
   text.normalize('NFC').replace(/\s+/g, ' ').trim().replace(/[‘’]/g, "'").replace(/[“”]/g, '"').replace(/[‐-―]/g, '-');
 
-export const numberIn = (text: string, locale?: string) => readNumber(text, locale && decimalMarkOf(locale), NO_NOTES);
+const numberIn = (text: string, locale?: string) => readNumber(text, locale && decimalMarkOf(locale), NO_NOTES);
 
 export const isNumber = (text: string): boolean => NUMBER.test(text);
 

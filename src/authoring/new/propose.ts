@@ -15,7 +15,7 @@ const MOST_FIELDS = 12;
 const SUBJECTS = /Product$|Article$|Posting$|^(?:Recipe|Event|Book|Movie|Course|SoftwareApplication|Restaurant|Hotel)$/;
 const FILLER = /^(?:wp|block|entry|post|item|card|product|field|link|text|inner|value|is|has|col|list|rendered)$/;
 
-export interface Proposal {
+interface Proposal {
   examples: Example[];
   /** Absent if the page is one item. */
   set?: RowSet;

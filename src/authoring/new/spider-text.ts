@@ -7,7 +7,7 @@ import { shortest } from '../infer/sources.ts';
 import { yamlText, yamlValue } from '../infer/yaml-text.ts';
 import type { Draft } from './draft.ts';
 
-export interface Heading {
+interface Heading {
   name: string;
   /** Where editors find the schema, as seen from the spider's folder. */
   schema: string;

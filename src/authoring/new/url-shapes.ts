@@ -7,7 +7,7 @@ const ANY_ORIGIN = '^https?://[^/]+';
 const TRACKING = /^(?:utm_|gclid$|fbclid$)/;
 const MOST_SEGMENTS = 20;
 
-export interface UrlShape {
+interface UrlShape {
   match: string;
   /** The known URLs that have it. */
   urls: string[];

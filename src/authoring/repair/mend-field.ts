@@ -16,7 +16,7 @@ import { bare, keyOf, type Subject } from './subject.ts';
 /** The share of the earlier values that a new source must give. The rest must be gone from their pages. */
 const LEAST_AGREEMENT = 0.8;
 
-export interface Evidence {
+interface Evidence {
   cases: Case[];
   /** Another field that had the same values. */
   twin?: string | undefined;

@@ -21,7 +21,7 @@ import { Today } from './today.ts';
 
 const FAILURES_SHOWN = 3;
 
-export interface RepairOptions {
+interface RepairOptions {
   params?: Record<string, string>;
   stateDir: string;
   write?: boolean;

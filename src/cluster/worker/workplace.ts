@@ -1,7 +1,8 @@
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
-import { addressPolicy, createLocalVisitor, type LocalVisitor } from '../../engine/visits/local-visitor.ts';
+import { createLocalVisitor, type LocalVisitor } from '../../engine/visits/local-visitor.ts';
+import { addressPolicy } from '../../engine/visits/visitor-parts.ts';
 import { isLoopbackHost } from '../../fetch/address.ts';
 import { CrawlError } from '../../language/errors.ts';
 import { Place } from '../../language/place.ts';

@@ -14,8 +14,6 @@ import { createExtractor } from '../../workers/pool.ts';
 import { failed, type Visit, type VisitOutcome, type Visitor, type VisitWatch } from './visit.ts';
 import { openParts, type VisitorParts, type VisitorSetting } from './visitor-parts.ts';
 
-export { addressPolicy } from './visitor-parts.ts';
-
 /** RFC 9309, 2.5. */
 const ROBOTS_BYTES = 500 * 1024;
 /** A little more than the sitemap protocol allows. */

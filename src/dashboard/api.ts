@@ -35,7 +35,7 @@ export interface RunView extends RunListing, Counters {
   params: Record<string, Scalar>;
   columns: Column[];
   has_guard_report: boolean;
-  /** The last finished run before it that had the same params. */
+  /** The last good run before it. */
   previous: (RunListing & Counters) | null;
   samples: Sample[];
 }

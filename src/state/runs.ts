@@ -63,12 +63,11 @@ export class Runs {
     return text === undefined ? undefined : toRecord(text);
   }
 
-  /** The finished runs before this one that had the same params, newest first. */
+  /** The finished runs before this one, newest first: only those with the same params, if there are any. */
   goodBefore(run: Pick<RunRecord, 'number' | 'params'>): RunRecord[] {
-    const params = paramsKey(run);
-    return this.all().filter(
-      (other) => other.number < run.number && other.status === 'finished' && paramsKey(other) === params,
-    );
+    const good = this.all().filter((other) => other.number < run.number && other.status === 'finished');
+    const alike = good.filter((other) => haveSameParams(other, run));
+    return alike.length > 0 ? alike : good;
   }
 
   /** The run that this one's items are compared with. */
@@ -94,3 +93,5 @@ export class Runs {
 
 const toRecord = (text: string) => parseJson(text) as unknown as RunRecord;
 const paramsKey = ({ params }: Pick<RunRecord, 'params'>) => JSON.stringify(Object.entries(params).sort());
+export const haveSameParams = (a: Pick<RunRecord, 'params'>, b: Pick<RunRecord, 'params'>): boolean =>
+  paramsKey(a) === paramsKey(b);

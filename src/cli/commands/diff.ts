@@ -37,8 +37,7 @@ async function showDiff(given: string, flags: DiffFlags): Promise<void> {
     store.database.exec('BEGIN');
     const to = chooseRun(store, flags.to);
     const from = flags.from === undefined ? store.runs.lastGoodBefore(to) : chooseRun(store, flags.from);
-    if (!from)
-      throw new UsageError(`There is no finished run with the same params before ${to.id} to compare it with.`);
+    if (!from) throw new UsageError(`There is no finished run before ${to.id} to compare it with.`);
     const fields = fieldNamesOf(to.shapes);
     diff = new RunDiff(
       store,

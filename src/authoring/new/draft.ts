@@ -33,7 +33,8 @@ function isAbout(page: Page, examples: Example[], options: Option[][]): boolean 
   const [heading] = headings.length === 1 ? headings : [];
   const title = page.select('head > title').map((element) => plain(textOf(element)))[0] ?? '';
   if (heading && new Wanted(first, page).is(textOf(heading))) return true;
-  if (plain(first).length > 2 && title.split(/ [-|·:»] |: /).some((part) => part === plain(first))) return true;
+  const words = (text: string) => ` ${text.replace(/[^\p{L}\p{N}]+/gu, ' ').trim()} `;
+  if (words(first).length > 5 && words(title).includes(words(plain(first)))) return true;
   return examples.every(({ name }, index) => {
     const element = options[index]?.[0]?.spot?.element;
     return element && likeness(name, labelOf(element)?.text ?? '') > 0.5;

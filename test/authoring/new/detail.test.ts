@@ -28,6 +28,12 @@ test('a detail page gives a match, and rules that reach the pages like it', asyn
   expect(site.paths()).not.toContain('/logout');
 });
 
+test('a page whose title names the first example is one item, though a list on it has the example too', async () => {
+  const others = each(({ name }) => `<li>${name}</li>`);
+  const routes = shop(({ name }) => `<title>Buy ${name} (new)</title><h2>${name}</h2><ul>${others}</ul>`);
+  expectRight((await drafted(routes, { name: 'Blue kettle' }, { path })).items, 'name');
+});
+
 test('a label is preferred to a position, which other pages give to something else', async () => {
   const routes = shop(({ name, sku, brand }, index) =>
     layout(

@@ -9,7 +9,7 @@ import type { Field, Rule, Spider } from '../../language/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { SpiderFolder } from '../../state/folder.ts';
-import type { RunRecord } from '../../state/runs.ts';
+import { haveSameParams, type RunRecord } from '../../state/runs.ts';
 import { Store } from '../../state/store.ts';
 import { groupBy, shareOf, sum, uniqueBy } from '../infer/lists.ts';
 import { readTest, testsOf } from '../test/replay.ts';
@@ -123,10 +123,12 @@ function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Past, '
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
     store.database.exec('BEGIN');
-    const read: { id: string; entries: Map<string, Entry[]> }[] = [];
-    let run = store.runs.lastGoodBefore({ number: Infinity, params });
-    for (; run && read.length < MOST_RUNS; run = store.runs.lastGoodBefore(run))
-      read.push({ id: run.id, entries: entriesByRule(store, run, spider) });
+    const finished = store.runs
+      .goodBefore({ number: Infinity, params })
+      .filter((run) => haveSameParams(run, { params }));
+    const read = finished
+      .slice(0, MOST_RUNS)
+      .map((run) => ({ id: run.id, entries: entriesByRule(store, run, spider) }));
     const used = new Set<string>();
     const pages = extraction.rules.flatMap(({ label, index }) => {
       const runs = read.map(({ id, entries }) => ({ id, entries: entries.get(label) ?? [] }));

@@ -120,7 +120,8 @@ export async function startWordPress(theme = 'twentytwentyone') {
     await php('switch_theme($input);', name);
   };
   try {
-    const data = ['--no-defaults', `--datadir=${dir}/data`, `--user=${os.userInfo().username}`];
+    // A server that starts removes the temporary tables in its tmpdir, even those of another.
+    const data = ['--no-defaults', `--datadir=${dir}/data`, `--tmpdir=${dir}`, `--user=${os.userInfo().username}`];
     const small = ['--innodb-log-file-size=4M', '--innodb-flush-log-at-trx-commit=0'];
     await run('mariadb-install-db', [...data, ...small, '--skip-test-db', '--auth-root-authentication-method=normal']);
     fs.mkdirSync(`${dir}/data/wordpress`);

@@ -49,6 +49,18 @@ test('every spider in spiders/ is valid, without warnings', async () => {
   expect(files.map(({ file }) => path.basename(file))).toEqual(expect.arrayContaining(shipped));
 });
 
+test('every spider in spiders/ has tests, and they pass', async () => {
+  const shipped = fs.readdirSync(`${ROOT}spiders`).filter((name) => name.endsWith('.yaml'));
+  expect(shipped.filter((name) => !/^tests:/m.test(fs.readFileSync(`${ROOT}spiders/${name}`, 'utf8')))).toEqual([]);
+  const { code, stdout, stderr } = await crawl(['test', 'spiders'], { cwd: ROOT });
+  expect(code, stdout + stderr).toBe(0);
+});
+
+test('the README shows the demo spider as it is', () => {
+  const [, shown] = /# spiders\/news.yaml\n([^`]*)```/.exec(pages[0].text);
+  expect(fs.readFileSync(`${ROOT}spiders/news.yaml`, 'utf8')).toContain(shown);
+});
+
 test('the types, the defaults and the reference page match the schema', () => {
   const { status, stderr } = spawnSync(process.execPath, ['.tools/generate.mjs', '--check'], {
     cwd: ROOT,

@@ -7,7 +7,15 @@ import { formatResponse, parseResponse } from '../../../src/authoring/test/saved
 import { Scrubber } from '../../../src/authoring/test/scrub.ts';
 
 const url = 'https://a.example/';
-const expecting = (items, links = []) => ({ items, carried: [], dropped: [], stats: {}, next: null, links });
+const expecting = (items, links = []) => ({
+  items,
+  carried: [],
+  joined: [],
+  dropped: [],
+  stats: {},
+  next: null,
+  links,
+});
 
 test('any value comes back from an expected file, also with CRLF and trimmed lines', async () => {
   const text = fc.string({

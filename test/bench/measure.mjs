@@ -12,7 +12,8 @@ const running = new Set();
 /** In a process group of its own, so that stopping it also stops the program that `time` runs. */
 export function startChild(command, args, options) {
   // A proxy must not come between a program and the loopback servers.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/_proxy$/i.test(name)));
+  // Settings such as NODE_EXTRA_CA_CERTS add to the start of every Node process, which would flatter `validate`.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/_proxy$|^NODE_/i.test(name)));
   const child = spawn(command, args, { ...options, env, detached: true });
   child.once('spawn', () => running.add(child)).once('exit', () => running.delete(child));
   return child;

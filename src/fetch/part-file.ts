@@ -9,7 +9,7 @@ const PART_NAME = /^crawl-(\d+)-[\da-f]{12}\.part$/;
 const ABANDONED_AFTER_MS = 86_400_000;
 
 /** Makes a folder. It was inside the working directory when the spider was compiled, but a link may have come since. */
-export async function makeFolder(cwd: string, folder: string): Promise<void> {
+async function makeFolder(cwd: string, folder: string): Promise<void> {
   if (!resolveInside(cwd, folder)) throw new CrawlError('it leads outside the working directory');
   await fs.promises.mkdir(folder, { recursive: true });
 }

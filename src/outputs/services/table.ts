@@ -38,7 +38,7 @@ export const nameList = (columns: readonly TableColumn[]): string => columns.map
 export const storable = (text: string): string => text.toWellFormed().replaceAll('\0', '\ufffd');
 
 /** A name of under 63 bytes that stands for `name` in every run. */
-export function substitute(name: string): string {
+function substitute(name: string): string {
   const start = [...storable(name)].slice(0, 50);
   while (Buffer.byteLength(start.join('')) > 50) start.pop();
   return `${start.join('')}_${digest(name).slice(0, 8)}`;

@@ -1,7 +1,7 @@
 // Loads single pages with the engine's own scheduler, retries, robots.txt and login, and keeps nothing.
 import { setMaxListeners } from 'node:events';
 import { Ledger } from '../engine/records/ledger.ts';
-import { isWebUrl, Router } from '../engine/records/router.ts';
+import { Router } from '../engine/records/router.ts';
 import { Requester } from '../engine/requests/requester.ts';
 import { RobotsFiles } from '../engine/requests/robots-files.ts';
 import { Scheduler } from '../engine/requests/scheduler.ts';
@@ -12,7 +12,7 @@ import { type Failed, failed, type Visit } from '../engine/visits/visit.ts';
 import type { PageInput } from '../extract/types.ts';
 import { CrawlError, PageError, UsageError } from '../language/errors.ts';
 import { stringifyJson } from '../language/json.ts';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../language/request.ts';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../language/request.ts';
 import { SecretMask } from '../language/secrets.ts';
 import type { Spider } from '../language/spider.generated.ts';
 import { didYouMean } from '../language/suggest.ts';

@@ -19,6 +19,8 @@ export function joinRows(row: Item, detail: Item): Item {
   return item;
 }
 
+export const totalOf = (counts: Tally): number => Object.values(counts).reduce((sum, amount) => sum + amount, 0);
+
 /** `json` is a list or an object. `unknown` is whatever a JSON source or a template holds. */
 export type ColumnType = 'string' | 'number' | 'integer' | 'boolean' | 'date' | 'url' | 'json' | 'unknown';
 

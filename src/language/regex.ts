@@ -22,9 +22,6 @@ function explain(source: string, error: unknown): string {
   return /^\*|\*\*/.test(source) ? `${cause}; this is a regex, not a glob: \`.*\` stands for any text` : cause;
 }
 
-/** A regex that matches exactly this text. */
-export const quoteRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-
 export function compileRegex(source: string, place: Pick<Place, 'error'>): Regex {
   let regex: RE2JS;
   try {

@@ -60,3 +60,6 @@ export interface CrawlRequest extends FoundRequest {
   /** It is a robots.txt. These never enter the frontier. */
   robots?: true;
 }
+
+/** For a URL as the URL parser writes it. */
+export const isWebUrl = (url: string): boolean => url.startsWith('https://') || url.startsWith('http://');

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { quoteRegex } from './quote-regex.ts';
 
 /** Shorter values occur by chance all over ordinary text, so hiding them would hide nothing. */
 const SHORTEST_HIDDEN = 4;
@@ -44,7 +45,7 @@ export class SecretMask {
     }
     this.isEmpty = this.#markers.size === 1;
     const longestFirst = [...this.#markers.keys()].sort((a, b) => b.length - a.length);
-    this.#pattern = new RegExp(longestFirst.map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|'), 'g');
+    this.#pattern = new RegExp(longestFirst.map(quoteRegex).join('|'), 'g');
   }
 
   readonly conceal = (text: string): string =>

@@ -1,5 +1,5 @@
 import type { ExtractionPlan } from '../extract/types.ts';
-import type { Tally } from '../language/item.ts';
+import { type Tally, totalOf } from '../language/item.ts';
 import { stringifyJson } from '../language/json.ts';
 import type { Counters, EndReason, RuleCounters, RunSummary } from '../language/summary.ts';
 import { count, formatDuration, formatNumber, formatShare, formatSize } from '../language/units.ts';
@@ -30,7 +30,6 @@ const SKIP_ADVICE: Record<string, string> = {
   since: 'had a date before `since`',
 };
 
-const total = (counts: Tally) => Object.values(counts).reduce((sum, amount) => sum + amount, 0);
 const largestFirst = (counts: Tally) => Object.entries(counts).sort(([, a], [, b]) => b - a);
 
 const byReason = (counts: Tally) =>
@@ -63,7 +62,7 @@ function notesOnRule(label: string, { pages, missed, unreadable, guessed }: Rule
 
 function whyNoItems({ dropped, rules, skipped, failed }: RunSummary, scrapingRules: readonly string[]): string {
   if (scrapingRules.length === 0) return 'no rule has `scrape`';
-  if (total(dropped) > 0) return `every row was dropped (${byReason(dropped)})`;
+  if (totalOf(dropped) > 0) return `every row was dropped (${byReason(dropped)})`;
   if (scrapingRules.some((label) => Object.hasOwn(rules, label))) return 'the pages had no rows';
   const causes = largestFirst(skipped).flatMap(([reason, amount]) =>
     SKIP_ADVICE[reason] ? [`${count(amount, 'link')} ${SKIP_ADVICE[reason]}`] : [],
@@ -81,7 +80,7 @@ function headline({ spider, reason, pages, items, duration_ms }: RunSummary): st
 export function tallyLines({ skipped, dropped, failures, stats }: Counters): string[] {
   const counts = Object.entries({ 'URLs skipped': skipped, 'Items dropped': dropped, 'Pages failed': failures });
   return [
-    ...counts.filter(([, tally]) => total(tally) > 0).map(([title, tally]) => `${title}: ${byReason(tally)}`),
+    ...counts.filter(([, tally]) => totalOf(tally) > 0).map(([title, tally]) => `${title}: ${byReason(tally)}`),
     ...Object.entries(stats).map(([name, value]) => `Recorded ${name}: ${stringifyJson(value)}`),
   ];
 }

@@ -1,4 +1,5 @@
 // Writes regexes that take one part of a text, by what stands around it.
+import { quoteRegex } from '../../language/quote-regex.ts';
 import { cheapestFirst } from '../infer/lists.ts';
 
 interface Piece {
@@ -9,16 +10,14 @@ interface Piece {
 /** A regex is a little more fragile than an element that holds the value alone. */
 const PART = 1.6;
 
-export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-
-const anyDigits = (text: string) => escapeRegex(text).replace(/\d+/g, '\\d+');
+const anyDigits = (text: string) => quoteRegex(text).replace(/\d+/g, '\\d+');
 
 function beginnings(before: string): Piece[] {
   if (before === '') return [{ regex: '^', cost: 0 }];
   const [, word = '', signs = ''] = /([\p{L}\p{N}]{0,20})([^\p{L}\p{N}]{0,6})$/u.exec(before.slice(-30)) ?? [];
   const words = before.split(' ').length - 1;
   const pieces = [{ regex: anyDigits(word + signs), cost: word ? 0 : 0.2 }];
-  if (signs.trim() && word) pieces.push({ regex: escapeRegex(signs), cost: 0.3 });
+  if (signs.trim() && word) pieces.push({ regex: quoteRegex(signs), cost: 0.3 });
   if (before.endsWith(' ') && words <= 3) pieces.push({ regex: `^${'\\S+ '.repeat(words)}`, cost: 0.6 });
   return pieces;
 }
@@ -28,11 +27,11 @@ function endings(after: string): Piece[] {
   const [, signs = '', word = ''] = /^([^\p{L}\p{N}]{0,6})([\p{L}\p{N}]{0,20})/u.exec(after) ?? [];
   if (after === signs)
     return [
-      { regex: `${escapeRegex(signs)}$`, cost: 0 },
-      { regex: `(?:${escapeRegex(signs)})?$`, cost: 0.1 },
+      { regex: `${quoteRegex(signs)}$`, cost: 0 },
+      { regex: `(?:${quoteRegex(signs)})?$`, cost: 0.1 },
     ];
   const pieces = [{ regex: anyDigits(signs + word), cost: 0 }];
-  if (signs.trim() && word) pieces.push({ regex: escapeRegex(signs), cost: 0.3 });
+  if (signs.trim() && word) pieces.push({ regex: quoteRegex(signs), cost: 0.3 });
   return pieces;
 }
 

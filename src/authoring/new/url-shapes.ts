@@ -1,7 +1,7 @@
 // Writes `match` patterns for the URLs that look like a given one.
+import { quoteRegex } from '../../language/quote-regex.ts';
 import { compileRegex } from '../../language/regex.ts';
 import { groupBy } from '../infer/lists.ts';
-import { escapeRegex } from './regexes.ts';
 
 const ANY_ORIGIN = '^https?://[^/]+';
 const TRACKING = /^(?:utm_|gclid$|fbclid$)/;
@@ -15,12 +15,12 @@ interface UrlShape {
 
 const segmentsOf = (url: URL) => url.pathname.split('/').slice(1);
 const paramsOf = (url: URL) => [...url.searchParams.keys()].filter((name) => !TRACKING.test(name));
-const fixed = (segment: string) => (/^\d+$/.test(segment) ? '\\d+' : escapeRegex(segment));
+const fixed = (segment: string) => (/^\d+$/.test(segment) ? '\\d+' : quoteRegex(segment));
 
 /** Patterns for a segment that differs from page to page, narrowest first. */
 function variable(segment: string): string[] {
   const [, stem = '', extension = ''] = /^(.*?)(\.[a-z]{2,5})?$/s.exec(segment) ?? [];
-  const end = escapeRegex(extension);
+  const end = quoteRegex(extension);
   if (/^\d+$/.test(stem)) return [`\\d+${end}`];
   const prefix = /^[A-Za-z]{1,20}(?:[-_]|(?=\d+$))/.exec(stem)?.[0];
   const suffix = /[-_][a-z]?\d+$/.exec(stem.slice(-30))?.[0];
@@ -42,7 +42,7 @@ function patternsFor(url: URL, differing: number[]): string[] {
     named === undefined
       ? '$'
       : last === undefined
-        ? `\\?(?:.*&)?${escapeRegex(encodeURIComponent(named))}=`
+        ? `\\?(?:.*&)?${quoteRegex(encodeURIComponent(named))}=`
         : '(?:\\?|$)';
   return (last === undefined ? [''] : variable(segments[last] ?? '')).map((changing) => {
     const parts = segments.map((segment, index) => {
@@ -99,5 +99,5 @@ export function foldersAbove(example: string): string[] {
 
 /** Pages in a folder, with no query but a page number: filters and sort orders would multiply them. */
 export function browsingPattern(folder: string): string {
-  return `${ANY_ORIGIN}${escapeRegex(new URL(folder).pathname)}[^?]*(?:\\?(?:page|paged|offset|start)=\\d+)?$`;
+  return `${ANY_ORIGIN}${quoteRegex(new URL(folder).pathname)}[^?]*(?:\\?(?:page|paged|offset|start)=\\d+)?$`;
 }

@@ -4,6 +4,7 @@ import { PageBody } from '../../extract/documents/body.ts';
 import { encodeQuery } from '../../extract/documents/encoding.ts';
 import { stringifyJson } from '../../language/json.ts';
 import { Place, toList } from '../../language/place.ts';
+import { quoteRegex } from '../../language/quote-regex.ts';
 import type { HttpResponse, ResponseHeaders } from '../../language/response.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';
@@ -34,7 +35,6 @@ export function withSecrets(text: string, secrets: Plan['context']['secrets'], e
   return filled;
 }
 
-const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 const hex = (code: number, digits = 1) =>
   code
     .toString(16)
@@ -52,16 +52,16 @@ function spellingsOf(character: string, encoding: string): string {
     ...(ENTITIES[character] ? [`&${ENTITIES[character]};`] : []),
     ...[Buffer.from(character), ...legacy].flatMap((bytes) => [
       [...bytes].map((byte) => `%(?:25)?${hex(byte, 2)}`).join(''),
-      literal(bytes.toString('latin1')),
+      quoteRegex(bytes.toString('latin1')),
     ]),
     character
       .split('')
       .map((unit) => `\\\\u${hex(unit.charCodeAt(0), 4)}`)
       .join(''),
     `\\\\x${hex(code, 2)}`,
-    literal(JSON.stringify(character).slice(1, -1)),
-    literal(`\\${character}`),
-    literal(character),
+    quoteRegex(JSON.stringify(character).slice(1, -1)),
+    quoteRegex(`\\${character}`),
+    quoteRegex(character),
     ...(character === ' ' ? ['\\+'] : []),
   ];
   return `(?:${[...new Set(spellings)].join('|')})`;

@@ -1,12 +1,12 @@
 // What a run would do with each link of one page.
-import { isWebUrl, Router } from '../../engine/records/router.ts';
+import { Router } from '../../engine/records/router.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
 import { PageBody } from '../../extract/documents/body.ts';
 import { pageLinks, resolveUrl } from '../../extract/documents/links.ts';
 import type { PageResult } from '../../extract/types.ts';
 import { looksLikeLogout } from '../../fetch/login/signs.ts';
 import { Place } from '../../language/place.ts';
-import type { FoundRequest } from '../../language/request.ts';
+import { type FoundRequest, isWebUrl } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { hostOf } from '../../urls/scope.ts';
 import type { LoadedPage } from '../page-loader.ts';

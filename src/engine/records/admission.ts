@@ -1,9 +1,9 @@
-import type { CrawlRequest, FoundRequest, HttpRequest } from '../../language/request.ts';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, Queued } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
 import type { Ledger } from './ledger.ts';
-import { FILE_PRIORITY, isWebUrl, type Routed, Router } from './router.ts';
+import { FILE_PRIORITY, type Routed, Router } from './router.ts';
 
 const RECENT_LINKS = 25_000;
 

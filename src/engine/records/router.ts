@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { RulePlan } from '../../extract/types.ts';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../../language/request.ts';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { hostOf, Scope } from '../../urls/scope.ts';
 import { trapOf } from '../../urls/traps.ts';
@@ -100,8 +100,6 @@ export class Router {
     return this.scope.allows(hostOf(url)) ? trapOf(url, this.plan.settings.limits) : 'offsite';
   }
 }
-
-export const isWebUrl = (url: string): boolean => url.startsWith('https://') || url.startsWith('http://');
 
 /** Whether a request counts towards `limits.pages`. */
 export const isPage = ({ sitemap, download }: CrawlRequest): boolean => sitemap === undefined && download === undefined;

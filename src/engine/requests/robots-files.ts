@@ -1,7 +1,6 @@
-import { NO_RULE } from '../../language/request.ts';
+import { isWebUrl, NO_RULE } from '../../language/request.ts';
 import { formatDuration } from '../../language/units.ts';
 import { parseRobots } from '../../urls/robots.ts';
-import { isWebUrl } from '../records/router.ts';
 import { type Failed, failed } from '../visits/visit.ts';
 import { LONGEST_PAUSE_MS, type Requester } from './requester.ts';
 

@@ -1,6 +1,7 @@
 import type { Element } from 'domhandler';
 import { type Tally, tally } from '../../language/item.ts';
 import { toList } from '../../language/place.ts';
+import { isWebUrl } from '../../language/request.ts';
 import { headerText, headerValue } from '../../language/response.ts';
 import type { PageBody } from './body.ts';
 import { filterBelow, LINKING_ELEMENTS } from './nodes.ts';
@@ -12,8 +13,6 @@ export interface LinkOptions {
   /** Whether to leave out the links that are marked `nofollow`. */
   nofollow: boolean;
 }
-
-const isWebUrl = (url: string) => url.startsWith('http://') || url.startsWith('https://');
 
 const hasRel = ({ attribs }: Element, word: string) =>
   attribs.rel

@@ -2,7 +2,8 @@
 import { tally } from '../../language/item.ts';
 import { type Json, toText } from '../../language/json.ts';
 import type { Place } from '../../language/place.ts';
-import { compileRegex, quoteRegex } from '../../language/regex.ts';
+import { quoteRegex } from '../../language/quote-regex.ts';
+import { compileRegex } from '../../language/regex.ts';
 import type { FieldOptions } from '../../language/spider.generated.ts';
 import { fillConstants } from '../../language/template.ts';
 import { resolveUrl } from '../documents/links.ts';

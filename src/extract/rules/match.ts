@@ -1,5 +1,6 @@
 import type { Place } from '../../language/place.ts';
-import { compileRegex, quoteRegex } from '../../language/regex.ts';
+import { quoteRegex } from '../../language/quote-regex.ts';
+import { compileRegex } from '../../language/regex.ts';
 import { compileTemplate } from '../../language/template.ts';
 
 /** A regex that is only text, perhaps anchored. */

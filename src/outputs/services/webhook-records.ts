@@ -1,3 +1,4 @@
+import { totalOf } from '../../language/item.ts';
 import type { Counters, RunSummary } from '../../language/summary.ts';
 import type { LogEntry, RequestEntry } from '../types.ts';
 import { isSuccess } from './http.ts';
@@ -30,17 +31,16 @@ const FINISH_REASONS: Partial<Record<RunSummary['reason'], string>> = {
   stopped: 'shutdown',
 };
 
-const sum = (counts: Record<string, number>) => Object.values(counts).reduce((total, amount) => total + amount, 0);
 const prefixed = (prefix: string, values: object) =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [`${prefix}/${name}`, value]));
 
 /** A run's counters under the names of Scrapy's statistics. What Scrapy has no name for goes under `spiderfile/`. */
 export function scrapyCounters(counters: Counters): Record<string, unknown> {
-  const responses = sum(counters.statuses);
+  const responses = totalOf(counters.statuses);
   return {
     ...counters.stats,
     item_scraped_count: counters.items,
-    item_dropped_count: sum(counters.dropped),
+    item_dropped_count: totalOf(counters.dropped),
     ...prefixed('item_dropped_reasons_count', counters.dropped),
     request_count: counters.requests,
     response_received_count: responses,

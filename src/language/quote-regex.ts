@@ -1,0 +1,2 @@
+/** A pattern that matches exactly this text. It stands apart from regex.ts, which loads RE2. */
+export const quoteRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

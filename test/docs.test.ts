@@ -62,7 +62,7 @@ test('the README shows the demo spider as it is', () => {
 });
 
 test('the types, the defaults and the reference page match the schema', () => {
-  const { status, stderr } = spawnSync(process.execPath, ['.tools/generate.mjs', '--check'], {
+  const { status, stderr } = spawnSync(process.execPath, ['scripts/generate.mjs', '--check'], {
     cwd: ROOT,
     encoding: 'utf8',
   });

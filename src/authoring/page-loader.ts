@@ -1,7 +1,12 @@
 // Loads single pages with the engine's own scheduler, retries, robots.txt and login, and keeps nothing.
 import { setMaxListeners } from 'node:events';
-import { Ledger } from '../engine/records/ledger.ts';
+import { CrawlError, PageError, UsageError } from '../core/errors.ts';
+import { stringifyJson } from '../core/json.ts';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../core/request.ts';
+import { SecretMask } from '../core/secrets.ts';
+import { didYouMean } from '../core/suggest.ts';
 import { Router } from '../engine/records/router.ts';
+import { RunTransaction } from '../engine/records/run-transaction.ts';
 import { Requester } from '../engine/requests/requester.ts';
 import { RobotsFiles } from '../engine/requests/robots-files.ts';
 import { Scheduler } from '../engine/requests/scheduler.ts';
@@ -10,18 +15,13 @@ import { beginRun, newIdentity } from '../engine/run/run-choice.ts';
 import { createLocalVisitor, type LocalVisitor } from '../engine/visits/local-visitor.ts';
 import { type Failed, failed, type Visit } from '../engine/visits/visit.ts';
 import type { PageInput } from '../extract/types.ts';
-import { CrawlError, PageError, UsageError } from '../language/errors.ts';
-import { stringifyJson } from '../language/json.ts';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../language/request.ts';
-import { SecretMask } from '../language/secrets.ts';
-import type { Spider } from '../language/spider.generated.ts';
-import { didYouMean } from '../language/suggest.ts';
 import { Events } from '../monitor/events.ts';
+import type { Spider } from '../spec/spider.generated.ts';
 import type { Plan } from '../spider/compile.ts';
 import { type LoadedSpider, parseSpider, planSpider } from '../spider/load.ts';
 import { toStartUrl, whyNoStartUrl } from '../starts/start-url.ts';
 import { SpiderFolder } from '../state/folder.ts';
-import { Store } from '../state/store.ts';
+import { StateStore } from '../state/state-store.ts';
 import { hostOf, originOf } from '../urls/scope.ts';
 
 /** How many start requests are searched for one with a given URL. */
@@ -107,7 +107,7 @@ class NoFolder extends SpiderFolder {
 /** Several pages may be loaded at once: they wait for their turns as in a run. Close it when done. */
 export class PageLoader {
   readonly #router: Router;
-  readonly #ledger: Ledger;
+  readonly #transaction: RunTransaction;
   readonly #scheduler: Scheduler;
   readonly #requester: Requester;
   readonly #session: Session;
@@ -128,8 +128,8 @@ export class PageLoader {
     private readonly visitor: LocalVisitor,
   ) {
     const { settings, context } = plan;
-    const store = new Store(new NoFolder('', context.spider.name), new SecretMask(context.secrets));
-    const ledger = new Ledger(store, beginRun(store, plan), new Events());
+    const store = new StateStore(new NoFolder('', context.spider.name), new SecretMask(context.secrets));
+    const transaction = new RunTransaction(store, beginRun(store, plan), new Events());
     const scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
       mayStart: () => true,
       next: () => undefined,
@@ -141,16 +141,16 @@ export class PageLoader {
     });
     const stopping = this.#stopping.signal;
     setMaxListeners(0, stopping);
-    [this.#router, this.#ledger, this.#scheduler] = [new Router(plan), ledger, scheduler];
+    [this.#router, this.#transaction, this.#scheduler] = [new Router(plan), transaction, scheduler];
     this.#requester = new Requester({
       scheduler,
       visitor,
-      ledger,
+      transaction,
       retries: settings.retries,
       stopping,
       isPaused: () => false,
     });
-    this.#session = new Session(visitor, this.#requester, ledger);
+    this.#session = new Session(visitor, this.#requester, transaction);
     this.#robots = new RobotsFiles(this.#requester, plan.fetch.userAgent);
   }
 
@@ -173,7 +173,9 @@ export class PageLoader {
     for await (const start of this.plan.starts.requests()) {
       const found = start.sitemap === undefined ? start : await this.#firstListed(start);
       if (found) return found;
-      throw new CrawlError(this.#ledger.conceal(`${start.url} lists no page that the spider would fetch; name a URL.`));
+      throw new CrawlError(
+        this.#transaction.conceal(`${start.url} lists no page that the spider would fetch; name a URL.`),
+      );
     }
     throw new CrawlError('The spider has no start URL; name a URL.');
   }
@@ -193,8 +195,8 @@ export class PageLoader {
     this.#scheduler.close();
     this.#stopping.abort();
     await this.visitor.close();
-    this.#ledger.abandon();
-    this.#ledger.store.close();
+    this.#transaction.abandon();
+    this.#transaction.store.close();
   }
 
   async #firstListed(start: FoundRequest): Promise<FoundRequest | undefined> {
@@ -255,6 +257,6 @@ export class PageLoader {
   }
 
   #error(url: string, { reason, message }: Failed): PageError {
-    return new PageError(reason, this.#ledger.conceal(`${url}: ${message}`));
+    return new PageError(reason, this.#transaction.conceal(`${url}: ${message}`));
   }
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { CrawlError, messageOf, UsageError } from '../language/errors.ts';
-import { painter } from '../language/terminal.ts';
+import { CrawlError, messageOf, UsageError } from '../core/errors.ts';
+import { painter } from '../core/terminal.ts';
 import type { LogLevel } from '../monitor/events.ts';
 import { LOG_LEVELS } from '../monitor/log/entries.ts';
 import { jsonLine } from '../monitor/log/json.ts';

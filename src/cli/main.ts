@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { CrawlError, codeOf, UsageError } from '../language/errors.ts';
-import { printableLines } from '../language/terminal.ts';
-import { VERSION } from '../language/version.ts';
+import { CrawlError, codeOf, UsageError } from '../core/errors.ts';
+import { printableLines } from '../core/terminal.ts';
+import { VERSION } from '../core/version.ts';
 
 type CommandModule = { register(program: Command): void };
 

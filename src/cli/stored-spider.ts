@@ -1,10 +1,10 @@
 import fs from 'node:fs';
-import { UsageError } from '../language/errors.ts';
-import type { Spider } from '../language/spider.generated.ts';
-import { didYouMean } from '../language/suggest.ts';
+import { UsageError } from '../core/errors.ts';
+import { didYouMean } from '../core/suggest.ts';
+import type { Spider } from '../spec/spider.generated.ts';
 import { SpiderFolder, spiderFolders } from '../state/folder.ts';
 import type { RunRecord } from '../state/runs.ts';
-import type { Store } from '../state/store.ts';
+import type { StateStore } from '../state/state-store.ts';
 
 export const STORED_SPIDER = ['<spider>', "the spider's file or name"] as const;
 
@@ -25,7 +25,7 @@ export async function findStoredSpider(
 }
 
 /** The run with this id; without one, the newest that finished, or else the newest. */
-export function chooseRun(store: Store, id: string | undefined): RunRecord {
+export function chooseRun(store: StateStore, id: string | undefined): RunRecord {
   const runs = store.runs.all();
   const run =
     id === undefined

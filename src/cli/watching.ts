@@ -1,6 +1,6 @@
 import { watchFiles } from '../authoring/try/watch.ts';
-import { CrawlError } from '../language/errors.ts';
-import { painter, printableLines } from '../language/terminal.ts';
+import { CrawlError } from '../core/errors.ts';
+import { painter, printableLines } from '../core/terminal.ts';
 
 const CLEAR_SCREEN = '\x1b[2J\x1b[H';
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
-import { UsageError } from '../language/errors.ts';
-import { didYouMean } from '../language/suggest.ts';
-import { VERSION } from '../language/version.ts';
+import { UsageError } from '../core/errors.ts';
+import { didYouMean } from '../core/suggest.ts';
+import { VERSION } from '../core/version.ts';
 import { findSpiders } from '../spider/find.ts';
 import { loadSpider, SpiderError } from '../spider/load.ts';
 

@@ -1,8 +1,8 @@
-import { UsageError } from '../language/errors.ts';
-import { isObject, type Json, type JsonObject, parseJson, toText } from '../language/json.ts';
-import type { Scalar } from '../language/place.ts';
-import { secretVariable } from '../language/secrets.ts';
+import { UsageError } from '../core/errors.ts';
+import { isObject, type Json, type JsonObject, parseJson, toText } from '../core/json.ts';
+import { secretVariable } from '../core/secrets.ts';
 import type { LogLevel } from '../monitor/events.ts';
+import type { Scalar } from '../spec/spider-path.ts';
 
 /** Later ones win. */
 const LAYERS = ['organization_settings', 'project_settings', 'spider_settings', 'job_settings'];
@@ -38,7 +38,7 @@ const SCRAPY_SETTINGS: Record<string, (value: string) => string[]> = {
 };
 
 /** What the platform asks of one job. */
-export interface Job {
+export interface CloudJob {
   spider: string;
   key: string | undefined;
   params: Record<string, Scalar>;
@@ -64,7 +64,7 @@ function readObject(env: NodeJS.ProcessEnv, variable: string): JsonObject {
 const entriesOf = (value: Json | undefined) =>
   Object.entries(isObject(value) ? value : {}).filter(([, entry]) => entry !== null);
 
-function applySetting(job: Job, name: string, value: Json): void {
+function applySetting(job: CloudJob, name: string, value: Json): void {
   const text = toText(value);
   if (name.startsWith(secretVariable(''))) job.secrets[name] = text;
   else if (name === 'LOG_LEVEL') job.logLevel = LOG_LEVELS[text.toUpperCase()] ?? job.logLevel;
@@ -73,12 +73,12 @@ function applySetting(job: Job, name: string, value: Json): void {
   else if (!job.ignored.includes(name)) job.ignored.push(name);
 }
 
-export function readJob(env: NodeJS.ProcessEnv): Job {
+export function readJob(env: NodeJS.ProcessEnv): CloudJob {
   const data = readObject(env, 'SHUB_JOB_DATA');
   const settings = readObject(env, 'SHUB_SETTINGS');
   const spider = env.SHUB_SPIDER || toText(data.spider);
   if (!spider) throw new UsageError('SHUB_SPIDER is not set, so there is no spider to run.');
-  const job: Job = {
+  const job: CloudJob = {
     spider,
     key: env.SHUB_JOBKEY,
     params: Object.fromEntries(entriesOf(data.spider_args).map(([name, value]) => [name, toText(value)])),

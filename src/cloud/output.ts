@@ -1,5 +1,6 @@
-import { formatSize } from '../language/units.ts';
-import type { JournalEntry, OutputPlan, OutputSetting } from '../outputs/types.ts';
+import { formatSize } from '../core/units.ts';
+import type { OutputContext, OutputPlan } from '../outputs/types.ts';
+import type { JournalEntry } from '../state/journal-entries.ts';
 import { LONGEST_LINE, lineOf, type Pipe } from './pipe.ts';
 
 function toLine(entry: JournalEntry): string {
@@ -14,7 +15,7 @@ function toLine(entry: JournalEntry): string {
   );
 }
 
-function createOutput(pipe: Pipe, { countRefused }: OutputSetting) {
+function createOutput(pipe: Pipe, { countRefused }: OutputContext) {
   let refused = 0;
   const fitting = (entry: JournalEntry) => {
     const line = toLine(entry);

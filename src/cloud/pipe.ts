@@ -1,9 +1,9 @@
-import { CrawlError, messageOf } from '../language/errors.ts';
-import { stringifyJson } from '../language/json.ts';
-import { formatDuration } from '../language/units.ts';
+import { CrawlError, messageOf } from '../core/errors.ts';
+import { stringifyJson } from '../core/json.ts';
+import { shorten } from '../core/terminal.ts';
+import { formatDuration } from '../core/units.ts';
 import type { LogLevel } from '../monitor/events.ts';
 import { openDevice } from '../outputs/files/stream.ts';
-import { shorten } from '../outputs/services/store.ts';
 
 // https://docs.zyte.com/scrapy-cloud/usage/reference/entry.html
 export const LONGEST_LINE = 2 ** 20;

@@ -1,6 +1,6 @@
-import { stringifyJson } from '../language/json.ts';
-import type { Counters, RunSummary } from '../language/summary.ts';
-import { printableLines } from '../language/terminal.ts';
+import { stringifyJson } from '../core/json.ts';
+import type { Counters, RunSummary } from '../core/summary.ts';
+import { printableLines } from '../core/terminal.ts';
 import type { Events } from '../monitor/events.ts';
 import { type LogOptions, listenForEntries } from '../monitor/log/entries.ts';
 import { scrapyCounters, scrapyStats } from '../outputs/services/webhook-records.ts';

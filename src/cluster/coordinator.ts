@@ -1,7 +1,7 @@
+import { UsageError } from '../core/errors.ts';
+import { SecretMask } from '../core/secrets.ts';
 import type { RunOptions } from '../engine/run/open-run.ts';
 import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
-import { UsageError } from '../language/errors.ts';
-import { SecretMask } from '../language/secrets.ts';
 import type { Events } from '../monitor/events.ts';
 import { Codec } from '../state/codec.ts';
 import { announcementOf } from './coordinator/announcement.ts';

@@ -2,17 +2,17 @@ import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
-import { messageOf } from '../language/errors.ts';
-import { SecretMask } from '../language/secrets.ts';
-import { count } from '../language/units.ts';
+import { messageOf } from '../core/errors.ts';
+import { SecretMask } from '../core/secrets.ts';
+import { count } from '../core/units.ts';
 import { Codec } from '../state/codec.ts';
 import { mailboxKey, openChannels, spiderKey, sweep } from './wire/keys.ts';
 import { Link } from './wire/link.ts';
 import type { SignedReport } from './wire/messages.ts';
 import { readAnnouncement } from './wire/readers.ts';
 import { RedisServer } from './wire/server.ts';
-import { Shift } from './worker/shift.ts';
-import { codecFor, type Grants, openWorkplace } from './worker/workplace.ts';
+import { codecFor, type Grants, openWorkplace } from './worker/worker-context.ts';
+import { WorkerSession } from './worker/worker-session.ts';
 
 const LOOK_MS = 250;
 /** After a stop, how long the visits under way may take before they are handed back. */
@@ -31,7 +31,7 @@ export class ClusterWorker {
   readonly #stopping = new AbortController();
   /** These three are by the id of the channel. */
   readonly #serving = new Map<string, Promise<void>>();
-  readonly #shifts = new Map<string, Shift>();
+  readonly #shifts = new Map<string, WorkerSession>();
   readonly #refused = new Set<string>();
   #isSweepDue = true;
 
@@ -125,7 +125,7 @@ export class ClusterWorker {
         hasJoined = true;
         log('info', `Joined ${label}.`);
       };
-      const shift = new Shift({
+      const shift = new WorkerSession({
         id,
         channel,
         link,

@@ -1,8 +1,8 @@
 // What the JSON API gives, and a report holds. Users rely on these names.
-import type { Column, ColumnType, Item } from '../language/item.ts';
-import type { Scalar } from '../language/place.ts';
-import type { Counters, Failure, Skip } from '../language/summary.ts';
+import type { Column, ColumnType, Item } from '../core/item.ts';
+import type { Counters, Failure, Skip } from '../core/summary.ts';
 import type { RunListing } from '../monitor/run-list.ts';
+import type { Scalar } from '../spec/spider-path.ts';
 import type { Sample } from '../state/samples.ts';
 
 export type { RunListing, Sample };

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { stringifyJson } from '../language/json.ts';
+import { stringifyJson } from '../core/json.ts';
 import type { Report } from './api.ts';
 import { WEB_PATH } from './logo.ts';
 

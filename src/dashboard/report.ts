@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, messageOf } from '../language/errors.ts';
+import { CrawlError, messageOf } from '../core/errors.ts';
 import { readStore } from '../monitor/run-list.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { Report } from './api.ts';

@@ -1,15 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { tally } from '../language/item.ts';
-import type { EndReason, Live } from '../language/summary.ts';
-import { formatDuration } from '../language/units.ts';
+import { tally } from '../core/item.ts';
+import type { EndReason, Live } from '../core/summary.ts';
+import { formatDuration } from '../core/units.ts';
 import type { Plan } from '../spider/compile.ts';
 import { Frontier, type Queued } from '../state/frontier.ts';
-import { Admission } from './records/admission.ts';
-import { Assembly } from './records/assembly.ts';
-import type { Ledger } from './records/ledger.ts';
+import { Enqueuer } from './records/enqueuer.ts';
+import { ItemJoiner } from './records/item-joiner.ts';
 import { Recorder } from './records/recorder.ts';
 import { isPage } from './records/router.ts';
+import type { RunTransaction } from './records/run-transaction.ts';
 import { Dispatcher } from './requests/dispatcher.ts';
 import { Requester } from './requests/requester.ts';
 import { RobotsFiles } from './requests/robots-files.ts';
@@ -36,8 +36,8 @@ export interface LoopOwner {
 export class CrawlLoop {
   readonly frontier: Frontier;
   readonly recorder: Recorder;
-  readonly #admission: Admission;
-  readonly #assembly: Assembly;
+  readonly #enqueuer: Enqueuer;
+  readonly #joiner: ItemJoiner;
   readonly #scheduler: Scheduler;
   readonly #requester: Requester;
   readonly #dispatcher: Dispatcher;
@@ -53,20 +53,20 @@ export class CrawlLoop {
 
   constructor(
     private readonly plan: Plan,
-    private readonly ledger: Ledger,
+    private readonly transaction: RunTransaction,
     private readonly visitor: Visitor,
     private readonly owner: LoopOwner,
   ) {
     const { settings } = plan;
-    const { counters, store } = ledger;
+    const { counters, store } = transaction;
     const stopping = this.#stopping.signal;
     setMaxListeners(0, stopping);
     this.#failedBefore = counters.failed;
     const frontier = new Frontier(store.database, store.codec);
     this.frontier = frontier;
-    this.#admission = new Admission(plan, ledger, frontier);
-    this.#assembly = new Assembly(plan, ledger, this.#admission);
-    this.recorder = new Recorder(plan, ledger, frontier, this.#admission, this.#assembly);
+    this.#enqueuer = new Enqueuer(plan, transaction, frontier);
+    this.#joiner = new ItemJoiner(plan, transaction, this.#enqueuer);
+    this.recorder = new Recorder(plan, transaction, frontier, this.#enqueuer, this.#joiner);
     const scheduler: Scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
       mayStart: () => !this.#isPaused && !this.#requester.isBehind && !owner.isBehind(),
       next: (host) => {
@@ -78,11 +78,11 @@ export class CrawlLoop {
       crashed: this.#crash,
     });
     this.#scheduler = scheduler;
-    if (counters.requests > 0) scheduler.continueAfter(Date.now() - ledger.run.heartbeatAt);
+    if (counters.requests > 0) scheduler.continueAfter(Date.now() - transaction.run.heartbeatAt);
     const isPaused = () => this.#isPaused;
-    const requester = new Requester({ scheduler, visitor, ledger, retries: settings.retries, stopping, isPaused });
+    const requester = new Requester({ scheduler, visitor, transaction, retries: settings.retries, stopping, isPaused });
     this.#requester = requester;
-    this.#session = new Session(visitor, requester, ledger);
+    this.#session = new Session(visitor, requester, transaction);
     this.#dispatcher = new Dispatcher({
       plan,
       frontier,
@@ -109,10 +109,10 @@ export class CrawlLoop {
 
   /** Queues the run's failed requests again. */
   retryFailures(): void {
-    const { store, run, counters } = this.ledger;
+    const { store, run, counters } = this.transaction;
     for (const queued of store.incidents.takeFailures(run)) {
-      this.#assembly.unsettle(queued.key);
-      this.#admission.retry(queued);
+      this.#joiner.unsettle(queued.key);
+      this.#enqueuer.retry(queued);
     }
     Object.assign(counters, { failed: 0, failures: {} });
     this.#failedBefore = 0;
@@ -130,11 +130,11 @@ export class CrawlLoop {
   }
 
   steer({ paused = false, concurrency }: { paused?: boolean; concurrency?: number }): void {
-    if (paused !== this.#isPaused) this.ledger.log('info', paused ? 'Paused.' : 'Continuing.');
+    if (paused !== this.#isPaused) this.transaction.log('info', paused ? 'Paused.' : 'Continuing.');
     this.#isPaused = paused;
     const { total, perHost } = this.#scheduler.concurrency;
     if (concurrency !== undefined && (concurrency !== total || concurrency !== perHost)) {
-      this.ledger.log('info', `Concurrency is now ${concurrency}.`);
+      this.transaction.log('info', `Concurrency is now ${concurrency}.`);
       this.#scheduler.setConcurrency({ total: concurrency, perHost: concurrency });
     }
     this.wake();
@@ -158,12 +158,12 @@ export class CrawlLoop {
 
   /** At the end of a crawl that is not to be resumed: counts what is left, and writes the rows that still wait. */
   windUp(reason: EndReason): void {
-    if (reason !== 'item_limit') this.#assembly.giveUp({ files: true });
+    if (reason !== 'item_limit') this.#joiner.giveUp({ files: true });
     this.#countLeft(reason, this.frontier.dropBelow(Number.MAX_SAFE_INTEGER));
   }
 
   get #pagesSpent(): number {
-    return this.ledger.run.pagesSpent ?? this.ledger.counters.pages;
+    return this.transaction.run.pagesSpent ?? this.transaction.counters.pages;
   }
 
   readonly #crash = (error: unknown): void => {
@@ -172,7 +172,7 @@ export class CrawlLoop {
   };
 
   async #begin(): Promise<void> {
-    const { starts } = this.ledger.run;
+    const { starts } = this.transaction.run;
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;
@@ -183,7 +183,7 @@ export class CrawlLoop {
       if (this.#isAtPageLimit) break;
       if (index === STARTS_BEFORE_FETCHING) fetch();
       if (index++ < starts.queued) continue;
-      this.#admission.start(found);
+      this.#enqueuer.start(found);
       if (++starts.queued % STARTS_AT_A_TIME === 0) await nextTurn();
     }
     if (this.#stopping.signal.aborted) return;
@@ -198,7 +198,7 @@ export class CrawlLoop {
     const { outcome } = await (this.visitor.logIn ? this.#session : this.#requester).request(queued, permit);
     if (this.#isClosed) return;
     this.#pagesUnderWay -= pages;
-    if (outcome.kind !== 'redirect') this.ledger.run.pagesSpent = this.#pagesSpent + pages;
+    if (outcome.kind !== 'redirect') this.transaction.run.pagesSpent = this.#pagesSpent + pages;
     this.recorder.record(queued, outcome);
     this.#dispatcher.wakeForPages();
     this.#review();
@@ -207,25 +207,25 @@ export class CrawlLoop {
   /** Ends the crawl if it has reached a limit or has nothing left. */
   #review(): void {
     const { limits } = this.plan.settings;
-    const { counters } = this.ledger;
+    const { counters } = this.transaction;
     if (!this.#isAtPageLimit && this.#pagesUnderWay === 0 && this.#pagesSpent >= limits.pages) {
       this.#isAtPageLimit = true;
-      this.#countLeft('page_limit', this.#admission.close('page_limit'));
+      this.#countLeft('page_limit', this.#enqueuer.close('page_limit'));
       this.#dispatcher.dropPages();
     }
     // Rows whose detail page never came may still have files to download.
-    if (this.#isDrained) this.#assembly.giveUp({ files: false });
+    if (this.#isDrained) this.#joiner.giveUp({ files: false });
     if (counters.items >= limits.items) this.owner.end('item_limit');
     else if (counters.failed - this.#failedBefore >= limits.errors) this.owner.end('error_limit');
     else if (this.#isDrained) this.owner.end(this.#isAtPageLimit ? 'page_limit' : 'done');
   }
 
   get #isDrained(): boolean {
-    return this.frontier.size === 0 && this.ledger.run.starts.complete;
+    return this.frontier.size === 0 && this.transaction.run.starts.complete;
   }
 
   #countLeft(reason: string, requests: number): void {
-    if (requests > 0) tally(this.ledger.counters.skipped, reason, requests);
+    if (requests > 0) tally(this.transaction.counters.skipped, reason, requests);
   }
 
   #hintAtRate(): void {
@@ -233,7 +233,7 @@ export class CrawlLoop {
     if (this.#hasHinted || !isDefault || !rate || this.frontier.size - this.#pagesUnderWay < QUEUE_WORTH_A_HINT) return;
     this.#hasHinted = true;
     const pace = `${rate.requests} requests in ${formatDuration(rate.perMs)} for each host`;
-    this.ledger.log(
+    this.transaction.log(
       'info',
       `The default rate limit, ${pace}, bounds this crawl. Raise \`rate_limit\` if the site allows it.`,
     );

@@ -1,7 +1,7 @@
-import { CrawlError } from '../language/errors.ts';
-import type { Item } from '../language/item.ts';
-import { toList } from '../language/place.ts';
-import type { RunSummary } from '../language/summary.ts';
+import { CrawlError } from '../core/errors.ts';
+import type { Item } from '../core/item.ts';
+import { toList } from '../core/lists.ts';
+import type { RunSummary } from '../core/summary.ts';
 import { type CrawlEvents, Events, type Listener } from '../monitor/events.ts';
 import type { LoadedSpider } from '../spider/load.ts';
 import { ItemStream } from './item-stream.ts';

@@ -1,5 +1,5 @@
-import type { Item } from '../language/item.ts';
-import { type Output, type OutputPlan, ReaderGone } from '../outputs/types.ts';
+import type { Item } from '../core/item.ts';
+import { type Output, type OutputPlan, ReaderGoneError } from '../outputs/types.ts';
 
 /**
  * An output that a program reads as an async iterable. It waits for its reader, so a slow one slows the crawl.
@@ -34,7 +34,7 @@ export class ItemStream {
           this.#wakeWriter = resolve;
         });
       }
-      if (this.#batch.length > 0) throw new ReaderGone();
+      if (this.#batch.length > 0) throw new ReaderGoneError();
       return this.#handedSeq;
     },
     close: async () => this.#handedSeq,

@@ -1,11 +1,12 @@
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import { type Place, toList } from '../language/place.ts';
-import { type BodyOptions, encodingName, isBinaryType } from './documents/body.ts';
-import { compileCss } from './documents/css.ts';
+import { toList } from '../core/lists.ts';
+import { type BodyOptions, encodingName, isBinaryType } from '../documents/body.ts';
+import { compileCss } from '../documents/css.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import { columnsOfFields } from './fields/field.ts';
-import { Reading, Tracer } from './fields/reading.ts';
+import { PageContext, Tracer } from './fields/page-context.ts';
 import { type PageChecks, readPage } from './page.ts';
-import type { NeedsRow } from './rules/leads.ts';
+import type { NeedsRow } from './rules/found-links.ts';
 import { compileMatch } from './rules/match.ts';
 import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
 import { type CompiledRule, compileNoRule, compileRule, fieldNamesOfRules } from './rules/rule.ts';
@@ -13,11 +14,11 @@ import { shapesOf } from './rules/shapes.ts';
 import type { ExtractionPlan, PageInput, RulePlan } from './types.ts';
 import { checkLocale, checkTimezone } from './values/types.ts';
 
-export function bodyOptionsOf({ context: { spider } }: Place): BodyOptions {
+export function bodyOptionsOf({ context: { spider } }: SpiderPath): BodyOptions {
   return { encoding: spider.encoding, nesting: spider.limits?.nesting ?? DEFAULTS.limits.nesting };
 }
 
-function checkSettings(place: Place): void {
+function checkSettings(place: SpiderPath): void {
   const { encoding, locale, timezone } = place.context.spider;
   if (encoding !== undefined && encodingName(encoding) === undefined) {
     const hint = 'write a label such as `utf-8`, `windows-1252` or `shift_jis`';
@@ -50,7 +51,7 @@ function compileNeedsRow(outlines: RuleOutline[], rules: RulePlan[]): NeedsRow {
 }
 
 /** Compiles the rules of a spider. `place` is its root. */
-export async function compileExtraction(place: Place): Promise<ExtractionPlan> {
+export async function compileExtraction(place: SpiderPath): Promise<ExtractionPlan> {
   const { canonicalize, login } = place.context.spider;
   checkSettings(place);
   const outlines = outlineRules(place);
@@ -69,7 +70,7 @@ export async function compileExtraction(place: Place): Promise<ExtractionPlan> {
     needsRow: compileNeedsRow(outlines, rules),
   };
   const read = (page: PageInput, tracer?: Tracer) =>
-    readPage(compiled[page.request.rule] ?? noRule, checks, new Reading(page, options, tracer));
+    readPage(compiled[page.request.rule] ?? noRule, checks, new PageContext(page, options, tracer));
   return {
     rules,
     shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.source.scrape ?? {}, rule.place.at('scrape'))),

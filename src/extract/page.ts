@@ -1,11 +1,11 @@
 // Reads one page by its rule.
-import { PageError } from '../language/errors.ts';
-import { hasValue, type Json } from '../language/json.ts';
-import type { CssSelector } from './documents/css.ts';
-import { canonicalOf, refreshOf } from './documents/links.ts';
+import { PageError } from '../core/errors.ts';
+import { hasValue, type Json } from '../core/json.ts';
+import type { CssSelector } from '../documents/css.ts';
+import { canonicalOf, refreshOf } from '../documents/links.ts';
 import { EACH } from './fields/each.ts';
-import type { Match, Reading } from './fields/reading.ts';
-import { Leads, type NeedsRow } from './rules/leads.ts';
+import type { Match, PageContext } from './fields/page-context.ts';
+import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
 import { listingOf } from './rules/page-end.ts';
 import type { CompiledRule } from './rules/rule.ts';
 import type { PageResult, Row } from './types.ts';
@@ -21,7 +21,7 @@ export interface PageChecks {
 const LONGEST_REFRESH = 1;
 
 /** Why the body is not what the rule's rows are read from, if it is not. */
-function unfitReason({ rowUse, use }: CompiledRule, { body }: Reading, refreshes: boolean): string | undefined {
+function unfitReason({ rowUse, use }: CompiledRule, { body }: PageContext, refreshes: boolean): string | undefined {
   if (!(rowUse.json || rowUse.markup || use.json) || (use.json && body.json !== undefined)) return undefined;
   const { status } = body.response;
   const readsBody = rowUse.json || rowUse.markup;
@@ -36,7 +36,7 @@ function unfitReason({ rowUse, use }: CompiledRule, { body }: Reading, refreshes
   throw new PageError('not_json', `the rule reads JSON, but the page ${found}`);
 }
 
-function readRows(rule: CompiledRule, scopes: readonly Match[], leads: Leads, reading: Reading): Row[] {
+function readRows(rule: CompiledRule, scopes: readonly Match[], leads: FoundLinks, reading: PageContext): Row[] {
   const { tracer } = reading;
   const carried = (rule.receivesCarry && reading.page.request.row) || {};
   reading.budget.spendValues(scopes.length);
@@ -57,7 +57,7 @@ function readRows(rule: CompiledRule, scopes: readonly Match[], leads: Leads, re
   return rule.givesRows ? rows : [];
 }
 
-function addNotes(result: PageResult, rule: CompiledRule, hasRows: boolean, reading: Reading): void {
+function addNotes(result: PageResult, rule: CompiledRule, hasRows: boolean, reading: PageContext): void {
   const missed = rule.each && !hasRows ? [EACH] : rule.scrape?.paths.filter((path) => !reading.found.has(path));
   if (missed?.length) result.missed = missed;
   const stats = Object.entries(rule.stats?.read(reading.body, reading) ?? {}).filter(([, value]) => hasValue(value));
@@ -72,7 +72,7 @@ function dropRows(result: PageResult, reason: string): void {
   result.rows = [];
 }
 
-export function readPage(rule: CompiledRule, checks: PageChecks, reading: Reading): PageResult {
+export function readPage(rule: CompiledRule, checks: PageChecks, reading: PageContext): PageResult {
   const { body } = reading;
   const { request, response } = reading.page;
   const result: PageResult = { rows: [], links: [] };
@@ -89,7 +89,7 @@ export function readPage(rule: CompiledRule, checks: PageChecks, reading: Readin
   const scopes = unfit ? [] : (rule.each?.(reading) ?? [body]);
   const content: Json[] = [];
   if (rule.pager) reading.content = content;
-  const leads = new Leads(reading, checks.needsRow);
+  const leads = new FoundLinks(reading, checks.needsRow);
   result.rows = readRows(rule, scopes, leads, reading);
   reading.content = undefined;
   const carries = result.rows[0]?.carry?.some(({ url }) => url !== undefined && url !== result.refresh);

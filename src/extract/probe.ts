@@ -1,23 +1,23 @@
-import type { Json } from '../language/json.ts';
-import type { Place } from '../language/place.ts';
-import type { Field } from '../language/spider.generated.ts';
+import type { Json } from '../core/json.ts';
+import type { Field } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import { bodyOptionsOf } from './compile.ts';
 import { compileEach } from './fields/each.ts';
 import { compileField } from './fields/field.ts';
-import { Reading, Tracer } from './fields/reading.ts';
+import { PageContext, Tracer } from './fields/page-context.ts';
 import type { FieldTrace, PageInput } from './types.ts';
 
 /** One value for each row, or one for the page. In the traces, the field is named `field`. */
 export type Probe = (page: PageInput) => { values: Json[]; traces: FieldTrace[] };
 
 /** Compiles one field outside any rule, to try a candidate on a page. Mistakes are reported at `each` and `field`. */
-export async function compileProbe({ each, field }: { each?: Field; field: Field }, place: Place): Promise<Probe> {
+export async function compileProbe({ each, field }: { each?: Field; field: Field }, place: SpiderPath): Promise<Probe> {
   const context = { path: 'field', inRow: false, item: [], use: { json: false, markup: false } };
   const findRows = each === undefined ? undefined : await compileEach(each, context, place.at('each'));
   const { read } = await compileField(field, { ...context, inRow: each !== undefined }, place.at('field'));
   return (page) => {
     const tracer = new Tracer();
-    const reading = new Reading(page, bodyOptionsOf(place), tracer);
+    const reading = new PageContext(page, bodyOptionsOf(place), tracer);
     const values = (findRows?.(reading) ?? [reading.body]).map((scope, row) => {
       tracer.row = row;
       return read(scope, reading);

@@ -1,6 +1,6 @@
-import type { Item, ItemShape, Tally } from '../language/item.ts';
-import type { CrawlRequest, FoundRequest } from '../language/request.ts';
-import type { HttpResponse, ResponseHead } from '../language/response.ts';
+import type { Item, ItemShape, Tally } from '../core/item.ts';
+import type { CrawlRequest, FoundRequest } from '../core/request.ts';
+import type { HttpResponse, ResponseHead } from '../core/response.ts';
 
 /** What the engine knows of a rule. */
 export interface RulePlan {

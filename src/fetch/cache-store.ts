@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
-import type { HttpRequest } from '../language/request.ts';
-import type { ResponseHead, ResponseHeaders } from '../language/response.ts';
-import type { SecretMask } from '../language/secrets.ts';
+import type { HttpRequest } from '../core/request.ts';
+import type { ResponseHead, ResponseHeaders } from '../core/response.ts';
+import type { SecretMask } from '../core/secrets.ts';
 import { type Database, openVersioned } from '../state/database.ts';
 import type { FetchPlan } from './compile.ts';
 

@@ -1,13 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, messageOf, PageError } from '../language/errors.ts';
-import type { HttpRequest } from '../language/request.ts';
-import { type HttpResponse, headerValue, type ResponseHead } from '../language/response.ts';
-import type { SecretMask } from '../language/secrets.ts';
+import { CrawlError, messageOf, PageError } from '../core/errors.ts';
+import type { HttpRequest } from '../core/request.ts';
+import { type HttpResponse, headerValue, type ResponseHead } from '../core/response.ts';
+import type { SecretMask } from '../core/secrets.ts';
+import { NO_BYTES, tooLarge } from '../net/transport/body.ts';
+import type { FetchOptions } from '../net/types.ts';
 import { CacheStore, type Stored } from './cache-store.ts';
 import type { FetchPlan } from './compile.ts';
-import { NO_BYTES, tooLarge } from './transport/body.ts';
-import type { Fetcher, FetchOptions } from './types.ts';
+import type { Fetcher } from './types.ts';
 
 /** A 304 says nothing about the stored body's form. */
 const BODY_HEADERS = /^(content-(length|encoding|type|range)|transfer-encoding)$/;

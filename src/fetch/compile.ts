@@ -1,14 +1,14 @@
 import fs from 'node:fs';
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import { readablePath } from '../language/paths.ts';
-import type { Place } from '../language/place.ts';
-import { compileHeaders } from '../language/request-keys.ts';
-import type { Auth } from '../language/spider.generated.ts';
-import { compileTemplate } from '../language/template.ts';
-import { LONGEST_TIMER_MS, parseDuration, parseSize } from '../language/units.ts';
-import { VERSION } from '../language/version.ts';
-import { basicAuthorization } from './credentials.ts';
-import { PROXY_FORM, type ProxyServer, parseProxy } from './proxies.ts';
+import { LONGEST_TIMER_MS, parseDuration, parseSize } from '../core/units.ts';
+import { VERSION } from '../core/version.ts';
+import { basicAuthorization } from '../net/credentials.ts';
+import { PROXY_FORM, type ProxyServer, parseProxy } from '../net/proxies.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import { readablePath } from '../spec/file-paths.ts';
+import { compileHeaders } from '../spec/request-keys.ts';
+import type { Auth } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 
 export interface FetchPlan {
   userAgent: string;
@@ -27,7 +27,7 @@ export interface FetchPlan {
   cache?: { maxAgeMs: number; keepMs: number };
 }
 
-function compileAuth({ user, password, bearer }: Auth, place: Place): string {
+function compileAuth({ user, password, bearer }: Auth, place: SpiderPath): string {
   const fill = (key: string, source = '') => compileTemplate(source, { secrets: true }, place.at(key)).text();
   if (bearer !== undefined) {
     if (user !== undefined || password !== undefined)
@@ -43,7 +43,7 @@ function compileAuth({ user, password, bearer }: Auth, place: Place): string {
   return basicAuthorization(credentials);
 }
 
-function compileSpiderHeaders(place: Place): Pick<FetchPlan, 'userAgent' | 'headers' | 'secretHeaders'> {
+function compileSpiderHeaders(place: SpiderPath): Pick<FetchPlan, 'userAgent' | 'headers' | 'secretHeaders'> {
   const { spider } = place.context;
   const headers: Record<string, string> = {};
   const secretHeaders: string[] = [];
@@ -64,7 +64,7 @@ function compileSpiderHeaders(place: Place): Pick<FetchPlan, 'userAgent' | 'head
   return { userAgent: named || inHeaders || `spiderfile/${VERSION}`, headers, secretHeaders };
 }
 
-function compileProxies(place: Place): ProxyServer[] {
+function compileProxies(place: SpiderPath): ProxyServer[] {
   return place.each(place.context.spider.proxy).flatMap(([source, at]) => {
     const template = compileTemplate(source, { secrets: true }, at);
     const proxy = parseProxy(template.url().trim());
@@ -76,7 +76,7 @@ function compileProxies(place: Place): ProxyServer[] {
   });
 }
 
-function compilePath(source: string, kind: 'file' | 'folder', place: Place): string | undefined {
+function compilePath(source: string, kind: 'file' | 'folder', place: SpiderPath): string | undefined {
   const template = compileTemplate(source, {}, place);
   const path = template.fixed ? readablePath(template.text(), place) : undefined;
   if (path === undefined) return undefined;
@@ -86,7 +86,7 @@ function compilePath(source: string, kind: 'file' | 'folder', place: Place): str
   return undefined;
 }
 
-function compileLocalSites(place: Place): Map<string, string> {
+function compileLocalSites(place: SpiderPath): Map<string, string> {
   const sites = new Map<string, string>();
   for (const [origin, source] of Object.entries(place.context.spider.local_sites ?? {})) {
     const url = URL.parse(origin);
@@ -99,7 +99,7 @@ function compileLocalSites(place: Place): Map<string, string> {
   return sites;
 }
 
-function compileCache(place: Place): FetchPlan['cache'] {
+function compileCache(place: SpiderPath): FetchPlan['cache'] {
   const { cache } = place.context.spider;
   if (!cache) return undefined;
   const { max_age, keep } = { ...DEFAULTS.cache, ...(cache !== true && cache) };
@@ -107,7 +107,7 @@ function compileCache(place: Place): FetchPlan['cache'] {
 }
 
 /** All that says how one request is made. `place` is the root. */
-export function compileFetch(place: Place): FetchPlan {
+export function compileFetch(place: SpiderPath): FetchPlan {
   const { cookies = DEFAULTS.spider.cookies, tls, timeout = DEFAULTS.spider.timeout, limits } = place.context.spider;
   const timeoutMs = Math.min(parseDuration(timeout), LONGEST_TIMER_MS);
   if (timeoutMs === 0) place.at('timeout').error('value', 'no request can finish in no time; give a longer `timeout`');

@@ -1,9 +1,9 @@
 import fs from 'node:fs/promises';
-import { messageOf, UsageError } from '../language/errors.ts';
-import { formatSize } from '../language/units.ts';
-import { decodeUserFile } from '../language/user-file.ts';
+import { messageOf, UsageError } from '../core/errors.ts';
+import { formatSize } from '../core/units.ts';
+import { decodeUserFile } from '../core/user-file.ts';
+import { toHeaderValue } from '../net/transport/wire.ts';
 import type { StoredCookie } from './cookies.ts';
-import { toHeaderValue } from './transport/wire.ts';
 
 const MOST_BYTES = 16 * 2 ** 20;
 const HTTP_ONLY = '#HttpOnly_';

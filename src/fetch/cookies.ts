@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { isIP } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
-import { isLoopbackHost, withoutBrackets } from './address.ts';
-import { toHeaderValue } from './transport/wire.ts';
+import { isLoopbackHost, withoutBrackets } from '../net/address.ts';
+import { toHeaderValue } from '../net/transport/wire.ts';
 
 /** Plain JSON. Names and values hold one character for each byte, as headers do. */
 export interface StoredCookie {

@@ -1,20 +1,21 @@
-import { PageError } from '../language/errors.ts';
-import { toList } from '../language/place.ts';
-import type { HttpRequest } from '../language/request.ts';
-import type { ResponseHeaders } from '../language/response.ts';
-import { isLoopbackHost } from './address.ts';
+import { PageError } from '../core/errors.ts';
+import { toList } from '../core/lists.ts';
+import type { HttpRequest } from '../core/request.ts';
+import type { ResponseHeaders } from '../core/response.ts';
+import { isLoopbackHost } from '../net/address.ts';
+import { AddressGuard, type Connect, type Lookup } from '../net/address-guard.ts';
+import { environmentProxies } from '../net/proxies.ts';
+import { Resolver } from '../net/resolver.ts';
+import { portOf, Routes } from '../net/routes.ts';
+import { Transport } from '../net/transport/transport.ts';
+import type { Route } from '../net/transport/wire.ts';
+import type { AddressPolicy, FetchOptions } from '../net/types.ts';
 import type { FetchPlan } from './compile.ts';
 import { CookieJar } from './cookies.ts';
-import { AddressGuard, type Connect, type Lookup } from './guard.ts';
-import { environmentProxies } from './proxies.ts';
 import { type Recipient, RequestHeaders } from './request-headers.ts';
-import { Resolver } from './resolver.ts';
-import { portOf, Routes } from './routes.ts';
-import { Transport } from './transport/transport.ts';
-import type { Route } from './transport/wire.ts';
-import type { AddressPolicy, Fetcher, FetchOptions } from './types.ts';
+import type { Fetcher } from './types.ts';
 
-export interface HttpSetting {
+export interface HttpContext {
   policy: AddressPolicy;
   /** The origins of the start URLs as written: credentials go nowhere else. */
   trustedOrigins: ReadonlySet<string>;
@@ -49,12 +50,12 @@ function regular(text: string): string {
   return url.href;
 }
 
-export async function createHttpFetcher(plan: FetchPlan, setting: HttpSetting): Promise<HttpFetcher> {
+export async function createHttpFetcher(plan: FetchPlan, setting: HttpContext): Promise<HttpFetcher> {
   const { policy, env } = setting;
   const cookies = new CookieJar();
   if (plan.cookieFile) cookies.import(await (await import('./cookie-file.ts')).readCookieFile(plan.cookieFile));
   const authorities = plan.caFile
-    ? await (await import('./authorities.ts')).readAuthorities(plan.caFile, env)
+    ? await (await import('../net/authorities.ts')).readAuthorities(plan.caFile, env)
     : undefined;
   const proxiesFor = plan.proxies.length > 0 ? () => plan.proxies : await environmentProxies(env);
   const localSites =

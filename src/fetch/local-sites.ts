@@ -4,9 +4,9 @@ import http from 'node:http';
 import net from 'node:net';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { ready } from '../net/address-guard.ts';
+import type { Route } from '../net/transport/wire.ts';
 import { TYPES } from './file-types.ts';
-import { ready } from './guard.ts';
-import type { Route } from './transport/wire.ts';
 
 /** What a path really leads to, if that is inside the folder and not hidden. */
 async function find(root: string, name: string): Promise<{ file: string; stats: fs.Stats } | undefined> {

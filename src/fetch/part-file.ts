@@ -2,8 +2,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Writable } from 'node:stream';
-import { CrawlError, codeOf } from '../language/errors.ts';
-import { resolveInside } from '../language/paths.ts';
+import { CrawlError, codeOf } from '../core/errors.ts';
+import { resolveInside } from '../core/real-path.ts';
 
 const PART_NAME = /^crawl-(\d+)-[\da-f]{12}\.part$/;
 const ABANDONED_AFTER_MS = 86_400_000;

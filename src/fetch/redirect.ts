@@ -1,6 +1,6 @@
-import { PageError } from '../language/errors.ts';
-import type { HttpRequest } from '../language/request.ts';
-import type { ResponseHead } from '../language/response.ts';
+import { PageError } from '../core/errors.ts';
+import type { HttpRequest } from '../core/request.ts';
+import type { ResponseHead } from '../core/response.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const BODY_HEADERS = ['content-type', 'content-encoding', 'content-language', 'content-location', 'origin'];

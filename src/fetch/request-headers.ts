@@ -1,10 +1,10 @@
-import { PageError } from '../language/errors.ts';
-import type { HttpRequest } from '../language/request.ts';
-import { SecretMask } from '../language/secrets.ts';
+import { PageError } from '../core/errors.ts';
+import type { HttpRequest } from '../core/request.ts';
+import { SecretMask } from '../core/secrets.ts';
+import { basicAuthorization, credentialsOf } from '../net/credentials.ts';
+import { ACCEPTED_ENCODINGS } from '../net/transport/encodings.ts';
+import { toHeaderValue } from '../net/transport/wire.ts';
 import type { FetchPlan } from './compile.ts';
-import { basicAuthorization, credentialsOf } from './credentials.ts';
-import { ACCEPTED_ENCODINGS } from './transport/encodings.ts';
-import { toHeaderValue } from './transport/wire.ts';
 
 const ACCEPT = 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8';
 const ACCEPT_JSON = 'application/json, */*;q=0.8';

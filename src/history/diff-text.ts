@@ -1,7 +1,7 @@
-import type { Item } from '../language/item.ts';
-import { type Json, stringifyJson, toText } from '../language/json.ts';
-import { type Paint, printable } from '../language/terminal.ts';
-import { formatNumber } from '../language/units.ts';
+import type { Item } from '../core/item.ts';
+import { type Json, stringifyJson, toText } from '../core/json.ts';
+import { type Paint, printable } from '../core/terminal.ts';
+import { formatNumber } from '../core/units.ts';
 import type { RunDiff } from './diff.ts';
 import { keyValues } from './item-index.ts';
 

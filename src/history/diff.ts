@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Item } from '../language/item.ts';
-import type { Json } from '../language/json.ts';
-import { toList } from '../language/place.ts';
-import type { Spider } from '../language/spider.generated.ts';
+import type { Item } from '../core/item.ts';
+import type { Json } from '../core/json.ts';
+import { toList } from '../core/lists.ts';
+import type { Spider } from '../spec/spider.generated.ts';
 import type { RunRecord } from '../state/runs.ts';
-import type { Store } from '../state/store.ts';
+import type { StateStore } from '../state/state-store.ts';
 import { ItemIndex } from './item-index.ts';
 
 export interface ChangedItem {
@@ -44,7 +44,7 @@ export class RunDiff {
   readonly #now: ItemIndex;
 
   constructor(
-    private readonly store: Store,
+    private readonly store: StateStore,
     readonly from: RunRecord,
     readonly to: RunRecord,
     readonly key: readonly string[],

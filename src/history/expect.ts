@@ -1,9 +1,9 @@
-import { checkField } from '../language/item.ts';
-import { toText } from '../language/json.ts';
-import type { Place } from '../language/place.ts';
-import type { Counters } from '../language/summary.ts';
-import { compileTemplate } from '../language/template.ts';
-import { count, formatShare, parsePercentage } from '../language/units.ts';
+import { toText } from '../core/json.ts';
+import type { Counters } from '../core/summary.ts';
+import { count, formatShare, parsePercentage } from '../core/units.ts';
+import { checkField } from '../spec/field-names.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 
 export interface Expectations {
   /** Nested fields whose coverage must be counted, as dotted paths. */
@@ -19,7 +19,7 @@ function compileBound(
   bound: number | string,
   tolerance: number,
   stats: readonly string[],
-  place: Place,
+  place: SpiderPath,
 ): Check {
   const template = compileTemplate(String(bound), { extra: stats.map((name) => `stats.${name}`) }, place);
   const toNumber = (text: string) => (text.trim() === '' ? Number.NaN : Number(text));
@@ -47,7 +47,7 @@ function compileCoverage(field: string, written: string): Check {
   };
 }
 
-export function compileExpect(fields: readonly string[], stats: readonly string[], place: Place): Expectations {
+export function compileExpect(fields: readonly string[], stats: readonly string[], place: SpiderPath): Expectations {
   const { items = {}, coverage = {} } = place.context.spider.expect ?? {};
   if (typeof items.min === 'number' && typeof items.max === 'number' && items.min > items.max) {
     place.at('items', 'min').error('conflict', '`min` is above `max`, so no run could pass');

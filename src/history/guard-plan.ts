@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { hasValue, type Json } from '../core/json.ts';
+import { parsePercentage } from '../core/units.ts';
 import { compileTransforms } from '../extract/values/transforms.ts';
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import { checkField, compileFieldNames } from '../language/item.ts';
-import { hasValue, type Json } from '../language/json.ts';
-import type { Place } from '../language/place.ts';
-import type { GuardField } from '../language/spider.generated.ts';
-import { parsePercentage } from '../language/units.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import { checkField, compileFieldNames } from '../spec/field-names.ts';
+import type { GuardField } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 
 export interface GuardedField {
   name: string;
@@ -21,7 +21,7 @@ export interface GuardPlan {
   stop: boolean;
 }
 
-export function compileGuard(fields: readonly string[], place: Place): GuardPlan | undefined {
+export function compileGuard(fields: readonly string[], place: SpiderPath): GuardPlan | undefined {
   if (!place.context.spider.guard) return undefined;
   const guard = { ...DEFAULTS.guard, ...place.context.spider.guard };
   const key = compileFieldNames(guard.key, fields, place.at('key'));

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
-import type { Item } from '../language/item.ts';
-import { hasValue, type Json, stringifyJson, valueAt } from '../language/json.ts';
+import type { Item } from '../core/item.ts';
+import { hasValue, type Json, stringifyJson, valueAt } from '../core/json.ts';
 import { type Database, openDatabase } from '../state/database.ts';
 import type { RunRecord } from '../state/runs.ts';
-import type { Store } from '../state/store.ts';
+import type { StateStore } from '../state/state-store.ts';
 
 export const keyValues = (item: Item, key: readonly string[]): Json[] =>
   key.map((field) => valueAt(item, field) ?? null);
@@ -13,7 +13,7 @@ export class ItemIndex {
   readonly #index: Database = openDatabase('');
 
   constructor(
-    private readonly store: Store,
+    private readonly store: StateStore,
     runs: readonly RunRecord[],
     private readonly key: readonly string[],
   ) {

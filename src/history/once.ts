@@ -1,9 +1,9 @@
+import { hasValue, valueAt } from '../core/json.ts';
+import type { FoundRequest } from '../core/request.ts';
+import { parseDuration } from '../core/units.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
-import { hasValue, valueAt } from '../language/json.ts';
-import type { Place } from '../language/place.ts';
-import type { FoundRequest } from '../language/request.ts';
-import { compileTemplate } from '../language/template.ts';
-import { parseDuration } from '../language/units.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 
 export interface OncePlan {
   /** The key by `once.key`. Undefined if there is none, or a field that it needs has no value. */
@@ -11,7 +11,7 @@ export interface OncePlan {
   afterMs: number;
 }
 
-export function compileOnce(extraction: ExtractionPlan, place: Place): Map<number, OncePlan> {
+export function compileOnce(extraction: ExtractionPlan, place: SpiderPath): Map<number, OncePlan> {
   const plans = new Map<number, OncePlan>();
   const fields = [...new Set(extraction.rules.flatMap((rule) => rule.fields))];
   for (const [index, [{ once }, at]] of place.at('rules').each(place.context.spider.rules).entries()) {

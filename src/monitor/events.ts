@@ -1,4 +1,4 @@
-import type { Counters, Failure, Live, RunSummary, Skip } from '../language/summary.ts';
+import type { Counters, Failure, Live, RunSummary, Skip } from '../core/summary.ts';
 
 export type LogLevel = 'debug' | 'info' | 'warning' | 'error';
 

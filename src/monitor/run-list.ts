@@ -1,8 +1,8 @@
-import { CrawlError, messageOf } from '../language/errors.ts';
-import type { EndReason, Live, RunStatus } from '../language/summary.ts';
+import { CrawlError, messageOf } from '../core/errors.ts';
+import type { EndReason, Live, RunStatus } from '../core/summary.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { RunRecord } from '../state/runs.ts';
-import { Store } from '../state/store.ts';
+import { StateStore } from '../state/state-store.ts';
 
 /** One run, as `crawl status --json` lists it. */
 export interface RunListing {
@@ -35,7 +35,7 @@ export interface RunList {
 
 const isoTime = (ms: number) => new Date(ms).toISOString();
 
-export function describeRun(store: Store, given: RunRecord): RunListing {
+export function describeRun(store: StateStore, given: RunRecord): RunListing {
   const status = store.statusOf(given);
   const hasJustEnded = status !== 'dead' && status !== given.status;
   const run = (hasJustEnded && store.runs.find(given.id)) || given;
@@ -61,8 +61,8 @@ export function describeRun(store: Store, given: RunRecord): RunListing {
 }
 
 /** Opens a spider's state for one look at it. Whatever is wrong with the state is a CrawlError. */
-export function readStore<T>(folder: SpiderFolder, read: (store: Store) => T): T {
-  const store = new Store(folder);
+export function readStore<T>(folder: SpiderFolder, read: (store: StateStore) => T): T {
+  const store = new StateStore(folder);
   try {
     return read(store);
   } catch (error) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import type { Counters, Failure, Skip } from '../language/summary.ts';
+import type { Counters, Failure, Skip } from '../core/summary.ts';
 import type { RunRecord } from '../state/runs.ts';
-import type { Store } from '../state/store.ts';
+import type { StateStore } from '../state/state-store.ts';
 import { runLogFile } from './log/file.ts';
 import { describeRun, type RunListing } from './run-list.ts';
 
@@ -14,7 +14,7 @@ export interface RunReport extends RunListing, Counters {
   skipped_urls: Skip[];
 }
 
-export function reportOn(store: Store, run: RunRecord): RunReport {
+export function reportOn(store: StateStore, run: RunRecord): RunReport {
   const log = runLogFile(store.folder, run.id);
   return {
     ...describeRun(store, run),

@@ -1,6 +1,6 @@
-import type { Skip } from '../language/summary.ts';
-import { type Paint, printable } from '../language/terminal.ts';
-import { count, formatDuration, formatNumber } from '../language/units.ts';
+import type { Skip } from '../core/summary.ts';
+import { type Paint, printable } from '../core/terminal.ts';
+import { count, formatDuration, formatNumber } from '../core/units.ts';
 import type { RunListing } from './run-list.ts';
 import type { RunReport } from './run-report.ts';
 import { statisticsLines, tallyLines } from './summary-text.ts';

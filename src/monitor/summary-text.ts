@@ -1,8 +1,8 @@
+import { type Tally, totalOf } from '../core/item.ts';
+import { stringifyJson } from '../core/json.ts';
+import type { Counters, EndReason, RuleCounters, RunSummary } from '../core/summary.ts';
+import { count, formatDuration, formatNumber, formatShare, formatSize } from '../core/units.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
-import { type Tally, totalOf } from '../language/item.ts';
-import { stringifyJson } from '../language/json.ts';
-import type { Counters, EndReason, RuleCounters, RunSummary } from '../language/summary.ts';
-import { count, formatDuration, formatNumber, formatShare, formatSize } from '../language/units.ts';
 
 const HEADLINES: Record<EndReason, string> = {
   done: 'Finished',

@@ -1,7 +1,7 @@
 import type { Events } from './events.ts';
 
 /** What a run gives its monitors. */
-export interface MonitorSetting {
+export interface MonitorContext {
   events: Events;
   allowPrivateNetwork: boolean;
   /** The address that `/metrics` listens on. */
@@ -22,5 +22,5 @@ export interface MonitorPlan {
   /** Names it in messages, and holds no credential. */
   label: string;
   /** Loads its code and begins to listen. It waits for no other server. */
-  start(setting: MonitorSetting): Promise<FinishMonitor>;
+  start(setting: MonitorContext): Promise<FinishMonitor>;
 }

@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
+import { messageOf } from '../core/errors.ts';
+import { hidePasswords, SecretMask } from '../core/secrets.ts';
+import { formatDuration } from '../core/units.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
-import { messageOf } from '../language/errors.ts';
-import type { SpiderContext } from '../language/place.ts';
-import { hidePasswords, SecretMask } from '../language/secrets.ts';
-import { formatDuration } from '../language/units.ts';
+import type { SpiderContext } from '../spec/spider-path.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { Events, LogLevel } from './events.ts';
 import { keepRunLog, runLogFile } from './log/file.ts';

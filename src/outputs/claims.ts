@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { resolveInside } from '../language/paths.ts';
-import type { SpiderContext } from '../language/place.ts';
+import { resolveInside } from '../core/real-path.ts';
+import type { SpiderContext } from '../spec/spider-path.ts';
 import { partialName } from './files/names.ts';
 
 /** A path with its links resolved, wherever it leads. */

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import { UsageError } from '../language/errors.ts';
-import { columnsOf, type ItemShape } from '../language/item.ts';
-import { Place, type SpiderContext } from '../language/place.ts';
-import { compileTemplate } from '../language/template.ts';
+import { UsageError } from '../core/errors.ts';
+import { columnsOf, type ItemShape } from '../core/item.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 import { Claims, realFile } from './claims.ts';
 import {
   filePlan,
@@ -32,7 +32,7 @@ function refuse(problem: string | undefined): void {
 function readArgument(argument: string, context: SpiderContext) {
   const colon = argument.lastIndexOf(':');
   const named = colon > 0 ? formatNamed(argument.slice(colon + 1).toLowerCase()) : undefined;
-  const place = new Place(context);
+  const place = new SpiderPath(context);
   const name = compileTemplate(named ? argument.slice(0, colon) : argument, {}, place).text();
   refuse(place.findings.problems[0]?.message);
   return { name, named };
@@ -63,7 +63,7 @@ export function commandLineOutputs(
     }
     return filePlan({
       ...{ file, label, mode, columns, context },
-      format: format === 'rss' ? compileFeed({}, columns, new Place(context)) : format,
+      format: format === 'rss' ? compileFeed({}, columns, new SpiderPath(context)) : format,
       isCompressed: isGzipName(name),
       isDevice: isStream,
       escapeFormulas: DEFAULTS.file_output.escape_formulas,

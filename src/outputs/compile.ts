@@ -1,9 +1,10 @@
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import type { Column, ItemShape } from '../language/item.ts';
-import { writablePath } from '../language/paths.ts';
-import { Place, toList } from '../language/place.ts';
-import type { FileOutput, Output } from '../language/spider.generated.ts';
-import { compileTemplate } from '../language/template.ts';
+import type { Column, ItemShape } from '../core/item.ts';
+import { toList } from '../core/lists.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import { writablePath } from '../spec/file-paths.ts';
+import type { FileOutput, Output } from '../spec/spider.generated.ts';
+import { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 import { Claims, realFile } from './claims.ts';
 import {
   type FileSpec,
@@ -29,20 +30,20 @@ type Entry = Exclude<Output, string>;
 interface Scope {
   columns: Column[];
   claims: Claims;
-  place: Place;
+  place: SpiderPath;
   /** The place of one of the entry's keys, which is the entry's own if it is only a file name. */
-  at(key: string): Place;
+  at(key: string): SpiderPath;
 }
 
 /** A file's name, filled in. While a required param is absent, placeholders stand for themselves. */
-function compileName(source: string, place: Place): { name: string; isKnown: boolean } {
+function compileName(source: string, place: SpiderPath): { name: string; isKnown: boolean } {
   const template = compileTemplate(source, {}, place);
   return { name: template.fixed ? template.text() : source, isKnown: template.fixed };
 }
 
 type FileKeys = Pick<FileSpec, 'format' | 'mode'> & Partial<FileSpec>;
 
-function planFile(name: string, keys: FileKeys, place: Place, { columns, claims }: Scope): OutputPlan {
+function planFile(name: string, keys: FileKeys, place: SpiderPath, { columns, claims }: Scope): OutputPlan {
   const isStandard = name === '-';
   const file = isStandard ? undefined : writablePath(name, place);
   const label = isStandard ? STANDARD_OUTPUT : name;
@@ -100,7 +101,7 @@ function compileEntry(entry: Entry, scope: Scope, nameKey?: string): OutputPlan 
   }
   if ('sqlite' in entry) {
     // The service reports the mistakes in the name.
-    const { name } = compileName(entry.sqlite, new Place(place.context));
+    const { name } = compileName(entry.sqlite, new SpiderPath(place.context));
     const conflict = claims.claim(realFile(place.context.cwd, name), name, true);
     if (conflict) nameAt('sqlite').error('conflict', conflict);
   }
@@ -108,7 +109,7 @@ function compileEntry(entry: Entry, scope: Scope, nameKey?: string): OutputPlan 
 }
 
 /** The spider's `outputs`. With none, items go to standard output as JSON Lines. */
-export function compileOutputs(shapes: ItemShape[], root: Place): OutputPlan[] {
+export function compileOutputs(shapes: ItemShape[], root: SpiderPath): OutputPlan[] {
   const { outputs, rules } = root.context.spider;
   const entries = root.at('outputs').each<Output>(toList(outputs).length > 0 ? outputs : '-');
   const claims = new Claims(root.context);

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Column } from '../language/item.ts';
-import type { SpiderContext } from '../language/place.ts';
-import { didYouMean } from '../language/suggest.ts';
+import type { Column } from '../core/item.ts';
+import { didYouMean } from '../core/suggest.ts';
+import type { SpiderContext } from '../spec/spider-path.ts';
 import type { FeedPlan } from './rss/compile.ts';
 import type { OutputPlan } from './types.ts';
 

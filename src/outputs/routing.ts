@@ -1,8 +1,10 @@
-import { compileCondition } from '../language/condition.ts';
-import { type Column, columnsOf, compileFieldNames, type ItemShape } from '../language/item.ts';
-import { type Place, toList } from '../language/place.ts';
-import type { FileOutput } from '../language/spider.generated.ts';
-import { didYouMean } from '../language/suggest.ts';
+import { type Column, columnsOf, type ItemShape } from '../core/item.ts';
+import { toList } from '../core/lists.ts';
+import { didYouMean } from '../core/suggest.ts';
+import { compileCondition } from '../spec/condition.ts';
+import { compileFieldNames } from '../spec/field-names.ts';
+import type { FileOutput } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import type { OutputPlan } from './types.ts';
 
 export type RoutingKeys = Pick<FileOutput, 'rule' | 'when' | 'changed'>;
@@ -12,7 +14,7 @@ interface Routing extends Pick<OutputPlan, 'accepts' | 'changedBy'> {
   columns: Column[];
 }
 
-function narrow(rule: RoutingKeys['rule'], shapes: ItemShape[], place: Place): ItemShape[] {
+function narrow(rule: RoutingKeys['rule'], shapes: ItemShape[], place: SpiderPath): ItemShape[] {
   const known = toList(place.context.spider.rules).flatMap(({ name }) => name ?? []);
   for (const [name, at] of place.each(rule)) {
     if (!known.includes(name)) {
@@ -26,7 +28,7 @@ function narrow(rule: RoutingKeys['rule'], shapes: ItemShape[], place: Place): I
 }
 
 /** Which items an output takes: its `rule`, `when` and `changed`. */
-export function compileRouting({ rule, when, changed }: RoutingKeys, shapes: ItemShape[], place: Place): Routing {
+export function compileRouting({ rule, when, changed }: RoutingKeys, shapes: ItemShape[], place: SpiderPath): Routing {
   const columns = columnsOf(narrow(rule, shapes, place.at('rule')));
   const fields = columns.map(({ name }) => name);
   const names = rule === undefined ? undefined : new Set(toList(rule));

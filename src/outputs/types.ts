@@ -1,58 +1,6 @@
-import type { Item } from '../language/item.ts';
-import type { Json } from '../language/json.ts';
-import type { ResponseHeaders } from '../language/response.ts';
-import type { RunSummary } from '../language/summary.ts';
-
-interface Entry {
-  /** The place in the run's journal: rising, and the same after a resume. */
-  seq: number;
-}
-
-export interface ItemEntry extends Entry {
-  kind: 'item';
-  /** The item as one line of JSON. Formats that can use it as it is save parsing `item`. */
-  json: string;
-  readonly item: Item;
-  /** The labels of the rules that it comes from. */
-  rules: string[];
-  /** The page that it comes from. */
-  url: string;
-}
-
-/** One attempt at a request. */
-export interface RequestEntry extends Entry {
-  kind: 'request';
-  url: string;
-  method: string;
-  status: number | null;
-  elapsedMs: number;
-  /** The size of the response. */
-  bytes: number;
-  /** A hex digest of the request's duplicate key. */
-  fingerprint: string;
-  error: string | null;
-  /** Milliseconds since 1970. */
-  at: number;
-}
-
-export interface LogEntry extends Entry {
-  kind: 'log';
-  level: 'debug' | 'info' | 'warning' | 'error';
-  message: string;
-}
-
-/** A response, redirects and errors included. Its body is decompressed, and it has no `set-cookie`. */
-export interface ResponseEntry extends Entry {
-  kind: 'response';
-  url: string;
-  method: string;
-  status: number;
-  headers: ResponseHeaders;
-  body: Uint8Array;
-  at: number;
-}
-
-export type JournalEntry = ItemEntry | RequestEntry | LogEntry | ResponseEntry;
+import type { Json } from '../core/json.ts';
+import type { RunSummary } from '../core/summary.ts';
+import type { ItemEntry, JournalEntry } from '../state/journal-entries.ts';
 
 /** `stopped` is a signal, `failed` is exit code 1 or 3. After either, the run may be resumed. */
 export type Ending = 'finished' | 'stopped' | 'failed';
@@ -81,7 +29,7 @@ export interface Output {
 }
 
 /** What a run gives its outputs. */
-export interface OutputSetting {
+export interface OutputContext {
   allowPrivateNetwork: boolean;
   stdout: NodeJS.WritableStream;
   /** Aborted when the run must end at once: an output stops waiting and retrying. */
@@ -104,8 +52,8 @@ export interface OutputPlan {
   /** The key fields of its `changed`. */
   changedBy?: string[];
   /** Loads the code of this kind of output. It touches nothing before `open`. */
-  create(setting: OutputSetting): Promise<Output>;
+  create(setting: OutputContext): Promise<Output>;
 }
 
 /** Thrown by `write` when whoever reads standard output has gone. The run ends quietly. */
-export class ReaderGone extends Error {}
+export class ReaderGoneError extends Error {}

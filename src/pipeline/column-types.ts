@@ -1,5 +1,5 @@
-import type { Column, ColumnType } from '../language/item.ts';
-import type { TransformStep } from '../language/spider.generated.ts';
+import type { Column, ColumnType } from '../core/item.ts';
+import type { TransformStep } from '../spec/spider.generated.ts';
 
 /** The type of a field that `set` gives this constant or template. */
 export function typeOfSetValue(source: unknown, columns: readonly Column[]): ColumnType {

@@ -1,6 +1,6 @@
-import type { ItemShape } from '../language/item.ts';
-import type { Place } from '../language/place.ts';
-import type { Step } from '../language/spider.generated.ts';
+import type { ItemShape } from '../core/item.ts';
+import type { Step } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileDownload } from './download.ts';
 import { compileExplode, compileOmit, compilePick, compileRename, compileSet, compileTransform } from './edits.ts';
 import { compileDedupe, compileFilter, compileRequire } from './filters.ts';
@@ -31,7 +31,7 @@ const compileStep = <Name extends keyof Steps>(name: Name, step: Steps, input: S
   COMPILERS[name](step[name], input);
 
 /** Joins the steps into one function, and follows the fields through them so that unknown names are errors. */
-export async function compilePipeline(scraped: ItemShape[], root: Place): Promise<Pipeline> {
+export async function compilePipeline(scraped: ItemShape[], root: SpiderPath): Promise<Pipeline> {
   let shapes = scraped;
   const steps: CompiledStep[] = [];
   const exploded = { count: 0 };

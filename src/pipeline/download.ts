@@ -1,8 +1,8 @@
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import { writablePath } from '../language/paths.ts';
-import type { Download } from '../language/spider.generated.ts';
-import { compileTemplate } from '../language/template.ts';
-import { parseSize } from '../language/units.ts';
+import { parseSize } from '../core/units.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import { writablePath } from '../spec/file-paths.ts';
+import type { Download } from '../spec/spider.generated.ts';
+import { compileTemplate } from '../spec/template.ts';
 import { putColumn } from './edits.ts';
 import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
 

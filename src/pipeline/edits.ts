@@ -1,10 +1,11 @@
+import { PageError } from '../core/errors.ts';
+import { type Column, type ColumnType, fieldNamesOf, type Item, type ItemShape } from '../core/item.ts';
+import { toText, valueAt } from '../core/json.ts';
+import { toList } from '../core/lists.ts';
 import { compileTransforms } from '../extract/values/transforms.ts';
-import { PageError } from '../language/errors.ts';
-import { type Column, type ColumnType, fieldNamesOf, type Item, type ItemShape } from '../language/item.ts';
-import { toText, valueAt } from '../language/json.ts';
-import { type Place, toList } from '../language/place.ts';
-import type { FieldNames, Transforms } from '../language/spider.generated.ts';
-import { compileValueTemplate, type TemplateValues } from '../language/template.ts';
+import type { FieldNames, Transforms } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileValueTemplate, type TemplateValues } from '../spec/template.ts';
 import { typeAfterTransforms, typeOfSetValue } from './column-types.ts';
 import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
 
@@ -31,7 +32,7 @@ const copying =
     next(copy, host);
   };
 
-function wholeFields(written: FieldNames, shapes: ItemShape[], place: Place): Set<string> {
+function wholeFields(written: FieldNames, shapes: ItemShape[], place: SpiderPath): Set<string> {
   for (const [name, at] of place.each(written)) checkWholeField(name, shapes, at);
   return new Set(toList(written));
 }

@@ -1,7 +1,8 @@
-import { compileCondition } from '../language/condition.ts';
-import { compileFieldNames, fieldNamesOf } from '../language/item.ts';
-import { hasValue, isObject, type Json, stringifyJson, valueAt } from '../language/json.ts';
-import type { Condition, FieldNames } from '../language/spider.generated.ts';
+import { fieldNamesOf } from '../core/item.ts';
+import { hasValue, isObject, type Json, stringifyJson, valueAt } from '../core/json.ts';
+import { compileCondition } from '../spec/condition.ts';
+import { compileFieldNames } from '../spec/field-names.ts';
+import type { Condition, FieldNames } from '../spec/spider.generated.ts';
 import type { CompiledStep, StepInput } from './step.ts';
 
 export function compileRequire(written: FieldNames, { shapes, place }: StepInput): CompiledStep {

@@ -1,5 +1,6 @@
-import { checkField, fieldNamesOf, type Item, type ItemShape } from '../language/item.ts';
-import type { Place } from '../language/place.ts';
+import { fieldNamesOf, type Item, type ItemShape } from '../core/item.ts';
+import { checkField } from '../spec/field-names.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import type { DownloadPlan, PipelineHost } from './types.ts';
 
 /** Takes an item, and hands it on, drops it or sets it aside. */
@@ -10,7 +11,7 @@ export interface StepInput {
   shapes: ItemShape[];
   index: number;
   /** The place of the step's value. */
-  place: Place;
+  place: SpiderPath;
   /** How many items `explode` steps have made so far from the item that is going through. */
   exploded: { count: number };
 }
@@ -26,7 +27,7 @@ export interface CompiledStep {
 export const hasColumn = (shape: ItemShape, field: string): boolean => shape.columns.some(({ name }) => name === field);
 
 /** Steps that change items work on whole fields, not on dotted paths into them. */
-export function checkWholeField(name: string, shapes: readonly ItemShape[], place: Place): void {
+export function checkWholeField(name: string, shapes: readonly ItemShape[], place: SpiderPath): void {
   const fields = fieldNamesOf(shapes);
   if (fields.includes(name)) return;
   if (!fields.some((field) => name.startsWith(`${field}.`))) checkField(name, fields, place);
@@ -36,6 +37,6 @@ export function checkWholeField(name: string, shapes: readonly ItemShape[], plac
   }
 }
 
-export function checkNewField(name: string, place: Place): void {
+export function checkNewField(name: string, place: SpiderPath): void {
   if (name === '__proto__') place.error('field', '`__proto__` cannot be the name of a field');
 }

@@ -1,4 +1,4 @@
-import type { Item, ItemShape } from '../language/item.ts';
+import type { Item, ItemShape } from '../core/item.ts';
 
 /** What the steps need from the run, for the items of one page. */
 export interface PipelineHost {

@@ -2,12 +2,13 @@ import { Ajv, type ErrorObject, type Options } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { fullFormats } from 'ajv-formats/dist/formats.js';
-import { messageOf } from '../language/errors.ts';
-import { checkField, fieldNamesOf } from '../language/item.ts';
-import { isObject, type Json, type JsonObject, stringifyJson } from '../language/json.ts';
-import type { KeyPath, Place } from '../language/place.ts';
-import { compileRegex } from '../language/regex.ts';
-import { didYouMean } from '../language/suggest.ts';
+import { messageOf } from '../core/errors.ts';
+import { fieldNamesOf } from '../core/item.ts';
+import { isObject, type Json, type JsonObject, stringifyJson } from '../core/json.ts';
+import { didYouMean } from '../core/suggest.ts';
+import { checkField } from '../spec/field-names.ts';
+import { compileRegex } from '../spec/regex.ts';
+import type { KeyPath, SpiderPath } from '../spec/spider-path.ts';
 import { inKeyOrder } from './filters.ts';
 import type { CompiledStep, StepInput } from './step.ts';
 
@@ -83,7 +84,7 @@ function withoutBigints(value: Json): Json {
 }
 
 /** Where a text is first written as a key, or as the value of `pattern`. */
-function placeOfText(node: Json, source: string, place: Place): Place | undefined {
+function placeOfText(node: Json, source: string, place: SpiderPath): SpiderPath | undefined {
   if (typeof node !== 'object' || node === null) return undefined;
   for (const [key, value] of Object.entries(node)) {
     if (key === source) return place.atKey(key);
@@ -93,7 +94,7 @@ function placeOfText(node: Json, source: string, place: Place): Place | undefine
   return undefined;
 }
 
-function createAjv(schema: JsonObject, draft: string, place: Place) {
+function createAjv(schema: JsonObject, draft: string, place: SpiderPath) {
   const regExp = (source: string) => ({
     test: compileRegex(source, placeOfText(schema, source, place) ?? place).test,
     // Ajv tells patterns apart by this.
@@ -119,7 +120,7 @@ function createAjv(schema: JsonObject, draft: string, place: Place) {
   });
 }
 
-function compileSchema({ $schema, $id: _id, ...schema }: JsonObject, place: Place) {
+function compileSchema({ $schema, $id: _id, ...schema }: JsonObject, place: SpiderPath) {
   const hazard = findHazard(schema);
   if (hazard) return place.at(...hazard[0]).error('value', hazard[1]);
   const ajv = createAjv(schema, String($schema), place);

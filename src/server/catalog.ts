@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { messageOf } from '../core/errors.ts';
 import { newIdentity } from '../engine/run/run-choice.ts';
-import { messageOf } from '../language/errors.ts';
-import { Place, type SpiderContext } from '../language/place.ts';
+import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
 import { findSpiders } from '../spider/find.ts';
 import { loadSpider, planSpider } from '../spider/load.ts';
 import { compileSchedule, type SchedulePlan } from '../spider/schedule.ts';
@@ -78,7 +78,7 @@ export class Catalog {
     const params = Object.fromEntries(given);
     const spider = given.length > 0 ? await loadSpider(file, { params }) : bare;
     const { context } = await planSpider(spider, { run: newIdentity(), cwd: process.cwd(), env: this.env });
-    const schedule = await compileSchedule(new Place(context).at('schedule'));
+    const schedule = await compileSchedule(new SpiderPath(context).at('schedule'));
     return { name: context.spider.name, file, context, schedule, params };
   }
 }

@@ -7,7 +7,7 @@ import type { Entry } from './catalog.ts';
 
 const LONGEST_COMPLAINT = 4000;
 
-export interface ChildSetting {
+export interface ChildContext {
   env: NodeJS.ProcessEnv;
   allowPrivateNetwork?: boolean;
 }
@@ -15,7 +15,7 @@ export interface ChildSetting {
 const logOf = (folder: SpiderFolder) => path.join(folder.dir, 'serve.log');
 
 /** Starts `crawl run`. It shares no pipe or process group with the server, so it outlives a server that is killed. */
-export function startCrawl(entry: Entry, folder: SpiderFolder, resume: boolean, setting: ChildSetting): ChildProcess {
+export function startCrawl(entry: Entry, folder: SpiderFolder, resume: boolean, setting: ChildContext): ChildProcess {
   const args = [
     createRequire(import.meta.url).resolve('#dist/crawl.js'),
     'run',

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { CrawlError, codeOf, messageOf } from '../language/errors.ts';
-import { stringifyJson } from '../language/json.ts';
+import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
+import { stringifyJson } from '../core/json.ts';
 import { checkAccess, Refusal } from './access.ts';
 
 export interface Reply {

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, UsageError } from '../language/errors.ts';
+import { CrawlError, UsageError } from '../core/errors.ts';
 import { SpiderFolder } from '../state/folder.ts';
 import { AlreadyRunning, lockSpider } from '../state/lock.ts';
 import { isLoopbackHost } from './access.ts';

@@ -1,14 +1,14 @@
+import { messageOf } from '../core/errors.ts';
 import type { Action, RunListing, SpiderView } from '../dashboard/api.ts';
-import { messageOf } from '../language/errors.ts';
 import { describeRun } from '../monitor/run-list.ts';
 import { readControl, writeControl } from '../state/control.ts';
 import { Refusal } from './access.ts';
-import type { Job } from './job.ts';
+import type { ServedSpider } from './served-spider.ts';
 import type { Stores } from './stores.ts';
 
 const NEXT_RUNS = 3;
 
-function nextRunsOf({ entry, nextAt }: Job): string[] {
+function nextRunsOf({ entry, nextAt }: ServedSpider): string[] {
   const times: string[] = [];
   for (let at = nextAt; at !== undefined && times.length < NEXT_RUNS; at = entry?.schedule?.nextAfter(at))
     times.push(new Date(at).toISOString());
@@ -16,14 +16,14 @@ function nextRunsOf({ entry, nextAt }: Job): string[] {
 }
 
 /** What has been asked of a crawl counts before the crawl has heard of it. */
-function stateOf(job: Job, latest: RunListing | undefined): SpiderView['state'] {
+function stateOf(job: ServedSpider, latest: RunListing | undefined): SpiderView['state'] {
   if (latest?.status !== 'running') return job.hasChild ? (job.hasRun ? 'stopping' : 'starting') : 'idle';
   const control = readControl(job.folder, latest.run);
   if (control?.stop) return 'stopping';
   return control?.paused ? 'paused' : 'running';
 }
 
-export function viewSpider(job: Job, stores: Stores): SpiderView {
+export function viewSpider(job: ServedSpider, stores: Stores): SpiderView {
   const { name, entry } = job;
   const view: SpiderView = {
     name,
@@ -45,7 +45,7 @@ export function viewSpider(job: Job, stores: Stores): SpiderView {
   }
 }
 
-export function act(job: Job, action: Action, stores: Stores): void {
+export function act(job: ServedSpider, action: Action, stores: Stores): void {
   const refuse = (why: string) => new Refusal(409, `\`${job.name}\` ${why}.`);
   if (action === 'start') {
     if (job.isBusy || !job.entry) throw refuse('is already running');

@@ -1,21 +1,21 @@
 import fs from 'node:fs';
 import { SpiderFolder } from '../state/folder.ts';
-import { Store } from '../state/store.ts';
+import { StateStore } from '../state/state-store.ts';
 
 /** One open store for each spider, since the driver frees files late. */
 export class Stores {
-  readonly #open = new Map<string, { store: Store; inode: number }>();
+  readonly #open = new Map<string, { store: StateStore; inode: number }>();
 
   constructor(readonly stateDir: string) {}
 
   /** Makes the state before a first crawl does, so that the two never set it up at the same time. */
   prepare(folder: SpiderFolder): void {
     folder.make();
-    if (!folder.exists) new Store(folder).close();
+    if (!folder.exists) new StateStore(folder).close();
   }
 
   /** Nothing if the spider has never run. State that was deleted and made anew is opened again. */
-  of(spider: string): Store | undefined {
+  of(spider: string): StateStore | undefined {
     const folder = new SpiderFolder(this.stateDir, spider);
     const stat = fs.statSync(folder.database, { throwIfNoEntry: false });
     const known = this.#open.get(spider);
@@ -24,7 +24,7 @@ export class Stores {
     this.#open.delete(spider);
     // An empty file is one that a first run is making just now.
     if (!stat?.size) return undefined;
-    const store = new Store(folder);
+    const store = new StateStore(folder);
     this.#open.set(spider, { store, inode: stat.ino });
     return store;
   }

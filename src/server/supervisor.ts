@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Catalog, type Entry, type FileProblem } from './catalog.ts';
-import { Job, type JobSetting } from './job.ts';
+import { ServedSpider, type ServedSpiderOptions } from './served-spider.ts';
 
 const TICK_MS = 200;
 const SCAN_MS = 1000;
@@ -13,20 +13,20 @@ function describe({ file, schedule }: Entry): string {
 
 /** Keeps a job for each spider of a folder. */
 export class Supervisor {
-  readonly #jobs = new Map<string, Job>();
+  readonly #jobs = new Map<string, ServedSpider>();
   readonly #catalog: Catalog;
   readonly #closing = new AbortController();
 
   constructor(
     folder: string,
     private readonly params: Record<string, string>,
-    private readonly setting: JobSetting,
+    private readonly setting: ServedSpiderOptions,
   ) {
     this.#catalog = new Catalog(folder, params, setting.env);
   }
 
   /** By name. A spider that has gone stays while its crawl runs. */
-  get jobs(): Job[] {
+  get jobs(): ServedSpider[] {
     return [...this.#jobs.values()]
       .filter((job) => job.entry || job.hasChild)
       .sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -78,7 +78,8 @@ export class Supervisor {
     await this.#catalog.scan();
     for (const { message } of this.problems) if (!reported.has(message)) log(message);
     const { entries } = this.#catalog;
-    for (const name of entries.keys()) if (!this.#jobs.has(name)) this.#jobs.set(name, new Job(name, this.setting));
+    for (const name of entries.keys())
+      if (!this.#jobs.has(name)) this.#jobs.set(name, new ServedSpider(name, this.setting));
     for (const [name, job] of this.#jobs) {
       const entry = entries.get(name);
       if (entry === job.entry) continue;

@@ -1,22 +1,29 @@
-import { type KeyPath, Place, type Problem, type Scalar, type SpiderContext, type Touch } from '../language/place.ts';
+import {
+  type KeyPath,
+  type Problem,
+  type Resource,
+  type Scalar,
+  type SpiderContext,
+  SpiderPath,
+} from '../spec/spider-path.ts';
 import { compilePlan, type Plan } from './compile.ts';
 import { isError } from './diagnostics.ts';
 import { resolveParams } from './params.ts';
+import { withoutKnockOns } from './schema/cascading-errors.ts';
 import { conform } from './schema/conform.ts';
-import { withoutKnockOns } from './schema/knock-on.ts';
 import { isSpider, SPIDER_SCHEMA } from './schema/schema.ts';
-import { childOf, type Finding, MOST_REPORTED, mistake, originOf, type SourceNode } from './source.ts';
+import { childOf, type LocatedProblem, MOST_REPORTED, mistake, originOf, type SourceNode } from './source.ts';
 
 export interface Checked {
-  findings: Finding[];
+  findings: LocatedProblem[];
   /** Not to be run if there are errors. Absent if compiling could not start. */
   plan?: Plan;
-  touches: Touch[];
+  touches: Resource[];
 }
 
 const NEWEST_VERSION = SPIDER_SCHEMA.properties?.version?.maximum ?? 1;
 
-export function locate(root: SourceNode, problem: Problem, spellings?: ReadonlyMap<string, string>): Finding {
+export function locate(root: SourceNode, problem: Problem, spellings?: ReadonlyMap<string, string>): LocatedProblem {
   const asWritten = (step: KeyPath[number], index: number) =>
     spellings?.get(problem.path.slice(0, index + 1).join('\n')) ?? step;
   const path = problem.path.map(asWritten);
@@ -29,7 +36,7 @@ export async function checkSpider(
   given: Readonly<Record<string, Scalar>>,
   setting: Pick<SpiderContext, 'file' | 'dir' | 'cwd'>,
 ): Promise<Checked> {
-  const refuse = (finding: Finding) => ({ findings: [finding], touches: [] });
+  const refuse = (finding: LocatedProblem) => ({ findings: [finding], touches: [] });
   if (root.kind !== 'map')
     return refuse(mistake('schema', 'a spider is a map with the keys `name`, `start_urls` and `rules`', root.origin));
   const version = childOf(root, 'version');
@@ -49,7 +56,7 @@ export async function checkSpider(
   const params = resolveParams(spider, given, findings);
   const date = new Date().toISOString().slice(0, 10);
   const run = { id: `${date.replaceAll('-', '')}-000000-0000`, date };
-  const place = new Place({ ...setting, spider, params, secrets: {}, run, keyOrders });
+  const place = new SpiderPath({ ...setting, spider, params, secrets: {}, run, keyOrders });
   const plan = await compilePlan(place);
   const problems = withoutKnockOns(place.findings.problems, damage).map((found) => locate(root, found, spellings));
   return { findings: [...findings, ...problems], plan, touches: place.findings.touches };

@@ -1,3 +1,4 @@
+import { fieldNamesOf } from '../core/item.ts';
 import { compileExtraction } from '../extract/compile.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
 import { compileRender, type RenderPlan } from '../fetch/browser/compile.ts';
@@ -6,14 +7,13 @@ import { compileLogin, type LoginPlan } from '../fetch/login/compile.ts';
 import { compileExpect, type Expectations } from '../history/expect.ts';
 import { compileGuard, type GuardPlan } from '../history/guard-plan.ts';
 import { compileOnce, type OncePlan } from '../history/once.ts';
-import { fieldNamesOf } from '../language/item.ts';
-import type { Place, SpiderContext } from '../language/place.ts';
 import { compileMonitors } from '../monitor/compile.ts';
 import type { MonitorPlan } from '../monitor/types.ts';
 import { compileOutputs } from '../outputs/compile.ts';
 import type { OutputPlan } from '../outputs/types.ts';
 import { compilePipeline } from '../pipeline/compile.ts';
 import type { Pipeline } from '../pipeline/types.ts';
+import type { SpiderContext, SpiderPath } from '../spec/spider-path.ts';
 import { compileStarts, type StartPlan } from '../starts/compile.ts';
 import { compileCanonical } from '../urls/canonical.ts';
 import { compileScope, type ScopePlan } from '../urls/scope.ts';
@@ -43,7 +43,7 @@ export interface Plan {
 }
 
 /** Has each stage compile its part of the spider. Mistakes are reported at `place`. */
-export async function compilePlan(place: Place): Promise<Plan> {
+export async function compilePlan(place: SpiderPath): Promise<Plan> {
   const starts = await compileStarts(place);
   const extraction = await compileExtraction(place);
   const pipeline = await compilePipeline(extraction.shapes, place);

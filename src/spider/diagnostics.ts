@@ -1,8 +1,8 @@
-import { UsageError } from '../language/errors.ts';
-import type { ProblemCode } from '../language/place.ts';
-import { hidePasswords } from '../language/secrets.ts';
-import { type Paint, printable } from '../language/terminal.ts';
-import { type Finding, MOST_REPORTED } from './source.ts';
+import { UsageError } from '../core/errors.ts';
+import { hidePasswords } from '../core/secrets.ts';
+import { type Paint, printable } from '../core/terminal.ts';
+import type { ProblemCode } from '../spec/spider-path.ts';
+import { type LocatedProblem, MOST_REPORTED } from './source.ts';
 
 export interface Diagnostic {
   file: string;
@@ -37,9 +37,9 @@ function excerptOf(line: string, from: number, to: number): Diagnostic['excerpt'
 }
 
 /** Gives findings their lines and columns, in file order. One that aliases repeat is given once. */
-export function toDiagnostics(findings: readonly Finding[], file: string, text: string): Diagnostic[] {
+export function toDiagnostics(findings: readonly LocatedProblem[], file: string, text: string): Diagnostic[] {
   if (findings.length === 0) return [];
-  const startOf = ({ origin }: Finding) => (origin && 'start' in origin ? origin.start : -1);
+  const startOf = ({ origin }: LocatedProblem) => (origin && 'start' in origin ? origin.start : -1);
   const lines = text.split(/(?<=\n|\r(?!\n))/);
   const unique = new Map<string, Diagnostic>();
   const counts = { error: 0, warning: 0 };

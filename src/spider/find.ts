@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, messageOf, UsageError } from '../language/errors.ts';
+import { codeOf, messageOf, UsageError } from '../core/errors.ts';
 import { readSpiderText } from './read.ts';
 import { childOf } from './source.ts';
 import { parseYaml } from './yaml/parse.ts';

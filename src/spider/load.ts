@@ -1,14 +1,14 @@
 import path from 'node:path';
-import { messageOf, UsageError } from '../language/errors.ts';
-import { type KeyOrders, Place, type RunIdentity, type Scalar, type Touch } from '../language/place.ts';
-import { SecretMask, secretVariable } from '../language/secrets.ts';
-import type { Spider } from '../language/spider.generated.ts';
+import { messageOf, UsageError } from '../core/errors.ts';
+import { SecretMask, secretVariable } from '../core/secrets.ts';
+import type { Spider } from '../spec/spider.generated.ts';
+import { type KeyOrders, type Resource, type RunIdentity, type Scalar, SpiderPath } from '../spec/spider-path.ts';
 import { checkSpider, locate } from './check.ts';
 import { compilePlan, type Plan } from './compile.ts';
 import { type Diagnostic, isError, SpiderError, toDiagnostics } from './diagnostics.ts';
 import { applyOverrides } from './overrides.ts';
 import { LARGEST_SPIDER, readSpiderText, TOO_LARGE } from './read.ts';
-import { type Finding, mistake, nodeOf } from './source.ts';
+import { type LocatedProblem, mistake, nodeOf } from './source.ts';
 import { type Parsed, parseYaml } from './yaml/parse.ts';
 
 export { type Diagnostic, formatDiagnostic, SpiderError } from './diagnostics.ts';
@@ -48,7 +48,7 @@ export interface PlanOptions {
 export interface Inspection {
   diagnostics: Diagnostic[];
   /** Absent if there are errors. The plan lacks secrets and required params, and is not for running. */
-  valid?: { loaded: LoadedSpider; plan: Plan; touches: Touch[] };
+  valid?: { loaded: LoadedSpider; plan: Plan; touches: Resource[] };
 }
 
 type Source = Pick<LoadedSpider, 'file' | 'dir' | 'text'>;
@@ -80,7 +80,7 @@ async function inspect(
   return { diagnostics, valid: { loaded, plan, touches } };
 }
 
-function inspectText(written: string, file: string, options: LoadOptions, warnings: Finding[] = []) {
+function inspectText(written: string, file: string, options: LoadOptions, warnings: LocatedProblem[] = []) {
   const text = written.replace(/^\ufeff/, '');
   const dir = path.dirname(path.resolve(options.cwd ?? '.', file));
   const { root, findings } = parseWithOverrides(text, options.set);
@@ -114,7 +114,7 @@ export const loadSpider = async (file: string, options: LoadOptions = {}): Promi
 export const parseSpider = async (text: string, file: string, options: LoadOptions = {}): Promise<LoadedSpider> =>
   loadedOf(await inspectText(text, file, options));
 
-function readSecrets(place: Place, env: PlanOptions['env']): Record<string, string> {
+function readSecrets(place: SpiderPath, env: PlanOptions['env']): Record<string, string> {
   const secrets = place.at('secrets').each(place.context.spider.secrets);
   return Object.fromEntries(
     secrets.flatMap(([name, at]) => {
@@ -131,13 +131,13 @@ function readSecrets(place: Place, env: PlanOptions['env']): Record<string, stri
 /** Compiles a spider for a run, with all its params and secrets, or throws a SpiderError. */
 export async function planSpider(loaded: LoadedSpider, { run, cwd, env }: PlanOptions): Promise<Plan> {
   const { spider, keyOrders, params, file, text } = loaded;
-  const bare = new Place({ ...locationOf(loaded, cwd), spider, keyOrders, params, secrets: {}, run });
+  const bare = new SpiderPath({ ...locationOf(loaded, cwd), spider, keyOrders, params, secrets: {}, run });
   for (const name of Object.keys(spider.params ?? {})) {
     if (Object.hasOwn(params, name)) continue;
     bare.at('params').atKey(name).error('value', `the param \`${name}\` is required; pass it with -a ${name}=VALUE`);
   }
   const secrets = readSecrets(bare, env);
-  const plan = await compilePlan(new Place({ ...bare.context, secrets }, bare.findings));
+  const plan = await compilePlan(new SpiderPath({ ...bare.context, secrets }, bare.findings));
   const errors = bare.findings.problems.filter(isError);
   if (errors.length === 0) return plan;
   const root = parseWithOverrides(text, loaded.set).root ?? nodeOf(spider);

@@ -1,10 +1,10 @@
-import { UsageError } from '../language/errors.ts';
-import { didYouMean } from '../language/suggest.ts';
-import { count } from '../language/units.ts';
+import { UsageError } from '../core/errors.ts';
+import { didYouMean } from '../core/suggest.ts';
+import { count } from '../core/units.ts';
 import { formsOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey } from './schema/schema.ts';
 import {
   childOf,
-  type Finding,
+  type LocatedProblem,
   type MapNode,
   MOST_NESTING,
   mistake,
@@ -125,7 +125,11 @@ function apply(
 }
 
 /** Applies `--set key.path=value` arguments, in order. */
-export function applyOverrides(written: SourceNode, settings: readonly string[], findings: Finding[]): SourceNode {
+export function applyOverrides(
+  written: SourceNode,
+  settings: readonly string[],
+  findings: LocatedProblem[],
+): SourceNode {
   let root = written;
   for (const setting of settings) {
     const [, path = setting, text] = /^((?:"[^"]*"|[^="])*)=(.*)$/s.exec(setting) ?? [];

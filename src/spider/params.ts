@@ -1,8 +1,8 @@
-import type { Scalar } from '../language/place.ts';
-import type { Spider } from '../language/spider.generated.ts';
-import { didYouMean } from '../language/suggest.ts';
+import { didYouMean } from '../core/suggest.ts';
+import type { Spider } from '../spec/spider.generated.ts';
+import type { Scalar } from '../spec/spider-path.ts';
 import { readBoolean } from './schema/scalars.ts';
-import { type Finding, mistake } from './source.ts';
+import { type LocatedProblem, mistake } from './source.ts';
 
 /** Text takes the type of the default, or gives undefined if it cannot. */
 function likeDefault(value: Scalar, preset: Scalar | null): Scalar | undefined {
@@ -18,7 +18,7 @@ function likeDefault(value: Scalar, preset: Scalar | null): Scalar | undefined {
 export function resolveParams(
   spider: Spider,
   given: Readonly<Record<string, Scalar>>,
-  findings: Finding[],
+  findings: LocatedProblem[],
 ): Record<string, Scalar> {
   const values = new Map(Object.entries(spider.params ?? {}));
   for (const [name, value] of Object.entries(given)) {

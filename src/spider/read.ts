@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, messageOf, UsageError } from '../language/errors.ts';
-import { didYouMean } from '../language/suggest.ts';
-import { formatSize } from '../language/units.ts';
-import { decodeUserFile, userFileEncoding } from '../language/user-file.ts';
-import type { Finding } from './source.ts';
+import { codeOf, messageOf, UsageError } from '../core/errors.ts';
+import { didYouMean } from '../core/suggest.ts';
+import { formatSize } from '../core/units.ts';
+import { decodeUserFile, userFileEncoding } from '../core/user-file.ts';
+import type { LocatedProblem } from './source.ts';
 
 export const LARGEST_SPIDER = 4 * 2 ** 20;
 export const TOO_LARGE = `a spider can be at most ${formatSize(LARGEST_SPIDER)}; keep a long list of URLs in a file, with \`start_urls: { file: urls.txt }\``;
@@ -35,14 +35,14 @@ function readBytes(file: string): Buffer {
 }
 
 /** Nothing in a file tells one legacy code page from another, so the guess is shown. */
-function guessedEncoding(text: string): Finding {
+function guessedEncoding(text: string): LocatedProblem {
   const start = text.search(/\P{ASCII}/u);
   const message = `this file is not UTF-8, and was read as windows-1252; if \`${text[start]}\` is wrong here, save it as UTF-8`;
   return { severity: 'warning', code: 'syntax', message, origin: { start, end: start + 1 } };
 }
 
 /** The text of a spider file. Throws a UsageError that says why there is none. */
-export async function readSpiderText(file: string): Promise<{ text: string; warnings: Finding[] }> {
+export async function readSpiderText(file: string): Promise<{ text: string; warnings: LocatedProblem[] }> {
   let bytes: Buffer;
   try {
     bytes = readBytes(file);

@@ -1,8 +1,8 @@
 import type { Cron } from 'croner';
+import { messageOf } from '../core/errors.ts';
 import { checkTimezone } from '../extract/values/types.ts';
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import { messageOf } from '../language/errors.ts';
-import type { Place } from '../language/place.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 
 export interface SchedulePlan {
   cron: string;
@@ -21,7 +21,7 @@ function mistakeInForm(cron: string): string | undefined {
 }
 
 /** `place` is that of `schedule`. */
-export async function compileSchedule(place: Place): Promise<SchedulePlan | undefined> {
+export async function compileSchedule(place: SpiderPath): Promise<SchedulePlan | undefined> {
   const { schedule } = place.context.spider;
   if (schedule === undefined) return undefined;
   const isShort = typeof schedule === 'string';

@@ -1,7 +1,8 @@
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import { type Place, toList } from '../language/place.ts';
-import type { Rate as WrittenRate } from '../language/spider.generated.ts';
-import { parseDuration } from '../language/units.ts';
+import { toList } from '../core/lists.ts';
+import { parseDuration } from '../core/units.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import type { Rate as WrittenRate } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import { normalizeDomain } from '../urls/scope.ts';
 
 export interface Rate {
@@ -49,13 +50,13 @@ export interface Settings {
   keepRuns: number;
 }
 
-function compileRate({ requests, per }: WrittenRate, place: Place): Rate {
+function compileRate({ requests, per }: WrittenRate, place: SpiderPath): Rate {
   const perMs = parseDuration(per);
   if (perMs === 0) place.at('per').error('value', '`per` must be at least 1ms; write `none` for no limit');
   return { requests, perMs };
 }
 
-function compileRateLimit(place: Place): RateSettings {
+function compileRateLimit(place: SpiderPath): RateSettings {
   const written = place.context.spider.rate_limit;
   if (written === 'none') return { rate: undefined, scope: 'host', hosts: [], adaptive: false, isDefault: false };
   const { scope, adaptive, hosts = {}, ...rate } = { ...DEFAULTS.rate_limit, ...written };
@@ -71,7 +72,7 @@ function compileRateLimit(place: Place): RateSettings {
   };
 }
 
-export function compileSettings(place: Place): Settings {
+export function compileSettings(place: SpiderPath): Settings {
   const spider = { ...DEFAULTS.spider, ...place.context.spider };
   const limits = { ...DEFAULTS.limits, ...spider.limits };
   const { total, per_host } =

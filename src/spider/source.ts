@@ -1,4 +1,4 @@
-import type { KeyPath, Problem, Scalar } from '../language/place.ts';
+import type { KeyPath, Problem, Scalar } from '../spec/spider-path.ts';
 
 /** Where something was written: offsets in the file, or the command-line argument that gave it. */
 export type Origin = { start: number; end: number } | { argument: string } | undefined;
@@ -30,7 +30,7 @@ export interface MapNode extends Written {
 export type SourceNode = ScalarNode | ListNode | MapNode;
 
 /** A problem that knows where it was written. */
-export interface Finding extends Pick<Problem, 'severity' | 'code' | 'message'> {
+export interface LocatedProblem extends Pick<Problem, 'severity' | 'code' | 'message'> {
   origin: Origin;
   path?: KeyPath;
 }
@@ -40,7 +40,7 @@ export const MOST_REPORTED = 200;
 export const MOST_NESTING = 100;
 export const TOO_DEEP = `lists and maps are nested more than ${MOST_NESTING} deep`;
 
-export const mistake = (code: Finding['code'], message: string, origin: Origin): Finding => ({
+export const mistake = (code: LocatedProblem['code'], message: string, origin: Origin): LocatedProblem => ({
   severity: 'error',
   code,
   message,

@@ -1,14 +1,14 @@
 // Checks a spider's `tests`. Every command loads this, so it imports nothing but the language.
 import fs from 'node:fs';
-import { readablePath } from '../language/paths.ts';
-import { Place } from '../language/place.ts';
-import { compileRuleName } from '../language/request-keys.ts';
-import type { SpiderTest } from '../language/spider.generated.ts';
-import { didYouMean } from '../language/suggest.ts';
+import { didYouMean } from '../core/suggest.ts';
+import { readablePath } from '../spec/file-paths.ts';
+import { compileRuleName } from '../spec/request-keys.ts';
+import type { SpiderTest } from '../spec/spider.generated.ts';
+import { SpiderPath } from '../spec/spider-path.ts';
 
 /** A spider that was copied without its tests still runs, so a file that is absent is only a warning. */
-function checkFile(file: string, advice: string, place: Place): void {
-  const quiet = new Place(place.context);
+function checkFile(file: string, advice: string, place: SpiderPath): void {
+  const quiet = new SpiderPath(place.context);
   const resolved = readablePath(file, quiet);
   const [problem] = quiet.findings.problems;
   if (problem?.message.includes('` does not exist;')) place.warn('file', `\`${file}\` does not exist; ${advice}`);
@@ -17,7 +17,7 @@ function checkFile(file: string, advice: string, place: Place): void {
 }
 
 /** `root` is the place of the whole spider. */
-export function checkTests(root: Place): void {
+export function checkTests(root: SpiderPath): void {
   const { tests, params = {} } = root.context.spider;
   const users = new Set<string>();
   for (const [test, place] of root.at('tests').each<SpiderTest>(tests)) {

@@ -1,10 +1,10 @@
-import { Place } from '../language/place.ts';
-import type { FoundRequest } from '../language/request.ts';
-import { compileRequestKeys, compileRuleName } from '../language/request-keys.ts';
-import { SecretMask } from '../language/secrets.ts';
-import type { Start, StartFile, StartRequest } from '../language/spider.generated.ts';
-import { compileTemplate, type Template } from '../language/template.ts';
-import { count, parseDuration } from '../language/units.ts';
+import type { FoundRequest } from '../core/request.ts';
+import { SecretMask } from '../core/secrets.ts';
+import { count, parseDuration } from '../core/units.ts';
+import { compileRequestKeys, compileRuleName } from '../spec/request-keys.ts';
+import type { Start, StartFile, StartRequest } from '../spec/spider.generated.ts';
+import { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate, type Template } from '../spec/template.ts';
 import { compileScope, hostOf, originOf, Scope } from '../urls/scope.ts';
 import { parseW3cDate } from './dates.ts';
 import { SCHEMELESS, toStartUrl, whyNoStartUrl, withScheme } from './start-url.ts';
@@ -36,7 +36,7 @@ function namesInOrigin(url: Template): string[] {
 }
 
 /** If a param begins the URL and lacks the scheme, the mistake is on the command line and not in the spider. */
-function whyNoUrl(source: string, text: string, { context }: Place): string {
+function whyNoUrl(source: string, text: string, { context }: SpiderPath): string {
   const mask = new SecretMask(context.secrets);
   const name = /^\{\{\s*params\.([\w-]+)/.exec(source)?.[1];
   const value = name ? mask.conceal(String(context.params[name]).trim()) : '';
@@ -45,7 +45,7 @@ function whyNoUrl(source: string, text: string, { context }: Place): string {
 }
 
 /** Checks the URL once for each origin that it can have: whatever follows an origin is valid. */
-function originsOf(source: string, url: Template, variables: Variable[], place: Place): Set<string> {
+function originsOf(source: string, url: Template, variables: Variable[], place: SpiderPath): Set<string> {
   const origins = new Set<string>();
   const deciding = namesInOrigin(url);
   if (deciding.some((name) => !variables.some((variable) => variable.name === name))) return origins;
@@ -66,7 +66,7 @@ function originsOf(source: string, url: Template, variables: Variable[], place: 
   return origins;
 }
 
-function compileRequests(entry: StartRequest, place: Place, urlPlace: Place): Entry {
+function compileRequests(entry: StartRequest, place: SpiderPath, urlPlace: SpiderPath): Entry {
   const variables = compileVariables(entry.for, place.at('for'));
   const allowed = { secrets: true, extra: variables.map(({ name }) => name) };
   const url = compileTemplate(entry.url, allowed, urlPlace);
@@ -97,7 +97,7 @@ function compileRequests(entry: StartRequest, place: Place, urlPlace: Place): En
   };
 }
 
-async function compileFile(entry: StartFile, place: Place): Promise<Entry> {
+async function compileFile(entry: StartFile, place: SpiderPath): Promise<Entry> {
   const keys = compileRequestKeys(entry, { secrets: true }, place);
   const urls = await (await import('./url-file.ts')).readUrlFile(entry, place);
   const origins = new Set<string>();
@@ -110,7 +110,7 @@ async function compileFile(entry: StartFile, place: Place): Promise<Entry> {
   };
 }
 
-function compileSince(written: string, place: Place): number | undefined {
+function compileSince(written: string, place: SpiderPath): number | undefined {
   const template = compileTemplate(written, {}, place);
   if (!template.fixed) return undefined;
   const text = template.text().trim();
@@ -121,15 +121,15 @@ function compileSince(written: string, place: Place): number | undefined {
 }
 
 /** The scope that `allowed_domains` gives, if it is written and all of it is known. Its mistakes are not ours to report. */
-function writtenScope({ context }: Place): Scope | undefined {
-  const quiet = new Place(context);
+function writtenScope({ context }: SpiderPath): Scope | undefined {
+  const quiet = new SpiderPath(context);
   const plan = compileScope(new Set(), quiet);
   const known = quiet.each(context.spider.allowed_domains).every(([text]) => compileTemplate(text, {}, quiet).fixed);
   const valid = quiet.findings.problems.every(({ severity }) => severity !== 'error');
   return !plan.implicit && known && valid ? new Scope(plan) : undefined;
 }
 
-function warnOutside(scope: Scope, origins: Iterable<string>, place: Place): void {
+function warnOutside(scope: Scope, origins: Iterable<string>, place: SpiderPath): void {
   const [first, ...others] = new Set(Array.from(origins, hostOf).filter((host) => !scope.allows(host)));
   if (first === undefined) return;
   const host = new SecretMask(place.context.secrets).conceal(first);
@@ -137,9 +137,9 @@ function warnOutside(scope: Scope, origins: Iterable<string>, place: Place): voi
   place.warn('url', `${hosts} outside \`allowed_domains\`, so links that lead there are not followed`);
 }
 
-export async function compileStarts(place: Place): Promise<StartPlan> {
+export async function compileStarts(place: SpiderPath): Promise<StartPlan> {
   const sitemaps = new Map<number, { since?: number; rule?: number }>();
-  const compileEntry = (start: Start, at: Place, index: number): Entry | Promise<Entry> => {
+  const compileEntry = (start: Start, at: SpiderPath, index: number): Entry | Promise<Entry> => {
     if (typeof start === 'string') return compileRequests({ url: start }, at, at);
     if ('file' in start) return compileFile(start, at);
     if ('url' in start) return compileRequests(start, at, at.at('url'));

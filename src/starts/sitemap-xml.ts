@@ -1,5 +1,5 @@
 import { Parser } from 'htmlparser2';
-import { PageError } from '../language/errors.ts';
+import { PageError } from '../core/errors.ts';
 
 /** A page or a further sitemap that a document lists. */
 export interface Listing {

@@ -2,11 +2,11 @@
 import { isUtf8 } from 'node:buffer';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import { codeOf, messageOf, PageError } from '../language/errors.ts';
-import { type Tally, tally } from '../language/item.ts';
-import { type HttpResponse, headerValue } from '../language/response.ts';
-import { count, formatSize } from '../language/units.ts';
-import { decodeUserFile, userFileEncoding } from '../language/user-file.ts';
+import { codeOf, messageOf, PageError } from '../core/errors.ts';
+import { type Tally, tally } from '../core/item.ts';
+import { type HttpResponse, headerValue } from '../core/response.ts';
+import { count, formatSize } from '../core/units.ts';
+import { decodeUserFile, userFileEncoding } from '../core/user-file.ts';
 import { latestTimeOf } from './dates.ts';
 import { eachListing, type Listing, XML_ROOT } from './sitemap-xml.ts';
 import { toHttpUrl } from './start-url.ts';

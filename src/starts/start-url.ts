@@ -1,4 +1,4 @@
-import { hidePasswords } from '../language/secrets.ts';
+import { hidePasswords } from '../core/secrets.ts';
 
 const LONGEST_SHOWN = 120;
 const SEVERAL = /\s["']?https?:\/\//i;

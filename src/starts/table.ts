@@ -1,6 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
 
-export interface Row {
+export interface TableRow {
   /** The line on which it ends, from 1. */
   line: number;
   /** Trimmed. */
@@ -13,7 +13,7 @@ const SAMPLE_LENGTH = 256 * 1024;
 const UNSEEN = /[\u200b-\u200f\ufeff\p{Cc}]/gu;
 
 export const holdsUrl = (cell: string): boolean => /^https?:\/\//i.test(cell);
-export const isComment = ({ cells }: Row): boolean => cells[0]?.startsWith('#') === true && !cells.some(holdsUrl);
+export const isComment = ({ cells }: TableRow): boolean => cells[0]?.startsWith('#') === true && !cells.some(holdsUrl);
 export const headingKey = (text: string): string => text.normalize().trim().replace(/\s+/g, ' ').toLowerCase();
 
 const tidy = (cell: string) => cell.replace(UNSEEN, (mark) => (/[\t\n]/.test(mark) ? ' ' : '')).trim();
@@ -25,7 +25,11 @@ const unquote = (line: string) => (/^".*"$/.test(line) ? line.slice(1, -1).repla
  * Visits each row that is not blank; without a separator a row is a whole line. If a quote is never closed, it gives
  * the line after the last whole row.
  */
-export function eachRow(text: string, separator: string | undefined, visit: (row: Row) => void): number | undefined {
+export function eachRow(
+  text: string,
+  separator: string | undefined,
+  visit: (row: TableRow) => void,
+): number | undefined {
   let lastLine = 0;
   const take = (cells: string[], line: number) => {
     lastLine = line;
@@ -60,15 +64,15 @@ export function eachRow(text: string, separator: string | undefined, visit: (row
 }
 
 /** The rows at the top of the file, which its layout is judged by. */
-export function sampleRows(text: string, separator: string | undefined): Row[] {
+export function sampleRows(text: string, separator: string | undefined): TableRow[] {
   const end = text.indexOf('\n', SAMPLE_LENGTH);
-  const rows: Row[] = [];
+  const rows: TableRow[] = [];
   eachRow(end < 0 ? text : text.slice(0, end), separator, (row) => rows.push(row));
   return rows;
 }
 
 /** How well a separator explains the rows that hold URLs: 0 if it only cuts URLs that happen to contain it. */
-function fit(rows: Row[], separator: string, isTable: boolean): number {
+function fit(rows: TableRow[], separator: string, isTable: boolean): number {
   const data = rows.filter(({ cells }) => cells.some(holdsUrl));
   const above = rows.slice(0, data[0] ? rows.indexOf(data[0]) : 1);
   const header = above.findLast((row) => !isComment(row) || /^#\w*$/.test(row.cells[0] ?? ''));

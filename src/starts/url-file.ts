@@ -1,15 +1,15 @@
-import type { Place } from '../language/place.ts';
-import type { StartFile } from '../language/spider.generated.ts';
-import { didYouMean } from '../language/suggest.ts';
-import { count } from '../language/units.ts';
+import { didYouMean } from '../core/suggest.ts';
+import { count } from '../core/units.ts';
+import type { StartFile } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import { readSpiderFile } from '../urls/spider-file.ts';
 import { SCHEMELESS, toStartUrl, whyNoStartUrl } from './start-url.ts';
-import { detectSeparator, eachRow, headingKey, holdsUrl, isComment, type Row, sampleRows } from './table.ts';
+import { detectSeparator, eachRow, headingKey, holdsUrl, isComment, sampleRows, type TableRow } from './table.ts';
 
 /** Where the URLs are: in this column, below the header and any title rows. */
 interface Layout {
   column: number;
-  header: Row | undefined;
+  header: TableRow | undefined;
 }
 
 const MOST_BYTES = 256 * 2 ** 20;
@@ -19,18 +19,18 @@ const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*(?=\n|$)/i;
 /** Whether a cell was meant as a URL, so that a bad first URL is reported and not taken for a heading. */
 const meansUrl = (cell = '') => /^([a-z]+:?\/\/|[a-z]+:\/|\/\w)/i.test(cell) || SCHEMELESS.test(cell.slice(0, 300));
 
-function layoutAt(column: number, rows: Row[]): Layout {
+function layoutAt(column: number, rows: TableRow[]): Layout {
   const first = rows.findIndex(({ cells }) => meansUrl(cells[column]));
   const above = rows.slice(0, first < 0 ? 1 : first).filter((row) => !isComment(row) || row.cells.length > 1);
   return { column, header: above.findLast(({ cells }) => cells[column]) };
 }
 
 /** The layout, or why there is none. */
-function layoutByHeading(heading: string, rows: Row[]): Layout | string {
+function layoutByHeading(heading: string, rows: TableRow[]): Layout | string {
   const isHeading = (cell: string) => headingKey(cell.replace(/^#\s+/, '')) === headingKey(heading);
   const first = rows.findIndex(({ cells }) => cells.some(holdsUrl));
   const above = first < 0 ? rows : rows.slice(0, first);
-  const hasHeading = ({ cells }: Row) => cells.some(isHeading);
+  const hasHeading = ({ cells }: TableRow) => cells.some(isHeading);
   const header = above.findLast(hasHeading) ?? rows.find(hasHeading);
   if (header) {
     const column = header.cells.findIndex(isHeading);
@@ -42,7 +42,7 @@ function layoutByHeading(heading: string, rows: Row[]): Layout | string {
   return `has no column \`${heading}\`${didYouMean(heading, headings) || `; its headings are ${headings.join(', ')}`}`;
 }
 
-function detectLayout(rows: Row[]): Layout | string {
+function detectLayout(rows: TableRow[]): Layout | string {
   const columnsWith = (test: (cell: string) => boolean) => [
     ...new Set(rows.flatMap(({ cells }) => cells.flatMap((cell, column) => (test(cell) ? column : [])))),
   ];
@@ -57,7 +57,7 @@ function detectLayout(rows: Row[]): Layout | string {
   return `has URLs in several columns (${layouts.map(headingOf).join(', ')}); choose one with \`column\``;
 }
 
-function findLayout(column: StartFile['column'], rows: Row[]): Layout | string {
+function findLayout(column: StartFile['column'], rows: TableRow[]): Layout | string {
   if (rows.length === 0) return 'holds no URLs';
   if (column === undefined) return detectLayout(rows);
   if (typeof column === 'string') return layoutByHeading(column, rows);
@@ -65,7 +65,7 @@ function findLayout(column: StartFile['column'], rows: Row[]): Layout | string {
 }
 
 /** The URLs of a text or CSV file, in order. Reports bad lines at the entry's `file`. */
-export async function readUrlFile(entry: StartFile, place: Place): Promise<string[]> {
+export async function readUrlFile(entry: StartFile, place: SpiderPath): Promise<string[]> {
   const at = place.at('file');
   const file = await readSpiderFile(entry.file, MOST_BYTES, at);
   if (!file) return [];

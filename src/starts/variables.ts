@@ -1,7 +1,7 @@
-import { DEFAULTS } from '../language/defaults.generated.ts';
-import type { Place, Scalar } from '../language/place.ts';
-import type { Range, StartRequest } from '../language/spider.generated.ts';
-import { compileTemplate, fillConstants } from '../language/template.ts';
+import { DEFAULTS } from '../spec/defaults.generated.ts';
+import type { Range, StartRequest } from '../spec/spider.generated.ts';
+import type { Scalar, SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate, fillConstants } from '../spec/template.ts';
 
 /** A `for` variable. Its values are worked out one at a time, so a range of any size takes no memory. */
 export interface Variable {
@@ -10,7 +10,7 @@ export interface Variable {
   at(index: number): Scalar;
 }
 
-function compileBound(written: number | string, place: Place): number | undefined {
+function compileBound(written: number | string, place: SpiderPath): number | undefined {
   const template = compileTemplate(String(written), {}, place);
   if (!template.fixed) return undefined;
   const text = template.text().trim();
@@ -20,7 +20,7 @@ function compileBound(written: number | string, place: Place): number | undefine
   return undefined;
 }
 
-function compileRange(name: string, range: Range, place: Place): Variable {
+function compileRange(name: string, range: Range, place: SpiderPath): Variable {
   const from = compileBound(range.from, place.at('from'));
   const to = compileBound(range.to, place.at('to'));
   const step = range.step ?? DEFAULTS.range.step;
@@ -35,14 +35,14 @@ function compileRange(name: string, range: Range, place: Place): Variable {
   return { name, size: 1, at: () => from ?? 1 };
 }
 
-function compileList(name: string, written: Scalar[], place: Place): Variable {
+function compileList(name: string, written: Scalar[], place: SpiderPath): Variable {
   const values = written.map((value, index) =>
     typeof value === 'string' ? fillConstants(value, place.at(index)) : value,
   );
   return { name, size: values.length, at: (index) => values[index] ?? '' };
 }
 
-export function compileVariables(written: StartRequest['for'], place: Place): Variable[] {
+export function compileVariables(written: StartRequest['for'], place: SpiderPath): Variable[] {
   return Object.entries(written ?? {}).map(([name, values]) =>
     Array.isArray(values) ? compileList(name, values, place.at(name)) : compileRange(name, values, place.at(name)),
   );

@@ -1,5 +1,5 @@
-import { mapStrings, parseJson, stringifyJson } from '../language/json.ts';
-import type { SecretMask } from '../language/secrets.ts';
+import { mapStrings, parseJson, stringifyJson } from '../core/json.ts';
+import type { SecretMask } from '../core/secrets.ts';
 
 /** Turns values into what is stored and back, so that no secret reaches the disk. */
 export class Codec {

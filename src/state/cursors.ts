@@ -1,4 +1,4 @@
-import type { Json } from '../language/json.ts';
+import type { Json } from '../core/json.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type Libsql from 'libsql';
-import { CrawlError, codeOf, messageOf } from '../language/errors.ts';
+import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
 
 /** Numbers are bound as reals and bigints as integers. Text is read only as far as its first NUL. */
 export type SqlValue = string | number | bigint | Buffer | null;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, messageOf } from '../language/errors.ts';
+import { CrawlError, messageOf } from '../core/errors.ts';
 
 export const DEFAULT_STATE_DIR = '.crawl';
 

@@ -1,4 +1,4 @@
-import type { CrawlRequest } from '../language/request.ts';
+import type { CrawlRequest } from '../core/request.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 

@@ -1,4 +1,4 @@
-import type { Failure, Skip } from '../language/summary.ts';
+import type { Failure, Skip } from '../core/summary.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 import type { Queued } from './frontier.ts';

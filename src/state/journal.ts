@@ -1,8 +1,8 @@
-import type { Item } from '../language/item.ts';
-import { parseJson } from '../language/json.ts';
-import type { ItemEntry, JournalEntry, LogEntry, RequestEntry, ResponseEntry } from '../outputs/types.ts';
+import type { Item } from '../core/item.ts';
+import { parseJson } from '../core/json.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
+import type { ItemEntry, JournalEntry, LogEntry, RequestEntry, ResponseEntry } from './journal-entries.ts';
 import type { RunRecord } from './runs.ts';
 
 const BATCH_ENTRIES = 1000;

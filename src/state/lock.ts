@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { CrawlError } from '../language/errors.ts';
+import { CrawlError } from '../core/errors.ts';
 import { DatabaseError, openDatabase } from './database.ts';
 import type { SpiderFolder } from './folder.ts';
 

@@ -1,7 +1,7 @@
-import type { ItemShape } from '../language/item.ts';
-import { parseJson, stringifyJson } from '../language/json.ts';
-import type { Scalar } from '../language/place.ts';
-import type { Counters, EndReason, Live, RunStatus } from '../language/summary.ts';
+import type { ItemShape } from '../core/item.ts';
+import { parseJson, stringifyJson } from '../core/json.ts';
+import type { Counters, EndReason, Live, RunStatus } from '../core/summary.ts';
+import type { Scalar } from '../spec/spider-path.ts';
 import type { Database } from './database.ts';
 
 /**

@@ -1,4 +1,4 @@
-import type { Counters } from '../language/summary.ts';
+import type { Counters } from '../core/summary.ts';
 import type { Database } from './database.ts';
 import type { RunRecord } from './runs.ts';
 

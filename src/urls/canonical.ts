@@ -1,6 +1,8 @@
 // Keys are kept in saved state, so a change to their form needs a migration.
-import { type Place, toList } from '../language/place.ts';
-import type { CanonicalFile, CanonicalRule } from '../language/spider.generated.ts';
+
+import { toList } from '../core/lists.ts';
+import type { CanonicalFile, CanonicalRule } from '../spec/spider.generated.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import {
   dropSegments,
   keepParams,
@@ -32,7 +34,7 @@ const byName = (a: Param, b: Param) => (a.name < b.name ? -1 : a.name > b.name ?
 const withUpperCaseEscapes = (url: string) =>
   url.includes('%') ? url.replace(/%(?:[a-f][\da-fA-F]|[\dA-F][a-f])/g, (found) => found.toUpperCase()) : url;
 
-function compileNames(patterns: string | string[], place: Place): (name: string) => boolean {
+function compileNames(patterns: string | string[], place: SpiderPath): (name: string) => boolean {
   const tests = place.each(patterns).map(([pattern, at]) => {
     if (/[=&?,]/.test(pattern))
       at.warn('value', `\`${pattern}\` is taken as one parameter's name; list bare names, such as \`[sid, ref_*]\``);
@@ -41,7 +43,7 @@ function compileNames(patterns: string | string[], place: Place): (name: string)
   return (name) => tests.some((test) => test(name));
 }
 
-function compileEntry(rule: CanonicalRule, place: Place): Entry {
+function compileEntry(rule: CanonicalRule, place: SpiderPath): Entry {
   const rewrites: Rewrite[] = [];
   if (rule.keep_params !== undefined)
     rewrites.push(keepParams(compileNames(rule.keep_params, place.at('keep_params'))));
@@ -59,9 +61,9 @@ function compileEntry(rule: CanonicalRule, place: Place): Entry {
   return { covers: (url) => scope.allows(hostOf(url)), rewrites, relCanonical: rule.rel_canonical === true };
 }
 
-export async function compileCanonical(place: Place): Promise<Canonical> {
+export async function compileCanonical(place: SpiderPath): Promise<Canonical> {
   const entries: Entry[] = [];
-  const files: [string, Place][] = [];
+  const files: [string, SpiderPath][] = [];
   const written = place.at('canonicalize').each<CanonicalRule | CanonicalFile>(place.context.spider.canonicalize);
   for (const [entry, at] of written) {
     if ('file' in entry) files.push([entry.file, at.at('file')]);

@@ -1,8 +1,8 @@
 // Rule files of https://github.com/zytedata/duplicate-url-discarder.
-import { messageOf } from '../language/errors.ts';
-import { isObject, type Json, type JsonObject } from '../language/json.ts';
-import type { Place } from '../language/place.ts';
-import { didYouMean } from '../language/suggest.ts';
+import { messageOf } from '../core/errors.ts';
+import { isObject, type Json, type JsonObject } from '../core/json.ts';
+import { didYouMean } from '../core/suggest.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
 import { dropSegments, keepParams, type Rewrite, stripHostPrefix, stripTrailingSlashes } from './parts.ts';
 import { readSpiderFile } from './spider-file.ts';
 import { compileUrlPattern, type UrlPattern } from './url-pattern.ts';
@@ -89,7 +89,7 @@ function parseRuleFile(text: string): Json[] | string {
   }
 }
 
-async function readRules(files: [string, Place][]): Promise<Rule[]> {
+async function readRules(files: [string, SpiderPath][]): Promise<Rule[]> {
   // A rule that is in two files applies once: removing a path segment twice would remove two.
   const rules = new Map<string, Rule>();
   for (const [written, place] of files) {
@@ -110,7 +110,7 @@ async function readRules(files: [string, Place][]): Promise<Rule[]> {
 }
 
 /** The rules of all the files as one rewrite. Patterns see the URL as it was before any of them. */
-export async function compileRuleFiles(files: [string, Place][]): Promise<Rewrite> {
+export async function compileRuleFiles(files: [string, SpiderPath][]): Promise<Rewrite> {
   const rules = await readRules(files);
   const universal = rules.filter(({ include }) => include.length === 0);
   const positionsByDomain = new Map<string, number[]>();

@@ -1,7 +1,7 @@
 import { isIPv6 } from 'node:net';
-import type { Place } from '../language/place.ts';
-import { hidePasswords } from '../language/secrets.ts';
-import { compileTemplate } from '../language/template.ts';
+import { hidePasswords } from '../core/secrets.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 
 /** Which hosts may be crawled. It is plain data. */
 export interface ScopePlan {
@@ -70,7 +70,7 @@ function whyNoDomain(text: string): string {
 }
 
 /** A domain as someone wrote it, in the form that hosts have in parsed URLs. Reports what is no domain. */
-export function normalizeDomain(text: string, place: Place): string | undefined {
+export function normalizeDomain(text: string, place: SpiderPath): string | undefined {
   const written = text.trim();
   const shown = `\`${hidePasswords(written)}\``;
   const parsed = parseDomain(written);
@@ -89,7 +89,7 @@ export function normalizeDomain(text: string, place: Place): string | undefined 
 }
 
 /** The domains in a list whose entries may be templates, with `*` kept. Those that need an absent param are left out. */
-export function compileDomains(written: string | string[] | undefined, place: Place): string[] {
+export function compileDomains(written: string | string[] | undefined, place: SpiderPath): string[] {
   return place.each(written).flatMap(([entry, at]) => {
     const template = compileTemplate(entry, {}, at);
     if (!template.fixed) return [];
@@ -101,7 +101,7 @@ export function compileDomains(written: string | string[] | undefined, place: Pl
   });
 }
 
-export function compileScope(origins: ReadonlySet<string>, place: Place): ScopePlan {
+export function compileScope(origins: ReadonlySet<string>, place: SpiderPath): ScopePlan {
   const written = place.context.spider.allowed_domains;
   const implicit = written === undefined;
   const domains = new Set(

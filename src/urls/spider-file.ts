@@ -1,10 +1,10 @@
 import fs from 'node:fs/promises';
-import { codeOf, messageOf } from '../language/errors.ts';
-import { readablePath } from '../language/paths.ts';
-import type { Place } from '../language/place.ts';
-import { compileTemplate } from '../language/template.ts';
-import { formatSize } from '../language/units.ts';
-import { decodeUserFile, type UserFileEncoding, userFileEncoding } from '../language/user-file.ts';
+import { codeOf, messageOf } from '../core/errors.ts';
+import { formatSize } from '../core/units.ts';
+import { decodeUserFile, type UserFileEncoding, userFileEncoding } from '../core/user-file.ts';
+import { readablePath } from '../spec/file-paths.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 
 /** How zip files (.xlsx, .ods), old Office files and gzip files begin, in hex. */
 const BINARY = /^(504b0304|d0cf11e0|1f8b)/;
@@ -13,7 +13,7 @@ const BINARY = /^(504b0304|d0cf11e0|1f8b)/;
 export async function readSpiderFile(
   written: string,
   mostBytes: number,
-  place: Place,
+  place: SpiderPath,
 ): Promise<{ name: string; text: string; encoding: UserFileEncoding } | undefined> {
   const template = compileTemplate(written, {}, place);
   const name = template.text();

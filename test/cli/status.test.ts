@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { SpiderFolder } from '../../src/state/folder.ts';
-import { Store } from '../../src/state/store.ts';
+import { StateStore } from '../../src/state/state-store.ts';
 import { endlessSite, eventually } from '../monitor/support.ts';
 import { project } from '../support/command.ts';
 import { anchors, serve } from '../support/site.ts';
@@ -59,7 +59,7 @@ test('a crawl is paused, steered, continued and stopped, and keeps its heartbeat
     stderr: expect.stringContaining('is paused, with concurrency 3'),
   });
 
-  const store = new Store(new SpiderFolder(spider.at('.crawl'), 'test'));
+  const store = new StateStore(new SpiderFolder(spider.at('.crawl'), 'test'));
   await eventually(() => store.runs.latest().live.active).toBe(0);
   const [requests, beat] = [site.requests.length, store.runs.latest().heartbeatAt];
   await eventually(() => store.runs.latest().heartbeatAt).toBeGreaterThan(beat + 1000);

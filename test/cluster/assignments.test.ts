@@ -1,10 +1,10 @@
 import { expect, test, vi } from 'vitest';
 import { Assignments } from '../../src/cluster/coordinator/assignments.ts';
-import { Member } from '../../src/cluster/coordinator/crew.ts';
+import { RegisteredWorker } from '../../src/cluster/coordinator/worker-registry.ts';
 
 const request = { url: 'https://shop.example/', rule: 0, depth: 0 };
 const visit = { outcome: { kind: 'page', result: { rows: [], links: [] } }, elapsedMs: 1, bytes: 1 };
-const member = () => new Member({ id: 'one', host: 'here' }, () => {});
+const member = () => new RegisteredWorker({ id: 'one', host: 'here' }, () => {});
 
 function assign(assignments = new Assignments()) {
   const watch = { sent: vi.fn(), received() {}, mayBegin: vi.fn(() => true) };
@@ -28,7 +28,7 @@ test('a job that is claimed after a pause began is handed back unsent', () => {
   const { assignments, watch, job, results } = assign();
   watch.mayBegin.mockReturnValue(false);
   expect(assignments.claim(job, member())).toBe(false);
-  expect(results()).toMatchObject([{ handedBack: 'unsent' }]);
+  expect(results()).toMatchObject([{ requeued: 'unsent' }]);
 });
 
 test.each([
@@ -43,13 +43,13 @@ test.each([
   expect(results()).toEqual([]);
   holder.goneAt = performance.now();
   assignments.review();
-  expect(results()).toMatchObject([{ handedBack: 'perhaps_sent' }]);
+  expect(results()).toMatchObject([{ requeued: 'perhaps_sent' }]);
 });
 
 test('a job that is never delivered is handed back, and a late claim is denied', () => {
   const { assignments, job, results } = assign();
   assignments.review(performance.now() + 60_000);
-  expect(results()).toMatchObject([{ handedBack: 'unsent' }]);
+  expect(results()).toMatchObject([{ requeued: 'unsent' }]);
   expect(assignments.claim(job, member())).toBe(false);
 });
 

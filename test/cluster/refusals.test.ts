@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { codecFor, openWorkplace } from '../../src/cluster/worker/workplace.ts';
-import { VERSION } from '../../src/language/version.ts';
+import { codecFor, openWorkplace } from '../../src/cluster/worker/worker-context.ts';
+import { VERSION } from '../../src/core/version.ts';
 import { project } from '../support/command.ts';
 import { folder } from '../support/folder.ts';
 import { serve } from '../support/site.ts';

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { cookieToSend, receivedCookie, visitToSend } from '../../src/cluster/wire/messages.ts';
 import { readReport, readRequest, readVisit } from '../../src/cluster/wire/readers.ts';
 import { RedisServer } from '../../src/cluster/wire/server.ts';
-import { SecretMask } from '../../src/language/secrets.ts';
+import { SecretMask } from '../../src/core/secrets.ts';
 import { Codec } from '../../src/state/codec.ts';
 
 const codec = new Codec(new SecretMask({ token: 'hüsh-hush' }));

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { emptyCounters } from '../../src/core/summary.ts';
 import { pointsOf } from '../../src/dashboard/client/series.ts';
 import { distributionOf } from '../../src/dashboard/data/distribution.ts';
 import { viewFields } from '../../src/dashboard/data/fields.ts';
 import { LISTS } from '../../src/dashboard/data/lists.ts';
-import { emptyCounters } from '../../src/language/summary.ts';
 import { SpiderFolder } from '../../src/state/folder.ts';
-import { Store } from '../../src/state/store.ts';
+import { StateStore } from '../../src/state/state-store.ts';
 import { folder } from '../support/folder.ts';
 
 const range = (length) => Array.from({ length }, (_, index) => index);
@@ -15,7 +15,7 @@ const range = (length) => Array.from({ length }, (_, index) => index);
 function stored(...runs) {
   const spider = new SpiderFolder(folder().dir, 'test');
   spider.make();
-  const store = new Store(spider);
+  const store = new StateStore(spider);
   onTestFinished(() => store.close());
   let run = { lastSeq: 0 };
   for (const [index, items] of runs.entries()) {

@@ -6,7 +6,7 @@ import { parquetReadObjects } from 'hyparquet';
 import { expect, test } from 'vitest';
 import { openDatabase } from '../../src/state/database.ts';
 import { SpiderFolder } from '../../src/state/folder.ts';
-import { Store } from '../../src/state/store.ts';
+import { StateStore } from '../../src/state/state-store.ts';
 import { parseLines, project } from '../support/command.ts';
 import { anchors, moved, page, serve } from '../support/site.ts';
 
@@ -90,7 +90,7 @@ const OUTPUTS = [
 function hasFinished(spider) {
   const folder = new SpiderFolder(spider.at('.crawl'), 'test');
   if (!folder.exists) return false;
-  const store = new Store(folder);
+  const store = new StateStore(folder);
   const status = store.runs.latest()?.status;
   store.close();
   return status === 'finished';

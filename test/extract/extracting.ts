@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { compileExtraction } from '../../src/extract/compile.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 export const SITE = 'https://site.example';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { NO_RULE } from '../../src/language/request.ts';
+import { NO_RULE } from '../../src/core/request.ts';
 import { extract, itemsOf, pageOf, planOf, SITE } from './extracting.ts';
 
 const TITLE = { scrape: { title: 'h1', url: { page: 'url' } } };

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { SecretMask } from '../../src/core/secrets.ts';
 import { withCache } from '../../src/fetch/cache.ts';
-import { SecretMask } from '../../src/language/secrets.ts';
 import { openDatabase } from '../../src/state/database.ts';
 import { folder } from '../support/folder.ts';
 import { moved, respond, serve } from '../support/site.ts';

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { compileFetch } from '../../src/fetch/compile.ts';
-import { environmentProxies } from '../../src/fetch/proxies.ts';
 import { redirectOf } from '../../src/fetch/redirect.ts';
 import { RequestHeaders } from '../../src/fetch/request-headers.ts';
-import { retryAfterMs } from '../../src/fetch/retry-after.ts';
+import { environmentProxies } from '../../src/net/proxies.ts';
+import { retryAfterMs } from '../../src/net/retry-after.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
 import { respond, serve } from '../support/site.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 import { bytes, fetcherOf } from './support.ts';
 
 const secrets = { token: 'hunter2 hunter2' };

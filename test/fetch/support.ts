@@ -2,8 +2,8 @@ import net from 'node:net';
 import { expect, onTestFinished } from 'vitest';
 import { compileFetch } from '../../src/fetch/compile.ts';
 import { createHttpFetcher } from '../../src/fetch/http.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
 import { listen } from '../support/site.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 export const bytes = (text) => Buffer.from(text, 'latin1');
 export const textOf = (response) => Buffer.from(response.body).toString();

@@ -7,7 +7,7 @@ import { serve } from '../support/site.ts';
 import { startSmtp } from './smtp-server.ts';
 
 // For the library only: any name leads to this machine, so that a test can have a server that is not named as loopback.
-vi.mock('../../src/fetch/service.ts', async (importOriginal) => {
+vi.mock('../../src/net/services/client.ts', async (importOriginal) => {
   const real = await importOriginal();
   const lookup = async () => [{ address: '127.0.0.1', family: 4 }];
   return { ...real, serviceGuard: (host, options) => real.serviceGuard(host, { ...options, lookup }) };

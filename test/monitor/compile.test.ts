@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileMonitors } from '../../src/monitor/compile.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 const influx = (keys) => ({ metrics: { influxdb: { url: 'http://influx.example', ...keys } } });
 const mail = (keys) => ({ notify: { email: 'a@shop.example', smtp: 'smtp://mail.example', ...keys } });

@@ -6,7 +6,7 @@ import { serve } from '../support/site.ts';
 
 const connect = vi.hoisted(() => vi.fn());
 
-vi.mock('../../src/fetch/service.ts', async (importOriginal) => {
+vi.mock('../../src/net/services/client.ts', async (importOriginal) => {
   const real = await importOriginal();
   const standIns = { lookup: async () => [{ address: '127.0.0.1', family: 4 }], connect };
   return {

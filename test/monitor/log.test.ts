@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { emptyCounters } from '../../src/language/summary.ts';
+import { emptyCounters } from '../../src/core/summary.ts';
 import { Events } from '../../src/monitor/events.ts';
 import { ConsoleReport } from '../../src/monitor/log/console.ts';
 import { keepRunLog } from '../../src/monitor/log/file.ts';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { UsageError } from '../../src/language/errors.ts';
+import { UsageError } from '../../src/core/errors.ts';
 import { commandLineOutputs, compileOutputs } from '../../src/outputs/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 import { entriesOf, settingOf, shapeOf } from './harness.ts';
 
 const SHAPES = [shapeOf({ name: 'string', price: 'number' }, 'product'), shapeOf({ text: 'string' }, 'review')];

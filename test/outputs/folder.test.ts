@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { nameOfUrl, safeName } from '../../src/outputs/folder/file-names.ts';
+import { nameOfUrl, safeName } from '../../src/core/file-names.ts';
 import { bench, entriesOf } from './harness.ts';
 
 const types = { title: 'string', text: 'string' };

@@ -1,9 +1,9 @@
 import { PassThrough } from 'node:stream';
 import { expect } from 'vitest';
-import { stringifyJson } from '../../src/language/json.ts';
+import { stringifyJson } from '../../src/core/json.ts';
 import { compileOutputs } from '../../src/outputs/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 /** One shape, from a map of field names to types. */
 export const shapeOf = (types, rule = 'page') => ({

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileOutputs } from '../../src/outputs/compile.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 import { bench, entriesOf, shapeOf } from './harness.ts';
 
 const types = { title: 'string', url: 'url', published: 'date', tags: 'json', author: 'string', comments: 'unknown' };

@@ -4,9 +4,9 @@ import { Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { commandLineOutputs } from '../../src/outputs/compile.ts';
-import { ReaderGone } from '../../src/outputs/types.ts';
+import { ReaderGoneError } from '../../src/outputs/types.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf } from '../support/place.ts';
+import { placeOf } from '../support/spider-path.ts';
 import { entriesOf, settingOf, shapeOf } from './harness.ts';
 
 const ONE = entriesOf([{ name: 'a' }]);
@@ -55,7 +55,7 @@ test('a write waits for the reader', async () => {
 test('a reader that has gone ends the output quietly', async () => {
   const write = (_chunk, _encoding, done) => done(Object.assign(new Error('write EPIPE'), { code: 'EPIPE' }));
   const output = await opened('-:json', new Writable({ write }));
-  await expect(output.write(ONE)).rejects.toThrow(ReaderGone);
+  await expect(output.write(ONE)).rejects.toThrow(ReaderGoneError);
   await output.close('stopped');
 });
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { compilePipeline } from '../../src/pipeline/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 const shape = (columns, rule = 'rule 1') => ({
   rules: [rule],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileSchedule } from '../../src/spider/schedule.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 const berlin = { cron: '30 2 * * *', timezone: 'Europe/Berlin' };
 

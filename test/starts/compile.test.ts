@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { compileStarts } from '../../src/starts/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 const [A, B] = ['https://a.example/1', 'https://b.example/2'];
 

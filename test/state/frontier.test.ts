@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { SecretMask } from '../../src/language/secrets.ts';
+import { SecretMask } from '../../src/core/secrets.ts';
 import { Codec } from '../../src/state/codec.ts';
 import { openVersioned } from '../../src/state/database.ts';
 import { Frontier } from '../../src/state/frontier.ts';

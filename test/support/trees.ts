@@ -1,7 +1,7 @@
 import { type DefaultTreeAdapterMap, parse } from 'parse5';
-import { parseFast } from '../../src/extract/documents/html/builder.ts';
-import { UnusualMarkup } from '../../src/extract/documents/html/tags.ts';
-import { filterBelow, LINKING_ELEMENTS } from '../../src/extract/documents/nodes.ts';
+import { parseFast } from '../../src/documents/html/builder.ts';
+import { UnusualMarkup } from '../../src/documents/html/tags.ts';
+import { filterBelow, LINKING_ELEMENTS } from '../../src/documents/nodes.ts';
 
 const sorted = (attributes) => JSON.stringify(attributes.sort(([a], [b]) => (a < b ? -1 : 1)));
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileCanonical } from '../../src/urls/canonical.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 const SITE = 'https://a.example';
 const { key } = await compileCanonical(placeOf());

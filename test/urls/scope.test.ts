@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileScope, domainLookup, hostOf, originOf, Scope } from '../../src/urls/scope.ts';
-import { placeOf, problemsOf } from '../support/place.ts';
+import { placeOf, problemsOf } from '../support/spider-path.ts';
 
 function scopeOf(allowed_domains, params = {}) {
   const place = placeOf({ allowed_domains, params }, { params });

@@ -1,9 +1,9 @@
 // Judges the names in markup: which are likely to outlast a redesign, and which say what a field's name says.
 import type { Element } from 'domhandler';
-import { isElement, nameSet } from '../../extract/documents/nodes.ts';
+import { isElement, nameSet } from '../../documents/nodes.ts';
 
 /** One compound selector. The lower its cost, the longer it is likely to last. */
-export interface Step {
+export interface SelectorStep {
   css: string;
   cost: number;
 }
@@ -77,9 +77,9 @@ export const isQuotable = (text: string): boolean => /^[^"'\\{}()[\]\p{C}]{1,60}
 
 export const tagOf = ({ name }: Element): string => (/^[\w-]+(?::[\w-]+)?$/.test(name) ? name.replace(':', '|') : '*');
 
-function attributeSteps(element: Element): Step[] {
+function attributeSteps(element: Element): SelectorStep[] {
   const tag = tagOf(element);
-  return Object.entries(element.attribs).flatMap(([name, value]): Step[] => {
+  return Object.entries(element.attribs).flatMap(([name, value]): SelectorStep[] => {
     const valued = (cost: number, before = '') =>
       isQuotable(value) && !/\d{2}/.test(value)
         ? [{ css: `${before}[${name}=${PLAIN_NAME.test(value) ? value : `"${value}"`}]`, cost }]
@@ -99,9 +99,9 @@ function attributeSteps(element: Element): Step[] {
 }
 
 /** The ways to name an element by itself, other than by its bare tag. */
-export function stepsOf(element: Element): Step[] {
+export function stepsOf(element: Element): SelectorStep[] {
   const tag = tagOf(element);
-  const classes = classesOf(element).flatMap((name, index): Step[] => {
+  const classes = classesOf(element).flatMap((name, index): SelectorStep[] => {
     const stem = MODULE_CLASS.exec(name)?.[1];
     if (stem) return [{ css: `[class*=${stem}]`, cost: 1.6 }];
     // A generated class is the last resort. One that numbers or files a record is none at all.

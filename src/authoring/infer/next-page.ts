@@ -1,6 +1,6 @@
 // Finds what may lead to the next page of a list. Whoever asks checks where it really leads.
 import type { Element } from 'domhandler';
-import { textOf } from '../../extract/documents/text.ts';
+import { textOf } from '../../documents/text.ts';
 import { cheapestFirst } from './lists.ts';
 import { ancestorsOf, isQuotable, parentOf, stepsOf, tagOf } from './names.ts';
 import type { Page } from './page.ts';

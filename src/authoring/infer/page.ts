@@ -1,48 +1,48 @@
 // Tries candidate fields with the extractor itself, so that what is proposed is what a run will do.
 import type { Element } from 'domhandler';
+import { PageError } from '../../core/errors.ts';
+import type { Json } from '../../core/json.ts';
+import { compileCss } from '../../documents/css.ts';
+import { elementAfter } from '../../documents/css-position.ts';
+import { isElement } from '../../documents/nodes.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
-import { compileCss } from '../../extract/documents/css.ts';
-import { elementAfter } from '../../extract/documents/css-position.ts';
-import { isElement } from '../../extract/documents/nodes.ts';
 import { Budget } from '../../extract/fields/budget.ts';
 import { compileEach } from '../../extract/fields/each.ts';
 import { compileField } from '../../extract/fields/field.ts';
-import { isNode, type Match, Reading } from '../../extract/fields/reading.ts';
+import { isNode, type Match, PageContext } from '../../extract/fields/page-context.ts';
 import { compileSource } from '../../extract/fields/source.ts';
 import { compileTargets } from '../../extract/rules/targets.ts';
 import type { PageInput } from '../../extract/types.ts';
-import { PageError } from '../../language/errors.ts';
-import type { Json } from '../../language/json.ts';
-import { Place, type SpiderContext } from '../../language/place.ts';
-import type { Field } from '../../language/spider.generated.ts';
+import type { Field } from '../../spec/spider.generated.ts';
+import { type SpiderContext, SpiderPath } from '../../spec/spider-path.ts';
 
 /** A row such as a `dt` goes on in this many siblings at most. */
 const MOST_BESIDE = 3;
 
 /** What a field is read in: a whole page, or one row of it. */
-export interface Scope {
+export interface SearchRoot {
   page: Page;
   match: Match;
   /** The elements between this row and the next. */
   beside: Element[];
 }
 
-export const isRow = ({ page, match }: Scope): boolean => match !== page.body;
+export const isRow = ({ page, match }: SearchRoot): boolean => match !== page.body;
 
 export const elementOf = (match: Match): Element | undefined => (isNode(match) && isElement(match) ? match : undefined);
 
 const contextOf = (inRow: boolean) => ({ path: 'field', inRow, item: [], use: { json: false, markup: false } });
 
 /** A page that is parsed once, however many candidates are tried on it. */
-export class Page extends Reading {
+export class Page extends PageContext {
   declare budget: Budget;
-  readonly whole: Scope = { page: this, match: this.body, beside: [] };
+  readonly whole: SearchRoot = { page: this, match: this.body, beside: [] };
 
   constructor(
     input: PageInput,
     readonly context: SpiderContext,
   ) {
-    super(input, bodyOptionsOf(new Place(context)));
+    super(input, bodyOptionsOf(new SpiderPath(context)));
   }
 
   get url(): string {
@@ -66,21 +66,21 @@ export class Page extends Reading {
 
   select(css: string, within?: Element): Element[] {
     if (!within && !this.isMarkup) return [];
-    return compileCss(css, new Place(this.context)).all(within ?? this.body.tree, this.body.kind === 'xml');
+    return compileCss(css, new SpiderPath(this.context)).all(within ?? this.body.tree, this.body.kind === 'xml');
   }
 
-  async rows(each: Field): Promise<Scope[]> {
-    const find = await compileEach(each, contextOf(false), new Place(this.context));
+  async rows(each: Field): Promise<SearchRoot[]> {
+    const find = await compileEach(each, contextOf(false), new SpiderPath(this.context));
     return this.scopesOf(this.attempt(() => find(this)) ?? []);
   }
 
   /** What a field's source finds in a scope: the scopes of its nested `fields`. */
-  async matchesOf(field: Field, scope: Scope): Promise<Scope[]> {
-    const find = await compileSource(field, contextOf(isRow(scope)), new Place(this.context));
+  async matchesOf(field: Field, scope: SearchRoot): Promise<SearchRoot[]> {
+    const find = await compileSource(field, contextOf(isRow(scope)), new SpiderPath(this.context));
     return this.scopesOf(this.attempt(() => find(scope.match, this, true)) ?? []);
   }
 
-  scopesOf(matches: readonly Match[]): Scope[] {
+  scopesOf(matches: readonly Match[]): SearchRoot[] {
     const rows = new Set(matches);
     let most = 0;
     return matches.map((match, index) => {
@@ -97,20 +97,20 @@ export class Page extends Reading {
 }
 
 /** What a field gives in each scope. An invalid field gives null everywhere. */
-export async function valuesOf(field: Field, scopes: readonly Scope[]): Promise<Json[]> {
+export async function valuesOf(field: Field, scopes: readonly SearchRoot[]): Promise<Json[]> {
   const [first] = scopes;
   if (!first) return [];
-  const place = new Place(first.page.context);
+  const place = new SpiderPath(first.page.context);
   const { read } = await compileField(field, contextOf(isRow(first)), place);
   if (place.findings.problems.some(({ severity }) => severity === 'error')) return scopes.map(() => null);
   return scopes.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
 }
 
 /** The links that a field gives in each scope, as it would under `follow` or `next`. */
-export async function linksOf(field: Field, scopes: readonly Scope[], all = false): Promise<string[][]> {
+export async function linksOf(field: Field, scopes: readonly SearchRoot[], all = false): Promise<string[][]> {
   const [first] = scopes;
   if (!first) return [];
-  const find = await compileTargets(field, all, contextOf(isRow(first)), new Place(first.page.context));
+  const find = await compileTargets(field, all, contextOf(isRow(first)), new SpiderPath(first.page.context));
   return scopes.map(({ page, match }) => page.attempt(() => find(match, page)) ?? []);
 }
 

@@ -1,10 +1,10 @@
 // Finds the repeating rows that a spot lies in, and the `each` that gives them.
 import type { Element } from 'domhandler';
-import { elementBefore } from '../../extract/documents/css-position.ts';
-import { isObject, type Json, stringifyJson } from '../../language/json.ts';
+import { isObject, type Json, stringifyJson } from '../../core/json.ts';
+import { elementBefore } from '../../documents/css-position.ts';
 import { cheapestFirst, groupBy, shareOf, spaced, uniqueBy } from './lists.ts';
 import { ancestorsOf, isChrome, meaningfulClasses, parentOf, placeInTemplate, tagOf } from './names.ts';
-import { elementOf, type Page, type Scope } from './page.ts';
+import { elementOf, type Page, type SearchRoot } from './page.ts';
 import { selectorsBelow } from './selectors.ts';
 import { holdersOf, jsonPathTo, type Source } from './sources.ts';
 import type { JsonPlace, Spot } from './spots.ts';
@@ -14,8 +14,8 @@ const MOST_TRIED = 120;
 
 /** Rows that are alike, of which `row` holds the spot. */
 export interface RowSet {
-  row: Scope;
-  rows: Scope[];
+  row: SearchRoot;
+  rows: SearchRoot[];
   /** Known from the start for rows of JSON. */
   each?: Source;
 }
@@ -104,7 +104,7 @@ export async function rowSetsAround(spots: readonly Spot[], page: Page): Promise
 }
 
 /** The ways to write `each` for a set, by how well they give the `wanted` rows and no others. */
-export function eachFor({ row, each }: RowSet, wanted: readonly Scope[]): Each[] {
+export function eachFor({ row, each }: RowSet, wanted: readonly SearchRoot[]): Each[] {
   const element = elementOf(row.match);
   if (!element) return each ? [{ source: each, cost: each.variable ? 2.5 : 1.5 }] : [];
   const elements = new Set(wanted.map(({ match }) => match));

@@ -1,11 +1,11 @@
 // Writes CSS selectors for an element, those that are likely to last first.
 import type { Element } from 'domhandler';
-import { elementAfter, elementBefore } from '../../extract/documents/css-position.ts';
-import { isElement, nameSet } from '../../extract/documents/nodes.ts';
-import { textOf } from '../../extract/documents/text.ts';
+import { elementAfter, elementBefore } from '../../documents/css-position.ts';
+import { isElement, nameSet } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 import { cheapestFirst, uniqueBy } from './lists.ts';
-import { ancestorsOf, isQuotable, likeness, parentOf, type Step, stepsOf, tagOf } from './names.ts';
-import { elementOf, type Scope } from './page.ts';
+import { ancestorsOf, isQuotable, likeness, parentOf, type SelectorStep, stepsOf, tagOf } from './names.ts';
+import { elementOf, type SearchRoot } from './page.ts';
 
 const NEAREST_ANCESTORS = 8;
 const MOST_TRIED = 250;
@@ -14,17 +14,17 @@ const POSITION = 2.6;
 const LABELS = nameSet('dt th label');
 const LIKELY_LABELS = nameSet('h2 h3 h4 h5 h6 b strong td');
 
-interface Selector extends Step {
+interface Selector extends SelectorStep {
   /** Everything that it finds in the scope. */
   matches: Element[];
 }
 
-const joined = (outer: Step, combinator: string, inner: Step): Step => ({
+const joined = (outer: SelectorStep, combinator: string, inner: SelectorStep): SelectorStep => ({
   css: `${outer.css}${combinator}${inner.css}`,
   cost: outer.cost + inner.cost + (combinator === ' ' ? 0.1 : 0.2),
 });
 
-function positionsOf(element: Element): Step[] {
+function positionsOf(element: Element): SelectorStep[] {
   const tag = tagOf(element);
   const siblings = element.parent?.children.filter(isElement) ?? [];
   const alike = siblings.filter(({ name }) => name === element.name);
@@ -44,8 +44,8 @@ export function labelOf(element: Element): { element: Element; text: string; cos
   return { element: before, text, cost: isLabel ? 1.1 : LIKELY_LABELS.has(before.name) ? 1.9 : 2.8 };
 }
 
-function labelSteps(element: Element): Step[] {
-  const steps: Step[] = [];
+function labelSteps(element: Element): SelectorStep[] {
+  const steps: SelectorStep[] = [];
   const label = labelOf(element);
   if (label && isQuotable(label.text))
     steps.push({ css: `${tagOf(label.element)}:contains("${label.text}") + ${tagOf(element)}`, cost: label.cost });
@@ -56,14 +56,14 @@ function labelSteps(element: Element): Step[] {
 }
 
 /** Every step from `top` down, by position. */
-function pathTo(element: Element, top: Element | undefined): Step {
+function pathTo(element: Element, top: Element | undefined): SelectorStep {
   const line = [element, ...ancestorsOf(element, top)].slice(0, 30).reverse();
-  const steps = line.map((each) => positionsOf(each)[0] as Step);
+  const steps = line.map((each) => positionsOf(each)[0] as SelectorStep);
   return { css: steps.map(({ css }) => css).join(' > '), cost: 2 + steps.reduce((all, { cost }) => all + cost, 0) };
 }
 
 /** Selectors that the element passes, which name nothing outside `top`. They may find other elements too. */
-export function selectorsBelow(element: Element, top: Element | undefined, byPosition: boolean): Step[] {
+export function selectorsBelow(element: Element, top: Element | undefined, byPosition: boolean): SelectorStep[] {
   const tag = tagOf(element);
   const namesOf = (each: Element) => [...stepsOf(each), ...(byPosition ? labelSteps(each) : [])];
   const positions = byPosition ? positionsOf(element).filter(({ css }) => css !== tag) : [];
@@ -75,7 +75,7 @@ export function selectorsBelow(element: Element, top: Element | undefined, byPos
     ...positions.map((step) => ({ ...step, cost: step.cost + 0.5 })),
   ];
   const ancestors = ancestorsOf(element, top).filter(({ name }) => name !== 'html');
-  let between: Step | undefined;
+  let between: SelectorStep | undefined;
   for (const [distance, ancestor] of ancestors.entries()) {
     const isNear = distance < NEAREST_ANCESTORS;
     if (!isNear && !ancestor.attribs.id && ancestor.name !== 'main') continue;
@@ -102,7 +102,7 @@ export function selectorsBelow(element: Element, top: Element | undefined, byPos
 }
 
 /** For an element in the siblings that follow a row, as a `dd` follows its `dt`. */
-function selectorsBeside(element: Element, row: Element, sibling: Element): Step[] {
+function selectorsBeside(element: Element, row: Element, sibling: Element): SelectorStep[] {
   let css = ':scope';
   for (let at = elementAfter(row); at; at = at === sibling ? null : elementAfter(at)) css += ` + ${tagOf(at)}`;
   const outer = { css, cost: 0.8 + 0.4 * css.split('+').length };
@@ -120,7 +120,7 @@ export interface Aim {
 }
 
 /** Selectors whose first match in the scope is the element. */
-export function selectorsFor(element: Element, { page, match, beside }: Scope, { name, all }: Aim): Selector[] {
+export function selectorsFor(element: Element, { page, match, beside }: SearchRoot, { name, all }: Aim): Selector[] {
   const row = elementOf(match);
   if (element === row) return [{ css: ':scope', cost: 2, matches: [element] }];
   const line = [element, ...ancestorsOf(element)];

@@ -1,9 +1,9 @@
 // The sources, such as `{ css, attr }` or `{ structured, json }`, that read a spot.
 import type { Element } from 'domhandler';
-import { isObject } from '../../language/json.ts';
-import type { Field, FieldOptions } from '../../language/spider.generated.ts';
+import { isObject } from '../../core/json.ts';
+import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import { isChrome, isQuotable, likeness, tagOf } from './names.ts';
-import { elementOf, isRow, type Scope } from './page.ts';
+import { elementOf, isRow, type SearchRoot } from './page.ts';
 import { type Aim, labelOf, selectorsFor } from './selectors.ts';
 import type { JsonPlace, Spot } from './spots.ts';
 
@@ -50,7 +50,7 @@ export function jsonPathTo(place: JsonPlace, every = false): { path: string; cos
 }
 
 /** `:contains` also takes "Net weight" for "Weight". This takes the label alone. */
-function byExactLabel(element: Element, scope: Scope, hint: string): { xpath: string; cost: number }[] {
+function byExactLabel(element: Element, scope: SearchRoot, hint: string): { xpath: string; cost: number }[] {
   const label = labelOf(element);
   if (!label || label.cost > 2 || /["{}\p{C}]/u.test(label.text) || /[*|]/.test(tagOf(element) + tagOf(label.element)))
     return [];
@@ -65,7 +65,7 @@ function attributeCost(attr: string, hint: string): number {
 }
 
 /** The sources that give the element or attribute of a spot, or the JSON that it lies in. */
-export function holdersOf(spot: Spot, scope: Scope, aim: Aim): Candidate[] {
+export function holdersOf(spot: Spot, scope: SearchRoot, aim: Aim): Candidate[] {
   const hint = aim.name;
   const { element, attr, own, source } = spot;
   if (source || !element) {
@@ -92,7 +92,7 @@ export function holdersOf(spot: Spot, scope: Scope, aim: Aim): Candidate[] {
   return [...byCss, ...byLabel];
 }
 
-export function sourcesOf(spot: Spot, scope: Scope, aim: Aim): Candidate[] {
+export function sourcesOf(spot: Spot, scope: SearchRoot, aim: Aim): Candidate[] {
   const holders = holdersOf(spot, scope, aim);
   if (!spot.json) return holders;
   const [one, every] = [jsonPathTo(spot.json), jsonPathTo(spot.json, true)];

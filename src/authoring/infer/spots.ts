@@ -1,14 +1,14 @@
 // Lists every place in a page or a row that holds a value.
 import type { Element } from 'domhandler';
-import { filterBelow, isElement, nameSet } from '../../extract/documents/nodes.ts';
-import { ownTextOf, rawTextOf, textOf } from '../../extract/documents/text.ts';
-import { isNode } from '../../extract/fields/reading.ts';
+import type { Json } from '../../core/json.ts';
+import { filterBelow, isElement, nameSet } from '../../documents/nodes.ts';
+import { ownTextOf, rawTextOf, textOf } from '../../documents/text.ts';
+import { isNode } from '../../extract/fields/page-context.ts';
 import { embeddedJson } from '../../extract/readers/embedded-json.ts';
 import { isJsonLd } from '../../extract/readers/json-ld.ts';
 import { structuredData } from '../../extract/readers/structured.ts';
-import type { Json } from '../../language/json.ts';
 import { isQuotable } from './names.ts';
-import { elementOf, isRow, type Page, type Scope } from './page.ts';
+import { elementOf, isRow, type Page, type SearchRoot } from './page.ts';
 
 const MOST_JSON_VALUES = 200_000;
 const DEEPEST_JSON = 40;
@@ -121,7 +121,7 @@ function markupSpots(elements: Element[], page: Page, longest: number): Spot[] {
   });
 }
 
-function findSpots(scope: Scope, longest: number): Spot[] {
+function findSpots(scope: SearchRoot, longest: number): Spot[] {
   const { page, match, beside } = scope;
   const row = elementOf(match);
   if (row) {
@@ -139,9 +139,9 @@ function findSpots(scope: Scope, longest: number): Spot[] {
   ).concat(structuredSpots(page));
 }
 
-const known = new WeakMap<Scope, { longest: number; spots: Spot[] }>();
+const known = new WeakMap<SearchRoot, { longest: number; spots: Spot[] }>();
 
-export function spotsIn(scope: Scope, longest = USUAL_LENGTH): Spot[] {
+export function spotsIn(scope: SearchRoot, longest = USUAL_LENGTH): Spot[] {
   const earlier = known.get(scope);
   if (earlier && earlier.longest >= longest) return earlier.spots;
   const spots = findSpots(scope, longest);

@@ -1,7 +1,7 @@
 // Writes values as YAML on one line. Whatever text they hold, it is read back as that text.
 import { parse } from 'yaml';
-import { isObject, stringifyJson } from '../../language/json.ts';
-import { printable } from '../../language/terminal.ts';
+import { isObject, stringifyJson } from '../../core/json.ts';
+import { printable } from '../../core/terminal.ts';
 
 function readsAsItself(text: string, inFlow: boolean): boolean {
   // Other tools read YAML 1.1, in which `no` and `1:20` are not text.

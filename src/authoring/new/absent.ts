@@ -1,7 +1,7 @@
 // Says why an example was not found.
 import { distance } from 'fastest-levenshtein';
-import { textOf } from '../../extract/documents/text.ts';
-import { excerpt } from '../../extract/fields/reading.ts';
+import { textOf } from '../../documents/text.ts';
+import { excerpt } from '../../extract/fields/page-context.ts';
 import { cheapestFirst } from '../infer/lists.ts';
 import type { Page } from '../infer/page.ts';
 import { spotsIn } from '../infer/spots.ts';

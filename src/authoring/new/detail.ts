@@ -1,5 +1,5 @@
 // Reads the examples as the one item of a page, and finds more pages like it.
-import { hasValue } from '../../language/json.ts';
+import { hasValue } from '../../core/json.ts';
 import { shareOf, spaced, sum, uniqueBy } from '../infer/lists.ts';
 import { placeInTemplate, tagOf } from '../infer/names.ts';
 import { type Page, valuesOf } from '../infer/page.ts';

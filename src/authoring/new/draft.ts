@@ -1,7 +1,8 @@
 // From a page and its examples to the rules of a spider.
-import { textOf } from '../../extract/documents/text.ts';
-import { CrawlError } from '../../language/errors.ts';
-import type { Paginate } from '../../language/spider.generated.ts';
+
+import { CrawlError } from '../../core/errors.ts';
+import { textOf } from '../../documents/text.ts';
+import type { Paginate } from '../../spec/spider.generated.ts';
 import { spaced } from '../infer/lists.ts';
 import { likeness } from '../infer/names.ts';
 import type { Page } from '../infer/page.ts';

@@ -1,13 +1,14 @@
 // Compares an example with the values of a page, which may write it in another way.
-import { type PageBody, parseHtml } from '../../extract/documents/body.ts';
-import { resolveUrl } from '../../extract/documents/resolve.ts';
-import { textOf } from '../../extract/documents/text.ts';
+
+import { type Json, toText } from '../../core/json.ts';
+import { type PageBody, parseHtml } from '../../documents/body.ts';
+import { resolveUrl } from '../../documents/resolve.ts';
+import { textOf } from '../../documents/text.ts';
 import { dateReader } from '../../extract/values/date.ts';
 import { decimalMarkOf, readNumber } from '../../extract/values/number.ts';
-import { type Json, toText } from '../../language/json.ts';
-import type { FieldOptions } from '../../language/spider.generated.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst } from '../infer/lists.ts';
-import type { Page, Scope } from '../infer/page.ts';
+import type { Page, SearchRoot } from '../infer/page.ts';
 import { type Spot, spotsIn, USUAL_LENGTH } from '../infer/spots.ts';
 import { regexesFor } from './regexes.ts';
 
@@ -101,7 +102,7 @@ export class Wanted {
   }
 
   /** The spots that hold it, the likeliest first. */
-  hitsIn(scope: Scope): Hit[] {
+  hitsIn(scope: SearchRoot): Hit[] {
     const hits: Hit[] = [];
     for (const spot of spotsIn(scope, Math.max(USUAL_LENGTH, 2 * this.#text.length))) {
       if (typeof spot.value === 'object') continue;

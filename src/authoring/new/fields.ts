@@ -1,10 +1,10 @@
 // Chooses the field for one example: of those that give it, the one that does best on other rows or pages.
 import type { Element } from 'domhandler';
-import { hasValue, type Json, toText } from '../../language/json.ts';
-import type { FieldOptions } from '../../language/spider.generated.ts';
+import { hasValue, type Json, toText } from '../../core/json.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, shareOf, uniqueBy } from '../infer/lists.ts';
 import { isChrome, likeness, parentOf, wordsOf } from '../infer/names.ts';
-import { type Scope, valuesOf } from '../infer/page.ts';
+import { type SearchRoot, valuesOf } from '../infer/page.ts';
 import { sourcesOf } from '../infer/sources.ts';
 import type { Spot } from '../infer/spots.ts';
 import { type Example, type Hit, isNumber, Wanted } from './examples.ts';
@@ -53,7 +53,7 @@ function likeliest(hits: Hit[]): Hit[] {
 }
 
 /** The fields that give an example in its scope, cheapest first. */
-export async function optionsFor({ name, values }: Example, scope: Scope): Promise<Option[]> {
+export async function optionsFor({ name, values }: Example, scope: SearchRoot): Promise<Option[]> {
   const wanted = values.map((value) => new Wanted(value, scope.page));
   const [first] = wanted as [Wanted];
   const isList = wanted.length > 1 && wanted.every((each) => each.hitsIn(scope).length > 0);
@@ -95,7 +95,7 @@ function doubtOf(
   field: FieldOptions,
   [own = null, ...values]: Json[],
   { name, values: [example, ...more] }: Example,
-  scope: Scope,
+  scope: SearchRoot,
 ): number {
   if (values.length === 0) return 0;
   const found = values.filter(hasValue);
@@ -114,7 +114,7 @@ function doubtOf(
 }
 
 /** Digits are not always a number, and a number may always be whole. */
-async function withBestType(field: FieldOptions, { name, values: [example] }: Example, scopes: Scope[]) {
+async function withBestType(field: FieldOptions, { name, values: [example] }: Example, scopes: SearchRoot[]) {
   if (field.type !== 'number') return field;
   const { type: _type, locale: _locale, ...untyped } = field;
   const texts = (await valuesOf(untyped, scopes)).flat().filter(hasValue).map(toText);
@@ -130,7 +130,7 @@ async function withBestType(field: FieldOptions, { name, values: [example] }: Ex
 }
 
 /** The best of an example's options in `scope`, judged on the `others`. */
-export async function choose(example: Example, options: Option[], scope: Scope, others: Scope[]) {
+export async function choose(example: Example, options: Option[], scope: SearchRoot, others: SearchRoot[]) {
   let best: Choice | undefined;
   for (const option of options) {
     if (best && option.cost >= best.cost) break;

@@ -1,10 +1,10 @@
 // Reads the examples as one row of a list.
 import type { Element } from 'domhandler';
-import { nameSet } from '../../extract/documents/nodes.ts';
-import { hasValue, stringifyJson } from '../../language/json.ts';
+import { hasValue, stringifyJson } from '../../core/json.ts';
+import { nameSet } from '../../documents/nodes.ts';
 import { cheapestFirst, shareOf, spaced, sum } from '../infer/lists.ts';
 import { isChrome, meaningfulClasses, tagOf } from '../infer/names.ts';
-import { elementOf, type Page, type Scope, valuesOf } from '../infer/page.ts';
+import { elementOf, type Page, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
 import type { Source } from '../infer/sources.ts';
 import { type Example, Wanted } from './examples.ts';
@@ -22,7 +22,7 @@ export interface Listing {
 }
 
 /** For a value that stands above its rows, as the heading of a group does. */
-async function headingOptions({ values: [value] }: Example, row: Scope): Promise<Option[]> {
+async function headingOptions({ values: [value] }: Example, row: SearchRoot): Promise<Option[]> {
   const wanted = new Wanted(value, row.page);
   const options: Option[] = [];
   for (const { spot, cleanUps } of wanted.hitsIn(row.page.whole).slice(0, 6)) {

@@ -1,8 +1,9 @@
 // Finds how a list goes on, and checks it by loading the second page.
+
+import { hasValue, stringifyJson } from '../../core/json.ts';
 import { compilePaginate } from '../../extract/rules/paginate.ts';
-import { hasValue, stringifyJson } from '../../language/json.ts';
-import { Place } from '../../language/place.ts';
-import type { Paginate } from '../../language/spider.generated.ts';
+import type { Paginate } from '../../spec/spider.generated.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
 import { shareOf } from '../infer/lists.ts';
 import { nextLinks } from '../infer/next-page.ts';
 import { type Page, valuesOf } from '../infer/page.ts';
@@ -53,7 +54,7 @@ export async function findPaging(page: Page, listing: Listing, site: Site) {
   const tried = new Set([page.url]);
   const context = { path: '', inRow: false, item: [], use: { json: false, markup: false } };
   for (const paginate of waysToPage(page, first.size)) {
-    const pager = await compilePaginate(paginate, context, new Place(page.context));
+    const pager = await compilePaginate(paginate, context, new SpiderPath(page.context));
     const url = page.attempt(() => pager.next(page, undefined))?.url;
     if (url === undefined || tried.has(url) || !site.has(url)) continue;
     if (tried.add(url).size > MOST_LOADS + 1) break;

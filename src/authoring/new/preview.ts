@@ -1,8 +1,8 @@
 // Shows what a new spider gives on the pages that were loaded for it.
-import type { Item } from '../../language/item.ts';
-import { hasValue, stringifyJson } from '../../language/json.ts';
-import { type Paint, printable } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
+import type { Item } from '../../core/item.ts';
+import { hasValue, stringifyJson } from '../../core/json.ts';
+import { type Paint, printable } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Draft } from './draft.ts';
 

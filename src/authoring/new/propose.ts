@@ -1,11 +1,11 @@
 // With no examples: takes the page's structured data or its main list, and makes examples of what one row holds.
 import type { Element } from 'domhandler';
-import { filterBelow, isElement } from '../../extract/documents/nodes.ts';
-import { textOf } from '../../extract/documents/text.ts';
-import { hasValue, isObject, toText } from '../../language/json.ts';
+import { hasValue, isObject, toText } from '../../core/json.ts';
+import { filterBelow, isElement } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 import { cheapestFirst, groupBy, spaced, sum, uniqueBy } from '../infer/lists.ts';
 import { ancestorsOf, isChrome, meaningfulClasses, parentOf, placeInTemplate, wordsOf } from '../infer/names.ts';
-import { elementOf, type Page, type Scope } from '../infer/page.ts';
+import { elementOf, type Page, type SearchRoot } from '../infer/page.ts';
 import { type RowSet, rowSetsAround } from '../infer/rows.ts';
 import { labelOf } from '../infer/selectors.ts';
 import { type JsonPlace, type Spot, spotsIn, textSizes } from '../infer/spots.ts';
@@ -105,7 +105,7 @@ function repeated(element: Element): Element {
   );
 }
 
-function markupExamples(scope: Scope): Example[] {
+function markupExamples(scope: SearchRoot): Example[] {
   const row = elementOf(scope.match);
   const spots = spotsIn(scope).filter(({ element, json, own }) => element && !json && !own);
   const isWhole = (element: Element) =>

@@ -1,5 +1,5 @@
 // Writes regexes that take one part of a text, by what stands around it.
-import { quoteRegex } from '../../language/quote-regex.ts';
+import { quoteRegex } from '../../core/quote-regex.ts';
 import { cheapestFirst } from '../infer/lists.ts';
 
 interface Piece {

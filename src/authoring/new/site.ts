@@ -1,5 +1,5 @@
-import { pageLinks } from '../../extract/documents/links.ts';
-import type { SpiderContext } from '../../language/place.ts';
+import { pageLinks } from '../../documents/links.ts';
+import type { SpiderContext } from '../../spec/spider-path.ts';
 import { loadEach, Page } from '../infer/page.ts';
 import type { PageLoader } from '../page-loader.ts';
 

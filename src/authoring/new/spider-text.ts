@@ -1,8 +1,9 @@
 // Writes a draft as a spider file.
-import { excerpt } from '../../extract/fields/reading.ts';
-import type { Field } from '../../language/spider.generated.ts';
-import { printable } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
+
+import { printable } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
+import { excerpt } from '../../extract/fields/page-context.ts';
+import type { Field } from '../../spec/spider.generated.ts';
 import { shortest } from '../infer/sources.ts';
 import { yamlText, yamlValue } from '../infer/yaml-text.ts';
 import type { Draft } from './draft.ts';

@@ -1,6 +1,6 @@
 // Writes `match` patterns for the URLs that look like a given one.
-import { quoteRegex } from '../../language/quote-regex.ts';
-import { compileRegex } from '../../language/regex.ts';
+import { quoteRegex } from '../../core/quote-regex.ts';
+import { compileRegex } from '../../spec/regex.ts';
 import { groupBy } from '../infer/lists.ts';
 
 const ANY_ORIGIN = '^https?://[^/]+';

@@ -1,12 +1,12 @@
 // Finds new sources for a field, and tries each on every row or page for which its earlier value is known.
 import type { Element } from 'domhandler';
-import { textOf } from '../../extract/documents/text.ts';
+import { hasValue, type Json, stringifyJson, toText } from '../../core/json.ts';
+import { textOf } from '../../documents/text.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
-import { hasValue, type Json, stringifyJson, toText } from '../../language/json.ts';
-import type { Field } from '../../language/spider.generated.ts';
+import type { Field } from '../../spec/spider.generated.ts';
 import { cheapestFirst, shareOf, spaced, uniqueBy } from '../infer/lists.ts';
 import { ancestorsOf, isChrome, likeness, wordsOf } from '../infer/names.ts';
-import { elementOf, type Scope, valuesOf } from '../infer/page.ts';
+import { elementOf, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { labelOf } from '../infer/selectors.ts';
 import { jsonPathTo, SOURCE_PARTS, type Source, sourcesOf } from '../infer/sources.ts';
 import type { Spot } from '../infer/spots.ts';
@@ -19,7 +19,7 @@ const FORMER = /^(?:was|old|previou|prev|former|original|before|strike|struck|ms
 
 /** A row or page of today, and what the field gave for it: null if nothing. */
 export interface Case {
-  scope: Scope;
+  scope: SearchRoot;
   earlier: Json;
 }
 
@@ -27,7 +27,7 @@ export interface Tried {
   field: Field;
   spot: Spot;
   /** The scope that `spot` is in. */
-  seed: Scope;
+  seed: SearchRoot;
   cost: number;
   /** How well the names around the spot go with the field's name and its old selector. */
   named: number;
@@ -117,7 +117,7 @@ async function candidatesFor(subject: Subject, cases: Case[]) {
 }
 
 /** Those that give the most earlier values come first, and among them those that are likely to last. */
-export async function tryCandidates(subject: Subject, cases: Case[], others: Scope[]): Promise<Tried[]> {
+export async function tryCandidates(subject: Subject, cases: Case[], others: SearchRoot[]): Promise<Tried[]> {
   const tried: Tried[] = [];
   for (const candidate of await candidatesFor(subject, cases)) {
     const values = await valuesOf(bare(candidate.field), [...cases.map(({ scope }) => scope), ...others]);

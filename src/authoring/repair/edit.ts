@@ -1,13 +1,13 @@
 // Puts mends into a spider's text by changing single values, so that all else stays as it was written.
 import { isDeepStrictEqual } from 'node:util';
-import { isObject } from '../../language/json.ts';
-import type { KeyPath } from '../../language/place.ts';
+import { isObject } from '../../core/json.ts';
+import type { KeyPath } from '../../spec/spider-path.ts';
 import type { MapNode, SourceNode } from '../../spider/source.ts';
 import { parseYaml } from '../../spider/yaml/parse.ts';
 import { uniqueBy } from '../infer/lists.ts';
 import { yamlText, yamlValue } from '../infer/yaml-text.ts';
 import { dataOf, type Edit, rangeOf } from '../test/spider-edit.ts';
-import type { Finding } from './findings.ts';
+import type { RepairResult } from './findings.ts';
 
 export interface Style {
   json: boolean;
@@ -112,7 +112,7 @@ export function applyEdits(text: string, edits: readonly Edit[]): string {
 }
 
 /** The edits for these mends, or undefined if they would change more, as they can through an anchor. */
-function editsFor(text: string, root: SourceNode, mends: Finding[], style: Style): Edit[] | undefined {
+function editsFor(text: string, root: SourceNode, mends: RepairResult[], style: Style): Edit[] | undefined {
   const editor = new Editor(text, style);
   const all = mends.flatMap(({ path, mend }) => {
     const found = nodeAt(root, path);
@@ -127,7 +127,11 @@ function editsFor(text: string, root: SourceNode, mends: Finding[], style: Style
 }
 
 /** A mend that cannot be written is taken out of its finding, which then says why. */
-export function planEdits(text: string, findings: Finding[], style: Style): { edits: Edit[]; findings: Finding[] } {
+export function planEdits(
+  text: string,
+  findings: RepairResult[],
+  style: Style,
+): { edits: Edit[]; findings: RepairResult[] } {
   const root = parseYaml(text).root as SourceNode;
   const mends = findings.filter(({ mend }) => mend !== undefined);
   const together = editsFor(text, root, mends, style);
@@ -139,7 +143,7 @@ export function planEdits(text: string, findings: Finding[], style: Style): { ed
   );
   const safe = alone.filter(({ path }) => !lostRows.some((each) => each.path[1] === path[1]));
   const edits = editsFor(text, root, safe, style);
-  const refused = ({ mend, ...finding }: Finding): Finding => ({
+  const refused = ({ mend, ...finding }: RepairResult): RepairResult => ({
     ...finding,
     verdict: `Writing \`${yamlValue(mend)}\` here would change more than this, as through a YAML anchor; edit it by hand.`,
   });

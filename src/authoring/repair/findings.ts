@@ -1,7 +1,7 @@
-import type { KeyPath } from '../../language/place.ts';
+import type { KeyPath } from '../../spec/spider-path.ts';
 
 /** Something in a spider that has stopped working. */
-export interface Finding {
+export interface RepairResult {
   /** Such as `price`, `each` or `next`. */
   name: string;
   /** Where it is in the spider. */
@@ -13,4 +13,4 @@ export interface Finding {
   mend?: unknown;
 }
 
-export type Verdict = Pick<Finding, 'verdict' | 'mend'>;
+export type RepairStatus = Pick<RepairResult, 'verdict' | 'mend'>;

@@ -1,13 +1,14 @@
 // Checks the entries of a rule's `follow`, and works out which pages its rows were carried to.
+
+import { toList } from '../../core/lists.ts';
+import { count } from '../../core/units.ts';
 import { hasSelector } from '../../extract/fields/source.ts';
-import { toList } from '../../language/place.ts';
-import type { Field, FollowEntry, Rule } from '../../language/spider.generated.ts';
-import { count } from '../../language/units.ts';
+import type { Field, FollowEntry, Rule } from '../../spec/spider.generated.ts';
 import { spaced } from '../infer/lists.ts';
 import { isChrome } from '../infer/names.ts';
 import { linksOf, loadEach, Page } from '../infer/page.ts';
 import { spotsIn } from '../infer/spots.ts';
-import type { Finding } from './findings.ts';
+import type { RepairResult } from './findings.ts';
 import { type LinkCase, linkOf, mendLinks, type Visited } from './mend-links.ts';
 import { type Pair, weightOf } from './pairs.ts';
 import type { PastPage } from './past.ts';
@@ -112,9 +113,9 @@ async function followCases(field: Field, { rule, index, visited, past }: RuleTod
 export async function mendFollow(
   state: RuleToday,
   today: Today,
-): Promise<{ findings: Finding[]; carried: PastPage[] }> {
+): Promise<{ findings: RepairResult[]; carried: PastPage[] }> {
   const { rule, index, pairs } = state;
-  const findings: Finding[] = [];
+  const findings: RepairResult[] = [];
   const carried: PastPage[] = [];
   for (const [position, entry] of toList(typeof rule.follow === 'boolean' ? undefined : rule.follow).entries()) {
     const keys = typeof entry === 'string' ? {} : entry;

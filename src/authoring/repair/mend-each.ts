@@ -1,14 +1,15 @@
 // Finds the rows again, when `each` no longer does.
-import { isElement } from '../../extract/documents/nodes.ts';
-import { hasValue } from '../../language/json.ts';
-import type { Field } from '../../language/spider.generated.ts';
-import { count } from '../../language/units.ts';
+
+import { hasValue } from '../../core/json.ts';
+import { count } from '../../core/units.ts';
+import { isElement } from '../../documents/nodes.ts';
+import type { Field } from '../../spec/spider.generated.ts';
 import { cheapestFirst, groupBy, shareOf, spaced, sum, uniqueBy } from '../infer/lists.ts';
 import { ancestorsOf, isChrome } from '../infer/names.ts';
-import { elementOf, type Page, type Scope } from '../infer/page.ts';
+import { elementOf, type Page, type SearchRoot } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
 import type { Spot } from '../infer/spots.ts';
-import type { Verdict } from './findings.ts';
+import type { RepairStatus } from './findings.ts';
 import { comparedRows, type Pair, type RowMatcher, weightOf } from './pairs.ts';
 import { keyOf, withSource } from './subject.ts';
 
@@ -31,7 +32,7 @@ async function seedsOn(page: Page, { subjects, rows }: RowMatcher): Promise<Spot
   return seeds.slice(0, MOST_SEEDS);
 }
 
-const skeletonOf = ({ match }: Scope) =>
+const skeletonOf = ({ match }: SearchRoot) =>
   elementOf(match)
     ?.children.filter(isElement)
     .map(({ name }) => name)
@@ -39,7 +40,7 @@ const skeletonOf = ({ match }: Scope) =>
     .join();
 
 /** It gives little but the set's rows, and the earlier rows are not strewn among as many other things. */
-function isClean(rows: Scope[], pairs: Pair[], set: RowSet): boolean {
+function isClean(rows: SearchRoot[], pairs: Pair[], set: RowSet): boolean {
   const paired = new Set(pairs.map(({ scope }) => scope));
   const peers = new Set(set.rows.map(({ match }) => match));
   const strays = set.each ? [] : rows.filter(({ page, match }) => page === set.row.page && !peers.has(match));
@@ -82,9 +83,9 @@ async function judge(set: RowSet, pages: Page[], field: Field, matcher: RowMatch
   return judged;
 }
 
-function overlap(one: Scope[], other: Scope[]): boolean {
-  const reach = (rows: Scope[]) => rows.flatMap(({ match, beside }) => [elementOf(match) ?? [], beside].flat());
-  const within = (inner: Scope[], outer: Scope[]) => {
+function overlap(one: SearchRoot[], other: SearchRoot[]): boolean {
+  const reach = (rows: SearchRoot[]) => rows.flatMap(({ match, beside }) => [elementOf(match) ?? [], beside].flat());
+  const within = (inner: SearchRoot[], outer: SearchRoot[]) => {
     const outers = new Set(reach(outer));
     return reach(inner).some((element) => [element, ...ancestorsOf(element)].some((each) => outers.has(each)));
   };
@@ -97,7 +98,7 @@ const differentOnes = (sets: RowSet[]) =>
     uniqueBy(same, ({ rows }) => rows.length),
   );
 
-export async function mendEach(field: Field, pages: Page[], matcher: RowMatcher): Promise<Verdict> {
+export async function mendEach(field: Field, pages: Page[], matcher: RowMatcher): Promise<RepairStatus> {
   const sets: RowSet[] = [];
   for (const page of pages) {
     if (sets.length === 0) sets.push(...(await rowSetsAround(await seedsOn(page, matcher), page)));

@@ -1,15 +1,16 @@
 // Decides whether a field is broken, and whether the evidence for a new source is good enough to act on.
-import { excerpt } from '../../extract/fields/reading.ts';
+
+import { hasValue, type Json, toText } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { count } from '../../core/units.ts';
+import { excerpt } from '../../extract/fields/page-context.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
-import { hasValue, type Json, toText } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
-import { count } from '../../language/units.ts';
 import { shareOf, sum, uniqueBy } from '../infer/lists.ts';
 import { ancestorsOf, isChrome } from '../infer/names.ts';
-import { elementOf, isRow, type Scope, valuesOf } from '../infer/page.ts';
+import { elementOf, isRow, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { yamlValue } from '../infer/yaml-text.ts';
 import { type Case, placesOf, type Tried, tryCandidates } from './candidates.ts';
-import type { Finding, Verdict } from './findings.ts';
+import type { RepairResult, RepairStatus } from './findings.ts';
 import { weightOf } from './pairs.ts';
 import { bare, keyOf, type Subject } from './subject.ts';
 
@@ -78,7 +79,7 @@ function whyThin(best: Tried, { cases }: Evidence): string | undefined {
   return elsewhere > 0 ? undefined : `${shown(best)} gives the one earlier value, but no other ${unit} confirms it.`;
 }
 
-async function verdictOn(subject: Subject, evidence: Evidence, tried: Tried[]): Promise<Verdict> {
+async function verdictOn(subject: Subject, evidence: Evidence, tried: Tried[]): Promise<RepairStatus> {
   const { cases, twin } = evidence;
   const known = cases.filter(({ earlier }) => hasValue(earlier));
   const [best] = tried;
@@ -126,8 +127,8 @@ async function verdictOn(subject: Subject, evidence: Evidence, tried: Tried[]): 
 export async function mendField(
   subject: Subject,
   evidence: Evidence,
-  findOthers: () => Promise<Scope[]>,
-): Promise<Omit<Finding, 'name' | 'path'> | undefined> {
+  findOthers: () => Promise<SearchRoot[]>,
+): Promise<Omit<RepairResult, 'name' | 'path'> | undefined> {
   const { cases } = evidence;
   const known = cases.filter(({ earlier }) => hasValue(earlier));
   const today = await valuesOf(

@@ -1,16 +1,16 @@
 // Mends what leads to other pages: `paginate.next`, and the entries of `follow`.
 import type { Element } from 'domhandler';
-import { linksWithin } from '../../extract/documents/links.ts';
+import { stringifyJson } from '../../core/json.ts';
+import { count } from '../../core/units.ts';
+import { linksWithin } from '../../documents/links.ts';
 import { isShortForm } from '../../extract/fields/selectors.ts';
-import { stringifyJson } from '../../language/json.ts';
-import type { Field } from '../../language/spider.generated.ts';
-import { count } from '../../language/units.ts';
+import type { Field } from '../../spec/spider.generated.ts';
 import { cheapestFirst, shareOf, spaced, uniqueBy } from '../infer/lists.ts';
 import { nextLinks } from '../infer/next-page.ts';
-import { linksOf, type Page, type Scope } from '../infer/page.ts';
+import { linksOf, type Page, type SearchRoot } from '../infer/page.ts';
 import { sourcesOf } from '../infer/sources.ts';
 import { spotsIn } from '../infer/spots.ts';
-import type { Verdict } from './findings.ts';
+import type { RepairStatus } from './findings.ts';
 import type { PastPage } from './past.ts';
 import { withSource } from './subject.ts';
 
@@ -21,12 +21,12 @@ export interface Visited {
 
 /** A row or page of today, and the links that it gave. */
 export interface LinkCase {
-  scope: Scope;
+  scope: SearchRoot;
   links: string[];
 }
 
 /** Undefined if `next` still works, or if no page is known to have had a next one. `known` are the rule's pages. */
-export async function mendNext(field: Field, visited: Visited[], known: string[]): Promise<Verdict | undefined> {
+export async function mendNext(field: Field, visited: Visited[], known: string[]): Promise<RepairStatus | undefined> {
   const scopes = visited.map(({ page }) => page.whole);
   if ((await linksOf(field, scopes)).flat().length > 0) return undefined;
   const wanted = visited.map(({ page, past }) => {
@@ -66,7 +66,7 @@ export async function mendLinks(
   cases: LinkCase[],
   all: boolean,
   fits: (url: string) => boolean,
-): Promise<Verdict> {
+): Promise<RepairStatus> {
   const candidates = spaced(cases, 3).flatMap(({ scope, links }) => {
     const spots = spotsIn(scope).filter(
       ({ element, attr }) => element && attr === 'href' && links.includes(linkOf(element, scope.page) ?? ''),

@@ -1,14 +1,16 @@
 // Goes through one rule: its rows first, since all else is read within them.
+
+import { hasValue, isObject, stringifyJson } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { count } from '../../core/units.ts';
 import { ignoresBody } from '../../extract/fields/page-sources.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
-import { hasValue, isObject, stringifyJson } from '../../language/json.ts';
-import { type KeyPath, toList } from '../../language/place.ts';
-import type { Field, Fields, Rule } from '../../language/spider.generated.ts';
-import { count } from '../../language/units.ts';
+import type { Field, Fields, Rule } from '../../spec/spider.generated.ts';
+import type { KeyPath } from '../../spec/spider-path.ts';
 import { shareOf, spaced } from '../infer/lists.ts';
-import { type Page, type Scope, valuesOf } from '../infer/page.ts';
+import { type Page, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { SOURCE_PARTS } from '../infer/sources.ts';
-import type { Finding } from './findings.ts';
+import type { RepairResult } from './findings.ts';
 import { mendFollow } from './follow.ts';
 import { mendEach } from './mend-each.ts';
 import { mendField } from './mend-field.ts';
@@ -57,8 +59,14 @@ async function innerPairs({ name, field }: Subject, pairs: Pair[]): Promise<Pair
   return inner;
 }
 
-async function mendFields(fields: Fields, path: KeyPath, pairs: Pair[], others: () => Promise<Scope[]>, today: Today) {
-  const findings: Finding[] = [];
+async function mendFields(
+  fields: Fields,
+  path: KeyPath,
+  pairs: Pair[],
+  others: () => Promise<SearchRoot[]>,
+  today: Today,
+) {
+  const findings: RepairResult[] = [];
   const subjects = subjectsOf(fields, today);
   for (const subject of subjects) {
     const { name, field } = subject;
@@ -83,7 +91,7 @@ async function mendFields(fields: Fields, path: KeyPath, pairs: Pair[], others: 
 }
 
 /** The fields that most earlier rows had, and that none of today's has. */
-async function lostFields({ subjects, rows: earlier }: RowMatcher, rows: Scope[]): Promise<string[]> {
+async function lostFields({ subjects, rows: earlier }: RowMatcher, rows: SearchRoot[]): Promise<string[]> {
   const lost: string[] = [];
   for (const { name, field } of subjects) {
     const wasUsual = shareOf(earlier, ({ values }) => isFound(values[name], field)) > 0.5;
@@ -120,14 +128,14 @@ export async function mendRule(
   index: number,
   past: PastPage[],
   today: Today,
-): Promise<{ findings: Finding[]; carried: PastPage[] }> {
+): Promise<{ findings: RepairResult[]; carried: PastPage[] }> {
   const rule = toList(today.plan.context.spider.rules)[index] as Rule;
   const { each, scrape = {}, paginate } = rule;
   const path = ['rules', index];
   const own = past.filter((page) => page.rule === index);
   const visited: Visited[] = await today.visit(own, index, each !== undefined);
   const pages = visited.map(({ page }) => page);
-  const findings: Finding[] = [];
+  const findings: RepairResult[] = [];
   let pairs = visited.flatMap(({ page, past: { rows } }): Pair[] =>
     rows[0] ? [{ scope: page.whole, past: rows[0] }] : [],
   );

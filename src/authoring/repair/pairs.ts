@@ -1,7 +1,7 @@
 // Tells which of today's rows is which of the earlier ones. Lists move on, so a row's page and position say nothing.
-import { hasValue, type Json, stringifyJson, toText } from '../../language/json.ts';
+import { hasValue, type Json, stringifyJson, toText } from '../../core/json.ts';
 import { groupBy, spaced, uniqueBy } from '../infer/lists.ts';
-import type { Scope } from '../infer/page.ts';
+import type { SearchRoot } from '../infer/page.ts';
 import type { PastRow } from './past.ts';
 import { keyOf, type Subject } from './subject.ts';
 
@@ -9,7 +9,7 @@ const MOST_ROWS = 120;
 const RUN = 6;
 
 export interface Pair {
-  scope: Scope;
+  scope: SearchRoot;
   past: PastRow;
 }
 
@@ -18,7 +18,7 @@ export const weightOf = (value: Json): number =>
   toText(value).length >= (typeof value === 'string' ? 4 : 5) ? 1 : 0.5;
 
 /** Of a long list, runs of neighbours: an even sample could fall in step with rows that alternate. */
-export function comparedRows(rows: readonly Scope[]): Scope[] {
+export function comparedRows(rows: readonly SearchRoot[]): SearchRoot[] {
   const runs = groupBy(rows.entries(), ([index]) => Math.floor(index / RUN));
   return spaced([...runs.values()], MOST_ROWS / RUN).flatMap((run) => run.map(([, row]) => row));
 }
@@ -41,7 +41,7 @@ export class RowMatcher {
   }
 
   /** `support` counts the earlier values that the row still holds. */
-  async pair(scopes: readonly Scope[]): Promise<(Pair & { support: number })[]> {
+  async pair(scopes: readonly SearchRoot[]): Promise<(Pair & { support: number })[]> {
     const pairs: (Pair & { support: number })[] = [];
     for (const scope of comparedRows(scopes)) {
       const scores = new Map<PastRow, { sureness: number; support: number }>();

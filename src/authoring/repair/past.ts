@@ -1,16 +1,17 @@
 // What the spider gave while it worked: from its tests, and from the last good run.
+
+import type { Item } from '../../core/item.ts';
+import { hasValue, isObject, type Json, stringifyJson } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { SecretMask } from '../../core/secrets.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import type { PageInput } from '../../extract/types.ts';
-import type { Item } from '../../language/item.ts';
-import { hasValue, isObject, type Json, stringifyJson } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
-import { SecretMask } from '../../language/secrets.ts';
-import type { Field, Rule, Spider } from '../../language/spider.generated.ts';
+import type { Field, Rule, Spider } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { SpiderFolder } from '../../state/folder.ts';
 import { haveSameParams, type RunRecord } from '../../state/runs.ts';
-import { Store } from '../../state/store.ts';
+import { StateStore } from '../../state/state-store.ts';
 import { groupBy, shareOf, sum, uniqueBy } from '../infer/lists.ts';
 import { readTest, testsOf } from '../test/replay.ts';
 
@@ -80,7 +81,7 @@ async function fromTests(loaded: LoadedSpider): Promise<PastPage[]> {
 
 type Entry = { url: string; values: Item };
 
-function entriesByRule(store: Store, run: RunRecord, spider: Spider): Map<string, Entry[]> {
+function entriesByRule(store: StateStore, run: RunRecord, spider: Spider): Map<string, Entry[]> {
   const entries = new Map<string, Entry[]>();
   let read = 0;
   for (const entry of store.journal.items(run.firstSeq, run.releasedSeq)) {
@@ -119,7 +120,7 @@ function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Past, '
   const { spider, params } = context;
   const folder = new SpiderFolder(stateDir, spider.name);
   if (!folder.exists) return { pages: [], runs: [] };
-  const store = new Store(folder, new SecretMask(context.secrets));
+  const store = new StateStore(folder, new SecretMask(context.secrets));
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
     store.database.exec('BEGIN');

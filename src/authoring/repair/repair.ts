@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, UsageError } from '../../language/errors.ts';
-import { SecretMask } from '../../language/secrets.ts';
-import { painter, printable, printableLines } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
-import { userFileEncoding } from '../../language/user-file.ts';
+import { CrawlError, UsageError } from '../../core/errors.ts';
+import { SecretMask } from '../../core/secrets.ts';
+import { painter, printable, printableLines } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
+import { userFileEncoding } from '../../core/user-file.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { type LoadedSpider, loadSpider, parseSpider } from '../../spider/load.ts';
 import { uniqueBy } from '../infer/lists.ts';
@@ -13,7 +13,7 @@ import { PageLoader, planForPages } from '../page-loader.ts';
 import { replaceFile } from '../test/files.ts';
 import { editedBytes } from '../test/spider-edit.ts';
 import { applyEdits, planEdits } from './edit.ts';
-import type { Finding } from './findings.ts';
+import type { RepairResult } from './findings.ts';
 import { mendRule } from './mend-rule.ts';
 import { type Past, readPast } from './past.ts';
 import { describeFindings, describePast, diffOf } from './report.ts';
@@ -29,8 +29,8 @@ interface RepairOptions {
 }
 
 /** Rules that rows are carried to come last, since their pages are known only through those rows. */
-async function examine(plan: Plan, past: Past, today: Today): Promise<Finding[]> {
-  const findings: Finding[] = [];
+async function examine(plan: Plan, past: Past, today: Today): Promise<RepairResult[]> {
+  const findings: RepairResult[] = [];
   let { pages } = past;
   const pending = new Set(plan.extraction.rules.filter(({ denies }) => !denies));
   while (pending.size > 0) {
@@ -46,7 +46,7 @@ async function examine(plan: Plan, past: Past, today: Today): Promise<Finding[]>
   return findings;
 }
 
-function lastWords({ file }: LoadedSpider, findings: Finding[], { tests }: Past, written: boolean): string {
+function lastWords({ file }: LoadedSpider, findings: RepairResult[], { tests }: Past, written: boolean): string {
   const mended = findings.filter(({ mend }) => mend !== undefined).length;
   const left = findings.length - mended;
   const spider = shellWord(file);

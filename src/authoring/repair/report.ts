@@ -1,12 +1,12 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
-import { type Paint, printable } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
+import { type Paint, printable } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { originOf } from '../../spider/source.ts';
 import { parseYaml } from '../../spider/yaml/parse.ts';
 import { yamlValue } from '../infer/yaml-text.ts';
 import { rangeOf } from '../test/spider-edit.ts';
-import type { Finding } from './findings.ts';
+import type { RepairResult } from './findings.ts';
 import type { Past } from './past.ts';
 
 export function describePast({ tests, runs }: Past): string {
@@ -14,7 +14,7 @@ export function describePast({ tests, runs }: Past): string {
 }
 
 /** Each finding at its line, as `crawl validate` shows a mistake. */
-export function describeFindings(findings: Finding[], { file, text }: LoadedSpider, paint: Paint): string[] {
+export function describeFindings(findings: RepairResult[], { file, text }: LoadedSpider, paint: Paint): string[] {
   const { root } = parseYaml(text);
   return findings.map(({ name, path, symptom, verdict, mend }) => {
     const line = text.slice(0, root && rangeOf(originOf(root, path, 'key')).start).split(/\r\n?|\n/).length;

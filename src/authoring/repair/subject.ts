@@ -1,11 +1,13 @@
 // One field under repair: how to give it another source, and where its earlier values are today.
+
+import { hasValue, type Json, mapStrings, stringifyJson, toText } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
 import { isShortForm } from '../../extract/fields/selectors.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import { compileTransforms } from '../../extract/values/transforms.ts';
-import { hasValue, type Json, mapStrings, stringifyJson, toText } from '../../language/json.ts';
-import { Place, type SpiderContext, toList } from '../../language/place.ts';
-import type { Field, FieldOptions } from '../../language/spider.generated.ts';
-import { type Scope, valuesOf } from '../infer/page.ts';
+import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
+import { type SpiderContext, SpiderPath } from '../../spec/spider-path.ts';
+import { type SearchRoot, valuesOf } from '../infer/page.ts';
 import { SOURCE_PARTS, type Source, shortest } from '../infer/sources.ts';
 import { type Spot, spotsIn, USUAL_LENGTH } from '../infer/spots.ts';
 
@@ -50,7 +52,7 @@ function laterTransforms(scraped: string, context: SpiderContext): (value: Json)
   const changes: ((value: Json) => Json)[] = [];
   let name = scraped;
   for (const { rename = {}, transform = {} } of toList(context.spider.pipeline)) {
-    if (Object.hasOwn(transform, name)) changes.push(compileTransforms(transform[name] ?? [], new Place(context)));
+    if (Object.hasOwn(transform, name)) changes.push(compileTransforms(transform[name] ?? [], new SpiderPath(context)));
     if (Object.hasOwn(rename, name)) name = rename[name] ?? name;
   }
   return (value) => changes.reduce((changed, change) => change(changed), value);
@@ -77,7 +79,7 @@ export class Subject {
   }
 
   /** What the field's regex, transforms and type would make of each spot in a scope. */
-  async readSpots(scope: Scope, length = 0): Promise<{ spot: Spot; value: Json }[]> {
+  async readSpots(scope: SearchRoot, length = 0): Promise<{ spot: Spot; value: Json }[]> {
     const { all: _all, ...stages } = withoutSource(optionsOf(bare(this.field)));
     const readsMarkup = (stages.as !== undefined && stages.as !== 'text') || stages.fields !== undefined;
     const longest = Math.max(USUAL_LENGTH * (stages.regex ? 5 : 1), 1.5 * length);
@@ -99,7 +101,7 @@ export class Subject {
   }
 
   /** The spots that give an earlier value, or its first entry. */
-  async spotsOf(earlier: Json, scope: Scope): Promise<Spot[]> {
+  async spotsOf(earlier: Json, scope: SearchRoot): Promise<Spot[]> {
     const { all } = optionsOf(this.field);
     const [entry = null] = toList(earlier);
     const begins = (value: Json) =>

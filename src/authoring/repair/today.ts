@@ -1,8 +1,9 @@
 // Loads a sample of a rule's earlier pages as they are today, and some that it has not seen.
-import { pageLinks } from '../../extract/documents/links.ts';
-import type { PageError } from '../../language/errors.ts';
-import { hasValue } from '../../language/json.ts';
-import type { FoundRequest } from '../../language/request.ts';
+
+import type { PageError } from '../../core/errors.ts';
+import { hasValue } from '../../core/json.ts';
+import type { FoundRequest } from '../../core/request.ts';
+import { pageLinks } from '../../documents/links.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { spaced } from '../infer/lists.ts';
 import { loadEach, Page } from '../infer/page.ts';

@@ -1,6 +1,6 @@
 // Finds the values that opened a page without being declared as secrets, since the page may repeat them.
 import { unescape as decode } from 'node:querystring';
-import { toList } from '../../language/place.ts';
+import { toList } from '../../core/lists.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';
 

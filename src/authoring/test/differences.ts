@@ -1,6 +1,6 @@
 // Compares what was expected with what came, field by field.
 import { diffArrays } from 'diff';
-import { isObject, type Json, stringifyJson } from '../../language/json.ts';
+import { isObject, type Json, stringifyJson } from '../../core/json.ts';
 import { inKeyOrder } from '../../pipeline/filters.ts';
 import type { Expected } from './expected.ts';
 

@@ -1,11 +1,11 @@
 // What a spider makes of a page, and the YAML file that holds it.
 import { isDeepStrictEqual } from 'node:util';
 import { parseDocument, stringify } from 'yaml';
-import { messageOf, UsageError } from '../../language/errors.ts';
-import type { Item } from '../../language/item.ts';
-import { isObject, type Json, parseJson, stringifyJson } from '../../language/json.ts';
-import { didYouMean } from '../../language/suggest.ts';
-import { decodeUserFile } from '../../language/user-file.ts';
+import { messageOf, UsageError } from '../../core/errors.ts';
+import type { Item } from '../../core/item.ts';
+import { isObject, type Json, parseJson, stringifyJson } from '../../core/json.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import { decodeUserFile } from '../../core/user-file.ts';
 
 export interface Expected {
   /** After the pipeline. */

@@ -2,9 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, codeOf, messageOf, UsageError } from '../../language/errors.ts';
-import { resolveInside } from '../../language/paths.ts';
-import { formatSize } from '../../language/units.ts';
+import { CrawlError, codeOf, messageOf, UsageError } from '../../core/errors.ts';
+import { resolveInside } from '../../core/real-path.ts';
+import { formatSize } from '../../core/units.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 
 export const LARGEST_TEST_FILE = 128 * 2 ** 20;

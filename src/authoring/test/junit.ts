@@ -1,6 +1,6 @@
 // The JUnit XML that CI servers read: a suite for each spider, and a case for each test.
-import { printableLines } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
+import { printableLines } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
 import { XML_DECLARATION, xmlText } from '../../outputs/formats/markup.ts';
 import type { Style } from '../try/lines.ts';
 import { detailLines } from './report.ts';

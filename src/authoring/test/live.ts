@@ -1,14 +1,14 @@
 // Fetches the pages of tests: to record them, or to see whether the site has changed.
-import { PageError } from '../../language/errors.ts';
-import { mapStrings, stringifyJson } from '../../language/json.ts';
-import type { SpiderTest } from '../../language/spider.generated.ts';
+import { PageError } from '../../core/errors.ts';
+import { mapStrings, stringifyJson } from '../../core/json.ts';
+import type { SpiderTest } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { type LoadedSpider, type LoadOptions, loadSpider } from '../../spider/load.ts';
 import { hostOf, Scope } from '../../urls/scope.ts';
 import { type LoadedPage, type LoaderOptions, PageLoader, planForPages, requestFor, typedUrl } from '../page-loader.ts';
 import { HIDDEN, withSecrets } from './scrub.ts';
 
-export interface FetchSetting extends LoaderOptions, Pick<LoadOptions, 'set'> {
+export interface FetchContext extends LoaderOptions, Pick<LoadOptions, 'set'> {
   /** From `-a`. They win over those of a test. */
   params?: Record<string, string>;
 }
@@ -19,7 +19,7 @@ export class LiveSite {
 
   constructor(
     private readonly spider: LoadedSpider,
-    private readonly setting: FetchSetting,
+    private readonly setting: FetchContext,
   ) {}
 
   /** The plan of a run with a test's params. */

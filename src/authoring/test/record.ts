@@ -1,12 +1,12 @@
 // Writes tests: the saved response, the expected file, and the entry in the spider.
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, PageError, UsageError } from '../../language/errors.ts';
-import { mapStrings, stringifyJson } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
-import { SecretMask } from '../../language/secrets.ts';
-import type { SpiderTest } from '../../language/spider.generated.ts';
-import { formatSize } from '../../language/units.ts';
+import { CrawlError, PageError, UsageError } from '../../core/errors.ts';
+import { mapStrings, stringifyJson } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { SecretMask } from '../../core/secrets.ts';
+import { formatSize } from '../../core/units.ts';
+import type { SpiderTest } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { type LoadedPage, typedUrl } from '../page-loader.ts';

@@ -1,10 +1,11 @@
 // Reads a spider's tests and replays them. Nothing here depends on the clock, the environment or the network.
 import path from 'node:path';
-import { UsageError } from '../../language/errors.ts';
-import type { Item } from '../../language/item.ts';
-import { isObject, type Json, toText } from '../../language/json.ts';
-import { Place, toList } from '../../language/place.ts';
-import type { SpiderTest } from '../../language/spider.generated.ts';
+import { UsageError } from '../../core/errors.ts';
+import type { Item } from '../../core/item.ts';
+import { isObject, type Json, toText } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import type { SpiderTest } from '../../spec/spider.generated.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
 import { compilePlan, type Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { type LoadedPage, routePage, typedUrl } from '../page-loader.ts';
@@ -31,7 +32,7 @@ export async function prepareReplay(
   const date = new Date(saved.fetchedAt).toISOString().slice(0, 10);
   const standInOf = (name: string) => (test.url.startsWith(siteStandInFor(name)) ? siteStandInFor : standInFor)(name);
   // The spider is valid. What a stand-in cannot be, such as a database's URL, plays no part in reading a page.
-  const place = new Place({
+  const place = new SpiderPath({
     spider: { ...spider, tests: undefined },
     file: path.join(dir, path.basename(file)),
     dir,

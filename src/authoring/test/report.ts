@@ -1,7 +1,7 @@
 // The results of `crawl test` as people read them.
-import type { Json } from '../../language/json.ts';
-import { printable, printableLines } from '../../language/terminal.ts';
-import { count, formatNumber } from '../../language/units.ts';
+import type { Json } from '../../core/json.ts';
+import { printable, printableLines } from '../../core/terminal.ts';
+import { count, formatNumber } from '../../core/units.ts';
 import { type Style, showValue, someOf } from '../try/lines.ts';
 import type { Difference } from './differences.ts';
 import type { SuiteResult, TestResult } from './suite.ts';

@@ -1,8 +1,8 @@
 // A response as a file: a few notes, the status line and headers, an empty line, and the body byte for byte.
 import { STATUS_CODES } from 'node:http';
 import path from 'node:path';
-import { toList } from '../../language/place.ts';
-import type { HttpResponse, ResponseHeaders } from '../../language/response.ts';
+import { toList } from '../../core/lists.ts';
+import type { HttpResponse, ResponseHeaders } from '../../core/response.ts';
 import { toHttpUrl } from '../../starts/start-url.ts';
 
 export interface SavedResponse {

@@ -1,11 +1,13 @@
 // Takes secrets, credentials and cookies out of a page before it is saved, and leaves every other byte as it is.
+
+import { stringifyJson } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { quoteRegex } from '../../core/quote-regex.ts';
+import type { HttpResponse, ResponseHeaders } from '../../core/response.ts';
+import { PageBody } from '../../documents/body.ts';
+import { encodeQuery } from '../../documents/encoding.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
-import { PageBody } from '../../extract/documents/body.ts';
-import { encodeQuery } from '../../extract/documents/encoding.ts';
-import { stringifyJson } from '../../language/json.ts';
-import { Place, toList } from '../../language/place.ts';
-import { quoteRegex } from '../../language/quote-regex.ts';
-import type { HttpResponse, ResponseHeaders } from '../../language/response.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';
 import { credentialsOf } from './credentials.ts';
@@ -81,7 +83,7 @@ export class Scrubber {
   /** `plan` has the real secrets. */
   constructor(plan: Plan, page: Pick<LoadedPage, 'askedUrl' | 'response' | 'cookies'>) {
     const { secrets, spider } = plan.context;
-    this.#encoding = new PageBody(page.response, bodyOptionsOf(new Place(plan.context))).encoding;
+    this.#encoding = new PageBody(page.response, bodyOptionsOf(new SpiderPath(plan.context))).encoding;
     const standIns = new Map(credentialsOf(plan, page).map((value) => [value, HIDDEN]));
     for (const [name, secret] of Object.entries(secrets)) {
       const value = secret.trim();

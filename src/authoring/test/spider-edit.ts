@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
-import { CrawlError } from '../../language/errors.ts';
-import { toList } from '../../language/place.ts';
-import type { SpiderTest } from '../../language/spider.generated.ts';
-import { decodeUserFile, userFileEncoding } from '../../language/user-file.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { toList } from '../../core/lists.ts';
+import { decodeUserFile, userFileEncoding } from '../../core/user-file.ts';
+import type { SpiderTest } from '../../spec/spider.generated.ts';
 import type { MapNode, Origin, SourceNode } from '../../spider/source.ts';
 import { parseYaml } from '../../spider/yaml/parse.ts';
 

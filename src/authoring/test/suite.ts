@@ -1,12 +1,12 @@
 // Runs the tests of one spider.
-import { CrawlError, PageError, UsageError } from '../../language/errors.ts';
-import { hidePasswords } from '../../language/secrets.ts';
-import type { SpiderTest } from '../../language/spider.generated.ts';
+import { CrawlError, PageError, UsageError } from '../../core/errors.ts';
+import { hidePasswords } from '../../core/secrets.ts';
+import type { SpiderTest } from '../../spec/spider.generated.ts';
 import { type LoadedSpider, loadSpider } from '../../spider/load.ts';
 import { type Difference, differencesOf } from './differences.ts';
 import type { Expected } from './expected.ts';
 import { shownPath } from './files.ts';
-import type { FetchSetting, LiveSite } from './live.ts';
+import type { FetchContext, LiveSite } from './live.ts';
 import { recordTest, writeExpected } from './record.ts';
 import {
   outcomeOf,
@@ -19,7 +19,7 @@ import {
 } from './replay.ts';
 import { Scrubber } from './scrub.ts';
 
-export interface SuiteOptions extends FetchSetting {
+export interface SuiteOptions extends FetchContext {
   update?: boolean;
   live?: boolean;
 }

@@ -1,7 +1,7 @@
 // Lays out values for a terminal. Whatever comes from a page goes through `printable` here.
-import { type Json, stringifyJson } from '../../language/json.ts';
-import { type Paint, painter, printable } from '../../language/terminal.ts';
-import { formatNumber } from '../../language/units.ts';
+import { type Json, stringifyJson } from '../../core/json.ts';
+import { type Paint, painter, printable } from '../../core/terminal.ts';
+import { formatNumber } from '../../core/units.ts';
 
 const PIPE_WIDTH = 160;
 const SHORTEST_VALUE = 30;

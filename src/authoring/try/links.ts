@@ -1,12 +1,13 @@
 // What a run would do with each link of one page.
+
+import { type FoundRequest, isWebUrl } from '../../core/request.ts';
+import { PageBody } from '../../documents/body.ts';
+import { pageLinks, resolveUrl } from '../../documents/links.ts';
 import { Router } from '../../engine/records/router.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
-import { PageBody } from '../../extract/documents/body.ts';
-import { pageLinks, resolveUrl } from '../../extract/documents/links.ts';
 import type { PageResult } from '../../extract/types.ts';
 import { looksLikeLogout } from '../../fetch/login/signs.ts';
-import { Place } from '../../language/place.ts';
-import { type FoundRequest, isWebUrl } from '../../language/request.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { hostOf } from '../../urls/scope.ts';
 import type { LoadedPage } from '../page-loader.ts';
@@ -58,7 +59,7 @@ export function linkFatesOf(plan: Plan, page: LoadedPage, result: PageResult): L
 
 /** The page's links that its rule does not give at all. */
 export function otherLinksOf(plan: Plan, { response }: LoadedPage, given: readonly LinkFate[]): LinkFate[] {
-  const body = new PageBody(response, bodyOptionsOf(new Place(plan.context)));
+  const body = new PageBody(response, bodyOptionsOf(new SpiderPath(plan.context)));
   const reasons = new Map<string, string>();
   const unmarked = new Set(pageLinks(body, { nofollow: plan.context.spider.respect_nofollow === true }, {}));
   for (const url of pageLinks(body, { nofollow: false }, {}))

@@ -1,7 +1,8 @@
 // Sends the rows of one page through the pipeline, and notes what becomes of each.
+
+import { type Item, joinRows } from '../../core/item.ts';
+import { hasValue, valueAt } from '../../core/json.ts';
 import type { Row } from '../../extract/types.ts';
-import { type Item, joinRows } from '../../language/item.ts';
-import { hasValue, valueAt } from '../../language/json.ts';
 import type { PipelineHost } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';

@@ -1,11 +1,13 @@
 // `crawl try --select`: one selector on one page.
+
+import { UsageError } from '../../core/errors.ts';
+import type { Json } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { printable } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
 import { compileProbe } from '../../extract/probe.ts';
-import { UsageError } from '../../language/errors.ts';
-import type { Json } from '../../language/json.ts';
-import { Place, toList } from '../../language/place.ts';
-import type { FieldOptions } from '../../language/spider.generated.ts';
-import { printable } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { isError } from '../../spider/diagnostics.ts';
 import type { LoadedPage } from '../page-loader.ts';
@@ -28,7 +30,7 @@ function everyMatchOf(selector: string): FieldOptions {
 
 /** A selector that is not valid is a UsageError. */
 export async function compileSelection(plan: Plan, selector: string): Promise<(page: LoadedPage) => Selection> {
-  const place = new Place(plan.context);
+  const place = new SpiderPath(plan.context);
   const probe = await compileProbe({ field: everyMatchOf(selector.trim()) }, place);
   const errors = place.findings.problems.filter(isError);
   if (errors.length > 0) throw new UsageError(errors.map(({ message }) => `--select: ${message}`).join('\n'));

@@ -1,9 +1,9 @@
 // `crawl try` as people read it.
 import { isDeepStrictEqual } from 'node:util';
-import { type Item, type Tally, tally } from '../../language/item.ts';
-import { hasValue } from '../../language/json.ts';
-import { printable } from '../../language/terminal.ts';
-import { count, formatNumber, formatSize } from '../../language/units.ts';
+import { type Item, type Tally, tally } from '../../core/item.ts';
+import { hasValue } from '../../core/json.ts';
+import { printable } from '../../core/terminal.ts';
+import { count, formatNumber, formatSize } from '../../core/units.ts';
 import { type Style, showValue, someOf } from './lines.ts';
 import type { Notes, PageFacts, Trial, TriedRow } from './trial.ts';
 

@@ -1,12 +1,14 @@
 // All that `crawl try` learns from one page. It is plain data, and is what `--json` prints.
+
+import type { Item, Tally } from '../../core/item.ts';
+import { mapStrings } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { hidePasswords, SecretMask } from '../../core/secrets.ts';
+import { PageBody } from '../../documents/body.ts';
 import { Router } from '../../engine/records/router.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
-import { PageBody } from '../../extract/documents/body.ts';
 import type { FieldTrace } from '../../extract/types.ts';
-import type { Item, Tally } from '../../language/item.ts';
-import { mapStrings } from '../../language/json.ts';
-import { Place, toList } from '../../language/place.ts';
-import { hidePasswords, SecretMask } from '../../language/secrets.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { originOf } from '../../urls/scope.ts';
 import { type LoadedPage, type PageLoader, startRequestAt } from '../page-loader.ts';
@@ -58,7 +60,7 @@ export interface Trial extends PageFacts {
 
 export function factsOf(plan: Plan, { askedUrl, response }: LoadedPage): PageFacts {
   const { url, status, body, rendered } = response;
-  const { contentType } = new PageBody(response, bodyOptionsOf(new Place(plan.context)));
+  const { contentType } = new PageBody(response, bodyOptionsOf(new SpiderPath(plan.context)));
   const redirect = url !== askedUrl && { redirected_from: askedUrl };
   return { url, ...redirect, status, content_type: contentType, bytes: body.length, rendered };
 }

@@ -1,6 +1,6 @@
-import { PageError } from '../../language/errors.ts';
-import { stringifyJson } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
+import { PageError } from '../../core/errors.ts';
+import { stringifyJson } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { type LoadedPage, PageLoader, requestFor, routePage } from '../page-loader.ts';
 import { compileSelection, type Selection } from './select.ts';

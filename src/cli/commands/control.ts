@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Argument, type Command } from 'commander';
-import { CrawlError, messageOf, UsageError } from '../../language/errors.ts';
-import { count, formatDuration, formatNumber } from '../../language/units.ts';
+import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
+import { count, formatDuration, formatNumber } from '../../core/units.ts';
 import { type Control, writeControl } from '../../state/control.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import { Store } from '../../state/store.ts';
+import { StateStore } from '../../state/state-store.ts';
 import { positiveInteger, stateDirOption } from '../options.ts';
 import { findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
@@ -20,7 +20,7 @@ function hasTaken({ live }: RunRecord, { paused, concurrency, stop }: Control): 
 }
 
 /** Waits until the run's own record shows the change, and says how the run then stands. */
-async function confirm(store: Store, asked: RunRecord, change: Control): Promise<string> {
+async function confirm(store: StateStore, asked: RunRecord, change: Control): Promise<string> {
   const name = `Run ${asked.id} of \`${store.folder.spider}\``;
   const askedAt = Date.now();
   let isHeard = false;
@@ -52,7 +52,7 @@ async function control(
   if (concurrency && concurrency > MOST_CONCURRENCY)
     throw new UsageError(`--concurrency can be at most ${formatNumber(MOST_CONCURRENCY)}.`);
   const { folder } = await findStoredSpider(given, stateDir);
-  const store = new Store(folder);
+  const store = new StateStore(folder);
   try {
     const run = store.runs.latest();
     const status = run && store.statusOf(run);

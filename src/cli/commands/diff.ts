@@ -1,13 +1,13 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
+import { codeOf, UsageError } from '../../core/errors.ts';
+import { fieldNamesOf } from '../../core/item.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import { painter } from '../../core/terminal.ts';
 import { keyOfSpider, RunDiff } from '../../history/diff.ts';
 import { diffAsJson, diffAsText } from '../../history/diff-text.ts';
-import { codeOf, UsageError } from '../../language/errors.ts';
-import { fieldNamesOf } from '../../language/item.ts';
-import { didYouMean } from '../../language/suggest.ts';
-import { painter } from '../../language/terminal.ts';
-import { Store } from '../../state/store.ts';
+import { StateStore } from '../../state/state-store.ts';
 import { stateDirOption } from '../options.ts';
 import { chooseRun, findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
@@ -30,7 +30,7 @@ function checkedKey(written: string, fields: readonly string[]): string[] {
 
 async function showDiff(given: string, flags: DiffFlags): Promise<void> {
   const { folder, spider } = await findStoredSpider(given, flags.stateDir);
-  const store = new Store(folder);
+  const store = new StateStore(folder);
   let diff: RunDiff | undefined;
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
+import { UsageError } from '../../core/errors.ts';
+import { printable } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
 import { identityOf } from '../../engine/run/run-choice.ts';
-import { summarize } from '../../engine/run/verdict.ts';
-import { UsageError } from '../../language/errors.ts';
-import type { SpiderContext } from '../../language/place.ts';
-import { printable } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
+import { summarize } from '../../engine/run/run-end.ts';
 import { commandLineOutputs } from '../../outputs/compile.ts';
-import { type OutputPlan, ReaderGone } from '../../outputs/types.ts';
+import { type OutputPlan, ReaderGoneError } from '../../outputs/types.ts';
+import type { SpiderContext } from '../../spec/spider-path.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import { Store } from '../../state/store.ts';
+import { StateStore } from '../../state/state-store.ts';
 import { type OutputFlags, outputFiles, outputOptions, stateDirOption } from '../options.ts';
 import { chooseRun, findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
@@ -19,7 +19,7 @@ interface ExportFlags extends OutputFlags {
 
 const say = (message: string) => void process.stderr.write(`${printable(message)}\n`);
 
-async function writeRun(store: Store, run: RunRecord, plan: OutputPlan): Promise<void> {
+async function writeRun(store: StateStore, run: RunRecord, plan: OutputPlan): Promise<void> {
   const output = await plan.create({
     allowPrivateNetwork: false,
     stdout: process.stdout,
@@ -41,7 +41,7 @@ async function writeRun(store: Store, run: RunRecord, plan: OutputPlan): Promise
       .close('failed', summary)
       .then(() => output.discard?.(position))
       .catch(() => {});
-    if (error instanceof ReaderGone) return;
+    if (error instanceof ReaderGoneError) return;
     throw error;
   }
   await output.close('finished', summary);
@@ -52,7 +52,7 @@ async function writeRun(store: Store, run: RunRecord, plan: OutputPlan): Promise
 
 async function exportRun(given: string, flags: ExportFlags): Promise<void> {
   const { folder, spider } = await findStoredSpider(given, flags.stateDir);
-  const store = new Store(folder);
+  const store = new StateStore(folder);
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
     store.database.exec('BEGIN');

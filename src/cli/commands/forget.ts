@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../language/errors.ts';
-import { compileRegex } from '../../language/regex.ts';
-import { count } from '../../language/units.ts';
+import { UsageError } from '../../core/errors.ts';
+import { count } from '../../core/units.ts';
+import { compileRegex } from '../../spec/regex.ts';
 import { lockSpider } from '../../state/lock.ts';
-import { Store } from '../../state/store.ts';
+import { StateStore } from '../../state/state-store.ts';
 import { stateDirOption } from '../options.ts';
 import { findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
@@ -16,7 +16,7 @@ async function forget(given: string, pattern: string | undefined, { stateDir }: 
   const { folder } = await findStoredSpider(given, stateDir);
   const unlock = lockSpider(folder);
   try {
-    const store = new Store(folder);
+    const store = new StateStore(folder);
     const forgotten = store.database.transaction(() => store.finishedPages.forget(regex.test));
     store.close();
     process.stderr.write(`Forgot ${count(forgotten, 'finished page')} of \`${folder.spider}\`.\n`);

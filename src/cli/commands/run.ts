@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
+import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
+import { stringifyJson } from '../../core/json.ts';
+import type { RunSummary } from '../../core/summary.ts';
 import { openRun } from '../../engine/run/open-run.ts';
-import { CONSEQUENCES } from '../../engine/run/verdict.ts';
-import { CrawlError, messageOf, UsageError } from '../../language/errors.ts';
-import { stringifyJson } from '../../language/json.ts';
-import type { RunSummary } from '../../language/summary.ts';
+import { CONSEQUENCES } from '../../engine/run/run-end.ts';
 import { Events } from '../../monitor/events.ts';
 import { ConsoleReport } from '../../monitor/log/console.ts';
 import { passes } from '../../monitor/log/entries.ts';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { printableLines } from '../../language/terminal.ts';
+import { printableLines } from '../../core/terminal.ts';
 import { paramOption, privateNetworkOption, stateDirOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
-import { UsageError } from '../../language/errors.ts';
-import { stringifyJson } from '../../language/json.ts';
-import { painter, printable, printableLines } from '../../language/terminal.ts';
+import { UsageError } from '../../core/errors.ts';
+import { stringifyJson } from '../../core/json.ts';
+import { painter, printable, printableLines } from '../../core/terminal.ts';
 import { listRuns, type RunList, readStore } from '../../monitor/run-list.ts';
 import { reportOn } from '../../monitor/run-report.ts';
 import { runPage, runTable } from '../../monitor/status-text.ts';

@@ -8,9 +8,9 @@ import { type Recorded, recordTest, testAt } from '../../authoring/test/record.t
 import { exitCodeOf, suiteText, summaryText } from '../../authoring/test/report.ts';
 import { runSuite, type SuiteResult } from '../../authoring/test/suite.ts';
 import { styleOf } from '../../authoring/try/lines.ts';
-import { CrawlError, messageOf, UsageError } from '../../language/errors.ts';
-import { printableLines } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
+import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
+import { printableLines } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
 import { findSpiders } from '../../spider/find.ts';
 import { type LoadedSpider, loadSpider } from '../../spider/load.ts';
 import { collect, paramOption, privateNetworkOption, setOption } from '../options.ts';

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { UsageError } from '../../language/errors.ts';
-import { painter } from '../../language/terminal.ts';
+import { UsageError } from '../../core/errors.ts';
+import { painter } from '../../core/terminal.ts';
 import { isError } from '../../spider/diagnostics.ts';
 import { findSpiders } from '../../spider/find.ts';
 import { inspectSpider } from '../../spider/load.ts';

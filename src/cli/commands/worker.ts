@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { painter, printableLines } from '../../language/terminal.ts';
+import { painter, printableLines } from '../../core/terminal.ts';
 import { positiveInteger, privateNetworkOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 

@@ -1,10 +1,10 @@
 import { rootCertificates } from 'node:tls';
-import { readAuthorities } from '../../fetch/authorities.ts';
-import { UsageError } from '../../language/errors.ts';
-import { toList } from '../../language/place.ts';
-import type { Spider, Start } from '../../language/spider.generated.ts';
-import { formatSize } from '../../language/units.ts';
-import { VERSION } from '../../language/version.ts';
+import { UsageError } from '../../core/errors.ts';
+import { toList } from '../../core/lists.ts';
+import { formatSize } from '../../core/units.ts';
+import { VERSION } from '../../core/version.ts';
+import { readAuthorities } from '../../net/authorities.ts';
+import type { Spider, Start } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Codec } from '../../state/codec.ts';
 import { type Announcement, type Briefing, LARGEST_MESSAGE } from '../wire/messages.ts';

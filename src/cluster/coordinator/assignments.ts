@@ -1,7 +1,7 @@
+import type { CrawlRequest } from '../../core/request.ts';
 import type { Visit, VisitWatch } from '../../engine/visits/visit.ts';
-import type { CrawlRequest } from '../../language/request.ts';
 import { failedVisit } from '../wire/messages.ts';
-import type { Member } from './crew.ts';
+import type { RegisteredWorker } from './worker-registry.ts';
 
 /** BullMQ has delivered a job well before this, unless Redis has lost it or no worker is left. */
 const LOST_JOB_MS = 15_000;
@@ -14,14 +14,14 @@ interface Assignment {
   resolve(visit: Visit): void;
   queuedAt: number;
   /** The one worker that was allowed to make the request. */
-  holder?: Member;
+  holder?: RegisteredWorker;
   /** Why the holder is not waited for once it is gone. */
   trouble?: 'stalled' | 'cut_off';
 }
 
-export const handedBack = (how: Visit['handedBack']): Visit => ({
+export const requeued = (how: Visit['requeued']): Visit => ({
   ...failedVisit('handed_back', 'no worker finished it'),
-  handedBack: how,
+  requeued: how,
 });
 
 /**
@@ -44,7 +44,7 @@ export class Assignments {
   }
 
   /** Whether the worker to which BullMQ has delivered a job may make its request now. */
-  claim(job: string, member: Member | undefined): boolean {
+  claim(job: string, member: RegisteredWorker | undefined): boolean {
     const assignment = this.#open.get(job);
     if (!assignment) return false;
     if (assignment.holder) {
@@ -57,12 +57,12 @@ export class Assignments {
   }
 
   /** The report took time to arrive, so the request counts as later than it was, and never as earlier. */
-  sent(job: string, member: Member, agoMs: number): void {
+  sent(job: string, member: RegisteredWorker, agoMs: number): void {
     const assignment = this.#open.get(job);
     if (assignment?.holder === member) assignment.watch.sent(agoMs);
   }
 
-  finish(job: string, member: Member, visit: Visit): boolean {
+  finish(job: string, member: RegisteredWorker, visit: Visit): boolean {
     const assignment = this.#open.get(job);
     if (assignment?.holder !== member) return false;
     this.#open.delete(job);
@@ -71,7 +71,7 @@ export class Assignments {
   }
 
   /** A worker has said that it has given up its visits. */
-  release(member: Member, isPlanned: boolean): void {
+  release(member: RegisteredWorker, isPlanned: boolean): void {
     for (const [job, assignment] of this.#open) {
       if (assignment.holder === member) this.#handBack(job, assignment, !isPlanned);
     }
@@ -104,7 +104,7 @@ export class Assignments {
     this.#open.delete(job);
     const lost = (this.#workersLost.get(request) ?? 0) + Number(isWorkerLost);
     this.#workersLost.set(request, lost % MOST_WORKERS_LOST);
-    if (lost < MOST_WORKERS_LOST) resolve(handedBack(holder ? 'perhaps_sent' : 'unsent'));
+    if (lost < MOST_WORKERS_LOST) resolve(requeued(holder ? 'perhaps_sent' : 'unsent'));
     else resolve(failedVisit('worker_lost', `${lost} workers were lost while they had this page`, true));
   }
 }

@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../core/errors.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import { formatSize } from '../../core/units.ts';
 import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
 import type { Visit, Visitor, VisitWatch } from '../../engine/visits/visit.ts';
-import { messageOf } from '../../language/errors.ts';
-import type { CrawlRequest } from '../../language/request.ts';
-import { formatSize } from '../../language/units.ts';
 import type { Codec } from '../../state/codec.ts';
 import { Link } from '../wire/link.ts';
 import { failedVisit, LARGEST_MESSAGE, type Order, receivedCookie, type SignedReport } from '../wire/messages.ts';
 import { readReport, readVisit } from '../wire/readers.ts';
 import type { RedisServer } from '../wire/server.ts';
 import { BEAT_MS } from '../wire/timing.ts';
-import { Assignments, handedBack } from './assignments.ts';
+import { Assignments, requeued } from './assignments.ts';
 import { Channel } from './channel.ts';
-import { Crew, Member } from './crew.ts';
 import type { Notices } from './notices.ts';
+import { RegisteredWorker, WorkerRegistry } from './worker-registry.ts';
 
 const REVIEW_MS = 100;
 /** At the end, how long workers may take to leave, and Redis to remove the keys. */
@@ -34,7 +34,7 @@ export interface ClusterParts {
 export class ClusterVisitor implements Visitor {
   readonly logIn: Visitor['logIn'];
   readonly isLoggedIn: Visitor['isLoggedIn'];
-  readonly #crew: Crew;
+  readonly #registry: WorkerRegistry;
   readonly #assignments = new Assignments();
   readonly #closing = new AbortController();
   #channel: Channel;
@@ -44,9 +44,9 @@ export class ClusterVisitor implements Visitor {
   constructor(private readonly parts: ClusterParts) {
     const { local, link } = parts;
     const { login } = local;
-    this.logIn = login && ((inTurn) => login.logIn(inTurn).then(() => this.#crew.shareLogin(login.traces)));
+    this.logIn = login && ((withPermit) => login.logIn(withPermit).then(() => this.#registry.shareLogin(login.traces)));
     this.isLoggedIn = local.isLoggedIn;
-    this.#crew = new Crew(local.cookies);
+    this.#registry = new WorkerRegistry(local.cookies);
     this.#channel = new Channel(link);
   }
 
@@ -61,11 +61,11 @@ export class ClusterVisitor implements Visitor {
   }
 
   workers() {
-    return this.#crew.workers;
+    return this.#registry.workers;
   }
 
   async visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit> {
-    if (!this.#channel.link.isOpen) return handedBack('unsent');
+    if (!this.#channel.link.isOpen) return requeued('unsent');
     const packed = this.parts.codec.pack(request);
     if (packed.length > LARGEST_MESSAGE)
       return failedVisit('too_large', `the request is over ${formatSize(LARGEST_MESSAGE)}`);
@@ -86,7 +86,7 @@ export class ClusterVisitor implements Visitor {
   }
 
   async #leave(): Promise<void> {
-    const { members } = this.#crew;
+    const { members } = this.#registry;
     await this.#channel.withdraw();
     for (const member of members.values()) member.send({ kind: 'end' });
     const deadline = performance.now() + FAREWELL_MS;
@@ -103,7 +103,7 @@ export class ClusterVisitor implements Visitor {
       const cause = await channel.link.ended;
       if (signal.aborted) return;
       notices.redisLost(cause);
-      this.#crew.cutOff();
+      this.#registry.cutOff();
       this.#assignments.cutOff();
       this.#onCapacity(0);
       while (this.#channel === channel && !signal.aborted) {
@@ -118,9 +118,9 @@ export class ClusterVisitor implements Visitor {
 
   #review(): void {
     const { notices } = this.parts;
-    for (const { worker, slots } of this.#crew.removeSilent()) if (slots > 0) notices.silent(worker);
+    for (const { worker, slots } of this.#registry.removeSilent()) if (slots > 0) notices.silent(worker);
     this.#assignments.review();
-    const { capacity } = this.#crew;
+    const { capacity } = this.#registry;
     this.#onCapacity(capacity);
     notices.review(capacity, this.#assignments.size, this.#channel.link.isOpen);
   }
@@ -137,14 +137,14 @@ export class ClusterVisitor implements Visitor {
 
   #handle(report: SignedReport, reply: (order: Order) => void): void {
     const { notices, local } = this.parts;
-    const member = this.#crew.members.get(report.shift);
+    const member = this.#registry.members.get(report.shift);
     if (report.kind === 'refusal') notices.refusal(report.worker, report.reason);
     else if (report.kind === 'here') {
       if (!member) notices.joined(report.worker, report.allowsPrivateNetwork);
-      const present = member ?? this.#crew.add(report.shift, new Member(report.worker, reply));
+      const present = member ?? this.#registry.add(report.shift, new RegisteredWorker(report.worker, reply));
       Object.assign(present, { slots: report.slots, heardAt: performance.now() });
       present.send(this.#closing.signal.aborted ? { kind: 'end' } : { kind: 'heard', stamp: report.stamp });
-      this.#onCapacity(this.#crew.capacity);
+      this.#onCapacity(this.#registry.capacity);
     } else if (report.kind === 'claim') {
       const answer = { kind: 'answer', job: report.job, go: this.#assignments.claim(report.job, member) } as const;
       if (member) member.send(answer);
@@ -155,10 +155,10 @@ export class ClusterVisitor implements Visitor {
     else if (report.kind === 'done') {
       const visit = readVisit(report.visit);
       const isTaken = this.#assignments.finish(report.job, member, visit);
-      if (isTaken && visit.outcome.kind === 'page') this.#crew.countPage(member);
+      if (isTaken && visit.outcome.kind === 'page') this.#registry.countPage(member);
     } else {
-      this.#crew.remove(report.shift);
-      this.#onCapacity(this.#crew.capacity);
+      this.#registry.remove(report.shift);
+      this.#onCapacity(this.#registry.capacity);
       this.#assignments.release(member, report.isPlanned);
       if (!this.#closing.signal.aborted) notices.left(member.worker);
     }

@@ -1,4 +1,4 @@
-import { printable } from '../../language/terminal.ts';
+import { printable } from '../../core/terminal.ts';
 import type { Events, LogLevel } from '../../monitor/events.ts';
 import type { WorkerName } from '../wire/messages.ts';
 import type { RedisServer } from '../wire/server.ts';
@@ -8,7 +8,7 @@ const JOINING_MS = 2000;
 const LONGEST_REASON = 2000;
 const MOST_REMEMBERED = 1000;
 
-export interface NoticeSetting {
+export interface NoticeContext {
   events: Events;
   server: RedisServer;
   conceal(text: string): string;
@@ -27,7 +27,7 @@ export class Notices {
   /** Said since a worker last joined. */
   #isLossSaid = false;
 
-  constructor(private readonly setting: NoticeSetting) {}
+  constructor(private readonly setting: NoticeContext) {}
 
   joined(worker: WorkerName, allowsPrivateNetwork: boolean): void {
     this.#isLossSaid = false;

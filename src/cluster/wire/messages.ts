@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
+import type { HttpResponse } from '../../core/response.ts';
+import type { SecretMask } from '../../core/secrets.ts';
 import { failed, type Visit, type VisitOutcome } from '../../engine/visits/visit.ts';
 import type { StoredCookie } from '../../fetch/cookies.ts';
 import type { LoginTraces } from '../../fetch/login/login.ts';
-import type { RunIdentity, Scalar } from '../../language/place.ts';
-import type { HttpResponse } from '../../language/response.ts';
-import type { SecretMask } from '../../language/secrets.ts';
+import type { RunIdentity, Scalar } from '../../spec/spider-path.ts';
 
 /** Of a spider, a request or what a page gave, in characters of JSON. */
 export const LARGEST_MESSAGE = 128 * 2 ** 20;

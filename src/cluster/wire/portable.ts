@@ -1,5 +1,5 @@
-import { toList } from '../../language/place.ts';
-import type { Spider } from '../../language/spider.generated.ts';
+import { toList } from '../../core/lists.ts';
+import type { Spider } from '../../spec/spider.generated.ts';
 
 /** The keys of a spider that tie it to one machine, each with the reason. */
 export function localFeatures({ local_sites, cache, pipeline, rules }: Spider): string[] {

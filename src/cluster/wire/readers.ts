@@ -1,8 +1,8 @@
 // Whatever comes out of Redis is checked before it is used.
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
+import { CrawlError, messageOf } from '../../core/errors.ts';
+import type { CrawlRequest } from '../../core/request.ts';
 import type { Visit } from '../../engine/visits/visit.ts';
-import { CrawlError, messageOf } from '../../language/errors.ts';
-import type { CrawlRequest } from '../../language/request.ts';
 import type { Codec } from '../../state/codec.ts';
 import {
   type Announcement,
@@ -93,7 +93,7 @@ const visit = object(
     retryAfterMs: amount,
     response: object({ url: text, status: integer, headers: object(), body: bytes }),
     // Only the run may say that a visit does not count towards the rate.
-    handedBack: false,
+    requeued: false,
     offline: { const: false },
   },
 );

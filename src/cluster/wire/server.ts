@@ -1,8 +1,8 @@
 import { isIP } from 'node:net';
 import { Redis, type RedisOptions } from 'ioredis';
-import { withoutBrackets } from '../../fetch/address.ts';
-import { credentialsOf } from '../../fetch/credentials.ts';
-import { CrawlError, codeOf, messageOf, UsageError } from '../../language/errors.ts';
+import { CrawlError, codeOf, messageOf, UsageError } from '../../core/errors.ts';
+import { withoutBrackets } from '../../net/address.ts';
+import { credentialsOf } from '../../net/credentials.ts';
 import { PREFIX } from './keys.ts';
 
 const CONNECT_MS = 5000;

@@ -1,4 +1,4 @@
-import { messageOf } from '../../language/errors.ts';
+import { messageOf } from '../../core/errors.ts';
 import type { Action, FieldList, ListName, RunView, SpiderList, SpiderView } from '../api.ts';
 import { Pager } from './pager.ts';
 import { linkTo, readRoute } from './route.ts';

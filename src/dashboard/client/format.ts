@@ -1,4 +1,4 @@
-import type { Tally } from '../../language/item.ts';
+import type { Tally } from '../../core/item.ts';
 
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 const DAY_AND_TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });

@@ -1,4 +1,4 @@
-import { messageOf } from '../../language/errors.ts';
+import { messageOf } from '../../core/errors.ts';
 import type { Entries, ListName, Page, RunView } from '../api.ts';
 import type { Source } from './source.ts';
 

@@ -1,5 +1,5 @@
-import type { ColumnType } from '../../language/item.ts';
-import { type Json, toText } from '../../language/json.ts';
+import type { ColumnType } from '../../core/item.ts';
+import { type Json, toText } from '../../core/json.ts';
 import type { Bin, Distribution } from '../api.ts';
 import { roundStep } from '../scale.ts';
 

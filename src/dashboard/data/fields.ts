@@ -1,7 +1,7 @@
-import { columnsOf, fieldNamesOf, type Item } from '../../language/item.ts';
-import { hasValue, type Json, stringifyJson, valueAt } from '../../language/json.ts';
+import { columnsOf, fieldNamesOf, type Item } from '../../core/item.ts';
+import { hasValue, type Json, stringifyJson, valueAt } from '../../core/json.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import type { Store } from '../../state/store.ts';
+import type { StateStore } from '../../state/state-store.ts';
 import type { FieldList } from '../api.ts';
 import { distributionOf } from './distribution.ts';
 
@@ -15,7 +15,7 @@ const GOLDEN_SECTION = (Math.sqrt(5) - 1) / 2;
 const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
 
 /** Steps of the golden section meet each item once, and are spread over the whole run wherever they stop. */
-function sampleOf({ journal }: Store, { firstSeq, lastSeq }: RunRecord): Item[] {
+function sampleOf({ journal }: StateStore, { firstSeq, lastSeq }: RunRecord): Item[] {
   const span = lastSeq - firstSeq;
   let step = Math.ceil(span * GOLDEN_SECTION);
   while (span > 0 && commonDivisor(span, step) !== 1) step++;
@@ -46,7 +46,7 @@ function coverageOf({ counters: { items, coverage } }: RunRecord, field: string)
 }
 
 /** Each field's coverage and values, beside those of the last good run. */
-export function viewFields(store: Store, run: RunRecord): FieldList {
+export function viewFields(store: StateStore, run: RunRecord): FieldList {
   const previous = store.runs.lastGoodBefore(run);
   const [items, previousItems] = [sampleOf(store, run), previous ? sampleOf(store, previous) : []];
   const fields = columnsOf(run.shapes).map(({ name, type }) => ({

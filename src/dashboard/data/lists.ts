@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { hidePasswords } from '../../language/secrets.ts';
+import { hidePasswords } from '../../core/secrets.ts';
 import type { Window } from '../../state/incidents.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import type { Store } from '../../state/store.ts';
+import type { StateStore } from '../../state/state-store.ts';
 import type { Entries, GuardChange, ItemView, ListName, Page, Query } from '../api.ts';
 import { contains } from '../search.ts';
 
@@ -13,7 +13,7 @@ const MOST_SEARCHED = 20_000;
 const MOST_SEARCHED_BYTES = 32 * 2 ** 20;
 const MOST_PAGE_BYTES = 4 * 2 ** 20;
 
-type Reader<Entry> = (store: Store, run: RunRecord, query: Query) => Page<Entry>;
+type Reader<Entry> = (store: StateStore, run: RunRecord, query: Query) => Page<Entry>;
 
 const readItems: Reader<ItemView> = (store, run, { after, limit, search }) => {
   const text = search.toLowerCase();
@@ -53,7 +53,7 @@ function pageOf<Entry>(read: (window: Required<Window>) => Entry[], { after, lim
 }
 
 /** The first rows of the guard's CSV. */
-function guardChanges(store: Store, run: RunRecord): GuardChange[] {
+function guardChanges(store: StateStore, run: RunRecord): GuardChange[] {
   const file = path.join(store.folder.runDir(run.id), 'guard.csv');
   if (!fs.existsSync(file)) return [];
   const buffer = Buffer.allocUnsafe(MOST_PAGE_BYTES);

@@ -1,12 +1,12 @@
-import { columnsOf } from '../../language/item.ts';
-import { mapStrings } from '../../language/json.ts';
-import { hidePasswords } from '../../language/secrets.ts';
+import { columnsOf } from '../../core/item.ts';
+import { mapStrings } from '../../core/json.ts';
+import { hidePasswords } from '../../core/secrets.ts';
 import { describeRun } from '../../monitor/run-list.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import type { Store } from '../../state/store.ts';
+import type { StateStore } from '../../state/state-store.ts';
 import type { RunView } from '../api.ts';
 
-export function viewRun(store: Store, run: RunRecord): RunView {
+export function viewRun(store: StateStore, run: RunRecord): RunView {
   const previous = store.runs.lastGoodBefore(run);
   return {
     ...run.counters,

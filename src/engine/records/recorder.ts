@@ -1,20 +1,20 @@
+import { type Tally, tally } from '../../core/item.ts';
+import { mapStrings } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import type { CrawlRequest, HttpRequest } from '../../core/request.ts';
 import type { PageResult, Row } from '../../extract/types.ts';
-import { type Tally, tally } from '../../language/item.ts';
-import { mapStrings } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
-import type { CrawlRequest, HttpRequest } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, Queued } from '../../state/frontier.ts';
 import { type Failed, failed, type VisitOutcome } from '../visits/visit.ts';
-import type { Admission } from './admission.ts';
-import type { Assembly, Need, Outcome } from './assembly.ts';
-import type { Ledger } from './ledger.ts';
+import type { Enqueuer } from './enqueuer.ts';
+import type { ItemJoiner, JoinResult, Need } from './item-joiner.ts';
+import type { RunTransaction } from './run-transaction.ts';
 
 function addAll(counts: Tally, more: Tally | undefined): void {
   for (const name in more) tally(counts, name, more[name]);
 }
 
-/** Writes the end of each request into the ledger: its items, its links, and that it is done. */
+/** Writes the end of each request into the transaction: its items, its links, and that it is done. */
 export class Recorder {
   /** Why the last start URL that gave no page gave none. */
   startTrouble: string | undefined;
@@ -23,10 +23,10 @@ export class Recorder {
 
   constructor(
     private readonly plan: Plan,
-    private readonly ledger: Ledger,
+    private readonly transaction: RunTransaction,
     private readonly frontier: Frontier,
-    private readonly admission: Admission,
-    private readonly assembly: Assembly,
+    private readonly enqueuer: Enqueuer,
+    private readonly joiner: ItemJoiner,
   ) {
     this.#hasCarry = plan.extraction.rules.some((rule) => rule.receivesCarry);
   }
@@ -36,10 +36,11 @@ export class Recorder {
     if (outcome.kind === 'failed' && this.#isPastLastPage(request, outcome)) this.#leaveOut(queued, 'past_last_page');
     else if (outcome.kind === 'failed') this.#fail(queued, outcome);
     else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
-    else if (outcome.kind === 'file') this.assembly.settle(key, outcome);
+    else if (outcome.kind === 'file') this.joiner.settle(key, outcome);
     else if (outcome.kind === 'sitemap') this.#sitemap(request, outcome);
     else if (outcome.kind === 'page') this.#page(queued, outcome.result, request.url);
-    if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap')) this.ledger.run.starts.read = true;
+    if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap'))
+      this.transaction.run.starts.read = true;
     // Last, so that a host with new links is never taken for finished.
     this.frontier.done(queued);
   }
@@ -58,17 +59,17 @@ export class Recorder {
 
   #leaveOut(queued: Queued, reason: string): void {
     const { url, referrer, start } = queued.request;
-    this.ledger.skip(reason, url, referrer);
+    this.transaction.skip(reason, url, referrer);
     if (start) this.startTrouble = `${url} was skipped (${reason})`;
     this.#settle(queued, { kind: 'nothing' });
   }
 
-  #settle({ key, request }: Queued, outcome: Outcome): void {
-    if (this.#hasCarry || request.download !== undefined) this.assembly.settle(key, outcome);
+  #settle({ key, request }: Queued, outcome: JoinResult): void {
+    if (this.#hasCarry || request.download !== undefined) this.joiner.settle(key, outcome);
   }
 
   #fail(queued: Queued, failure: Failed): void {
-    this.ledger.fail(queued, failure);
+    this.transaction.fail(queued, failure);
     if (queued.request.start) this.startTrouble = `${queued.request.url}: ${failure.message}`;
     this.#settle(queued, { kind: 'failed' });
   }
@@ -79,24 +80,24 @@ export class Recorder {
       this.#fail(queued, failed('redirects', `more than ${redirects} redirects (limits.redirects)`));
       return;
     }
-    const { key, refused, isLoop } = this.admission.hop(queued, to, (first) => this.assembly.endOf(first));
+    const { key, refused, isLoop } = this.enqueuer.hop(queued, to, (first) => this.joiner.endOf(first));
     if (refused && queued.request.start)
       this.startTrouble = `${queued.request.url} redirects to ${to.url}, which was skipped (${refused})`;
     if (key === undefined) this.#settle(queued, { kind: refused === 'once' ? 'old' : 'nothing' });
     else if (key !== queued.key) {
-      if (isLoop) this.assembly.unsettle(key);
-      this.assembly.settle(queued.key, { kind: 'moved', key });
+      if (isLoop) this.joiner.unsettle(key);
+      this.joiner.settle(queued.key, { kind: 'moved', key });
     }
   }
 
   #sitemap(request: CrawlRequest, { links, sitemaps, skipped }: Extract<VisitOutcome, { kind: 'sitemap' }>): void {
     const { url, sitemap, depth } = request;
     const rule = this.plan.starts.sitemaps.get(sitemap ?? -1)?.rule;
-    addAll(this.ledger.counters.skipped, skipped);
-    for (const listed of sitemaps) this.admission.request({ url: listed, sitemap }, url, depth + 1);
+    addAll(this.transaction.counters.skipped, skipped);
+    for (const listed of sitemaps) this.enqueuer.request({ url: listed, sitemap }, url, depth + 1);
     // A sitemap's depth counts the indexes above it. Its pages are links of a start URL, however it was reached.
-    if (rule === undefined) this.admission.links(links, url, 1);
-    else for (const listed of links) this.admission.request({ url: listed, rule }, url, 1);
+    if (rule === undefined) this.enqueuer.links(links, url, 1);
+    else for (const listed of links) this.enqueuer.request({ url: listed, rule }, url, 1);
   }
 
   #page(queued: Queued, result: PageResult, url: string): void {
@@ -105,7 +106,7 @@ export class Recorder {
     this.#count(result, rule?.label);
     if (request.start && request.chain) this.#warnOfDeadEnd(request, result);
     const leftOut = request.finished ? 'once' : this.#isCanonicalRepeat(request, result) ? 'canonical' : undefined;
-    if (leftOut && result.rows.length > 0) tally(this.ledger.counters.dropped, leftOut, result.rows.length);
+    if (leftOut && result.rows.length > 0) tally(this.transaction.counters.dropped, leftOut, result.rows.length);
 
     // The ways that say most go first, so that a plain link to the same page is the duplicate.
     const carry = (row: Row) => row.carry?.map((found) => this.#need(found, url, request.depth + 1)) ?? [];
@@ -115,21 +116,21 @@ export class Recorder {
       needs: carry(row),
     }));
     const next =
-      result.next && this.admission.request(result.next, url, request.depth, request.carried && { carried: true }).key;
-    for (const found of result.requests ?? []) this.admission.request(found, url, request.depth + 1);
+      result.next && this.enqueuer.request(result.next, url, request.depth, request.carried && { carried: true }).key;
+    for (const found of result.requests ?? []) this.enqueuer.request(found, url, request.depth + 1);
     const isStub = result.refresh !== undefined && result.rows.length === 0;
     if (result.refresh !== undefined) {
       if (isStub) this.#redirect(queued, { url: result.refresh });
-      else this.admission.request({ url: result.refresh }, url, request.depth);
+      else this.enqueuer.request({ url: result.refresh }, url, request.depth);
     }
-    this.admission.links(result.links, url, request.depth + 1);
+    this.enqueuer.links(result.links, url, request.depth + 1);
 
     if (isStub) return;
     const once = request.finished ? undefined : request.once;
-    for (const key of once ?? []) this.ledger.store.finishedPages.add(key, url, this.ledger.run);
+    for (const key of once ?? []) this.transaction.store.finishedPages.add(key, url, this.transaction.run);
     if (request.carried || rule?.receivesCarry)
-      this.assembly.settle(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });
-    if (!request.carried) for (const row of rows) this.assembly.add(row, { url, rules: [request.rule], once });
+      this.joiner.settle(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });
+    if (!request.carried) for (const row of rows) this.joiner.add(row, { url, rules: [request.rule], once });
   }
 
   /** Rules that were written for `http://` or `www.` match nothing once the site has moved the crawl elsewhere. */
@@ -137,7 +138,7 @@ export class Recorder {
     const isMatched = (found: string) => this.plan.extraction.rules.some((rule) => rule.matches(found));
     if (this.#hasWarned || named || links.length === 0 || isMatched(url) || links.some(isMatched)) return;
     this.#hasWarned = true;
-    this.ledger.log(
+    this.transaction.log(
       'warning',
       `A start URL redirects to ${url}, and no rule matches that page or its links. Write the rules for that address.`,
     );
@@ -150,24 +151,26 @@ export class Recorder {
       found.rule ??
       rules.find((other) => other.receivesCarry && (found.url === undefined || other.matches(found.url)))?.index;
     if (found.url === undefined) return { rule };
-    const { key, refused } = this.admission.request(found, referrer, depth, { carried: true });
+    const { key, refused } = this.enqueuer.request(found, referrer, depth, { carried: true });
     return refused === 'once' ? { isOld: true } : { key, rule };
   }
 
   #isCanonicalRepeat(request: CrawlRequest, { canonical }: PageResult): boolean {
     // Further pages of a list often name the first as theirs, and rows that wait for a page need it whatever it names.
     if (request.paging || request.carried || !this.plan.canonical.usesRelCanonical(request.url)) return false;
-    return !this.ledger.store.isFirst(`c${this.admission.router.keyOf({ ...request, url: canonical ?? request.url })}`);
+    return !this.transaction.store.isFirst(
+      `c${this.enqueuer.router.keyOf({ ...request, url: canonical ?? request.url })}`,
+    );
   }
 
   #count(result: PageResult, label: string | undefined): void {
-    const { counters } = this.ledger;
+    const { counters } = this.transaction;
     counters.pages++;
     addAll(counters.skipped, result.skipped);
     addAll(counters.dropped, result.dropped);
     for (const [name, value] of Object.entries(result.stats ?? {})) {
       // The first value stays: a later page of a list may show another count, or none.
-      counters.stats[name] ??= mapStrings(value, this.ledger.conceal);
+      counters.stats[name] ??= mapStrings(value, this.transaction.conceal);
     }
     if (label === undefined) return;
     if (!Object.hasOwn(counters.rules, label))

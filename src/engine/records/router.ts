@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../../core/request.ts';
 import type { RulePlan } from '../../extract/types.ts';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../../language/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { hostOf, Scope } from '../../urls/scope.ts';
 import { trapOf } from '../../urls/traps.ts';

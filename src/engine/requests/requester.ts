@@ -1,13 +1,13 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { tally } from '../../core/item.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import { formatDuration } from '../../core/units.ts';
 import { RETRIED_STATUSES } from '../../fetch/status.ts';
-import { tally } from '../../language/item.ts';
-import type { CrawlRequest } from '../../language/request.ts';
-import { formatDuration } from '../../language/units.ts';
 import type { Keyed } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
-import type { Ledger } from '../records/ledger.ts';
-import { type Failed, failed, type InTurn, type Visit, type Visitor } from '../visits/visit.ts';
+import type { RunTransaction } from '../records/run-transaction.ts';
+import { type Failed, failed, type Visit, type Visitor, type WithPermit } from '../visits/visit.ts';
 import type { Permit, Scheduler } from './scheduler.ts';
 
 /** A host that asks for a longer pause has its URLs failed, so that the run can end. */
@@ -22,7 +22,7 @@ const MOST_UNREAD_BYTES = 24 * 2 ** 20;
 export interface RequesterOptions {
   scheduler: Scheduler;
   visitor: Visitor;
-  ledger: Ledger;
+  transaction: RunTransaction;
   retries: number;
   /** Aborted when no further attempt may begin. */
   stopping: AbortSignal;
@@ -51,7 +51,7 @@ export class Requester {
 
   /** The last attempt at a request. If the run stops before that, the promise rejects or never settles. */
   async request(keyed: Keyed, first?: Permit): Promise<Visit> {
-    const { scheduler, ledger, retries, stopping } = this.options;
+    const { scheduler, transaction, retries, stopping } = this.options;
     const host = hostOf(keyed.request.url);
     for (let attempt = 0, turns = 0; ; turns++) {
       const permit = (turns === 0 && first) || (await scheduler.acquire(host));
@@ -61,8 +61,8 @@ export class Requester {
         return { outcome: refusal, elapsedMs: 0, bytes: 0 };
       }
       const visit = await this.#attempt(keyed, host, permit);
-      if (visit.handedBack) continue;
-      if (attempt > 0) ledger.counters.retries++;
+      if (visit.requeued) continue;
+      if (attempt > 0) transaction.counters.retries++;
       if (!isWorthRetrying(visit)) return visit;
       const refusedNow = this.refusalOf(host);
       if (refusedNow) return { ...visit, outcome: refusedNow };
@@ -73,9 +73,9 @@ export class Requester {
     }
   }
 
-  readonly inTurn: InTurn = async (url, request) => {
+  readonly withPermit: WithPermit = async (url, request) => {
     const permit = await this.options.scheduler.acquire(hostOf(url));
-    this.options.ledger.counters.requests++;
+    this.options.transaction.counters.requests++;
     try {
       return await request(permit.sent);
     } finally {
@@ -96,16 +96,16 @@ export class Requester {
       !(stopping.aborted || isPaused() || permit.pace.isPaused(performance.now()) || this.refusalOf(host));
     this.visiting++;
     try {
-      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received, mayBegin, takesTurns: true });
-      if (visit.handedBack) {
-        permit.release(visit.handedBack === 'perhaps_sent');
+      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received, mayBegin, canRequeue: true });
+      if (visit.requeued) {
+        permit.release(visit.requeued === 'perhaps_sent');
         return visit;
       }
       if (!visit.offline) permit.pace.adapt(visit.elapsedMs, isWorthRetrying(visit));
       // Before the slot is freed, so that no request slips in ahead of the pause.
       if (visit.retryAfterMs !== undefined) this.#pause(host, permit, visit.retryAfterMs);
       permit.release(!visit.offline);
-      if (this.options.ledger.isOpen) this.#count(keyed, visit);
+      if (this.options.transaction.isOpen) this.#count(keyed, visit);
       return visit;
     } finally {
       this.visiting--;
@@ -124,28 +124,28 @@ export class Requester {
       this.#refusals.set(host, { until: Date.now() + ms, failure });
     } else {
       permit.pace.pauseUntil(performance.now() + ms);
-      this.options.ledger.log(ms >= 5000 ? 'info' : 'debug', asked);
+      this.options.transaction.log(ms >= 5000 ? 'info' : 'debug', asked);
     }
   }
 
   #count({ key, request }: Keyed, { status, elapsedMs, bytes, outcome, response }: Visit): void {
-    const { ledger } = this.options;
-    const { counters, events } = ledger;
+    const { transaction } = this.options;
+    const { counters, events } = transaction;
     counters.requests++;
     counters.bytes += bytes;
     counters.latency_ms += Math.round(elapsedMs);
     if (status !== undefined) tally(counters.statuses, String(status));
-    if (ledger.recorded.size === 0 && !events.isHeard('request')) return;
-    const error = outcome.kind === 'failed' ? ledger.conceal(outcome.message) : null;
-    const attempt = { ...describe(request, ledger), status: status ?? null, elapsedMs, error };
+    if (transaction.recorded.size === 0 && !events.isHeard('request')) return;
+    const error = outcome.kind === 'failed' ? transaction.conceal(outcome.message) : null;
+    const attempt = { ...describe(request, transaction), status: status ?? null, elapsedMs, error };
     events.emit('request', attempt);
     const at = Date.now();
-    ledger.addRecord({ kind: 'request', ...attempt, at, bytes, fingerprint: hash('sha1', key) });
+    transaction.addRecord({ kind: 'request', ...attempt, at, bytes, fingerprint: hash('sha1', key) });
     if (response) {
       const { 'set-cookie': _cookies, ...headers } = response.headers;
-      ledger.addRecord({
+      transaction.addRecord({
         kind: 'response',
-        ...describe(request, ledger),
+        ...describe(request, transaction),
         status: response.status,
         headers,
         body: response.body,
@@ -155,7 +155,10 @@ export class Requester {
   }
 }
 
-const describe = ({ url, method = 'GET' }: CrawlRequest, ledger: Ledger) => ({ url: ledger.conceal(url), method });
+const describe = ({ url, method = 'GET' }: CrawlRequest, transaction: RunTransaction) => ({
+  url: transaction.conceal(url),
+  method,
+});
 
 /** A status that the spider handles is still retried first, and goes to the rules if it stays. */
 function isWorthRetrying({ outcome, status, offline }: Visit): boolean {

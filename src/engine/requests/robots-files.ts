@@ -1,5 +1,5 @@
-import { isWebUrl, NO_RULE } from '../../language/request.ts';
-import { formatDuration } from '../../language/units.ts';
+import { isWebUrl, NO_RULE } from '../../core/request.ts';
+import { formatDuration } from '../../core/units.ts';
 import { parseRobots } from '../../urls/robots.ts';
 import { type Failed, failed } from '../visits/visit.ts';
 import { LONGEST_PAUSE_MS, type Requester } from './requester.ts';

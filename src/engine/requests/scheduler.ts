@@ -1,4 +1,4 @@
-import { LONGEST_TIMER_MS } from '../../language/units.ts';
+import { LONGEST_TIMER_MS } from '../../core/units.ts';
 import type { Concurrency, RateSettings } from '../../spider/settings.ts';
 import { domainLookup } from '../../urls/scope.ts';
 import { HostPace } from './host-pace.ts';

@@ -1,6 +1,6 @@
-import { CrawlError } from '../../language/errors.ts';
+import { CrawlError } from '../../core/errors.ts';
 import type { Keyed } from '../../state/frontier.ts';
-import type { Ledger } from '../records/ledger.ts';
+import type { RunTransaction } from '../records/run-transaction.ts';
 import { failed, type Visit, type Visitor } from '../visits/visit.ts';
 import type { Requester } from './requester.ts';
 import type { Permit } from './scheduler.ts';
@@ -26,12 +26,12 @@ export class Session {
   constructor(
     private readonly visitor: Visitor,
     private readonly requester: Requester,
-    private readonly ledger: Ledger,
+    private readonly transaction: RunTransaction,
   ) {}
 
   async logIn(): Promise<void> {
     try {
-      await this.visitor.logIn?.(this.requester.inTurn);
+      await this.visitor.logIn?.(this.requester.withPermit);
     } catch (error) {
       throw error instanceof CrawlError ? new LoginError(error.message) : error;
     }
@@ -65,8 +65,8 @@ export class Session {
     let visit = this.#renewals === renewalsBefore ? first : await this.requester.request(keyed);
     if (!visit.loggedOut) return visit;
     const isDoubtful = this.#futile >= MOST_FUTILE_LOGINS;
-    if (isDoubtful && (await this.visitor.isLoggedIn?.(this.requester.inTurn))) return visit;
-    this.ledger.log('info', `${keyed.request.url} shows that the login has expired; logging in again`);
+    if (isDoubtful && (await this.visitor.isLoggedIn?.(this.requester.withPermit))) return visit;
+    this.transaction.log('info', `${keyed.request.url} shows that the login has expired; logging in again`);
     await this.logIn();
     this.#renewals++;
     visit = await this.requester.request(keyed);

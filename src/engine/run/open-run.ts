@@ -1,18 +1,18 @@
 import path from 'node:path';
-import { UsageError } from '../../language/errors.ts';
-import { SecretMask } from '../../language/secrets.ts';
+import { UsageError } from '../../core/errors.ts';
+import { SecretMask } from '../../core/secrets.ts';
 import type { WatchOptions } from '../../monitor/watch.ts';
-import type { OutputPlan, OutputSetting } from '../../outputs/types.ts';
+import type { OutputContext, OutputPlan } from '../../outputs/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { type LoadedSpider, planSpider } from '../../spider/load.ts';
 import { clearControl } from '../../state/control.ts';
 import { DEFAULT_STATE_DIR, SpiderFolder } from '../../state/folder.ts';
 import { lockSpider } from '../../state/lock.ts';
-import { Store } from '../../state/store.ts';
-import { Ledger } from '../records/ledger.ts';
+import { StateStore } from '../../state/state-store.ts';
+import { RunTransaction } from '../records/run-transaction.ts';
 import { createLocalVisitor } from '../visits/local-visitor.ts';
 import type { Visitor } from '../visits/visit.ts';
-import type { VisitorSetting } from '../visits/visitor-parts.ts';
+import type { VisitorContext } from '../visits/visitor-parts.ts';
 import { Run } from './run.ts';
 import { beginRun, type Continuation, identityOf, newIdentity, reopenRun, runToContinue } from './run-choice.ts';
 
@@ -29,11 +29,11 @@ export interface RunOptions extends Continuation, WatchOptions {
   /** Calls back once the end of the run has been passed on. Until then `resume` takes it for unfinished. */
   whenReported?(done: () => void): void;
   /** Replaces fetching in this process. */
-  createVisitor?(plan: Plan, setting: VisitorSetting): Promise<Visitor>;
+  createVisitor?(plan: Plan, setting: VisitorContext): Promise<Visitor>;
 }
 
 /** Removes what the outputs of an unfinished run left behind, as far as the spider still names them. */
-async function discardLeftovers(store: Store, outputs: OutputPlan[], setting: OutputSetting): Promise<void> {
+async function discardLeftovers(store: StateStore, outputs: OutputPlan[], setting: OutputContext): Promise<void> {
   const cursors = store.cursors.all();
   for (const plan of outputs) {
     const cursor = cursors.get(plan.label);
@@ -66,10 +66,10 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
   );
   folder.make();
   const unlock = lockSpider(folder);
-  let store: Store | undefined;
+  let store: StateStore | undefined;
   let visitor: Visitor | undefined;
   try {
-    const opened = new Store(folder, new SecretMask(plan.context.secrets));
+    const opened = new StateStore(folder, new SecretMask(plan.context.secrets));
     store = opened;
     clearControl(folder);
     const continued = runToContinue(store, plan.context, options);
@@ -92,9 +92,18 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
       });
     }
     const record = continued ? reopenRun(continued, options) : store.database.transaction(() => beginRun(opened, plan));
-    const ledger = new Ledger(store, record, events);
+    const transaction = new RunTransaction(store, record, events);
     const replaced = !continued && last?.resumable ? last : undefined;
-    return new Run({ plan, ledger, visitor, outputs, options, isContinued: continued !== undefined, replaced, unlock });
+    return new Run({
+      plan,
+      transaction,
+      visitor,
+      outputs,
+      options,
+      isContinued: continued !== undefined,
+      replaced,
+      unlock,
+    });
   } catch (error) {
     await visitor?.close();
     store?.close();

@@ -1,13 +1,13 @@
 import { hash, randomBytes } from 'node:crypto';
-import { UsageError } from '../../language/errors.ts';
-import { mapStrings } from '../../language/json.ts';
-import type { RunIdentity, SpiderContext } from '../../language/place.ts';
-import type { Spider } from '../../language/spider.generated.ts';
-import { emptyCounters } from '../../language/summary.ts';
+import { UsageError } from '../../core/errors.ts';
+import { mapStrings } from '../../core/json.ts';
+import { emptyCounters } from '../../core/summary.ts';
+import type { Spider } from '../../spec/spider.generated.ts';
+import type { RunIdentity, SpiderContext } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { ClosingMark } from '../../state/closing-mark.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import type { Store } from '../../state/store.ts';
+import type { StateStore } from '../../state/state-store.ts';
 
 /** These decide which items a run gives. The rest, such as rates, limits and outputs, may change between resumes. */
 const FIXED_KEYS: (keyof Spider)[] = [
@@ -48,7 +48,7 @@ function digestsOf({ spider, params }: Pick<SpiderContext, 'spider' | 'params'>)
 }
 
 /** The stored run that this command goes on with, if any. Refuses to go on with a spider that has changed. */
-export function runToContinue(store: Store, context: SpiderContext, wish: Continuation): RunRecord | undefined {
+export function runToContinue(store: StateStore, context: SpiderContext, wish: Continuation): RunRecord | undefined {
   const last = store.runs.latest();
   if (!last && wish.retryFailed)
     throw new UsageError(
@@ -87,7 +87,7 @@ export function reopenRun(run: RunRecord, wish: Continuation): RunRecord {
 }
 
 /** Adds a new run, which ends the chance to resume the one before it. */
-export function beginRun(store: Store, plan: Plan): RunRecord {
+export function beginRun(store: StateStore, plan: Plan): RunRecord {
   const last = store.runs.latest();
   if (last) closeBooks(store, last);
   store.clearQueue();
@@ -115,7 +115,7 @@ export function beginRun(store: Store, plan: Plan): RunRecord {
   return run;
 }
 
-function closeBooks(store: Store, run: RunRecord): void {
+function closeBooks(store: StateStore, run: RunRecord): void {
   if (run.status !== 'finished') {
     // `once` must not skip pages whose items never reached an output, or only a file that was never put in place.
     const delivered = [...store.cursors.all().values()].map(({ seq, overwrites }) => (overwrites ? run.firstSeq : seq));

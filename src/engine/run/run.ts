@@ -1,23 +1,23 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CrawlError, messageOf } from '../../language/errors.ts';
-import type { EndReason, RunSummary } from '../../language/summary.ts';
-import { count } from '../../language/units.ts';
+import { CrawlError, messageOf } from '../../core/errors.ts';
+import type { EndReason, RunSummary } from '../../core/summary.ts';
+import { count } from '../../core/units.ts';
 import { watched } from '../../monitor/watch.ts';
 import type { OutputPlan } from '../../outputs/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { ClosingMark } from '../../state/closing-mark.ts';
 import { readControl } from '../../state/control.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import type { Store } from '../../state/store.ts';
+import type { StateStore } from '../../state/state-store.ts';
 import { CrawlLoop } from '../crawl-loop.ts';
-import type { Ledger } from '../records/ledger.ts';
+import type { RunTransaction } from '../records/run-transaction.ts';
 import { LoginError } from '../requests/session.ts';
 import type { Visitor } from '../visits/visit.ts';
-import { Feeds } from './feeds.ts';
-import { Judge } from './judge.ts';
 import type { RunOptions } from './open-run.ts';
-import { endedRecord, endingOf, isFinished, summarize, type Verdict } from './verdict.ts';
+import { OutputWriters } from './output-writers.ts';
+import { endedRecord, endingOf, isFinished, type RunEnd, summarize } from './run-end.ts';
+import { RunOutcome } from './run-outcome.ts';
 
 /** The time between commits, which is the most work that a kill can cost. */
 const TICK_MS = 100;
@@ -30,7 +30,7 @@ const GRACEFUL: ReadonlySet<EndReason> = new Set(['stopped', 'time_limit', 'outp
 
 export interface RunParts {
   plan: Plan;
-  ledger: Ledger;
+  transaction: RunTransaction;
   visitor: Visitor;
   outputs: OutputPlan[];
   options: RunOptions;
@@ -43,11 +43,11 @@ export interface RunParts {
 /** One run, from opening its outputs to closing them: it keeps the clock, commits, and acts on the verdict. */
 export class Run {
   readonly plan: Plan;
-  readonly store: Store;
-  readonly #ledger: Ledger;
+  readonly store: StateStore;
+  readonly #transaction: RunTransaction;
   readonly #loop: CrawlLoop;
-  readonly #feeds: Feeds;
-  readonly #judge: Judge;
+  readonly #writers: OutputWriters;
+  readonly #outcome: RunOutcome;
   readonly #closingMark: ClosingMark;
   readonly #timeLimitFromMs: number;
   #onVerdict = () => {};
@@ -60,26 +60,26 @@ export class Run {
   readonly #outputsAborted = new AbortController();
 
   constructor(private readonly parts: RunParts) {
-    const { plan, ledger, visitor, outputs, options } = parts;
-    const { store, run } = ledger;
-    [this.plan, this.store, this.#ledger] = [plan, store, ledger];
+    const { plan, transaction, visitor, outputs, options } = parts;
+    const { store, run } = transaction;
+    [this.plan, this.store, this.#transaction] = [plan, store, transaction];
     setMaxListeners(0, this.#outputsAborted.signal);
     this.#timeLimitFromMs = options.retryFailed ? run.durationMs : 0;
     this.#closingMark = new ClosingMark(store.folder, run.id);
     // With `once` a run has only what was new, so the last that is known of an item may be in an older run.
     const baseline = store.runs.goodBefore(run).slice(0, plan.once.size > 0 ? undefined : 1);
-    this.#judge = new Judge(plan, ledger, options.acceptChanges ? [] : baseline, () => {
+    this.#outcome = new RunOutcome(plan, transaction, options.acceptChanges ? [] : baseline, () => {
       this.#loop.stop();
       this.#onVerdict();
     });
     const newSeq = options.retryFailed ? run.releasedSeq : run.firstSeq;
-    this.#feeds = new Feeds(outputs, ledger, { newSeq, baseline }, () => {
-      if (!this.#feeds.isAnyAlive) this.#judge.end({ reason: this.#feeds.failure ? 'output' : 'output_closed' });
+    this.#writers = new OutputWriters(outputs, transaction, { newSeq, baseline }, () => {
+      if (!this.#writers.isAnyAlive) this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
       this.#loop.wake();
     });
-    this.#loop = new CrawlLoop(plan, ledger, visitor, {
-      isBehind: () => this.#feeds.isBehind,
-      end: (reason) => this.#judge.end({ reason }),
+    this.#loop = new CrawlLoop(plan, transaction, visitor, {
+      isBehind: () => this.#writers.isBehind,
+      end: (reason) => this.#outcome.end({ reason }),
       crash: (error) => this.#crash(error),
     });
     store.database.onError = (error) => this.#crash(error);
@@ -89,7 +89,7 @@ export class Run {
   stop({ now = false } = {}): void {
     this.#isStopAsked = true;
     this.#isHurried ||= now;
-    this.#judge.end({ reason: 'stopped' });
+    this.#outcome.end({ reason: 'stopped' });
     if (!this.#isFetching) this.#cutOffOutputs();
   }
 
@@ -111,21 +111,21 @@ export class Run {
       if (this.#isStopAsked) this.#cutOffOutputs();
       await this.parts.visitor.close();
       this.#attempt(() => this.#conclude());
-      await this.#feeds.deliver({ isLast: true });
+      await this.#writers.deliver({ isLast: true });
       // An output that has closed can no longer tell what it wrote past its saved position.
-      this.#attempt(() => this.#ledger.commit());
-      await this.#feeds.close(
+      this.#attempt(() => this.#transaction.commit());
+      await this.#writers.close(
         () => endingOf(this.#finalVerdict),
-        () => this.#summary(this.#ledger.run),
+        () => this.#summary(this.#transaction.run),
       );
       clearInterval(ticker);
       const summary = this.#summary(this.#saveEnd());
-      this.#ledger.events.emit('end', summary);
+      this.#transaction.events.emit('end', summary);
       if (this.#bug) throw this.#bug;
       return summary;
     } finally {
       clearInterval(ticker);
-      this.#judge.close();
+      this.#outcome.close();
       this.store.close();
       this.parts.unlock();
     }
@@ -133,27 +133,27 @@ export class Run {
 
   async #crawl(): Promise<void> {
     const { options, isContinued, replaced } = this.parts;
-    const ledger = this.#ledger;
-    const { run, counters } = ledger;
-    ledger.events.emit('start', { spider: this.plan.context.spider.name, run: run.id, resumed: isContinued });
+    const transaction = this.#transaction;
+    const { run, counters } = transaction;
+    transaction.events.emit('start', { spider: this.plan.context.spider.name, run: run.id, resumed: isContinued });
     if (options.retryFailed) {
-      ledger.log('info', `Retrying ${count(counters.failed, 'failed page')} of run ${run.id}.`);
+      transaction.log('info', `Retrying ${count(counters.failed, 'failed page')} of run ${run.id}.`);
       this.#loop.retryFailures();
-    } else if (isContinued) ledger.log('info', `Resuming run ${run.id} after ${count(counters.pages, 'page')}.`);
+    } else if (isContinued) transaction.log('info', `Resuming run ${run.id} after ${count(counters.pages, 'page')}.`);
     else if (replaced)
-      ledger.log(
+      transaction.log(
         'info',
         `Run ${replaced.id} did not finish. This is a new run; --resume would have continued that one.`,
       );
-    await this.#feeds.open({
+    await this.#writers.open({
       allowPrivateNetwork: options.allowPrivateNetwork ?? false,
       stdout: options.stdout ?? process.stdout,
       signal: this.#outputsAborted.signal,
-      warn: (message) => ledger.log('warning', message),
+      warn: (message) => transaction.log('warning', message),
     });
-    ledger.commit();
-    if (run.crawlEnded) this.#judge.end({ reason: run.crawlEnded });
-    if (!this.#judge.verdict) {
+    transaction.commit();
+    if (run.crawlEnded) this.#outcome.end({ reason: run.crawlEnded });
+    if (!this.#outcome.verdict) {
       const ended = new Promise<void>((resolve) => {
         this.#onVerdict = resolve;
       });
@@ -162,19 +162,19 @@ export class Run {
       await ended;
     }
     const deadline = performance.now() + this.plan.settings.gracefulShutdownMs;
-    const isGraceful = () => !this.#isHurried && GRACEFUL.has(this.#judge.verdict?.reason ?? 'error');
+    const isGraceful = () => !this.#isHurried && GRACEFUL.has(this.#outcome.verdict?.reason ?? 'error');
     while (isGraceful() && !this.#loop.isQuiet && performance.now() < deadline) await sleep(10);
   }
 
   #tick(): void {
-    const ledger = this.#ledger;
-    const { run, events, counters, durationMs } = ledger;
-    if (!ledger.isOpen) return;
+    const transaction = this.#transaction;
+    const { run, events, counters, durationMs } = transaction;
+    if (!transaction.isOpen) return;
     const control = readControl(this.store.folder, run.id);
     if (control?.stop && !this.#isStopAsked) this.stop();
     else if (control) this.#loop.steer(control);
     if (durationMs - this.#timeLimitFromMs >= this.plan.settings.limits.timeMs)
-      this.#judge.end({ reason: 'time_limit' });
+      this.#outcome.end({ reason: 'time_limit' });
     run.live = this.#loop.live;
     const isBeatDue = performance.now() - this.#lastBeatAt >= HEARTBEAT_MS;
     if (isBeatDue) {
@@ -182,27 +182,27 @@ export class Run {
       this.store.samples.add({ ...run, durationMs });
       this.#loop.tidy();
     }
-    if (ledger.hasChanges) this.#commit(false);
-    void this.#feeds.deliver();
+    if (transaction.hasChanges) this.#commit(false);
+    void this.#writers.deliver();
     events.emit('progress', { ...run.live, counters, durationMs });
   }
 
   #commit(isLast: boolean): void {
-    this.#ledger.counters.queued = this.#loop.frontier.size;
-    this.#judge.release(isLast);
-    this.#ledger.commit();
+    this.#transaction.counters.queued = this.#loop.frontier.size;
+    this.#outcome.release(isLast);
+    this.#transaction.commit();
   }
 
   /** The last commit of pages, and the judging of all that they gave. */
   #conclude(): void {
-    const { verdict } = this.#judge;
-    if (!this.#ledger.isOpen || !verdict) return;
+    const { verdict } = this.#outcome;
+    if (!this.#transaction.isOpen || !verdict) return;
     if (isFinished(verdict)) {
       this.#loop.windUp(verdict.reason);
-      this.#ledger.run.crawlEnded = verdict.reason;
+      this.#transaction.run.crawlEnded = verdict.reason;
     }
     this.#commit(isFinished(verdict));
-    this.#judge.weigh(this.#loop.recorder.startTrouble);
+    this.#outcome.checkFinished(this.#loop.recorder.startTrouble);
   }
 
   #cutOffOutputs(): void {
@@ -210,37 +210,37 @@ export class Run {
     setTimeout(() => this.#outputsAborted.abort(), this.#isHurried ? TICK_MS : graceMs).unref();
   }
 
-  get #finalVerdict(): Verdict {
+  get #finalVerdict(): RunEnd {
     const stop = this.#outputsAborted.signal.aborted ? 'cut_off' : this.#isStopAsked ? 'asked' : 'none';
-    return this.#judge.final(this.#feeds, stop);
+    return this.#outcome.final(this.#writers, stop);
   }
 
   #summary(run: RunRecord): RunSummary {
     const { reason, error } = this.#finalVerdict;
-    return summarize(this.plan.context.spider.name, run, { reason, error: error && this.#ledger.conceal(error) });
+    return summarize(this.plan.context.spider.name, run, { reason, error: error && this.#transaction.conceal(error) });
   }
 
   #saveEnd(): RunRecord {
-    const ledger = this.#ledger;
+    const transaction = this.#transaction;
     const { store } = this;
     this.#attempt(() => {
-      if (!ledger.isOpen) return;
-      const { run } = ledger;
+      if (!transaction.isOpen) return;
+      const { run } = transaction;
       Object.assign(run, endedRecord(run, this.#summary(run)));
-      store.samples.add({ ...run, durationMs: ledger.durationMs });
+      store.samples.add({ ...run, durationMs: transaction.durationMs });
       if (run.status === 'finished') {
         this.#closingMark.set();
         store.finishedPages.takeBack(run, run.lastSeq);
         if (run.counters.failed === 0) store.clearQueue();
       }
-      ledger.commit();
+      transaction.commit();
     });
-    const isSaved = ledger.isOpen;
+    const isSaved = transaction.isOpen;
     store.database.onError = undefined;
     // Both are a courtesy: the state is sound without them, and the disk may be full.
-    let run = ledger.run;
+    let run = transaction.run;
     try {
-      ledger.abandon();
+      transaction.abandon();
       if (isSaved) store.compact();
       else {
         run = endedRecord(store.runs.find(run.id) ?? run, this.#summary(run));
@@ -260,13 +260,13 @@ export class Run {
 
   #crash(error: unknown): void {
     if (error instanceof LoginError) {
-      this.#judge.end({ reason: 'login', error: error.message });
+      this.#outcome.end({ reason: 'login', error: error.message });
       return;
     }
-    if (!this.#ledger.isOpen) return;
+    if (!this.#transaction.isOpen) return;
     if (!(error instanceof CrawlError)) this.#bug = error;
-    this.#judge.overrule({ reason: 'error', error: messageOf(error) });
+    this.#outcome.overrule({ reason: 'error', error: messageOf(error) });
     this.#loop.close();
-    this.#ledger.abandon();
+    this.#transaction.abandon();
   }
 }

@@ -1,25 +1,25 @@
+import { PageError } from '../../core/errors.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import type { HttpResponse, ResponseHead } from '../../core/response.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { Downloads } from '../../fetch/downloads/downloads.ts';
 import type { Login } from '../../fetch/login/login.ts';
 import { redirectOf } from '../../fetch/redirect.ts';
-import { retryAfterMs } from '../../fetch/retry-after.ts';
 import { describeStatus, isSuccess, RETRIED_STATUSES } from '../../fetch/status.ts';
-import { type FetchOptions, NeedsTurn } from '../../fetch/types.ts';
-import { PageError } from '../../language/errors.ts';
-import type { CrawlRequest } from '../../language/request.ts';
-import type { HttpResponse, ResponseHead } from '../../language/response.ts';
+import { retryAfterMs } from '../../net/retry-after.ts';
+import { type FetchOptions, RequeueError } from '../../net/types.ts';
 import type { DownloadPlan } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
-import { createExtractor } from '../../workers/pool.ts';
+import { createExtractor } from '../../threads/pool.ts';
 import { failed, type Visit, type VisitOutcome, type Visitor, type VisitWatch } from './visit.ts';
-import { openParts, type VisitorParts, type VisitorSetting } from './visitor-parts.ts';
+import { openParts, type VisitorContext, type VisitorParts } from './visitor-parts.ts';
 
 /** RFC 9309, 2.5. */
 const ROBOTS_BYTES = 500 * 1024;
 /** A little more than the sitemap protocol allows. */
 const SITEMAP_BYTES = 64 * 2 ** 20;
 
-export const createLocalVisitor = async (plan: Plan, setting: VisitorSetting): Promise<LocalVisitor> =>
+export const createLocalVisitor = async (plan: Plan, setting: VisitorContext): Promise<LocalVisitor> =>
   new LocalVisitor(plan, await openParts(plan, setting));
 
 /** One visit, as far as it has come. If it then fails, what it has learned is still reported. */
@@ -88,7 +88,7 @@ export class LocalVisitor implements Visitor {
     } catch (error) {
       if (!(error instanceof PageError)) throw error;
       outcome = failed(error.reason, error.message, error.retryable);
-      if (error instanceof NeedsTurn) return { outcome, handedBack: 'perhaps_sent', elapsedMs: 0, bytes: 0 };
+      if (error instanceof RequeueError) return { outcome, requeued: 'perhaps_sent', elapsedMs: 0, bytes: 0 };
       attempt.answer ??= { elapsedMs: attempt.elapsedMs, bytes: 0, offline: error.reason === 'not_cached' };
     }
     const visit: Visit = { elapsedMs: 0, bytes: 0, offline: true, ...attempt.answer, outcome };
@@ -109,7 +109,7 @@ export class LocalVisitor implements Visitor {
     const options = {
       referrer: request.referrer,
       onSent: attempt.onSent,
-      takesTurns: attempt.watch.takesTurns,
+      canRequeue: attempt.watch.canRequeue,
       ...this.#bodyOptions(request),
     };
     const fetched = await fetcher.fetch(request, options);
@@ -147,7 +147,7 @@ export class LocalVisitor implements Visitor {
     const options = {
       referrer: request.referrer,
       onSent: attempt.onSent,
-      takesTurns: attempt.watch.takesTurns,
+      canRequeue: attempt.watch.canRequeue,
       onBody: attempt.stopClock,
     };
     const accept = loginWatch?.isNoLoginForm;

@@ -1,13 +1,13 @@
-import { PageBody } from '../../extract/documents/body.ts';
-import { labelOf } from '../../extract/documents/content-type.ts';
+import { tally } from '../../core/item.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import type { HttpResponse } from '../../core/response.ts';
+import { PageBody } from '../../documents/body.ts';
+import { labelOf } from '../../documents/content-type.ts';
 import type { PageResult } from '../../extract/types.ts';
 import type { LoginPlan } from '../../fetch/login/compile.ts';
-import { Login, type LoginSetting } from '../../fetch/login/login.ts';
+import { Login, type LoginContext } from '../../fetch/login/login.ts';
 import { isLoginPage, isNamedForLogin, looksLikeLogout } from '../../fetch/login/signs.ts';
 import type { PartFile } from '../../fetch/part-file.ts';
-import { tally } from '../../language/item.ts';
-import type { CrawlRequest } from '../../language/request.ts';
-import type { HttpResponse } from '../../language/response.ts';
 import type { Visit } from './visit.ts';
 
 const LARGEST_LOGIN_PAGE_BYTES = 2 * 2 ** 20;
@@ -18,7 +18,7 @@ export class LoginWatch {
 
   constructor(
     private readonly plan: LoginPlan,
-    private readonly setting: LoginSetting,
+    private readonly setting: LoginContext,
   ) {
     this.login = new Login(plan, setting);
   }

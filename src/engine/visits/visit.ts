@@ -1,12 +1,12 @@
+import type { Tally } from '../../core/item.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import type { HttpResponse } from '../../core/response.ts';
+import type { Live } from '../../core/summary.ts';
 import type { PageResult } from '../../extract/types.ts';
 import type { SavedFile } from '../../fetch/downloads/downloads.ts';
-import type { Hop, InTurn } from '../../fetch/types.ts';
-import type { Tally } from '../../language/item.ts';
-import type { CrawlRequest } from '../../language/request.ts';
-import type { HttpResponse } from '../../language/response.ts';
-import type { Live } from '../../language/summary.ts';
+import type { Hop, WithPermit } from '../../fetch/types.ts';
 
-export type { InTurn, SavedFile };
+export type { SavedFile, WithPermit };
 
 export interface Failed {
   kind: 'failed';
@@ -29,7 +29,7 @@ export interface Visit {
   /** Absent if no answer came. */
   status?: number;
   /** It was handed back unfinished, through no fault of the page: it needs another turn, and costs no retry. */
-  handedBack?: 'unsent' | 'perhaps_sent';
+  requeued?: 'unsent' | 'perhaps_sent';
   elapsedMs: number;
   bytes: number;
   /** The cache answered, and no server was asked. */
@@ -47,7 +47,7 @@ export interface VisitWatch {
   /** A good answer is in, and only work on it is left: its connection slot is free. */
   received(bytes: number, usedNetwork: boolean): void;
   /** A request that must be repeated is handed back, so that the rate limit counts the repeat. */
-  takesTurns?: boolean;
+  canRequeue?: boolean;
   /** For a visit that could not begin at once: false if a pause, a `Retry-After` or a stop has come since. */
   mayBegin?(): boolean;
 }
@@ -57,9 +57,9 @@ export interface Visitor {
   /** A page that fails gives a `failed` outcome. A rejection ends the run. */
   visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit>;
   /** Present if the spider has a `login`. A refused login is a CrawlError. */
-  logIn?(inTurn: InTurn): Promise<void>;
+  logIn?(withPermit: WithPermit): Promise<void>;
   /** Whether the page that the last login led to still shows `success`. */
-  isLoggedIn?(inTurn: InTurn): Promise<boolean>;
+  isLoggedIn?(withPermit: WithPermit): Promise<boolean>;
   workers?(): Live['workers'];
   /** Present if it has room for only so many visits at once. It tells the number now, and whenever that changes. */
   watchCapacity?(listener: (visits: number) => void): void;

@@ -1,17 +1,18 @@
+import { SecretMask } from '../../core/secrets.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
-import { isLoopbackHost } from '../../fetch/address.ts';
 import type { Renderer } from '../../fetch/browser/renderer.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { Downloads } from '../../fetch/downloads/downloads.ts';
 import { createHttpFetcher } from '../../fetch/http.ts';
-import type { AddressPolicy, Fetcher } from '../../fetch/types.ts';
-import { Place } from '../../language/place.ts';
-import { SecretMask } from '../../language/secrets.ts';
+import type { Fetcher } from '../../fetch/types.ts';
+import { isLoopbackHost } from '../../net/address.ts';
+import type { AddressPolicy } from '../../net/types.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { hostOf } from '../../urls/scope.ts';
 import type { LoginWatch } from './login-watch.ts';
 
-export interface VisitorSetting {
+export interface VisitorContext {
   allowPrivateNetwork: boolean;
   env: NodeJS.ProcessEnv;
   /** The spider's state folder. Without one, nothing is cached. */
@@ -22,7 +23,7 @@ export interface VisitorSetting {
 }
 
 /** What a visitor works with. The optional parts are loaded only for a spider that uses them. */
-export interface VisitorParts extends Pick<VisitorSetting, 'offline' | 'keepResponses'> {
+export interface VisitorParts extends Pick<VisitorContext, 'offline' | 'keepResponses'> {
   fetcher: Fetcher;
   cookies: CookieJar;
   loginWatch?: LoginWatch;
@@ -36,14 +37,14 @@ export function addressPolicy({ starts, scope }: Plan, allowPrivateNetwork: bool
   return { allowLoopback: named.some(isLoopbackHost), allowPrivateNetwork };
 }
 
-export async function openParts(plan: Plan, setting: VisitorSetting): Promise<VisitorParts> {
+export async function openParts(plan: Plan, setting: VisitorContext): Promise<VisitorParts> {
   const { env, stateDir, offline = false, keepResponses } = setting;
   const { secrets, cwd } = plan.context;
   const policy = addressPolicy(plan, setting.allowPrivateNetwork);
   const http = await createHttpFetcher(plan.fetch, { policy, trustedOrigins: plan.starts.origins, secrets, env });
   const { cookies } = http;
   const mask = new SecretMask(secrets);
-  const bodyOptions = bodyOptionsOf(new Place(plan.context));
+  const bodyOptions = bodyOptionsOf(new SpiderPath(plan.context));
   const closing = new AbortController();
   const parts: VisitorParts = {
     fetcher: http,

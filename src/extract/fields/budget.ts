@@ -1,4 +1,4 @@
-import { PageError } from '../../language/errors.ts';
+import { PageError } from '../../core/errors.ts';
 
 const HINT = 'look for `each`, `all` or `..` whose matches lie inside one another';
 

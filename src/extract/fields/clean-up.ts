@@ -1,18 +1,18 @@
 // The stages that change a value: regex, transforms and type.
-import { tally } from '../../language/item.ts';
-import { type Json, toText } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
-import { quoteRegex } from '../../language/quote-regex.ts';
-import { compileRegex } from '../../language/regex.ts';
-import type { FieldOptions } from '../../language/spider.generated.ts';
-import { fillConstants } from '../../language/template.ts';
-import { resolveUrl } from '../documents/links.ts';
-import { detached } from '../documents/nodes.ts';
+import { tally } from '../../core/item.ts';
+import { type Json, toText } from '../../core/json.ts';
+import { quoteRegex } from '../../core/quote-regex.ts';
+import { resolveUrl } from '../../documents/links.ts';
+import { detached } from '../../documents/nodes.ts';
+import { compileRegex } from '../../spec/regex.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { fillConstants } from '../../spec/template.ts';
 import { compileTransforms } from '../values/transforms.ts';
 import { checkLocale, checkTimezone, compileType } from '../values/types.ts';
-import { excerpt, type Reading } from './reading.ts';
+import { excerpt, type PageContext } from './page-context.ts';
 
-type Change = (value: Json, reading: Reading) => Json;
+type Change = (value: Json, reading: PageContext) => Json;
 type ValueType = NonNullable<FieldOptions['type']>;
 
 const TYPE_NAMES: Record<ValueType, string> = {
@@ -33,7 +33,7 @@ function forEachEntry(change: Change): Change {
   return apply;
 }
 
-function regexStage(source: string, path: string, place: Place): Change {
+function regexStage(source: string, path: string, place: SpiderPath): Change {
   const regex = compileRegex(fillConstants(source, place, quoteRegex), place);
   return forEachEntry((value, reading) => {
     const part = regex.extract(toText(value));
@@ -43,7 +43,7 @@ function regexStage(source: string, path: string, place: Place): Change {
   });
 }
 
-function transformStage(transforms: NonNullable<FieldOptions['transform']>, path: string, place: Place): Change {
+function transformStage(transforms: NonNullable<FieldOptions['transform']>, path: string, place: SpiderPath): Change {
   const transform = compileTransforms(transforms, place);
   return (value, reading) => {
     const changed = transform(value);
@@ -56,22 +56,22 @@ function transformStage(transforms: NonNullable<FieldOptions['transform']>, path
 }
 
 /** By the field's locale and time zone, or else the spider's. */
-export function compileFieldType(type: Exclude<ValueType, 'url'>, options: FieldOptions, place: Place) {
+export function compileFieldType(type: Exclude<ValueType, 'url'>, options: FieldOptions, place: SpiderPath) {
   const { spider } = place.context;
   const { locale = spider.locale, timezone = spider.timezone, format } = options;
   return compileType({ type, locale, timezone, format }, place);
 }
 
-async function compileConversion(type: ValueType, options: FieldOptions, path: string, place: Place) {
+async function compileConversion(type: ValueType, options: FieldOptions, path: string, place: SpiderPath) {
   if (type === 'url') {
-    return (value: Json, { body, budget }: Reading) => {
+    return (value: Json, { body, budget }: PageContext) => {
       const url = typeof value === 'object' ? undefined : resolveUrl(String(value), body);
       budget.spendOn(url);
       return url;
     };
   }
   const convert = await compileFieldType(type, options, place);
-  return (value: Json, reading: Reading) =>
+  return (value: Json, reading: PageContext) =>
     convert(value, {
       guessed() {
         reading.guessed = (reading.guessed ?? new Set<string>()).add(path);
@@ -80,7 +80,7 @@ async function compileConversion(type: ValueType, options: FieldOptions, path: s
     });
 }
 
-async function typeStage(type: ValueType, options: FieldOptions, path: string, place: Place): Promise<Change> {
+async function typeStage(type: ValueType, options: FieldOptions, path: string, place: SpiderPath): Promise<Change> {
   const convert = await compileConversion(type, options, path, place);
   return forEachEntry((value, reading) => {
     if (type !== 'string' && typeof value === 'string' && value.trim() === '') return null;
@@ -94,7 +94,11 @@ async function typeStage(type: ValueType, options: FieldOptions, path: string, p
 }
 
 /** Undefined if the field has none of these stages. */
-export async function compileCleanUp(options: FieldOptions, path: string, place: Place): Promise<Change | undefined> {
+export async function compileCleanUp(
+  options: FieldOptions,
+  path: string,
+  place: SpiderPath,
+): Promise<Change | undefined> {
   const { regex, transform, type, locale, timezone } = options;
   if (locale !== undefined) checkLocale(locale, place.at('locale'));
   if (timezone !== undefined) checkTimezone(timezone, place.at('timezone'));

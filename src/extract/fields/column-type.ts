@@ -1,6 +1,6 @@
-import type { ColumnType } from '../../language/item.ts';
-import { toList } from '../../language/place.ts';
-import type { Field, FieldOptions } from '../../language/spider.generated.ts';
+import type { ColumnType } from '../../core/item.ts';
+import { toList } from '../../core/lists.ts';
+import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import { dialectOf, isShortForm } from './selectors.ts';
 
 const PAGE_TYPES: Record<string, ColumnType> = {

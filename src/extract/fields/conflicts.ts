@@ -1,5 +1,5 @@
-import type { Place } from '../../language/place.ts';
-import type { FieldOptions } from '../../language/spider.generated.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 
 type Key = keyof FieldOptions;
 
@@ -9,7 +9,7 @@ export const SOURCE_KEYS = ['css', 'xpath', 'meta', 'header', 'page', 'structure
 const NO_ELEMENTS: Key[] = ['meta', 'header', 'page', 'structured', 'article', 'value'];
 
 /** Reports keys that make no sense together. */
-export function checkConflicts(options: FieldOptions, place: Place): void {
+export function checkConflicts(options: FieldOptions, place: SpiderPath): void {
   const has = (key: Key) => options[key] !== undefined;
   const refuse = (key: Key, others: readonly Key[], why: string) => {
     const other = others.find(has);

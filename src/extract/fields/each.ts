@@ -1,17 +1,22 @@
-import { type Place, toList } from '../../language/place.ts';
-import type { Field } from '../../language/spider.generated.ts';
+import { toList } from '../../core/lists.ts';
+import type { Field } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileField } from './field.ts';
 import type { FieldContext } from './find.ts';
-import type { Match, Reading } from './reading.ts';
+import type { Match, PageContext } from './page-context.ts';
 import { compileSource, hasSource, optionsOf, spread } from './source.ts';
 
 /** The name of `each` in notes and traces. */
 export const EACH = '(each)';
 
-export type FindRows = (reading: Reading) => readonly Match[];
+export type FindRows = (reading: PageContext) => readonly Match[];
 
 /** The rows of a page: elements or JSON values, or what the field's later stages make of them. */
-export async function compileEach(field: Field, outer: Omit<FieldContext, 'path'>, place: Place): Promise<FindRows> {
+export async function compileEach(
+  field: Field,
+  outer: Omit<FieldContext, 'path'>,
+  place: SpiderPath,
+): Promise<FindRows> {
   const options = optionsOf(field);
   const context = { ...outer, path: EACH };
   if (!hasSource(field)) place.error('conflict', '`each` needs a source, such as `css` or `json`');

@@ -1,24 +1,24 @@
-import type { Column, Item } from '../../language/item.ts';
-import { hasValue, type Json } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
-import type { Field, Fields } from '../../language/spider.generated.ts';
+import type { Column, Item } from '../../core/item.ts';
+import { hasValue, type Json } from '../../core/json.ts';
+import type { Field, Fields } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileCleanUp } from './clean-up.ts';
 import { columnTypeOf } from './column-type.ts';
 import { chain, type FieldContext, type Find } from './find.ts';
+import type { Match, PageContext } from './page-context.ts';
 import { compileValue, ignoresBody } from './page-sources.ts';
 import { plainValue } from './parts.ts';
-import type { Match, Reading } from './reading.ts';
 import { compileSource, hasSelector, hasSource, optionsOf, spread } from './source.ts';
 
 export interface CompiledField<T extends Json = Json> {
-  read(scope: Match, reading: Reading): T;
+  read(scope: Match, reading: PageContext): T;
   /** Its own dotted name and those of the fields nested in it. */
   paths: string[];
 }
 
 const takeValue: Find = (match, reading) => [plainValue(match, reading)];
 
-async function compileNested(field: Field, fields: Fields, context: FieldContext, place: Place) {
+async function compileNested(field: Field, fields: Fields, context: FieldContext, place: SpiderPath) {
   const inner = await compileFields(
     fields,
     { ...context, inRow: context.inRow || hasSource(field) },
@@ -35,7 +35,7 @@ async function compileNested(field: Field, fields: Fields, context: FieldContext
 export async function compileField(
   field: Field,
   context: FieldContext,
-  place: Place,
+  place: SpiderPath,
   last: Find = takeValue,
 ): Promise<CompiledField> {
   const options = optionsOf(field);
@@ -49,7 +49,7 @@ export async function compileField(
   const isContent = !nested && !ignoresBody(options);
   const selects = hasSelector(field);
 
-  function read(scope: Match, reading: Reading): Json {
+  function read(scope: Match, reading: PageContext): Json {
     // The last stage of `find` leaves only JSON.
     const found = find(scope, reading, all) as Json[];
     reading.budget.spendValues(all ? 1 + found.length : 1);
@@ -76,7 +76,11 @@ export async function compileField(
 }
 
 /** Fields that make an object. `context.path` is that of the object, and empty for an item. */
-export async function compileFields(fields: Fields, context: FieldContext, place: Place): Promise<CompiledField<Item>> {
+export async function compileFields(
+  fields: Fields,
+  context: FieldContext,
+  place: SpiderPath,
+): Promise<CompiledField<Item>> {
   const compiled: { name: string; field: CompiledField }[] = [];
   for (const [name, source] of Object.entries(fields)) {
     if (name === '__proto__') place.atKey(name).error('field', '`__proto__` cannot be the name of a field');
@@ -100,5 +104,5 @@ export async function compileFields(fields: Fields, context: FieldContext, place
   };
 }
 
-export const columnsOfFields = (fields: Fields, place: Place): Column[] =>
+export const columnsOfFields = (fields: Fields, place: SpiderPath): Column[] =>
   place.keysOf(fields).map((name) => ({ name, type: columnTypeOf(fields[name] ?? {}) }));

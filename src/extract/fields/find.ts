@@ -1,9 +1,9 @@
-import { hasValue } from '../../language/json.ts';
-import { PageBody } from '../documents/body.ts';
-import { isNode, type Match, type Reading } from './reading.ts';
+import { hasValue } from '../../core/json.ts';
+import { PageBody } from '../../documents/body.ts';
+import { isNode, type Match, type PageContext } from './page-context.ts';
 
 /** One stage of a field. Unless `all` are wanted, only the first match counts, and the stage may stop there. */
-export type Find = (scope: Match, reading: Reading, all: boolean) => readonly Match[];
+export type Find = (scope: Match, reading: PageContext, all: boolean) => readonly Match[];
 
 export const NOTHING: readonly Match[] = [];
 

@@ -1,6 +1,6 @@
 // The grammar of RFC 9535 (appendix A) without functions. `===` and `!==` are read as `==` and `!=`.
-import { CrawlError } from '../../language/errors.ts';
-import { type Json, parseJson } from '../../language/json.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { type Json, parseJson } from '../../core/json.ts';
 
 export type Selector =
   | { kind: 'name'; name: string }

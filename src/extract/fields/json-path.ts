@@ -1,7 +1,7 @@
 // Evaluates JSONPath by RFC 9535. Only own properties are read, and nothing recurses into the data.
-import { messageOf } from '../../language/errors.ts';
-import { isObject, type Json } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
+import { messageOf } from '../../core/errors.ts';
+import { isObject, type Json } from '../../core/json.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import type { Budget } from './budget.ts';
 import {
   type Comparison,
@@ -169,7 +169,7 @@ function compileQuery(query: Query): Evaluate<Json[]> {
   };
 }
 
-export function compileJsonPath(source: string, place: Place): JsonPath {
+export function compileJsonPath(source: string, place: SpiderPath): JsonPath {
   try {
     const query = compileQuery(parseJsonPath(source));
     return (root, budget) => query(root, { root, budget });

@@ -1,21 +1,22 @@
 // The sources that read the page as a whole, in whichever row they stand.
-import type { Json } from '../../language/json.ts';
-import { type Place, toList } from '../../language/place.ts';
-import { headerText } from '../../language/response.ts';
-import type { FieldOptions } from '../../language/spider.generated.ts';
-import { compileValueTemplate } from '../../language/template.ts';
-import type { PageBody } from '../documents/body.ts';
-import { textOf } from '../documents/text.ts';
+import type { Json } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { headerText } from '../../core/response.ts';
+import type { PageBody } from '../../documents/body.ts';
+import { textOf } from '../../documents/text.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileValueTemplate } from '../../spec/template.ts';
 import { compileFieldType } from './clean-up.ts';
 import { type FieldContext, type Find, NOTHING } from './find.ts';
-import { oncePerPage, type Reading } from './reading.ts';
+import { oncePerPage, type PageContext } from './page-context.ts';
 
 type PageKey = NonNullable<FieldOptions['page']>;
 type Content = 'html' | 'text' | 'markdown';
 
 const isMarkup = ({ kind }: PageBody) => kind === 'html' || kind === 'xml';
 
-const FACTS: Record<Exclude<PageKey, Content>, (reading: Reading) => Json> = {
+const FACTS: Record<Exclude<PageKey, Content>, (reading: PageContext) => Json> = {
   url: ({ page }) => page.response.url,
   status: ({ page }) => page.response.status,
   depth: ({ page }) => page.request.depth,
@@ -62,7 +63,11 @@ function headerSource(written: string, path: string): Find {
 }
 
 /** A constant or a template. `item` holds the fields that were read before this one. */
-export function compileValue(source: unknown, context: FieldContext, place: Place): (reading: Reading) => Json {
+export function compileValue(
+  source: unknown,
+  context: FieldContext,
+  place: SpiderPath,
+): (reading: PageContext) => Json {
   const template = compileValueTemplate(
     source,
     { item: context.item, later: context.later, extra: ['page.url'] },
@@ -72,7 +77,11 @@ export function compileValue(source: unknown, context: FieldContext, place: Plac
 }
 
 /** The alternatives that these sources give, or none if the field has another source. */
-export async function compilePageSources(options: FieldOptions, context: FieldContext, place: Place): Promise<Find[]> {
+export async function compilePageSources(
+  options: FieldOptions,
+  context: FieldContext,
+  place: SpiderPath,
+): Promise<Find[]> {
   const { meta, header, page, structured, article, value } = options;
   const { path, use } = context;
   use.markup ||= (meta ?? structured ?? article) !== undefined || (page !== undefined && isContent(page));

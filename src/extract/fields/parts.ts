@@ -1,12 +1,12 @@
 // The part of a match that a field takes: an attribute, or its content in some form.
 import type { AnyNode } from 'domhandler';
-import type { Json } from '../../language/json.ts';
-import type { FieldOptions } from '../../language/spider.generated.ts';
-import { innerHtmlOf, outerHtmlOf } from '../documents/html.ts';
-import { detached, isElement, VOID_ELEMENTS } from '../documents/nodes.ts';
-import { rawTextOf, textOf } from '../documents/text.ts';
+import type { Json } from '../../core/json.ts';
+import { innerHtmlOf, outerHtmlOf } from '../../documents/html.ts';
+import { detached, isElement, VOID_ELEMENTS } from '../../documents/nodes.ts';
+import { rawTextOf, textOf } from '../../documents/text.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { type Find, NOTHING } from './find.ts';
-import { isNode, type Match, type Reading } from './reading.ts';
+import { isNode, type Match, type PageContext } from './page-context.ts';
 
 export function attributePart(name: string, path: string): Find {
   const lowerCase = name.toLowerCase();
@@ -24,7 +24,7 @@ export function attributePart(name: string, path: string): Find {
 }
 
 /** What a field gives when it names no part: a node's text, or a JSON value as it is. */
-export function plainValue(match: Match, reading: Reading): Json {
+export function plainValue(match: Match, reading: PageContext): Json {
   const content = reading.contentOf(match);
   const value = isNode(content) ? textOf(content) : content;
   reading.budget.spendOn(value);
@@ -32,13 +32,13 @@ export function plainValue(match: Match, reading: Reading): Json {
 }
 
 /** Feeds hold their HTML as text, in an element with no elements inside. */
-function escapedHtmlIn(match: Match, reading: Reading): string | undefined {
+function escapedHtmlIn(match: Match, reading: PageContext): string | undefined {
   const holdsText = isNode(match) && isElement(match) && reading.isXml(match) && !match.children.some(isElement);
   return holdsText ? rawTextOf(match).trim() : undefined;
 }
 
 /** A part that reads markup. A string is parsed as HTML, and any other JSON value passes through. */
-function markupPart(read: (node: AnyNode, reading: Reading) => Json): Find {
+function markupPart(read: (node: AnyNode, reading: PageContext) => Json): Find {
   return (match, reading) => {
     const node = reading.nodeOf(escapedHtmlIn(match, reading) ?? match);
     const value = node ? read(node, reading) : plainValue(match, reading);

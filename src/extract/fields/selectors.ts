@@ -1,14 +1,14 @@
-import type { Json } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
-import type { Field, FieldOptions } from '../../language/spider.generated.ts';
-import { PageBody } from '../documents/body.ts';
-import { compileCss } from '../documents/css.ts';
-import { isElement } from '../documents/nodes.ts';
-import { ownTextOf, rawTextOf } from '../documents/text.ts';
+import type { Json } from '../../core/json.ts';
+import { PageBody } from '../../documents/body.ts';
+import { compileCss } from '../../documents/css.ts';
+import { isElement } from '../../documents/nodes.ts';
+import { ownTextOf, rawTextOf } from '../../documents/text.ts';
+import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { chain, type FieldContext, type Find, NOTHING } from './find.ts';
 import { compileJsonPath } from './json-path.ts';
+import { excerpt, isNode, type Match, type PageContext } from './page-context.ts';
 import { attributePart } from './parts.ts';
-import { excerpt, isNode, type Match, type Reading } from './reading.ts';
 
 export type Dialect = 'css' | 'xpath' | 'json';
 
@@ -20,7 +20,7 @@ export function dialectOf(selector: string): Dialect {
 export const isShortForm = (field: Field): field is string | string[] =>
   typeof field === 'string' || Array.isArray(field);
 
-function missed(selector: string, searched: boolean, { path }: FieldContext, reading: Reading) {
+function missed(selector: string, searched: boolean, { path }: FieldContext, reading: PageContext) {
   reading.tracer?.note(path, `\`${selector}\` found nothing${searched ? '' : ': there is no HTML or XML to search'}`);
   return NOTHING;
 }
@@ -29,7 +29,7 @@ const LOOKS_LIKE_XPATH = /^\.$|(?:^|\/)(?:@|text\(\))/;
 
 const ownText: Find = (match) => (isNode(match) && isElement(match) ? [ownTextOf(match)] : NOTHING);
 
-export function cssStage(selector: string, options: FieldOptions, context: FieldContext, place: Place): Find {
+export function cssStage(selector: string, options: FieldOptions, context: FieldContext, place: SpiderPath): Find {
   const dialect = dialectOf(selector);
   if (dialect !== 'css') {
     const name = dialect === 'json' ? 'JSONPath' : 'XPath';
@@ -68,7 +68,7 @@ export async function xpathStage(
   expression: string,
   options: FieldOptions,
   context: FieldContext,
-  place: Place,
+  place: SpiderPath,
 ): Promise<Find> {
   if (context.inRow && /^[\s(]*\/\//.test(expression)) {
     const meant = expression.replace('//', './/');
@@ -97,7 +97,7 @@ interface JsonInput {
 /** Reads a match as JSON: a page's body, or what an element or a string holds. Undefined if it holds none. */
 async function compileJsonOf({ isText, variable }: JsonInput, isWhole: boolean) {
   const { embeddedJson } = await import('../readers/embedded-json.ts');
-  return (match: Match, reading: Reading) => {
+  return (match: Match, reading: PageContext) => {
     if (match instanceof PageBody) {
       return variable === undefined ? match.json : embeddedJson(match.text, reading.nesting, variable);
     }
@@ -110,12 +110,17 @@ async function compileJsonOf({ isText, variable }: JsonInput, isWhole: boolean) 
   };
 }
 
-export async function jsonStage(source: string, input: JsonInput, context: FieldContext, place: Place): Promise<Find> {
+export async function jsonStage(
+  source: string,
+  input: JsonInput,
+  context: FieldContext,
+  place: SpiderPath,
+): Promise<Find> {
   const path = compileJsonPath(source, place);
   const readsBody = input.isSource && !context.inRow;
   context.use.json ||= readsBody;
   const jsonOf = readsBody
-    ? (_: Match, { body }: Reading) => body.json
+    ? (_: Match, { body }: PageContext) => body.json
     : await compileJsonOf(input, source.trim() === '$');
   const absent = input.variable === undefined ? 'holds no JSON' : `sets no variable \`${input.variable}\` to a literal`;
   return (match, reading) => {

@@ -1,9 +1,10 @@
 // The first two stages of a field, source and part.
-import type { Place } from '../../language/place.ts';
-import type { Field, FieldOptions } from '../../language/spider.generated.ts';
-import { placeholderIn } from '../../language/template.ts';
-import { PageBody } from '../documents/body.ts';
-import { filterBelow, isElement } from '../documents/nodes.ts';
+
+import { PageBody } from '../../documents/body.ts';
+import { filterBelow, isElement } from '../../documents/nodes.ts';
+import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { placeholderIn } from '../../spec/template.ts';
 import { checkConflicts, SOURCE_KEYS } from './conflicts.ts';
 import { chain, type FieldContext, type Find, firstOf, NOTHING } from './find.ts';
 import { compilePageSources } from './page-sources.ts';
@@ -33,13 +34,16 @@ const scripts: Find = (scope, reading) => {
 export const spread: Find = (match) => (Array.isArray(match) ? match : match === null ? NOTHING : [match]);
 
 /** Left alone, a placeholder between quotes would be searched for as it is written, and never found. */
-function refuseTemplate(placeholder: string, place: Place): Find {
+function refuseTemplate(placeholder: string, place: SpiderPath): Find {
   const instead = 'to give its value, write it under `value`, and to filter by it, use `keep_if`';
   place.error('template', `a selector cannot hold \`${placeholder}\`; ${instead}`);
   return () => NOTHING;
 }
 
-async function compileEach(entries: [string, Place][], compile: (entry: string, place: Place) => Find | Promise<Find>) {
+async function compileEach(
+  entries: [string, SpiderPath][],
+  compile: (entry: string, place: SpiderPath) => Find | Promise<Find>,
+) {
   const finds: Find[] = [];
   for (const [entry, place] of entries) {
     const placeholder = placeholderIn(entry);
@@ -48,7 +52,7 @@ async function compileEach(entries: [string, Place][], compile: (entry: string, 
   return finds;
 }
 
-function shortForm(selectors: string | string[], context: FieldContext, place: Place): Promise<Find[]> {
+function shortForm(selectors: string | string[], context: FieldContext, place: SpiderPath): Promise<Find[]> {
   return compileEach(place.each(selectors), (selector, at) => {
     const dialect = dialectOf(selector);
     if (dialect === 'json') return jsonStage(selector, { isText: false, isSource: true }, context, at);
@@ -56,7 +60,7 @@ function shortForm(selectors: string | string[], context: FieldContext, place: P
   });
 }
 
-async function longForm(options: FieldOptions, context: FieldContext, place: Place): Promise<Find[]> {
+async function longForm(options: FieldOptions, context: FieldContext, place: SpiderPath): Promise<Find[]> {
   checkConflicts(options, place);
   const { attr, variable } = options;
   const selectors = [
@@ -87,7 +91,12 @@ async function longForm(options: FieldOptions, context: FieldContext, place: Pla
 }
 
 /** Finds a field's matches. `last` reads each of them, and an alternative that it leaves empty gives way to the next. */
-export async function compileSource(field: Field, context: FieldContext, place: Place, last?: Find): Promise<Find> {
+export async function compileSource(
+  field: Field,
+  context: FieldContext,
+  place: SpiderPath,
+  last?: Find,
+): Promise<Find> {
   const alternatives = await (isShortForm(field) ? shortForm(field, context, place) : longForm(field, context, place));
   return firstOf(alternatives.map((find) => chain(find, last)));
 }

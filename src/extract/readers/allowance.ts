@@ -1,5 +1,5 @@
-import { PageError } from '../../language/errors.ts';
-import type { Json } from '../../language/json.ts';
+import { PageError } from '../../core/errors.ts';
+import type { Json } from '../../core/json.ts';
 
 const MOST_VALUES = 3_000_000;
 const CHARACTERS_PER_VALUE = 32;

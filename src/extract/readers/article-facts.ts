@@ -1,9 +1,9 @@
 // An article's title, author and date: first from what the page declares, then from what it shows.
 import type { Element } from 'domhandler';
-import { isObject, type Json, type JsonObject } from '../../language/json.ts';
-import type { PageBody } from '../documents/body.ts';
-import { filterBelow, findBelow, isElement } from '../documents/nodes.ts';
-import { textOf } from '../documents/text.ts';
+import { isObject, type Json, type JsonObject } from '../../core/json.ts';
+import type { PageBody } from '../../documents/body.ts';
+import { filterBelow, findBelow, isElement } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 import { metaValues } from './meta.ts';
 import { structuredData } from './structured.ts';
 

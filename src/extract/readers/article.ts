@@ -1,11 +1,11 @@
 import { Readability } from '@mozilla/readability';
 import type { Element } from 'domhandler';
 import { parseHTML } from 'linkedom';
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import { PageError } from '../../language/errors.ts';
-import { type PageBody, parseHtml } from '../documents/body.ts';
-import { filterBelow, nameSet } from '../documents/nodes.ts';
-import { rawTextOf, textOf } from '../documents/text.ts';
+import { PageError } from '../../core/errors.ts';
+import { type PageBody, parseHtml } from '../../documents/body.ts';
+import { filterBelow, nameSet } from '../../documents/nodes.ts';
+import { rawTextOf, textOf } from '../../documents/text.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import { dateReader } from '../values/date.ts';
 import { authorOf, publishedOf, type ReadDate, titleOf } from './article-facts.ts';
 import { markdownOf } from './markdown.ts';

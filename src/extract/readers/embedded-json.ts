@@ -1,6 +1,6 @@
-import { PageError } from '../../language/errors.ts';
-import { hasValue, isObject, type Json } from '../../language/json.ts';
-import { readJson } from '../documents/json.ts';
+import { PageError } from '../../core/errors.ts';
+import { hasValue, isObject, type Json } from '../../core/json.ts';
+import { readJson } from '../../documents/json.ts';
 import { LiteralReader } from './literal.ts';
 
 /** The parser recurses, so it goes no deeper than this whatever the spider allows. */

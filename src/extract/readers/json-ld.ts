@@ -1,7 +1,7 @@
 import type { Element } from 'domhandler';
 import { decodeHTMLStrict } from 'entities/decode';
-import { isObject, type Json, type JsonObject } from '../../language/json.ts';
-import { rawTextOf } from '../documents/text.ts';
+import { isObject, type Json, type JsonObject } from '../../core/json.ts';
+import { rawTextOf } from '../../documents/text.ts';
 import { LiteralReader, setOwn } from './literal.ts';
 
 const DEEPEST = 100;

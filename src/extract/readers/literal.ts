@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../language/json.ts';
+import type { Json, JsonObject } from '../../core/json.ts';
 
 const NUMBER = /([+-]?)(0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)n?/iy;
 const KEY = /[\p{ID_Continue}$@.-]+/uy;

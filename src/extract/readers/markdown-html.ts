@@ -1,8 +1,8 @@
 // Reduces a page's markup to the few plain shapes that Markdown has.
 import type { AnyNode, Element } from 'domhandler';
 import { escapeText } from 'entities/escape';
-import { findBelow, isElement, nameSet, visitBelow } from '../documents/nodes.ts';
-import { textOf } from '../documents/text.ts';
+import { findBelow, isElement, nameSet, visitBelow } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 import { Allowance } from './allowance.ts';
 import { type Rewrite, rewritten, tag } from './markup.ts';
 import { gridOf, headersOf } from './table-grid.ts';

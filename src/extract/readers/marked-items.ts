@@ -1,10 +1,10 @@
 // Microdata and RDFa Lite: two sets of attributes for the same idea, an item whose properties lie inside it.
 import type { Element } from 'domhandler';
-import type { Json, JsonObject } from '../../language/json.ts';
-import type { PageBody } from '../documents/body.ts';
-import { filterBelow, isElement, visitBelow } from '../documents/nodes.ts';
-import { resolveUrl } from '../documents/resolve.ts';
-import { textOf } from '../documents/text.ts';
+import type { Json, JsonObject } from '../../core/json.ts';
+import type { PageBody } from '../../documents/body.ts';
+import { filterBelow, isElement, visitBelow } from '../../documents/nodes.ts';
+import { resolveUrl } from '../../documents/resolve.ts';
+import { textOf } from '../../documents/text.ts';
 import { Allowance } from './allowance.ts';
 import { shortName } from './json-ld.ts';
 import { setOwn } from './literal.ts';

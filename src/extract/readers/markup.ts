@@ -1,7 +1,7 @@
 import type { AnyNode, Element } from 'domhandler';
 import { escapeAttribute, escapeText } from 'entities/escape';
-import { isElement, VOID_ELEMENTS } from '../documents/nodes.ts';
-import { textOf } from '../documents/text.ts';
+import { isElement, VOID_ELEMENTS } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 
 /** Gives the HTML for an element. `inner` writes what is inside it, or inside one of its descendants. */
 export type Rewrite = (element: Element, inner: (parent: Element) => string) => string;

@@ -1,5 +1,5 @@
-import type { PageBody } from '../documents/body.ts';
-import { detached } from '../documents/nodes.ts';
+import type { PageBody } from '../../documents/body.ts';
+import { detached } from '../../documents/nodes.ts';
 
 const NAMING_ATTRIBUTES = ['name', 'property', 'itemprop', 'http-equiv'];
 

@@ -1,6 +1,6 @@
-import { isObject, type Json, type JsonObject } from '../../language/json.ts';
-import type { PageBody } from '../documents/body.ts';
-import { filterBelow } from '../documents/nodes.ts';
+import { isObject, type Json, type JsonObject } from '../../core/json.ts';
+import type { PageBody } from '../../documents/body.ts';
+import { filterBelow } from '../../documents/nodes.ts';
 import { Allowance } from './allowance.ts';
 import { isJsonLd, jsonLdOf } from './json-ld.ts';
 import { setOwn } from './literal.ts';

@@ -1,14 +1,14 @@
 import type { Element } from 'domhandler';
-import { findBelow, isElement } from '../documents/nodes.ts';
-import { textOf } from '../documents/text.ts';
+import { findBelow, isElement } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 import { Allowance } from './allowance.ts';
 
 /** A cell that spans stands in each of its slots. A short row has gaps. */
-export type Row = (Element | undefined)[];
+export type GridRow = (Element | undefined)[];
 
 export interface Grid {
-  head: Row[];
-  body: Row[];
+  head: GridRow[];
+  body: GridRow[];
   width: number;
 }
 
@@ -18,9 +18,9 @@ const MOST_COLUMNS_SPANNED = 1000;
 const childrenNamed = (parent: Element, ...names: string[]) =>
   parent.children.filter(isElement).filter(({ name }) => names.includes(name));
 
-function rowsOf(group: Element, allowance: Allowance): Row[] {
+function rowsOf(group: Element, allowance: Allowance): GridRow[] {
   const elements = childrenNamed(group, 'tr');
-  const rows = elements.map((): Row => []);
+  const rows = elements.map((): GridRow => []);
   for (const [index, element] of elements.entries()) {
     let column = 0;
     for (const cell of childrenNamed(element, 'td', 'th')) {
@@ -41,7 +41,7 @@ function rowsOf(group: Element, allowance: Allowance): Row[] {
 }
 
 /** The corner above a column of row headers is often an empty `td`. */
-const isHeaderRow = (row: Row) =>
+const isHeaderRow = (row: GridRow) =>
   row.some((cell) => cell?.name === 'th') &&
   row.every(
     (cell, column) => !cell || cell.name === 'th' || ((column === 0 || row[1]?.name === 'th') && !textOf(cell)),
@@ -53,7 +53,7 @@ function isBold(cell: Element | undefined): boolean {
 }
 
 /** Word processors and older sites mark a header only by setting it in bold. */
-const startsInBold = ([first, second]: Row[]) =>
+const startsInBold = ([first, second]: GridRow[]) =>
   !!first && !!second && [...new Set(first)].every(isBold) && ![...new Set(second)].every(isBold);
 
 /** Lays a table's own cells out as a browser does. Tables inside its cells stay inside them. */

@@ -1,7 +1,7 @@
 import type { Element } from 'domhandler';
-import type { Json } from '../../language/json.ts';
-import { findBelow, isElement } from '../documents/nodes.ts';
-import { textOf } from '../documents/text.ts';
+import type { Json } from '../../core/json.ts';
+import { findBelow, isElement } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 import { Allowance } from './allowance.ts';
 import { gridOf, headersOf } from './table-grid.ts';
 

@@ -21,7 +21,7 @@ export interface Context {
   clone(): Context;
 }
 
-export interface Step {
+export interface XPathStep {
   axis: number;
   nodeTest: { type: number; name?: string; prefix?: string | null };
   predicates: Expression[];
@@ -32,7 +32,7 @@ export interface Expression {
   evaluate(context: Context): Value;
   filter?: Expression;
   filterPredicates?: Expression[];
-  locationPath?: { absolute: boolean; steps: Step[] };
+  locationPath?: { absolute: boolean; steps: XPathStep[] };
   lhs?: Expression;
   rhs?: Expression;
   functionName?: string;

@@ -1,4 +1,4 @@
-import { type Context, type Expression, isPath, isUnion, library, partsOf, type Step } from './xpath-library.ts';
+import { type Context, type Expression, isPath, isUnion, library, partsOf, type XPathStep } from './xpath-library.ts';
 import { NODE, type XPathNode } from './xpath-tree.ts';
 
 type Move = (node: XPathNode, origin: XPathNode) => XPathNode | undefined;
@@ -66,7 +66,7 @@ function nodesOf(expression: Expression, context: Context): XPathNode[] {
   return value instanceof library.XNodeSet ? inDocumentOrder(value.nodes) : [];
 }
 
-function compileTest({ type, name, prefix }: Step['nodeTest'], axis: string): (node: XPathNode) => boolean {
+function compileTest({ type, name, prefix }: XPathStep['nodeTest'], axis: string): (node: XPathNode) => boolean {
   const { NodeTest } = library;
   const principal = axis === 'attribute' ? NODE.attribute : NODE.element;
   const lowercase = name?.toLowerCase();
@@ -102,7 +102,7 @@ function keep(nodes: XPathNode[], predicate: Expression, context: Context): XPat
   });
 }
 
-function compileStep({ axis, nodeTest, predicates }: Step): Select {
+function compileStep({ axis, nodeTest, predicates }: XPathStep): Select {
   const name = library.Step.STEPNAMES[axis] ?? '';
   const [first, next] = AXES[name] ?? [none, none];
   const matches = compileTest(nodeTest, name);

@@ -1,5 +1,5 @@
 import { type AnyNode, hasChildren, isCDATA, isComment, isDirective, isTag, isText } from 'domhandler';
-import { PageError } from '../../language/errors.ts';
+import { PageError } from '../../core/errors.ts';
 
 export const NODE = { element: 1, attribute: 2, text: 3, instruction: 7, comment: 8, document: 9 } as const;
 

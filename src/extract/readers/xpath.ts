@@ -1,7 +1,7 @@
 import { type AnyNode, Text } from 'domhandler';
-import type { Place } from '../../language/place.ts';
-import { didYouMean } from '../../language/suggest.ts';
-import { textOf } from '../documents/text.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import { textOf } from '../../documents/text.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { type Expression, isPath, isUnion, library, partsOf } from './xpath-library.ts';
 import { replacePathEvaluation } from './xpath-paths.ts';
 import { NODE, type XPathNode, XPathTree } from './xpath-tree.ts';
@@ -93,7 +93,7 @@ function foundOf({ nodeType, source, value }: XPathNode, tidiesText: boolean): F
 }
 
 /** Elements come back as the page's own nodes; attributes, text nodes and comments as strings. */
-export function compileXPath(source: string, place: Place, { tidiesText = false } = {}): Evaluate {
+export function compileXPath(source: string, place: SpiderPath, { tidiesText = false } = {}): Evaluate {
   const expression = parse(source);
   if (typeof expression === 'string') {
     place.error('selector', `invalid XPath: ${expression}`);

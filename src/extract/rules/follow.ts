@@ -1,14 +1,14 @@
-import { compileCondition } from '../../language/condition.ts';
-import { tally } from '../../language/item.ts';
-import { hasValue, stringifyJson, valueAt } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
-import type { FoundRequest } from '../../language/request.ts';
-import { compileRequestKeys } from '../../language/request-keys.ts';
-import type { FollowEntry, Rule } from '../../language/spider.generated.ts';
-import { compileTemplate, type TemplateNames } from '../../language/template.ts';
-import { pageLinks } from '../documents/links.ts';
+import { tally } from '../../core/item.ts';
+import { hasValue, stringifyJson, valueAt } from '../../core/json.ts';
+import type { FoundRequest } from '../../core/request.ts';
+import { pageLinks } from '../../documents/links.ts';
+import { compileCondition } from '../../spec/condition.ts';
+import { compileRequestKeys } from '../../spec/request-keys.ts';
+import type { FollowEntry, Rule } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate, type TemplateNames } from '../../spec/template.ts';
 import type { FieldContext } from '../fields/find.ts';
-import type { Match, Reading } from '../fields/reading.ts';
+import type { Match, PageContext } from '../fields/page-context.ts';
 import { compileTargets, type FindUrls, webUrl } from './targets.ts';
 
 /** One entry of `follow`. */
@@ -20,12 +20,12 @@ export interface Follower {
   rule?: number | undefined;
   urls: FindUrls;
   /** Its request keys. Undefined if it has none, and so gives plain links. */
-  keys?: ((reading: Reading) => Omit<FoundRequest, 'url'>) | undefined;
+  keys?: ((reading: PageContext) => Omit<FoundRequest, 'url'>) | undefined;
 }
 
 const OWN_KEYS = ['url', 'method', 'headers', 'body', 'rule', 'carry', 'when'];
 
-function compileUrl(entry: FollowEntry, source: string, names: TemplateNames, place: Place): FindUrls {
+function compileUrl(entry: FollowEntry, source: string, names: TemplateNames, place: SpiderPath): FindUrls {
   for (const key of Object.keys(entry).filter((written) => !OWN_KEYS.includes(written))) {
     const instead = 'scrape the value, and use it as `{{ item.… }}`';
     place.atKey(key).error('conflict', `\`${key}\` cannot be used with \`url\`; ${instead}`);
@@ -43,7 +43,7 @@ function compileUrl(entry: FollowEntry, source: string, names: TemplateNames, pl
   };
 }
 
-async function compileEntry(entry: FollowEntry, context: FieldContext, place: Place): Promise<Follower> {
+async function compileEntry(entry: FollowEntry, context: FieldContext, place: SpiderPath): Promise<Follower> {
   const { url, method, headers, body, rule, when, carry = false, all = !carry, ...field } = entry;
   const usesItem = /\{\{\s*item\./.test(stringifyJson([url, headers, body, field.value]));
   const perRow = carry || usesItem || when !== undefined;
@@ -54,24 +54,28 @@ async function compileEntry(entry: FollowEntry, context: FieldContext, place: Pl
       ? await compileTargets(field, all, { ...context, inRow: context.inRow && perRow }, place)
       : compileUrl(entry, url, names, place);
   const holds = when && compileCondition(when, context.item, place.at('when'));
-  const urls = (scope: Match, reading: Reading) => {
+  const urls = (scope: Match, reading: PageContext) => {
     const found = find(scope, reading);
     if (!holds || found.length === 0 || holds(reading.templateValues().item)) return found;
     tally(reading.skipped, 'when', found.length);
     return [];
   };
-  const keys = (reading: Reading) => request.build(request.names.length > 0 ? reading.templateValues() : undefined);
+  const keys = (reading: PageContext) => request.build(request.names.length > 0 ? reading.templateValues() : undefined);
   const hasKeys = (method ?? headers ?? body ?? rule) !== undefined;
   return { perRow, carries: carry, rule: request.build().rule, urls, keys: hasKeys ? keys : undefined };
 }
 
-export function followAll(place: Place): Follower {
+export function followAll(place: SpiderPath): Follower {
   const options = { nofollow: place.context.spider.respect_nofollow === true };
   return { perRow: false, carries: false, urls: (_scope, { body, skipped }) => pageLinks(body, options, skipped) };
 }
 
 /** `context.inRow` says whether the rule has `each`. */
-export async function compileFollow(follow: Rule['follow'], context: FieldContext, place: Place): Promise<Follower[]> {
+export async function compileFollow(
+  follow: Rule['follow'],
+  context: FieldContext,
+  place: SpiderPath,
+): Promise<Follower[]> {
   if (!follow) return [];
   if (follow === true) {
     context.use.markup = true;

@@ -1,7 +1,7 @@
-import type { Place } from '../../language/place.ts';
-import { quoteRegex } from '../../language/quote-regex.ts';
-import { compileRegex } from '../../language/regex.ts';
-import { compileTemplate } from '../../language/template.ts';
+import { quoteRegex } from '../../core/quote-regex.ts';
+import { compileRegex } from '../../spec/regex.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 
 /** A regex that is only text, perhaps anchored. */
 interface Literal {
@@ -25,7 +25,7 @@ function testOf({ text, atStart, atEnd }: Literal): (url: string) => boolean {
 }
 
 /** A placeholder stands for its text, never for a regex. A URL is spelled as the URLs that it will be compared with. */
-function withParams(pattern: string, place: Place): string {
+function withParams(pattern: string, place: SpiderPath): string {
   return pattern.replace(/(\{\{[^{}]*\}\})(\/?)/g, (_, placeholder: string, slash: string) => {
     const template = compileTemplate(placeholder, {}, place);
     const given = template.fixed ? template.text() : placeholder;
@@ -34,7 +34,7 @@ function withParams(pattern: string, place: Place): string {
   });
 }
 
-function compilePattern(pattern: string, place: Place): (url: string) => boolean {
+function compilePattern(pattern: string, place: SpiderPath): (url: string) => boolean {
   if (/^\^\\?\/(?![?*])/.test(pattern) && !pattern.includes('|')) {
     place.warn('unreachable', '`match` is searched in the whole URL, which never starts with `/`; remove the `^`');
   }
@@ -42,7 +42,7 @@ function compilePattern(pattern: string, place: Place): (url: string) => boolean
   return literal ? testOf(literal) : compileRegex(pattern, place).test;
 }
 
-export function compileMatch(patterns: string | string[], place: Place): (url: string) => boolean {
+export function compileMatch(patterns: string | string[], place: SpiderPath): (url: string) => boolean {
   const tests = place.each(patterns).map(([pattern, at]) => compilePattern(withParams(pattern, at), at));
   return tests.length === 1 && tests[0] ? tests[0] : (url) => tests.some((test) => test(url));
 }

@@ -1,13 +1,15 @@
 // What can be told about the rules without compiling their fields: how each is reached, and where rows are carried.
-import { type Place, toList } from '../../language/place.ts';
-import type { FollowEntry, Rule } from '../../language/spider.generated.ts';
+
+import { toList } from '../../core/lists.ts';
+import type { FollowEntry, Rule } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { covers } from './match.ts';
 
 export interface RuleOutline {
   index: number;
   label: string;
   source: Rule;
-  place: Place;
+  place: SpiderPath;
   /** False if it is reached by name only. */
   byUrl: boolean;
   denies: boolean;
@@ -20,12 +22,12 @@ export interface RuleOutline {
   namedBy: { carry?: boolean }[];
 }
 
-function entriesOf({ follow }: Rule, place: Place): [FollowEntry, Place][] {
+function entriesOf({ follow }: Rule, place: SpiderPath): [FollowEntry, SpiderPath][] {
   if (typeof follow !== 'object') return [];
   return place
     .at('follow')
     .each(follow)
-    .filter((entry): entry is [FollowEntry, Place] => typeof entry[0] === 'object');
+    .filter((entry): entry is [FollowEntry, SpiderPath] => typeof entry[0] === 'object');
 }
 
 /** The rules that a row can reach from this one, over any number of hops, nearest first. */
@@ -65,7 +67,7 @@ function checkReachable(rule: RuleOutline, earlier: RuleOutline[]): void {
   );
 }
 
-export function outlineRules(root: Place): RuleOutline[] {
+export function outlineRules(root: SpiderPath): RuleOutline[] {
   const { spider } = root.context;
   const written = root.at('rules').each(spider.rules);
   const requests: { rule?: string; carry?: boolean }[] = [

@@ -1,9 +1,9 @@
 // Tells from what a page of a list holds whether the list has ended.
 import { createHash } from 'node:crypto';
-import { type Json, stringifyJson } from '../../language/json.ts';
+import { type Json, stringifyJson } from '../../core/json.ts';
+import type { Match, PageContext } from '../fields/page-context.ts';
 import { plainValue } from '../fields/parts.ts';
-import type { Match, Reading } from '../fields/reading.ts';
-import type { Leads } from './leads.ts';
+import type { FoundLinks } from './found-links.ts';
 import type { Pager } from './paginate.ts';
 import type { CompiledRule } from './rule.ts';
 
@@ -17,7 +17,11 @@ const digestOf = (content: string | Uint8Array) =>
   createHash('sha256').update(content).digest('base64url').slice(0, 22);
 
 /** The links of a page without `each`, less those to the list's other pages, which change as it is paged through. */
-function listedLinks({ links, requests }: Leads, pager: Pager | undefined, { page: { request } }: Reading): Json[] {
+function listedLinks(
+  { links, requests }: FoundLinks,
+  pager: Pager | undefined,
+  { page: { request } }: PageContext,
+): Json[] {
   const isListed = (url: string) => url !== request.url && !pager?.isOtherPage(url, request.url);
   const withBodies = requests.filter(({ url, body }) => body !== undefined || isListed(url));
   const plain = (url: string) => pager?.unnumbered(url, request.url) ?? url;
@@ -29,8 +33,8 @@ export function listingOf(
   rule: CompiledRule,
   rows: readonly Match[],
   content: Json[],
-  leads: Leads,
-  reading: Reading,
+  leads: FoundLinks,
+  reading: PageContext,
 ): Listing {
   let listed = content;
   if (!rule.each) listed = [...content, ...listedLinks(leads, rule.pager, reading)];

@@ -1,6 +1,6 @@
 // Reads and sets the parameter that `paginate` steps through, and leaves the rest of the request as it was written.
-import { isObject, type Json, parseJson, stringifyJson, toText, valueAt } from '../../language/json.ts';
-import type { HttpRequest } from '../../language/request.ts';
+import { isObject, type Json, parseJson, stringifyJson, toText, valueAt } from '../../core/json.ts';
+import type { HttpRequest } from '../../core/request.ts';
 
 export interface PageParam {
   read(request: HttpRequest): Json | undefined;

@@ -1,13 +1,14 @@
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import { tally } from '../../language/item.ts';
-import { hasValue, type Json, toText } from '../../language/json.ts';
-import { type Place, toList } from '../../language/place.ts';
-import type { FoundRequest, HttpRequest } from '../../language/request.ts';
-import { headerText, headerValue } from '../../language/response.ts';
-import type { Field, Paginate } from '../../language/spider.generated.ts';
+import { tally } from '../../core/item.ts';
+import { hasValue, type Json, toText } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import type { FoundRequest, HttpRequest } from '../../core/request.ts';
+import { headerText, headerValue } from '../../core/response.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import type { Field, Paginate } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileField } from '../fields/field.ts';
 import type { FieldContext } from '../fields/find.ts';
-import type { Reading } from '../fields/reading.ts';
+import type { PageContext } from '../fields/page-context.ts';
 import { optionsOf } from '../fields/source.ts';
 import { nextInLinkHeader } from './link-header.ts';
 import { bodyParam, type PageParam, queryParam } from './page-param.ts';
@@ -21,12 +22,12 @@ export interface Pager {
   /** A link less the number of the page that it stands on, as in `/login?next=/list?page=7`. */
   unnumbered(link: string, page: string): string;
   /** The request for the page after this one, whose rows have this digest. */
-  next(reading: Reading, digest: string | undefined): FoundRequest | undefined;
+  next(reading: PageContext, digest: string | undefined): FoundRequest | undefined;
 }
 
-type Step = (request: HttpRequest, reading: Reading) => { request: HttpRequest; value?: Json } | undefined;
+type Step = (request: HttpRequest, reading: PageContext) => { request: HttpRequest; value?: Json } | undefined;
 
-function checkKeys(paginate: Paginate, place: Place): void {
+function checkKeys(paginate: Paginate, place: SpiderPath): void {
   const has = (key: keyof Paginate) => paginate[key] !== undefined && paginate[key] !== false;
   const [kind, other] = (['next', 'param', 'link_header'] as const).filter(has);
   if (other)
@@ -43,12 +44,12 @@ function checkKeys(paginate: Paginate, place: Place): void {
   }
 }
 
-function sendsBodies({ context: { spider } }: Place): boolean {
+function sendsBodies({ context: { spider } }: SpiderPath): boolean {
   const entries = [...toList(spider.start_urls), ...toList(spider.rules).flatMap(({ follow }) => toList(follow))];
   return entries.some((entry) => typeof entry === 'object' && ('body' in entry || 'method' in entry));
 }
 
-function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'required')[], place: Place): void {
+function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'required')[], place: SpiderPath): void {
   for (const key of keys.filter((name) => optionsOf(field)[name] !== undefined && optionsOf(field)[name] !== false)) {
     place
       .atKey(key)
@@ -64,13 +65,13 @@ const byLinkHeader: Step = (request, reading) => {
   return href === undefined ? undefined : toUrl(request, webUrl(URL.parse(href, request.url)?.href ?? href, reading));
 };
 
-function withParam(param: PageParam, request: HttpRequest, value: Json, reading: Reading): ReturnType<Step> {
+function withParam(param: PageParam, request: HttpRequest, value: Json, reading: PageContext): ReturnType<Step> {
   const next = param.write(request, value);
   if (!next) tally(reading.skipped, 'no_body');
   return next && { request: next, value };
 }
 
-async function compileStep(paginate: Paginate, context: FieldContext, place: Place): Promise<Step> {
+async function compileStep(paginate: Paginate, context: FieldContext, place: SpiderPath): Promise<Step> {
   const { next, cursor, param: name, start, step, in: where } = { ...DEFAULTS.paginate, ...paginate };
   if (next !== undefined) {
     checkSingle(next, ['all', 'fields', 'default', 'required'], place.at('next'));
@@ -94,7 +95,7 @@ async function compileStep(paginate: Paginate, context: FieldContext, place: Pla
   };
 }
 
-export async function compilePaginate(paginate: Paginate, context: FieldContext, place: Place): Promise<Pager> {
+export async function compilePaginate(paginate: Paginate, context: FieldContext, place: SpiderPath): Promise<Pager> {
   checkKeys(paginate, place);
   const step = await compileStep(paginate, context, place);
   const inQuery = paginate.param === undefined ? undefined : queryParam(paginate.param);

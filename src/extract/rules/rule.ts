@@ -1,5 +1,5 @@
-import type { Item } from '../../language/item.ts';
-import type { Place } from '../../language/place.ts';
+import type { Item } from '../../core/item.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileEach, type FindRows } from '../fields/each.ts';
 import { type CompiledField, compileFields } from '../fields/field.ts';
 import type { BodyUse } from '../fields/find.ts';
@@ -76,7 +76,7 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
 }
 
 /** For a start URL that matches no rule. */
-export const compileNoRule = (place: Place): CompiledRule => ({
+export const compileNoRule = (place: SpiderPath): CompiledRule => ({
   pageFollowers: [followAll(place)],
   rowFollowers: [],
   givesRows: false,

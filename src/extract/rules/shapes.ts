@@ -1,4 +1,4 @@
-import { type Column, columnsOf, type ItemShape } from '../../language/item.ts';
+import { type Column, columnsOf, type ItemShape } from '../../core/item.ts';
 import { carriedOnFrom, type RuleOutline } from './outline.ts';
 
 /** Whether its rows can begin an item, and not only complete one that was carried to it. */

@@ -1,24 +1,25 @@
 // Fields that give URLs: the entries of `follow`, and `paginate.next`.
 import type { Element } from 'domhandler';
-import { tally } from '../../language/item.ts';
-import { hasValue, type Json } from '../../language/json.ts';
-import { type Place, toList } from '../../language/place.ts';
-import type { Field } from '../../language/spider.generated.ts';
-import { PageBody } from '../documents/body.ts';
-import { linksWithin, pageLinks, resolveUrl } from '../documents/links.ts';
-import { isElement } from '../documents/nodes.ts';
-import { withoutFragment } from '../documents/resolve.ts';
+import { tally } from '../../core/item.ts';
+import { hasValue, type Json } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { PageBody } from '../../documents/body.ts';
+import { linksWithin, pageLinks, resolveUrl } from '../../documents/links.ts';
+import { isElement } from '../../documents/nodes.ts';
+import { withoutFragment } from '../../documents/resolve.ts';
+import type { Field } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileCleanUp } from '../fields/clean-up.ts';
 import { type FieldContext, type Find, NOTHING } from '../fields/find.ts';
+import { isNode, type Match, oncePerPage, type PageContext } from '../fields/page-context.ts';
 import { plainValue } from '../fields/parts.ts';
-import { isNode, type Match, oncePerPage, type Reading } from '../fields/reading.ts';
 import { compileSource, optionsOf } from '../fields/source.ts';
 
 /** Absolute http(s) URLs without fragments, each once. */
-export type FindUrls = (scope: Match, reading: Reading) => string[];
+export type FindUrls = (scope: Match, reading: PageContext) => string[];
 
 /** The URL to request for a link. One that cannot be requested is counted. */
-export function webUrl(href: Json, { body, skipped, budget }: Reading): string | undefined {
+export function webUrl(href: Json, { body, skipped, budget }: PageContext): string | undefined {
   const url = typeof href === 'object' || typeof href === 'boolean' ? undefined : resolveUrl(String(href), body);
   budget.spendOn(url);
   if (url !== undefined && /^https?:/.test(url)) return withoutFragment(url);
@@ -27,7 +28,7 @@ export function webUrl(href: Json, { body, skipped, budget }: Reading): string |
 }
 
 /** Feeds and sitemaps give a URL as the text of an element, and a script has no links but in its text. */
-function holdsUrlAsText(element: Element, reading: Reading): boolean {
+function holdsUrlAsText(element: Element, reading: PageContext): boolean {
   if (!reading.isXml(element)) return element.name === 'script';
   return element.attribs.href === undefined && !element.children.some(isElement);
 }
@@ -61,7 +62,7 @@ export async function compileTargets(
   field: Field,
   all: boolean,
   context: FieldContext,
-  place: Place,
+  place: SpiderPath,
 ): Promise<FindUrls> {
   const find = await compileSource(field, context, place, linksAt(context.path));
   const cleanUp = await compileCleanUp(optionsOf(field), context.path, place);

@@ -1,4 +1,4 @@
-import type { Place } from '../../language/place.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { type DateParts, HALF_OF_DAY, MONTH_NAME, ORDINAL } from './date-parts.ts';
 import { ZONE } from './time-zones.ts';
 
@@ -71,7 +71,7 @@ function mistakeIn(format: string, parts: string[]): string | undefined {
 }
 
 /** Gives a function that finds a date of this format in a text. */
-export function compileDateFormat(written: string, place: Place): (text: string) => DateParts | undefined {
+export function compileDateFormat(written: string, place: SpiderPath): (text: string) => DateParts | undefined {
   const format = inOwnTokens(written);
   const parts: string[] = [];
   const source = format.trim().replace(PIECES, (piece, quoted: string | undefined) => {

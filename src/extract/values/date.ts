@@ -1,5 +1,5 @@
-import { type Json, toText } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
+import { type Json, toText } from '../../core/json.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileDateFormat } from './date-format.ts';
 import { type DateParts, dayOf, timeOf } from './date-parts.ts';
 import { type DayOrder, searchDate } from './date-search.ts';
@@ -69,7 +69,7 @@ export function dateReader(options: DateOptions): (value: Json) => string | unde
 
 export function compileDate(
   options: DateOptions & { format?: string | string[] },
-  place: Place,
+  place: SpiderPath,
 ): (value: Json) => string | undefined {
   if (options.format === undefined) return dateReader(options);
   const { write } = calendarOf(options);

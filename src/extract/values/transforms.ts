@@ -1,14 +1,14 @@
 import { unescape as percentDecode } from 'node:querystring';
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import { PageError } from '../../language/errors.ts';
-import { isObject, type Json, mapStrings, stringifyJson, toText } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
-import { quoteRegex } from '../../language/quote-regex.ts';
-import { compileRegex } from '../../language/regex.ts';
-import type { TransformStep, Transforms } from '../../language/spider.generated.ts';
-import { fillConstants } from '../../language/template.ts';
-import { parseHtml } from '../documents/body.ts';
-import { textOf } from '../documents/text.ts';
+import { PageError } from '../../core/errors.ts';
+import { isObject, type Json, mapStrings, stringifyJson, toText } from '../../core/json.ts';
+import { quoteRegex } from '../../core/quote-regex.ts';
+import { parseHtml } from '../../documents/body.ts';
+import { textOf } from '../../documents/text.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import { compileRegex } from '../../spec/regex.ts';
+import type { TransformStep, Transforms } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { fillConstants } from '../../spec/template.ts';
 import { withAsciiDigits } from './digits.ts';
 
 /** `allow` is told of each growth, in characters, before it happens; it throws if there is no room. */
@@ -47,12 +47,12 @@ function joined(parts: string[], separator: string, allow: (growth: number) => v
   return parts.join(separator);
 }
 
-function replace([from = '', to = '']: string[], place: Place): Step {
+function replace([from = '', to = '']: string[], place: SpiderPath): Step {
   if (from === '') place.at(0).error('value', 'the text to replace is empty');
   return onText((text, allow) => joined(text.split(from), to, allow, from));
 }
 
-function replaceRegex([source = '', written = '']: string[], place: Place): Step {
+function replaceRegex([source = '', written = '']: string[], place: SpiderPath): Step {
   const regex = compileRegex(fillConstants(source, place.at(0), quoteRegex), place.at(0));
   const replacement = fillConstants(written, place.at(1), (text) => text.split('$').join('$$'));
   if (/\\[1-9]/.test(written)) place.at(1).warn('regex', 'a group is written `$1` here, not `\\1`');
@@ -99,7 +99,7 @@ function lookUp(table: Record<string, unknown>): Step {
   return step;
 }
 
-function compileStep(written: TransformStep, place: Place): Step {
+function compileStep(written: TransformStep, place: SpiderPath): Step {
   if (typeof written === 'string') return NAMED_STEPS[written];
   if (written.replace_regex) return replaceRegex(written.replace_regex, place.at('replace_regex'));
   const step = mapStrings(written, (text) => fillConstants(text, place.at(...Object.keys(written))));
@@ -115,7 +115,7 @@ function compileStep(written: TransformStep, place: Place): Step {
   return surround(step.prefix ?? '', step.suffix ?? '');
 }
 
-export function compileTransforms(transforms: Transforms, place: Place): (value: Json) => Json {
+export function compileTransforms(transforms: Transforms, place: SpiderPath): (value: Json) => Json {
   const steps = place.each(transforms).map(([step, at]) => compileStep(step, at));
   return (value) => {
     let grown = 0;

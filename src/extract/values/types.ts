@@ -1,6 +1,6 @@
-import { type Json, toText } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
-import { didYouMean } from '../../language/suggest.ts';
+import { type Json, toText } from '../../core/json.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { readBoolean } from './boolean.ts';
 import { decimalMarkOf, type Notes, readNumber } from './number.ts';
 
@@ -30,14 +30,14 @@ function isTimezone(timeZone: string): boolean {
   }
 }
 
-export function checkLocale(locale: string, place: Place): void {
+export function checkLocale(locale: string, place: SpiderPath): void {
   if (isLocale(locale)) return;
   const tag = locale.replace(/\..*/, '').replaceAll('_', '-');
   const hint = isLocale(tag) ? `did you mean \`${tag}\`?` : 'write a language tag such as `de` or `en-GB`';
   place.error('value', `unknown locale \`${locale}\`; ${hint}`);
 }
 
-export function checkTimezone(zone: string, place: Place): void {
+export function checkTimezone(zone: string, place: SpiderPath): void {
   if (isTimezone(zone)) return;
   const zones = Intl.supportedValuesOf('timeZone');
   const city = `/${zone.replaceAll(' ', '_').toLowerCase()}`;
@@ -54,7 +54,7 @@ function numberType(locale: string | undefined): Convert {
 }
 
 /** `place` is that of the field. A bad locale or zone is passed over here: it is checked where it is written. */
-export async function compileType(options: TypeOptions, place: Place): Promise<Convert> {
+export async function compileType(options: TypeOptions, place: SpiderPath): Promise<Convert> {
   const { type, format } = options;
   if (type === 'string') return toText;
   if (type === 'boolean') return (value) => readBoolean(toText(value));

@@ -1,5 +1,5 @@
-import type { HttpRequest } from '../../language/request.ts';
-import { type HttpResponse, headerValue } from '../../language/response.ts';
+import type { HttpRequest } from '../../core/request.ts';
+import { type HttpResponse, headerValue } from '../../core/response.ts';
 
 const MOST_BYTES = 32 * 2 ** 20;
 const OVERHEAD_BYTES = 2048;

@@ -1,5 +1,5 @@
 import type { Browser } from 'playwright-core';
-import { CrawlError, messageOf, PageError } from '../../language/errors.ts';
+import { CrawlError, messageOf, PageError } from '../../core/errors.ts';
 
 /** Chromium gets no network of its own. What we do not fetch for it goes to a proxy whose name has no address. */
 const FLAGS = [

@@ -1,10 +1,10 @@
-import { compileCss } from '../../extract/documents/css.ts';
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import { writablePath } from '../../language/paths.ts';
-import type { Place } from '../../language/place.ts';
-import type { Action, Render } from '../../language/spider.generated.ts';
-import { didYouMean } from '../../language/suggest.ts';
-import { compileTemplate } from '../../language/template.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import { compileCss } from '../../documents/css.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import { writablePath } from '../../spec/file-paths.ts';
+import type { Action, Render } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 
 const SCROLLS_FOR_TRUE = 100;
 const MODIFIERS = ['Shift', 'Control', 'Alt', 'Meta'];
@@ -14,7 +14,7 @@ const NAMED_KEYS = [
   ...Array.from({ length: 12 }, (_, index) => `F${index + 1}`),
 ];
 
-export type Step =
+export type BrowserAction =
   | { kind: 'wait_for'; selector: string }
   | { kind: 'click'; selector: string }
   | { kind: 'fill' | 'select'; selector: string; text: string }
@@ -24,18 +24,18 @@ export type Step =
 
 export interface RenderPlan {
   waitFor: string | undefined;
-  steps: Step[];
+  steps: BrowserAction[];
   blocked: ReadonlySet<string>;
 }
 
-function checkSelector(selector: string, place: Place): string {
+function checkSelector(selector: string, place: SpiderPath): string {
   const { attr, ownText } = compileCss(selector, place);
   if (attr !== undefined || ownText)
     place.error('selector', 'this selector must find an element; leave out `::text` or `::attr()`');
   return selector;
 }
 
-function checkKey(written: string, place: Place): string {
+function checkKey(written: string, place: SpiderPath): string {
   const parts = written.split(/\+(?!$)/);
   const key = parts.pop() ?? '';
   const modifier = parts.find((part) => !MODIFIERS.includes(part));
@@ -49,14 +49,14 @@ function checkKey(written: string, place: Place): string {
   return written;
 }
 
-function compileScreenshot(source: string, place: Place): Step {
+function compileScreenshot(source: string, place: SpiderPath): BrowserAction {
   const template = compileTemplate(source, {}, place);
   if (!template.fixed) place.touch('writes', source);
   const path = template.fixed ? writablePath(template.text(), place) : undefined;
   return { kind: 'screenshot', path: path ?? '', isFolder: !/\.png$/i.test(template.text()) };
 }
 
-function compileAction(action: Action, place: Place): Step[] {
+function compileAction(action: Action, place: SpiderPath): BrowserAction[] {
   for (const kind of ['click', 'wait_for'] as const) {
     const selector = action[kind];
     if (selector !== undefined) return [{ kind, selector: checkSelector(selector, place.at(kind)) }];
@@ -72,7 +72,7 @@ function compileAction(action: Action, place: Place): Step[] {
   }));
 }
 
-function compileOne({ wait_for, actions, block }: Render, place: Place): RenderPlan {
+function compileOne({ wait_for, actions, block }: Render, place: SpiderPath): RenderPlan {
   return {
     waitFor: wait_for === undefined ? undefined : checkSelector(wait_for, place.at('wait_for')),
     steps: place
@@ -84,7 +84,7 @@ function compileOne({ wait_for, actions, block }: Render, place: Place): RenderP
 }
 
 /** The rules that render, by their index. `place` is the root. */
-export function compileRender(root: Place): ReadonlyMap<number, RenderPlan> {
+export function compileRender(root: SpiderPath): ReadonlyMap<number, RenderPlan> {
   const plans = new Map<number, RenderPlan>();
   for (const [index, [{ name, render }, place]] of root.at('rules').each(root.context.spider.rules).entries()) {
     if (!render) continue;

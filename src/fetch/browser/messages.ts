@@ -1,10 +1,10 @@
 // Requests and responses, between our forms and those of the DevTools protocol's Fetch domain.
 import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
-import { PageError } from '../../language/errors.ts';
-import { toList } from '../../language/place.ts';
-import type { HttpRequest } from '../../language/request.ts';
-import { type HttpResponse, headerText } from '../../language/response.ts';
+import { PageError } from '../../core/errors.ts';
+import { toList } from '../../core/lists.ts';
+import type { HttpRequest } from '../../core/request.ts';
+import { type HttpResponse, headerText } from '../../core/response.ts';
 
 /** The fetcher writes these itself, or they describe a connection or a browser that the site never meets. */
 const NOT_FORWARDED =

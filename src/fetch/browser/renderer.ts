@@ -1,16 +1,16 @@
 import pLimit from 'p-limit';
-import { type BodyOptions, PageBody } from '../../extract/documents/body.ts';
-import type { CrawlRequest } from '../../language/request.ts';
-import type { HttpResponse } from '../../language/response.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import type { HttpResponse } from '../../core/response.ts';
+import { type BodyOptions, PageBody } from '../../documents/body.ts';
 import { Assets } from './assets.ts';
 import { Chromium } from './chromium.ts';
 import type { RenderPlan } from './compile.ts';
 import { findChromium } from './executable.ts';
-import { type Rendered, Tab, type TabSetting } from './tab.ts';
+import { type Rendered, Tab, type TabContext } from './tab.ts';
 
 const MOST_TABS = 4;
 
-export interface RendererSetting extends Omit<TabSetting, 'assets'> {
+export interface RendererContext extends Omit<TabContext, 'assets'> {
   env: NodeJS.ProcessEnv;
   bodyOptions: BodyOptions;
 }
@@ -18,10 +18,10 @@ export interface RendererSetting extends Omit<TabSetting, 'assets'> {
 /** Runs the scripts of pages that are already fetched. Without a Chromium, it can't be made. */
 export class Renderer {
   readonly #chromium: Chromium;
-  readonly #setting: RendererSetting & TabSetting;
+  readonly #setting: RendererContext & TabContext;
   readonly #tabs = pLimit(MOST_TABS);
 
-  constructor(setting: RendererSetting) {
+  constructor(setting: RendererContext) {
     this.#chromium = new Chromium(findChromium(setting.env), setting.env);
     this.#setting = { ...setting, assets: new Assets() };
   }

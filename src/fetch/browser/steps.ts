@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { finished } from 'node:stream/promises';
 import type { Locator, Page } from 'playwright-core';
-import { PageError } from '../../language/errors.ts';
-import type { SecretMask } from '../../language/secrets.ts';
-import { cannotWrite } from '../../outputs/files/failure.ts';
-import { nameOfUrl } from '../../outputs/folder/file-names.ts';
+import { PageError } from '../../core/errors.ts';
+import { nameOfUrl } from '../../core/file-names.ts';
+import type { SecretMask } from '../../core/secrets.ts';
+import { cannotWrite } from '../../core/write-errors.ts';
 import { PartFile } from '../part-file.ts';
-import type { Step } from './compile.ts';
+import type { BrowserAction } from './compile.ts';
 
 /** The time without a request after which a page is taken to be complete. */
 export const QUIET_MS = 500;
@@ -73,7 +73,10 @@ async function scroll({ page, quiet, timed }: Stage, times: number): Promise<voi
   await quiet(QUIET_MS);
 }
 
-async function screenshot({ page, url, cwd, mask, timed }: Stage, step: Extract<Step, { kind: 'screenshot' }>) {
+async function screenshot(
+  { page, url, cwd, mask, timed }: Stage,
+  step: Extract<BrowserAction, { kind: 'screenshot' }>,
+) {
   const clip = { x: 0, y: 0, width: MOST_PIXELS, height: MOST_PIXELS };
   const picture = await timed('the screenshot was not ready', page.screenshot({ fullPage: true, clip }));
   const file = step.isFolder ? path.join(step.path, `${nameOfUrl(mask.conceal(url))}.png`) : step.path;
@@ -88,7 +91,7 @@ async function screenshot({ page, url, cwd, mask, timed }: Stage, step: Extract<
   }
 }
 
-function act(page: Page, step: Extract<Step, { kind: keyof typeof MISSED }>): Promise<unknown> {
+function act(page: Page, step: Extract<BrowserAction, { kind: keyof typeof MISSED }>): Promise<unknown> {
   if (step.kind === 'press') return page.keyboard.press(step.key);
   // A page often has a hidden copy of a control, for small screens.
   const target = find(page, step.selector).filter({ visible: true }).first();
@@ -106,9 +109,9 @@ const MISSED = {
 };
 
 /** Whether a step may send the page elsewhere, and must then not be taken again. */
-export const isInput = ({ kind }: Step): boolean => kind in MISSED;
+export const isInput = ({ kind }: BrowserAction): boolean => kind in MISSED;
 
-export async function takeStep(stage: Stage, step: Step): Promise<void> {
+export async function takeStep(stage: Stage, step: BrowserAction): Promise<void> {
   if (step.kind === 'wait_for') return waitFor(stage, step.selector);
   if (step.kind === 'scroll') return scroll(stage, step.times);
   if (step.kind === 'screenshot') return screenshot(stage, step);

@@ -1,5 +1,5 @@
 import type { BrowserContext, Cookie } from 'playwright-core';
-import { headerText } from '../../language/response.ts';
+import { headerText } from '../../core/response.ts';
 import type { CookieJar, StoredCookie } from '../cookies.ts';
 
 const keyOf = ({ domain, hostOnly, path, name }: StoredCookie) => JSON.stringify([domain, hostOnly, path, name]);

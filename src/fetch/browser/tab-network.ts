@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { CDPSession } from 'playwright-core';
 import { getDomain } from 'tldts';
-import { CrawlError, PageError } from '../../language/errors.ts';
-import { type Tally, tally } from '../../language/item.ts';
-import type { HttpRequest } from '../../language/request.ts';
-import type { HttpResponse } from '../../language/response.ts';
+import { CrawlError, PageError } from '../../core/errors.ts';
+import { type Tally, tally } from '../../core/item.ts';
+import type { HttpRequest } from '../../core/request.ts';
+import type { HttpResponse } from '../../core/response.ts';
 import { redirectOf } from '../redirect.ts';
 import type { Fetcher } from '../types.ts';
 import type { Assets } from './assets.ts';
@@ -21,7 +21,7 @@ const ASSETS = new Set(['script', 'stylesheet', 'font', 'image']);
 /** A browser stays where it is when it gets this. */
 const NO_CONTENT = { status: 204, headers: {}, body: new Uint8Array() };
 
-export interface NetworkSetting {
+export interface NetworkContext {
   fetcher: Fetcher;
   assets: Assets;
   cookies: TabCookies | undefined;
@@ -56,7 +56,7 @@ export class TabNetwork {
 
   constructor(
     private readonly session: CDPSession,
-    private readonly setting: NetworkSetting,
+    private readonly setting: NetworkContext,
   ) {
     this.#site = siteOf(setting.page.url);
   }

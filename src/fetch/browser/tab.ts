@@ -1,15 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import type { Browser, BrowserContext, Page } from 'playwright-core';
-import type { PageBody } from '../../extract/documents/body.ts';
-import { CrawlError, PageError } from '../../language/errors.ts';
-import type { Tally } from '../../language/item.ts';
-import type { CrawlRequest, HttpRequest } from '../../language/request.ts';
-import type { HttpResponse } from '../../language/response.ts';
-import type { SecretMask } from '../../language/secrets.ts';
-import { formatDuration } from '../../language/units.ts';
+import { CrawlError, PageError } from '../../core/errors.ts';
+import type { Tally } from '../../core/item.ts';
+import type { CrawlRequest, HttpRequest } from '../../core/request.ts';
+import type { HttpResponse } from '../../core/response.ts';
+import type { SecretMask } from '../../core/secrets.ts';
+import { formatDuration } from '../../core/units.ts';
+import type { PageBody } from '../../documents/body.ts';
+import { tooLarge } from '../../net/transport/body.ts';
 import type { FetchPlan } from '../compile.ts';
 import type { CookieJar } from '../cookies.ts';
-import { tooLarge } from '../transport/body.ts';
 import type { Fetcher, Hop } from '../types.ts';
 import type { Assets } from './assets.ts';
 import type { RenderPlan } from './compile.ts';
@@ -20,7 +20,7 @@ import { TabNetwork } from './tab-network.ts';
 /** Opening and closing a tab is no work of the page's, and does not count against `timeout`. */
 const CHORE_MS = 60_000;
 
-export interface TabSetting {
+export interface TabContext {
   plan: FetchPlan;
   fetcher: Fetcher;
   cookies: CookieJar;
@@ -62,7 +62,7 @@ export class Tab {
   #fail!: (error: unknown) => void;
 
   constructor(
-    private readonly setting: TabSetting,
+    private readonly setting: TabContext,
     private readonly request: CrawlRequest,
     private readonly source: PageBody,
     private readonly render: RenderPlan,

@@ -1,17 +1,18 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, PageError } from '../../language/errors.ts';
-import type { Item } from '../../language/item.ts';
-import type { CrawlRequest } from '../../language/request.ts';
-import type { HttpResponse, ResponseHead } from '../../language/response.ts';
-import type { SecretMask } from '../../language/secrets.ts';
-import { formatSize } from '../../language/units.ts';
-import { cannotWrite } from '../../outputs/files/failure.ts';
+import { codeOf, PageError } from '../../core/errors.ts';
+import type { Item } from '../../core/item.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import type { HttpResponse, ResponseHead } from '../../core/response.ts';
+import type { SecretMask } from '../../core/secrets.ts';
+import { formatSize } from '../../core/units.ts';
+import { cannotWrite } from '../../core/write-errors.ts';
+import type { FetchOptions } from '../../net/types.ts';
 import type { DownloadPlan } from '../../pipeline/types.ts';
 import { clearParts, PartFile } from '../part-file.ts';
 import { isSuccess } from '../status.ts';
-import type { Fetcher, FetchOptions } from '../types.ts';
+import type { Fetcher } from '../types.ts';
 import { fileNameOf, idInName, idOf } from './names.ts';
 import { RedirectLog } from './redirect-log.ts';
 
@@ -23,7 +24,7 @@ export interface SavedFile extends Item {
   sha256: string;
 }
 
-export interface DownloadSetting {
+export interface DownloadContext {
   fetcher: Fetcher;
   cwd: string;
   stateDir: string | undefined;
@@ -31,7 +32,7 @@ export interface DownloadSetting {
   canonical(url: string): string;
 }
 
-interface DownloadOptions extends Pick<FetchOptions, 'referrer' | 'onSent' | 'takesTurns'> {
+interface DownloadOptions extends Pick<FetchOptions, 'referrer' | 'onSent' | 'canRequeue'> {
   onBody(): void;
 }
 
@@ -43,7 +44,7 @@ export class Downloads {
   readonly #underWay = new Set<Promise<unknown>>();
   readonly #realCwd: string;
 
-  constructor(private readonly setting: DownloadSetting) {
+  constructor(private readonly setting: DownloadContext) {
     this.#redirects = new RedirectLog(setting.stateDir, setting.mask);
     this.#realCwd = fs.realpathSync.native(setting.cwd);
   }

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { unescape as percentDecode } from 'node:querystring';
-import { labelOf } from '../../extract/documents/content-type.ts';
-import { headerText, headerValue, type ResponseHead } from '../../language/response.ts';
-import type { SecretMask } from '../../language/secrets.ts';
-import { slugOf } from '../../outputs/folder/file-names.ts';
+import { slugOf } from '../../core/file-names.ts';
+import { headerText, headerValue, type ResponseHead } from '../../core/response.ts';
+import type { SecretMask } from '../../core/secrets.ts';
+import { labelOf } from '../../documents/content-type.ts';
 import { extensionOf } from '../file-types.ts';
 
 const EXTENSION = /\.((?:tar\.)?(?!\d+$)[a-z\d]{1,8})$/i;

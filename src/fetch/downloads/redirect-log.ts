@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { SecretMask } from '../../language/secrets.ts';
+import type { SecretMask } from '../../core/secrets.ts';
 
 /**
  * Remembers at which URL a file was found after redirects. Without it, a link that leads to a newly signed URL each

@@ -1,9 +1,9 @@
-import { type CssSelector, compileCss } from '../../extract/documents/css.ts';
-import { Interrupter } from '../../extract/documents/interrupter.ts';
-import { PageError } from '../../language/errors.ts';
-import { Place } from '../../language/place.ts';
-import { compileTemplate } from '../../language/template.ts';
-import { formatDuration } from '../../language/units.ts';
+import { PageError } from '../../core/errors.ts';
+import { formatDuration } from '../../core/units.ts';
+import { type CssSelector, compileCss } from '../../documents/css.ts';
+import { Interrupter } from '../../documents/interrupter.ts';
+import { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 import { toStartUrl, whyNoStartUrl } from '../../starts/start-url.ts';
 
 export interface WrittenSelector extends Pick<CssSelector, 'first' | 'all'> {
@@ -22,7 +22,7 @@ export interface LoginPlan {
 const SEARCH_MS = 10_000;
 
 /** A login's selectors run on the main thread, outside the limits of a page, so they have a limit of their own. */
-export function compileSelector(source: string, place: Place, limitMs = SEARCH_MS): WrittenSelector {
+export function compileSelector(source: string, place: SpiderPath, limitMs = SEARCH_MS): WrittenSelector {
   const css = compileCss(source, place);
   let interrupter: Interrupter | undefined;
   const inTime = <T>(search: () => T): T => {
@@ -39,7 +39,7 @@ export function compileSelector(source: string, place: Place, limitMs = SEARCH_M
 }
 
 /** `place` is the root. */
-export function compileLogin(root: Place): LoginPlan | undefined {
+export function compileLogin(root: SpiderPath): LoginPlan | undefined {
   const { login, cookies } = root.context.spider;
   if (!login) return undefined;
   const place = root.at('login');
@@ -59,6 +59,6 @@ export function compileLogin(root: Place): LoginPlan | undefined {
     fields: new Map(Object.entries(login.fields).map(([name, value]) => [name, fill(name, value)])),
     success: compileSelector(login.success, place.at('success')),
     // The rules compile it too, and report its mistakes.
-    expired: login.expired === undefined ? undefined : compileSelector(login.expired, new Place(root.context)),
+    expired: login.expired === undefined ? undefined : compileSelector(login.expired, new SpiderPath(root.context)),
   };
 }

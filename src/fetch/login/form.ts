@@ -1,9 +1,9 @@
 // https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#constructing-the-form-data-set
 import type { Document, Element, ParentNode } from 'domhandler';
-import { filterBelow, findBelow, isElement, nameSet } from '../../extract/documents/nodes.ts';
-import { rawTextOf, textOf } from '../../extract/documents/text.ts';
-import { CrawlError } from '../../language/errors.ts';
-import { didYouMean } from '../../language/suggest.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import { filterBelow, findBelow, isElement, nameSet } from '../../documents/nodes.ts';
+import { rawTextOf, textOf } from '../../documents/text.ts';
 
 const CONTROLS = nameSet('button input select textarea');
 const MOST_NAMES_SHOWN = 20;

@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type BodyOptions, PageBody } from '../../extract/documents/body.ts';
-import { CrawlError, PageError } from '../../language/errors.ts';
-import type { HttpRequest } from '../../language/request.ts';
-import type { HttpResponse } from '../../language/response.ts';
-import { hidePasswords, type SecretMask } from '../../language/secrets.ts';
+import { CrawlError, PageError } from '../../core/errors.ts';
+import type { HttpRequest } from '../../core/request.ts';
+import type { HttpResponse } from '../../core/response.ts';
+import { hidePasswords, type SecretMask } from '../../core/secrets.ts';
+import { type BodyOptions, PageBody } from '../../documents/body.ts';
+import { retryAfterMs } from '../../net/retry-after.ts';
 import type { CookieJar } from '../cookies.ts';
 import { redirectOf } from '../redirect.ts';
-import { retryAfterMs } from '../retry-after.ts';
 import { describeStatus, RETRIED_STATUSES } from '../status.ts';
-import type { Fetcher, InTurn } from '../types.ts';
+import type { Fetcher, WithPermit } from '../types.ts';
 import type { LoginPlan } from './compile.ts';
 import { asksForPassword, complaintOf, holdsLoginForm, loginFormOf, onwardFrom } from './pages.ts';
 import { submissionOf } from './submission.ts';
@@ -20,7 +20,7 @@ const LONGEST_WAIT_MS = 5 * 60_000;
 /** A page is searched for the form on the main thread. */
 const MOST_SEARCHED_BYTES = 256 * 1024;
 
-export interface LoginSetting {
+export interface LoginContext {
   /** Without the cache: a form's token is good only once. */
   fetcher: Fetcher;
   cookies: CookieJar;
@@ -52,7 +52,7 @@ export class Login {
 
   constructor(
     private readonly plan: LoginPlan,
-    private readonly setting: LoginSetting,
+    private readonly setting: LoginContext,
   ) {}
 
   /** The site has taken back every cookie that it gave with the login, or they have run out. */
@@ -69,12 +69,12 @@ export class Login {
     return holdsLoginForm(page, this.plan) && !this.#showsSuccess(page);
   }
 
-  async logIn(inTurn: InTurn): Promise<void> {
+  async logIn(withPermit: WithPermit): Promise<void> {
     const { mask, retries, closing } = this.setting;
     for (let attempt = 0; ; attempt++) {
       this.#pauseMs = 0;
       try {
-        const home = await this.#sendForm(inTurn);
+        const home = await this.#sendForm(withPermit);
         this.traces.homeUrl = home.response.url;
         this.traces.hidesForm = !holdsLoginForm(home, this.plan);
         this.traces.cookieNames = this.#cookieNames();
@@ -90,10 +90,10 @@ export class Login {
     }
   }
 
-  async isLoggedIn(inTurn: InTurn): Promise<boolean> {
+  async isLoggedIn(withPermit: WithPermit): Promise<boolean> {
     if (!this.traces.homeUrl) return false;
     try {
-      return this.#showsSuccess(await this.#browse({ url: this.traces.homeUrl }, inTurn, () => true));
+      return this.#showsSuccess(await this.#browse({ url: this.traces.homeUrl }, withPermit, () => true));
     } catch (error) {
       if (error instanceof CrawlError) return false;
       throw error;
@@ -112,11 +112,15 @@ export class Login {
   }
 
   /** Gives the page that shows `success`. */
-  async #sendForm(inTurn: InTurn): Promise<PageBody> {
+  async #sendForm(withPermit: WithPermit): Promise<PageBody> {
     const { plan } = this;
     const hadCookies = this.setting.cookies.export().length > 0;
     const isAlreadyIn = (page: PageBody) => hadCookies && this.#showsSuccess(page) && !asksForPassword(page);
-    const page = await this.#browse({ url: plan.url }, inTurn, (one) => !!loginFormOf(one, plan) || isAlreadyIn(one));
+    const page = await this.#browse(
+      { url: plan.url },
+      withPermit,
+      (one) => !!loginFormOf(one, plan) || isAlreadyIn(one),
+    );
     const form = loginFormOf(page, plan);
     if (!form && isAlreadyIn(page)) return page;
     const { url, status } = page.response;
@@ -129,7 +133,7 @@ export class Login {
     this.traces.formUrl = url;
     const request = submissionOf(form, plan.fields, page);
     if ((isSecure(plan.url) || isSecure(url)) && !(isSecure(url) && isSecure(request.url))) throw downgrade(request);
-    const answer = await this.#browse(request, inTurn, (one) => this.#showsSuccess(one), url);
+    const answer = await this.#browse(request, withPermit, (one) => this.#showsSuccess(one), url);
     if (!this.#showsSuccess(answer)) throw this.#refusal(answer);
     return answer;
   }
@@ -147,11 +151,11 @@ export class Login {
   }
 
   /** Follows redirects to a page, and on from any page that is not the goal and leads on by itself. */
-  async #browse(first: HttpRequest, inTurn: InTurn, isGoal: (page: PageBody) => boolean, from?: string) {
+  async #browse(first: HttpRequest, withPermit: WithPermit, isGoal: (page: PageBody) => boolean, from?: string) {
     const { fetcher, bodyOptions, mask } = this.setting;
     let [request, referrer] = [first, from];
     for (let hop = 0; hop <= MOST_HOPS; hop++) {
-      const response = await inTurn(request.url, (sent) => fetcher.fetch(request, { referrer, onSent: sent }));
+      const response = await withPermit(request.url, (sent) => fetcher.fetch(request, { referrer, onSent: sent }));
       if (RETRIED_STATUSES.has(response.status)) {
         this.#pauseMs = retryAfterMs(response.headers, Date.now()) ?? 0;
         throw new PageError('login', `${shown(request.url)} answered ${describeStatus(response.status)}`, true);

@@ -1,10 +1,10 @@
 // What the pages on the way through a login mean.
 import type { Element } from 'domhandler';
-import type { PageBody } from '../../extract/documents/body.ts';
-import { refreshOf } from '../../extract/documents/links.ts';
-import { filterBelow, findBelow } from '../../extract/documents/nodes.ts';
-import { textOf } from '../../extract/documents/text.ts';
-import type { HttpRequest } from '../../language/request.ts';
+import type { HttpRequest } from '../../core/request.ts';
+import type { PageBody } from '../../documents/body.ts';
+import { refreshOf } from '../../documents/links.ts';
+import { filterBelow, findBelow } from '../../documents/nodes.ts';
+import { textOf } from '../../documents/text.ts';
 import type { LoginPlan } from './compile.ts';
 import { type Form, formAt, formsOf, isButton, typeOf } from './form.ts';
 import { submissionOf } from './submission.ts';

@@ -1,10 +1,10 @@
 // https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#form-submission-algorithm
 import { randomUUID } from 'node:crypto';
-import { encodingName, type PageBody } from '../../extract/documents/body.ts';
-import { encodeQuery, UTF_8 } from '../../extract/documents/encoding.ts';
-import { resolveUrl } from '../../extract/documents/resolve.ts';
-import { CrawlError } from '../../language/errors.ts';
-import type { HttpRequest } from '../../language/request.ts';
+import { CrawlError } from '../../core/errors.ts';
+import type { HttpRequest } from '../../core/request.ts';
+import { encodingName, type PageBody } from '../../documents/body.ts';
+import { encodeQuery, UTF_8 } from '../../documents/encoding.ts';
+import { resolveUrl } from '../../documents/resolve.ts';
 import { toHttpUrl } from '../../starts/start-url.ts';
 import { type Entry, type Form, fillIn } from './form.ts';
 

@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
-import { painter, printable, printableLines } from '../../language/terminal.ts';
-import { formatNumber } from '../../language/units.ts';
+import { painter, printable, printableLines } from '../../core/terminal.ts';
+import { formatNumber } from '../../core/units.ts';
 import type { Events } from '../events.ts';
 import { summaryLines } from '../summary-text.ts';
 import { type LogOptions, listenForEntries, passes, progressTeller } from './entries.ts';

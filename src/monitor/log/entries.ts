@@ -1,4 +1,4 @@
-import { count, formatDuration, formatNumber } from '../../language/units.ts';
+import { count, formatDuration, formatNumber } from '../../core/units.ts';
 import type { Events, LogLevel, Progress } from '../events.ts';
 import { summaryLines } from '../summary-text.ts';
 

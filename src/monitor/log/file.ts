@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { messageOf } from '../../language/errors.ts';
-import { printable } from '../../language/terminal.ts';
+import { messageOf } from '../../core/errors.ts';
+import { printable } from '../../core/terminal.ts';
 import type { SpiderFolder } from '../../state/folder.ts';
 import type { Events } from '../events.ts';
 import { type LogEntry, type LogOptions, listenForEntries } from './entries.ts';

@@ -1,5 +1,5 @@
-import { stringifyJson } from '../../language/json.ts';
-import { printable } from '../../language/terminal.ts';
+import { stringifyJson } from '../../core/json.ts';
+import { printable } from '../../core/terminal.ts';
 import type { Events } from '../events.ts';
 import { type LogEntry, type LogOptions, listenForEntries } from './entries.ts';
 

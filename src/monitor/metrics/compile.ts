@@ -1,10 +1,10 @@
-import { basicAuthorization } from '../../fetch/credentials.ts';
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import type { Place } from '../../language/place.ts';
-import type { Influxdb, Metrics } from '../../language/spider.generated.ts';
-import { compileTemplate } from '../../language/template.ts';
-import { LONGEST_TIMER_MS, parseDuration } from '../../language/units.ts';
-import { compileEndpoint, fill } from '../../outputs/services/address.ts';
+import { LONGEST_TIMER_MS, parseDuration } from '../../core/units.ts';
+import { basicAuthorization } from '../../net/credentials.ts';
+import { compileEndpoint, fill } from '../../net/services/compile.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import type { Influxdb, Metrics } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 import type { MonitorPlan } from '../types.ts';
 
 const SHORTEST_INTERVAL_MS = 1000;
@@ -13,7 +13,7 @@ const VERSION_2 = ['org', 'bucket', 'token'] as const;
 /** The points have these already, as tags or as fields. */
 const OWN_TAG = /^(spider|run|event|status|reason|field|name|time|_.*)$/;
 
-function checkVersion(influxdb: Influxdb, place: Place): void {
+function checkVersion(influxdb: Influxdb, place: SpiderPath): void {
   const [old, current] = [VERSION_1, VERSION_2].map((keys) => keys.find((key) => influxdb[key] !== undefined));
   const lacking = VERSION_2.filter((key) => influxdb[key] === undefined);
   if (old && current)
@@ -26,7 +26,7 @@ function checkVersion(influxdb: Influxdb, place: Place): void {
     place.atKey('password').error('conflict', '`password` needs `user`');
 }
 
-function compileTags(tags: Influxdb['tags'], place: Place): Record<string, string> {
+function compileTags(tags: Influxdb['tags'], place: SpiderPath): Record<string, string> {
   return Object.fromEntries(
     Object.entries(tags ?? {}).map(([name, source]) => {
       if (OWN_TAG.test(name)) place.atKey(name).error('conflict', `the tag \`${name}\` is taken; choose another name`);
@@ -35,7 +35,7 @@ function compileTags(tags: Influxdb['tags'], place: Place): Record<string, strin
   );
 }
 
-function compileInfluxdb(influxdb: Influxdb, place: Place): MonitorPlan[] {
+function compileInfluxdb(influxdb: Influxdb, place: SpiderPath): MonitorPlan[] {
   checkVersion(influxdb, place);
   const { endpoint, server } = compileEndpoint('InfluxDB', influxdb.url, place.at('url'));
   const [db = '', user, password = '', org = '', bucket = '', token] = [...VERSION_1, ...VERSION_2].map((key) =>
@@ -62,7 +62,7 @@ function compileInfluxdb(influxdb: Influxdb, place: Place): MonitorPlan[] {
   ];
 }
 
-function compilePrometheus(port: number, place: Place): MonitorPlan {
+function compilePrometheus(port: number, place: SpiderPath): MonitorPlan {
   place.touch('service', `serves /metrics on port ${port}`);
   return {
     label: `Serving /metrics on port ${port}`,
@@ -70,7 +70,7 @@ function compilePrometheus(port: number, place: Place): MonitorPlan {
   };
 }
 
-export function compileMetrics({ prometheus, influxdb }: Metrics, place: Place): MonitorPlan[] {
+export function compileMetrics({ prometheus, influxdb }: Metrics, place: SpiderPath): MonitorPlan[] {
   return [
     ...(prometheus === undefined ? [] : [compilePrometheus(prometheus, place.at('prometheus'))]),
     ...(influxdb ? compileInfluxdb(influxdb, place.at('influxdb')) : []),

@@ -1,9 +1,9 @@
-import { CrawlError, messageOf } from '../../language/errors.ts';
-import { isSuccess, openEndpoint, refusedWith } from '../../outputs/services/http.ts';
-import type { HttpEndpoint } from '../../outputs/services/targets.ts';
+import { CrawlError, messageOf } from '../../core/errors.ts';
+import type { HttpEndpoint } from '../../net/services/addresses.ts';
+import { isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
 import type { Progress } from '../events.ts';
 import { summaryLines } from '../summary-text.ts';
-import type { FinishMonitor, MonitorSetting } from '../types.ts';
+import type { FinishMonitor, MonitorContext } from '../types.ts';
 import { point, progressPoints } from './line-protocol.ts';
 
 /** While the server is down, this many writes are kept for later; older ones are let go. */
@@ -16,7 +16,7 @@ interface InfluxTarget extends HttpEndpoint {
 }
 
 /** Writes the counters at an interval and at the end, and an event at the start and at the end. */
-export function writeToInflux(target: InfluxTarget, setting: MonitorSetting): FinishMonitor {
+export function writeToInflux(target: InfluxTarget, setting: MonitorContext): FinishMonitor {
   const { events, conceal, warn } = setting;
   const { tags, url, label } = target;
   const endpoint = openEndpoint(target, setting);

@@ -1,4 +1,4 @@
-import type { Tally } from '../../language/item.ts';
+import type { Tally } from '../../core/item.ts';
 import type { Progress } from '../events.ts';
 
 interface Described {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import http from 'node:http';
-import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
+import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
 import type { Progress, RunStart } from '../events.ts';
-import type { FinishMonitor, MonitorSetting } from '../types.ts';
+import type { FinishMonitor, MonitorContext } from '../types.ts';
 import { measuresOf } from './measures.ts';
 
 // https://prometheus.io/docs/instrumenting/exposition_formats/
@@ -32,7 +32,7 @@ function exposition({ spider, run }: RunStart, progress: Progress | undefined): 
 }
 
 /** Serves `/metrics` until the run ends. The text is made only when it is asked for. */
-export async function serveMetrics(port: number, setting: MonitorSetting): Promise<FinishMonitor> {
+export async function serveMetrics(port: number, setting: MonitorContext): Promise<FinishMonitor> {
   const { events, metricsHost, conceal } = setting;
   let start: RunStart | undefined;
   let latest: Progress | undefined;

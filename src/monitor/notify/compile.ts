@@ -1,12 +1,13 @@
-import { isLoopbackHost } from '../../fetch/address.ts';
-import { credentialsOf } from '../../fetch/credentials.ts';
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import { type Place, toList } from '../../language/place.ts';
-import { compileBody, compileHeaders } from '../../language/request-keys.ts';
-import type { EmailNotice, Notice, SlackNotice, WebhookNotice } from '../../language/spider.generated.ts';
-import { compileTemplate } from '../../language/template.ts';
-import { compileEndpoint, fill, touch } from '../../outputs/services/address.ts';
-import { formatHost, parseHost } from '../../outputs/services/connection-url.ts';
+import { toList } from '../../core/lists.ts';
+import { isLoopbackHost } from '../../net/address.ts';
+import { credentialsOf } from '../../net/credentials.ts';
+import { compileEndpoint, fill, touch } from '../../net/services/compile.ts';
+import { formatHost, parseHost } from '../../net/services/connection-url.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import { compileBody, compileHeaders } from '../../spec/request-keys.ts';
+import type { EmailNotice, Notice, SlackNotice, WebhookNotice } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 import type { MonitorPlan } from '../types.ts';
 import type { SmtpServer } from './email.ts';
 import type { Send } from './notice.ts';
@@ -20,7 +21,7 @@ const NAMED_ADDRESS = /^(?:"[^"\p{Cc}]*" *|[^<>@,;:"\p{Cc}]*)<([^<>]*)>$/u;
 type Compiled = { label: string; load(): Promise<Send> } | undefined;
 
 /** The URL is taken apart here and never shown to the mail library, which would read options from it. */
-function compileSmtp(source: string, place: Place): SmtpServer | undefined {
+function compileSmtp(source: string, place: SpiderPath): SmtpServer | undefined {
   const text = fill(source, 'url', place);
   if (text === undefined) return undefined;
   const url = URL.parse(text.trim());
@@ -35,14 +36,14 @@ function compileSmtp(source: string, place: Place): SmtpServer | undefined {
   return { ...address, isTls: url.protocol === 'smtps:', credentials: credentialsOf(url) };
 }
 
-function compileAddress(source: string, place: Place): string {
+function compileAddress(source: string, place: SpiderPath): string {
   const address = fill(source, 'text', place)?.trim();
   if (address !== undefined && !BARE_ADDRESS.test(NAMED_ADDRESS.exec(address)?.[1] ?? address))
     place.error('value', 'this must be one e-mail address, such as team@shop.example; write several as a list');
   return address ?? source;
 }
 
-function compileEmail(notice: EmailNotice, place: Place): Compiled {
+function compileEmail(notice: EmailNotice, place: SpiderPath): Compiled {
   const server = compileSmtp(notice.smtp, place.at('smtp'));
   const recipients = place.at('email').each(notice.email);
   const to = recipients.map(([source, at]) => compileAddress(source, at));
@@ -53,7 +54,7 @@ function compileEmail(notice: EmailNotice, place: Place): Compiled {
   return target && { label: `The ${label}`, load: async () => (await import('./email.ts')).emailSender(target) };
 }
 
-function compileSlack(notice: SlackNotice, place: Place): Compiled {
+function compileSlack(notice: SlackNotice, place: SpiderPath): Compiled {
   if (notice.token === undefined) {
     if (notice.api_url !== undefined) place.atKey('api_url').error('conflict', '`api_url` is only used with `token`');
     if (/^[#@\w-]+$/.test(notice.slack)) {
@@ -77,7 +78,7 @@ function compileSlack(notice: SlackNotice, place: Place): Compiled {
   return { label: `The message to ${server}`, load: async () => (await import('./slack.ts')).slackBotSender(target) };
 }
 
-function compileWebhook(notice: WebhookNotice, place: Place): Compiled {
+function compileWebhook(notice: WebhookNotice, place: SpiderPath): Compiled {
   const names = { secrets: true, extra: RUN_NAMES };
   const { endpoint, server } = compileEndpoint('webhook', notice.webhook, place.at('webhook'));
   const request = {
@@ -89,12 +90,12 @@ function compileWebhook(notice: WebhookNotice, place: Place): Compiled {
   return endpoint && { label, load: async () => (await import('./webhook.ts')).webhookSender(endpoint, request) };
 }
 
-function compileNotice(notice: Notice, place: Place): Compiled {
+function compileNotice(notice: Notice, place: SpiderPath): Compiled {
   if ('email' in notice) return compileEmail(notice, place);
   return 'slack' in notice ? compileSlack(notice, place) : compileWebhook(notice, place);
 }
 
-export function compileNotices(notices: Notice | Notice[], root: Place): MonitorPlan[] {
+export function compileNotices(notices: Notice | Notice[], root: SpiderPath): MonitorPlan[] {
   return root.each(notices).flatMap(([notice, place]): MonitorPlan[] => {
     const occasions = notice.on ? toList(notice.on) : DEFAULTS.email_notice.on;
     if (occasions.every((occasion) => occasion === 'guard') && !place.context.spider.guard)

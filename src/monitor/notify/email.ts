@@ -1,11 +1,11 @@
 import { createTransport } from 'nodemailer';
-import { isLoopbackHost } from '../../fetch/address.ts';
-import type { Credentials } from '../../fetch/credentials.ts';
-import { serviceGuard } from '../../fetch/service.ts';
-import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
-import type { Template } from '../../language/template.ts';
-import { Transient } from '../../outputs/services/retry.ts';
-import type { HostPort } from '../../outputs/services/targets.ts';
+import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
+import { isLoopbackHost } from '../../net/address.ts';
+import type { Credentials } from '../../net/credentials.ts';
+import type { HostPort } from '../../net/services/addresses.ts';
+import { serviceGuard } from '../../net/services/client.ts';
+import { TransientError } from '../../net/services/retry.ts';
+import type { Template } from '../../spec/template.ts';
 import type { Delivery, Message, Send } from './notice.ts';
 
 export interface SmtpServer extends HostPort {
@@ -28,7 +28,7 @@ function explained(error: unknown): Error {
   // The server's own words may repeat the credential, in base 64.
   if (codeOf(error) === 'EAUTH' && status >= 500) return new CrawlError(`the server refused the login (${status})`);
   const mayPass = (status >= 400 && status < 500) || codeOf(error) === 'ECONNECTION';
-  return new (mayPass ? Transient : CrawlError)(messageOf(error).trim());
+  return new (mayPass ? TransientError : CrawlError)(messageOf(error).trim());
 }
 
 /** Gives the recipients that the server refused. */

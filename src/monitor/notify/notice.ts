@@ -1,13 +1,13 @@
 import fs from 'node:fs/promises';
-import { messageOf } from '../../language/errors.ts';
-import { mapStrings } from '../../language/json.ts';
-import type { RunSummary } from '../../language/summary.ts';
-import type { TemplateValues } from '../../language/template.ts';
-import { printable } from '../../language/terminal.ts';
-import { formatSize } from '../../language/units.ts';
-import { retrying } from '../../outputs/services/retry.ts';
+import { messageOf } from '../../core/errors.ts';
+import { mapStrings } from '../../core/json.ts';
+import type { RunSummary } from '../../core/summary.ts';
+import { printable } from '../../core/terminal.ts';
+import { formatSize } from '../../core/units.ts';
+import { retrying } from '../../net/services/retry.ts';
+import type { TemplateValues } from '../../spec/template.ts';
 import { statisticsLines, summaryLines } from '../summary-text.ts';
-import type { FinishMonitor, MonitorSetting } from '../types.ts';
+import type { FinishMonitor, MonitorContext } from '../types.ts';
 
 const PAUSES_MS = [500, 1500];
 /** Mail servers commonly refuse a message of over 25 MB, and encoding adds a third. */
@@ -26,7 +26,7 @@ export interface Message {
   attachment?: { name: string; content: Buffer };
 }
 
-export interface Delivery extends Pick<MonitorSetting, 'allowPrivateNetwork' | 'signal'> {
+export interface Delivery extends Pick<MonitorContext, 'allowPrivateNetwork' | 'signal'> {
   /** Makes one exchange with a server, up to three times while it fails in a way that may pass. */
   attempt<T>(exchange: () => Promise<T>): Promise<T>;
 }
@@ -54,7 +54,7 @@ async function readGuardReport({ guard_report: file, spider, run }: RunSummary) 
   }
 }
 
-async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorSetting): Promise<Message> {
+async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorContext): Promise<Message> {
   const summary = mapStrings(ended, conceal);
   const { notes, attachment } = await readGuardReport(ended);
   const [headline = '', ...details] = summaryLines(summary, scrapingRules);
@@ -71,7 +71,7 @@ async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorSet
 export function noticeAtEnd(
   wanted: readonly Occasion[],
   { label, load }: { label: string; load(): Promise<Send> },
-  setting: MonitorSetting,
+  setting: MonitorContext,
 ): FinishMonitor {
   const { events, allowPrivateNetwork, signal, conceal } = setting;
   let ended: RunSummary | undefined;

@@ -1,5 +1,5 @@
-import { isSuccess, openEndpoint, refusedWith } from '../../outputs/services/http.ts';
-import type { HttpEndpoint } from '../../outputs/services/targets.ts';
+import type { HttpEndpoint } from '../../net/services/addresses.ts';
+import { isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
 import type { Delivery } from './notice.ts';
 
 /** Sends one request and gives the text of its answer, or throws if that is no success. */

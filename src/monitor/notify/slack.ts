@@ -1,8 +1,8 @@
-import { isLoopbackHost } from '../../fetch/address.ts';
-import { CrawlError } from '../../language/errors.ts';
-import { isObject, type JsonObject, parseJson, toText } from '../../language/json.ts';
-import { shorten } from '../../outputs/services/store.ts';
-import type { HttpEndpoint } from '../../outputs/services/targets.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { isObject, type JsonObject, parseJson, toText } from '../../core/json.ts';
+import { shorten } from '../../core/terminal.ts';
+import { isLoopbackHost } from '../../net/address.ts';
+import type { HttpEndpoint } from '../../net/services/addresses.ts';
 import type { Delivery, Message, Send } from './notice.ts';
 import { post } from './post.ts';
 

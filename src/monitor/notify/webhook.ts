@@ -1,6 +1,6 @@
-import { stringifyJson } from '../../language/json.ts';
-import type { compileBody, compileHeaders } from '../../language/request-keys.ts';
-import type { HttpEndpoint } from '../../outputs/services/targets.ts';
+import { stringifyJson } from '../../core/json.ts';
+import type { HttpEndpoint } from '../../net/services/addresses.ts';
+import type { compileBody, compileHeaders } from '../../spec/request-keys.ts';
 import type { Send } from './notice.ts';
 import { post } from './post.ts';
 

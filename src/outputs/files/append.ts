@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { CrawlError } from '../../language/errors.ts';
-import type { Json } from '../../language/json.ts';
-import type { RunSummary } from '../../language/summary.ts';
+import { CrawlError } from '../../core/errors.ts';
+import type { Json } from '../../core/json.ts';
+import type { RunSummary } from '../../core/summary.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
 import { type Extension, type Format, toBytes } from '../formats/types.ts';
-import type { Ending, JournalEntry, Opened, Output } from '../types.ts';
+import type { Ending, Opened, Output } from '../types.ts';
 import { holds, LastWrite, type Point, pointAt, undo, type Write } from './last-write.ts';
 import type { Target } from './names.ts';
 import { OldFile, readAt } from './old-file.ts';

@@ -1,6 +1,6 @@
 import type { FileSpec } from '../file-plan.ts';
 import type { Format } from '../formats/types.ts';
-import type { Output, OutputSetting } from '../types.ts';
+import type { Output, OutputContext } from '../types.ts';
 import { AppendedFile } from './append.ts';
 import { explained } from './failure.ts';
 import { ReplacedFile } from './replace.ts';
@@ -28,7 +28,7 @@ async function loadFormat(spec: FileSpec, warn: (message: string) => void): Prom
   }
 }
 
-function pickOutput(spec: FileSpec, format: Format, setting: OutputSetting): Output {
+function pickOutput(spec: FileSpec, format: Format, setting: OutputContext): Output {
   const { file, label, context, isCompressed } = spec;
   // WARC compresses each record by itself.
   const gzip = isCompressed && spec.format !== 'warc';
@@ -40,7 +40,7 @@ function pickOutput(spec: FileSpec, format: Format, setting: OutputSetting): Out
   return new AppendedFile({ ...common, runId: context.run.id, extend: format.extend, isCompressed });
 }
 
-export async function createFileOutput(spec: FileSpec, setting: OutputSetting): Promise<Output> {
+export async function createFileOutput(spec: FileSpec, setting: OutputContext): Promise<Output> {
   const format = await loadFormat(spec, (message) => setting.warn(`${spec.label} ${message}`));
   return explained(pickOutput(spec, format, setting), spec.label);
 }

@@ -1,29 +1,11 @@
-import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
-import { type Output, ReaderGone } from '../types.ts';
-import { Unsuitable } from './old-file.ts';
-
-const CAUSES: Record<string, string> = {
-  ENOSPC: 'no space is left on the disk',
-  EDQUOT: 'the disk quota is used up',
-  EFBIG: 'the file is larger than the system allows',
-  EACCES: 'permission denied',
-  EPERM: 'permission denied',
-  EROFS: 'the file system is read-only',
-  EBUSY: 'another program has it open',
-  EISDIR: 'it is a folder',
-  ENOTDIR: 'a part of its path is a file, not a folder',
-  EEXIST: 'a part of its path is a file, not a folder',
-  ENOENT: 'its folder is gone, or cannot be made',
-  ELOOP: 'it is a link that cannot be followed',
-  ENAMETOOLONG: 'its name is too long',
-};
-
-export const cannotWrite = (error: unknown, label: string): CrawlError =>
-  new CrawlError(`cannot write ${label}: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}`, { cause: error });
+import { CrawlError } from '../../core/errors.ts';
+import { cannotWrite } from '../../core/write-errors.ts';
+import { type Output, ReaderGoneError } from '../types.ts';
+import { CannotAppendError } from './old-file.ts';
 
 function explain(error: unknown, label: string): unknown {
-  if (error instanceof CrawlError || error instanceof ReaderGone) return error;
-  if (error instanceof Unsuitable)
+  if (error instanceof CrawlError || error instanceof ReaderGoneError) return error;
+  if (error instanceof CannotAppendError)
     return new CrawlError(`cannot append to ${label}: ${error.message}; mend it, move it away, or overwrite it`);
   return cannotWrite(error, label);
 }

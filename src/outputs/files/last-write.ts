@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { hiddenBeside, shortHash, type Target } from './names.ts';
+import { shortHash } from '../../core/hash.ts';
+import { hiddenBeside, type Target } from './names.ts';
 import { readAt } from './old-file.ts';
 import { createAnew, writeAll } from './staged.ts';
 

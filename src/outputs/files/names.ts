@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import path from 'node:path';
+import { shortHash } from '../../core/hash.ts';
 
 /** One file that an output writes. */
 export interface Target {
@@ -10,9 +10,6 @@ export interface Target {
   /** Spiders that write one file keep their temporary files apart by this. */
   spiderName: string;
 }
-
-export const shortHash = (data: string | Uint8Array): string =>
-  createHash('sha256').update(data).digest('hex').slice(0, 12);
 
 /** A hidden file beside the target. Each run uses the same name, and so clears away what a killed one left. */
 export function hiddenBeside({ file, spiderName }: Target, extension: string): string {

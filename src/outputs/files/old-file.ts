@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { codeOf } from '../../language/errors.ts';
-import { type UserFileEncoding, userFileEncoding } from '../../language/user-file.ts';
+import { codeOf } from '../../core/errors.ts';
+import { type UserFileEncoding, userFileEncoding } from '../../core/user-file.ts';
 import type { Chunk, Encoder } from '../formats/types.ts';
 
 /** How much of each end of a file is looked at. */
 const WINDOW = 1 << 20;
 
 /** The file that exists cannot be appended to. The message is the cause, as in "it is not valid JSON". */
-export class Unsuitable extends Error {}
+export class CannotAppendError extends Error {}
 
 interface Source {
   file: string;
@@ -28,7 +28,7 @@ async function* bytesOf({ file, isCompressed }: Source): AsyncIterable<Buffer> {
   try {
     yield* isCompressed ? pipeline(stored, createGunzip({ chunkSize: WINDOW }), () => {}) : stored;
   } catch (error) {
-    throw codeOf(error)?.startsWith('Z_') ? new Unsuitable('it is not a gzip file, or is cut off') : error;
+    throw codeOf(error)?.startsWith('Z_') ? new CannotAppendError('it is not a gzip file, or is cut off') : error;
   }
 }
 
@@ -109,8 +109,8 @@ export class OldFile {
       return this;
     } catch (error) {
       if (!(error instanceof TypeError)) throw error;
-      if (this.byteOrderMark) throw new Unsuitable('it is marked as UTF-8, but some of it is not');
-      if (this.head.includes('\0')) throw new Unsuitable('it is not a text file');
+      if (this.byteOrderMark) throw new CannotAppendError('it is marked as UTF-8, but some of it is not');
+      if (this.head.includes('\0')) throw new CannotAppendError('it is not a text file');
       return OldFile.#decode(this.source, this.ends, 'windows-1252');
     }
   }
@@ -135,7 +135,7 @@ export class OldFile {
 }
 
 export function inEncodingOf(old: OldFile, encoder: Encoder): Encoder {
-  if (!old.isUnicode) throw new Unsuitable('it is not in UTF-8 or UTF-16');
+  if (!old.isUnicode) throw new CannotAppendError('it is not in UTF-8 or UTF-16');
   const encode = (chunk: Chunk) => (typeof chunk === 'string' ? old.encode(chunk) : chunk);
   return {
     head: encode(encoder.head),

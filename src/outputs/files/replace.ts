@@ -1,8 +1,9 @@
 import fs from 'node:fs';
-import { CrawlError } from '../../language/errors.ts';
-import { isObject, type Json } from '../../language/json.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { isObject, type Json } from '../../core/json.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { Encoder, Format } from '../formats/types.ts';
-import type { Ending, JournalEntry, Opened, Output } from '../types.ts';
+import type { Ending, Opened, Output } from '../types.ts';
 import { partialName, type Target } from './names.ts';
 import { StagedFile } from './staged.ts';
 

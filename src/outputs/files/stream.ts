@@ -2,11 +2,12 @@ import fs from 'node:fs';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { codeOf } from '../../language/errors.ts';
-import type { Json } from '../../language/json.ts';
-import { printable } from '../../language/terminal.ts';
+import { codeOf } from '../../core/errors.ts';
+import type { Json } from '../../core/json.ts';
+import { printable } from '../../core/terminal.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { Chunk, Encoder } from '../formats/types.ts';
-import { type JournalEntry, type Opened, type Output, type OutputSetting, ReaderGone } from '../types.ts';
+import { type Opened, type Output, type OutputContext, ReaderGoneError } from '../types.ts';
 
 const { O_WRONLY, O_NONBLOCK = 0 } = fs.constants;
 const GONE = new Set(['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED', 'EOF']);
@@ -47,7 +48,7 @@ export class StreamOutput implements Output {
     private readonly device: string | undefined,
     private readonly encoder: Encoder,
     private readonly gzip: boolean,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {
     this.#head = encoder.head;
   }
@@ -70,7 +71,7 @@ export class StreamOutput implements Output {
       await this.#send(await this.encoder.foot());
       stream.off('error', this.#ignore);
     } catch (error) {
-      if (!(error instanceof ReaderGone)) throw error;
+      if (!(error instanceof ReaderGoneError)) throw error;
     } finally {
       this.#release();
     }
@@ -92,7 +93,7 @@ export class StreamOutput implements Output {
       for (const part of [head, chunk]) if (part.length > 0) await this.#flush(part);
     } catch (error) {
       this.#release();
-      throw GONE.has(codeOf(error) ?? '') ? new ReaderGone() : error;
+      throw GONE.has(codeOf(error) ?? '') ? new ReaderGoneError() : error;
     }
   }
 

@@ -1,10 +1,11 @@
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import { type Column, checkField } from '../../language/item.ts';
-import { writablePath } from '../../language/paths.ts';
-import type { Place } from '../../language/place.ts';
-import { SecretMask } from '../../language/secrets.ts';
-import type { FolderOutput } from '../../language/spider.generated.ts';
-import { compileTemplate, type Template } from '../../language/template.ts';
+import type { Column } from '../../core/item.ts';
+import { SecretMask } from '../../core/secrets.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import { checkField } from '../../spec/field-names.ts';
+import { writablePath } from '../../spec/file-paths.ts';
+import type { FolderOutput } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate, type Template } from '../../spec/template.ts';
 import type { OutputPlan } from '../types.ts';
 
 export interface FolderPlan {
@@ -21,7 +22,7 @@ export interface FolderPlan {
 }
 
 /** Only a slash that is written out makes a folder: one in a scraped value does not. */
-function compileName(source: string, fields: string[], place: Place): Template[] {
+function compileName(source: string, fields: string[], place: SpiderPath): Template[] {
   const levels = source.split('/');
   if (levels.some((level) => level === '' || level.startsWith('.') || level.includes('\\')))
     place.error('file', 'a name stays inside the folder: none of its parts may be empty, start with `.` or hold `\\`');
@@ -32,7 +33,7 @@ function compileName(source: string, fields: string[], place: Place): Template[]
 }
 
 /** `name` is the folder's, filled in. */
-export function compileFolder(entry: FolderOutput, name: string, columns: Column[], place: Place): OutputPlan {
+export function compileFolder(entry: FolderOutput, name: string, columns: Column[], place: SpiderPath): OutputPlan {
   const fields = columns.map((column) => column.name);
   checkField(entry.field, fields, place.at('field'));
   const plan: FolderPlan = {

@@ -1,16 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { CrawlError } from '../../language/errors.ts';
-import { isObject, type Json, stringifyJson, toText, valueAt } from '../../language/json.ts';
-import { printable } from '../../language/terminal.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { nameOfUrl, safeName, UniqueNames } from '../../core/file-names.ts';
+import { shortHash } from '../../core/hash.ts';
+import { isObject, type Json, stringifyJson, toText, valueAt } from '../../core/json.ts';
+import { printable } from '../../core/terminal.ts';
+import type { ItemEntry, JournalEntry } from '../../state/journal-entries.ts';
 import { explained } from '../files/failure.ts';
-import { shortHash } from '../files/names.ts';
 import { createAnew, writeAll } from '../files/staged.ts';
 import { itemsOf } from '../formats/types.ts';
-import type { ItemEntry, JournalEntry, Opened, Output, OutputSetting } from '../types.ts';
+import type { Opened, Output, OutputContext } from '../types.ts';
 import type { FolderPlan } from './compile.ts';
-import { nameOfUrl, safeName, UniqueNames } from './file-names.ts';
 
 const EXTENSIONS = { text: '.txt', markdown: '.md', html: '.html' };
 const FILES_A_TURN = 50;
@@ -30,7 +31,7 @@ class Folder implements Output {
 
   constructor(
     private readonly plan: FolderPlan,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {
     this.#scratch = path.join(plan.folder, `.${shortHash(plan.spiderName)}.tmp`);
   }
@@ -115,5 +116,5 @@ class Folder implements Output {
   }
 }
 
-export const folderOutput = (plan: FolderPlan, setting: OutputSetting): Output =>
+export const folderOutput = (plan: FolderPlan, setting: OutputContext): Output =>
   explained(new Folder(plan, setting), plan.label);

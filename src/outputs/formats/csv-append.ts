@@ -1,6 +1,6 @@
 import { createSinglebyteEncoder } from '@exodus/bytes/single-byte.js';
-import { inEncodingOf, type OldFile, Unsuitable } from '../files/old-file.ts';
-import type { JournalEntry } from '../types.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
+import { CannotAppendError, inEncodingOf, type OldFile } from '../files/old-file.ts';
 import { type CsvHeader, findHeader } from './csv-header.ts';
 import { type CsvStyle, cellsOf, csvRecords } from './csv-rows.ts';
 import { type Extension, itemsOf } from './types.ts';
@@ -101,11 +101,12 @@ export async function extendCsv(found: OldFile, fields: readonly string[], usual
     return { ...encoder, footLength: found.isBlank && !found.isCompressed ? found.encode(found.tail).length : 0 };
   }
   const old = await found.withCheckedEncoding();
-  if (/^\s*(\{\s*"|\[\s*\{|<[?!a-z])/i.test(old.head)) throw new Unsuitable('it holds JSON or markup, not a table');
+  if (/^\s*(\{\s*"|\[\s*\{|<[?!a-z])/i.test(old.head))
+    throw new CannotAppendError('it holds JSON or markup, not a table');
   const header = findHeader(old.head, fields, usual.separator);
   const scanner = new RecordScanner(header.separator);
   for await (const text of old.texts()) scanner.scan(text);
-  if (scanner.inQuotes) throw new Unsuitable('it ends inside a quoted cell');
+  if (scanner.inQuotes) throw new CannotAppendError('it ends inside a quoted cell');
   const style = { ...usual, separator: header.separator, lineEnd: scanner.lineEnd };
   const head = /[\r\n]$/.test(old.tail) ? '' : style.lineEnd;
   scanner.scan(head);

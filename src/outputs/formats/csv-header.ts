@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { Unsuitable } from '../files/old-file.ts';
+import { CannotAppendError } from '../files/old-file.ts';
 
 const SEPARATORS = [',', ';', '\t', '|'];
 /** How far down the header may be, below a title or notes. */
@@ -53,5 +53,5 @@ export function findHeader(text: string, fields: readonly string[], usual: strin
     }
   }
   if (best) return best;
-  throw new Unsuitable(`it has no header row that names any of the fields (${fields.join(', ')})`);
+  throw new CannotAppendError(`it has no header row that names any of the fields (${fields.join(', ')})`);
 }

@@ -1,5 +1,5 @@
-import type { Item } from '../../language/item.ts';
-import { type Json, toText } from '../../language/json.ts';
+import type { Item } from '../../core/item.ts';
+import { type Json, toText } from '../../core/json.ts';
 
 export interface CsvStyle {
   separator: string;

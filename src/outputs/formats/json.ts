@@ -1,5 +1,5 @@
-import { isObject } from '../../language/json.ts';
-import { inEncodingOf, Unsuitable } from '../files/old-file.ts';
+import { isObject } from '../../core/json.ts';
+import { CannotAppendError, inEncodingOf } from '../files/old-file.ts';
 import { type Encoder, type Format, itemsOf } from './types.ts';
 
 function parsed(text: string): unknown {
@@ -22,15 +22,15 @@ export const jsonLines: Format = {
   begin: () => lines('', '\n'),
   extend(old) {
     const start = old.head.trimStart();
-    if (start.startsWith('[')) throw new Unsuitable('it holds a JSON array, not JSON Lines');
+    if (start.startsWith('[')) throw new CannotAppendError('it holds a JSON array, not JSON Lines');
     // A line may be longer than the part of the file that was read.
     const firstIsWhole = old.isWhole || start.includes('\n');
     if (start && !(firstIsWhole ? isObject(parsed(start.split('\n', 1)[0] ?? '')) : start.startsWith('{')))
-      throw new Unsuitable('its first line is not a JSON object');
+      throw new CannotAppendError('its first line is not a JSON object');
     const lastStart = old.tail.lastIndexOf('\n') + 1;
     const last = old.tail.slice(lastStart);
     if (last.trim() && (old.isWhole || lastStart > 0) && parsed(last) === undefined)
-      throw new Unsuitable('its last line is cut off, or is not JSON');
+      throw new CannotAppendError('its last line is cut off, or is not JSON');
     const lineEnd = old.head.includes('\r\n') ? '\r\n' : '\n';
     return { ...inEncodingOf(old, lines(last ? lineEnd : '', lineEnd)), footLength: 0 };
   },
@@ -56,10 +56,10 @@ export const jsonArray: Format = {
   begin: () => array('[', false),
   extend(old) {
     if (old.isBlank) return { ...inEncodingOf(old, array('[', false)), footLength: 0 };
-    if (!old.head.trimStart().startsWith('[')) throw new Unsuitable('it does not hold a JSON array');
+    if (!old.head.trimStart().startsWith('[')) throw new CannotAppendError('it does not hold a JSON array');
     const closed = old.tail.trimEnd();
-    if (!closed.endsWith(']')) throw new Unsuitable('its JSON array has no closing `]`');
-    if (old.isWhole && parsed(closed) === undefined) throw new Unsuitable('it is not valid JSON');
+    if (!closed.endsWith(']')) throw new CannotAppendError('its JSON array has no closing `]`');
+    if (old.isWhole && parsed(closed) === undefined) throw new CannotAppendError('it is not valid JSON');
     const body = closed.slice(0, -1).trimEnd();
     const footLength = old.encode(old.tail.slice(body.length)).length;
     return { ...inEncodingOf(old, array('', !body.endsWith('['))), footLength };

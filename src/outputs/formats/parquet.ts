@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { type FileMetaData, parquetMetadata } from 'hyparquet';
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
-import { type Column, type ColumnType, type Tally, tally } from '../../language/item.ts';
-import { type Json, stringifyJson, toText } from '../../language/json.ts';
-import { readAt, Unsuitable } from '../files/old-file.ts';
-import type { JournalEntry } from '../types.ts';
+import { type Column, type ColumnType, type Tally, tally } from '../../core/item.ts';
+import { type Json, stringifyJson, toText } from '../../core/json.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
+import { CannotAppendError, readAt } from '../files/old-file.ts';
 import { type Encoder, type Format, itemsOf } from './types.ts';
 
 /** A row group is held in memory until it has this many rows, or this much JSON. */
@@ -131,7 +131,7 @@ function readFooter(file: string): { metadata: FileMetaData; offset: number } {
     if (offset < 4) throw new RangeError('no footer');
     return { offset, metadata: parquetMetadata(new Uint8Array(readAt(fd, offset, size - offset)).buffer) };
   } catch {
-    throw new Unsuitable('it is not a Parquet file, or is cut off');
+    throw new CannotAppendError('it is not a Parquet file, or is cut off');
   } finally {
     fs.closeSync(fd);
   }
@@ -152,7 +152,7 @@ export function parquet(columns: readonly Column[], runId: string, warn: (messag
     async merge(file) {
       const { metadata, offset } = readFooter(file);
       const [found, wanted] = [describe(metadata.schema), describe(schemaOf(columns))];
-      if (found !== wanted) throw new Unsuitable(`its columns (${found}) are not the spider's (${wanted})`);
+      if (found !== wanted) throw new CannotAppendError(`its columns (${found}) are not the spider's (${wanted})`);
       const reached = metadata.key_value_metadata?.find(({ key }) => key === RUN_KEY + runId)?.value;
       const encoder = begin();
       encoder.follow(metadata, offset);

@@ -1,5 +1,5 @@
+import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { OldFile } from '../files/old-file.ts';
-import type { JournalEntry } from '../types.ts';
 
 /** Text is written as UTF-8. */
 export type Chunk = string | Uint8Array;

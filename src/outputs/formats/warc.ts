@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { toList } from '../../language/place.ts';
-import { VERSION } from '../../language/version.ts';
-import { Unsuitable } from '../files/old-file.ts';
-import type { ResponseEntry } from '../types.ts';
+import { toList } from '../../core/lists.ts';
+import { VERSION } from '../../core/version.ts';
+import type { ResponseEntry } from '../../state/journal-entries.ts';
+import { CannotAppendError } from '../files/old-file.ts';
 import type { Encoder, Format } from './types.ts';
 
 // https://iipc.github.io/warc-specifications/specifications/warc-format/warc-1.1/
@@ -84,8 +84,8 @@ export function warc(spiderName: string, gzip: boolean): Format {
   return {
     begin,
     extend(old) {
-      if (!old.isBlank && !old.head.startsWith('WARC/')) throw new Unsuitable('it is not a WARC file');
-      if (!old.isBlank && !old.tail.endsWith('\r\n\r\n')) throw new Unsuitable('its last record is cut off');
+      if (!old.isBlank && !old.head.startsWith('WARC/')) throw new CannotAppendError('it is not a WARC file');
+      if (!old.isBlank && !old.tail.endsWith('\r\n\r\n')) throw new CannotAppendError('its last record is cut off');
       return { ...begin(), footLength: 0 };
     },
   };

@@ -1,5 +1,5 @@
-import { isObject, type Json } from '../../language/json.ts';
-import { inEncodingOf, Unsuitable } from '../files/old-file.ts';
+import { isObject, type Json } from '../../core/json.ts';
+import { CannotAppendError, inEncodingOf } from '../files/old-file.ts';
 import { isXmlName, XML_DECLARATION, xmlAttribute, xmlText } from './markup.ts';
 import { type Encoder, type Format, itemsOf } from './types.ts';
 
@@ -42,12 +42,12 @@ export const xml: Format = {
     });
     if (old.isBlank) return replacing(old.tail, '<items>');
     const declared = /^<\?xml[^>]*encoding=["']([^"']*)/.exec(old.head)?.[1];
-    if (declared && !/^utf-?(8|16)/i.test(declared)) throw new Unsuitable(`it is in ${declared}, not UTF-8`);
+    if (declared && !/^utf-?(8|16)/i.test(declared)) throw new CannotAppendError(`it is in ${declared}, not UTF-8`);
     const end = old.tail.trimEnd();
     const lastTag = end.slice(end.lastIndexOf('<'));
     const body = end.slice(0, -lastTag.length);
     if (/^<\/items\s*>$/.test(lastTag)) return replacing(old.tail.slice(body.trimEnd().length), '');
     if (/^<items\s*\/>$/.test(lastTag)) return replacing(old.tail.slice(body.length), '<items>');
-    throw new Unsuitable('it is not an XML document that ends with `</items>`');
+    throw new CannotAppendError('it is not an XML document that ends with `</items>`');
   },
 };

@@ -1,19 +1,19 @@
-import { isObject, type Json, toText } from '../../language/json.ts';
-import type { Place } from '../../language/place.ts';
-import { didYouMean } from '../../language/suggest.ts';
+import { isObject, type Json, toText } from '../../core/json.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
 import { isXmlName } from '../formats/markup.ts';
 import { type ElementRule, PART_TYPES, ruleOf, VALUE_TYPES } from './elements.ts';
 
 const isTemplate = (value: Json) => typeof value === 'string' && value.includes('{{');
 
-function checkValue(name: string, value: Json, type: ElementRule['type'], place: Place): void {
+function checkValue(name: string, value: Json, type: ElementRule['type'], place: SpiderPath): void {
   if (value === null || isTemplate(value)) return;
   if (typeof value === 'object') place.error('value', `\`${name}\` takes a single value`);
   else if (type && VALUE_TYPES[type].read(toText(value)) === undefined)
     place.error('value', `\`${name}\` must be ${VALUE_TYPES[type].wanted}`);
 }
 
-function checkElement(name: string, value: Json, rule: ElementRule, place: Place): void {
+function checkElement(name: string, value: Json, rule: ElementRule, place: SpiderPath): void {
   const parts = [...(rule.attributes ?? []), ...(rule.children ?? [])];
   if (value === null) return;
   if (rule.listOf) for (const [entry, at] of place.each<Json>(value)) checkValue(name, entry, rule.listOf, at);
@@ -21,7 +21,7 @@ function checkElement(name: string, value: Json, rule: ElementRule, place: Place
   else for (const [entry, at] of place.each<Json>(value)) checkParts(name, entry, rule, parts, at);
 }
 
-function checkParts(name: string, value: Json, rule: ElementRule, parts: string[], place: Place): void {
+function checkParts(name: string, value: Json, rule: ElementRule, parts: string[], place: SpiderPath): void {
   const known = rule.short ? parts : ['value', ...parts];
   const given = isObject(value) ? value : { [rule.short ?? 'value']: value };
   for (const [part, entry] of Object.entries(given)) {
@@ -46,7 +46,7 @@ export function nameProblem(name: string, prefixes: readonly string[]): string |
   return `unknown prefix \`${prefix}\`${didYouMean(prefix, prefixes) || '; declare it under `namespaces`'}`;
 }
 
-function checkExtension(name: string, value: Json, prefixes: readonly string[], parent: Place): void {
+function checkExtension(name: string, value: Json, prefixes: readonly string[], parent: SpiderPath): void {
   const problem = nameProblem(name.replace(/^@/, ''), prefixes);
   if (problem) parent.atKey(name).error('value', problem);
   for (const [entry, place] of parent.at(name).each<Json>(value))
@@ -58,7 +58,7 @@ export function checkElements(
   elements: Record<string, Json>,
   rules: Readonly<Record<string, ElementRule>>,
   prefixes: readonly string[],
-  place: Place,
+  place: SpiderPath,
 ): void {
   for (const [name, value] of Object.entries(elements)) {
     const rule = ruleOf(rules, name);

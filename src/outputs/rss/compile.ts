@@ -1,10 +1,11 @@
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import type { Column, Item } from '../../language/item.ts';
-import type { Json, JsonObject } from '../../language/json.ts';
-import { type Place, toList } from '../../language/place.ts';
-import { SecretMask } from '../../language/secrets.ts';
-import type { RssOutput } from '../../language/spider.generated.ts';
-import { compileValueTemplate } from '../../language/template.ts';
+import type { Column, Item } from '../../core/item.ts';
+import type { Json, JsonObject } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { SecretMask } from '../../core/secrets.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import type { RssOutput } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileValueTemplate } from '../../spec/template.ts';
 import { isXmlName } from '../formats/markup.ts';
 import { checkElements } from './check.ts';
 import { CHANNEL_ELEMENTS, ITEM_ELEMENTS, KNOWN_NAMESPACES } from './elements.ts';
@@ -39,7 +40,7 @@ function defaultFields(columns: readonly Column[], mapped: JsonObject): [string,
   });
 }
 
-function checkNamespaces(namespaces: Record<string, string>, place: Place): void {
+function checkNamespaces(namespaces: Record<string, string>, place: SpiderPath): void {
   for (const [prefix, uri] of Object.entries(namespaces)) {
     if (!isXmlName(prefix) || /^xml/i.test(prefix))
       place.atKey(prefix).error('value', `\`${prefix}\` cannot be a prefix in XML`);
@@ -48,13 +49,13 @@ function checkNamespaces(namespaces: Record<string, string>, place: Place): void
 }
 
 /** The site that the spider starts at, if that is known before it runs. */
-function siteOf(place: Place): string | undefined {
+function siteOf(place: SpiderPath): string | undefined {
   const [start] = toList<unknown>(place.context.spider.start_urls);
   const origin = typeof start === 'string' && !start.includes('{{') ? URL.parse(start)?.origin : undefined;
   return origin && `${origin}/`;
 }
 
-export function compileFeed(entry: Omit<RssOutput, 'rss'>, columns: readonly Column[], place: Place): FeedPlan {
+export function compileFeed(entry: Omit<RssOutput, 'rss'>, columns: readonly Column[], place: SpiderPath): FeedPlan {
   const { name, description = `Items of ${name}` } = place.context.spider;
   const channel = (entry.channel ?? {}) as JsonObject;
   const mapped = (entry.item ?? {}) as JsonObject;

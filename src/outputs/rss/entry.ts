@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { hasValue, isObject, type Json, type JsonObject, toText } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
-import { shortHash } from '../files/names.ts';
+import { shortHash } from '../../core/hash.ts';
+import { hasValue, isObject, type Json, type JsonObject, toText } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
 import { timeOf, VALUE_TYPES } from './elements.ts';
 
 /** An entry of a feed. */

@@ -1,8 +1,8 @@
-import { isObject, toText } from '../../language/json.ts';
-import { VERSION } from '../../language/version.ts';
+import { isObject, toText } from '../../core/json.ts';
+import { VERSION } from '../../core/version.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
 import { XML_DECLARATION, xmlAttribute } from '../formats/markup.ts';
 import { type Encoder, type Format, itemsOf } from '../formats/types.ts';
-import type { JournalEntry } from '../types.ts';
 import type { FeedPlan } from './compile.ts';
 import { CHANNEL_ELEMENTS, ITEM_ELEMENTS } from './elements.ts';
 import { completeEntry, type FeedEntry } from './entry.ts';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { type Element, isTag, type ParentNode } from 'domhandler';
 import { DomUtils, parseDocument } from 'htmlparser2';
-import { decodeUserFile } from '../../language/user-file.ts';
-import { shortHash } from '../files/names.ts';
-import { Unsuitable } from '../files/old-file.ts';
+import { shortHash } from '../../core/hash.ts';
+import { decodeUserFile } from '../../core/user-file.ts';
+import { CannotAppendError } from '../files/old-file.ts';
 import type { FeedEntry } from './entry.ts';
 
 export interface OldFeed {
@@ -25,8 +25,8 @@ export async function readOldFeed(file: string): Promise<OldFeed> {
   const document = parseDocument(text, { xmlMode: true, withStartIndices: true, withEndIndices: true });
   const [root] = childrenNamed(document, 'rss');
   const [channel] = childrenNamed(root, 'channel');
-  if (!root || !channel) throw new Unsuitable('it is not an RSS 2.0 feed');
-  if (!text.includes('</rss', channel.endIndex ?? 0)) throw new Unsuitable('it is cut off');
+  if (!root || !channel) throw new CannotAppendError('it is not an RSS 2.0 feed');
+  if (!text.includes('</rss', channel.endIndex ?? 0)) throw new CannotAppendError('it is cut off');
   const entries = childrenNamed(channel, 'item').map((item) => {
     const xml = text.slice(item.startIndex ?? 0, (item.endIndex ?? 0) + 1);
     const guid = textIn(item, 'guid') || textIn(item, 'link') || shortHash(xml);

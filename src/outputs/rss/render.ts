@@ -1,6 +1,6 @@
-import { type Tally, tally } from '../../language/item.ts';
-import { hasValue, isObject, type Json, type JsonObject, toText } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
+import { type Tally, tally } from '../../core/item.ts';
+import { hasValue, isObject, type Json, type JsonObject, toText } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
 import { xmlAttribute, xmlText } from '../formats/markup.ts';
 import { nameProblem } from './check.ts';
 import { type ElementRule, PART_TYPES, ruleOf, VALUE_TYPES } from './elements.ts';

@@ -1,20 +1,26 @@
 import path from 'node:path';
-import { DEFAULTS } from '../../language/defaults.generated.ts';
-import type { Column } from '../../language/item.ts';
-import type { JsonObject } from '../../language/json.ts';
-import { writablePath } from '../../language/paths.ts';
-import type { Place, SpiderContext } from '../../language/place.ts';
+import type { Column } from '../../core/item.ts';
+import type { JsonObject } from '../../core/json.ts';
+import { compileEndpoint, fill, touch } from '../../net/services/compile.ts';
+import {
+  formatHost,
+  MONGODB_URL,
+  POSTGRES_URL,
+  readConnectionUrl,
+  type UrlDialect,
+} from '../../net/services/connection-url.ts';
+import { DEFAULTS } from '../../spec/defaults.generated.ts';
+import { writablePath } from '../../spec/file-paths.ts';
 import type {
   ElasticsearchOutput,
   MongodbOutput,
   PostgresOutput,
   SqliteOutput,
   WebhookOutput,
-} from '../../language/spider.generated.ts';
-import { compileTemplate } from '../../language/template.ts';
+} from '../../spec/spider.generated.ts';
+import type { SpiderContext, SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 import type { OutputPlan } from '../types.ts';
-import { compileEndpoint, fill, touch } from './address.ts';
-import { formatHost, MONGODB_URL, POSTGRES_URL, readConnectionUrl, type UrlDialect } from './connection-url.ts';
 import { digest } from './keys.ts';
 import { compileKey, compileName } from './names.ts';
 import type { SqliteTarget, Target } from './targets.ts';
@@ -35,14 +41,14 @@ function targetOf(label: string, { rule, when, changed }: Partial<ServiceOutput>
   return { label, spider: context.spider.name, run: context.run.id, route: digest({ rule, when, changed }) };
 }
 
-function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect, place: Place) {
+function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect, place: SpiderPath) {
   const text = fill(source, 'url', place);
   const url = text === undefined ? undefined : readConnectionUrl(text, dialect, place);
   const hosts = url?.scheme === 'mongodb+srv' ? url.hosts[0].host : url?.hosts.map(formatHost).join(',');
   return { url, server: touch(service, url && [hosts, url.database].filter(Boolean).join('/'), source, place) };
 }
 
-function compileApiKey(source: string | undefined, place: Place): string | undefined {
+function compileApiKey(source: string | undefined, place: SpiderPath): string | undefined {
   const apiKey = fill(source, 'text', place)?.trim();
   if (apiKey && /[^ -~]/.test(apiKey))
     place.error('value', 'an API key is sent as a header, so it must be plain ASCII');
@@ -61,7 +67,7 @@ export function sqliteFileOutput(file: string, columns: Column[], context: Spide
   return sqlitePlan({ ...target, name, columns, key: [], file, overwrite });
 }
 
-function compileSqlite(entry: SqliteOutput, columns: Column[], place: Place): ServicePlan {
+function compileSqlite(entry: SqliteOutput, columns: Column[], place: SpiderPath): ServicePlan {
   const template = compileTemplate(entry.sqlite, {}, place.at('sqlite'));
   const given = template.fixed ? template.text() : entry.sqlite;
   const file = writablePath(given, place.at('sqlite'));
@@ -72,7 +78,7 @@ function compileSqlite(entry: SqliteOutput, columns: Column[], place: Place): Se
   return file ? sqlitePlan({ ...target, name, columns, key, file, overwrite: false }) : unusable(target.label);
 }
 
-function compilePostgres(entry: PostgresOutput, columns: Column[], place: Place): ServicePlan {
+function compilePostgres(entry: PostgresOutput, columns: Column[], place: SpiderPath): ServicePlan {
   const { url, server } = compileDatabaseUrl('PostgreSQL', entry.postgres, POSTGRES_URL, place.at('postgres'));
   // Only a dot that is written out names a schema: one in a spider's name or a param does not.
   const [, schemaSource, table = entry.table] = /^((?:\{\{[^{}]*\}\}|[^.{])+)\.(.*)$/s.exec(entry.table ?? '') ?? [];
@@ -89,7 +95,7 @@ function compilePostgres(entry: PostgresOutput, columns: Column[], place: Place)
   };
 }
 
-function compileMongodb(entry: MongodbOutput, columns: Column[], place: Place): ServicePlan {
+function compileMongodb(entry: MongodbOutput, columns: Column[], place: SpiderPath): ServicePlan {
   const { url, server } = compileDatabaseUrl('MongoDB', entry.mongodb, MONGODB_URL, place.at('mongodb'));
   const name = compileName('mongodb', entry.collection, place);
   const key = compileKey('mongodb', entry.key, columns, place);
@@ -103,7 +109,7 @@ function compileMongodb(entry: MongodbOutput, columns: Column[], place: Place): 
   };
 }
 
-function compileElasticsearch(entry: ElasticsearchOutput, columns: Column[], place: Place): ServicePlan {
+function compileElasticsearch(entry: ElasticsearchOutput, columns: Column[], place: SpiderPath): ServicePlan {
   const { endpoint, server } = compileEndpoint('Elasticsearch', entry.elasticsearch, place.at('elasticsearch'));
   const name = compileName('elasticsearch', entry.index, place);
   const key = compileKey('elasticsearch', entry.key, columns, place);
@@ -126,7 +132,7 @@ function compileElasticsearch(entry: ElasticsearchOutput, columns: Column[], pla
   };
 }
 
-function compileWebhook(entry: WebhookOutput, place: Place): ServicePlan {
+function compileWebhook(entry: WebhookOutput, place: SpiderPath): ServicePlan {
   const { endpoint, server: label } = compileEndpoint('webhook', entry.webhook, place.at('webhook'));
   const apiKey = compileApiKey(entry.api_key, place.at('api_key'));
   const secret = fill(entry.secret, 'text', place.at('secret'));
@@ -147,7 +153,7 @@ function compileWebhook(entry: WebhookOutput, place: Place): ServicePlan {
   };
 }
 
-export function compileService(entry: ServiceOutput, columns: Column[], place: Place): ServicePlan {
+export function compileService(entry: ServiceOutput, columns: Column[], place: SpiderPath): ServicePlan {
   if ('sqlite' in entry) return compileSqlite(entry, columns, place);
   if ('postgres' in entry) return compilePostgres(entry, columns, place);
   if ('mongodb' in entry) return compileMongodb(entry, columns, place);

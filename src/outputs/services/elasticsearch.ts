@@ -1,10 +1,18 @@
-import { CrawlError } from '../../language/errors.ts';
-import { isObject, type Json, stringifyJson, toText, valueAt } from '../../language/json.ts';
-import type { ItemEntry, Output, OutputSetting } from '../types.ts';
-import { type Answer, type Endpoint, isPassing, isSuccess, openEndpoint, refusedWith } from './http.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { isObject, type Json, stringifyJson, toText, valueAt } from '../../core/json.ts';
+import {
+  type Answer,
+  type Endpoint,
+  isPassing,
+  isSuccess,
+  openEndpoint,
+  refusedWith,
+} from '../../net/services/http.ts';
+import { retrying, TransientError } from '../../net/services/retry.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
+import type { Output, OutputContext } from '../types.ts';
+import { type ItemSink, type Refusal, slices, storeOutput } from './item-sink.ts';
 import { documentId, keyOf } from './keys.ts';
-import { retrying, Transient } from './retry.ts';
-import { type Refusal, type Store, slices, storeOutput } from './store.ts';
 import type { ElasticsearchTarget } from './targets.ts';
 
 const LONGEST_ID_BYTES = 512;
@@ -27,12 +35,12 @@ function reasonIn(result: Json | undefined): string {
 const failureOf = (answer: Answer) => refusedWith({ ...answer, text: reasonIn(parsed(answer)) || answer.text });
 
 /** Uses only what Elasticsearch 7 and later and OpenSearch have in common. */
-class ElasticsearchStore implements Store {
+class ElasticsearchStore implements ItemSink {
   readonly #endpoint: Endpoint;
 
   constructor(
     private readonly target: ElasticsearchTarget,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {
     this.#endpoint = openEndpoint(target, setting);
   }
@@ -87,7 +95,7 @@ class ElasticsearchStore implements Store {
       const { again, reason } = this.#sort(due, valueAt(parsed(answer), 'items'), refusals);
       if (again.length === 0) return 'done';
       due = again;
-      throw new Transient(reason);
+      throw new TransientError(reason);
     };
     if ((await retrying(attempt, this.setting.signal)) === 'done') return;
     const half = Math.floor(due.length / 2);
@@ -121,5 +129,5 @@ class ElasticsearchStore implements Store {
   }
 }
 
-export const elasticsearchOutput = (target: ElasticsearchTarget, setting: OutputSetting): Output =>
+export const elasticsearchOutput = (target: ElasticsearchTarget, setting: OutputContext): Output =>
   storeOutput(new ElasticsearchStore(target, setting), target, setting);

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { Item } from '../../language/item.ts';
-import { type Json, stringifyJson, valueAt } from '../../language/json.ts';
-import type { ItemEntry } from '../types.ts';
-import type { StoreTarget } from './targets.ts';
+import type { Item } from '../../core/item.ts';
+import { type Json, stringifyJson, valueAt } from '../../core/json.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
+import type { SinkTarget } from './targets.ts';
 
 export const digest = (value: unknown): string =>
   createHash('sha256').update(stringifyJson(value)).digest('hex').slice(0, 32);
@@ -14,6 +14,6 @@ export function keyOf(item: Item, key: readonly string[]): Json[] | undefined {
 }
 
 /** A document's id: the same in every run for an item with a key, else the same whenever this run sends it. */
-export function documentId(entry: ItemEntry, { key, spider, run }: StoreTarget): string {
+export function documentId(entry: ItemEntry, { key, spider, run }: SinkTarget): string {
   return digest(keyOf(entry.item, key) ?? { spider, run, seq: entry.seq });
 }

@@ -1,13 +1,13 @@
 import dns from 'node:dns/promises';
 import { MongoClient, type MongoClientOptions } from 'mongodb';
-import { serviceGuard } from '../../fetch/service.ts';
-import { CrawlError } from '../../language/errors.ts';
-import { printable } from '../../language/terminal.ts';
-import type { OutputSetting } from '../types.ts';
-import { formatHost, MONGODB_URL, parseHost } from './connection-url.ts';
-import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, Transient } from './retry.ts';
-import { openSocket } from './socket.ts';
-import type { ConnectionUrl, HostPort } from './targets.ts';
+import { CrawlError } from '../../core/errors.ts';
+import { printable } from '../../core/terminal.ts';
+import type { ConnectionUrl, HostPort } from '../../net/services/addresses.ts';
+import { serviceGuard } from '../../net/services/client.ts';
+import { formatHost, MONGODB_URL, parseHost } from '../../net/services/connection-url.ts';
+import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, TransientError } from '../../net/services/retry.ts';
+import { openSocket } from '../../net/services/socket.ts';
+import type { OutputContext } from '../types.ts';
 
 type Resolver = Pick<typeof dns, 'resolveSrv' | 'resolveTxt'>;
 
@@ -42,7 +42,7 @@ export class MongodbConnection {
 
   constructor(
     private readonly url: ConnectionUrl,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {}
 
   async database() {
@@ -61,7 +61,7 @@ export class MongodbConnection {
     const { url } = this;
     const isSrv = url.scheme === 'mongodb+srv';
     const { servers, options } = isSrv ? await resolveSeedList(url) : { servers: url.hosts, options: url.options };
-    let failure: unknown = new Transient('no server is the primary');
+    let failure: unknown = new TransientError('no server is the primary');
     for (const seed of servers) {
       // Loopback is open only if the URL itself names it.
       const named = isSrv ? url.hosts[0].host : seed.host;

@@ -1,7 +1,7 @@
 import { type AnyBulkWriteOperation, BSON, type Document } from 'mongodb';
-import { CrawlError } from '../../language/errors.ts';
-import type { Json } from '../../language/json.ts';
-import type { ItemEntry } from '../types.ts';
+import { CrawlError } from '../../core/errors.ts';
+import type { Json } from '../../core/json.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
 import { documentId, keyOf } from './keys.ts';
 import { storable } from './table.ts';
 import type { MongodbTarget } from './targets.ts';

@@ -6,12 +6,13 @@ import {
   MongoNetworkError,
   MongoServerSelectionError,
 } from 'mongodb';
-import { messageOf } from '../../language/errors.ts';
-import type { ItemEntry, Output, OutputSetting } from '../types.ts';
+import { messageOf } from '../../core/errors.ts';
+import { retrying, TransientError } from '../../net/services/retry.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
+import type { Output, OutputContext } from '../types.ts';
+import { type ItemSink, type Refusal, storeOutput } from './item-sink.ts';
 import { MongodbConnection } from './mongodb-connection.ts';
 import { upserter } from './mongodb-documents.ts';
-import { retrying, Transient } from './retry.ts';
-import { type Refusal, type Store, storeOutput } from './store.ts';
 import type { MongodbTarget } from './targets.ts';
 
 /** A server that is unreachable, stepping down or shutting down, and a write concern that timed out. */
@@ -34,12 +35,12 @@ interface Upsert {
   operation: AnyBulkWriteOperation;
 }
 
-class MongodbStore implements Store {
+class MongodbStore implements ItemSink {
   readonly #connection: MongodbConnection;
 
   constructor(
     private readonly target: MongodbTarget,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {
     this.#connection = new MongodbConnection(target.url, setting);
   }
@@ -98,11 +99,11 @@ class MongodbStore implements Store {
         return await work((await this.#connection.database()).collection(this.target.name));
       } catch (error) {
         this.#connection.drop();
-        throw mayPass(error) ? new Transient(messageOf(error)) : error;
+        throw mayPass(error) ? new TransientError(messageOf(error)) : error;
       }
     }, this.setting.signal);
   }
 }
 
-export const mongodbOutput = (target: MongodbTarget, setting: OutputSetting): Output =>
+export const mongodbOutput = (target: MongodbTarget, setting: OutputContext): Output =>
   storeOutput(new MongodbStore(target, setting), target, setting);

@@ -1,6 +1,7 @@
-import { type Column, compileFieldNames } from '../../language/item.ts';
-import type { Place } from '../../language/place.ts';
-import { compileTemplate } from '../../language/template.ts';
+import type { Column } from '../../core/item.ts';
+import { compileFieldNames } from '../../spec/field-names.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 
 export const CURSOR_TABLE = 'spiderfile_cursors';
 export const LONGEST_POSTGRES_NAME = 63;
@@ -44,7 +45,7 @@ const FIELD_RULES = {
 type Kind = keyof typeof NAME_RULES;
 
 /** The name of a table, index or collection. `place` is that of the output. */
-export function compileName(kind: Kind, source: string | undefined, place: Place): string {
+export function compileName(kind: Kind, source: string | undefined, place: SpiderPath): string {
   const noun = NAME_KEYS[kind];
   const at = source === undefined ? place : place.at(noun);
   const template = compileTemplate(source ?? '{{ spider.name }}', {}, at);
@@ -60,7 +61,7 @@ export function compileKey(
   kind: Kind,
   given: string | string[] | undefined,
   columns: Column[],
-  place: Place,
+  place: SpiderPath,
 ): string[] {
   const fields = columns.map(({ name }) => name);
   const key = [...new Set(compileFieldNames(given, fields, place.at('key')))];

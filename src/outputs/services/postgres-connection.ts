@@ -1,11 +1,11 @@
 import type net from 'node:net';
 import pg from 'pg';
-import { serviceGuard } from '../../fetch/service.ts';
-import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
-import type { OutputSetting } from '../types.ts';
-import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, retrying, Transient } from './retry.ts';
-import { openSocket } from './socket.ts';
-import type { ConnectionUrl } from './targets.ts';
+import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
+import type { ConnectionUrl } from '../../net/services/addresses.ts';
+import { serviceGuard } from '../../net/services/client.ts';
+import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, retrying, TransientError } from '../../net/services/retry.ts';
+import { openSocket } from '../../net/services/socket.ts';
+import type { OutputContext } from '../types.ts';
 
 export type Query = <Row extends unknown[]>(text: string, values?: unknown[]) => Promise<Row[]>;
 
@@ -23,7 +23,7 @@ export class PostgresConnection {
 
   constructor(
     private readonly url: ConnectionUrl,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {}
 
   /** Runs `work` in a transaction, again if need be. It may have been committed already: the answer can get lost. */
@@ -41,8 +41,8 @@ export class PostgresConnection {
       } catch (error) {
         this.#drop();
         if (LOST_CONNECTION.test(messageOf(error)))
-          throw new Transient('the server hung up, or did not answer in time');
-        throw PASSING_STATE.test(sqlStateOf(error)) ? new Transient(messageOf(error)) : error;
+          throw new TransientError('the server hung up, or did not answer in time');
+        throw PASSING_STATE.test(sqlStateOf(error)) ? new TransientError(messageOf(error)) : error;
       }
     };
     return retrying(attempt, this.setting.signal).catch((error: unknown) => {

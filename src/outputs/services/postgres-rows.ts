@@ -1,5 +1,5 @@
-import { mapStrings, stringifyJson, toText } from '../../language/json.ts';
-import { type Cell, nameList, quote, type Row, storable } from './table.ts';
+import { mapStrings, stringifyJson, toText } from '../../core/json.ts';
+import { type Cell, nameList, quote, type SqlRow, storable } from './table.ts';
 
 export interface Statement {
   text: string;
@@ -10,15 +10,15 @@ export interface Statement {
  * Splits rows into groups that one statement can store: they have the same columns, and nulls in the same key
  * columns. A repeated key goes into a later group, so that the last item wins.
  */
-export function groupRows(rows: readonly Row[]): Row[][] {
-  const rounds: Map<string, Row[]>[] = [];
+export function groupRows(rows: readonly SqlRow[]): SqlRow[][] {
+  const rounds: Map<string, SqlRow[]>[] = [];
   const seen = new Map<string, number>();
   for (const row of rows) {
     const identity = JSON.stringify(row.key.map(({ value }) => storable(toText(value))));
     const round = row.key.length > 0 ? (seen.get(identity) ?? 0) : 0;
     seen.set(identity, round + 1);
     const shape = `${row.cells.map(({ column }) => quote(column.name))} ${row.key.map(({ value }) => value === null)}`;
-    const groups = rounds[round] ?? new Map<string, Row[]>();
+    const groups = rounds[round] ?? new Map<string, SqlRow[]>();
     rounds[round] = groups;
     if (!groups.has(shape)) groups.set(shape, []);
     groups.get(shape)?.push(row);
@@ -30,7 +30,7 @@ export function groupRows(rows: readonly Row[]): Row[][] {
  * Stores a group of rows. They travel as one JSON value, which the server reads into the columns' own types.
  * ON CONFLICT would need a unique index, which a table that was there before may lack.
  */
-export function storeStatement(table: string, rows: readonly Row[]): Statement {
+export function storeStatement(table: string, rows: readonly SqlRow[]): Statement {
   const { cells = [], key = [] } = rows[0] ?? {};
   if (cells.length === 0)
     return { text: `INSERT INTO ${table} SELECT FROM generate_series(1, ${rows.length})`, values: [] };

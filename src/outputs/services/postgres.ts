@@ -1,11 +1,12 @@
-import { messageOf } from '../../language/errors.ts';
-import type { ItemEntry, Output, OutputSetting } from '../types.ts';
+import { messageOf } from '../../core/errors.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
+import type { Output, OutputContext } from '../types.ts';
+import { type ItemSink, type Refusal, slices, storeOutput } from './item-sink.ts';
 import { digest } from './keys.ts';
 import { LONGEST_POSTGRES_NAME } from './names.ts';
 import { PostgresConnection, type Query, sqlStateOf } from './postgres-connection.ts';
 import { groupRows, storeStatement } from './postgres-rows.ts';
-import { type Refusal, type Store, slices, storeOutput } from './store.ts';
-import { cursorName, cursorStatements, Layout, openedAt, quote, type Row, type SqlDialect } from './table.ts';
+import { cursorName, cursorStatements, Layout, openedAt, quote, type SqlDialect, type SqlRow } from './table.ts';
 import type { PostgresTarget } from './targets.ts';
 
 const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
@@ -56,14 +57,14 @@ async function attempt(
   }
 }
 
-class PostgresStore implements Store {
+class PostgresStore implements ItemSink {
   readonly #connection: PostgresConnection;
   readonly #table: string;
   readonly #cursors: ReturnType<typeof cursorStatements>;
 
   constructor(
     private readonly target: PostgresTarget,
-    setting: OutputSetting,
+    setting: OutputContext,
   ) {
     const prefix = target.schema === undefined ? '' : `${quote(target.schema)}.`;
     this.#connection = new PostgresConnection(target.url, setting);
@@ -129,7 +130,7 @@ class PostgresStore implements Store {
   }
 
   /** Makes a bigint column numeric when an integer outgrows it. Where that is not allowed, the item is refused. */
-  async #widen(query: Query, rows: readonly Row[]): Promise<void> {
+  async #widen(query: Query, rows: readonly SqlRow[]): Promise<void> {
     const outgrown = rows
       .flatMap(({ cells }) => cells)
       .filter(
@@ -143,7 +144,7 @@ class PostgresStore implements Store {
   }
 
   /** Halves a group that fails, until the rows at fault stand alone. */
-  async #store(query: Query, rows: Row[], refusals: Refusal[]): Promise<void> {
+  async #store(query: Query, rows: SqlRow[], refusals: Refusal[]): Promise<void> {
     const { text, values } = storeStatement(this.#table, rows);
     const reason = await attempt(query, ITEM_AT_FAULT, text, values);
     if (reason === undefined) return;
@@ -153,5 +154,5 @@ class PostgresStore implements Store {
   }
 }
 
-export const postgresOutput = (target: PostgresTarget, setting: OutputSetting): Output =>
+export const postgresOutput = (target: PostgresTarget, setting: OutputContext): Output =>
   storeOutput(new PostgresStore(target, setting), target, setting);

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CrawlError, codeOf, messageOf } from '../../language/errors.ts';
-import { toText } from '../../language/json.ts';
+import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
+import { toText } from '../../core/json.ts';
 import { type Database, openDatabase, type SqlValue } from '../../state/database.ts';
-import type { Ending, ItemEntry, Output, OutputSetting } from '../types.ts';
-import { type Refusal, type Store, storeOutput } from './store.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
+import type { Ending, Output, OutputContext } from '../types.ts';
+import { type ItemSink, type Refusal, storeOutput } from './item-sink.ts';
 import {
   type Cell,
   cursorName,
@@ -13,8 +14,8 @@ import {
   nameList,
   openedAt,
   quote,
-  type Row,
   type SqlDialect,
+  type SqlRow,
   storable,
 } from './table.ts';
 import type { SqliteTarget } from './targets.ts';
@@ -50,14 +51,14 @@ function toSql({ column, value }: Cell): SqlValue {
 }
 
 /** Each transaction is synchronous, so that outputs which share a file never wait for one another. */
-class SqliteStore implements Store {
+class SqliteStore implements ItemSink {
   #database: Database | undefined;
   /** A table that replaces an old one is filled under another name. */
   readonly #table: string;
 
   constructor(
     private readonly target: SqliteTarget,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {
     this.#table = target.overwrite ? `${target.name}.partial` : target.name;
   }
@@ -133,7 +134,7 @@ class SqliteStore implements Store {
     return layout;
   }
 
-  #store({ entry, cells, key }: Row): Refusal | undefined {
+  #store({ entry, cells, key }: SqlRow): Refusal | undefined {
     const table = quote(this.#table);
     const values = cells.map(toSql);
     const pairs = (list: Cell[], operator: string) => list.map(({ column }) => `${quote(column.name)} ${operator} ?`);
@@ -171,5 +172,5 @@ class SqliteStore implements Store {
   }
 }
 
-export const sqliteOutput = (target: SqliteTarget, setting: OutputSetting): Output =>
+export const sqliteOutput = (target: SqliteTarget, setting: OutputContext): Output =>
   storeOutput(new SqliteStore(target, setting), target, setting);

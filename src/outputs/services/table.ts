@@ -1,9 +1,9 @@
-import type { Column, ColumnType } from '../../language/item.ts';
-import { type Json, valueAt } from '../../language/json.ts';
-import type { ItemEntry } from '../types.ts';
+import type { Column, ColumnType } from '../../core/item.ts';
+import { type Json, valueAt } from '../../core/json.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
 import { digest, keyOf } from './keys.ts';
 import { CURSOR_TABLE } from './names.ts';
-import type { StoreTarget } from './targets.ts';
+import type { SinkTarget } from './targets.ts';
 
 /** What differs between SQL databases in laying out a table. */
 export interface SqlDialect {
@@ -24,7 +24,7 @@ export interface Cell {
   value: Json;
 }
 
-export interface Row {
+export interface SqlRow {
   entry: ItemEntry;
   cells: Cell[];
   /** The cells by which an older row is found. Empty if the item has no key. */
@@ -57,7 +57,7 @@ export function cursorStatements(prefix = '') {
   };
 }
 
-export const cursorName = ({ spider, run, route }: StoreTarget): string => `${spider} ${run} ${route.slice(0, 8)}`;
+export const cursorName = ({ spider, run, route }: SinkTarget): string => `${spider} ${run} ${route.slice(0, 8)}`;
 
 /** The cursor is saved with the first row, so without one the table has nothing of this run. */
 export const openedAt = (cursor: number | undefined) => (cursor === undefined ? { rewind: true } : { through: cursor });
@@ -69,7 +69,7 @@ export class Layout {
   readonly #columns = new Map<string, TableColumn>();
 
   constructor(
-    private readonly target: StoreTarget,
+    private readonly target: SinkTarget,
     private readonly existing: readonly TableColumn[],
     private readonly dialect: SqlDialect,
     entries: readonly ItemEntry[] = [],
@@ -112,7 +112,7 @@ export class Layout {
     return [`CREATE INDEX IF NOT EXISTS ${index} ON ${table} (${nameList(keyColumns)})`];
   }
 
-  rowOf(entry: ItemEntry): Row {
+  rowOf(entry: ItemEntry): SqlRow {
     const { item } = entry;
     const cells = new Map<string, Cell>();
     for (const [field, column] of this.#columns) {

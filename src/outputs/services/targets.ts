@@ -1,5 +1,6 @@
-import type { Column } from '../../language/item.ts';
-import type { JsonObject } from '../../language/json.ts';
+import type { Column } from '../../core/item.ts';
+import type { JsonObject } from '../../core/json.ts';
+import type { ConnectionUrl, HttpEndpoint } from '../../net/services/addresses.ts';
 
 /** What every service output is told, besides where its server is. */
 export interface Target {
@@ -13,50 +14,28 @@ export interface Target {
 }
 
 /** A table, index or collection. */
-export interface StoreTarget extends Target {
+export interface SinkTarget extends Target {
   name: string;
   columns: Column[];
   key: string[];
 }
 
-export interface SqliteTarget extends StoreTarget {
+export interface SqliteTarget extends SinkTarget {
   file: string;
   /** The table is replaced when the run finishes. */
   overwrite: boolean;
 }
 
-export interface HostPort {
-  /** An IPv6 address has no brackets. */
-  host: string;
-  port: number;
-}
-
-/** A database URL, taken apart. Drivers never see the URL itself, so they can read nothing else into it. */
-export interface ConnectionUrl {
-  scheme: string;
-  hosts: [HostPort, ...HostPort[]];
-  user: string;
-  password: string;
-  database: string;
-  options: Record<string, string>;
-}
-
-export interface PostgresTarget extends StoreTarget {
+export interface PostgresTarget extends SinkTarget {
   url: ConnectionUrl;
   schema: string | undefined;
 }
 
-export interface MongodbTarget extends StoreTarget {
+export interface MongodbTarget extends SinkTarget {
   url: ConnectionUrl;
 }
 
-export interface HttpEndpoint {
-  /** Without a user or password: they are in `headers`. */
-  url: string;
-  headers: Record<string, string>;
-}
-
-export interface ElasticsearchTarget extends StoreTarget, HttpEndpoint {
+export interface ElasticsearchTarget extends SinkTarget, HttpEndpoint {
   /** The settings and mappings of a new index. */
   definition: JsonObject;
   batch: number;

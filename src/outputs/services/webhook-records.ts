@@ -1,8 +1,8 @@
-import { totalOf } from '../../language/item.ts';
-import type { Counters, RunSummary } from '../../language/summary.ts';
-import type { LogEntry, RequestEntry } from '../types.ts';
-import { isSuccess } from './http.ts';
-import { shorten } from './store.ts';
+import { totalOf } from '../../core/item.ts';
+import type { Counters, RunSummary } from '../../core/summary.ts';
+import { shorten } from '../../core/terminal.ts';
+import { isSuccess } from '../../net/services/http.ts';
+import type { LogEntry, RequestEntry } from '../../state/journal-entries.ts';
 
 const LONGEST_MESSAGE = 10_000;
 

@@ -1,10 +1,11 @@
 import { createHmac } from 'node:crypto';
-import { isObject, type Json, stringifyJson } from '../../language/json.ts';
-import type { RunSummary } from '../../language/summary.ts';
-import type { Ending, JournalEntry, Opened, Output, OutputSetting } from '../types.ts';
-import { type Endpoint, isSuccess, openEndpoint, refusedWith } from './http.ts';
+import { isObject, type Json, stringifyJson } from '../../core/json.ts';
+import type { RunSummary } from '../../core/summary.ts';
+import { type Endpoint, isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
+import { retrying } from '../../net/services/retry.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
+import type { Ending, Opened, Output, OutputContext } from '../types.ts';
 import { digest } from './keys.ts';
-import { retrying } from './retry.ts';
 import type { WebhookTarget } from './targets.ts';
 import { logRecord, requestRecord, scrapyStats } from './webhook-records.ts';
 
@@ -36,7 +37,7 @@ export class Webhook implements Output {
 
   constructor(
     private readonly target: WebhookTarget,
-    private readonly setting: OutputSetting,
+    private readonly setting: OutputContext,
   ) {
     this.#endpoint = openEndpoint(target, setting);
   }

@@ -1,7 +1,8 @@
-import { type KeyPath, type Touch, toList } from '../../language/place.ts';
-import type { RequestKeys } from '../../language/request-keys.ts';
-import { hidePasswords, secretVariable } from '../../language/secrets.ts';
-import { count, formatDuration } from '../../language/units.ts';
+import { toList } from '../../core/lists.ts';
+import { hidePasswords, secretVariable } from '../../core/secrets.ts';
+import { count, formatDuration } from '../../core/units.ts';
+import type { RequestKeys } from '../../spec/request-keys.ts';
+import type { KeyPath, Resource } from '../../spec/spider-path.ts';
 import type { Plan } from '../compile.ts';
 import type { Rate } from '../settings.ts';
 
@@ -97,9 +98,9 @@ function rateLines({ settings: { rateLimit, concurrency } }: Plan): string[] {
   ];
 }
 
-export function explain(plan: Plan, touches: readonly Touch[]): Explanation {
+export function explain(plan: Plan, touches: readonly Resource[]): Explanation {
   const { spider, params } = plan.context;
-  const touched = (kind: Touch['kind']) => [
+  const touched = (kind: Resource['kind']) => [
     ...new Set(touches.filter((touch) => touch.kind === kind).map(({ what }) => hidePasswords(what))),
   ];
   const paramLine = (name: string) =>

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type Paint, printable, printableLines } from '../../language/terminal.ts';
-import { count } from '../../language/units.ts';
-import { VERSION } from '../../language/version.ts';
+import { type Paint, printable, printableLines } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
+import { VERSION } from '../../core/version.ts';
 import { type Diagnostic, formatDiagnostic, isError } from '../diagnostics.ts';
 import type { Explanation } from './explain.ts';
 

@@ -1,9 +1,9 @@
-import type { Json, JsonObject } from '../../language/json.ts';
-import type { KeyOrders, KeyPath } from '../../language/place.ts';
-import { count } from '../../language/units.ts';
+import type { Json, JsonObject } from '../../core/json.ts';
+import { count } from '../../core/units.ts';
+import type { KeyOrders, KeyPath } from '../../spec/spider-path.ts';
 import {
-  type Finding,
   type ListNode,
+  type LocatedProblem,
   type MapNode,
   MOST_REPORTED,
   mistake,
@@ -11,13 +11,13 @@ import {
   type SourceNode,
 } from '../source.ts';
 import { explainUnknownKey, meantKey } from './key-messages.ts';
-import { type Role, roleOf, slipInList, slipInScalar } from './quiet-slips.ts';
 import { fits, readScalar } from './scalars.ts';
 import { formsOf, keysOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey, standIn, takes } from './schema.ts';
 import { explainValue, namePattern, series, ticked } from './value-messages.ts';
+import { type Role, roleOf, slipInList, slipInScalar } from './yaml-pitfalls.ts';
 
 /** A part of the spider that could not be read: it was replaced by a stand-in, or is a map that lost a key. */
-export interface Damage {
+export interface InvalidPart {
   path: KeyPath;
   kind: 'replaced' | 'lost_key';
 }
@@ -25,8 +25,8 @@ export interface Damage {
 export interface Conformed {
   /** The spider, with stand-ins for its invalid parts so that the rest can be compiled. */
   value: Json;
-  findings: Finding[];
-  damage: Damage[];
+  findings: LocatedProblem[];
+  damage: InvalidPart[];
   /** Misspelt keys were read as what they meant: the spelling, by the path as meant. */
   spellings: Map<string, string>;
   keyOrders: KeyOrders;
@@ -55,8 +55,8 @@ function standsForList(node: SourceNode, { type, items = {}, minItems = 0 }: Sch
 
 /** Walks a spider beside the schema. At each union it takes the form that was meant, and speaks only of that. */
 class Conformer {
-  readonly findings: Finding[] = [];
-  readonly damage: Damage[] = [];
+  readonly findings: LocatedProblem[] = [];
+  readonly damage: InvalidPart[] = [];
   readonly spellings = new Map<string, string>();
   readonly keyOrders: Record<string, string[]> = {};
   #errors = 0;

@@ -1,4 +1,4 @@
-import { nearest } from '../../language/suggest.ts';
+import { nearest } from '../../core/suggest.ts';
 import type { SourceNode } from '../source.ts';
 import { formsOf, keysOf, type Schema, SPIDER_SCHEMA } from './schema.ts';
 import { series, ticked } from './value-messages.ts';

@@ -1,4 +1,4 @@
-import { toList } from '../../language/place.ts';
+import { toList } from '../../core/lists.ts';
 import type { ScalarNode } from '../source.ts';
 import { type Schema, takes } from './schema.ts';
 

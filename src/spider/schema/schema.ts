@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
-import type { Json } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
-import type { Spider } from '../../language/spider.generated.ts';
-import { nearest } from '../../language/suggest.ts';
+import type { Json } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { nearest } from '../../core/suggest.ts';
+import type { Spider } from '../../spec/spider.generated.ts';
 import type { SourceNode } from '../source.ts';
 
 /** The part of JSON Schema that the spider's schema uses. */

@@ -1,8 +1,8 @@
-import { stringifyJson } from '../../language/json.ts';
-import { toList } from '../../language/place.ts';
-import { nearest } from '../../language/suggest.ts';
+import { stringifyJson } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
+import { nearest } from '../../core/suggest.ts';
 import type { ScalarNode, SourceNode } from '../source.ts';
-import { quoteIt } from '../yaml/syntax-slips.ts';
+import { quoteIt } from '../yaml/syntax-errors.ts';
 import { hasTypeOf } from './scalars.ts';
 import { formsOf, keysOf, type Schema, takes } from './schema.ts';
 

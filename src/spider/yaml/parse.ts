@@ -1,12 +1,12 @@
 import { Composer, type CST, Lexer, Parser } from 'yaml';
-import { type Finding, MOST_NESTING, mistake, type SourceNode, TOO_DEEP } from '../source.ts';
-import { explainSyntaxErrors } from './syntax-slips.ts';
+import { type LocatedProblem, MOST_NESTING, mistake, type SourceNode, TOO_DEEP } from '../source.ts';
+import { explainSyntaxErrors } from './syntax-errors.ts';
 import { buildTree } from './tree.ts';
 
 export interface Parsed {
   /** Absent if the text is too broken to be checked further. */
   root?: SourceNode;
-  findings: Finding[];
+  findings: LocatedProblem[];
 }
 
 /** About 80,000 list entries. */
@@ -18,7 +18,7 @@ const TOO_MANY_LEXEMES =
 const LINE_OPENING = /^[ \u00a0]*(?:-[ \u00a0]+)*(?:[\w-]+:[ \u00a0]+)?/gm;
 
 /** Mends what editors and web pages do to a text. Every offset stays as it was. */
-function mend(written: string, findings: Finding[]): string {
+function mend(written: string, findings: LocatedProblem[]): string {
   const text = written.replace(/\r(?!\n)/g, '\n');
   if (!text.includes('\u00a0')) return text;
   return text.replace(LINE_OPENING, (opening, offset: number) => {
@@ -47,7 +47,7 @@ function tokenize(text: string): CST.Token[] | { refusal: string; offset: number
 
 /** Reads YAML 1.2, and so JSON. */
 export function parseYaml(written: string): Parsed {
-  const findings: Finding[] = [];
+  const findings: LocatedProblem[] = [];
   const text = mend(written, findings);
   const refuse = (message: string, start: number) => ({
     findings: [mistake('syntax', message, { start, end: start + 1 })],

@@ -1,8 +1,8 @@
 import { type Alias, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
-import { didYouMean } from '../../language/suggest.ts';
-import { count } from '../../language/units.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import { count } from '../../core/units.ts';
 import {
-  type Finding,
+  type LocatedProblem,
   type MapNode,
   MOST_NESTING,
   mistake,
@@ -10,7 +10,7 @@ import {
   type SourceNode,
   TOO_DEEP,
 } from '../source.ts';
-import { COMMENTS_START_WITH_HASH, quoteIt, TEMPLATE_NEEDS_QUOTES } from './syntax-slips.ts';
+import { COMMENTS_START_WITH_HASH, quoteIt, TEMPLATE_NEEDS_QUOTES } from './syntax-errors.ts';
 
 /** What aliases may add to a spider once they are written out. */
 const MOST_REPEATED_VALUES = 100_000;
@@ -27,7 +27,7 @@ interface Anchor {
 const rangeOf = ({ range }: ParsedNode) => ({ start: range[0], end: range[1] });
 
 class TreeBuilder {
-  readonly findings: Finding[] = [];
+  readonly findings: LocatedProblem[] = [];
   /** Whether the tree still says what its author meant, so that checking it is of use. */
   isSound = true;
   readonly #anchors = new Map<string, Anchor | 'open'>();
@@ -62,7 +62,7 @@ class TreeBuilder {
     return built;
   }
 
-  #refuse(message: string, origin: Finding['origin']): ScalarNode {
+  #refuse(message: string, origin: LocatedProblem['origin']): ScalarNode {
     if (!this.#isOverLimit) this.findings.push(mistake('syntax', message, origin));
     this.isSound = false;
     return { kind: 'scalar', value: null, origin };
@@ -144,7 +144,7 @@ class TreeBuilder {
   }
 
   /** A map's own keys win over merged ones, and an earlier merge over a later one. */
-  #merge({ entries }: MapNode, value: SourceNode, origin: Finding['origin']): void {
+  #merge({ entries }: MapNode, value: SourceNode, origin: LocatedProblem['origin']): void {
     for (const merged of value.kind === 'list' ? value.items : [value]) {
       if (merged.kind === 'map')
         for (const [name, entry] of merged.entries) entries.set(name, entries.get(name) ?? entry);
@@ -154,7 +154,7 @@ class TreeBuilder {
 }
 
 /** Resolves aliases and merges, within limits, and keeps the position of everything. */
-export function buildTree(contents: ParsedNode, text: string): { root?: SourceNode; findings: Finding[] } {
+export function buildTree(contents: ParsedNode, text: string): { root?: SourceNode; findings: LocatedProblem[] } {
   const builder = new TreeBuilder(text);
   const root = builder.build(contents, 0);
   return { root: builder.isSound ? root : undefined, findings: builder.findings };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { compileProbe } from '../../../src/extract/probe.ts';
-import { placeOf } from '../../support/place.ts';
+import { placeOf } from '../../support/spider-path.ts';
 import { extract, fieldOf, itemsOf, pageOf, planOf, problemsIn, SITE } from '../extracting.ts';
 
 const SHOP = `<meta property=og:title content=OG><h2></h2><h1>Kettle <small>new</small></h1>

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { parseJson } from '../../../src/core/json.ts';
 import { Budget } from '../../../src/extract/fields/budget.ts';
 import { compileJsonPath } from '../../../src/extract/fields/json-path.ts';
-import { parseJson } from '../../../src/language/json.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 function query(path, value) {
   const place = placeOf();

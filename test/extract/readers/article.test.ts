@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { outerHtmlOf } from '../../../src/extract/documents/html.ts';
+import { outerHtmlOf } from '../../../src/documents/html.ts';
 import { articleOf } from '../../../src/extract/readers/article.ts';
 import { dateReader } from '../../../src/extract/values/date.ts';
 import { pageOf } from './page.ts';

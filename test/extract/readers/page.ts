@@ -1,4 +1,4 @@
-import { PageBody } from '../../../src/extract/documents/body.ts';
+import { PageBody } from '../../../src/documents/body.ts';
 
 export function pageOf(text: string, type = 'text/html', url = 'https://site.example/dir/page') {
   return new PageBody(

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { findBelow } from '../../../src/extract/documents/nodes.ts';
+import { findBelow } from '../../../src/documents/nodes.ts';
 import { tableOf } from '../../../src/extract/readers/table.ts';
 import { pageOf } from './page.ts';
 

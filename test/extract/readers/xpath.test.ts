@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { textOf } from '../../../src/extract/documents/text.ts';
+import { textOf } from '../../../src/documents/text.ts';
 import { compileXPath } from '../../../src/extract/readers/xpath.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 import { pageOf } from './page.ts';
 
 const find = (expression, scope, xml = false) => compileXPath(expression, placeOf())(scope, xml);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileMatch, covers } from '../../../src/extract/rules/match.ts';
-import { placeOf } from '../../support/place.ts';
+import { placeOf } from '../../support/spider-path.ts';
 import { planOf, problemsIn, SITE } from '../extracting.ts';
 
 const scrape = { title: 'h1' };

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { compileDate } from '../../../src/extract/values/date.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 const anyDate = compileDate({}, placeOf());
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { compileTransforms } from '../../../src/extract/values/transforms.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 it.each([
   ['lowercase', ['A', null], ['a', null]],

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { checkLocale, checkTimezone, compileType } from '../../../src/extract/values/types.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 async function read(value, options) {
   let guessed = false;

@@ -4,8 +4,8 @@ import { compileRender } from '../../../src/fetch/browser/compile.ts';
 import { findChromium } from '../../../src/fetch/browser/executable.ts';
 import { project } from '../../support/command.ts';
 import { folder } from '../../support/folder.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
 import { serve } from '../../support/site.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 test.each([
   [{ click: 'a[' }, 'click: invalid CSS selector'],

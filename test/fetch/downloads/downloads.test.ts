@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { SecretMask } from '../../../src/core/secrets.ts';
 import { fileNameOf, idInName } from '../../../src/fetch/downloads/names.ts';
-import { SecretMask } from '../../../src/language/secrets.ts';
 import { project } from '../../support/command.ts';
 import { LOGIN_FORM, membersSite, PASSWORD } from '../../support/members.ts';
 import { anchors, moved, page, respond, serve } from '../../support/site.ts';

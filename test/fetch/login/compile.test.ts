@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { parseHtml } from '../../../src/extract/documents/body.ts';
+import { parseHtml } from '../../../src/documents/body.ts';
 import { compileSelector } from '../../../src/fetch/login/compile.ts';
-import { placeOf } from '../../support/place.ts';
+import { placeOf } from '../../support/spider-path.ts';
 
 test("a login's selector cannot hold up the crawl", () => {
   const tree = parseHtml('<div>'.repeat(1500) + '<p>'.repeat(3000), 2000);

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { PageBody } from '../../../src/extract/documents/body.ts';
+import { PageBody } from '../../../src/documents/body.ts';
 import { compileLogin } from '../../../src/fetch/login/compile.ts';
 import { loginFormOf, onwardFrom } from '../../../src/fetch/login/pages.ts';
 import { isLoginPage, looksLikeLogout } from '../../../src/fetch/login/signs.ts';
 import { submissionOf } from '../../../src/fetch/login/submission.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 const URL = 'https://site.example/a/login?from=x';
 const pageOf = (html) =>

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
+import { SecretMask } from '../../../src/core/secrets.ts';
 import { CookieJar } from '../../../src/fetch/cookies.ts';
 import { compileLogin } from '../../../src/fetch/login/compile.ts';
 import { Login } from '../../../src/fetch/login/login.ts';
-import { SecretMask } from '../../../src/language/secrets.ts';
 import { project } from '../../support/command.ts';
 import { LOGIN_FORM, membersSite, PASSWORD } from '../../support/members.ts';
-import { placeOf } from '../../support/place.ts';
 import { anchors, moved, page, respond, serve } from '../../support/site.ts';
+import { placeOf } from '../../support/spider-path.ts';
 
 const PATHS = Array.from({ length: 12 }, (_, index) => `/p${index}`);
 const ALL = ['/', ...PATHS].sort();

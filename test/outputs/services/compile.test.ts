@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { MONGODB_URL, readConnectionUrl } from '../../../src/net/services/connection-url.ts';
 import { compileService } from '../../../src/outputs/services/compile.ts';
-import { MONGODB_URL, readConnectionUrl } from '../../../src/outputs/services/connection-url.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 import { columnsFrom } from './harness.ts';
 
 const PASSWORD = 'p@ss/w:rd#1';

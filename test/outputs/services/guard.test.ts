@@ -1,12 +1,12 @@
 import { expect, test, vi } from 'vitest';
-import { serviceGuard } from '../../../src/fetch/service.ts';
-import { PageError } from '../../../src/language/errors.ts';
+import { PageError } from '../../../src/core/errors.ts';
+import { serviceGuard } from '../../../src/net/services/client.ts';
 import { deliver } from './harness.ts';
 import { mongodbStandIn } from './mongodb-stand-in.ts';
 
 const connect = vi.hoisted(() => vi.fn());
 
-vi.mock('../../../src/fetch/service.ts', async (importOriginal) => {
+vi.mock('../../../src/net/services/client.ts', async (importOriginal) => {
   const real = await importOriginal();
   const lookup = async () => [{ address: '127.0.0.1', family: 4 }];
   return {

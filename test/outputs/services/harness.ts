@@ -1,8 +1,8 @@
 import { expect, onTestFinished } from 'vitest';
-import { stringifyJson } from '../../../src/language/json.ts';
-import { emptyCounters } from '../../../src/language/summary.ts';
+import { stringifyJson } from '../../../src/core/json.ts';
+import { emptyCounters } from '../../../src/core/summary.ts';
 import { compileService } from '../../../src/outputs/services/compile.ts';
-import { placeOf, problemsOf } from '../../support/place.ts';
+import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 export const columnsFrom = (types) => Object.entries(types).map(([name, type]) => ({ name, type }));
 

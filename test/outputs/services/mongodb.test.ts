@@ -1,9 +1,9 @@
 import { ObjectId } from 'mongodb';
 import { expect, test, vi } from 'vitest';
-import { MONGODB_URL, readConnectionUrl } from '../../../src/outputs/services/connection-url.ts';
+import { MONGODB_URL, readConnectionUrl } from '../../../src/net/services/connection-url.ts';
 import { resolveSeedList } from '../../../src/outputs/services/mongodb-connection.ts';
 import { folder } from '../../support/folder.ts';
-import { placeOf } from '../../support/place.ts';
+import { placeOf } from '../../support/spider-path.ts';
 import { deliver } from './harness.ts';
 import { mongodbStandIn } from './mongodb-stand-in.ts';
 

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { sqliteFileOutput } from '../../../src/outputs/services/compile.ts';
 import { openDatabase } from '../../../src/state/database.ts';
 import { folder } from '../../support/folder.ts';
-import { placeOf } from '../../support/place.ts';
+import { placeOf } from '../../support/spider-path.ts';
 import { columnsFrom, create, deliver, entriesOf } from './harness.ts';
 import { querySqlite } from './sqlite-query.ts';
 import { testTableBehaviour } from './table-behaviour.ts';

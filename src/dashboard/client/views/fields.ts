@@ -1,4 +1,4 @@
-import { count, formatShare } from '../../../language/units.ts';
+import { count, formatShare } from '../../../core/units.ts';
 import type { Bin, FieldList, FieldView, RunView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';
 import { dayAndTime } from '../format.ts';

@@ -1,4 +1,4 @@
-import { count, formatNumber } from '../../../language/units.ts';
+import { count, formatNumber } from '../../../core/units.ts';
 import type { SpiderList, SpiderView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';
 import { dayAndTime } from '../format.ts';

@@ -1,5 +1,5 @@
-import type { Column } from '../../../language/item.ts';
-import { count } from '../../../language/units.ts';
+import type { Column } from '../../../core/item.ts';
+import { count } from '../../../core/units.ts';
 import type { ItemView, RunView } from '../../api.ts';
 import type { AnyPager, App } from '../app.ts';
 import { type Child, h } from '../dom.ts';

@@ -1,4 +1,4 @@
-import { count, formatDuration, formatNumber, formatShare, formatSize } from '../../../language/units.ts';
+import { count, formatDuration, formatNumber, formatShare, formatSize } from '../../../core/units.ts';
 import type { RunView } from '../../api.ts';
 import type { App } from '../app.ts';
 import { type Child, h } from '../dom.ts';

@@ -1,5 +1,5 @@
-import type { Tally } from '../../../language/item.ts';
-import { formatNumber } from '../../../language/units.ts';
+import type { Tally } from '../../../core/item.ts';
+import { formatNumber } from '../../../core/units.ts';
 import type { RunListing, SpiderView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';
 import { capitalized, dayAndTime, fromNow } from '../format.ts';

@@ -1,4 +1,4 @@
-import { count } from '../../../language/units.ts';
+import { count } from '../../../core/units.ts';
 import type { SpiderList } from '../../api.ts';
 import { WEB_PATH } from '../../logo.ts';
 import type { App } from '../app.ts';

@@ -1,4 +1,4 @@
-import { formatDuration } from '../../../language/units.ts';
+import { formatDuration } from '../../../core/units.ts';
 import type { Action, RunView, SpiderView } from '../../api.ts';
 import type { App } from '../app.ts';
 import { type Child, h } from '../dom.ts';

@@ -1,0 +1,91 @@
+// Bundles src/ into dist/. Dynamic imports become chunks of their own, so what is optional stays unloaded.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { Ajv } from 'ajv';
+import standaloneCode from 'ajv/dist/standalone/index.js';
+import { build } from 'esbuild';
+
+const ENTRIES = { crawl: 'src/cli/main.ts', index: 'src/index.ts', 'extract-worker': 'src/threads/entry.ts' };
+
+/** Every command needs these, and finding and loading their many small files would take most of its start. */
+const BUNDLED = [
+  'commander',
+  'css-select',
+  'css-what',
+  'domhandler',
+  'fastest-levenshtein',
+  'ipaddr.js',
+  're2js',
+  'yaml',
+];
+
+const readJson = (file, reviver) => JSON.parse(fs.readFileSync(file, 'utf8'), reviver);
+
+/** Ajv's code for the schema, so that no command has to compile it. */
+async function buildSchemaCheck() {
+  const ajv = new Ajv({ code: { source: true }, allowUnionTypes: true, inlineRefs: false, messages: false });
+  // The code holds copies of the schema, in which the prose is only weight.
+  const isProse = (key, value) => key === 'examples' || (key === 'description' && typeof value === 'string');
+  const schema = readJson('schema/spider.schema.json', (key, value) => (isProse(key, value) ? undefined : value));
+  const contents = standaloneCode(ajv, ajv.compile(schema));
+  const stdin = { contents, resolveDir: '.' };
+  return build({ stdin, outfile: 'dist/is-spider.cjs', bundle: true, minify: true, platform: 'node', metafile: true });
+}
+
+function buildProgram() {
+  return build({
+    entryPoints: ENTRIES,
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(readJson('package.json').dependencies).filter((name) => !BUNDLED.includes(name)),
+    // The same code as ES modules, of which the unused parts can be left out.
+    alias: { yaml: './node_modules/yaml/browser/index.js' },
+    // Bundled CommonJS needs `require` for Node's own modules.
+    banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+    metafile: true,
+  });
+}
+
+/** The dashboard's script and styles, which are set into its page and into each report. */
+function buildDashboard() {
+  const entryPoints = ['main.ts', 'styles/main.css'].map((file) => ({
+    in: `src/dashboard/client/${file}`,
+    out: 'dashboard',
+  }));
+  return build({ entryPoints, outdir: 'dist', bundle: true, minify: true, target: 'es2022' });
+}
+
+function writeLicences(results) {
+  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = new Set(inputs.flatMap((file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = readJson(`${folder}/package.json`);
+    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(path.join(folder, file), 'utf8') : ''}`;
+  });
+  fs.writeFileSync('dist/BUNDLED-LICENSES.txt', notices.join('\n\n'));
+}
+
+function buildTypes() {
+  const emit = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...emit], { stdio: 'inherit' });
+  for (const name of fs.readdirSync('dist/types', { recursive: true })) {
+    if (!name.endsWith('.d.ts')) continue;
+    const file = path.join('dist/types', name);
+    fs.writeFileSync(
+      file,
+      fs.readFileSync(file, 'utf8').replace(/((?:from |import\()['"]\.[^'"]*)\.ts(?=['"])/g, '$1.js'),
+    );
+  }
+}
+
+fs.rmSync('dist', { recursive: true, force: true });
+writeLicences([await buildSchemaCheck(), await buildProgram()]);
+await buildDashboard();
+fs.chmodSync('dist/crawl.js', 0o755);
+buildTypes();

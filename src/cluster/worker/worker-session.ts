@@ -1,0 +1,193 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'bullmq';
+import { messageOf } from '../../core/errors.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import { formatSize } from '../../core/units.ts';
+import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
+import type { Visit } from '../../engine/visits/visit.ts';
+import type { Codec } from '../../state/codec.ts';
+import { mailboxKey, PREFIX } from '../wire/keys.ts';
+import type { Link } from '../wire/link.ts';
+import {
+  failedVisit,
+  LARGEST_MESSAGE,
+  type Report,
+  receivedCookie,
+  visitToSend,
+  type WorkerName,
+} from '../wire/messages.ts';
+import { readOrder, readRequest } from '../wire/readers.ts';
+import { CookieNews, importQuietly } from '../wire/shared-cookies.ts';
+import { BEAT_MS, TRUSTED_MS } from '../wire/timing.ts';
+
+/** A killed worker's jobs are delivered again about when the run has decided that it is gone. */
+const LEASES = { lockDuration: 4000, lockRenewTime: 1000, stalledInterval: 500, maxStalledCount: 1000 };
+/** How long the last report may take to reach Redis. */
+const FAREWELL_MS = 1000;
+
+export interface WorkerSessionParts {
+  id: string;
+  channel: string;
+  link: Link;
+  codec: Codec;
+  visitor: LocalVisitor;
+  worker: WorkerName;
+  concurrency: number;
+  allowPrivateNetwork: boolean;
+  /** The run has answered, so it is alive. */
+  onJoined(): void;
+}
+
+/** `fault` is an error that is not one page's, such as a missing browser. */
+export type WorkerSessionEnd = { why: 'asked' | 'cut_off' } | { why: 'fault'; error: unknown };
+
+/** A worker's service to one run, for as long as the two hear each other. It makes no request without the run's leave. */
+export class WorkerSession {
+  pages = 0;
+  /** Resolves when all its requests are over, and the run has been told. */
+  readonly ended: Promise<WorkerSessionEnd>;
+  #onEnd: (end: WorkerSessionEnd) => void = () => {};
+  #isOver = false;
+  #isLeaving = false;
+  #jobs: Worker<unknown> | undefined;
+  #underWay = 0;
+  #trustedUntil = performance.now() + TRUSTED_MS;
+  readonly #answers = new Map<string, (go: boolean) => void>();
+  readonly #news = new CookieNews();
+
+  constructor(private readonly parts: WorkerSessionParts) {
+    const { id, channel, link, visitor } = parts;
+    const beat = setInterval(() => this.#beat(), BEAT_MS);
+    this.ended = new Promise<WorkerSessionEnd>((resolve) => {
+      this.#onEnd = resolve;
+    }).then((end) => {
+      clearInterval(beat);
+      return this.#windUp(end);
+    });
+    visitor.cookies.onChange = this.#news.add;
+    void link.ended.then(() => this.end({ why: 'cut_off' }));
+    link.listen(mailboxKey(channel, id), (message) => this.#receive(message));
+    this.#beat();
+  }
+
+  /** Takes no more jobs, and ends when those under way are done. */
+  finish(): void {
+    this.#isLeaving = true;
+    this.#beat();
+    void this.#jobs?.pause(true);
+    if (this.#underWay === 0) this.end({ why: 'asked' });
+  }
+
+  /** Gives up the visits under way, which the run hands to other workers. */
+  end(end: WorkerSessionEnd): void {
+    this.#isOver = true;
+    this.#onEnd(end);
+  }
+
+  async #windUp(end: WorkerSessionEnd): Promise<WorkerSessionEnd> {
+    await Promise.all([this.#jobs?.close(true), this.parts.visitor.close()]);
+    const told = this.#report({ kind: 'left', isPlanned: end.why !== 'cut_off' });
+    await Promise.race([told, sleep(FAREWELL_MS, undefined, { ref: false })]);
+    return end;
+  }
+
+  /** Ends the shift if the run may by now have given its turns to others. */
+  #isTrusted(): boolean {
+    if (performance.now() > this.#trustedUntil) this.end({ why: 'cut_off' });
+    return !this.#isOver;
+  }
+
+  #beat(): void {
+    if (!this.#isTrusted()) return;
+    const { worker, concurrency, allowPrivateNetwork: allowsPrivateNetwork } = this.parts;
+    const slots = this.#isLeaving ? 0 : concurrency;
+    void this.#report({ kind: 'here', stamp: performance.now(), worker, slots, allowsPrivateNetwork });
+  }
+
+  #receive(message: string): void {
+    if (!this.#isTrusted()) return;
+    const order = readOrder(message, this.parts.codec);
+    if (order.kind === 'end') this.end({ why: 'asked' });
+    else if (order.kind === 'cookies') importQuietly(this.parts.visitor.cookies, order.cookies.map(receivedCookie));
+    else if (order.kind === 'login') Object.assign(this.parts.visitor.login ?? {}, { traces: order.traces });
+    else if (order.kind === 'answer') this.#answers.get(order.job)?.(order.go);
+    else {
+      this.#trustedUntil = Math.min(order.stamp, performance.now()) + TRUSTED_MS;
+      this.#jobs ??= this.#takeJobs();
+    }
+  }
+
+  #takeJobs(): Worker<unknown> {
+    const { channel, link, concurrency, onJoined } = this.parts;
+    onJoined();
+    const options = { connection: link.redis, prefix: PREFIX, concurrency, skipVersionCheck: true, ...LEASES };
+    const jobs = new Worker<unknown>(channel, ({ id = '', data }) => this.#process(id, data), {
+      ...options,
+      runRetryDelay: BEAT_MS,
+      drainDelay: 1,
+    });
+    // A lost lock only has a job delivered again, and a lost connection shows in the link.
+    return jobs.on('error', () => {});
+  }
+
+  /** Once the shift is over it never settles: BullMQ is not to take the job for done. */
+  async #process(job: string, data: unknown): Promise<void> {
+    this.#underWay++;
+    try {
+      if (await this.#claim(job)) await this.#deliver(job, await this.#visit(job, data));
+    } catch (error) {
+      this.end({ why: 'fault', error });
+    }
+    if (--this.#underWay === 0 && this.#isLeaving) this.end({ why: 'asked' });
+    if (this.#isOver) await new Promise(() => {});
+  }
+
+  async #claim(job: string): Promise<boolean> {
+    // BullMQ can deliver a job again to the worker that still waits for its answer.
+    if (this.#isOver || this.#answers.has(job)) return false;
+    const answer = new Promise<boolean>((resolve) => this.#answers.set(job, resolve));
+    void this.#report({ kind: 'claim', job });
+    const go = await answer;
+    this.#answers.delete(job);
+    return go;
+  }
+
+  async #visit(job: string, data: unknown): Promise<Visit> {
+    let request: CrawlRequest;
+    try {
+      request = readRequest(data, this.parts.codec);
+    } catch (error) {
+      return failedVisit('bad_request', messageOf(error));
+    }
+    return this.parts.visitor.visit(request, {
+      sent: (agoMs = 0) => void this.#report({ kind: 'sent', job, agoMs }),
+      received: () => {},
+    });
+  }
+
+  async #deliver(job: string, visit: Visit): Promise<void> {
+    if (this.#isOver) return;
+    const { codec, link, channel } = this.parts;
+    const cookies = this.#news.take();
+    if (cookies.length > 0) void this.#report({ kind: 'cookies', cookies });
+    const pack = (done: Visit) => this.#pack({ kind: 'done', job, visit: visitToSend(done, codec.mask) });
+    let message: string | undefined;
+    try {
+      message = pack(visit);
+    } catch {
+      // It is longer than a string can be.
+    }
+    if (message === undefined || message.length > LARGEST_MESSAGE)
+      message = pack(failedVisit('too_large', `what the page gives is over ${formatSize(LARGEST_MESSAGE)}`));
+    else if (visit.outcome.kind === 'page') this.pages++;
+    await link.post(mailboxKey(channel), message);
+  }
+
+  #pack(report: Report): string {
+    return this.parts.codec.pack({ ...report, shift: this.parts.id });
+  }
+
+  #report(report: Report): Promise<void> {
+    return this.parts.link.post(mailboxKey(this.parts.channel), this.#pack(report));
+  }
+}

@@ -1,0 +1,206 @@
+// Turns parsed selectors into tests. The common parts, and those that css-select matches in more than linear time,
+// are here. css-select gets the rest, one part at a time, and is loaded only then.
+import { type AttributeSelector, isTraversal, type PseudoSelector, parse, type Selector } from 'css-what';
+import type { AnyNode, Element, ParentNode } from 'domhandler';
+import { didYouMean } from '../core/suggest.ts';
+import { compileNth, elementAfter, elementBefore } from './css-position.ts';
+import { lazyPackage } from './lazy.ts';
+import { findBelow, isElement, nameSet } from './nodes.ts';
+import { textOf } from './text.ts';
+
+const cssSelect = lazyPackage<typeof import('css-select')>('css-select');
+
+export type Test = (element: Element) => boolean;
+
+export interface Matching {
+  xml: boolean;
+  /** What `:scope` stands for in the search under way. */
+  scope: ParentNode | null;
+}
+
+const LIBRARY_PSEUDOS = nameSet(`root empty first-child last-child only-child first-of-type last-of-type only-of-type
+  any-link link disabled enabled checked required optional selected header`);
+const OWN_PSEUDOS = nameSet(`scope is where not has contains icontains nth-child nth-last-child nth-of-type
+  nth-last-of-type`);
+const JQUERY_POSITIONS = nameSet('first last eq lt gt even odd');
+
+const always: Test = () => true;
+const parentElement = ({ parent }: AnyNode) => (parent && isElement(parent) ? parent : null);
+
+/** Compiled at its first use, so that validating never loads the library. */
+function byLibrary(part: Selector, xmlMode: boolean): Test {
+  let test: Test | undefined;
+  return (element) => {
+    test ??= cssSelect().compile<AnyNode, Element>([[part]], { xmlMode });
+    return test(element);
+  };
+}
+
+function qualified(namespace: string | null, name: string): string {
+  return namespace && namespace !== '*' ? `${namespace}:${name}` : name;
+}
+
+function compileTag(namespace: string | null, localName: string, xml: boolean): Test {
+  const name = qualified(namespace, localName);
+  if (namespace === '*') return (element) => element.name === name || element.name.endsWith(`:${name}`);
+  const lower = name.toLowerCase();
+  if (xml || lower === name) return (element) => element.name === name;
+  // SVG inside HTML keeps names such as `linearGradient`.
+  return (element) => element.name === lower || element.name === name;
+}
+
+function hasWord(words: string | undefined, word: string): boolean {
+  if (words === undefined) return false;
+  for (let at = words.indexOf(word); at >= 0; at = words.indexOf(word, at + 1)) {
+    const end = at + word.length;
+    if ((at === 0 || words.charCodeAt(at - 1) <= 32) && (end === words.length || words.charCodeAt(end) <= 32))
+      return true;
+  }
+  return false;
+}
+
+function compileAttribute(part: AttributeSelector, xml: boolean): Test {
+  const { action, value } = part;
+  const name = qualified(part.namespace, part.name);
+  if (part.ignoreCase === 'quirks') {
+    return name === 'id' ? ({ attribs }) => attribs.id === value : ({ attribs }) => hasWord(attribs.class, value);
+  }
+  const lower = name.toLowerCase();
+  if (action === 'exists') return ({ attribs }) => name in attribs || (!xml && lower in attribs);
+  const test = byLibrary({ ...part, name, namespace: null }, xml);
+  if (xml || lower === name) return test;
+  const asWritten = byLibrary({ ...part, name, namespace: null }, true);
+  return (element) => (name in element.attribs ? asWritten(element) : test(element));
+}
+
+function compileHas(list: Selector[][], { xml }: Matching): Test {
+  const anchor: Matching = { xml, scope: null };
+  const relative = list.map((parts) => (startsWithCombinator(parts) ? parts : [DESCENDANT, ...parts]));
+  const test = compileList(relative, anchor);
+  const sideways = relative.some(reachesSiblings);
+  return (element) => {
+    anchor.scope = element;
+    let found = findBelow(element, test) !== null;
+    for (let next = sideways ? elementAfter(element) : null; next && !found; next = elementAfter(next)) {
+      found = test(next) || findBelow(next, test) !== null;
+    }
+    anchor.scope = null;
+    return found;
+  };
+}
+
+function compilePseudo(part: PseudoSelector, matching: Matching): Test {
+  const { name, data } = part;
+  if (name === 'scope')
+    return (element) => element === matching.scope || (element.parent === matching.scope && !parentElement(element));
+  if (LIBRARY_PSEUDOS.has(name)) {
+    if (data !== null) throw new Error(`\`:${name}\` takes no argument`);
+    return byLibrary(part, matching.xml);
+  }
+  if (Array.isArray(data)) {
+    if (name === 'has') return compileHas(data, matching);
+    if (name === 'not' || name === 'is' || name === 'where' || name === 'matches') {
+      const test = compileList(data, matching);
+      return name === 'not' ? (element) => !test(element) : test;
+    }
+  }
+  if (!OWN_PSEUDOS.has(name)) throw new Error(unknownPseudo(name, matching.xml));
+  if (typeof data !== 'string') throw new Error(`\`:${name}\` needs an argument in brackets`);
+  if (name.startsWith('nth-')) {
+    const [, formula = data, filter] = /^(.*?)\sof\s(.*)$/s.exec(data) ?? [];
+    return compileNth(name, formula, filter ? compileList(parse(filter), matching) : always);
+  }
+  const wanted = data.replace(/\s+/g, ' ');
+  if (name === 'contains') return (element) => textOf(element).includes(wanted);
+  return (element) => textOf(element).toLowerCase().includes(wanted.toLowerCase());
+}
+
+function unknownPseudo(name: string, xml: boolean): string {
+  const unknown = `unknown pseudo-class \`:${name}\``;
+  if (name === 'text' || name === 'attr') return `${unknown}; did you mean \`::${name}\`?`;
+  if (JQUERY_POSITIONS.has(name)) return `${unknown}; use \`:first-child\`, \`:last-child\` or \`:nth-child()\``;
+  const near = didYouMean(name, [...LIBRARY_PSEUDOS, ...OWN_PSEUDOS]);
+  return unknown + (near || (xml ? '' : `; a name with a prefix is written \`prefix|${name}\``));
+}
+
+function compileSimple(part: Selector, matching: Matching): Test {
+  switch (part.type) {
+    case 'tag':
+      return compileTag(part.namespace, part.name, matching.xml);
+    case 'universal': {
+      const prefix = qualified(part.namespace, '');
+      return prefix ? ({ name }) => name.startsWith(prefix) : always;
+    }
+    case 'attribute':
+      return compileAttribute(part, matching.xml);
+    case 'pseudo':
+      return compilePseudo(part, matching);
+    default:
+      throw new Error('only `::text` and `::attr(name)` can follow `::`, and only at the end');
+  }
+}
+
+/** Tests whether an element has a relative, by the combinator, that passes `left`. */
+function compileCombinator(type: Selector['type'], left: Test, remembers: boolean): Test {
+  const step = type === 'child' || type === 'descendant' ? parentElement : elementBefore;
+  if (type === 'child' || type === 'adjacent') {
+    return (element) => {
+      const relative = step(element);
+      return relative !== null && left(relative);
+    };
+  }
+  if (type !== 'descendant' && type !== 'sibling') throw new Error('the combinators are a space, `>`, `+` and `~`');
+  // Without a memory, `div div div a` would try every choice of three ancestors, and `h2 ~ p` be quadratic.
+  const answers = remembers ? new WeakMap<Element, boolean>() : undefined;
+  return (element) => {
+    let answer: boolean | undefined;
+    for (let relative = step(element); relative && answer === undefined; relative = step(relative)) {
+      answer = left(relative) ? true : answers?.get(relative);
+    }
+    answers?.set(element, answer ?? false);
+    return answer ?? false;
+  };
+}
+
+const DESCENDANT = parse('a a').flat()[1] as Selector;
+const SCOPE = parse(':scope').flat()[0] as Selector;
+
+const startsWithCombinator = ([first]: Selector[]) => first !== undefined && isTraversal(first);
+
+export function mentionsScope(parts: Selector[]): boolean {
+  const inPart = (part: Selector) =>
+    part.type === 'pseudo' &&
+    (part.name === 'scope' || (Array.isArray(part.data) && part.data.some(mentionsScope) && part.name !== 'has'));
+  return startsWithCombinator(parts) || parts.some(inPart);
+}
+
+/** Whether a selector leads from the scope to its later siblings, as `+ dd` does. */
+export function reachesSiblings(parts: Selector[]): boolean {
+  const first = parts.findIndex(isTraversal);
+  const type = parts[first]?.type;
+  return (type === 'adjacent' || type === 'sibling') && mentionsScope(parts.slice(0, first + 1));
+}
+
+function compileComplex(written: Selector[], matching: Matching): Test {
+  const parts = startsWithCombinator(written) ? [SCOPE, ...written] : written;
+  if (startsWithCombinator(parts.slice(-1))) throw new Error('something must follow its last combinator');
+  let compound = always;
+  let context = always;
+  let searches = 0;
+  const both = (first: Test, second: Test): Test =>
+    first === always ? second : second === always ? first : (element) => first(element) && second(element);
+  for (const [index, part] of parts.entries()) {
+    if (isTraversal(part)) {
+      const costly = part.type === 'sibling' || (part.type === 'descendant' && ++searches > 1);
+      context = compileCombinator(part.type, both(compound, context), costly && !mentionsScope(parts.slice(0, index)));
+      compound = always;
+    } else compound = both(compound, compileSimple(part, matching));
+  }
+  return both(compound, context);
+}
+
+/** Throws an error with a plain sentence for what it can't match. */
+export function compileList(list: Selector[][], matching: Matching): Test {
+  const tests = list.map((parts) => compileComplex(parts, matching));
+  return tests.length === 1 && tests[0] ? tests[0] : (element) => tests.some((test) => test(element));
+}

@@ -1,0 +1,128 @@
+import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl } from '../../core/request.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { Frontier, Queued } from '../../state/frontier.ts';
+import { hostOf } from '../../urls/scope.ts';
+import { FILE_PRIORITY, type Routed, Router } from './router.ts';
+import type { RunTransaction } from './run-transaction.ts';
+
+const RECENT_LINKS = 25_000;
+
+/** The key under which a request's outcome will be known, or why it will have none. */
+export type Enqueued = { key: string; refused?: undefined } | { key?: undefined; refused: string };
+
+/** The one way into the frontier. Whatever is turned away is counted under its reason. */
+export class Enqueuer {
+  readonly router: Router;
+  // Most links on a page were on the pages just before it. Two generations bound the memory.
+  #recent = new Set<string>();
+  #older = new Set<string>();
+  #closedBy: string | undefined;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly transaction: RunTransaction,
+    private readonly frontier: Frontier,
+  ) {
+    this.router = new Router(plan);
+    for (const host of transaction.run.addedHosts) this.router.scope.add(transaction.store.codec.mask.reveal(host));
+  }
+
+  start(found: FoundRequest): void {
+    this.#admit(this.router.start(found), found.url, undefined);
+  }
+
+  /** Plain links, whose URL picks their rule. */
+  links(urls: readonly string[], referrer: string, depth: number): void {
+    let repeats = 0;
+    for (const url of urls) {
+      if (this.#recent.has(url)) {
+        repeats++;
+        continue;
+      }
+      if (this.#older.has(url)) repeats++;
+      // A link that is too deep here may yet be found nearer the start.
+      else if (this.request({ url }, referrer, depth).refused === 'depth') continue;
+      if (this.#recent.add(url).size >= RECENT_LINKS) [this.#older, this.#recent] = [this.#recent, new Set()];
+    }
+    const { skipped } = this.transaction.counters;
+    if (repeats > 0) skipped.duplicate = (skipped.duplicate ?? 0) + repeats;
+  }
+
+  request(found: FoundRequest, referrer: string, depth: number, marks?: Pick<CrawlRequest, 'carried'>): Enqueued {
+    const routed = this.router.link(found, referrer, depth);
+    return this.#admit(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
+  }
+
+  file(url: string, step: number, referrer: string): Enqueued {
+    return this.#admit(this.router.file(url, step, referrer), url, referrer);
+  }
+
+  /**
+   * `isLoop` says that the hop leads back into its own chain, which makes it no duplicate. It may do so by way of
+   * redirects that other requests met: `endOf` gives the key at which those end.
+   */
+  hop({ key, request }: Queued, to: HttpRequest, endOf: (key: string) => string): Enqueued & { isLoop?: boolean } {
+    if (request.start && this.plan.scope.implicit && isWebUrl(to.url)) this.#widenScope(hostOf(to.url));
+    const routed = this.router.hop(request, key, to);
+    if (typeof routed !== 'string') {
+      const hopKey = this.router.keyOf(routed);
+      if (routed.chain?.keys.includes(hopKey) || endOf(hopKey) === key) {
+        this.#queue(hopKey, this.#marked(routed));
+        return { key: hopKey, isLoop: true };
+      }
+    }
+    return this.#admit(routed, to.url, request.url);
+  }
+
+  /** Queues a failed request again. The rounds of a redirect loop are forgotten, but not whose hops they were. */
+  retry({ key, request }: Queued): void {
+    const { chain } = request;
+    this.#queue(key, chain ? { ...request, chain: { ...chain, keys: [...new Set(chain.keys)] } } : request);
+  }
+
+  /** Gives up the queued pages and takes no more. Files still come, as items wait for them. */
+  close(reason: string): number {
+    this.#closedBy = reason;
+    return this.frontier.dropBelow(FILE_PRIORITY);
+  }
+
+  #admit(routed: Routed, url: string, referrer: string | undefined): Enqueued {
+    const refuse = (reason: string) => {
+      this.transaction.skip(reason, url, referrer);
+      return { refused: reason };
+    };
+    if (typeof routed === 'string') return refuse(routed);
+    const key = this.router.keyOf(routed);
+    const isFinished = this.#wasFinished(routed);
+    if (isFinished && !routed.start) return refuse('once');
+    if (!this.transaction.store.isFirst(key)) this.transaction.skip('duplicate', url, referrer);
+    else if (this.#closedBy && routed.download === undefined) return refuse(this.#closedBy);
+    else this.#queue(key, isFinished ? { ...routed, finished: true } : routed);
+    return { key };
+  }
+
+  #queue(key: string, request: CrawlRequest): void {
+    this.frontier.add(hostOf(request.url), this.router.priorityOf(request), { key, request });
+  }
+
+  #marked(request: CrawlRequest): CrawlRequest {
+    return this.#wasFinished(request) ? { ...request, finished: true } : request;
+  }
+
+  /** Also notes on the request the key that finishing it will record. */
+  #wasFinished(request: CrawlRequest): boolean {
+    const once = this.plan.once.get(request.rule);
+    if (!once) return false;
+    const key = once.keyOf(request) ?? this.router.targetOf(request);
+    request.once = [...new Set(request.once).add(key)];
+    return this.transaction.store.finishedPages.has(key, this.transaction.run, Math.max(0, Date.now() - once.afterMs));
+  }
+
+  #widenScope(host: string): void {
+    if (this.router.scope.allows(host)) return;
+    this.router.scope.add(host);
+    this.transaction.run.addedHosts.push(this.transaction.store.codec.mask.conceal(host));
+    // Links that were off site until now deserve another look.
+    [this.#older, this.#recent] = [new Set(), new Set()];
+  }
+}

@@ -1,0 +1,64 @@
+import type { EndReason, RunStatus, RunSummary } from '../../core/summary.ts';
+import type { Ending } from '../../outputs/types.ts';
+import type { RunRecord } from '../../state/runs.ts';
+
+/** How a run ends. */
+export interface RunEnd {
+  reason: EndReason;
+  error?: string;
+}
+
+interface Consequences {
+  status: RunStatus;
+  resumable: boolean;
+  exitCode: number;
+}
+
+const FINISHED: Consequences = { status: 'finished', resumable: false, exitCode: 0 };
+const BROKEN: Consequences = { status: 'failed', resumable: true, exitCode: 1 };
+const BAD_DATA: Consequences = { status: 'failed', resumable: false, exitCode: 3 };
+
+export const CONSEQUENCES: Record<EndReason, Consequences> = {
+  done: FINISHED,
+  page_limit: FINISHED,
+  item_limit: FINISHED,
+  time_limit: FINISHED,
+  output_closed: { status: 'interrupted', resumable: true, exitCode: 0 },
+  stopped: { status: 'interrupted', resumable: true, exitCode: 130 },
+  no_start_url: { ...BROKEN, resumable: false },
+  error_limit: BROKEN,
+  login: BROKEN,
+  output: BROKEN,
+  error: BROKEN,
+  expect: BAD_DATA,
+  guard: BAD_DATA,
+};
+
+export const isFinished = ({ reason }: RunEnd): boolean => CONSEQUENCES[reason].status === 'finished';
+
+export function endingOf({ reason }: RunEnd): Ending {
+  const { status } = CONSEQUENCES[reason];
+  return status === 'interrupted' ? 'stopped' : status;
+}
+
+export function endedRecord(run: RunRecord, { reason, error }: RunEnd): RunRecord {
+  const { status, resumable } = CONSEQUENCES[reason];
+  return { ...run, status, resumable, reason, error, endedAt: Date.now(), live: undefined };
+}
+
+export function summarize(spider: string, run: RunRecord, { reason, error }: RunEnd): RunSummary {
+  const { status, resumable } = CONSEQUENCES[reason];
+  return {
+    spider,
+    run: run.id,
+    status,
+    reason,
+    ...(error !== undefined && { error }),
+    resumable,
+    started_at: new Date(run.startedAt).toISOString(),
+    ended_at: new Date(run.endedAt ?? Date.now()).toISOString(),
+    duration_ms: run.durationMs,
+    ...run.counters,
+    ...(run.guardReport !== undefined && { guard_report: run.guardReport }),
+  };
+}

@@ -1,0 +1,121 @@
+import { unescape as percentDecode } from 'node:querystring';
+import { didYouMean } from '../../core/suggest.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+import type { ConnectionUrl, HostPort } from './addresses.ts';
+
+/** The values that an option takes: one of a list, or text of some form. */
+type Allowed = readonly string[] | { form: RegExp; hint: string };
+
+export interface UrlDialect {
+  schemes: readonly string[];
+  example: string;
+  port: number;
+  /** None of these makes a driver read a file or the environment, or connect anywhere else. */
+  options: Readonly<Record<string, Allowed>>;
+  /** What else is wrong with a URL, if anything. */
+  mistakeIn(url: ConnectionUrl): string | undefined;
+}
+
+const BOOLEAN = ['true', 'false'];
+const TEXT = { form: /./, hint: 'some text' };
+const COUNT = { form: /^[1-9]\d{0,5}$/, hint: 'a whole number from 1 to 999999' };
+
+export const POSTGRES_URL: UrlDialect = {
+  schemes: ['postgres', 'postgresql'],
+  example: 'postgres://user:password@db.example/shop',
+  port: 5432,
+  options: {
+    sslmode: ['disable', 'prefer', 'require', 'verify-ca', 'verify-full'],
+    channel_binding: ['disable', 'prefer', 'require'],
+    application_name: TEXT,
+    connect_timeout: COUNT,
+    user: TEXT,
+    password: TEXT,
+  },
+  mistakeIn({ hosts, user, options }) {
+    if (hosts.length > 1) return 'may name only one host';
+    return user || options.user ? undefined : `needs a user, as in ${this.example}`;
+  },
+};
+
+export const MONGODB_URL: UrlDialect = {
+  schemes: ['mongodb', 'mongodb+srv'],
+  example: 'mongodb://user:password@db.example/shop',
+  port: 27017,
+  options: {
+    appName: TEXT,
+    authMechanism: ['DEFAULT', 'SCRAM-SHA-1', 'SCRAM-SHA-256', 'PLAIN'],
+    authSource: TEXT,
+    connectTimeoutMS: COUNT,
+    directConnection: BOOLEAN,
+    journal: BOOLEAN,
+    replicaSet: TEXT,
+    retryWrites: BOOLEAN,
+    ssl: BOOLEAN,
+    tls: BOOLEAN,
+    tlsAllowInvalidCertificates: BOOLEAN,
+    w: { form: /^(?!0+$)[\w-]+$/, hint: '`majority`, or a number of servers from 1 up' },
+    wtimeoutMS: COUNT,
+  },
+  mistakeIn({ scheme, hosts, database }) {
+    if (scheme === 'mongodb+srv' && hosts.length > 1) return 'may name only one host after mongodb+srv://';
+    if (!database) return `needs the database as its path, as in ${this.example}`;
+    return /[/\\. "$]/.test(database) ? 'names a database with one of / \\ . " $ or a space in it' : undefined;
+  },
+};
+
+// `URL` cannot read a list of hosts.
+const PARTS = /^([a-z+]+):\/\/(?:([^/?#]*)@)?([^/?#@]*)(?:\/([^?#@]*))?(?:\?([^#]*))?$/i;
+const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i;
+
+/** A host name or address with an optional port. Drivers take a path, or a name ending in `.sock`, for a socket file. */
+export function parseHost(text: string, defaultPort: number): HostPort | undefined {
+  const [, address, name, digits] = HOST.exec(text) ?? [];
+  const host = (address ?? name)?.toLowerCase();
+  const port = digits === undefined ? defaultPort : Number(digits);
+  return host === undefined || host.endsWith('.sock') || port < 1 || port > 65_535 ? undefined : { host, port };
+}
+
+export const formatHost = ({ host, port }: HostPort): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
+
+function readOptions(query: string, dialect: UrlDialect, place: SpiderPath): Record<string, string> {
+  const names = Object.keys(dialect.options);
+  const options: Record<string, string> = {};
+  // In these URLs a plus sign is no space.
+  for (const [given, value] of new URLSearchParams(query.replaceAll('+', '%2B'))) {
+    const [name, allowed] =
+      Object.entries(dialect.options).find(([n]) => n.toLowerCase() === given.toLowerCase()) ?? [];
+    if (name === undefined || allowed === undefined) {
+      const hint = didYouMean(given, names) || `; the options are ${names.join(', ')}`;
+      place.error('url', `the connection option \`${given}\` is not accepted${hint}`);
+    } else if ('form' in allowed ? allowed.form.test(value) : allowed.includes(value)) options[name] = value;
+    else {
+      const hint = 'form' in allowed ? allowed.hint : `one of ${allowed.join(', ')}`;
+      place.error('url', `the connection option \`${name}\` must be ${hint}`);
+    }
+  }
+  return options;
+}
+
+/** Reports what is wrong with a URL without repeating it, since it may hold a password. */
+export function readConnectionUrl(text: string, dialect: UrlDialect, place: SpiderPath): ConnectionUrl | undefined {
+  const refuse = (mistake: string) => void place.error('url', `the connection URL ${mistake}`);
+  const [, scheme = '', credentials = '', hostList = '', path = '', query = ''] = PARTS.exec(text.trim()) ?? [];
+  if (!dialect.schemes.includes(scheme.toLowerCase()) || /\0|%00/.test(text))
+    return refuse(`must look like ${dialect.example}; in a password, write / ? # as %2F %3F %23`);
+  const listed = hostList.split(',').map((host) => parseHost(host, dialect.port));
+  const [first, ...others] = listed.filter((host) => host !== undefined);
+  if (!first || listed.includes(undefined))
+    return refuse('needs a host name or address, and any port from 1 to 65535; socket files cannot be used');
+  const [user = '', ...password] = credentials.split(':');
+  const url: ConnectionUrl = {
+    scheme: scheme.toLowerCase(),
+    hosts: [first, ...others],
+    user: percentDecode(user),
+    password: percentDecode(password.join(':')),
+    database: percentDecode(path),
+    options: readOptions(query, dialect, place),
+  };
+  const mistake = dialect.mistakeIn(url);
+  return mistake ? refuse(mistake) : url;
+}

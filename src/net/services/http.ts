@@ -1,0 +1,52 @@
+import { CrawlError, PageError } from '../../core/errors.ts';
+import { printable, shorten } from '../../core/terminal.ts';
+import { retryAfterMs } from '../retry-after.ts';
+import type { HttpEndpoint } from './addresses.ts';
+import { createServiceClient } from './client.ts';
+import { ANSWER_TIMEOUT_MS, TransientError } from './retry.ts';
+
+export interface Answer {
+  status: number;
+  text: string;
+}
+
+export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
+export const isPassing = (status: number): boolean =>
+  [408, 425, 429].includes(status) || (status >= 500 && status !== 501 && status !== 505);
+
+/** The error for an answer that sending again will not change. */
+export function refusedWith({ status, text }: Answer): CrawlError {
+  if (status >= 300 && status < 400)
+    return new CrawlError(`the server answered ${status}, a redirect; give the URL that it redirects to`);
+  // These bodies tend to repeat the credential, and an HTML page says nothing in its first line.
+  if (status === 401) return new CrawlError('the server answered 401; check the credentials');
+  const detail = /^\s*(<|$)/.test(text) ? '' : `: ${printable(shorten(text.trim(), 300))}`;
+  return new CrawlError(`the server answered ${status}${detail}`);
+}
+
+/** A spider's `tls` is for the sites that it crawls, so the hint about it would mislead here. */
+function rethrow(error: unknown): never {
+  if (!(error instanceof PageError && error.reason === 'tls')) throw error;
+  throw new CrawlError(error.message.replace('under `tls.ca`', 'in NODE_EXTRA_CA_CERTS'));
+}
+
+/** A client for one server. `send` is one attempt, and throws a TransientError for a status that may pass. */
+export function openEndpoint(
+  endpoint: HttpEndpoint,
+  { allowPrivateNetwork, signal }: { allowPrivateNetwork: boolean; signal: AbortSignal },
+) {
+  const client = createServiceClient(endpoint.url, { allowPrivateNetwork, signal, timeoutMs: ANSWER_TIMEOUT_MS });
+  return {
+    async send(method: string, url: string, headers: Record<string, string> = {}, body?: string): Promise<Answer> {
+      const response = await client
+        .request({ url, method, headers: { ...endpoint.headers, ...headers }, body })
+        .catch(rethrow);
+      const answer = { status: response.status, text: response.text };
+      if (!isPassing(answer.status)) return answer;
+      throw new TransientError(refusedWith(answer).message, retryAfterMs(response.headers, Date.now()));
+    },
+    close: () => client.close(),
+  };
+}
+
+export type Endpoint = ReturnType<typeof openEndpoint>;

@@ -1,0 +1,94 @@
+import { CrawlError } from '../../core/errors.ts';
+import { isObject, type Json, toText } from '../../core/json.ts';
+import { printable, shorten } from '../../core/terminal.ts';
+import { count } from '../../core/units.ts';
+import type { ItemEntry } from '../../state/journal-entries.ts';
+import type { Ending, Opened, Output, OutputContext } from '../types.ts';
+import { keyOf } from './keys.ts';
+import type { SinkTarget } from './targets.ts';
+
+/** An item that the destination will never take, however often it is sent. */
+export interface Refusal {
+  entry: ItemEntry;
+  reason: string;
+}
+
+/** A table, index or collection. Putting an entry a second time changes nothing. */
+export interface ItemSink {
+  /** `isNewRun` is false on a resume. A store that keeps a cursor says how far it has got. */
+  open(isNewRun: boolean): Promise<Omit<Opened, 'position'>>;
+  put(entries: readonly ItemEntry[]): Promise<Refusal[]>;
+  /** Also called after `open` has failed. */
+  close(ending: Ending): Promise<void>;
+}
+
+const MOST_NAMED = 20;
+
+/** Consecutive runs of entries, each of at most `most` entries and, unless it is one entry, `characters` of JSON. */
+export function* slices(entries: readonly ItemEntry[], most: number, characters: number): Generator<ItemEntry[]> {
+  let slice: ItemEntry[] = [];
+  let size = 0;
+  for (const entry of entries) {
+    if (slice.length > 0 && (slice.length === most || size + entry.json.length > characters)) {
+      yield slice;
+      [slice, size] = [[], 0];
+    }
+    slice.push(entry);
+    size += entry.json.length;
+  }
+  if (slice.length > 0) yield slice;
+}
+
+/**
+ * Makes an output of a store. A refused item is named and passed over, since it would block all later ones for good.
+ * But a store that refuses every item is set up wrongly: the run fails, and a resume sends them all again.
+ */
+export function storeOutput(store: ItemSink, target: SinkTarget, setting: OutputContext): Output {
+  let tally = { taken: 0, refused: 0 };
+  let lastReason = '';
+
+  function report({ entry, reason }: Refusal): void {
+    lastReason = printable(shorten(reason, 300));
+    if (++tally.refused > MOST_NAMED) return;
+    const key = keyOf(entry.item, target.key)?.map((value, index) => `${target.key[index]} ${toText(value)}`);
+    const item = `${key ? `with ${shorten(key.join(', '), 100)} ` : ''}from ${entry.url}`;
+    setting.warn(`${target.label} refused the item ${printable(item)}: ${lastReason}`);
+  }
+
+  return {
+    async open(saved): Promise<Opened> {
+      const opened = await store.open(saved === undefined).catch(async (error: unknown) => {
+        await store.close('failed');
+        throw error;
+      });
+      if (isObject(saved)) tally = { taken: Number(saved.taken), refused: Number(saved.refused) };
+      // A kill may have come between the store's commit and the saving of the position.
+      if (opened.through !== undefined) tally.taken ||= 1;
+      const rewind = saved !== undefined && (opened.rewind || (tally.taken === 0 && tally.refused > 0));
+      if (rewind) tally = { taken: 0, refused: 0 };
+      return { ...opened, rewind, position: { ...tally } };
+    },
+
+    async write(entries): Promise<Json> {
+      const items = entries.filter((entry) => entry.kind === 'item');
+      const refusals = await store.put(items);
+      for (const refusal of refusals) report(refusal);
+      tally.taken += items.length - refusals.length;
+      return { ...tally };
+    },
+
+    async close(ending): Promise<Json> {
+      const refusedAll = ending === 'finished' && tally.taken === 0 && tally.refused > 0;
+      await store.close(refusedAll ? 'failed' : ending);
+      if (refusedAll) throw new CrawlError(`it refused every item; the last because: ${lastReason}`);
+      if (tally.refused > 0) {
+        setting.countRefused?.(tally.refused);
+        const rescue = `crawl export SPIDER --run ${target.run} -O items.jsonl`;
+        setting.warn(
+          `${target.label} refused ${count(tally.refused, 'item')}; \`${rescue}\` writes all the run's items`,
+        );
+      }
+      return { ...tally };
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { SpiderFolder } from '../state/folder.ts';
+
+/** A crawl that the server started, and has not seen to its end. */
+export interface Launch {
+  /** The number that its run has or will have. */
+  run: number;
+  /** Absent until the process exists. */
+  pid?: number;
+  /** If it resumes a run, the process that had the run before. */
+  resumedFrom?: number;
+  /** The server stopped it, to shut down. */
+  suspended?: boolean;
+}
+
+/** What the server still owes a spider. It is on disk, so that the next server takes it over. */
+export interface PendingRuns {
+  launch?: Launch;
+  /** A new run is due. */
+  waiting?: boolean;
+}
+
+const fileOf = (folder: SpiderFolder) => path.join(folder.dir, 'serve.json');
+
+export function readDuties(folder: SpiderFolder): PendingRuns {
+  try {
+    return { ...JSON.parse(fs.readFileSync(fileOf(folder), 'utf8')) };
+  } catch {
+    return {};
+  }
+}
+
+export function writeDuties(folder: SpiderFolder, pendingRuns: PendingRuns): void {
+  const file = fileOf(folder);
+  folder.make();
+  fs.writeFileSync(`${file}.new`, JSON.stringify(pendingRuns));
+  fs.renameSync(`${file}.new`, file);
+}

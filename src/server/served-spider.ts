@@ -1,0 +1,227 @@
+import type { ChildProcess } from 'node:child_process';
+import { messageOf, UsageError } from '../core/errors.ts';
+import { count, formatDuration } from '../core/units.ts';
+import { runToContinue } from '../engine/run/run-choice.ts';
+import { readControl, writeControl } from '../state/control.ts';
+import { SpiderFolder } from '../state/folder.ts';
+import { isLocked } from '../state/lock.ts';
+import type { RunRecord } from '../state/runs.ts';
+import type { Entry } from './catalog.ts';
+import { type ChildContext, complaintOf, isAlive, startCrawl } from './child.ts';
+import { type Launch, type PendingRuns, readDuties, writeDuties } from './pending-runs.ts';
+import type { Stores } from './stores.ts';
+
+/** A crawl that dies this often in a row is left until its next turn. */
+const MOST_CRASHES = 3;
+/** How long the crawl of an earlier server may take to lock its spider. Past that, its pid is taken to be another's. */
+const START_UP_MS = 10_000;
+
+export interface ServedSpiderOptions extends ChildContext {
+  stores: Stores;
+  log(message: string): void;
+}
+
+/** Runs one spider: on its schedule, one run at a time, and again where it was cut off. */
+export class ServedSpider {
+  readonly folder: SpiderFolder;
+  /** Absent while the spider's file is invalid or gone. A crawl under way then goes on, and no other starts. */
+  entry: Entry | undefined;
+  nextAt: number | undefined;
+  /** Why the last crawl could not start, or was given up. */
+  trouble: string | undefined;
+  #pendingRuns: PendingRuns;
+  #child: ChildProcess | undefined;
+  #launchedAt = 0;
+  #crashes = 0;
+  #isClosing = false;
+  readonly #createdAt = Date.now();
+
+  constructor(
+    readonly name: string,
+    private readonly setting: ServedSpiderOptions,
+  ) {
+    this.folder = new SpiderFolder(setting.stores.stateDir, name);
+    this.#pendingRuns = readDuties(this.folder);
+  }
+
+  get isWaiting(): boolean {
+    return this.#pendingRuns.waiting === true;
+  }
+
+  get hasChild(): boolean {
+    return this.#child !== undefined;
+  }
+
+  /** Whether the server's crawl has begun its run. */
+  get hasRun(): boolean {
+    return this.#runOfChild(this.#child?.pid) !== undefined;
+  }
+
+  /** Also with a run that was started by hand, or by an earlier server. */
+  get isBusy(): boolean {
+    return this.hasChild || isLocked(this.folder);
+  }
+
+  update(entry: Entry | undefined): void {
+    const [before, now] = [this.entry?.schedule, entry?.schedule];
+    if (before?.cron !== now?.cron || before?.timezone !== now?.timezone) this.nextAt = now?.nextAfter(Date.now());
+    this.entry = entry;
+  }
+
+  tick(): void {
+    this.#attempt(() => {
+      if (this.nextAt !== undefined && Date.now() >= this.nextAt) {
+        this.nextAt = this.entry?.schedule?.nextAfter(Date.now());
+        if (!this.isWaiting && this.isBusy) this.#log('a run is due, and waits for the one under way');
+        this.#owe({ waiting: true });
+      }
+      this.#advance();
+    });
+  }
+
+  /** Starts a new run now. The spider must not be busy. */
+  start(entry: Entry): void {
+    this.#owe({ waiting: false });
+    this.#launch(entry, undefined);
+  }
+
+  /** Takes up the last run, if it is unfinished and the spider has not changed. The spider must not be busy. */
+  resume(entry: Entry): boolean {
+    const store = this.setting.stores.of(this.name);
+    try {
+      const run = store && runToContinue(store, entry.context, { resume: true });
+      if (run) this.#launch(entry, run);
+      return run !== undefined;
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      this.#log('the spider has changed since its last run began, so that run cannot go on');
+      return false;
+    }
+  }
+
+  /** Stops the run under way for good, and drops the one that waits. */
+  stop(run: RunRecord | undefined): void {
+    this.#owe({ waiting: false, launch: undefined });
+    if (run) writeControl(this.folder, { run: run.id, stop: true });
+    else this.#child?.kill('SIGTERM');
+  }
+
+  /** Stops the server's own crawl in a way that the next server takes up. A second call hurries it. */
+  suspend(): void {
+    this.#isClosing = true;
+    this.#attempt(() => {
+      const { launch } = this.#pendingRuns;
+      if (!launch) return;
+      const run = this.#child ? undefined : this.#runOf(launch);
+      const inherited = run?.status === 'running' && isLocked(this.folder) ? run.pid : undefined;
+      if (!this.#child && inherited === undefined) return;
+      if (inherited !== undefined) process.kill(inherited, 'SIGTERM');
+      this.#owe({ launch: { ...launch, suspended: true } });
+    });
+    this.#child?.kill('SIGTERM');
+  }
+
+  #advance(): void {
+    const { entry } = this;
+    const { launch, waiting } = this.#pendingRuns;
+    if (!entry || this.#isClosing || !(launch || waiting) || this.isBusy) return;
+    if (!launch) {
+      this.start(entry);
+      return;
+    }
+    const run = this.#runOf(launch);
+    const isStarting = run?.pid !== launch.pid && Date.now() - this.#createdAt < START_UP_MS;
+    if (isStarting && launch.pid !== undefined && isAlive(launch.pid)) return;
+    if (!this.#wasCutOff(launch)) this.#owe({ launch: undefined });
+    else if (!run || !this.resume(entry)) this.start(entry);
+  }
+
+  #latestRun(): RunRecord | undefined {
+    return this.setting.stores.of(this.name)?.runs.latest();
+  }
+
+  /** The launch's run, unless it never began or someone has since started another. */
+  #runOf(launch: Launch): RunRecord | undefined {
+    const run = this.#latestRun();
+    return run && run.number === launch.run && [launch.pid, launch.resumedFrom].includes(run.pid) ? run : undefined;
+  }
+
+  /** In a container, the same pids come again after each restart. */
+  #runOfChild(pid: number | undefined): RunRecord | undefined {
+    const runs = this.setting.stores.of(this.name)?.runs.all();
+    return runs?.find((run) => run.pid === pid && run.heartbeatAt >= this.#launchedAt);
+  }
+
+  #wasCutOff(launch: Launch): boolean {
+    const run = this.#runOf(launch);
+    if (!run) return (this.#latestRun()?.number ?? 0) < launch.run;
+    if (readControl(this.folder, run.id)?.stop) return false;
+    const isOurStop = launch.suspended === true || run.pid !== launch.pid;
+    return run.status === 'running' || (run.reason === 'stopped' && isOurStop);
+  }
+
+  #launch(entry: Entry, resumed: RunRecord | undefined): void {
+    if (!this.#pendingRuns.launch) this.#crashes = 0;
+    this.#launchedAt = Date.now();
+    this.setting.stores.prepare(this.folder);
+    const launch = { run: resumed?.number ?? (this.#latestRun()?.number ?? 0) + 1, resumedFrom: resumed?.pid };
+    this.#owe({ launch });
+    const child = startCrawl(entry, this.folder, resumed !== undefined, this.setting);
+    [this.#child, this.trouble] = [child, undefined];
+    child.on('error', (error) => this.#report(`the crawl could not start: ${messageOf(error)}`));
+    child.on('close', (code, signal) => {
+      this.#child = undefined;
+      this.#attempt(() => this.#settle(child.pid, signal ?? `exit code ${code}`));
+    });
+    this.#owe({ launch: { ...launch, pid: child.pid } });
+    this.#log(resumed ? `resuming run ${resumed.id}` : 'starting a run');
+  }
+
+  #settle(pid: number | undefined, ending: string): void {
+    const { launch } = this.#pendingRuns;
+    const run = this.#runOfChild(pid);
+    if (run && run.status !== 'running') {
+      const result = `${count(run.counters.items, 'item')} from ${count(run.counters.pages, 'page')}`;
+      const error = run.error === undefined ? '' : `: ${run.error}`;
+      this.#log(`run ${run.id} ${run.status} after ${formatDuration(run.durationMs)}, with ${result}${error}`);
+    }
+    if (!launch || launch.suspended) return;
+    if (run ? run.status === 'running' : ending.startsWith('SIG')) {
+      this.#log(`the crawl died (${ending})`);
+      if (++this.#crashes < MOST_CRASHES) return;
+      this.#report(
+        `the crawl died ${MOST_CRASHES} times, and is not resumed again. ${complaintOf(this.folder)}`.trim(),
+      );
+    }
+    this.#owe({ launch: undefined });
+    if (run || pid === undefined || ending.startsWith('SIG')) return;
+    const complaint = complaintOf(this.folder);
+    // Someone started the spider by hand in the same moment.
+    if (complaint.includes('is already running')) this.#owe({ waiting: true });
+    else this.#report(`the crawl could not start: ${complaint || ending}`);
+  }
+
+  #owe(change: PendingRuns): void {
+    this.#pendingRuns = { ...this.#pendingRuns, ...change };
+    writeDuties(this.folder, this.#pendingRuns);
+  }
+
+  /** A full disk or damaged state costs this spider its turn, and stops no other. */
+  #attempt(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.#pendingRuns = {};
+      this.#report(messageOf(error));
+    }
+  }
+
+  #report(trouble: string): void {
+    this.trouble = trouble;
+    this.#log(trouble);
+  }
+
+  #log(message: string): void {
+    this.setting.log(`${this.name}: ${message}`);
+  }
+}

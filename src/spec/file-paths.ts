@@ -1,0 +1,35 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { realPath, resolveInside } from '../core/real-path.ts';
+import type { SpiderPath } from './spider-path.ts';
+
+/** Hidden files hold credentials (`.env`, `.ssh`) and things that run (`.git/hooks`, `.bashrc`). */
+const isHidden = (root: string, resolved: string) =>
+  path
+    .relative(realPath(path.resolve(root)), resolved)
+    .split(path.sep)
+    .some((part) => part.startsWith('.'));
+
+function confine(root: string, rootName: string, file: string, place: SpiderPath): string | undefined {
+  const resolved = resolveInside(root, file);
+  if (resolved === undefined) place.error('file', `\`${file}\` leads outside ${rootName}`);
+  else if (isHidden(root, resolved))
+    place.error('file', `\`${file}\` is hidden, and a spider may not use hidden files or folders`);
+  else return resolved;
+  return undefined;
+}
+
+/** The absolute path of a file or folder that the spider reads. Reports one that is absent or not its own. */
+export function readablePath(file: string, place: SpiderPath): string | undefined {
+  const resolved = confine(place.context.dir, "the spider's folder", file, place);
+  place.touch('reads', file);
+  if (resolved === undefined || fs.existsSync(resolved)) return resolved;
+  place.error('file', `\`${file}\` does not exist; paths that a spider reads are relative to its file`);
+  return undefined;
+}
+
+/** The absolute path of a file or folder that the spider writes. Reports one outside the working directory. */
+export function writablePath(file: string, place: SpiderPath): string | undefined {
+  place.touch('writes', file);
+  return confine(place.context.cwd, 'the working directory', file, place);
+}

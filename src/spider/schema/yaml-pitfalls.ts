@@ -1,0 +1,74 @@
+import { nearest } from '../../core/suggest.ts';
+import type { ListNode, LocatedProblem, ScalarNode } from '../source.ts';
+import { quoteIt } from '../yaml/syntax-errors.ts';
+import { resolve, type Schema } from './schema.ts';
+
+// Slips that leave valid YAML and a valid spider, but not the one that was meant.
+
+/** What a text is used as. */
+export type Role = 'selector' | 'regex' | 'path' | 'prose' | undefined;
+type Slip = Pick<LocatedProblem, 'severity' | 'message'> | undefined;
+
+const ROLES = new Map<string, Role>(
+  Object.entries({
+    selector: ['css', 'xpath', 'follow', 'wait_for', 'click', 'form', 'success', 'expired'],
+    regex: ['match', 'regex', 'matches', 'replace_regex'],
+    path: ['outputs', 'file', 'folder', 'sqlite', 'to', 'ca'],
+    prose: ['description'],
+  }).flatMap(([role, keys]) => keys.map((key) => [key, role as Role])),
+);
+
+/** Attributes that are not also the names of elements. */
+const ATTRIBUTE =
+  /^(?:[\w:-]+[~|^$*]?=.*|(?:data|aria)-[\w-]+|href|src|srcset|alt|rel|role|class|datetime|item(?:prop|scope|type))$/;
+const TRUTHS = new Map(Object.entries({ all: 'true', always: 'true', none: 'false', never: 'false' }));
+const CHARACTER_CLASS = /^\[\^?(?:\w-\w)+\]$/;
+
+/** `isKnown` is false for a key that the author named, such as a header. */
+export function roleOf(key: string, schema: Schema, isKnown: boolean): Role {
+  if (resolve(schema).title === 'Field') return 'selector';
+  return isKnown ? ROLES.get(key) : undefined;
+}
+
+const error = (message: string): Slip => ({ severity: 'error', message });
+
+export function slipInScalar({ value, written = '', cutOff }: ScalarNode, role: Role, forms: Schema[]): Slip {
+  if (role === 'prose') return undefined;
+  const isPattern = role === 'selector' || role === 'regex';
+  if (cutOff && (value === null || typeof value === 'string')) {
+    const whole = `${written} ${cutOff}`.trimStart();
+    const message = `YAML reads \`${cutOff}\` as a comment; if it is part of the value, ${quoteIt(whole)}, and if not, put a space after the \`#\``;
+    return { severity: isPattern ? 'error' : 'warning', message };
+  }
+  if (typeof value !== 'string') return undefined;
+  if (role === 'selector' && forms.some(({ type }) => type === 'boolean') && written === value) {
+    const meant = TRUTHS.get(value) ?? nearest(value, ['true', 'false']);
+    if (meant) return error(`\`${value}\` would be read as a selector; did you mean \`${meant}\`?`);
+  }
+  if (/^[^'"|>]/.test(written) && /\n *(- |https?:)/.test(written))
+    return error('YAML joins these lines into one text; start each entry of a list with `- `, all in the same column');
+  if (role === 'regex' && /^[|>]/.test(written) && value.endsWith('\n'))
+    return error(`\`${written[0]}\` leaves a line break at the end of this regex; write \`${written[0]}-\``);
+  if (/^[“”„‘’].*[“”‘’]$/.test(written) || (role === 'selector' && /=[“”„‘’]/.test(value)))
+    return error(
+      'these are typographic quotes, which YAML and selectors read as letters; type straight ones (\' or ")',
+    );
+  if (written.startsWith('"') && (role === 'regex' || role === 'path')) {
+    const meant = role === 'regex' ? /\\[abeNLP_0]/ : /\\[abefnrtvNLP_0]/;
+    const sequence = meant.exec(written.replaceAll('\\\\', ''))?.[0];
+    if (sequence)
+      return error(
+        `in double quotes \`${sequence}\` is a control character; use single quotes, or double the backslash`,
+      );
+  }
+  if (role === 'selector' && /^[^'"]*[\u00a0\u200b\ufeff]/.test(value))
+    return error('this selector has a no-break or zero-width space in it, as copied from a web page; type it again');
+  return undefined;
+}
+
+export function slipInList({ written, items }: ListNode, role: Role): Slip {
+  if (written === undefined || items.length !== 1) return undefined;
+  const isSlip =
+    role === 'selector' ? ATTRIBUTE.test(written.slice(1, -1)) : role === 'regex' && CHARACTER_CLASS.test(written);
+  return isSlip ? error(`YAML reads \`${written}\` as a list; to use it as a ${role}, ${quoteIt(written)}`) : undefined;
+}

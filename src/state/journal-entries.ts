@@ -1,0 +1,53 @@
+import type { Item } from '../core/item.ts';
+import type { ResponseHeaders } from '../core/response.ts';
+
+interface Entry {
+  /** The place in the run's journal: rising, and the same after a resume. */
+  seq: number;
+}
+
+export interface ItemEntry extends Entry {
+  kind: 'item';
+  /** The item as one line of JSON. Formats that can use it as it is save parsing `item`. */
+  json: string;
+  readonly item: Item;
+  /** The labels of the rules that it comes from. */
+  rules: string[];
+  /** The page that it comes from. */
+  url: string;
+}
+
+/** One attempt at a request. */
+export interface RequestEntry extends Entry {
+  kind: 'request';
+  url: string;
+  method: string;
+  status: number | null;
+  elapsedMs: number;
+  /** The size of the response. */
+  bytes: number;
+  /** A hex digest of the request's duplicate key. */
+  fingerprint: string;
+  error: string | null;
+  /** Milliseconds since 1970. */
+  at: number;
+}
+
+export interface LogEntry extends Entry {
+  kind: 'log';
+  level: 'debug' | 'info' | 'warning' | 'error';
+  message: string;
+}
+
+/** A response, redirects and errors included. Its body is decompressed, and it has no `set-cookie`. */
+export interface ResponseEntry extends Entry {
+  kind: 'response';
+  url: string;
+  method: string;
+  status: number;
+  headers: ResponseHeaders;
+  body: Uint8Array;
+  at: number;
+}
+
+export type JournalEntry = ItemEntry | RequestEntry | LogEntry | ResponseEntry;

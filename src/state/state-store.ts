@@ -1,0 +1,94 @@
+import fs from 'node:fs';
+import { SecretMask } from '../core/secrets.ts';
+import type { RunStatus } from '../core/summary.ts';
+import { Codec } from './codec.ts';
+import { Cursors } from './cursors.ts';
+import { type Database, openVersioned } from './database.ts';
+import { FinishedPages } from './finished-pages.ts';
+import type { SpiderFolder } from './folder.ts';
+import { Incidents } from './incidents.ts';
+import { Journal } from './journal.ts';
+import { isLocked } from './lock.ts';
+import { MIGRATIONS } from './migrations.ts';
+import { type RunRecord, Runs } from './runs.ts';
+import { Samples } from './samples.ts';
+
+/** A running crawl writes its heartbeat every second. */
+const LONGEST_SILENCE_MS = 60_000;
+
+/**
+ * One spider's saved state. Anyone may read it at any time; only the holder of the spider's lock writes.
+ * Without a mask, secrets are read as their markers.
+ */
+export class StateStore {
+  readonly database: Database;
+  readonly codec: Codec;
+  readonly runs: Runs;
+  readonly journal: Journal;
+  readonly incidents: Incidents;
+  readonly samples: Samples;
+  readonly cursors: Cursors;
+  readonly finishedPages: FinishedPages;
+
+  constructor(
+    readonly folder: SpiderFolder,
+    mask = new SecretMask(),
+  ) {
+    this.database = openVersioned(folder.database, MIGRATIONS);
+    this.codec = new Codec(mask);
+    this.runs = new Runs(this.database);
+    this.journal = new Journal(this.database, this.codec);
+    this.incidents = new Incidents(this.database, this.codec);
+    this.samples = new Samples(this.database);
+    this.cursors = new Cursors(this.database, this.codec);
+    this.finishedPages = new FinishedPages(this.database, this.codec);
+  }
+
+  /** `dead` if the run's process is gone or its heartbeat has stopped. */
+  statusOf(run: RunRecord): RunStatus | 'running' | 'dead' {
+    if (run.status !== 'running') return run.status;
+    const isAlive =
+      Date.now() - run.heartbeatAt < LONGEST_SILENCE_MS && this.runs.latest()?.id === run.id && isLocked(this.folder);
+    if (isAlive) return 'running';
+    // It may have ended, and freed its lock, since it was read.
+    const { status } = this.runs.find(run.id) ?? run;
+    return status === 'running' ? 'dead' : status;
+  }
+
+  /** True the first time in a run that it is given this key. */
+  isFirst(key: string): boolean {
+    return this.database.run('INSERT OR IGNORE INTO seen (key) VALUES (?)', [this.codec.mask.conceal(key)]) === 1;
+  }
+
+  unsee(key: string): void {
+    this.database.run('DELETE FROM seen WHERE key = ?', [this.codec.mask.conceal(key)]);
+  }
+
+  /** Empties what is only needed to fetch more in the newest run. */
+  clearQueue(): void {
+    this.database.exec('DELETE FROM frontier; DELETE FROM seen; DELETE FROM outcomes; DELETE FROM waiting');
+  }
+
+  /** Removes all but the newest `keep` runs and the one that the newest is compared with. */
+  prune(keep: number): void {
+    const runs = this.runs.all();
+    const baseline = runs[0] && this.runs.lastGoodBefore(runs[0]);
+    for (const run of runs.slice(keep)) {
+      if (run.id === baseline?.id) continue;
+      for (const table of [this.journal, this.incidents, this.samples, this.runs]) table.remove(run);
+      fs.rmSync(this.folder.runDir(run.id), { recursive: true, force: true });
+    }
+  }
+
+  /** Gives free pages back to the disk once they are a large part of the file, and empties the write-ahead log. */
+  compact(): void {
+    const pages = (name: string) => this.database.value<number>(`PRAGMA ${name}`) ?? 0;
+    if (pages('freelist_count') > Math.max(2500, pages('page_count') / 2))
+      this.database.rows('PRAGMA incremental_vacuum');
+    this.database.exec('PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)');
+  }
+
+  close(): void {
+    this.database.close();
+  }
+}

@@ -1,0 +1,159 @@
+import { availableParallelism } from 'node:os';
+import { PageError } from '../core/errors.ts';
+import type { ExtractionPlan, PageInput, PageResult } from '../extract/types.ts';
+import type { SpiderContext } from '../spec/spider-path.ts';
+import { MainThread } from './main-thread.ts';
+import { type ExtractTask, sizeOf, type TaskResult } from './task.ts';
+import { overran, Thread, type ThreadOptions, timeLimitOf } from './thread.ts';
+
+export interface Extractor {
+  /** Fails only with a PageError. The page is left as it is: threads get a copy of its body. */
+  extract(page: PageInput): Promise<PageResult>;
+  /** Fails the pages that are not yet read. */
+  close(): Promise<void>;
+}
+
+export interface PoolOptions extends ThreadOptions {
+  mostThreads: number;
+  /** How long a batch may hold up the main thread. */
+  mainThreadMs: number;
+}
+
+/** A larger page is read only by the first thread: within a memory limit, and one such page at a time. */
+const LARGE_PAGE_BYTES = 2 ** 20;
+const BATCH_BYTES = 2 ** 19;
+const BATCH_PAGES = 12;
+/** Enough for a thread to have its next batch at hand while the main thread is busy. */
+const FULL_BACKLOG = 3 * BATCH_PAGES;
+const CLOSED: TaskResult = { reason: 'stopped', message: 'the crawl stopped before the page was read' };
+
+function takeBatch(queue: ExtractTask[]): ExtractTask[] {
+  let count = 0;
+  for (let bytes = 0; count < queue.length && count < BATCH_PAGES && bytes < BATCH_BYTES; count++) {
+    bytes += sizeOf(queue[count] as ExtractTask);
+  }
+  return queue.splice(0, count);
+}
+
+/** Reads pages on the main thread until a crawl is busy enough for worker threads, or a page is unsafe there. */
+class Pool implements Extractor {
+  readonly #main: MainThread;
+  readonly #threads: Thread[] = [];
+  readonly #small: ExtractTask[] = [];
+  readonly #large: ExtractTask[] = [];
+  #scheduled?: NodeJS.Immediate;
+  /** Once interrupted, the main thread's plan may be in any state, and the spider has shown that it can be slow. */
+  #mainWasInterrupted = false;
+  #threadsCanStart = true;
+  #closed = false;
+
+  constructor(
+    private readonly context: SpiderContext,
+    plan: ExtractionPlan,
+    private readonly options: PoolOptions,
+  ) {
+    this.#main = new MainThread(plan);
+  }
+
+  extract(page: PageInput): Promise<PageResult> {
+    return new Promise((resolve, reject) => {
+      const settle = (outcome: TaskResult) =>
+        'result' in outcome ? resolve(outcome.result) : reject(new PageError(outcome.reason, outcome.message));
+      this.#enqueue([{ page, settle }]);
+    });
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    for (const job of [...this.#small.splice(0), ...this.#large.splice(0)]) job.settle(CLOSED);
+    await Promise.all(this.#threads.map((thread) => thread.stop(CLOSED)));
+  }
+
+  #enqueue(jobs: ExtractTask[]): void {
+    for (const job of jobs) {
+      if (this.#closed) job.settle(CLOSED);
+      else (sizeOf(job) > LARGE_PAGE_BYTES ? this.#large : this.#small).push(job);
+    }
+    if (this.#small.length >= BATCH_PAGES) this.#feedThreads();
+    this.#schedule();
+  }
+
+  /** Waiting for the end of this turn of the event loop gathers its pages into batches. */
+  #schedule(): void {
+    if (this.#small.length + this.#large.length === 0) return;
+    this.#scheduled ??= setImmediate(() => {
+      this.#scheduled = undefined;
+      if (this.#threadsCanStart || this.#threads.length > 0) this.#dispatch();
+      else this.#readWithoutThreads();
+    });
+  }
+
+  #dispatch(): void {
+    this.#feedThreads();
+    const mainMayRead =
+      !this.#mainWasInterrupted && (!this.#threads.some(({ works }) => works) || this.#main.hasTime());
+    if (this.#small.length > 0 && mainMayRead) {
+      const unread = this.#main.read(takeBatch(this.#small), this.options.mainThreadMs);
+      this.#mainWasInterrupted = unread.length > 0;
+      this.#enqueue(unread);
+    }
+    const needsThread = this.#large.length > 0 || (this.#mainWasInterrupted && this.#small.length > 0);
+    const wantsThread = this.#main.needsHelp() || (this.#mainWasInterrupted && this.#small.length > BATCH_PAGES);
+    const hasRoom = this.#threads.length < this.options.mostThreads && this.#threads.every(({ ready }) => ready);
+    if ((needsThread && this.#threads.length === 0) || (wantsThread && hasRoom)) this.#startThread();
+  }
+
+  #feedThreads(): void {
+    const working = this.#threads.filter(({ works }) => works);
+    const [first] = this.#threads;
+    if (first?.works && this.#large.length > 0 && first.backlog < FULL_BACKLOG) first.send(this.#large.splice(0, 1));
+    while (this.#small.length > 0 && working.length > 0) {
+      const idlest = working.reduce((best, thread) => (thread.backlog < best.backlog ? thread : best));
+      if (idlest.backlog >= FULL_BACKLOG) return;
+      idlest.send(takeBatch(this.#small));
+    }
+  }
+
+  #startThread(): void {
+    if (this.#closed || !this.#threadsCanStart) return;
+    try {
+      const thread: Thread = new Thread(this.context, this.options, {
+        freed: () => this.#schedule(),
+        ended: (unread) => {
+          this.#threads.splice(this.#threads.indexOf(thread), 1);
+          if (!thread.ready) this.#threadsCanStart = false;
+          else if (this.#threads.length === 0) this.#startThread();
+          this.#enqueue(unread);
+        },
+      });
+      this.#threads.push(thread);
+    } catch {
+      this.#threadsCanStart = false;
+      this.#schedule();
+    }
+  }
+
+  /** Where the system grants no thread, each page gets its full time here. */
+  #readWithoutThreads(): void {
+    const job = this.#large.shift() ?? this.#small.shift();
+    if (!job) return;
+    const limit = timeLimitOf(job, this.options.pageMs);
+    if (this.#main.read([job], limit).length > 0) job.settle(overran(limit));
+    this.#schedule();
+  }
+}
+
+export function createExtractor(
+  context: SpiderContext,
+  plan: ExtractionPlan,
+  options: Partial<PoolOptions> = {},
+): Extractor {
+  return new Pool(context, plan, {
+    // One core is the main thread's, which can't fetch and save pages as fast as four threads read them.
+    mostThreads: Math.min(availableParallelism() - 1, 4),
+    mainThreadMs: 1000,
+    pageMs: 10_000,
+    heapMb: 512,
+    ...options,
+  });
+}

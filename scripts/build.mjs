@@ -42,6 +42,8 @@ function buildProgram() {
     format: 'esm',
     platform: 'node',
     target: 'node20',
+    sourcemap: true,
+    sourcesContent: false,
     external: Object.keys(readJson('package.json').dependencies).filter((name) => !BUNDLED.includes(name)),
     // The same code as ES modules, of which the unused parts can be left out.
     alias: { yaml: './node_modules/yaml/browser/index.js' },

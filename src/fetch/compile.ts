@@ -69,7 +69,7 @@ function compileProxies(place: SpiderPath): ProxyServer[] {
     const template = compileTemplate(source, { secrets: true }, at);
     const proxy = parseProxy(template.url().trim());
     const isSecret = source.startsWith('{{') && template.names[0]?.startsWith('secrets.');
-    at.touch('service', `proxy ${(!isSecret && proxy?.label) || source.replace(/[^/]*@/, '')}`);
+    at.addResource('service', `proxy ${(!isSecret && proxy?.label) || source.replace(/[^/]*@/, '')}`);
     // An empty param turns the proxy off.
     if (!proxy && template.fixed && template.text() !== '') at.error('url', `this is no proxy URL: ${PROXY_FORM}`);
     return proxy ?? [];

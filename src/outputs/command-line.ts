@@ -34,7 +34,7 @@ function readArgument(argument: string, context: SpiderContext) {
   const named = colon > 0 ? formatNamed(argument.slice(colon + 1).toLowerCase()) : undefined;
   const place = new SpiderPath(context);
   const name = compileTemplate(named ? argument.slice(0, colon) : argument, {}, place).text();
-  refuse(place.findings.problems[0]?.message);
+  refuse(place.report.problems[0]?.message);
   return { name, named };
 }
 

@@ -14,7 +14,7 @@ export function compileDownload(written: Download, { shapes, index, place }: Ste
     place.error('conflict', `the saved files would replace the field \`${into}\`; name another with \`into\``);
   const template = compileTemplate(to, {}, place.at('to'));
   const folder = template.fixed ? writablePath(template.text(), place.at('to')) : undefined;
-  if (!template.fixed) place.touch('writes', to);
+  if (!template.fixed) place.addResource('writes', to);
   return {
     download: { field, into, folder: folder ?? '', maxBytes: parseSize(max_size) },
     shapes: shapes.map((shape) =>

@@ -22,7 +22,7 @@ function confine(root: string, rootName: string, file: string, place: SpiderPath
 /** The absolute path of a file or folder that the spider reads. Reports one that is absent or not its own. */
 export function readablePath(file: string, place: SpiderPath): string | undefined {
   const resolved = confine(place.context.dir, "the spider's folder", file, place);
-  place.touch('reads', file);
+  place.addResource('reads', file);
   if (resolved === undefined || fs.existsSync(resolved)) return resolved;
   place.error('file', `\`${file}\` does not exist; paths that a spider reads are relative to its file`);
   return undefined;
@@ -30,6 +30,6 @@ export function readablePath(file: string, place: SpiderPath): string | undefine
 
 /** The absolute path of a file or folder that the spider writes. Reports one outside the working directory. */
 export function writablePath(file: string, place: SpiderPath): string | undefined {
-  place.touch('writes', file);
+  place.addResource('writes', file);
   return confine(place.context.cwd, 'the working directory', file, place);
 }

@@ -60,7 +60,7 @@ export interface Resource {
 
 export interface CompileReport {
   problems: Problem[];
-  touches: Resource[];
+  resources: Resource[];
 }
 
 /**
@@ -70,17 +70,17 @@ export interface CompileReport {
 export class SpiderPath {
   constructor(
     readonly context: SpiderContext,
-    readonly findings: CompileReport = { problems: [], touches: [] },
+    readonly report: CompileReport = { problems: [], resources: [] },
     readonly path: KeyPath = [],
     private readonly part: Problem['part'] = 'value',
   ) {}
 
   at(...steps: KeyPath): SpiderPath {
-    return new SpiderPath(this.context, this.findings, [...this.path, ...steps]);
+    return new SpiderPath(this.context, this.report, [...this.path, ...steps]);
   }
 
   atKey(key: string): SpiderPath {
-    return new SpiderPath(this.context, this.findings, [...this.path, key], 'key');
+    return new SpiderPath(this.context, this.report, [...this.path, key], 'key');
   }
 
   /** The entries of a list, or of a single value that stands for a list of one, each with its place. */
@@ -95,14 +95,14 @@ export class SpiderPath {
   }
 
   error(code: ProblemCode, message: string): void {
-    this.findings.problems.push({ severity: 'error', code, message, path: this.path, part: this.part });
+    this.report.problems.push({ severity: 'error', code, message, path: this.path, part: this.part });
   }
 
   warn(code: ProblemCode, message: string): void {
-    this.findings.problems.push({ severity: 'warning', code, message, path: this.path, part: this.part });
+    this.report.problems.push({ severity: 'warning', code, message, path: this.path, part: this.part });
   }
 
-  touch(kind: Resource['kind'], what: string): void {
-    this.findings.touches.push({ kind, what });
+  addResource(kind: Resource['kind'], what: string): void {
+    this.report.resources.push({ kind, what });
   }
 }

@@ -15,10 +15,10 @@ import { isSpider, SPIDER_SCHEMA } from './schema/schema.ts';
 import { childOf, type LocatedProblem, MOST_REPORTED, mistake, originOf, type SourceNode } from './source.ts';
 
 export interface Checked {
-  findings: LocatedProblem[];
+  problems: LocatedProblem[];
   /** Not to be run if there are errors. Absent if compiling could not start. */
   plan?: Plan;
-  touches: Resource[];
+  resources: Resource[];
 }
 
 const NEWEST_VERSION = SPIDER_SCHEMA.properties?.version?.maximum ?? 1;
@@ -36,7 +36,7 @@ export async function checkSpider(
   given: Readonly<Record<string, Scalar>>,
   setting: Pick<SpiderContext, 'file' | 'dir' | 'cwd'>,
 ): Promise<Checked> {
-  const refuse = (finding: LocatedProblem) => ({ findings: [finding], touches: [] });
+  const refuse = (finding: LocatedProblem) => ({ problems: [finding], resources: [] });
   if (root.kind !== 'map')
     return refuse(mistake('schema', 'a spider is a map with the keys `name`, `start_urls` and `rules`', root.origin));
   const version = childOf(root, 'version');
@@ -44,20 +44,20 @@ export async function checkSpider(
     const message = `this spider is in format version ${version.value}, and this program reads version ${NEWEST_VERSION}; upgrade spiderfile`;
     return refuse(mistake('schema', message, version.origin));
   }
-  const { value: spider, findings, damage, spellings, keyOrders } = conform(root);
-  if (damage.length > MOST_REPORTED) return { findings, touches: [] };
+  const { value: spider, problems, damage, spellings, keyOrders } = conform(root);
+  if (damage.length > MOST_REPORTED) return { problems, resources: [] };
   if (!isSpider(spider)) {
     const instancePath = isSpider.errors?.[0]?.instancePath ?? '';
     const origin = originOf(root, instancePath.split('/').slice(1), 'value');
-    return findings.some(isError)
-      ? { findings, touches: [] }
+    return problems.some(isError)
+      ? { problems, resources: [] }
       : refuse(mistake('schema', 'this value is not allowed here', origin));
   }
-  const params = resolveParams(spider, given, findings);
+  const params = resolveParams(spider, given, problems);
   const date = new Date().toISOString().slice(0, 10);
   const run = { id: `${date.replaceAll('-', '')}-000000-0000`, date };
   const place = new SpiderPath({ ...setting, spider, params, secrets: {}, run, keyOrders });
   const plan = await compilePlan(place);
-  const problems = withoutKnockOns(place.findings.problems, damage).map((found) => locate(root, found, spellings));
-  return { findings: [...findings, ...problems], plan, touches: place.findings.touches };
+  const compileProblems = withoutKnockOns(place.report.problems, damage).map((found) => locate(root, found, spellings));
+  return { problems: [...problems, ...compileProblems], plan, resources: place.report.resources };
 }

@@ -36,15 +36,15 @@ function excerptOf(line: string, from: number, to: number): Diagnostic['excerpt'
   return { text, start: start - shift, end: Math.max(start + 1, Math.min(end, stop)) - shift };
 }
 
-/** Gives findings their lines and columns, in file order. One that aliases repeat is given once. */
-export function toDiagnostics(findings: readonly LocatedProblem[], file: string, text: string): Diagnostic[] {
-  if (findings.length === 0) return [];
+/** Gives problems their lines and columns, in file order. One that aliases repeat is given once. */
+export function toDiagnostics(problems: readonly LocatedProblem[], file: string, text: string): Diagnostic[] {
+  if (problems.length === 0) return [];
   const startOf = ({ origin }: LocatedProblem) => (origin && 'start' in origin ? origin.start : -1);
   const lines = text.split(/(?<=\n|\r(?!\n))/);
   const unique = new Map<string, Diagnostic>();
   const counts = { error: 0, warning: 0 };
   let [index, lineStart] = [0, 0];
-  for (const finding of findings.toSorted((a, b) => startOf(a) - startOf(b))) {
+  for (const finding of problems.toSorted((a, b) => startOf(a) - startOf(b))) {
     const { origin, severity, code } = finding;
     if (counts[severity] > MOST_REPORTED) continue;
     const path = finding.path?.join('.') || undefined;

@@ -48,17 +48,17 @@ export interface PlanOptions {
 export interface Inspection {
   diagnostics: Diagnostic[];
   /** Absent if there are errors. The plan lacks secrets and required params, and is not for running. */
-  valid?: { loaded: LoadedSpider; plan: Plan; touches: Resource[] };
+  valid?: { loaded: LoadedSpider; plan: Plan; resources: Resource[] };
 }
 
 type Source = Pick<LoadedSpider, 'file' | 'dir' | 'text'>;
 
-const refusal = (message: string): Parsed => ({ findings: [mistake('file', message, undefined)] });
+const refusal = (message: string): Parsed => ({ problems: [mistake('file', message, undefined)] });
 
 function parseWithOverrides(text: string, set: readonly string[] = []): Parsed {
   if (text.length > LARGEST_SPIDER) return refusal(TOO_LARGE);
-  const { root, findings } = parseYaml(text);
-  return { root: root?.kind === 'map' ? applyOverrides(root, set, findings) : root, findings };
+  const { root, problems } = parseYaml(text);
+  return { root: root?.kind === 'map' ? applyOverrides(root, set, problems) : root, problems };
 }
 
 /** A spider that came as plain data has no text, and no file. */
@@ -67,24 +67,24 @@ function locationOf({ file, dir, text }: Source, cwd: string) {
 }
 
 async function inspect(
-  { root, findings }: Parsed,
+  { root, problems }: Parsed,
   source: Source,
   { params = {}, set, cwd = '.' }: LoadOptions,
 ): Promise<Inspection> {
   const checked = root && (await checkSpider(root, params, locationOf(source, cwd)));
-  const diagnostics = toDiagnostics([...findings, ...(checked?.findings ?? [])], source.file, source.text);
+  const diagnostics = toDiagnostics([...problems, ...(checked?.problems ?? [])], source.file, source.text);
   if (!checked?.plan || diagnostics.some(isError)) return { diagnostics };
-  const { plan, touches } = checked;
+  const { plan, resources } = checked;
   const { spider, keyOrders } = plan.context;
   const loaded = { ...source, set, spider, keyOrders, params: plan.context.params, warnings: diagnostics };
-  return { diagnostics, valid: { loaded, plan, touches } };
+  return { diagnostics, valid: { loaded, plan, resources } };
 }
 
 function inspectText(written: string, file: string, options: LoadOptions, warnings: LocatedProblem[] = []) {
   const text = written.replace(/^\ufeff/, '');
   const dir = path.dirname(path.resolve(options.cwd ?? '.', file));
-  const { root, findings } = parseWithOverrides(text, options.set);
-  return inspect({ root, findings: [...warnings, ...findings] }, { file, dir, text }, options);
+  const { root, problems } = parseWithOverrides(text, options.set);
+  return inspect({ root, problems: [...warnings, ...problems] }, { file, dir, text }, options);
 }
 
 export function inspectSpider(file: string, options: LoadOptions = {}): Promise<Inspection> {
@@ -92,7 +92,7 @@ export function inspectSpider(file: string, options: LoadOptions = {}): Promise<
     ({ text, warnings }) => inspectText(text, file, options, warnings),
     (error: unknown) => {
       if (!(error instanceof UsageError)) throw error;
-      return { diagnostics: toDiagnostics(refusal(error.message).findings, file, '') };
+      return { diagnostics: toDiagnostics(refusal(error.message).problems, file, '') };
     },
   );
 }
@@ -137,13 +137,13 @@ export async function planSpider(loaded: LoadedSpider, { run, cwd, env }: PlanOp
     bare.at('params').atKey(name).error('value', `the param \`${name}\` is required; pass it with -a ${name}=VALUE`);
   }
   const secrets = readSecrets(bare, env);
-  const plan = await compilePlan(new SpiderPath({ ...bare.context, secrets }, bare.findings));
-  const errors = bare.findings.problems.filter(isError);
+  const plan = await compilePlan(new SpiderPath({ ...bare.context, secrets }, bare.report));
+  const errors = bare.report.problems.filter(isError);
   if (errors.length === 0) return plan;
   const root = parseWithOverrides(text, loaded.set).root ?? nodeOf(spider);
   const { conceal } = new SecretMask(secrets);
-  const findings = errors.map((problem) => locate(root, { ...problem, message: conceal(problem.message) }));
-  throw new SpiderError(toDiagnostics(findings, file, text));
+  const problems = errors.map((problem) => locate(root, { ...problem, message: conceal(problem.message) }));
+  throw new SpiderError(toDiagnostics(problems, file, text));
 }
 
 /** Validates and plans a spider that arrives as plain data. Errors name key paths, since there are no lines. */
@@ -153,7 +153,7 @@ export async function planSpiderData(
 ): Promise<Plan> {
   let parsed: Parsed;
   try {
-    parsed = { root: nodeOf(data), findings: [] };
+    parsed = { root: nodeOf(data), problems: [] };
   } catch (error) {
     parsed = refusal(messageOf(error));
   }

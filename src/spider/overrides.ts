@@ -43,13 +43,13 @@ function withOrigin(node: SourceNode, origin: Origin): SourceNode {
 
 /** The value as YAML. What would need quotes in a file is taken as text, since the shell has used the quotes up. */
 function readValue({ text, origin }: Override, forms: Schema[]): SourceNode {
-  const { root, findings } = parseYaml(text);
+  const { root, problems } = parseYaml(text);
   const isText =
     !root ||
-    findings.length > 0 ||
+    problems.length > 0 ||
     (root.kind === 'scalar' && root.written !== text.trim()) ||
     (root.kind === 'map' && !text.startsWith('{') && !forms.some(({ type }) => type === 'object'));
-  if (isText && /^\{(?!\{)/.test(text)) throw new UsageError(findings[0]?.message ?? 'the value is not valid YAML');
+  if (isText && /^\{(?!\{)/.test(text)) throw new UsageError(problems[0]?.message ?? 'the value is not valid YAML');
   return isText ? nodeOf(text, origin) : withOrigin(root, origin);
 }
 
@@ -128,7 +128,7 @@ function apply(
 export function applyOverrides(
   written: SourceNode,
   settings: readonly string[],
-  findings: LocatedProblem[],
+  problems: LocatedProblem[],
 ): SourceNode {
   let root = written;
   for (const setting of settings) {
@@ -142,7 +142,7 @@ export function applyOverrides(
       root = apply(root, SPIDER_SCHEMA, steps, { text, origin }) ?? root;
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      findings.push(mistake('value', error.message, origin));
+      problems.push(mistake('value', error.message, origin));
     }
   }
   return root;

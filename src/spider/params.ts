@@ -18,11 +18,11 @@ function likeDefault(value: Scalar, preset: Scalar | null): Scalar | undefined {
 export function resolveParams(
   spider: Spider,
   given: Readonly<Record<string, Scalar>>,
-  findings: LocatedProblem[],
+  problems: LocatedProblem[],
 ): Record<string, Scalar> {
   const values = new Map(Object.entries(spider.params ?? {}));
   for (const [name, value] of Object.entries(given)) {
-    const refuse = (message: string) => findings.push(mistake('value', message, { argument: `-a ${name}` }));
+    const refuse = (message: string) => problems.push(mistake('value', message, { argument: `-a ${name}` }));
     const preset = values.get(name);
     if (preset === undefined) {
       const known = values.size > 0 ? `; it has ${[...values.keys()].join(', ')}` : '; declare it under `params`';

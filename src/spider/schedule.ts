@@ -31,9 +31,9 @@ export async function compileSchedule(place: SpiderPath): Promise<SchedulePlan |
     (isShort ? place : place.at('cron')).error('value', `the schedule \`${cron}\` ${why}`);
     return undefined;
   };
-  const known = place.findings.problems.length;
+  const known = place.report.problems.length;
   if (timezone !== 'UTC') checkTimezone(timezone, place.at('timezone'));
-  const isZoneKnown = place.findings.problems.length === known;
+  const isZoneKnown = place.report.problems.length === known;
   const mistake = mistakeInForm(cron);
   if (mistake) return refuse(`is no cron expression; ${mistake}`);
   const { Cron } = await import('croner');

@@ -10,7 +10,7 @@ import { SpiderPath } from '../spec/spider-path.ts';
 function checkFile(file: string, advice: string, place: SpiderPath): void {
   const quiet = new SpiderPath(place.context);
   const resolved = readablePath(file, quiet);
-  const [problem] = quiet.findings.problems;
+  const [problem] = quiet.report.problems;
   if (problem?.message.includes('` does not exist;')) place.warn('file', `\`${file}\` does not exist; ${advice}`);
   else if (problem) place.error('file', problem.message);
   else if (resolved && !fs.statSync(resolved).isFile()) place.error('file', `\`${file}\` is not a file`);

@@ -125,7 +125,7 @@ function writtenScope({ context }: SpiderPath): Scope | undefined {
   const quiet = new SpiderPath(context);
   const plan = compileScope(new Set(), quiet);
   const known = quiet.each(context.spider.allowed_domains).every(([text]) => compileTemplate(text, {}, quiet).fixed);
-  const valid = quiet.findings.problems.every(({ severity }) => severity !== 'error');
+  const valid = quiet.report.problems.every(({ severity }) => severity !== 'error');
   return !plan.implicit && known && valid ? new Scope(plan) : undefined;
 }
 

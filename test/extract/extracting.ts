@@ -22,7 +22,7 @@ export function pageOf(content, { url = `${SITE}/`, status = 200, headers = {}, 
 export async function planOf(rules, keys = {}, context = {}) {
   const place = placeOf({ rules, ...keys }, context);
   const plan = await compileExtraction(place);
-  expect(place.findings.problems.filter(({ severity }) => severity === 'error')).toEqual([]);
+  expect(place.report.problems.filter(({ severity }) => severity === 'error')).toEqual([]);
   return plan;
 }
 

@@ -43,7 +43,7 @@ test('servers are named without their credentials, and secrets may be absent', a
   });
   await compileMonitors(place);
   expect(problemsOf(place)).toEqual([]);
-  expect(place.findings.touches.map(({ what }) => what)).toEqual([
+  expect(place.report.resources.map(({ what }) => what)).toEqual([
     'serves /metrics on port 9410',
     'mail to "Doe, J." <j@shop.example> through the server at mail.example:465',
     'Slack at {{ secrets.slack }}',

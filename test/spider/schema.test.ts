@@ -90,9 +90,9 @@ test('the walk agrees with Ajv, and what it leaves always compiles without a cra
   await fc.assert(
     fc.asyncProperty(roughly(SPIDER_SCHEMA, 6), async (keys) => {
       const spider = { ...base, ...keys };
-      const { value, findings } = conform(nodeOf(spider));
+      const { value, problems } = conform(nodeOf(spider));
       expect(isSpider(value)).toBe(true);
-      if (isSpider(spider)) expect(findings).toEqual([]);
+      if (isSpider(spider)) expect(problems).toEqual([]);
       await report(JSON.stringify(spider));
     }),
     { seed: 2, numRuns: 1500 },

@@ -8,5 +8,4 @@ export function placeOf(keys = {}, context = {}) {
 }
 
 /** What was reported, as `rules.0.match: message`. */
-export const problemsOf = (place) =>
-  place.findings.problems.map(({ path, message }) => `${path.join('.')}: ${message}`);
+export const problemsOf = (place) => place.report.problems.map(({ path, message }) => `${path.join('.')}: ${message}`);

@@ -50,7 +50,7 @@ test.each([
   ['shop*.example', 'error', 'no patterns'],
   ['https://me:hunter2@shop.example', 'error', 'me:***@'],
 ])('%s gets a hint', (written, severity, hint) => {
-  expect(scopeOf([written]).place.findings.problems).toMatchObject([
+  expect(scopeOf([written]).place.report.problems).toMatchObject([
     { severity, path: ['allowed_domains', 0], message: expect.stringContaining(hint) },
   ]);
 });

@@ -102,7 +102,7 @@ export async function valuesOf(field: Field, scopes: readonly SearchRoot[]): Pro
   if (!first) return [];
   const place = new SpiderPath(first.page.context);
   const { read } = await compileField(field, contextOf(isRow(first)), place);
-  if (place.findings.problems.some(({ severity }) => severity === 'error')) return scopes.map(() => null);
+  if (place.report.problems.some(({ severity }) => severity === 'error')) return scopes.map(() => null);
   return scopes.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
 }
 

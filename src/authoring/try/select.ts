@@ -32,7 +32,7 @@ function everyMatchOf(selector: string): FieldOptions {
 export async function compileSelection(plan: Plan, selector: string): Promise<(page: LoadedPage) => Selection> {
   const place = new SpiderPath(plan.context);
   const probe = await compileProbe({ field: everyMatchOf(selector.trim()) }, place);
-  const errors = place.findings.problems.filter(isError);
+  const errors = place.report.problems.filter(isError);
   if (errors.length > 0) throw new UsageError(errors.map(({ message }) => `--select: ${message}`).join('\n'));
   return (page) => {
     const { values, traces } = probe(page);

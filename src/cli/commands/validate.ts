@@ -22,7 +22,7 @@ async function validate(paths: string[], { format, arg: params, set, explain }: 
     const { diagnostics, valid } = await inspectSpider(file, { params, set });
     const explanation =
       explain && valid
-        ? (await import('../../spider/report/explain.ts')).explain(valid.plan, valid.touches)
+        ? (await import('../../spider/report/explain.ts')).explain(valid.plan, valid.resources)
         : undefined;
     reports.push({ file, diagnostics, explanation });
   }

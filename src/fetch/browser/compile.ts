@@ -51,7 +51,7 @@ function checkKey(written: string, place: SpiderPath): string {
 
 function compileScreenshot(source: string, place: SpiderPath): BrowserAction {
   const template = compileTemplate(source, {}, place);
-  if (!template.fixed) place.touch('writes', source);
+  if (!template.fixed) place.addResource('writes', source);
   const path = template.fixed ? writablePath(template.text(), place) : undefined;
   return { kind: 'screenshot', path: path ?? '', isFolder: !/\.png$/i.test(template.text()) };
 }
@@ -89,7 +89,7 @@ export function compileRender(root: SpiderPath): ReadonlyMap<number, RenderPlan>
   for (const [index, [{ name, render }, place]] of root.at('rules').each(root.context.spider.rules).entries()) {
     if (!render) continue;
     const label = name === undefined ? `rule ${index + 1}` : `rule \`${name}\``;
-    place.touch('browser', `${label} runs its pages' scripts in Chromium; they may load from any public host`);
+    place.addResource('browser', `${label} runs its pages' scripts in Chromium; they may load from any public host`);
     plans.set(index, compileOne(render === true ? {} : render, place.at('render')));
   }
   return plans;

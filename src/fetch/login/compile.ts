@@ -50,7 +50,10 @@ export function compileLogin(root: SpiderPath): LoginPlan | undefined {
   const isSecret = template.names.some((name) => name.startsWith('secrets.'));
   const shown = template.fixed && !isSecret ? template.url() : login.url;
   if (!url && template.fixed) place.at('url').error('url', whyNoStartUrl(shown).replace('start URL', 'URL'));
-  place.touch('service', `login at ${shown}, which is sent ${Object.keys(login.fields).join(', ') || 'no fields'}`);
+  place.addResource(
+    'service',
+    `login at ${shown}, which is sent ${Object.keys(login.fields).join(', ') || 'no fields'}`,
+  );
   const fill = (name: string, value: unknown) =>
     compileTemplate(String(value), { secrets: true }, place.at('fields', name)).text();
   return {

@@ -63,7 +63,7 @@ function compileInfluxdb(influxdb: Influxdb, place: SpiderPath): MonitorPlan[] {
 }
 
 function compilePrometheus(port: number, place: SpiderPath): MonitorPlan {
-  place.touch('service', `serves /metrics on port ${port}`);
+  place.addResource('service', `serves /metrics on port ${port}`);
   return {
     label: `Serving /metrics on port ${port}`,
     start: async (setting) => (await import('./prometheus.ts')).serveMetrics(port, setting),

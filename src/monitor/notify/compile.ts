@@ -1,7 +1,7 @@
 import { toList } from '../../core/lists.ts';
 import { isLoopbackHost } from '../../net/address.ts';
 import { credentialsOf } from '../../net/credentials.ts';
-import { compileEndpoint, fill, touch } from '../../net/services/compile.ts';
+import { addService, compileEndpoint, fill } from '../../net/services/compile.ts';
 import { formatHost, parseHost } from '../../net/services/connection-url.ts';
 import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import { compileBody, compileHeaders } from '../../spec/request-keys.ts';
@@ -49,7 +49,12 @@ function compileEmail(notice: EmailNotice, place: SpiderPath): Compiled {
   const to = recipients.map(([source, at]) => compileAddress(source, at));
   const from = notice.from === undefined ? to[0] : compileAddress(notice.from, place.at('from'));
   const subject = compileTemplate(notice.subject ?? '{{ run.headline }}', { extra: RUN_NAMES }, place.at('subject'));
-  const label = touch(`mail to ${to.join(', ')} through the server`, server && formatHost(server), notice.smtp, place);
+  const label = addService(
+    `mail to ${to.join(', ')} through the server`,
+    server && formatHost(server),
+    notice.smtp,
+    place,
+  );
   const target = server && { server, to, from, subject };
   return target && { label: `The ${label}`, load: async () => (await import('./email.ts')).emailSender(target) };
 }

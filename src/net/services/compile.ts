@@ -14,10 +14,10 @@ export function fill(source: string | undefined, as: 'text' | 'url', place: Spid
 }
 
 /** Notes the server that is used. Its address is all that labels show: a path or query may be a credential. */
-export function touch(service: string, address: string | undefined, written: string, place: SpiderPath): string {
+export function addService(service: string, address: string | undefined, written: string, place: SpiderPath): string {
   // Until its secrets are filled in, the server is shown as it is written.
   const server = `${service} at ${address ?? written.replace(/^([\w+]+:\/\/)?(?:[^/?#]*@)?([^/?#]*).*/s, '$1$2')}`;
-  place.touch('service', server);
+  place.addResource('service', server);
   return server;
 }
 
@@ -30,12 +30,12 @@ export function compileEndpoint(
   const url = text === undefined ? null : URL.parse(text.trim());
   if (!url || !['http:', 'https:'].includes(url.protocol)) {
     if (text !== undefined) place.error('url', 'this must be a whole URL that starts with http:// or https://');
-    return { server: touch(service, undefined, source, place) };
+    return { server: addService(service, undefined, source, place) };
   }
   const credentials = credentialsOf(url);
   const headers: Record<string, string> = credentials ? { authorization: basicAuthorization(credentials) } : {};
   return {
     endpoint: { url: url.origin + url.pathname + url.search, headers },
-    server: touch(service, url.origin, source, place),
+    server: addService(service, url.origin, source, place),
   };
 }

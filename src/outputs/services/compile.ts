@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Column } from '../../core/item.ts';
 import type { JsonObject } from '../../core/json.ts';
-import { compileEndpoint, fill, touch } from '../../net/services/compile.ts';
+import { addService, compileEndpoint, fill } from '../../net/services/compile.ts';
 import {
   formatHost,
   MONGODB_URL,
@@ -45,7 +45,7 @@ function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect
   const text = fill(source, 'url', place);
   const url = text === undefined ? undefined : readConnectionUrl(text, dialect, place);
   const hosts = url?.scheme === 'mongodb+srv' ? url.hosts[0].host : url?.hosts.map(formatHost).join(',');
-  return { url, server: touch(service, url && [hosts, url.database].filter(Boolean).join('/'), source, place) };
+  return { url, server: addService(service, url && [hosts, url.database].filter(Boolean).join('/'), source, place) };
 }
 
 function compileApiKey(source: string | undefined, place: SpiderPath): string | undefined {

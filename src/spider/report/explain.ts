@@ -98,10 +98,10 @@ function rateLines({ settings: { rateLimit, concurrency } }: Plan): string[] {
   ];
 }
 
-export function explain(plan: Plan, touches: readonly Resource[]): Explanation {
+export function explain(plan: Plan, resources: readonly Resource[]): Explanation {
   const { spider, params } = plan.context;
   const touched = (kind: Resource['kind']) => [
-    ...new Set(touches.filter((touch) => touch.kind === kind).map(({ what }) => hidePasswords(what))),
+    ...new Set(resources.filter((touch) => touch.kind === kind).map(({ what }) => hidePasswords(what))),
   ];
   const paramLine = (name: string) =>
     Object.hasOwn(params, name) ? hidePasswords(`${name} = ${params[name]}`) : `${name} (required)`;

@@ -25,7 +25,7 @@ export interface InvalidPart {
 export interface Conformed {
   /** The spider, with stand-ins for its invalid parts so that the rest can be compiled. */
   value: Json;
-  findings: LocatedProblem[];
+  problems: LocatedProblem[];
   damage: InvalidPart[];
   /** Misspelt keys were read as what they meant: the spelling, by the path as meant. */
   spellings: Map<string, string>;
@@ -55,7 +55,7 @@ function standsForList(node: SourceNode, { type, items = {}, minItems = 0 }: Sch
 
 /** Walks a spider beside the schema. At each union it takes the form that was meant, and speaks only of that. */
 class Conformer {
-  readonly findings: LocatedProblem[] = [];
+  readonly problems: LocatedProblem[] = [];
   readonly damage: InvalidPart[] = [];
   readonly spellings = new Map<string, string>();
   readonly keyOrders: Record<string, string[]> = {};
@@ -88,13 +88,13 @@ class Conformer {
 
   /** Gives a stand-in if the slip is an error. */
   #slip(slip: ReturnType<typeof slipInList>, { origin }: SourceNode, schema: Schema, { path }: Spot): Json | undefined {
-    if (slip) this.findings.push({ ...slip, code: 'syntax', origin, path });
+    if (slip) this.problems.push({ ...slip, code: 'syntax', origin, path });
     return slip?.severity === 'error' ? this.#replace(schema, path) : undefined;
   }
 
   #report(explain: () => string, origin: Origin, path: KeyPath): void {
     // Explaining is slow next to checking.
-    if (this.#errors++ <= MOST_REPORTED) this.findings.push({ ...mistake('schema', explain(), origin), path });
+    if (this.#errors++ <= MOST_REPORTED) this.problems.push({ ...mistake('schema', explain(), origin), path });
   }
 
   #replace(schema: Schema, path: KeyPath): Json {
@@ -175,6 +175,6 @@ class Conformer {
 export function conform(root: SourceNode): Conformed {
   const conformer = new Conformer();
   const value = conformer.read(root, SPIDER_SCHEMA, { path: [] });
-  const { findings, damage, spellings, keyOrders } = conformer;
-  return { value, findings, damage, spellings, keyOrders };
+  const { problems, damage, spellings, keyOrders } = conformer;
+  return { value, problems, damage, spellings, keyOrders };
 }

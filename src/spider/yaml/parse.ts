@@ -6,7 +6,7 @@ import { buildTree } from './tree.ts';
 export interface Parsed {
   /** Absent if the text is too broken to be checked further. */
   root?: SourceNode;
-  findings: LocatedProblem[];
+  problems: LocatedProblem[];
 }
 
 /** About 80,000 list entries. */
@@ -18,15 +18,15 @@ const TOO_MANY_LEXEMES =
 const LINE_OPENING = /^[ \u00a0]*(?:-[ \u00a0]+)*(?:[\w-]+:[ \u00a0]+)?/gm;
 
 /** Mends what editors and web pages do to a text. Every offset stays as it was. */
-function mend(written: string, findings: LocatedProblem[]): string {
+function mend(written: string, problems: LocatedProblem[]): string {
   const text = written.replace(/\r(?!\n)/g, '\n');
   if (!text.includes('\u00a0')) return text;
   return text.replace(LINE_OPENING, (opening, offset: number) => {
-    if (opening.includes('\u00a0') && findings.length === 0) {
+    if (opening.includes('\u00a0') && problems.length === 0) {
       const start = offset + opening.indexOf('\u00a0');
       const message =
         'no-break spaces, as copied from a web page, were read as spaces here; other tools will refuse them';
-      findings.push({ severity: 'warning', code: 'syntax', message, origin: { start, end: start + 1 } });
+      problems.push({ severity: 'warning', code: 'syntax', message, origin: { start, end: start + 1 } });
     }
     return opening.replaceAll('\u00a0', ' ');
   });
@@ -47,10 +47,10 @@ function tokenize(text: string): CST.Token[] | { refusal: string; offset: number
 
 /** Reads YAML 1.2, and so JSON. */
 export function parseYaml(written: string): Parsed {
-  const findings: LocatedProblem[] = [];
-  const text = mend(written, findings);
+  const problems: LocatedProblem[] = [];
+  const text = mend(written, problems);
   const refuse = (message: string, start: number) => ({
-    findings: [mistake('syntax', message, { start, end: start + 1 })],
+    problems: [mistake('syntax', message, { start, end: start + 1 })],
   });
   if (text.includes('\0')) return refuse('this is not a text file', 0);
   const tokens = tokenize(text);
@@ -59,10 +59,10 @@ export function parseYaml(written: string): Parsed {
   const composer = new Composer({ schema: 'core', uniqueKeys: false, intAsBigInt: true, resolveKnownTags: false });
   const documents = [...composer.compose(tokens, true, text.length)];
   const errors = documents.flatMap((document) => document.errors);
-  if (errors.length > 0) return { findings: [...findings, ...explainSyntaxErrors(errors, text)] };
+  if (errors.length > 0) return { problems: [...problems, ...explainSyntaxErrors(errors, text)] };
   const [first, second] = documents.filter(({ contents }) => contents && contents.range[1] > contents.range[0]);
   if (!first?.contents) return refuse('the file is empty; a spider needs `name`, `start_urls` and `rules`', 0);
   if (second) return refuse('a second YAML document starts here; a file holds one spider', second.range[0]);
   const tree = buildTree(first.contents, text);
-  return { root: tree.root, findings: [...findings, ...tree.findings] };
+  return { root: tree.root, problems: [...problems, ...tree.problems] };
 }

@@ -94,7 +94,7 @@ function plainMessage({ code, message }: YAMLError): string {
 
 /** The first error, and each later one whose cause is plain. The others are mostly its echoes. */
 export function explainSyntaxErrors(errors: readonly YAMLError[], text: string): LocatedProblem[] {
-  const findings: LocatedProblem[] = [];
+  const problems: LocatedProblem[] = [];
   const seen = new Set<number>();
   const lineStartOf = (offset: number) => (offset > 0 ? text.lastIndexOf('\n', offset - 1) + 1 : 0);
   const lineAt = (start: number) => text.slice(start, start + LONGEST_EXAMINED_LINE + 1).split(/\r?\n/, 1)[0] ?? '';
@@ -108,12 +108,12 @@ export function explainSyntaxErrors(errors: readonly YAMLError[], text: string):
       slip = slipInLine(lineAt(above), 'MISSING_CHAR');
       if (slip) start = above;
     }
-    if (seen.has(start) || (!slip && findings.length > 0)) continue;
+    if (seen.has(start) || (!slip && problems.length > 0)) continue;
     seen.add(start);
     const origin = slip
       ? { start: start + slip[0], end: start + lineAt(start).length }
       : { start: error.pos[0], end: error.pos[1] };
-    findings.push(mistake('syntax', slip?.[1] ?? plainMessage(error), origin));
+    problems.push(mistake('syntax', slip?.[1] ?? plainMessage(error), origin));
   }
-  return findings;
+  return problems;
 }

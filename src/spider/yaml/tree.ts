@@ -27,7 +27,7 @@ interface Anchor {
 const rangeOf = ({ range }: ParsedNode) => ({ start: range[0], end: range[1] });
 
 class TreeBuilder {
-  readonly findings: LocatedProblem[] = [];
+  readonly problems: LocatedProblem[] = [];
   /** Whether the tree still says what its author meant, so that checking it is of use. */
   isSound = true;
   readonly #anchors = new Map<string, Anchor | 'open'>();
@@ -63,7 +63,7 @@ class TreeBuilder {
   }
 
   #refuse(message: string, origin: LocatedProblem['origin']): ScalarNode {
-    if (!this.#isOverLimit) this.findings.push(mistake('syntax', message, origin));
+    if (!this.#isOverLimit) this.problems.push(mistake('syntax', message, origin));
     this.isSound = false;
     return { kind: 'scalar', value: null, origin };
   }
@@ -136,7 +136,7 @@ class TreeBuilder {
       else if (!own.has(name)) map.entries.set(name, { key: origin, node: value });
       else {
         const hint = depth > 0 ? '; if this starts a new list entry, put `- ` before it' : '';
-        this.findings.push(mistake('syntax', `duplicate key \`${name}\`: a map has each key once${hint}`, origin));
+        this.problems.push(mistake('syntax', `duplicate key \`${name}\`: a map has each key once${hint}`, origin));
       }
       own.add(name);
     }
@@ -154,8 +154,8 @@ class TreeBuilder {
 }
 
 /** Resolves aliases and merges, within limits, and keeps the position of everything. */
-export function buildTree(contents: ParsedNode, text: string): { root?: SourceNode; findings: LocatedProblem[] } {
+export function buildTree(contents: ParsedNode, text: string): { root?: SourceNode; problems: LocatedProblem[] } {
   const builder = new TreeBuilder(text);
   const root = builder.build(contents, 0);
-  return { root: builder.isSound ? root : undefined, findings: builder.findings };
+  return { root: builder.isSound ? root : undefined, problems: builder.problems };
 }

@@ -23,7 +23,7 @@ test.each([
 test('only the rules that render have a plan, and are explained', () => {
   const place = placeOf({ rules: [{ follow: true }, { name: 'app', follow: true, render: true }] });
   expect([...compileRender(place).keys()]).toEqual([1]);
-  expect(place.findings.touches).toEqual([{ kind: 'browser', what: expect.stringContaining('rule `app`') }]);
+  expect(place.report.resources).toEqual([{ kind: 'browser', what: expect.stringContaining('rule `app`') }]);
 });
 
 test('the browser is found on PATH, unless CRAWL_BROWSER names one', () => {

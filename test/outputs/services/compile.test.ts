@@ -14,7 +14,7 @@ function compile(entry, types = { sku: 'string' }, secrets: object = { password:
     { secrets, params: { host: 'db.example:99' } },
   );
   const { label } = compileService(entry, columnsFrom(types), place);
-  return { label, problems: problemsOf(place), touches: place.findings.touches };
+  return { label, problems: problemsOf(place), resources: place.report.resources };
 }
 
 test.each([
@@ -36,9 +36,9 @@ test.each([
   ],
   [{ webhook: 'https://hooks.example/hunter2?token={{ secrets.password }}' }, 'webhook at https://hooks.example'],
 ])('labels %j without credentials', (entry, expected) => {
-  const { label, problems, touches } = compile(entry);
-  expect([label, problems, touches.length]).toEqual([expected, [], 1]);
-  expect(JSON.stringify(touches)).not.toMatch(/hunter2|p%40ss/);
+  const { label, problems, resources } = compile(entry);
+  expect([label, problems, resources.length]).toEqual([expected, [], 1]);
+  expect(JSON.stringify(resources)).not.toMatch(/hunter2|p%40ss/);
 });
 
 test.each([

@@ -2,10 +2,16 @@ import type { JsonObject } from './json.ts';
 
 export type Item = JsonObject;
 
-/** Counts by name, such as skipped URLs by reason. */
-export type Tally = Record<string, number>;
+declare const NAMES: unique symbol;
 
-export function tally(counts: Tally, name: string, amount = 1): void {
+/** Counts by name, such as skipped URLs by reason. Any name may be read, but `tally` counts only those of `Name`. */
+export interface Tally<Name extends string = string> {
+  [name: string]: number;
+  /** Never set: it carries `Name` for the compiler. */
+  readonly [NAMES]?: Name;
+}
+
+export function tally<Name extends string>(counts: Tally<Name>, name: NoInfer<Name>, amount = 1): void {
   counts[name] = (Object.hasOwn(counts, name) ? (counts[name] ?? 0) : 0) + amount;
 }
 

@@ -1,4 +1,5 @@
 import type { Item, Tally } from './item.ts';
+import type { EndReason } from './reasons.ts';
 
 export interface RuleCounters {
   pages: number;
@@ -39,21 +40,7 @@ export interface Counters {
 
 export type RunStatus = 'finished' | 'failed' | 'interrupted';
 
-/** Why a run ended. */
-export type EndReason =
-  | 'done'
-  | 'page_limit'
-  | 'item_limit'
-  | 'time_limit'
-  | 'output_closed'
-  | 'stopped'
-  | 'no_start_url'
-  | 'error_limit'
-  | 'login'
-  | 'output'
-  | 'error'
-  | 'expect'
-  | 'guard';
+export type { EndReason };
 
 /** What `--summary` writes. */
 export interface RunSummary extends Counters {

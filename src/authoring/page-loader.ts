@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { CrawlError, PageError, UsageError } from '../core/errors.ts';
 import { stringifyJson } from '../core/json.ts';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../core/request.ts';
+import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../core/request.ts';
 import { SecretMask } from '../core/secrets.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { Router } from '../engine/records/router.ts';
@@ -13,7 +13,7 @@ import { Scheduler } from '../engine/requests/scheduler.ts';
 import { Session } from '../engine/requests/session.ts';
 import { beginRun, newIdentity } from '../engine/run/run-choice.ts';
 import { createLocalVisitor, type LocalVisitor } from '../engine/visits/local-visitor.ts';
-import { type Failed, failed, type Visit } from '../engine/visits/visit.ts';
+import { type Failed, failed, redirectTarget, type Visit } from '../engine/visits/visit.ts';
 import type { PageInput } from '../extract/types.ts';
 import { Events } from '../monitor/events.ts';
 import type { Spider } from '../spec/spider.generated.ts';
@@ -22,7 +22,7 @@ import { type LoadedSpider, parseSpider, planSpider } from '../spider/load.ts';
 import { toStartUrl, whyNoStartUrl } from '../starts/start-url.ts';
 import { SpiderFolder } from '../state/folder.ts';
 import { StateStore } from '../state/state-store.ts';
-import { hostOf, originOf } from '../urls/scope.ts';
+import { hostOf } from '../urls/scope.ts';
 
 /** How many start requests are searched for one with a given URL. */
 const MOST_STARTS_SEARCHED = 10_000;
@@ -92,7 +92,7 @@ export async function routePage(
   ruleName?: string,
 ): Promise<LoadedPage> {
   const router = new Router(plan);
-  const first = router.start(await requestFor(plan, askedUrl, ruleName));
+  const first = router.startPage(await requestFor(plan, askedUrl, ruleName));
   const { url } = response;
   router.scope.add(hostOf(url));
   const hop = url === askedUrl ? first : router.hop(first, router.keyOf(first), { url });
@@ -112,7 +112,6 @@ export class PageLoader {
   readonly #requester: Requester;
   readonly #session: Session;
   readonly #robots: RobotsFiles;
-  readonly #verdicts = new Map<string, ReturnType<RobotsFiles['load']>>();
   readonly #stopping = new AbortController();
   #loggedIn: Promise<void> | undefined;
 
@@ -145,20 +144,21 @@ export class PageLoader {
     this.#requester = new Requester({
       scheduler,
       visitor,
-      transaction,
+      observer: transaction,
       retries: settings.retries,
       stopping,
       isPaused: () => false,
     });
     this.#session = new Session(visitor, this.#requester, transaction);
-    this.#robots = new RobotsFiles(this.#requester, plan.fetch.userAgent);
+    this.#robots = new RobotsFiles(this.#requester, scheduler, plan.fetch.userAgent);
   }
 
   /** A page that cannot be loaded is a PageError whose message names it. A refused login is a CrawlError. */
   async load(target: string | FoundRequest): Promise<LoadedPage> {
     const found = typeof target === 'string' ? await requestFor(this.plan, typedUrl(target)) : target;
     const { request, visit } = await this.#follow(found);
-    if (!visit.response) throw this.#error(found.url, failed('no_response', 'there is no response to read'));
+    if (!visit.response || request.kind !== 'page')
+      throw this.#error(found.url, failed('no_response', 'there is no response to read'));
     return {
       askedUrl: found.url,
       request,
@@ -182,13 +182,9 @@ export class PageLoader {
 
   /** Why robots.txt keeps this URL from being fetched, if it does. */
   async robotsRefusal(url: string): Promise<Failed | undefined> {
-    const origin = originOf(url);
-    const loading = this.#verdicts.get(origin) ?? this.#robots.load(origin);
-    this.#verdicts.set(origin, loading);
-    const verdict = await loading;
-    if (verdict.kind) return verdict;
-    if (verdict.crawlDelayMs) this.#scheduler.paceOf(hostOf(url)).keepCrawlDelay(verdict.crawlDelayMs);
-    return verdict.allows(url) ? undefined : failed('robots', 'robots.txt does not allow this page');
+    const answer = await this.#robots.answer(url);
+    if (answer === 'allowed') return undefined;
+    return answer === 'disallowed' ? failed('robots', 'robots.txt does not allow this page') : answer;
   }
 
   async close(): Promise<void> {
@@ -206,7 +202,10 @@ export class PageLoader {
       if (index >= MOST_SITEMAPS_READ) break;
       const { outcome } = (await this.#follow(sitemap)).visit;
       if (outcome.kind !== 'sitemap') continue;
-      const isFetched = (found: FoundRequest) => typeof this.#router.link(found, sitemap.url, 1) !== 'string';
+      const isFetched = ({ url, ...found }: FoundRequest) =>
+        typeof (found.sitemap === undefined
+          ? this.#router.link({ url, ...found }, sitemap.url, 1)
+          : this.#router.sitemap(url, found.sitemap, sitemap.url, 1)) !== 'string';
       for (const url of outcome.links) {
         const found = { url, ...(rule !== undefined && { rule }) };
         if (isFetched(found) && !(this.plan.settings.robots && (await this.robotsRefusal(url)))) return found;
@@ -220,12 +219,10 @@ export class PageLoader {
     this.#loggedIn ??= this.#session.logIn();
     await this.#loggedIn;
     this.#router.scope.add(hostOf(found.url));
-    for (let request = this.#router.start(found); ; ) {
+    for (let request: CrawlRequest = this.#router.start(found); ; ) {
       const visit = await this.#visit(request);
       const { outcome, response } = visit;
-      const isStub = outcome.kind === 'page' && outcome.result.rows.length === 0;
-      const refresh = isStub ? outcome.result.refresh : undefined;
-      const to = outcome.kind === 'redirect' ? outcome.to : refresh !== undefined && { url: refresh };
+      const to = redirectTarget(outcome);
       if (to) {
         request = this.#hop(request, to);
         continue;
@@ -247,10 +244,9 @@ export class PageLoader {
   }
 
   #hop(from: CrawlRequest, to: HttpRequest): CrawlRequest {
-    const { redirects } = this.plan.settings.limits;
-    if ((from.chain?.keys.length ?? 0) >= redirects)
-      throw this.#error(from.url, failed('redirects', `more than ${redirects} redirects (limits.redirects)`));
-    if (this.plan.scope.implicit && isWebUrl(to.url)) this.#router.scope.add(hostOf(to.url));
+    const failure = this.#router.tooManyRedirects(from);
+    if (failure) throw this.#error(from.url, failure);
+    this.#router.widenScope(from, to);
     const routed = this.#router.hop(from, this.#router.keyOf(from), to);
     if (typeof routed !== 'string') return routed;
     throw this.#error(from.url, failed(routed, `it redirects to ${to.url}, which is skipped (${routed})`));

@@ -1,3 +1,4 @@
+// The forms that a request takes, from a link on a page to an entry in the frontier.
 import type { Item } from './item.ts';
 import type { Json } from './json.ts';
 
@@ -36,29 +37,68 @@ export interface FoundRequest extends HttpRequest {
 /** The rule of a start URL that matches none: all its links are followed. */
 export const NO_RULE = -1;
 
-/** A request in the frontier. It is plain JSON. */
-export interface CrawlRequest extends FoundRequest {
+/** What every kind of request has once it has been routed. */
+interface RoutedRequest extends HttpRequest {
+  /** The index of its rule, or `NO_RULE`. */
   rule: number;
   depth: number;
   referrer?: string;
-  /** The rule was named, so a redirect does not change it. */
-  named?: true;
   /** A start URL, or a hop on the way from one. */
   start?: true;
-  /** Set if it is a file to save: the index of its `download` step in the pipeline. */
-  download?: number;
-  /** Rows wait for what this page gives, so it gives no item of its own. */
-  carried?: true;
   /** On a redirect hop: the keys of the requests that led here, and the rule of the first. */
   chain?: { keys: string[]; rule: number };
+}
+
+/** A page for a rule to read. Only these count towards `limits.pages`. */
+export interface PageRequest extends RoutedRequest, Pick<FoundRequest, 'row' | 'paging'> {
+  kind: 'page';
+  /** The rule was named, so a redirect does not change it. */
+  named?: true;
+  /** Rows wait for what this page gives, so it gives no item of its own. */
+  carried?: true;
   /** The `once` keys that finishing this page records. */
   once?: string[];
   /** An earlier run finished this page. It is fetched because it is a start URL, but gives no items. */
   finished?: true;
   /** On a hop that a browser action caused: how many steps of that rule are done. */
   acted?: { rule: number; steps: number };
-  /** It is a robots.txt. These never enter the frontier. */
-  robots?: true;
+}
+
+/** A file to save for an item. */
+export interface FileRequest extends RoutedRequest {
+  kind: 'file';
+  /** The index of its `download` step in the pipeline. */
+  download: number;
+}
+
+/** A sitemap, or an index of sitemaps. */
+export interface SitemapRequest extends RoutedRequest {
+  kind: 'sitemap';
+  /** The index of its entry in `start_urls`. */
+  sitemap: number;
+}
+
+/** An origin's robots.txt. These never enter the frontier. */
+export interface RobotsRequest extends RoutedRequest {
+  kind: 'robots';
+}
+
+/** Any request that a crawl makes. It is plain JSON. */
+export type CrawlRequest = PageRequest | FileRequest | SitemapRequest | RobotsRequest;
+
+/** A request as it is stored and sent to workers. It has no `kind`: the keys that it has tell which it is. */
+export type StoredRequest = RoutedRequest & { download?: number; sitemap?: number; robots?: true };
+
+export function toStoredRequest({ kind, ...stored }: CrawlRequest): StoredRequest {
+  return kind === 'robots' ? { ...stored, robots: true } : stored;
+}
+
+export function fromStoredRequest({ robots, ...stored }: StoredRequest): CrawlRequest {
+  const { download, sitemap } = stored;
+  if (robots) return { ...stored, kind: 'robots' };
+  if (download !== undefined) return { ...stored, kind: 'file', download };
+  if (sitemap !== undefined) return { ...stored, kind: 'sitemap', sitemap };
+  return Object.assign(stored, { kind: 'page' } as const);
 }
 
 /** For a URL as the URL parser writes it. */

@@ -5,10 +5,10 @@ import type { EndReason, Live } from '../core/summary.ts';
 import { formatDuration } from '../core/units.ts';
 import type { Plan } from '../spider/compile.ts';
 import { Frontier, type Queued } from '../state/frontier.ts';
+import { AttemptRecorder } from './records/attempt-recorder.ts';
 import { Enqueuer } from './records/enqueuer.ts';
 import { ItemJoiner } from './records/item-joiner.ts';
 import { Recorder } from './records/recorder.ts';
-import { isPage } from './records/router.ts';
 import type { RunTransaction } from './records/run-transaction.ts';
 import { Dispatcher } from './requests/dispatcher.ts';
 import { Requester } from './requests/requester.ts';
@@ -80,16 +80,17 @@ export class CrawlLoop {
     this.#scheduler = scheduler;
     if (counters.requests > 0) scheduler.continueAfter(Date.now() - transaction.run.heartbeatAt);
     const isPaused = () => this.#isPaused;
-    const requester = new Requester({ scheduler, visitor, transaction, retries: settings.retries, stopping, isPaused });
+    const observer = new AttemptRecorder(transaction);
+    const requester = new Requester({ scheduler, visitor, observer, retries: settings.retries, stopping, isPaused });
     this.#requester = requester;
-    this.#session = new Session(visitor, requester, transaction);
+    this.#session = new Session(visitor, requester, observer);
     this.#dispatcher = new Dispatcher({
       plan,
       frontier,
       scheduler,
       requester,
       recorder: this.recorder,
-      robots: new RobotsFiles(requester, plan.fetch.userAgent),
+      robots: new RobotsFiles(requester, scheduler, plan.fetch.userAgent),
       pagesLeft: () => settings.limits.pages - this.#pagesSpent - this.#pagesUnderWay,
       onEnded: () => this.#review(),
       stopping,
@@ -193,7 +194,7 @@ export class CrawlLoop {
   }
 
   async #process(queued: Queued, permit: Permit): Promise<void> {
-    const pages = Number(isPage(queued.request));
+    const pages = Number(queued.request.kind === 'page');
     this.#pagesUnderWay += pages;
     const { outcome } = await (this.visitor.logIn ? this.#session : this.#requester).request(queued, permit);
     if (this.#isClosed) return;

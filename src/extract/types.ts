@@ -1,5 +1,5 @@
 import type { Item, ItemShape, Tally } from '../core/item.ts';
-import type { CrawlRequest, FoundRequest } from '../core/request.ts';
+import type { FoundRequest, PageRequest } from '../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../core/response.ts';
 
 /** What the engine knows of a rule. */
@@ -21,7 +21,7 @@ export interface RulePlan {
 }
 
 export interface PageInput {
-  request: CrawlRequest;
+  request: PageRequest;
   response: HttpResponse;
   /** Milliseconds since 1970. */
   fetchedAt: number;

@@ -1,9 +1,9 @@
-import type { CrawlRequest, HttpRequest } from '../core/request.ts';
+import type { HttpRequest, PageRequest } from '../core/request.ts';
 import type { HttpResponse } from '../core/response.ts';
 import type { FetchOptions } from '../net/types.ts';
 
 /** Where a redirect, or a script in a rendered page, leads. */
-export type Hop = HttpRequest & Pick<CrawlRequest, 'acted'>;
+export type Hop = HttpRequest & Pick<PageRequest, 'acted'>;
 
 /** Waits for a turn under the host's rate limit and concurrency, and makes a request in it. */
 export type WithPermit = <T>(url: string, request: (sent: () => void) => Promise<T>) => Promise<T>;

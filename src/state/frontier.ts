@@ -1,4 +1,4 @@
-import type { CrawlRequest } from '../core/request.ts';
+import { type CrawlRequest, fromStoredRequest, type StoredRequest, toStoredRequest } from '../core/request.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 
@@ -80,7 +80,7 @@ export class Frontier {
 
   add(host: string, priority: number, { key, request }: Keyed): void {
     const id = ++this.#lastId;
-    const values = [this.codec.mask.conceal(host), priority, id, this.codec.pack([key, request])];
+    const values = [this.codec.mask.conceal(host), priority, id, this.codec.pack([key, toStoredRequest(request)])];
     this.database.run('INSERT INTO frontier (host, priority, id, queued) VALUES (?, ?, ?, ?)', values);
     this.size++;
     let queue = this.#hosts.get(host);
@@ -174,8 +174,8 @@ export class Frontier {
        (SELECT id, queued FROM frontier WHERE host = ? AND priority = ? AND id > ? ORDER BY id LIMIT ?)`,
       [this.codec.mask.conceal(host), priority, lane.loadedId, most],
     );
-    const rows = this.codec.unpack<[number, [string, CrawlRequest]][]>(`[${text ?? ''}]`);
-    lane.buffer = rows.map(([id, [key, request]]) => ({ id, host, priority, key, request }));
+    const rows = this.codec.unpack<[number, [string, StoredRequest]][]>(`[${text ?? ''}]`);
+    lane.buffer = rows.map(([id, [key, stored]]) => ({ id, host, priority, key, request: fromStoredRequest(stored) }));
     lane.loadedId = rows.at(-1)?.[0] ?? lane.loadedId;
     lane.moreOnDisk = rows.length === most;
     this.#buffered += rows.length;

@@ -1,3 +1,4 @@
+import { fromStoredRequest, type StoredRequest, toStoredRequest } from '../core/request.ts';
 import type { Failure, Skip } from '../core/summary.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
@@ -20,7 +21,8 @@ export class Incidents {
   ) {}
 
   addFailure(run: RunRecord, { url, reason, message, referrer }: Failure, queued: Queued): void {
-    const values = [run.number, url, reason, message, referrer ?? null, this.codec.pack(queued)];
+    const stored = this.codec.pack({ ...queued, request: toStoredRequest(queued.request) });
+    const values = [run.number, url, reason, message, referrer ?? null, stored];
     this.database.run(
       'INSERT INTO failures (run, url, reason, message, referrer, queued) VALUES (?, ?, ?, ?, ?, ?)',
       values,
@@ -57,7 +59,8 @@ export class Incidents {
       const row = this.database.row<[number, string]>(sql, [run.number]);
       if (!row) return;
       this.database.run('DELETE FROM failures WHERE rowid = ?', [row[0]]);
-      yield this.codec.unpack(row[1]);
+      const stored = this.codec.unpack<Omit<Queued, 'request'> & { request: StoredRequest }>(row[1]);
+      yield { ...stored, request: fromStoredRequest(stored.request) };
     }
   }
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../core/errors.ts';
-import type { CrawlRequest } from '../../core/request.ts';
+import { type CrawlRequest, toStoredRequest } from '../../core/request.ts';
 import { formatSize } from '../../core/units.ts';
 import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
 import type { Visit, Visitor, VisitWatch } from '../../engine/visits/visit.ts';
@@ -66,7 +66,7 @@ export class ClusterVisitor implements Visitor {
 
   async visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit> {
     if (!this.#channel.link.isOpen) return requeued('unsent');
-    const packed = this.parts.codec.pack(request);
+    const packed = this.parts.codec.pack(toStoredRequest(request));
     if (packed.length > LARGEST_MESSAGE)
       return failedVisit('too_large', `the request is over ${formatSize(LARGEST_MESSAGE)}`);
     return new Promise((resolve) => this.#channel.addJob(this.#assignments.add(request, watch, resolve), packed));

@@ -1,7 +1,7 @@
 // Whatever comes out of Redis is checked before it is used.
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
 import { CrawlError, messageOf } from '../../core/errors.ts';
-import type { CrawlRequest } from '../../core/request.ts';
+import { type CrawlRequest, fromStoredRequest, type StoredRequest } from '../../core/request.ts';
 import type { Visit } from '../../engine/visits/visit.ts';
 import type { Codec } from '../../state/codec.ts';
 import {
@@ -155,10 +155,13 @@ export const readBriefing = reader<Briefing>(
   ),
 );
 
-export const readRequest = reader<CrawlRequest>('the request', {
+const readStoredRequest = reader<StoredRequest>('the request', {
   ...object({ url: text, depth: integer }, { ...requestKeys, referrer: text }),
   required: ['url', 'rule', 'depth'],
 });
+
+export const readRequest = (message: unknown, codec: Codec): CrawlRequest =>
+  fromStoredRequest(readStoredRequest(message, codec));
 
 export const readOrder = reader<Order>(
   'a message',

@@ -1,4 +1,4 @@
-import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl } from '../../core/request.ts';
+import type { CrawlRequest, FoundRequest, HttpRequest, PageRequest } from '../../core/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, Queued } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
@@ -48,9 +48,13 @@ export class Enqueuer {
     if (repeats > 0) skipped.duplicate = (skipped.duplicate ?? 0) + repeats;
   }
 
-  request(found: FoundRequest, referrer: string, depth: number, marks?: Pick<CrawlRequest, 'carried'>): Enqueued {
+  request(found: FoundRequest, referrer: string, depth: number, marks?: Pick<PageRequest, 'carried'>): Enqueued {
     const routed = this.router.link(found, referrer, depth);
     return this.#admit(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
+  }
+
+  sitemap(url: string, sitemap: number, referrer: string, depth: number): void {
+    this.#admit(this.router.sitemap(url, sitemap, referrer, depth), url, referrer);
   }
 
   file(url: string, step: number, referrer: string): Enqueued {
@@ -62,12 +66,13 @@ export class Enqueuer {
    * redirects that other requests met: `endOf` gives the key at which those end.
    */
   hop({ key, request }: Queued, to: HttpRequest, endOf: (key: string) => string): Enqueued & { isLoop?: boolean } {
-    if (request.start && this.plan.scope.implicit && isWebUrl(to.url)) this.#widenScope(hostOf(to.url));
+    this.#widenScope(request, to);
     const routed = this.router.hop(request, key, to);
     if (typeof routed !== 'string') {
       const hopKey = this.router.keyOf(routed);
       if (routed.chain?.keys.includes(hopKey) || endOf(hopKey) === key) {
-        this.#queue(hopKey, this.#marked(routed));
+        this.#markOnce(routed);
+        this.#queue(hopKey, routed);
         return { key: hopKey, isLoop: true };
       }
     }
@@ -93,11 +98,11 @@ export class Enqueuer {
     };
     if (typeof routed === 'string') return refuse(routed);
     const key = this.router.keyOf(routed);
-    const isFinished = this.#wasFinished(routed);
+    const isFinished = this.#markOnce(routed);
     if (isFinished && !routed.start) return refuse('once');
     if (!this.transaction.store.isFirst(key)) this.transaction.skip('duplicate', url, referrer);
-    else if (this.#closedBy && routed.download === undefined) return refuse(this.#closedBy);
-    else this.#queue(key, isFinished ? { ...routed, finished: true } : routed);
+    else if (this.#closedBy && routed.kind !== 'file') return refuse(this.#closedBy);
+    else this.#queue(key, routed);
     return { key };
   }
 
@@ -105,22 +110,21 @@ export class Enqueuer {
     this.frontier.add(hostOf(request.url), this.router.priorityOf(request), { key, request });
   }
 
-  #marked(request: CrawlRequest): CrawlRequest {
-    return this.#wasFinished(request) ? { ...request, finished: true } : request;
-  }
-
-  /** Also notes on the request the key that finishing it will record. */
-  #wasFinished(request: CrawlRequest): boolean {
+  /** Notes on a page the `once` key that finishing it will record, and whether an earlier run finished it. */
+  #markOnce(request: CrawlRequest): boolean {
     const once = this.plan.once.get(request.rule);
-    if (!once) return false;
+    if (!once || request.kind !== 'page') return false;
+    const { store, run } = this.transaction;
     const key = once.keyOf(request) ?? this.router.targetOf(request);
     request.once = [...new Set(request.once).add(key)];
-    return this.transaction.store.finishedPages.has(key, this.transaction.run, Math.max(0, Date.now() - once.afterMs));
+    const isFinished = store.finishedPages.has(key, run, Math.max(0, Date.now() - once.afterMs));
+    if (isFinished) request.finished = true;
+    return isFinished;
   }
 
-  #widenScope(host: string): void {
-    if (this.router.scope.allows(host)) return;
-    this.router.scope.add(host);
+  #widenScope(from: CrawlRequest, to: HttpRequest): void {
+    const host = this.router.widenScope(from, to);
+    if (host === undefined) return;
     this.transaction.run.addedHosts.push(this.transaction.store.codec.mask.conceal(host));
     // Links that were off site until now deserve another look.
     [this.#older, this.#recent] = [new Set(), new Set()];

@@ -1,11 +1,11 @@
 import { type Tally, tally } from '../../core/item.ts';
 import { mapStrings } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
-import type { CrawlRequest, HttpRequest } from '../../core/request.ts';
+import type { CrawlRequest, HttpRequest, PageRequest, SitemapRequest } from '../../core/request.ts';
 import type { PageResult, Row } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, Queued } from '../../state/frontier.ts';
-import { type Failed, failed, type VisitOutcome } from '../visits/visit.ts';
+import { type Failed, refreshTarget, type VisitOutcome } from '../visits/visit.ts';
 import type { Enqueuer } from './enqueuer.ts';
 import type { ItemJoiner, JoinResult, Need } from './item-joiner.ts';
 import type { RunTransaction } from './run-transaction.ts';
@@ -37,8 +37,8 @@ export class Recorder {
     else if (outcome.kind === 'failed') this.#fail(queued, outcome);
     else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
     else if (outcome.kind === 'file') this.joiner.settle(key, outcome);
-    else if (outcome.kind === 'sitemap') this.#sitemap(request, outcome);
-    else if (outcome.kind === 'page') this.#page(queued, outcome.result, request.url);
+    else if (outcome.kind === 'sitemap' && request.kind === 'sitemap') this.#sitemap(request, outcome);
+    else if (outcome.kind === 'page' && request.kind === 'page') this.#page(queued, request, outcome.result);
     if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap'))
       this.transaction.run.starts.read = true;
     // Last, so that a host with new links is never taken for finished.
@@ -52,8 +52,9 @@ export class Recorder {
   }
 
   /** A list that is paged by counting up is often ended by an error: a 404, or WordPress's 400. */
-  #isPastLastPage({ paging, rule }: CrawlRequest, { reason }: Failed): boolean {
-    const { param, cursor } = (paging && toList(this.plan.context.spider.rules)[rule]?.paginate) ?? {};
+  #isPastLastPage(request: CrawlRequest, { reason }: Failed): boolean {
+    if (request.kind !== 'page' || !request.paging) return false;
+    const { param, cursor } = toList(this.plan.context.spider.rules)[request.rule]?.paginate ?? {};
     return param !== undefined && cursor === undefined && (reason === 'http_404' || reason === 'http_400');
   }
 
@@ -65,7 +66,7 @@ export class Recorder {
   }
 
   #settle({ key, request }: Queued, outcome: JoinResult): void {
-    if (this.#hasCarry || request.download !== undefined) this.joiner.settle(key, outcome);
+    if (this.#hasCarry || request.kind === 'file') this.joiner.settle(key, outcome);
   }
 
   #fail(queued: Queued, failure: Failed): void {
@@ -75,9 +76,9 @@ export class Recorder {
   }
 
   #redirect(queued: Queued, to: HttpRequest): void {
-    const { redirects } = this.plan.settings.limits;
-    if ((queued.request.chain?.keys.length ?? 0) >= redirects) {
-      this.#fail(queued, failed('redirects', `more than ${redirects} redirects (limits.redirects)`));
+    const failure = this.enqueuer.router.tooManyRedirects(queued.request);
+    if (failure) {
+      this.#fail(queued, failure);
       return;
     }
     const { key, refused, isLoop } = this.enqueuer.hop(queued, to, (first) => this.joiner.endOf(first));
@@ -90,18 +91,18 @@ export class Recorder {
     }
   }
 
-  #sitemap(request: CrawlRequest, { links, sitemaps, skipped }: Extract<VisitOutcome, { kind: 'sitemap' }>): void {
+  #sitemap(request: SitemapRequest, { links, sitemaps, skipped }: Extract<VisitOutcome, { kind: 'sitemap' }>): void {
     const { url, sitemap, depth } = request;
-    const rule = this.plan.starts.sitemaps.get(sitemap ?? -1)?.rule;
+    const rule = this.plan.starts.sitemaps.get(sitemap)?.rule;
     addAll(this.transaction.counters.skipped, skipped);
-    for (const listed of sitemaps) this.enqueuer.request({ url: listed, sitemap }, url, depth + 1);
+    for (const listed of sitemaps) this.enqueuer.sitemap(listed, sitemap, url, depth + 1);
     // A sitemap's depth counts the indexes above it. Its pages are links of a start URL, however it was reached.
     if (rule === undefined) this.enqueuer.links(links, url, 1);
     else for (const listed of links) this.enqueuer.request({ url: listed, rule }, url, 1);
   }
 
-  #page(queued: Queued, result: PageResult, url: string): void {
-    const { request } = queued;
+  #page(queued: Queued, request: PageRequest, result: PageResult): void {
+    const { url } = request;
     const rule = this.plan.extraction.rules[request.rule];
     this.#count(result, rule?.label);
     if (request.start && request.chain) this.#warnOfDeadEnd(request, result);
@@ -118,14 +119,12 @@ export class Recorder {
     const next =
       result.next && this.enqueuer.request(result.next, url, request.depth, request.carried && { carried: true }).key;
     for (const found of result.requests ?? []) this.enqueuer.request(found, url, request.depth + 1);
-    const isStub = result.refresh !== undefined && result.rows.length === 0;
-    if (result.refresh !== undefined) {
-      if (isStub) this.#redirect(queued, { url: result.refresh });
-      else this.enqueuer.request({ url: result.refresh }, url, request.depth);
-    }
+    const redirect = refreshTarget(result);
+    if (redirect) this.#redirect(queued, redirect);
+    else if (result.refresh !== undefined) this.enqueuer.request({ url: result.refresh }, url, request.depth);
     this.enqueuer.links(result.links, url, request.depth + 1);
 
-    if (isStub) return;
+    if (redirect) return;
     const once = request.finished ? undefined : request.once;
     for (const key of once ?? []) this.transaction.store.finishedPages.add(key, url, this.transaction.run);
     if (request.carried || rule?.receivesCarry)
@@ -134,7 +133,7 @@ export class Recorder {
   }
 
   /** Rules that were written for `http://` or `www.` match nothing once the site has moved the crawl elsewhere. */
-  #warnOfDeadEnd({ url, named }: CrawlRequest, { links }: PageResult): void {
+  #warnOfDeadEnd({ url, named }: PageRequest, { links }: PageResult): void {
     const isMatched = (found: string) => this.plan.extraction.rules.some((rule) => rule.matches(found));
     if (this.#hasWarned || named || links.length === 0 || isMatched(url) || links.some(isMatched)) return;
     this.#hasWarned = true;
@@ -155,7 +154,7 @@ export class Recorder {
     return refused === 'once' ? { isOld: true } : { key, rule };
   }
 
-  #isCanonicalRepeat(request: CrawlRequest, { canonical }: PageResult): boolean {
+  #isCanonicalRepeat(request: PageRequest, { canonical }: PageResult): boolean {
     // Further pages of a list often name the first as theirs, and rows that wait for a page need it whatever it names.
     if (request.paging || request.carried || !this.plan.canonical.usesRelCanonical(request.url)) return false;
     return !this.transaction.store.isFirst(

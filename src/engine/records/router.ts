@@ -1,9 +1,19 @@
 import { hash } from 'node:crypto';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, isWebUrl, NO_RULE } from '../../core/request.ts';
+import {
+  type CrawlRequest,
+  type FileRequest,
+  type FoundRequest,
+  type HttpRequest,
+  isWebUrl,
+  NO_RULE,
+  type PageRequest,
+  type SitemapRequest,
+} from '../../core/request.ts';
 import type { RulePlan } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { hostOf, Scope } from '../../urls/scope.ts';
 import { trapOf } from '../../urls/traps.ts';
+import { type Failed, failed } from '../visits/visit.ts';
 
 /** Above the priority of any rule. Items wait for files, and a redirect is a page that is half done. */
 export const FILE_PRIORITY = 3000;
@@ -14,7 +24,7 @@ const SITEMAP_PRIORITY = -2000;
 const MOST_SITEMAP_LEVELS = 10;
 
 /** A request that may be queued, or the reason why it may not. */
-export type Routed = CrawlRequest | string;
+export type Routed<Request extends CrawlRequest = CrawlRequest> = Request | string;
 
 /** Picks each URL's rule, and refuses those that the spider may not fetch. It knows nothing of what was seen. */
 export class Router {
@@ -24,55 +34,79 @@ export class Router {
     this.scope = new Scope(plan.scope);
   }
 
-  start(found: FoundRequest): CrawlRequest {
-    const rule = this.#ruleOf(found);
-    const request: CrawlRequest = {
-      ...found,
-      rule: rule && !rule.denies ? rule.index : NO_RULE,
-      depth: 0,
-      start: true,
-    };
+  start(found: FoundRequest): PageRequest | SitemapRequest {
+    const { sitemap } = found;
+    if (sitemap === undefined) return this.startPage(found);
+    return { ...found, kind: 'sitemap', sitemap, rule: this.#startRuleOf(found), depth: 0, start: true };
+  }
+
+  startPage(found: FoundRequest): PageRequest {
+    const request: PageRequest = { kind: 'page', ...found, rule: this.#startRuleOf(found), depth: 0, start: true };
     if (found.rule !== undefined) request.named = true;
     return request;
   }
 
-  /** `depth` is that of the new request. */
-  link(found: FoundRequest, referrer: string, depth: number): Routed {
+  /** A page that another page or a sitemap links to. `depth` is that of the new request. */
+  link(found: FoundRequest, referrer: string, depth: number): Routed<PageRequest> {
     const refusal = this.#refusal(found.url);
     if (refusal) return refusal;
-    if (found.sitemap !== undefined)
-      return depth > MOST_SITEMAP_LEVELS ? 'sitemap_depth' : { ...found, rule: NO_RULE, depth, referrer };
     const rule = this.#ruleOf(found);
     if (!rule) return 'no_rule';
     if (rule.denies) return 'denied';
     if (depth > this.plan.settings.limits.depth) return 'depth';
     // In Node 20, a literal that starts with a spread and then gains keys gets a new hidden class each time.
-    const request: CrawlRequest = Object.assign({}, found, { rule: rule.index, depth, referrer });
+    const request: PageRequest = Object.assign({ kind: 'page' } as const, found, { rule: rule.index, depth, referrer });
     if (found.rule !== undefined) request.named = true;
     return request;
   }
 
-  file(url: string, step: number, referrer: string): Routed {
-    return this.#refusal(url) ?? { url, rule: NO_RULE, depth: 0, referrer, download: step };
+  /** A sitemap that an index lists. `sitemap` is the entry of `start_urls` that both come from. */
+  sitemap(url: string, sitemap: number, referrer: string, depth: number): Routed<SitemapRequest> {
+    const refusal = this.#refusal(url);
+    if (refusal) return refusal;
+    if (depth > MOST_SITEMAP_LEVELS) return 'sitemap_depth';
+    return { kind: 'sitemap', url, sitemap, rule: NO_RULE, depth, referrer };
   }
 
-  /** The next hop of a redirect from the request with this key. */
-  hop(from: CrawlRequest, fromKey: string, to: HttpRequest): Routed {
+  file(url: string, step: number, referrer: string): Routed<FileRequest> {
+    return this.#refusal(url) ?? { kind: 'file', url, rule: NO_RULE, depth: 0, referrer, download: step };
+  }
+
+  /** The failure of a request that redirects once more than `limits.redirects` allows. */
+  tooManyRedirects({ chain }: CrawlRequest): Failed | undefined {
+    const { redirects } = this.plan.settings.limits;
+    if ((chain?.keys.length ?? 0) < redirects) return undefined;
+    return failed('redirects', `more than ${redirects} redirects (limits.redirects)`);
+  }
+
+  /** If the spider names no domains, a host that a start URL redirects to joins the scope. Gives that host if it is new. */
+  widenScope(from: CrawlRequest, to: HttpRequest): string | undefined {
+    if (!from.start || !this.plan.scope.implicit || !isWebUrl(to.url)) return undefined;
+    const host = hostOf(to.url);
+    if (this.scope.allows(host)) return undefined;
+    this.scope.add(host);
+    return host;
+  }
+
+  /** The next hop of a redirect from the request with this key. It is of the same kind. */
+  hop<Request extends CrawlRequest>(from: Request, fromKey: string, to: HttpRequest): Routed<Request> {
     const refusal = this.#refusal(to.url);
     if (refusal) return refusal;
-    const { method: _method, headers: _headers, body: _body, finished: _finished, ...kept } = from;
     const chain = { keys: [...(from.chain?.keys ?? []), fromKey], rule: from.chain?.rule ?? from.rule };
-    if (!isPage(from)) return { ...kept, ...to, chain };
+    const { method, headers, body } = to;
+    const hop = { ...from, ...to, method, headers, body, chain };
+    if (from.kind !== 'page') return hop;
     const matched = this.#ruleOf(to);
     if (matched?.denies) return 'denied';
-    return { ...kept, ...to, chain, rule: from.named ? from.rule : (matched?.index ?? chain.rule) };
+    return { ...hop, finished: undefined, rule: from.named ? from.rule : (matched?.index ?? chain.rule) };
   }
 
   /** Two requests are the same if their keys are. Keys are part of the state format. */
   keyOf(request: CrawlRequest): string {
-    const { rule, sitemap, download } = request;
-    const reader = download !== undefined ? `f${download}` : sitemap !== undefined ? `s${sitemap}` : rule;
-    return `${reader} ${this.targetOf(request)}`;
+    const target = this.targetOf(request);
+    if (request.kind === 'file') return `f${request.download} ${target}`;
+    if (request.kind === 'sitemap') return `s${request.sitemap} ${target}`;
+    return `${request.rule} ${target}`;
   }
 
   /** The part of a request's key that does not depend on who reads it. */
@@ -84,10 +118,16 @@ export class Router {
   }
 
   priorityOf(request: CrawlRequest): number {
-    if (request.download !== undefined) return FILE_PRIORITY;
+    if (request.kind === 'file') return FILE_PRIORITY;
     if (request.chain) return HOP_PRIORITY;
-    if (request.sitemap !== undefined) return SITEMAP_PRIORITY;
+    if (request.kind === 'sitemap') return SITEMAP_PRIORITY;
     return this.plan.extraction.rules[request.rule]?.priority ?? 0;
+  }
+
+  /** A start URL is fetched even if it matches no rule, or a deny rule. */
+  #startRuleOf(found: FoundRequest): number {
+    const rule = this.#ruleOf(found);
+    return rule && !rule.denies ? rule.index : NO_RULE;
   }
 
   #ruleOf({ url, rule }: FoundRequest): RulePlan | undefined {
@@ -100,6 +140,3 @@ export class Router {
     return this.scope.allows(hostOf(url)) ? trapOf(url, this.plan.settings.limits) : 'offsite';
   }
 }
-
-/** Whether a request counts towards `limits.pages`. */
-export const isPage = ({ sitemap, download }: CrawlRequest): boolean => sitemap === undefined && download === undefined;

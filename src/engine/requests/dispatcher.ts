@@ -2,7 +2,6 @@ import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, Queued } from '../../state/frontier.ts';
 import { originOf } from '../../urls/scope.ts';
 import type { Recorder } from '../records/recorder.ts';
-import { isPage } from '../records/router.ts';
 import type { Requester } from './requester.ts';
 import type { RobotsFiles } from './robots-files.ts';
 import type { Scheduler } from './scheduler.ts';
@@ -36,30 +35,25 @@ export class Dispatcher {
   constructor(private readonly parts: DispatcherParts) {}
 
   next(host: string): Queued | undefined {
-    const { plan, recorder, requester, robots, scheduler, frontier } = this.parts;
+    const { plan, recorder, requester, robots, frontier } = this.parts;
     for (let queued = this.#take(host); queued; queued = this.#take(host)) {
       const { request } = queued;
-      if (!this.#takesPages && request.download === undefined) {
+      if (!this.#takesPages && request.kind !== 'file') {
         frontier.done(queued);
         continue;
       }
-      if (isPage(request) && this.parts.pagesLeft() <= 0) {
+      if (request.kind === 'page' && this.parts.pagesLeft() <= 0) {
         this.#awaitingPages.add(host);
         return this.#giveBack(host, [queued]);
       }
-      const origin = originOf(request.url);
-      const verdict = requester.refusalOf(host) ?? (plan.settings.robots ? robots.known(origin) : null);
-      if (verdict === null) return queued;
-      if (verdict === undefined) {
-        if (this.#setAside(origin, queued)) continue;
+      const answer = requester.refusalOf(host) ?? (plan.settings.robots ? robots.knownAnswer(request.url) : 'allowed');
+      if (answer === 'allowed') return queued;
+      if (answer === undefined) {
+        if (this.#setAside(queued)) continue;
         return this.#giveBack(host, [queued]);
       }
-      if (verdict.kind) recorder.record(queued, verdict);
-      else if (!verdict.allows(request.url)) recorder.skip(queued, 'robots');
-      else {
-        if (verdict.crawlDelayMs) scheduler.paceOf(host).keepCrawlDelay(verdict.crawlDelayMs);
-        return queued;
-      }
+      if (answer === 'disallowed') recorder.skip(queued, 'robots');
+      else recorder.record(queued, answer);
       this.parts.onEnded();
       if (this.parts.stopping.aborted) break;
     }
@@ -89,14 +83,14 @@ export class Dispatcher {
     this.#putBack.set(host, [...requests, ...(this.#putBack.get(host) ?? [])]);
   }
 
-  #setAside(origin: string, queued: Queued): boolean {
+  #setAside(queued: Queued): boolean {
+    const origin = originOf(queued.request.url);
     const waiting = this.#awaitingRobots.get(origin);
     if (waiting) return waiting.length < MOST_SET_ASIDE && waiting.push(queued) > 0;
     const { robots, scheduler, onCrash } = this.parts;
     const first = [queued];
     this.#awaitingRobots.set(origin, first);
-    robots.load(origin).then((verdict) => {
-      if (!verdict.kind && verdict.crawlDelayMs) scheduler.paceOf(queued.host).keepCrawlDelay(verdict.crawlDelayMs);
+    robots.answer(queued.request.url).then(() => {
       this.#awaitingRobots.delete(origin);
       this.#giveBack(queued.host, first);
       scheduler.wake(queued.host);

@@ -1,12 +1,9 @@
-import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { tally } from '../../core/item.ts';
-import type { CrawlRequest } from '../../core/request.ts';
 import { formatDuration } from '../../core/units.ts';
 import { RETRIED_STATUSES } from '../../fetch/status.ts';
+import type { LogLevel } from '../../monitor/events.ts';
 import type { Keyed } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
-import type { RunTransaction } from '../records/run-transaction.ts';
 import { type Failed, failed, type Visit, type Visitor, type WithPermit } from '../visits/visit.ts';
 import type { Permit, Scheduler } from './scheduler.ts';
 
@@ -19,10 +16,21 @@ const LONGEST_BACKOFF_MS = 30_000;
 const MOST_UNREAD_PAGES = 128;
 const MOST_UNREAD_BYTES = 24 * 2 ** 20;
 
+/** Hears of each request that is made, to count and log it. */
+export interface RequestObserver {
+  log(level: LogLevel, message: string): void;
+  /** An attempt has ended, well or badly. */
+  attempted?(keyed: Keyed, visit: Visit): void;
+  /** The attempt that just ended was a retry. */
+  retried?(): void;
+  /** A request that is no visit, such as a step of a login, is about to be made. */
+  sideRequest?(): void;
+}
+
 export interface RequesterOptions {
   scheduler: Scheduler;
   visitor: Visitor;
-  transaction: RunTransaction;
+  observer: RequestObserver;
   retries: number;
   /** Aborted when no further attempt may begin. */
   stopping: AbortSignal;
@@ -51,7 +59,7 @@ export class Requester {
 
   /** The last attempt at a request. If the run stops before that, the promise rejects or never settles. */
   async request(keyed: Keyed, first?: Permit): Promise<Visit> {
-    const { scheduler, transaction, retries, stopping } = this.options;
+    const { scheduler, observer, retries, stopping } = this.options;
     const host = hostOf(keyed.request.url);
     for (let attempt = 0, turns = 0; ; turns++) {
       const permit = (turns === 0 && first) || (await scheduler.acquire(host));
@@ -62,7 +70,7 @@ export class Requester {
       }
       const visit = await this.#attempt(keyed, host, permit);
       if (visit.requeued) continue;
-      if (attempt > 0) transaction.counters.retries++;
+      if (attempt > 0) observer.retried?.();
       if (!isWorthRetrying(visit)) return visit;
       const refusedNow = this.refusalOf(host);
       if (refusedNow) return { ...visit, outcome: refusedNow };
@@ -75,7 +83,7 @@ export class Requester {
 
   readonly withPermit: WithPermit = async (url, request) => {
     const permit = await this.options.scheduler.acquire(hostOf(url));
-    this.options.transaction.counters.requests++;
+    this.options.observer.sideRequest?.();
     try {
       return await request(permit.sent);
     } finally {
@@ -105,7 +113,7 @@ export class Requester {
       // Before the slot is freed, so that no request slips in ahead of the pause.
       if (visit.retryAfterMs !== undefined) this.#pause(host, permit, visit.retryAfterMs);
       permit.release(!visit.offline);
-      if (this.options.transaction.isOpen) this.#count(keyed, visit);
+      this.options.observer.attempted?.(keyed, visit);
       return visit;
     } finally {
       this.visiting--;
@@ -124,41 +132,10 @@ export class Requester {
       this.#refusals.set(host, { until: Date.now() + ms, failure });
     } else {
       permit.pace.pauseUntil(performance.now() + ms);
-      this.options.transaction.log(ms >= 5000 ? 'info' : 'debug', asked);
-    }
-  }
-
-  #count({ key, request }: Keyed, { status, elapsedMs, bytes, outcome, response }: Visit): void {
-    const { transaction } = this.options;
-    const { counters, events } = transaction;
-    counters.requests++;
-    counters.bytes += bytes;
-    counters.latency_ms += Math.round(elapsedMs);
-    if (status !== undefined) tally(counters.statuses, String(status));
-    if (transaction.recorded.size === 0 && !events.isHeard('request')) return;
-    const error = outcome.kind === 'failed' ? transaction.conceal(outcome.message) : null;
-    const attempt = { ...describe(request, transaction), status: status ?? null, elapsedMs, error };
-    events.emit('request', attempt);
-    const at = Date.now();
-    transaction.addRecord({ kind: 'request', ...attempt, at, bytes, fingerprint: hash('sha1', key) });
-    if (response) {
-      const { 'set-cookie': _cookies, ...headers } = response.headers;
-      transaction.addRecord({
-        kind: 'response',
-        ...describe(request, transaction),
-        status: response.status,
-        headers,
-        body: response.body,
-        at,
-      });
+      this.options.observer.log(ms >= 5000 ? 'info' : 'debug', asked);
     }
   }
 }
-
-const describe = ({ url, method = 'GET' }: CrawlRequest, transaction: RunTransaction) => ({
-  url: transaction.conceal(url),
-  method,
-});
 
 /** A status that the spider handles is still retried first, and goes to the rules if it stays. */
 function isWorthRetrying({ outcome, status, offline }: Visit): boolean {

@@ -1,8 +1,10 @@
 import { isWebUrl, NO_RULE } from '../../core/request.ts';
 import { formatDuration } from '../../core/units.ts';
 import { parseRobots } from '../../urls/robots.ts';
+import { hostOf, originOf } from '../../urls/scope.ts';
 import { type Failed, failed } from '../visits/visit.ts';
 import { LONGEST_PAUSE_MS, type Requester } from './requester.ts';
+import type { Scheduler } from './scheduler.ts';
 
 // RFC 9309, 2.3.1.2 and 2.4.
 const MOST_REDIRECTS = 5;
@@ -14,41 +16,64 @@ const MOST_ORIGINS = 20_000;
 const MOST_BYTES = 32 * 2 ** 20;
 
 /** What an origin's robots.txt says, or why nothing there may be fetched. */
-export type RobotsVerdict = (ReturnType<typeof parseRobots> & { kind?: undefined }) | Failed;
+type RobotsRules = (ReturnType<typeof parseRobots> & { kind?: undefined }) | Failed;
+
+/** What robots.txt means for one URL. It is a failure if the file could not be read, or asks for too long a delay. */
+export type RobotsAnswer = 'allowed' | 'disallowed' | Failed;
 
 interface Known {
-  verdict: RobotsVerdict;
+  rules: RobotsRules;
   bytes: number;
   expires: number;
 }
 
-const ALLOW_ALL: RobotsVerdict = { allows: () => true, crawlDelayMs: undefined };
+const ALLOW_ALL: RobotsRules = { allows: () => true, crawlDelayMs: undefined };
 
-/** Fetches and keeps the robots.txt of each origin. */
+/** Fetches and keeps the robots.txt of each origin, and passes its `Crawl-delay` on to the scheduler. */
 export class RobotsFiles {
   readonly #known = new Map<string, Known>();
+  readonly #loading = new Map<string, Promise<RobotsRules>>();
   #bytes = 0;
 
   constructor(
     private readonly requester: Requester,
+    private readonly scheduler: Scheduler,
     private readonly userAgent: string,
   ) {}
 
-  known(origin: string): RobotsVerdict | undefined {
-    const known = this.#known.get(origin);
-    return known && known.expires > Date.now() ? known.verdict : undefined;
+  /** The answer for a URL, unless its origin's robots.txt must be fetched first. */
+  knownAnswer(url: string): RobotsAnswer | undefined {
+    const known = this.#known.get(originOf(url));
+    return known && known.expires > Date.now() ? this.#apply(known.rules, url) : undefined;
   }
 
-  async load(origin: string): Promise<RobotsVerdict> {
-    const { verdict, bytes = 0 } = await this.#fetch(`${origin}/robots.txt`);
+  /** The answer for a URL. Callers that ask about one origin at once share one fetch of its robots.txt. */
+  async answer(url: string): Promise<RobotsAnswer> {
+    const known = this.knownAnswer(url);
+    if (known) return known;
+    const origin = originOf(url);
+    const loading = this.#loading.get(origin) ?? this.#load(origin).finally(() => this.#loading.delete(origin));
+    this.#loading.set(origin, loading);
+    return this.#apply(await loading, url);
+  }
+
+  #apply(rules: RobotsRules, url: string): RobotsAnswer {
+    if (rules.kind) return rules;
+    // Each time, because the scheduler forgets a host that has been idle.
+    if (rules.crawlDelayMs) this.scheduler.paceOf(hostOf(url)).keepCrawlDelay(rules.crawlDelayMs);
+    return rules.allows(url) ? 'allowed' : 'disallowed';
+  }
+
+  async #load(origin: string): Promise<RobotsRules> {
+    const { rules, bytes = 0 } = await this.#fetch(`${origin}/robots.txt`);
     this.#forget(origin);
-    this.#known.set(origin, { verdict, bytes, expires: Date.now() + (verdict.kind ? FAILURE_KEPT_MS : KEPT_MS) });
+    this.#known.set(origin, { rules, bytes, expires: Date.now() + (rules.kind ? FAILURE_KEPT_MS : KEPT_MS) });
     this.#bytes += bytes;
     for (const oldest of this.#known.keys()) {
       if (this.#known.size <= MOST_ORIGINS && this.#bytes <= MOST_BYTES) break;
       this.#forget(oldest);
     }
-    return verdict;
+    return rules;
   }
 
   #forget(origin: string): void {
@@ -56,20 +81,20 @@ export class RobotsFiles {
     this.#known.delete(origin);
   }
 
-  async #fetch(first: string): Promise<{ verdict: RobotsVerdict; bytes?: number }> {
+  async #fetch(first: string): Promise<{ rules: RobotsRules; bytes?: number }> {
     let url = first;
     for (let hops = 0; hops <= MOST_REDIRECTS && isWebUrl(url); hops++) {
-      const request = { url, rule: NO_RULE, depth: 0, robots: true } as const;
+      const request = { kind: 'robots', url, rule: NO_RULE, depth: 0 } as const;
       const { outcome, status = 0 } = await this.requester.request({ key: url, request });
       if (outcome.kind === 'redirect') url = outcome.to.url;
-      else if (outcome.kind === 'robots') return { verdict: this.#read(outcome.body), bytes: outcome.body.length };
+      else if (outcome.kind === 'robots') return { rules: this.#read(outcome.body), bytes: outcome.body.length };
       else if (outcome.kind !== 'failed' || (status >= 300 && status < 500) || outcome.reason === 'not_cached') break;
-      else return { verdict: unreachable(outcome, status) };
+      else return { rules: unreachable(outcome, status) };
     }
-    return { verdict: ALLOW_ALL };
+    return { rules: ALLOW_ALL };
   }
 
-  #read(body: Uint8Array): RobotsVerdict {
+  #read(body: Uint8Array): RobotsRules {
     const robots = parseRobots(body, this.userAgent);
     const { crawlDelayMs = 0 } = robots;
     if (crawlDelayMs <= LONGEST_PAUSE_MS) return robots;

@@ -1,8 +1,7 @@
 import { CrawlError } from '../../core/errors.ts';
 import type { Keyed } from '../../state/frontier.ts';
-import type { RunTransaction } from '../records/run-transaction.ts';
 import { failed, type Visit, type Visitor } from '../visits/visit.ts';
-import type { Requester } from './requester.ts';
+import type { Requester, RequestObserver } from './requester.ts';
 import type { Permit } from './scheduler.ts';
 
 /** After this many new logins in a row that opened no page, the old login is checked before another is made. */
@@ -26,7 +25,7 @@ export class Session {
   constructor(
     private readonly visitor: Visitor,
     private readonly requester: Requester,
-    private readonly transaction: RunTransaction,
+    private readonly observer: RequestObserver,
   ) {}
 
   async logIn(): Promise<void> {
@@ -48,7 +47,7 @@ export class Session {
     const renewalsBefore = this.#renewals;
     const firstTry = this.requester.request(keyed, permit);
     // A file may take an hour, and is not waited for.
-    if (keyed.request.download === undefined) this.#firstTries.add(firstTry);
+    if (keyed.request.kind !== 'file') this.#firstTries.add(firstTry);
     const first = await firstTry.finally(() => this.#firstTries.delete(firstTry));
     if (!first.loggedOut) return first;
     this.#waiting++;
@@ -66,7 +65,7 @@ export class Session {
     if (!visit.loggedOut) return visit;
     const isDoubtful = this.#futile >= MOST_FUTILE_LOGINS;
     if (isDoubtful && (await this.visitor.isLoggedIn?.(this.requester.withPermit))) return visit;
-    this.transaction.log('info', `${keyed.request.url} shows that the login has expired; logging in again`);
+    this.observer.log('info', `${keyed.request.url} shows that the login has expired; logging in again`);
     await this.logIn();
     this.#renewals++;
     visit = await this.requester.request(keyed);

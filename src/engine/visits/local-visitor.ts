@@ -1,5 +1,5 @@
 import { PageError } from '../../core/errors.ts';
-import type { CrawlRequest } from '../../core/request.ts';
+import type { CrawlRequest, PageRequest } from '../../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../../core/response.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { Downloads } from '../../fetch/downloads/downloads.ts';
@@ -78,7 +78,7 @@ export class LocalVisitor implements Visitor {
 
   async visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit> {
     const { downloads, loginWatch, fetcher } = this.parts;
-    const step = request.download === undefined ? undefined : this.plan.pipeline.downloads.get(request.download);
+    const step = request.kind === 'file' ? this.plan.pipeline.downloads.get(request.download) : undefined;
     const attempt = new Attempt(watch);
     let outcome: VisitOutcome;
     try {
@@ -105,7 +105,7 @@ export class LocalVisitor implements Visitor {
   }
 
   async #load(request: CrawlRequest, attempt: Attempt): Promise<VisitOutcome> {
-    const { fetcher, renderer, keepResponses } = this.parts;
+    const { fetcher, keepResponses } = this.parts;
     const options = {
       referrer: request.referrer,
       onSent: attempt.onSent,
@@ -114,9 +114,9 @@ export class LocalVisitor implements Visitor {
     };
     const fetched = await fetcher.fetch(request, options);
     const answer = attempt.answered(fetched, fetched.body.length);
-    const render = renderer && this.#goesToRules(request, fetched) && this.plan.render.get(request.rule);
     // It keeps its connection slot meanwhile, so that fetching does not run ahead of the tabs.
-    const rendered = render ? await renderer.render(request, fetched, render) : undefined;
+    const rendering = request.kind === 'page' ? this.#render(request, fetched) : undefined;
+    const rendered = rendering && (await rendering);
     if (rendered?.seemsLoggedOut) answer.loggedOut = 'perhaps';
     if (rendered && 'error' in rendered) throw rendered.error;
     if (rendered && 'to' in rendered) return { kind: 'redirect', to: rendered.to };
@@ -133,6 +133,13 @@ export class LocalVisitor implements Visitor {
       outcome.result.skipped = { ...outcome.result.skipped, ...Object.fromEntries(failures) };
     }
     return outcome;
+  }
+
+  /** Undefined for a page that needs no browser. */
+  #render(request: PageRequest, response: HttpResponse) {
+    const { renderer } = this.parts;
+    const plan = renderer && this.#goesToRules(request, response) && this.plan.render.get(request.rule);
+    return plan ? renderer.render(request, response, plan) : undefined;
   }
 
   async #save(
@@ -160,8 +167,7 @@ export class LocalVisitor implements Visitor {
   }
 
   #goesToRules(request: CrawlRequest, { status }: ResponseHead): boolean {
-    const isPage = !request.robots && request.sitemap === undefined && request.download === undefined;
-    return isPage && (isSuccess(status) || this.plan.settings.handledStatuses.has(status));
+    return request.kind === 'page' && (isSuccess(status) || this.plan.settings.handledStatuses.has(status));
   }
 
   #isLoginFormInstead(request: CrawlRequest, response: HttpResponse): boolean {
@@ -170,8 +176,8 @@ export class LocalVisitor implements Visitor {
   }
 
   #bodyOptions(request: CrawlRequest): FetchOptions {
-    if (request.robots) return { maxBytes: ROBOTS_BYTES, truncate: true };
-    if (request.sitemap !== undefined) return { maxBytes: SITEMAP_BYTES };
+    if (request.kind === 'robots') return { maxBytes: ROBOTS_BYTES, truncate: true };
+    if (request.kind === 'sitemap') return { maxBytes: SITEMAP_BYTES };
     if (this.parts.keepResponses) return {};
     return {
       wantsBody: (head) => this.#goesToRules(request, head) && this.plan.extraction.needsBody(request.rule, head),
@@ -180,7 +186,7 @@ export class LocalVisitor implements Visitor {
 
   async #read(request: CrawlRequest, response: HttpResponse): Promise<VisitOutcome> {
     const { status } = response;
-    if (this.#goesToRules(request, response)) {
+    if (request.kind === 'page' && this.#goesToRules(request, response)) {
       const result = await this.#extractor.extract({ request, response, fetchedAt: Date.now() });
       this.parts.loginWatch?.leaveOutLogouts(result);
       return { kind: 'page', result };
@@ -189,7 +195,7 @@ export class LocalVisitor implements Visitor {
       const to = redirectOf(request, response);
       return to ? { kind: 'redirect', to } : failed(`http_${status}`, describeStatus(status));
     }
-    if (request.sitemap === undefined) return { kind: 'robots', body: response.body };
+    if (request.kind !== 'sitemap') return { kind: 'robots', body: response.body };
     const { readSitemap } = await import('../../starts/sitemap.ts');
     return {
       kind: 'sitemap',

@@ -27,7 +27,7 @@ export class LoginWatch {
     [this.plan.url, this.login.traces.formUrl].some((login) => login !== undefined && isLoginPage(url, login));
 
   judge(request: CrawlRequest, { outcome, status, offline, loggedOut }: Visit): Visit['loggedOut'] {
-    if (request.robots || status === undefined || this.isLoginPage(request.url)) return undefined;
+    if (request.kind === 'robots' || status === undefined || this.isLoginPage(request.url)) return undefined;
     const result = outcome.kind === 'page' ? outcome.result : undefined;
     const next = outcome.kind === 'redirect' ? outcome.to.url : result?.refresh;
     if (result?.loggedOut) return 'surely';

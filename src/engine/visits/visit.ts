@@ -73,3 +73,13 @@ export const failed = (reason: string, message: string, retryable = false): Fail
   message,
   retryable,
 });
+
+/** A page that refreshes at once and has no rows is a redirect. */
+export const refreshTarget = ({ refresh, rows }: PageResult): Hop | undefined =>
+  refresh !== undefined && rows.length === 0 ? { url: refresh } : undefined;
+
+/** Where an outcome redirects to, by its status or by a refresh. */
+export function redirectTarget(outcome: VisitOutcome): Hop | undefined {
+  if (outcome.kind === 'redirect') return outcome.to;
+  return outcome.kind === 'page' ? refreshTarget(outcome.result) : undefined;
+}

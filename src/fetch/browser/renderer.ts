@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import type { CrawlRequest } from '../../core/request.ts';
+import type { PageRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import { type BodyOptions, PageBody } from '../../documents/body.ts';
 import { Assets } from './assets.ts';
@@ -27,7 +27,7 @@ export class Renderer {
   }
 
   /** Undefined for what is not HTML, and so has no scripts. */
-  async render(request: CrawlRequest, response: HttpResponse, plan: RenderPlan): Promise<Rendered | undefined> {
+  async render(request: PageRequest, response: HttpResponse, plan: RenderPlan): Promise<Rendered | undefined> {
     const source = new PageBody(response, this.#setting.bodyOptions);
     if (response.body.length === 0 || source.kind !== 'html') return undefined;
     return this.#tabs(async () => new Tab(this.#setting, request, source, plan).load(await this.#chromium.browser()));

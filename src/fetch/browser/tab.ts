@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { Browser, BrowserContext, Page } from 'playwright-core';
 import { CrawlError, PageError } from '../../core/errors.ts';
 import type { Tally } from '../../core/item.ts';
-import type { CrawlRequest, HttpRequest } from '../../core/request.ts';
+import type { HttpRequest, PageRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { SecretMask } from '../../core/secrets.ts';
 import { formatDuration } from '../../core/units.ts';
@@ -63,7 +63,7 @@ export class Tab {
 
   constructor(
     private readonly setting: TabContext,
-    private readonly request: CrawlRequest,
+    private readonly request: PageRequest,
     private readonly source: PageBody,
     private readonly render: RenderPlan,
   ) {

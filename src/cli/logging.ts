@@ -1,3 +1,4 @@
+// The logging flags, and the printing of diagnostics and errors as text or JSON.
 import { type Command, Option } from 'commander';
 import { CrawlError, messageOf, UsageError } from '../core/errors.ts';
 import { painter } from '../core/terminal.ts';
@@ -31,7 +32,7 @@ export function addLogOptions(command: Command): void {
     .option('-q, --quiet', 'show only warnings and errors')
     .addOption(new Option('--log-level <level>', 'the least important messages to show').choices(LOG_LEVELS))
     .addOption(new Option('--log-format <format>', 'of standard error').choices(['text', 'json']).default('text'));
-  // A mistake in an earlier argument is reported before this option has been read.
+  // An error in an earlier argument is reported before this option has been read.
   if (/\0--log-format[\0=]json\0/.test(`${process.argv.join('\0')}\0`))
     command.configureOutput({ outputError: (text) => printJson('error', text.replace(/^error: /, '').trim()) });
 }

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The entry point of `crawl`, which loads the named command and turns errors into exit codes.
 import { Command, CommanderError } from 'commander';
 import { CrawlError, codeOf, UsageError } from '../core/errors.ts';
 import { printableLines } from '../core/terminal.ts';

@@ -1,3 +1,4 @@
+// The flags that several commands share.
 import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_STATE_DIR } from '../state/folder.ts';
 
@@ -14,7 +15,7 @@ export function positiveInteger(text: string): number {
   return Number(text);
 }
 
-/** Gives `arg`. */
+/** Its value is the flag `arg`. */
 export const paramOption = () =>
   new Option('-a, --arg <name=value>', 'set a param; may be repeated').argParser(collectParam);
 
@@ -26,7 +27,7 @@ export const stateDirOption = () => new Option('--state-dir <dir>', 'where state
 export const privateNetworkOption = () =>
   new Option('--allow-private-network', 'let the spider reach addresses that are not public');
 
-/** Gives `output` and `overwrite`. */
+/** Their values are the flags `output` and `overwrite`. */
 export const outputOptions = () => [
   new Option('-o, --output <file>', 'append items to this file; may be repeated').argParser(collect),
   new Option('-O, --overwrite <file>', 'write items to this file, replacing it; may be repeated').argParser(collect),

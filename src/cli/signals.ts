@@ -1,3 +1,5 @@
+// Stops a command on SIGINT or SIGTERM.
+
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143 } as const;
 /** After a second signal, the time that files get to be left whole. The state is safe without it. */
 const LAST_WAIT_MS = 700;

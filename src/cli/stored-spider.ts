@@ -1,3 +1,4 @@
+// Finds the saved state and the run that a command's arguments name.
 import fs from 'node:fs';
 import { UsageError } from '../core/errors.ts';
 import { didYouMean } from '../core/suggest.ts';

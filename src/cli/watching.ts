@@ -1,3 +1,4 @@
+// Repeats a command whenever its files change, for `--watch`.
 import { watchFiles } from '../authoring/try/watch.ts';
 import { CrawlError } from '../core/errors.ts';
 import { painter, printableLines } from '../core/terminal.ts';

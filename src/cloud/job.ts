@@ -1,3 +1,4 @@
+// Reads a Scrapy Cloud job from the SHUB_ environment variables.
 import { UsageError } from '../core/errors.ts';
 import { isObject, type Json, type JsonObject, parseJson, toText } from '../core/json.ts';
 import { secretVariable } from '../core/secrets.ts';

@@ -1,3 +1,4 @@
+// The output that sends items and requests to Scrapy Cloud.
 import { formatSize } from '../core/units.ts';
 import type { OutputContext, OutputPlan } from '../outputs/types.ts';
 import type { JournalEntry } from '../state/journal-entries.ts';
@@ -41,5 +42,5 @@ function createOutput(pipe: Pipe, { countRefused }: OutputContext) {
 export const cloudOutput = (pipe: Pipe): OutputPlan => ({
   label: 'Scrapy Cloud',
   kinds: ['item', 'request'],
-  create: async (setting) => createOutput(pipe, setting),
+  create: async (context) => createOutput(pipe, context),
 });

@@ -1,3 +1,4 @@
+// Speaks the line protocol of Scrapy Cloud's named pipe.
 import { CrawlError, messageOf } from '../core/errors.ts';
 import { stringifyJson } from '../core/json.ts';
 import { shorten } from '../core/terminal.ts';
@@ -18,7 +19,7 @@ const escapeUnit = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padSt
 
 export const lineOf = (command: Command, json: string): string => `${command} ${json.replace(/[^ -~]/g, escapeUnit)}\n`;
 
-/** The named pipe through which a job writes to Scrapy Cloud. Lines arrive in the order in which they are given. */
+/** Writes a job's lines to Scrapy Cloud's named pipe. Lines arrive in the order in which they are given. */
 export class Pipe {
   #lastWrite: Promise<void> = Promise.resolve();
   #failure: unknown;

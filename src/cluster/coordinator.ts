@@ -1,3 +1,4 @@
+// Sets up the coordinator, which is the `crawl run --redis` side of a distributed run.
 import { UsageError } from '../core/errors.ts';
 import { SecretMask } from '../core/secrets.ts';
 import type { RunOptions } from '../engine/run/open-run.ts';
@@ -5,31 +6,31 @@ import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
 import type { Events } from '../monitor/events.ts';
 import { Codec } from '../state/codec.ts';
 import { announcementOf } from './coordinator/announcement.ts';
+import { ClusterLog } from './coordinator/cluster-log.ts';
 import { ClusterVisitor } from './coordinator/cluster-visitor.ts';
-import { Notices } from './coordinator/notices.ts';
-import { Link } from './wire/link.ts';
 import { localFeatures } from './wire/portable.ts';
+import { RedisLink } from './wire/redis-link.ts';
 import { RedisServer } from './wire/server.ts';
 
 /** Makes a run distributed: the workers of this Redis fetch and read its pages, and all else stays in this process. */
 export function clusterVisitor(url: string, events: Events): RunOptions['createVisitor'] {
-  return async (plan, setting) => {
+  return async (plan, options) => {
     const server = new RedisServer(url);
     const features = localFeatures(plan.context.spider);
     if (features.length > 0) throw new UsageError(`This spider can't run with --redis:\n  ${features.join('\n  ')}`);
     const codec = new Codec(new SecretMask(plan.context.secrets));
-    const announcement = await announcementOf(plan, setting.keepResponses ?? false, codec);
-    const notices = new Notices({
+    const announcement = await announcementOf(plan, options.keepResponses ?? false, codec);
+    const log = new ClusterLog({
       events,
       server,
       conceal: codec.mask.conceal,
       concurrency: plan.settings.concurrency.total,
-      allowPrivateNetwork: setting.allowPrivateNetwork,
+      allowPrivateNetwork: options.allowPrivateNetwork,
     });
     // Only workers need a browser.
-    const local = await createLocalVisitor({ ...plan, render: new Map() }, setting);
+    const local = await createLocalVisitor({ ...plan, render: new Map() }, options);
     try {
-      return new ClusterVisitor({ server, link: await Link.open(server), announcement, codec, local, notices });
+      return new ClusterVisitor({ server, link: await RedisLink.open(server), announcement, codec, local, log });
     } catch (error) {
       await local.close();
       throw error;

@@ -1,4 +1,4 @@
-// What the JSON API gives, and a report holds. Users rely on these names.
+// The types of what the JSON API gives and an HTML report holds. Users rely on these names.
 import type { Column, ColumnType, Item } from '../core/item.ts';
 import type { Counters, Failure, Skip } from '../core/summary.ts';
 import type { RunListing } from '../monitor/run-list.ts';
@@ -67,12 +67,12 @@ export interface FieldList {
 }
 
 /** A part of a list. Pass `next` as `after` for the part that follows; it is null at the end. */
-export interface Page<Entry> {
-  entries: Entry[];
+export interface ListPage<T> {
+  entries: T[];
   next: number | null;
 }
 
-export interface Query {
+export interface ListQuery {
   after: number;
   limit: number;
   search: string;
@@ -93,17 +93,18 @@ export interface GuardChange {
   new: string;
 }
 
-export interface Entries {
+export interface ListElements {
   items: ItemView;
   failures: Failure;
   skips: Skip;
   guard: GuardChange;
 }
 
-export type ListName = keyof Entries;
+export type ListName = keyof ListElements;
 
-export interface Report {
+/** The data in the file that `--report` writes. */
+export interface HtmlReport {
   run: RunView;
   fields: FieldList;
-  lists: { [Name in ListName]: Page<Entries[Name]> };
+  lists: { [Name in ListName]: ListPage<ListElements[Name]> };
 }

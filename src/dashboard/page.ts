@@ -1,22 +1,23 @@
+// Builds the dashboard's HTML page and its content security policy.
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { stringifyJson } from '../core/json.ts';
-import type { Report } from './api.ts';
+import type { HtmlReport } from './api.ts';
 import { WEB_PATH } from './logo.ts';
 
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path d="${WEB_PATH}" fill="none" stroke="#5b5bd6" stroke-width="1.6"/></svg>`;
 
 const built = (name: string) => fs.readFileSync(createRequire(import.meta.url).resolve(`#dist/${name}`), 'utf8');
-const sourceOf = (code: string) => `'sha256-${hash('sha256', code, 'base64')}'`;
+const cspHashOf = (code: string) => `'sha256-${hash('sha256', code, 'base64')}'`;
 
 /** The whole client as one page, and the policy that lets nothing else run. With a report, it connects to nothing. */
-export function renderPage(report?: Report): { html: string; policy: string } {
+export function renderPage(report?: HtmlReport): { html: string; policy: string } {
   const [script, styles] = [built('dashboard.js'), built('dashboard.css')];
   const policy = [
     "default-src 'none'",
-    `script-src ${sourceOf(script)}`,
-    `style-src ${sourceOf(styles)}`,
+    `script-src ${cspHashOf(script)}`,
+    `style-src ${cspHashOf(styles)}`,
     'img-src data:',
     ...(report ? [] : ["connect-src 'self'"]),
     "base-uri 'none'",

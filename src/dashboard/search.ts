@@ -1,3 +1,5 @@
+// Matches a search text against a value, alike on the server and in a report.
+
 /** Whether one of the values in `root`, at any depth, contains the text. `text` is in lower case. */
 export function contains(root: unknown, text: string): boolean {
   const pending = [root];

@@ -1,3 +1,4 @@
+// Compiles a spider's `metrics` and `notify` into monitors.
 import type { SpiderPath } from '../spec/spider-path.ts';
 import type { MonitorPlan } from './types.ts';
 

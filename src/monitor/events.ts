@@ -1,3 +1,4 @@
+// The events that a crawl emits.
 import type { Counters, Failure, Live, RunSummary, Skip } from '../core/summary.ts';
 
 export type LogLevel = 'debug' | 'info' | 'warning' | 'error';
@@ -39,6 +40,7 @@ export interface CrawlEvents {
 
 export type Listener<Name extends keyof CrawlEvents> = (...event: CrawlEvents[Name]) => void;
 
+/** Passes a crawl's events to its listeners, whose errors become warnings. */
 export class Events {
   readonly #listeners: { [Name in keyof CrawlEvents]: Listener<Name>[] } = {
     start: [],

@@ -1,3 +1,4 @@
+// Lists stored runs, for `crawl status` and the dashboard.
 import { CrawlError, messageOf } from '../core/errors.ts';
 import type { EndReason, Live, RunStatus } from '../core/summary.ts';
 import type { SpiderFolder } from '../state/folder.ts';

@@ -1,14 +1,15 @@
+// Formats the text of `crawl status`.
 import type { Skip } from '../core/summary.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../core/units.ts';
+import type { RunDetails } from './run-details.ts';
 import type { RunListing } from './run-list.ts';
-import type { RunReport } from './run-report.ts';
 import { statisticsLines, tallyLines } from './summary-text.ts';
 
 const COLOURS = { running: 'cyan', finished: 'green', failed: 'red', interrupted: 'yellow', dead: 'red' } as const;
 const HEADINGS = ['SPIDER', 'RUN', 'STATUS', 'STARTED (UTC)', 'ENDED', 'DURATION', 'PAGES', 'ITEMS', 'FAILED'];
 const FIRST_FIGURE = HEADINGS.indexOf('DURATION');
-/** For each reason. The JSON has all that are kept. */
+/** The most skipped URLs shown for each reason. The JSON has all that are kept. */
 const SHOWN_SKIPS = 20;
 
 const statusText = ({ status, live }: RunListing) => (live?.paused ? `${status} (paused)` : status);
@@ -34,9 +35,9 @@ export function runTable(runs: readonly RunListing[], paint: Paint): string[] {
   });
 }
 
-const source = ({ referrer }: Skip) => (referrer ? ` (linked from ${referrer})` : '');
+const linkedFrom = ({ referrer }: Skip) => (referrer ? ` (linked from ${referrer})` : '');
 
-function liveLines({ live, pid }: RunReport): string[] {
+function liveLines({ live, pid }: RunDetails): string[] {
   if (!live) return [];
   const workers = live.workers?.map(({ id, host, pages }) => `${id} on ${host}, ${count(pages, 'page')}`);
   return [
@@ -46,18 +47,18 @@ function liveLines({ live, pid }: RunReport): string[] {
   ];
 }
 
-function skipLines({ skipped, skipped_urls }: RunReport): string[] {
+function skipLines({ skipped, skipped_urls }: RunDetails): string[] {
   return Object.entries(skipped).flatMap(([reason, amount]) => {
     const shown = skipped_urls.filter((skip) => skip.reason === reason).slice(0, SHOWN_SKIPS);
     const more = amount - shown.length;
     return [
-      ...shown.map((skip) => `${reason}  ${skip.url}${source(skip)}`),
+      ...shown.map((skip) => `${reason}  ${skip.url}${linkedFrom(skip)}`),
       ...(shown.length > 0 && more > 0 ? [`${reason}  and ${formatNumber(more)} more`] : []),
     ];
   });
 }
 
-export function runPage(run: RunReport, paint: Paint): string[] {
+export function runDetailLines(run: RunDetails, paint: Paint): string[] {
   const section = (title: string, lines: string[]) =>
     lines.length > 0 ? ['', paint('bold', title), ...lines.map((line) => `  ${printable(line)}`)] : [];
   const reason = run.reason && run.reason !== 'done' ? ` (${run.reason})` : '';
@@ -74,7 +75,7 @@ export function runPage(run: RunReport, paint: Paint): string[] {
     ...tallyLines(run),
   ];
   const failures = run.failed_urls.map(
-    (failure) => `${failure.reason}  ${failure.url}: ${failure.message}${source(failure)}`,
+    (failure) => `${failure.reason}  ${failure.url}: ${failure.message}${linkedFrom(failure)}`,
   );
   return [
     `${printable(run.spider)}: ${paint(COLOURS[run.status], statusText(run))}${reason}`,

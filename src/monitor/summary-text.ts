@@ -1,3 +1,4 @@
+// Formats a run's summary, with advice on what it missed.
 import { type Tally, totalOf } from '../core/item.ts';
 import { stringifyJson } from '../core/json.ts';
 import type { Counters, EndReason, RuleCounters, RunSummary } from '../core/summary.ts';
@@ -40,8 +41,11 @@ const byReason = (counts: Tally) =>
 export const scrapingRulesOf = ({ rules }: ExtractionPlan): string[] =>
   rules.filter(({ fields }) => fields.length > 0).map(({ label }) => label);
 
+/** Stored counters know a rule only by its label: its name, which has no space, or else one such as "rule 2". */
+const ruleName = (label: string) => (label.includes(' ') ? label : `rule \`${label}\``);
+
 function notesOnRule(label: string, { pages, missed, unreadable, guessed }: RuleCounters): string[] {
-  const rule = label.includes(' ') ? label : `rule \`${label}\``;
+  const rule = ruleName(label);
   const never = Object.keys(missed).filter((field) => missed[field] === pages);
   if (never.includes('(each)')) return [`\`each\` of ${rule} never matched, in ${count(pages, 'page')}.`];
   // A page without rows says nothing about the fields.
@@ -97,7 +101,7 @@ export function summaryLines(summary: RunSummary, scrapingRules: readonly string
     ...(summary.error?.split('\n') ?? []),
     ...tallyLines(summary),
     ...Object.entries(rules).flatMap(([label, counters]) => notesOnRule(label, counters)),
-    ...unreached.map((label) => `No page reached ${label.includes(' ') ? label : `rule \`${label}\``}.`),
+    ...unreached.map((label) => `No page reached ${ruleName(label)}.`),
     ...(items === 0 && (status === 'finished' || reason === 'expect')
       ? [`There are no items because ${whyNoItems(summary, scrapingRules)}.`]
       : []),

@@ -1,3 +1,4 @@
+// The interface between a run and its monitors, which are its metrics and notices.
 import type { Events } from './events.ts';
 
 /** What a run gives its monitors. */
@@ -22,5 +23,5 @@ export interface MonitorPlan {
   /** Names it in messages, and holds no credential. */
   label: string;
   /** Loads its code and begins to listen. It waits for no other server. */
-  start(setting: MonitorContext): Promise<FinishMonitor>;
+  start(context: MonitorContext): Promise<FinishMonitor>;
 }

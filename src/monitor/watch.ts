@@ -1,3 +1,4 @@
+// Starts a run's log and monitors, and finishes them when it ends.
 import { setMaxListeners } from 'node:events';
 import { messageOf } from '../core/errors.ts';
 import { hidePasswords, SecretMask } from '../core/secrets.ts';
@@ -11,7 +12,7 @@ import { scrapingRulesOf } from './summary-text.ts';
 import type { MonitorPlan } from './types.ts';
 
 /** The longest that monitors may hold up the end of a run, all together. */
-const LAST_WORDS_MS = 10_000;
+const FINISH_TIMEOUT_MS = 10_000;
 
 export interface WatchOptions {
   events: Events;
@@ -41,25 +42,25 @@ export async function watched<T>(
   const mask = new SecretMask(context.secrets);
   const conceal = (text: string) => hidePasswords(mask.conceal(text));
   const warn = (message: string) => events.emit('log', { level: 'warning', message: conceal(message) });
-  const patience = new AbortController();
-  const { signal } = patience;
+  const timeout = new AbortController();
+  const { signal } = timeout;
   setMaxListeners(0, signal);
-  const setting = { events, allowPrivateNetwork, metricsHost, scrapingRules, signal, conceal, warn };
+  const monitorContext = { events, allowPrivateNetwork, metricsHost, scrapingRules, signal, conceal, warn };
 
   const finishes = await Promise.all(
     monitors.map(async ({ label, start }) => {
-      const complain = (error: unknown) => {
-        const cause = signal.aborted ? `no answer within ${formatDuration(LAST_WORDS_MS)}` : messageOf(error);
+      const warnOfFailure = (error: unknown) => {
+        const cause = signal.aborted ? `no answer within ${formatDuration(FINISH_TIMEOUT_MS)}` : messageOf(error);
         warn(`${label} failed: ${cause}`);
       };
-      const finish = await start(setting).catch(complain);
-      return () => finish?.().catch(complain);
+      const finish = await start(monitorContext).catch(warnOfFailure);
+      return () => finish?.().catch(warnOfFailure);
     }),
   );
   try {
     return await work();
   } finally {
-    const timer = setTimeout(() => patience.abort(), LAST_WORDS_MS);
+    const timer = setTimeout(() => timeout.abort(), FINISH_TIMEOUT_MS);
     await Promise.all(finishes.map((finish) => finish()));
     clearTimeout(timer);
     closeLog();

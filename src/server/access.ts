@@ -1,8 +1,9 @@
+// Decides which HTTP requests the server answers, by their host, origin and token.
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 
-/** An answer other than success. */
-export class Refusal extends Error {
+/** An error that is answered with this HTTP status. */
+export class HttpError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -11,7 +12,7 @@ export class Refusal extends Error {
   }
 }
 
-/** For a host as `--host` or a URL spells it. */
+/** Whether a host, as `--host` or a URL spells it, is this machine. */
 export const isLoopbackHost = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 
 /** Scripts send the token as a bearer. Browsers ask for a user and a password, and the token is the password. */
@@ -24,17 +25,17 @@ function tokenIn(authorization = ''): string {
 
 const digest = (text: string) => hash('sha256', text, 'buffer');
 
-/** Throws a Refusal unless the request comes from the user, and not from a page of another site in their browser. */
+/** Throws an HttpError unless the request comes from the user, and not from a page of another site in their browser. */
 export function checkAccess(headers: IncomingHttpHeaders, token: string | undefined): void {
   const { host = '', origin, authorization } = headers;
   // A site can point its own name at this machine. With a token that gains it nothing, so a proxy's name may pass.
   if (token === undefined && !isLoopbackHost(host.replace(/:\d+$/, '')))
-    throw new Refusal(403, 'Without a token, this server answers only to localhost and loopback addresses.');
+    throw new HttpError(403, 'Without a token, this server answers only to localhost and loopback addresses.');
   const isForeign =
     origin === undefined
       ? headers['sec-fetch-site']?.endsWith('-site') && headers['sec-fetch-dest'] !== 'document'
       : URL.parse(origin)?.host !== host.toLowerCase();
-  if (isForeign) throw new Refusal(403, 'Requests from other origins are refused.');
+  if (isForeign) throw new HttpError(403, 'Requests from other origins are refused.');
   if (token !== undefined && !timingSafeEqual(digest(tokenIn(authorization)), digest(token)))
-    throw new Refusal(401, 'Send the token as `Authorization: Bearer TOKEN`, or as the password with any user name.');
+    throw new HttpError(401, 'Send the token as `Authorization: Bearer TOKEN`, or as the password with any user name.');
 }

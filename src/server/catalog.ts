@@ -1,14 +1,15 @@
+// Finds and loads the spiders of the folder that is served.
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '../core/errors.ts';
 import { newIdentity } from '../engine/run/run-choice.ts';
 import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
-import { findSpiders } from '../spider/find.ts';
+import { findSpiders, NoSpiderError } from '../spider/find.ts';
 import { loadSpider, planSpider } from '../spider/load.ts';
 import { compileSchedule, type SchedulePlan } from '../spider/schedule.ts';
 
 /** A spider that is ready to run. */
-export interface Entry {
+export interface CatalogEntry {
   name: string;
   file: string;
   context: SpiderContext;
@@ -17,6 +18,7 @@ export interface Entry {
   params: Record<string, string>;
 }
 
+/** Why a file, or the whole folder, is not served. */
 export interface FileProblem {
   file: string;
   message: string;
@@ -27,14 +29,14 @@ function versionOf(file: string): string {
   return [ino, size, mtimeMs, ctimeMs].join();
 }
 
-const isNamedAfterFile = ({ name, file }: Entry) => path.parse(file).name === name;
+const isNamedAfterFile = ({ name, file }: CatalogEntry) => path.parse(file).name === name;
 
-/** The spiders of a folder, as of the last scan. */
+/** Holds the spiders of a folder, as of the last scan. */
 export class Catalog {
   /** By name. A spider whose file has not changed keeps its entry. */
-  entries = new Map<string, Entry>();
+  entries = new Map<string, CatalogEntry>();
   problems: FileProblem[] = [];
-  #loaded = new Map<string, { version: string; entry: Entry }>();
+  #loaded = new Map<string, { version: string; entry: CatalogEntry }>();
 
   constructor(
     private readonly folder: string,
@@ -45,12 +47,11 @@ export class Catalog {
   async scan(): Promise<void> {
     const problems: FileProblem[] = [];
     const files = await findSpiders([this.folder]).catch((error: unknown) => {
-      const message = messageOf(error);
-      problems.push({ file: this.folder, message });
+      problems.push({ file: this.folder, message: messageOf(error) });
       // A folder that cannot be read is no reason to drop the spiders that are known.
-      return message.endsWith('no spider in this folder') ? [] : [...this.#loaded.keys()];
+      return error instanceof NoSpiderError ? [] : [...this.#loaded.keys()];
     });
-    const loaded = new Map<string, { version: string; entry: Entry }>();
+    const loaded = new Map<string, { version: string; entry: CatalogEntry }>();
     for (const file of files) {
       try {
         const [version, known] = [versionOf(file), this.#loaded.get(file)];
@@ -60,10 +61,10 @@ export class Catalog {
       }
     }
     // A copy of a spider must not take the place of the original.
-    const claim = (entry: Entry) =>
+    const priority = (entry: CatalogEntry) =>
       this.entries.get(entry.name)?.file === entry.file ? 2 : Number(isNamedAfterFile(entry));
-    const entries = new Map<string, Entry>();
-    for (const { entry } of [...loaded.values()].sort((a, b) => claim(b.entry) - claim(a.entry))) {
+    const entries = new Map<string, CatalogEntry>();
+    for (const { entry } of [...loaded.values()].sort((a, b) => priority(b.entry) - priority(a.entry))) {
       const { name, file } = entry;
       const holder = entries.get(name);
       if (holder) problems.push({ file, message: `${file}: the name \`${name}\` is taken by ${holder.file}` });
@@ -72,7 +73,7 @@ export class Catalog {
     [this.#loaded, this.entries, this.problems] = [loaded, entries, problems];
   }
 
-  async #load(file: string): Promise<Entry> {
+  async #load(file: string): Promise<CatalogEntry> {
     const bare = await loadSpider(file);
     const given = Object.entries(this.params).filter(([name]) => Object.hasOwn(bare.spider.params ?? {}, name));
     const params = Object.fromEntries(given);

@@ -1,9 +1,10 @@
+// Listens for HTTP requests, and turns a handler's replies and errors into responses.
 import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
 import { stringifyJson } from '../core/json.ts';
-import { checkAccess, Refusal } from './access.ts';
+import { checkAccess, HttpError } from './access.ts';
 
 export interface Reply {
   status?: number;
@@ -23,7 +24,7 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-const LISTEN_TROUBLES: Record<string, string> = {
+const LISTEN_ERRORS: Record<string, string> = {
   EADDRINUSE: 'the port is in use; choose another with --port',
   EACCES: 'the port needs privileges; choose another with --port',
   EADDRNOTAVAIL: 'this machine has no such address',
@@ -36,10 +37,10 @@ function answer({ method = 'GET', url = '', headers }: http.IncomingMessage, han
   try {
     checkAccess(headers, token);
     const target = url.startsWith('/') ? URL.parse(`http://localhost${url}`) : null;
-    if (!target) throw new Refusal(400, 'The request has no path.');
+    if (!target) throw new HttpError(400, 'The request has no path.');
     return handle(method === 'HEAD' ? 'GET' : method, target);
   } catch (error) {
-    const reply = json({ error: messageOf(error) }, error instanceof Refusal ? error.status : 500);
+    const reply = json({ error: messageOf(error) }, error instanceof HttpError ? error.status : 500);
     const challenge = { 'www-authenticate': 'Basic realm="spiderfile", charset="UTF-8"' };
     return reply.status === 401 ? { ...reply, headers: challenge } : reply;
   }
@@ -55,7 +56,7 @@ export async function listen(
   });
   const name = host.includes(':') ? `[${host}]` : host;
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
-    const cause = LISTEN_TROUBLES[codeOf(error) ?? ''] ?? messageOf(error);
+    const cause = LISTEN_ERRORS[codeOf(error) ?? ''] ?? messageOf(error);
     throw new CrawlError(`The dashboard could not listen on ${name}:${port}: ${cause}.`);
   });
   return {

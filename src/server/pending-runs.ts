@@ -1,3 +1,4 @@
+// Reads and writes serve.json, which lets the next server take over a spider's runs.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { SpiderFolder } from '../state/folder.ts';
@@ -14,7 +15,7 @@ export interface Launch {
   suspended?: boolean;
 }
 
-/** What the server still owes a spider. It is on disk, so that the next server takes it over. */
+/** The runs of a spider that the server has yet to start or see end. They are on disk, so that the next server takes them over. */
 export interface PendingRuns {
   launch?: Launch;
   /** A new run is due. */
@@ -23,7 +24,7 @@ export interface PendingRuns {
 
 const fileOf = (folder: SpiderFolder) => path.join(folder.dir, 'serve.json');
 
-export function readDuties(folder: SpiderFolder): PendingRuns {
+export function readPendingRuns(folder: SpiderFolder): PendingRuns {
   try {
     return { ...JSON.parse(fs.readFileSync(fileOf(folder), 'utf8')) };
   } catch {
@@ -31,7 +32,7 @@ export function readDuties(folder: SpiderFolder): PendingRuns {
   }
 }
 
-export function writeDuties(folder: SpiderFolder, pendingRuns: PendingRuns): void {
+export function writePendingRuns(folder: SpiderFolder, pendingRuns: PendingRuns): void {
   const file = fileOf(folder);
   folder.make();
   fs.writeFileSync(`${file}.new`, JSON.stringify(pendingRuns));

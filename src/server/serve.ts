@@ -1,3 +1,4 @@
+// Starts and stops `crawl serve`: the folder's lock, the supervisor and the HTTP server.
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -7,7 +8,7 @@ import { AlreadyRunning, lockSpider } from '../state/lock.ts';
 import { isLoopbackHost } from './access.ts';
 import { listen } from './http.ts';
 import { routes } from './routes.ts';
-import { Stores } from './stores.ts';
+import { StateStores } from './state-stores.ts';
 import { Supervisor } from './supervisor.ts';
 
 export interface ServeOptions {
@@ -21,7 +22,7 @@ export interface ServeOptions {
   log(message: string): void;
 }
 
-export interface Serving {
+export interface RunningServer {
   /** Resolves once the server and its crawls have stopped. */
   ended: Promise<void>;
   /** A second call stops the crawls at once. */
@@ -41,7 +42,7 @@ function lockFolder(folder: string, stateDir: string): () => void {
 }
 
 /** Runs the spiders of a folder on their schedules, and serves the dashboard. */
-export async function serve(folder: string, options: ServeOptions): Promise<Serving> {
+export async function serve(folder: string, options: ServeOptions): Promise<RunningServer> {
   const { host, token, stateDir, params, log } = options;
   if (!fs.existsSync(folder)) throw new UsageError(`${folder}: no such folder`);
   if (token === undefined && !isLoopbackHost(host))
@@ -49,7 +50,7 @@ export async function serve(folder: string, options: ServeOptions): Promise<Serv
   if (token !== undefined && !/^[!-~]+$/.test(token))
     throw new UsageError('The token must be letters, digits or ASCII punctuation, with no spaces.');
   const unlock = lockFolder(folder, stateDir);
-  const stores = new Stores(stateDir);
+  const stores = new StateStores(stateDir);
   const supervisor = new Supervisor(folder, params, { ...options, stores });
   await supervisor.open();
   const server = await listen(routes(supervisor, stores), options).catch((error: unknown) => {

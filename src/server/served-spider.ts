@@ -1,3 +1,4 @@
+// Starts, resumes and stops the runs of one served spider.
 import type { ChildProcess } from 'node:child_process';
 import { messageOf, UsageError } from '../core/errors.ts';
 import { count, formatDuration } from '../core/units.ts';
@@ -6,18 +7,18 @@ import { readControl, writeControl } from '../state/control.ts';
 import { SpiderFolder } from '../state/folder.ts';
 import { isLocked } from '../state/lock.ts';
 import type { RunRecord } from '../state/runs.ts';
-import type { Entry } from './catalog.ts';
-import { type ChildContext, complaintOf, isAlive, startCrawl } from './child.ts';
-import { type Launch, type PendingRuns, readDuties, writeDuties } from './pending-runs.ts';
-import type { Stores } from './stores.ts';
+import type { CatalogEntry } from './catalog.ts';
+import { type ChildOptions, isAlive, startCrawl, stderrOf } from './child.ts';
+import { type Launch, type PendingRuns, readPendingRuns, writePendingRuns } from './pending-runs.ts';
+import type { StateStores } from './state-stores.ts';
 
-/** A crawl that dies this often in a row is left until its next turn. */
+/** A crawl that dies this often in a row is left until it is next due. */
 const MOST_CRASHES = 3;
 /** How long the crawl of an earlier server may take to lock its spider. Past that, its pid is taken to be another's. */
 const START_UP_MS = 10_000;
 
-export interface ServedSpiderOptions extends ChildContext {
-  stores: Stores;
+export interface ServedSpiderOptions extends ChildOptions {
+  stores: StateStores;
   log(message: string): void;
 }
 
@@ -25,23 +26,24 @@ export interface ServedSpiderOptions extends ChildContext {
 export class ServedSpider {
   readonly folder: SpiderFolder;
   /** Absent while the spider's file is invalid or gone. A crawl under way then goes on, and no other starts. */
-  entry: Entry | undefined;
+  entry: CatalogEntry | undefined;
   nextAt: number | undefined;
   /** Why the last crawl could not start, or was given up. */
-  trouble: string | undefined;
+  error: string | undefined;
   #pendingRuns: PendingRuns;
   #child: ChildProcess | undefined;
   #launchedAt = 0;
+  #heartbeatAtLaunch: number | undefined;
   #crashes = 0;
   #isClosing = false;
   readonly #createdAt = Date.now();
 
   constructor(
     readonly name: string,
-    private readonly setting: ServedSpiderOptions,
+    private readonly options: ServedSpiderOptions,
   ) {
-    this.folder = new SpiderFolder(setting.stores.stateDir, name);
-    this.#pendingRuns = readDuties(this.folder);
+    this.folder = new SpiderFolder(options.stores.stateDir, name);
+    this.#pendingRuns = readPendingRuns(this.folder);
   }
 
   get isWaiting(): boolean {
@@ -53,41 +55,41 @@ export class ServedSpider {
   }
 
   /** Whether the server's crawl has begun its run. */
-  get hasRun(): boolean {
+  get hasBegunRun(): boolean {
     return this.#runOfChild(this.#child?.pid) !== undefined;
   }
 
-  /** Also with a run that was started by hand, or by an earlier server. */
+  /** Whether a run is under way, even one that was started by hand or by an earlier server. */
   get isBusy(): boolean {
     return this.hasChild || isLocked(this.folder);
   }
 
-  update(entry: Entry | undefined): void {
+  update(entry: CatalogEntry | undefined): void {
     const [before, now] = [this.entry?.schedule, entry?.schedule];
     if (before?.cron !== now?.cron || before?.timezone !== now?.timezone) this.nextAt = now?.nextAfter(Date.now());
     this.entry = entry;
   }
 
   tick(): void {
-    this.#attempt(() => {
+    this.#catchErrors(() => {
       if (this.nextAt !== undefined && Date.now() >= this.nextAt) {
         this.nextAt = this.entry?.schedule?.nextAfter(Date.now());
         if (!this.isWaiting && this.isBusy) this.#log('a run is due, and waits for the one under way');
-        this.#owe({ waiting: true });
+        this.#updatePending({ waiting: true });
       }
       this.#advance();
     });
   }
 
   /** Starts a new run now. The spider must not be busy. */
-  start(entry: Entry): void {
-    this.#owe({ waiting: false });
+  start(entry: CatalogEntry): void {
+    this.#updatePending({ waiting: false });
     this.#launch(entry, undefined);
   }
 
   /** Takes up the last run, if it is unfinished and the spider has not changed. The spider must not be busy. */
-  resume(entry: Entry): boolean {
-    const store = this.setting.stores.of(this.name);
+  resume(entry: CatalogEntry): boolean {
+    const store = this.options.stores.of(this.name);
     try {
       const run = store && runToContinue(store, entry.context, { resume: true });
       if (run) this.#launch(entry, run);
@@ -101,7 +103,7 @@ export class ServedSpider {
 
   /** Stops the run under way for good, and drops the one that waits. */
   stop(run: RunRecord | undefined): void {
-    this.#owe({ waiting: false, launch: undefined });
+    this.#updatePending({ waiting: false, launch: undefined });
     if (run) writeControl(this.folder, { run: run.id, stop: true });
     else this.#child?.kill('SIGTERM');
   }
@@ -109,18 +111,19 @@ export class ServedSpider {
   /** Stops the server's own crawl in a way that the next server takes up. A second call hurries it. */
   suspend(): void {
     this.#isClosing = true;
-    this.#attempt(() => {
+    this.#catchErrors(() => {
       const { launch } = this.#pendingRuns;
       if (!launch) return;
       const run = this.#child ? undefined : this.#runOf(launch);
       const inherited = run?.status === 'running' && isLocked(this.folder) ? run.pid : undefined;
       if (!this.#child && inherited === undefined) return;
       if (inherited !== undefined) process.kill(inherited, 'SIGTERM');
-      this.#owe({ launch: { ...launch, suspended: true } });
+      this.#updatePending({ launch: { ...launch, suspended: true } });
     });
     this.#child?.kill('SIGTERM');
   }
 
+  /** Once the spider is free, resumes the run that was cut off, or starts the one that is due. */
   #advance(): void {
     const { entry } = this;
     const { launch, waiting } = this.#pendingRuns;
@@ -132,12 +135,12 @@ export class ServedSpider {
     const run = this.#runOf(launch);
     const isStarting = run?.pid !== launch.pid && Date.now() - this.#createdAt < START_UP_MS;
     if (isStarting && launch.pid !== undefined && isAlive(launch.pid)) return;
-    if (!this.#wasCutOff(launch)) this.#owe({ launch: undefined });
+    if (!this.#wasCutOff(launch)) this.#updatePending({ launch: undefined });
     else if (!run || !this.resume(entry)) this.start(entry);
   }
 
   #latestRun(): RunRecord | undefined {
-    return this.setting.stores.of(this.name)?.runs.latest();
+    return this.options.stores.of(this.name)?.runs.latest();
   }
 
   /** The launch's run, unless it never began or someone has since started another. */
@@ -148,7 +151,7 @@ export class ServedSpider {
 
   /** In a container, the same pids come again after each restart. */
   #runOfChild(pid: number | undefined): RunRecord | undefined {
-    const runs = this.setting.stores.of(this.name)?.runs.all();
+    const runs = this.options.stores.of(this.name)?.runs.all();
     return runs?.find((run) => run.pid === pid && run.heartbeatAt >= this.#launchedAt);
   }
 
@@ -160,24 +163,28 @@ export class ServedSpider {
     return run.status === 'running' || (run.reason === 'stopped' && isOurStop);
   }
 
-  #launch(entry: Entry, resumed: RunRecord | undefined): void {
+  #launch(entry: CatalogEntry, resumed: RunRecord | undefined): void {
     if (!this.#pendingRuns.launch) this.#crashes = 0;
     this.#launchedAt = Date.now();
-    this.setting.stores.prepare(this.folder);
-    const launch = { run: resumed?.number ?? (this.#latestRun()?.number ?? 0) + 1, resumedFrom: resumed?.pid };
-    this.#owe({ launch });
-    const child = startCrawl(entry, this.folder, resumed !== undefined, this.setting);
-    [this.#child, this.trouble] = [child, undefined];
-    child.on('error', (error) => this.#report(`the crawl could not start: ${messageOf(error)}`));
+    this.options.stores.prepare(this.folder);
+    const latest = this.#latestRun();
+    const launch = { run: resumed?.number ?? (latest?.number ?? 0) + 1, resumedFrom: resumed?.pid };
+    this.#heartbeatAtLaunch = latest?.heartbeatAt;
+    this.#updatePending({ launch });
+    const child = startCrawl(entry, this.folder, resumed !== undefined, this.options);
+    [this.#child, this.error] = [child, undefined];
+    child.on('error', (error) => this.#fail(`the crawl could not start: ${messageOf(error)}`));
     child.on('close', (code, signal) => {
       this.#child = undefined;
-      this.#attempt(() => this.#settle(child.pid, signal ?? `exit code ${code}`));
+      this.#catchErrors(() => this.#onExit(child.pid, code, signal));
     });
-    this.#owe({ launch: { ...launch, pid: child.pid } });
+    this.#updatePending({ launch: { ...launch, pid: child.pid } });
     this.#log(resumed ? `resuming run ${resumed.id}` : 'starting a run');
   }
 
-  #settle(pid: number | undefined, ending: string): void {
+  #onExit(pid: number | undefined, code: number | null, signal: NodeJS.Signals | null): void {
+    const ending = signal ?? `exit code ${code}`;
+    const wasKilled = signal !== null;
     const { launch } = this.#pendingRuns;
     const run = this.#runOfChild(pid);
     if (run && run.status !== 'running') {
@@ -186,42 +193,43 @@ export class ServedSpider {
       this.#log(`run ${run.id} ${run.status} after ${formatDuration(run.durationMs)}, with ${result}${error}`);
     }
     if (!launch || launch.suspended) return;
-    if (run ? run.status === 'running' : ending.startsWith('SIG')) {
+    if (run ? run.status === 'running' : wasKilled) {
       this.#log(`the crawl died (${ending})`);
       if (++this.#crashes < MOST_CRASHES) return;
-      this.#report(
-        `the crawl died ${MOST_CRASHES} times, and is not resumed again. ${complaintOf(this.folder)}`.trim(),
-      );
+      this.#fail(`the crawl died ${MOST_CRASHES} times, and is not resumed again. ${stderrOf(this.folder)}`.trim());
     }
-    this.#owe({ launch: undefined });
-    if (run || pid === undefined || ending.startsWith('SIG')) return;
-    const complaint = complaintOf(this.folder);
-    // Someone started the spider by hand in the same moment.
-    if (complaint.includes('is already running')) this.#owe({ waiting: true });
-    else this.#report(`the crawl could not start: ${complaint || ending}`);
+    this.#updatePending({ launch: undefined });
+    if (run || pid === undefined || wasKilled) return;
+    if (code === 1 && this.#wasLockTaken()) this.#updatePending({ waiting: true });
+    else this.#fail(`the crawl could not start: ${stderrOf(this.folder) || ending}`);
   }
 
-  #owe(change: PendingRuns): void {
+  /** Whether someone started the spider by hand in the same moment. Their run may have ended since. */
+  #wasLockTaken(): boolean {
+    return isLocked(this.folder) || this.#latestRun()?.heartbeatAt !== this.#heartbeatAtLaunch;
+  }
+
+  #updatePending(change: PendingRuns): void {
     this.#pendingRuns = { ...this.#pendingRuns, ...change };
-    writeDuties(this.folder, this.#pendingRuns);
+    writePendingRuns(this.folder, this.#pendingRuns);
   }
 
-  /** A full disk or damaged state costs this spider its turn, and stops no other. */
-  #attempt(work: () => void): void {
+  /** A full disk or damaged state drops this spider's pending runs, and stops no other spider. */
+  #catchErrors(work: () => void): void {
     try {
       work();
     } catch (error) {
       this.#pendingRuns = {};
-      this.#report(messageOf(error));
+      this.#fail(messageOf(error));
     }
   }
 
-  #report(trouble: string): void {
-    this.trouble = trouble;
-    this.#log(trouble);
+  #fail(error: string): void {
+    this.error = error;
+    this.#log(error);
   }
 
   #log(message: string): void {
-    this.setting.log(`${this.name}: ${message}`);
+    this.options.log(`${this.name}: ${message}`);
   }
 }

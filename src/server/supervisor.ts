@@ -1,5 +1,6 @@
+// Rescans the served folder, and has each spider check its schedule.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Catalog, type Entry, type FileProblem } from './catalog.ts';
+import { Catalog, type CatalogEntry, type FileProblem } from './catalog.ts';
 import { ServedSpider, type ServedSpiderOptions } from './served-spider.ts';
 
 const TICK_MS = 200;
@@ -7,28 +8,28 @@ const SCAN_MS = 1000;
 /** In a large folder, scans are further apart, so that they take at most this share of the time. */
 const SCAN_SHARE = 0.05;
 
-function describe({ file, schedule }: Entry): string {
+function describe({ file, schedule }: CatalogEntry): string {
   return `${file}, ${schedule ? `scheduled for \`${schedule.cron}\` in ${schedule.timezone}` : 'with no schedule'}`;
 }
 
-/** Keeps a job for each spider of a folder. */
+/** Keeps a ServedSpider for each spider of a folder, as its files come, change and go. */
 export class Supervisor {
-  readonly #jobs = new Map<string, ServedSpider>();
+  readonly #spiders = new Map<string, ServedSpider>();
   readonly #catalog: Catalog;
   readonly #closing = new AbortController();
 
   constructor(
     folder: string,
     private readonly params: Record<string, string>,
-    private readonly setting: ServedSpiderOptions,
+    private readonly options: ServedSpiderOptions,
   ) {
-    this.#catalog = new Catalog(folder, params, setting.env);
+    this.#catalog = new Catalog(folder, params, options.env);
   }
 
   /** By name. A spider that has gone stays while its crawl runs. */
-  get jobs(): ServedSpider[] {
-    return [...this.#jobs.values()]
-      .filter((job) => job.entry || job.hasChild)
+  get spiders(): ServedSpider[] {
+    return [...this.#spiders.values()]
+      .filter((spider) => spider.entry || spider.hasChild)
       .sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
@@ -45,14 +46,14 @@ export class Supervisor {
     const entries = [...this.#catalog.entries.values()];
     for (const name of Object.keys(this.params)) {
       if (entries.some(({ params }) => Object.hasOwn(params, name))) continue;
-      this.setting.log(`warning: no valid spider has the param \`${name}\``);
+      this.options.log(`warning: no valid spider has the param \`${name}\``);
     }
   }
 
   /** Ends after `close`, once the crawls have stopped. */
   async run(): Promise<void> {
     const tick = () => {
-      for (const job of this.jobs) job.tick();
+      for (const spider of this.spiders) spider.tick();
     };
     const ticker = setInterval(tick, TICK_MS);
     let scanMs = 0;
@@ -63,28 +64,28 @@ export class Supervisor {
       scanMs = (user + system) / 1000;
     }
     clearInterval(ticker);
-    while (this.jobs.some((job) => job.hasChild)) await sleep(20);
+    while (this.spiders.some((spider) => spider.hasChild)) await sleep(20);
   }
 
   /** A second call stops the crawls at once. */
   close(): void {
     this.#closing.abort();
-    for (const job of this.#jobs.values()) job.suspend();
+    for (const spider of this.#spiders.values()) spider.suspend();
   }
 
   async #scan(): Promise<void> {
-    const { log } = this.setting;
+    const { log } = this.options;
     const reported = new Set(this.problems.map(({ message }) => message));
     await this.#catalog.scan();
     for (const { message } of this.problems) if (!reported.has(message)) log(message);
     const { entries } = this.#catalog;
     for (const name of entries.keys())
-      if (!this.#jobs.has(name)) this.#jobs.set(name, new ServedSpider(name, this.setting));
-    for (const [name, job] of this.#jobs) {
+      if (!this.#spiders.has(name)) this.#spiders.set(name, new ServedSpider(name, this.options));
+    for (const [name, spider] of this.#spiders) {
       const entry = entries.get(name);
-      if (entry === job.entry) continue;
-      log(`${name}: ${entry ? `${job.entry ? 'reloaded' : 'loaded'} ${describe(entry)}` : 'no longer served'}`);
-      job.update(entry);
+      if (entry === spider.entry) continue;
+      log(`${name}: ${entry ? `${spider.entry ? 'reloaded' : 'loaded'} ${describe(entry)}` : 'no longer served'}`);
+      spider.update(entry);
     }
   }
 }

@@ -8,6 +8,9 @@ import { parseYaml } from './yaml/parse.ts';
 const SPIDER_EXTENSION = /\.(ya?ml|json)$/i;
 const SKIPPED_FOLDER = /^\.|^node_modules$|\.tests$/;
 
+/** A folder that was searched has no spider. */
+export class NoSpiderError extends UsageError {}
+
 function entriesOf(folder: string): fs.Dirent[] {
   try {
     return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -70,7 +73,7 @@ export async function findSpiders(paths: readonly string[]): Promise<string[]> {
   const files = new Map<string, string>();
   for (const given of paths) {
     const found = statOf(given)?.isDirectory() ? await search(given, new Set()) : [given];
-    if (found.length === 0) throw new UsageError(`${given}: no spider in this folder`);
+    if (found.length === 0) throw new NoSpiderError(`${given}: no spider in this folder`);
     for (const file of found) files.set(path.resolve(file), file);
   }
   return [...files.values()];

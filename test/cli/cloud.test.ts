@@ -103,7 +103,7 @@ test('a cancelled job still gives its outcome, and one whose pipe breaks ends', 
   });
 });
 
-test('image-info lists the spiders by name, and refuses one with a mistake', async () => {
+test('image-info lists the spiders by name, and refuses an invalid one', async () => {
   const image = folder({ 'spiders/a.yaml': SHOP, 'spiders/more/b.yaml': SHOP.replace('shop', 'news') });
   const info = (...args) => crawl(['cloud', 'image-info', ...args], { cwd: image.dir });
   expect(JSON.parse((await info()).stdout)).toEqual({ project_type: 'other', spiders: ['news', 'shop'] });

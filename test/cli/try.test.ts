@@ -64,8 +64,8 @@ test('carried rows wait for their page, and --rule reads that page', async () =>
   expect((await tried(`${site.url}/d`, '--rule', 'detail')).rows).toMatchObject([
     { fields: { text: 'Green' }, dropped_by: [], carried_to: [] },
   ]);
-  const slip = await spider.command(['try', 'spider.yaml', '--rule', 'detial']);
-  expect(slip).toMatchObject({ code: 2, stderr: expect.stringContaining('did you mean `detail`') });
+  const misspelt = await spider.command(['try', 'spider.yaml', '--rule', 'detial']);
+  expect(misspelt).toMatchObject({ code: 2, stderr: expect.stringContaining('did you mean `detail`') });
 });
 
 test('long output is cut, an odd row is still shown, and secrets and escapes stay off the terminal', async () => {

@@ -4,7 +4,7 @@ import { RegisteredWorker } from '../../src/cluster/coordinator/worker-registry.
 
 const request = { url: 'https://shop.example/', rule: 0, depth: 0 };
 const visit = { outcome: { kind: 'page', result: { rows: [], links: [] } }, elapsedMs: 1, bytes: 1 };
-const member = () => new RegisteredWorker({ id: 'one', host: 'here' }, () => {});
+const worker = () => new RegisteredWorker({ id: 'one', host: 'here' }, () => {});
 
 function assign(assignments = new Assignments()) {
   const watch = { sent: vi.fn(), received() {}, mayBegin: vi.fn(() => true) };
@@ -13,9 +13,9 @@ function assign(assignments = new Assignments()) {
   return { assignments, watch, job, results: () => resolve.mock.calls.flat() };
 }
 
-test('a turn is good for one request, and only its holder is listened to', () => {
+test('a permit is good for one request, and only its holder is listened to', () => {
   const { assignments, watch, job, results } = assign();
-  const [first, second] = [member(), member()];
+  const [first, second] = [worker(), worker()];
   expect([assignments.claim(job, first), assignments.claim(job, second)]).toEqual([true, false]);
   assignments.sent(job, second, 9);
   assignments.sent(job, first, 3);
@@ -24,19 +24,19 @@ test('a turn is good for one request, and only its holder is listened to', () =>
   expect(results()).toEqual([visit]);
 });
 
-test('a job that is claimed after a pause began is handed back unsent', () => {
+test('a job that is claimed after a pause began is requeued unsent', () => {
   const { assignments, watch, job, results } = assign();
   watch.mayBegin.mockReturnValue(false);
-  expect(assignments.claim(job, member())).toBe(false);
+  expect(assignments.claim(job, worker())).toBe(false);
   expect(results()).toMatchObject([{ requeued: 'unsent' }]);
 });
 
 test.each([
-  ['is delivered again', (assignments, job) => assignments.claim(job, member())],
+  ['is delivered again', (assignments, job) => assignments.claim(job, worker())],
   ['was in a Redis that is lost', (assignments) => assignments.cutOff()],
-])('a job that %s keeps its turn until its holder can no longer send', (_name, fault) => {
+])('a job that %s keeps its permit until its holder can no longer send', (_name, fault) => {
   const { assignments, job, results } = assign();
-  const holder = member();
+  const holder = worker();
   assignments.claim(job, holder);
   fault(assignments, job);
   assignments.review(Infinity);
@@ -46,11 +46,11 @@ test.each([
   expect(results()).toMatchObject([{ requeued: 'perhaps_sent' }]);
 });
 
-test('a job that is never delivered is handed back, and a late claim is denied', () => {
+test('a job that is never delivered is requeued, and a late claim is denied', () => {
   const { assignments, job, results } = assign();
   assignments.review(performance.now() + 60_000);
   expect(results()).toMatchObject([{ requeued: 'unsent' }]);
-  expect(assignments.claim(job, member())).toBe(false);
+  expect(assignments.claim(job, worker())).toBe(false);
 });
 
 test.each([
@@ -60,7 +60,7 @@ test.each([
   const assignments = new Assignments();
   const reasons = Array.from({ length: 5 }, () => {
     const { job, results } = assign(assignments);
-    const holder = member();
+    const holder = worker();
     assignments.claim(job, holder);
     assignments.release(holder, isPlanned);
     return results()[0].outcome.reason;

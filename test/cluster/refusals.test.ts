@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { codecFor, openWorkplace } from '../../src/cluster/worker/worker-context.ts';
+import { codecFor, openWorkerContext } from '../../src/cluster/worker/worker-context.ts';
 import { VERSION } from '../../src/core/version.ts';
 import { project } from '../support/command.ts';
 import { folder } from '../support/folder.ts';
@@ -24,9 +24,9 @@ test('what needs one machine is refused by name, before Redis is asked', async (
 
 function open(keys, version = VERSION) {
   const spider = { name: 'shop', start_urls: ['https://shop.example/'], rules: [{ follow: true }], ...keys };
-  const briefing = { spider, params: {}, run: { id: 'one', date: '2026-03-04' }, origins: [], keepResponses: false };
-  const announcement = { version, name: 'shop', secrets: [], briefing: JSON.stringify(briefing) };
-  return openWorkplace(announcement, codecFor(announcement, {}), { env: {}, denyLoopback: true });
+  const config = { spider, params: {}, run: { id: 'one', date: '2026-03-04' }, origins: [], keepResponses: false };
+  const announcement = { version, name: 'shop', secrets: [], briefing: JSON.stringify(config) };
+  return openWorkerContext(announcement, codecFor(announcement, {}), { env: {}, denyLoopback: true });
 }
 
 test.each([

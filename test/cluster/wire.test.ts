@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { cookieToSend, receivedCookie, visitToSend } from '../../src/cluster/wire/messages.ts';
-import { readReport, readRequest, readVisit } from '../../src/cluster/wire/readers.ts';
+import { readRequest, readSessionMessage, readVisit } from '../../src/cluster/wire/readers.ts';
 import { RedisServer } from '../../src/cluster/wire/server.ts';
 import { SecretMask } from '../../src/core/secrets.ts';
 import { Codec } from '../../src/state/codec.ts';
@@ -19,7 +19,7 @@ test.each([
   };
   const message = codec.pack({ kind: 'done', shift: 'a', job: 'v1', visit: visitToSend(visit, codec.mask) });
   expect(message).not.toContain('hush');
-  expect(readVisit(readReport(message, codec).visit)).toEqual(visit);
+  expect(readVisit(readSessionMessage(message, codec).visit)).toEqual(visit);
 });
 
 test('a cookie keeps its remaining life on a machine whose clock differs', () => {
@@ -40,8 +40,8 @@ test.each([
   expect(() => readRequest(message, codec)).toThrow(`the request that came through Redis ${fault}`);
 });
 
-test('a report of a negative time is refused, and a result that is no visit fails its page', () => {
-  expect(() => readReport('{"kind": "sent", "shift": "a", "job": "v1", "agoMs": -1}', codec)).toThrow('/agoMs');
+test('a message with a negative time is refused, and a result that is no visit fails its page', () => {
+  expect(() => readSessionMessage('{"kind": "sent", "shift": "a", "job": "v1", "agoMs": -1}', codec)).toThrow('/agoMs');
   expect(readVisit({ outcome: { kind: 'page' }, elapsedMs: 0, bytes: 0 }).outcome.reason).toBe('bad_message');
 });
 

@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { emptyCounters } from '../../src/core/summary.ts';
 import { Events } from '../../src/monitor/events.ts';
-import { ConsoleReport } from '../../src/monitor/log/console.ts';
+import { ConsoleLog } from '../../src/monitor/log/console.ts';
 import { keepRunLog } from '../../src/monitor/log/file.ts';
 import { parseLines, project } from '../support/command.ts';
 import { folder } from '../support/folder.ts';
@@ -71,7 +71,7 @@ test('the live line makes room for items, and never erases part of one', () => {
   onTestFinished(() => void vi.unstubAllEnvs());
   const terminal = Object.assign(new PassThrough({ encoding: 'utf8' }), { isTTY: true, columns: 12 });
   const events = new Events();
-  const report = new ConsoleReport(terminal);
+  const report = new ConsoleLog(terminal);
   report.listen(events, INFO, true);
   const progress = () => events.emit('progress', { counters: emptyCounters(), durationMs: 0 });
   progress();

@@ -1,9 +1,10 @@
+// `crawl cloud` has the two commands that Scrapy Cloud calls in an image.
 import { type Command, Option } from 'commander';
 import { fileOfSpider, imageInfo } from '../../cloud/image.ts';
 import { readJob } from '../../cloud/job.ts';
+import { logToCloud, outcomeOf } from '../../cloud/log.ts';
 import { cloudOutput } from '../../cloud/output.ts';
 import { Pipe } from '../../cloud/pipe.ts';
-import { outcomeOf, reportToCloud } from '../../cloud/report.ts';
 import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
 import type { RunSummary } from '../../core/summary.ts';
 import { openRun } from '../../engine/run/open-run.ts';
@@ -32,7 +33,7 @@ async function runJob(pipe: Pipe, { spiders, allowPrivateNetwork }: CloudFlags):
     // The platform turns whatever is printed into log lines.
     outputs: (plan) => [cloudOutput(pipe), ...plan.outputs.filter(({ label }) => label !== STANDARD_OUTPUT)],
   });
-  reportToCloud(events, pipe, { level: job.logLevel, scrapingRules: scrapingRulesOf(run.plan.extraction) });
+  logToCloud(events, pipe, { level: job.logLevel, scrapingRules: scrapingRulesOf(run.plan.extraction) });
   const note = (level: 'info' | 'warning', message: string) => events.emit('log', { level, message });
   if (job.key) note('info', `This is job ${job.key}.`);
   if (job.ignored.length > 0) note('info', `These settings have no effect here: ${job.ignored.join(', ')}.`);

@@ -1,3 +1,4 @@
+// `crawl control` pauses, continues or stops a running crawl, or changes its concurrency.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Argument, type Command } from 'commander';
 import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
@@ -11,8 +12,8 @@ import { findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 const CHANGES = { pause: { paused: true }, continue: { paused: false }, stop: { stop: true } } as const;
 /** As for a spider's own `concurrency`. */
 const MOST_CONCURRENCY = 10_000;
-const PATIENCE_MS = 30_000;
-const LOOK_MS = 100;
+const TIMEOUT_MS = 30_000;
+const POLL_MS = 100;
 
 function hasTaken({ live }: RunRecord, { paused, concurrency, stop }: Control): boolean {
   if (stop || !live) return false;
@@ -23,23 +24,23 @@ function hasTaken({ live }: RunRecord, { paused, concurrency, stop }: Control): 
 async function confirm(store: StateStore, asked: RunRecord, change: Control): Promise<string> {
   const name = `Run ${asked.id} of \`${store.folder.spider}\``;
   const askedAt = Date.now();
-  let isHeard = false;
-  while (Date.now() - askedAt < PATIENCE_MS) {
-    await sleep(LOOK_MS);
+  let hasNewHeartbeat = false;
+  while (Date.now() - askedAt < TIMEOUT_MS) {
+    await sleep(POLL_MS);
     const run = store.runs.find(asked.id) ?? asked;
     const status = store.statusOf(run);
-    isHeard = run.heartbeatAt > askedAt;
+    hasNewHeartbeat = run.heartbeatAt > askedAt;
     if (status === 'running') {
-      if (!isHeard || !hasTaken(run, change)) continue;
+      if (!hasNewHeartbeat || !hasTaken(run, change)) continue;
       return `${name} is ${run.live?.paused ? 'paused' : 'running'}, with concurrency ${run.live?.concurrency}.`;
     }
     if (!change.stop || status === 'dead') throw new CrawlError(`${name} ended (${status}) before it took the change.`);
     if (status !== 'interrupted') return `${name} has ${status}.`;
     return `${name} has stopped after ${count(run.counters.pages, 'page')}. Continue it with --resume.`;
   }
-  if (change.stop && isHeard) return `${name} is stopping, once its requests and outputs have finished.`;
+  if (change.stop && hasNewHeartbeat) return `${name} is stopping, once its requests and outputs have finished.`;
   throw new CrawlError(
-    `${name} (process ${asked.pid}) has not answered in ${formatDuration(PATIENCE_MS)}. It takes the change if it wakes.`,
+    `${name} (process ${asked.pid}) has not answered in ${formatDuration(TIMEOUT_MS)}. It takes the change if it wakes.`,
   );
 }
 

@@ -1,3 +1,4 @@
+// `crawl diff` compares the items of two stored runs.
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';

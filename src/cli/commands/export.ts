@@ -1,3 +1,4 @@
+// `crawl export` writes a stored run's items again.
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.ts';
 import { printable } from '../../core/terminal.ts';

@@ -1,3 +1,4 @@
+// `crawl forget` lets `once` rules fetch finished pages again.
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.ts';
 import { count } from '../../core/units.ts';

@@ -1,3 +1,4 @@
+// `crawl new` writes a spider from a page and examples.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Example } from '../../authoring/new/examples.ts';
 import type { NewOptions } from '../../authoring/new/new.ts';

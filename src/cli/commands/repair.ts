@@ -1,3 +1,4 @@
+// `crawl repair` proposes selectors for those that stopped matching.
 import type { Command } from 'commander';
 import { paramOption, privateNetworkOption, stateDirOption } from '../options.ts';
 

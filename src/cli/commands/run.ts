@@ -1,3 +1,4 @@
+// `crawl run` runs a spider.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
@@ -7,9 +8,9 @@ import type { RunSummary } from '../../core/summary.ts';
 import { openRun } from '../../engine/run/open-run.ts';
 import { CONSEQUENCES } from '../../engine/run/run-end.ts';
 import { Events } from '../../monitor/events.ts';
-import { ConsoleReport } from '../../monitor/log/console.ts';
+import { ConsoleLog } from '../../monitor/log/console.ts';
 import { passes } from '../../monitor/log/entries.ts';
-import { reportAsJson } from '../../monitor/log/json.ts';
+import { logAsJson } from '../../monitor/log/json.ts';
 import { scrapingRulesOf } from '../../monitor/summary-text.ts';
 import { commandLineOutputs } from '../../outputs/compile.ts';
 import { STANDARD_OUTPUT } from '../../outputs/file-plan.ts';
@@ -44,7 +45,7 @@ interface RunFlags extends OutputFlags, LogFlags {
   allowPrivateNetwork?: boolean;
 }
 
-/** So that a long crawl does not end in a file that can't be written. It makes nothing. */
+/** Checks a file up front, without creating it, so that a long crawl does not end in one that can't be written. */
 function checkWritable(flag: string, file: string | undefined): void {
   if (file === undefined) return;
   const refusal = (cause: string) => new UsageError(`${flag} ${file} cannot be written: ${cause}.`);
@@ -89,17 +90,17 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
   if (passes('warning', level)) printDiagnostics(spider.warnings, flags.logFormat);
 
   const events = new Events();
-  const report = new ConsoleReport(process.stderr);
+  const consoleLog = new ConsoleLog(process.stderr);
   const outputs = (plan: Plan) =>
     files.length > 0 ? commandLineOutputs(files, plan.pipeline.shapes, plan.context) : plan.outputs;
-  const stdout = process.stdout.isTTY && process.stderr.isTTY ? report.share(process.stdout) : undefined;
+  const stdout = process.stdout.isTTY && process.stderr.isTTY ? consoleLog.share(process.stdout) : undefined;
   const createVisitor = flags.redis === undefined ? undefined : await clusterOf(flags.redis, events);
   const whenReported = (done: () => void) => process.once('exit', (code) => code === 0 && done());
   const run = await openRun(spider, { ...flags, events, outputs, stdout, createVisitor, whenReported });
   const logging = { level, scrapingRules: scrapingRulesOf(run.plan.extraction) };
   const printsItems = () => outputs(run.plan).some(({ label }) => label === STANDARD_OUTPUT);
-  if (flags.logFormat === 'json') reportAsJson(events, process.stderr, logging);
-  else report.listen(events, logging, process.stderr.isTTY && !(isPiped() && printsItems()));
+  if (flags.logFormat === 'json') logAsJson(events, process.stderr, logging);
+  else consoleLog.listen(events, logging, process.stderr.isTTY && !(isPiped() && printsItems()));
 
   const signals = stopOnSignals(({ now }) => {
     const message = 'Stopping once the requests under way have finished. Ctrl-C again stops at once.';

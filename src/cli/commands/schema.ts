@@ -1,3 +1,4 @@
+// `crawl schema` prints the JSON Schema of a spider file.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Command } from 'commander';

@@ -1,3 +1,4 @@
+// `crawl serve` runs a folder's spiders on their schedules, with a dashboard.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printableLines } from '../../core/terminal.ts';
 import { paramOption, privateNetworkOption, stateDirOption } from '../options.ts';

@@ -1,11 +1,12 @@
+// `crawl status` lists stored runs, or shows one.
 import fs from 'node:fs';
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.ts';
 import { stringifyJson } from '../../core/json.ts';
 import { painter, printable, printableLines } from '../../core/terminal.ts';
+import { detailsOf } from '../../monitor/run-details.ts';
 import { listRuns, type RunList, readStore } from '../../monitor/run-list.ts';
-import { reportOn } from '../../monitor/run-report.ts';
-import { runPage, runTable } from '../../monitor/status-text.ts';
+import { runDetailLines, runTable } from '../../monitor/status-text.ts';
 import { SpiderFolder, spiderFolders } from '../../state/folder.ts';
 import { stateDirOption } from '../options.ts';
 import { chooseRun, findStoredSpider } from '../stored-spider.ts';
@@ -41,9 +42,11 @@ function showRun(id: string, { json, stateDir }: StatusFlags): void {
     warnOfDamage(list);
     throw new UsageError(`There is no run \`${id}\` in ${stateDir}; \`crawl status\` lists those that are kept.`);
   }
-  const report = readStore(new SpiderFolder(stateDir, listed.spider), (store) => reportOn(store, chooseRun(store, id)));
-  if (json) printJson(report);
-  else print(runPage(report, painter(process.stdout)));
+  const details = readStore(new SpiderFolder(stateDir, listed.spider), (store) =>
+    detailsOf(store, chooseRun(store, id)),
+  );
+  if (json) printJson(details);
+  else print(runDetailLines(details, painter(process.stdout)));
 }
 
 async function status(given: string | undefined, flags: StatusFlags): Promise<void> {

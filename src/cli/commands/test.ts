@@ -1,3 +1,4 @@
+// `crawl test` records pages as tests, and replays them.
 import fs from 'node:fs';
 import path from 'node:path';
 import { type Command, Option } from 'commander';

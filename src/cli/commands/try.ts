@@ -1,3 +1,4 @@
+// `crawl try` shows what a spider or a selector makes of one page.
 import fs from 'node:fs';
 import type { Command } from 'commander';
 import { planForPages, planForUrl, typedUrl } from '../../authoring/page-loader.ts';

@@ -1,3 +1,4 @@
+// `crawl validate` checks spiders without making a request.
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../core/errors.ts';
 import { painter } from '../../core/terminal.ts';
@@ -7,14 +8,14 @@ import { inspectSpider } from '../../spider/load.ts';
 import { type FileReport, FORMATS } from '../../spider/report/formats.ts';
 import { paramOption, setOption } from '../options.ts';
 
-interface ValidateOptions {
+interface ValidateFlags {
   format: keyof typeof FORMATS;
   arg?: Record<string, string>;
   set?: string[];
   explain?: boolean;
 }
 
-async function validate(paths: string[], { format, arg: params, set, explain }: ValidateOptions): Promise<void> {
+async function validate(paths: string[], { format, arg: params, set, explain }: ValidateFlags): Promise<void> {
   if (explain && format !== 'text' && format !== 'json')
     throw new UsageError('--explain works with the formats text and json');
   const reports: FileReport[] = [];

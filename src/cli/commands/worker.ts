@@ -1,3 +1,4 @@
+// `crawl worker` fetches and reads pages for distributed runs.
 import { type Command, Option } from 'commander';
 import { painter, printableLines } from '../../core/terminal.ts';
 import { positiveInteger, privateNetworkOption } from '../options.ts';

@@ -1,3 +1,4 @@
+// Builds the announcement, from which workers learn a run's spider.
 import { rootCertificates } from 'node:tls';
 import { UsageError } from '../../core/errors.ts';
 import { toList } from '../../core/lists.ts';
@@ -7,10 +8,10 @@ import { readAuthorities } from '../../net/authorities.ts';
 import type { Spider, Start } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Codec } from '../../state/codec.ts';
-import { type Announcement, type Briefing, LARGEST_MESSAGE } from '../wire/messages.ts';
+import { type Announcement, LARGEST_MESSAGE, type RunConfig } from '../wire/messages.ts';
 
 /** Workers have no use for these, which may name files and services that only this machine has. */
-const KEPT_HERE: ReadonlySet<string> = new Set<keyof Spider>([
+const COORDINATOR_KEYS: ReadonlySet<string> = new Set<keyof Spider>([
   'pipeline',
   'outputs',
   'expect',
@@ -37,7 +38,7 @@ function spiderForWorkers({ context: { spider }, starts }: Plan): object {
   const { canonicalize: _canonicalize, ...rest } = spider;
   const canonicalize = toList(spider.canonicalize).filter((entry) => !('file' in entry));
   return {
-    ...Object.fromEntries(Object.entries(rest).filter(([key]) => !KEPT_HERE.has(key))),
+    ...Object.fromEntries(Object.entries(rest).filter(([key]) => !COORDINATOR_KEYS.has(key))),
     ...(canonicalize.length > 0 && { canonicalize }),
     // The cookies of a file are in the run's jar, which workers are sent.
     cookies: spider.cookies !== false,
@@ -51,7 +52,7 @@ function spiderForWorkers({ context: { spider }, starts }: Plan): object {
 export async function announcementOf(plan: Plan, keepResponses: boolean, codec: Codec): Promise<string> {
   const { spider, params, run, secrets } = plan.context;
   const { caFile } = plan.fetch;
-  const briefing: Briefing = {
+  const config: RunConfig = {
     spider: spiderForWorkers(plan),
     params,
     run,
@@ -64,7 +65,7 @@ export async function announcementOf(plan: Plan, keepResponses: boolean, codec: 
     version: VERSION,
     name: codec.mask.conceal(spider.name),
     secrets: Object.keys(secrets),
-    briefing: codec.pack(briefing),
+    briefing: codec.pack(config),
   };
   const text = JSON.stringify(announcement);
   if (text.length <= LARGEST_MESSAGE) return text;

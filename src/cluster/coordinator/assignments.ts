@@ -1,3 +1,4 @@
+// Decides which worker may make each visit, and when a visit is requeued.
 import type { CrawlRequest } from '../../core/request.ts';
 import type { Visit, VisitWatch } from '../../engine/visits/visit.ts';
 import { failedVisit } from '../wire/messages.ts';
@@ -16,7 +17,7 @@ interface Assignment {
   /** The one worker that was allowed to make the request. */
   holder?: RegisteredWorker;
   /** Why the holder is not waited for once it is gone. */
-  trouble?: 'stalled' | 'cut_off';
+  interruption?: 'stalled' | 'cut_off';
 }
 
 export const requeued = (how: Visit['requeued']): Visit => ({
@@ -25,8 +26,8 @@ export const requeued = (how: Visit['requeued']): Visit => ({
 });
 
 /**
- * The visits under way, by the id of their job. Each has a turn from the scheduler, which is good for one request:
- * a job that is delivered again, or too late, is handed back for a new turn.
+ * Tracks which worker has each visit under way, by the id of its BullMQ job. Each has a permit from the scheduler, which is good for one request:
+ * a job that is delivered again, or too late, is requeued for a new permit.
  */
 export class Assignments {
   readonly #open = new Map<string, Assignment>();
@@ -44,63 +45,63 @@ export class Assignments {
   }
 
   /** Whether the worker to which BullMQ has delivered a job may make its request now. */
-  claim(job: string, member: RegisteredWorker | undefined): boolean {
+  claim(job: string, worker: RegisteredWorker | undefined): boolean {
     const assignment = this.#open.get(job);
     if (!assignment) return false;
     if (assignment.holder) {
-      assignment.trouble ??= 'stalled';
+      assignment.interruption ??= 'stalled';
       return false;
     }
-    if (member && isWanted(assignment)) assignment.holder = member;
-    else this.#handBack(job, assignment);
+    if (worker && isWanted(assignment)) assignment.holder = worker;
+    else this.#requeue(job, assignment);
     return assignment.holder !== undefined;
   }
 
-  /** The report took time to arrive, so the request counts as later than it was, and never as earlier. */
-  sent(job: string, member: RegisteredWorker, agoMs: number): void {
+  /** The message took time to arrive, so the request counts as later than it was, and never as earlier. */
+  sent(job: string, worker: RegisteredWorker, agoMs: number): void {
     const assignment = this.#open.get(job);
-    if (assignment?.holder === member) assignment.watch.sent(agoMs);
+    if (assignment?.holder === worker) assignment.watch.sent(agoMs);
   }
 
-  finish(job: string, member: RegisteredWorker, visit: Visit): boolean {
+  finish(job: string, worker: RegisteredWorker, visit: Visit): boolean {
     const assignment = this.#open.get(job);
-    if (assignment?.holder !== member) return false;
+    if (assignment?.holder !== worker) return false;
     this.#open.delete(job);
     assignment.resolve(visit);
     return true;
   }
 
   /** A worker has said that it has given up its visits. */
-  release(member: RegisteredWorker, isPlanned: boolean): void {
+  release(worker: RegisteredWorker, isPlanned: boolean): void {
     for (const [job, assignment] of this.#open) {
-      if (assignment.holder === member) this.#handBack(job, assignment, !isPlanned);
+      if (assignment.holder === worker) this.#requeue(job, assignment, !isPlanned);
     }
   }
 
   /** The queue is out of reach, and nothing more will be heard of its jobs. */
   cutOff(): void {
     for (const [job, assignment] of this.#open) {
-      if (assignment.holder) assignment.trouble = 'cut_off';
-      else this.#handBack(job, assignment);
+      if (assignment.holder) assignment.interruption = 'cut_off';
+      else this.#requeue(job, assignment);
     }
   }
 
-  /** Hands back what no worker will finish. A visit stays with its holder for as long as that could still send. */
+  /** Requeues what no worker will finish. A visit stays with its holder for as long as that could still send. */
   review(now = performance.now()): void {
     for (const [job, assignment] of this.#open) {
-      const { holder, trouble, queuedAt } = assignment;
+      const { holder, interruption, queuedAt } = assignment;
       const idleSince = holder ? holder.goneAt : queuedAt;
       if (idleSince === undefined) continue;
-      if (trouble || !isWanted(assignment) || now - idleSince > LOST_JOB_MS)
-        this.#handBack(job, assignment, holder !== undefined && trouble !== 'cut_off');
+      if (interruption || !isWanted(assignment) || now - idleSince > LOST_JOB_MS)
+        this.#requeue(job, assignment, holder !== undefined && interruption !== 'cut_off');
     }
   }
 
-  handBackAll(): void {
-    for (const [job, assignment] of this.#open) this.#handBack(job, assignment);
+  requeueAll(): void {
+    for (const [job, assignment] of this.#open) this.#requeue(job, assignment);
   }
 
-  #handBack(job: string, { request, holder, resolve }: Assignment, isWorkerLost = false): void {
+  #requeue(job: string, { request, holder, resolve }: Assignment, isWorkerLost = false): void {
     this.#open.delete(job);
     const lost = (this.#workersLost.get(request) ?? 0) + Number(isWorkerLost);
     this.#workersLost.set(request, lost % MOST_WORKERS_LOST);

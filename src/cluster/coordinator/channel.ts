@@ -1,20 +1,21 @@
+// Creates, renews and removes a run's keys in Redis.
 import { randomBytes } from 'node:crypto';
 import { Queue } from 'bullmq';
 import { CHANNELS, keyOf, mailboxKey, PREFIX, spiderKey, sweep } from '../wire/keys.ts';
-import type { Link } from '../wire/link.ts';
+import type { RedisLink } from '../wire/redis-link.ts';
 import { KEY_LIFE_MS, RUN_LIFE_MS } from '../wire/timing.ts';
 
 /** The keys of a BullMQ queue that do not expire by themselves. */
 const QUEUE_KEYS = ['meta', 'id', 'events', 'marker', 'wait', 'active', 'stalled'];
 
-/** A run's presence in Redis, for as long as one link lasts: its spider, its queue of visits and its mailboxes. */
+/** Holds a run's keys in Redis for as long as one link lasts: its spider, its queue of visits and its mailboxes. */
 export class Channel {
   readonly #id = randomBytes(8).toString('hex');
   #queue: Queue<string> | undefined;
   #unsent: { name: string; data: string; opts: { jobId: string } }[] = [];
   #isListed = false;
 
-  constructor(readonly link: Link) {}
+  constructor(readonly link: RedisLink) {}
 
   async open(announcement: string, receive: (message: string) => void): Promise<void> {
     const { redis } = this.link;
@@ -46,12 +47,12 @@ export class Channel {
 
   addJob(jobId: string, request: string): void {
     if (this.#unsent.push({ name: 'visit', data: request, opts: { jobId } }) > 1) return;
-    // Not a whole turn of the event loop later: the scheduler has given all its turns by then.
+    // Not a whole turn of the event loop later: the scheduler has given all its permits by then.
     queueMicrotask(() => this.#addJobs().catch(this.link.close));
   }
 
-  post(shift: string, message: string): void {
-    void this.link.post(mailboxKey(this.#id, shift), message);
+  post(session: string, message: string): void {
+    void this.link.post(mailboxKey(this.#id, session), message);
   }
 
   /** No further worker joins. */

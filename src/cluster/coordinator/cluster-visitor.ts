@@ -1,3 +1,4 @@
+// The Visitor of a distributed run, which queues visits and handles the workers' messages.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../core/errors.ts';
 import { type CrawlRequest, toStoredRequest } from '../../core/request.ts';
@@ -5,29 +6,35 @@ import { formatSize } from '../../core/units.ts';
 import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
 import type { Visit, Visitor, VisitWatch } from '../../engine/visits/visit.ts';
 import type { Codec } from '../../state/codec.ts';
-import { Link } from '../wire/link.ts';
-import { failedVisit, LARGEST_MESSAGE, type Order, receivedCookie, type SignedReport } from '../wire/messages.ts';
-import { readReport, readVisit } from '../wire/readers.ts';
+import {
+  type CoordinatorMessage,
+  failedVisit,
+  LARGEST_MESSAGE,
+  receivedCookie,
+  type SessionMessage,
+} from '../wire/messages.ts';
+import { readSessionMessage, readVisit } from '../wire/readers.ts';
+import { RedisLink } from '../wire/redis-link.ts';
 import type { RedisServer } from '../wire/server.ts';
-import { BEAT_MS } from '../wire/timing.ts';
+import { HEARTBEAT_MS } from '../wire/timing.ts';
 import { Assignments, requeued } from './assignments.ts';
 import { Channel } from './channel.ts';
-import type { Notices } from './notices.ts';
+import type { ClusterLog } from './cluster-log.ts';
 import { RegisteredWorker, WorkerRegistry } from './worker-registry.ts';
 
 const REVIEW_MS = 100;
 /** At the end, how long workers may take to leave, and Redis to remove the keys. */
-const FAREWELL_MS = 1000;
+const LEAVE_TIMEOUT_MS = 1000;
 const CLEAN_UP_MS = 3000;
 
 export interface ClusterParts {
   server: RedisServer;
-  link: Link;
+  link: RedisLink;
   announcement: string;
   codec: Codec;
-  /** It logs in, and its jar is the run's. */
+  /** Logs in for the run, and holds the run's cookie jar. */
   local: LocalVisitor;
-  notices: Notices;
+  log: ClusterLog;
 }
 
 /** Has workers make the visits. Redis holds nothing that the run needs, so after any break it simply starts anew. */
@@ -55,7 +62,7 @@ export class ClusterVisitor implements Visitor {
     this.#review();
     this.#timers = [
       setInterval(() => this.#review(), REVIEW_MS),
-      setInterval(() => this.#channel.renew().catch(this.#channel.link.close), BEAT_MS),
+      setInterval(() => this.#channel.renew().catch(this.#channel.link.close), HEARTBEAT_MS),
     ];
     void this.#stayConnected();
   }
@@ -75,7 +82,7 @@ export class ClusterVisitor implements Visitor {
   async close(): Promise<void> {
     this.#closing.abort();
     for (const timer of this.#timers) clearInterval(timer);
-    this.#assignments.handBackAll();
+    this.#assignments.requeueAll();
     const { link } = this.#channel;
     const timer = setTimeout(link.close, CLEAN_UP_MS);
     // What can't be removed now expires, or goes with the next sweep.
@@ -86,29 +93,29 @@ export class ClusterVisitor implements Visitor {
   }
 
   async #leave(): Promise<void> {
-    const { members } = this.#registry;
+    const { sessions } = this.#registry;
     await this.#channel.withdraw();
-    for (const member of members.values()) member.send({ kind: 'end' });
-    const deadline = performance.now() + FAREWELL_MS;
-    while (members.size > 0 && performance.now() < deadline) await sleep(5);
+    for (const worker of sessions.values()) worker.send({ kind: 'end' });
+    const deadline = performance.now() + LEAVE_TIMEOUT_MS;
+    while (sessions.size > 0 && performance.now() < deadline) await sleep(5);
     await this.#channel.removeKeys();
   }
 
   async #stayConnected(): Promise<void> {
-    const { server, announcement, notices } = this.parts;
+    const { server, announcement, log } = this.parts;
     const { signal } = this.#closing;
     while (!signal.aborted) {
       const channel = this.#channel;
       channel.open(announcement, (message) => this.#receive(message, channel)).catch(channel.link.close);
       const cause = await channel.link.ended;
       if (signal.aborted) return;
-      notices.redisLost(cause);
+      log.redisLost(cause);
       this.#registry.cutOff();
       this.#assignments.cutOff();
       this.#onCapacity(0);
       while (this.#channel === channel && !signal.aborted) {
-        const link = await sleep(BEAT_MS, undefined, { signal })
-          .then(() => Link.open(server, signal))
+        const link = await sleep(HEARTBEAT_MS, undefined, { signal })
+          .then(() => RedisLink.open(server, signal))
           .catch(() => undefined);
         if (signal.aborted) link?.close();
         else if (link) this.#channel = new Channel(link);
@@ -117,50 +124,50 @@ export class ClusterVisitor implements Visitor {
   }
 
   #review(): void {
-    const { notices } = this.parts;
-    for (const { worker, slots } of this.#registry.removeSilent()) if (slots > 0) notices.silent(worker);
+    const { log } = this.parts;
+    for (const { name, slots } of this.#registry.removeSilent()) if (slots > 0) log.silent(name);
     this.#assignments.review();
     const { capacity } = this.#registry;
     this.#onCapacity(capacity);
-    notices.review(capacity, this.#assignments.size, this.#channel.link.isOpen);
+    log.review(capacity, this.#assignments.size, this.#channel.link.isOpen);
   }
 
-  #receive(message: string, channel: Channel): void {
-    const { codec, notices } = this.parts;
+  #receive(text: string, channel: Channel): void {
+    const { codec, log } = this.parts;
     try {
-      const report = readReport(message, codec);
-      this.#handle(report, (order) => channel.post(report.shift, codec.pack(order)));
+      const message = readSessionMessage(text, codec);
+      this.#handle(message, (reply) => channel.post(message.shift, codec.pack(reply)));
     } catch (error) {
-      notices.badMessage(messageOf(error));
+      log.badMessage(messageOf(error));
     }
   }
 
-  #handle(report: SignedReport, reply: (order: Order) => void): void {
-    const { notices, local } = this.parts;
-    const member = this.#registry.members.get(report.shift);
-    if (report.kind === 'refusal') notices.refusal(report.worker, report.reason);
-    else if (report.kind === 'here') {
-      if (!member) notices.joined(report.worker, report.allowsPrivateNetwork);
-      const present = member ?? this.#registry.add(report.shift, new RegisteredWorker(report.worker, reply));
-      Object.assign(present, { slots: report.slots, heardAt: performance.now() });
-      present.send(this.#closing.signal.aborted ? { kind: 'end' } : { kind: 'heard', stamp: report.stamp });
+  #handle(message: SessionMessage, reply: (message: CoordinatorMessage) => void): void {
+    const { log, local } = this.parts;
+    const worker = this.#registry.sessions.get(message.shift);
+    if (message.kind === 'refusal') log.refusal(message.worker, message.reason);
+    else if (message.kind === 'here') {
+      if (!worker) log.joined(message.worker, message.allowsPrivateNetwork);
+      const present = worker ?? this.#registry.add(message.shift, new RegisteredWorker(message.worker, reply));
+      Object.assign(present, { slots: message.slots, heardAt: performance.now() });
+      present.send(this.#closing.signal.aborted ? { kind: 'end' } : { kind: 'heard', stamp: message.stamp });
       this.#onCapacity(this.#registry.capacity);
-    } else if (report.kind === 'claim') {
-      const answer = { kind: 'answer', job: report.job, go: this.#assignments.claim(report.job, member) } as const;
-      if (member) member.send(answer);
+    } else if (message.kind === 'claim') {
+      const answer = { kind: 'answer', job: message.job, go: this.#assignments.claim(message.job, worker) } as const;
+      if (worker) worker.send(answer);
       else reply(answer);
-    } else if (!member) return;
-    else if (report.kind === 'sent') this.#assignments.sent(report.job, member, report.agoMs);
-    else if (report.kind === 'cookies') local.cookies.import(report.cookies.map(receivedCookie));
-    else if (report.kind === 'done') {
-      const visit = readVisit(report.visit);
-      const isTaken = this.#assignments.finish(report.job, member, visit);
-      if (isTaken && visit.outcome.kind === 'page') this.#registry.countPage(member);
+    } else if (!worker) return;
+    else if (message.kind === 'sent') this.#assignments.sent(message.job, worker, message.agoMs);
+    else if (message.kind === 'cookies') local.cookies.import(message.cookies.map(receivedCookie));
+    else if (message.kind === 'done') {
+      const visit = readVisit(message.visit);
+      const isTaken = this.#assignments.finish(message.job, worker, visit);
+      if (isTaken && visit.outcome.kind === 'page') this.#registry.countPage(worker);
     } else {
-      this.#registry.remove(report.shift);
+      this.#registry.remove(message.shift);
       this.#onCapacity(this.#registry.capacity);
-      this.#assignments.release(member, report.isPlanned);
-      if (!this.#closing.signal.aborted) notices.left(member.worker);
+      this.#assignments.release(worker, message.isPlanned);
+      if (!this.#closing.signal.aborted) log.left(worker.name);
     }
   }
 }

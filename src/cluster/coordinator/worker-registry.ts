@@ -1,86 +1,87 @@
+// The coordinator's list of workers.
 import type { Live } from '../../core/summary.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { LoginTraces } from '../../fetch/login/login.ts';
-import type { Order, WorkerName } from '../wire/messages.ts';
-import { CookieNews } from '../wire/shared-cookies.ts';
+import type { CoordinatorMessage, WorkerName } from '../wire/messages.ts';
+import { CookieChanges } from '../wire/shared-cookies.ts';
 import { GONE_MS } from '../wire/timing.ts';
 
-/** A worker, for the length of one shift. */
+/** Holds what the run knows of one worker, for the length of one session. */
 export class RegisteredWorker {
   slots = 0;
   heardAt = performance.now();
   /** From this moment on, it is known to send no request. */
   goneAt: number | undefined;
-  readonly news = new CookieNews();
+  readonly cookieChanges = new CookieChanges();
 
   constructor(
-    readonly worker: WorkerName,
-    private readonly post: (order: Order) => void,
+    readonly name: WorkerName,
+    private readonly post: (message: CoordinatorMessage) => void,
   ) {}
 
-  /** Cookies go ahead, so that a request is made with all that the run knew when it allowed it. */
-  send(order: Order): void {
-    const cookies = this.news.take();
+  /** Changed cookies are sent first, so that a request is made with all that the run knew when it allowed it. */
+  send(message: CoordinatorMessage): void {
+    const cookies = this.cookieChanges.take();
     if (cookies.length > 0) this.post({ kind: 'cookies', cookies });
-    this.post(order);
+    this.post(message);
   }
 }
 
-/** The workers that serve a run. */
+/** Tracks the workers that serve a run, and shares the run's cookies and login with them. */
 export class WorkerRegistry {
-  /** By the id of the shift. */
-  readonly members = new Map<string, RegisteredWorker>();
-  /** By the id of the worker, over all its shifts. */
+  /** By the id of the session. */
+  readonly sessions = new Map<string, RegisteredWorker>();
+  /** By the id of the worker, over all its sessions. */
   readonly #pages = new Map<string, number>();
-  #login: Order | undefined;
+  #login: CoordinatorMessage | undefined;
 
   constructor(private readonly jar: CookieJar) {
     jar.onChange = (cookie) => {
-      for (const { news } of this.members.values()) news.add(cookie);
+      for (const { cookieChanges } of this.sessions.values()) cookieChanges.add(cookie);
     };
   }
 
   get capacity(): number {
-    return [...this.members.values()].reduce((sum, { slots }) => sum + slots, 0);
+    return [...this.sessions.values()].reduce((sum, { slots }) => sum + slots, 0);
   }
 
   get workers(): NonNullable<Live['workers']> {
-    const present = [...this.members.values()].filter(({ slots }) => slots > 0);
-    const byId = new Map(present.map(({ worker }) => [worker.id, worker]));
+    const present = [...this.sessions.values()].filter(({ slots }) => slots > 0);
+    const byId = new Map(present.map(({ name }) => [name.id, name]));
     return Array.from(byId.values(), ({ id, host }) => ({ id, host, pages: this.#pages.get(id) ?? 0 }));
   }
 
-  add(shift: string, member: RegisteredWorker): RegisteredWorker {
-    for (const cookie of this.jar.export()) member.news.add(cookie);
-    if (this.#login) member.send(this.#login);
-    this.members.set(shift, member);
-    return member;
+  add(session: string, worker: RegisteredWorker): RegisteredWorker {
+    for (const cookie of this.jar.export()) worker.cookieChanges.add(cookie);
+    if (this.#login) worker.send(this.#login);
+    this.sessions.set(session, worker);
+    return worker;
   }
 
   /** Workers never log in, but they are the ones to notice that a login has expired. */
   shareLogin(traces: LoginTraces): void {
     this.#login = { kind: 'login', traces };
-    for (const member of this.members.values()) member.send(this.#login);
+    for (const worker of this.sessions.values()) worker.send(this.#login);
   }
 
-  countPage({ worker: { id } }: RegisteredWorker): void {
+  countPage({ name: { id } }: RegisteredWorker): void {
     this.#pages.set(id, (this.#pages.get(id) ?? 0) + 1);
   }
 
-  remove(shift: string): void {
-    const member = this.members.get(shift);
-    if (member) member.goneAt = performance.now();
-    this.members.delete(shift);
+  remove(session: string): void {
+    const worker = this.sessions.get(session);
+    if (worker) worker.goneAt = performance.now();
+    this.sessions.delete(session);
   }
 
   removeSilent(): RegisteredWorker[] {
-    const silent = [...this.members].filter(([, { heardAt }]) => performance.now() - heardAt > GONE_MS);
-    for (const [shift] of silent) this.remove(shift);
-    return silent.map(([, member]) => member);
+    const silent = [...this.sessions].filter(([, { heardAt }]) => performance.now() - heardAt > GONE_MS);
+    for (const [session] of silent) this.remove(session);
+    return silent.map(([, worker]) => worker);
   }
 
   /** The link to them all is lost. They are not gone until they have had the time to notice. */
   cutOff(): void {
-    for (const member of this.members.values()) member.slots = 0;
+    for (const worker of this.sessions.values()) worker.slots = 0;
   }
 }

@@ -1,3 +1,4 @@
+// Names the keys in Redis, and removes those of runs that have ended.
 import type { Redis } from 'ioredis';
 
 export const PREFIX = 'spiderfile';
@@ -10,8 +11,8 @@ const CHANNEL_ID = /^[\da-f]{16}$/;
 export const keyOf = (channel: string, name: string): string => `${PREFIX}:${channel}:${name}`;
 /** The channel is open for as long as this key exists. */
 export const spiderKey = (channel: string): string => keyOf(channel, 'spider');
-/** The mailbox of a worker's shift, or else of the run. */
-export const mailboxKey = (channel: string, shift = 'run'): string => keyOf(channel, `mail:${shift}`);
+/** The mailbox of a worker's session, or else of the run. */
+export const mailboxKey = (channel: string, session = 'run'): string => keyOf(channel, `mail:${session}`);
 
 export async function openChannels(redis: Redis): Promise<string[]> {
   const listed = (await redis.smembers(CHANNELS)).filter((id) => CHANNEL_ID.test(id));

@@ -1,3 +1,4 @@
+// The messages between a run and its workers, and how cookies and visits are encoded in them.
 import { isUtf8 } from 'node:buffer';
 import type { HttpResponse } from '../../core/response.ts';
 import type { SecretMask } from '../../core/secrets.ts';
@@ -6,7 +7,7 @@ import type { StoredCookie } from '../../fetch/cookies.ts';
 import type { LoginTraces } from '../../fetch/login/login.ts';
 import type { RunIdentity, Scalar } from '../../spec/spider-path.ts';
 
-/** Of a spider, a request or what a page gave, in characters of JSON. */
+/** The size limit of a spider, a request or what a page gave, in characters of JSON. */
 export const LARGEST_MESSAGE = 128 * 2 ** 20;
 
 /** What workers find under a channel's spider key. */
@@ -14,16 +15,16 @@ export interface Announcement {
   version: string;
   name: string;
   secrets: string[];
-  /** A packed `Briefing`, which only those with the secrets can unpack. */
+  /** A packed `RunConfig`, which only those with the secrets can unpack. Workers of other versions require this key. */
   briefing: string;
 }
 
 /** All that a worker needs to know of a run. */
-export interface Briefing {
+export interface RunConfig {
   spider: object;
   params: Record<string, Scalar>;
   run: RunIdentity;
-  /** Of the start URLs in files, which decide where credentials go. */
+  /** The origins of the start URLs in files, which decide where credentials go. */
   origins: string[];
   /** The certificates of `tls.ca`. */
   authorities?: string;
@@ -36,33 +37,34 @@ export interface WorkerName {
 }
 
 /** Clocks differ, so a cookie travels with the time that it has left. */
-export type TravellingCookie = Omit<StoredCookie, 'expires'> & { lifeMs?: number };
+export type WireCookie = Omit<StoredCookie, 'expires'> & { lifeMs?: number };
 
 /** Text where it can be, so that secrets in it are concealed and revealed like any others. */
 type Bytes = { text: string } | { base64: string };
 
-export interface TravellingVisit extends Omit<Visit, 'outcome' | 'response'> {
+export interface WireVisit extends Omit<Visit, 'outcome' | 'response'> {
   outcome: Exclude<VisitOutcome, { kind: 'robots' }> | { kind: 'robots'; body: Bytes };
   response?: Omit<HttpResponse, 'body'> & { body: Bytes };
 }
 
-/** From a worker's shift to the run. */
-export type Report =
+/** From a worker's session to the run. */
+export type WorkerMessage =
   | { kind: 'here'; stamp: number; worker: WorkerName; slots: number; allowsPrivateNetwork: boolean }
   | { kind: 'refusal'; worker: WorkerName; reason: string }
   | { kind: 'claim'; job: string }
   | { kind: 'sent'; job: string; agoMs: number }
-  | { kind: 'cookies'; cookies: TravellingCookie[] }
+  | { kind: 'cookies'; cookies: WireCookie[] }
   | { kind: 'done'; job: string; visit: unknown }
   | { kind: 'left'; isPlanned: boolean };
 
-export type SignedReport = Report & { shift: string };
+/** `shift` is the session's id. Workers of other versions send their refusal with it, so the key can't be renamed. */
+export type SessionMessage = WorkerMessage & { shift: string };
 
-/** From the run to a worker's shift. */
-export type Order =
+/** From the run to a worker's session. */
+export type CoordinatorMessage =
   | { kind: 'heard'; stamp: number }
   | { kind: 'answer'; job: string; go: boolean }
-  | { kind: 'cookies'; cookies: TravellingCookie[] }
+  | { kind: 'cookies'; cookies: WireCookie[] }
   | { kind: 'login'; traces: LoginTraces }
   | { kind: 'end' };
 
@@ -71,11 +73,11 @@ export function failedVisit(reason: string, message: string, retryable = false):
   return { outcome: failed(reason, message, retryable), elapsedMs: 0, bytes: 0 };
 }
 
-export function cookieToSend({ expires, ...cookie }: StoredCookie): TravellingCookie {
+export function cookieToSend({ expires, ...cookie }: StoredCookie): WireCookie {
   return expires === undefined ? cookie : { ...cookie, lifeMs: Math.max(expires - Date.now(), 0) };
 }
 
-export function receivedCookie({ lifeMs, ...cookie }: TravellingCookie): StoredCookie {
+export function receivedCookie({ lifeMs, ...cookie }: WireCookie): StoredCookie {
   return lifeMs === undefined ? cookie : { ...cookie, expires: lifeMs > 0 ? Date.now() + lifeMs : 0 };
 }
 
@@ -88,7 +90,7 @@ function bytesToSend(bytes: Uint8Array, mask: SecretMask): Bytes {
 const receivedBytes = (bytes: Bytes) =>
   'text' in bytes ? Buffer.from(bytes.text) : Buffer.from(bytes.base64, 'base64');
 
-export function visitToSend({ outcome, response, ...rest }: Visit, mask: SecretMask): TravellingVisit {
+export function visitToSend({ outcome, response, ...rest }: Visit, mask: SecretMask): WireVisit {
   return {
     ...rest,
     outcome: outcome.kind === 'robots' ? { ...outcome, body: bytesToSend(outcome.body, mask) } : outcome,
@@ -96,7 +98,7 @@ export function visitToSend({ outcome, response, ...rest }: Visit, mask: SecretM
   };
 }
 
-export function receivedVisit({ outcome, response, ...rest }: TravellingVisit): Visit {
+export function receivedVisit({ outcome, response, ...rest }: WireVisit): Visit {
   return {
     ...rest,
     outcome: outcome.kind === 'robots' ? { ...outcome, body: receivedBytes(outcome.body) } : outcome,

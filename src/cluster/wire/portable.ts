@@ -1,3 +1,4 @@
+// Finds the keys of a spider that workers can't run.
 import { toList } from '../../core/lists.ts';
 import type { Spider } from '../../spec/spider.generated.ts';
 

@@ -1,4 +1,4 @@
-// Whatever comes out of Redis is checked before it is used.
+// Parses and validates whatever comes out of Redis.
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
 import { CrawlError, messageOf } from '../../core/errors.ts';
 import { type CrawlRequest, fromStoredRequest, type StoredRequest } from '../../core/request.ts';
@@ -6,13 +6,13 @@ import type { Visit } from '../../engine/visits/visit.ts';
 import type { Codec } from '../../state/codec.ts';
 import {
   type Announcement,
-  type Briefing,
+  type CoordinatorMessage,
   failedVisit,
   LARGEST_MESSAGE,
-  type Order,
+  type RunConfig,
   receivedVisit,
-  type SignedReport,
-  type TravellingVisit,
+  type SessionMessage,
+  type WireVisit,
 } from './messages.ts';
 
 type Shapes = Record<string, SchemaObject | boolean>;
@@ -125,9 +125,9 @@ function reader<T>(what: string, schema: SchemaObject): (message: unknown, codec
   };
 }
 
-const checkVisit = checker<TravellingVisit>("the worker's result", visit);
+const checkVisit = checker<WireVisit>("the worker's result", visit);
 
-/** It is checked apart from its report, so that a bad one fails its page and does not leave it waiting. */
+/** It is checked apart from its message, so that a bad one fails its page and does not leave it waiting. */
 export function readVisit(value: unknown): Visit {
   try {
     return receivedVisit(checkVisit(value));
@@ -141,7 +141,7 @@ export const readAnnouncement = reader<Announcement>(
   object({ version: text, name: text, secrets: listOf(word), briefing: text }),
 );
 
-export const readBriefing = reader<Briefing>(
+export const readRunConfig = reader<RunConfig>(
   'the spider',
   object(
     {
@@ -163,7 +163,7 @@ const readStoredRequest = reader<StoredRequest>('the request', {
 export const readRequest = (message: unknown, codec: Codec): CrawlRequest =>
   fromStoredRequest(readStoredRequest(message, codec));
 
-export const readOrder = reader<Order>(
+export const readCoordinatorMessage = reader<CoordinatorMessage>(
   'a message',
   oneKindOf({
     heard: { stamp: amount },
@@ -174,7 +174,7 @@ export const readOrder = reader<Order>(
   }),
 );
 
-export const readReport = reader<SignedReport>('a message', {
+export const readSessionMessage = reader<SessionMessage>('a message', {
   allOf: [
     object({ shift: word }),
     oneKindOf({

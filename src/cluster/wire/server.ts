@@ -1,3 +1,4 @@
+// Reads a Redis URL, connects to it, and explains why a connection failed.
 import { isIP } from 'node:net';
 import { Redis, type RedisOptions } from 'ioredis';
 import { CrawlError, codeOf, messageOf, UsageError } from '../../core/errors.ts';
@@ -31,7 +32,7 @@ async function checkServer(redis: Redis): Promise<void> {
   await redis.eval("redis.call('SET', KEYS[1], '') redis.call('DEL', KEYS[1])", 1, `${PREFIX}:probe`);
 }
 
-/** The Redis that a URL names. Nothing that it says holds the password. */
+/** Connects to the Redis that a URL names. None of its messages holds the password. */
 export class RedisServer {
   /** The URL without its credentials. */
   readonly label: string;

@@ -1,15 +1,16 @@
+// Keeps the cookie jars of a run and its workers in step.
 import type { CookieJar, StoredCookie } from '../../fetch/cookies.ts';
-import { cookieToSend, type TravellingCookie } from './messages.ts';
+import { cookieToSend, type WireCookie } from './messages.ts';
 
-/** The cookies that another process has yet to hear of: of each, only its latest value. */
-export class CookieNews {
+/** Collects the latest value of each cookie that another process has yet to be sent. */
+export class CookieChanges {
   readonly #changed = new Map<string, StoredCookie>();
 
   readonly add = (cookie: StoredCookie): void => {
     this.#changed.set([cookie.domain, cookie.hostOnly, cookie.path, cookie.name].join('\n'), cookie);
   };
 
-  take(): TravellingCookie[] {
+  take(): WireCookie[] {
     if (this.#changed.size === 0) return [];
     const cookies = Array.from(this.#changed.values(), cookieToSend);
     this.#changed.clear();

@@ -1,8 +1,9 @@
+// The cluster's intervals and time limits.
 // Every machine measures these on its own clock. No time of day is ever compared.
 
-/** How often a worker reports, and a run renews its keys. */
-export const BEAT_MS = 500;
-/** A worker gives up its visits this long after it sent the last report that the run answered. */
+/** How often a worker sends a heartbeat, and a run renews its keys. */
+export const HEARTBEAT_MS = 500;
+/** A worker gives up its visits this long after it sent the last heartbeat that the run answered. */
 export const TRUSTED_MS = 4000;
 /** Longer, so that a worker which has been silent for this long can no longer send a request. */
 export const GONE_MS = 5000;

@@ -1,3 +1,4 @@
+// Validates and compiles an announced spider on a worker.
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
@@ -12,12 +13,12 @@ import type { Plan } from '../../spider/compile.ts';
 import { planSpiderData } from '../../spider/load.ts';
 import { Codec } from '../../state/codec.ts';
 import { compileScope } from '../../urls/scope.ts';
-import type { Announcement, Briefing } from '../wire/messages.ts';
+import type { Announcement, RunConfig } from '../wire/messages.ts';
 import { localFeatures } from '../wire/portable.ts';
-import { readBriefing } from '../wire/readers.ts';
+import { readRunConfig } from '../wire/readers.ts';
 
-/** What the operator of a worker grants to the spiders that it runs. */
-export interface Grants {
+/** What the operator of a worker allows the spiders that it runs. */
+export interface WorkerPermissions {
   /** Where secrets and proxy settings are read. */
   env: NodeJS.ProcessEnv;
   allowPrivateNetwork: boolean;
@@ -32,7 +33,7 @@ export interface WorkerContext {
 }
 
 /** The codec with this worker's own values for the spider's secrets. */
-export function codecFor({ version, secrets }: Announcement, env: Grants['env']): Codec {
+export function codecFor({ version, secrets }: Announcement, env: WorkerPermissions['env']): Codec {
   if (version !== VERSION) throw new CrawlError(`the run is spiderfile ${version}, and this worker is ${VERSION}`);
   const missing = secrets.filter((name) => !env[secretVariable(name)]);
   const lacks = missing.map((name) => `it lacks the secret \`${name}\`; start it with ${secretVariable(name)} set`);
@@ -40,12 +41,12 @@ export function codecFor({ version, secrets }: Announcement, env: Grants['env'])
   return new Codec(new SecretMask(Object.fromEntries(secrets.map((name) => [name, env[secretVariable(name)] ?? '']))));
 }
 
-async function planIn(dir: string, briefing: Briefing, { env, denyLoopback }: Grants): Promise<Plan> {
-  const { spider, params, run, authorities } = briefing;
+async function planIn(dir: string, config: RunConfig, { env, denyLoopback }: WorkerPermissions): Promise<Plan> {
+  const { spider, params, run, authorities } = config;
   if (authorities !== undefined) await fs.writeFile(path.join(dir, 'ca.pem'), authorities);
   const data = { ...spider, ...(authorities !== undefined && { tls: { ca: 'ca.pem' } }) };
   const own = await planSpiderData(data, { run, params, env, dir, cwd: dir });
-  const origins = new Set([...own.starts.origins, ...briefing.origins]);
+  const origins = new Set([...own.starts.origins, ...config.origins]);
   const plan = {
     ...own,
     starts: { ...own.starts, origins },
@@ -61,14 +62,18 @@ async function planIn(dir: string, briefing: Briefing, { env, denyLoopback }: Gr
 }
 
 /** Validates a spider that came through Redis. Its folder is an empty one, so it can read none of the worker's files. */
-export async function openWorkplace(announcement: Announcement, codec: Codec, grants: Grants): Promise<WorkerContext> {
-  const briefing = readBriefing(announcement.briefing, codec);
+export async function openWorkerContext(
+  announcement: Announcement,
+  codec: Codec,
+  permissions: WorkerPermissions,
+): Promise<WorkerContext> {
+  const config = readRunConfig(announcement.briefing, codec);
   const dir = await fs.mkdtemp(path.join(os.tmpdir(), 'spiderfile-worker-'));
   try {
-    const plan = await planIn(dir, briefing, grants);
-    const { env, allowPrivateNetwork } = grants;
-    const visitor = await createLocalVisitor(plan, { env, allowPrivateNetwork, keepResponses: briefing.keepResponses });
-    const label = codec.mask.conceal(`run ${briefing.run.id} of ${plan.context.spider.name}`);
+    const plan = await planIn(dir, config, permissions);
+    const { env, allowPrivateNetwork } = permissions;
+    const visitor = await createLocalVisitor(plan, { env, allowPrivateNetwork, keepResponses: config.keepResponses });
+    const label = codec.mask.conceal(`run ${config.run.id} of ${plan.context.spider.name}`);
     return { label, visitor };
   } finally {
     await fs.rm(dir, { recursive: true, force: true });

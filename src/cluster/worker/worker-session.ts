@@ -1,3 +1,4 @@
+// A worker's side of one run: heartbeats, claims, visits and results.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import { messageOf } from '../../core/errors.ts';
@@ -7,28 +8,28 @@ import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
 import type { Visit } from '../../engine/visits/visit.ts';
 import type { Codec } from '../../state/codec.ts';
 import { mailboxKey, PREFIX } from '../wire/keys.ts';
-import type { Link } from '../wire/link.ts';
 import {
   failedVisit,
   LARGEST_MESSAGE,
-  type Report,
   receivedCookie,
   visitToSend,
+  type WorkerMessage,
   type WorkerName,
 } from '../wire/messages.ts';
-import { readOrder, readRequest } from '../wire/readers.ts';
-import { CookieNews, importQuietly } from '../wire/shared-cookies.ts';
-import { BEAT_MS, TRUSTED_MS } from '../wire/timing.ts';
+import { readCoordinatorMessage, readRequest } from '../wire/readers.ts';
+import type { RedisLink } from '../wire/redis-link.ts';
+import { CookieChanges, importQuietly } from '../wire/shared-cookies.ts';
+import { HEARTBEAT_MS, TRUSTED_MS } from '../wire/timing.ts';
 
 /** A killed worker's jobs are delivered again about when the run has decided that it is gone. */
 const LEASES = { lockDuration: 4000, lockRenewTime: 1000, stalledInterval: 500, maxStalledCount: 1000 };
-/** How long the last report may take to reach Redis. */
-const FAREWELL_MS = 1000;
+/** How long the last message may take to reach Redis. */
+const LEAVE_TIMEOUT_MS = 1000;
 
 export interface WorkerSessionParts {
   id: string;
   channel: string;
-  link: Link;
+  link: RedisLink;
   codec: Codec;
   visitor: LocalVisitor;
   worker: WorkerName;
@@ -41,7 +42,7 @@ export interface WorkerSessionParts {
 /** `fault` is an error that is not one page's, such as a missing browser. */
 export type WorkerSessionEnd = { why: 'asked' | 'cut_off' } | { why: 'fault'; error: unknown };
 
-/** A worker's service to one run, for as long as the two hear each other. It makes no request without the run's leave. */
+/** Makes one run's visits for as long as the two hear each other, and no request without the run's permit. */
 export class WorkerSession {
   pages = 0;
   /** Resolves when all its requests are over, and the run has been told. */
@@ -53,27 +54,27 @@ export class WorkerSession {
   #underWay = 0;
   #trustedUntil = performance.now() + TRUSTED_MS;
   readonly #answers = new Map<string, (go: boolean) => void>();
-  readonly #news = new CookieNews();
+  readonly #cookieChanges = new CookieChanges();
 
   constructor(private readonly parts: WorkerSessionParts) {
     const { id, channel, link, visitor } = parts;
-    const beat = setInterval(() => this.#beat(), BEAT_MS);
+    const timer = setInterval(() => this.#heartbeat(), HEARTBEAT_MS);
     this.ended = new Promise<WorkerSessionEnd>((resolve) => {
       this.#onEnd = resolve;
     }).then((end) => {
-      clearInterval(beat);
-      return this.#windUp(end);
+      clearInterval(timer);
+      return this.#shutDown(end);
     });
-    visitor.cookies.onChange = this.#news.add;
+    visitor.cookies.onChange = this.#cookieChanges.add;
     void link.ended.then(() => this.end({ why: 'cut_off' }));
     link.listen(mailboxKey(channel, id), (message) => this.#receive(message));
-    this.#beat();
+    this.#heartbeat();
   }
 
   /** Takes no more jobs, and ends when those under way are done. */
   finish(): void {
     this.#isLeaving = true;
-    this.#beat();
+    this.#heartbeat();
     void this.#jobs?.pause(true);
     if (this.#underWay === 0) this.end({ why: 'asked' });
   }
@@ -84,35 +85,35 @@ export class WorkerSession {
     this.#onEnd(end);
   }
 
-  async #windUp(end: WorkerSessionEnd): Promise<WorkerSessionEnd> {
+  async #shutDown(end: WorkerSessionEnd): Promise<WorkerSessionEnd> {
     await Promise.all([this.#jobs?.close(true), this.parts.visitor.close()]);
-    const told = this.#report({ kind: 'left', isPlanned: end.why !== 'cut_off' });
-    await Promise.race([told, sleep(FAREWELL_MS, undefined, { ref: false })]);
+    const told = this.#send({ kind: 'left', isPlanned: end.why !== 'cut_off' });
+    await Promise.race([told, sleep(LEAVE_TIMEOUT_MS, undefined, { ref: false })]);
     return end;
   }
 
-  /** Ends the shift if the run may by now have given its turns to others. */
+  /** Ends the session if the run may by now have given its permits to others. */
   #isTrusted(): boolean {
     if (performance.now() > this.#trustedUntil) this.end({ why: 'cut_off' });
     return !this.#isOver;
   }
 
-  #beat(): void {
+  #heartbeat(): void {
     if (!this.#isTrusted()) return;
     const { worker, concurrency, allowPrivateNetwork: allowsPrivateNetwork } = this.parts;
     const slots = this.#isLeaving ? 0 : concurrency;
-    void this.#report({ kind: 'here', stamp: performance.now(), worker, slots, allowsPrivateNetwork });
+    void this.#send({ kind: 'here', stamp: performance.now(), worker, slots, allowsPrivateNetwork });
   }
 
-  #receive(message: string): void {
+  #receive(text: string): void {
     if (!this.#isTrusted()) return;
-    const order = readOrder(message, this.parts.codec);
-    if (order.kind === 'end') this.end({ why: 'asked' });
-    else if (order.kind === 'cookies') importQuietly(this.parts.visitor.cookies, order.cookies.map(receivedCookie));
-    else if (order.kind === 'login') Object.assign(this.parts.visitor.login ?? {}, { traces: order.traces });
-    else if (order.kind === 'answer') this.#answers.get(order.job)?.(order.go);
+    const message = readCoordinatorMessage(text, this.parts.codec);
+    if (message.kind === 'end') this.end({ why: 'asked' });
+    else if (message.kind === 'cookies') importQuietly(this.parts.visitor.cookies, message.cookies.map(receivedCookie));
+    else if (message.kind === 'login') Object.assign(this.parts.visitor.login ?? {}, { traces: message.traces });
+    else if (message.kind === 'answer') this.#answers.get(message.job)?.(message.go);
     else {
-      this.#trustedUntil = Math.min(order.stamp, performance.now()) + TRUSTED_MS;
+      this.#trustedUntil = Math.min(message.stamp, performance.now()) + TRUSTED_MS;
       this.#jobs ??= this.#takeJobs();
     }
   }
@@ -123,14 +124,14 @@ export class WorkerSession {
     const options = { connection: link.redis, prefix: PREFIX, concurrency, skipVersionCheck: true, ...LEASES };
     const jobs = new Worker<unknown>(channel, ({ id = '', data }) => this.#process(id, data), {
       ...options,
-      runRetryDelay: BEAT_MS,
+      runRetryDelay: HEARTBEAT_MS,
       drainDelay: 1,
     });
     // A lost lock only has a job delivered again, and a lost connection shows in the link.
     return jobs.on('error', () => {});
   }
 
-  /** Once the shift is over it never settles: BullMQ is not to take the job for done. */
+  /** Once the session is over it never settles: BullMQ is not to take the job for done. */
   async #process(job: string, data: unknown): Promise<void> {
     this.#underWay++;
     try {
@@ -146,7 +147,7 @@ export class WorkerSession {
     // BullMQ can deliver a job again to the worker that still waits for its answer.
     if (this.#isOver || this.#answers.has(job)) return false;
     const answer = new Promise<boolean>((resolve) => this.#answers.set(job, resolve));
-    void this.#report({ kind: 'claim', job });
+    void this.#send({ kind: 'claim', job });
     const go = await answer;
     this.#answers.delete(job);
     return go;
@@ -160,7 +161,7 @@ export class WorkerSession {
       return failedVisit('bad_request', messageOf(error));
     }
     return this.parts.visitor.visit(request, {
-      sent: (agoMs = 0) => void this.#report({ kind: 'sent', job, agoMs }),
+      sent: (agoMs = 0) => void this.#send({ kind: 'sent', job, agoMs }),
       received: () => {},
     });
   }
@@ -168,8 +169,8 @@ export class WorkerSession {
   async #deliver(job: string, visit: Visit): Promise<void> {
     if (this.#isOver) return;
     const { codec, link, channel } = this.parts;
-    const cookies = this.#news.take();
-    if (cookies.length > 0) void this.#report({ kind: 'cookies', cookies });
+    const cookies = this.#cookieChanges.take();
+    if (cookies.length > 0) void this.#send({ kind: 'cookies', cookies });
     const pack = (done: Visit) => this.#pack({ kind: 'done', job, visit: visitToSend(done, codec.mask) });
     let message: string | undefined;
     try {
@@ -183,11 +184,11 @@ export class WorkerSession {
     await link.post(mailboxKey(channel), message);
   }
 
-  #pack(report: Report): string {
-    return this.parts.codec.pack({ ...report, shift: this.parts.id });
+  #pack(message: WorkerMessage): string {
+    return this.parts.codec.pack({ ...message, shift: this.parts.id });
   }
 
-  #report(report: Report): Promise<void> {
-    return this.parts.link.post(mailboxKey(this.parts.channel), this.#pack(report));
+  #send(message: WorkerMessage): Promise<void> {
+    return this.parts.link.post(mailboxKey(this.parts.channel), this.#pack(message));
   }
 }

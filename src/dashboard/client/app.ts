@@ -1,14 +1,15 @@
+// Holds and refreshes the data that the page shows.
 import { messageOf } from '../../core/errors.ts';
 import type { Action, FieldList, ListName, RunView, SpiderList, SpiderView } from '../api.ts';
+import type { DataSource } from './data-source.ts';
 import { Pager } from './pager.ts';
 import { linkTo, readRoute } from './route.ts';
-import type { Source } from './source.ts';
 
 const FIELDS_MS = 5000;
 
 export type AnyPager = { [Name in ListName]: Pager<Name> }[ListName];
 
-/** What the page knows. The views read it, and every change ends in `draw`. */
+/** Holds the page's state. The views read it, and every change ends in `draw`. */
 export class App {
   route = readRoute();
   list: SpiderList | undefined;
@@ -18,13 +19,13 @@ export class App {
   /** The point in time that is pointed at, in all the charts. */
   pointer: number | undefined;
   /** Why the page is out of date, and why a button did nothing. */
-  trouble: string | undefined;
-  refusal: string | undefined;
+  loadError: string | undefined;
+  actionError: string | undefined;
   #reading = Promise.resolve();
   #fieldsRead = { at: 0, items: 0 };
 
   constructor(
-    readonly source: Source,
+    readonly source: DataSource,
     readonly draw: () => void,
   ) {}
 
@@ -36,7 +37,7 @@ export class App {
     this.route = readRoute();
     const { spider, run = this.spider?.runs[0]?.run } = this.route;
     if (!this.source.report && (this.run?.spider !== spider || this.run?.run !== run)) this.#show(undefined);
-    this.refusal = undefined;
+    this.actionError = undefined;
     this.#openTab();
     this.draw();
     void this.refresh();
@@ -44,8 +45,8 @@ export class App {
 
   async act(action: Action): Promise<void> {
     const { spider = '' } = this.route;
-    this.refusal = await this.source.act?.(spider, action).then(() => undefined, messageOf);
-    if (action === 'start' && !this.refusal) location.hash = linkTo({ spider });
+    this.actionError = await this.source.act?.(spider, action).then(() => undefined, messageOf);
+    if (action === 'start' && !this.actionError) location.hash = linkTo({ spider });
     await this.refresh();
   }
 
@@ -55,10 +56,10 @@ export class App {
     this.draw();
   }
 
-  /** Reads take turns, so that an older answer never replaces a newer one. */
+  /** Reads run one at a time, so that an older answer never replaces a newer one. */
   refresh(): Promise<void> {
     const read = async () => {
-      this.trouble = await this.#read().then(() => undefined, messageOf);
+      this.loadError = await this.#read().then(() => undefined, messageOf);
       this.draw();
     };
     this.#reading = this.#reading.then(read, read);
@@ -74,7 +75,7 @@ export class App {
     if (!isCurrent()) return;
     const hasMoved = run?.duration_ms !== this.run?.duration_ms;
     this.#show(run);
-    if (hasMoved || this.pager?.trouble) this.pager?.refresh();
+    if (hasMoved || this.pager?.loadError) this.pager?.refresh();
     if (!run || route.tab !== 'fields') return;
     const { at, items } = this.#fieldsRead;
     if (this.fields && (items === run.items || Date.now() - at < FIELDS_MS)) return;

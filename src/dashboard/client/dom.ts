@@ -1,3 +1,5 @@
+// Builds and updates the page's elements.
+// Builds and updates the page's elements.
 // Text only ever becomes a text node or an attribute's value here, so nothing that was scraped can become markup.
 
 export type Child = Node | string | false | null | undefined | Child[];
@@ -5,9 +7,9 @@ export type Child = Node | string | false | null | undefined | Child[];
 const HANDLERS = ['onclick', 'oninput', 'onkeydown', 'onblur', 'onpointermove', 'onpointerleave'] as const;
 type Handlers = Partial<Pick<GlobalEventHandlers, (typeof HANDLERS)[number]>>;
 type Attributes = Handlers & Record<string, string | number | undefined | Handlers[keyof Handlers]>;
-type Drawn = HTMLElement | SVGElement;
+type PageElement = HTMLElement | SVGElement;
 
-function fill(element: Drawn, attributes: Attributes, children: Child[]): Drawn {
+function fill(element: PageElement, attributes: Attributes, children: Child[]): PageElement {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === 'function') Object.assign(element, { [name]: value });
     // The page's policy refuses a style attribute, but not this.
@@ -23,20 +25,20 @@ function fill(element: Drawn, attributes: Attributes, children: Child[]): Drawn 
   return element;
 }
 
-/** `h('p.note', {id}, 'text')`. Entries of a list that changes need a `data-key`. */
-export function h(selector: string, attributes: Attributes = {}, ...children: Child[]): Drawn {
+/** `h('p.note', {id}, 'text')`. The children of a list that changes need a `data-key`. */
+export function h(selector: string, attributes: Attributes = {}, ...children: Child[]): PageElement {
   const [tag = '', ...classes] = selector.split('.');
   return fill(document.createElement(tag), { class: classes.join(' ') || undefined, ...attributes }, children);
 }
 
-export const svg = (tag: string, attributes: Attributes, ...children: Child[]): Drawn =>
+export const svg = (tag: string, attributes: Attributes, ...children: Child[]): PageElement =>
   fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
-const isDrawn = (node: Node): node is Drawn => node instanceof HTMLElement || node instanceof SVGElement;
-const keyOf = (node: Node) => (isDrawn(node) ? node.dataset.key : undefined);
+const isPageElement = (node: Node): node is PageElement => node instanceof HTMLElement || node instanceof SVGElement;
+const keyOf = (node: Node) => (isPageElement(node) ? node.dataset.key : undefined);
 
 function patchNode(shown: Node, wanted: Node): void {
-  if (!isDrawn(shown) || !isDrawn(wanted)) {
+  if (!isPageElement(shown) || !isPageElement(wanted)) {
     if (shown.nodeValue !== wanted.nodeValue) shown.nodeValue = wanted.nodeValue;
     return;
   }

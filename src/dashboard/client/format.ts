@@ -1,3 +1,4 @@
+// Formats numbers, times and values for the page.
 import type { Tally } from '../../core/item.ts';
 
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });

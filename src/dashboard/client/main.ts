@@ -1,6 +1,7 @@
+// The entry point of the dashboard's script.
 import { App } from './app.ts';
+import { reportSource, serverSource } from './data-source.ts';
 import { patch } from './dom.ts';
-import { reportSource, serverSource } from './source.ts';
 import { shell } from './views/shell.ts';
 
 const POLL_MS = 1000;

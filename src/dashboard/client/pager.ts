@@ -1,25 +1,26 @@
+// Pages through and searches one of a run's lists.
 import { messageOf } from '../../core/errors.ts';
-import type { Entries, ListName, Page, RunView } from '../api.ts';
-import type { Source } from './source.ts';
+import type { ListElements, ListName, ListPage, RunView } from '../api.ts';
+import type { DataSource } from './data-source.ts';
 
 const PAGE_SIZE = 25;
 const TYPING_MS = 200;
 
-/** A place in one of a run's lists. */
+/** Loads one of a run's lists a page at a time. */
 export class Pager<Name extends ListName> {
   search = '';
-  page: Page<Entries[Name]> | undefined;
+  page: ListPage<ListElements[Name]> | undefined;
   isLoading = false;
-  trouble: string | undefined;
+  loadError: string | undefined;
   /** The positions of the items that are shown in full. */
   readonly opened = new Set<number>();
   /** Where each page up to this one began. */
   #starts = [0];
-  #turn = 0;
+  #loadId = 0;
   #typing: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: DataSource,
     private readonly run: RunView,
     readonly name: Name,
     readonly draw: () => void,
@@ -35,7 +36,8 @@ export class Pager<Name extends ListName> {
 
   /** Only the last page can grow, and a search is too costly to repeat unasked. */
   refresh(): void {
-    if (!this.isLoading && (!this.page || this.trouble || (this.page.next === null && !this.search))) void this.#load();
+    if (!this.isLoading && (!this.page || this.loadError || (this.page.next === null && !this.search)))
+      void this.#load();
   }
 
   find(search: string): void {
@@ -62,25 +64,25 @@ export class Pager<Name extends ListName> {
   /** Gives up a search that is under way. */
   close(): void {
     clearTimeout(this.#typing);
-    this.#turn++;
+    this.#loadId++;
     this.isLoading = false;
   }
 
   /** The server searches a stretch at a time, so a page may take many requests. */
   async #load(): Promise<void> {
-    const turn = ++this.#turn;
-    let page: Page<Entries[Name]> = { entries: [], next: this.#starts.at(-1) ?? 0 };
+    const loadId = ++this.#loadId;
+    let page: ListPage<ListElements[Name]> = { entries: [], next: this.#starts.at(-1) ?? 0 };
     this.isLoading = true;
     while (this.isLoading) {
       const query = { after: page.next ?? 0, limit: PAGE_SIZE - page.entries.length, search: this.search };
       const part = await this.source.list(this.run, this.name, query).catch(messageOf);
-      if (turn !== this.#turn) return;
-      this.trouble = typeof part === 'string' ? part : undefined;
+      if (loadId !== this.#loadId) return;
+      this.loadError = typeof part === 'string' ? part : undefined;
       if (typeof part !== 'string') {
         page = { entries: [...page.entries, ...part.entries], next: part.next };
         this.page = page;
       }
-      this.isLoading = !this.trouble && this.search !== '' && page.next !== null && page.entries.length < PAGE_SIZE;
+      this.isLoading = !this.loadError && this.search !== '' && page.next !== null && page.entries.length < PAGE_SIZE;
       this.draw();
     }
   }

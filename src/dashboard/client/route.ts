@@ -1,3 +1,5 @@
+// Reads and writes the URL fragment that says what the page shows.
+
 export const TABS = {
   overview: 'Overview',
   fields: 'Fields',

@@ -1,3 +1,4 @@
+// Turns a run's samples into the points of its charts.
 import type { Sample } from '../api.ts';
 
 const MOST_POINTS = 60;

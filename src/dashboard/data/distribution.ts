@@ -1,3 +1,4 @@
+// Sorts a field's values into the bins of a histogram.
 import type { ColumnType } from '../../core/item.ts';
 import { type Json, toText } from '../../core/json.ts';
 import type { Bin, Distribution } from '../api.ts';

@@ -1,3 +1,4 @@
+// Samples a run's items to describe each field.
 import { columnsOf, fieldNamesOf, type Item } from '../../core/item.ts';
 import { hasValue, type Json, stringifyJson, valueAt } from '../../core/json.ts';
 import type { RunRecord } from '../../state/runs.ts';
@@ -7,8 +8,8 @@ import { distributionOf } from './distribution.ts';
 
 const MOST_SAMPLED = 2000;
 const MOST_SAMPLED_BYTES = 16 * 2 ** 20;
-/** Records for the outputs lie between the items, so not every look finds one. */
-const MOST_LOOKS = 4 * MOST_SAMPLED;
+/** Records for the outputs lie between the items, so not every read finds an item. */
+const MOST_READS = 4 * MOST_SAMPLED;
 const MOST_OF_ONE_LIST = 20;
 const GOLDEN_SECTION = (Math.sqrt(5) - 1) / 2;
 
@@ -21,7 +22,7 @@ function sampleOf({ journal }: StateStore, { firstSeq, lastSeq }: RunRecord): It
   while (span > 0 && commonDivisor(span, step) !== 1) step++;
   const items: Item[] = [];
   let bytes = 0;
-  for (let look = 0; look < Math.min(span, MOST_LOOKS); look++) {
+  for (let look = 0; look < Math.min(span, MOST_READS); look++) {
     const item = journal.itemAt(firstSeq + 1 + ((look * step) % span));
     if (!item) continue;
     items.push(item);

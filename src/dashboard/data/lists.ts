@@ -1,3 +1,4 @@
+// Reads a run's items, failures, skips and guard changes a page at a time.
 import fs from 'node:fs';
 import path from 'node:path';
 import { parse } from 'csv-parse/sync';
@@ -5,7 +6,7 @@ import { hidePasswords } from '../../core/secrets.ts';
 import type { Window } from '../../state/incidents.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { StateStore } from '../../state/state-store.ts';
-import type { Entries, GuardChange, ItemView, ListName, Page, Query } from '../api.ts';
+import type { GuardChange, ItemView, ListElements, ListName, ListPage, ListQuery } from '../api.ts';
 import { contains } from '../search.ts';
 
 /** One request looks at no more than this, so that a search of a large run holds nothing else up. */
@@ -13,9 +14,9 @@ const MOST_SEARCHED = 20_000;
 const MOST_SEARCHED_BYTES = 32 * 2 ** 20;
 const MOST_PAGE_BYTES = 4 * 2 ** 20;
 
-type Reader<Entry> = (store: StateStore, run: RunRecord, query: Query) => Page<Entry>;
+type ListReader<T> = (store: StateStore, run: RunRecord, query: ListQuery) => ListPage<T>;
 
-const readItems: Reader<ItemView> = (store, run, { after, limit, search }) => {
+const readItems: ListReader<ItemView> = (store, run, { after, limit, search }) => {
   const text = search.toLowerCase();
   const inJson = JSON.stringify(text).slice(1, -1);
   const entries: ItemView[] = [];
@@ -40,10 +41,10 @@ const readItems: Reader<ItemView> = (store, run, { after, limit, search }) => {
   return { entries, next: null };
 };
 
-function pageOf<Entry>(read: (window: Required<Window>) => Entry[], { after, limit, search }: Query): Page<Entry> {
+function pageOf<T>(read: (window: Required<Window>) => T[], { after, limit, search }: ListQuery): ListPage<T> {
   const most = search === '' ? limit : MOST_SEARCHED;
   const rows = read({ offset: after, limit: most + 1 });
-  const entries: Entry[] = [];
+  const entries: T[] = [];
   for (const [index, row] of rows.entries()) {
     const isWanted = contains(row, search.toLowerCase());
     if (index === most || (isWanted && entries.length === limit)) return { entries, next: after + index };
@@ -67,7 +68,7 @@ function guardChanges(store: StateStore, run: RunRecord): GuardChange[] {
   }
 }
 
-export const LISTS: { [Name in ListName]: Reader<Entries[Name]> } = {
+export const LISTS: { [Name in ListName]: ListReader<ListElements[Name]> } = {
   items: readItems,
   failures: (store, run, query) => pageOf((window) => store.incidents.failures(run, window), query),
   skips: (store, run, query) => pageOf((window) => store.incidents.skips(run, window), query),

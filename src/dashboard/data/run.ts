@@ -1,3 +1,4 @@
+// Describes one run for the dashboard.
 import { columnsOf } from '../../core/item.ts';
 import { mapStrings } from '../../core/json.ts';
 import { hidePasswords } from '../../core/secrets.ts';

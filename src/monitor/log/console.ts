@@ -1,9 +1,10 @@
+// Prints a run's progress and summary for a person.
 import { Writable } from 'node:stream';
 import { painter, printable, printableLines } from '../../core/terminal.ts';
 import { formatNumber } from '../../core/units.ts';
 import type { Events } from '../events.ts';
 import { summaryLines } from '../summary-text.ts';
-import { type LogOptions, listenForEntries, passes, progressTeller } from './entries.ts';
+import { type LogOptions, listenForEntries, passes, progressFormatter } from './entries.ts';
 
 const PLAIN_LINE_MS = 10_000;
 /** The rest are counted in the summary, and listed by `crawl status`. */
@@ -11,7 +12,7 @@ const SHOWN_FAILURES = 50;
 const ERASE_LINE = '\r\x1b[K';
 
 /** Tells a person how a crawl is going: a live line on a terminal, a plain one now and then elsewhere, and a summary. */
-export class ConsoleReport {
+export class ConsoleLog {
   #liveLine = '';
   /** Items have left the cursor within a line, as a JSON array does, so a live line would erase one. */
   #isMidLine = false;
@@ -37,9 +38,9 @@ export class ConsoleReport {
     let failures = 0;
 
     if (isLive) {
-      const tell = progressTeller();
+      const formatProgress = progressFormatter();
       events.on('progress', (progress) =>
-        this.#draw(paint('dim', tell(progress).slice(0, (stream.columns || 80) - 1))),
+        this.#draw(paint('dim', formatProgress(progress).slice(0, (stream.columns || 80) - 1))),
       );
     }
     const progressMs = isLive ? Number.POSITIVE_INFINITY : PLAIN_LINE_MS;

@@ -1,3 +1,4 @@
+// Turns a crawl's events into the entries that every kind of log writes.
 import { count, formatDuration, formatNumber } from '../../core/units.ts';
 import type { Events, LogLevel, Progress } from '../events.ts';
 import { summaryLines } from '../summary-text.ts';
@@ -8,7 +9,7 @@ const RATE_WINDOW_MS = 6000;
 export const passes = (level: LogLevel, least: LogLevel): boolean =>
   LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least);
 
-/** One thing that a log says. `details` are its facts, for logs that programs read. */
+/** One entry of a log. `details` are its facts, for logs that programs read. */
 export interface LogEntry {
   level: LogLevel;
   event: 'start' | 'message' | 'progress' | 'request' | 'skip' | 'failure' | 'end';
@@ -23,8 +24,8 @@ export interface LogOptions {
   scrapingRules: readonly string[];
 }
 
-/** Gives a function that words each progress event, with the pages a second over the last few seconds. */
-export function progressTeller(): (progress: Progress) => string {
+/** Gives a function that formats each progress event, with the pages a second over the last few seconds. */
+export function progressFormatter(): (progress: Progress) => string {
   const marks: { at: number; pages: number }[] = [];
   return ({ counters: { pages, items, queued, failed }, durationMs: at, paused, workers }) => {
     marks.push({ at, pages });
@@ -43,7 +44,7 @@ export function progressTeller(): (progress: Progress) => string {
   };
 }
 
-/** Words a crawl's events. Only `debug` listens to each request and skipped URL, since that costs the crawl time. */
+/** Turns a crawl's events into log entries. Only `debug` listens to each request and skipped URL, since that costs the crawl time. */
 export function listenForEntries(
   events: Events,
   { level, scrapingRules, progressMs }: LogOptions & { progressMs: number },
@@ -68,13 +69,13 @@ export function listenForEntries(
   });
 
   if (passes('info', level) && Number.isFinite(progressMs)) {
-    const tell = progressTeller();
-    let toldAt: number | undefined;
+    const formatProgress = progressFormatter();
+    let loggedAt: number | undefined;
     events.on('progress', (progress) => {
-      const message = tell(progress);
-      toldAt ??= progress.durationMs;
-      if (progress.durationMs - toldAt < progressMs) return;
-      toldAt = progress.durationMs;
+      const message = formatProgress(progress);
+      loggedAt ??= progress.durationMs;
+      if (progress.durationMs - loggedAt < progressMs) return;
+      loggedAt = progress.durationMs;
       const { pages, items, queued, failed } = progress.counters;
       const details = { pages, items, queued, failed, paused: progress.paused };
       add({ level: 'info', event: 'progress', message, details });

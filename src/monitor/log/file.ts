@@ -1,3 +1,4 @@
+// Writes a run's log file in the state folder.
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '../../core/errors.ts';

@@ -1,3 +1,4 @@
+// Prints a run's log as JSON lines, for `--log-format json`.
 import { stringifyJson } from '../../core/json.ts';
 import { printable } from '../../core/terminal.ts';
 import type { Events } from '../events.ts';
@@ -10,7 +11,7 @@ export function jsonLine({ level, event, message, details }: LogEntry): string {
 }
 
 /** Tells a program how a crawl is going, in one JSON object a line that names the spider and the run. */
-export function reportAsJson(events: Events, stream: NodeJS.WritableStream, options: LogOptions): void {
+export function logAsJson(events: Events, stream: NodeJS.WritableStream, options: LogOptions): void {
   let names = {};
   events.on('start', ({ spider, run }) => {
     names = { spider, run };

@@ -1,3 +1,4 @@
+// Compiles a spider's `metrics`.
 import { LONGEST_TIMER_MS, parseDuration } from '../../core/units.ts';
 import { basicAuthorization } from '../../net/credentials.ts';
 import { compileEndpoint, fill } from '../../net/services/compile.ts';
@@ -58,7 +59,7 @@ function compileInfluxdb(influxdb: Influxdb, place: SpiderPath): MonitorPlan[] {
   };
   const target = { label: `Writing to ${server}`, url: url.href, headers, tags, intervalMs };
   return [
-    { label: target.label, start: async (setting) => (await import('./influxdb.ts')).writeToInflux(target, setting) },
+    { label: target.label, start: async (context) => (await import('./influxdb.ts')).writeToInflux(target, context) },
   ];
 }
 
@@ -66,7 +67,7 @@ function compilePrometheus(port: number, place: SpiderPath): MonitorPlan {
   place.addResource('service', `serves /metrics on port ${port}`);
   return {
     label: `Serving /metrics on port ${port}`,
-    start: async (setting) => (await import('./prometheus.ts')).serveMetrics(port, setting),
+    start: async (context) => (await import('./prometheus.ts')).serveMetrics(port, context),
   };
 }
 

@@ -1,3 +1,4 @@
+// Writes a run's metrics to InfluxDB.
 import { CrawlError, messageOf } from '../../core/errors.ts';
 import type { HttpEndpoint } from '../../net/services/addresses.ts';
 import { isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
@@ -16,10 +17,10 @@ interface InfluxTarget extends HttpEndpoint {
 }
 
 /** Writes the counters at an interval and at the end, and an event at the start and at the end. */
-export function writeToInflux(target: InfluxTarget, setting: MonitorContext): FinishMonitor {
-  const { events, conceal, warn } = setting;
+export function writeToInflux(target: InfluxTarget, context: MonitorContext): FinishMonitor {
+  const { events, conceal, warn } = context;
   const { tags, url, label } = target;
-  const endpoint = openEndpoint(target, setting);
+  const endpoint = openEndpoint(target, context);
   let waiting: string[] = [];
   let sending: Promise<void> | undefined;
   let isDown = false;
@@ -42,7 +43,7 @@ export function writeToInflux(target: InfluxTarget, setting: MonitorContext): Fi
     waiting.push(points);
     sending ??= send()
       .catch((error: unknown) => {
-        if (!isDown && !setting.signal.aborted) warn(`${label} failed: ${messageOf(error)}. The crawl goes on.`);
+        if (!isDown && !context.signal.aborted) warn(`${label} failed: ${messageOf(error)}. The crawl goes on.`);
         isDown = true;
       })
       .finally(() => {
@@ -74,7 +75,7 @@ export function writeToInflux(target: InfluxTarget, setting: MonitorContext): Fi
     try {
       if (waiting.length > 0) await send();
     } catch (error) {
-      if (!isDown || setting.signal.aborted) throw error;
+      if (!isDown || context.signal.aborted) throw error;
     } finally {
       await endpoint.close();
     }

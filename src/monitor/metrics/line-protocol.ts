@@ -1,3 +1,4 @@
+// Formats metrics in InfluxDB's line protocol.
 import type { Progress } from '../events.ts';
 import { measuresOf } from './measures.ts';
 

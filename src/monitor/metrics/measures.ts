@@ -1,3 +1,4 @@
+// Lists the metrics of a run, for both Prometheus and InfluxDB.
 import type { Tally } from '../../core/item.ts';
 import type { Progress } from '../events.ts';
 

@@ -1,3 +1,4 @@
+// Serves a run's metrics to Prometheus.
 import { once } from 'node:events';
 import http from 'node:http';
 import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
@@ -32,8 +33,8 @@ function exposition({ spider, run }: RunStart, progress: Progress | undefined): 
 }
 
 /** Serves `/metrics` until the run ends. The text is made only when it is asked for. */
-export async function serveMetrics(port: number, setting: MonitorContext): Promise<FinishMonitor> {
-  const { events, metricsHost, conceal } = setting;
+export async function serveMetrics(port: number, context: MonitorContext): Promise<FinishMonitor> {
+  const { events, metricsHost, conceal } = context;
   let start: RunStart | undefined;
   let latest: Progress | undefined;
   const server = http.createServer(({ url = '', method }, response) => {

@@ -1,3 +1,4 @@
+// Compiles a spider's `notify`.
 import { toList } from '../../core/lists.ts';
 import { isLoopbackHost } from '../../net/address.ts';
 import { credentialsOf } from '../../net/credentials.ts';
@@ -10,7 +11,7 @@ import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileTemplate } from '../../spec/template.ts';
 import type { MonitorPlan } from '../types.ts';
 import type { SmtpServer } from './email.ts';
-import type { Send } from './notice.ts';
+import type { SendNotice } from './notice.ts';
 
 const RUN_NAMES = ['status', 'reason', 'pages', 'items', 'failed', 'headline', 'summary'].map((name) => `run.${name}`);
 const SMTP_PORTS: Record<string, number> = { 'smtp:': 587, 'smtps:': 465 };
@@ -18,7 +19,7 @@ const BARE_ADDRESS = /^[^\s<>@,;"()]+@[^\s<>@,;"()]+$/;
 const NAMED_ADDRESS = /^(?:"[^"\p{Cc}]*" *|[^<>@,;:"\p{Cc}]*)<([^<>]*)>$/u;
 
 /** Undefined stands for a notice whose address is wrong or not known yet. Such a spider is never run. */
-type Compiled = { label: string; load(): Promise<Send> } | undefined;
+type CompiledNotice = { label: string; load(): Promise<SendNotice> } | undefined;
 
 /** The URL is taken apart here and never shown to the mail library, which would read options from it. */
 function compileSmtp(source: string, place: SpiderPath): SmtpServer | undefined {
@@ -43,7 +44,7 @@ function compileAddress(source: string, place: SpiderPath): string {
   return address ?? source;
 }
 
-function compileEmail(notice: EmailNotice, place: SpiderPath): Compiled {
+function compileEmail(notice: EmailNotice, place: SpiderPath): CompiledNotice {
   const server = compileSmtp(notice.smtp, place.at('smtp'));
   const recipients = place.at('email').each(notice.email);
   const to = recipients.map(([source, at]) => compileAddress(source, at));
@@ -59,7 +60,7 @@ function compileEmail(notice: EmailNotice, place: SpiderPath): Compiled {
   return target && { label: `The ${label}`, load: async () => (await import('./email.ts')).emailSender(target) };
 }
 
-function compileSlack(notice: SlackNotice, place: SpiderPath): Compiled {
+function compileSlack(notice: SlackNotice, place: SpiderPath): CompiledNotice {
   if (notice.token === undefined) {
     if (notice.api_url !== undefined) place.atKey('api_url').error('conflict', '`api_url` is only used with `token`');
     if (/^[#@\w-]+$/.test(notice.slack)) {
@@ -83,7 +84,7 @@ function compileSlack(notice: SlackNotice, place: SpiderPath): Compiled {
   return { label: `The message to ${server}`, load: async () => (await import('./slack.ts')).slackBotSender(target) };
 }
 
-function compileWebhook(notice: WebhookNotice, place: SpiderPath): Compiled {
+function compileWebhook(notice: WebhookNotice, place: SpiderPath): CompiledNotice {
   const names = { secrets: true, extra: RUN_NAMES };
   const { endpoint, server } = compileEndpoint('webhook', notice.webhook, place.at('webhook'));
   const request = {
@@ -95,20 +96,20 @@ function compileWebhook(notice: WebhookNotice, place: SpiderPath): Compiled {
   return endpoint && { label, load: async () => (await import('./webhook.ts')).webhookSender(endpoint, request) };
 }
 
-function compileNotice(notice: Notice, place: SpiderPath): Compiled {
+function compileNotice(notice: Notice, place: SpiderPath): CompiledNotice {
   if ('email' in notice) return compileEmail(notice, place);
   return 'slack' in notice ? compileSlack(notice, place) : compileWebhook(notice, place);
 }
 
 export function compileNotices(notices: Notice | Notice[], root: SpiderPath): MonitorPlan[] {
   return root.each(notices).flatMap(([notice, place]): MonitorPlan[] => {
-    const occasions = notice.on ? toList(notice.on) : DEFAULTS.email_notice.on;
-    if (occasions.every((occasion) => occasion === 'guard') && !place.context.spider.guard)
+    const triggers = notice.on ? toList(notice.on) : DEFAULTS.email_notice.on;
+    if (triggers.every((trigger) => trigger === 'guard') && !place.context.spider.guard)
       place.at('on').warn('unreachable', 'the spider has no `guard`, so this notice is never sent');
     const compiled = compileNotice(notice, place);
     if (!compiled) return [];
-    const start: MonitorPlan['start'] = async (setting) =>
-      (await import('./notice.ts')).noticeAtEnd(occasions, compiled, setting);
+    const start: MonitorPlan['start'] = async (context) =>
+      (await import('./notice.ts')).noticeAtEnd(triggers, compiled, context);
     return [{ label: compiled.label, start }];
   });
 }

@@ -1,3 +1,4 @@
+// Sends a notice by e-mail.
 import { createTransport } from 'nodemailer';
 import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
 import { isLoopbackHost } from '../../net/address.ts';
@@ -6,7 +7,7 @@ import type { HostPort } from '../../net/services/addresses.ts';
 import { serviceGuard } from '../../net/services/client.ts';
 import { TransientError } from '../../net/services/retry.ts';
 import type { Template } from '../../spec/template.ts';
-import type { Delivery, Message, Send } from './notice.ts';
+import type { DeliveryContext, NoticeMessage, SendNotice } from './notice.ts';
 
 export interface SmtpServer extends HostPort {
   /** TLS from the first byte, rather than after STARTTLS. */
@@ -32,7 +33,7 @@ function explained(error: unknown): Error {
 }
 
 /** Gives the recipients that the server refused. */
-async function sendMail({ server, to, from, subject }: EmailTarget, message: Message, delivery: Delivery) {
+async function sendMail({ server, to, from, subject }: EmailTarget, message: NoticeMessage, delivery: DeliveryContext) {
   const { host, port, isTls, credentials } = server;
   const { attachment } = message;
   const isLocal = isLoopbackHost(host);
@@ -71,7 +72,7 @@ async function sendMail({ server, to, from, subject }: EmailTarget, message: Mes
   }
 }
 
-export function emailSender(target: EmailTarget): Send {
+export function emailSender(target: EmailTarget): SendNotice {
   return async (message, delivery) => {
     const rejected = await delivery.attempt(() => sendMail(target, message, delivery));
     if (rejected.length > 0) throw new CrawlError(`the server refused ${rejected.join(', ')}; the others have it`);

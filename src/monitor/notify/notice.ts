@@ -1,3 +1,4 @@
+// Decides whether a run's end calls for a notice, and composes it.
 import fs from 'node:fs/promises';
 import { messageOf } from '../../core/errors.ts';
 import { mapStrings } from '../../core/json.ts';
@@ -13,10 +14,10 @@ const PAUSES_MS = [500, 1500];
 /** Mail servers commonly refuse a message of over 25 MB, and encoding adds a third. */
 const LARGEST_ATTACHMENT = 15 * 2 ** 20;
 
-type Occasion = 'finish' | 'failure' | 'guard';
+type Trigger = 'finish' | 'failure' | 'guard';
 
 /** What there is to say of a run that has ended. */
-export interface Message {
+export interface NoticeMessage {
   summary: RunSummary;
   headline: string;
   /** Plain text that begins with the headline. */
@@ -26,15 +27,15 @@ export interface Message {
   attachment?: { name: string; content: Buffer };
 }
 
-export interface Delivery extends Pick<MonitorContext, 'allowPrivateNetwork' | 'signal'> {
+export interface DeliveryContext extends Pick<MonitorContext, 'allowPrivateNetwork' | 'signal'> {
   /** Makes one exchange with a server, up to three times while it fails in a way that may pass. */
   attempt<T>(exchange: () => Promise<T>): Promise<T>;
 }
 
-export type Send = (message: Message, delivery: Delivery) => Promise<void>;
+export type SendNotice = (message: NoticeMessage, delivery: DeliveryContext) => Promise<void>;
 
-/** A stopped run is no occasion: it is heard of when it has been resumed and has ended. */
-function occasionsOf({ status, guard_report }: RunSummary): Occasion[] {
+/** A stopped run sends no notice until it has been resumed and has ended. */
+function triggersOf({ status, guard_report }: RunSummary): Trigger[] {
   if (status === 'interrupted') return [];
   return [status === 'failed' ? 'failure' : 'finish', ...(guard_report === undefined ? [] : ['guard' as const])];
 }
@@ -54,7 +55,7 @@ async function readGuardReport({ guard_report: file, spider, run }: RunSummary) 
   }
 }
 
-async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorContext): Promise<Message> {
+async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorContext): Promise<NoticeMessage> {
   const summary = mapStrings(ended, conceal);
   const { notes, attachment } = await readGuardReport(ended);
   const [headline = '', ...details] = summaryLines(summary, scrapingRules);
@@ -69,18 +70,18 @@ async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorCon
 
 /** Sends one message once the run has ended, if it ended in one of these ways. */
 export function noticeAtEnd(
-  wanted: readonly Occasion[],
-  { label, load }: { label: string; load(): Promise<Send> },
-  setting: MonitorContext,
+  wanted: readonly Trigger[],
+  { label, load }: { label: string; load(): Promise<SendNotice> },
+  context: MonitorContext,
 ): FinishMonitor {
-  const { events, allowPrivateNetwork, signal, conceal } = setting;
+  const { events, allowPrivateNetwork, signal, conceal } = context;
   let ended: RunSummary | undefined;
   events.on('end', (summary) => {
     ended = summary;
   });
   return async () => {
-    if (!ended || !occasionsOf(ended).some((occasion) => wanted.includes(occasion))) return;
-    const [message, send] = await Promise.all([compose(ended, setting), load()]);
+    if (!ended || !triggersOf(ended).some((trigger) => wanted.includes(trigger))) return;
+    const [message, send] = await Promise.all([compose(ended, context), load()]);
     await send(message, { allowPrivateNetwork, signal, attempt: (exchange) => retrying(exchange, signal, PAUSES_MS) });
     events.emit('log', { level: 'info', message: conceal(`${label} was sent.`) });
   };

@@ -1,9 +1,10 @@
+// Sends a notice to Slack, through an incoming webhook or as a bot.
 import { CrawlError } from '../../core/errors.ts';
 import { isObject, type JsonObject, parseJson, toText } from '../../core/json.ts';
 import { shorten } from '../../core/terminal.ts';
 import { isLoopbackHost } from '../../net/address.ts';
 import type { HttpEndpoint } from '../../net/services/addresses.ts';
-import type { Delivery, Message, Send } from './notice.ts';
+import type { DeliveryContext, NoticeMessage, SendNotice } from './notice.ts';
 import { post } from './post.ts';
 
 /** Slack refuses a text object of over 3,000 characters. */
@@ -22,7 +23,7 @@ interface Bot {
 const escaped = (text: string) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 
 /** `text` is only what a notification shows. All that came from pages is `plain_text`, which has no links or mentions. */
-function contentOf({ headline, text }: Message) {
+function contentOf({ headline, text }: NoticeMessage) {
   const body = shorten(escaped(text), LONGEST_TEXT).replace(/&\w*…$/, '…');
   return {
     text: escaped(headline),
@@ -32,7 +33,7 @@ function contentOf({ headline, text }: Message) {
   };
 }
 
-export function slackWebhookSender({ url, headers }: HttpEndpoint): Send {
+export function slackWebhookSender({ url, headers }: HttpEndpoint): SendNotice {
   return async (message, delivery) => {
     const endpoint = { url, headers: { ...headers, 'content-type': 'application/json' } };
     await post(endpoint, JSON.stringify(contentOf(message)), delivery);
@@ -49,7 +50,7 @@ function readAnswer(text: string): JsonObject {
 }
 
 /** Every method takes a form, with lists as JSON, and reports a refusal in a 200 answer. */
-async function call({ apiUrl, token }: Bot, method: string, values: JsonObject, delivery: Delivery) {
+async function call({ apiUrl, token }: Bot, method: string, values: JsonObject, delivery: DeliveryContext) {
   const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/x-www-form-urlencoded' };
   const form = new URLSearchParams(Object.entries(values).map(([name, value]) => [name, toText(value)]));
   const url = `${apiUrl.replace(/\/$/, '')}/${method}`;
@@ -72,7 +73,7 @@ function checkUploadUrl(given: string, { apiUrl }: Bot): string {
 }
 
 /** Posts the message, and uploads the guard's CSV into its thread. */
-export function slackBotSender(bot: Bot): Send {
+export function slackBotSender(bot: Bot): SendNotice {
   return async (message, delivery) => {
     const posted = await call(bot, 'chat.postMessage', { channel: bot.channel, ...contentOf(message) }, delivery);
     if (!message.attachment) return;

@@ -1,7 +1,8 @@
+// Sends a notice to a webhook.
 import { stringifyJson } from '../../core/json.ts';
 import type { HttpEndpoint } from '../../net/services/addresses.ts';
 import type { compileBody, compileHeaders } from '../../spec/request-keys.ts';
-import type { Send } from './notice.ts';
+import type { SendNotice } from './notice.ts';
 import { post } from './post.ts';
 
 interface WebhookRequest {
@@ -10,7 +11,7 @@ interface WebhookRequest {
   body: ReturnType<typeof compileBody> | undefined;
 }
 
-export function webhookSender(endpoint: HttpEndpoint, { method, headers, body }: WebhookRequest): Send {
+export function webhookSender(endpoint: HttpEndpoint, { method, headers, body }: WebhookRequest): SendNotice {
   return async ({ values, summary }, delivery) => {
     const all = {
       'content-type': body?.contentType ?? 'application/json',

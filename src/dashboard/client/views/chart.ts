@@ -1,3 +1,4 @@
+// Draws a chart of a run over time.
 import { roundStep } from '../../scale.ts';
 import type { App } from '../app.ts';
 import { type Child, h, svg } from '../dom.ts';

@@ -1,3 +1,4 @@
+// Draws the tab with each field's coverage and values.
 import { count, formatShare } from '../../../core/units.ts';
 import type { Bin, FieldList, FieldView, RunView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';

@@ -1,9 +1,10 @@
+// Draws the list of all spiders.
 import { count, formatNumber } from '../../../core/units.ts';
 import type { SpiderList, SpiderView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';
 import { dayAndTime } from '../format.ts';
 import { linkTo } from '../route.ts';
-import { badge, empty, notice, relativeTime, statusOf } from './parts.ts';
+import { badge, banner, empty, relativeTime, statusOf } from './parts.ts';
 
 const SHOWN_RUNS = 10;
 
@@ -64,6 +65,6 @@ export function homePage({ spiders, problems }: SpiderList): Child {
     spiders.length > 0
       ? h('div.cards', {}, spiders.map(spiderCard))
       : empty('Save a spider in the folder, and it appears here.'),
-    problems.map(({ file, message }) => notice('bad', `${file} is not served`, h('pre', {}, message))),
+    problems.map(({ file, message }) => banner('bad', `${file} is not served`, h('pre', {}, message))),
   ];
 }

@@ -1,3 +1,4 @@
+// Draws the tabs that list items, failures, skips and guard changes.
 import type { Column } from '../../../core/item.ts';
 import { count } from '../../../core/units.ts';
 import type { ItemView, RunView } from '../../api.ts';
@@ -50,8 +51,7 @@ function itemRows({ position, url, held, item }: ItemView, columns: Column[], pa
 
 function tableOf(pager: AnyPager, run: RunView): Child {
   const label = TABS[pager.name];
-  const rows = <Entry>(entries: Entry[] = [], cells: (entry: Entry) => Child) =>
-    entries.map((entry) => h('tr', {}, cells(entry)));
+  const rows = <T>(entries: T[] = [], cells: (entry: T) => Child) => entries.map((entry) => h('tr', {}, cells(entry)));
   const reasonCell = (reason: string) => cell(h('span.tag', {}, reason));
   const textCell = (text: string) => h('td.wrapped', {}, text);
   switch (pager.name) {
@@ -97,11 +97,11 @@ function tableOf(pager: AnyPager, run: RunView): Child {
 }
 
 export function listTab({ source }: App, pager: AnyPager, run: RunView): Child {
-  const { name, page, search, isLoading, trouble } = pager;
+  const { name, page, search, isLoading, loadError } = pager;
   const reasons = { failures: run.failures, skips: run.skipped, items: {}, guard: {} }[name];
   const label = `Search ${{ items: 'items', failures: 'failures', skips: 'skipped URLs', guard: 'changes' }[name]}`;
   const oninput = ({ target }: Event) => pager.find((target as HTMLInputElement).value);
-  const turn = (text: string, isPossible: boolean, onclick: () => void) =>
+  const pageButton = (text: string, isPossible: boolean, onclick: () => void) =>
     h('button.button', { onclick, 'aria-disabled': String(!isPossible) }, text);
   const isSearching = isLoading && search !== '';
   const nothing = search ? (isSearching ? 'Searching…' : `Nothing contains “${search}”.`) : NOTHING[name];
@@ -116,10 +116,10 @@ export function listTab({ source }: App, pager: AnyPager, run: RunView): Child {
         {},
         h('input', { type: 'search', placeholder: label, 'aria-label': label, oninput }),
         h('span.aside', { role: 'status' }, isSearching ? 'Searching…' : `Page ${pager.number}`),
-        turn('Previous', pager.number > 1, () => pager.back()),
-        turn('Next', pager.hasNext, () => pager.forward()),
+        pageButton('Previous', pager.number > 1, () => pager.back()),
+        pageButton('Next', pager.hasNext, () => pager.forward()),
       ),
-      page?.entries.length ? tableOf(pager, run) : empty(trouble ?? (page ? nothing : 'Loading…')),
+      page?.entries.length ? tableOf(pager, run) : empty(loadError ?? (page ? nothing : 'Loading…')),
     ),
     held &&
       held.next !== null &&

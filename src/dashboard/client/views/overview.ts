@@ -1,3 +1,4 @@
+// Draws a run's overview tab.
 import { count, formatDuration, formatNumber, formatShare, formatSize } from '../../../core/units.ts';
 import type { RunView } from '../../api.ts';
 import type { App } from '../app.ts';
@@ -5,7 +6,7 @@ import { type Child, h } from '../dom.ts';
 import { dayAndTime, textOf, total } from '../format.ts';
 import { type Point, pointsOf, STATUS_CLASSES } from '../series.ts';
 import { type Chart, chartCard } from './chart.ts';
-import { bars, card, cell, chips, coverageChange, empty, notice, numberCell, table } from './parts.ts';
+import { banner, bars, card, cell, chips, coverageChange, empty, numberCell, table } from './parts.ts';
 
 function figures(run: RunView): Child {
   const { previous, live } = run;
@@ -114,6 +115,6 @@ export function overview(app: App, run: RunView): Child {
   const points = pointsOf(run.samples);
   const charts = chartsOf(run).map((chart) => chartCard(app, points, chart));
   const advice = h('p', {}, 'Start one with ', h('code.tag', {}, 'crawl worker --redis URL'), '.');
-  const waiting = run.live?.workers?.length === 0 && notice('warn', 'Waiting for a worker', advice);
+  const waiting = run.live?.workers?.length === 0 && banner('warn', 'Waiting for a worker', advice);
   return [waiting, figures(run), h('div.cards', {}, charts, coverage(run)), workers(run), details(run)];
 }

@@ -1,3 +1,4 @@
+// The small elements that several views share.
 import type { Tally } from '../../../core/item.ts';
 import { formatNumber } from '../../../core/units.ts';
 import type { RunListing, SpiderView } from '../../api.ts';
@@ -17,7 +18,7 @@ export const relativeTime = (iso: string) => h('time', { datetime: iso, title: d
 
 export const empty = (text: string) => h('p.empty', {}, text);
 
-export const notice = (tone: 'bad' | 'warn' | 'plain', title: string, detail?: Child) =>
+export const banner = (tone: 'bad' | 'warn' | 'plain', title: string, detail?: Child) =>
   h(`div.notice.${tone}`, {}, h('strong', {}, title), detail);
 
 export const card = (title: Child, aside: Child, ...content: Child[]) =>
@@ -60,7 +61,7 @@ export function bars(share: number, previous: number | null) {
   return h('span.bars', { 'aria-hidden': 'true' }, bar('now', share), previous !== null && bar('before', previous));
 }
 
-/** A change in coverage, in percentage points. Less than one is no news. */
+/** A change in coverage, in percentage points. Less than one is not shown. */
 export function coverageChange(now: number | null, before: number | null): Child {
   const points = now === null || before === null ? 0 : Math.trunc((now - before) * 100);
   if (points === 0) return undefined;

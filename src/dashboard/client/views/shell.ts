@@ -1,3 +1,4 @@
+// Draws the page's frame and its navigation.
 import { count } from '../../../core/units.ts';
 import type { SpiderList } from '../../api.ts';
 import { WEB_PATH } from '../../logo.ts';
@@ -5,7 +6,7 @@ import type { App } from '../app.ts';
 import { type Child, h, svg } from '../dom.ts';
 import { linkTo } from '../route.ts';
 import { homePage } from './home.ts';
-import { empty, notice, relativeTime, statusOf } from './parts.ts';
+import { banner, empty, relativeTime, statusOf } from './parts.ts';
 import { spiderPage } from './spider.ts';
 
 function spiderLinks({ spiders, problems }: SpiderList, current: string | undefined): Child {
@@ -13,11 +14,11 @@ function spiderLinks({ spiders, problems }: SpiderList, current: string | undefi
     const isCurrent = spider === current ? 'page' : undefined;
     return h('a.place', { href: linkTo({ spider }), 'data-key': spider ?? '', 'aria-current': isCurrent }, content);
   };
-  const trouble = problems.length > 0 && h('span.change.down', {}, count(problems.length, 'problem'));
+  const problemCount = problems.length > 0 && h('span.change.down', {}, count(problems.length, 'problem'));
   return h(
     'nav',
     { 'aria-label': 'Spiders' },
-    link(undefined, h('span.label', {}, 'All spiders'), trouble),
+    link(undefined, h('span.label', {}, 'All spiders'), problemCount),
     spiders.map((spider) => {
       const [status, [next]] = [statusOf(spider), spider.next_runs];
       const dot = h(`i.dot.is-${status}`, { role: 'img', 'aria-label': status, title: status });
@@ -35,10 +36,10 @@ function page(app: App): Child {
 }
 
 export function shell(app: App): Node[] {
-  const { list, route, trouble, refusal, source } = app;
+  const { list, route, loadError, actionError, source } = app;
   const logo = svg('svg', { viewBox: '0 0 24 24', 'aria-hidden': 'true' }, svg('path', { d: WEB_PATH }));
   const skip = h('button.button.skip', { onclick: () => document.querySelector('main')?.focus() }, 'Skip to content');
-  const alerts = [trouble, refusal].map((text) => text && notice('warn', text));
+  const alerts = [loadError, actionError].map((text) => text && banner('warn', text));
   return [
     h(
       source.report ? 'header.side.report' : 'header.side',

@@ -1,3 +1,4 @@
+// Draws a spider's page, with its buttons, tabs and runs.
 import { formatDuration } from '../../../core/units.ts';
 import type { Action, RunView, SpiderView } from '../../api.ts';
 import type { App } from '../app.ts';
@@ -7,7 +8,7 @@ import { linkTo, TABS, type Tab } from '../route.ts';
 import { fieldsTab } from './fields.ts';
 import { listTab } from './lists.ts';
 import { overview } from './overview.ts';
-import { badge, card, cell, empty, notice, numberCell, relativeTime, statusOf, table } from './parts.ts';
+import { badge, banner, card, cell, empty, numberCell, relativeTime, statusOf, table } from './parts.ts';
 
 /** The main button stays in its place, and so keeps the focus, as its meaning changes. */
 function controls(app: App, { state, runs }: SpiderView): Child {
@@ -73,15 +74,15 @@ function runsTab({ name, runs, next_runs, schedule }: SpiderView): Child {
 function content(app: App): Child {
   const { run, spider, pager, route } = app;
   if (route.tab === 'runs' && spider) return runsTab(spider);
-  if (!run) return !app.trouble && empty(spider?.runs.length === 0 ? 'This spider has not run yet.' : 'Loading…');
+  if (!run) return !app.loadError && empty(spider?.runs.length === 0 ? 'This spider has not run yet.' : 'Loading…');
   if (pager) return listTab(app, pager, run);
   return route.tab === 'fields' ? fieldsTab(run, app.fields) : overview(app, run);
 }
 
 function runNotice({ error, status }: RunView): Child {
   const prose = error?.split('`').map((part, index) => (index % 2 ? h('code.tag', {}, part) : part));
-  if (prose) return notice('bad', 'This run failed', h('p', {}, prose));
-  return status === 'dead' && notice('warn', 'This run was cut off', h('p', {}, 'Its process is gone.'));
+  if (prose) return banner('bad', 'This run failed', h('p', {}, prose));
+  return status === 'dead' && banner('warn', 'This run was cut off', h('p', {}, 'Its process is gone.'));
 }
 
 /** A spider with one of its runs. A report has the run alone. */
@@ -104,8 +105,8 @@ export function spiderPage(app: App): Child {
       h('p.subtitle', {}, spider ? subtitle(spider) : run && `The run of ${dayAndTime(run.started_at)}`),
     ),
     tabs(app),
-    spider?.error && notice('bad', 'This spider has a problem', h('pre', {}, spider.error)),
-    isEarlier && notice('plain', `This is the run of ${dayAndTime(run.started_at)}. `, newest),
+    spider?.error && banner('bad', 'This spider has a problem', h('pre', {}, spider.error)),
+    isEarlier && banner('plain', `This is the run of ${dayAndTime(run.started_at)}. `, newest),
     run && route.tab !== 'runs' && runNotice(run),
     h('div.stack', { 'data-key': `${route.tab} ${app.pager ? run?.run : ''}` }, content(app)),
   ];

@@ -1,14 +1,25 @@
-import type { Action, Entries, FieldList, ListName, Page, Query, Report, RunView, SpiderList } from '../api.ts';
+// Fetches the page's data from the JSON API, or reads it from a report.
+import type {
+  Action,
+  FieldList,
+  HtmlReport,
+  ListElements,
+  ListName,
+  ListPage,
+  ListQuery,
+  RunView,
+  SpiderList,
+} from '../api.ts';
 import { contains } from '../search.ts';
 
-/** Where the page gets its data: from the server, or from the report that it is. */
-export interface Source {
-  report?: Report;
+/** Where the page gets its data: from the server, or from the report that is embedded in it. */
+export interface DataSource {
+  report?: HtmlReport;
   spiders?(): Promise<SpiderList>;
   act?(spider: string, action: Action): Promise<unknown>;
   run(spider: string, id: string): Promise<RunView>;
   fields(run: RunView): Promise<FieldList>;
-  list<Name extends ListName>(run: RunView, name: Name, query: Query): Promise<Page<Entries[Name]>>;
+  list<Name extends ListName>(run: RunView, name: Name, query: ListQuery): Promise<ListPage<ListElements[Name]>>;
 }
 
 const TIMEOUT_MS = 15_000;
@@ -23,7 +34,7 @@ function parse<T>(text: string): T {
 }
 
 async function call<T>(steps: string[], query = '', method = 'GET'): Promise<T> {
-  // Beside the page, since a proxy may serve it below a path, and without a password that its address may hold.
+  // Relative to the page, since a proxy may serve it below a path. A password in the page's address is left out.
   const base = location.origin + location.pathname;
   const url = new URL(['api', 'spiders', ...steps].map(encodeURIComponent).join('/') + query, base);
   const response = await fetch(url, { method, signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(() => undefined);
@@ -34,7 +45,7 @@ async function call<T>(steps: string[], query = '', method = 'GET'): Promise<T> 
   return parse(text);
 }
 
-export const serverSource: Source = {
+export const serverSource: DataSource = {
   spiders: () => call([]),
   act: (spider, action) => call([spider, action], '', 'POST'),
   run: (spider, id) => call([spider, 'runs', id]),
@@ -43,8 +54,8 @@ export const serverSource: Source = {
     call([spider, 'runs', run, name], `?${new URLSearchParams({ after: `${after}`, limit: `${limit}`, search })}`),
 };
 
-export function reportSource(text: string): Source {
-  const report = parse<Report>(text);
+export function reportSource(text: string): DataSource {
+  const report = parse<HtmlReport>(text);
   return {
     report,
     run: async () => report.run,

@@ -1,3 +1,4 @@
+// Sends and receives messages through mailboxes in Redis.
 import type { Redis } from 'ioredis';
 import type { RedisServer } from './server.ts';
 import { KEY_LIFE_MS } from './timing.ts';
@@ -6,10 +7,10 @@ const READ_AT_A_TIME = 256;
 const BLOCK_SECONDS = 2;
 
 /**
- * One process's connections for one channel. Messages arrive in order and once, until the link breaks, and a broken
+ * Holds one process's connections for one channel. Messages arrive in order and once, until the link breaks, and a broken
  * link is never mended. Mailboxes are lists, because Redis cuts off a subscriber that is sent a large page.
  */
-export class Link {
+export class RedisLink {
   /** Gives the cause of the break, or nothing after `close`. */
   readonly ended: Promise<unknown>;
   #onEnd: (cause: unknown) => void = () => {};
@@ -17,10 +18,10 @@ export class Link {
   readonly #outbox = new Map<string, string[]>();
   #posting: Promise<void> | undefined;
 
-  static async open(server: RedisServer, signal?: AbortSignal): Promise<Link> {
+  static async open(server: RedisServer, signal?: AbortSignal): Promise<RedisLink> {
     const redis = await server.connect(signal);
     try {
-      return new Link(redis, await server.connect(signal));
+      return new RedisLink(redis, await server.connect(signal));
     } catch (error) {
       redis.disconnect();
       throw error;
@@ -42,7 +43,7 @@ export class Link {
     return this.#isOpen;
   }
 
-  /** Resolves when Redis has the message, or the link has ended. What is posted in one turn travels together. */
+  /** Resolves when Redis has the message, or the link has ended. What is posted in one turn of the event loop travels together. */
   post(mailbox: string, message: string): Promise<void> {
     const waiting = this.#outbox.get(mailbox);
     if (waiting) waiting.push(message);

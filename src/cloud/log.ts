@@ -1,3 +1,4 @@
+// Sends a run's log, statistics and outcome to Scrapy Cloud.
 import { stringifyJson } from '../core/json.ts';
 import type { Counters, RunSummary } from '../core/summary.ts';
 import { printableLines } from '../core/terminal.ts';
@@ -20,7 +21,7 @@ function sendStats(pipe: Pipe, { pages, failed, queued }: Counters, named: Recor
 }
 
 /** Sends a run's log and statistics. */
-export function reportToCloud(events: Events, pipe: Pipe, options: LogOptions): void {
+export function logToCloud(events: Events, pipe: Pipe, options: LogOptions): void {
   listenForEntries(events, { ...options, progressMs: PROGRESS_MS }, ({ level, message }) =>
     pipe.log(level, printableLines(message)),
   );

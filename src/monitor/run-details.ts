@@ -1,3 +1,4 @@
+// Gathers the details of one stored run, for `crawl status RUN`.
 import fs from 'node:fs';
 import type { Counters, Failure, Skip } from '../core/summary.ts';
 import type { RunRecord } from '../state/runs.ts';
@@ -6,7 +7,7 @@ import { runLogFile } from './log/file.ts';
 import { describeRun, type RunListing } from './run-list.ts';
 
 /** All that `crawl status RUN` tells. */
-export interface RunReport extends RunListing, Counters {
+export interface RunDetails extends RunListing, Counters {
   params: RunRecord['params'];
   log: string | null;
   guard_report: string | null;
@@ -14,7 +15,7 @@ export interface RunReport extends RunListing, Counters {
   skipped_urls: Skip[];
 }
 
-export function reportOn(store: StateStore, run: RunRecord): RunReport {
+export function detailsOf(store: StateStore, run: RunRecord): RunDetails {
   const log = runLogFile(store.folder, run.id);
   return {
     ...describeRun(store, run),

@@ -1,9 +1,10 @@
+// Opens the saved state of the served spiders.
 import fs from 'node:fs';
 import { SpiderFolder } from '../state/folder.ts';
 import { StateStore } from '../state/state-store.ts';
 
-/** One open store for each spider, since the driver frees files late. */
-export class Stores {
+/** Keeps each spider's state open between requests, since the driver is slow to free a closed database's files. */
+export class StateStores {
   readonly #open = new Map<string, { store: StateStore; inode: number }>();
 
   constructor(readonly stateDir: string) {}

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { tally } from '../core/item.ts';
+import type { SkipReason } from '../core/reasons.ts';
 import type { EndReason, Live } from '../core/summary.ts';
 import { formatDuration } from '../core/units.ts';
 import type { Plan } from '../spider/compile.ts';
@@ -225,7 +226,7 @@ export class CrawlLoop {
     return this.frontier.size === 0 && this.transaction.run.starts.complete;
   }
 
-  #countLeft(reason: string, requests: number): void {
+  #countLeft(reason: SkipReason, requests: number): void {
     if (requests > 0) tally(this.transaction.counters.skipped, reason, requests);
   }
 

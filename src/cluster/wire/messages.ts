@@ -1,5 +1,7 @@
 // The messages between a run and its workers, and how cookies and visits are encoded in them.
+
 import { isUtf8 } from 'node:buffer';
+import type { FailureReason } from '../../core/reasons.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { SecretMask } from '../../core/secrets.ts';
 import { failed, type Visit, type VisitOutcome } from '../../engine/visits/visit.ts';
@@ -69,7 +71,7 @@ export type CoordinatorMessage =
   | { kind: 'end' };
 
 /** A failure that is not the site's answer. */
-export function failedVisit(reason: string, message: string, retryable = false): Visit {
+export function failedVisit(reason: FailureReason, message: string, retryable = false): Visit {
   return { outcome: failed(reason, message, retryable), elapsedMs: 0, bytes: 0 };
 }
 

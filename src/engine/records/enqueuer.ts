@@ -1,3 +1,4 @@
+import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, FoundRequest, HttpRequest, PageRequest } from '../../core/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, Queued } from '../../state/frontier.ts';
@@ -8,7 +9,7 @@ import type { RunTransaction } from './run-transaction.ts';
 const RECENT_LINKS = 25_000;
 
 /** The key under which a request's outcome will be known, or why it will have none. */
-export type Enqueued = { key: string; refused?: undefined } | { key?: undefined; refused: string };
+export type Enqueued = { key: string; refused?: undefined } | { key?: undefined; refused: SkipReason };
 
 /** The one way into the frontier. Whatever is turned away is counted under its reason. */
 export class Enqueuer {
@@ -16,7 +17,7 @@ export class Enqueuer {
   // Most links on a page were on the pages just before it. Two generations bound the memory.
   #recent = new Set<string>();
   #older = new Set<string>();
-  #closedBy: string | undefined;
+  #closedBy: SkipReason | undefined;
 
   constructor(
     private readonly plan: Plan,
@@ -86,13 +87,13 @@ export class Enqueuer {
   }
 
   /** Gives up the queued pages and takes no more. Files still come, as items wait for them. */
-  close(reason: string): number {
+  close(reason: SkipReason): number {
     this.#closedBy = reason;
     return this.frontier.dropBelow(FILE_PRIORITY);
   }
 
   #admit(routed: Routed, url: string, referrer: string | undefined): Enqueued {
-    const refuse = (reason: string) => {
+    const refuse = (reason: SkipReason) => {
       this.transaction.skip(reason, url, referrer);
       return { refused: reason };
     };

@@ -1,6 +1,7 @@
 import { type Tally, tally } from '../../core/item.ts';
 import { mapStrings } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
+import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, HttpRequest, PageRequest, SitemapRequest } from '../../core/request.ts';
 import type { PageResult, Row } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -46,7 +47,7 @@ export class Recorder {
   }
 
   /** A queued request that turned out not to be allowed. */
-  skip(queued: Queued, reason: string): void {
+  skip(queued: Queued, reason: SkipReason): void {
     this.#leaveOut(queued, reason);
     this.frontier.done(queued);
   }
@@ -58,7 +59,7 @@ export class Recorder {
     return param !== undefined && cursor === undefined && (reason === 'http_404' || reason === 'http_400');
   }
 
-  #leaveOut(queued: Queued, reason: string): void {
+  #leaveOut(queued: Queued, reason: SkipReason): void {
     const { url, referrer, start } = queued.request;
     this.transaction.skip(reason, url, referrer);
     if (start) this.startTrouble = `${url} was skipped (${reason})`;

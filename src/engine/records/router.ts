@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { UrlSkip } from '../../core/reasons.ts';
 import {
   type CrawlRequest,
   type FileRequest,
@@ -24,7 +25,7 @@ const SITEMAP_PRIORITY = -2000;
 const MOST_SITEMAP_LEVELS = 10;
 
 /** A request that may be queued, or the reason why it may not. */
-export type Routed<Request extends CrawlRequest = CrawlRequest> = Request | string;
+export type Routed<Request extends CrawlRequest = CrawlRequest> = Request | UrlSkip;
 
 /** Picks each URL's rule, and refuses those that the spider may not fetch. It knows nothing of what was seen. */
 export class Router {
@@ -135,7 +136,7 @@ export class Router {
     return rule === undefined ? rules.find((candidate) => candidate.matches(url)) : rules[rule];
   }
 
-  #refusal(url: string): string | undefined {
+  #refusal(url: string): UrlSkip | undefined {
     if (!isWebUrl(url)) return 'scheme';
     return this.scope.allows(hostOf(url)) ? trapOf(url, this.plan.settings.limits) : 'offsite';
   }

@@ -1,4 +1,5 @@
 import { type Item, tally } from '../../core/item.ts';
+import type { SkipReason } from '../../core/reasons.ts';
 import { hidePasswords } from '../../core/secrets.ts';
 import type { Counters } from '../../core/summary.ts';
 import type { Events, LogLevel } from '../../monitor/events.ts';
@@ -59,7 +60,7 @@ export class RunTransaction {
     if (this.#isOpen && this.recorded.has(entry.kind)) this.#noteSize(this.store.journal.addRecord(this.run, entry));
   }
 
-  skip(reason: string, url: string, referrer: string | undefined): void {
+  skip(reason: SkipReason, url: string, referrer: string | undefined): void {
     tally(this.counters.skipped, reason);
     if (reason === 'duplicate') return;
     const isListed = (this.counters.skipped[reason] ?? 0) <= LISTED_SKIPS;

@@ -1,4 +1,5 @@
 import { PageError } from '../../core/errors.ts';
+import type { FailureReason } from '../../core/reasons.ts';
 import type { CrawlRequest, PageRequest } from '../../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../../core/response.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
@@ -87,7 +88,7 @@ export class LocalVisitor implements Visitor {
         : this.#load(request, attempt));
     } catch (error) {
       if (!(error instanceof PageError)) throw error;
-      outcome = failed(error.reason, error.message, error.retryable);
+      outcome = failed(error.reason as FailureReason, error.message, error.retryable);
       if (error instanceof RequeueError) return { outcome, requeued: 'perhaps_sent', elapsedMs: 0, bytes: 0 };
       attempt.answer ??= { elapsedMs: attempt.elapsedMs, bytes: 0, offline: error.reason === 'not_cached' };
     }

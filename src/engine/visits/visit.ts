@@ -1,4 +1,5 @@
 import type { Tally } from '../../core/item.ts';
+import type { FailureReason } from '../../core/reasons.ts';
 import type { CrawlRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { Live } from '../../core/summary.ts';
@@ -10,7 +11,7 @@ export type { SavedFile, WithPermit };
 
 export interface Failed {
   kind: 'failed';
-  reason: string;
+  reason: FailureReason;
   message: string;
   retryable?: boolean;
 }
@@ -67,7 +68,7 @@ export interface Visitor {
   close(): Promise<void>;
 }
 
-export const failed = (reason: string, message: string, retryable = false): Failed => ({
+export const failed = (reason: FailureReason, message: string, retryable = false): Failed => ({
   kind: 'failed',
   reason,
   message,

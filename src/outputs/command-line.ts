@@ -1,22 +1,12 @@
+// Plans the outputs that `-o` and `-O` name.
 import path from 'node:path';
 import { UsageError } from '../core/errors.ts';
 import { columnsOf, type ItemShape } from '../core/item.ts';
-import { DEFAULTS } from '../spec/defaults.generated.ts';
 import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate } from '../spec/template.ts';
-import { Claims, realFile } from './claims.ts';
-import {
-  filePlan,
-  formatNamed,
-  formatOfFile,
-  gzipConflict,
-  isDevice,
-  isGzipName,
-  type Mode,
-  STANDARD_OUTPUT,
-  unknownFormat,
-} from './file-plan.ts';
-import { compileFeed } from './rss/compile.ts';
+import { ClaimedPaths, realFile } from './claimed-paths.ts';
+import { formatNamed, formatOfFile, gzipConflict, isGzipName, unknownFormat } from './file-formats.ts';
+import { fileOutputPlan, isDevice, STANDARD_OUTPUT, type WriteMode } from './file-plan.ts';
 import { sqliteFileOutput } from './services/compile.ts';
 import type { OutputPlan } from './types.ts';
 
@@ -38,14 +28,14 @@ function readArgument(argument: string, context: SpiderContext) {
   return { name, named };
 }
 
-/** The outputs of `-o` and `-O`. Their paths are free. */
+/** The outputs of `-o` and `-O`. Their paths may lead anywhere, since the user typed them. */
 export function commandLineOutputs(
-  files: { file: string; mode: Mode }[],
+  files: { file: string; mode: WriteMode }[],
   shapes: ItemShape[],
   context: SpiderContext,
 ): OutputPlan[] {
   const columns = columnsOf(shapes);
-  const claims = new Claims(context);
+  const claimed = new ClaimedPaths(context);
   return files.map(({ file: argument, mode }) => {
     const { name, named } = readArgument(argument, context);
     const absolute = path.resolve(context.cwd, name);
@@ -55,18 +45,22 @@ export function commandLineOutputs(
     if (!format) throw new UsageError(unknownFormat(name, `name it, as in \`${name}:jsonl\``));
     const file = isStandard ? undefined : isStream ? absolute : realFile(context.cwd, name);
     const label = isStandard ? STANDARD_OUTPUT : name;
-    refuse(claims.claim(file, label) ?? gzipConflict(name, format, mode));
+    refuse(claimed.claim(file, label) ?? gzipConflict(name, format, mode));
     if (format === 'sqlite') {
       if (file === undefined || isStream) throw new UsageError(`a SQLite database cannot be written to ${label}`);
       const overwrites = mode === 'overwrite';
       return { ...sqliteFileOutput(file, columns, context, overwrites), overwrites };
     }
-    return filePlan({
-      ...{ file, label, mode, columns, context },
-      format: format === 'rss' ? compileFeed({}, columns, new SpiderPath(context)) : format,
+    return fileOutputPlan({
+      file,
+      label,
+      format,
+      mode,
+      columns,
+      context,
       isCompressed: isGzipName(name),
       isDevice: isStream,
-      escapeFormulas: DEFAULTS.file_output.escape_formulas,
+      options: {},
     });
   });
 }

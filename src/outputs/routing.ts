@@ -1,3 +1,4 @@
+// Compiles the keys that pick the items of an output: `rule`, `when` and `changed`.
 import { type Column, columnsOf, type ItemShape } from '../core/item.ts';
 import { toList } from '../core/lists.ts';
 import { didYouMean } from '../core/suggest.ts';

@@ -1,3 +1,4 @@
+// The interfaces between a run and its outputs.
 import type { Json } from '../core/json.ts';
 import type { RunSummary } from '../core/summary.ts';
 import type { ItemEntry, JournalEntry } from '../state/journal-entries.ts';
@@ -8,7 +9,7 @@ export type Ending = 'finished' | 'stopped' | 'failed';
 export interface Opened {
   /** Saved before anything is written. */
   position: Json;
-  /** What was written so far is gone or was discarded: the journal is fed again from its start. */
+  /** What was written so far is gone or was discarded: the journal is read again from its start. */
   rewind?: boolean;
   /** The output itself knows that it has every entry up to this `seq`. */
   through?: number;
@@ -51,8 +52,8 @@ export interface OutputPlan {
   accepts?(entry: ItemEntry): boolean;
   /** The key fields of its `changed`. */
   changedBy?: string[];
-  /** Loads the code of this kind of output. It touches nothing before `open`. */
-  create(setting: OutputContext): Promise<Output>;
+  /** Loads the code of this kind of output. It opens no file or connection before `open`. */
+  create(context: OutputContext): Promise<Output>;
 }
 
 /** Thrown by `write` when whoever reads standard output has gone. The run ends quietly. */

@@ -1,3 +1,4 @@
+// Compiles a condition, as in `when` and `keep_if`, into a test of an item.
 import { isDeepStrictEqual } from 'node:util';
 import type { Item } from '../core/item.ts';
 import { hasValue, isObject, type Json, toText, valueAt } from '../core/json.ts';
@@ -8,7 +9,7 @@ import type { SpiderPath } from './spider-path.ts';
 import { compileValueTemplate } from './template.ts';
 
 export type Predicate = (item: Item) => boolean;
-type Test = (value: Json) => boolean;
+type ValueTest = (value: Json) => boolean;
 
 const isNumeric = (value: Json) => typeof value === 'number' || typeof value === 'bigint';
 
@@ -29,7 +30,7 @@ function compare(a: Json, b: Json): number {
 
 const equals = (a: Json, b: Json) => (isNumeric(a) || isNumeric(b) ? compare(a, b) === 0 : isDeepStrictEqual(a, b));
 
-const OPERATORS: Record<string, (operand: Json, place: SpiderPath) => Test> = {
+const OPERATORS: Record<string, (operand: Json, place: SpiderPath) => ValueTest> = {
   equals: (operand) => (value) => equals(value, operand),
   in: (operand) => (value) => Array.isArray(operand) && operand.some((entry) => equals(value, entry)),
   contains: (operand) => (value) =>
@@ -48,7 +49,7 @@ const OPERATORS: Record<string, (operand: Json, place: SpiderPath) => Test> = {
   exists: (operand) => (value) => hasValue(value) === operand,
 };
 
-function compileEntry(key: string, source: unknown, fields: readonly string[], parent: SpiderPath): Predicate {
+function compileClause(key: string, source: unknown, fields: readonly string[], parent: SpiderPath): Predicate {
   const place = parent.at(key);
   if (key === 'not') {
     const inner = compileCondition(source as Condition, fields, place);
@@ -70,6 +71,6 @@ function compileEntry(key: string, source: unknown, fields: readonly string[], p
 }
 
 export function compileCondition(condition: Condition, fields: readonly string[], place: SpiderPath): Predicate {
-  const entries = Object.entries(condition).map(([key, source]) => compileEntry(key, source, fields, place));
-  return (item) => entries.every((entry) => entry(item));
+  const clauses = Object.entries(condition).map(([key, source]) => compileClause(key, source, fields, place));
+  return (item) => clauses.every((clause) => clause(item));
 }

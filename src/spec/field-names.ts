@@ -1,3 +1,4 @@
+// Checks that the fields which a spider names exist.
 import { didYouMean } from '../core/suggest.ts';
 import type { SpiderPath } from './spider-path.ts';
 

@@ -1,3 +1,4 @@
+// Resolves the paths in a spider, and keeps them inside the folders that it may use.
 import fs from 'node:fs';
 import path from 'node:path';
 import { realPath, resolveInside } from '../core/real-path.ts';
@@ -19,9 +20,14 @@ function confine(root: string, rootName: string, file: string, place: SpiderPath
   return undefined;
 }
 
+/** The absolute path of something in the spider's folder, whether or not it exists. Reports one that is outside or hidden. */
+export function pathInSpiderFolder(file: string, place: SpiderPath): string | undefined {
+  return confine(place.context.dir, "the spider's folder", file, place);
+}
+
 /** The absolute path of a file or folder that the spider reads. Reports one that is absent or not its own. */
 export function readablePath(file: string, place: SpiderPath): string | undefined {
-  const resolved = confine(place.context.dir, "the spider's folder", file, place);
+  const resolved = pathInSpiderFolder(file, place);
   place.addResource('reads', file);
   if (resolved === undefined || fs.existsSync(resolved)) return resolved;
   place.error('file', `\`${file}\` does not exist; paths that a spider reads are relative to its file`);

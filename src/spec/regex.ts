@@ -1,3 +1,4 @@
+// Compiles a spider's regexes with RE2, and explains those that are invalid.
 import { RE2JS } from 're2js';
 import { messageOf } from '../core/errors.ts';
 import type { SpiderPath } from './spider-path.ts';

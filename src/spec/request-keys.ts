@@ -1,3 +1,4 @@
+// Compiles the keys that describe a request: `method`, `headers`, `body` and `rule`.
 import { isObject, stringifyJson, toText } from '../core/json.ts';
 import { toList } from '../core/lists.ts';
 import type { FoundRequest } from '../core/request.ts';

@@ -1,3 +1,4 @@
+// The position in a spider that each compile function gets, and the problems that it reports there.
 import type { Spider } from './spider.generated.ts';
 
 export type Scalar = string | number | boolean;
@@ -43,6 +44,7 @@ export type ProblemCode =
   | 'url'
   | 'unreachable';
 
+/** An error or warning at a key path. It becomes a `Diagnostic` once its line is known. */
 export interface Problem {
   severity: 'error' | 'warning';
   code: ProblemCode;
@@ -58,13 +60,14 @@ export interface Resource {
   what: string;
 }
 
+/** What compiling a spider notes on the way. */
 export interface CompileReport {
   problems: Problem[];
   resources: Resource[];
 }
 
 /**
- * A position in a spider. Each compile function gets the place of the value that it compiles, reports mistakes
+ * A position in a spider. Each compile function gets the place of the value that it compiles, reports problems
  * there and carries on, so that one pass finds them all. A plan with errors is never run.
  */
 export class SpiderPath {

@@ -1,3 +1,4 @@
+// Compiles `{{ name }}` templates, which only look values up.
 import { isObject, type Json, toText, valueAt } from '../core/json.ts';
 import { toList } from '../core/lists.ts';
 import { didYouMean } from '../core/suggest.ts';

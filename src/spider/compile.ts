@@ -1,3 +1,4 @@
+// Compiles a valid spider into the plan that the engine runs.
 import { fieldNamesOf } from '../core/item.ts';
 import { compileExtraction } from '../extract/compile.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
@@ -42,7 +43,7 @@ export interface Plan {
   render: ReadonlyMap<number, RenderPlan>;
 }
 
-/** Has each stage compile its part of the spider. Mistakes are reported at `place`. */
+/** Has each stage compile its part of the spider. Problems are reported at `place`. */
 export async function compilePlan(place: SpiderPath): Promise<Plan> {
   const starts = await compileStarts(place);
   const extraction = await compileExtraction(place);

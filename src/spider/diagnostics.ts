@@ -1,9 +1,11 @@
+// Gives problems their lines and columns, and formats them for a terminal.
 import { UsageError } from '../core/errors.ts';
 import { hidePasswords } from '../core/secrets.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import type { ProblemCode } from '../spec/spider-path.ts';
 import { type LocatedProblem, MOST_REPORTED } from './source.ts';
 
+/** A problem as it is shown: with its file, line and column. */
 export interface Diagnostic {
   file: string;
   /** From 1. Both are 1 for what has no place in the file, such as a value from `--set`; `excerpt` is then absent. */
@@ -44,13 +46,15 @@ export function toDiagnostics(problems: readonly LocatedProblem[], file: string,
   const unique = new Map<string, Diagnostic>();
   const counts = { error: 0, warning: 0 };
   let [index, lineStart] = [0, 0];
-  for (const finding of problems.toSorted((a, b) => startOf(a) - startOf(b))) {
-    const { origin, severity, code } = finding;
+  for (const problem of problems.toSorted((a, b) => startOf(a) - startOf(b))) {
+    const { origin, severity, code } = problem;
     if (counts[severity] > MOST_REPORTED) continue;
-    const path = finding.path?.join('.') || undefined;
-    const whence = origin ? ('argument' in origin ? origin.argument : undefined) : path;
-    const said = hidePasswords(`${whence ? `${whence}: ` : ''}${finding.message}`.slice(0, 10 * LONGEST_MESSAGE));
-    const message = said.length > LONGEST_MESSAGE ? `${said.slice(0, LONGEST_MESSAGE)}…` : said;
+    const path = problem.path?.join('.') || undefined;
+    const prefix = origin ? ('argument' in origin ? origin.argument : undefined) : path;
+    const fullMessage = hidePasswords(
+      `${prefix ? `${prefix}: ` : ''}${problem.message}`.slice(0, 10 * LONGEST_MESSAGE),
+    );
+    const message = fullMessage.length > LONGEST_MESSAGE ? `${fullMessage.slice(0, LONGEST_MESSAGE)}…` : fullMessage;
     const diagnostic: Diagnostic = { file, line: 1, column: 1, endColumn: 1, severity, code, message, path };
     if (origin && 'start' in origin) {
       while (index < lines.length - 1 && origin.start >= lineStart + (lines[index]?.length ?? 0))
@@ -61,7 +65,7 @@ export function toDiagnostics(problems: readonly LocatedProblem[], file: string,
       const excerpt = excerptOf(line, from, to);
       Object.assign(diagnostic, { line: index + 1, column: from + 1, endColumn: to + 1, excerpt });
     }
-    const key = `${startOf(finding)} ${message}`;
+    const key = `${startOf(problem)} ${message}`;
     if (unique.has(key)) continue;
     if (++counts[severity] > MOST_REPORTED) diagnostic.message = `more ${severity}s follow, which are not shown`;
     unique.set(key, diagnostic);

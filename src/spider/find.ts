@@ -1,3 +1,4 @@
+// Finds the spider files in folders.
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, messageOf, UsageError } from '../core/errors.ts';

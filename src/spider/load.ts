@@ -1,3 +1,4 @@
+// The entry points that read, validate and plan a spider.
 import path from 'node:path';
 import { messageOf, UsageError } from '../core/errors.ts';
 import { SecretMask, secretVariable } from '../core/secrets.ts';
@@ -8,8 +9,8 @@ import { compilePlan, type Plan } from './compile.ts';
 import { type Diagnostic, isError, SpiderError, toDiagnostics } from './diagnostics.ts';
 import { applyOverrides } from './overrides.ts';
 import { LARGEST_SPIDER, readSpiderText, TOO_LARGE } from './read.ts';
-import { type LocatedProblem, mistake, nodeOf } from './source.ts';
-import { type Parsed, parseYaml } from './yaml/parse.ts';
+import { errorAt, type LocatedProblem, nodeOf } from './source.ts';
+import { type ParseResult, parseYaml } from './yaml/parse.ts';
 
 export { type Diagnostic, formatDiagnostic, SpiderError } from './diagnostics.ts';
 
@@ -51,24 +52,24 @@ export interface Inspection {
   valid?: { loaded: LoadedSpider; plan: Plan; resources: Resource[] };
 }
 
-type Source = Pick<LoadedSpider, 'file' | 'dir' | 'text'>;
+type SpiderSource = Pick<LoadedSpider, 'file' | 'dir' | 'text'>;
 
-const refusal = (message: string): Parsed => ({ problems: [mistake('file', message, undefined)] });
+const fileError = (message: string): ParseResult => ({ problems: [errorAt('file', message, undefined)] });
 
-function parseWithOverrides(text: string, set: readonly string[] = []): Parsed {
-  if (text.length > LARGEST_SPIDER) return refusal(TOO_LARGE);
+function parseWithOverrides(text: string, set: readonly string[] = []): ParseResult {
+  if (text.length > LARGEST_SPIDER) return fileError(TOO_LARGE);
   const { root, problems } = parseYaml(text);
   return { root: root?.kind === 'map' ? applyOverrides(root, set, problems) : root, problems };
 }
 
 /** A spider that came as plain data has no text, and no file. */
-function locationOf({ file, dir, text }: Source, cwd: string) {
+function locationOf({ file, dir, text }: SpiderSource, cwd: string) {
   return { dir, cwd: path.resolve(cwd), ...(text && { file: path.join(dir, path.basename(file)) }) };
 }
 
 async function inspect(
-  { root, problems }: Parsed,
-  source: Source,
+  { root, problems }: ParseResult,
+  source: SpiderSource,
   { params = {}, set, cwd = '.' }: LoadOptions,
 ): Promise<Inspection> {
   const checked = root && (await checkSpider(root, params, locationOf(source, cwd)));
@@ -92,7 +93,7 @@ export function inspectSpider(file: string, options: LoadOptions = {}): Promise<
     ({ text, warnings }) => inspectText(text, file, options, warnings),
     (error: unknown) => {
       if (!(error instanceof UsageError)) throw error;
-      return { diagnostics: toDiagnostics(refusal(error.message).problems, file, '') };
+      return { diagnostics: toDiagnostics(fileError(error.message).problems, file, '') };
     },
   );
 }
@@ -151,11 +152,11 @@ export async function planSpiderData(
   data: unknown,
   options: PlanOptions & Pick<LoadOptions, 'params'> & { dir: string },
 ): Promise<Plan> {
-  let parsed: Parsed;
+  let parsed: ParseResult;
   try {
     parsed = { root: nodeOf(data), problems: [] };
   } catch (error) {
-    parsed = refusal(messageOf(error));
+    parsed = fileError(messageOf(error));
   }
   const source = { file: 'spider', dir: path.resolve(options.dir), text: '' };
   return planSpider(loadedOf(await inspect(parsed, source, options)), options);

@@ -1,13 +1,14 @@
+// Applies `--set key.path=value` to a parsed spider.
 import { UsageError } from '../core/errors.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { count } from '../core/units.ts';
 import { formsOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey } from './schema/schema.ts';
 import {
   childOf,
+  errorAt,
   type LocatedProblem,
   type MapNode,
   MOST_NESTING,
-  mistake,
   nodeOf,
   type Origin,
   type SourceNode,
@@ -127,12 +128,12 @@ function apply(
 /** Applies `--set key.path=value` arguments, in order. */
 export function applyOverrides(
   written: SourceNode,
-  settings: readonly string[],
+  assignments: readonly string[],
   problems: LocatedProblem[],
 ): SourceNode {
   let root = written;
-  for (const setting of settings) {
-    const [, path = setting, text] = /^((?:"[^"]*"|[^="])*)=(.*)$/s.exec(setting) ?? [];
+  for (const assignment of assignments) {
+    const [, path = assignment, text] = /^((?:"[^"]*"|[^="])*)=(.*)$/s.exec(assignment) ?? [];
     // The value is left out: it may be a password.
     const origin = { argument: `--set ${path}` };
     const steps = stepsOf(path.trim());
@@ -142,7 +143,7 @@ export function applyOverrides(
       root = apply(root, SPIDER_SCHEMA, steps, { text, origin }) ?? root;
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      problems.push(mistake('value', error.message, origin));
+      problems.push(errorAt('value', error.message, origin));
     }
   }
   return root;

@@ -1,8 +1,9 @@
+// Combines the defaults of a spider's params with the values from `-a`.
 import { didYouMean } from '../core/suggest.ts';
 import type { Spider } from '../spec/spider.generated.ts';
 import type { Scalar } from '../spec/spider-path.ts';
 import { readBoolean } from './schema/scalars.ts';
-import { type LocatedProblem, mistake } from './source.ts';
+import { errorAt, type LocatedProblem } from './source.ts';
 
 /** Text takes the type of the default, or gives undefined if it cannot. */
 function likeDefault(value: Scalar, preset: Scalar | null): Scalar | undefined {
@@ -22,7 +23,7 @@ export function resolveParams(
 ): Record<string, Scalar> {
   const values = new Map(Object.entries(spider.params ?? {}));
   for (const [name, value] of Object.entries(given)) {
-    const refuse = (message: string) => problems.push(mistake('value', message, { argument: `-a ${name}` }));
+    const refuse = (message: string) => problems.push(errorAt('value', message, { argument: `-a ${name}` }));
     const preset = values.get(name);
     if (preset === undefined) {
       const known = values.size > 0 ? `; it has ${[...values.keys()].join(', ')}` : '; declare it under `params`';

@@ -1,3 +1,4 @@
+// Reads the text of a spider file, in whatever encoding it was saved.
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, messageOf, UsageError } from '../core/errors.ts';

@@ -1,3 +1,4 @@
+// Compiles a spider's `schedule`.
 import type { Cron } from 'croner';
 import { messageOf } from '../core/errors.ts';
 import { checkTimezone } from '../extract/values/types.ts';
@@ -13,7 +14,7 @@ export interface SchedulePlan {
 
 const FORM = 'write five fields (minute, hour, day, month, weekday), such as `30 6 * * MON-FRI`';
 
-function mistakeInForm(cron: string): string | undefined {
+function problemInForm(cron: string): string | undefined {
   if (/^@(yearly|annually|monthly|weekly|daily|midnight|hourly)$/i.test(cron)) return undefined;
   if (/^(CRON_)?TZ=/.test(cron)) return 'the zone has a key of its own: `schedule: {cron: …, timezone: …}`';
   // With a colon, the library would read it as one date.
@@ -34,8 +35,8 @@ export async function compileSchedule(place: SpiderPath): Promise<SchedulePlan |
   const known = place.report.problems.length;
   if (timezone !== 'UTC') checkTimezone(timezone, place.at('timezone'));
   const isZoneKnown = place.report.problems.length === known;
-  const mistake = mistakeInForm(cron);
-  if (mistake) return refuse(`is no cron expression; ${mistake}`);
+  const problem = problemInForm(cron);
+  if (problem) return refuse(`is no cron expression; ${problem}`);
   const { Cron } = await import('croner');
   let times: Cron;
   try {

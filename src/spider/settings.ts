@@ -1,3 +1,4 @@
+// Compiles the keys that steer the engine, such as rates, retries and limits.
 import { toList } from '../core/lists.ts';
 import { parseDuration } from '../core/units.ts';
 import { DEFAULTS } from '../spec/defaults.generated.ts';

@@ -1,3 +1,4 @@
+// The tree of a spider as it was written, with the position of each key and value.
 import type { KeyPath, Problem, Scalar } from '../spec/spider-path.ts';
 
 /** Where something was written: offsets in the file, or the command-line argument that gave it. */
@@ -35,12 +36,12 @@ export interface LocatedProblem extends Pick<Problem, 'severity' | 'code' | 'mes
   path?: KeyPath;
 }
 
-/** Errors, and warnings, for one file. */
+/** The most errors, and the most warnings, that are shown for one file. */
 export const MOST_REPORTED = 200;
 export const MOST_NESTING = 100;
 export const TOO_DEEP = `lists and maps are nested more than ${MOST_NESTING} deep`;
 
-export const mistake = (code: LocatedProblem['code'], message: string, origin: Origin): LocatedProblem => ({
+export const errorAt = (code: LocatedProblem['code'], message: string, origin: Origin): LocatedProblem => ({
   severity: 'error',
   code,
   message,

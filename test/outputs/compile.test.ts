@@ -4,7 +4,7 @@ import { UsageError } from '../../src/core/errors.ts';
 import { commandLineOutputs, compileOutputs } from '../../src/outputs/compile.ts';
 import { folder } from '../support/folder.ts';
 import { placeOf, problemsOf } from '../support/spider-path.ts';
-import { entriesOf, settingOf, shapeOf } from './harness.ts';
+import { contextOf, entriesOf, shapeOf } from './harness.ts';
 
 const SHAPES = [shapeOf({ name: 'string', price: 'number' }, 'product'), shapeOf({ text: 'string' }, 'review')];
 const rules = [{ name: 'product' }, { name: 'review' }, { name: 'list' }];
@@ -17,7 +17,7 @@ function compiled(outputs, keys = {}, context = {}) {
 }
 
 async function writeWith(plan, items) {
-  const output = await plan.create(settingOf());
+  const output = await plan.create(contextOf());
   await output.open(undefined);
   await output.write(entriesOf(items));
   await output.close('finished');

@@ -21,7 +21,7 @@ export const entriesOf = (items, firstSeq = 1) =>
     url: `https://site.example/p${firstSeq + index}`,
   }));
 
-export const settingOf = (stdout = new PassThrough(), warn = () => {}) => ({
+export const contextOf = (stdout = new PassThrough(), warn = () => {}) => ({
   allowPrivateNetwork: false,
   stdout,
   signal: new AbortController().signal,
@@ -37,7 +37,7 @@ export function bench(entry, { files = {}, secrets = {}, types = { name: 'string
     const place = placeOf({ outputs: [entry] }, { cwd: scratch.dir, secrets, run: { id, date: '2026-03-04' } });
     const [plan] = compileOutputs([shapeOf(types)], place);
     expect(problemsOf(place)).toEqual([]);
-    return plan.create(settingOf(undefined, (message) => warnings.push(message)));
+    return plan.create(contextOf(undefined, (message) => warnings.push(message)));
   };
   /** Opens it at a saved cursor and feeds it the rest of the journal. With no `ending` it is left open, as by a kill. */
   const feed = async (journal, { from, ending, batch = 1000, id } = {}) => {

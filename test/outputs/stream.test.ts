@@ -7,13 +7,13 @@ import { commandLineOutputs } from '../../src/outputs/compile.ts';
 import { ReaderGoneError } from '../../src/outputs/types.ts';
 import { folder } from '../support/folder.ts';
 import { placeOf } from '../support/spider-path.ts';
-import { entriesOf, settingOf, shapeOf } from './harness.ts';
+import { contextOf, entriesOf, shapeOf } from './harness.ts';
 
 const ONE = entriesOf([{ name: 'a' }]);
 
 async function opened(file, stdout) {
   const [plan] = commandLineOutputs([{ file, mode: 'overwrite' }], [shapeOf({ name: 'string' })], placeOf().context);
-  const output = await plan.create(settingOf(stdout));
+  const output = await plan.create(contextOf(stdout));
   await output.open(undefined);
   return output;
 }

@@ -87,8 +87,8 @@ rules:\n  - { name: one, match: a, scrape: &f { a: //h1 } }\n  - { scrape: *f }\
       'rules',
       [{ name: 'one', match: 'a', scrape: { a: { xpath: '//h1', all: true } } }, { scrape: { a: '//h1' } }],
     ],
-  ])('%s', async ([setting, key, value]) => {
-    expect((await load(text, { set: [setting] })).spider[key]).toEqual(value);
+  ])('%s', async ([assignment, key, value]) => {
+    expect((await load(text, { set: [assignment] })).spider[key]).toEqual(value);
   });
 
   test.for([
@@ -99,8 +99,8 @@ rules:\n  - { name: one, match: a, scrape: &f { a: //h1 } }\n  - { scrape: *f }\
     ['name.first=a', '`name` has no keys'],
     ['__proto__.a=1', '`__proto__` cannot be used'],
     ['limits', 'write it as key.path=value'],
-  ])('%s is an error', async ([setting, message]) => {
-    expect(await report(text, { set: [setting] })).toEqual([expect.stringContaining(message)]);
+  ])('%s is an error', async ([assignment, message]) => {
+    expect(await report(text, { set: [assignment] })).toEqual([expect.stringContaining(message)]);
   });
 });
 

@@ -104,7 +104,7 @@ test('line ends, markers, comments and no-break indentation change nothing', asy
   for (const text of variants) expect((await load(text)).spider).toEqual(spider);
 });
 
-test('any slip of the hand gives a spider or diagnostics, never a crash', async () => {
+test('any typing error gives a spider or diagnostics, never a crash', async () => {
   const text = `x-f: &f { css: .a, type: number }\n${withField('a: *f')}    follow: [a, { url: "/{{ item.a }}" }]\npipeline:\n  - require: [a]\nlimits: { time: 5s }\n`;
   const edit = fc.tuple(fc.nat(text.length), fc.nat(3), fc.constantFrom(...'#[]{}*&!|>\'":,-?\t\n \\', ''));
   await fc.assert(

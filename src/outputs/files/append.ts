@@ -1,3 +1,4 @@
+// Appends to a file, so that a kill neither loses nor repeats a record.
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -5,20 +6,20 @@ import { CrawlError } from '../../core/errors.ts';
 import type { Json } from '../../core/json.ts';
 import type { RunSummary } from '../../core/summary.ts';
 import type { JournalEntry } from '../../state/journal-entries.ts';
-import { type Extension, type Format, toBytes } from '../formats/types.ts';
+import { type Appender, type Format, toBytes } from '../formats/types.ts';
 import type { Ending, Opened, Output } from '../types.ts';
-import { holds, LastWrite, type Point, pointAt, undo, type Write } from './last-write.ts';
-import type { Target } from './names.ts';
+import { type Checkpoint, checkpointAt, LastWrite, matchesCheckpoint, undo, type WriteRecord } from './last-write.ts';
+import type { FileTarget } from './names.ts';
 import { OldFile, readAt } from './old-file.ts';
 import { StagedFile, writeAll } from './staged.ts';
 
 const { O_RDWR, O_CREAT, O_APPEND, O_WRONLY, O_NOFOLLOW = 0 } = fs.constants;
 
 /** This run's records lie between `start` and `end`. */
-type Position = Point & { start: number };
+type Position = Checkpoint & { start: number };
 
-export interface Appending {
-  target: Target;
+export interface AppendOptions {
+  target: FileTarget;
   runId: string;
   format: Format;
   extend: NonNullable<Format['extend']>;
@@ -30,41 +31,41 @@ export interface Appending {
 }
 
 /** The open file as it was last seen. */
-interface View {
+interface OpenFile {
   fd: number;
   size: number;
-  extension: Extension;
+  appender: Appender;
 }
 
-/** A file that grows in place and is whole after every write. It is never cut, but for a torn write of its own. */
+/** A file that grows in place and is whole after every write. It is truncated only to undo its own torn write. */
 export class AppendedFile implements Output {
   readonly #lastWrite: LastWrite;
-  #view: View | undefined;
+  #view: OpenFile | undefined;
   #position: Position = { start: 0, end: 0, mark: '' };
   #seq = 0;
   #isMidWrite = false;
 
-  constructor(private readonly how: Appending) {
-    this.#lastWrite = new LastWrite(how.target);
+  constructor(private readonly options: AppendOptions) {
+    this.#lastWrite = new LastWrite(options.target);
   }
 
   async open(saved: Json | undefined): Promise<Opened> {
     const fd = this.#openFile();
     try {
       const noted = this.#lastWrite.recover(fd);
-      const reached = saved !== undefined && noted?.run === this.how.runId && noted.end > 0 ? noted : undefined;
+      const reached = saved !== undefined && noted?.run === this.options.runId && noted.end > 0 ? noted : undefined;
       const left = saved === undefined ? undefined : { ...(saved as Position), ...reached };
       const hasRecords = left !== undefined && (left.end > left.start || Boolean(reached?.seq));
-      const isIntact = hasRecords && holds(fd, left);
+      const isIntact = hasRecords && matchesCheckpoint(fd, left);
       if (hasRecords && !isIntact) this.#checkEmptied(fd, left);
       const end = this.#endOf(await this.#inspect(fd));
       if (isIntact) {
-        this.#position = { start: left.start, ...pointAt(fd, end) };
+        this.#position = { start: left.start, ...checkpointAt(fd, end) };
         this.#seq = reached?.seq ?? 0;
         return { position: this.#position, through: reached?.seq };
       }
       this.#lastWrite.remove();
-      this.#position = { start: end, ...pointAt(fd, end) };
+      this.#position = { start: end, ...checkpointAt(fd, end) };
       return { position: this.#position, rewind: saved !== undefined };
     } catch (error) {
       this.#view = undefined;
@@ -76,7 +77,7 @@ export class AppendedFile implements Output {
   async write(entries: readonly JournalEntry[]): Promise<Json> {
     this.#isMidWrite = true;
     let view = await this.#current();
-    const content = view.extension.rewriteFor?.(entries);
+    const content = view.appender.rewriteFor?.(entries);
     if (content) view = await this.#rewrite(content);
     await this.#append(view, entries);
     this.#isMidWrite = false;
@@ -91,7 +92,7 @@ export class AppendedFile implements Output {
         if (view.size === 0) await this.#append(view, []);
         fs.fsyncSync(view.fd);
       }
-      // If the write or the saving of its position failed, the note is all that tells of it.
+      // If the write or the saving of its position failed, only the note records the write.
       if (ending !== 'failed' || (!this.#isMidWrite && summary.reason !== 'error')) this.#lastWrite.remove();
       return this.#position;
     } finally {
@@ -101,13 +102,13 @@ export class AppendedFile implements Output {
   }
 
   async discard(): Promise<Pick<Opened, 'through'>> {
-    StagedFile.clear(this.how.target);
+    StagedFile.clear(this.options.target);
     let through: number | undefined;
-    if (fs.existsSync(this.how.target.file)) {
+    if (fs.existsSync(this.options.target.file)) {
       const fd = this.#openFile();
       try {
         const noted = this.#lastWrite.recover(fd);
-        if (noted?.run === this.how.runId) through = noted.seq;
+        if (noted?.run === this.options.runId) through = noted.seq;
       } finally {
         fs.closeSync(fd);
       }
@@ -117,8 +118,8 @@ export class AppendedFile implements Output {
   }
 
   #openFile(): number {
-    fs.mkdirSync(path.dirname(this.how.target.file), { recursive: true });
-    return fs.openSync(this.how.target.file, O_RDWR | O_CREAT | O_NOFOLLOW);
+    fs.mkdirSync(path.dirname(this.options.target.file), { recursive: true });
+    return fs.openSync(this.options.target.file, O_RDWR | O_CREAT | O_NOFOLLOW);
   }
 
   #closeFile(): void {
@@ -126,35 +127,35 @@ export class AppendedFile implements Output {
     this.#view = undefined;
   }
 
-  #endOf({ size, extension }: View): number {
-    return size - extension.footLength;
+  #endOf({ size, appender }: OpenFile): number {
+    return size - appender.footLength;
   }
 
-  /** A file with none of this run's records can have them all again. With some, no one can tell which. */
+  /** A file with none of this run's records gets them all again. One with only some is refused: which are missing is unknown. */
   #checkEmptied(fd: number, left: Position): void {
-    const { label } = this.how.target;
+    const { label } = this.options.target;
     const { size } = fs.fstatSync(fd);
     if (size > 0 && size !== left.start)
       throw new CrawlError(
         `${label} was ${size < left.end ? 'shortened' : 'changed'} after this run wrote to it; put it back as it was, ` +
           "or move it away to have all of the run's items written to a new file",
       );
-    this.how.warn(`${label} no longer has this run's items, so they are all written again`);
+    this.options.warn(`${label} no longer has this run's items, so they are all written again`);
   }
 
-  async #inspect(fd: number): Promise<View> {
-    const { target, format, extend, isCompressed } = this.how;
+  async #inspect(fd: number): Promise<OpenFile> {
+    const { target, format, extend, isCompressed } = this.options;
     const { size } = fs.fstatSync(fd);
-    const warn = (message: string) => this.how.warn(`${target.label} ${message}`);
-    const extension =
+    const warn = (message: string) => this.options.warn(`${target.label} ${message}`);
+    const appender =
       size === 0
         ? { ...format.begin(), footLength: 0 }
         : await extend(await OldFile.read({ file: target.file, isCompressed, warn }, fd));
-    this.#view = { fd, size, extension };
+    this.#view = { fd, size, appender };
     return this.#view;
   }
 
-  async #reopen(): Promise<View> {
+  async #reopen(): Promise<OpenFile> {
     this.#closeFile();
     const fd = this.#openFile();
     return this.#inspect(fd).catch((error) => {
@@ -164,60 +165,60 @@ export class AppendedFile implements Output {
   }
 
   /** Another program may have added to the file, or rotated it, since the last write. */
-  async #current(): Promise<View> {
+  async #current(): Promise<OpenFile> {
     const view = this.#view;
     if (!view) throw new Error('it is not open');
-    const now = fs.statSync(this.how.target.file, { throwIfNoEntry: false });
+    const now = fs.statSync(this.options.target.file, { throwIfNoEntry: false });
     if (now?.ino !== fs.fstatSync(view.fd).ino) return this.#reopen();
     if (now.size === view.size) return view;
-    const { head, footLength } = view.extension;
+    const { head, footLength } = view.appender;
     if (now.size < view.size || view.size === 0 || head.length > 0 || footLength > 0) return this.#reopen();
     view.size = now.size;
     return view;
   }
 
-  async #rewrite(content: AsyncIterable<Uint8Array>): Promise<View> {
-    const staged = new StagedFile(this.how.target, this.how.gzip);
+  async #rewrite(content: AsyncIterable<Uint8Array>): Promise<OpenFile> {
+    const staged = new StagedFile(this.options.target, this.options.gzip);
     try {
       for await (const bytes of content) staged.add(bytes);
       staged.flush();
       // The saved position will not fit the new file, so the note must.
-      const point = { ...pointAt(staged.fd, fs.fstatSync(staged.fd).size), seq: this.#seq };
-      this.#lastWrite.settle(this.how.runId, point);
-      staged.publish(this.how.target.file);
+      const point = { ...checkpointAt(staged.fd, fs.fstatSync(staged.fd).size), seq: this.#seq };
+      this.#lastWrite.settle(this.options.runId, point);
+      staged.publish(this.options.target.file);
     } finally {
       staged.abandon();
     }
     return this.#reopen();
   }
 
-  async #append(view: View, entries: readonly JournalEntry[]): Promise<void> {
-    const { fd, extension } = view;
-    const plain = Buffer.concat([toBytes(extension.head), toBytes(extension.add(entries))]);
-    const records = this.how.gzip ? gzipSync(plain) : plain;
-    const foot = toBytes(await extension.foot());
+  async #append(view: OpenFile, entries: readonly JournalEntry[]): Promise<void> {
+    const { fd, appender } = view;
+    const plain = Buffer.concat([toBytes(appender.head), toBytes(appender.add(entries))]);
+    const records = this.options.gzip ? gzipSync(plain) : plain;
+    const foot = toBytes(await appender.foot());
     const offset = this.#endOf(view);
-    const after = { ...pointAt(fd, offset, records), seq: entries.at(-1)?.seq ?? this.#seq };
-    const write: Write = {
-      run: this.how.runId,
-      before: { ...pointAt(fd, offset), seq: this.#seq },
+    const after = { ...checkpointAt(fd, offset, records), seq: entries.at(-1)?.seq ?? this.#seq };
+    const write: WriteRecord = {
+      run: this.options.runId,
+      before: { ...checkpointAt(fd, offset), seq: this.#seq },
       after,
       size: after.end + foot.length,
       opening: records.subarray(0, 48).toString('base64'),
-      foot: readAt(fd, offset, extension.footLength).toString('base64'),
+      foot: readAt(fd, offset, appender.footLength).toString('base64'),
     };
     this.#lastWrite.note(write);
     try {
-      if (foot.length > 0 || extension.footLength > 0) {
+      if (foot.length > 0 || appender.footLength > 0) {
         writeAll(fd, Buffer.concat([records, foot]), offset);
         if (view.size > write.size) fs.ftruncateSync(fd, write.size);
-      } else if (this.#addAtEnd(records) !== write.size) Object.assign(after, pointAt(fd, fs.fstatSync(fd).size));
+      } else if (this.#addAtEnd(records) !== write.size) Object.assign(after, checkpointAt(fd, fs.fstatSync(fd).size));
     } catch (error) {
       undo(fd, write);
       throw error;
     }
-    this.#lastWrite.settle(this.how.runId, after);
-    Object.assign(extension, { head: '', footLength: foot.length });
+    this.#lastWrite.settle(this.options.runId, after);
+    Object.assign(appender, { head: '', footLength: foot.length });
     view.size = write.size;
     this.#seq = after.seq;
     this.#position = { start: Math.min(this.#position.start, offset), end: after.end, mark: after.mark };
@@ -225,7 +226,7 @@ export class AppendedFile implements Output {
 
   /** With O_APPEND, two runs that share a file of lines never write over each other. Gives the new size. */
   #addAtEnd(bytes: Uint8Array): number {
-    const fd = fs.openSync(this.how.target.file, O_WRONLY | O_APPEND | O_NOFOLLOW);
+    const fd = fs.openSync(this.options.target.file, O_WRONLY | O_APPEND | O_NOFOLLOW);
     try {
       writeAll(fd, bytes);
       return fs.fstatSync(fd).size;

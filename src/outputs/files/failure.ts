@@ -1,3 +1,4 @@
+// Turns the failures of a file output into errors that name the file.
 import { CrawlError } from '../../core/errors.ts';
 import { cannotWrite } from '../../core/write-errors.ts';
 import { type Output, ReaderGoneError } from '../types.ts';
@@ -11,7 +12,7 @@ function explain(error: unknown, label: string): unknown {
 }
 
 /** The same output, with each failure a CrawlError that names the file and the cause. */
-export function explained(output: Output, label: string): Output {
+export function withFileErrors(output: Output, label: string): Output {
   const fail = (error: unknown) => Promise.reject(explain(error, label));
   return {
     open: (saved) => output.open(saved).catch(fail),

@@ -1,20 +1,21 @@
+// Records each write to an appended file beforehand, so that a torn one can be undone.
 import fs from 'node:fs';
 import { shortHash } from '../../core/hash.ts';
-import { hiddenBeside, type Target } from './names.ts';
+import { type FileTarget, hiddenBeside } from './names.ts';
 import { readAt } from './old-file.ts';
 import { createAnew, writeAll } from './staged.ts';
 
 const MARKED_BYTES = 256;
 const { O_RDONLY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
 
-/** Where a run's records end, and a hash of the bytes just before, by which a changed file is told. */
-export type Point = { end: number; mark: string };
+/** Where a run's records end, and a hash of the bytes just before, which shows whether the file has changed. */
+export type Checkpoint = { end: number; mark: string };
 
-export interface Write {
+export interface WriteRecord {
   run: string;
   /** Each with the last journal entry that the file has by then. */
-  before: Point & { seq: number };
-  after: Point & { seq: number };
+  before: Checkpoint & { seq: number };
+  after: Checkpoint & { seq: number };
   /** The size of the file after the write. */
   size: number;
   /** In base 64: how the write begins, and the foot that it replaces. */
@@ -26,22 +27,22 @@ const markedBytes = (fd: number, end: number) =>
   readAt(fd, Math.max(0, end - MARKED_BYTES), Math.min(end, MARKED_BYTES));
 
 /** The point that the file will have once `added` is written at `offset`. */
-export function pointAt(fd: number, offset: number, added: Uint8Array = Buffer.alloc(0)): Point {
+export function checkpointAt(fd: number, offset: number, added: Uint8Array = Buffer.alloc(0)): Checkpoint {
   const bytes = Buffer.concat([markedBytes(fd, offset), added.subarray(-MARKED_BYTES)]).subarray(-MARKED_BYTES);
   return { end: offset + added.length, mark: shortHash(bytes) };
 }
 
-export const holds = (fd: number, point: Point): boolean =>
-  fs.fstatSync(fd).size >= point.end && pointAt(fd, point.end).mark === point.mark;
+export const matchesCheckpoint = (fd: number, point: Checkpoint): boolean =>
+  fs.fstatSync(fd).size >= point.end && checkpointAt(fd, point.end).mark === point.mark;
 
-export function undo(fd: number, write: Write): void {
+export function undo(fd: number, write: WriteRecord): void {
   fs.ftruncateSync(fd, write.before.end);
   writeAll(fd, Buffer.from(write.foot, 'base64'), write.before.end);
 }
 
 /** Whether the file ends in the middle of this write. */
-function isTorn(fd: number, write: Write): boolean {
-  if (fs.fstatSync(fd).size >= write.size || !holds(fd, write.before)) return false;
+function isTorn(fd: number, write: WriteRecord): boolean {
+  if (fs.fstatSync(fd).size >= write.size || !matchesCheckpoint(fd, write.before)) return false;
   const opening = Buffer.from(write.opening, 'base64');
   const found = readAt(fd, write.before.end, opening.length);
   return found.length > 0 && found.equals(opening.subarray(0, found.length));
@@ -55,11 +56,11 @@ export class LastWrite {
   readonly #file: string;
   #fd: number | undefined;
 
-  constructor(target: Target) {
+  constructor(target: FileTarget) {
     this.#file = hiddenBeside(target, 'note');
   }
 
-  note(write: Write): void {
+  note(write: WriteRecord): void {
     // Padded to one length, so that one small write replaces all of the last note.
     const bytes = Buffer.from(`${JSON.stringify(write)}\n`.padEnd(512));
     if (this.#fd !== undefined) {
@@ -79,16 +80,16 @@ export class LastWrite {
   }
 
   /** Notes that no write is under way, so that a file which is shortened later is not taken for torn. */
-  settle(run: string, point: Write['after']): void {
+  settle(run: string, point: WriteRecord['after']): void {
     this.note({ run, before: point, after: point, size: 0, opening: '', foot: '' });
   }
 
   /** Undoes the noted write if it was cut short, and tells how far its run had come. */
-  recover(fd: number): (Write['after'] & { run: string }) | undefined {
+  recover(fd: number): (WriteRecord['after'] & { run: string }) | undefined {
     const write = this.#read();
     if (!write) return undefined;
     if (isTorn(fd, write)) undo(fd, write);
-    const reached = [write.after, write.before].find((point) => holds(fd, point));
+    const reached = [write.after, write.before].find((point) => matchesCheckpoint(fd, point));
     return reached && { ...reached, run: write.run };
   }
 
@@ -102,11 +103,11 @@ export class LastWrite {
     for (const file of [this.#file, `${this.#file}.tmp`]) fs.rmSync(file, { force: true });
   }
 
-  #read(): Write | undefined {
+  #read(): WriteRecord | undefined {
     let fd: number | undefined;
     try {
       fd = fs.openSync(this.#file, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
-      const write: Write = JSON.parse(fs.readFileSync(fd, 'utf8').split('\n', 1)[0] ?? '');
+      const write: WriteRecord = JSON.parse(fs.readFileSync(fd, 'utf8').split('\n', 1)[0] ?? '');
       return write.before.end <= write.after.end ? write : undefined;
     } catch {
       return undefined;

@@ -1,8 +1,9 @@
+// Names the temporary and partial files beside an output's file.
 import path from 'node:path';
 import { shortHash } from '../../core/hash.ts';
 
 /** One file that an output writes. */
-export interface Target {
+export interface FileTarget {
   /** Absolute, with links resolved. */
   file: string;
   /** As the user wrote it. */
@@ -12,7 +13,7 @@ export interface Target {
 }
 
 /** A hidden file beside the target. Each run uses the same name, and so clears away what a killed one left. */
-export function hiddenBeside({ file, spiderName }: Target, extension: string): string {
+export function hiddenBeside({ file, spiderName }: FileTarget, extension: string): string {
   const name = path.basename(file);
   const start = [...name].slice(0, 40).join('');
   return path.join(path.dirname(file), `.${start}.${shortHash(`${spiderName}/${name}`)}.${extension}`);

@@ -1,3 +1,4 @@
+// Reads a file that is about to be appended to.
 import fs from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
@@ -11,7 +12,7 @@ const WINDOW = 1 << 20;
 /** The file that exists cannot be appended to. The message is the cause, as in "it is not valid JSON". */
 export class CannotAppendError extends Error {}
 
-interface Source {
+interface OldFileSource {
   file: string;
   isCompressed: boolean;
   warn(message: string): void;
@@ -23,7 +24,7 @@ interface Ends {
   size: number;
 }
 
-async function* bytesOf({ file, isCompressed }: Source): AsyncIterable<Buffer> {
+async function* bytesOf({ file, isCompressed }: OldFileSource): AsyncIterable<Buffer> {
   const stored = fs.createReadStream(file, { highWaterMark: WINDOW });
   try {
     yield* isCompressed ? pipeline(stored, createGunzip({ chunkSize: WINDOW }), () => {}) : stored;
@@ -37,7 +38,7 @@ export function readAt(fd: number, start: number, length: number): Buffer {
   return bytes.subarray(0, fs.readSync(fd, bytes, 0, length, start));
 }
 
-async function endsOf(source: Source, fd: number): Promise<Ends> {
+async function endsOf(source: OldFileSource, fd: number): Promise<Ends> {
   if (!source.isCompressed) {
     const { size } = fs.fstatSync(fd);
     return { first: readAt(fd, 0, WINDOW), last: readAt(fd, Math.max(0, size - WINDOW), WINDOW), size };
@@ -68,7 +69,7 @@ export class OldFile {
   readonly isCompressed: boolean;
 
   private constructor(
-    private readonly source: Source,
+    private readonly source: OldFileSource,
     private readonly ends: Ends,
     readonly encoding: UserFileEncoding,
     start: string,
@@ -82,13 +83,13 @@ export class OldFile {
   }
 
   /** Takes it for UTF-8 unless it is UTF-16: telling windows-1252 needs all of it read. */
-  static async read(source: Source, fd: number): Promise<OldFile> {
+  static async read(source: OldFileSource, fd: number): Promise<OldFile> {
     const ends = await endsOf(source, fd);
     const encoding = userFileEncoding(ends.first);
     return OldFile.#decode(source, ends, encoding === 'windows-1252' ? 'utf-8' : encoding);
   }
 
-  static async #decode(source: Source, ends: Ends, encoding: UserFileEncoding): Promise<OldFile> {
+  static async #decode(source: OldFileSource, ends: Ends, encoding: UserFileEncoding): Promise<OldFile> {
     const start = (await decoderFor(encoding, true)).decode(ends.first);
     return new OldFile(source, ends, encoding, start, (await decoderFor(encoding)).decode(ends.last));
   }
@@ -128,7 +129,7 @@ export class OldFile {
     return this.encoding === 'utf-16be' ? bytes.swap16() : bytes;
   };
 
-  /** `message` goes on from the file's name. */
+  /** `message` is shown after the file's name. */
   warn(message: string): void {
     this.source.warn(message);
   }

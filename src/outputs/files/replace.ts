@@ -1,10 +1,11 @@
+// Replaces a file as a whole when the run ends.
 import fs from 'node:fs';
 import { CrawlError } from '../../core/errors.ts';
 import { isObject, type Json } from '../../core/json.ts';
 import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { Encoder, Format } from '../formats/types.ts';
 import type { Ending, Opened, Output } from '../types.ts';
-import { partialName, type Target } from './names.ts';
+import { type FileTarget, partialName } from './names.ts';
 import { StagedFile } from './staged.ts';
 
 type Position = {
@@ -14,8 +15,8 @@ type Position = {
   partial?: true;
 };
 
-export interface Replacement {
-  target: Target;
+export interface ReplaceOptions {
+  target: FileTarget;
   gzip: boolean;
   /** The new file holds the old one's records too, so a stopped run may replace it. */
   merges: boolean;
@@ -38,12 +39,12 @@ export class ReplacedFile implements Output {
   #stampAtOpen: string | undefined;
   #work: { staged: StagedFile; encoder: Encoder } | undefined;
 
-  constructor(private readonly how: Replacement) {}
+  constructor(private readonly options: ReplaceOptions) {}
 
   async open(saved: Json | undefined): Promise<Opened> {
     this.#isResumed = saved !== undefined;
     this.#position = isObject(saved) ? saved : {};
-    const { target, format, merges, gzip } = this.how;
+    const { target, format, merges, gzip } = this.options;
     this.#stampAtOpen = stampOf(target.file);
     const staged = new StagedFile(target, gzip);
     try {
@@ -87,12 +88,12 @@ export class ReplacedFile implements Output {
   }
 
   async discard(saved: Json): Promise<undefined> {
-    StagedFile.clear(this.how.target);
-    if (isObject(saved) && saved.partial) fs.rmSync(partialName(this.how.target.file), { force: true });
+    StagedFile.clear(this.options.target);
+    if (isObject(saved) && saved.partial) fs.rmSync(partialName(this.options.target.file), { force: true });
   }
 
   #publish(staged: StagedFile, ending: Ending): Position {
-    const { target, merges, warn } = this.how;
+    const { target, merges, warn } = this.options;
     const old = stampOf(target.file);
     if (merges && old !== this.#stampAtOpen)
       throw new CrawlError(`${target.label} was changed during the run, and is left as it is`);

@@ -1,13 +1,14 @@
+// Writes a file under a hidden name, and then renames it into place.
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { type Chunk, toBytes } from '../formats/types.ts';
-import { hiddenBeside, type Target } from './names.ts';
+import { type FileTarget, hiddenBeside } from './names.ts';
 
 /** Enough for gzip to find its repeats, however few items come at a time. */
 const GZIP_MEMBER = 1 << 20;
 
-/** With no `position`, at the file's own. */
+/** Writes every byte, at `position` or else at the file's current offset. */
 export function writeAll(fd: number, bytes: Uint8Array, position?: number): void {
   for (let done = 0; done < bytes.length; )
     done += fs.writeSync(fd, bytes, done, bytes.length - done, position === undefined ? null : position + done);
@@ -40,7 +41,7 @@ export class StagedFile {
   #heldLength = 0;
 
   constructor(
-    target: Target,
+    target: FileTarget,
     private readonly gzip: boolean,
   ) {
     this.#file = hiddenBeside(target, 'tmp');
@@ -52,7 +53,7 @@ export class StagedFile {
     if (old && old.mode !== fs.fstatSync(this.fd).mode) fs.fchmodSync(this.fd, old.mode & 0o777);
   }
 
-  static clear(target: Target): void {
+  static clear(target: FileTarget): void {
     fs.rmSync(hiddenBeside(target, 'tmp'), { force: true });
   }
 

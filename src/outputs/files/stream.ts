@@ -1,3 +1,4 @@
+// Writes to standard output, a pipe or a device.
 import fs from 'node:fs';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -48,13 +49,13 @@ export class StreamOutput implements Output {
     private readonly device: string | undefined,
     private readonly encoder: Encoder,
     private readonly gzip: boolean,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {
     this.#head = encoder.head;
   }
 
   async open(): Promise<Opened> {
-    this.#stream = this.device === undefined ? this.setting.stdout : await openDevice(this.device, this.setting.signal);
+    this.#stream = this.device === undefined ? this.context.stdout : await openDevice(this.device, this.context.signal);
     this.#stream.on('error', this.#ignore);
     return { position: {} };
   }
@@ -103,7 +104,7 @@ export class StreamOutput implements Output {
     if (!stream) throw new Error('it is not open');
     const bytes = stream.isTTY ? forTerminal(chunk) : this.gzip ? gzipSync(chunk) : chunk;
     // After the run was told to end at once, a reader that keeps up still gets the rest.
-    const signal = this.setting.signal.aborted ? AbortSignal.timeout(LAST_WRITE_MS) : this.setting.signal;
+    const signal = this.context.signal.aborted ? AbortSignal.timeout(LAST_WRITE_MS) : this.context.signal;
     return new Promise((resolve, reject) => {
       const giveUp = () => reject(new Error('the run ended before its reader took everything'));
       signal.addEventListener('abort', giveUp, { once: true });

@@ -1,3 +1,4 @@
+// Compiles a `folder` output.
 import type { Column } from '../../core/item.ts';
 import { SecretMask } from '../../core/secrets.ts';
 import { DEFAULTS } from '../../spec/defaults.generated.ts';
@@ -33,21 +34,21 @@ function compileName(source: string, fields: string[], place: SpiderPath): Templ
 }
 
 /** `name` is the folder's, filled in. */
-export function compileFolder(entry: FolderOutput, name: string, columns: Column[], place: SpiderPath): OutputPlan {
+export function compileFolder(output: FolderOutput, name: string, columns: Column[], place: SpiderPath): OutputPlan {
   const fields = columns.map((column) => column.name);
-  checkField(entry.field, fields, place.at('field'));
+  checkField(output.field, fields, place.at('field'));
   const plan: FolderPlan = {
     folder: writablePath(name, place.at('folder')) ?? '',
     label: name.endsWith('/') ? name : `${name}/`,
     spiderName: place.context.spider.name,
     conceal: new SecretMask(place.context.secrets).conceal,
-    field: entry.field,
-    format: entry.format ?? DEFAULTS.folder_output.format,
-    name: entry.name === undefined ? undefined : compileName(entry.name, fields, place.at('name')),
+    field: output.field,
+    format: output.format ?? DEFAULTS.folder_output.format,
+    name: output.name === undefined ? undefined : compileName(output.name, fields, place.at('name')),
   };
   return {
     label: plan.label,
     kinds: ['item'],
-    create: async (setting) => (await import('./folder.ts')).folderOutput(plan, setting),
+    create: async (context) => (await import('./folder.ts')).folderOutput(plan, context),
   };
 }

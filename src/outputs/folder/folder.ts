@@ -1,3 +1,4 @@
+// Writes each item to a file of its own in a folder.
 import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -7,14 +8,14 @@ import { shortHash } from '../../core/hash.ts';
 import { isObject, type Json, stringifyJson, toText, valueAt } from '../../core/json.ts';
 import { printable } from '../../core/terminal.ts';
 import type { ItemEntry, JournalEntry } from '../../state/journal-entries.ts';
-import { explained } from '../files/failure.ts';
+import { withFileErrors } from '../files/failure.ts';
 import { createAnew, writeAll } from '../files/staged.ts';
 import { itemsOf } from '../formats/types.ts';
 import type { Opened, Output, OutputContext } from '../types.ts';
 import type { FolderPlan } from './compile.ts';
 
 const EXTENSIONS = { text: '.txt', markdown: '.md', html: '.html' };
-const FILES_A_TURN = 50;
+const FILES_PER_TICK = 50;
 
 /** JSON is YAML, once the characters that YAML forbids are escaped. */
 const yamlValue = (value: Json) => printable(stringifyJson(value)).replace(/[\ufffe\uffff]/g, '\ufffd');
@@ -31,7 +32,7 @@ class Folder implements Output {
 
   constructor(
     private readonly plan: FolderPlan,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {
     this.#scratch = path.join(plan.folder, `.${shortHash(plan.spiderName)}.tmp`);
   }
@@ -49,7 +50,7 @@ class Folder implements Output {
       const file = this.#fileFor(entry);
       if (entry.seq > this.#seq || !fs.existsSync(file)) this.#save(file, this.#contentOf(entry));
       this.#seq = Math.max(this.#seq, entry.seq);
-      if (index % FILES_A_TURN === FILES_A_TURN - 1) await nextTurn();
+      if (index % FILES_PER_TICK === FILES_PER_TICK - 1) await nextTurn();
     }
     return { seq: this.#seq };
   }
@@ -57,7 +58,7 @@ class Folder implements Output {
   async close(): Promise<Json> {
     await this.discard();
     const { label, field } = this.plan;
-    if (this.#empty > 0) this.setting.warn(`\`${field}\` was empty for ${this.#empty} of the files in ${label}`);
+    if (this.#empty > 0) this.context.warn(`\`${field}\` was empty for ${this.#empty} of the files in ${label}`);
     return { seq: this.#seq };
   }
 
@@ -116,5 +117,5 @@ class Folder implements Output {
   }
 }
 
-export const folderOutput = (plan: FolderPlan, setting: OutputContext): Output =>
-  explained(new Folder(plan, setting), plan.label);
+export const folderOutput = (plan: FolderPlan, context: OutputContext): Output =>
+  withFileErrors(new Folder(plan, context), plan.label);

@@ -1,9 +1,10 @@
+// Appends to a CSV file, in the form in which it was saved.
 import { createSinglebyteEncoder } from '@exodus/bytes/single-byte.js';
 import type { JournalEntry } from '../../state/journal-entries.ts';
 import { CannotAppendError, inEncodingOf, type OldFile } from '../files/old-file.ts';
 import { type CsvHeader, findHeader } from './csv-header.ts';
 import { type CsvStyle, cellsOf, csvRecords } from './csv-rows.ts';
-import { type Extension, itemsOf } from './types.ts';
+import { type Appender, itemsOf } from './types.ts';
 
 const toWindows1252 = createSinglebyteEncoder('windows-1252');
 
@@ -86,7 +87,7 @@ function fitsWindows1252(text: string): boolean {
 }
 
 /** Adds rows to a table in the form in which it was saved: its columns, separator, line ends and encoding. */
-export async function extendCsv(found: OldFile, fields: readonly string[], usual: CsvStyle): Promise<Extension> {
+export async function extendCsv(found: OldFile, fields: readonly string[], usual: CsvStyle): Promise<Appender> {
   const rowsOf = (entries: readonly JournalEntry[], style: CsvStyle, columns: CsvHeader['fields']) => {
     const record = csvRecords(style);
     return itemsOf(entries).reduce((text, { item }) => text + record(cellsOf(item, columns)), '');

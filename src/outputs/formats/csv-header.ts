@@ -1,3 +1,4 @@
+// Finds the header row and the separator of an existing CSV file.
 import { parse } from 'csv-parse/sync';
 import { CannotAppendError } from '../files/old-file.ts';
 

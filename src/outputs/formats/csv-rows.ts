@@ -1,3 +1,4 @@
+// Encodes values as CSV records, with quoting and formula escaping.
 import type { Item } from '../../core/item.ts';
 import { type Json, toText } from '../../core/json.ts';
 

@@ -1,3 +1,4 @@
+// The CSV and TSV formats.
 import { cellsOf, csvRecords } from './csv-rows.ts';
 import { type Format, itemsOf } from './types.ts';
 

@@ -1,3 +1,4 @@
+// The JSON Lines and JSON array formats.
 import { isObject } from '../../core/json.ts';
 import { CannotAppendError, inEncodingOf } from '../files/old-file.ts';
 import { type Encoder, type Format, itemsOf } from './types.ts';

@@ -1,3 +1,5 @@
+// Escapes text and checks names for XML.
+
 // XML 1.0 cannot hold these at all, not even as references.
 const FORBIDDEN = String.raw`[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]`;
 const IN_TEXT = new RegExp(`[&<>\\r]|${FORBIDDEN}`, 'gu');

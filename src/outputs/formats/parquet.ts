@@ -1,3 +1,4 @@
+// The Parquet format, with typed columns.
 import fs from 'node:fs';
 import { type FileMetaData, parquetMetadata } from 'hyparquet';
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
@@ -14,12 +15,12 @@ const GROUP_CHARACTERS = 8 << 20;
 const RUN_KEY = 'spiderfile.run.';
 const RUNS_REMEMBERED = 100;
 
-type Cell = string | number | bigint | boolean | null;
+type ParquetValue = string | number | bigint | boolean | null;
 
 interface ParquetType {
   element: Pick<SchemaElement, 'type' | 'converted_type'>;
   /** Undefined if the column cannot hold the value. */
-  cell(value: Json): Cell | undefined;
+  cell(value: Json): ParquetValue | undefined;
 }
 
 function int64(value: Json): bigint | undefined {
@@ -56,8 +57,8 @@ class ParquetEncoder implements Encoder {
   readonly head: Uint8Array;
   readonly #bytes = new ByteWriter();
   readonly #writer: ParquetWriter;
-  readonly #columns: (Column & { data: Cell[] })[];
-  readonly #unfit: Tally = Object.create(null);
+  readonly #columns: (Column & { data: ParquetValue[] })[];
+  readonly #rejected: Tally = Object.create(null);
   #rows = 0;
   #characters = 0;
   #seq: number | undefined;
@@ -86,7 +87,7 @@ class ParquetEncoder implements Encoder {
       for (const { name, type, data } of this.#columns) {
         const value = Object.hasOwn(item, name) ? (item[name] ?? null) : null;
         const cell = value === null ? null : TYPES[type].cell(value);
-        if (cell === undefined) tally(this.#unfit, name);
+        if (cell === undefined) tally(this.#rejected, name);
         data.push(cell ?? null);
       }
       this.#seq = seq;
@@ -104,7 +105,7 @@ class ParquetEncoder implements Encoder {
       this.#writer.kvMetadata = [...others, { key, value: String(this.#seq) }].slice(-RUNS_REMEMBERED);
     }
     void this.#writer.finish();
-    for (const [name, count] of Object.entries(this.#unfit))
+    for (const [name, count] of Object.entries(this.#rejected))
       this.warn(`has null for ${count} of the values of \`${name}\`, which do not fit the type of that column`);
     return this.#take();
   }

@@ -1,3 +1,4 @@
+// The interfaces that a file format implements.
 import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { OldFile } from '../files/old-file.ts';
 
@@ -11,8 +12,8 @@ export interface Encoder {
   foot(): Chunk | Promise<Chunk>;
 }
 
-/** Carries on a file that exists. Its head is whatever must come between the old records and the new. */
-export interface Extension extends Encoder {
+/** Encodes records for the end of a file that exists. Its head is whatever must come between the old records and the new. */
+export interface Appender extends Encoder {
   /** How many bytes at the end of the old file are its foot, which the new records replace. */
   footLength: number;
   /** The old file's content in a new form, if it cannot take these entries as it is. */
@@ -22,7 +23,7 @@ export interface Extension extends Encoder {
 export interface Format {
   begin(): Encoder;
   /** Refuses a file that is not of this format. */
-  extend?(old: OldFile): Extension | Promise<Extension>;
+  extend?(old: OldFile): Appender | Promise<Appender>;
   /** For a format that cannot grow in place. */
   merge?(file: string): Promise<Merge>;
 }
@@ -30,7 +31,7 @@ export interface Format {
 /** How to write a new file with the records of an old one, and the run's. */
 export interface Merge {
   encoder: Encoder;
-  /** So much of the old file's start is copied, in place of the encoder's head. */
+  /** This many bytes are copied from the start of the old file, in place of the encoder's head. */
   keptBytes?: number;
   /** The old file has this run's entries up to this `seq`. */
   through?: number;

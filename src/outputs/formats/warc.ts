@@ -1,3 +1,4 @@
+// The WARC format, which archives responses rather than items.
 import { createHash, randomUUID } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import { gzipSync } from 'node:zlib';

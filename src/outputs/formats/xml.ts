@@ -1,3 +1,4 @@
+// The XML format, with one element for each item.
 import { isObject, type Json } from '../../core/json.ts';
 import { CannotAppendError, inEncodingOf } from '../files/old-file.ts';
 import { isXmlName, XML_DECLARATION, xmlAttribute, xmlText } from './markup.ts';

@@ -1,3 +1,4 @@
+// Checks the `channel` and `item` of an `rss` output against RSS 2.0.
 import { isObject, type Json, toText } from '../../core/json.ts';
 import { didYouMean } from '../../core/suggest.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
@@ -53,7 +54,7 @@ function checkExtension(name: string, value: Json, prefixes: readonly string[], 
     if (isObject(entry)) for (const [key, part] of Object.entries(entry)) checkExtension(key, part, prefixes, place);
 }
 
-/** Reports the mistakes in a `channel` or an `item`. */
+/** Reports the problems in a `channel` or an `item`. */
 export function checkElements(
   elements: Record<string, Json>,
   rules: Readonly<Record<string, ElementRule>>,

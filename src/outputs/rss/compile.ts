@@ -1,3 +1,4 @@
+// Compiles an `rss` output, mapping fields to the elements of a feed.
 import type { Column, Item } from '../../core/item.ts';
 import type { Json, JsonObject } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
@@ -55,12 +56,12 @@ function siteOf(place: SpiderPath): string | undefined {
   return origin && `${origin}/`;
 }
 
-export function compileFeed(entry: Omit<RssOutput, 'rss'>, columns: readonly Column[], place: SpiderPath): FeedPlan {
+export function compileFeed(output: Omit<RssOutput, 'rss'>, columns: readonly Column[], place: SpiderPath): FeedPlan {
   const { name, description = `Items of ${name}` } = place.context.spider;
-  const channel = (entry.channel ?? {}) as JsonObject;
-  const mapped = (entry.item ?? {}) as JsonObject;
-  const namespaces = { ...KNOWN_NAMESPACES, ...entry.namespaces };
-  checkNamespaces(entry.namespaces ?? {}, place.at('namespaces'));
+  const channel = (output.channel ?? {}) as JsonObject;
+  const mapped = (output.item ?? {}) as JsonObject;
+  const namespaces = { ...KNOWN_NAMESPACES, ...output.namespaces };
+  checkNamespaces(output.namespaces ?? {}, place.at('namespaces'));
   checkElements(channel, CHANNEL_ELEMENTS, Object.keys(namespaces), place.at('channel'));
   checkElements(mapped, ITEM_ELEMENTS, Object.keys(namespaces), place.at('item'));
   const names = { item: columns.map((column) => column.name), extra: ['page.url'] };
@@ -75,6 +76,6 @@ export function compileFeed(entry: Omit<RssOutput, 'rss'>, columns: readonly Col
     }),
     conceal: new SecretMask(place.context.secrets).conceal,
     namespaces,
-    keep: entry.keep ?? DEFAULTS.rss_output.keep,
+    keep: output.keep ?? DEFAULTS.rss_output.keep,
   };
 }

@@ -1,3 +1,4 @@
+// The elements of RSS 2.0, and the types of their values.
 // https://www.rssboard.org/rss-specification
 
 /** An element of RSS 2.0. In a spider it is a single value, or a map of its parts, where `value` is its text. */
@@ -13,13 +14,13 @@ export interface ElementRule {
   listOf?: 'hour' | 'day';
 }
 
-type Rules = Readonly<Record<string, ElementRule>>;
+type ElementRules = Readonly<Record<string, ElementRule>>;
 
 const CATEGORY: ElementRule = { repeats: true, attributes: ['domain'] };
 const CLOUD = ['domain', 'port', 'path', 'registerProcedure', 'protocol'];
 const TEXT_INPUT = ['title', 'description', 'name', 'link'];
 
-export const CHANNEL_ELEMENTS: Rules = {
+export const CHANNEL_ELEMENTS: ElementRules = {
   title: {},
   link: { type: 'url' },
   description: {},
@@ -41,7 +42,7 @@ export const CHANNEL_ELEMENTS: Rules = {
   skipDays: { listOf: 'day' },
 };
 
-export const ITEM_ELEMENTS: Rules = {
+export const ITEM_ELEMENTS: ElementRules = {
   title: {},
   link: { type: 'url' },
   description: {},
@@ -73,7 +74,7 @@ export const KNOWN_NAMESPACES: Readonly<Record<string, string>> = {
   media: 'http://search.yahoo.com/mrss/',
 };
 
-export const ruleOf = (rules: Rules, name: string): ElementRule | undefined =>
+export const ruleOf = (rules: ElementRules, name: string): ElementRule | undefined =>
   Object.hasOwn(rules, name) ? rules[name] : undefined;
 
 const DAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
@@ -88,7 +89,7 @@ export function timeOf(text: string): number {
 }
 
 interface ValueType {
-  /** Goes on from "must be". */
+  /** Shown after "must be" in a message. */
   wanted: string;
   /** As the feed has it, or undefined if it is not of this type. */
   read(text: string, base?: string): string | undefined;

@@ -1,3 +1,4 @@
+// Completes an entry of a feed with its link, guid and enclosure.
 import path from 'node:path';
 import { shortHash } from '../../core/hash.ts';
 import { hasValue, isObject, type Json, type JsonObject, toText } from '../../core/json.ts';

@@ -1,3 +1,4 @@
+// The RSS format, which keeps the newest entries.
 import { isObject, toText } from '../../core/json.ts';
 import { VERSION } from '../../core/version.ts';
 import type { JournalEntry } from '../../state/journal-entries.ts';
@@ -95,7 +96,7 @@ class FeedEncoder implements Encoder {
     const left = this.#added - this.#repeated - kept;
     if (left > 0) this.warn(`keeps the newest ${this.plan.keep} entries, which leaves out ${left} of this run's items`);
     if (this.#repeated > 0) this.warn(`has one entry for each guid, and ${this.#repeated} of the items repeated one`);
-    for (const [name, count] of Object.entries(this.#writer.unfit)) {
+    for (const [name, count] of Object.entries(this.#writer.rejected)) {
       const hint = name === 'pubDate' ? '; give the field `type: date`' : '';
       this.warn(`leaves out ${count} of the values for \`${name}\`, which RSS does not allow there${hint}`);
     }

@@ -1,3 +1,4 @@
+// Reads the entries of a feed that is about to be appended to.
 import fs from 'node:fs';
 import { type Element, isTag, type ParentNode } from 'domhandler';
 import { DomUtils, parseDocument } from 'htmlparser2';

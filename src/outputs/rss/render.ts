@@ -1,3 +1,4 @@
+// Writes the elements of a feed as XML.
 import { type Tally, tally } from '../../core/item.ts';
 import { hasValue, isObject, type Json, type JsonObject, toText } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
@@ -14,7 +15,7 @@ const tag = (name: string, attributes: string, content: string) =>
 /** Writes the elements of a channel or an item. What is empty is left out; what does not fit is counted too. */
 export class ElementWriter {
   /** By element. */
-  readonly unfit: Tally = {};
+  readonly rejected: Tally = {};
   readonly usedPrefixes = new Set<string>();
 
   constructor(private readonly prefixes: readonly string[]) {}
@@ -46,7 +47,7 @@ export class ElementWriter {
       return type ? VALUE_TYPES[type].read(text, base) : text;
     };
     if ([main, ...(rule.required ?? [])].some((part) => read(part) === undefined)) {
-      if (hasValue(given[main]) || !(main in given)) tally(this.unfit, name);
+      if (hasValue(given[main]) || !(main in given)) tally(this.rejected, name);
       return [];
     }
     const written = (parts: readonly string[] | undefined, write: (part: string, text: string) => string) =>

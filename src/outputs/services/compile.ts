@@ -1,3 +1,4 @@
+// Compiles the outputs that write to a database or a webhook.
 import path from 'node:path';
 import type { Column } from '../../core/item.ts';
 import type { JsonObject } from '../../core/json.ts';
@@ -23,7 +24,7 @@ import { compileTemplate } from '../../spec/template.ts';
 import type { OutputPlan } from '../types.ts';
 import { digest } from './keys.ts';
 import { compileKey, compileName } from './names.ts';
-import type { SqliteTarget, Target } from './targets.ts';
+import type { ServiceTarget, SqliteTarget } from './targets.ts';
 
 type ServiceOutput = SqliteOutput | PostgresOutput | ElasticsearchOutput | MongodbOutput | WebhookOutput;
 type ServicePlan = Pick<OutputPlan, 'label' | 'kinds' | 'create'>;
@@ -37,7 +38,11 @@ const unusable = (label: string): ServicePlan => ({
   create: () => Promise.reject(new Error(`${label} has no address`)),
 });
 
-function targetOf(label: string, { rule, when, changed }: Partial<ServiceOutput>, context: SpiderContext): Target {
+function targetOf(
+  label: string,
+  { rule, when, changed }: Partial<ServiceOutput>,
+  context: SpiderContext,
+): ServiceTarget {
   return { label, spider: context.spider.name, run: context.run.id, route: digest({ rule, when, changed }) };
 }
 
@@ -56,7 +61,7 @@ function compileApiKey(source: string | undefined, place: SpiderPath): string | 
 }
 
 function sqlitePlan(target: SqliteTarget): ServicePlan {
-  const create: OutputPlan['create'] = async (setting) => (await import('./sqlite.ts')).sqliteOutput(target, setting);
+  const create: OutputPlan['create'] = async (context) => (await import('./sqlite.ts')).sqliteOutput(target, context);
   return { label: target.label, kinds: ITEMS, create };
 }
 
@@ -67,96 +72,88 @@ export function sqliteFileOutput(file: string, columns: Column[], context: Spide
   return sqlitePlan({ ...target, name, columns, key: [], file, overwrite });
 }
 
-function compileSqlite(entry: SqliteOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const template = compileTemplate(entry.sqlite, {}, place.at('sqlite'));
-  const given = template.fixed ? template.text() : entry.sqlite;
+export function compileSqlite(output: SqliteOutput, columns: Column[], place: SpiderPath): ServicePlan {
+  const template = compileTemplate(output.sqlite, {}, place.at('sqlite'));
+  const given = template.fixed ? template.text() : output.sqlite;
   const file = writablePath(given, place.at('sqlite'));
   if (/(^|[/\\])$|^:memory:$/.test(given)) place.at('sqlite').error('file', 'this must name a file, such as items.db');
-  const name = compileName('sqlite', entry.table, place);
-  const key = compileKey('sqlite', entry.key, columns, place);
-  const target = targetOf(`table ${name} in ${given}`, entry, place.context);
+  const name = compileName('sqlite', output.table, place);
+  const key = compileKey('sqlite', output.key, columns, place);
+  const target = targetOf(`table ${name} in ${given}`, output, place.context);
   return file ? sqlitePlan({ ...target, name, columns, key, file, overwrite: false }) : unusable(target.label);
 }
 
-function compilePostgres(entry: PostgresOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const { url, server } = compileDatabaseUrl('PostgreSQL', entry.postgres, POSTGRES_URL, place.at('postgres'));
+export function compilePostgres(output: PostgresOutput, columns: Column[], place: SpiderPath): ServicePlan {
+  const { url, server } = compileDatabaseUrl('PostgreSQL', output.postgres, POSTGRES_URL, place.at('postgres'));
   // Only a dot that is written out names a schema: one in a spider's name or a param does not.
-  const [, schemaSource, table = entry.table] = /^((?:\{\{[^{}]*\}\}|[^.{])+)\.(.*)$/s.exec(entry.table ?? '') ?? [];
+  const [, schemaSource, table = output.table] = /^((?:\{\{[^{}]*\}\}|[^.{])+)\.(.*)$/s.exec(output.table ?? '') ?? [];
   const schema = schemaSource && compileName('postgres', schemaSource, place);
   const name = compileName('postgres', table, place);
-  const key = compileKey('postgres', entry.key, columns, place);
+  const key = compileKey('postgres', output.key, columns, place);
   const label = `table ${schema ? `${schema}.` : ''}${name} in ${server}`;
   if (!url) return unusable(label);
-  const target = { ...targetOf(label, entry, place.context), name, columns, key, url, schema };
+  const target = { ...targetOf(label, output, place.context), name, columns, key, url, schema };
   return {
     label,
     kinds: ITEMS,
-    create: async (setting) => (await import('./postgres.ts')).postgresOutput(target, setting),
+    create: async (context) => (await import('./postgres.ts')).postgresOutput(target, context),
   };
 }
 
-function compileMongodb(entry: MongodbOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const { url, server } = compileDatabaseUrl('MongoDB', entry.mongodb, MONGODB_URL, place.at('mongodb'));
-  const name = compileName('mongodb', entry.collection, place);
-  const key = compileKey('mongodb', entry.key, columns, place);
+export function compileMongodb(output: MongodbOutput, columns: Column[], place: SpiderPath): ServicePlan {
+  const { url, server } = compileDatabaseUrl('MongoDB', output.mongodb, MONGODB_URL, place.at('mongodb'));
+  const name = compileName('mongodb', output.collection, place);
+  const key = compileKey('mongodb', output.key, columns, place);
   const label = `collection ${name} in ${server}`;
   if (!url) return unusable(label);
-  const target = { ...targetOf(label, entry, place.context), name, columns, key, url };
+  const target = { ...targetOf(label, output, place.context), name, columns, key, url };
   return {
     label,
     kinds: ITEMS,
-    create: async (setting) => (await import('./mongodb.ts')).mongodbOutput(target, setting),
+    create: async (context) => (await import('./mongodb.ts')).mongodbOutput(target, context),
   };
 }
 
-function compileElasticsearch(entry: ElasticsearchOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const { endpoint, server } = compileEndpoint('Elasticsearch', entry.elasticsearch, place.at('elasticsearch'));
-  const name = compileName('elasticsearch', entry.index, place);
-  const key = compileKey('elasticsearch', entry.key, columns, place);
-  const apiKey = compileApiKey(entry.api_key, place.at('api_key'));
+export function compileElasticsearch(output: ElasticsearchOutput, columns: Column[], place: SpiderPath): ServicePlan {
+  const { endpoint, server } = compileEndpoint('Elasticsearch', output.elasticsearch, place.at('elasticsearch'));
+  const name = compileName('elasticsearch', output.index, place);
+  const key = compileKey('elasticsearch', output.key, columns, place);
+  const apiKey = compileApiKey(output.api_key, place.at('api_key'));
   const label = `index ${name} in ${server}`;
   if (!endpoint) return unusable(label);
-  if (entry.api_key !== undefined && endpoint.headers.authorization)
+  if (output.api_key !== undefined && endpoint.headers.authorization)
     place.atKey('api_key').error('conflict', 'give either `api_key` or a user and password in the URL, not both');
   if (apiKey) endpoint.headers.authorization = `ApiKey ${apiKey}`;
   const target = {
-    ...targetOf(label, entry, place.context),
+    ...targetOf(label, output, place.context),
     ...{ ...endpoint, name, columns, key },
-    definition: { settings: entry.settings, mappings: entry.mappings } as JsonObject,
-    batch: entry.batch ?? DEFAULTS.elasticsearch_output.batch,
+    definition: { settings: output.settings, mappings: output.mappings } as JsonObject,
+    batch: output.batch ?? DEFAULTS.elasticsearch_output.batch,
   };
   return {
     label,
     kinds: ITEMS,
-    create: async (setting) => (await import('./elasticsearch.ts')).elasticsearchOutput(target, setting),
+    create: async (context) => (await import('./elasticsearch.ts')).elasticsearchOutput(target, context),
   };
 }
 
-function compileWebhook(entry: WebhookOutput, place: SpiderPath): ServicePlan {
-  const { endpoint, server: label } = compileEndpoint('webhook', entry.webhook, place.at('webhook'));
-  const apiKey = compileApiKey(entry.api_key, place.at('api_key'));
-  const secret = fill(entry.secret, 'text', place.at('secret'));
-  const given = entry.job_id ?? '{{ run.id }}';
+export function compileWebhook(output: WebhookOutput, place: SpiderPath): ServicePlan {
+  const { endpoint, server: label } = compileEndpoint('webhook', output.webhook, place.at('webhook'));
+  const apiKey = compileApiKey(output.api_key, place.at('api_key'));
+  const secret = fill(output.secret, 'text', place.at('secret'));
+  const given = output.job_id ?? '{{ run.id }}';
   const jobId = typeof given === 'string' ? compileTemplate(given, {}, place.at('job_id')).value() : given;
   if (!endpoint) return unusable(label);
   if (apiKey) endpoint.headers['x-api-key'] = apiKey;
   const target = {
-    ...targetOf(label, entry, place.context),
+    ...targetOf(label, output, place.context),
     ...{ ...endpoint, secret },
     jobId: typeof jobId === 'number' ? jobId : String(jobId),
-    batch: entry.batch ?? DEFAULTS.webhook_output.batch,
+    batch: output.batch ?? DEFAULTS.webhook_output.batch,
   };
   return {
     label,
     kinds: ['item', 'request', 'log'],
-    create: async (setting) => new (await import('./webhook.ts')).Webhook(target, setting),
+    create: async (context) => new (await import('./webhook.ts')).Webhook(target, context),
   };
-}
-
-export function compileService(entry: ServiceOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  if ('sqlite' in entry) return compileSqlite(entry, columns, place);
-  if ('postgres' in entry) return compilePostgres(entry, columns, place);
-  if ('mongodb' in entry) return compileMongodb(entry, columns, place);
-  if ('elasticsearch' in entry) return compileElasticsearch(entry, columns, place);
-  return compileWebhook(entry, place);
 }

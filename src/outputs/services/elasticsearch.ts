@@ -1,3 +1,4 @@
+// The Elasticsearch and OpenSearch output.
 import { CrawlError } from '../../core/errors.ts';
 import { isObject, type Json, stringifyJson, toText, valueAt } from '../../core/json.ts';
 import {
@@ -11,7 +12,7 @@ import {
 import { retrying, TransientError } from '../../net/services/retry.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, slices, storeOutput } from './item-sink.ts';
+import { type ItemSink, type Refusal, sinkOutput, slices } from './item-sink.ts';
 import { documentId, keyOf } from './keys.ts';
 import type { ElasticsearchTarget } from './targets.ts';
 
@@ -34,15 +35,15 @@ function reasonIn(result: Json | undefined): string {
 
 const failureOf = (answer: Answer) => refusedWith({ ...answer, text: reasonIn(parsed(answer)) || answer.text });
 
-/** Uses only what Elasticsearch 7 and later and OpenSearch have in common. */
-class ElasticsearchStore implements ItemSink {
+/** Writes items to an index. Uses only what Elasticsearch 7 and later and OpenSearch have in common. */
+class ElasticsearchSink implements ItemSink {
   readonly #endpoint: Endpoint;
 
   constructor(
     private readonly target: ElasticsearchTarget,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {
-    this.#endpoint = openEndpoint(target, setting);
+    this.#endpoint = openEndpoint(target, context);
   }
 
   open(isNewRun: boolean) {
@@ -57,7 +58,7 @@ class ElasticsearchStore implements ItemSink {
       const isThere = isSuccess(made.status) || reasonIn(parsed(made)).startsWith('resource_already_exists_exception');
       if (!isThere) throw new CrawlError(`the index could not be made: ${failureOf(made).message}`);
       return { rewind: !isNewRun };
-    }, this.setting.signal);
+    }, this.context.signal);
   }
 
   async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
@@ -85,22 +86,23 @@ class ElasticsearchStore implements ItemSink {
   }
 
   async #deliver(entries: ItemEntry[], refusals: Refusal[]): Promise<void> {
-    let due = entries;
+    let pending = entries;
     const attempt = async (): Promise<'done' | 'too large'> => {
-      const body = due.map((entry) => `${JSON.stringify({ index: { _id: this.#idOf(entry) } })}\n${entry.json}\n`);
+      const body = pending.map((entry) => `${JSON.stringify({ index: { _id: this.#idOf(entry) } })}\n${entry.json}\n`);
       const headers = { 'content-type': 'application/x-ndjson' };
       const answer = await this.#endpoint.send('POST', this.#urlOf('/_bulk'), headers, body.join(''));
       if (answer.status === 413) return 'too large';
       if (!isSuccess(answer.status)) throw failureOf(answer);
-      const { again, reason } = this.#sort(due, valueAt(parsed(answer), 'items'), refusals);
+      const { again, reason } = this.#sort(pending, valueAt(parsed(answer), 'items'), refusals);
       if (again.length === 0) return 'done';
-      due = again;
+      pending = again;
       throw new TransientError(reason);
     };
-    if ((await retrying(attempt, this.setting.signal)) === 'done') return;
-    const half = Math.floor(due.length / 2);
-    if (half === 0) refusals.push(...due.map((entry) => ({ entry, reason: 'it is larger than the server allows' })));
-    else for (const part of [due.slice(0, half), due.slice(half)]) await this.#deliver(part, refusals);
+    if ((await retrying(attempt, this.context.signal)) === 'done') return;
+    const half = Math.floor(pending.length / 2);
+    if (half === 0)
+      refusals.push(...pending.map((entry) => ({ entry, reason: 'it is larger than the server allows' })));
+    else for (const part of [pending.slice(0, half), pending.slice(half)]) await this.#deliver(part, refusals);
   }
 
   /** Adds the refused items to `refusals`, and gives those that are worth sending again. */
@@ -129,5 +131,5 @@ class ElasticsearchStore implements ItemSink {
   }
 }
 
-export const elasticsearchOutput = (target: ElasticsearchTarget, setting: OutputContext): Output =>
-  storeOutput(new ElasticsearchStore(target, setting), target, setting);
+export const elasticsearchOutput = (target: ElasticsearchTarget, context: OutputContext): Output =>
+  sinkOutput(new ElasticsearchSink(target, context), target, context);

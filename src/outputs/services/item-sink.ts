@@ -1,3 +1,4 @@
+// What the database outputs share: batching, and counting the items that are refused.
 import { CrawlError } from '../../core/errors.ts';
 import { isObject, type Json, toText } from '../../core/json.ts';
 import { printable, shorten } from '../../core/terminal.ts';
@@ -15,7 +16,7 @@ export interface Refusal {
 
 /** A table, index or collection. Putting an entry a second time changes nothing. */
 export interface ItemSink {
-  /** `isNewRun` is false on a resume. A store that keeps a cursor says how far it has got. */
+  /** `isNewRun` is false on a resume. A sink that keeps a cursor says how far it has got. */
   open(isNewRun: boolean): Promise<Omit<Opened, 'position'>>;
   put(entries: readonly ItemEntry[]): Promise<Refusal[]>;
   /** Also called after `open` has failed. */
@@ -40,10 +41,10 @@ export function* slices(entries: readonly ItemEntry[], most: number, characters:
 }
 
 /**
- * Makes an output of a store. A refused item is named and passed over, since it would block all later ones for good.
- * But a store that refuses every item is set up wrongly: the run fails, and a resume sends them all again.
+ * Makes an output of a sink. A refused item is named and passed over, since it would block all later ones for good.
+ * But a sink that refuses every item is set up wrongly: the run fails, and a resume sends them all again.
  */
-export function storeOutput(store: ItemSink, target: SinkTarget, setting: OutputContext): Output {
+export function sinkOutput(sink: ItemSink, target: SinkTarget, context: OutputContext): Output {
   let tally = { taken: 0, refused: 0 };
   let lastReason = '';
 
@@ -52,17 +53,17 @@ export function storeOutput(store: ItemSink, target: SinkTarget, setting: Output
     if (++tally.refused > MOST_NAMED) return;
     const key = keyOf(entry.item, target.key)?.map((value, index) => `${target.key[index]} ${toText(value)}`);
     const item = `${key ? `with ${shorten(key.join(', '), 100)} ` : ''}from ${entry.url}`;
-    setting.warn(`${target.label} refused the item ${printable(item)}: ${lastReason}`);
+    context.warn(`${target.label} refused the item ${printable(item)}: ${lastReason}`);
   }
 
   return {
     async open(saved): Promise<Opened> {
-      const opened = await store.open(saved === undefined).catch(async (error: unknown) => {
-        await store.close('failed');
+      const opened = await sink.open(saved === undefined).catch(async (error: unknown) => {
+        await sink.close('failed');
         throw error;
       });
       if (isObject(saved)) tally = { taken: Number(saved.taken), refused: Number(saved.refused) };
-      // A kill may have come between the store's commit and the saving of the position.
+      // A kill may have come between the sink's commit and the saving of the position.
       if (opened.through !== undefined) tally.taken ||= 1;
       const rewind = saved !== undefined && (opened.rewind || (tally.taken === 0 && tally.refused > 0));
       if (rewind) tally = { taken: 0, refused: 0 };
@@ -71,7 +72,7 @@ export function storeOutput(store: ItemSink, target: SinkTarget, setting: Output
 
     async write(entries): Promise<Json> {
       const items = entries.filter((entry) => entry.kind === 'item');
-      const refusals = await store.put(items);
+      const refusals = await sink.put(items);
       for (const refusal of refusals) report(refusal);
       tally.taken += items.length - refusals.length;
       return { ...tally };
@@ -79,12 +80,12 @@ export function storeOutput(store: ItemSink, target: SinkTarget, setting: Output
 
     async close(ending): Promise<Json> {
       const refusedAll = ending === 'finished' && tally.taken === 0 && tally.refused > 0;
-      await store.close(refusedAll ? 'failed' : ending);
+      await sink.close(refusedAll ? 'failed' : ending);
       if (refusedAll) throw new CrawlError(`it refused every item; the last because: ${lastReason}`);
       if (tally.refused > 0) {
-        setting.countRefused?.(tally.refused);
+        context.countRefused?.(tally.refused);
         const rescue = `crawl export SPIDER --run ${target.run} -O items.jsonl`;
-        setting.warn(
+        context.warn(
           `${target.label} refused ${count(tally.refused, 'item')}; \`${rescue}\` writes all the run's items`,
         );
       }

@@ -1,3 +1,4 @@
+// Derives the key and the document id of an item.
 import { createHash } from 'node:crypto';
 import type { Item } from '../../core/item.ts';
 import { type Json, stringifyJson, valueAt } from '../../core/json.ts';

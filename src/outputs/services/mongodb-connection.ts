@@ -1,3 +1,4 @@
+// Connects to the primary of a MongoDB deployment, through the address guard.
 import dns from 'node:dns/promises';
 import { MongoClient, type MongoClientOptions } from 'mongodb';
 import { CrawlError } from '../../core/errors.ts';
@@ -42,7 +43,7 @@ export class MongodbConnection {
 
   constructor(
     private readonly url: ConnectionUrl,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {}
 
   async database() {
@@ -82,9 +83,9 @@ export class MongodbConnection {
     this.drop();
     const { user: username, password, database } = this.url;
     const timeout = Number(options.connectTimeoutMS) || CONNECT_TIMEOUT_MS;
-    const guard = serviceGuard(named, this.setting);
+    const guard = serviceGuard(named, this.context);
     // `lookup` is not asked about a bare address, and the driver would be slow to report a refused connection.
-    (await openSocket(guard, server, timeout, this.setting.signal)).destroy();
+    (await openSocket(guard, server, timeout, this.context.signal)).destroy();
     const query = new URLSearchParams({ ...options, directConnection: 'true' });
     const settings: MongoClientOptions = {
       lookup: guard.lookup,

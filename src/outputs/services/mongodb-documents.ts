@@ -1,3 +1,4 @@
+// Turns items into MongoDB upserts.
 import { type AnyBulkWriteOperation, BSON, type Document } from 'mongodb';
 import { CrawlError } from '../../core/errors.ts';
 import type { Json } from '../../core/json.ts';

@@ -1,3 +1,4 @@
+// The MongoDB output.
 import {
   type AnyBulkWriteOperation,
   type Collection,
@@ -10,24 +11,25 @@ import { messageOf } from '../../core/errors.ts';
 import { retrying, TransientError } from '../../net/services/retry.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, storeOutput } from './item-sink.ts';
+import { type ItemSink, type Refusal, sinkOutput } from './item-sink.ts';
 import { MongodbConnection } from './mongodb-connection.ts';
 import { upserter } from './mongodb-documents.ts';
 import type { MongodbTarget } from './targets.ts';
 
 /** A server that is unreachable, stepping down or shutting down, and a write concern that timed out. */
-const PASSING_CODES = [6, 7, 64, 89, 91, 189, 262, 9001, 10107, 11600, 11602, 13435, 13436];
+const TRANSIENT_CODES = [6, 7, 64, 89, 91, 189, 262, 9001, 10107, 11600, 11602, 13435, 13436];
 /** A bad value, type, path or field name, failed validation, a duplicate in a unique index, a value that is too large. */
 const ITEM_AT_FAULT = [
   2, 14, 15, 28, 40, 52, 53, 54, 55, 56, 57, 66, 121, 171, 10334, 11000, 16755, 17280, 17419, 17420,
 ];
 
-function mayPass(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   if (error instanceof MongoNetworkError || error instanceof MongoServerSelectionError) return true;
   if (!(error instanceof MongoError)) return false;
   // A bulk write wraps the network error that ended it.
-  if (error instanceof MongoBulkWriteError && error.errorResponse instanceof Error) return mayPass(error.errorResponse);
-  return PASSING_CODES.includes(Number(error.code)) || error.hasErrorLabel('RetryableWriteError');
+  if (error instanceof MongoBulkWriteError && error.errorResponse instanceof Error)
+    return isTransient(error.errorResponse);
+  return TRANSIENT_CODES.includes(Number(error.code)) || error.hasErrorLabel('RetryableWriteError');
 }
 
 interface Upsert {
@@ -35,14 +37,15 @@ interface Upsert {
   operation: AnyBulkWriteOperation;
 }
 
-class MongodbStore implements ItemSink {
+/** Upserts items into a collection. */
+class MongodbSink implements ItemSink {
   readonly #connection: MongodbConnection;
 
   constructor(
     private readonly target: MongodbTarget,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {
-    this.#connection = new MongodbConnection(target.url, setting);
+    this.#connection = new MongodbConnection(target.url, context);
   }
 
   async open() {
@@ -51,7 +54,7 @@ class MongodbStore implements ItemSink {
       if (key.length === 0 || key.includes('_id')) return;
       await collection.createIndex(new Map(key.map((field) => [field, 1]))).catch((error: unknown) => {
         // The index only saves time: there may be a like one already, or the account may not make any.
-        if (mayPass(error)) throw error;
+        if (isTransient(error)) throw error;
       });
     });
     return {};
@@ -60,7 +63,7 @@ class MongodbStore implements ItemSink {
   async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
     const refusals: Refusal[] = [];
     const upsertOf = upserter(this.target);
-    let due = entries.flatMap((entry): Upsert[] => {
+    let pending = entries.flatMap((entry): Upsert[] => {
       try {
         return [{ entry, operation: upsertOf(entry) }];
       } catch (error) {
@@ -69,8 +72,8 @@ class MongodbStore implements ItemSink {
       }
     });
     // In order, so that the last item with a key wins. The server then stops at the first that it refuses.
-    while (due.length > 0) {
-      const operations = due.map(({ operation }) => operation);
+    while (pending.length > 0) {
+      const operations = pending.map(({ operation }) => operation);
       const refused = await this.#using(async (collection) => {
         try {
           await collection.bulkWrite(operations, { ordered: true });
@@ -81,10 +84,10 @@ class MongodbStore implements ItemSink {
           return first;
         }
       });
-      const upsert = refused && due[refused.index];
+      const upsert = refused && pending[refused.index];
       if (!refused || !upsert) break;
       refusals.push({ entry: upsert.entry, reason: refused.errmsg ?? `error ${refused.code}` });
-      due = due.slice(refused.index + 1);
+      pending = pending.slice(refused.index + 1);
     }
     return refusals;
   }
@@ -99,11 +102,11 @@ class MongodbStore implements ItemSink {
         return await work((await this.#connection.database()).collection(this.target.name));
       } catch (error) {
         this.#connection.drop();
-        throw mayPass(error) ? new TransientError(messageOf(error)) : error;
+        throw isTransient(error) ? new TransientError(messageOf(error)) : error;
       }
-    }, this.setting.signal);
+    }, this.context.signal);
   }
 }
 
-export const mongodbOutput = (target: MongodbTarget, setting: OutputContext): Output =>
-  storeOutput(new MongodbStore(target, setting), target, setting);
+export const mongodbOutput = (target: MongodbTarget, context: OutputContext): Output =>
+  sinkOutput(new MongodbSink(target, context), target, context);

@@ -1,3 +1,4 @@
+// Connects to PostgreSQL through the address guard, and retries transactions.
 import type net from 'node:net';
 import pg from 'pg';
 import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
@@ -7,10 +8,10 @@ import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, retrying, TransientError } from 
 import { openSocket } from '../../net/services/socket.ts';
 import type { OutputContext } from '../types.ts';
 
-export type Query = <Row extends unknown[]>(text: string, values?: unknown[]) => Promise<Row[]>;
+export type Query = <Values extends unknown[]>(text: string, values?: unknown[]) => Promise<Values[]>;
 
 /** Lost connections, deadlocks, too many connections, lock timeouts, and a server that is starting or stopping. */
-const PASSING_STATE = /^(08(?!P01)|40|53300|55P03|57P0[123])/;
+const TRANSIENT_STATE = /^(08(?!P01)|40|53300|55P03|57P0[123])/;
 const LOST_CONNECTION = /^(Connection terminated|timeout expired|Query read timeout)|is not queryable/;
 
 /** The SQLSTATE of an error that the server sent. */
@@ -23,7 +24,7 @@ export class PostgresConnection {
 
   constructor(
     private readonly url: ConnectionUrl,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {}
 
   /** Runs `work` in a transaction, again if need be. It may have been committed already: the answer can get lost. */
@@ -42,16 +43,16 @@ export class PostgresConnection {
         this.#drop();
         if (LOST_CONNECTION.test(messageOf(error)))
           throw new TransientError('the server hung up, or did not answer in time');
-        throw PASSING_STATE.test(sqlStateOf(error)) ? new TransientError(messageOf(error)) : error;
+        throw TRANSIENT_STATE.test(sqlStateOf(error)) ? new TransientError(messageOf(error)) : error;
       }
     };
-    return retrying(attempt, this.setting.signal).catch((error: unknown) => {
+    return retrying(attempt, this.context.signal).catch((error: unknown) => {
       this.#drop();
       throw error;
     });
   }
 
-  /** Says goodbye without waiting for the answer. */
+  /** Ends the session without waiting for the server. */
   close(): void {
     this.#client?.end().catch(() => {});
     this.#socket?.destroySoon();
@@ -85,7 +86,7 @@ export class PostgresConnection {
     const user = options.user ?? this.url.user;
     const password = options.password ?? this.url.password;
     const timeoutMs = Number(options.connect_timeout) * 1000 || CONNECT_TIMEOUT_MS;
-    const socket = await openSocket(serviceGuard(host, this.setting), hosts[0], timeoutMs, this.setting.signal);
+    const socket = await openSocket(serviceGuard(host, this.context), hosts[0], timeoutMs, this.context.signal);
     this.#socket = socket;
     // The driver wants to connect the socket itself, and then waits for this event.
     const stream = Object.assign(socket, { connect: () => process.nextTick(() => socket.emit('connect')) });

@@ -1,3 +1,4 @@
+// Builds the statements that insert or update rows in PostgreSQL.
 import { mapStrings, stringifyJson, toText } from '../../core/json.ts';
 import { type Cell, nameList, quote, type SqlRow, storable } from './table.ts';
 
@@ -30,7 +31,7 @@ export function groupRows(rows: readonly SqlRow[]): SqlRow[][] {
  * Stores a group of rows. They travel as one JSON value, which the server reads into the columns' own types.
  * ON CONFLICT would need a unique index, which a table that was there before may lack.
  */
-export function storeStatement(table: string, rows: readonly SqlRow[]): Statement {
+export function upsertStatement(table: string, rows: readonly SqlRow[]): Statement {
   const { cells = [], key = [] } = rows[0] ?? {};
   if (cells.length === 0)
     return { text: `INSERT INTO ${table} SELECT FROM generate_series(1, ${rows.length})`, values: [] };

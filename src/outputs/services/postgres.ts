@@ -1,12 +1,13 @@
+// The PostgreSQL output.
 import { messageOf } from '../../core/errors.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, slices, storeOutput } from './item-sink.ts';
+import { type ItemSink, type Refusal, sinkOutput, slices } from './item-sink.ts';
 import { digest } from './keys.ts';
 import { LONGEST_POSTGRES_NAME } from './names.ts';
 import { PostgresConnection, type Query, sqlStateOf } from './postgres-connection.ts';
-import { groupRows, storeStatement } from './postgres-rows.ts';
-import { cursorName, cursorStatements, Layout, openedAt, quote, type SqlDialect, type SqlRow } from './table.ts';
+import { groupRows, upsertStatement } from './postgres-rows.ts';
+import { cursorName, cursorStatements, openedAt, quote, type SqlDialect, type SqlRow, TableLayout } from './table.ts';
 import type { PostgresTarget } from './targets.ts';
 
 const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
@@ -57,17 +58,18 @@ async function attempt(
   }
 }
 
-class PostgresStore implements ItemSink {
+/** Writes items to a table, each batch in one transaction with its cursor. */
+class PostgresSink implements ItemSink {
   readonly #connection: PostgresConnection;
   readonly #table: string;
   readonly #cursors: ReturnType<typeof cursorStatements>;
 
   constructor(
     private readonly target: PostgresTarget,
-    setting: OutputContext,
+    context: OutputContext,
   ) {
     const prefix = target.schema === undefined ? '' : `${quote(target.schema)}.`;
-    this.#connection = new PostgresConnection(target.url, setting);
+    this.#connection = new PostgresConnection(target.url, context);
     this.#table = prefix + quote(target.name);
     this.#cursors = cursorStatements(prefix);
   }
@@ -90,16 +92,16 @@ class PostgresStore implements ItemSink {
     return this.#connection.transaction(async (query) => {
       const layout = await this.#layOut(query, entries);
       const cursor = (await this.#cursor(query)) ?? Number.NEGATIVE_INFINITY;
-      const due = entries.filter(({ seq }) => seq > cursor);
-      const last = due.at(-1);
+      const pending = entries.filter(({ seq }) => seq > cursor);
+      const last = pending.at(-1);
       if (!last) return refusals;
       refusals = [];
-      for (const slice of slices(due, due.length, MOST_CHARACTERS)) {
+      for (const slice of slices(pending, pending.length, MOST_CHARACTERS)) {
         const rows = slice.map((entry) => layout.rowOf(entry));
         await this.#widen(query, rows);
-        for (const group of groupRows(rows)) await this.#store(query, group, refusals);
+        for (const group of groupRows(rows)) await this.#upsert(query, group, refusals);
       }
-      if (refusals.length < due.length)
+      if (refusals.length < pending.length)
         await query(this.#cursors.save, [this.target.name, cursorName(this.target), last.seq]);
       return refusals;
     });
@@ -115,11 +117,11 @@ class PostgresStore implements ItemSink {
   }
 
   /** The lock also waits out the last transaction of a killed run, which the server may still be committing. */
-  async #layOut(query: Query, entries: readonly ItemEntry[]): Promise<Layout> {
+  async #layOut(query: Query, entries: readonly ItemEntry[]): Promise<TableLayout> {
     await lock(query, this.target.name);
     const existing = await query<[string, string]>(COLUMNS, [this.#table]);
     if (existing.length === 0) await query(this.#cursors.clear, [this.target.name]);
-    const layout = new Layout(
+    const layout = new TableLayout(
       this.target,
       existing.map(([name, type]) => ({ name, type })),
       POSTGRES,
@@ -144,15 +146,15 @@ class PostgresStore implements ItemSink {
   }
 
   /** Halves a group that fails, until the rows at fault stand alone. */
-  async #store(query: Query, rows: SqlRow[], refusals: Refusal[]): Promise<void> {
-    const { text, values } = storeStatement(this.#table, rows);
+  async #upsert(query: Query, rows: SqlRow[], refusals: Refusal[]): Promise<void> {
+    const { text, values } = upsertStatement(this.#table, rows);
     const reason = await attempt(query, ITEM_AT_FAULT, text, values);
     if (reason === undefined) return;
     const half = Math.floor(rows.length / 2);
     if (half === 0) refusals.push(...rows.map(({ entry }) => ({ entry, reason })));
-    else for (const part of [rows.slice(0, half), rows.slice(half)]) await this.#store(query, part, refusals);
+    else for (const part of [rows.slice(0, half), rows.slice(half)]) await this.#upsert(query, part, refusals);
   }
 }
 
-export const postgresOutput = (target: PostgresTarget, setting: OutputContext): Output =>
-  storeOutput(new PostgresStore(target, setting), target, setting);
+export const postgresOutput = (target: PostgresTarget, context: OutputContext): Output =>
+  sinkOutput(new PostgresSink(target, context), target, context);

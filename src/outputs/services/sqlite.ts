@@ -1,3 +1,4 @@
+// The SQLite output.
 import fs from 'node:fs';
 import path from 'node:path';
 import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
@@ -5,18 +6,18 @@ import { toText } from '../../core/json.ts';
 import { type Database, openDatabase, type SqlValue } from '../../state/database.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Ending, Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, storeOutput } from './item-sink.ts';
+import { type ItemSink, type Refusal, sinkOutput } from './item-sink.ts';
 import {
   type Cell,
   cursorName,
   cursorStatements,
-  Layout,
   nameList,
   openedAt,
   quote,
   type SqlDialect,
   type SqlRow,
   storable,
+  TableLayout,
 } from './table.ts';
 import type { SqliteTarget } from './targets.ts';
 
@@ -50,15 +51,15 @@ function toSql({ column, value }: Cell): SqlValue {
   return /^$|TEXT|CHAR/i.test(column.type) ? String(value) : Buffer.from(String(value));
 }
 
-/** Each transaction is synchronous, so that outputs which share a file never wait for one another. */
-class SqliteStore implements ItemSink {
+/** Writes items to a SQLite table. Each transaction is synchronous, so that outputs which share a file never wait for one another. */
+class SqliteSink implements ItemSink {
   #database: Database | undefined;
   /** A table that replaces an old one is filled under another name. */
   readonly #table: string;
 
   constructor(
     private readonly target: SqliteTarget,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {
     this.#table = target.overwrite ? `${target.name}.partial` : target.name;
   }
@@ -94,10 +95,10 @@ class SqliteStore implements ItemSink {
     return db.transaction(() => {
       const layout = this.#layOut(entries);
       const cursor = this.#cursor() ?? Number.NEGATIVE_INFINITY;
-      const due = entries.filter(({ seq }) => seq > cursor);
-      const refusals = due.flatMap((entry) => this.#store(layout.rowOf(entry)) ?? []);
-      const last = due.at(-1);
-      if (last && refusals.length < due.length)
+      const pending = entries.filter(({ seq }) => seq > cursor);
+      const refusals = pending.flatMap((entry) => this.#upsert(layout.rowOf(entry)) ?? []);
+      const last = pending.at(-1);
+      if (last && refusals.length < pending.length)
         db.run(CURSORS.save, [this.#table, cursorName(this.target), BigInt(last.seq)]);
       return refusals;
     });
@@ -120,11 +121,11 @@ class SqliteStore implements ItemSink {
     return this.#db.value<number>(CURSORS.read, [this.#table, cursorName(this.target)]);
   }
 
-  #layOut(entries: readonly ItemEntry[]): Layout {
+  #layOut(entries: readonly ItemEntry[]): TableLayout {
     const db = this.#db;
     const existing = db.rows<[string, string]>('SELECT name, type FROM pragma_table_info($1)', [this.#table]);
     if (existing.length === 0) db.run(CURSORS.clear, [this.#table]);
-    const layout = new Layout(
+    const layout = new TableLayout(
       this.target,
       existing.map(([name, type]) => ({ name, type })),
       SQLITE,
@@ -134,7 +135,7 @@ class SqliteStore implements ItemSink {
     return layout;
   }
 
-  #store({ entry, cells, key }: SqlRow): Refusal | undefined {
+  #upsert({ entry, cells, key }: SqlRow): Refusal | undefined {
     const table = quote(this.#table);
     const values = cells.map(toSql);
     const pairs = (list: Cell[], operator: string) => list.map(({ column }) => `${quote(column.name)} ${operator} ?`);
@@ -160,7 +161,7 @@ class SqliteStore implements ItemSink {
     const exists = (table: string) => db.value('SELECT 1 FROM pragma_table_info($1)', [table]) !== undefined;
     if (ending === 'failed' || !exists(this.#table)) return;
     if (ending === 'stopped' && exists(name)) {
-      this.setting.warn(`${label} is unchanged; the items so far are in the table ${quote(this.#table)}`);
+      this.context.warn(`${label} is unchanged; the items so far are in the table ${quote(this.#table)}`);
       return;
     }
     // Otherwise a view on the old table would forbid the renaming.
@@ -172,5 +173,5 @@ class SqliteStore implements ItemSink {
   }
 }
 
-export const sqliteOutput = (target: SqliteTarget, setting: OutputContext): Output =>
-  storeOutput(new SqliteStore(target, setting), target, setting);
+export const sqliteOutput = (target: SqliteTarget, context: OutputContext): Output =>
+  sinkOutput(new SqliteSink(target, context), target, context);

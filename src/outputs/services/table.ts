@@ -1,3 +1,4 @@
+// What the SQL outputs share: mapping fields to columns, and the table of cursors.
 import type { Column, ColumnType } from '../../core/item.ts';
 import { type Json, valueAt } from '../../core/json.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
@@ -63,7 +64,7 @@ export const cursorName = ({ spider, run, route }: SinkTarget): string => `${spi
 export const openedAt = (cursor: number | undefined) => (cursor === undefined ? { rewind: true } : { through: cursor });
 
 /** Which column each field goes to, given the columns that the table has. */
-export class Layout {
+export class TableLayout {
   /** The columns that the table lacks. */
   readonly added: TableColumn[] = [];
   readonly #columns = new Map<string, TableColumn>();

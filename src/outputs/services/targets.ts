@@ -1,9 +1,10 @@
+// Where each service output writes, as its compiled keys.
 import type { Column } from '../../core/item.ts';
 import type { JsonObject } from '../../core/json.ts';
 import type { ConnectionUrl, HttpEndpoint } from '../../net/services/addresses.ts';
 
 /** What every service output is told, besides where its server is. */
-export interface Target {
+export interface ServiceTarget {
   /** Names the output in messages. */
   label: string;
   /** The spider's name and the run's id. */
@@ -14,7 +15,7 @@ export interface Target {
 }
 
 /** A table, index or collection. */
-export interface SinkTarget extends Target {
+export interface SinkTarget extends ServiceTarget {
   name: string;
   columns: Column[];
   key: string[];
@@ -41,7 +42,7 @@ export interface ElasticsearchTarget extends SinkTarget, HttpEndpoint {
   batch: number;
 }
 
-export interface WebhookTarget extends Target, HttpEndpoint {
+export interface WebhookTarget extends ServiceTarget, HttpEndpoint {
   secret: string | undefined;
   jobId: string | number;
   batch: number;

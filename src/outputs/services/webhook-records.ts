@@ -1,3 +1,4 @@
+// Gives requests, log lines and statistics the form in which a webhook gets them.
 import { totalOf } from '../../core/item.ts';
 import type { Counters, RunSummary } from '../../core/summary.ts';
 import { shorten } from '../../core/terminal.ts';

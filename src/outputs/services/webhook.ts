@@ -1,3 +1,4 @@
+// The webhook output, which posts items in batches.
 import { createHmac } from 'node:crypto';
 import { isObject, type Json, stringifyJson } from '../../core/json.ts';
 import type { RunSummary } from '../../core/summary.ts';
@@ -15,12 +16,12 @@ const MOST_RECORDS = 200;
 const MOST_CHARACTERS = 1_000_000;
 
 /** An entry as it is sent. */
-type Part = [seq: number, kind: JournalEntry['kind'], json: string];
+type BatchRecord = [seq: number, kind: JournalEntry['kind'], json: string];
 
 /** `sent` is the last entry that the server has taken, and `held` are those that wait for their batch to fill. */
-type Position = { sent: number; held: Part[] };
+type Position = { sent: number; held: BatchRecord[] };
 
-function partsOf(entry: JournalEntry): Part[] {
+function recordsOf(entry: JournalEntry): BatchRecord[] {
   if (entry.kind === 'item') return [[entry.seq, entry.kind, entry.json]];
   if (entry.kind === 'response') return [];
   return [[entry.seq, entry.kind, JSON.stringify(entry.kind === 'log' ? logRecord(entry) : requestRecord(entry))]];
@@ -37,9 +38,9 @@ export class Webhook implements Output {
 
   constructor(
     private readonly target: WebhookTarget,
-    private readonly setting: OutputContext,
+    private readonly context: OutputContext,
   ) {
-    this.#endpoint = openEndpoint(target, setting);
+    this.#endpoint = openEndpoint(target, context);
   }
 
   async open(saved: Json | undefined): Promise<Opened> {
@@ -50,12 +51,12 @@ export class Webhook implements Output {
   async write(entries: readonly JournalEntry[]): Promise<Json> {
     const { sent, held } = this.#position;
     const seen = held.at(-1)?.[0] ?? sent;
-    let batch: Part[] = [];
+    let batch: BatchRecord[] = [];
     let [items, characters] = [0, 0];
     this.#hasFailed = true;
-    for (const part of [...held, ...entries.filter(({ seq }) => seq > seen).flatMap(partsOf)]) {
-      const [, kind, json] = part;
-      batch.push(part);
+    for (const record of [...held, ...entries.filter(({ seq }) => seq > seen).flatMap(recordsOf)]) {
+      const [, kind, json] = record;
+      batch.push(record);
       if (kind === 'item') items++;
       characters += json.length;
       if (items < this.target.batch && batch.length - items < MOST_RECORDS && characters < MOST_CHARACTERS) continue;
@@ -74,7 +75,7 @@ export class Webhook implements Output {
       if (this.#hasFailed) {
         // What is held stays, so that a resume sends the failed batch as it was. Its failure is already reported.
         await this.#post([], stats, []).catch(() => {});
-      } else if (ending === 'finished' || !this.setting.signal.aborted) {
+      } else if (ending === 'finished' || !this.context.signal.aborted) {
         if (this.#position.held.length > 0) await this.#send(this.#position.held);
         await this.#post([], stats);
       }
@@ -84,16 +85,16 @@ export class Webhook implements Output {
     }
   }
 
-  async #send(batch: Part[]): Promise<void> {
+  async #send(batch: BatchRecord[]): Promise<void> {
     await this.#post(batch, {});
     const sent = batch.at(-1)?.[0] ?? this.#position.sent;
     this.#position = { sent, held: this.#position.held.filter(([seq]) => seq > sent) };
   }
 
-  #post(batch: Part[], stats: Record<string, unknown>, pauses?: number[]): Promise<void> {
+  #post(batch: BatchRecord[], stats: Record<string, unknown>, pauses?: number[]): Promise<void> {
     const { url, secret, jobId, spider, run, route } = this.target;
-    const only = (wanted: Part[1]) => batch.filter(([, kind]) => kind === wanted);
-    const list = (kind: Part[1]) => `"${kind}s":[${only(kind).map(([, , json]) => json)}]`;
+    const only = (wanted: BatchRecord[1]) => batch.filter(([, kind]) => kind === wanted);
+    const list = (kind: BatchRecord[1]) => `"${kind}s":[${only(kind).map(([, , json]) => json)}]`;
     const data = `${list('item')},${list('request')},${list('log')},"stats":${stringifyJson(stats)}`;
     const body = `{"job_id":${JSON.stringify(jobId)},"data":{${data}}}`;
     // A resume may add log records to the last batch. It keeps its key, so that its items are not taken twice.
@@ -112,6 +113,6 @@ export class Webhook implements Output {
       const answer = await this.#endpoint.send('POST', url, headers, body);
       if (!isSuccess(answer.status)) throw refusedWith(answer);
     };
-    return retrying(attempt, this.setting.signal, pauses);
+    return retrying(attempt, this.context.signal, pauses);
   }
 }

@@ -1,3 +1,4 @@
+// Describes what a spider will request, read and write, for `crawl validate --explain`.
 import { toList } from '../../core/lists.ts';
 import { hidePasswords, secretVariable } from '../../core/secrets.ts';
 import { count, formatDuration } from '../../core/units.ts';
@@ -8,7 +9,7 @@ import type { Rate } from '../settings.ts';
 
 type Topic = 'starts' | 'hosts' | 'sends' | 'rate' | 'robots' | 'limits' | 'schedule' | 'params' | 'secrets';
 
-/** What a spider will touch: lines of text by topic. */
+/** What a spider will use: lines of text by topic. */
 export type Explanation = Record<Topic | 'reads' | 'writes' | 'services' | 'browser', string[]>;
 
 const MOST_LISTED = 20;
@@ -100,8 +101,8 @@ function rateLines({ settings: { rateLimit, concurrency } }: Plan): string[] {
 
 export function explain(plan: Plan, resources: readonly Resource[]): Explanation {
   const { spider, params } = plan.context;
-  const touched = (kind: Resource['kind']) => [
-    ...new Set(resources.filter((touch) => touch.kind === kind).map(({ what }) => hidePasswords(what))),
+  const resourcesOf = (kind: Resource['kind']) => [
+    ...new Set(resources.filter((resource) => resource.kind === kind).map(({ what }) => hidePasswords(what))),
   ];
   const paramLine = (name: string) =>
     Object.hasOwn(params, name) ? hidePasswords(`${name} = ${params[name]}`) : `${name} (required)`;
@@ -116,13 +117,13 @@ export function explain(plan: Plan, resources: readonly Resource[]): Explanation
     schedule: toList(spider.schedule).map((entry) => (typeof entry === 'string' ? entry : entry.cron)),
     params: Object.keys(spider.params ?? {}).map(paramLine),
     secrets: secretLines(plan),
-    reads: touched('reads'),
+    reads: resourcesOf('reads'),
     writes: [
-      ...touched('writes'),
+      ...resourcesOf('writes'),
       ...(toList(spider.outputs).length === 0 ? ['standard output'] : []),
       `its state${spider.cache ? ' and a cache of the responses' : ''}, in .crawl/`,
     ],
-    services: touched('service'),
-    browser: touched('browser'),
+    services: resourcesOf('service'),
+    browser: resourcesOf('browser'),
   };
 }

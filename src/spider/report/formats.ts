@@ -1,3 +1,4 @@
+// Prints the result of `crawl validate` as text, JSON, GitHub annotations or SARIF.
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Paint, printable, printableLines } from '../../core/terminal.ts';
@@ -15,7 +16,7 @@ export interface FileReport {
 const diagnosticsOf = (reports: FileReport[]) => reports.flatMap(({ diagnostics }) => diagnostics);
 const toJson = (value: unknown) => printableLines(JSON.stringify(value, undefined, 2));
 
-function verdict(reports: FileReport[]): string {
+function summaryLine(reports: FileReport[]): string {
   const all = diagnosticsOf(reports);
   const errors = all.filter(isError).length;
   const warnings = all.length > errors ? count(all.length - errors, 'warning') : '';
@@ -41,7 +42,7 @@ function text(reports: FileReport[], paint: Paint): string {
     ...diagnostics.map((diagnostic) => formatDiagnostic(diagnostic, paint)),
     ...(explanation ? [formatExplanation(file, explanation, paint)] : []),
   ]);
-  return [...blocks, paint(diagnosticsOf(reports).some(isError) ? 'red' : 'green', verdict(reports))].join('\n\n');
+  return [...blocks, paint(diagnosticsOf(reports).some(isError) ? 'red' : 'green', summaryLine(reports))].join('\n\n');
 }
 
 function json(reports: FileReport[]): string {
@@ -67,7 +68,7 @@ function github(reports: FileReport[]): string {
     ({ severity, file, line, column, endColumn, code, message }) =>
       `::${severity} file=${property(fromHere(file))},line=${line},col=${column},endColumn=${endColumn},title=${code}::${data(message)}`,
   );
-  return [...commands, verdict(reports)].join('\n');
+  return [...commands, summaryLine(reports)].join('\n');
 }
 
 function uriOf(file: string): string {

@@ -1,12 +1,13 @@
+// Walks a parsed spider beside the schema, reporting what is invalid and replacing it.
 import type { Json, JsonObject } from '../../core/json.ts';
 import { count } from '../../core/units.ts';
 import type { KeyOrders, KeyPath } from '../../spec/spider-path.ts';
 import {
+  errorAt,
   type ListNode,
   type LocatedProblem,
   type MapNode,
   MOST_REPORTED,
-  mistake,
   type Origin,
   type SourceNode,
 } from '../source.ts';
@@ -14,7 +15,7 @@ import { explainUnknownKey, meantKey } from './key-messages.ts';
 import { fits, readScalar } from './scalars.ts';
 import { formsOf, keysOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey, standIn, takes } from './schema.ts';
 import { explainValue, namePattern, series, ticked } from './value-messages.ts';
-import { type Role, roleOf, slipInList, slipInScalar } from './yaml-pitfalls.ts';
+import { pitfallInList, pitfallInScalar, type Role, roleOf } from './yaml-pitfalls.ts';
 
 /** A part of the spider that could not be read: it was replaced by a stand-in, or is a map that lost a key. */
 export interface InvalidPart {
@@ -26,13 +27,13 @@ export interface Conformed {
   /** The spider, with stand-ins for its invalid parts so that the rest can be compiled. */
   value: Json;
   problems: LocatedProblem[];
-  damage: InvalidPart[];
+  invalidParts: InvalidPart[];
   /** Misspelt keys were read as what they meant: the spelling, by the path as meant. */
   spellings: Map<string, string>;
   keyOrders: KeyOrders;
 }
 
-interface Spot {
+interface NodePosition {
   path: KeyPath;
   /** Where its key was written. */
   key?: Origin;
@@ -53,56 +54,64 @@ function standsForList(node: SourceNode, { type, items = {}, minItems = 0 }: Sch
   return node.value !== null && readScalar(node, forms) !== undefined;
 }
 
-/** Walks a spider beside the schema. At each union it takes the form that was meant, and speaks only of that. */
+/** Walks a spider beside the schema. At each union it picks the form that was meant, and reports only on that. */
 class Conformer {
   readonly problems: LocatedProblem[] = [];
-  readonly damage: InvalidPart[] = [];
+  readonly invalidParts: InvalidPart[] = [];
   readonly spellings = new Map<string, string>();
   readonly keyOrders: Record<string, string[]> = {};
   #errors = 0;
 
-  read(node: SourceNode, schema: Schema, spot: Spot): Json {
+  read(node: SourceNode, schema: Schema, position: NodePosition): Json {
     const forms = formsOf(schema);
-    const value = this.#readAs(node, forms, spot);
+    const value = this.#readAs(node, forms, position);
     if (value !== undefined) return value;
     const list = forms.find((form) => standsForList(node, form));
-    if (list) return [this.read(node, list.items ?? {}, spot)];
-    const origin = node.kind === 'scalar' || node.written ? node.origin : (spot.key ?? node.origin);
-    this.#report(() => explainValue(nameOf(spot.path), node, schema), origin, spot.path);
-    return this.#replace(schema, spot.path);
+    if (list) return [this.read(node, list.items ?? {}, position)];
+    const origin = node.kind === 'scalar' || node.written ? node.origin : (position.key ?? node.origin);
+    this.#report(() => explainValue(nameOf(position.path), node, schema), origin, position.path);
+    return this.#replace(schema, position.path);
   }
 
-  #readAs(node: SourceNode, forms: Schema[], spot: Spot): Json | undefined {
+  #readAs(node: SourceNode, forms: Schema[], position: NodePosition): Json | undefined {
     if (node.kind === 'map') {
       const form = likeliestMap(forms, [...node.entries.keys()]);
-      return form && this.#map(node, form, forms, spot);
+      return form && this.#map(node, form, forms, position);
     }
     if (node.kind === 'list') {
       const form = forms.find((candidate) => takes(candidate, 'array'));
-      return form && (this.#slip(slipInList(node, spot.role), node, form, spot) ?? this.#list(node, form, spot));
+      return (
+        form &&
+        (this.#pitfall(pitfallInList(node, position.role), node, form, position) ?? this.#list(node, form, position))
+      );
     }
     const value = readScalar(node, forms);
     if (value === undefined || typeof value === 'boolean') return value;
-    return this.#slip(slipInScalar(node, spot.role, forms), node, { anyOf: forms }, spot) ?? value;
+    return this.#pitfall(pitfallInScalar(node, position.role, forms), node, { anyOf: forms }, position) ?? value;
   }
 
-  /** Gives a stand-in if the slip is an error. */
-  #slip(slip: ReturnType<typeof slipInList>, { origin }: SourceNode, schema: Schema, { path }: Spot): Json | undefined {
-    if (slip) this.problems.push({ ...slip, code: 'syntax', origin, path });
-    return slip?.severity === 'error' ? this.#replace(schema, path) : undefined;
+  /** Gives a stand-in if the pitfall is an error. */
+  #pitfall(
+    pitfall: ReturnType<typeof pitfallInList>,
+    { origin }: SourceNode,
+    schema: Schema,
+    { path }: NodePosition,
+  ): Json | undefined {
+    if (pitfall) this.problems.push({ ...pitfall, code: 'syntax', origin, path });
+    return pitfall?.severity === 'error' ? this.#replace(schema, path) : undefined;
   }
 
   #report(explain: () => string, origin: Origin, path: KeyPath): void {
-    // Explaining is slow next to checking.
-    if (this.#errors++ <= MOST_REPORTED) this.problems.push({ ...mistake('schema', explain(), origin), path });
+    // A message costs far more than a check, so none is built past the limit.
+    if (this.#errors++ <= MOST_REPORTED) this.problems.push({ ...errorAt('schema', explain(), origin), path });
   }
 
   #replace(schema: Schema, path: KeyPath): Json {
-    this.damage.push({ path, kind: 'replaced' });
+    this.invalidParts.push({ path, kind: 'replaced' });
     return standIn(schema);
   }
 
-  #list(node: ListNode, form: Schema, { path, role }: Spot): Json {
+  #list(node: ListNode, form: Schema, { path, role }: NodePosition): Json {
     const { minItems = 0, maxItems = Infinity, items = {} } = form;
     const { length } = node.items;
     if (length >= minItems && length <= maxItems)
@@ -113,7 +122,7 @@ class Conformer {
     return this.#replace(form, path);
   }
 
-  /** The key under which an entry is kept: its own, the one that it is a slip for, or none. */
+  /** The key under which an entry is kept: its own, the one that it was meant to be, or none. */
   #keyFor(name: string, node: MapNode, form: Schema, path: KeyPath): string | undefined {
     const { key, node: value } = node.entries.get(name) ?? { key: undefined, node };
     const { propertyNames } = form;
@@ -130,12 +139,12 @@ class Conformer {
         return meant;
       }
     }
-    this.damage.push({ path, kind: 'lost_key' });
+    this.invalidParts.push({ path, kind: 'lost_key' });
     return undefined;
   }
 
-  #map(node: MapNode, form: Schema, forms: Schema[], spot: Spot): Json {
-    const { path } = spot;
+  #map(node: MapNode, form: Schema, forms: Schema[], position: NodePosition): Json {
+    const { path } = position;
     const result: JsonObject = {};
     let size = 0;
     for (const [name, entry] of node.entries) {
@@ -146,7 +155,7 @@ class Conformer {
         const advice = form.title === 'Body' ? 'keep one' : 'give each its own list entry, starting with `- `';
         const first = ticked(Object.keys(result)[0]);
         this.#report(() => `${first} and ${ticked(key)} cannot be in one map; ${advice}`, entry.key, [...path, name]);
-        this.damage.push({ path, kind: 'lost_key' });
+        this.invalidParts.push({ path, kind: 'lost_key' });
         continue;
       }
       const schema = schemaOfKey(form, key) ?? {};
@@ -156,7 +165,7 @@ class Conformer {
     if (/^\d+$/.test(Object.keys(result)[0] ?? '')) {
       this.keyOrders[JSON.stringify(path)] = [...node.entries.keys()].filter((name) => Object.hasOwn(result, name));
     }
-    const origin = spot.key ?? node.origin;
+    const origin = position.key ?? node.origin;
     const missing = form.required?.filter((key) => !Object.hasOwn(result, key)) ?? [];
     if (missing.length > 0) {
       const kinds = forms.flatMap(({ required }) => required?.slice(0, 1) ?? []);
@@ -172,9 +181,13 @@ class Conformer {
   }
 }
 
+/**
+ * Checks a spider against the schema. Ajv only gives the final verdict: it reports every branch of a union, knows no
+ * positions, and leaves nothing that can be compiled after an error.
+ */
 export function conform(root: SourceNode): Conformed {
   const conformer = new Conformer();
   const value = conformer.read(root, SPIDER_SCHEMA, { path: [] });
-  const { problems, damage, spellings, keyOrders } = conformer;
-  return { value, problems, damage, spellings, keyOrders };
+  const { problems, invalidParts, spellings, keyOrders } = conformer;
+  return { value, problems, invalidParts, spellings, keyOrders };
 }

@@ -1,3 +1,4 @@
+// Explains an unknown key, and suggests the one that was meant.
 import { nearest } from '../../core/suggest.ts';
 import type { SourceNode } from '../source.ts';
 import { formsOf, keysOf, type Schema, SPIDER_SCHEMA } from './schema.ts';
@@ -66,7 +67,7 @@ const SYNONYMS: Record<string, string[]> = {
   depth: ['max_depth'],
 };
 
-/** The allowed key that an unknown one is a slip for. */
+/** The allowed key that an unknown one was meant to be. */
 export function meantKey(key: string, form: Schema): string | undefined {
   const keys = keysOf(form);
   const synonym = keys.find((known) => SYNONYMS[known]?.includes(key));
@@ -74,25 +75,25 @@ export function meantKey(key: string, form: Schema): string | undefined {
 }
 
 /** The places where a key is allowed, nearest the top first, as dotted paths without list indexes. */
-function homesOf(key: string): string[] {
-  const homes = new Set<string>();
+function pathsAllowing(key: string): string[] {
+  const allowedPaths = new Set<string>();
   const queue: [Schema, string][] = [[SPIDER_SCHEMA, '']];
   const seen = new Set<Schema>();
   for (const [schema, path] of queue) {
     for (const form of formsOf(schema)) {
       if (seen.has(form)) continue;
       seen.add(form);
-      if (keysOf(form).includes(key)) homes.add(path);
+      if (keysOf(form).includes(key)) allowedPaths.add(path);
       const below = (step: string) => (path ? `${path}.${step}` : step);
       if (form.items) queue.push([form.items, path]);
       if (form.additionalProperties) queue.push([form.additionalProperties, below('NAME')]);
       for (const [name, inner] of Object.entries(form.properties ?? {})) queue.push([inner, below(name)]);
     }
   }
-  return [...homes];
+  return [...allowedPaths];
 }
 
-function describeHome(path: string): string {
+function describePath(path: string): string {
   if (path === '') return 'at the top level';
   if (path === 'rules') return 'in a rule';
   if (/^rules\.(each|scrape\.NAME)$/.test(path)) return 'in a field';
@@ -111,11 +112,11 @@ export function explainUnknownKey(key: string, value: SourceNode, form: Schema, 
   const scrapy = FROM_SCRAPY.get(key.toLowerCase());
   if (scrapy) return `${unknown}; that is Scrapy's name, and here it is ${scrapy}`;
   const bare = key.replace(/^max_/, '');
-  const homes = homesOf(bare).filter((home) => home !== here);
-  if (bare !== key && homes.includes('limits')) return `${unknown}; did you mean \`${bare}\` under \`limits\`?`;
-  if (bare === key && homes.length > 0) {
-    const close = homes.filter((home) => home.split('.')[0] === here.split('.')[0]);
-    const places = [...new Set((close.length > 0 ? close : homes).slice(0, 2).map(describeHome))];
+  const allowedPaths = pathsAllowing(bare).filter((allowed) => allowed !== here);
+  if (bare !== key && allowedPaths.includes('limits')) return `${unknown}; did you mean \`${bare}\` under \`limits\`?`;
+  if (bare === key && allowedPaths.length > 0) {
+    const close = allowedPaths.filter((allowed) => allowed.split('.')[0] === here.split('.')[0]);
+    const places = [...new Set((close.length > 0 ? close : allowedPaths).slice(0, 2).map(describePath))];
     return `${unknown} here; it belongs ${series(places)}`;
   }
   if (here === '') return `${unknown}; start a key of your own with \`x-\``;

@@ -1,10 +1,11 @@
+// Reads a YAML scalar as the type that the schema expects there.
 import { toList } from '../../core/lists.ts';
 import type { ScalarNode } from '../source.ts';
 import { type Schema, takes } from './schema.ts';
 
 type Value = ScalarNode['value'];
 
-/** Truth as YAML 1.1 and people write it. */
+/** A boolean as YAML 1.1 and people write it. */
 export function readBoolean(text: string): boolean | undefined {
   if (/^(true|yes|on)$/i.test(text)) return true;
   return /^(false|no|off)$/i.test(text) ? false : undefined;
@@ -28,7 +29,7 @@ export function fits(form: Schema, value: Value): boolean {
 
 /**
  * The value that a scalar was meant to have where it stands, or undefined if it fits none of the forms.
- * YAML guesses types from spelling alone; here the schema has the last word.
+ * YAML guesses types from spelling alone; here the schema decides.
  */
 export function readScalar(
   { value, written = String(value) }: ScalarNode,

@@ -1,3 +1,4 @@
+// Loads the spider's JSON Schema, and looks things up in it.
 import { createRequire } from 'node:module';
 import type { Json } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';

@@ -1,3 +1,4 @@
+// Explains why the schema does not allow a value.
 import { stringifyJson } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { nearest } from '../../core/suggest.ts';
@@ -53,7 +54,7 @@ function nounsOf(form: Schema): string[] {
 
 function expected(forms: readonly Schema[]): string {
   const nouns = [...new Set(forms.flatMap(nounsOf))];
-  const maps = nouns.filter((noun) => noun.startsWith('a map'));
+  const maps = [...new Set(forms.filter(({ type }) => type === 'object').flatMap(nounsOf))];
   return series(maps.length > 1 ? [...nouns.filter((noun) => !maps.includes(noun)), 'a map'] : nouns);
 }
 

@@ -1,13 +1,12 @@
+// Finds YAML that is valid, and gives a valid spider, but not the one that was meant.
 import { nearest } from '../../core/suggest.ts';
 import type { ListNode, LocatedProblem, ScalarNode } from '../source.ts';
 import { quoteIt } from '../yaml/syntax-errors.ts';
 import { resolve, type Schema } from './schema.ts';
 
-// Slips that leave valid YAML and a valid spider, but not the one that was meant.
-
 /** What a text is used as. */
 export type Role = 'selector' | 'regex' | 'path' | 'prose' | undefined;
-type Slip = Pick<LocatedProblem, 'severity' | 'message'> | undefined;
+type Pitfall = Pick<LocatedProblem, 'severity' | 'message'> | undefined;
 
 const ROLES = new Map<string, Role>(
   Object.entries({
@@ -30,9 +29,9 @@ export function roleOf(key: string, schema: Schema, isKnown: boolean): Role {
   return isKnown ? ROLES.get(key) : undefined;
 }
 
-const error = (message: string): Slip => ({ severity: 'error', message });
+const error = (message: string): Pitfall => ({ severity: 'error', message });
 
-export function slipInScalar({ value, written = '', cutOff }: ScalarNode, role: Role, forms: Schema[]): Slip {
+export function pitfallInScalar({ value, written = '', cutOff }: ScalarNode, role: Role, forms: Schema[]): Pitfall {
   if (role === 'prose') return undefined;
   const isPattern = role === 'selector' || role === 'regex';
   if (cutOff && (value === null || typeof value === 'string')) {
@@ -66,9 +65,11 @@ export function slipInScalar({ value, written = '', cutOff }: ScalarNode, role: 
   return undefined;
 }
 
-export function slipInList({ written, items }: ListNode, role: Role): Slip {
+export function pitfallInList({ written, items }: ListNode, role: Role): Pitfall {
   if (written === undefined || items.length !== 1) return undefined;
-  const isSlip =
+  const isPitfall =
     role === 'selector' ? ATTRIBUTE.test(written.slice(1, -1)) : role === 'regex' && CHARACTER_CLASS.test(written);
-  return isSlip ? error(`YAML reads \`${written}\` as a list; to use it as a ${role}, ${quoteIt(written)}`) : undefined;
+  return isPitfall
+    ? error(`YAML reads \`${written}\` as a list; to use it as a ${role}, ${quoteIt(written)}`)
+    : undefined;
 }

@@ -1,9 +1,10 @@
+// Parses the text of a spider into its tree, within limits on size and depth.
 import { Composer, type CST, Lexer, Parser } from 'yaml';
-import { type LocatedProblem, MOST_NESTING, mistake, type SourceNode, TOO_DEEP } from '../source.ts';
+import { errorAt, type LocatedProblem, MOST_NESTING, type SourceNode, TOO_DEEP } from '../source.ts';
 import { explainSyntaxErrors } from './syntax-errors.ts';
 import { buildTree } from './tree.ts';
 
-export interface Parsed {
+export interface ParseResult {
   /** Absent if the text is too broken to be checked further. */
   root?: SourceNode;
   problems: LocatedProblem[];
@@ -17,8 +18,8 @@ const TOO_MANY_LEXEMES =
 /** Indentation, list dashes and a key: where a no-break space can only have been meant as a space. */
 const LINE_OPENING = /^[ \u00a0]*(?:-[ \u00a0]+)*(?:[\w-]+:[ \u00a0]+)?/gm;
 
-/** Mends what editors and web pages do to a text. Every offset stays as it was. */
-function mend(written: string, problems: LocatedProblem[]): string {
+/** Replaces the bare CRs and no-break spaces that editors and web pages leave. Every offset stays as it was. */
+function normalizeWhitespace(written: string, problems: LocatedProblem[]): string {
   const text = written.replace(/\r(?!\n)/g, '\n');
   if (!text.includes('\u00a0')) return text;
   return text.replace(LINE_OPENING, (opening, offset: number) => {
@@ -46,11 +47,11 @@ function tokenize(text: string): CST.Token[] | { refusal: string; offset: number
 }
 
 /** Reads YAML 1.2, and so JSON. */
-export function parseYaml(written: string): Parsed {
+export function parseYaml(written: string): ParseResult {
   const problems: LocatedProblem[] = [];
-  const text = mend(written, problems);
+  const text = normalizeWhitespace(written, problems);
   const refuse = (message: string, start: number) => ({
-    problems: [mistake('syntax', message, { start, end: start + 1 })],
+    problems: [errorAt('syntax', message, { start, end: start + 1 })],
   });
   if (text.includes('\0')) return refuse('this is not a text file', 0);
   const tokens = tokenize(text);

@@ -1,5 +1,6 @@
+// Rewrites the YAML parser's errors so that they name the cause.
 import type { YAMLError } from 'yaml';
-import { type LocatedProblem, mistake } from '../source.ts';
+import { errorAt, type LocatedProblem } from '../source.ts';
 
 const MOST_SYNTAX_ERRORS = 50;
 const LONGEST_EXAMINED_LINE = 2000;
@@ -24,8 +25,8 @@ const MEANINGS: Record<string, string> = {
   ',': 'separates entries',
 };
 
-/** The slip in a value, told from its own text: the parser's errors describe only the consequences. */
-function slipInValue(value: string, code: YAMLError['code']): string | undefined {
+/** The pitfall in a value, told from its own text: the parser's errors describe only the consequences. */
+function pitfallInValue(value: string, code: YAMLError['code']): string | undefined {
   const [first = ''] = value;
   if (code === 'BAD_DQ_ESCAPE')
     return 'in double quotes a backslash starts an escape; write regexes and paths in single quotes, or double each backslash';
@@ -56,7 +57,7 @@ function slipInValue(value: string, code: YAMLError['code']): string | undefined
   return undefined;
 }
 
-function slipInLine(line: string, code: YAMLError['code']): [column: number, message: string] | undefined {
+function pitfallInLine(line: string, code: YAMLError['code']): [column: number, message: string] | undefined {
   if (line.length > LONGEST_EXAMINED_LINE) return undefined;
   if (code === 'TAB_AS_INDENT')
     return [Math.max(0, line.indexOf('\t')), 'YAML is indented with spaces; replace this tab'];
@@ -74,7 +75,7 @@ function slipInLine(line: string, code: YAMLError['code']): [column: number, mes
     .replace(/\s# .*/, '')
     .trimEnd();
   if (opening.trim() === '' && /^[^[{*].*:$/.test(value)) return undefined;
-  const message = slipInValue(value, code);
+  const message = pitfallInValue(value, code);
   return message === undefined ? undefined : [opening.length, message];
 }
 
@@ -92,7 +93,7 @@ function plainMessage({ code, message }: YAMLError): string {
   return `invalid YAML: ${message.charAt(0).toLowerCase()}${message.slice(1)}`;
 }
 
-/** The first error, and each later one whose cause is plain. The others are mostly its echoes. */
+/** The first error, and each later one whose cause is plain. The others mostly follow from the first. */
 export function explainSyntaxErrors(errors: readonly YAMLError[], text: string): LocatedProblem[] {
   const problems: LocatedProblem[] = [];
   const seen = new Set<number>();
@@ -100,20 +101,20 @@ export function explainSyntaxErrors(errors: readonly YAMLError[], text: string):
   const lineAt = (start: number) => text.slice(start, start + LONGEST_EXAMINED_LINE + 1).split(/\r?\n/, 1)[0] ?? '';
   for (const error of errors.toSorted((a, b) => a.pos[0] - b.pos[0]).slice(0, MOST_SYNTAX_ERRORS)) {
     let start = lineStartOf(error.pos[0]);
-    let slip = slipInLine(lineAt(start), error.code);
+    let pitfall = pitfallInLine(lineAt(start), error.code);
     // What is left open is only noticed further down.
     const isUnclosed = /^(Flow (map|sequence)|Missing closing)/.test(error.message);
-    for (let above = start, steps = 0; isUnclosed && !slip && above > 0 && steps < 200; steps++) {
+    for (let above = start, steps = 0; isUnclosed && !pitfall && above > 0 && steps < 200; steps++) {
       above = lineStartOf(above - 1);
-      slip = slipInLine(lineAt(above), 'MISSING_CHAR');
-      if (slip) start = above;
+      pitfall = pitfallInLine(lineAt(above), 'MISSING_CHAR');
+      if (pitfall) start = above;
     }
-    if (seen.has(start) || (!slip && problems.length > 0)) continue;
+    if (seen.has(start) || (!pitfall && problems.length > 0)) continue;
     seen.add(start);
-    const origin = slip
-      ? { start: start + slip[0], end: start + lineAt(start).length }
+    const origin = pitfall
+      ? { start: start + pitfall[0], end: start + lineAt(start).length }
       : { start: error.pos[0], end: error.pos[1] };
-    problems.push(mistake('syntax', slip?.[1] ?? plainMessage(error), origin));
+    problems.push(errorAt('syntax', pitfall?.[1] ?? plainMessage(error), origin));
   }
   return problems;
 }

@@ -1,11 +1,12 @@
+// Builds a spider's tree from the YAML parser's nodes, resolving aliases and merges.
 import { type Alias, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
 import { didYouMean } from '../../core/suggest.ts';
 import { count } from '../../core/units.ts';
 import {
+  errorAt,
   type LocatedProblem,
   type MapNode,
   MOST_NESTING,
-  mistake,
   type ScalarNode,
   type SourceNode,
   TOO_DEEP,
@@ -29,7 +30,7 @@ const rangeOf = ({ range }: ParsedNode) => ({ start: range[0], end: range[1] });
 class TreeBuilder {
   readonly problems: LocatedProblem[] = [];
   /** Whether the tree still says what its author meant, so that checking it is of use. */
-  isSound = true;
+  isCheckable = true;
   readonly #anchors = new Map<string, Anchor | 'open'>();
   readonly #total = { values: 0, characters: 0 };
   readonly #repeated = { values: 0, characters: 0 };
@@ -63,8 +64,8 @@ class TreeBuilder {
   }
 
   #refuse(message: string, origin: LocatedProblem['origin']): ScalarNode {
-    if (!this.#isOverLimit) this.problems.push(mistake('syntax', message, origin));
-    this.isSound = false;
+    if (!this.#isOverLimit) this.problems.push(errorAt('syntax', message, origin));
+    this.isCheckable = false;
     return { kind: 'scalar', value: null, origin };
   }
 
@@ -136,7 +137,7 @@ class TreeBuilder {
       else if (!own.has(name)) map.entries.set(name, { key: origin, node: value });
       else {
         const hint = depth > 0 ? '; if this starts a new list entry, put `- ` before it' : '';
-        this.problems.push(mistake('syntax', `duplicate key \`${name}\`: a map has each key once${hint}`, origin));
+        this.problems.push(errorAt('syntax', `duplicate key \`${name}\`: a map has each key once${hint}`, origin));
       }
       own.add(name);
     }
@@ -148,7 +149,7 @@ class TreeBuilder {
     for (const merged of value.kind === 'list' ? value.items : [value]) {
       if (merged.kind === 'map')
         for (const [name, entry] of merged.entries) entries.set(name, entries.get(name) ?? entry);
-      else if (this.isSound) this.#refuse('`<<` merges a map, as in `<<: *defaults`, or a list of maps', origin);
+      else if (this.isCheckable) this.#refuse('`<<` merges a map, as in `<<: *defaults`, or a list of maps', origin);
     }
   }
 }
@@ -157,5 +158,5 @@ class TreeBuilder {
 export function buildTree(contents: ParsedNode, text: string): { root?: SourceNode; problems: LocatedProblem[] } {
   const builder = new TreeBuilder(text);
   const root = builder.build(contents, 0);
-  return { root: builder.isSound ? root : undefined, problems: builder.problems };
+  return { root: builder.isCheckable ? root : undefined, problems: builder.problems };
 }

@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
 import { MONGODB_URL, readConnectionUrl } from '../../../src/net/services/connection-url.ts';
-import { compileService } from '../../../src/outputs/services/compile.ts';
 import { placeOf, problemsOf } from '../../support/spider-path.ts';
-import { columnsFrom } from './harness.ts';
+import { columnsFrom, compileService } from './harness.ts';
 
 const PASSWORD = 'p@ss/w:rd#1';
 const POSTGRES = 'postgres://me:hunter2@db.example/shop';

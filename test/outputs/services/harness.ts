@@ -1,10 +1,19 @@
 import { expect, onTestFinished } from 'vitest';
 import { stringifyJson } from '../../../src/core/json.ts';
 import { emptyCounters } from '../../../src/core/summary.ts';
-import { compileService } from '../../../src/outputs/services/compile.ts';
+import { ClaimedPaths } from '../../../src/outputs/claimed-paths.ts';
+import { compileOutput, kindOf } from '../../../src/outputs/kinds.ts';
 import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 export const columnsFrom = (types) => Object.entries(types).map(([name, type]) => ({ name, type }));
+
+export const compileService = (output, columns, place) =>
+  compileOutput(output, {
+    columns,
+    place,
+    namePlace: place.at(kindOf(output)),
+    claimed: new ClaimedPaths(place.context),
+  });
 
 /** Journal entries for these items, numbered from `first`. */
 export const entriesOf = (items, first = 1) =>

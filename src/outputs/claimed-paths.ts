@@ -1,3 +1,4 @@
+// Finds outputs that would write to the same file.
 import path from 'node:path';
 import { resolveInside } from '../core/real-path.ts';
 import type { SpiderContext } from '../spec/spider-path.ts';
@@ -10,7 +11,7 @@ export function realFile(cwd: string, name: string): string {
 }
 
 /** The files that the outputs of one run write, so that no two write the same. */
-export class Claims {
+export class ClaimedPaths {
   readonly #isShared = new Map<string | undefined, boolean>();
   readonly #spiderFile: string | undefined;
 

@@ -109,6 +109,18 @@ describe('redirects', () => {
     ['', undefined],
   ])('lead from %j', (location, to) => expect(hop({ url }, 302, location)?.url).toBe(to));
 
+  test.each([
+    ['https://a.example/', '/z', true],
+    ['http://a.example/', 'https://a.example/', true],
+    ['https://a.example/', 'https://b.example/', false],
+    ['https://a.example/', 'https://www.a.example/', false],
+    ['https://a.example/', 'https://a.example:8443/', false],
+    ['https://a.example/', 'http://a.example/', false],
+  ])('from %s to %s keep Cookie and Authorization: %s', (from, to, areKept) => {
+    const headers = { cookie: 'a=1', authorization: 'Bearer b', 'x-a': '1' };
+    expect(hop({ url: from, headers }, 302, to).headers).toEqual(areKept ? headers : { 'x-a': '1' });
+  });
+
   test('need a URL, and their status', () => {
     expect(() => hop({ url }, 302, 'http://[oops')).toThrow('which is no URL');
     expect(hop({ url }, 201, '/made')).toBeUndefined();
@@ -126,7 +138,7 @@ test.each([
 ])('Retry-After: %j', (headers, ms) => expect(retryAfterMs(headers, Date.parse('2026-03-04T09:30Z'))).toBe(ms));
 
 describe('proxies', () => {
-  test('take turns, each with its credentials', async () => {
+  test('are used in rotation, each with its credentials', async () => {
     const [a, b] = [await serve({ '*': 'a' }), await serve({ '*': 'b' })];
     const { text } = await fetcherOf({ proxy: [a.url.replace('//', '//me:{{ secrets.token }}@'), b.url] }, { secrets });
     const answers = [];

@@ -102,18 +102,15 @@ test("a redirect to a members' page that is also `login.url` is followed", async
 
 test('single sign-on on another host, with a form that sends itself back', async () => {
   const site = await serve({
-    '/login': (request, response) => moved(`${sso.url}/form`)(request, response),
+    '/login': (request, response) => moved(`${sso.url.replace('127.0.0.1', 'localhost')}/form`)(request, response),
     '/acs': respond(302, { location: '/', 'set-cookie': 'in=1' }),
     '/': (request, response) => page(`<h1 id=member>${request.headers.cookie}</h1>`)(request, response),
   });
   const relay = `<form method=post action=${site.url}/acs><input type=hidden name=a value=b></form>`;
-  const sso = await serve(
-    {
-      '/form': respond(200, { 'set-cookie': 'sso=1' }, LOGIN_FORM),
-      '/session': `${relay}<script>document.forms[0].submit()</script>`,
-    },
-    '127.0.0.2',
-  );
+  const sso = await serve({
+    '/form': respond(200, { 'set-cookie': 'sso=1' }, LOGIN_FORM),
+    '/session': `${relay}<script>document.forms[0].submit()</script>`,
+  });
   const login = { url: `${site.url}/login`, fields: { user: 'me' }, success: '#member' };
   expect(titles(await project({ start_urls: [site.url], login }).run())).toEqual(['in=1']);
   expect(sso.requests[1]).toMatchObject({ body: 'token=t&user=me&password=', headers: { cookie: 'sso=1' } });

@@ -1,3 +1,5 @@
+// The errors that are shown to users, and helpers that read any error.
+
 /** A failure with a known cause. Its message is shown as it is, with no stack trace. */
 export class CrawlError extends Error {
   override name = 'CrawlError';

@@ -1,3 +1,4 @@
+// Turns scraped text and URLs into file names that are safe on every system.
 import { unescape as percentDecode } from 'node:querystring';
 import { shortHash } from './hash.ts';
 

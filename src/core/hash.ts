@@ -1,3 +1,4 @@
+// A short digest for file names and keys.
 import { createHash } from 'node:crypto';
 
 export const shortHash = (data: string | Uint8Array): string =>

@@ -1,3 +1,4 @@
+// Items, their columns, and counts by name.
 import type { JsonObject } from './json.ts';
 
 export type Item = JsonObject;

@@ -1,3 +1,4 @@
+// Reads, writes and walks JSON values, keeping every digit of large integers.
 import { randomUUID } from 'node:crypto';
 
 /** A JSON value. Integers past 2^53 are bigints, so that they keep every digit. */

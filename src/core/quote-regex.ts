@@ -1,2 +1,4 @@
-/** A pattern that matches exactly this text. It stands apart from regex.ts, which loads RE2. */
+// Escapes text for use in a regex.
+
+/** A pattern that matches exactly this text. It stands apart from spec/regex.ts, which loads RE2. */
 export const quoteRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

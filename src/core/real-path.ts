@@ -1,3 +1,4 @@
+// Follows symbolic links, to keep a path inside a folder.
 import fs from 'node:fs';
 import path from 'node:path';
 

@@ -1,3 +1,5 @@
+// The form of an HTTP response, and helpers that read its headers.
+
 /** Lower-case names. Values hold one character for each byte; a repeated header is a list. */
 export type ResponseHeaders = Record<string, string | string[] | undefined>;
 

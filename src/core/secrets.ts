@@ -1,3 +1,4 @@
+// Keeps secrets and passwords out of logs and saved state.
 import { isUtf8 } from 'node:buffer';
 import { quoteRegex } from './quote-regex.ts';
 

@@ -1,3 +1,4 @@
+// A run's counters, and the summary that is made of them.
 import type { Item, Tally } from './item.ts';
 import type { EndReason } from './reasons.ts';
 

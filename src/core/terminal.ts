@@ -1,3 +1,5 @@
+// Makes text safe to print on a terminal, and colours it.
+
 // Control characters, and the marks that reorder or break a line.
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 

@@ -1,3 +1,4 @@
+// Decodes a user's text file in whichever encoding it was saved.
 import { isUtf8 } from 'node:buffer';
 
 /** UTF-16 by its byte-order mark, or by the zero bytes that it puts beside ASCII letters. */

@@ -1,3 +1,4 @@
+// Explains in plain words why a file could not be written.
 import { CrawlError, codeOf, messageOf } from './errors.ts';
 
 const CAUSES: Record<string, string> = {

@@ -1,3 +1,4 @@
+// The SQLite file behind the response cache.
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
 import type { HttpRequest } from '../core/request.ts';
@@ -6,7 +7,7 @@ import type { SecretMask } from '../core/secrets.ts';
 import { type Database, openVersioned } from '../state/database.ts';
 import type { FetchPlan } from './compile.ts';
 
-export interface Stored extends ResponseHead {
+export interface CachedResponse extends ResponseHead {
   /** Absent if it was not downloaded. */
   body?: Buffer;
   storedAt: number;
@@ -24,10 +25,10 @@ const MIGRATIONS = [
 ];
 
 /** How a body is stored: as it came, or as text in that encoding with its secrets concealed. */
-type Form = 'raw' | 'utf8' | 'latin1';
-type Row = [number, string, number, number, Form | null, Uint8Array | null];
+type BodyForm = 'raw' | 'utf8' | 'latin1';
+type ResponseRow = [number, string, number, number, BodyForm | null, Uint8Array | null];
 
-/** Responses in SQLite, with no cookie and no secret. Requests are known only by a digest. */
+/** Stores responses in SQLite, with no cookie and no secret. Requests are known only by a digest. */
 export class CacheStore {
   readonly #database: Database;
   readonly #spiderHeaders: Record<string, string>;
@@ -51,8 +52,8 @@ export class CacheStore {
     return hash('sha256', JSON.stringify([method, url, body, ...named.flat()].map(this.mask.conceal)), 'base64url');
   }
 
-  get(key: string, url: string): Stored | undefined {
-    const row = this.#database.row<Row>(
+  get(key: string, url: string): CachedResponse | undefined {
+    const row = this.#database.row<ResponseRow>(
       'SELECT status, headers, set_cookie, stored_at, form, bytes FROM responses LEFT JOIN bodies USING (key) WHERE key = ?',
       [key],
     );
@@ -125,7 +126,7 @@ export class CacheStore {
     return value.startsWith('\n') ? Buffer.from(value.slice(1)).toString('latin1') : value;
   }
 
-  #concealBody(body: Uint8Array): [Form, Buffer] {
+  #concealBody(body: Uint8Array): [BodyForm, Buffer] {
     const bytes = Buffer.from(body.buffer, body.byteOffset, body.byteLength);
     if (this.mask.isEmpty) return ['raw', bytes];
     const form = isUtf8(bytes) ? 'utf8' : 'latin1';

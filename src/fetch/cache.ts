@@ -1,3 +1,4 @@
+// Wraps a fetcher in the response cache, which also serves `--offline`.
 import fs from 'node:fs';
 import path from 'node:path';
 import { CrawlError, messageOf, PageError } from '../core/errors.ts';
@@ -6,17 +7,17 @@ import { type HttpResponse, headerValue, type ResponseHead } from '../core/respo
 import type { SecretMask } from '../core/secrets.ts';
 import { NO_BYTES, tooLarge } from '../net/transport/body.ts';
 import type { FetchOptions } from '../net/types.ts';
-import { CacheStore, type Stored } from './cache-store.ts';
+import { type CachedResponse, CacheStore } from './cache-store.ts';
 import type { FetchPlan } from './compile.ts';
 import type { Fetcher } from './types.ts';
 
 /** A 304 says nothing about the stored body's form. */
 const BODY_HEADERS = /^(content-(length|encoding|type|range)|transfer-encoding)$/;
 
-/** A page that is gone is news about the page. Other errors are about the moment, or about us. */
+/** 404 and 410 are cached like any page. Other errors may be temporary, so they never replace a good response. */
 const isError = (status: number) => status >= 400 && status !== 404 && status !== 410;
 
-function conditionsOf({ headers }: Stored): Record<string, string> | undefined {
+function conditionsOf({ headers }: CachedResponse): Record<string, string> | undefined {
   const [etag, modified] = [headerValue(headers, 'etag'), headerValue(headers, 'last-modified')];
   if (!etag && !modified) return undefined;
   return { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) };
@@ -33,7 +34,7 @@ class CachingFetcher implements Fetcher {
   async fetch(request: HttpRequest, options: FetchOptions = {}): Promise<HttpResponse> {
     const key = this.store.keyOf(request);
     const found = options.sink ? undefined : this.store.get(key, request.url);
-    // A head that was stored without its body serves only those who again want none.
+    // A head that was stored without its body serves only a request that wants no body either.
     const stored = found && (found.body || options.wantsBody?.(found) === false) ? found : undefined;
     if (stored && (this.offline || this.#isFresh(stored))) {
       this.store.touch(key);
@@ -52,8 +53,8 @@ class CachingFetcher implements Fetcher {
     const response = await this.inner.fetch(asked, { ...options, wantsBody });
     const { status } = response;
     if (status === 304 && stored && conditions) {
-      const news = Object.entries(response.headers).filter(([name]) => !BODY_HEADERS.test(name));
-      const renewed = { ...stored, headers: { ...stored.headers, ...Object.fromEntries(news) } };
+      const updated = Object.entries(response.headers).filter(([name]) => !BODY_HEADERS.test(name));
+      const renewed = { ...stored, headers: { ...stored.headers, ...Object.fromEntries(updated) } };
       this.store.renew(key, renewed.headers);
       return this.#replay(renewed, 'revalidated', options);
     }
@@ -68,18 +69,18 @@ class CachingFetcher implements Fetcher {
 
   async close(): Promise<void> {
     await this.inner.close();
-    // An offline run uses little of the cache when it is narrowed, and can't fetch what it would remove.
+    // An offline run removes nothing: it may use only a part of the cache, and cannot fetch the rest again.
     this.store.close(this.offline ? undefined : this.plan.cache?.keepMs);
   }
 
   /** A redirect that set a cookie has to happen again, as the cookie is not stored. */
-  #isFresh({ status, storedAt, setCookie }: Stored): boolean {
+  #isFresh({ status, storedAt, setCookie }: CachedResponse): boolean {
     const age = Date.now() - storedAt;
-    const isGate = setCookie && status >= 300;
-    return age >= 0 && age < (this.plan.cache?.maxAgeMs ?? 0) && !isError(status) && !isGate;
+    const isCookieRedirect = setCookie && status >= 300;
+    return age >= 0 && age < (this.plan.cache?.maxAgeMs ?? 0) && !isError(status) && !isCookieRedirect;
   }
 
-  #replay(stored: Stored, cached: HttpResponse['cached'], options: FetchOptions): HttpResponse {
+  #replay(stored: CachedResponse, cached: HttpResponse['cached'], options: FetchOptions): HttpResponse {
     const { url, status, headers } = stored;
     const { maxBytes = this.plan.maxBytes, truncate } = options;
     const body = (options.wantsBody?.(stored) !== false && stored.body) || NO_BYTES;

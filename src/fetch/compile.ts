@@ -1,3 +1,4 @@
+// Checks and compiles the spider keys that say how a request is made.
 import fs from 'node:fs';
 import { LONGEST_TIMER_MS, parseDuration, parseSize } from '../core/units.ts';
 import { VERSION } from '../core/version.ts';

@@ -1,3 +1,4 @@
+// Reads the Netscape cookies file that `cookies.file` names.
 import fs from 'node:fs/promises';
 import { messageOf, UsageError } from '../core/errors.ts';
 import { formatSize } from '../core/units.ts';

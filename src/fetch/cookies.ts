@@ -1,3 +1,4 @@
+// Stores the cookies that sites set, and picks those that each request carries.
 import { createRequire } from 'node:module';
 import { isIP } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
@@ -37,9 +38,9 @@ const sendable = (text: string) => (/[^\x20-\x7e\x80-\xff]/.test(text) ? toHeade
 const pathMatches = (path: string, prefix: string) =>
   path.startsWith(prefix) && (path.length === prefix.length || prefix.endsWith('/') || path[prefix.length] === '/');
 
-/** The cookies of one crawl, by RFC 6265. They are held here, and not in tough-cookie's jar, so as to be bounded. */
+/** Holds the cookies of one crawl, by RFC 6265. tough-cookie's own jar is not used, as it has no size limit. */
 export class CookieJar {
-  /** Hears of each cookie that is added, changed or, as an expired one, removed. */
+  /** Called for each cookie that is added, changed or, as an expired one, removed. */
   onChange: ((cookie: StoredCookie) => void) | undefined;
   /** Least recently used first. Each list is in order of creation. */
   readonly #domains = new Map<string, StoredCookie[]>();

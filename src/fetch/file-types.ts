@@ -1,3 +1,5 @@
+// Maps file extensions to content types, and back.
+
 /** Content types by extension. No charset is named, so that a page's own declaration counts. */
 export const TYPES: Record<string, string> = {
   html: 'text/html',

@@ -1,3 +1,4 @@
+// The fetcher that uses the network: it picks each request's route, headers and cookies.
 import { PageError } from '../core/errors.ts';
 import { toList } from '../core/lists.ts';
 import type { HttpRequest } from '../core/request.ts';
@@ -35,23 +36,24 @@ interface Site extends Recipient {
   routes: Route[];
   routeCount: number;
   makeRoute(index: number): Route;
-  turn: number;
+  /** Counts requests, to rotate through the proxies. */
+  rotation: number;
 }
 
 const MOST_SITES = 4096;
 /** A URL as the parser writes it, which can be cut at its path without being parsed again. */
-const REGULAR_URL = /^https?:\/\/[^/?#]+\/[!"$-~]*$/;
+const NORMALIZED_URL = /^https?:\/\/[^/?#]+\/[!"$-~]*$/;
 
-function regular(text: string): string {
-  if (REGULAR_URL.test(text)) return text;
+function normalizeUrl(text: string): string {
+  if (NORMALIZED_URL.test(text)) return text;
   const url = URL.parse(text);
   if (!url || !/^https?:$/.test(url.protocol)) throw new PageError('bad_url', 'this is not an http or https URL');
   url.hash = '';
   return url.href;
 }
 
-export async function createHttpFetcher(plan: FetchPlan, setting: HttpContext): Promise<HttpFetcher> {
-  const { policy, env } = setting;
+export async function createHttpFetcher(plan: FetchPlan, context: HttpContext): Promise<HttpFetcher> {
+  const { policy, env } = context;
   const cookies = new CookieJar();
   if (plan.cookieFile) cookies.import(await (await import('./cookie-file.ts')).readCookieFile(plan.cookieFile));
   const authorities = plan.caFile
@@ -63,16 +65,16 @@ export async function createHttpFetcher(plan: FetchPlan, setting: HttpContext): 
 
   const resolver = new Resolver();
   const guardFor = (allowed: AddressPolicy) =>
-    new AddressGuard(allowed, setting.lookup ?? resolver.lookup, setting.connect);
-  const routes = new Routes(guardFor(policy), authorities);
-  const requestHeaders = new RequestHeaders(plan, setting.trustedOrigins, setting.secrets);
+    new AddressGuard(allowed, context.lookup ?? resolver.lookup, context.connect);
+  const routes = new Routes(guardFor(policy), { authorities, whereToAdd: 'under `tls.ca`' });
+  const requestHeaders = new RequestHeaders(plan, context.trustedOrigins, context.secrets);
   const storeCookies = (url: string, headers: ResponseHeaders) => {
     if (headers['set-cookie']) for (const line of toList(headers['set-cookie'])) cookies.store(url, line);
   };
   const { timeoutMs, maxBytes, keepsCookies } = plan;
   const transport = new Transport({ timeoutMs, maxBytes, onHeaders: keepsCookies ? storeCookies : undefined });
   const sites = new Map<string, Site>();
-  let sitesMet = 0;
+  let sitesSeen = 0;
 
   function addSite(prefix: string): Site {
     const url = URL.parse(prefix);
@@ -95,7 +97,7 @@ export async function createHttpFetcher(plan: FetchPlan, setting: HttpContext): 
       routes: [],
       routeCount: proxies.length || 1,
       makeRoute,
-      turn: sitesMet++,
+      rotation: sitesSeen++,
     };
     if (sites.size >= MOST_SITES) sites.delete(sites.keys().next().value ?? '');
     sites.set(prefix, site);
@@ -103,22 +105,22 @@ export async function createHttpFetcher(plan: FetchPlan, setting: HttpContext): 
   }
 
   function send(request: HttpRequest, options: FetchOptions) {
-    const url = regular(request.url);
+    const url = normalizeUrl(request.url);
     const pathStart = url.indexOf('/', 'https://'.length);
     const prefix = url.slice(0, pathStart);
     const site = sites.get(prefix) ?? addSite(prefix);
-    const turn = site.turn++ % site.routeCount;
-    site.routes[turn] ??= site.makeRoute(turn);
-    const isStranger = options.byPage === 'cross-site';
+    const routeIndex = site.rotation++ % site.routeCount;
+    site.routes[routeIndex] ??= site.makeRoute(routeIndex);
+    const isCrossSite = options.byPage === 'cross-site';
     const headers = requestHeaders.build(
       request,
-      isStranger ? requestHeaders.stranger(new URL(prefix)) : site,
+      isCrossSite ? requestHeaders.crossSiteRecipient(new URL(prefix)) : site,
       options.referrer,
-      keepsCookies && !isStranger ? cookies.header(url) : undefined,
+      keepsCookies && !isCrossSite ? cookies.header(url) : undefined,
     );
     if (options.byPage) requestHeaders.addPageToken(headers, request);
     const wire = { method: request.method ?? 'GET', path: url.slice(pathStart), headers, body: request.body };
-    return transport.send(url, site.routes[turn], wire, options);
+    return transport.send(url, site.routes[routeIndex], wire, options);
   }
 
   return {

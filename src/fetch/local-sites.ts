@@ -1,3 +1,4 @@
+// Serves the folders of `local_sites` in the place of their origins.
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';

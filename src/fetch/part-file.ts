@@ -1,3 +1,4 @@
+// Writes a file under a temporary name, and renames it when it is complete.
 import { createHash, randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -39,7 +40,7 @@ export async function clearParts(folder: string, names: string[]): Promise<void>
 export class PartFile extends Writable {
   size = 0;
   readonly digest = createHash('sha256');
-  /** What the disk said, as opposed to the network. */
+  /** Set if writing failed, which tells a disk error from a network error. */
   diskError: unknown;
   readonly #path: string;
   readonly #handle: Promise<fs.promises.FileHandle>;

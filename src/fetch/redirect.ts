@@ -1,3 +1,4 @@
+// Works out the request that follows a redirect.
 import { PageError } from '../core/errors.ts';
 import type { HttpRequest } from '../core/request.ts';
 import type { ResponseHead } from '../core/response.ts';
@@ -10,7 +11,7 @@ const ORIGIN_HEADERS = ['authorization', 'cookie', 'host'];
 const escapeBytes = (text: string) =>
   text.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
 
-const staysHome = (from: URL, to: URL) =>
+const isSameOriginOrUpgrade = (from: URL, to: URL) =>
   from.origin === to.origin || (from.hostname === to.hostname && from.protocol === 'http:' && to.protocol === 'https:');
 
 /** The request that a redirect asks for, by the Fetch standard's "HTTP-redirect fetch". Its scheme may be any. */
@@ -25,11 +26,11 @@ export function redirectOf(request: HttpRequest, { status, headers }: ResponseHe
   const { method = 'GET' } = request;
   const becomesGet = status === 303 ? method !== 'HEAD' : status < 303 && method === 'POST';
   const body = becomesGet ? undefined : request.body;
-  const leaves = !staysHome(new URL(request.url), to);
-  const dropped = [...(becomesGet ? BODY_HEADERS : []), ...(leaves ? ORIGIN_HEADERS : [])];
+  const isCrossOrigin = !isSameOriginOrUpgrade(new URL(request.url), to);
+  const dropped = [...(becomesGet ? BODY_HEADERS : []), ...(isCrossOrigin ? ORIGIN_HEADERS : [])];
   const kept = Object.entries(request.headers ?? {}).filter(([name]) => !dropped.includes(name));
-  // As browsers mark it. The fetcher knows by this that the body was meant for another origin.
-  if (leaves && body !== undefined) kept.push(['origin', 'null']);
+  // Browsers send `Origin: null` here. By it the fetcher knows that the body was meant for another origin.
+  if (isCrossOrigin && body !== undefined) kept.push(['origin', 'null']);
   return {
     url: to.href,
     ...(!becomesGet && method !== 'GET' && { method }),

@@ -1,3 +1,4 @@
+// Builds each request's headers, and keeps credentials from untrusted origins.
 import { PageError } from '../core/errors.ts';
 import type { HttpRequest } from '../core/request.ts';
 import { SecretMask } from '../core/secrets.ts';
@@ -55,12 +56,12 @@ export class RequestHeaders {
     return { origin, isTrusted, headers };
   }
 
-  /** The same origin, as the page of another site reaches it. */
-  stranger({ origin, host }: URL): Recipient {
+  /** An origin as a rendered page of another site reaches it: without our credentials. */
+  crossSiteRecipient({ origin, host }: URL): Recipient {
     return { origin, isTrusted: false, headers: { host, ...this.#forAll } };
   }
 
-  /** A token that a page's script chose is the page's to send, to its API on whichever origin. */
+  /** Keeps the `Authorization` that a page's own script set, for any origin, unless it holds one of our secrets. */
   addPageToken(headers: Record<string, string>, request: HttpRequest): void {
     const token = request.headers?.authorization;
     if (token !== undefined && !this.#holdsSecret(token)) headers.authorization = toHeaderValue(token);

@@ -1,3 +1,4 @@
+// Classifies and describes HTTP status codes.
 import { STATUS_CODES } from 'node:http';
 
 export const RETRIED_STATUSES: ReadonlySet<number> = new Set([408, 429, 500, 502, 503, 504]);

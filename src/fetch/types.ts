@@ -1,3 +1,4 @@
+// The interface that the HTTP fetcher and the cache share.
 import type { HttpRequest, PageRequest } from '../core/request.ts';
 import type { HttpResponse } from '../core/response.ts';
 import type { FetchOptions } from '../net/types.ts';
@@ -5,7 +6,7 @@ import type { FetchOptions } from '../net/types.ts';
 /** Where a redirect, or a script in a rendered page, leads. */
 export type Hop = HttpRequest & Pick<PageRequest, 'acted'>;
 
-/** Waits for a turn under the host's rate limit and concurrency, and makes a request in it. */
+/** Waits for a permit under the host's rate limit and concurrency, and then makes the request. */
 export type WithPermit = <T>(url: string, request: (sent: () => void) => Promise<T>) => Promise<T>;
 
 /** Makes one attempt at one request, and follows no redirect. A failure is a PageError. */

@@ -1,3 +1,4 @@
+// Keeps connections away from private and loopback addresses, unless they are allowed.
 import type { LookupAddress } from 'node:dns';
 import net from 'node:net';
 import ipaddr from 'ipaddr.js';
@@ -7,7 +8,7 @@ import type { AddressPolicy } from './types.ts';
 
 export type Lookup = (hostname: string) => Promise<LookupAddress[]>;
 export type Connect = (options: net.TcpNetConnectOpts) => net.Socket;
-type Reach = 'public' | 'loopback' | 'private';
+type AddressKind = 'public' | 'loopback' | 'private';
 
 const LOOPBACK = [
   { address: '127.0.0.1', family: 4 },
@@ -16,20 +17,20 @@ const LOOPBACK = [
 /** Node drops an attempt when it begins the next, so its 250 ms would never reach a distant server. */
 const NEXT_ADDRESS_MS = 2500;
 
-function reachOfV4(address: ipaddr.IPv4): Reach {
+function kindOfV4(address: ipaddr.IPv4): AddressKind {
   const range = address.range();
   if (range === 'loopback') return range;
   return range === 'unicast' ? 'public' : 'private';
 }
 
-function reachOf(text: string): Reach {
-  if (net.isIPv4(text)) return reachOfV4(ipaddr.IPv4.parse(text));
+function kindOf(text: string): AddressKind {
+  if (net.isIPv4(text)) return kindOfV4(ipaddr.IPv4.parse(text));
   // Through the URL parser, because ipaddr.js reads `::1.2.3.4` as `::ffff:1.2.3.4`.
   const hex = URL.parse(`http://[${text}]`)?.hostname;
   if (!hex) return 'private';
   const address = ipaddr.IPv6.parse(withoutBrackets(hex));
   const bytes = address.toByteArray();
-  const embeddedAt = (start: number) => reachOfV4(new ipaddr.IPv4(bytes.slice(start, start + 4)));
+  const embeddedAt = (start: number) => kindOfV4(new ipaddr.IPv4(bytes.slice(start, start + 4)));
   const range = address.range();
   if (range === 'loopback') return range;
   if (range === 'ipv4Mapped') return embeddedAt(12);
@@ -40,7 +41,7 @@ function reachOf(text: string): Reach {
 }
 
 function refusal(host: string, address: string): PageError {
-  const kind = reachOf(address) === 'loopback' ? 'a loopback address' : 'not a public address';
+  const kind = kindOf(address) === 'loopback' ? 'a loopback address' : 'not a public address';
   const subject = withoutBrackets(host) === address ? address : `${host} leads to ${address}, which`;
   return new PageError('private_address', `${subject} is ${kind}; pass --allow-private-network to reach it`);
 }
@@ -86,8 +87,8 @@ export class AddressGuard {
 
   #allows(address: string): boolean {
     if (this.policy.allowPrivateNetwork) return true;
-    const reach = reachOf(address);
-    return reach === 'public' || (reach === 'loopback' && this.policy.allowLoopback);
+    const kind = kindOf(address);
+    return kind === 'public' || (kind === 'loopback' && this.policy.allowLoopback);
   }
 
   async #addressesOf(host: string): Promise<LookupAddress[]> {

@@ -1,3 +1,5 @@
+// Recognises loopback hosts by their spelling alone.
+
 /** A host as sockets take it: an IPv6 address has no brackets. */
 export const withoutBrackets = (host: string): string => (host.startsWith('[') ? host.slice(1, -1) : host);
 

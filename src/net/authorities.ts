@@ -1,3 +1,4 @@
+// Reads the certificate authorities that `tls.ca` names.
 import { X509Certificate } from 'node:crypto';
 import fs from 'node:fs/promises';
 import tls from 'node:tls';

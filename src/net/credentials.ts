@@ -1,3 +1,5 @@
+// Reads the user and password of a URL, and encodes them for basic authentication.
+
 export interface Credentials {
   user: string;
   password: string;

@@ -1,3 +1,4 @@
+// Parses proxy URLs, and reads the proxy variables of the environment.
 import { UsageError } from '../core/errors.ts';
 import { withoutBrackets } from './address.ts';
 import { type Credentials, credentialsOf } from './credentials.ts';

@@ -1,3 +1,4 @@
+// Looks up host names, and caches the answers.
 import type { LookupAddress } from 'node:dns';
 import dns from 'node:dns/promises';
 import { codeOf, PageError } from '../core/errors.ts';
@@ -6,9 +7,9 @@ import type { Lookup } from './address-guard.ts';
 /** libuv runs two system look-ups at a time, and one that waits behind them can't be withdrawn. */
 const SYSTEM_SLOTS = 2;
 /** After this long, the name servers are also asked directly, which takes no thread. */
-const PATIENCE_MS = 300;
+const ASK_DIRECTLY_AFTER_MS = 300;
 /** How long the system, which also knows the hosts file, has left once the name servers have failed. */
-const LAST_CHANCE_MS = 5000;
+const SYSTEM_GRACE_MS = 5000;
 const KEPT_MS = 60_000;
 const MOST_NAMES = 4096;
 
@@ -60,7 +61,9 @@ export class Resolver {
           });
       this.#waiting.add(askSystem);
       this.#startWaiting();
-      later(PATIENCE_MS, () => direct(hostname).then(resolve, (error) => later(LAST_CHANCE_MS, () => fail(error))));
+      later(ASK_DIRECTLY_AFTER_MS, () =>
+        direct(hostname).then(resolve, (error) => later(SYSTEM_GRACE_MS, () => fail(error))),
+      );
     }).finally(() => {
       this.#waiting.delete(askSystem);
       timers.forEach(clearTimeout);

@@ -1,3 +1,4 @@
+// Reads the `Retry-After` header.
 import type { ResponseHeaders } from '../core/response.ts';
 
 const first = (value: string | string[] | undefined) => (Array.isArray(value) ? value[0] : value)?.trim() ?? '';

@@ -1,3 +1,4 @@
+// Opens the socket to an origin, directly or through a proxy, with TLS where it is needed.
 import { isIP, type Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
 import { messageOf, PageError } from '../core/errors.ts';
@@ -40,15 +41,22 @@ async function tunnelSocks(socket: Socket, { hostname, port, credentials }: Prox
   }
 }
 
-/** The ways to an origin: straight there, or through a proxy. Both pass the address guard. */
+/** Which certificate authorities are trusted, and how a user adds one. */
+export interface TlsTrust {
+  /** All the authorities to trust, if not Node's own. */
+  authorities?: string[];
+  /** Ends the advice about a refused certificate, as in "name the issuer in NODE_EXTRA_CA_CERTS". */
+  whereToAdd: string;
+}
+
+/** Makes the route to an origin, direct or through a proxy. Both kinds pass the address guard. */
 export class Routes {
   #secureContext: SecureContext | undefined;
   #proxied = 0;
 
   constructor(
     private readonly guard: AddressGuard,
-    /** All the authorities to trust, if not Node's own. */
-    private readonly authorities?: string[],
+    private readonly trust: TlsTrust,
   ) {}
 
   direct(url: URL): Route {
@@ -92,7 +100,7 @@ export class Routes {
     const host = withoutBrackets(hostname).replace(/\.$/, '');
     try {
       signal.throwIfAborted();
-      this.#secureContext ??= tls.createSecureContext({ ca: this.authorities });
+      this.#secureContext ??= tls.createSecureContext({ ca: this.trust.authorities });
       const secured = tls.connect({
         socket,
         host,
@@ -104,7 +112,7 @@ export class Routes {
       return await ready(secured, 'secureConnect', signal);
     } catch (error) {
       socket.destroy();
-      throw toTlsError(error, hostname);
+      throw toTlsError(error, hostname, this.trust.whereToAdd);
     }
   }
 }

@@ -1,3 +1,4 @@
+// The options of one request, and the policy on which addresses may be reached.
 import type { Writable } from 'node:stream';
 import { PageError } from '../core/errors.ts';
 import type { ResponseHead } from '../core/response.ts';
@@ -22,7 +23,7 @@ export interface FetchOptions {
   byPage?: 'same-site' | 'cross-site';
 }
 
-/** The request must be made again, through no fault of the page: the rate limit counts that, and `retries` does not. */
+/** Asks for a request to be made again with a new permit. The rate limit counts that, and `retries` does not. */
 export class RequeueError extends PageError {}
 
 /** What the person who runs a spider allows it to reach. */

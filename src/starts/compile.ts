@@ -1,3 +1,4 @@
+// Checks `start_urls`, and compiles it into the sequence of start requests.
 import type { FoundRequest } from '../core/request.ts';
 import { SecretMask } from '../core/secrets.ts';
 import { count, parseDuration } from '../core/units.ts';
@@ -19,7 +20,7 @@ export interface StartPlan {
   sitemaps: ReadonlyMap<number, { since?: number; rule?: number }>;
 }
 
-interface Entry {
+interface StartEntry {
   origins: Iterable<string>;
   requests(): Iterable<FoundRequest>;
 }
@@ -66,7 +67,7 @@ function originsOf(source: string, url: Template, variables: Variable[], place: 
   return origins;
 }
 
-function compileRequests(entry: StartRequest, place: SpiderPath, urlPlace: SpiderPath): Entry {
+function compileRequests(entry: StartRequest, place: SpiderPath, urlPlace: SpiderPath): StartEntry {
   const variables = compileVariables(entry.for, place.at('for'));
   const allowed = { secrets: true, extra: variables.map(({ name }) => name) };
   const url = compileTemplate(entry.url, allowed, urlPlace);
@@ -97,7 +98,7 @@ function compileRequests(entry: StartRequest, place: SpiderPath, urlPlace: Spide
   };
 }
 
-async function compileFile(entry: StartFile, place: SpiderPath): Promise<Entry> {
+async function compileFile(entry: StartFile, place: SpiderPath): Promise<StartEntry> {
   const keys = compileRequestKeys(entry, { secrets: true }, place);
   const urls = await (await import('./url-file.ts')).readUrlFile(entry, place);
   const origins = new Set<string>();
@@ -120,7 +121,7 @@ function compileSince(written: string, place: SpiderPath): number | undefined {
   return undefined;
 }
 
-/** The scope that `allowed_domains` gives, if it is written and all of it is known. Its mistakes are not ours to report. */
+/** The scope that `allowed_domains` gives, if it is written and all of it is known. Its problems are reported elsewhere. */
 function writtenScope({ context }: SpiderPath): Scope | undefined {
   const quiet = new SpiderPath(context);
   const plan = compileScope(new Set(), quiet);
@@ -139,7 +140,7 @@ function warnOutside(scope: Scope, origins: Iterable<string>, place: SpiderPath)
 
 export async function compileStarts(place: SpiderPath): Promise<StartPlan> {
   const sitemaps = new Map<number, { since?: number; rule?: number }>();
-  const compileEntry = (start: Start, at: SpiderPath, index: number): Entry | Promise<Entry> => {
+  const compileEntry = (start: Start, at: SpiderPath, index: number): StartEntry | Promise<StartEntry> => {
     if (typeof start === 'string') return compileRequests({ url: start }, at, at);
     if ('file' in start) return compileFile(start, at);
     if ('url' in start) return compileRequests(start, at, at.at('url'));
@@ -151,7 +152,7 @@ export async function compileStarts(place: SpiderPath): Promise<StartPlan> {
   };
 
   const scope = writtenScope(place);
-  const entries: Entry[] = [];
+  const entries: StartEntry[] = [];
   const origins = new Set<string>();
   for (const [start, at] of place.at('start_urls').each<Start>(place.context.spider.start_urls)) {
     const entry = await compileEntry(start, at, entries.length);

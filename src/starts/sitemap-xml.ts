@@ -1,8 +1,9 @@
+// Streams the entries out of an XML sitemap, a sitemap index, or an RSS or Atom feed.
 import { Parser } from 'htmlparser2';
 import { PageError } from '../core/errors.ts';
 
 /** A page or a further sitemap that a document lists. */
-export interface Listing {
+export interface SitemapEntry {
   isSitemap: boolean;
   /** As written, so perhaps relative. Empty if the entry has none. */
   location: string;
@@ -10,7 +11,7 @@ export interface Listing {
   dates: string[];
 }
 
-interface OpenEntry extends Listing {
+interface OpenEntry extends SitemapEntry {
   depth: number;
   prefix: string;
   permalink: string;
@@ -24,18 +25,18 @@ const ROOTS = ['urlset', 'sitemapindex', 'rss', 'rdf', 'feed'];
 export const XML_ROOT = new RegExp(`<(?:[\\w.-]+:)?(?:${ROOTS.join('|')})[\\s/>]`, 'i');
 
 /** Visits each entry of a sitemap, an index or a feed, and builds no tree. False if the document breaks off. */
-export function eachListing(xml: string, url: string, visit: (listing: Listing) => void): boolean {
+export function eachSitemapEntry(xml: string, url: string, visit: (entry: SitemapEntry) => void): boolean {
   /** The open elements, each with its `xml:base`. */
   const open: { name: string; base: string }[] = [];
   let entry: OpenEntry | undefined;
   /** Takes the text of the element that is being read. */
-  let reading: { depth: number; text: string; take(text: string): void } | undefined;
+  let capture: { depth: number; text: string; take(text: string): void } | undefined;
   let ended = false;
   let whole = true;
 
   const readChild = (parent: OpenEntry, prefix: string, name: string, attributes: Record<string, string>) => {
     const read = (take: (text: string) => void) => {
-      reading = { depth: open.length, text: '', take };
+      capture = { depth: open.length, text: '', take };
     };
     const isChild = open.length === parent.depth + 1;
     if (name === 'publication_date' || (isChild && DATES.has(name))) return read((date) => parent.dates.push(date));
@@ -72,14 +73,14 @@ export function eachListing(xml: string, url: string, visit: (listing: Listing) 
           };
       },
       ontext(text) {
-        if (reading) reading.text += text;
+        if (capture) capture.text += text;
       },
       onclosetag() {
         // What is still open at the end was cut short, and half a URL is another URL.
         if (ended) whole &&= !ROOTS.includes(open.at(-1)?.name ?? '');
-        else if (reading?.depth === open.length) {
-          reading.take(reading.text.trim());
-          reading = undefined;
+        else if (capture?.depth === open.length) {
+          capture.take(capture.text.trim());
+          capture = undefined;
         } else if (entry?.depth === open.length) {
           if (/^https?:/i.test(entry.permalink)) entry.location ||= entry.permalink;
           visit(entry);

@@ -1,14 +1,17 @@
+// Reads the URLs that a sitemap lists, in any of its formats.
 // https://www.sitemaps.org/protocol.html
+
 import { isUtf8 } from 'node:buffer';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { codeOf, messageOf, PageError } from '../core/errors.ts';
 import { type Tally, tally } from '../core/item.ts';
+import type { SkipReason } from '../core/reasons.ts';
 import { type HttpResponse, headerValue } from '../core/response.ts';
 import { count, formatSize } from '../core/units.ts';
 import { decodeUserFile, userFileEncoding } from '../core/user-file.ts';
 import { latestTimeOf } from './dates.ts';
-import { eachListing, type Listing, XML_ROOT } from './sitemap-xml.ts';
+import { eachSitemapEntry, type SitemapEntry, XML_ROOT } from './sitemap-xml.ts';
 import { toHttpUrl } from './start-url.ts';
 
 /** Absolute http(s) URLs without fragments, each once. */
@@ -16,7 +19,7 @@ export interface Sitemap {
   links: string[];
   sitemaps: string[];
   /** By reason: `since`, `invalid_url`, `scheme`, and `sitemap_cut_short` once for a document that breaks off. */
-  skipped: Tally;
+  skipped: Tally<SkipReason>;
 }
 
 // The protocol allows 50 MB and 50,000 URLs, and real sitemaps overstep both.
@@ -71,7 +74,7 @@ async function decode(bytes: Uint8Array, contentType = ''): Promise<string> {
 }
 
 /** Visits the `Sitemap` lines of a robots.txt, or the lines of a plain list. */
-function eachLine(text: string, base: string, visit: (listing: Listing) => void): void {
+function eachLine(text: string, base: string, visit: (entry: SitemapEntry) => void): void {
   const isMarkup = text.trimStart().startsWith('<');
   if (base.endsWith('/robots.txt') || (!isMarkup && /^[ \t]*(user-agent|sitemap)[ \t]*:/im.test(text))) {
     if (!/^[ \t]*site-?map[ \t]*:[ \t]*[^\s#]/im.test(text)) throw notASitemap('this robots.txt names no sitemap');
@@ -94,8 +97,8 @@ function eachLine(text: string, base: string, visit: (listing: Listing) => void)
 export async function readSitemap(response: HttpResponse, { since }: { since?: number }): Promise<Sitemap> {
   const text = await decode(await unzip(response.body), headerValue(response.headers, 'content-type'));
   const [links, sitemaps] = [new Set<string>(), new Set<string>()];
-  const skipped: Tally = {};
-  const visit = ({ isSitemap, location, base, dates }: Listing) => {
+  const skipped: Tally<SkipReason> = {};
+  const visit = ({ isSitemap, location, base, dates }: SitemapEntry) => {
     // A date that can't be read is NaN, which keeps its entry.
     if (since !== undefined && dates.length > 0 && dates.every((date) => latestTimeOf(date) < since))
       return tally(skipped, 'since');
@@ -108,6 +111,6 @@ export async function readSitemap(response: HttpResponse, { since }: { since?: n
   const head = text.slice(0, HEAD_LENGTH);
   const root = head.search(XML_ROOT);
   if (root < 0 || /<html[\s>]/i.test(head.slice(0, root))) eachLine(text, response.url, visit);
-  else if (!eachListing(text, response.url, visit)) tally(skipped, 'sitemap_cut_short');
+  else if (!eachSitemapEntry(text, response.url, visit)) tally(skipped, 'sitemap_cut_short');
   return { links: [...links], sitemaps: [...sitemaps], skipped };
 }

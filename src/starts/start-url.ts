@@ -1,3 +1,4 @@
+// Parses a start URL, and explains why a text is not one.
 import { hidePasswords } from '../core/secrets.ts';
 
 const LONGEST_SHOWN = 120;

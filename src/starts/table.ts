@@ -1,3 +1,4 @@
+// Splits a text or CSV file into rows and cells, and detects its separator.
 import { CsvError, parse } from 'csv-parse/sync';
 
 export interface TableRow {

@@ -1,3 +1,4 @@
+// Reads start URLs from a text or CSV file.
 import { didYouMean } from '../core/suggest.ts';
 import { count } from '../core/units.ts';
 import type { StartFile } from '../spec/spider.generated.ts';
@@ -88,10 +89,10 @@ export async function readUrlFile(entry: StartFile, place: SpiderPath): Promise<
   }
   const urls: string[] = [];
   const emptyLines: number[] = [];
-  let mistakes = 0;
+  let badLines = 0;
   let unsureOfEncoding = file.encoding === 'windows-1252';
   const report = (line: number, message: string) => {
-    if (++mistakes <= MOST_REPORTED) at.error('url', `${file.name}:${line}: ${message}`);
+    if (++badLines <= MOST_REPORTED) at.error('url', `${file.name}:${line}: ${message}`);
   };
   const unclosed = eachRow(text, separator, (row) => {
     const { line, cells } = row;
@@ -111,9 +112,9 @@ export async function readUrlFile(entry: StartFile, place: SpiderPath): Promise<
     else urls.push(url);
   });
   if (unclosed !== undefined) report(unclosed, 'a quote is opened and never closed');
-  if (mistakes > MOST_REPORTED)
-    at.error('url', `\`${file.name}\` has ${count(mistakes - MOST_REPORTED, 'more bad line')}`);
-  if (mistakes === 0 && urls.length === 0) at.error('file', `\`${file.name}\` holds no URLs`);
+  if (badLines > MOST_REPORTED)
+    at.error('url', `\`${file.name}\` has ${count(badLines - MOST_REPORTED, 'more bad line')}`);
+  if (badLines === 0 && urls.length === 0) at.error('file', `\`${file.name}\` holds no URLs`);
   else if (emptyLines.length > 0)
     at.warn(
       'file',

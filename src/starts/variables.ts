@@ -1,3 +1,4 @@
+// Expands the `for` variables of a start URL into all their combinations.
 import { DEFAULTS } from '../spec/defaults.generated.ts';
 import type { Range, StartRequest } from '../spec/spider.generated.ts';
 import type { Scalar, SpiderPath } from '../spec/spider-path.ts';

@@ -1,15 +1,16 @@
+// The messages between the thread pool and its threads.
 import type { PageInput } from '../extract/types.ts';
 import type { SpiderContext } from '../spec/spider-path.ts';
 import type { TaskResult } from './task.ts';
 
-export interface WorkerSetup {
+export interface ThreadSetup {
   context: SpiderContext;
   /** Shared memory with the number of the page being read, counted from 1. It outlives a thread that dies. */
   progress: Uint32Array;
 }
 
-/** The answers to a batch, in its order. A thread's first message, an empty one, says that it is ready. */
-export type Answers = TaskResult[];
+/** The results of a batch, in its order. A thread's first message, an empty one, says that it is ready. */
+export type BatchResults = TaskResult[];
 
 /** Copies the bodies into one buffer that can be handed over, so that the originals stay readable. */
 export function packBatch(pages: PageInput[]): { batch: PageInput[]; buffer: ArrayBuffer } {

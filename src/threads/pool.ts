@@ -1,10 +1,11 @@
+// Shares out the pages to be read between the main thread and the extraction threads.
 import { availableParallelism } from 'node:os';
 import { PageError } from '../core/errors.ts';
 import type { ExtractionPlan, PageInput, PageResult } from '../extract/types.ts';
 import type { SpiderContext } from '../spec/spider-path.ts';
 import { MainThread } from './main-thread.ts';
 import { type ExtractTask, sizeOf, type TaskResult } from './task.ts';
-import { overran, Thread, type ThreadOptions, timeLimitOf } from './thread.ts';
+import { ExtractionThread, type ThreadOptions, timedOut, timeLimitOf } from './thread.ts';
 
 export interface Extractor {
   /** Fails only with a PageError. The page is left as it is: threads get a copy of its body. */
@@ -35,10 +36,10 @@ function takeBatch(queue: ExtractTask[]): ExtractTask[] {
   return queue.splice(0, count);
 }
 
-/** Reads pages on the main thread until a crawl is busy enough for worker threads, or a page is unsafe there. */
-class Pool implements Extractor {
+/** Reads pages on the main thread until a crawl is busy enough for extraction threads, or a page is unsafe there. */
+class ThreadPool implements Extractor {
   readonly #main: MainThread;
-  readonly #threads: Thread[] = [];
+  readonly #threads: ExtractionThread[] = [];
   readonly #small: ExtractTask[] = [];
   readonly #large: ExtractTask[] = [];
   #scheduled?: NodeJS.Immediate;
@@ -57,28 +58,30 @@ class Pool implements Extractor {
 
   extract(page: PageInput): Promise<PageResult> {
     return new Promise((resolve, reject) => {
-      const settle = (outcome: TaskResult) =>
-        'result' in outcome ? resolve(outcome.result) : reject(new PageError(outcome.reason, outcome.message));
+      const settle = (taskResult: TaskResult) =>
+        'result' in taskResult
+          ? resolve(taskResult.result)
+          : reject(new PageError(taskResult.reason, taskResult.message));
       this.#enqueue([{ page, settle }]);
     });
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    for (const job of [...this.#small.splice(0), ...this.#large.splice(0)]) job.settle(CLOSED);
+    for (const task of [...this.#small.splice(0), ...this.#large.splice(0)]) task.settle(CLOSED);
     await Promise.all(this.#threads.map((thread) => thread.stop(CLOSED)));
   }
 
-  #enqueue(jobs: ExtractTask[]): void {
-    for (const job of jobs) {
-      if (this.#closed) job.settle(CLOSED);
-      else (sizeOf(job) > LARGE_PAGE_BYTES ? this.#large : this.#small).push(job);
+  #enqueue(tasks: ExtractTask[]): void {
+    for (const task of tasks) {
+      if (this.#closed) task.settle(CLOSED);
+      else (sizeOf(task) > LARGE_PAGE_BYTES ? this.#large : this.#small).push(task);
     }
     if (this.#small.length >= BATCH_PAGES) this.#feedThreads();
     this.#schedule();
   }
 
-  /** Waiting for the end of this turn of the event loop gathers its pages into batches. */
+  /** Waiting for the end of this iteration of the event loop gathers its pages into batches. */
   #schedule(): void {
     if (this.#small.length + this.#large.length === 0) return;
     this.#scheduled ??= setImmediate(() => {
@@ -91,22 +94,23 @@ class Pool implements Extractor {
   #dispatch(): void {
     this.#feedThreads();
     const mainMayRead =
-      !this.#mainWasInterrupted && (!this.#threads.some(({ works }) => works) || this.#main.hasTime());
+      !this.#mainWasInterrupted && (!this.#threads.some(({ isAvailable }) => isAvailable) || this.#main.hasIdleTime());
     if (this.#small.length > 0 && mainMayRead) {
       const unread = this.#main.read(takeBatch(this.#small), this.options.mainThreadMs);
       this.#mainWasInterrupted = unread.length > 0;
       this.#enqueue(unread);
     }
     const needsThread = this.#large.length > 0 || (this.#mainWasInterrupted && this.#small.length > 0);
-    const wantsThread = this.#main.needsHelp() || (this.#mainWasInterrupted && this.#small.length > BATCH_PAGES);
+    const wantsThread = this.#main.wantsThread() || (this.#mainWasInterrupted && this.#small.length > BATCH_PAGES);
     const hasRoom = this.#threads.length < this.options.mostThreads && this.#threads.every(({ ready }) => ready);
     if ((needsThread && this.#threads.length === 0) || (wantsThread && hasRoom)) this.#startThread();
   }
 
   #feedThreads(): void {
-    const working = this.#threads.filter(({ works }) => works);
+    const working = this.#threads.filter(({ isAvailable }) => isAvailable);
     const [first] = this.#threads;
-    if (first?.works && this.#large.length > 0 && first.backlog < FULL_BACKLOG) first.send(this.#large.splice(0, 1));
+    if (first?.isAvailable && this.#large.length > 0 && first.backlog < FULL_BACKLOG)
+      first.send(this.#large.splice(0, 1));
     while (this.#small.length > 0 && working.length > 0) {
       const idlest = working.reduce((best, thread) => (thread.backlog < best.backlog ? thread : best));
       if (idlest.backlog >= FULL_BACKLOG) return;
@@ -117,7 +121,7 @@ class Pool implements Extractor {
   #startThread(): void {
     if (this.#closed || !this.#threadsCanStart) return;
     try {
-      const thread: Thread = new Thread(this.context, this.options, {
+      const thread: ExtractionThread = new ExtractionThread(this.context, this.options, {
         freed: () => this.#schedule(),
         ended: (unread) => {
           this.#threads.splice(this.#threads.indexOf(thread), 1);
@@ -135,10 +139,10 @@ class Pool implements Extractor {
 
   /** Where the system grants no thread, each page gets its full time here. */
   #readWithoutThreads(): void {
-    const job = this.#large.shift() ?? this.#small.shift();
-    if (!job) return;
-    const limit = timeLimitOf(job, this.options.pageMs);
-    if (this.#main.read([job], limit).length > 0) job.settle(overran(limit));
+    const task = this.#large.shift() ?? this.#small.shift();
+    if (!task) return;
+    const limit = timeLimitOf(task, this.options.pageMs);
+    if (this.#main.read([task], limit).length > 0) task.settle(timedOut(limit));
     this.#schedule();
   }
 }
@@ -148,7 +152,7 @@ export function createExtractor(
   plan: ExtractionPlan,
   options: Partial<PoolOptions> = {},
 ): Extractor {
-  return new Pool(context, plan, {
+  return new ThreadPool(context, plan, {
     // One core is the main thread's, which can't fetch and save pages as fast as four threads read them.
     mostThreads: Math.min(availableParallelism() - 1, 4),
     mainThreadMs: 1000,

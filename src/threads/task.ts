@@ -1,3 +1,4 @@
+// Runs the extraction of one page, and turns any error into plain data.
 import { messageOf, PageError } from '../core/errors.ts';
 import type { ExtractionPlan, PageInput, PageResult } from '../extract/types.ts';
 
@@ -7,7 +8,7 @@ export type TaskResult = { result: PageResult } | { reason: string; message: str
 /** A page that waits to be read. */
 export interface ExtractTask {
   page: PageInput;
-  settle(outcome: TaskResult): void;
+  settle(taskResult: TaskResult): void;
 }
 
 /** A selector can match the same text at every level of a page, so a small page can give gigabytes. */
@@ -28,7 +29,7 @@ function checkSize(result: PageResult): void {
 }
 
 /** Whatever goes wrong costs only this page. */
-export function outcomeOf(plan: ExtractionPlan, page: PageInput): TaskResult {
+export function runTask(plan: ExtractionPlan, page: PageInput): TaskResult {
   try {
     const result = plan.extract(page);
     checkSize(result);
@@ -40,4 +41,4 @@ export function outcomeOf(plan: ExtractionPlan, page: PageInput): TaskResult {
   }
 }
 
-export const sizeOf = (job: ExtractTask): number => job.page.response.body.length;
+export const sizeOf = (task: ExtractTask): number => task.page.response.body.length;

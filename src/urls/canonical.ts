@@ -1,3 +1,4 @@
+// Compiles `canonicalize` into the function that gives a URL's key, by which duplicates are found.
 // Keys are kept in saved state, so a change to their form needs a migration.
 
 import { toList } from '../core/lists.ts';
@@ -22,7 +23,7 @@ export interface Canonical {
   usesRelCanonical(url: string): boolean;
 }
 
-interface Entry {
+interface CanonicalEntry {
   covers(url: string): boolean;
   rewrites: Rewrite[];
   relCanonical: boolean;
@@ -43,7 +44,7 @@ function compileNames(patterns: string | string[], place: SpiderPath): (name: st
   return (name) => tests.some((test) => test(name));
 }
 
-function compileEntry(rule: CanonicalRule, place: SpiderPath): Entry {
+function compileEntry(rule: CanonicalRule, place: SpiderPath): CanonicalEntry {
   const rewrites: Rewrite[] = [];
   if (rule.keep_params !== undefined)
     rewrites.push(keepParams(compileNames(rule.keep_params, place.at('keep_params'))));
@@ -62,7 +63,7 @@ function compileEntry(rule: CanonicalRule, place: SpiderPath): Entry {
 }
 
 export async function compileCanonical(place: SpiderPath): Promise<Canonical> {
-  const entries: Entry[] = [];
+  const entries: CanonicalEntry[] = [];
   const files: [string, SpiderPath][] = [];
   const written = place.at('canonicalize').each<CanonicalRule | CanonicalFile>(place.context.spider.canonicalize);
   for (const [entry, at] of written) {

@@ -1,4 +1,4 @@
-// Rule files of https://github.com/zytedata/duplicate-url-discarder.
+// Compiles the rule files of https://github.com/zytedata/duplicate-url-discarder.
 import { messageOf } from '../core/errors.ts';
 import { isObject, type Json, type JsonObject } from '../core/json.ts';
 import { didYouMean } from '../core/suggest.ts';
@@ -7,7 +7,7 @@ import { dropSegments, keepParams, type Rewrite, stripHostPrefix, stripTrailingS
 import { readSpiderFile } from './spider-file.ts';
 import { compileUrlPattern, type UrlPattern } from './url-pattern.ts';
 
-interface Rule {
+interface DiscardRule {
   order: number;
   /** Empty for a universal rule. */
   include: UrlPattern[];
@@ -44,7 +44,7 @@ function unknownKey(object: JsonObject, known: string[]): string | undefined {
 }
 
 /** The patterns, or what is wrong with them. */
-function compilePatterns(source: Json | undefined): Pick<Rule, 'include' | 'exclude'> | string {
+function compilePatterns(source: Json | undefined): Pick<DiscardRule, 'include' | 'exclude'> | string {
   if (!isObject(source)) return '`urlPattern` must be an object, such as `{"include": ["shop.example"]}`';
   const unknown = unknownKey(source, ['include', 'exclude', 'priority']);
   if (unknown) return unknown;
@@ -59,14 +59,14 @@ function compilePatterns(source: Json | undefined): Pick<Rule, 'include' | 'excl
 }
 
 /** The rule, or what is wrong with it. */
-function compileRule(source: Json): Rule | string {
+function compileRule(source: Json): DiscardRule | string {
   if (!isObject(source)) return 'it must be an object with `order`, `processor` and `urlPattern`';
   const { order, processor: name } = source;
   const names = Object.keys(PROCESSORS);
   // Other keys may be notes; only a near miss is a mistake.
   const keys = ['args', 'order', 'processor', 'urlPattern'];
-  const slip = Object.keys(source).find((key) => !keys.includes(key) && didYouMean(key, keys));
-  if (slip) return `unknown key \`${slip}\`${didYouMean(slip, keys)}`;
+  const typo = Object.keys(source).find((key) => !keys.includes(key) && didYouMean(key, keys));
+  if (typo) return `unknown key \`${typo}\`${didYouMean(typo, keys)}`;
   if (typeof name !== 'string') return `\`processor\` must be one of ${names.join(', ')}`;
   const processor = names.includes(name) ? PROCESSORS[name] : undefined;
   if (!processor) return `unknown processor \`${name}\`${didYouMean(name, names) || `; there are ${names.join(', ')}`}`;
@@ -89,9 +89,9 @@ function parseRuleFile(text: string): Json[] | string {
   }
 }
 
-async function readRules(files: [string, SpiderPath][]): Promise<Rule[]> {
+async function readRules(files: [string, SpiderPath][]): Promise<DiscardRule[]> {
   // A rule that is in two files applies once: removing a path segment twice would remove two.
-  const rules = new Map<string, Rule>();
+  const rules = new Map<string, DiscardRule>();
   for (const [written, place] of files) {
     const file = await readSpiderFile(written, MOST_BYTES, place);
     if (!file) continue;

@@ -1,3 +1,4 @@
+// Splits a URL into parts, and rewrites them to make its canonical key.
 import { unescape as percentDecode } from 'node:querystring';
 
 export interface Param {

@@ -1,3 +1,4 @@
+// Parses robots.txt, and matches URLs against its rules.
 // https://www.rfc-editor.org/rfc/rfc9309
 import { compileWildcard } from './wildcard.ts';
 
@@ -7,7 +8,7 @@ export interface Robots {
   crawlDelayMs: number | undefined;
 }
 
-interface Rule {
+interface RobotsRule {
   allow: boolean;
   length: number;
   hasQuery: boolean;
@@ -16,12 +17,12 @@ interface Rule {
 
 /** All the records for one agent. Groups that name it are merged. */
 interface Group {
-  rules: Rule[];
+  rules: RobotsRule[];
   crawlDelayMs?: number;
 }
 
 const MOST_BYTES = 500 * 1024;
-// Common slips are accepted: "useragent", "dissallow", a missing colon.
+// Common typos are accepted: "useragent", "dissallow", a missing colon.
 const RECORD = /^[ \t]*(user[- ]?agent|allow|diss?all?ow|crawl[- ]?delay)(?:[ \t]*:|[ \t]+(?=\S+[ \t]*$))(.*)/i;
 const ESCAPE_OR_UNSAFE = /%[\da-fA-F]{2}|[^\w.~/?&=:;,+@!()-]/g;
 
@@ -40,7 +41,7 @@ function normalize(text: string): string {
 const withPlainQuery = (text: string) =>
   text.replace(/\?.*/, (query) => query.replaceAll('%3A', ':').replaceAll('%2F', '/'));
 
-function compileRule(allow: boolean, value: string): Rule {
+function compileRule(allow: boolean, value: string): RobotsRule {
   const exact = value.endsWith('$');
   const pattern = withPlainQuery((exact ? value.slice(0, -1) : value).split('*').map(normalize).join('*'));
   return {

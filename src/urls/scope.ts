@@ -1,3 +1,4 @@
+// Compiles `allowed_domains`, and says which hosts a crawl may visit.
 import { isIPv6 } from 'node:net';
 import { hidePasswords } from '../core/secrets.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
@@ -113,6 +114,7 @@ export function compileScope(origins: ReadonlySet<string>, place: SpiderPath): S
   return { domains: [...domains], everyHost, implicit };
 }
 
+/** Says whether a host may be crawled. */
 export class Scope {
   readonly #domains: Map<string, true>;
   readonly #everyHost: boolean;

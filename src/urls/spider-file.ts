@@ -1,3 +1,4 @@
+// Reads a text file that a spider names, such as a list of URLs or a rule file.
 import fs from 'node:fs/promises';
 import { codeOf, messageOf } from '../core/errors.ts';
 import { formatSize } from '../core/units.ts';

@@ -1,3 +1,5 @@
+// Recognises crawler traps, whose URLs grow without end.
+
 /** Whether one of the parts between the separators occurs more than `most` times. */
 function repeats(text: string, separator: string, most: number): boolean {
   // Few URLs even have that many parts, and counting separators allocates nothing.

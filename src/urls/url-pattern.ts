@@ -1,4 +1,4 @@
-// The patterns of https://github.com/zytedata/url-matcher, which duplicate-url-discarder rules use.
+// Matches the patterns of https://github.com/zytedata/url-matcher, which duplicate-url-discarder uses.
 import { domainToASCII } from 'node:url';
 import { decodeParam, splitQuery, type UrlParts } from './parts.ts';
 import { compileWildcard } from './wildcard.ts';

@@ -1,3 +1,5 @@
+// Matches text against a pattern with `*` in it.
+
 /**
  * A test of a whole text against a pattern in which `*` stands for any characters. Each piece is taken at its first
  * occurrence, which is always safe, so no pattern can make it backtrack.

@@ -9,7 +9,7 @@ export const bytes = (text) => Buffer.from(text, 'latin1');
 export const textOf = (response) => Buffer.from(response.body).toString();
 
 /** A fetcher for a spider with these keys. It may reach loopback, and knows no host name. */
-export async function fetcherOf(keys = {}, { dir = process.cwd(), secrets = {}, trusted = [], ...setting } = {}) {
+export async function fetcherOf(keys = {}, { dir = process.cwd(), secrets = {}, trusted = [], ...context } = {}) {
   const place = placeOf({ secrets: Object.keys(secrets), ...keys }, { dir, secrets });
   const plan = compileFetch(place);
   expect(problemsOf(place)).toEqual([]);
@@ -19,7 +19,7 @@ export async function fetcherOf(keys = {}, { dir = process.cwd(), secrets = {}, 
     secrets,
     env: {},
     lookup: () => Promise.reject(new Error('no such name')),
-    ...setting,
+    ...context,
   });
   onTestFinished(() => fetcher.close());
   const text = async (url, options = {}) => textOf(await fetcher.fetch({ url }, options));

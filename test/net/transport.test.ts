@@ -154,7 +154,7 @@ describe('connections', () => {
     expect(site.connections).toBe(1);
   });
 
-  test('a repeat asks for a turn, once, and then takes a new connection', async () => {
+  test('a repeat asks for a permit, once, and then takes a new connection', async () => {
     const site = await serve({ '/': PAGE, '/reset': (request) => request.socket.destroy() });
     const { text } = await fetcherOf();
     await Promise.all([text(`${site.url}/`), text(`${site.url}/`)]);

@@ -10,17 +10,17 @@ import { placeOf } from '../support/spider-path.ts';
 import { compileExtraction } from './misbehaving-plan.ts';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'pool-'));
-const workerFile = path.join(folder, 'worker.mjs');
+const entryFile = path.join(folder, 'entry.mjs');
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
-// The real worker, around rules that misbehave.
+// The real entry point, around rules that misbehave.
 beforeAll(async () => {
   const setup = (bundler) =>
     bundler.onResolve({ filter: /extract\/compile\.ts$/ }, () => ({ path: here('misbehaving-plan.ts') }));
   const entryPoints = [here('../../src/threads/entry.ts')];
   await build({
     entryPoints,
-    outfile: workerFile,
+    outfile: entryFile,
     bundle: true,
     format: 'esm',
     platform: 'node',
@@ -43,7 +43,7 @@ const pageOf = (text) => ({
 
 async function poolOf(options = {}) {
   const pool = createExtractor(placeOf().context, await compileExtraction(), {
-    workerFile,
+    entryFile,
     mostThreads: 1,
     mainThreadMs: 30_000,
     ...options,
@@ -100,7 +100,7 @@ test('a page that hangs before any thread has started fails alone', async () => 
 });
 
 test('pages are still read if no thread can start', async () => {
-  const { readAll } = await poolOf({ workerFile: path.join(folder, 'missing.mjs'), pageMs: 1000 });
+  const { readAll } = await poolOf({ entryFile: path.join(folder, 'missing.mjs'), pageMs: 1000 });
   expect(await readAll(large('a'), large('hang'))).toEqual(['a on main', 'PageError extraction_timeout']);
 });
 
@@ -113,7 +113,7 @@ test('closing fails what is left', async () => {
   expect([await waiting, await read('a')]).toEqual(['PageError stopped', 'PageError stopped']);
 });
 
-test("the built worker gives what the spider's rules give, and leaves the body readable", async () => {
+test("the built thread gives what the spider's rules give, and leaves the body readable", async () => {
   const place = placeOf({ rules: [{ scrape: { title: 'h1' }, follow: true }] });
   const pool = createExtractor(place.context, await compileRules(place));
   onTestFinished(() => pool.close());

@@ -1,3 +1,4 @@
+// Launches Chromium with no network access of its own.
 import type { Browser } from 'playwright-core';
 import { CrawlError, messageOf, PageError } from '../../core/errors.ts';
 

@@ -1,3 +1,4 @@
+// Checks and compiles the `render` key of each rule.
 import { didYouMean } from '../../core/suggest.ts';
 import { compileCss } from '../../documents/css.ts';
 import { DEFAULTS } from '../../spec/defaults.generated.ts';
@@ -24,7 +25,7 @@ export type BrowserAction =
 
 export interface RenderPlan {
   waitFor: string | undefined;
-  steps: BrowserAction[];
+  actions: BrowserAction[];
   blocked: ReadonlySet<string>;
 }
 
@@ -75,7 +76,7 @@ function compileAction(action: Action, place: SpiderPath): BrowserAction[] {
 function compileOne({ wait_for, actions, block }: Render, place: SpiderPath): RenderPlan {
   return {
     waitFor: wait_for === undefined ? undefined : checkSelector(wait_for, place.at('wait_for')),
-    steps: place
+    actions: place
       .at('actions')
       .each(actions)
       .flatMap(([action, at]) => compileAction(action, at)),

@@ -1,3 +1,4 @@
+// Finds the Chromium or Chrome program on this machine.
 import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../../core/errors.ts';

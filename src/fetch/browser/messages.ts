@@ -1,4 +1,4 @@
-// Requests and responses, between our forms and those of the DevTools protocol's Fetch domain.
+// Converts requests and responses to and from the DevTools protocol's Fetch domain.
 import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
 import { PageError } from '../../core/errors.ts';
@@ -6,20 +6,20 @@ import { toList } from '../../core/lists.ts';
 import type { HttpRequest } from '../../core/request.ts';
 import { type HttpResponse, headerText } from '../../core/response.ts';
 
-/** The fetcher writes these itself, or they describe a connection or a browser that the site never meets. */
+/** The fetcher writes these itself, or they describe Chromium's connection, which the site never sees. */
 const NOT_FORWARDED =
   /^(cookie|referer|user-agent|host|accept-(encoding|language)|content-length|connection|upgrade-.*|sec-.*|proxy-.*)$/;
 const NOT_RETURNED = /^(set-cookie2?|content-(encoding|length|disposition)|transfer-encoding|connection|alt-svc)$/;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
-export interface Paused {
+export interface PausedRequest {
   requestId: string;
   frameId: string;
   resourceType: string;
   request: { url: string; method: string; headers: Record<string, string>; postDataEntries?: { bytes?: string }[] };
 }
 
-export function requestOf({ request: { url, method, headers, postDataEntries } }: Paused): HttpRequest {
+export function requestOf({ request: { url, method, headers, postDataEntries } }: PausedRequest): HttpRequest {
   const body = postDataEntries && Buffer.concat(postDataEntries.map(({ bytes = '' }) => Buffer.from(bytes, 'base64')));
   if (body && !isUtf8(body)) throw new PageError('binary_body', 'the page sends a body that is not text');
   const named = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value] as const);

@@ -1,3 +1,4 @@
+// Copies cookies between a browser tab and the crawl's cookie jar.
 import type { BrowserContext, Cookie } from 'playwright-core';
 import { headerText } from '../../core/response.ts';
 import type { CookieJar, StoredCookie } from '../cookies.ts';
@@ -22,40 +23,40 @@ const toBrowser = ({ name, value, domain, hostOnly, path, secure, expires }: Sto
 });
 
 /**
- * Keeps `document.cookie` in step with the crawl's jar. The jar supplies every request, so a tab gets only the
+ * Keeps `document.cookie` in sync with the crawl's jar. The jar supplies every request, so a tab gets only the
  * cookies that its page's scripts may read.
  */
 export class TabCookies {
   /** What the tab had when it was last looked at. */
   #known = new Map<string, StoredCookie>();
-  #line: Promise<void> = Promise.resolve();
+  #queue: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly context: BrowserContext,
+    private readonly browserContext: BrowserContext,
     private readonly jar: CookieJar,
     private readonly hostname: string,
   ) {}
 
   /** Takes what scripts have set or removed into the jar. */
   collect(): Promise<void> {
-    return this.#inLine(async () => {
+    return this.#serially(async () => {
       const before = this.#known;
-      const cookies = (await this.context.cookies()).map(fromBrowser).filter(this.#isOwn);
+      const cookies = (await this.browserContext.cookies()).map(fromBrowser).filter(this.#isOwn);
       this.#known = new Map(cookies.map((cookie) => [keyOf(cookie), cookie]));
       const changed = differences(before, this.#known);
       if (changed.length === 0) return;
-      const guarded = new Set(this.jar.export().flatMap((cookie) => (cookie.httpOnly ? keyOf(cookie) : [])));
-      this.jar.import(changed.filter((cookie) => !guarded.has(keyOf(cookie))));
+      const httpOnlyKeys = new Set(this.jar.export().flatMap((cookie) => (cookie.httpOnly ? keyOf(cookie) : [])));
+      this.jar.import(changed.filter((cookie) => !httpOnlyKeys.has(keyOf(cookie))));
     });
   }
 
   /** Gives the tab what the jar has gained or lost. */
   supply(): Promise<void> {
-    return this.#inLine(async () => {
+    return this.#serially(async () => {
       const readable = this.jar.export().filter((cookie) => !cookie.httpOnly && this.#isOwn(cookie));
       const wanted = new Map(readable.map((cookie) => [keyOf(cookie), cookie]));
       const give = async (cookie: StoredCookie) => {
-        await this.context.addCookies([toBrowser(cookie)]);
+        await this.browserContext.addCookies([toBrowser(cookie)]);
         if (wanted.has(keyOf(cookie))) this.#known.set(keyOf(cookie), cookie);
         else this.#known.delete(keyOf(cookie));
       };
@@ -66,9 +67,9 @@ export class TabCookies {
 
   readonly #isOwn = ({ domain }: StoredCookie) => this.hostname === domain || this.hostname.endsWith(`.${domain}`);
 
-  #inLine(work: () => Promise<void>): Promise<void> {
-    this.#line = this.#line.then(work);
-    return this.#line;
+  #serially(work: () => Promise<void>): Promise<void> {
+    this.#queue = this.#queue.then(work);
+    return this.#queue;
   }
 }
 

@@ -1,3 +1,4 @@
+// Intercepts a browser tab's requests, and makes them with the crawl's fetcher.
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { CDPSession } from 'playwright-core';
@@ -8,8 +9,8 @@ import type { HttpRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import { redirectOf } from '../redirect.ts';
 import type { Fetcher } from '../types.ts';
-import type { Assets } from './assets.ts';
-import { fulfilmentOf, type Paused, requestOf } from './messages.ts';
+import type { AssetCache } from './asset-cache.ts';
+import { fulfilmentOf, type PausedRequest, requestOf } from './messages.ts';
 import type { TabCookies } from './tab-cookies.ts';
 
 const MOST_AT_ONCE = 8;
@@ -23,7 +24,7 @@ const NO_CONTENT = { status: 204, headers: {}, body: new Uint8Array() };
 
 export interface NetworkContext {
   fetcher: Fetcher;
-  assets: Assets;
+  assets: AssetCache;
   cookies: TabCookies | undefined;
   blocked: ReadonlySet<string>;
   /** The page, which is already fetched. */
@@ -31,8 +32,8 @@ export interface NetworkContext {
   isLoginPage?(url: string): boolean;
   /** Aborted when the tab is done with. */
   signal: AbortSignal;
-  /** The page wants to go elsewhere, and is kept from it. */
-  onLeave(to: HttpRequest): void;
+  /** The page tried to navigate. That is blocked, and becomes a redirect hop. */
+  onNavigate(to: HttpRequest): void;
   onError(error: unknown): void;
 }
 
@@ -56,9 +57,9 @@ export class TabNetwork {
 
   constructor(
     private readonly session: CDPSession,
-    private readonly setting: NetworkContext,
+    private readonly context: NetworkContext,
   ) {
-    this.#site = siteOf(setting.page.url);
+    this.#site = siteOf(context.page.url);
   }
 
   async start(): Promise<void> {
@@ -71,23 +72,23 @@ export class TabNetwork {
     const since = performance.now();
     const isQuiet = () => this.#pending === 0 && performance.now() - Math.max(since, this.#lastBusyAt) >= quietMs;
     while (!isQuiet() && performance.now() - since < mostMs)
-      await sleep(POLL_MS, undefined, { signal: this.setting.signal });
+      await sleep(POLL_MS, undefined, { signal: this.context.signal });
   }
 
-  async #handle(paused: Paused): Promise<void> {
+  async #handle(paused: PausedRequest): Promise<void> {
     const { requestId } = paused;
     const response = await this.#answer(paused).catch((error) => {
       if (error instanceof PageError) tally(this.failures, error.reason);
       // Any other error is that of a tab that has closed.
-      else if (error instanceof CrawlError) this.setting.onError(error);
+      else if (error instanceof CrawlError) this.context.onError(error);
     });
     const fail = () => this.session.send('Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });
     const sent = response && this.session.send('Fetch.fulfillRequest', { requestId, ...fulfilmentOf(response) });
     await (sent ? sent.catch(fail) : fail()).catch(() => {});
   }
 
-  async #answer(paused: Paused): Promise<Omit<HttpResponse, 'url'> | undefined> {
-    const { blocked, page, cookies, onLeave } = this.setting;
+  async #answer(paused: PausedRequest): Promise<Omit<HttpResponse, 'url'> | undefined> {
+    const { blocked, page, cookies, onNavigate } = this.context;
     const type = paused.resourceType.toLowerCase();
     if (type === 'document' && this.#mainFrame === undefined) {
       this.#mainFrame = paused.frameId;
@@ -95,7 +96,7 @@ export class TabNetwork {
     }
     if (type === 'document' && paused.frameId === this.#mainFrame) {
       const { headers: { 'content-type': label, origin } = {}, ...to } = requestOf(paused);
-      onLeave(label ? { ...to, headers: { 'content-type': label, ...(origin && { origin }) } } : to);
+      onNavigate(label ? { ...to, headers: { 'content-type': label, ...(origin && { origin }) } } : to);
       return NO_CONTENT;
     }
     const isIcon = type === 'other' && /icon|\.ico\b/.test(paused.request.url);
@@ -115,7 +116,7 @@ export class TabNetwork {
   }
 
   async #fetch(asked: HttpRequest, type: string): Promise<HttpResponse> {
-    const { fetcher, assets, page, signal, isLoginPage } = this.setting;
+    const { fetcher, assets, page, signal, isLoginPage } = this.context;
     const byPage = siteOf(asked.url) === this.#site ? 'same-site' : 'cross-site';
     // The header also keeps the two kinds of answer apart in a cache.
     const request =

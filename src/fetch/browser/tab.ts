@@ -1,3 +1,4 @@
+// Renders one page in a browser tab, from opening the tab to closing it.
 import { setMaxListeners } from 'node:events';
 import type { Browser, BrowserContext, Page } from 'playwright-core';
 import { CrawlError, PageError } from '../../core/errors.ts';
@@ -11,20 +12,20 @@ import { tooLarge } from '../../net/transport/body.ts';
 import type { FetchPlan } from '../compile.ts';
 import type { CookieJar } from '../cookies.ts';
 import type { Fetcher, Hop } from '../types.ts';
-import type { Assets } from './assets.ts';
+import { type ActionContext, firstLineOf, isInput, QUIET_MS, runAction, showsExpired, waitFor } from './actions.ts';
+import type { AssetCache } from './asset-cache.ts';
 import type { RenderPlan } from './compile.ts';
-import { firstLineOf, isInput, QUIET_MS, type Stage, showsExpired, takeStep, waitFor } from './steps.ts';
 import { TabCookies } from './tab-cookies.ts';
 import { TabNetwork } from './tab-network.ts';
 
-/** Opening and closing a tab is no work of the page's, and does not count against `timeout`. */
-const CHORE_MS = 60_000;
+/** Opening and closing a tab is not the page's work, so it does not count against `timeout`. */
+const TAB_OVERHEAD_MS = 60_000;
 
 export interface TabContext {
   plan: FetchPlan;
   fetcher: Fetcher;
   cookies: CookieJar;
-  assets: Assets;
+  assets: AssetCache;
   mask: SecretMask;
   cwd: string;
   login?: { expired: string | undefined; isLoginPage(url: string): boolean };
@@ -50,73 +51,73 @@ function removeWebRtc(): void {
   for (const name of ['RTCPeerConnection', 'webkitRTCPeerConnection']) Reflect.deleteProperty(window, name);
 }
 
-/** One page in a profile of its own, so that nothing but cookies passes from page to page. */
+/** Renders one page in a browser profile of its own, so that nothing but cookies passes from page to page. */
 export class Tab {
   readonly #done = new AbortController();
-  readonly #stepsBefore: number;
-  #steps: number;
-  #context: BrowserContext | undefined;
+  readonly #actionsBefore: number;
+  #actionsDone: number;
+  #browserContext: BrowserContext | undefined;
   #network: TabNetwork | undefined;
   #cookies: TabCookies | undefined;
-  #leave!: (to: HttpRequest) => void;
+  #navigate!: (to: HttpRequest) => void;
   #fail!: (error: unknown) => void;
 
   constructor(
-    private readonly setting: TabContext,
+    private readonly context: TabContext,
     private readonly request: PageRequest,
     private readonly source: PageBody,
     private readonly render: RenderPlan,
   ) {
-    this.#stepsBefore = request.acted?.rule === request.rule ? request.acted.steps : 0;
-    this.#steps = this.#stepsBefore;
+    this.#actionsBefore = request.acted?.rule === request.rule ? request.acted.steps : 0;
+    this.#actionsDone = this.#actionsBefore;
     setMaxListeners(0, this.#done.signal);
   }
 
   async load(browser: Browser): Promise<Rendered> {
     const interrupted = new Promise<{ to: Hop }>((resolve, reject) => {
-      const acted = () => this.#steps > 0 && { acted: { rule: this.request.rule, steps: this.#steps } };
-      this.#leave = (to) => resolve({ to: { ...to, ...acted() } });
+      const acted = () => this.#actionsDone > 0 && { acted: { rule: this.request.rule, steps: this.#actionsDone } };
+      this.#navigate = (to) => resolve({ to: { ...to, ...acted() } });
       this.#fail = reject;
     });
     const onGone = () => this.#fail(crashed());
     browser.on('disconnected', onGone);
-    let ending: { response: HttpResponse } | { to: Hop } | { error: PageError };
+    let result: { response: HttpResponse } | { to: Hop } | { error: PageError };
     try {
-      ending = await Promise.race([interrupted, this.#show(browser)]);
-      if (this.#cookies) await within(CHORE_MS, this.#cookies.collect(), crashed);
+      result = await Promise.race([interrupted, this.#renderPage(browser)]);
+      if (this.#cookies) await within(TAB_OVERHEAD_MS, this.#cookies.collect(), crashed);
     } catch (error) {
       if (error instanceof CrawlError && !(error instanceof PageError)) throw error;
-      ending = { error: explain(error, browser) };
+      result = { error: explain(error, browser) };
     } finally {
       browser.off('disconnected', onGone);
       this.#done.abort();
       // A browser that cannot close a tab is replaced.
-      const closing = this.#context?.close() ?? Promise.reject();
-      await within(CHORE_MS, closing, crashed).catch(() => browser.close());
+      const closing = this.#browserContext?.close() ?? Promise.reject();
+      await within(TAB_OVERHEAD_MS, closing, crashed).catch(() => browser.close());
     }
-    return { ...ending, failures: { ...this.#network?.failures }, seemsLoggedOut: !!this.#network?.seemsLoggedOut };
+    return { ...result, failures: { ...this.#network?.failures }, seemsLoggedOut: !!this.#network?.seemsLoggedOut };
   }
 
   async #open(browser: Browser): Promise<{ page: Page; network: TabNetwork }> {
-    const { plan, fetcher, assets, cookies: jar, login } = this.setting;
+    const { plan, fetcher, assets, cookies: jar, login } = this.context;
     const { response, contentType, encoding } = this.source;
-    const context = await browser.newContext({
+    const browserContext = await browser.newContext({
       userAgent: plan.userAgent,
       serviceWorkers: 'block',
       acceptDownloads: false,
     });
-    this.#context = context;
-    context.setDefaultTimeout(0);
-    await context.addInitScript(removeWebRtc);
-    const page = await context.newPage();
-    context.on('page', (popup) => void popup.close().catch(() => {}));
-    context.on('dialog', (dialog) => void dialog.accept().catch(() => {}));
+    this.#browserContext = browserContext;
+    browserContext.setDefaultTimeout(0);
+    await browserContext.addInitScript(removeWebRtc);
+    const page = await browserContext.newPage();
+    browserContext.on('page', (popup) => void popup.close().catch(() => {}));
+    browserContext.on('dialog', (dialog) => void dialog.accept().catch(() => {}));
     page.on('crash', () => this.#fail(crashed()));
-    if (plan.keepsCookies) this.#cookies = new TabCookies(context, jar, new URL(response.url).hostname);
+    if (plan.keepsCookies) this.#cookies = new TabCookies(browserContext, jar, new URL(response.url).hostname);
     await this.#cookies?.supply();
     // Chromium is told what we found the page to be, and shows no error page of its own in its place.
     const label = `${contentType.includes('xhtml') ? contentType : 'text/html'}; charset=${encoding}`;
-    this.#network = new TabNetwork(await context.newCDPSession(page), {
+    this.#network = new TabNetwork(await browserContext.newCDPSession(page), {
       fetcher,
       assets,
       cookies: this.#cookies,
@@ -124,19 +125,19 @@ export class Tab {
       page: { ...response, status: 200, headers: { ...response.headers, 'content-type': label } },
       isLoginPage: login?.isLoginPage,
       signal: this.#done.signal,
-      onLeave: this.#leave,
+      onNavigate: this.#navigate,
       onError: this.#fail,
     });
     await this.#network.start();
     return { page, network: this.#network };
   }
 
-  async #show(browser: Browser): Promise<{ response: HttpResponse }> {
-    const { plan, cwd, mask, login } = this.setting;
+  async #renderPage(browser: Browser): Promise<{ response: HttpResponse }> {
+    const { plan, cwd, mask, login } = this.context;
     const { url } = this.request;
-    const { page, network } = await within(CHORE_MS, this.#open(browser), crashed);
+    const { page, network } = await within(TAB_OVERHEAD_MS, this.#open(browser), crashed);
     const late = (what: string) => new PageError('render_timeout', `${what} after ${formatDuration(plan.timeoutMs)}`);
-    const stage: Stage = {
+    const actionContext: ActionContext = {
       page,
       url,
       cwd,
@@ -147,20 +148,22 @@ export class Tab {
     };
     // A page that has a password in its URL may not call `fetch`.
     const address = Object.assign(new URL(url), { username: '', password: '' }).href;
-    await stage.timed('the page had not loaded', page.goto(address, { waitUntil: 'domcontentloaded' }));
-    const { waitFor: selector, steps } = this.render;
-    await (selector === undefined || this.#stepsBefore > 0 ? stage.quiet(QUIET_MS) : waitFor(stage, selector));
-    for (const step of steps.slice(this.#stepsBefore)) {
-      if (await showsExpired(stage)) break;
-      if (isInput(step)) this.#steps++;
-      await takeStep(stage, step);
-      if (!isInput(step)) this.#steps++;
+    await actionContext.timed('the page had not loaded', page.goto(address, { waitUntil: 'domcontentloaded' }));
+    const { waitFor: selector, actions } = this.render;
+    await (selector === undefined || this.#actionsBefore > 0
+      ? actionContext.quiet(QUIET_MS)
+      : waitFor(actionContext, selector));
+    for (const action of actions.slice(this.#actionsBefore)) {
+      if (await showsExpired(actionContext)) break;
+      if (isInput(action)) this.#actionsDone++;
+      await runAction(actionContext, action);
+      if (!isInput(action)) this.#actionsDone++;
     }
-    return { response: await stage.timed("the page's scripts were still running", this.#read(page)) };
+    return { response: await actionContext.timed("the page's scripts were still running", this.#read(page)) };
   }
 
   async #read(page: Page): Promise<HttpResponse> {
-    const { maxBytes } = this.setting.plan;
+    const { maxBytes } = this.context.plan;
     if (!page.url().startsWith('http')) throw new PageError('render', 'a script sent the page to what is no web page');
     if ((await page.evaluate(() => document.documentElement?.outerHTML.length)) > maxBytes) throw tooLarge(maxBytes);
     const body = Buffer.from(await page.content());

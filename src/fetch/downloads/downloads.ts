@@ -1,3 +1,4 @@
+// Downloads the files that a pipeline's `download` steps ask for.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -44,9 +45,9 @@ export class Downloads {
   readonly #underWay = new Set<Promise<unknown>>();
   readonly #realCwd: string;
 
-  constructor(private readonly setting: DownloadContext) {
-    this.#redirects = new RedirectLog(setting.stateDir, setting.mask);
-    this.#realCwd = fs.realpathSync.native(setting.cwd);
+  constructor(private readonly context: DownloadContext) {
+    this.#redirects = new RedirectLog(context.stateDir, context.mask);
+    this.#realCwd = fs.realpathSync.native(context.cwd);
   }
 
   /** The file, if it is already in the folder. */
@@ -74,7 +75,7 @@ export class Downloads {
   }
 
   async #fetch(request: CrawlRequest, { folder, maxBytes }: DownloadPlan, options: DownloadOptions, accept?: Accept) {
-    const { fetcher, cwd, mask } = this.setting;
+    const { fetcher, cwd, mask } = this.context;
     const part = new PartFile(cwd, folder);
     const wantsBody = ({ status }: ResponseHead) => isSuccess(status);
     const sink = () => {
@@ -103,7 +104,7 @@ export class Downloads {
   }
 
   #idOf(url: string): string {
-    return idOf(this.setting.mask.conceal(this.setting.canonical(url)));
+    return idOf(this.context.mask.conceal(this.context.canonical(url)));
   }
 
   #shown(folder: string, name = ''): string {
@@ -114,7 +115,7 @@ export class Downloads {
     // A key is the reader, a space, and the canonical URL.
     const first = chain?.keys[0]?.replace(/^\S+ /, '');
     if (first === undefined) return;
-    await this.#redirects.add(idOf(this.setting.mask.conceal(first)), url).catch((error) => {
+    await this.#redirects.add(idOf(this.context.mask.conceal(first)), url).catch((error) => {
       throw cannotWrite(error, 'the log of downloads in the state folder');
     });
   }

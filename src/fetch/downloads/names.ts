@@ -1,3 +1,4 @@
+// Names a downloaded file after its URL and headers.
 import { hash } from 'node:crypto';
 import { unescape as percentDecode } from 'node:querystring';
 import { slugOf } from '../../core/file-names.ts';

@@ -1,3 +1,4 @@
+// Remembers across runs where each download was redirected to.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { SecretMask } from '../../core/secrets.ts';

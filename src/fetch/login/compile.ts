@@ -1,3 +1,4 @@
+// Checks and compiles the `login` key.
 import { PageError } from '../../core/errors.ts';
 import { formatDuration } from '../../core/units.ts';
 import { type CssSelector, compileCss } from '../../documents/css.ts';

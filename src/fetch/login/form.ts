@@ -1,3 +1,4 @@
+// Finds a page's forms, and works out the values that one sends.
 // https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#constructing-the-form-data-set
 import type { Document, Element, ParentNode } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
@@ -8,7 +9,7 @@ import { rawTextOf, textOf } from '../../documents/text.ts';
 const CONTROLS = nameSet('button input select textarea');
 const MOST_NAMES_SHOWN = 20;
 
-export interface Entry {
+export interface FormEntry {
   name: string;
   value: string;
   /** A file input, in which no file is chosen. */
@@ -34,13 +35,13 @@ const tickValue = ({ attribs }: Element) => attribs.value ?? 'on';
 const optionValue = (option: Element) => option.attribs.value ?? textOf(option);
 const optionsOf = (select: Element) => filterBelow(select, ({ name }) => name === 'option');
 
-function* lineageOf(element: Element): Generator<Element> {
+function* selfAndAncestors(element: Element): Generator<Element> {
   for (let node: ParentNode | null = element; node && isElement(node); node = node.parent) yield node;
 }
 
 function isDisabled(control: Element): boolean {
   let child: Element | undefined;
-  for (const element of lineageOf(control)) {
+  for (const element of selfAndAncestors(control)) {
     const legend = () => element.children.find((node) => isElement(node) && node.name === 'legend');
     const reaches = !child || element.name === 'optgroup' || (element.name === 'fieldset' && child !== legend());
     if (element.name === 'datalist' || (reaches && 'disabled' in element.attribs)) return true;
@@ -68,7 +69,9 @@ export function formsOf(tree: Document): Form[] {
       openInTable = isInTable && children.length === 0 ? forms.get(element) : undefined;
     } else if (element.attribs.form !== undefined) byId.get(element.attribs.form)?.controls.push(element);
     else
-      (forms.get([...lineageOf(element)].find(({ name }) => name === 'form')) ?? openInTable)?.controls.push(element);
+      (forms.get([...selfAndAncestors(element)].find(({ name }) => name === 'form')) ?? openInTable)?.controls.push(
+        element,
+      );
   }
   return [...forms.values()];
 }
@@ -76,7 +79,7 @@ export function formsOf(tree: Document): Form[] {
 /** The form that a selector means: the match itself, the one around it, or the first inside it. */
 export function formAt(match: Element, forms: Form[]): Form | undefined {
   const isForm = ({ name }: Element) => name === 'form';
-  const element = [...lineageOf(match)].find(isForm) ?? findBelow(match, isForm);
+  const element = [...selfAndAncestors(match)].find(isForm) ?? findBelow(match, isForm);
   return forms.find((form) => form.element === element);
 }
 
@@ -123,7 +126,7 @@ const listed = (names: string[]) =>
     .map((name) => `\`${name.slice(0, 80)}\``)
     .join(', ');
 
-function buttonEntries(button: Element, given: string | undefined): Entry[] {
+function buttonEntries(button: Element, given: string | undefined): FormEntry[] {
   const { name = '', value = button.name === 'input' ? 'Submit' : '' } = button.attribs;
   if (typeOf(button) === 'image')
     return ['x', 'y'].map((axis) => ({ name: name ? `${name}.${axis}` : axis, value: '0' }));
@@ -134,7 +137,7 @@ function buttonEntries(button: Element, given: string | undefined): Entry[] {
 export function fillIn(
   { controls }: Form,
   fields: ReadonlyMap<string, string>,
-): { entries: Entry[]; submitter: Element | undefined } {
+): { entries: FormEntry[]; submitter: Element | undefined } {
   const byName = new Map<string, Element[]>();
   for (const control of controls) {
     const { name } = control.attribs;
@@ -151,7 +154,7 @@ export function fillIn(
   // Scripts often enable the button only once the inputs are filled.
   const submitter = exact ?? named[0] ?? buttons.find((button) => !isDisabled(button)) ?? buttons[0];
 
-  const entries = controls.flatMap((control): Entry[] => {
+  const entries = controls.flatMap((control): FormEntry[] => {
     const { name = '' } = control.attribs;
     const given = fields.get(name);
     if (isButton(control)) return control === submitter ? buttonEntries(control, given) : [];

@@ -1,3 +1,4 @@
+// Logs in through a site's form, and recognises when that login has expired.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CrawlError, PageError } from '../../core/errors.ts';
 import type { HttpRequest } from '../../core/request.ts';
@@ -10,7 +11,7 @@ import { redirectOf } from '../redirect.ts';
 import { describeStatus, RETRIED_STATUSES } from '../status.ts';
 import type { Fetcher, WithPermit } from '../types.ts';
 import type { LoginPlan } from './compile.ts';
-import { asksForPassword, complaintOf, holdsLoginForm, loginFormOf, onwardFrom } from './pages.ts';
+import { asksForPassword, automaticRequestOf, errorTextOf, holdsLoginForm, loginFormOf } from './pages.ts';
 import { submissionOf } from './submission.ts';
 
 const MOST_HOPS = 20;
@@ -30,7 +31,7 @@ export interface LoginContext {
   closing: AbortSignal;
 }
 
-/** What the last login showed, by which its end is noticed. It is plain data. */
+/** What is remembered of the last login, in order to notice when it expires. It is plain data. */
 export interface LoginTraces {
   /** Where the form was, which may be on a single sign-on host. */
   formUrl?: string;
@@ -52,7 +53,7 @@ export class Login {
 
   constructor(
     private readonly plan: LoginPlan,
-    private readonly setting: LoginContext,
+    private readonly context: LoginContext,
   ) {}
 
   /** The site has taken back every cookie that it gave with the login, or they have run out. */
@@ -64,13 +65,13 @@ export class Login {
   /** Whether the site sent its login form in the place of a page. `expired`, if given, decides that alone. */
   isFormInstead(response: HttpResponse): boolean {
     if (this.plan.expired || !this.traces.hidesForm || response.body.length > MOST_SEARCHED_BYTES) return false;
-    const page = new PageBody(response, this.setting.bodyOptions);
+    const page = new PageBody(response, this.context.bodyOptions);
     if (page.kind !== 'html' || !/type=["']?password/i.test(page.text)) return false;
     return holdsLoginForm(page, this.plan) && !this.#showsSuccess(page);
   }
 
   async logIn(withPermit: WithPermit): Promise<void> {
-    const { mask, retries, closing } = this.setting;
+    const { mask, retries, closing } = this.context;
     for (let attempt = 0; ; attempt++) {
       this.#pauseMs = 0;
       try {
@@ -81,8 +82,8 @@ export class Login {
         return;
       } catch (error) {
         if (!(error instanceof CrawlError)) throw error;
-        const mayPass = error instanceof PageError && error.retryable && this.#pauseMs <= LONGEST_WAIT_MS;
-        if (!mayPass || attempt >= retries)
+        const isTransient = error instanceof PageError && error.retryable && this.#pauseMs <= LONGEST_WAIT_MS;
+        if (!isTransient || attempt >= retries)
           throw new CrawlError(mask.conceal(`The login at ${shown(this.plan.url)} failed: ${error.message}`));
       }
       const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** attempt, LONGEST_WAIT_MS);
@@ -101,7 +102,7 @@ export class Login {
   }
 
   #cookieNames(): string[] {
-    const header = this.traces.homeUrl && this.setting.cookies.header(this.traces.homeUrl);
+    const header = this.traces.homeUrl && this.context.cookies.header(this.traces.homeUrl);
     return header ? header.split('; ').map((pair) => pair.replace(/=.*/, '')) : [];
   }
 
@@ -114,7 +115,7 @@ export class Login {
   /** Gives the page that shows `success`. */
   async #sendForm(withPermit: WithPermit): Promise<PageBody> {
     const { plan } = this;
-    const hadCookies = this.setting.cookies.export().length > 0;
+    const hadCookies = this.context.cookies.export().length > 0;
     const isAlreadyIn = (page: PageBody) => hadCookies && this.#showsSuccess(page) && !asksForPassword(page);
     const page = await this.#browse(
       { url: plan.url },
@@ -145,14 +146,14 @@ export class Login {
         ? `${shown(url)} answered ${describeStatus(status)}`
         : `\`${this.plan.success.source}\` (login.success) finds nothing on ${shown(url)}`;
     // Concealed before it is cut, or half a secret would pass.
-    const said = this.setting.mask.conceal(complaintOf(answer)).replaceAll(/⟦secret:[\w:]*⟧/g, '***');
+    const said = this.context.mask.conceal(errorTextOf(answer)).replaceAll(/⟦secret:[\w:]*⟧/g, '***');
     const quote = said.length > MOST_QUOTED ? `${said.slice(0, MOST_QUOTED).toWellFormed()}…` : said;
     return new CrawlError(`after the form was sent, ${cause}${quote && `. The page says: "${quote}"`}`);
   }
 
-  /** Follows redirects to a page, and on from any page that is not the goal and leads on by itself. */
+  /** Follows redirects, refreshes and self-submitting forms until a page is the goal, or leads no further. */
   async #browse(first: HttpRequest, withPermit: WithPermit, isGoal: (page: PageBody) => boolean, from?: string) {
-    const { fetcher, bodyOptions, mask } = this.setting;
+    const { fetcher, bodyOptions, mask } = this.context;
     let [request, referrer] = [first, from];
     for (let hop = 0; hop <= MOST_HOPS; hop++) {
       const response = await withPermit(request.url, (sent) => fetcher.fetch(request, { referrer, onSent: sent }));
@@ -163,7 +164,7 @@ export class Login {
       let next = redirectOf(request, response);
       if (!next) {
         const page = new PageBody(response, bodyOptions);
-        next = isGoal(page) ? undefined : onwardFrom(page);
+        next = isGoal(page) ? undefined : automaticRequestOf(page);
         if (!next) return page;
         referrer = request.url;
       }

@@ -1,4 +1,4 @@
-// What the pages on the way through a login mean.
+// Reads the pages of a login: their form, where they lead, and their error message.
 import type { Element } from 'domhandler';
 import type { HttpRequest } from '../../core/request.ts';
 import type { PageBody } from '../../documents/body.ts';
@@ -9,7 +9,7 @@ import type { LoginPlan } from './compile.ts';
 import { type Form, formAt, formsOf, isButton, typeOf } from './form.ts';
 import { submissionOf } from './submission.ts';
 
-const COMPLAINT = /error|alert|invalid|danger|warning|flash/i;
+const ERROR_MARK = /error|alert|invalid|danger|warning|flash/i;
 
 const isPassword = (element: Element) => typeOf(element) === 'password';
 export const asksForPassword = (page: PageBody): boolean => findBelow(page.tree, isPassword) !== null;
@@ -34,7 +34,7 @@ export function loginFormOf(page: PageBody, { form: selector, fields }: LoginPla
 }
 
 /** Where a page leads by itself: by a refresh, or by the hidden form that single sign-on sends with a script. */
-export function onwardFrom(page: PageBody): HttpRequest | undefined {
+export function automaticRequestOf(page: PageBody): HttpRequest | undefined {
   const refresh = refreshOf(page);
   if (refresh && refresh.url !== page.response.url) return { url: refresh.url };
   const [form, other] = formsOf(page.tree);
@@ -45,14 +45,14 @@ export function onwardFrom(page: PageBody): HttpRequest | undefined {
 }
 
 /** The page's error message if it marks one, or else its text. */
-export function complaintOf(page: PageBody): string {
+export function errorTextOf(page: PageBody): string {
   if (page.kind !== 'html') return page.kind === 'binary' ? '' : page.text.trim().replace(/\s+/g, ' ');
   const marked = filterBelow(
     page.tree,
     ({ name, attribs }) =>
       !/^(html|body|form|script|style)$/.test(name) &&
       !('hidden' in attribs) &&
-      COMPLAINT.test(`${attribs.role} ${attribs.id} ${attribs.class}`),
+      ERROR_MARK.test(`${attribs.role} ${attribs.id} ${attribs.class}`),
   );
   return marked.slice(0, 20).map(textOf).find(Boolean) ?? textOf(page.tree);
 }

@@ -1,4 +1,5 @@
-// What a URL says about a login.
+// Recognises login and logout URLs.
+
 const LOGOUT = /(?:\/|[?&](?:\w+=)?)(?:log|sign)[-_]?(?:out|off)(?:\.(?:php|aspx?|jsp|do|cgi))?\/?(?:[?&;=]|$)/i;
 
 /** `/logout`, `/users/sign_out`, `?action=logout` and the like. */
@@ -6,12 +7,12 @@ export const looksLikeLogout = (url: string): boolean => LOGOUT.test(url);
 
 export const isNamedForLogin = (url: string): boolean => /log.?[io]n|sign.?[io]n|auth/i.test(new URL(url).pathname);
 
-const placeOf = ({ host, pathname }: URL) => host + pathname.replace(/;.*/, '').replace(/\/$/, '');
+const hostAndPath = ({ host, pathname }: URL) => host + pathname.replace(/;.*/, '').replace(/\/$/, '');
 
 /** Whether a URL is that login page, whatever it says about where to go afterwards. */
 export function isLoginPage(url: string, loginUrl: string): boolean {
   const [page, login] = [URL.parse(url), URL.parse(loginUrl)];
-  if (!page || !login || placeOf(page) !== placeOf(login)) return false;
+  if (!page || !login || hostAndPath(page) !== hostAndPath(login)) return false;
   // A home page may hold the form, and yet be where a logged-in user is sent for any reason.
   if (login.pathname === '/' && !login.search) return /[?&](next|return|redirect|continue|login)/i.test(page.search);
   if (isNamedForLogin(loginUrl)) return true;

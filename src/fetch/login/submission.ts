@@ -1,3 +1,4 @@
+// Encodes a filled-in form as the request that a browser would send.
 // https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#form-submission-algorithm
 import { randomUUID } from 'node:crypto';
 import { CrawlError } from '../../core/errors.ts';
@@ -6,7 +7,7 @@ import { encodingName, type PageBody } from '../../documents/body.ts';
 import { encodeQuery, UTF_8 } from '../../documents/encoding.ts';
 import { resolveUrl } from '../../documents/resolve.ts';
 import { toHttpUrl } from '../../starts/start-url.ts';
-import { type Entry, type Form, fillIn } from './form.ts';
+import { type Form, type FormEntry, fillIn } from './form.ts';
 
 const withCrlf = (text: string) => text.toWellFormed().replace(/\r\n?|\n/g, '\r\n');
 
@@ -16,7 +17,7 @@ function encodingFor({ element }: Form, page: PageBody): string {
   return !name || /^(UTF-|replacement)/.test(name) ? UTF_8 : name;
 }
 
-function urlEncoded(entries: Entry[], encoding: string): string {
+function urlEncoded(entries: FormEntry[], encoding: string): string {
   if (encoding === UTF_8) return new URLSearchParams(entries.map(({ name, value }) => [name, value])).toString();
   const byteEscape = (character: string) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
   const encode = (text: string) =>
@@ -28,7 +29,7 @@ function urlEncoded(entries: Entry[], encoding: string): string {
   return entries.map(({ name, value }) => `${encode(name)}=${encode(value)}`).join('&');
 }
 
-function multipart(entries: Entry[]): { type: string; body: string } {
+function multipart(entries: FormEntry[]): { type: string; body: string } {
   const boundary = `----${randomUUID()}`;
   const parts = entries.map(({ name, value, isFile }) => {
     const file = isFile ? '; filename=""\r\nContent-Type: application/octet-stream' : '';
@@ -38,7 +39,7 @@ function multipart(entries: Entry[]): { type: string; body: string } {
   return { type: `multipart/form-data; boundary=${boundary}`, body: `${parts.join('')}--${boundary}--\r\n` };
 }
 
-function bodyOf(entries: Entry[], type: string | undefined, encoding: string): { type: string; body: string } {
+function bodyOf(entries: FormEntry[], type: string | undefined, encoding: string): { type: string; body: string } {
   if (type === 'multipart/form-data') return multipart(entries);
   if (type === 'text/plain') return { type, body: entries.map(({ name, value }) => `${name}=${value}\r\n`).join('') };
   return { type: 'application/x-www-form-urlencoded', body: urlEncoded(entries, encoding) };
@@ -47,12 +48,12 @@ function bodyOf(entries: Entry[], type: string | undefined, encoding: string): {
 /** The request that a browser makes when a person fills in `fields` and sends the form. */
 export function submissionOf(form: Form, fields: ReadonlyMap<string, string>, page: PageBody): HttpRequest {
   const { entries: filled, submitter } = fillIn(form, fields);
-  const setting = (name: string) => submitter?.attribs[`form${name}`] ?? form.element.attribs[name];
-  const action = setting('action')?.trim();
+  const formAttribute = (name: string) => submitter?.attribs[`form${name}`] ?? form.element.attribs[name];
+  const action = formAttribute('action')?.trim();
   const url = action ? toHttpUrl(resolveUrl(action, page) ?? '') : page.response.url;
   if (!url) throw new CrawlError(`the form goes to \`${action?.slice(0, 80)}\`, which is no http or https URL`);
-  const isPost = setting('method')?.toLowerCase() === 'post';
-  const enctype = isPost ? setting('enctype')?.toLowerCase() : undefined;
+  const isPost = formAttribute('method')?.toLowerCase() === 'post';
+  const enctype = isPost ? formAttribute('enctype')?.toLowerCase() : undefined;
   // A request's body is text, so only the format that escapes its bytes can be in another encoding.
   const encoding = enctype === 'multipart/form-data' || enctype === 'text/plain' ? UTF_8 : encodingFor(form, page);
   const entries = filled.map(({ name, value, isFile }) => ({

@@ -1,3 +1,5 @@
+// The parsed addresses of services, which are the servers of outputs and monitors.
+
 export interface HostPort {
   /** An IPv6 address has no brackets. */
   host: string;

@@ -1,3 +1,4 @@
+// Connects to a service through the address guard, by socket or by HTTP.
 import type { LookupFunction, Socket } from 'node:net';
 import { PageError } from '../../core/errors.ts';
 import type { ResponseHeaders } from '../../core/response.ts';
@@ -74,7 +75,8 @@ export function createServiceClient(
 ): ServiceClient {
   const { signal, timeoutMs = TIMEOUT_MS } = options;
   const base = new URL(url);
-  const route = new Routes(guardOf(base.hostname, options)).direct(base);
+  // A spider's `tls.ca` is for the sites that it crawls, and not for services.
+  const route = new Routes(guardOf(base.hostname, options), { whereToAdd: 'in NODE_EXTRA_CA_CERTS' }).direct(base);
   const transport = new Transport({ timeoutMs, maxBytes: MOST_ANSWER_BYTES });
   const close = async () => {
     signal?.removeEventListener('abort', close);

@@ -1,3 +1,4 @@
+// Fills in and checks the address of a service as a spider writes it.
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileTemplate } from '../../spec/template.ts';
 import { basicAuthorization, credentialsOf } from '../credentials.ts';

@@ -1,3 +1,4 @@
+// Parses and checks PostgreSQL and MongoDB connection URLs.
 import { unescape as percentDecode } from 'node:querystring';
 import { didYouMean } from '../../core/suggest.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
@@ -13,7 +14,7 @@ export interface UrlDialect {
   /** None of these makes a driver read a file or the environment, or connect anywhere else. */
   options: Readonly<Record<string, Allowed>>;
   /** What else is wrong with a URL, if anything. */
-  mistakeIn(url: ConnectionUrl): string | undefined;
+  problemIn(url: ConnectionUrl): string | undefined;
 }
 
 const BOOLEAN = ['true', 'false'];
@@ -32,7 +33,7 @@ export const POSTGRES_URL: UrlDialect = {
     user: TEXT,
     password: TEXT,
   },
-  mistakeIn({ hosts, user, options }) {
+  problemIn({ hosts, user, options }) {
     if (hosts.length > 1) return 'may name only one host';
     return user || options.user ? undefined : `needs a user, as in ${this.example}`;
   },
@@ -57,7 +58,7 @@ export const MONGODB_URL: UrlDialect = {
     w: { form: /^(?!0+$)[\w-]+$/, hint: '`majority`, or a number of servers from 1 up' },
     wtimeoutMS: COUNT,
   },
-  mistakeIn({ scheme, hosts, database }) {
+  problemIn({ scheme, hosts, database }) {
     if (scheme === 'mongodb+srv' && hosts.length > 1) return 'may name only one host after mongodb+srv://';
     if (!database) return `needs the database as its path, as in ${this.example}`;
     return /[/\\. "$]/.test(database) ? 'names a database with one of / \\ . " $ or a space in it' : undefined;
@@ -99,7 +100,7 @@ function readOptions(query: string, dialect: UrlDialect, place: SpiderPath): Rec
 
 /** Reports what is wrong with a URL without repeating it, since it may hold a password. */
 export function readConnectionUrl(text: string, dialect: UrlDialect, place: SpiderPath): ConnectionUrl | undefined {
-  const refuse = (mistake: string) => void place.error('url', `the connection URL ${mistake}`);
+  const refuse = (problem: string) => void place.error('url', `the connection URL ${problem}`);
   const [, scheme = '', credentials = '', hostList = '', path = '', query = ''] = PARTS.exec(text.trim()) ?? [];
   if (!dialect.schemes.includes(scheme.toLowerCase()) || /\0|%00/.test(text))
     return refuse(`must look like ${dialect.example}; in a password, write / ? # as %2F %3F %23`);
@@ -116,6 +117,6 @@ export function readConnectionUrl(text: string, dialect: UrlDialect, place: Spid
     database: percentDecode(path),
     options: readOptions(query, dialect, place),
   };
-  const mistake = dialect.mistakeIn(url);
-  return mistake ? refuse(mistake) : url;
+  const problem = dialect.problemIn(url);
+  return problem ? refuse(problem) : url;
 }

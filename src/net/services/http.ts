@@ -1,4 +1,5 @@
-import { CrawlError, PageError } from '../../core/errors.ts';
+// Sends a request to an HTTP service, and tells temporary failures from lasting ones.
+import { CrawlError } from '../../core/errors.ts';
 import { printable, shorten } from '../../core/terminal.ts';
 import { retryAfterMs } from '../retry-after.ts';
 import type { HttpEndpoint } from './addresses.ts';
@@ -24,13 +25,7 @@ export function refusedWith({ status, text }: Answer): CrawlError {
   return new CrawlError(`the server answered ${status}${detail}`);
 }
 
-/** A spider's `tls` is for the sites that it crawls, so the hint about it would mislead here. */
-function rethrow(error: unknown): never {
-  if (!(error instanceof PageError && error.reason === 'tls')) throw error;
-  throw new CrawlError(error.message.replace('under `tls.ca`', 'in NODE_EXTRA_CA_CERTS'));
-}
-
-/** A client for one server. `send` is one attempt, and throws a TransientError for a status that may pass. */
+/** A client for one server. `send` is one attempt, and throws a TransientError for a status that is worth a retry. */
 export function openEndpoint(
   endpoint: HttpEndpoint,
   { allowPrivateNetwork, signal }: { allowPrivateNetwork: boolean; signal: AbortSignal },
@@ -38,9 +33,7 @@ export function openEndpoint(
   const client = createServiceClient(endpoint.url, { allowPrivateNetwork, signal, timeoutMs: ANSWER_TIMEOUT_MS });
   return {
     async send(method: string, url: string, headers: Record<string, string> = {}, body?: string): Promise<Answer> {
-      const response = await client
-        .request({ url, method, headers: { ...endpoint.headers, ...headers }, body })
-        .catch(rethrow);
+      const response = await client.request({ url, method, headers: { ...endpoint.headers, ...headers }, body });
       const answer = { status: response.status, text: response.text };
       if (!isPassing(answer.status)) return answer;
       throw new TransientError(refusedWith(answer).message, retryAfterMs(response.headers, Date.now()));

@@ -1,3 +1,4 @@
+// Retries a call to a service while its failure is temporary.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CrawlError, codeOf, messageOf, PageError } from '../../core/errors.ts';
 import { formatDuration } from '../../core/units.ts';
@@ -8,7 +9,7 @@ export const CONNECT_TIMEOUT_MS = 10_000;
 /** How long a server may take over one request or statement. */
 export const ANSWER_TIMEOUT_MS = 30_000;
 
-/** A failure that may pass. `waitMs` is how long the server asked to be left alone. */
+/** A temporary failure, which is worth a retry. `waitMs` is the pause that the server asked for. */
 export class TransientError extends Error {
   constructor(
     message: string,
@@ -21,7 +22,7 @@ export class TransientError extends Error {
 /** What a driver reports when its connection breaks or DNS is slow. */
 const NETWORK_CODE = /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMED?OUT|E(HOST|NET)UNREACH|ESERVFAIL)$/;
 
-function mayPass(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   if (error instanceof PageError) return error.retryable;
   return error instanceof TransientError || NETWORK_CODE.test(codeOf(error) ?? '');
 }
@@ -35,7 +36,7 @@ function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   });
 }
 
-/** Runs `attempt` again while it fails in a way that may pass. Every failure becomes a CrawlError. */
+/** Runs `attempt` again while it fails temporarily. Every failure becomes a CrawlError. */
 export async function retrying<T>(
   attempt: () => Promise<T>,
   signal: AbortSignal,
@@ -47,7 +48,7 @@ export async function retrying<T>(
     } catch (error) {
       if (signal.aborted) break;
       const [message, pause] = [messageOf(error), pauses[failures]];
-      if (!mayPass(error)) throw new CrawlError(message);
+      if (!isTransient(error)) throw new CrawlError(message);
       if (pause === undefined) throw new CrawlError(failures ? `${message} (tried ${failures + 1} times)` : message);
       const asked = error instanceof TransientError ? error.waitMs : 0;
       if (asked > LONGEST_RETRY_AFTER_MS)

@@ -1,3 +1,4 @@
+// Opens the socket that a database or mail driver is given.
 import type { Socket } from 'node:net';
 import { formatDuration } from '../../core/units.ts';
 import type { HostPort } from './addresses.ts';

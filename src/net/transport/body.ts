@@ -1,3 +1,4 @@
+// Collects a response's body within its size limit.
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { messageOf, PageError } from '../../core/errors.ts';
@@ -9,7 +10,7 @@ export const NO_BYTES = Buffer.alloc(0);
 const MOST_GATHERED_BYTES = 128 * 1024;
 const MOST_LOOSE_CHUNKS = 1024;
 
-export interface BodyOptions {
+export interface BodyReaderOptions {
   maxBytes: number;
   truncate: boolean;
   encodings: string[] | undefined;
@@ -43,13 +44,13 @@ class Chunks {
 }
 
 /** Takes a body as it is sent, and gives it decompressed and within its limit, to memory or to a sink. */
-export class Body {
+export class BodyReader {
   readonly #gathered = new Chunks();
   /** Only for a body that can't simply be gathered. */
   #stream: Readable | undefined;
 
   constructor(
-    private readonly options: BodyOptions,
+    private readonly options: BodyReaderOptions,
     private readonly listener: BodyListener,
   ) {
     if (options.sink) this.#startStream();

@@ -1,3 +1,5 @@
+// A buffered reader for parsing a stream of bytes.
+
 /** Reads a stream of chunks by lines and lengths. It never closes its source. */
 export class ByteReader {
   readonly #source: AsyncIterator<Buffer>;

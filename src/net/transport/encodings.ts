@@ -1,12 +1,13 @@
+// Decompresses gzip, deflate, Brotli and zstd bodies, including mislabelled ones.
 import type { Transform } from 'node:stream';
 import zlib from 'node:zlib';
 import { codeOf, PageError } from '../../core/errors.ts';
 import { headerValue, type ResponseHeaders } from '../../core/response.ts';
 import { ByteReader } from './byte-reader.ts';
 
-type Engine = Transform & zlib.Zlib;
+type Decompressor = Transform & zlib.Zlib;
 
-const { createZstdDecompress } = zlib as { createZstdDecompress?(): Engine };
+const { createZstdDecompress } = zlib as { createZstdDecompress?(): Decompressor };
 export const ACCEPTED_ENCODINGS = `gzip, deflate, br${createZstdDecompress ? ', zstd' : ''}`;
 
 const KNOWN = /^(x-)?gzip$|^deflate$|^br$|^zstd$/;
@@ -42,32 +43,32 @@ export function encodingsOf(headers: ResponseHeaders): string[] | undefined {
   return known.length > 0 ? known : undefined;
 }
 
-/** Runs one compressed stream through an engine, and leaves what follows it in the input. */
-async function* inflate(engine: Engine, input: ByteReader): AsyncGenerator<Buffer> {
+/** Runs one compressed stream through a decompressor, and leaves what follows it in the input. */
+async function* inflate(decompressor: Decompressor, input: ByteReader): AsyncGenerator<Buffer> {
   let wake = () => {};
-  engine.once('close', () => wake());
-  const feed = async () => {
-    let fed = 0;
+  decompressor.once('close', () => wake());
+  const writeInput = async () => {
+    let written = 0;
     for (let chunk = await input.next(); chunk; chunk = await input.next()) {
-      fed += chunk.length;
+      written += chunk.length;
       await new Promise<void>((resolve) => {
         wake = resolve;
-        engine.write(chunk, () => resolve());
+        decompressor.write(chunk, () => resolve());
       });
-      const unused = fed - engine.bytesWritten;
+      const unused = written - decompressor.bytesWritten;
       if (unused > 0) input.putBack(chunk.subarray(chunk.length - unused));
-      if (unused > 0 || engine.destroyed) break;
+      if (unused > 0 || decompressor.destroyed) break;
     }
-    engine.end();
+    decompressor.end();
   };
-  const feeding = feed().catch((error) => engine.destroy(error));
+  const writing = writeInput().catch((error) => decompressor.destroy(error));
   try {
-    yield* engine;
+    yield* decompressor;
   } catch (error) {
     if (error instanceof PageError) throw error;
     throw codeOf(error) === 'Z_BUF_ERROR' ? cutShort() : damaged();
   }
-  await feeding;
+  await writing;
 }
 
 /** RFC 1952. The members are read here, because zlib fails on the bytes that servers add after the last. */
@@ -117,7 +118,7 @@ async function* unzstd(input: ByteReader): AsyncGenerator<Buffer> {
 }
 
 /** The first bytes count for more than the label, which may be wrong. */
-async function* undo(label: string, source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* decodeLayer(label: string, source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const input = new ByteReader(source);
   const start = await input.peek(SNIFFED_BYTES);
   if (isGzip(start)) yield* gunzip(input);
@@ -130,7 +131,7 @@ async function* undo(label: string, source: AsyncIterable<Buffer>): AsyncGenerat
 }
 
 export const decode = (encodings: string[], source: AsyncIterable<Buffer>): AsyncIterable<Buffer> =>
-  encodings.reduce((inner, label) => undo(label, inner), source);
+  encodings.reduce((inner, label) => decodeLayer(label, inner), source);
 
 /** The quick way for a small, regular body. Undefined leaves it to `decode`, which also explains any failure. */
 export function decodeAtOnce(encodings: string[], bytes: Buffer, maxBytes: number): Buffer | undefined {

@@ -1,11 +1,12 @@
+// Sends one request and receives its response, within the timeout.
 import { PageError } from '../../core/errors.ts';
 import type { HttpResponse, ResponseHeaders } from '../../core/response.ts';
 import { formatDuration } from '../../core/units.ts';
 import { type FetchOptions, RequeueError } from '../types.ts';
-import { Body, type BodyListener, NO_BYTES, tooLarge } from './body.ts';
+import { type BodyListener, BodyReader, NO_BYTES, tooLarge } from './body.ts';
 import { encodingsOf } from './encodings.ts';
 import { cutShort, isHangUp, isMalformed, isRefusedStream, toPageError } from './failure.ts';
-import type { Pool } from './pool.ts';
+import type { ConnectionPool } from './pool.ts';
 import { type Connection, declaredLength, hasNoBody, type Receiver, type Route, type WireRequest } from './wire.ts';
 
 /** An unwanted body up to this size is read anyway, which costs less than a new connection. */
@@ -16,13 +17,13 @@ const MOST_REFUSALS = 4;
 const PROGRESS_BYTES = 16 * 1024;
 
 export interface ExchangeContext {
-  pool: Pool;
+  pool: ConnectionPool;
   timeoutMs: number;
   maxBytes: number;
   underWay: Set<Exchange>;
-  /** The URLs that wait for another turn. Each then gets a new connection, so none is handed back without end. */
+  /** The URLs that wait for another permit. Each then gets a new connection, so none is requeued without end. */
   requeued: Set<string>;
-  /** Hears of every response's headers, also if its body then fails. */
+  /** Called with every response's headers, also if its body then fails. */
   onHeaders?(url: string, headers: ResponseHeaders): void;
 }
 
@@ -41,12 +42,12 @@ export class Exchange implements Receiver, BodyListener {
   #refusals = 0;
   #progressBytes = 0;
   #response: HttpResponse | undefined;
-  #body: Body | undefined;
+  #body: BodyReader | undefined;
   /** NaN if the length is not declared. */
   #bytesToCome = Number.NaN;
 
   constructor(
-    private readonly setting: ExchangeContext,
+    private readonly context: ExchangeContext,
     private readonly url: string,
     private readonly route: Route,
     private readonly request: WireRequest,
@@ -56,10 +57,10 @@ export class Exchange implements Receiver, BodyListener {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    this.#timer = setTimeout(timeOut, setting.timeoutMs, this);
-    setting.underWay.add(this);
-    const isRepeat = setting.requeued.size > 0 && setting.requeued.delete(url);
-    const connection = isRepeat ? undefined : setting.pool.take(route);
+    this.#timer = setTimeout(timeOut, context.timeoutMs, this);
+    context.underWay.add(this);
+    const isRepeat = context.requeued.size > 0 && context.requeued.delete(url);
+    const connection = isRepeat ? undefined : context.pool.take(route);
     if (connection) this.#send(connection);
     else this.#connect();
   }
@@ -102,13 +103,13 @@ export class Exchange implements Receiver, BodyListener {
     const failure = malformed
       ? new PageError('bad_response', 'the response is not valid HTTP', true)
       : toPageError(error);
-    if (malformed) this.setting.pool.useLenientParser(this.route);
+    if (malformed) this.context.pool.useLenientParser(this.route);
     if (this.#response && !this.#body) this.succeed(NO_BYTES);
     else if (this.#wasNotRead(error)) this.#connect();
     else if (!this.#mayRepeat(error, malformed)) this.fail(failure);
     else if (!this.options.canRequeue) this.#connect();
     else {
-      this.setting.requeued.add(this.url);
+      this.context.requeued.add(this.url);
       this.fail(new RequeueError(failure.reason, failure.message));
     }
   }
@@ -130,7 +131,7 @@ export class Exchange implements Receiver, BodyListener {
     if (this.#response && !this.#body) this.succeed(NO_BYTES);
     const missing = this.#response ? 'the response was not complete' : this.#isSent ? 'no response' : 'no connection';
     this.fail(
-      new PageError('timeout', `timed out: ${missing} after ${formatDuration(this.setting.timeoutMs)}`, true),
+      new PageError('timeout', `timed out: ${missing} after ${formatDuration(this.context.timeoutMs)}`, true),
       true,
     );
   }
@@ -164,7 +165,7 @@ export class Exchange implements Receiver, BodyListener {
     this.#response = undefined;
     const connecting = new AbortController();
     this.#abandon = () => connecting.abort();
-    this.setting.pool.open(this.route, connecting.signal).then(
+    this.context.pool.open(this.route, connecting.signal).then(
       (connection) => {
         if (!this.#isSettled) this.#send(connection, false);
         else if (!connection.used) connection.destroy();
@@ -190,8 +191,8 @@ export class Exchange implements Receiver, BodyListener {
     if (status === 407 && this.route.forward)
       throw new PageError('proxy', 'the proxy answered 407: check its user and password');
     this.#response = response;
-    if (this.options.byPage !== 'cross-site') this.setting.onHeaders?.(this.url, headers);
-    const { wantsBody, maxBytes = this.setting.maxBytes, truncate = false } = this.options;
+    if (this.options.byPage !== 'cross-site') this.context.onHeaders?.(this.url, headers);
+    const { wantsBody, maxBytes = this.context.maxBytes, truncate = false } = this.options;
     const length = hasNoBody(this.request.method, status) ? 0 : declaredLength(headers);
     this.#bytesToCome = length;
     if (wantsBody && !wantsBody(response)) {
@@ -202,7 +203,7 @@ export class Exchange implements Receiver, BodyListener {
     if (length > maxBytes && !truncate && !encodings) throw tooLarge(maxBytes);
     const sink = this.options.sink?.(response);
     const resumeOurs = () => this.#isReceiving && this.#response === response && resume();
-    this.#body = new Body({ maxBytes, truncate, encodings, sink, resume: resumeOurs }, this);
+    this.#body = new BodyReader({ maxBytes, truncate, encodings, sink, resume: resumeOurs }, this);
   }
 
   /** The connection is done with this request, and may already serve another. */
@@ -215,7 +216,7 @@ export class Exchange implements Receiver, BodyListener {
     if (this.#isSettled) return false;
     this.#isSettled = true;
     clearTimeout(this.#timer);
-    this.setting.underWay.delete(this);
+    this.context.underWay.delete(this);
     const abandon = this.#abandon;
     this.#release();
     abandon?.(timedOut);

@@ -1,9 +1,9 @@
+// Classifies the errors of sockets, TLS and undici, and turns them into PageErrors.
 import { codeOf, messageOf, PageError } from '../../core/errors.ts';
 import { formatSize } from '../../core/units.ts';
 import { MOST_HEADER_BYTES } from './wire.ts';
 
 const CLOSED = 'the connection closed before the response was complete';
-const UNTRUSTED = 'its issuer is not trusted; a private authority goes under `tls.ca`';
 
 const CONNECTION: Record<string, string> = {
   ECONNREFUSED: 'the connection was refused',
@@ -17,14 +17,18 @@ const CONNECTION: Record<string, string> = {
   UND_ERR_RES_CONTENT_LENGTH_MISMATCH: CLOSED,
 };
 
-const CERTIFICATE: Record<string, string> = {
-  CERT_HAS_EXPIRED: 'it has expired',
-  CERT_NOT_YET_VALID: 'it is not valid yet',
-  ERR_TLS_CERT_ALTNAME_INVALID: 'it is for another host name',
-  DEPTH_ZERO_SELF_SIGNED_CERT: 'it is self-signed; to trust it, name it under `tls.ca`',
-  SELF_SIGNED_CERT_IN_CHAIN: UNTRUSTED,
-  UNABLE_TO_GET_ISSUER_CERT_LOCALLY: UNTRUSTED,
-  UNABLE_TO_VERIFY_LEAF_SIGNATURE: 'its issuer is unknown, or was not sent with it; name the issuer under `tls.ca`',
+const untrusted = (where: string) => `its issuer is not trusted; a private authority goes ${where}`;
+
+/** Why a certificate is refused. `where` says where the user can name an authority to trust. */
+const CERTIFICATE: Record<string, (where: string) => string> = {
+  CERT_HAS_EXPIRED: () => 'it has expired',
+  CERT_NOT_YET_VALID: () => 'it is not valid yet',
+  ERR_TLS_CERT_ALTNAME_INVALID: () => 'it is for another host name',
+  DEPTH_ZERO_SELF_SIGNED_CERT: (where) => `it is self-signed; to trust it, name it ${where}`,
+  SELF_SIGNED_CERT_IN_CHAIN: untrusted,
+  UNABLE_TO_GET_ISSUER_CERT_LOCALLY: untrusted,
+  UNABLE_TO_VERIFY_LEAF_SIGNATURE: (where) =>
+    `its issuer is unknown, or was not sent with it; name the issuer ${where}`,
 };
 
 export const cutShort = () => new PageError('connection', CLOSED, true);
@@ -60,11 +64,11 @@ export function toPageError(error: unknown): PageError {
   return new PageError('connection', CONNECTION[code] ?? `the connection failed: ${message}`, true);
 }
 
-export function toTlsError(error: unknown, hostname: string): PageError {
+export function toTlsError(error: unknown, hostname: string, whereToTrust: string): PageError {
   const code = codeOf(error) ?? '';
   if (error instanceof PageError || code in CONNECTION) return toPageError(error);
-  if (code in CERTIFICATE)
-    return new PageError('tls', `the certificate of ${hostname} is refused: ${CERTIFICATE[code]}`);
+  const fault = CERTIFICATE[code]?.(whereToTrust);
+  if (fault) return new PageError('tls', `the certificate of ${hostname} is refused: ${fault}`);
   const isPlain = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(code);
   const cause = code.startsWith('ERR_SSL_') ? code.slice(8).replaceAll('_', ' ').toLowerCase() : messageOf(error);
   return new PageError(

@@ -1,3 +1,4 @@
+// An HTTP/1.1 connection, on undici's client.
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import type { Client, Dispatcher } from 'undici';
@@ -20,7 +21,7 @@ export class Http1Connection implements Connection, Dispatcher.DispatchHandler {
     readonly socket: Socket,
     private readonly onIdle: (connection: Http1Connection) => void,
   ) {
-    // The origin is a label only: the socket is open already, and each request has its own `host`.
+    // The origin is a placeholder: the socket is open already, and each request has its own `host`.
     this.#client = new UndiciClient('http://connected.invalid', {
       connect: (_options, callback) =>
         queueMicrotask(() => (socket.destroyed ? callback(cutShort(), null) : callback(null, socket))),

@@ -1,3 +1,4 @@
+// An HTTP/2 connection, on Node's client.
 import type { ClientHttp2Session, ClientHttp2Stream } from 'node:http2';
 import http2 from 'node:http2';
 import type { Socket } from 'node:net';

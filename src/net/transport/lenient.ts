@@ -1,3 +1,4 @@
+// A forgiving HTTP/1.1 parser, for servers whose responses undici refuses.
 import type { Socket } from 'node:net';
 import { PageError } from '../../core/errors.ts';
 import type { ResponseHeaders } from '../../core/response.ts';

@@ -1,3 +1,4 @@
+// Opens, reuses and closes the connections of each route.
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { Http1Connection } from './http1.ts';
@@ -9,8 +10,8 @@ import type { Connection, Route } from './wire.ts';
 const MOST_IDLE = 512;
 const MOST_LENIENT_ROUTES = 4096;
 
-/** The open connections. A route with none leaves nothing here, so memory does not grow with the number of hosts. */
-export class Pool {
+/** Keeps open connections for reuse. A route with none takes no memory, however many hosts a crawl has. */
+export class ConnectionPool {
   readonly #free = new Map<string, Http1Connection[]>();
   readonly #sessions = new Map<string, Http2Connection>();
   /** Oldest first. */
@@ -38,7 +39,7 @@ export class Pool {
     this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
     if (isLenient) return new LenientConnection(socket);
     const isHttp2 = route.secure && (socket as TLSSocket).alpnProtocol === 'h2';
-    return isHttp2 ? this.#adoptHttp2(route, socket, signal) : this.#adoptHttp1(route.key, socket);
+    return isHttp2 ? this.#addHttp2(route, socket, signal) : this.#addHttp1(route.key, socket);
   }
 
   /** From now on, this route's responses are read leniently. */
@@ -51,10 +52,10 @@ export class Pool {
     for (const socket of this.#sockets) socket.destroy();
   }
 
-  #adoptHttp1(key: string, socket: Socket): Connection {
+  #addHttp1(key: string, socket: Socket): Connection {
     const connection = new Http1Connection(socket, () => {
       if (!this.#free.get(key)?.push(connection)) this.#free.set(key, [connection]);
-      this.#rest(connection);
+      this.#markIdle(connection);
     });
     socket.once('close', () => {
       this.#idle.delete(connection);
@@ -65,7 +66,7 @@ export class Pool {
     return connection;
   }
 
-  async #adoptHttp2({ key }: Route, socket: Socket, signal: AbortSignal): Promise<Connection> {
+  async #addHttp2({ key }: Route, socket: Socket, signal: AbortSignal): Promise<Connection> {
     const { Http2Connection } = await import('./http2.ts');
     signal.throwIfAborted();
     // Requests that began together each connected; one session serves them all.
@@ -75,7 +76,7 @@ export class Pool {
       this.#idle.delete(earlier);
       return earlier;
     }
-    const session = new Http2Connection(socket, this.#rest);
+    const session = new Http2Connection(socket, this.#markIdle);
     this.#sessions.set(key, session);
     socket.once('close', () => {
       this.#idle.delete(session);
@@ -84,7 +85,7 @@ export class Pool {
     return session;
   }
 
-  readonly #rest = (connection: Connection): void => {
+  readonly #markIdle = (connection: Connection): void => {
     if (this.#idle.add(connection).size <= MOST_IDLE) return;
     const [oldest = connection] = this.#idle;
     this.#idle.delete(oldest);

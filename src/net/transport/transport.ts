@@ -1,19 +1,20 @@
+// The entry to the transport: it starts an exchange for each request.
 import { PageError } from '../../core/errors.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { FetchOptions } from '../types.ts';
 import { Exchange, type ExchangeContext } from './exchange.ts';
-import { Pool } from './pool.ts';
+import { ConnectionPool } from './pool.ts';
 import type { Route, WireRequest } from './wire.ts';
 
 const stopped = () => new PageError('stopped', 'the request was stopped');
 
-/** Sends finished requests along their routes, over connections that it keeps. */
+/** Sends prepared requests along their routes, over pooled connections. */
 export class Transport {
-  readonly #setting: ExchangeContext;
+  readonly #context: ExchangeContext;
   #isClosed = false;
 
-  constructor(setting: Pick<ExchangeContext, 'timeoutMs' | 'maxBytes' | 'onHeaders'>) {
-    this.#setting = { ...setting, pool: new Pool(), underWay: new Set(), requeued: new Set() };
+  constructor(context: Pick<ExchangeContext, 'timeoutMs' | 'maxBytes' | 'onHeaders'>) {
+    this.#context = { ...context, pool: new ConnectionPool(), underWay: new Set(), requeued: new Set() };
   }
 
   send(url: string, route: Route, request: WireRequest, options: FetchOptions): Promise<HttpResponse> {
@@ -23,7 +24,7 @@ export class Transport {
       request.path = route.forward.origin + request.path;
       if (route.forward.authorization) request.headers['proxy-authorization'] = route.forward.authorization;
     }
-    const exchange = new Exchange(this.#setting, url, route, request, options);
+    const exchange = new Exchange(this.#context, url, route, request, options);
     if (!signal) return exchange.result;
     const stop = () => exchange.fail(stopped());
     signal.addEventListener('abort', stop);
@@ -32,7 +33,7 @@ export class Transport {
 
   close(): void {
     this.#isClosed = true;
-    for (const exchange of this.#setting.underWay) exchange.fail(stopped());
-    this.#setting.pool.close();
+    for (const exchange of this.#context.underWay) exchange.fail(stopped());
+    this.#context.pool.close();
   }
 }

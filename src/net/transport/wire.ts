@@ -1,3 +1,4 @@
+// The interfaces and header helpers that all kinds of connection share.
 import type { Socket } from 'node:net';
 import type { ResponseHeaders } from '../../core/response.ts';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { PageBody } from '../../../src/documents/body.ts';
 import { compileLogin } from '../../../src/fetch/login/compile.ts';
-import { loginFormOf, onwardFrom } from '../../../src/fetch/login/pages.ts';
+import { automaticRequestOf, loginFormOf } from '../../../src/fetch/login/pages.ts';
 import { isLoginPage, looksLikeLogout } from '../../../src/fetch/login/signs.ts';
 import { submissionOf } from '../../../src/fetch/login/submission.ts';
 import { placeOf, problemsOf } from '../../support/spider-path.ts';
@@ -78,8 +78,8 @@ test('what the form lacks is named', () => {
 
 test('only a bare page that sends a hidden form is passed through', () => {
   const relay = '<body onload="document.forms[0].submit()"><form method=post action=/acs><input type=hidden name=t>';
-  expect(onwardFrom(pageOf(relay))).toMatchObject({ url: 'https://site.example/acs', body: 't=' });
-  expect(onwardFrom(pageOf(`${relay}<a href=/>Home</a>`))).toBeUndefined();
+  expect(automaticRequestOf(pageOf(relay))).toMatchObject({ url: 'https://site.example/acs', body: 't=' });
+  expect(automaticRequestOf(pageOf(`${relay}<a href=/>Home</a>`))).toBeUndefined();
 });
 
 test.each([

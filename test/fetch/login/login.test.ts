@@ -124,8 +124,8 @@ async function logInWith(...answers) {
     return { url, status, headers, body: Buffer.from(html) };
   };
   const plan = compileLogin(placeOf({ login: { url: 'https://a.example/login', fields: {}, success: '#member' } }));
-  const setting = { cookies: new CookieJar(), mask: new SecretMask(), bodyOptions: { nesting: 100 }, retries: 1 };
-  const login = new Login(plan, { ...setting, fetcher: { fetch } } as never);
+  const context = { cookies: new CookieJar(), mask: new SecretMask(), bodyOptions: { nesting: 100 }, retries: 1 };
+  const login = new Login(plan, { ...context, fetcher: { fetch } } as never);
   const error = await login.logIn((_url, request) => request(() => {})).catch(({ message }) => message);
   return { error, asked };
 }

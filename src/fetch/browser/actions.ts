@@ -1,3 +1,4 @@
+// Runs the `actions` of `render` in a page: waits, clicks, typing, scrolls and screenshots.
 import path from 'node:path';
 import { finished } from 'node:stream/promises';
 import type { Locator, Page } from 'playwright-core';
@@ -15,7 +16,7 @@ const SCROLL_PAUSES_MS = [100, 300, 600];
 /** Chromium can't paint a larger picture. */
 const MOST_PIXELS = 16_384;
 
-export interface Stage {
+export interface ActionContext {
   page: Page;
   url: string;
   cwd: string;
@@ -36,12 +37,12 @@ const find = (page: Page, selector: string): Locator =>
     )}`,
   );
 
-export async function waitFor({ page, expired, timed }: Stage, selector: string): Promise<void> {
+export async function waitFor({ page, expired, timed }: ActionContext, selector: string): Promise<void> {
   const wanted = expired === undefined ? find(page, selector) : find(page, selector).or(find(page, expired));
   await timed(`\`wait_for: ${selector}\` found nothing`, wanted.first().waitFor({ state: 'attached' }));
 }
 
-export const showsExpired = async ({ page, expired, timed }: Stage): Promise<boolean> =>
+export const showsExpired = async ({ page, expired, timed }: ActionContext): Promise<boolean> =>
   expired !== undefined && (await timed("the page's scripts were still running", find(page, expired).count())) > 0;
 
 /** Runs in the page. Lists often scroll in a box of their own. */
@@ -57,16 +58,16 @@ async function scrollToEnd(): Promise<void> {
 }
 
 /** Runs in the page. */
-const extentOf = () => `${document.querySelectorAll('*').length} ${document.documentElement.scrollHeight}`;
+const pageSize = () => `${document.querySelectorAll('*').length} ${document.documentElement.scrollHeight}`;
 
-async function scroll({ page, quiet, timed }: Stage, times: number): Promise<void> {
+async function scroll({ page, quiet, timed }: ActionContext, times: number): Promise<void> {
   const run = <T>(script: () => T) => timed('the page was still busy with a scroll', page.evaluate(script));
   for (let round = 0, hasGrown = true; hasGrown && round < times; round++) {
-    const before = await run(extentOf);
+    const before = await run(pageSize);
     await run(scrollToEnd);
     for (const pauseMs of SCROLL_PAUSES_MS) {
       await quiet(pauseMs);
-      hasGrown = (await run(extentOf)) !== before;
+      hasGrown = (await run(pageSize)) !== before;
       if (hasGrown) break;
     }
   }
@@ -74,12 +75,12 @@ async function scroll({ page, quiet, timed }: Stage, times: number): Promise<voi
 }
 
 async function screenshot(
-  { page, url, cwd, mask, timed }: Stage,
-  step: Extract<BrowserAction, { kind: 'screenshot' }>,
+  { page, url, cwd, mask, timed }: ActionContext,
+  action: Extract<BrowserAction, { kind: 'screenshot' }>,
 ) {
   const clip = { x: 0, y: 0, width: MOST_PIXELS, height: MOST_PIXELS };
   const picture = await timed('the screenshot was not ready', page.screenshot({ fullPage: true, clip }));
-  const file = step.isFolder ? path.join(step.path, `${nameOfUrl(mask.conceal(url))}.png`) : step.path;
+  const file = action.isFolder ? path.join(action.path, `${nameOfUrl(mask.conceal(url))}.png`) : action.path;
   const part = new PartFile(cwd, path.dirname(file));
   try {
     await finished(part.end(picture));
@@ -91,35 +92,35 @@ async function screenshot(
   }
 }
 
-function act(page: Page, step: Extract<BrowserAction, { kind: keyof typeof MISSED }>): Promise<unknown> {
-  if (step.kind === 'press') return page.keyboard.press(step.key);
+function act(page: Page, action: Extract<BrowserAction, { kind: keyof typeof TIMEOUT_MESSAGES }>): Promise<unknown> {
+  if (action.kind === 'press') return page.keyboard.press(action.key);
   // A page often has a hidden copy of a control, for small screens.
-  const target = find(page, step.selector).filter({ visible: true }).first();
-  if (step.kind === 'fill') return target.fill(step.text);
+  const target = find(page, action.selector).filter({ visible: true }).first();
+  if (action.kind === 'fill') return target.fill(action.text);
   // A styled list often stands in for a hidden `select`.
-  if (step.kind === 'select') return find(page, step.selector).first().selectOption(step.text, { force: true });
+  if (action.kind === 'select') return find(page, action.selector).first().selectOption(action.text, { force: true });
   return target.click({ noWaitAfter: true });
 }
 
-const MISSED = {
+const TIMEOUT_MESSAGES = {
   click: 'found nothing that can be clicked',
   fill: 'found nothing to type into',
   select: 'found no list with that option',
   press: 'got no answer',
 };
 
-/** Whether a step may send the page elsewhere, and must then not be taken again. */
-export const isInput = ({ kind }: BrowserAction): boolean => kind in MISSED;
+/** Whether an action may navigate, and so must not be repeated on the next page. */
+export const isInput = ({ kind }: BrowserAction): boolean => kind in TIMEOUT_MESSAGES;
 
-export async function takeStep(stage: Stage, step: BrowserAction): Promise<void> {
-  if (step.kind === 'wait_for') return waitFor(stage, step.selector);
-  if (step.kind === 'scroll') return scroll(stage, step.times);
-  if (step.kind === 'screenshot') return screenshot(stage, step);
-  const written = `\`${step.kind}: ${step.kind === 'press' ? step.key : step.selector}\``;
-  await stage.timed(`${written} ${MISSED[step.kind]}`, act(stage.page, step)).catch((error) => {
+export async function runAction(context: ActionContext, action: BrowserAction): Promise<void> {
+  if (action.kind === 'wait_for') return waitFor(context, action.selector);
+  if (action.kind === 'scroll') return scroll(context, action.times);
+  if (action.kind === 'screenshot') return screenshot(context, action);
+  const written = `\`${action.kind}: ${action.kind === 'press' ? action.key : action.selector}\``;
+  await context.timed(`${written} ${TIMEOUT_MESSAGES[action.kind]}`, act(context.page, action)).catch((error) => {
     throw error instanceof PageError ? error : new PageError('render', `${written} failed: ${firstLineOf(error)}`);
   });
-  await stage.quiet(QUIET_MS);
+  await context.quiet(QUIET_MS);
 }
 
 /** Playwright's further lines are a log, which holds what was typed. */

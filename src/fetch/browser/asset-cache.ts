@@ -1,3 +1,4 @@
+// Shares the scripts, styles, fonts and images of rendered pages between tabs.
 import type { HttpRequest } from '../../core/request.ts';
 import { type HttpResponse, headerValue } from '../../core/response.ts';
 
@@ -8,8 +9,8 @@ const sizeOf = ({ body }: HttpResponse) => body.length + OVERHEAD_BYTES;
 /** The answer to a request from another origin may name that origin. */
 const keyOf = ({ url, headers }: HttpRequest) => `${headers?.origin} ${headers?.['sec-fetch-site']} ${url}`;
 
-/** Scripts, styles, fonts and images. Each page has a browser profile of its own, and would fetch them all anew. */
-export class Assets {
+/** Caches scripts, styles, fonts and images, which each page's own browser profile would otherwise fetch again. */
+export class AssetCache {
   /** Least recently used first. */
   readonly #responses = new Map<string, HttpResponse>();
   #bytes = 0;
@@ -22,8 +23,8 @@ export class Assets {
 
   keep(request: HttpRequest, response: HttpResponse): void {
     const { status, headers } = response;
-    const isPassing = /no-store|no-cache|max-age=0/i.test(headerValue(headers, 'cache-control') ?? '');
-    if (status !== 200 || isPassing || headers['set-cookie']) return;
+    const isUncacheable = /no-store|no-cache|max-age=0/i.test(headerValue(headers, 'cache-control') ?? '');
+    if (status !== 200 || isUncacheable || headers['set-cookie']) return;
     this.#remove(keyOf(request));
     this.#responses.set(keyOf(request), response);
     this.#bytes += sizeOf(response);

@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { project } from '../support/command.ts';
 import { anchors, moved, page, respond, serve } from '../support/site.ts';
+import { serveAs } from './named-host.ts';
 
 const numbered = (amount) => Array.from({ length: amount }, (_, index) => `/p${index}`);
 
 test('hosts that never answer leave room for another', async () => {
   const stuck = await Promise.all(
-    ['127.0.0.2', '127.0.0.3'].map((host) => serve({ '/': anchors(numbered(20)), '*': () => {} }, host)),
+    ['first', 'second'].map((name) => serveAs(name, { '/': anchors(numbered(20)), '*': () => {} })),
   );
   const chain = (request, response) =>
     page(anchors(`/p${Math.min(20, Number(request.url.slice(2)) + 1)}`))(request, response);
@@ -17,7 +18,7 @@ test('hosts that never answer leave room for another', async () => {
 });
 
 test('a pause of over five minutes fails the URLs of that host alone', async () => {
-  const closed = await serve({ '/': anchors(numbered(3)), '*': respond(429, { 'retry-after': '3600' }) }, '127.0.0.2');
+  const closed = await serveAs('other', { '/': anchors(numbered(3)), '*': respond(429, { 'retry-after': '3600' }) });
   const open = await serve({ '/': '<h1>open</h1>' });
   const { code, summary, stderr } = await project({ start_urls: [closed.url, open.url], concurrency: 1 }).run();
   expect([code, summary.pages, summary.failures]).toEqual([0, 2, { retry_after: 3 }]);
@@ -49,6 +50,25 @@ test.each([
   expect([summary.pages, code]).toEqual([pages, pages ? 0 : 1]);
 });
 
+test('Crawl-delay spaces out the requests to a host', async () => {
+  const site = await serve({ '/robots.txt': 'User-agent: *\nCrawl-delay: 0.4', '/': anchors(numbered(3)), '*': 'x' });
+  await project({ start_urls: site.url }).run();
+  expect(site.requests).toHaveLength(4);
+  // From the start of the first gap, with one to spare, as a busy server may notice a request late.
+  expect(site.requests[3].at - site.robotsRequests[0].at).toBeGreaterThan(3 * 400);
+});
+
+test('Retry-After pauses the whole host, and the page is then asked for again', async () => {
+  let tries = 0;
+  const busy = (request, response) =>
+    (++tries === 1 ? respond(429, { 'retry-after': '2' }) : page('x'))(request, response);
+  const site = await serve({ '/': anchors(numbered(2)), '/p0': busy, '/p1': 'x' });
+  const { summary } = await project({ start_urls: site.url, concurrency: 1 }).run();
+  const [, refused, next] = site.requests;
+  expect([refused.path, site.paths(), summary.failed]).toEqual(['/p0', ['/', '/p0', '/p0', '/p1'], 0]);
+  expect(next.at - refused.at).toBeGreaterThan(1950);
+});
+
 test('a Crawl-delay of over five minutes fails instead of hanging', async () => {
   const site = await serve({ '/robots.txt': 'User-agent: *\nCrawl-delay: 86400' });
   const { code, stderr } = await project({ start_urls: site.url }).run();
@@ -56,10 +76,11 @@ test('a Crawl-delay of over five minutes fails instead of hanging', async () => 
   expect(stderr).toContain('Crawl-delay of 24h');
 });
 
-test('says once that the default rate limit bounds the crawl', async () => {
+test('the default rate limit is 5 requests in 3 seconds, and says once that it bounds the crawl', async () => {
   const site = await serve({ '/': anchors(numbered(8)), '*': 'x' });
   const { stderr } = await project({ start_urls: site.url, rate_limit: undefined }).run();
-  expect(stderr.match(/default rate limit/g)).toHaveLength(1);
+  expect(stderr.match(/default rate limit, 5 requests in 3s/g)).toHaveLength(1);
+  expect(site.requests.at(-1).at - site.robotsRequests[0].at).toBeGreaterThan(2850);
 });
 
 test('a repeat after a closed connection costs no retry, but waits for the rate limit', async () => {

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
 import { project } from '../support/command.ts';
 import { anchors, moved, page, respond, serve } from '../support/site.ts';
+import { serveAs } from './named-host.ts';
 
 const titles = (items) => items.map((item) => item.title).sort();
 
 test('the first matching rule decides, and each link that is left out has its reason', async () => {
-  const other = await serve({}, '127.0.0.2');
+  const other = await serveAs('other', {});
   const site = await serve({
     '/robots.txt': 'User-agent: *\nDisallow: /post/private',
     '/': anchors('/post/1', '/post/1?utm_source=x', '/post/draft', '/post/private', '/about', `${other.url}/post/2`),
@@ -66,7 +67,7 @@ test('an immediate refresh is a redirect, also for a rule that follows nothing',
 });
 
 test('where a start URL redirects to joins the scope only if the spider names no domains', async () => {
-  const target = await serve({ '/': anchors('/a'), '/a': '<h1>a</h1>' }, '127.0.0.2');
+  const target = await serveAs('other', { '/': anchors('/a'), '/a': '<h1>a</h1>' });
   const site = await serve({ '/': moved(target.url) });
   const named = await project({ start_urls: site.url, allowed_domains: '127.0.0.1' }).run();
   expect(named.code).toBe(1);

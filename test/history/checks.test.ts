@@ -36,7 +36,7 @@ test('the guard lets good batches through, stops at a bad one, and keeps its bas
   expect((await spider.runWith(broken)).code).toBe(0);
 });
 
-test('the short last batch is judged too, but not by one change', async () => {
+test('the short last batch is checked too, but not by one change', async () => {
   const spider = await shop({ guard: { key: 'sku', batch: 20 } });
   await spider.runWith(catalogue(23));
   expect((await spider.runWith(catalogue(23, (sku) => (sku > 20 ? 0 : 10)))).code).toBe(3);

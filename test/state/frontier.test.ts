@@ -10,7 +10,8 @@ function open(database = openVersioned(':memory:', MIGRATIONS), mostHosts = unde
   const frontier = new Frontier(database, new Codec(new SecretMask()), mostHosts);
   const woken = new Set();
   frontier.watch((host) => woken.add(host));
-  const add = (host, priority, key) => frontier.add(host, priority, { key, request: { url: key, rule: 0, depth: 0 } });
+  const add = (host, priority, key) =>
+    frontier.add(host, priority, { key, request: { kind: 'page', url: key, rule: 0, depth: 0 } });
   /** Finishes one request of a host that was announced, as the scheduler would. */
   const finishOne = () => {
     for (const host of woken) {

@@ -41,7 +41,7 @@ const byReason = (counts: Tally) =>
 export const scrapingRulesOf = ({ rules }: ExtractionPlan): string[] =>
   rules.filter(({ fields }) => fields.length > 0).map(({ label }) => label);
 
-/** Stored counters know a rule only by its label: its name, which has no space, or else one such as "rule 2". */
+/** A label with a space, such as "rule 2", is shown as it is. */
 const ruleName = (label: string) => (label.includes(' ') ? label : `rule \`${label}\``);
 
 function notesOnRule(label: string, { pages, missed, unreadable, guessed }: RuleCounters): string[] {

@@ -15,7 +15,7 @@ export interface Launch {
   suspended?: boolean;
 }
 
-/** The runs of a spider that the server has yet to start or see end. They are on disk, so that the next server takes them over. */
+/** The runs of a spider that the server has yet to start, or to see end. */
 export interface PendingRuns {
   launch?: Launch;
   /** A new run is due. */

@@ -7,7 +7,7 @@ const READ_AT_A_TIME = 256;
 const BLOCK_SECONDS = 2;
 
 /**
- * Holds one process's connections for one channel. Messages arrive in order and once, until the link breaks, and a broken
+ * Holds one process's connections for one channel. Messages arrive in order and once, until the link breaks. A broken
  * link is never mended. Mailboxes are lists, because Redis cuts off a subscriber that is sent a large page.
  */
 export class RedisLink {
@@ -43,7 +43,7 @@ export class RedisLink {
     return this.#isOpen;
   }
 
-  /** Resolves when Redis has the message, or the link has ended. What is posted in one turn of the event loop travels together. */
+  /** Resolves when Redis has the message, or the link has ended. Messages of one tick are sent together. */
   post(mailbox: string, message: string): Promise<void> {
     const waiting = this.#outbox.get(mailbox);
     if (waiting) waiting.push(message);

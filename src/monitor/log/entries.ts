@@ -44,7 +44,7 @@ export function progressFormatter(): (progress: Progress) => string {
   };
 }
 
-/** Turns a crawl's events into log entries. Only `debug` listens to each request and skipped URL, since that costs the crawl time. */
+/** Gives `write` an entry for each event. Only `debug` listens to requests and skips, since that slows the crawl. */
 export function listenForEntries(
   events: Events,
   { level, scrapingRules, progressMs }: LogOptions & { progressMs: number },

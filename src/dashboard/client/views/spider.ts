@@ -79,7 +79,7 @@ function content(app: App): Child {
   return route.tab === 'fields' ? fieldsTab(run, app.fields) : overview(app, run);
 }
 
-function runNotice({ error, status }: RunView): Child {
+function runBanner({ error, status }: RunView): Child {
   const prose = error?.split('`').map((part, index) => (index % 2 ? h('code.tag', {}, part) : part));
   if (prose) return banner('bad', 'This run failed', h('p', {}, prose));
   return status === 'dead' && banner('warn', 'This run was cut off', h('p', {}, 'Its process is gone.'));
@@ -107,7 +107,7 @@ export function spiderPage(app: App): Child {
     tabs(app),
     spider?.error && banner('bad', 'This spider has a problem', h('pre', {}, spider.error)),
     isEarlier && banner('plain', `This is the run of ${dayAndTime(run.started_at)}. `, newest),
-    run && route.tab !== 'runs' && runNotice(run),
+    run && route.tab !== 'runs' && runBanner(run),
     h('div.stack', { 'data-key': `${route.tab} ${app.pager ? run?.run : ''}` }, content(app)),
   ];
 }

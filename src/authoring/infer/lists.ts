@@ -1,5 +1,6 @@
+// Small helpers that sample, group and rank lists.
 /** At most `most` entries, evenly spaced, from the first on. */
-export function spaced<T>(entries: readonly T[], most: number): T[] {
+export function sampleEvenly<T>(entries: readonly T[], most: number): T[] {
   if (entries.length <= most) return [...entries];
   return Array.from({ length: most }, (_, index) => entries[Math.floor((index * entries.length) / most)] as T);
 }

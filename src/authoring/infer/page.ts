@@ -19,9 +19,9 @@ import { type SpiderContext, SpiderPath } from '../../spec/spider-path.ts';
 /** A row such as a `dt` goes on in this many siblings at most. */
 const MOST_BESIDE = 3;
 
-/** What a field is read in: a whole page, or one row of it. */
+/** Where a field's selector starts: a whole page, or one row of it. */
 export interface SearchRoot {
-  page: Page;
+  page: ParsedPage;
   match: Match;
   /** The elements between this row and the next. */
   beside: Element[];
@@ -34,7 +34,7 @@ export const elementOf = (match: Match): Element | undefined => (isNode(match) &
 const contextOf = (inRow: boolean) => ({ path: 'field', inRow, item: [], use: { json: false, markup: false } });
 
 /** A page that is parsed once, however many candidates are tried on it. */
-export class Page extends PageContext {
+export class ParsedPage extends PageContext {
   declare budget: Budget;
   readonly whole: SearchRoot = { page: this, match: this.body, beside: [] };
 
@@ -71,16 +71,16 @@ export class Page extends PageContext {
 
   async rows(each: Field): Promise<SearchRoot[]> {
     const find = await compileEach(each, contextOf(false), new SpiderPath(this.context));
-    return this.scopesOf(this.attempt(() => find(this)) ?? []);
+    return this.rootsOf(this.attempt(() => find(this)) ?? []);
   }
 
-  /** What a field's source finds in a scope: the scopes of its nested `fields`. */
-  async matchesOf(field: Field, scope: SearchRoot): Promise<SearchRoot[]> {
-    const find = await compileSource(field, contextOf(isRow(scope)), new SpiderPath(this.context));
-    return this.scopesOf(this.attempt(() => find(scope.match, this, true)) ?? []);
+  /** What a field's source finds in a root: the roots of its nested `fields`. */
+  async matchesOf(field: Field, root: SearchRoot): Promise<SearchRoot[]> {
+    const find = await compileSource(field, contextOf(isRow(root)), new SpiderPath(this.context));
+    return this.rootsOf(this.attempt(() => find(root.match, this, true)) ?? []);
   }
 
-  scopesOf(matches: readonly Match[]): SearchRoot[] {
+  rootsOf(matches: readonly Match[]): SearchRoot[] {
     const rows = new Set(matches);
     let most = 0;
     return matches.map((match, index) => {
@@ -96,22 +96,22 @@ export class Page extends PageContext {
   }
 }
 
-/** What a field gives in each scope. An invalid field gives null everywhere. */
-export async function valuesOf(field: Field, scopes: readonly SearchRoot[]): Promise<Json[]> {
-  const [first] = scopes;
+/** What a field gives in each root. An invalid field gives null everywhere. */
+export async function valuesOf(field: Field, roots: readonly SearchRoot[]): Promise<Json[]> {
+  const [first] = roots;
   if (!first) return [];
   const place = new SpiderPath(first.page.context);
   const { read } = await compileField(field, contextOf(isRow(first)), place);
-  if (place.report.problems.some(({ severity }) => severity === 'error')) return scopes.map(() => null);
-  return scopes.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
+  if (place.report.problems.some(({ severity }) => severity === 'error')) return roots.map(() => null);
+  return roots.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
 }
 
-/** The links that a field gives in each scope, as it would under `follow` or `next`. */
-export async function linksOf(field: Field, scopes: readonly SearchRoot[], all = false): Promise<string[][]> {
-  const [first] = scopes;
+/** The links that a field gives in each root, as it would under `follow` or `next`. */
+export async function linksOf(field: Field, roots: readonly SearchRoot[], all = false): Promise<string[][]> {
+  const [first] = roots;
   if (!first) return [];
   const find = await compileTargets(field, all, contextOf(isRow(first)), new SpiderPath(first.page.context));
-  return scopes.map(({ page, match }) => page.attempt(() => find(match, page)) ?? []);
+  return roots.map(({ page, match }) => page.attempt(() => find(match, page)) ?? []);
 }
 
 /** Loads those of the pages that can be loaded. */

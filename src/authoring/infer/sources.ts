@@ -1,38 +1,70 @@
-// The sources, such as `{ css, attr }` or `{ structured, json }`, that read a spot.
+// The sources, such as `{ css, attr }` or `{ structured, json }`, that read a location.
 import type { Element } from 'domhandler';
 import { isObject } from '../../core/json.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
-import { isChrome, isQuotable, likeness, tagOf } from './names.ts';
+import type { JsonNode, ValueLocation } from './locations.ts';
+import { isBoilerplate, isQuotable, likeness, tagOf } from './names.ts';
 import { elementOf, isRow, type SearchRoot } from './page.ts';
-import { type Aim, labelOf, selectorsFor } from './selectors.ts';
-import type { JsonPlace, Spot } from './spots.ts';
+import { type FieldHints, LIKELY_LABEL_COST, labelOf, NAME_BONUS, selectorsFor } from './selectors.ts';
+
+// Costs in a JSON path. A key with digits is likely an id, and any index but the first is likely to shift.
+const JSON_STEP_COST = 0.1;
+const ID_KEY_COST = 2;
+const FIRST_INDEX_COST = 0.2;
+const LATER_INDEX_COST = 2;
+
+/** Breaks the tie with `:contains`, which is less exact. */
+const EXACT_LABEL_BONUS = 0.05;
+
+// Costs of reading an attribute: `data-` ones are meant for values, and classes and ids are not.
+const CLASS_VALUE_COST = 2;
+const DATA_VALUE_COST = 0.6;
+const OTHER_VALUE_COST = 1;
+
+// Costs of sources with no selector. Published data lasts, a meta tag is often cut short, and variables get renamed.
+const JSON_BODY_COST = 0.5;
+const META_COST = 1.6;
+const VARIABLE_COST = 1.8;
+const STRUCTURED_COST = 0.9;
+
+// Each is one more thing that the markup must keep as it is.
+const OWN_TEXT_COST = 0.6;
+const EMBEDDED_JSON_COST = 0.6;
+
+/** An attribute of the row itself needs no selector that could break. */
+const ROW_ATTRIBUTE_COST = 0.5;
+/** For each tenfold of matches: the first of many is more easily displaced. */
+const AMBIGUITY_COST = 0.5;
+/** The JSON is the same whichever selector reaches it, so a few will do. */
+const MOST_JSON_HOLDERS = 3;
 
 export const SOURCE_PARTS = ['css', 'xpath', 'meta', 'structured', 'variable', 'attr', 'json'] as const;
-export type Source = Partial<Record<(typeof SOURCE_PARTS)[number], string>>;
+export type SourceOptions = Partial<Record<(typeof SOURCE_PARTS)[number], string>>;
 
-interface Candidate {
-  source: Source;
+interface SourceCandidate {
+  source: SourceOptions;
   /** Lower is better. A meaningful class costs 1, and a position about 3. */
   cost: number;
-  spot: Spot;
-  /** It finds several values in the scope, of which the spot is the first. */
+  location: ValueLocation;
+  /** It finds several values in the root, of which the location is the first. */
   several: boolean;
 }
 
-const CHROME = 2.5;
+/** A value in a menu or a sidebar is seldom the one that is meant. */
+const BOILERPLATE_COST = 2.5;
 const NAMING_KEYS = ['name', 'key', 'label', 'propertyID', 'type', '@type'];
 
 const memberStep = (key: string) => (/^[A-Za-z_]\w*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`);
 
-/** The way from the root of some JSON to a place in it. With `every`, a list's first entry stands for all. */
-export function jsonPathTo(place: JsonPlace, every = false): { path: string; cost: number } {
+/** The path from the top of some JSON to a node in it. With `every`, a list's first entry stands for all. */
+export function jsonPathTo(node: JsonNode, every = false): { path: string; cost: number } {
   let [path, cost] = ['', 0];
-  for (let at = place; at.parent; at = at.parent) {
+  for (let at = node; at.parent; at = at.parent) {
     const { key = '', value } = at;
-    cost += 0.1;
+    cost += JSON_STEP_COST;
     if (typeof key === 'string') {
       path = memberStep(key) + path;
-      if (/\d{2}/.test(key)) cost += 2;
+      if (/\d{2}/.test(key)) cost += ID_KEY_COST;
       continue;
     }
     // In a list of names and values, the name lasts and the position does not.
@@ -43,61 +75,80 @@ export function jsonPathTo(place: JsonPlace, every = false): { path: string; cos
     if (isPair && naming) path = `[?(@${memberStep(naming)} == '${value[naming]}')]${path}`;
     else {
       path = `[${every && key === 0 ? '*' : key}]${path}`;
-      cost += key === 0 ? 0.2 : 2;
+      cost += key === 0 ? FIRST_INDEX_COST : LATER_INDEX_COST;
     }
   }
   return { path: `$${path}`, cost };
 }
 
 /** `:contains` also takes "Net weight" for "Weight". This takes the label alone. */
-function byExactLabel(element: Element, scope: SearchRoot, hint: string): { xpath: string; cost: number }[] {
+function byExactLabel(element: Element, root: SearchRoot, hint: string): { xpath: string; cost: number }[] {
   const label = labelOf(element);
-  if (!label || label.cost > 2 || /["{}\p{C}]/u.test(label.text) || /[*|]/.test(tagOf(element) + tagOf(label.element)))
+  if (
+    !label ||
+    label.cost > LIKELY_LABEL_COST ||
+    /["{}\p{C}]/u.test(label.text) ||
+    /[*|]/.test(tagOf(element) + tagOf(label.element))
+  )
     return [];
-  const start = `${isRow(scope) ? '.' : ''}//${label.element.name}[normalize-space()="${label.text}"]`;
-  const cost = label.cost - 0.05 - 0.7 * likeness(hint, label.text);
+  const start = `${isRow(root) ? '.' : ''}//${label.element.name}[normalize-space()="${label.text}"]`;
+  const cost = label.cost - EXACT_LABEL_BONUS - NAME_BONUS * likeness(hint, label.text);
   return [{ xpath: `${start}/following-sibling::${element.name}[1]`, cost }];
 }
 
 function attributeCost(attr: string, hint: string): number {
   if (/^(?:href|src|datetime|content)$/.test(attr)) return 0;
-  return (attr === 'class' || attr === 'id' ? 2 : attr.startsWith('data-') ? 0.6 : 1) - 0.7 * likeness(hint, attr);
+  const bonus = NAME_BONUS * likeness(hint, attr);
+  if (attr === 'class' || attr === 'id') return CLASS_VALUE_COST - bonus;
+  return (attr.startsWith('data-') ? DATA_VALUE_COST : OTHER_VALUE_COST) - bonus;
 }
 
-/** The sources that give the element or attribute of a spot, or the JSON that it lies in. */
-export function holdersOf(spot: Spot, scope: SearchRoot, aim: Aim): Candidate[] {
-  const hint = aim.name;
-  const { element, attr, own, source } = spot;
+/** The cost of a source that needs no selector. */
+function directSourceCost(source: ValueLocation['source'], hint: string): number {
+  if (!source) return JSON_BODY_COST;
+  if (source.meta) return META_COST - NAME_BONUS * likeness(hint, source.meta);
+  return source.variable ? VARIABLE_COST : STRUCTURED_COST;
+}
+
+/** The sources that give the element or attribute of a location, or the JSON that it lies in. */
+export function holdersOf(location: ValueLocation, root: SearchRoot, hints: FieldHints): SourceCandidate[] {
+  const hint = hints.name;
+  const { element, attr, own, source } = location;
   if (source || !element) {
     // These read the page, whatever the row.
-    if (source && isRow(scope)) return [];
-    const cost = source?.meta ? 1.6 - 0.7 * likeness(hint, source.meta) : source?.variable ? 1.8 : source ? 0.9 : 0.5;
-    return [{ source: { ...source }, cost, spot, several: false }];
+    if (source && isRow(root)) return [];
+    const cost = directSourceCost(source, hint);
+    return [{ source: { ...source }, cost, location, several: false }];
   }
   const extra =
-    (isChrome(element, elementOf(scope.match)) ? CHROME : 0) + (own ? 0.6 : 0) + (attr ? attributeCost(attr, hint) : 0);
+    (isBoilerplate(element, elementOf(root.match)) ? BOILERPLATE_COST : 0) +
+    (own ? OWN_TEXT_COST : 0) +
+    (attr ? attributeCost(attr, hint) : 0);
   const part = attr === undefined ? {} : { attr };
-  const byCss = selectorsFor(element, scope, aim).map(({ css, cost, matches }) => ({
+  const byCss = selectorsFor(element, root, hints).map(({ css, cost, matches }) => ({
     source: css === ':scope' && attr ? part : { css: own ? `${css}::text` : css, ...part },
-    cost: (css === ':scope' && attr ? 0.5 : cost) + extra + (aim.all ? 0 : 0.5 * Math.log10(matches.length)),
-    spot,
+    cost:
+      (css === ':scope' && attr ? ROW_ATTRIBUTE_COST : cost) +
+      extra +
+      (hints.all ? 0 : AMBIGUITY_COST * Math.log10(matches.length)),
+    location,
     several: matches.length > 1,
   }));
-  const byLabel = (own ? [] : byExactLabel(element, scope, hint)).map(({ xpath, cost }) => ({
+  const byLabel = (own ? [] : byExactLabel(element, root, hint)).map(({ xpath, cost }) => ({
     source: { xpath, ...part },
     cost: cost + extra,
-    spot,
+    location,
     several: false,
   }));
   return [...byCss, ...byLabel];
 }
 
-export function sourcesOf(spot: Spot, scope: SearchRoot, aim: Aim): Candidate[] {
-  const holders = holdersOf(spot, scope, aim);
-  if (!spot.json) return holders;
-  const [one, every] = [jsonPathTo(spot.json), jsonPathTo(spot.json, true)];
-  const extra = one.cost - 0.7 * likeness(aim.name, one.path) + (spot.element ? 0.6 : 0);
-  return holders.slice(0, 3).flatMap((holder) =>
+export function sourcesOf(location: ValueLocation, root: SearchRoot, hints: FieldHints): SourceCandidate[] {
+  const holders = holdersOf(location, root, hints);
+  if (!location.json) return holders;
+  const [one, every] = [jsonPathTo(location.json), jsonPathTo(location.json, true)];
+  const extra = one.cost - NAME_BONUS * likeness(hints.name, one.path) + (location.element ? EMBEDDED_JSON_COST : 0);
+  return holders.slice(0, MOST_JSON_HOLDERS).flatMap((holder) =>
     [...new Set([one.path, every.path])].map((json) => ({
       ...holder,
       source: { ...holder.source, json },

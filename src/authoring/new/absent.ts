@@ -3,38 +3,51 @@ import { distance } from 'fastest-levenshtein';
 import { textOf } from '../../documents/text.ts';
 import { excerpt } from '../../extract/fields/page-context.ts';
 import { cheapestFirst } from '../infer/lists.ts';
-import type { Page } from '../infer/page.ts';
-import { spotsIn } from '../infer/spots.ts';
+import { locationsIn } from '../infer/locations.ts';
+import type { ParsedPage } from '../infer/page.ts';
 import { type Example, plain } from './examples.ts';
+
+// A text is suggested if at most one character in four differs. The lengths are compared first, which is cheap.
+const CHARACTERS_PER_TYPO = 4;
+const CHARACTERS_PER_LENGTH_DIFFERENCE = 3;
+
+// With less text than this, a page or an app's root holds little more than "Loading".
+const SHORTEST_PAGE_TEXT = 300;
+const SHORTEST_APP_TEXT = 30;
 
 const APP_ROOTS = ':is(#root, #app, #__next, #__nuxt, app-root, [ng-app], [data-reactroot])';
 
-function nearestText(value: string, page: Page): string | undefined {
-  const wanted = plain(value).toLowerCase();
-  const near = spotsIn(page.whole).flatMap(({ value: text, attr }) => {
-    if (typeof text !== 'string' || attr || Math.abs(text.length - wanted.length) > wanted.length / 3) return [];
-    return [{ text, cost: distance(wanted, plain(text).toLowerCase()) }];
+function nearestText(value: string, page: ParsedPage): string | undefined {
+  const example = plain(value).toLowerCase();
+  const near = locationsIn(page.whole).flatMap(({ value: text, attr }) => {
+    if (
+      typeof text !== 'string' ||
+      attr ||
+      Math.abs(text.length - example.length) > example.length / CHARACTERS_PER_LENGTH_DIFFERENCE
+    )
+      return [];
+    return [{ text, cost: distance(example, plain(text).toLowerCase()) }];
   });
   const [best] = cheapestFirst(near);
-  return best && best.cost <= wanted.length / 4 ? best.text : undefined;
+  return best && best.cost <= example.length / CHARACTERS_PER_TYPO ? best.text : undefined;
 }
 
 /** Whether scripts seem to make what a browser shows. */
-export function looksScripted(page: Page): boolean {
+export function looksScripted(page: ParsedPage): boolean {
   if (page.page.response.rendered || page.select('script:not([type*=json])').length === 0) return false;
   const [body] = page.select('body');
   const asksForScripts = page.select('noscript').some((element) => /javascript/i.test(textOf(element)));
   return (
-    (body ? textOf(body).length : 0) < 300 ||
+    (body ? textOf(body).length : 0) < SHORTEST_PAGE_TEXT ||
     asksForScripts ||
-    page.select(APP_ROOTS).some((root) => textOf(root).length < 30)
+    page.select(APP_ROOTS).some((root) => textOf(root).length < SHORTEST_APP_TEXT)
   );
 }
 
 export const RENDER_HINT =
   'The page seems to be built by JavaScript. Add --render to load it in a browser; the spider then gets `render: true`.';
 
-export function whyAbsent(absent: Example[], page: Page): string {
+export function whyAbsent(absent: Example[], page: ParsedPage): string {
   let hasNear = false;
   let inScript = false;
   const lines = absent.map(({ name, values: [value] }) => {
@@ -44,10 +57,7 @@ export function whyAbsent(absent: Example[], page: Page): string {
     return `The example for \`${name}\`, ${excerpt(value)}, is not on ${page.url}${near ? `; did you mean ${excerpt(near)}?` : '.'}`;
   });
   const needsBrowser = !hasNear && (looksScripted(page) || (inScript && !page.page.response.rendered));
-  const advice = needsBrowser
-    ? RENDER_HINT
-    : hasNear
-      ? []
-      : 'Copy each value from this very page, as it is shown there.';
-  return lines.concat(advice).join('\n');
+  if (needsBrowser) lines.push(RENDER_HINT);
+  else if (!hasNear) lines.push('Copy each value from this very page, as it is shown there.');
+  return lines.join('\n');
 }

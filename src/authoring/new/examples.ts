@@ -8,9 +8,40 @@ import { dateReader } from '../../extract/values/date.ts';
 import { decimalMarkOf, readNumber } from '../../extract/values/number.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst } from '../infer/lists.ts';
-import type { Page, SearchRoot } from '../infer/page.ts';
-import { type Spot, spotsIn, USUAL_LENGTH } from '../infer/spots.ts';
+import { locationsIn, USUAL_LENGTH, type ValueLocation } from '../infer/locations.ts';
+import type { ParsedPage, SearchRoot } from '../infer/page.ts';
 import { regexesFor } from './regexes.ts';
+
+/** Text around a value matters less where a regex picks the value out. */
+const REGEX_EXTRA_TEXT_WEIGHT = 0.5;
+
+// A unit around a value is free. More text costs 1 for so many characters, up to a limit.
+const MOST_EXTRA_TEXT_COST = 3;
+const FREE_EXTRA_CHARACTERS = 4;
+const CHARACTERS_PER_COST = 14;
+
+/** A page may add a weekday or a time to a date, at no cost. */
+const FREE_DATE_CHARACTERS = 14;
+/** A weekday, a month and a time zone. */
+const MOST_WORDS_IN_DATE = 3;
+
+// How much longer than the example a text may be: as a whole value, and as one that holds the example.
+const WHOLE_LENGTH_FACTOR = 2;
+const PART_LENGTH_FACTOR = 4;
+
+// A longer text is prose, in which a number or a date is the first only by chance.
+const LONGEST_NUMBER_TEXT = 80;
+const LONGEST_DATE_TEXT = 120;
+
+// Costs of conversions. A typed value is preferred to text, and an exact match to one that needs more keys or luck.
+const UNTYPED_COST = 0.8;
+const OTHER_CASE_COST = 1;
+const HTML_IN_JSON_COST = 0.2;
+const SEVERAL_NUMBERS_COST = 1;
+const NUMBER_LOCALE_COST = 0.5;
+const ADDED_TIME_COST = 0.9;
+const LATER_LOCALE_COST = 0.05;
+const AMBIGUOUS_DATE_COST = 0.3;
 
 export interface Example {
   name: string;
@@ -18,33 +49,34 @@ export interface Example {
   values: [string, ...string[]];
 }
 
-/** The stages that make an example of what a spot holds. */
-interface CleanUp {
+/** The field options that turn the value at a location into the example. */
+interface Conversion {
   stages: Pick<FieldOptions, 'as' | 'regex' | 'type' | 'locale'>;
   cost: number;
 }
 
-export interface Hit {
-  spot: Spot;
-  cleanUps: CleanUp[];
+/** A location that holds an example, and the conversions that give it. */
+export interface ExampleMatch {
+  location: ValueLocation;
+  conversions: Conversion[];
   cost: number;
 }
 
 const NUMBER =
   /^[-−]?(?:\p{Sc}|[A-Z]{1,2}\$|(?:EUR|USD|GBP|CHF) )? ?-?(?:0|[1-9]\d{0,14}(?:[., ']\d{3})*)(?:[.,]\d+)? ?(?:\p{Sc}|EUR|USD|GBP|CHF|zł|kr|Kč)?$/u;
 const URL_ATTRIBUTE = /^(?:href|src|poster|action|data-(?:src|href|url|original))$/;
-const NO_NOTES = { guessed() {} };
-const MOST_HITS = 400;
+const IGNORE_GUESSES = { guessed() {} };
+const MOST_MATCHES = 400;
 
 /** Without the differences that typing or copying a text brings. It keeps the length of tidy text. */
 export const plain = (text: string): string =>
   text.normalize('NFC').replace(/\s+/g, ' ').trim().replace(/[‘’]/g, "'").replace(/[“”]/g, '"').replace(/[‐-―]/g, '-');
 
-const numberIn = (text: string, locale?: string) => readNumber(text, locale && decimalMarkOf(locale), NO_NOTES);
+const numberIn = (text: string, locale?: string) => readNumber(text, locale && decimalMarkOf(locale), IGNORE_GUESSES);
 
 export const isNumber = (text: string): boolean => NUMBER.test(text);
 
-function languageOf(page: Page): string[] {
+function languageOf(page: ParsedPage): string[] {
   const language = page.select('html')[0]?.attribs.lang?.trim() ?? '';
   const isKnown =
     /^[a-z]{2}(?:-[A-Za-z]{2})?$/.test(language) && Intl.NumberFormat.supportedLocalesOf(language).length > 0;
@@ -52,10 +84,14 @@ function languageOf(page: Page): string[] {
   return isKnown && language !== 'en' ? [language] : [];
 }
 
-const surplus = (text: string, example: string) => Math.min(3, Math.max(0, text.length - example.length - 4) / 14);
+const extraTextCost = (text: string, example: string) =>
+  Math.min(
+    MOST_EXTRA_TEXT_COST,
+    Math.max(0, text.length - example.length - FREE_EXTRA_CHARACTERS) / CHARACTERS_PER_COST,
+  );
 
-/** One value of an example, ready to be compared with many spots. */
-export class Wanted {
+/** Finds one value of an example on a page, whether as text, a number, a date or a URL. */
+export class ExampleMatcher {
   readonly #text: string;
   readonly #lower: string;
   readonly #number: number | bigint | undefined;
@@ -65,7 +101,7 @@ export class Wanted {
   readonly #body: PageBody;
   readonly #url: string | undefined;
 
-  constructor(written: string, page: Page) {
+  constructor(written: string, page: ParsedPage) {
     this.#text = plain(written);
     this.#lower = this.#text.toLowerCase();
     this.#body = page.body;
@@ -77,7 +113,9 @@ export class Wanted {
         : undefined;
     const words = this.#text.match(/\p{L}{3,}/gu) ?? [];
     const mayBeDate =
-      /^(?=.*\d{4}).{8,40}$/.test(this.#text) && words.length <= 3 && !/^\d+$|[/?=]\p{L}/u.test(this.#text);
+      /^(?=.*\d{4}).{8,40}$/.test(this.#text) &&
+      words.length <= MOST_WORDS_IN_DATE &&
+      !/^\d+$|[/?=]\p{L}/u.test(this.#text);
     if (!mayBeDate) return;
     for (const locale of new Set([undefined, ...this.#language, 'en-GB', 'en-US']))
       this.#dateReaders.push({ locale, read: dateReader({ locale }) });
@@ -101,79 +139,84 @@ export class Wanted {
     return text.toLowerCase() === this.#lower || text === this.#url || this.#isDate(text);
   }
 
-  /** The spots that hold it, the likeliest first. */
-  hitsIn(scope: SearchRoot): Hit[] {
-    const hits: Hit[] = [];
-    for (const spot of spotsIn(scope, Math.max(USUAL_LENGTH, 2 * this.#text.length))) {
-      if (typeof spot.value === 'object') continue;
-      const cleanUps = cheapestFirst(this.#cleanUps(spot));
-      if (cleanUps[0]) hits.push({ spot, cleanUps, cost: cleanUps[0].cost });
+  /** The locations that hold it, the likeliest first. */
+  matchesIn(root: SearchRoot): ExampleMatch[] {
+    const matches: ExampleMatch[] = [];
+    for (const location of locationsIn(root, Math.max(USUAL_LENGTH, WHOLE_LENGTH_FACTOR * this.#text.length))) {
+      if (typeof location.value === 'object') continue;
+      const conversions = cheapestFirst(this.#conversions(location));
+      if (conversions[0]) matches.push({ location, conversions, cost: conversions[0].cost });
     }
-    return cheapestFirst(hits).slice(0, MOST_HITS);
+    return cheapestFirst(matches).slice(0, MOST_MATCHES);
   }
 
   #isDate(date: string | undefined): boolean {
     return this.#date !== undefined && date?.startsWith(this.#date) === true;
   }
 
-  #cleanUps(spot: Spot): CleanUp[] {
-    const { value, attr, json } = spot;
+  #conversions(location: ValueLocation): Conversion[] {
+    const { value, attr, json } = location;
     const written = toText(value);
-    if (written.length > USUAL_LENGTH + 4 * this.#text.length) return [];
+    if (written.length > USUAL_LENGTH + PART_LENGTH_FACTOR * this.#text.length) return [];
     const text = plain(written);
     if (typeof value !== 'string') return this.is(value) ? [{ stages: {}, cost: 0 }] : this.#asDate(text);
-    const typed = [...this.#asUrl(written, attr), ...this.#asNumber(text, spot), ...this.#asDate(text)];
+    const typed = [...this.#asUrl(written, attr), ...this.#asNumber(text, location), ...this.#asDate(text)];
     const lower = text.toLowerCase();
     if (lower === this.#lower)
-      return [...typed, { stages: {}, cost: (typed.length > 0 ? 0.8 : 0) + (text === this.#text ? 0 : 1) }];
+      return [
+        ...typed,
+        { stages: {}, cost: (typed.length > 0 ? UNTYPED_COST : 0) + (text === this.#text ? 0 : OTHER_CASE_COST) },
+      ];
     if (json && /<\/|&#?\w+;/.test(text) && plain(htmlText(written)).toLowerCase() === this.#lower)
-      return [{ stages: { as: 'text' }, cost: 0.2 }];
+      return [{ stages: { as: 'text' }, cost: HTML_IN_JSON_COST }];
     return typed.length > 0 && this.#number !== undefined ? typed : [...typed, ...this.#asPart(written, text)];
   }
 
-  #asUrl(written: string, attr: string | undefined): CleanUp[] {
+  #asUrl(written: string, attr: string | undefined): Conversion[] {
     const mayBeUrl = URL_ATTRIBUTE.test(attr ?? '') || /^(?:https?:\/)?\/\S+$/.test(written);
     if (this.#url === undefined || !mayBeUrl || resolveUrl(written, this.#body) !== this.#url) return [];
     return [{ stages: { type: 'url' }, cost: 0 }];
   }
 
-  #asNumber(text: string, { attr, json }: Spot): CleanUp[] {
+  #asNumber(text: string, { attr, json }: ValueLocation): Conversion[] {
     // The digits in a URL or a class are a number only by chance.
     if (
       this.#number === undefined ||
-      text.length > 80 ||
+      text.length > LONGEST_NUMBER_TEXT ||
       !/\d/.test(text) ||
       (attr && !json && /[/_]|\p{L}-/u.test(text))
     )
       return [];
-    const cost = surplus(text, this.#text) + (/\d\D+\d/.test(text.replace(/(?<=\d)[.,' ](?=\d)/g, '')) ? 1 : 0);
+    const cost =
+      extraTextCost(text, this.#text) +
+      (/\d\D+\d/.test(text.replace(/(?<=\d)[.,' ](?=\d)/g, '')) ? SEVERAL_NUMBERS_COST : 0);
     if (numberIn(text) === this.#number) return [{ stages: { type: 'number' }, cost }];
     const locale = /\d[.,]\d{3}/.test(text)
       ? ['en', 'de'].find((each) => numberIn(text, each) === this.#number)
       : undefined;
-    if (locale) return [{ stages: { type: 'number', locale }, cost: cost + 0.5 }];
+    if (locale) return [{ stages: { type: 'number', locale }, cost: cost + NUMBER_LOCALE_COST }];
     const later = [...text.matchAll(/\d(?:[\d.,]*\d)?/g)].find(([digits]) => numberIn(digits) === this.#number);
     if (!later) return [];
     const regexes = regexesFor(text, later.index, later[0].length, String.raw`\d[\d.,]*`);
     return regexes.map(({ regex, cost: more }) => ({ stages: { regex, type: 'number' }, cost: cost + more }));
   }
 
-  #asDate(text: string): CleanUp[] {
-    if (this.#date === undefined || text.length > 120 || !/\d{2}/.test(text)) return [];
-    return this.#dateReaders.flatMap(({ locale, read }, index): CleanUp[] => {
+  #asDate(text: string): Conversion[] {
+    if (this.#date === undefined || text.length > LONGEST_DATE_TEXT || !/\d{2}/.test(text)) return [];
+    return this.#dateReaders.flatMap(({ locale, read }, index): Conversion[] => {
       const date = read(text);
       if (!this.#isDate(date)) return [];
       // With a locale, `03/04/2026` can be read too.
       const needsOrder = /^\D*\d\d?[/-]\d\d?[/-]\d/.test(text);
       const cost =
-        (date === this.#date ? 0 : 0.9) +
-        surplus(text.slice(14), this.#text) +
-        (locale ? index * 0.05 : needsOrder ? 0.3 : 0);
+        (date === this.#date ? 0 : ADDED_TIME_COST) +
+        extraTextCost(text.slice(FREE_DATE_CHARACTERS), this.#text) +
+        (locale ? index * LATER_LOCALE_COST : needsOrder ? AMBIGUOUS_DATE_COST : 0);
       return [{ stages: { type: 'date', ...(locale && { locale }) }, cost }];
     });
   }
 
-  #asPart(written: string, text: string): CleanUp[] {
+  #asPart(written: string, text: string): Conversion[] {
     const tidy = written.normalize('NFC').replace(/\s+/g, ' ').trim();
     for (let at = text.indexOf(this.#text); at >= 0; at = text.indexOf(this.#text, at + 1)) {
       const end = at + this.#text.length;
@@ -182,7 +225,7 @@ export class Wanted {
       if (splitsWord(at) || splitsWord(end)) continue;
       return regexesFor(tidy, at, this.#text.length).map(({ regex, cost }) => ({
         stages: { regex, ...(this.#number !== undefined && { type: 'number' as const }) },
-        cost: cost + surplus(text, this.#text) / 2,
+        cost: cost + extraTextCost(text, this.#text) * REGEX_EXTRA_TEXT_WEIGHT,
       }));
     }
     return [];

@@ -3,121 +3,169 @@ import type { Element } from 'domhandler';
 import { hasValue, type Json, toText } from '../../core/json.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, shareOf, uniqueBy } from '../infer/lists.ts';
-import { isChrome, likeness, parentOf, wordsOf } from '../infer/names.ts';
+import type { ValueLocation } from '../infer/locations.ts';
+import { isBoilerplate, likeness, parentOf, SYNONYM, wordsOf } from '../infer/names.ts';
 import { type SearchRoot, valuesOf } from '../infer/page.ts';
 import { sourcesOf } from '../infer/sources.ts';
-import type { Spot } from '../infer/spots.ts';
-import { type Example, type Hit, isNumber, Wanted } from './examples.ts';
+import { type Example, type ExampleMatch, ExampleMatcher, isNumber } from './examples.ts';
 
-const MOST_SPOTS = 10;
-const MOST_OPTIONS = 60;
+/** A menu or a sidebar often repeats a value that belongs elsewhere. */
+const BOILERPLATE_COST = 2;
+/** Where there are too many matches, an outer wrapper gives way to what it wraps. */
+const WRAPPER_COST = 1;
+/** A bound on the work: every source is combined with each conversion. */
+const MOST_CONVERSIONS = 8;
+
+// Costs of a poor fit between one value and a list: the first of several, one for a plural name, a list's container.
+const SEVERAL_MATCHES_COST = 0.6;
+const SINGLE_FOR_PLURAL_COST = 3;
+const CONTAINER_COST = 1.5;
+
+// Costs of each entry beyond the examples. Several examples are taken to show the list; one is only a part of it.
+const MOST_EXTRA_ENTRIES_COST = 3;
+const UNLISTED_ENTRY_COST = 1.5;
+const FURTHER_ENTRY_COST = 0.15;
+
+// Values of one field vary in length, but a text beyond this is another kind of thing.
+const LENGTH_MARGIN = 80;
+const LENGTH_FACTOR = 8;
+
+// Costs of what a field gives in other rows or pages. Finding nothing, or missing a given example, is the worst.
+const NEVER_FOUND_COST = 6;
+const MISSED_EXAMPLE_COST = 5;
+const NAMED_GAP_COST = 1.2;
+const GAP_COST = 3;
+const CONSTANT_COST = 2;
+const UNLIKE_VALUE_COST = 2;
+
+const MOST_LOCATIONS = 10;
+const MOST_CANDIDATES = 60;
 const IDENTIFIER = /^(?:sku|isbn|ean|upc|gtin|mpn|zip|postcode|code|phone|tel|version|section|chapter|ref|reference)$/;
 const WHOLE =
   /^(?:id|count|year|rank|page|quantity|qty|stock|review|comment|vote|point|view|like|age|number|position)$/;
 const LIST =
   /^(?:tag|category|keyword|author|image|photo|genre|label|topic|ingredient|feature|size|color|colour|link|item)$/;
 
-export interface Option {
+/** A field that gives an example. The lower its cost, the better. */
+export interface FieldCandidate {
   field: FieldOptions;
   cost: number;
-  spot?: Spot;
+  location?: ValueLocation;
 }
 
-export interface Choice extends Option {
+export interface ChosenField extends FieldCandidate {
   example: Example;
-  /** What it gives in the other scopes. */
+  /** What it gives in the other roots. */
   values: Json[];
 }
 
 const isPlural = (name: string) => /[^s]s$/i.test(name) && LIST.test(wordsOf(name).at(-1) ?? '');
 
 /** A wrapper that shows nothing but its child's text adds nothing: the selectors of the child name it too. */
-function likeliest(hits: Hit[]): Hit[] {
+function likeliest(matches: ExampleMatch[]): ExampleMatch[] {
   const textAt = new Map<Element | undefined, Json>();
-  const shown = hits.filter(({ spot }) => spot.element && !spot.attr && !spot.own && !spot.json);
-  for (const { spot } of shown) textAt.set(spot.element, spot.value);
-  const depthOf = ({ spot }: Hit) => {
-    const child = spot.element?.children.find((node) => textAt.get(node as Element) === spot.value) as
+  const shown = matches.filter(({ location }) => location.element && !location.attr && !location.own && !location.json);
+  for (const { location } of shown) textAt.set(location.element, location.value);
+  const depthOf = ({ location }: ExampleMatch) => {
+    const child = location.element?.children.find((node) => textAt.get(node as Element) === location.value) as
       | Element
       | undefined;
-    const grandchild = child?.children.some((node) => textAt.get(node as Element) === spot.value);
-    return shown.length > MOST_SPOTS && grandchild ? 1 : 0;
+    const grandchild = child?.children.some((node) => textAt.get(node as Element) === location.value);
+    return shown.length > MOST_LOCATIONS && grandchild ? WRAPPER_COST : 0;
   };
-  const ranked = hits.map((hit) => {
-    const { element } = hit.spot;
-    return { hit, cost: hit.cost + depthOf(hit) + (element && parentOf(element) && isChrome(element) ? 2 : 0) };
+  const ranked = matches.map((match) => {
+    const { element } = match.location;
+    return {
+      match,
+      cost:
+        match.cost + depthOf(match) + (element && parentOf(element) && isBoilerplate(element) ? BOILERPLATE_COST : 0),
+    };
   });
   return cheapestFirst(ranked)
-    .slice(0, MOST_SPOTS)
-    .map(({ hit }) => hit);
+    .slice(0, MOST_LOCATIONS)
+    .map(({ match }) => match);
 }
 
-/** The fields that give an example in its scope, cheapest first. */
-export async function optionsFor({ name, values }: Example, scope: SearchRoot): Promise<Option[]> {
-  const wanted = values.map((value) => new Wanted(value, scope.page));
-  const [first] = wanted as [Wanted];
-  const isList = wanted.length > 1 && wanted.every((each) => each.hitsIn(scope).length > 0);
-  const written: Option[] = [];
-  const hits = isList ? wanted.flatMap((each) => likeliest(each.hitsIn(scope))) : likeliest(first.hitsIn(scope));
-  for (const { spot, cleanUps } of hits) {
-    for (const { source, cost, several } of sourcesOf(spot, scope, { name, all: isList })) {
-      const all = isList || (isPlural(name) && spot.element?.name !== 'meta');
-      for (const cleanUp of cleanUps.slice(0, 8)) {
-        const field = { ...source, ...cleanUp.stages };
-        const base = cost + cleanUp.cost;
-        if (!isList) written.push({ field, cost: base + (several ? 0.6 : 0) + (all ? 3 : 0), spot });
+/** The fields that give an example in its root, cheapest first. */
+export async function candidatesFor({ name, values }: Example, root: SearchRoot): Promise<FieldCandidate[]> {
+  const matchers = values.map((value) => new ExampleMatcher(value, root.page));
+  const [first] = matchers as [ExampleMatcher];
+  const isList = matchers.length > 1 && matchers.every((each) => each.matchesIn(root).length > 0);
+  const written: FieldCandidate[] = [];
+  const matches = isList
+    ? matchers.flatMap((each) => likeliest(each.matchesIn(root)))
+    : likeliest(first.matchesIn(root));
+  for (const { location, conversions } of matches) {
+    for (const { source, cost, several } of sourcesOf(location, root, { name, all: isList })) {
+      const all = isList || (isPlural(name) && location.element?.name !== 'meta');
+      for (const conversion of conversions.slice(0, MOST_CONVERSIONS)) {
+        const field = { ...source, ...conversion.stages };
+        const base = cost + conversion.cost;
+        if (!isList)
+          written.push({
+            field,
+            cost: base + (several ? SEVERAL_MATCHES_COST : 0) + (all ? SINGLE_FOR_PLURAL_COST : 0),
+            location,
+          });
         // A list's selector should name its entries, and not the element around them.
-        const isEntry = several || (spot.element && !spot.element.children.some((child) => child.type === 'tag'));
-        if (all) written.push({ field: { ...field, all }, cost: base + (isEntry ? 0 : 1.5), spot });
+        const isEntry =
+          several || (location.element && !location.element.children.some((child) => child.type === 'tag'));
+        if (all) written.push({ field: { ...field, all }, cost: base + (isEntry ? 0 : CONTAINER_COST), location });
       }
     }
   }
-  const options: Option[] = [];
-  for (const option of uniqueBy(cheapestFirst(written), ({ field }) => JSON.stringify(field))) {
-    const [value] = await valuesOf(option.field, [scope]);
-    if (!(isList ? wanted : [first]).every((each) => each.is(value))) continue;
-    const strays = Array.isArray(value) ? value.length - wanted.length : 0;
-    options.push({ ...option, cost: option.cost + Math.min(3, strays * (isList ? 1.5 : 0.15)) });
-    if (options.length >= MOST_OPTIONS) break;
+  const candidates: FieldCandidate[] = [];
+  for (const candidate of uniqueBy(cheapestFirst(written), ({ field }) => JSON.stringify(field))) {
+    const [value] = await valuesOf(candidate.field, [root]);
+    if (!(isList ? matchers : [first]).every((each) => each.is(value))) continue;
+    const strays = Array.isArray(value) ? value.length - matchers.length : 0;
+    candidates.push({
+      ...candidate,
+      cost:
+        candidate.cost +
+        Math.min(MOST_EXTRA_ENTRIES_COST, strays * (isList ? UNLISTED_ENTRY_COST : FURTHER_ENTRY_COST)),
+    });
+    if (candidates.length >= MOST_CANDIDATES) break;
   }
-  return cheapestFirst(options);
+  return cheapestFirst(candidates);
 }
 
 function isUnlike(value: Json, example: string): boolean {
   const text = toText(Array.isArray(value) ? value[0] : value);
   return (
-    text.length > 80 + 8 * example.length || (/\p{L}/u.test(example) && !/\d/.test(example) && !/\p{L}/u.test(text))
+    text.length > LENGTH_MARGIN + LENGTH_FACTOR * example.length ||
+    (/\p{L}/u.test(example) && !/\d/.test(example) && !/\p{L}/u.test(text))
   );
 }
 
-/** What the values in other scopes say against a field. */
-function doubtOf(
+/** The cost that a field gains from its values in other rows or pages. */
+function costElsewhere(
   field: FieldOptions,
   [own = null, ...values]: Json[],
   { name, values: [example, ...more] }: Example,
-  scope: SearchRoot,
+  root: SearchRoot,
 ): number {
   if (values.length === 0) return 0;
   const found = values.filter(hasValue);
-  if (found.length === 0) return 6;
+  if (found.length === 0) return NEVER_FOUND_COST;
   // Where a label or a name says what a value is, a gap is likely to be real, and a looser selector fills it wrongly.
-  const isNamed = field.xpath !== undefined || likeness(name, `${field.css}`) > 0.5;
-  const gap = isNamed && field.regex === undefined && field.type === undefined ? 1.2 : 3;
+  const isNamed = field.xpath !== undefined || likeness(name, `${field.css}`) > SYNONYM;
+  const gap = isNamed && field.regex === undefined && field.type === undefined ? NAMED_GAP_COST : GAP_COST;
   const isConstant = found.length > 1 && found.every((value) => toText(value) === toText(own));
-  const missed = shareOf(more, (text) => !new Wanted(text, scope.page).is([own, ...found]));
+  const missed = shareOf(more, (text) => !new ExampleMatcher(text, root.page).is([own, ...found]));
   return (
     gap * (1 - found.length / values.length) +
-    (isConstant ? 2 : 0) +
-    2 * shareOf(found, (value) => isUnlike(value, example)) +
-    5 * missed
+    (isConstant ? CONSTANT_COST : 0) +
+    UNLIKE_VALUE_COST * shareOf(found, (value) => isUnlike(value, example)) +
+    MISSED_EXAMPLE_COST * missed
   );
 }
 
-/** Digits are not always a number, and a number may always be whole. */
-async function withBestType(field: FieldOptions, { name, values: [example] }: Example, scopes: SearchRoot[]) {
+/** Digits are not always a number, and a number such as a count is an integer. */
+async function withBestType(field: FieldOptions, { name, values: [example] }: Example, roots: SearchRoot[]) {
   if (field.type !== 'number') return field;
   const { type: _type, locale: _locale, ...untyped } = field;
-  const texts = (await valuesOf(untyped, scopes)).flat().filter(hasValue).map(toText);
+  const texts = (await valuesOf(untyped, roots)).flat().filter(hasValue).map(toText);
   const word = wordsOf(name).at(-1) ?? '';
   const isCode =
     IDENTIFIER.test(word) ||
@@ -125,18 +173,18 @@ async function withBestType(field: FieldOptions, { name, values: [example] }: Ex
   if (isCode && texts[0] === example.trim()) return untyped;
   const isWhole =
     WHOLE.test(word) &&
-    (await valuesOf(field, scopes)).flat().every((value) => typeof value !== 'number' || Number.isInteger(value));
+    (await valuesOf(field, roots)).flat().every((value) => typeof value !== 'number' || Number.isInteger(value));
   return isWhole ? { ...field, type: 'integer' as const } : field;
 }
 
-/** The best of an example's options in `scope`, judged on the `others`. */
-export async function choose(example: Example, options: Option[], scope: SearchRoot, others: SearchRoot[]) {
-  let best: Choice | undefined;
-  for (const option of options) {
-    if (best && option.cost >= best.cost) break;
-    const values = await valuesOf(option.field, [scope, ...others]);
-    const cost = option.cost + doubtOf(option.field, values, example, scope);
-    if (!best || cost < best.cost) best = { ...option, cost, example, values: values.slice(1) };
+/** The best of an example's candidates in `root`, judged on the `others`. */
+export async function choose(example: Example, candidates: FieldCandidate[], root: SearchRoot, others: SearchRoot[]) {
+  let best: ChosenField | undefined;
+  for (const candidate of candidates) {
+    if (best && candidate.cost >= best.cost) break;
+    const values = await valuesOf(candidate.field, [root, ...others]);
+    const cost = candidate.cost + costElsewhere(candidate.field, values, example, root);
+    if (!best || cost < best.cost) best = { ...candidate, cost, example, values: values.slice(1) };
   }
-  return best && { ...best, field: await withBestType(best.field, example, [scope, ...others]) };
+  return best && { ...best, field: await withBestType(best.field, example, [root, ...others]) };
 }

@@ -2,31 +2,56 @@
 import type { Element } from 'domhandler';
 import { hasValue, stringifyJson } from '../../core/json.ts';
 import { nameSet } from '../../documents/nodes.ts';
-import { cheapestFirst, shareOf, spaced, sum } from '../infer/lists.ts';
-import { isChrome, meaningfulClasses, tagOf } from '../infer/names.ts';
-import { elementOf, type Page, type SearchRoot, valuesOf } from '../infer/page.ts';
+import { cheapestFirst, sampleEvenly, shareOf, sum } from '../infer/lists.ts';
+import { isBoilerplate, meaningfulClasses, tagOf } from '../infer/names.ts';
+import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
-import type { Source } from '../infer/sources.ts';
-import { type Example, Wanted } from './examples.ts';
-import { type Choice, choose, type Option, optionsFor } from './fields.ts';
+import type { SourceOptions } from '../infer/sources.ts';
+import { type Example, ExampleMatcher } from './examples.ts';
+import { type ChosenField, candidatesFor, choose, type FieldCandidate } from './fields.ts';
+
+/** One row, or one row repeated, is no list. */
+const FEWEST_ROWS = 2;
+
+// Bounds on the work: each match is tried as a heading, or as a start in the search for rows.
+const MOST_HEADINGS = 6;
+const EXAMPLES_SEARCHED = 2;
+
+/** A match that costs this much more than the best is likely chance. */
+const MATCH_COST_MARGIN = 1.5;
+
+// A value outside its row is a last resort, both for the field and for the choice of rows.
+const HEADING_COST = 3;
+const OUTSIDE_ROW_COST = 4;
+
+// A row counts if it has half of the fields, and a list if enough rows count. The rest may be headers or spacers.
+const LEAST_FIELD_SHARE = 0.5;
+const LEAST_FILLED_SHARE = 0.3;
+
+// The fields say more about a list than its `each` does.
+const EACH_WEIGHT = 0.4;
+const FIELDS_WEIGHT = 0.6;
+
+/** For rows in a menu, and for elements that may be only parts of a row. */
+const DOUBTFUL_ROW_COST = 3;
 
 const MOST_ANCHORS = 12;
 const MOST_SETS = 16;
 const ROWS_COMPARED = 40;
 const ROW_TAGS = nameSet('li tr dt article option item entry');
 
-export interface Listing {
-  each: Source;
-  choices: Choice[];
+export interface ListDraft {
+  each: SourceOptions;
+  choices: ChosenField[];
   cost: number;
 }
 
 /** For a value that stands above its rows, as the heading of a group does. */
-async function headingOptions({ values: [value] }: Example, row: SearchRoot): Promise<Option[]> {
-  const wanted = new Wanted(value, row.page);
-  const options: Option[] = [];
-  for (const { spot, cleanUps } of wanted.hitsIn(row.page.whole).slice(0, 6)) {
-    const { element, attr, json, own } = spot;
+async function headingCandidates({ values: [value] }: Example, row: SearchRoot): Promise<FieldCandidate[]> {
+  const matcher = new ExampleMatcher(value, row.page);
+  const candidates: FieldCandidate[] = [];
+  for (const { location, conversions } of matcher.matchesIn(row.page.whole).slice(0, MOST_HEADINGS)) {
+    const { element, attr, json, own } = location;
     if (!element || attr || json || own || !/^\w+$/.test(tagOf(element))) continue;
     const [name] = meaningfulClasses(element);
     const tests = [
@@ -34,58 +59,62 @@ async function headingOptions({ values: [value] }: Example, row: SearchRoot): Pr
       ...(name ? [`[contains(@class, "${name}")]`] : []),
     ];
     for (const test of tests) {
-      const field = { xpath: `./preceding::${element.name}${test}[1]`, ...cleanUps[0]?.stages };
-      if (wanted.is((await valuesOf(field, [row]))[0]))
-        options.push({ field, cost: 3 + (cleanUps[0]?.cost ?? 0), spot });
+      const field = { xpath: `./preceding::${element.name}${test}[1]`, ...conversions[0]?.stages };
+      if (matcher.is((await valuesOf(field, [row]))[0]))
+        candidates.push({ field, cost: HEADING_COST + (conversions[0]?.cost ?? 0), location });
     }
   }
-  return cheapestFirst(options);
+  return cheapestFirst(candidates);
 }
 
 /** Cells, paragraphs and links repeat inside a row too. */
-function isDoubtfulRow(element: Element, choices: Choice[]): boolean {
+function isDoubtfulRow(element: Element, choices: ChosenField[]): boolean {
   if (ROW_TAGS.has(element.name) || meaningfulClasses(element).length > 0) return false;
-  return choices.length === 1 || choices.some(({ spot }) => spot?.element === element);
+  return choices.length === 1 || choices.some(({ location }) => location?.element === element);
 }
 
 /** The listing whose rows are this set, if the examples are in its `row` and other rows have such values too. */
-export async function listingOf(set: RowSet, examples: Example[]): Promise<Listing | undefined> {
+export async function listingOf(set: RowSet, examples: Example[]): Promise<ListDraft | undefined> {
   const { row, rows } = set;
-  const inside = examples.filter(({ values }) => new Wanted(values[0], row.page).hitsIn(row).length > 0);
-  if (inside.length < examples.length && inside.length * 2 <= examples.length) return undefined;
-  const others = spaced(
+  const inside = examples.filter(({ values }) => new ExampleMatcher(values[0], row.page).matchesIn(row).length > 0);
+  const outside = examples.length - inside.length;
+  if (outside > 0 && outside >= inside.length) return undefined;
+  const others = sampleEvenly(
     rows.filter((other) => other !== row),
     ROWS_COMPARED,
   );
-  const choices: Choice[] = [];
+  const choices: ChosenField[] = [];
   for (const example of examples) {
-    const options = await (inside.includes(example) ? optionsFor(example, row) : headingOptions(example, row));
-    const choice = await choose(example, options, row, others);
+    const candidates = await (inside.includes(example) ? candidatesFor(example, row) : headingCandidates(example, row));
+    const choice = await choose(example, candidates, row, others);
     if (!choice) return undefined;
     choices.push(choice);
   }
   const own = choices.filter(({ example }) => inside.includes(example));
   const columns = await Promise.all(own.map(({ field }) => valuesOf(field, rows)));
-  const filled = rows.filter((_, index) => shareOf(columns, (column) => hasValue(column[index])) >= 0.5);
+  const filled = rows.filter((_, index) => shareOf(columns, (column) => hasValue(column[index])) >= LEAST_FIELD_SHARE);
   const different = new Set(rows.map((_, index) => stringifyJson(columns.map((column) => column[index]))));
-  if (filled.length < 2 || different.size < 2 || filled.length < rows.length * 0.3) return undefined;
+  if (filled.length < FEWEST_ROWS || different.size < FEWEST_ROWS || filled.length < rows.length * LEAST_FILLED_SHARE)
+    return undefined;
   const [each] = eachFor(set, filled);
   if (!each) return undefined;
   const element = elementOf(row.match);
-  const doubts = element ? [isChrome(element), isDoubtfulRow(element, choices)].filter(Boolean).length : 0;
-  const fields = sum(choices.map(({ cost }) => cost)) / choices.length + 4 * (choices.length - own.length);
-  return { each: each.source, choices, cost: 0.4 * each.cost + 0.6 * fields + 3 * doubts - Math.log2(filled.length) };
+  const doubts = element ? [isBoilerplate(element), isDoubtfulRow(element, choices)].filter(Boolean).length : 0;
+  const fields =
+    sum(choices.map(({ cost }) => cost)) / choices.length + OUTSIDE_ROW_COST * (choices.length - own.length);
+  const cost = EACH_WEIGHT * each.cost + FIELDS_WEIGHT * fields + DOUBTFUL_ROW_COST * doubts - Math.log2(filled.length);
+  return { each: each.source, choices, cost };
 }
 
-export async function findListing(page: Page, examples: Example[]): Promise<Listing | undefined> {
+export async function findListing(page: ParsedPage, examples: Example[]): Promise<ListDraft | undefined> {
   // Rows are sought around the examples that the page has least often.
   const anchors = examples
-    .map(({ values }) => new Wanted(values[0], page).hitsIn(page.whole))
-    .map((hits) => hits.filter(({ cost }) => cost <= (hits[0]?.cost ?? 0) + 1.5))
+    .map(({ values }) => new ExampleMatcher(values[0], page).matchesIn(page.whole))
+    .map((matches) => matches.filter(({ cost }) => cost <= (matches[0]?.cost ?? 0) + MATCH_COST_MARGIN))
     .sort((one, other) => one.length - other.length)
-    .slice(0, 2)
-    .flatMap((hits) => hits.slice(0, MOST_ANCHORS).map(({ spot }) => spot));
-  const listings: Listing[] = [];
+    .slice(0, EXAMPLES_SEARCHED)
+    .flatMap((matches) => matches.slice(0, MOST_ANCHORS).map(({ location }) => location));
+  const listings: ListDraft[] = [];
   for (const set of await rowSetsAround(anchors, page)) {
     const listing = await listingOf(set, examples);
     if (listing && listings.push(listing) >= MOST_SETS) break;

@@ -1,3 +1,4 @@
+// `crawl new`: drafts a spider from a page, then saves and previews it.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -14,6 +15,9 @@ import type { Example } from './examples.ts';
 import { previewOf } from './preview.ts';
 import { Site } from './site.ts';
 import { spiderText, startUrl } from './spider-text.ts';
+
+/** Keeps a name usable as a folder's. */
+const LONGEST_NAME = 60;
 
 const SCHEMA = 'spider.schema.json';
 
@@ -33,7 +37,7 @@ function nameFor(file: string | undefined, url: string): string {
     written
       .replace(/[^\w.-]+/g, '-')
       .replace(/^[^A-Za-z\d]+/, '')
-      .slice(0, 60) || 'spider'
+      .slice(0, LONGEST_NAME) || 'spider'
   );
 }
 

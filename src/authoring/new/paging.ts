@@ -5,34 +5,41 @@ import { compilePaginate } from '../../extract/rules/paginate.ts';
 import type { Paginate } from '../../spec/spider.generated.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import { shareOf } from '../infer/lists.ts';
+import { locationsIn } from '../infer/locations.ts';
 import { nextLinks } from '../infer/next-page.ts';
-import { type Page, valuesOf } from '../infer/page.ts';
+import { type ParsedPage, valuesOf } from '../infer/page.ts';
 import { jsonPathTo, shortest } from '../infer/sources.ts';
-import { spotsIn } from '../infer/spots.ts';
-import type { Listing } from './listing.ts';
+import type { ListDraft } from './listing.ts';
 import type { Site } from './site.ts';
+
+/** An API's paging keys are near the top, and JSON is listed level by level. */
+const TOP_JSON_VALUES = 50;
+/** A next page may repeat pinned rows, but not most of the first page. */
+const LEAST_NEW_ROW_SHARE = 0.5;
 
 const MOST_LOADS = 4;
 const CURSOR_KEY = /^(?:next_?(?:page_?)?(?:cursor|token)|end_?cursor|cursor|after)$/i;
 
-function cursorsIn(page: Page): Paginate[] {
-  const spot = spotsIn(page.whole).find(({ json, value }) => CURSOR_KEY.test(`${json?.key}`) && hasValue(value));
-  if (!spot?.json) return [];
-  const key = String(spot.json.key);
+function cursorsIn(page: ParsedPage): Paginate[] {
+  const location = locationsIn(page.whole).find(
+    ({ json, value }) => CURSOR_KEY.test(`${json?.key}`) && hasValue(value),
+  );
+  if (!location?.json) return [];
+  const key = String(location.json.key);
   const bare = key.replace(/^(?:next|end)_?(.)/i, (_, letter: string) => letter.toLowerCase());
-  const cursor = jsonPathTo(spot.json).path;
+  const cursor = jsonPathTo(location.json).path;
   return [...new Set([bare, 'after'])].map((param) => ({ param, cursor }));
 }
 
-function waysToPage(page: Page, rows: number): Paginate[] {
+function waysToPage(page: ParsedPage, rows: number): Paginate[] {
   const ways: Paginate[] = [{ link_header: true }, ...nextLinks(page).map((source) => ({ next: shortest(source) }))];
   const isApi = page.body.json !== undefined;
   if (isApi) ways.push(...cursorsIn(page));
   const query = new URL(page.url).searchParams;
   const named = (pattern: RegExp) => [...query].find(([name, value]) => pattern.test(name) && /^\d+$/.test(value))?.[0];
   const keys = isApi
-    ? spotsIn(page.whole)
-        .slice(0, 50)
+    ? locationsIn(page.whole)
+        .slice(0, TOP_JSON_VALUES)
         .map(({ json }) => String(json?.key))
     : [];
   const offset = named(/^(?:offset|start|skip|from)$/i) ?? keys.find((key) => /^(?:offset|skip)$/.test(key));
@@ -41,7 +48,7 @@ function waysToPage(page: Page, rows: number): Paginate[] {
   return param ? [...ways, { param }] : ways;
 }
 
-async function rowsOn(page: Page, { each, choices }: Listing): Promise<string[]> {
+async function rowsOn(page: ParsedPage, { each, choices }: ListDraft): Promise<string[]> {
   const rows = await page.rows(each);
   const columns = await Promise.all(choices.map(({ field }) => valuesOf(field, rows)));
   const items = rows.map((_, index) => columns.map((column) => column[index]));
@@ -49,7 +56,7 @@ async function rowsOn(page: Page, { each, choices }: Listing): Promise<string[]>
 }
 
 /** The first way that leads to a page with other rows of the same kind. */
-export async function findPaging(page: Page, listing: Listing, site: Site) {
+export async function findPaging(page: ParsedPage, listing: ListDraft, site: Site) {
   const first = new Set(await rowsOn(page, listing));
   const tried = new Set([page.url]);
   const context = { path: '', inRow: false, item: [], use: { json: false, markup: false } };
@@ -59,7 +66,8 @@ export async function findPaging(page: Page, listing: Listing, site: Site) {
     if (url === undefined || tried.has(url) || !site.has(url)) continue;
     if (tried.add(url).size > MOST_LOADS + 1) break;
     const [second] = await site.loadAll([url]);
-    if (second && shareOf(await rowsOn(second, listing), (row) => !first.has(row)) >= 0.5) return { paginate, second };
+    if (second && shareOf(await rowsOn(second, listing), (row) => !first.has(row)) >= LEAST_NEW_ROW_SHARE)
+      return { paginate, second };
   }
   return undefined;
 }

@@ -4,7 +4,7 @@ import { hasValue, stringifyJson } from '../../core/json.ts';
 import { type Paint, printable } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
 import type { Plan } from '../../spider/compile.ts';
-import type { Draft } from './draft.ts';
+import type { SpiderDraft } from './draft.ts';
 
 const ITEMS_SHOWN = 3;
 const WIDEST_VALUE = 90;
@@ -18,7 +18,7 @@ function itemLines(item: Item, paint: Paint): string[] {
   });
 }
 
-function headline({ list, pages }: Draft, items: number): string {
+function headline({ list, pages }: SpiderDraft, items: number): string {
   if (list) {
     const paging = list.paginate ? 'The spider goes on to the next pages.' : 'No next page was found.';
     return `A list: ${count(items, 'row')} on ${pages.length > 1 ? 'its first 2 pages' : 'this page'}. ${paging}`;
@@ -27,7 +27,7 @@ function headline({ list, pages }: Draft, items: number): string {
   return 'One item a page. No other page like it was found, so `match` is a guess and the fields are unchecked.';
 }
 
-export function previewOf(draft: Draft, { extraction }: Plan, paint: Paint): string {
+export function previewOf(draft: SpiderDraft, { extraction }: Plan, paint: Paint): string {
   const items = draft.pages.flatMap(({ page }) =>
     extraction.extract({ ...page, request: { ...page.request, rule: 0 } }).rows.map(({ item }) => item),
   );

@@ -1,18 +1,53 @@
-// With no examples: takes the page's structured data or its main list, and makes examples of what one row holds.
+// Proposes examples when none are given, from the page's structured data or a row of its main list.
 import type { Element } from 'domhandler';
 import { hasValue, isObject, toText } from '../../core/json.ts';
 import { filterBelow, isElement } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
-import { cheapestFirst, groupBy, spaced, sum, uniqueBy } from '../infer/lists.ts';
-import { ancestorsOf, isChrome, meaningfulClasses, parentOf, placeInTemplate, wordsOf } from '../infer/names.ts';
-import { elementOf, type Page, type SearchRoot } from '../infer/page.ts';
+import { cheapestFirst, groupBy, sampleEvenly, sum, uniqueBy } from '../infer/lists.ts';
+import { type JsonNode, locationsIn, textSizes, type ValueLocation } from '../infer/locations.ts';
+import { ancestorsOf, isBoilerplate, meaningfulClasses, parentOf, templatePathOf, wordsOf } from '../infer/names.ts';
+import { elementOf, type ParsedPage, type SearchRoot } from '../infer/page.ts';
 import { type RowSet, rowSetsAround } from '../infer/rows.ts';
-import { labelOf } from '../infer/selectors.ts';
-import { type JsonPlace, type Spot, spotsIn, textSizes } from '../infer/spots.ts';
+import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
 import type { Example } from './examples.ts';
 
+/** A page that shows no more than a title is likely filled from its JSON. */
+const FEWEST_PAGE_FIELDS = 2;
+
+// Keep a field's name short enough to type.
+const MOST_NAME_WORDS = 4;
+const LONGEST_NAME = 40;
+const CLASS_WORDS_KEPT = 2;
+
+// A longer or deeper value makes a poor example.
+const VALUE_LENGTH_LIMIT = 300;
+const DEEPEST_KEY = 2;
+
+// The order of fields: the title, which becomes the required one, then ids and links, then the rest.
+const TITLE_RANK = 0;
+const KEY_FIELD_RANK = 1;
+const OTHER_FIELD_RANK = 2;
+
+/** Names further out than this describe the row, and not the value. */
+const NAMING_LEVELS = 2;
+
+// Bounds on the work for one page, whatever it holds.
+const ROWS_SAMPLED = 15;
+const MOST_ELEMENTS = 20_000;
+const MOST_JSON_LISTS = 200;
+
+/** A row somewhat fuller than the median has the optional fields too. */
+const TYPICAL_ROW_QUANTILE = 0.7;
+/** Stands for the text of the `dd` that belongs to a `dt`. */
+const DEFINITION_SIZE = 40;
+/** Favours tags that are meant for rows. */
+const ROW_TAG_WEIGHT = 1.5;
+/** A list with less of the page's text is a part of a detail page. */
+const LEAST_LIST_SHARE = 0.35;
+
 const MOST_FIELDS = 12;
-const SUBJECTS = /Product$|Article$|Posting$|^(?:Recipe|Event|Book|Movie|Course|SoftwareApplication|Restaurant|Hotel)$/;
+const ITEM_TYPES =
+  /Product$|Article$|Posting$|^(?:Recipe|Event|Book|Movie|Course|SoftwareApplication|Restaurant|Hotel)$/;
 const FILLER = /^(?:wp|block|entry|post|item|card|product|field|link|text|inner|value|is|has|col|list|rendered)$/;
 
 interface Proposal {
@@ -23,7 +58,7 @@ interface Proposal {
 
 function toName(words: string): string {
   const spelled = words.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase();
-  return (spelled.match(/[\p{L}\p{N}]+/gu) ?? []).slice(0, 4).join('_').slice(0, 40);
+  return (spelled.match(/[\p{L}\p{N}]+/gu) ?? []).slice(0, MOST_NAME_WORDS).join('_').slice(0, LONGEST_NAME);
 }
 
 /** Names that repeat get a number. */
@@ -42,29 +77,34 @@ function examplesOf(named: { name: string; value: string }[]): Example[] {
     });
 }
 
-function keysTo(place: JsonPlace | undefined): (string | number)[] {
-  return place?.parent ? [...keysTo(place.parent), place.key ?? ''] : [];
+function keysTo(node: JsonNode | undefined): (string | number)[] {
+  return node?.parent ? [...keysTo(node.parent), node.key ?? ''] : [];
 }
 
-function jsonExamples(spots: Spot[]): Example[] {
-  const named = spots.flatMap(({ value, json }) => {
+function nameOfKeys(outer: string, inner: string | undefined): string {
+  if (inner === undefined || /^(?:name|rendered|value|url)$/.test(inner)) return outer;
+  return outer === 'offers' ? inner : `${outer} ${inner}`;
+}
+
+function rankOf(name: string, depth: number): number {
+  if (/^(?:name|title|headline)$/.test(name)) return TITLE_RANK;
+  return /^(?:id|price|url|link|date|sku)$/.test(name) ? KEY_FIELD_RANK : KEY_FIELD_RANK + depth;
+}
+
+function jsonExamples(locations: ValueLocation[]): Example[] {
+  const named = locations.flatMap(({ value, json }) => {
     const keys = keysTo(json);
     const words = keys.filter((key) => typeof key === 'string');
-    const isPlain = typeof value !== 'object' && hasValue(value) && toText(value).length < 300;
-    if (!isPlain || words.length > 2 || keys.some((key) => (typeof key === 'number' ? key > 0 : /^[@_]/.test(key))))
+    const isPlain = typeof value !== 'object' && hasValue(value) && toText(value).length < VALUE_LENGTH_LIMIT;
+    if (
+      !isPlain ||
+      words.length > DEEPEST_KEY ||
+      keys.some((key) => (typeof key === 'number' ? key > 0 : /^[@_]/.test(key)))
+    )
       return [];
     const [outer = 'value', inner] = words;
-    const name =
-      inner === undefined || /^(?:name|rendered|value|url)$/.test(inner)
-        ? outer
-        : outer === 'offers'
-          ? inner
-          : `${outer} ${inner}`;
-    const cost = /^(?:name|title|headline)$/.test(name)
-      ? 0
-      : /^(?:id|price|url|link|date|sku)$/.test(name)
-        ? 1
-        : 1 + words.length;
+    const name = nameOfKeys(outer, inner);
+    const cost = rankOf(name, words.length);
     return [{ name: toName(name), value: toText(value), cost }];
   });
   return examplesOf(cheapestFirst(named));
@@ -80,7 +120,7 @@ function columnName(cell: Element): string | undefined {
 }
 
 function nameOf(element: Element, row: Element | undefined): string {
-  const line = element === row ? [element] : [element, ...ancestorsOf(element, row).slice(0, 2)];
+  const line = element === row ? [element] : [element, ...ancestorsOf(element, row).slice(0, NAMING_LEVELS)];
   for (const each of line) {
     const label = labelOf(each);
     const given = each.attribs.itemprop ?? (/^t[dh]$/.test(each.name) ? columnName(each) : undefined);
@@ -89,9 +129,9 @@ function nameOf(element: Element, row: Element | undefined): string {
     if (each.name === 'time') return 'date';
     if (each.name === 'dt' || (each.name === 'dd' && row?.name === 'dt'))
       return each.name === 'dt' ? 'term' : 'description';
-    if (label && label.cost < 1.5) return toName(label.text);
+    if (label && label.cost === EXPLICIT_LABEL_COST) return toName(label.text);
     const words = wordsOf(meaningfulClasses(each)[0] ?? '').filter((word) => !FILLER.test(word));
-    if (words.length > 0) return [...new Set(words)].slice(-2).join('_');
+    if (words.length > 0) return [...new Set(words)].slice(-CLASS_WORDS_KEPT).join('_');
   }
   return element.name === 'a' ? 'title' : 'text';
 }
@@ -105,13 +145,15 @@ function repeated(element: Element): Element {
   );
 }
 
-function markupExamples(scope: SearchRoot): Example[] {
-  const row = elementOf(scope.match);
-  const spots = spotsIn(scope).filter(({ element, json, own }) => element && !json && !own);
+function markupExamples(root: SearchRoot): Example[] {
+  const row = elementOf(root.match);
+  const locations = locationsIn(root).filter(({ element, json, own }) => element && !json && !own);
   const isWhole = (element: Element) =>
     /^(?:h\d|p|td|th|dd|dt|a|time)$/.test(element.name) ||
     !element.children.some((child) => isElement(child) && textOf(child) !== '');
-  const texts = spots.filter(({ element, attr }) => element && !attr && isWhole(element) && element.name !== 'button');
+  const texts = locations.filter(
+    ({ element, attr }) => element && !attr && isWhole(element) && element.name !== 'button',
+  );
   const taken = new Set(texts.map(({ element }) => element));
   const outermost = texts.filter(
     ({ element, value }) =>
@@ -121,32 +163,32 @@ function markupExamples(scope: SearchRoot): Example[] {
   );
   const named = uniqueBy(outermost, ({ element }) => repeated(element as Element)).map(({ element, value }) => {
     const name = nameOf(element as Element, row);
-    return { name, value: toText(value), cost: /^(?:title|name)$/.test(name) ? 0 : 2 };
+    return { name, value: toText(value), cost: /^(?:title|name)$/.test(name) ? TITLE_RANK : OTHER_FIELD_RANK };
   });
-  for (const [name, tag, wanted] of [
+  for (const [name, tag, attribute] of [
     ['url', 'a', 'href'],
     ['image', 'img', 'src'],
   ] as const) {
-    const spot = spots.find(
+    const location = locations.find(
       ({ element, attr, value }) =>
-        element?.name === tag && attr === wanted && !/^(?:#|data:|javascript:)/.test(toText(value)),
+        element?.name === tag && attr === attribute && !/^(?:#|data:|javascript:)/.test(toText(value)),
     );
-    if (spot) named.push({ name, value: toText(spot.value), cost: 1 });
+    if (location) named.push({ name, value: toText(location.value), cost: KEY_FIELD_RANK });
   }
-  const [lead, ...rest] = named.some(({ cost }) => cost === 0) ? cheapestFirst(named) : named;
+  const [lead, ...rest] = named.some(({ cost }) => cost === TITLE_RANK) ? cheapestFirst(named) : named;
   return examplesOf(lead ? [lead, ...rest] : []);
 }
 
 /** The row with the usual number of parts, or a little more: not a header, and not one that lacks something. */
 function typical(set: RowSet): RowSet {
-  const sized = spaced(set.rows, 15).map((row) => ({ row, cost: spotsIn(row).length }));
+  const sized = sampleEvenly(set.rows, ROWS_SAMPLED).map((row) => ({ row, cost: locationsIn(row).length }));
   const rows = cheapestFirst(sized).filter(
     ({ row }) => elementOf(row.match)?.name !== 'tr' || row.page.select('td', elementOf(row.match)).length > 0,
   );
-  return { ...set, row: rows[Math.floor(rows.length * 0.7)]?.row ?? set.row };
+  return { ...set, row: rows[Math.floor(rows.length * TYPICAL_ROW_QUANTILE)]?.row ?? set.row };
 }
 
-function mainRows(page: Page): { set: RowSet; share: number } | undefined {
+function mainRows(page: ParsedPage): { set: RowSet; share: number } | undefined {
   const elements = page.select('*');
   const sizes = textSizes(elements);
   const groups = groupBy(
@@ -156,71 +198,73 @@ function mainRows(page: Page): { set: RowSet; share: number } | undefined {
           (sizes.get(element) ?? 0) > 0 &&
           !/^(?:td|th|dd|p|span|b|i|em|code|strong|option|h\d|tbody|section|pre)$/.test(element.name),
       )
-      .slice(0, 20_000),
-    placeInTemplate,
+      .slice(0, MOST_ELEMENTS),
+    templatePathOf,
   );
-  const sizeOf = (element: Element) => (sizes.get(element) ?? 0) + (element.name === 'dt' ? 40 : 0);
+  const sizeOf = (element: Element) => (sizes.get(element) ?? 0) + (element.name === 'dt' ? DEFINITION_SIZE : 0);
   const ranked = [...groups.values()]
-    .filter((group) => group.length > 1 && !isChrome(group[0] as Element))
+    .filter((group) => group.length > 1 && !isBoilerplate(group[0] as Element))
     .map((group) => {
       const all = group.map(sizeOf);
       // Rows are of like size; the columns of a layout are not.
       const size = sum(all) - Math.max(...all);
       const isRow = /^(?:li|tr|dt|article|item|entry)$/.test(group[0]?.name ?? '');
-      return { group, size: sum(all), cost: -size * Math.log2(group.length) * (isRow ? 1.5 : 1) };
+      return { group, size: sum(all), cost: -size * Math.log2(group.length) * (isRow ? ROW_TAG_WEIGHT : 1) };
     });
   const [best] = cheapestFirst(ranked);
-  const rows = page.scopesOf(best?.group ?? []);
+  const rows = page.rootsOf(best?.group ?? []);
   if (!best || !rows[0]) return undefined;
-  const chrome = sum(page.select('body nav, body aside').map((element) => sizes.get(element) ?? 0));
+  const boilerplate = sum(page.select('body nav, body aside').map((element) => sizes.get(element) ?? 0));
   return {
     set: typical({ row: rows[0], rows }),
-    share: best.size / Math.max(1, (sizes.get(elements[0] as Element) ?? 0) - chrome),
+    share: best.size / Math.max(1, (sizes.get(elements[0] as Element) ?? 0) - boilerplate),
   };
 }
 
-async function jsonRows(page: Page, spots: Spot[]): Promise<Proposal | undefined> {
-  const lists = spots.filter(({ value }) => Array.isArray(value) && value.length > 1 && value.every(isObject));
-  const [list] = cheapestFirst(lists.slice(0, 200).map((spot) => ({ spot, cost: -toText(spot.value).length })));
-  const first = list && spots.find(({ json }) => json?.parent === list.spot.json);
+async function jsonRows(page: ParsedPage, locations: ValueLocation[]): Promise<Proposal | undefined> {
+  const lists = locations.filter(({ value }) => Array.isArray(value) && value.length > 1 && value.every(isObject));
+  const [list] = cheapestFirst(
+    lists.slice(0, MOST_JSON_LISTS).map((location) => ({ location, cost: -toText(location.value).length })),
+  );
+  const first = list && locations.find(({ json }) => json?.parent === list.location.json);
   const [set] = first ? await rowSetsAround([first], page) : [];
-  return set && { set, examples: jsonExamples(spotsIn(set.row)) };
+  return set && { set, examples: jsonExamples(locationsIn(set.row)) };
 }
 
-function pageExamples(page: Page): Example[] {
-  const headings = page.select('h1, h2').filter((element) => !isChrome(element));
-  const first = (css: string) => page.select(css).find((element) => !isChrome(element));
+function pageExamples(page: ParsedPage): Example[] {
+  const headings = page.select('h1, h2').filter((element) => !isBoilerplate(element));
+  const first = (css: string) => page.select(css).find((element) => !isBoilerplate(element));
   const parts = {
     title: headings.find(({ name }) => name === 'h1') ?? headings[0] ?? first('title'),
     date: first('time'),
     author: first('[rel=author], .author'),
     price: first('.price'),
-    summary: page.select('p').find((element) => !isChrome(element) && /^.{40,400}$/.test(textOf(element))),
+    summary: page.select('p').find((element) => !isBoilerplate(element) && /^.{40,400}$/.test(textOf(element))),
   };
   return examplesOf(Object.entries(parts).map(([name, element]) => ({ name, value: element ? textOf(element) : '' })));
 }
 
-export async function propose(page: Page, kind: 'list' | 'detail' | undefined): Promise<Proposal> {
-  const spots = spotsIn(page.whole);
+export async function propose(page: ParsedPage, kind: 'list' | 'detail' | undefined): Promise<Proposal> {
+  const locations = locationsIn(page.whole);
   if (!page.isMarkup || page.body.json !== undefined)
-    return (kind !== 'detail' && (await jsonRows(page, spots))) || { examples: jsonExamples(spots) };
-  const subjects = spots.filter(({ source, json }) => !json?.parent && SUBJECTS.test(String(source?.structured)));
-  const [subject] = subjects;
+    return (kind !== 'detail' && (await jsonRows(page, locations))) || { examples: jsonExamples(locations) };
+  const entities = locations.filter(({ source, json }) => !json?.parent && ITEM_TYPES.test(String(source?.structured)));
+  const [entity] = entities;
   const rows = kind === 'detail' ? undefined : mainRows(page);
-  const isOne = subjects.filter(({ source }) => source?.structured === subject?.source?.structured).length === 1;
-  if (subject && kind !== 'list' && (isOne || kind === 'detail')) {
-    const rootOf = (place: JsonPlace | undefined): JsonPlace | undefined =>
-      place?.parent ? rootOf(place.parent) : place;
-    return { examples: jsonExamples(spots.filter(({ json }) => rootOf(json) === subject.json)) };
+  const isOne = entities.filter(({ source }) => source?.structured === entity?.source?.structured).length === 1;
+  if (entity && kind !== 'list' && (isOne || kind === 'detail')) {
+    const rootOf = (node: JsonNode | undefined): JsonNode | undefined => (node?.parent ? rootOf(node.parent) : node);
+    return { examples: jsonExamples(locations.filter(({ json }) => rootOf(json) === entity.json)) };
   }
-  if (rows && (kind === 'list' || rows.share >= 0.35)) return { set: rows.set, examples: markupExamples(rows.set.row) };
+  if (rows && (kind === 'list' || rows.share >= LEAST_LIST_SHARE))
+    return { set: rows.set, examples: markupExamples(rows.set.row) };
   const embedded =
     kind === 'detail'
       ? undefined
       : await jsonRows(
           page,
-          spots.filter(({ source }) => !source?.structured),
+          locations.filter(({ source }) => !source?.structured),
         );
   const examples = pageExamples(page);
-  return embedded && (kind === 'list' || examples.length < 2) ? embedded : { examples };
+  return embedded && (kind === 'list' || examples.length < FEWEST_PAGE_FIELDS) ? embedded : { examples };
 }

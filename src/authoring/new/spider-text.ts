@@ -6,7 +6,7 @@ import { excerpt } from '../../extract/fields/page-context.ts';
 import type { Field } from '../../spec/spider.generated.ts';
 import { shortest } from '../infer/sources.ts';
 import { yamlText, yamlValue } from '../infer/yaml-text.ts';
-import type { Draft } from './draft.ts';
+import type { SpiderDraft } from './draft.ts';
 
 interface Heading {
   name: string;
@@ -24,19 +24,19 @@ export function startUrl(url: string): string {
 const comment = (text: string) => `# ${printable(text).replace(/[\ufeff\ufffe\uffff]/g, '')}`;
 const fieldLine = (name: string, field: Field) => `      ${yamlText(name, false)}: ${yamlValue(field)}`;
 
-function scrapeLines({ choices, family }: Draft): string[] {
+function scrapeLines({ choices, similar }: SpiderDraft): string[] {
   const hasUrl = choices.some(({ example }) => example.name === 'url');
   return [
     '    scrape:',
-    ...(family && !hasUrl ? [fieldLine('url', { page: 'url' })] : []),
+    ...(similar && !hasUrl ? [fieldLine('url', { page: 'url' })] : []),
     ...choices.map(
       ({ example, field }) => `${fieldLine(example.name, shortest(field))} ${comment(excerpt(example.values[0]))}`,
     ),
   ];
 }
 
-function ruleLines(draft: Draft, render: string[]): string[] {
-  const { list, family, pages } = draft;
+function ruleLines(draft: SpiderDraft, render: string[]): string[] {
+  const { list, similar, pages } = draft;
   if (list) {
     return [
       '  # One item for each row. Its fields are looked for inside the row.',
@@ -46,7 +46,7 @@ function ruleLines(draft: Draft, render: string[]): string[] {
       ...render,
     ];
   }
-  const match = family?.match ?? [];
+  const match = similar?.match ?? [];
   const checked = pages.length > 1 ? `checked on ${count(pages.length, 'page')}` : 'a guess: no other was found';
   return [
     `  # One item for each page like the first (${checked}).`,
@@ -54,10 +54,10 @@ function ruleLines(draft: Draft, render: string[]): string[] {
     ...scrapeLines(draft),
     '    follow: true',
     ...render,
-    ...(family?.browse
+    ...(similar?.browse
       ? [
           '  # Pages that are read only for their links. Narrow this to fetch less.',
-          `  - match: ${yamlValue(family.browse)}`,
+          `  - match: ${yamlValue(similar.browse)}`,
           '    follow: true',
           ...render,
         ]
@@ -65,8 +65,8 @@ function ruleLines(draft: Draft, render: string[]): string[] {
   ];
 }
 
-export function spiderText(draft: Draft, { name, schema, render }: Heading): string {
-  const starts = [draft.pages[0].url, ...(draft.family?.hub ? [draft.family.hub] : [])].map(startUrl);
+export function spiderText(draft: SpiderDraft, { name, schema, render }: Heading): string {
+  const starts = [draft.pages[0].url, ...(draft.similar?.indexPage ? [draft.similar.indexPage] : [])].map(startUrl);
   const key = draft.choices[0]?.example.name;
   return `${[
     `# yaml-language-server: $schema=${schema}`,

@@ -3,6 +3,11 @@ import { quoteRegex } from '../../core/quote-regex.ts';
 import { compileRegex } from '../../spec/regex.ts';
 import { groupBy } from '../infer/lists.ts';
 
+/** Enough for an id at the end of a slug. */
+const LONGEST_SUFFIX = 30;
+/** A bound on the work: each set of differing segments gives patterns that are run on every link. */
+const MOST_SEGMENT_SETS = 8;
+
 const ANY_ORIGIN = '^https?://[^/]+';
 const TRACKING = /^(?:utm_|gclid$|fbclid$)/;
 const MOST_SEGMENTS = 20;
@@ -23,7 +28,7 @@ function variable(segment: string): string[] {
   const end = quoteRegex(extension);
   if (/^\d+$/.test(stem)) return [`\\d+${end}`];
   const prefix = /^[A-Za-z]{1,20}(?:[-_]|(?=\d+$))/.exec(stem)?.[0];
-  const suffix = /[-_][a-z]?\d+$/.exec(stem.slice(-30))?.[0];
+  const suffix = /[-_][a-z]?\d+$/.exec(stem.slice(-LONGEST_SUFFIX))?.[0];
   return [
     ...(/^\d+[-_]/.test(stem) ? [`\\d+[-_][^/?]+${end}`] : []),
     ...(suffix ? [`[^/?]+${suffix.replace(/\d+/, '\\d+')}${end}`] : []),
@@ -38,12 +43,9 @@ function patternsFor(url: URL, differing: number[]): string[] {
   const [param] = paramsOf(url);
   const named = paramsOf(url).find((name) => /id$|^(?:p|sku|item|product|slug)$/i.test(name)) ?? param;
   // A query that the page can do without, such as `?ref=home`, is not part of its shape.
-  const end =
-    named === undefined
-      ? '$'
-      : last === undefined
-        ? `\\?(?:.*&)?${quoteRegex(encodeURIComponent(named))}=`
-        : '(?:\\?|$)';
+  let end = '$';
+  if (named !== undefined)
+    end = last === undefined ? `\\?(?:.*&)?${quoteRegex(encodeURIComponent(named))}=` : '(?:\\?|$)';
   return (last === undefined ? [''] : variable(segments[last] ?? '')).map((changing) => {
     const parts = segments.map((segment, index) => {
       if (index === last) return changing;
@@ -68,7 +70,7 @@ export function shapesAmong(example: string, links: readonly string[]): UrlShape
   const patterns = [...masks.keys()]
     .flatMap((mask) => (mask === undefined ? [] : [mask.split(',').filter(Boolean).map(Number)]))
     .sort((one, other) => one.length - other.length || (other[0] ?? 0) - (one[0] ?? 0))
-    .slice(0, 8)
+    .slice(0, MOST_SEGMENT_SETS)
     .flatMap((differing) => patternsFor(url, differing));
   return [...new Set(patterns)]
     .map((match) => {

@@ -4,129 +4,185 @@ import { hasValue, type Json, stringifyJson, toText } from '../../core/json.ts';
 import { textOf } from '../../documents/text.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import type { Field } from '../../spec/spider.generated.ts';
-import { cheapestFirst, shareOf, spaced, uniqueBy } from '../infer/lists.ts';
-import { ancestorsOf, isChrome, likeness, wordsOf } from '../infer/names.ts';
+import { cheapestFirst, sampleEvenly, shareOf, uniqueBy } from '../infer/lists.ts';
+import type { ValueLocation } from '../infer/locations.ts';
+import { ancestorsOf, isBoilerplate, likeness, wordsOf } from '../infer/names.ts';
 import { elementOf, type SearchRoot, valuesOf } from '../infer/page.ts';
-import { labelOf } from '../infer/selectors.ts';
-import { jsonPathTo, SOURCE_PARTS, type Source, sourcesOf } from '../infer/sources.ts';
-import type { Spot } from '../infer/spots.ts';
-import { bare, keyOf, type Subject, withSource } from './subject.ts';
+import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
+import { jsonPathTo, SOURCE_PARTS, type SourceOptions, sourcesOf } from '../infer/sources.ts';
+import { keyOf, type ScrapedField, withoutDefault, withSource } from './scraped-field.ts';
 
-const MOST_SEEDS = 3;
-const MOST_SPOTS = 12;
+/** Some earlier values are gone, so more samples are searched than are needed. */
+const MOST_SAMPLES_SEARCHED = 8;
+/** Names further out than this describe the page, and not the value. */
+const NAMING_LEVELS = 2;
+/** How far out a `del` is looked for, since a price may be wrapped in a few tags inside it. */
+const STRIKE_LEVELS = 3;
+/** A word such as "Was" labels a value only at the start of its text. */
+const LEADING_TEXT_LENGTH = 30;
+
+// A unit or a short label around a value is free. More text costs 1 for so many characters, up to a limit.
+const FREE_EXTRA_CHARACTERS = 12;
+const MOST_EXTRA_TEXT_COST = 3;
+const CHARACTERS_PER_COST_WITH_REGEX = 60;
+const CHARACTERS_PER_COST = 15;
+
+/** A source of the same kind as before makes the smaller change. */
+const OTHER_SOURCE_KIND_COST = 0.8;
+/** A menu or a sidebar often repeats a value that belongs elsewhere. */
+const BOILERPLATE_COST = 3;
+/** The old selector's words are weaker evidence than the field's name, since the site has dropped them. */
+const OLD_SELECTOR_WEIGHT = 0.4;
+/** The first of several matches is easily displaced. */
+const SEVERAL_MATCHES_COST = 0.6;
+/** Small, because the selector's own cost already rewards a matching name. */
+const NAME_SCORE_BONUS = 0.3;
+/** For finding nothing in all of the rows or pages that have no earlier value. */
+const EMPTY_ELSEWHERE_COST = 2;
+
+// One value everywhere is likely part of the template. Two equal values may be chance.
+const CONSTANT_COST = 5;
+export const FEWEST_FOR_CONSTANT = 3;
+
+/** Candidates are written from this many samples, so that one odd page does not decide. */
+const MOST_SAMPLES_USED = 3;
+
+// Bounds on the work: every candidate is run on every sample.
+const MOST_LOCATIONS = 12;
 const MOST_CANDIDATES = 250;
 const FORMER = /^(?:was|old|previou|prev|former|original|before|strike|struck|msrp|rrp|compare|yesterday)$/;
 
-/** A row or page of today, and what the field gave for it: null if nothing. */
-export interface Case {
-  scope: SearchRoot;
+/** A live row or page, and what the field gave for it earlier: null if nothing. */
+export interface FieldSample {
+  root: SearchRoot;
   earlier: Json;
 }
 
-export interface Tried {
+/** A field with a new source, and what it gave. */
+export interface TestedCandidate {
   field: Field;
-  spot: Spot;
-  /** The scope that `spot` is in. */
-  seed: SearchRoot;
+  location: ValueLocation;
+  /** The root that `location` is in. */
+  foundIn: SearchRoot;
   cost: number;
-  /** How well the names around the spot go with the field's name and its old selector. */
-  named: number;
-  /** In the cases, and then in the other scopes. */
+  /** How well the names around the location go with the field's name and its old selector. */
+  nameScore: number;
+  /** What it gives in the samples, and then in the other roots. */
   values: Json[];
-  agreeing: Case[];
-  /** Cases that had no value, in which it finds one. */
-  surplus: number;
+  agreeing: FieldSample[];
+  /** In how many samples it finds a value where there was none. */
+  extraValues: number;
 }
 
-function namesAround({ element, attr = '', json, source }: Spot): string {
-  const line = element ? [element, ...ancestorsOf(element).slice(0, 2)] : [];
+function namesAround({ element, attr = '', json, source }: ValueLocation): string {
+  const line = element ? [element, ...ancestorsOf(element).slice(0, NAMING_LEVELS)] : [];
   const namesOf = (each: Element) => {
     const { class: classes = '', id = '', itemprop = '', rel = '' } = each.attribs;
     const label = labelOf(each);
-    return `${each.name === 'h1' ? 'title' : each.name} ${classes} ${id} ${itemprop} ${rel} ${label && label.cost < 1.5 ? label.text : ''}`;
+    return `${each.name === 'h1' ? 'title' : each.name} ${classes} ${id} ${itemprop} ${rel} ${label && label.cost === EXPLICIT_LABEL_COST ? label.text : ''}`;
   };
-  const lead = element ? (/^\p{L}+(?=:| \P{L})/u.exec(textOf(element).slice(0, 30))?.[0] ?? '') : '';
+  const lead = element ? (/^\p{L}+(?=:| \P{L})/u.exec(textOf(element).slice(0, LEADING_TEXT_LENGTH))?.[0] ?? '') : '';
   return [attr, lead, source?.meta ?? '', json ? jsonPathTo(json).path : '', ...line.map(namesOf)].join(' ');
 }
 
 /** Whether the page shows the value as one that no longer holds, as it shows a price before a sale. */
-function isFormer(spot: Spot, { name, field }: Subject): boolean {
+function isFormer(location: ValueLocation, { name, field }: ScrapedField): boolean {
   const saysFormer = (text: string) => wordsOf(text).some((word) => FORMER.test(word));
-  const { element } = spot;
+  const { element } = location;
   const isStruck =
-    element && [element, ...ancestorsOf(element).slice(0, 3)].some((each) => /^(?:del|s|strike)$/.test(each.name));
+    element &&
+    [element, ...ancestorsOf(element).slice(0, STRIKE_LEVELS)].some((each) => /^(?:del|s|strike)$/.test(each.name));
   const wasFormer =
     saysFormer(`${name} ${stringifyJson(field)}`) ||
     /\b(?:del|list|regular)\b/.test(wordsOf(`${name} ${stringifyJson(field)}`).join(' '));
-  return !wasFormer && (isStruck === true || saysFormer(namesAround(spot)));
+  return !wasFormer && (isStruck === true || saysFormer(namesAround(location)));
 }
 
-/** Where an earlier value is today, but for places that show it as past. */
-export async function placesOf(subject: Subject, { scope, earlier }: Case) {
-  const spots = await subject.spotsOf(earlier, scope);
-  const former = spots.filter((spot) => isFormer(spot, subject));
+/** Where an earlier value is now, leaving out the locations that show it as a former value. */
+export async function currentLocationsOf(scrapedField: ScrapedField, { root, earlier }: FieldSample) {
+  const locations = await scrapedField.locationsOf(earlier, root);
+  const former = locations.filter((location) => isFormer(location, scrapedField));
   // An element around a struck-out price gives that price too.
   const around = new Set(former.flatMap(({ element }) => (element ? ancestorsOf(element) : [])));
-  const current = spots.filter(
-    (spot) => !former.includes(spot) && !(spot.element && !spot.attr && around.has(spot.element)),
+  const current = locations.filter(
+    (location) => !former.includes(location) && !(location.element && !location.attr && around.has(location.element)),
   );
   return { current, hasFormer: former.length > 0 };
 }
 
 /** A number or a date that is read from a long text is the first in it only by luck. */
-function looseness(spot: Spot, earlier: Json, field: Field): number {
+function extraTextCost(location: ValueLocation, earlier: Json, field: Field): number {
   const { regex, type } = optionsOf(field);
-  const excess = toText(spot.value).length - toText(earlier).length - 12;
-  return regex || type ? Math.min(3, Math.max(0, excess) / (regex ? 60 : 15)) : 0;
+  const excess = toText(location.value).length - toText(earlier).length - FREE_EXTRA_CHARACTERS;
+  return regex || type
+    ? Math.min(
+        MOST_EXTRA_TEXT_COST,
+        Math.max(0, excess) / (regex ? CHARACTERS_PER_COST_WITH_REGEX : CHARACTERS_PER_COST),
+      )
+    : 0;
 }
 
-function changeOfForm(field: Field, source: Source): number {
-  const [old, mended] = [optionsOf(field), optionsOf(withSource(field, source))];
-  return SOURCE_PARTS.some((part) => (old[part] === undefined) !== (mended[part] === undefined)) ? 0.8 : 0;
+function sourceKindCost(field: Field, source: SourceOptions): number {
+  const [old, fixed] = [optionsOf(field), optionsOf(withSource(field, source))];
+  return SOURCE_PARTS.some((part) => (old[part] === undefined) !== (fixed[part] === undefined))
+    ? OTHER_SOURCE_KIND_COST
+    : 0;
 }
 
-async function candidatesFor(subject: Subject, cases: Case[]) {
-  const { name, field } = subject;
+async function candidatesFor(scrapedField: ScrapedField, samples: FieldSample[]) {
+  const { name, field } = scrapedField;
   const { all } = optionsOf(field);
   const oldWords = stringifyJson(Object.values(typeof field === 'string' ? [field] : field));
   const found = [];
-  let seeds = 0;
-  for (const { scope, earlier } of spaced(
-    uniqueBy(
-      cases.filter((each) => hasValue(each.earlier)),
-      (each) => keyOf(each.earlier),
-    ),
-    8,
-  )) {
-    const { current } = await placesOf(subject, { scope, earlier });
-    const ranked = current.map((spot) => {
-      const aside = spot.element && isChrome(spot.element, elementOf(scope.match));
-      return { spot, cost: looseness(spot, earlier, field) + (aside ? 3 : 0) };
+  let samplesUsed = 0;
+  const known = samples.filter((sample) => hasValue(sample.earlier));
+  const distinct = uniqueBy(known, (sample) => keyOf(sample.earlier));
+  for (const { root, earlier } of sampleEvenly(distinct, MOST_SAMPLES_SEARCHED)) {
+    const { current } = await currentLocationsOf(scrapedField, { root, earlier });
+    const ranked = current.map((location) => {
+      const inBoilerplate = location.element && isBoilerplate(location.element, elementOf(root.match));
+      return { location, cost: extraTextCost(location, earlier, field) + (inBoilerplate ? BOILERPLATE_COST : 0) };
     });
-    for (const { spot } of cheapestFirst(ranked).slice(0, MOST_SPOTS)) {
-      const around = namesAround(spot);
-      const named = likeness(name, around) + 0.4 * likeness(oldWords, around);
-      for (const { source, cost, several } of sourcesOf(spot, scope, { name })) {
-        const more = looseness(spot, earlier, field) + changeOfForm(field, source) + (several && !all ? 0.6 : 0);
-        found.push({ field: withSource(field, source), spot, seed: scope, named, cost: cost + more - 0.3 * named });
+    for (const { location } of cheapestFirst(ranked).slice(0, MOST_LOCATIONS)) {
+      const around = namesAround(location);
+      const nameScore = likeness(name, around) + OLD_SELECTOR_WEIGHT * likeness(oldWords, around);
+      for (const { source, cost, several } of sourcesOf(location, root, { name })) {
+        const more =
+          extraTextCost(location, earlier, field) +
+          sourceKindCost(field, source) +
+          (several && !all ? SEVERAL_MATCHES_COST : 0);
+        found.push({
+          field: withSource(field, source),
+          location,
+          foundIn: root,
+          nameScore,
+          cost: cost + more - NAME_SCORE_BONUS * nameScore,
+        });
       }
     }
-    if (current.length > 0 && ++seeds >= MOST_SEEDS) break;
+    if (current.length > 0 && ++samplesUsed >= MOST_SAMPLES_USED) break;
   }
   return uniqueBy(cheapestFirst(found), (candidate) => stringifyJson(candidate.field)).slice(0, MOST_CANDIDATES);
 }
 
 /** Those that give the most earlier values come first, and among them those that are likely to last. */
-export async function tryCandidates(subject: Subject, cases: Case[], others: SearchRoot[]): Promise<Tried[]> {
-  const tried: Tried[] = [];
-  for (const candidate of await candidatesFor(subject, cases)) {
-    const values = await valuesOf(bare(candidate.field), [...cases.map(({ scope }) => scope), ...others]);
-    const agreeing = cases.filter(({ earlier }, index) => subject.gives(values[index], earlier));
-    const surplus = cases.filter(({ earlier }, index) => !hasValue(earlier) && hasValue(values[index])).length;
-    const isConstant = values.length > 2 && new Set(values.map(keyOf)).size === 1;
-    const doubt = 2 * shareOf(values.slice(cases.length), (value) => !hasValue(value)) + (isConstant ? 5 : 0);
-    if (agreeing.length > 0) tried.push({ ...candidate, cost: candidate.cost + doubt, values, agreeing, surplus });
+export async function tryCandidates(
+  scrapedField: ScrapedField,
+  samples: FieldSample[],
+  others: SearchRoot[],
+): Promise<TestedCandidate[]> {
+  const candidates: TestedCandidate[] = [];
+  for (const candidate of await candidatesFor(scrapedField, samples)) {
+    const values = await valuesOf(withoutDefault(candidate.field), [...samples.map(({ root }) => root), ...others]);
+    const agreeing = samples.filter(({ earlier }, index) => scrapedField.gives(values[index], earlier));
+    const extraValues = samples.filter(({ earlier }, index) => !hasValue(earlier) && hasValue(values[index])).length;
+    const isConstant = values.length >= FEWEST_FOR_CONSTANT && new Set(values.map(keyOf)).size === 1;
+    const costElsewhere =
+      EMPTY_ELSEWHERE_COST * shareOf(values.slice(samples.length), (value) => !hasValue(value)) +
+      (isConstant ? CONSTANT_COST : 0);
+    if (agreeing.length > 0)
+      candidates.push({ ...candidate, cost: candidate.cost + costElsewhere, values, agreeing, extraValues });
   }
-  const merit = ({ agreeing, surplus }: Tried) => agreeing.length - surplus;
-  return tried.sort((one, other) => merit(other) - merit(one) || one.cost - other.cost);
+  const score = ({ agreeing, extraValues }: TestedCandidate) => agreeing.length - extraValues;
+  return candidates.sort((one, other) => score(other) - score(one) || one.cost - other.cost);
 }

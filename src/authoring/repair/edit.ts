@@ -1,4 +1,4 @@
-// Puts mends into a spider's text by changing single values, so that all else stays as it was written.
+// Puts fixes into a spider's text by changing single values, so that all else stays as it was written.
 import { isDeepStrictEqual } from 'node:util';
 import { isObject } from '../../core/json.ts';
 import type { KeyPath } from '../../spec/spider-path.ts';
@@ -7,9 +7,12 @@ import { parseYaml } from '../../spider/yaml/parse.ts';
 import { uniqueBy } from '../infer/lists.ts';
 import { yamlText, yamlValue } from '../infer/yaml-text.ts';
 import { dataOf, type Edit, rangeOf } from '../test/spider-edit.ts';
-import type { RepairResult } from './findings.ts';
+import type { RepairResult } from './result.ts';
 
-export interface Style {
+/** How far around a removed key its comma or line break is looked for. */
+const SEPARATOR_REACH = 200;
+
+export interface FileStyle {
   json: boolean;
   /** For a file in a legacy encoding, which may lack the characters that a page has. */
   ascii: boolean;
@@ -19,17 +22,15 @@ const asciiJson = (value: unknown) =>
   JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 /** A single value stands for a list of one. */
+function childAt(node: SourceNode, step: KeyPath[number]): SourceNode | undefined {
+  if (typeof step === 'string') return node.kind === 'map' ? node.entries.get(step)?.node : undefined;
+  return node.kind === 'list' ? node.items[step] : node;
+}
+
 function nodeAt(root: SourceNode, path: KeyPath): { node: SourceNode; parent: SourceNode } | undefined {
   let [node, parent] = [root, root];
   for (const step of path) {
-    const next =
-      typeof step === 'string'
-        ? node.kind === 'map'
-          ? node.entries.get(step)?.node
-          : undefined
-        : node.kind === 'list'
-          ? node.items[step]
-          : node;
+    const next = childAt(node, step);
     if (!next) return undefined;
     if (next !== node) [node, parent] = [next, node];
   }
@@ -42,10 +43,11 @@ function withValue(data: unknown, [step, ...rest]: KeyPath, value: unknown): unk
   return Array.isArray(data) ? data.with(step, withValue(data[step], rest, value)) : withValue(data, rest, value);
 }
 
-class Editor {
+/** Works out the smallest edits that give a node a new value. */
+class ValueEditor {
   constructor(
     private readonly text: string,
-    private readonly style: Style,
+    private readonly style: FileStyle,
   ) {}
 
   edits(node: SourceNode, value: unknown, parent: SourceNode): Edit[] {
@@ -73,22 +75,26 @@ class Editor {
     return /[[{]/.test(this.text.charAt(rangeOf(origin).start));
   }
 
-  /** A key that goes gives its place to one that comes, as `css` does to `xpath`. */
+  /** An added key is written where a removed one stood, as when `xpath` replaces `css`. */
   #changeMap(map: MapNode, value: Record<string, unknown>): Edit[] {
     const isFlow = this.#isFlow(map);
     const added = Object.keys(value).filter((key) => !map.entries.has(key));
     const entries = [...map.entries];
     const edits = entries.flatMap(([name, { key, node }], index): Edit[] => {
       if (Object.hasOwn(value, name)) return this.edits(node, value[name], map);
-      const heir = added.shift();
-      if (heir !== undefined)
-        return [{ ...rangeOf(key), text: this.#write(heir, isFlow) }, ...this.edits(node, value[heir], map)];
+      const replacement = added.shift();
+      if (replacement !== undefined)
+        return [
+          { ...rangeOf(key), text: this.#write(replacement, isFlow) },
+          ...this.edits(node, value[replacement], map),
+        ];
       const [start, end] = [rangeOf(key).start, rangeOf(node.origin).end];
       const isLast = entries.slice(index + 1).every(([later]) => !Object.hasOwn(value, later));
       const before =
-        /(?:,\s*|[\r\n]\s*)$/.exec(this.text.slice(Math.max(0, start - 200), start).replace(/\r\n/g, '\n\n'))?.[0] ??
-        '';
-      const after = /^[ \t]*,?\s*/.exec(this.text.slice(end, end + 200))?.[0] ?? '';
+        /(?:,\s*|[\r\n]\s*)$/.exec(
+          this.text.slice(Math.max(0, start - SEPARATOR_REACH), start).replace(/\r\n/g, '\n\n'),
+        )?.[0] ?? '';
+      const after = /^[ \t]*,?\s*/.exec(this.text.slice(end, end + SEPARATOR_REACH))?.[0] ?? '';
       // A comment on the line stays.
       const hasComment = this.text[end + after.length] === '#' && !/[\r\n]/.test(after);
       return [
@@ -111,46 +117,45 @@ export function applyEdits(text: string, edits: readonly Edit[]): string {
     .reduce((edited, { start, end, text: written }) => edited.slice(0, start) + written + edited.slice(end), text);
 }
 
-/** The edits for these mends, or undefined if they would change more, as they can through an anchor. */
-function editsFor(text: string, root: SourceNode, mends: RepairResult[], style: Style): Edit[] | undefined {
-  const editor = new Editor(text, style);
-  const all = mends.flatMap(({ path, mend }) => {
+/** The edits for these fixes, or undefined if they would change more, as they can through an anchor. */
+function editsFor(text: string, root: SourceNode, fixes: RepairResult[], style: FileStyle): Edit[] | undefined {
+  const editor = new ValueEditor(text, style);
+  const all = fixes.flatMap(({ path, fix }) => {
     const found = nodeAt(root, path);
-    return found ? editor.edits(found.node, mend, found.parent) : [];
+    return found ? editor.edits(found.node, fix, found.parent) : [];
   });
   const edits = uniqueBy(all, (edit) => JSON.stringify(edit));
   const after = parseYaml(applyEdits(text, edits)).root;
-  const wanted = mends.reduce((data, { path, mend }) => withValue(data, path, mend), dataOf(root));
+  const expected = fixes.reduce((data, { path, fix }) => withValue(data, path, fix), dataOf(root));
   // What is under `x-` keys only holds anchors.
   const meaning = (data: unknown) => Object.entries(data as object).filter(([key]) => !key.startsWith('x-'));
-  return after && isDeepStrictEqual(meaning(dataOf(after)), meaning(wanted)) ? edits : undefined;
+  return after && isDeepStrictEqual(meaning(dataOf(after)), meaning(expected)) ? edits : undefined;
 }
 
-/** A mend that cannot be written is taken out of its finding, which then says why. */
+/** A fix that cannot be written is taken out of its result, which then says why. */
 export function planEdits(
   text: string,
-  findings: RepairResult[],
-  style: Style,
-): { edits: Edit[]; findings: RepairResult[] } {
+  results: RepairResult[],
+  style: FileStyle,
+): { edits: Edit[]; results: RepairResult[] } {
   const root = parseYaml(text).root as SourceNode;
-  const mends = findings.filter(({ mend }) => mend !== undefined);
-  const together = editsFor(text, root, mends, style);
-  if (together) return { edits: together, findings };
-  const alone = mends.filter((mend) => editsFor(text, root, [mend], style));
+  const fixes = results.filter(({ fix }) => fix !== undefined);
+  const together = editsFor(text, root, fixes, style);
+  if (together) return { edits: together, results };
+  const alone = fixes.filter((fix) => editsFor(text, root, [fix], style));
   // Fields that were found within new rows are wrong within the old ones.
-  const lostRows = mends.filter(
-    (mend) => mend.path.at(-1) === 'each' && mend.path.length === 3 && !alone.includes(mend),
-  );
+  const isRuleEach = ({ path }: RepairResult) => path.length === 3 && path[2] === 'each';
+  const lostRows = fixes.filter((fix) => isRuleEach(fix) && !alone.includes(fix));
   const safe = alone.filter(({ path }) => !lostRows.some((each) => each.path[1] === path[1]));
   const edits = editsFor(text, root, safe, style);
-  const refused = ({ mend, ...finding }: RepairResult): RepairResult => ({
-    ...finding,
-    verdict: `Writing \`${yamlValue(mend)}\` here would change more than this, as through a YAML anchor; edit it by hand.`,
+  const refused = ({ fix, ...result }: RepairResult): RepairResult => ({
+    ...result,
+    explanation: `Writing \`${yamlValue(fix)}\` here would change more than this, as through a YAML anchor; edit it by hand.`,
   });
   return {
     edits: edits ?? [],
-    findings: findings.map((finding) =>
-      mends.includes(finding) && !(edits && safe.includes(finding)) ? refused(finding) : finding,
+    results: results.map((result) =>
+      fixes.includes(result) && !(edits && safe.includes(result)) ? refused(result) : result,
     ),
   };
 }

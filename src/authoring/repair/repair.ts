@@ -1,3 +1,4 @@
+// `crawl repair`: compares the live site with the spider's earlier results, then reports and writes fixes.
 import fs from 'node:fs';
 import path from 'node:path';
 import { CrawlError, UsageError } from '../../core/errors.ts';
@@ -12,12 +13,12 @@ import { shellWord } from '../infer/shell.ts';
 import { PageLoader, planForPages } from '../page-loader.ts';
 import { replaceFile } from '../test/files.ts';
 import { editedBytes } from '../test/spider-edit.ts';
+import { type EarlierResults, readEarlierResults } from './earlier-results.ts';
 import { applyEdits, planEdits } from './edit.ts';
-import type { RepairResult } from './findings.ts';
-import { mendRule } from './mend-rule.ts';
-import { type Past, readPast } from './past.ts';
-import { describeFindings, describePast, diffOf } from './report.ts';
-import { Today } from './today.ts';
+import { LivePages } from './live-pages.ts';
+import { repairRule } from './repair-rule.ts';
+import { describeEarlierResults, describeResults, diffOf } from './report.ts';
+import type { RepairResult } from './result.ts';
 
 const FAILURES_SHOWN = 3;
 
@@ -29,9 +30,9 @@ interface RepairOptions {
 }
 
 /** Rules that rows are carried to come last, since their pages are known only through those rows. */
-async function examine(plan: Plan, past: Past, today: Today): Promise<RepairResult[]> {
-  const findings: RepairResult[] = [];
-  let { pages } = past;
+async function repairRules(plan: Plan, earlier: EarlierResults, live: LivePages): Promise<RepairResult[]> {
+  const results: RepairResult[] = [];
+  let { pages } = earlier;
   const pending = new Set(plan.extraction.rules.filter(({ denies }) => !denies));
   while (pending.size > 0) {
     const waiting = [...pending];
@@ -39,27 +40,32 @@ async function examine(plan: Plan, past: Past, today: Today): Promise<RepairResu
     const rule = waiting.find(({ receivesCarry }) => !receivesCarry) ?? waiting.find(isReady) ?? waiting[0];
     if (!rule) break;
     pending.delete(rule);
-    const { findings: found, carried } = await mendRule(rule.index, pages, today);
-    findings.push(...found);
+    const { results: found, carried } = await repairRule(rule.index, pages, live);
+    results.push(...found);
     pages = uniqueBy([...pages, ...carried], ({ rule: index, url }) => `${index} ${url}`);
   }
-  return findings;
+  return results;
 }
 
-function lastWords({ file }: LoadedSpider, findings: RepairResult[], { tests }: Past, written: boolean): string {
-  const mended = findings.filter(({ mend }) => mend !== undefined).length;
-  const left = findings.length - mended;
+function closingMessage(
+  { file }: LoadedSpider,
+  results: RepairResult[],
+  { tests }: EarlierResults,
+  written: boolean,
+): string {
+  const fixed = results.filter(({ fix }) => fix !== undefined).length;
+  const left = results.length - fixed;
   const spider = shellWord(file);
-  if (findings.length === 0) return 'Nothing is broken.';
+  if (results.length === 0) return 'Nothing is broken.';
   const byHand =
     left > 0
-      ? [`${left} of ${findings.length} must be mended by hand; \`crawl try ${spider} URL\` shows what a page gives.`]
+      ? [`${left} of ${results.length} must be mended by hand; \`crawl try ${spider} URL\` shows what a page gives.`]
       : [];
-  if (mended === 0) return ['Nothing was changed.', ...byHand].join(' ');
-  if (!written) return [`Add --write to apply ${count(mended, 'mend')}.`, ...byHand].join(' ');
+  if (fixed === 0) return ['Nothing was changed.', ...byHand].join(' ');
+  if (!written) return [`Add --write to apply ${count(fixed, 'mend')}.`, ...byHand].join(' ');
   const then = left > 0 ? 'When the rest is mended, record' : 'Record';
   const record = `The tests hold the site's old pages, which the new selectors may not fit. ${then} today's with:\n  crawl test ${spider} --live --update`;
-  return [[`Wrote ${count(mended, 'mend')} to ${file}.`, ...byHand].join(' '), ...(tests > 0 ? [record] : [])].join(
+  return [[`Wrote ${count(fixed, 'mend')} to ${file}.`, ...byHand].join(' '), ...(tests > 0 ? [record] : [])].join(
     '\n',
   );
 }
@@ -71,35 +77,34 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
   const real = fs.realpathSync(file);
   const bytes = fs.readFileSync(real);
   const plan = await planForPages(loaded);
-  const past = await readPast(loaded, plan, stateDir);
-  if (past.pages.length === 0) {
+  const earlier = await readEarlierResults(loaded, plan, stateDir);
+  if (earlier.pages.length === 0) {
     throw new UsageError(
       `${file} has no tests, and no finished run with items and these params in ${stateDir}, so its good values are not known.\n` +
         `While a spider works, run it or record a test: crawl test ${shellWord(file)} --record URL`,
     );
   }
   const loader = await PageLoader.open(plan, { allowPrivateNetwork });
-  const today = new Today(plan, loader);
-  const found = await examine(plan, past, today).finally(() => loader.close());
-  const failures = today.failures.slice(0, FAILURES_SHOWN).map(({ message }) => `  ${printable(message)}`);
-  if (today.compared === 0)
-    throw new CrawlError(['None of the earlier pages could be loaded.', ...failures].join('\n'));
+  const live = new LivePages(plan, loader);
+  const found = await repairRules(plan, earlier, live).finally(() => loader.close());
+  const failures = live.failures.slice(0, FAILURES_SHOWN).map(({ message }) => `  ${printable(message)}`);
+  if (live.compared === 0) throw new CrawlError(['None of the earlier pages could be loaded.', ...failures].join('\n'));
 
   const { conceal } = new SecretMask(plan.context.secrets);
   // A page can put a secret into a label, and so into a selector.
-  const harmless = found.map((finding) => {
-    const text = JSON.stringify(finding.mend ?? '');
+  const harmless = found.map((result) => {
+    const text = JSON.stringify(result.fix ?? '');
     return conceal(text) === text
-      ? finding
-      : { ...finding, mend: undefined, verdict: 'Its new selector would hold a secret.' };
+      ? result
+      : { ...result, fix: undefined, explanation: 'Its new selector would hold a secret.' };
   });
   const style = {
     json: path.extname(file).toLowerCase() === '.json',
     ascii: userFileEncoding(bytes) === 'windows-1252',
   };
-  const { edits, findings } = planEdits(loaded.text, harmless, style);
-  const mended = applyEdits(loaded.text, edits);
-  await parseSpider(mended, file, { params });
+  const { edits, results } = planEdits(loaded.text, harmless, style);
+  const fixed = applyEdits(loaded.text, edits);
+  await parseSpider(fixed, file, { params });
   if (write && edits.length > 0) {
     const edited = await editedBytes(bytes, (text) => applyEdits(text, edits));
     if (!edited || !bytes.equals(fs.readFileSync(real)))
@@ -110,13 +115,17 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
   }
 
   const skipped =
-    failures.length > 0 ? [`${count(today.failures.length, 'page')} could not be loaded:`, ...failures] : [];
-  const opening = [`Compared ${count(today.compared, 'page')} with ${describePast(past)}.`, ...skipped].join('\n');
+    failures.length > 0 ? [`${count(live.failures.length, 'page')} could not be loaded:`, ...failures] : [];
+  const opening = [
+    `Compared ${count(live.compared, 'page')} with ${describeEarlierResults(earlier)}.`,
+    ...skipped,
+  ].join('\n');
   process.stderr.write(
-    conceal(`${[opening, ...describeFindings(findings, loaded, painter(process.stderr))].join('\n\n')}\n\n`),
+    conceal(`${[opening, ...describeResults(results, loaded, painter(process.stderr))].join('\n\n')}\n\n`),
   );
-  if (edits.length > 0)
-    process.stdout.write(diffOf(file, loaded.text, mended, process.stdout, painter(process.stdout)));
-  process.stderr.write(`${edits.length > 0 ? '\n' : ''}${printableLines(lastWords(loaded, findings, past, write))}\n`);
-  return findings.every(({ mend }) => write && mend !== undefined);
+  if (edits.length > 0) process.stdout.write(diffOf(file, loaded.text, fixed, process.stdout, painter(process.stdout)));
+  process.stderr.write(
+    `${edits.length > 0 ? '\n' : ''}${printableLines(closingMessage(loaded, results, earlier, write))}\n`,
+  );
+  return results.every(({ fix }) => write && fix !== undefined);
 }

@@ -1,3 +1,4 @@
+// Formats the results of `crawl repair`, and the diff of its fixes.
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import { type Paint, printable } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
@@ -6,23 +7,23 @@ import { originOf } from '../../spider/source.ts';
 import { parseYaml } from '../../spider/yaml/parse.ts';
 import { yamlValue } from '../infer/yaml-text.ts';
 import { rangeOf } from '../test/spider-edit.ts';
-import type { RepairResult } from './findings.ts';
-import type { Past } from './past.ts';
+import type { EarlierResults } from './earlier-results.ts';
+import type { RepairResult } from './result.ts';
 
-export function describePast({ tests, runs }: Past): string {
+export function describeEarlierResults({ tests, runs }: EarlierResults): string {
   return [...(tests > 0 ? [count(tests, 'test')] : []), ...runs.map((id) => `run ${id}`)].join(' and ');
 }
 
-/** Each finding at its line, as `crawl validate` shows a mistake. */
-export function describeFindings(findings: RepairResult[], { file, text }: LoadedSpider, paint: Paint): string[] {
+/** Each result at its line, as `crawl validate` shows a problem. */
+export function describeResults(results: RepairResult[], { file, text }: LoadedSpider, paint: Paint): string[] {
   const { root } = parseYaml(text);
-  return findings.map(({ name, path, symptom, verdict, mend }) => {
+  return results.map(({ name, path, symptom, explanation, fix }) => {
     const line = text.slice(0, root && rangeOf(originOf(root, path, 'key')).start).split(/\r\n?|\n/).length;
     const outcome =
-      mend === undefined
+      fix === undefined
         ? `${paint('yellow', 'not mended:')} `
-        : `${paint('green', 'mend:')} ${printable(yamlValue(mend))}\n  `;
-    return `${printable(`${file}:${line}: \`${name}\` ${symptom}.`)}\n  ${outcome}${printable(verdict)}`;
+        : `${paint('green', 'mend:')} ${printable(yamlValue(fix))}\n  `;
+    return `${printable(`${file}:${line}: \`${name}\` ${symptom}.`)}\n  ${outcome}${printable(explanation)}`;
   });
 }
 

@@ -39,7 +39,7 @@ function inHeader([name, value]: [string, string]): string[] {
   ];
 }
 
-export function credentialsOf(
+export function undeclaredCredentialsOf(
   { fetch, context }: Plan,
   { askedUrl, response, cookies = [] }: Pick<LoadedPage, 'askedUrl' | 'response' | 'cookies'>,
 ): string[] {

@@ -1,4 +1,4 @@
-// The only way in which tests reach the disk. Their paths may be a stranger's.
+// Reads and writes the files of tests, whose paths may be a stranger's, and keeps them inside the spider's folder.
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';

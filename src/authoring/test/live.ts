@@ -13,18 +13,18 @@ export interface FetchContext extends LoaderOptions, Pick<LoadOptions, 'set'> {
   params?: Record<string, string>;
 }
 
-/** One spider's site. Tests with the same params share a login and a rate limit. */
+/** Fetches the live pages of one spider's tests. Tests with the same params share a login and a rate limit. */
 export class LiveSite {
   readonly #opened = new Map<string, { plan: Plan; loader: PageLoader }>();
 
   constructor(
     private readonly spider: LoadedSpider,
-    private readonly setting: FetchContext,
+    private readonly fetchContext: FetchContext,
   ) {}
 
   /** The plan of a run with a test's params. */
   async planFor(test?: SpiderTest): Promise<Plan> {
-    const { params, set } = this.setting;
+    const { params, set } = this.fetchContext;
     const spider = await loadSpider(this.spider.file, { params: { ...test?.params, ...params }, set });
     const plan = await planForPages(spider);
     const filled = mapStrings(spider.params, (text) => withSecrets(text, plan.context.secrets, (secret) => secret));
@@ -33,7 +33,7 @@ export class LiveSite {
 
   async load(plan: Plan, url: string, rule: string | undefined): Promise<LoadedPage> {
     const key = stringifyJson(plan.context.params);
-    const opened = this.#opened.get(key) ?? { plan, loader: await PageLoader.open(plan, this.setting) };
+    const opened = this.#opened.get(key) ?? { plan, loader: await PageLoader.open(plan, this.fetchContext) };
     this.#opened.set(key, opened);
     return opened.loader.load(await requestFor(plan, url, rule));
   }

@@ -21,7 +21,7 @@ import {
   testsFolderOf,
   writeTestFile,
 } from './files.ts';
-import { outcomeOf, prepareReplay, rowsCarriedTo, testsOf } from './replay.ts';
+import { prepareReplay, replayPage, rowsCarriedTo, testsOf } from './replay.ts';
 import { formatResponse, parseResponse } from './saved-response.ts';
 import { Scrubber, standInFor } from './scrub.ts';
 import { spiderWithTest } from './spider-edit.ts';
@@ -135,7 +135,7 @@ export async function recordTest(
       `${url} is too large for a test, which holds ${formatSize(LARGEST_TEST_FILE)}`,
     );
   const replay = await prepareReplay(spider, test, parseResponse(saved, test.response, url));
-  const expected = outcomeOf(replay, await rowsCarriedTo(spider, test));
+  const expected = replayPage(replay, await rowsCarriedTo(spider, test));
   checkNoSecret(plan, expected);
   const real = fs.realpathSync(path.join(spider.dir, path.basename(spider.file)));
   const edited = await spiderWithTest(real, spider.file, test, old ? tests.indexOf(old) : tests.length);

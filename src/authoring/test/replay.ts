@@ -9,8 +9,8 @@ import { SpiderPath } from '../../spec/spider-path.ts';
 import { compilePlan, type Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { type LoadedPage, routePage, typedUrl } from '../page-loader.ts';
-import { type LinkFate, linkFatesOf } from '../try/links.ts';
-import { fatesOf, fatesOfJoined, type RowFate } from '../try/rows.ts';
+import { type LinkOutcome, linkOutcomesOf } from '../try/links.ts';
+import { joinedRowOutcomesOf, type RowOutcome, rowOutcomesOf } from '../try/rows.ts';
 import { type Expected, parseExpected } from './expected.ts';
 import { readTestFile, shownPath } from './files.ts';
 import { parseResponse, type SavedResponse } from './saved-response.ts';
@@ -63,7 +63,7 @@ export async function readTest(spider: LoadedSpider, test: SpiderTest): Promise<
   return { ...replay, expected: await readExpected(spider, test) };
 }
 
-function requestOf({ url, method, body, rule, named, via }: LinkFate): Json {
+function requestOf({ url, method, body, rule, named, via }: LinkOutcome): Json {
   const keys = {
     ...(method && { method }),
     ...(body !== undefined && { body }),
@@ -86,13 +86,13 @@ export async function rowsCarriedTo(spider: LoadedSpider, { url }: SpiderTest): 
   return received;
 }
 
-function sectionsOf(fates: RowFate[]): Pick<Expected, 'items' | 'carried' | 'dropped'> {
+function sectionsOf(outcomes: RowOutcome[]): Pick<Expected, 'items' | 'carried' | 'dropped'> {
   return {
-    items: fates.flatMap(({ items }) => items),
-    carried: fates.flatMap(({ carriedTo: to, fields }) =>
+    items: outcomes.flatMap(({ items }) => items),
+    carried: outcomes.flatMap(({ carriedTo: to, fields }) =>
       to ? [{ ...(to.length > 0 && { to: to.length === 1 ? to.join() : to }), row: fields }] : [],
     ),
-    dropped: fates.flatMap(({ droppedBy, fields }) =>
+    dropped: outcomes.flatMap(({ droppedBy, fields }) =>
       droppedBy.length > 0 ? [{ by: [...new Set(droppedBy)].join('; '), row: fields }] : [],
     ),
   };
@@ -102,14 +102,14 @@ function sectionsOf(fates: RowFate[]): Pick<Expected, 'items' | 'carried' | 'dro
  * What the spider makes of the page now, and of the rows that are carried to it. A page that its rule cannot read is a
  * PageError.
  */
-export function outcomeOf({ plan, page }: Replay, received: readonly Item[] = []): Expected {
+export function replayPage({ plan, page }: Replay, received: readonly Item[] = []): Expected {
   const result = plan.extraction.extract(page);
-  const followed = linkFatesOf(plan, page, result).filter(({ skipped }) => skipped === undefined);
+  const followed = linkOutcomesOf(plan, page, result).filter(({ skipped }) => skipped === undefined);
   const next = followed.find(({ via }) => via === 'next');
   return {
-    ...sectionsOf(fatesOf(plan, page, result.rows)),
+    ...sectionsOf(rowOutcomesOf(plan, page, result.rows)),
     joined: received.map(({ from = '', row = {} }) => {
-      const sections = sectionsOf(fatesOfJoined(plan, page, result.rows, isObject(row) ? row : {}, toText(from)));
+      const sections = sectionsOf(joinedRowOutcomesOf(plan, page, result.rows, isObject(row) ? row : {}, toText(from)));
       return { from, row, ...Object.fromEntries(Object.entries(sections).filter(([, list]) => list.length > 0)) };
     }),
     stats: result.stats ?? {},

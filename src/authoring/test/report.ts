@@ -1,8 +1,8 @@
-// The results of `crawl test` as people read them.
+// Formats the results of `crawl test` for a terminal, and gives its exit code.
 import type { Json } from '../../core/json.ts';
 import { printable, printableLines } from '../../core/terminal.ts';
 import { count, formatNumber } from '../../core/units.ts';
-import { type Style, showValue, someOf } from '../try/lines.ts';
+import { showValue, someOf, type TextStyle } from '../try/lines.ts';
 import type { Difference } from './differences.ts';
 import type { SuiteResult, TestResult } from './suite.ts';
 
@@ -17,7 +17,7 @@ const MARKS = {
 } as const;
 
 /** Long values that begin alike are shown from a little before where they part. */
-function fromFirstChange(expected: Json, actual: Json, { all, width }: Style): [Json, Json] {
+function fromFirstChange(expected: Json, actual: Json, { all, width }: TextStyle): [Json, Json] {
   const areTexts = typeof expected === 'string' && typeof actual === 'string';
   if (all || !(areTexts || (Array.isArray(expected) && Array.isArray(actual)))) return [expected, actual];
   const [was, is] = [expected, actual] as [string | Json[], string | Json[]];
@@ -29,7 +29,7 @@ function fromFirstChange(expected: Json, actual: Json, { all, width }: Style): [
   return isLong ? [cut(was), cut(is)] : [was, is];
 }
 
-function differenceLines({ where, expected, actual }: Difference, margin: string, style: Style): string[] {
+function differenceLines({ where, expected, actual }: Difference, margin: string, style: TextStyle): string[] {
   const { paint } = style;
   const line = (label: string, colour: 'red' | 'green', value: Json) =>
     `${margin}${paint(colour, label)} ${showValue(value, margin.length + label.length + 1, style)}`;
@@ -39,12 +39,12 @@ function differenceLines({ where, expected, actual }: Difference, margin: string
   return [margin + printable(where), line('  expected', 'red', was), line('  actual  ', 'green', is)];
 }
 
-export function detailLines({ differences, error }: TestResult, margin: string, style: Style): string[] {
+export function detailLines({ differences, error }: TestResult, margin: string, style: TextStyle): string[] {
   if (error !== undefined) return error.split('\n').map((line) => margin + printable(line));
   return someOf(differences, MOST_DIFFERENCES, margin, style, (found) => differenceLines(found, margin, style));
 }
 
-export function suiteText({ file, error, tests }: SuiteResult, style: Style): string {
+export function suiteText({ file, error, tests }: SuiteResult, style: TextStyle): string {
   const { paint } = style;
   if (error !== undefined) return printableLines(error);
   if (tests.length === 0) return `${paint('bold', printable(file))} ${paint('yellow', 'has no tests')}`;
@@ -73,7 +73,7 @@ export function summaryText(suites: readonly SuiteResult[], isLive: boolean): st
   ].join('\n');
 }
 
-/** A mistake in a spider or a test outweighs a difference, and that a page that could not be fetched. */
+/** The first that applies: 2 for an invalid spider or test, 3 for a difference, 1 for a page that did not load. */
 export function exitCodeOf(suites: readonly SuiteResult[]): number {
   const statuses = new Set(suites.flatMap(({ tests }) => tests.map(({ status }) => status)));
   if (statuses.has('invalid') || suites.some(({ error }) => error !== undefined)) return 2;

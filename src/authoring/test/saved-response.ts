@@ -1,4 +1,4 @@
-// A response as a file: a few notes, the status line and headers, an empty line, and the body byte for byte.
+// Stores a response as a file: metadata comments, the status line and headers, an empty line, and the exact body.
 import { STATUS_CODES } from 'node:http';
 import path from 'node:path';
 import { toList } from '../../core/lists.ts';
@@ -53,7 +53,7 @@ export function parseResponse(file: Buffer, name: string, url: string): SavedRes
       fetchedAt: UNKNOWN_TIME,
     };
   }
-  const note = (key: string) =>
+  const metadata = (key: string) =>
     lines
       .slice(0, statusAt)
       .find((line) => line.startsWith(`# ${key}: `))
@@ -67,8 +67,8 @@ export function parseResponse(file: Buffer, name: string, url: string): SavedRes
     if (Array.isArray(earlier)) earlier.push(value);
     else headers[header] = earlier === undefined ? value : [earlier, value];
   }
-  const body = withOwnLineEnds(file.subarray(end.index + end[0].length), Number(note('bytes') || Number.NaN));
-  const response: HttpResponse = { url: toHttpUrl(note('url')) ?? url, status: Number(status), headers, body };
-  if (note('rendered') === 'true') response.rendered = true;
-  return { response, fetchedAt: Date.parse(note('fetched_at')) || UNKNOWN_TIME };
+  const body = withOwnLineEnds(file.subarray(end.index + end[0].length), Number(metadata('bytes') || Number.NaN));
+  const response: HttpResponse = { url: toHttpUrl(metadata('url')) ?? url, status: Number(status), headers, body };
+  if (metadata('rendered') === 'true') response.rendered = true;
+  return { response, fetchedAt: Date.parse(metadata('fetched_at')) || UNKNOWN_TIME };
 }

@@ -10,7 +10,7 @@ import { bodyOptionsOf } from '../../extract/compile.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';
-import { credentialsOf } from './credentials.ts';
+import { undeclaredCredentialsOf } from './credentials.ts';
 
 /** As in logs: a shorter value occurs by chance all over a page. */
 const SHORTEST_HIDDEN = 4;
@@ -75,6 +75,7 @@ interface Hidden {
   isNumber: boolean;
 }
 
+/** Replaces the secrets and credentials in a page and its URL with stand-ins. */
 export class Scrubber {
   readonly #hidden: Hidden[];
   readonly #encoding: string;
@@ -84,7 +85,7 @@ export class Scrubber {
   constructor(plan: Plan, page: Pick<LoadedPage, 'askedUrl' | 'response' | 'cookies'>) {
     const { secrets, spider } = plan.context;
     this.#encoding = new PageBody(page.response, bodyOptionsOf(new SpiderPath(plan.context))).encoding;
-    const standIns = new Map(credentialsOf(plan, page).map((value) => [value, HIDDEN]));
+    const standIns = new Map(undeclaredCredentialsOf(plan, page).map((value) => [value, HIDDEN]));
     for (const [name, secret] of Object.entries(secrets)) {
       const value = secret.trim();
       if (/^https?:\/\//.test(value)) standIns.set(value.replace(/\/$/, ''), siteStandInFor(name));

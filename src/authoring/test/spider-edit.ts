@@ -9,10 +9,10 @@ import type { SpiderTest } from '../../spec/spider.generated.ts';
 import type { MapNode, Origin, SourceNode } from '../../spider/source.ts';
 import { parseYaml } from '../../spider/yaml/parse.ts';
 
-export type Range = { start: number; end: number };
-export type Edit = Range & { text: string };
+export type TextRange = { start: number; end: number };
+export type Edit = TextRange & { text: string };
 
-export const rangeOf = (origin: Origin): Range => (origin && 'start' in origin ? origin : { start: 0, end: 0 });
+export const rangeOf = (origin: Origin): TextRange => (origin && 'start' in origin ? origin : { start: 0, end: 0 });
 const insertion = (at: number, text: string): Edit => ({ start: at, end: at, text });
 
 /** All that is added is ASCII, which every encoding can hold. */
@@ -37,7 +37,8 @@ export function dataOf(node: SourceNode): unknown {
   return Object.fromEntries([...node.entries].map(([key, entry]) => [key, dataOf(entry.node)]));
 }
 
-class Layout {
+/** Works out the edits that write a test's entry in the style of the text around it. */
+class TestEntryEditor {
   constructor(private readonly text: string) {}
 
   /** `index` is that of the entry to replace, or past the last. */
@@ -142,7 +143,7 @@ function withTest(text: string, test: SpiderTest, index: number): string | undef
   if (root?.kind !== 'map') return undefined;
   const lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
   let edited = text;
-  for (const edit of new Layout(text)
+  for (const edit of new TestEntryEditor(text)
     .edits(root, test, index)
     .sort((a, b) => a.start - b.start)
     .reverse())
@@ -152,10 +153,10 @@ function withTest(text: string, test: SpiderTest, index: number): string | undef
     const { tests, ...rest } = dataOf(node) as { tests?: SpiderTest | SpiderTest[] };
     return { rest, tests: toList(tests) };
   };
-  const wanted = meaning(root);
-  wanted.tests[index] = test;
+  const intended = meaning(root);
+  intended.tests[index] = test;
   const after = parseYaml(edited).root;
-  return after && isDeepStrictEqual(meaning(after), wanted) ? edited : undefined;
+  return after && isDeepStrictEqual(meaning(after), intended) ? edited : undefined;
 }
 
 /** A file's bytes after an edit of its text, in the same encoding. Undefined if that cannot be done exactly. */

@@ -9,11 +9,11 @@ import { shownPath } from './files.ts';
 import type { FetchContext, LiveSite } from './live.ts';
 import { recordTest, writeExpected } from './record.ts';
 import {
-  outcomeOf,
   prepareReplay,
   readExpected,
   readSavedResponse,
   readTest,
+  replayPage,
   rowsCarriedTo,
   testsOf,
 } from './replay.ts';
@@ -43,7 +43,7 @@ export interface SuiteResult {
   files: string[];
 }
 
-type Verdict = Pick<TestResult, 'status' | 'differences'>;
+type Comparison = Pick<TestResult, 'status' | 'differences'>;
 
 /** With `--update`, an expected file that is absent or spoilt is only something to write. */
 function oldExpected(spider: LoadedSpider, test: SpiderTest, update: boolean): Promise<Expected | undefined> {
@@ -57,24 +57,24 @@ function oldExpected(spider: LoadedSpider, test: SpiderTest, update: boolean): P
 async function passesOffline(spider: LoadedSpider, test: SpiderTest): Promise<boolean> {
   try {
     const { expected, ...replay } = await readTest(spider, test);
-    return differencesOf(expected, outcomeOf(replay, expected.joined)).length === 0;
+    return differencesOf(expected, replayPage(replay, expected.joined)).length === 0;
   } catch (error) {
     if (error instanceof CrawlError) return false;
     throw error;
   }
 }
 
-async function runTest(spider: LoadedSpider, test: SpiderTest, update: boolean, site?: LiveSite): Promise<Verdict> {
+async function runTest(spider: LoadedSpider, test: SpiderTest, update: boolean, site?: LiveSite): Promise<Comparison> {
   let saved = readSavedResponse(spider, test);
   const expected = await oldExpected(spider, test, update);
   const live = await site?.loadAgain(test);
-  // Today's page is read as if it had come at the time of the recording, so that only the site can differ.
+  // The live page is read as if it had come at the time of the recording, so that only the site can differ.
   if (live) saved = { ...saved, response: new Scrubber(live.plan, live.page).response(live.page.response) };
   // A test keeps the rows that it was given, so that recording another page cannot make it fail.
   const received = update ? await rowsCarriedTo(spider, test) : expected?.joined;
-  const actual = outcomeOf(await prepareReplay(spider, test, saved), received);
+  const actual = replayPage(await prepareReplay(spider, test, saved), received);
   const differences = expected ? differencesOf(expected, actual) : [];
-  // A spider that was mended for a new design gives the old values from today's page, and not from the saved one.
+  // A spider that was repaired for a new design gives the old values from the live page, and not from the saved one.
   const isOutdated = live && update && !(await passesOffline(spider, test));
   if (expected && differences.length === 0 && !isOutdated) return { status: 'passed', differences };
   if (!update) return { status: 'failed', differences };
@@ -102,11 +102,11 @@ export async function runSuite(file: string, options: SuiteOptions): Promise<Sui
   try {
     for (const test of testsOf(spider)) {
       const startedAt = performance.now();
-      const verdict = await runTest(spider, test, options.update ?? false, site).catch((error: unknown) => {
+      const comparison = await runTest(spider, test, options.update ?? false, site).catch((error: unknown) => {
         if (!(error instanceof CrawlError)) throw error;
         return { status: statusOf(error, site !== undefined), differences: [], error: error.message };
       });
-      tests.push({ url: hidePasswords(test.url), ...verdict, seconds: (performance.now() - startedAt) / 1000 });
+      tests.push({ url: hidePasswords(test.url), ...comparison, seconds: (performance.now() - startedAt) / 1000 });
     }
   } finally {
     await site?.close();

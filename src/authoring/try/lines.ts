@@ -6,21 +6,21 @@ import { formatNumber } from '../../core/units.ts';
 const PIPE_WIDTH = 160;
 const SHORTEST_VALUE = 30;
 
-export interface Style {
+export interface TextStyle {
   paint: Paint;
   width: number;
   /** Nothing is cut short or left out. */
   all: boolean;
 }
 
-export const styleOf = (stream: NodeJS.WriteStream, all = false): Style => ({
+export const styleOf = (stream: NodeJS.WriteStream, all = false): TextStyle => ({
   paint: painter(stream),
   width: stream.columns || PIPE_WIDTH,
   all,
 });
 
 /** A value as JSON on one line, cut to fit after `used` columns. */
-export function showValue(value: Json, used: number, { width, all, paint }: Style): string {
+export function showValue(value: Json, used: number, { width, all, paint }: TextStyle): string {
   const text = printable(stringifyJson(value));
   const room = Math.max(SHORTEST_VALUE, width - used);
   if (all || text.length <= room) return text;
@@ -35,7 +35,7 @@ export function someOf<T>(
   entries: readonly T[],
   most: number,
   margin: string,
-  { all, paint }: Style,
+  { all, paint }: TextStyle,
   show: (entry: T) => string | string[],
 ): string[] {
   const shown = all || entries.length <= most + 1 ? entries : entries.slice(0, most);

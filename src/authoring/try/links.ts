@@ -1,4 +1,4 @@
-// What a run would do with each link of one page.
+// Works out what a run would do with each link of one page.
 
 import { type FoundRequest, isWebUrl } from '../../core/request.ts';
 import { PageBody } from '../../documents/body.ts';
@@ -12,7 +12,7 @@ import type { Plan } from '../../spider/compile.ts';
 import { hostOf } from '../../urls/scope.ts';
 import type { LoadedPage } from '../page-loader.ts';
 
-export interface LinkFate {
+export interface LinkOutcome {
   url: string;
   method?: string;
   body?: string;
@@ -26,39 +26,39 @@ export interface LinkFate {
 }
 
 /** The requests that the page's rule gives, in the order in which a run queues them. robots.txt is not asked. */
-export function linkFatesOf(plan: Plan, page: LoadedPage, result: PageResult): LinkFate[] {
+export function linkOutcomesOf(plan: Plan, page: LoadedPage, result: PageResult): LinkOutcome[] {
   const { request, response } = page;
   const { rules } = plan.extraction;
   const router = new Router(plan);
   // The page counts as a start URL, and those set the scope unless the spider does.
   if (plan.scope.implicit) for (const url of [page.askedUrl, response.url]) router.scope.add(hostOf(url));
   const seen = new Set([router.keyOf(request), ...(request.chain?.keys ?? [])]);
-  const judge = (via: LinkFate['via']) => (found: FoundRequest) => {
+  const outcomeVia = (via: LinkOutcome['via']) => (found: FoundRequest) => {
     const { url, method, body } = found;
-    const fate: LinkFate = { url, ...(method && { method }), ...(body !== undefined && { body }), via };
+    const outcome: LinkOutcome = { url, ...(method && { method }), ...(body !== undefined && { body }), via };
     const routed = router.link(found, response.url, request.depth + Number(via === 'link' || via === 'carry'));
-    if (routed === 'denied') fate.rule = rules[found.rule ?? rules.findIndex((rule) => rule.matches(url))]?.label;
-    if (typeof routed === 'string') return { ...fate, skipped: routed };
+    if (routed === 'denied') outcome.rule = rules[found.rule ?? rules.findIndex((rule) => rule.matches(url))]?.label;
+    if (typeof routed === 'string') return { ...outcome, skipped: routed };
     const key = router.keyOf(routed);
-    if (seen.has(key)) fate.skipped = 'duplicate';
+    if (seen.has(key)) outcome.skipped = 'duplicate';
     seen.add(key);
-    return { ...fate, rule: rules[routed.rule]?.label, ...(routed.named && { named: routed.named }) };
+    return { ...outcome, rule: rules[routed.rule]?.label, ...(routed.named && { named: routed.named }) };
   };
   const carried = result.rows.flatMap(({ carry = [] }) => carry.flatMap((to) => (to.url === undefined ? [] : [to])));
   return [
-    ...carried.map(judge('carry')),
-    ...(result.next ? [result.next] : []).map(judge('next')),
-    ...(result.requests ?? []).map(judge('link')),
-    ...(result.refresh === undefined ? [] : [{ url: result.refresh }]).map(judge('refresh')),
-    ...result.links.map((url): LinkFate => {
+    ...carried.map(outcomeVia('carry')),
+    ...(result.next ? [result.next] : []).map(outcomeVia('next')),
+    ...(result.requests ?? []).map(outcomeVia('link')),
+    ...(result.refresh === undefined ? [] : [{ url: result.refresh }]).map(outcomeVia('refresh')),
+    ...result.links.map((url): LinkOutcome => {
       const logsOut = plan.context.spider.login !== undefined && looksLikeLogout(url);
-      return logsOut ? { url, via: 'link', skipped: 'logout' } : judge('link')({ url });
+      return logsOut ? { url, via: 'link', skipped: 'logout' } : outcomeVia('link')({ url });
     }),
   ];
 }
 
 /** The page's links that its rule does not give at all. */
-export function otherLinksOf(plan: Plan, { response }: LoadedPage, given: readonly LinkFate[]): LinkFate[] {
+export function otherLinksOf(plan: Plan, { response }: LoadedPage, given: readonly LinkOutcome[]): LinkOutcome[] {
   const body = new PageBody(response, bodyOptionsOf(new SpiderPath(plan.context)));
   const reasons = new Map<string, string>();
   const unmarked = new Set(pageLinks(body, { nofollow: plan.context.spider.respect_nofollow === true }, {}));

@@ -1,4 +1,4 @@
-// Sends the rows of one page through the pipeline, and notes what becomes of each.
+// Sends the rows of one page through the pipeline, and records what becomes of each.
 
 import { type Item, joinRows } from '../../core/item.ts';
 import { hasValue, valueAt } from '../../core/json.ts';
@@ -7,7 +7,7 @@ import type { PipelineHost } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';
 
-export interface RowFate {
+export interface RowOutcome {
   /** The row as it was scraped. */
   fields: Item;
   /** What came out of the pipeline: several items if a step explodes it. */
@@ -28,33 +28,39 @@ function withoutDetail({ extraction: { rules } }: Plan, { item, carry = [] }: Ro
   return padded;
 }
 
-export function fatesOf(plan: Plan, { request, response }: LoadedPage, rows: readonly Row[]): RowFate[] {
+export function rowOutcomesOf(plan: Plan, { request, response }: LoadedPage, rows: readonly Row[]): RowOutcome[] {
   const { rules, shapes } = plan.extraction;
   const beginsItems = shapes.some((shape) => shape.rules[0] === rules[request.rule]?.label);
-  return sendOn(plan, rows, response.url, beginsItems);
+  return runPipeline(plan, rows, response.url, beginsItems);
 }
 
 /** What becomes of a row that the page at `from` carried to this one. */
-export function fatesOfJoined(plan: Plan, { request }: LoadedPage, rows: readonly Row[], row: Item, from: string) {
+export function joinedRowOutcomesOf(
+  plan: Plan,
+  { request }: LoadedPage,
+  rows: readonly Row[],
+  row: Item,
+  from: string,
+) {
   const joined = rows.map((own): Row => {
     const item = joinRows(row, own.item);
     return { ...own, item, missing: own.missing && !hasValue(valueAt(item, own.missing)) ? own.missing : undefined };
   });
-  return sendOn(plan, rows.length > 0 ? joined : [{ item: row, carry: [{ rule: request.rule }] }], from, true);
+  return runPipeline(plan, rows.length > 0 ? joined : [{ item: row, carry: [{ rule: request.rule }] }], from, true);
 }
 
-function sendOn(plan: Plan, rows: readonly Row[], pageUrl: string, beginsItems: boolean): RowFate[] {
+function runPipeline(plan: Plan, rows: readonly Row[], pageUrl: string, beginsItems: boolean): RowOutcome[] {
   const { pipeline } = plan;
   const seen = new Set<string>();
   return rows.map((row) => {
-    const fate: RowFate = { fields: row.item, items: [], droppedBy: [] };
+    const outcome: RowOutcome = { fields: row.item, items: [], droppedBy: [] };
     const carriedTo = row.carry?.flatMap(({ url }) => url ?? []) ?? [];
-    if (carriedTo.length > 0 || !beginsItems) return { ...fate, carriedTo };
-    if (row.missing !== undefined) return { ...fate, droppedBy: [`required ${row.missing}`] };
+    if (carriedTo.length > 0 || !beginsItems) return { ...outcome, carriedTo };
+    if (row.missing !== undefined) return { ...outcome, droppedBy: [`required ${row.missing}`] };
     const host: PipelineHost = {
       pageUrl,
-      keep: (item) => fate.items.push(item),
-      drop: (reason) => fate.droppedBy.push(reason),
+      keep: (item) => outcome.items.push(item),
+      drop: (reason) => outcome.droppedBy.push(reason),
       isFirst: (key) => !seen.has(key) && Boolean(seen.add(key)),
       // No file is fetched, so the item goes on as it does when a download fails.
       download(item, step) {
@@ -64,6 +70,6 @@ function sendOn(plan: Plan, rows: readonly Row[], pageUrl: string, beginsItems: 
       },
     };
     pipeline.run(withoutDetail(plan, row), host);
-    return fate;
+    return outcome;
   });
 }

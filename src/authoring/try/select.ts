@@ -11,13 +11,13 @@ import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { isError } from '../../spider/diagnostics.ts';
 import type { LoadedPage } from '../page-loader.ts';
-import { type Style, showValue, someOf } from './lines.ts';
-import { concealed, factsOf, type PageFacts } from './trial.ts';
-import { pageLines } from './trial-text.ts';
+import { showValue, someOf, type TextStyle } from './lines.ts';
+import { concealed, type PageSummary, pageSummaryOf } from './page-report.ts';
+import { pageLines } from './page-report-text.ts';
 
 const MOST_MATCHES = 20;
 
-export interface Selection extends PageFacts {
+export interface Selection extends PageSummary {
   selector: string;
   matches: Json[];
   notes: string[];
@@ -37,11 +37,11 @@ export async function compileSelection(plan: Plan, selector: string): Promise<(p
   return (page) => {
     const { values, traces } = probe(page);
     const [matches, notes] = [toList(values[0] ?? undefined), traces.flatMap((trace) => trace.notes)];
-    return concealed(plan, { ...factsOf(plan, page), selector, matches, notes });
+    return concealed(plan, { ...pageSummaryOf(plan, page), selector, matches, notes });
   };
 }
 
-export function selectionText(selection: Selection, style: Style): string {
+export function selectionText(selection: Selection, style: TextStyle): string {
   const { selector, matches, notes } = selection;
   const width = Math.max(3, String(matches.length).length + 2);
   const show = ([index, match]: [number, Json]) =>

@@ -1,3 +1,4 @@
+// Repeats some work whenever files change, for `--watch`.
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 

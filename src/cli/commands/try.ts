@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import type { Command } from 'commander';
 import { planForPages, planForUrl, typedUrl } from '../../authoring/page-loader.ts';
 import { styleOf } from '../../authoring/try/lines.ts';
+import { pageReportText } from '../../authoring/try/page-report-text.ts';
 import { selectionText } from '../../authoring/try/select.ts';
-import { trialText } from '../../authoring/try/trial-text.ts';
-import { Tryout } from '../../authoring/try/tryout.ts';
+import { TrySession } from '../../authoring/try/session.ts';
 import { PageError, UsageError } from '../../core/errors.ts';
 import { stringifyJson } from '../../core/json.ts';
 import { painter, printableLines } from '../../core/terminal.ts';
@@ -48,10 +48,10 @@ async function tryCommand(target: string, second: string | undefined, flags: Try
   const isBare = isUrl(target);
   if (isBare) checkBareUrl(second, flags);
   const typed = isBare ? target : second;
-  const tryout = new Tryout({ ...flags, url: typed === undefined ? undefined : typedUrl(typed) });
+  const session = new TrySession({ ...flags, url: typed === undefined ? undefined : typedUrl(typed) });
   const show = async () => {
     const plan = await (isBare ? planForUrl(target, {}, flags.set) : planOfFile(target, flags));
-    const found = await tryout.run(plan).catch((error: unknown) => {
+    const found = await session.run(plan).catch((error: unknown) => {
       if (error instanceof PageError && error.reason === 'robots')
         error.message += '\nIf you may fetch it all the same, add --set robots=false';
       throw error;
@@ -59,13 +59,13 @@ async function tryCommand(target: string, second: string | undefined, flags: Try
     const style = styleOf(process.stdout, flags.all);
     let text: string;
     if (flags.json) text = printableLines(stringifyJson(found, flags.watch ? undefined : 2));
-    else text = 'matches' in found ? selectionText(found, style) : trialText(found, style);
+    else text = 'matches' in found ? selectionText(found, style) : pageReportText(found, style);
     process.stdout.write(`${text}\n`);
   };
   try {
     await (flags.watch && fs.existsSync(target) ? showOnChange(() => [target], show) : show());
   } finally {
-    await tryout.close();
+    await session.close();
   }
 }
 

@@ -46,3 +46,12 @@ test('an example needs a name and a value', async () => {
   const { url } = await serve({ '/': LIST });
   expect((await crawl(['new', url, '-e', 'Blue kettle'], { cwd: folder().dir })).code).toBe(2);
 });
+
+test('a spider written from a lone detail page reads another page of its kind', async () => {
+  const { url } = await serve({ '/p/kettle': '<h1>Blue kettle</h1>', '/p/teapot': '<h1>Red teapot</h1>' });
+  const { dir: cwd } = folder();
+  const made = await crawl(['new', `${url}/p/kettle`, '--example=name=Blue kettle', '-O', 'shop.json'], { cwd });
+  expect(made).toMatchObject({ code: 0, stderr: expect.stringContaining('`match` is a guess') });
+  const { stdout } = await crawl(['run', 'shop.json', '--set', `start_urls=${url}/p/teapot`], { cwd });
+  expect(parseLines(stdout)).toEqual([{ url: `${url}/p/teapot`, name: 'Red teapot' }]);
+});

@@ -100,13 +100,13 @@ describe('values', () => {
       ['<a href="a.html">x</a>', '<a href="/b/">x</a>'],
       [/^http.*\/a\.html$/, /^http.*\/b\/$/],
     ],
-  ])('%s', async (_, value, cells, wanted) => {
+  ])('%s', async (_, value, cells, expected) => {
     const main = cells
       .map((cell, index) => `<article><h2>${PRODUCTS[index].name}</h2><p>${cell}</p></article>`)
       .join('');
     const { items } = await drafted(layout(main), { name: 'Blue kettle', value });
     expect(items.map((item) => item.value)).toEqual(
-      wanted.map((one) => (one instanceof RegExp ? expect.stringMatching(one) : one)),
+      expected.map((one) => (one instanceof RegExp ? expect.stringMatching(one) : one)),
     );
   });
 

@@ -83,3 +83,24 @@ test('with no earlier values it is bad usage, and with no pages a failure', asyn
   site.routes['/'] = respond(404);
   expect(await command('repair')).toMatchObject({ code: 1, stderr: expect.stringContaining('404') });
 });
+
+test('one recorded page is enough to fix a list field, if another start page has one too', async () => {
+  const recipe = (...parts) => `<ul class="ingredients"><li>${parts.join('<li>')}</ul>`;
+  const site = await serve({ '/1': '<p class="need">2 ripe pears</p><p class="need">200 g flour</p>' });
+  const scrape = { url: { page: 'url' }, ingredients: { css: '.need', all: true } };
+  const spider = {
+    name: 'food',
+    start_urls: [`${site.url}/1`, `${site.url}/2`],
+    rate_limit: 'none',
+    rules: [{ scrape }],
+  };
+  const { dir: cwd, read } = folder({ 'food.json': JSON.stringify(spider) });
+  await crawl(['test', 'food.json', '--record', `${site.url}/1`], { cwd });
+  Object.assign(site.routes, { '/1': recipe('2 ripe pears', '200 g flour'), '/2': recipe('1 cup rice', 'Salt') });
+
+  expect((await crawl(['repair', 'food.json', '--write'], { cwd })).code).toBe(0);
+  expect(JSON.parse(read('food.json')).rules[0].scrape).toEqual({
+    url: { page: 'url' },
+    ingredients: { css: '.ingredients li', all: true },
+  });
+});

@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
 import { applyEdits, planEdits } from '../../../src/authoring/repair/edit.ts';
 
-function edited(text, mends, style = {}) {
-  const findings = Object.entries(mends).map(([name, mend]) => ({
+function edited(text, fixes, style = {}) {
+  const results = Object.entries(fixes).map(([name, fix]) => ({
     name,
     path: [name],
     symptom: '',
-    verdict: '',
-    mend,
+    explanation: '',
+    fix,
   }));
-  return applyEdits(text, planEdits(text, findings, { json: false, ascii: false, ...style }).edits);
+  return applyEdits(text, planEdits(text, results, { json: false, ascii: false, ...style }).edits);
 }
 
 test.each([
@@ -24,8 +24,8 @@ test.each([
   ['a: { css: x, attr: y }\n', { css: 'z' }, 'a: { css: z }\n'],
   ['a:\r\n  css: x # note\r\n  attr: y\r\nb: 1\r\n', { css: 'z' }, 'a:\r\n  css: z # note\r\nb: 1\r\n'],
   ['a:\r\n  css: x\r\n', { structured: 'Offer', json: '$.p' }, 'a:\r\n  json: $.p\r\n  structured: Offer\r\n'],
-])('%j takes %j', (text, mend, wanted) => {
-  expect(edited(text, { a: mend })).toBe(wanted);
+])('%j takes %j', (text, fix, expected) => {
+  expect(edited(text, { a: fix })).toBe(expected);
 });
 
 test('JSON stays JSON, and a legacy encoding gets escapes', () => {

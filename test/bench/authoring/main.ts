@@ -1,3 +1,4 @@
+// Scores `crawl new` and `crawl repair` on the tasks of manuals.ts, and prints the totals.
 import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
@@ -6,7 +7,7 @@ import { manualTasks } from './manuals.ts';
 import { REDESIGNS } from './redesigns.ts';
 import { exampleArguments, examplesAmong, inScratch, score } from './scoring.ts';
 
-const TRIALS = 2;
+const ATTEMPTS = 2;
 const WORKING = 0.95;
 const THEMES = ['twentytwentyone', 'twentytwentythree', 'twentytwentytwo'];
 const HELD_OUT_THEME = 'twentytwentytwo';
@@ -22,7 +23,7 @@ const written = new Map();
 const results = { new: [], repair: [] };
 
 async function measureNew({ label, heldOut }, truth, isList, starts = truth) {
-  const trials = examplesAmong(starts, TRIALS).map((example) =>
+  const attempts = examplesAmong(starts, ATTEMPTS).map((example) =>
     inScratch(async ({ crawl, items, spider, file }) => {
       const { stdout, stderr } = await crawl('new', example.url, ...exampleArguments(example.item));
       fs.writeFileSync(file, stdout);
@@ -39,7 +40,7 @@ async function measureNew({ label, heldOut }, truth, isList, starts = truth) {
       };
     }),
   );
-  const row = { label, heldOut, ...totalOf(await Promise.all(trials), ['right', 'values', 'extra']) };
+  const row = { label, heldOut, ...totalOf(await Promise.all(attempts), ['right', 'values', 'extra']) };
   results.new.push(row);
   console.log(`new     ${label}: ${row.right} of ${row.values} values right, ${row.extra} other items`);
 }
@@ -49,7 +50,7 @@ async function measureRepair(
   { label, heldOut },
   { truth, isList, starts = truth, change, gone = [], evidence = 'run' },
 ) {
-  const row = { label, heldOut, broken: 0, mended: 0, wrong: 0, gone: 0 };
+  const row = { label, heldOut, broken: 0, fixed: 0, wrong: 0, gone: 0 };
   await inScratch(async ({ crawl, items, spider, file }) => {
     const [example] = examplesAmong(starts, 1);
     const text = written.get(example) ?? (await crawl('new', example.url, ...exampleArguments(example.item))).stdout;
@@ -81,13 +82,13 @@ async function measureRepair(
       const isChanged = !isDeepStrictEqual(rule.scrape[field], spider().rules[0].scrape[field]);
       if (gone.includes(field)) row.gone++;
       else if (!intact.includes(field)) row.broken++;
-      if (after.includes(field)) row.mended += Number(!intact.includes(field));
+      if (after.includes(field)) row.fixed += Number(!intact.includes(field));
       else if (isChanged) row.wrong++;
     }
   });
   results.repair.push(row);
   console.log(
-    `repair  ${label}: ${row.mended} of ${row.broken} mended, ${row.wrong} wrongly, ${row.gone} gone from the site`,
+    `repair  ${label}: ${row.fixed} of ${row.broken} mended, ${row.wrong} wrongly, ${row.gone} gone from the site`,
   );
 }
 
@@ -158,7 +159,7 @@ await Promise.all([...THEMES.map(measureWordPress), ...Array.from({ length: 4 },
 for (const heldOut of [false, true]) {
   const [made, repaired] = [results.new, results.repair].map((rows) => rows.filter((row) => row.heldOut === heldOut));
   const { right, values } = totalOf(made, ['right', 'values']);
-  const { mended, broken, wrong, gone } = totalOf(repaired, ['mended', 'broken', 'wrong', 'gone']);
+  const { fixed, broken, wrong, gone } = totalOf(repaired, ['fixed', 'broken', 'wrong', 'gone']);
   const mean = made.reduce((all, row) => all + row.right / row.values, 0) / made.length;
   const percent = (share) => `${(100 * share).toFixed(1)}%`;
   const group = heldOut ? 'Held out' : 'Tuned on';
@@ -168,6 +169,6 @@ for (const heldOut of [false, true]) {
     );
   if (broken)
     console.log(
-      `${group}, repair: ${mended} of ${broken} mended (${percent(mended / broken)}), ${wrong} wrongly, ${gone} gone`,
+      `${group}, repair: ${fixed} of ${broken} mended (${percent(fixed / broken)}), ${wrong} wrongly, ${gone} gone`,
     );
 }

@@ -1,4 +1,4 @@
-// All that `crawl try` learns from one page. It is plain data, and is what `--json` prints.
+// Builds the report of `crawl try` on one page. It is plain data, and is what `--json` prints.
 
 import type { Item, Tally } from '../../core/item.ts';
 import { mapStrings } from '../../core/json.ts';
@@ -12,16 +12,16 @@ import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { originOf } from '../../urls/scope.ts';
 import { type LoadedPage, type PageLoader, startRequestAt } from '../page-loader.ts';
-import { type LinkFate, linkFatesOf, otherLinksOf } from './links.ts';
-import { fatesOf } from './rows.ts';
+import { type LinkOutcome, linkOutcomesOf, otherLinksOf } from './links.ts';
+import { rowOutcomesOf } from './rows.ts';
 
 /** A page may link to thousands of sites, and trying it should not call on them all. */
 const MOST_ROBOTS_FILES = 10;
 
 /** By the path of the field, or `(each)`, `(follow)`, `(next)` or `(cursor)`. */
-export type Notes = Record<string, string[]>;
+export type FieldNotes = Record<string, string[]>;
 
-export interface PageFacts {
+export interface PageSummary {
   url: string;
   redirected_from?: string;
   status: number;
@@ -30,15 +30,15 @@ export interface PageFacts {
   rendered?: true;
 }
 
-export interface TriedRow {
+export interface RowReport {
   fields: Item;
-  notes: Notes;
+  notes: FieldNotes;
   items: Item[];
   dropped_by: string[];
   carried_to?: string[];
 }
 
-export interface Trial extends PageFacts {
+export interface PageReport extends PageSummary {
   /** Null if none matches. */
   rule: string | null;
   /** The rule's `match`, if that is what picked it. */
@@ -47,18 +47,18 @@ export interface Trial extends PageFacts {
   named_rules?: string[];
   /** Why a run would skip this page if it were a link. */
   skipped_as_link?: string;
-  rows: TriedRow[];
+  rows: RowReport[];
   items: Item[];
   /** Rows that were left out before the pipeline, by reason. */
   dropped: Tally;
-  notes: Notes;
+  notes: FieldNotes;
   stats: Item;
-  links: (LinkFate & { robots_unchecked?: true })[];
+  links: (LinkOutcome & { robots_unchecked?: true })[];
   /** Links that the rule left out without making a URL of them, by reason. */
   links_left_out: Tally;
 }
 
-export function factsOf(plan: Plan, { askedUrl, response }: LoadedPage): PageFacts {
+export function pageSummaryOf(plan: Plan, { askedUrl, response }: LoadedPage): PageSummary {
   const { url, status, body, rendered } = response;
   const { contentType } = new PageBody(response, bodyOptionsOf(new SpiderPath(plan.context)));
   const redirect = url !== askedUrl && { redirected_from: askedUrl };
@@ -70,24 +70,27 @@ export function concealed<T>({ context }: Plan, value: T): T {
   return mapStrings(value, (text) => hidePasswords(conceal(text)));
 }
 
-function notesByRow(traces: readonly FieldTrace[]): Map<number | undefined, Notes> {
-  const byRow = new Map<number | undefined, Notes>();
+function notesByRow(traces: readonly FieldTrace[]): Map<number | undefined, FieldNotes> {
+  const byRow = new Map<number | undefined, FieldNotes>();
   for (const { row, field, notes } of traces) byRow.set(row, { ...byRow.get(row), [field]: notes });
   return byRow;
 }
 
-function ruleOf({ context, extraction }: Plan, { request }: LoadedPage): Pick<Trial, 'rule' | 'match' | 'named_rules'> {
+function ruleOf(
+  { context, extraction }: Plan,
+  { request }: LoadedPage,
+): Pick<PageReport, 'rule' | 'match' | 'named_rules'> {
   const written = toList(context.spider.rules);
   const rule = extraction.rules[request.rule]?.label;
   if (rule !== undefined) return { rule, ...(!request.named && { match: toList(written[request.rule]?.match) }) };
   return { rule: null, named_rules: written.flatMap(({ name, match }) => (match === undefined && name) || []) };
 }
 
-async function askRobots(links: Trial['links'], loader: PageLoader): Promise<void> {
-  const wanted = links.filter(({ skipped }) => skipped === undefined);
-  const origins = new Set([...new Set(wanted.map(({ url }) => originOf(url)))].slice(0, MOST_ROBOTS_FILES));
+async function askRobots(links: PageReport['links'], loader: PageLoader): Promise<void> {
+  const followed = links.filter(({ skipped }) => skipped === undefined);
+  const origins = new Set([...new Set(followed.map(({ url }) => originOf(url)))].slice(0, MOST_ROBOTS_FILES));
   await Promise.all(
-    wanted.map(async (link) => {
+    followed.map(async (link) => {
       if (!origins.has(originOf(link.url))) link.robots_unchecked = true;
       else link.skipped = (await loader.robotsRefusal(link.url))?.reason;
     }),
@@ -95,17 +98,17 @@ async function askRobots(links: Trial['links'], loader: PageLoader): Promise<voi
 }
 
 /** A page that its rule cannot read is a PageError. */
-export async function tryPage(plan: Plan, page: LoadedPage, loader: PageLoader): Promise<Trial> {
+export async function tryPage(plan: Plan, page: LoadedPage, loader: PageLoader): Promise<PageReport> {
   const { result, traces } = plan.extraction.trace(page);
   const notes = notesByRow(traces);
-  const rows = fatesOf(plan, page, result.rows).map(({ fields, items, droppedBy, carriedTo }, index) => ({
+  const rows = rowOutcomesOf(plan, page, result.rows).map(({ fields, items, droppedBy, carriedTo }, index) => ({
     fields,
     notes: notes.get(index) ?? {},
     items,
     dropped_by: droppedBy,
     carried_to: carriedTo,
   }));
-  const links = linkFatesOf(plan, page, result);
+  const links = linkOutcomesOf(plan, page, result);
   if (plan.settings.robots) await askRobots(links, loader);
   const { rule, named } = page.request;
   const asLink =
@@ -113,7 +116,7 @@ export async function tryPage(plan: Plan, page: LoadedPage, loader: PageLoader):
     new Router(plan).link({ url: page.askedUrl, ...(named && { rule }) }, '', 0);
   const { scheme: _scheme, invalid_url: _invalid, nofollow: _nofollow, ...leftOut } = result.skipped ?? {};
   return concealed(plan, {
-    ...factsOf(plan, page),
+    ...pageSummaryOf(plan, page),
     ...ruleOf(plan, page),
     ...(typeof asLink === 'string' && { skipped_as_link: asLink }),
     rows,

@@ -1,10 +1,11 @@
+// Keeps the page that `crawl try` has fetched, so that an edited spider is tried without fetching it again.
 import { PageError } from '../../core/errors.ts';
 import { stringifyJson } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { type LoadedPage, PageLoader, requestFor, routePage } from '../page-loader.ts';
+import { concealed, type PageReport, tryPage } from './page-report.ts';
 import { compileSelection, type Selection } from './select.ts';
-import { concealed, type Trial, tryPage } from './trial.ts';
 
 export interface TryOptions {
   /** Typed by the user. Without it, the first start URL is tried. */
@@ -18,13 +19,13 @@ const renderingOf = ({ context }: Plan, { request }: LoadedPage) =>
   stringifyJson(toList(context.spider.rules)[request.rule]?.render ?? false);
 
 /** Tries one page with one plan after another. It is fetched once, and again only if its rule's `render` changes. */
-export class Tryout {
+export class TrySession {
   #loader: PageLoader | undefined;
   #saved: { page: LoadedPage; rendering: string; rule: string | undefined } | undefined;
 
   constructor(private readonly options: TryOptions) {}
 
-  async run(plan: Plan): Promise<Trial | Selection> {
+  async run(plan: Plan): Promise<PageReport | Selection> {
     const { rule, select } = this.options;
     const selectFrom = select === undefined ? undefined : await compileSelection(plan, select);
     const saved = this.#saved && (await routePage(plan, this.#saved.page, rule ?? this.#saved.rule));

@@ -1,4 +1,4 @@
-// One field under repair: how to give it another source, and where its earlier values are today.
+// One field under repair: how to give it another source, and where its earlier values are now.
 
 import { hasValue, type Json, mapStrings, stringifyJson, toText } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
@@ -7,9 +7,19 @@ import { optionsOf } from '../../extract/fields/source.ts';
 import { compileTransforms } from '../../extract/values/transforms.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import { type SpiderContext, SpiderPath } from '../../spec/spider-path.ts';
+import { locationsIn, USUAL_LENGTH, type ValueLocation } from '../infer/locations.ts';
 import { type SearchRoot, valuesOf } from '../infer/page.ts';
-import { SOURCE_PARTS, type Source, shortest } from '../infer/sources.ts';
-import { type Spot, spotsIn, USUAL_LENGTH } from '../infer/spots.ts';
+import { SOURCE_PARTS, type SourceOptions, shortest } from '../infer/sources.ts';
+
+/** A regex may take its value from a much longer text. */
+const REGEX_LENGTH_FACTOR = 5;
+/** Leaves room for the text that transforms remove from a long value. */
+const LENGTH_ALLOWANCE = 1.5;
+
+// Markup or Markdown can be far longer than its text, and a table or nested fields can be far shorter.
+const MOST_MARKUP_PER_TEXT = 20;
+const MOST_TEXT_PER_VALUE = 4;
+const TEXT_LENGTH_MARGIN = 100;
 
 /** Values that differ only in white space have one key. */
 export const keyOf = (value: Json | undefined): string =>
@@ -21,7 +31,7 @@ export function withoutSource<T extends FieldOptions>(options: T): T {
 }
 
 /** A field with another source, written as much like the old one as it can be. Further alternatives stay. */
-export function withSource(field: Field, source: Source): Field {
+export function withSource(field: Field, source: SourceOptions): Field {
   const old = optionsOf(field);
   const { attr, ...rest } = source;
   const asEnding = attr !== undefined && old.attr === undefined && !source.xpath && !source.json;
@@ -41,7 +51,7 @@ export function withSource(field: Field, source: Source): Field {
 }
 
 /** A field that gives what is found, with no default in its place. */
-export function bare(field: Field): Field {
+export function withoutDefault(field: Field): Field {
   if (isShortForm(field)) return field;
   const { default: _default, required: _required, ...rest } = field;
   return rest;
@@ -58,7 +68,8 @@ function laterTransforms(scraped: string, context: SpiderContext): (value: Json)
   return (value) => changes.reduce((changed, change) => change(changed), value);
 }
 
-export class Subject {
+/** A field of a rule, which can tell whether a value on a live page is one that it gave earlier. */
+export class ScrapedField {
   readonly #piped: (value: Json) => Json;
 
   constructor(
@@ -78,36 +89,42 @@ export class Subject {
     return hasValue(value) && this.keysOf(value ?? null).includes(keyOf(earlier));
   }
 
-  /** What the field's regex, transforms and type would make of each spot in a scope. */
-  async readSpots(scope: SearchRoot, length = 0): Promise<{ spot: Spot; value: Json }[]> {
-    const { all: _all, ...stages } = withoutSource(optionsOf(bare(this.field)));
+  /** What the field's regex, transforms and type would make of each location in a root. */
+  async readLocations(root: SearchRoot, length = 0): Promise<{ location: ValueLocation; value: Json }[]> {
+    const { all: _all, ...stages } = withoutSource(optionsOf(withoutDefault(this.field)));
     const readsMarkup = (stages.as !== undefined && stages.as !== 'text') || stages.fields !== undefined;
-    const longest = Math.max(USUAL_LENGTH * (stages.regex ? 5 : 1), 1.5 * length);
-    const spots = spotsIn(scope, longest).filter(({ value, attr, own, json }) => {
+    const longest = Math.max(USUAL_LENGTH * (stages.regex ? REGEX_LENGTH_FACTOR : 1), LENGTH_ALLOWANCE * length);
+    const locations = locationsIn(root, longest).filter(({ value, attr, own, json }) => {
       if (json) return true;
       // Markdown and tables are costly to make, and only an element with about as much text can give the value.
+      if (!readsMarkup) return true;
+      if (attr || own) return false;
+      const textLength = toText(value).length;
       return (
-        !readsMarkup ||
-        (!attr && !own && toText(value).length > length / 20 && toText(value).length <= 4 * length + 100)
+        textLength > length / MOST_MARKUP_PER_TEXT && textLength <= MOST_TEXT_PER_VALUE * length + TEXT_LENGTH_MARGIN
       );
     });
-    const scopes = spots.map(({ element, json, value }) => ({
-      page: scope.page,
+    const roots = locations.map(({ element, json, value }) => ({
+      page: root.page,
       match: readsMarkup && element && !json ? element : value,
       beside: [],
     }));
-    const values = await valuesOf(stages, scopes);
-    return spots.map((spot, index) => ({ spot, value: values[index] ?? null })).filter(({ value }) => hasValue(value));
+    const values = await valuesOf(stages, roots);
+    return locations
+      .map((location, index) => ({ location, value: values[index] ?? null }))
+      .filter(({ value }) => hasValue(value));
   }
 
-  /** The spots that give an earlier value, or its first entry. */
-  async spotsOf(earlier: Json, scope: SearchRoot): Promise<Spot[]> {
+  /** The locations that give an earlier value, or its first entry. */
+  async locationsOf(earlier: Json, root: SearchRoot): Promise<ValueLocation[]> {
     const { all } = optionsOf(this.field);
     const [entry = null] = toList(earlier);
     const begins = (value: Json) =>
       this.gives(toList(value)[0], entry) ||
       (typeof earlier === 'string' && typeof value === 'string' && earlier.startsWith(value));
-    const read = await this.readSpots(scope, toText(earlier).length);
-    return read.filter(({ value }) => this.gives(value, earlier) || (all && begins(value))).map(({ spot }) => spot);
+    const read = await this.readLocations(root, toText(earlier).length);
+    return read
+      .filter(({ value }) => this.gives(value, earlier) || (all && begins(value)))
+      .map(({ location }) => location);
   }
 }

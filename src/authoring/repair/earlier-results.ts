@@ -1,4 +1,4 @@
-// What the spider gave while it worked: from its tests, and from the last good run.
+// Reads what the spider gave while it worked: from its tests, and from the last good run.
 
 import type { Item } from '../../core/item.ts';
 import { hasValue, isObject, type Json, stringifyJson } from '../../core/json.ts';
@@ -15,29 +15,33 @@ import { StateStore } from '../../state/state-store.ts';
 import { groupBy, shareOf, sum, uniqueBy } from '../infer/lists.ts';
 import { readTest, testsOf } from '../test/replay.ts';
 
+/** A run lacks a field if it has it less than half as often as the best run does. Smaller drops are normal. */
+const LACKING_FACTOR = 2;
+
+/** How far back a good run is looked for. Each run's items have to be read. */
 const MOST_RUNS = 10;
 /** How many of a run's items are read, and how many are kept for one rule. */
 const MOST_READ = 200_000;
 const MOST_KEPT = 5000;
 
-export interface PastRow {
+export interface EarlierRow {
   /** By the names under `scrape`. A field that is absent is one about which nothing is known. */
   values: Item;
   /** The page that the row was carried to. */
   link?: string;
 }
 
-export interface PastPage {
+export interface EarlierPage {
   url: string;
   rule: number;
-  rows: PastRow[];
+  rows: EarlierRow[];
   /** Only a test knows these. */
   next?: string | null;
   saved?: PageInput;
 }
 
-export interface Past {
-  pages: PastPage[];
+export interface EarlierResults {
+  pages: EarlierPage[];
   /** How many tests, and which runs, they come from. */
   tests: number;
   runs: string[];
@@ -58,8 +62,8 @@ function beforePipeline(item: Item, { pipeline }: Spider): Item {
 
 const urlOf = (request: Json | undefined) => (isObject(request) ? request.url : request) as string | undefined;
 
-async function fromTests(loaded: LoadedSpider): Promise<PastPage[]> {
-  const pages: PastPage[] = [];
+async function fromTests(loaded: LoadedSpider): Promise<EarlierPage[]> {
+  const pages: EarlierPage[] = [];
   for (const test of testsOf(loaded)) {
     const { plan, page, expected } = await readTest(loaded, test);
     const { items, carried, dropped, next } = expected;
@@ -79,10 +83,10 @@ async function fromTests(loaded: LoadedSpider): Promise<PastPage[]> {
   return pages;
 }
 
-type Entry = { url: string; values: Item };
+type RunItem = { url: string; values: Item };
 
-function entriesByRule(store: StateStore, run: RunRecord, spider: Spider): Map<string, Entry[]> {
-  const entries = new Map<string, Entry[]>();
+function entriesByRule(store: StateStore, run: RunRecord, spider: Spider): Map<string, RunItem[]> {
+  const entries = new Map<string, RunItem[]>();
   let read = 0;
   for (const entry of store.journal.items(run.firstSeq, run.releasedSeq)) {
     const label = entry.rules[0] ?? '';
@@ -101,22 +105,24 @@ export function isFound(value: Json | undefined, field: Field): value is Json {
 }
 
 /** A run finishes even when its selectors find nothing, so the last good one is the newest that lacks no field. */
-function lastGood<Run extends { entries: Entry[] }>(runs: Run[], rules: Rule[]): Run | undefined {
+function lastGood<Run extends { entries: RunItem[] }>(runs: Run[], rules: Rule[]): Run | undefined {
   const fields = rules.flatMap(({ scrape }) => Object.entries(scrape ?? {}));
   const health = runs.map(({ entries }) =>
     fields.flatMap(([name, field]) => {
       const values = entries.map((entry) => entry.values[name]).filter((value) => isFound(value, field));
-      // A selector that has slipped to the site's name finds something everywhere.
+      // A selector that now matches the site's name finds something everywhere.
       const varies = uniqueBy(values, stringifyJson).length > 1;
       return [shareOf(entries, (entry) => isFound(entry.values[name], field)), Number(varies)];
     }),
   );
   const best = health[0]?.map((_, index) => Math.max(...health.map((shares) => shares[index] ?? 0))) ?? [];
-  const lacks = health.map((shares) => sum(shares.map((share, index) => Number(share < (best[index] ?? 0) / 2))));
+  const lacks = health.map((shares) =>
+    sum(shares.map((share, index) => Number(share < (best[index] ?? 0) / LACKING_FACTOR))),
+  );
   return runs[lacks.indexOf(Math.min(...lacks))];
 }
 
-function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Past, 'pages' | 'runs'> {
+function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<EarlierResults, 'pages' | 'runs'> {
   const { spider, params } = context;
   const folder = new SpiderFolder(stateDir, spider.name);
   if (!folder.exists) return { pages: [], runs: [] };
@@ -146,13 +152,13 @@ function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Past, '
   }
 }
 
-export async function readPast(loaded: LoadedSpider, plan: Plan, stateDir: string): Promise<Past> {
+export async function readEarlierResults(loaded: LoadedSpider, plan: Plan, stateDir: string): Promise<EarlierResults> {
   const tested = await fromTests(loaded);
   const { pages, runs } = fromRuns(plan, stateDir);
-  const keyOf = ({ rule, url }: PastPage) => `${rule} ${url}`;
+  const keyOf = ({ rule, url }: EarlierPage) => `${rule} ${url}`;
   const [ofRun, ofTests] = [groupBy(pages, keyOf), new Set(tested.map(keyOf))];
   // A page's values are those of the run, which are likelier to be current, unless the test has more of them.
-  const filled = ({ rows }: PastPage) =>
+  const filled = ({ rows }: EarlierPage) =>
     Math.max(0, ...rows.map(({ values }) => Object.values(values).filter(hasValue).length));
   const merged = tested.map((page) => {
     const [later] = ofRun.get(keyOf(page)) ?? [];

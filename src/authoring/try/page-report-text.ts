@@ -1,14 +1,14 @@
-// `crawl try` as people read it.
+// Formats the report of `crawl try` for a terminal.
 import { isDeepStrictEqual } from 'node:util';
 import { type Item, type Tally, tally } from '../../core/item.ts';
 import { hasValue } from '../../core/json.ts';
 import { printable } from '../../core/terminal.ts';
 import { count, formatNumber, formatSize } from '../../core/units.ts';
-import { type Style, showValue, someOf } from './lines.ts';
-import type { Notes, PageFacts, Trial, TriedRow } from './trial.ts';
+import { showValue, someOf, type TextStyle } from './lines.ts';
+import type { FieldNotes, PageReport, PageSummary, RowReport } from './page-report.ts';
 
 const MOST_ROWS = 3;
-/** Beyond the first rows, this many are shown for having a trouble that no row before them has. */
+/** Beyond the first rows, this many are shown for having a problem that no row before them has. */
 const MOST_ODD_ROWS = 3;
 const MOST_FOLLOWED = 10;
 const MOST_SKIPPED = 5;
@@ -37,7 +37,7 @@ const REASONS: Record<string, string> = {
 
 const explained = (reason: string) => (REASONS[reason] ? `${reason}: ${REASONS[reason]}` : reason);
 
-export function pageLines(page: PageFacts, { paint }: Style): string[] {
+export function pageLines(page: PageSummary, { paint }: TextStyle): string[] {
   const facts = [page.status, page.content_type, formatSize(page.bytes), ...(page.rendered ? ['rendered'] : [])];
   return [
     `${paint('bold', 'Page')}  ${printable(page.url)} ${paint('dim', printable(`(${facts.join(', ')})`))}`,
@@ -45,28 +45,29 @@ export function pageLines(page: PageFacts, { paint }: Style): string[] {
   ];
 }
 
-function noteLines(notes: Notes, margin: string, { paint }: Style): string[] {
+function noteLines(notes: FieldNotes, margin: string, { paint }: TextStyle): string[] {
   return Object.entries(notes).map(
-    ([field, said]) => margin + paint('yellow', printable(`${field.replace(/^\((.*)\)$/, '$1')}: ${said.join('; ')}`)),
+    ([field, messages]) =>
+      margin + paint('yellow', printable(`${field.replace(/^\((.*)\)$/, '$1')}: ${messages.join('; ')}`)),
   );
 }
 
-function fieldLines(item: Item, notes: Notes, margin: string, style: Style): string[] {
+function fieldLines(item: Item, notes: FieldNotes, margin: string, style: TextStyle): string[] {
   const names = Object.keys(item);
   const width = Math.min(LONGEST_NAME, Math.max(0, ...names.map((name) => name.length)));
   const lines = Object.entries(item).flatMap(([name, value]) => {
     const label = margin + style.paint('cyan', printable(name).padEnd(width));
     const line = `${label}  ${showValue(value, margin.length + width + 2, style)}`;
-    const said = Object.hasOwn(notes, name) ? notes[name] : undefined;
-    if (!said) return [line];
-    const why = style.paint('yellow', printable(said.join('; ')));
+    const messages = Object.hasOwn(notes, name) ? notes[name] : undefined;
+    if (!messages) return [line];
+    const why = style.paint('yellow', printable(messages.join('; ')));
     return hasValue(value) ? [line, `${margin}${' '.repeat(width)}  ${why}`] : [`${line}  ${why}`];
   });
   const others = Object.entries(notes).filter(([path]) => !names.includes(path));
   return [...lines, ...noteLines(Object.fromEntries(others), margin, style)];
 }
 
-function fateLines({ fields, items, dropped_by, carried_to }: TriedRow, style: Style): string[] {
+function outcomeLines({ fields, items, dropped_by, carried_to }: RowReport, style: TextStyle): string[] {
   const { paint } = style;
   if (carried_to?.length === 0) return [paint('dim', '  → joins the row that is carried here, then the pipeline')];
   if (carried_to) return carried_to.map((url) => `  → carried to ${printable(url)}`);
@@ -76,22 +77,22 @@ function fateLines({ fields, items, dropped_by, carried_to }: TriedRow, style: S
   return [...someOf(items, MOST_ROWS, '  ', style, showItem), ...drops];
 }
 
-const emptyFieldsOf = ({ fields }: TriedRow) => Object.keys(fields).filter((name) => !hasValue(fields[name]));
+const emptyFieldsOf = ({ fields }: RowReport) => Object.keys(fields).filter((name) => !hasValue(fields[name]));
 
 /** The indexes of the first rows, and of later ones that show something new. */
-function rowsToShow(rows: readonly TriedRow[], all: boolean): number[] {
-  const troubles = new Set<string>();
+function rowsToShow(rows: readonly RowReport[], all: boolean): number[] {
+  const problems = new Set<string>();
   const shown: number[] = [];
   for (const [index, row] of rows.entries()) {
-    const before = troubles.size;
-    for (const trouble of [...emptyFieldsOf(row), ...Object.keys(row.notes), ...row.dropped_by]) troubles.add(trouble);
-    const isOdd = troubles.size > before && shown.length < MOST_ROWS + MOST_ODD_ROWS;
+    const before = problems.size;
+    for (const problem of [...emptyFieldsOf(row), ...Object.keys(row.notes), ...row.dropped_by]) problems.add(problem);
+    const isOdd = problems.size > before && shown.length < MOST_ROWS + MOST_ODD_ROWS;
     if (all || rows.length <= MOST_ROWS + 1 || index < MOST_ROWS || isOdd) shown.push(index);
   }
   return shown;
 }
 
-function totalLines({ rows, items, dropped }: Trial, { paint }: Style): string[] {
+function totalLines({ rows, items, dropped }: PageReport, { paint }: TextStyle): string[] {
   const [drops, empty]: [Tally, Tally] = [{ ...dropped }, {}];
   for (const row of rows) {
     for (const step of row.dropped_by) tally(drops, step);
@@ -110,34 +111,34 @@ function totalLines({ rows, items, dropped }: Trial, { paint }: Style): string[]
   ];
 }
 
-function rowLines(trial: Trial, style: Style): string[] {
-  const { rows } = trial;
+function rowLines(report: PageReport, style: TextStyle): string[] {
+  const { rows } = report;
   const shown = rowsToShow(rows, style.all);
   const lines = shown.flatMap((index) => {
-    const row = rows[index] as TriedRow;
+    const row = rows[index] as RowReport;
     const heading = rows.length === 1 ? 'Fields' : `Row ${index + 1} of ${formatNumber(rows.length)}`;
     return [
       '',
       style.paint('bold', heading),
       ...fieldLines(row.fields, row.notes, '  ', style),
-      ...fateLines(row, style),
+      ...outcomeLines(row, style),
     ];
   });
   const rest = rows.length - shown.length;
   const more = rest > 0 ? [style.paint('dim', `… and ${count(rest, 'other row')} (--all shows them)`)] : [];
-  return [...lines, ...more, '', ...totalLines(trial, style), ...noteLines(trial.notes, '      ', style)];
+  return [...lines, ...more, '', ...totalLines(report, style), ...noteLines(report.notes, '      ', style)];
 }
 
-function linkText({ url, method, body, robots_unchecked }: Trial['links'][number], style: Style): string {
+function linkText({ url, method, body, robots_unchecked }: PageReport['links'][number], style: TextStyle): string {
   const shown = style.all || url.length <= LONGEST_URL ? url : `${url.slice(0, LONGEST_URL)}…`;
   const request = printable(method ? `${method} ${shown}` : shown);
   const sent = body === undefined ? '' : ` ${showValue(body, request.length + 5, style)}`;
   return request + sent + (robots_unchecked ? style.paint('dim', ' (robots.txt not asked)') : '');
 }
 
-function linkLines({ links, links_left_out }: Trial, style: Style): string[] {
+function linkLines({ links, links_left_out }: PageReport, style: TextStyle): string[] {
   const { paint } = style;
-  const groups = new Map<string, Trial['links']>();
+  const groups = new Map<string, PageReport['links']>();
   const followed = links.filter(({ skipped }) => skipped === undefined);
   for (const link of [...followed, ...links.filter(({ skipped }) => skipped !== undefined)]) {
     const { via, rule = '', skipped } = link;
@@ -171,7 +172,10 @@ function linkLines({ links, links_left_out }: Trial, style: Style): string[] {
   ];
 }
 
-function ruleLines({ rule, match = [], named_rules = [], skipped_as_link }: Trial, { paint }: Style): string[] {
+function ruleLines(
+  { rule, match = [], named_rules = [], skipped_as_link }: PageReport,
+  { paint }: TextStyle,
+): string[] {
   const why = match.length > 0 ? paint('dim', printable(` (match: ${match.join(', ')})`)) : '';
   const notes = [
     ...(skipped_as_link ? [`a run would skip a link to this page (${explained(skipped_as_link)})`] : []),
@@ -183,13 +187,13 @@ function ruleLines({ rule, match = [], named_rules = [], skipped_as_link }: Tria
   ];
 }
 
-export function trialText(trial: Trial, style: Style): string {
-  const { stats } = trial;
+export function pageReportText(report: PageReport, style: TextStyle): string {
+  const { stats } = report;
   return [
-    ...pageLines(trial, style),
-    ...ruleLines(trial, style),
-    ...rowLines(trial, style),
+    ...pageLines(report, style),
+    ...ruleLines(report, style),
+    ...rowLines(report, style),
     ...(Object.keys(stats).length > 0 ? ['', style.paint('bold', 'Stats'), ...fieldLines(stats, {}, '  ', style)] : []),
-    ...linkLines(trial, style),
+    ...linkLines(report, style),
   ].join('\n');
 }

@@ -1,3 +1,4 @@
+// What `crawl repair` reports for each broken part of a spider.
 import type { KeyPath } from '../../spec/spider-path.ts';
 
 /** Something in a spider that has stopped working. */
@@ -6,11 +7,12 @@ export interface RepairResult {
   name: string;
   /** Where it is in the spider. */
   path: KeyPath;
-  /** What it does today, and the evidence for its mend or the reason for having none. */
+  /** What it does on the live pages. */
   symptom: string;
-  verdict: string;
+  /** The evidence for its fix, or the reason for having none. */
+  explanation: string;
   /** The value to put at `path`. */
-  mend?: unknown;
+  fix?: unknown;
 }
 
-export type RepairStatus = Pick<RepairResult, 'verdict' | 'mend'>;
+export type RepairStatus = Pick<RepairResult, 'explanation' | 'fix'>;

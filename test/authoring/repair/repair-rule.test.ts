@@ -1,27 +1,27 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { PageLoader, planForUrl } from '../../../src/authoring/page-loader.ts';
-import { mendRule } from '../../../src/authoring/repair/mend-rule.ts';
-import { Today } from '../../../src/authoring/repair/today.ts';
+import { LivePages } from '../../../src/authoring/repair/live-pages.ts';
+import { repairRule } from '../../../src/authoring/repair/repair-rule.ts';
 import { api, serve } from '../../support/site.ts';
 import { dollars, each, layout, PRODUCTS, productLinks, productPages } from '../shop.ts';
 
-/** For each finding, its mend, or else why there is none. `past` maps paths to the rows that they gave. */
-async function mends(rule, routes, past, keys = {}) {
+/** For each result, its fix, or else why there is none. `earlier` maps paths to the rows that they gave. */
+async function fixes(rule, routes, earlier, keys = {}) {
   const site = await serve(routes);
   const plan = await planForUrl(site.url, { rules: [rule], rate_limit: 'none', retries: 0, ...keys });
   const loader = await PageLoader.open(plan);
   onTestFinished(() => loader.close());
-  const pages = Object.entries<object[]>(past).map(([path, rows]) => ({
+  const pages = Object.entries<object[]>(earlier).map(([path, rows]) => ({
     url: site.url + path,
     rule: 0,
     rows: rows.map((values) => ({ values: values as never })),
   }));
-  const { findings } = await mendRule(0, pages, new Today(plan, loader));
-  return Object.fromEntries(findings.map(({ name, mend, verdict }) => [name, mend ?? `refused: ${verdict}`]));
+  const { results } = await repairRule(0, pages, new LivePages(plan, loader));
+  return Object.fromEntries(results.map(({ name, fix, explanation }) => [name, fix ?? `refused: ${explanation}`]));
 }
 
 const onPages = (scrape, write, { earlier = (product) => product, known = PRODUCTS, keys = {} } = {}) =>
-  mends(
+  fixes(
     { match: '/product/', scrape },
     { '/': layout(productLinks), ...productPages((product, index) => layout(write(product, index))) },
     productPages((product, index) => [earlier(product, index)], known),
@@ -160,21 +160,24 @@ describe('nothing is changed', () => {
 describe('a list', () => {
   const rule = { each: '.card', scrape: { name: '.name', ...PRICE } };
   const tile = ({ name, price }) => `<li class="tile"><h3>${name}</h3><span class="cost">${dollars(price)}</span></li>`;
-  const mended = { each: '.tile', name: 'h3', price: { css: '.cost', type: 'number' } };
+  const fixed = { each: '.tile', name: 'h3', price: { css: '.cost', type: 'number' } };
 
   test('is found again, though its rows have moved on, with its next link', async () => {
-    const today = [{ name: 'New oven', price: 250 }, ...PRODUCTS];
+    const live = [{ name: 'New oven', price: 250 }, ...PRODUCTS];
     const routes = {
-      '/': layout(`<ul>${each(tile, today.slice(0, 4))}</ul><a href="/2">2</a><a class="older" href="/2">More</a>`),
-      '/2': layout(`<ul>${each(tile, today.slice(4))}</ul><a href="/">1</a>`),
+      '/': layout(`<ul>${each(tile, live.slice(0, 4))}</ul><a href="/2">2</a><a class="older" href="/2">More</a>`),
+      '/2': layout(`<ul>${each(tile, live.slice(4))}</ul><a href="/">1</a>`),
     };
-    const past = { '/': PRODUCTS.slice(0, 4), '/2': PRODUCTS.slice(4) };
-    expect(await mends({ ...rule, paginate: { next: '.next' } }, routes, past)).toEqual({ ...mended, next: '.older' });
+    const earlier = { '/': PRODUCTS.slice(0, 4), '/2': PRODUCTS.slice(4) };
+    expect(await fixes({ ...rule, paginate: { next: '.next' } }, routes, earlier)).toEqual({
+      ...fixed,
+      next: '.older',
+    });
   });
 
   test('is found again in an API', async () => {
     const routes = { '/': api({ data: PRODUCTS.map(({ name, price }) => ({ title: name, cost: { net: price } })) }) };
-    const found = await mends({ each: '$.items[*]', scrape: { name: '$.name', price: '$.price' } }, routes, {
+    const found = await fixes({ each: '$.items[*]', scrape: { name: '$.name', price: '$.price' } }, routes, {
       '/': PRODUCTS,
     });
     expect(found).toEqual({ each: '$.data[*]', name: '$.title', price: '$.cost.net' });
@@ -188,12 +191,12 @@ describe('a list', () => {
     ],
     ['<p>Closed today</p>', 'Fewer than 2'],
   ])('is not looked for in the wrong place (%#)', async (main, words) => {
-    expect(await mends(rule, { '/': layout(main) }, { '/': PRODUCTS })).toEqual({ each: refused(words) });
+    expect(await fixes(rule, { '/': layout(main) }, { '/': PRODUCTS })).toEqual({ each: refused(words) });
   });
 
   test('with only new rows has no values to look for', async () => {
     const main =
       '<div class="card"><b class="name">Oven</b><i>5</i></div><div class="card"><b class="name">Hob</b></div>';
-    expect(await mends(rule, { '/': layout(main) }, { '/': PRODUCTS })).toEqual({ price: refused('Too few') });
+    expect(await fixes(rule, { '/': layout(main) }, { '/': PRODUCTS })).toEqual({ price: refused('Too few') });
   });
 });

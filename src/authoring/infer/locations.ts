@@ -1,4 +1,4 @@
-// Lists every place in a page or a row that holds a value.
+// Lists the values in a page or a row, each with its location.
 import type { Element } from 'domhandler';
 import type { Json } from '../../core/json.ts';
 import { filterBelow, isElement, nameSet } from '../../documents/nodes.ts';
@@ -8,7 +8,11 @@ import { embeddedJson } from '../../extract/readers/embedded-json.ts';
 import { isJsonLd } from '../../extract/readers/json-ld.ts';
 import { structuredData } from '../../extract/readers/structured.ts';
 import { isQuotable } from './names.ts';
-import { elementOf, isRow, type Page, type SearchRoot } from './page.ts';
+import { elementOf, isRow, type ParsedPage, type SearchRoot } from './page.ts';
+
+// Bounds on the work for one page, whatever it holds.
+const MOST_STRUCTURED_OBJECTS = 200;
+const LONGEST_TYPE_NAME = 100;
 
 const MOST_JSON_VALUES = 200_000;
 const DEEPEST_JSON = 40;
@@ -18,72 +22,77 @@ export const USUAL_LENGTH = 400;
 const UNREAD = nameSet('script style template noscript');
 const NO_VALUES = nameSet('style d points viewBox target rel type role tabindex');
 
-/** A value inside some JSON, and the way to it. */
-export interface JsonPlace {
+/** A value inside some JSON, and the path to it. */
+export interface JsonNode {
   value: Json;
   key?: string | number;
-  parent?: JsonPlace;
+  parent?: JsonNode;
 }
 
-export interface Spot {
+/** A value, and where it is: in an element, an attribute, a meta tag or some JSON. */
+export interface ValueLocation {
   value: Json;
-  /** Where it is in the markup, unless `source` or the scope itself gives it. */
+  /** Where it is in the markup, unless `source` or the root itself gives it. */
   element?: Element;
   attr?: string;
   /** The element's own text, without that of its children. */
   own?: true;
   source?: { meta?: string; structured?: string; variable?: string };
-  json?: JsonPlace;
+  json?: JsonNode;
 }
 
-function jsonSpots(root: Json | undefined, holder: Omit<Spot, 'value'>): Spot[] {
+function jsonLocations(root: Json | undefined, holder: Omit<ValueLocation, 'value'>): ValueLocation[] {
   if (root === undefined) return [];
-  const places = [{ json: { value: root } as JsonPlace, depth: 0 }];
-  for (const { json: parent, depth } of places) {
+  const nodes = [{ json: { value: root } as JsonNode, depth: 0 }];
+  for (const { json: parent, depth } of nodes) {
     const { value } = parent;
     if (typeof value !== 'object' || value === null || depth >= DEEPEST_JSON) continue;
     for (const [key, entry] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-      if (places.length < MOST_JSON_VALUES) places.push({ json: { value: entry, key, parent }, depth: depth + 1 });
+      if (nodes.length < MOST_JSON_VALUES) nodes.push({ json: { value: entry, key, parent }, depth: depth + 1 });
     }
   }
-  return places.map(({ json }) => ({ ...holder, value: json.value, json }));
+  return nodes.map(({ json }) => ({ ...holder, value: json.value, json }));
 }
 
 const namesIn = (text: string, pattern: RegExp) =>
   [...new Set(Array.from(text.matchAll(pattern), (match) => match[1] ?? ''))].slice(0, MOST_NAMES);
 
-function scriptSpots(script: Element, page: Page): Spot[] {
+function scriptLocations(script: Element, page: ParsedPage): ValueLocation[] {
   if (isJsonLd(script)) return [];
   const text = rawTextOf(script);
   const read = (variable?: string) => page.attempt(() => embeddedJson(text, page.nesting, variable));
-  if (/json/i.test(script.attribs.type ?? '')) return jsonSpots(read(), { element: script });
+  if (/json/i.test(script.attribs.type ?? '')) return jsonLocations(read(), { element: script });
   const variables = namesIn(text, /(?<![\w$])([A-Za-z_$][\w$]{2,60})\s{0,9}(?:=|\.push\()\s{0,9}(?:[{[]|JSON\.parse)/g);
-  return variables.flatMap((variable) => jsonSpots(read(variable), { source: { variable } }));
+  return variables.flatMap((variable) => jsonLocations(read(variable), { source: { variable } }));
 }
 
 /** The types of the page's JSON-LD, microdata and RDFa. */
-function structuredTypes(page: Page): string[] {
+function structuredTypes(page: ParsedPage): string[] {
   const written = filterBelow(page.body.tree, () => true).flatMap((element) => {
     if (isJsonLd(element)) return namesIn(rawTextOf(element), /@type["']\s*:[\s[]*["']([^"']{1,100})/g);
     return (element.attribs.itemtype ?? element.attribs.typeof)?.split(/\s+/) ?? [];
   });
-  const types = written.flatMap((type) => /(?:^|[/#:])([A-Za-z]\w*)\/?$/.exec(type.slice(-100))?.[1] ?? []);
+  const types = written.flatMap(
+    (type) => /(?:^|[/#:])([A-Za-z]\w*)\/?$/.exec(type.slice(-LONGEST_TYPE_NAME))?.[1] ?? [],
+  );
   return [...new Set(types)].slice(0, MOST_NAMES);
 }
 
-function structuredSpots(page: Page): Spot[] {
+function structuredLocations(page: ParsedPage): ValueLocation[] {
   return structuredTypes(page).flatMap((structured) => {
     const objects = page.attempt(() => structuredData(page.body, [structured])) ?? [];
-    return objects.slice(0, 200).flatMap((object) => jsonSpots(object, { source: { structured } }));
+    return objects
+      .slice(0, MOST_STRUCTURED_OBJECTS)
+      .flatMap((object) => jsonLocations(object, { source: { structured } }));
   });
 }
 
-function attributeSpots(element: Element, page: Page): Spot[] {
-  return Object.entries(element.attribs).flatMap(([attr, value]): Spot[] => {
+function attributeLocations(element: Element, page: ParsedPage): ValueLocation[] {
+  return Object.entries(element.attribs).flatMap(([attr, value]): ValueLocation[] => {
     if (!value || NO_VALUES.has(attr) || !/^[A-Za-z][\w:-]*$/.test(attr)) return [];
     const isJson = /^\s*(?:\{\s*"|\[\s*[{"])/.test(value);
     if (isJson)
-      return jsonSpots(
+      return jsonLocations(
         page.attempt(() => embeddedJson(value, page.nesting)),
         { element, attr },
       );
@@ -106,45 +115,45 @@ export function textSizes(elements: readonly Element[]): Map<Element, number> {
   return sizes;
 }
 
-function markupSpots(elements: Element[], page: Page, longest: number): Spot[] {
+function markupLocations(elements: Element[], page: ParsedPage, longest: number): ValueLocation[] {
   const sizes = textSizes(elements);
   return elements.flatMap((element) => {
-    const spots = attributeSpots(element, page);
-    if (element.name === 'script') return spots.concat(scriptSpots(element, page));
+    const locations = attributeLocations(element, page);
+    if (element.name === 'script') return locations.concat(scriptLocations(element, page));
     const size = sizes.get(element) ?? 0;
-    if (size === 0) return spots;
+    if (size === 0) return locations;
     const text = size <= longest ? textOf(element) : undefined;
-    if (text !== undefined) spots.unshift({ value: text, element });
+    if (text !== undefined) locations.unshift({ value: text, element });
     const own = element.children.some(isElement) ? ownTextOf(element) : '';
-    if (own && own !== text && own.length <= longest) spots.push({ value: own, element, own: true });
-    return spots;
+    if (own && own !== text && own.length <= longest) locations.push({ value: own, element, own: true });
+    return locations;
   });
 }
 
-function findSpots(scope: SearchRoot, longest: number): Spot[] {
-  const { page, match, beside } = scope;
+function findLocations(root: SearchRoot, longest: number): ValueLocation[] {
+  const { page, match, beside } = root;
   const row = elementOf(match);
   if (row) {
     const elements = [row, ...beside].flatMap((top) => [top, ...filterBelow(top, () => true)]);
-    return markupSpots(elements, page, longest);
+    return markupLocations(elements, page, longest);
   }
-  if (isRow(scope)) return isNode(match) ? [] : jsonSpots(match as Json, {});
+  if (isRow(root)) return isNode(match) ? [] : jsonLocations(match as Json, {});
   if (page.body.kind === 'binary') return [];
-  if (page.body.json !== undefined) return jsonSpots(page.body.json, {});
+  if (page.body.json !== undefined) return jsonLocations(page.body.json, {});
   if (!page.isMarkup) return [];
-  return markupSpots(
+  return markupLocations(
     filterBelow(page.body.tree, () => true),
     page,
     longest,
-  ).concat(structuredSpots(page));
+  ).concat(structuredLocations(page));
 }
 
-const known = new WeakMap<SearchRoot, { longest: number; spots: Spot[] }>();
+const known = new WeakMap<SearchRoot, { longest: number; locations: ValueLocation[] }>();
 
-export function spotsIn(scope: SearchRoot, longest = USUAL_LENGTH): Spot[] {
-  const earlier = known.get(scope);
-  if (earlier && earlier.longest >= longest) return earlier.spots;
-  const spots = findSpots(scope, longest);
-  known.set(scope, { longest, spots });
-  return spots;
+export function locationsIn(root: SearchRoot, longest = USUAL_LENGTH): ValueLocation[] {
+  const earlier = known.get(root);
+  if (earlier && earlier.longest >= longest) return earlier.locations;
+  const locations = findLocations(root, longest);
+  known.set(root, { longest, locations });
+  return locations;
 }

@@ -3,32 +3,28 @@ import { setMaxListeners } from 'node:events';
 import { CrawlError, PageError, UsageError } from '../core/errors.ts';
 import { stringifyJson } from '../core/json.ts';
 import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../core/request.ts';
-import { SecretMask } from '../core/secrets.ts';
+import { hidePasswords, SecretMask } from '../core/secrets.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { Router } from '../engine/records/router.ts';
-import { RunTransaction } from '../engine/records/run-transaction.ts';
 import { Requester } from '../engine/requests/requester.ts';
 import { RobotsFiles } from '../engine/requests/robots-files.ts';
 import { Scheduler } from '../engine/requests/scheduler.ts';
 import { Session } from '../engine/requests/session.ts';
-import { beginRun, newIdentity } from '../engine/run/run-choice.ts';
+import { newIdentity } from '../engine/run/run-choice.ts';
 import { createLocalVisitor, type LocalVisitor } from '../engine/visits/local-visitor.ts';
 import { type Failed, failed, redirectTarget, type Visit } from '../engine/visits/visit.ts';
 import type { PageInput } from '../extract/types.ts';
-import { Events } from '../monitor/events.ts';
 import type { Spider } from '../spec/spider.generated.ts';
 import type { Plan } from '../spider/compile.ts';
 import { type LoadedSpider, parseSpider, planSpider } from '../spider/load.ts';
 import { toStartUrl, whyNoStartUrl } from '../starts/start-url.ts';
-import { SpiderFolder } from '../state/folder.ts';
-import { StateStore } from '../state/state-store.ts';
 import { hostOf } from '../urls/scope.ts';
 
 /** How many start requests are searched for one with a given URL. */
 const MOST_STARTS_SEARCHED = 10_000;
 const MOST_SITEMAPS_READ = 10;
 
-/** It goes straight into `extract`, `trace` or a probe. Its request and response are those of the last hop. */
+/** A page that is ready for `extract`, `trace` or a probe. Its request and response are those of the last hop. */
 export interface LoadedPage extends PageInput {
   /** The URL that was asked for, before any redirect. */
   askedUrl: string;
@@ -100,14 +96,10 @@ export async function routePage(
   return { askedUrl, request, response, fetchedAt };
 }
 
-class NoFolder extends SpiderFolder {
-  override readonly database = ':memory:';
-}
-
-/** Several pages may be loaded at once: they wait for their turns as in a run. Close it when done. */
+/** Loads pages for the authoring commands. Loads may overlap, and wait for permits as in a run. Close it when done. */
 export class PageLoader {
   readonly #router: Router;
-  readonly #transaction: RunTransaction;
+  readonly #mask: SecretMask;
   readonly #scheduler: Scheduler;
   readonly #requester: Requester;
   readonly #session: Session;
@@ -118,8 +110,8 @@ export class PageLoader {
   static async open(plan: Plan, { typed = [], allowPrivateNetwork = false }: LoaderOptions = {}): Promise<PageLoader> {
     const domains = [...plan.scope.domains, ...typed.map((url) => hostOf(typedUrl(url)))];
     const widened = { ...plan, scope: { ...plan.scope, domains } };
-    const setting = { allowPrivateNetwork, env: process.env, keepResponses: true };
-    return new PageLoader(widened, await createLocalVisitor(widened, setting));
+    const context = { allowPrivateNetwork, env: process.env, keepResponses: true };
+    return new PageLoader(widened, await createLocalVisitor(widened, context));
   }
 
   private constructor(
@@ -127,8 +119,9 @@ export class PageLoader {
     private readonly visitor: LocalVisitor,
   ) {
     const { settings, context } = plan;
-    const store = new StateStore(new NoFolder('', context.spider.name), new SecretMask(context.secrets));
-    const transaction = new RunTransaction(store, beginRun(store, plan), new Events());
+    this.#mask = new SecretMask(context.secrets);
+    // Nothing is counted or logged, and there is no frontier: each load asks for its own permit.
+    const observer = { log: () => {} };
     const scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
       mayStart: () => true,
       next: () => undefined,
@@ -140,23 +133,24 @@ export class PageLoader {
     });
     const stopping = this.#stopping.signal;
     setMaxListeners(0, stopping);
-    [this.#router, this.#transaction, this.#scheduler] = [new Router(plan), transaction, scheduler];
+    this.#router = new Router(plan);
+    this.#scheduler = scheduler;
     this.#requester = new Requester({
       scheduler,
       visitor,
-      observer: transaction,
+      observer,
       retries: settings.retries,
       stopping,
       isPaused: () => false,
     });
-    this.#session = new Session(visitor, this.#requester, transaction);
+    this.#session = new Session(visitor, this.#requester, observer);
     this.#robots = new RobotsFiles(this.#requester, scheduler, plan.fetch.userAgent);
   }
 
   /** A page that cannot be loaded is a PageError whose message names it. A refused login is a CrawlError. */
   async load(target: string | FoundRequest): Promise<LoadedPage> {
     const found = typeof target === 'string' ? await requestFor(this.plan, typedUrl(target)) : target;
-    const { request, visit } = await this.#follow(found);
+    const { request, visit } = await this.#followRedirects(found);
     if (!visit.response || request.kind !== 'page')
       throw this.#error(found.url, failed('no_response', 'there is no response to read'));
     return {
@@ -173,9 +167,7 @@ export class PageLoader {
     for await (const start of this.plan.starts.requests()) {
       const found = start.sitemap === undefined ? start : await this.#firstListed(start);
       if (found) return found;
-      throw new CrawlError(
-        this.#transaction.conceal(`${start.url} lists no page that the spider would fetch; name a URL.`),
-      );
+      throw new CrawlError(this.#conceal(`${start.url} lists no page that the spider would fetch; name a URL.`));
     }
     throw new CrawlError('The spider has no start URL; name a URL.');
   }
@@ -191,31 +183,31 @@ export class PageLoader {
     this.#scheduler.close();
     this.#stopping.abort();
     await this.visitor.close();
-    this.#transaction.abandon();
-    this.#transaction.store.close();
   }
 
   async #firstListed(start: FoundRequest): Promise<FoundRequest | undefined> {
-    const rule = this.plan.starts.sitemaps.get(start.sitemap ?? -1)?.rule;
+    const entry = start.sitemap ?? -1;
+    const rule = this.plan.starts.sitemaps.get(entry)?.rule;
     const sitemaps = [start];
     for (const [index, sitemap] of sitemaps.entries()) {
       if (index >= MOST_SITEMAPS_READ) break;
-      const { outcome } = (await this.#follow(sitemap)).visit;
+      const { outcome } = (await this.#followRedirects(sitemap)).visit;
       if (outcome.kind !== 'sitemap') continue;
-      const isFetched = ({ url, ...found }: FoundRequest) =>
-        typeof (found.sitemap === undefined
-          ? this.#router.link({ url, ...found }, sitemap.url, 1)
-          : this.#router.sitemap(url, found.sitemap, sitemap.url, 1)) !== 'string';
       for (const url of outcome.links) {
         const found = { url, ...(rule !== undefined && { rule }) };
-        if (isFetched(found) && !(this.plan.settings.robots && (await this.robotsRefusal(url)))) return found;
+        if (typeof this.#router.link(found, sitemap.url, 1) === 'string') continue;
+        const isRefused = this.plan.settings.robots && (await this.robotsRefusal(url));
+        if (!isRefused) return found;
       }
-      sitemaps.push(...outcome.sitemaps.map((url) => ({ url, sitemap: start.sitemap })).filter(isFetched));
+      for (const url of outcome.sitemaps) {
+        if (typeof this.#router.sitemap(url, entry, sitemap.url, 1) !== 'string')
+          sitemaps.push({ url, sitemap: entry });
+      }
     }
     return undefined;
   }
 
-  async #follow(found: FoundRequest): Promise<{ request: CrawlRequest; visit: Visit }> {
+  async #followRedirects(found: FoundRequest): Promise<{ request: CrawlRequest; visit: Visit }> {
     this.#loggedIn ??= this.#session.logIn();
     await this.#loggedIn;
     this.#router.scope.add(hostOf(found.url));
@@ -252,7 +244,11 @@ export class PageLoader {
     throw this.#error(from.url, failed(routed, `it redirects to ${to.url}, which is skipped (${routed})`));
   }
 
+  #conceal(text: string): string {
+    return hidePasswords(this.#mask.conceal(text));
+  }
+
   #error(url: string, { reason, message }: Failed): PageError {
-    return new PageError(reason, this.#transaction.conceal(`${url}: ${message}`));
+    return new PageError(reason, this.#conceal(`${url}: ${message}`));
   }
 }

@@ -1,4 +1,5 @@
 // The errors that are shown to users, and helpers that read any error.
+import type { FailureReason } from './reasons.ts';
 
 /** A failure with a known cause. Its message is shown as it is, with no stack trace. */
 export class CrawlError extends Error {
@@ -10,12 +11,12 @@ export class UsageError extends CrawlError {
   override name = 'UsageError';
 }
 
-/** A failure that costs one page. `reason` is the snake_case name that it is counted under. */
+/** A failure that costs one page. `reason` is the name that it is counted under. */
 export class PageError extends CrawlError {
   override name = 'PageError';
 
   constructor(
-    readonly reason: string,
+    readonly reason: FailureReason,
     message: string,
     readonly retryable = false,
   ) {

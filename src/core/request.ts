@@ -60,7 +60,7 @@ export interface PageRequest extends RoutedRequest, Pick<FoundRequest, 'row' | '
   once?: string[];
   /** An earlier run finished this page. It is fetched because it is a start URL, but gives no items. */
   finished?: true;
-  /** On a hop that a browser action caused: how many steps of that rule are done. */
+  /** On a hop that a browser action caused: how many of that rule's actions are done. */
   acted?: { rule: number; steps: number };
 }
 

@@ -1,6 +1,6 @@
 // A run's counters, and the summary that is made of them.
 import type { Item, Tally } from './item.ts';
-import type { EndReason } from './reasons.ts';
+import type { EndReason, FailureReason, SkipReason } from './reasons.ts';
 
 export interface RuleCounters {
   pages: number;
@@ -28,9 +28,9 @@ export interface Counters {
   /** Responses by status code. */
   statuses: Tally;
   /** URLs, items and pages by reason. */
-  skipped: Tally;
+  skipped: Tally<SkipReason>;
   dropped: Tally;
-  failures: Tally;
+  failures: Tally<FailureReason>;
   /** For each field, the items that have a value. */
   coverage: Tally;
   /** By rule label. */
@@ -81,12 +81,15 @@ export function emptyCounters(): Counters {
   };
 }
 
+/** A URL that was not fetched. */
 export interface Skip {
   url: string;
+  /** One of those in reasons.ts. It is text here, as it may be read back from an earlier version's state. */
   reason: string;
   referrer?: string;
 }
 
+/** A request that failed. */
 export interface Failure extends Skip {
   message: string;
 }

@@ -1,9 +1,11 @@
 // Runs the extraction of one page, and turns any error into plain data.
+
 import { messageOf, PageError } from '../core/errors.ts';
+import type { FailureReason } from '../core/reasons.ts';
 import type { ExtractionPlan, PageInput, PageResult } from '../extract/types.ts';
 
 /** What came of one page, as plain data. */
-export type TaskResult = { result: PageResult } | { reason: string; message: string };
+export type TaskResult = { result: PageResult } | { reason: FailureReason; message: string };
 
 /** A page that waits to be read. */
 export interface ExtractTask {

@@ -49,7 +49,7 @@ export class ExtractionThread {
     private readonly options: ThreadOptions,
     events: ThreadEvents,
   ) {
-    const file = options.entryFile ?? createRequire(import.meta.url).resolve('#dist/extract-worker.js');
+    const file = options.entryFile ?? createRequire(import.meta.url).resolve('#dist/extract-thread.js');
     this.#thread = new Worker(file, {
       workerData: { context, progress: this.#progress } satisfies ThreadSetup,
       resourceLimits: { maxOldGenerationSizeMb: options.heapMb, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },

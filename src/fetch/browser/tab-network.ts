@@ -1,10 +1,12 @@
 // Intercepts a browser tab's requests, and makes them with the crawl's fetcher.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { CDPSession } from 'playwright-core';
 import { getDomain } from 'tldts';
 import { CrawlError, PageError } from '../../core/errors.ts';
 import { type Tally, tally } from '../../core/item.ts';
+import type { FailureReason } from '../../core/reasons.ts';
 import type { HttpRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import { redirectOf } from '../redirect.ts';
@@ -45,7 +47,7 @@ function siteOf(url: string): string {
 /** Answers a tab's requests through our fetcher. Each hop of a redirect comes back here as a request of its own. */
 export class TabNetwork {
   /** The requests that got no good answer, by reason. */
-  readonly failures: Tally = {};
+  readonly failures: Tally<FailureReason> = {};
   /** The page's own site answered one of its requests as it does without a login. */
   seemsLoggedOut = false;
   readonly #limit = pLimit(MOST_AT_ONCE);

@@ -1,8 +1,10 @@
 // Renders one page in a browser tab, from opening the tab to closing it.
+
 import { setMaxListeners } from 'node:events';
 import type { Browser, BrowserContext, Page } from 'playwright-core';
 import { CrawlError, PageError } from '../../core/errors.ts';
 import type { Tally } from '../../core/item.ts';
+import type { FailureReason } from '../../core/reasons.ts';
 import type { HttpRequest, PageRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { SecretMask } from '../../core/secrets.ts';
@@ -33,7 +35,7 @@ export interface TabContext {
 
 /** The page as its scripts left it, or where they sent it, or why it gave neither. */
 export type Rendered = ({ response: HttpResponse } | { to: Hop } | { error: PageError }) & {
-  failures: Tally;
+  failures: Tally<FailureReason>;
   seemsLoggedOut: boolean;
 };
 

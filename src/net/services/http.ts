@@ -12,7 +12,7 @@ export interface Answer {
 }
 
 export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
-export const isPassing = (status: number): boolean =>
+export const isTransientStatus = (status: number): boolean =>
   [408, 425, 429].includes(status) || (status >= 500 && status !== 501 && status !== 505);
 
 /** The error for an answer that sending again will not change. */
@@ -35,7 +35,7 @@ export function openEndpoint(
     async send(method: string, url: string, headers: Record<string, string> = {}, body?: string): Promise<Answer> {
       const response = await client.request({ url, method, headers: { ...endpoint.headers, ...headers }, body });
       const answer = { status: response.status, text: response.text };
-      if (!isPassing(answer.status)) return answer;
+      if (!isTransientStatus(answer.status)) return answer;
       throw new TransientError(refusedWith(answer).message, retryAfterMs(response.headers, Date.now()));
     },
     close: () => client.close(),

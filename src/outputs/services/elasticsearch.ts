@@ -4,8 +4,8 @@ import { isObject, type Json, stringifyJson, toText, valueAt } from '../../core/
 import {
   type Answer,
   type Endpoint,
-  isPassing,
   isSuccess,
+  isTransientStatus,
   openEndpoint,
   refusedWith,
 } from '../../net/services/http.ts';
@@ -120,7 +120,7 @@ class ElasticsearchSink implements ItemSink {
         return;
       }
       const cause = reasonIn(result) || `status ${status}`;
-      if (isPassing(status) || status === 409) {
+      if (isTransientStatus(status) || status === 409) {
         again.push(entry);
         reason = cause;
       } else if (status === 400 && !/^(index_closed|invalid_index_name)_exception/.test(cause)) {

@@ -4,11 +4,11 @@ import { SecretMask } from '../core/secrets.ts';
 import type { RunOptions } from '../engine/run/open-run.ts';
 import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
 import type { Events } from '../monitor/events.ts';
+import { localFeatures } from '../spider/keys.ts';
 import { Codec } from '../state/codec.ts';
 import { announcementOf } from './coordinator/announcement.ts';
 import { ClusterLog } from './coordinator/cluster-log.ts';
 import { ClusterVisitor } from './coordinator/cluster-visitor.ts';
-import { localFeatures } from './wire/portable.ts';
 import { RedisLink } from './wire/redis-link.ts';
 import { RedisServer } from './wire/server.ts';
 

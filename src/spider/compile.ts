@@ -18,9 +18,8 @@ import type { SpiderContext, SpiderPath } from '../spec/spider-path.ts';
 import { compileStarts, type StartPlan } from '../starts/compile.ts';
 import { compileCanonical } from '../urls/canonical.ts';
 import { compileScope, type ScopePlan } from '../urls/scope.ts';
-import { compileSchedule } from './schedule.ts';
+import { checkUnplannedKeys } from './keys.ts';
 import { compileSettings, type Settings } from './settings.ts';
-import { checkTests } from './tests.ts';
 
 /** A spider as closures, built once before the first request. */
 export interface Plan {
@@ -49,8 +48,7 @@ export async function compilePlan(place: SpiderPath): Promise<Plan> {
   const extraction = await compileExtraction(place);
   const pipeline = await compilePipeline(extraction.shapes, place);
   const fields = fieldNamesOf(pipeline.shapes);
-  await compileSchedule(place.at('schedule'));
-  checkTests(place);
+  await checkUnplannedKeys(place);
   return {
     context: place.context,
     settings: compileSettings(place),

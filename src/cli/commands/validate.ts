@@ -5,11 +5,11 @@ import { painter } from '../../core/terminal.ts';
 import { isError } from '../../spider/diagnostics.ts';
 import { findSpiders } from '../../spider/find.ts';
 import { inspectSpider } from '../../spider/load.ts';
-import { type FileReport, FORMATS } from '../../spider/report/formats.ts';
+import { type FileReport, REPORT_FORMATS } from '../../spider/report/formats.ts';
 import { paramOption, setOption } from '../options.ts';
 
 interface ValidateFlags {
-  format: keyof typeof FORMATS;
+  format: keyof typeof REPORT_FORMATS;
   arg?: Record<string, string>;
   set?: string[];
   explain?: boolean;
@@ -27,7 +27,7 @@ async function validate(paths: string[], { format, arg: params, set, explain }: 
         : undefined;
     reports.push({ file, diagnostics, explanation });
   }
-  process.stdout.write(`${FORMATS[format](reports, painter(process.stdout))}\n`);
+  process.stdout.write(`${REPORT_FORMATS[format](reports, painter(process.stdout))}\n`);
   if (reports.some(({ diagnostics }) => diagnostics.some(isError))) process.exitCode = 2;
 }
 
@@ -36,7 +36,7 @@ export function register(program: Command): void {
     .command('validate')
     .description('check spiders without making a request')
     .argument('<paths...>', 'spider files, or folders to search for them')
-    .addOption(new Option('--format <format>', 'how to report').choices(Object.keys(FORMATS)).default('text'))
+    .addOption(new Option('--format <format>', 'how to report').choices(Object.keys(REPORT_FORMATS)).default('text'))
     .addOption(paramOption())
     .addOption(setOption())
     .option('--explain', 'list the hosts, request rate, files, secrets and services that each spider uses')

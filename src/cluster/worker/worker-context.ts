@@ -10,11 +10,11 @@ import { addressPolicy } from '../../engine/visits/visitor-parts.ts';
 import { isLoopbackHost } from '../../net/address.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
+import { localFeatures } from '../../spider/keys.ts';
 import { planSpiderData } from '../../spider/load.ts';
 import { Codec } from '../../state/codec.ts';
 import { compileScope } from '../../urls/scope.ts';
 import type { Announcement, RunConfig } from '../wire/messages.ts';
-import { localFeatures } from '../wire/portable.ts';
 import { readRunConfig } from '../wire/readers.ts';
 
 /** What the operator of a worker allows the spiders that it runs. */

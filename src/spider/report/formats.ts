@@ -102,4 +102,4 @@ function sarif(reports: FileReport[]): string {
   });
 }
 
-export const FORMATS = { text, json, github, sarif };
+export const REPORT_FORMATS = { text, json, github, sarif };

@@ -6,10 +6,10 @@ import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from 
 import { hidePasswords, SecretMask } from '../core/secrets.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { Router } from '../engine/records/router.ts';
+import { LoginSession } from '../engine/requests/login-session.ts';
 import { Requester } from '../engine/requests/requester.ts';
 import { RobotsFiles } from '../engine/requests/robots-files.ts';
 import { Scheduler } from '../engine/requests/scheduler.ts';
-import { Session } from '../engine/requests/session.ts';
 import { newIdentity } from '../engine/run/run-choice.ts';
 import { createLocalVisitor, type LocalVisitor } from '../engine/visits/local-visitor.ts';
 import { type Failed, failed, redirectTarget, type Visit } from '../engine/visits/visit.ts';
@@ -102,7 +102,7 @@ export class PageLoader {
   readonly #mask: SecretMask;
   readonly #scheduler: Scheduler;
   readonly #requester: Requester;
-  readonly #session: Session;
+  readonly #session: LoginSession;
   readonly #robots: RobotsFiles;
   readonly #stopping = new AbortController();
   #loggedIn: Promise<void> | undefined;
@@ -143,7 +143,7 @@ export class PageLoader {
       stopping,
       isPaused: () => false,
     });
-    this.#session = new Session(visitor, this.#requester, observer);
+    this.#session = new LoginSession(visitor, this.#requester, observer);
     this.#robots = new RobotsFiles(this.#requester, scheduler, plan.fetch.userAgent);
   }
 

@@ -1,28 +1,27 @@
+// The loop that fetches until the frontier is empty, and the wiring of its parts.
+
 import { setMaxListeners } from 'node:events';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { tally } from '../core/item.ts';
 import type { SkipReason } from '../core/reasons.ts';
 import type { EndReason, Live } from '../core/summary.ts';
-import { formatDuration } from '../core/units.ts';
 import type { Plan } from '../spider/compile.ts';
-import { Frontier, type Queued } from '../state/frontier.ts';
+import { Frontier, type QueuedRequest } from '../state/frontier.ts';
+import { CrawlLimits } from './crawl-limits.ts';
 import { AttemptRecorder } from './records/attempt-recorder.ts';
 import { Enqueuer } from './records/enqueuer.ts';
 import { ItemJoiner } from './records/item-joiner.ts';
+import { ItemProcessor } from './records/item-processor.ts';
 import { Recorder } from './records/recorder.ts';
+import type { RunReporter } from './records/run-reporter.ts';
 import type { RunTransaction } from './records/run-transaction.ts';
 import { Dispatcher } from './requests/dispatcher.ts';
+import { LoginSession } from './requests/login-session.ts';
+import { createRateHint } from './requests/rate-hint.ts';
 import { Requester } from './requests/requester.ts';
 import { RobotsFiles } from './requests/robots-files.ts';
 import { type Permit, Scheduler } from './requests/scheduler.ts';
-import { Session } from './requests/session.ts';
+import { queueStartRequests } from './start-requests.ts';
 import type { Visitor } from './visits/visit.ts';
-
-const STARTS_AT_A_TIME = 1000;
-/** Up to this many are queued before any is fetched, or a link to one would take its place, at a greater depth. */
-const STARTS_BEFORE_FETCHING = 20_000;
-/** With fewer pages waiting, the default rate limit costs too little time to mention. */
-const QUEUE_WORTH_A_HINT = 3;
 
 /** What the loop asks of the run around it. */
 export interface LoopOwner {
@@ -42,32 +41,33 @@ export class CrawlLoop {
   readonly #scheduler: Scheduler;
   readonly #requester: Requester;
   readonly #dispatcher: Dispatcher;
-  readonly #session: Session;
+  readonly #session: LoginSession;
   readonly #stopping = new AbortController();
-  /** `limits.errors` counts from here, so that a resumed run can go on. */
-  #failedBefore: number;
-  #pagesUnderWay = 0;
+  readonly #limits: CrawlLimits;
   #isPaused = false;
   #isAtPageLimit = false;
   #isClosed = false;
-  #hasHinted = false;
 
   constructor(
     private readonly plan: Plan,
     private readonly transaction: RunTransaction,
+    private readonly reporter: RunReporter,
     private readonly visitor: Visitor,
     private readonly owner: LoopOwner,
   ) {
     const { settings } = plan;
-    const { counters, store } = transaction;
+    const { counters, state } = transaction;
     const stopping = this.#stopping.signal;
     setMaxListeners(0, stopping);
-    this.#failedBefore = counters.failed;
-    const frontier = new Frontier(store.database, store.codec);
+    const limits = new CrawlLimits(settings.limits, transaction.run);
+    this.#limits = limits;
+    const frontier = new Frontier(state.database, state.codec);
     this.frontier = frontier;
-    this.#enqueuer = new Enqueuer(plan, transaction, frontier);
-    this.#joiner = new ItemJoiner(plan, transaction, this.#enqueuer);
-    this.recorder = new Recorder(plan, transaction, frontier, this.#enqueuer, this.#joiner);
+    this.#enqueuer = new Enqueuer(plan, transaction, reporter, frontier);
+    const processor = new ItemProcessor(plan, transaction, reporter, this.#enqueuer);
+    this.#joiner = new ItemJoiner(plan, transaction, processor);
+    this.recorder = new Recorder(plan, transaction, reporter, frontier, this.#enqueuer, this.#joiner);
+    const hintAtRate = createRateHint(settings.rateLimit, reporter);
     const scheduler: Scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
       mayStart: () => !this.#isPaused && !this.#requester.isBehind && !owner.isBehind(),
       next: (host) => {
@@ -75,16 +75,16 @@ export class CrawlLoop {
         return queued && ((permit) => void this.#process(queued, permit).catch(this.#crash));
       },
       hostCount: () => frontier.hostCount,
-      limited: () => this.#hintAtRate(),
+      limited: () => hintAtRate(frontier.size - limits.pagesUnderWay),
       crashed: this.#crash,
     });
     this.#scheduler = scheduler;
     if (counters.requests > 0) scheduler.continueAfter(Date.now() - transaction.run.heartbeatAt);
     const isPaused = () => this.#isPaused;
-    const observer = new AttemptRecorder(transaction);
+    const observer = new AttemptRecorder(transaction, reporter);
     const requester = new Requester({ scheduler, visitor, observer, retries: settings.retries, stopping, isPaused });
     this.#requester = requester;
-    this.#session = new Session(visitor, requester, observer);
+    this.#session = new LoginSession(visitor, requester, observer);
     this.#dispatcher = new Dispatcher({
       plan,
       frontier,
@@ -92,8 +92,8 @@ export class CrawlLoop {
       requester,
       recorder: this.recorder,
       robots: new RobotsFiles(requester, scheduler, plan.fetch.userAgent),
-      pagesLeft: () => settings.limits.pages - this.#pagesSpent - this.#pagesUnderWay,
-      onEnded: () => this.#review(),
+      pagesLeft: () => limits.pagesLeft,
+      onEnded: () => this.#checkEnd(),
       stopping,
       onCrash: this.#crash,
     });
@@ -105,20 +105,19 @@ export class CrawlLoop {
   }
 
   /** No visit is under way. */
-  get isQuiet(): boolean {
+  get isIdle(): boolean {
     return this.#requester.visiting === 0;
   }
 
   /** Queues the run's failed requests again. */
   retryFailures(): void {
-    const { store, run, counters } = this.transaction;
-    for (const queued of store.incidents.takeFailures(run)) {
-      this.#joiner.unsettle(queued.key);
+    const { state, run, counters } = this.transaction;
+    for (const queued of state.incidents.takeFailures(run)) {
+      this.#joiner.clearResult(queued.key);
       this.#enqueuer.retry(queued);
     }
     Object.assign(counters, { failed: 0, failures: {} });
-    this.#failedBefore = 0;
-    run.pagesSpent = counters.pages;
+    this.#limits.forgetFailures();
     run.isRetried = true;
   }
 
@@ -131,19 +130,20 @@ export class CrawlLoop {
     this.#scheduler.wake();
   }
 
-  steer({ paused = false, concurrency }: { paused?: boolean; concurrency?: number }): void {
-    if (paused !== this.#isPaused) this.transaction.log('info', paused ? 'Paused.' : 'Continuing.');
+  /** Applies what `crawl control` has asked for. */
+  applyControl({ paused = false, concurrency }: { paused?: boolean; concurrency?: number }): void {
+    if (paused !== this.#isPaused) this.reporter.log('info', paused ? 'Paused.' : 'Continuing.');
     this.#isPaused = paused;
     const { total, perHost } = this.#scheduler.concurrency;
     if (concurrency !== undefined && (concurrency !== total || concurrency !== perHost)) {
-      this.transaction.log('info', `Concurrency is now ${concurrency}.`);
+      this.reporter.log('info', `Concurrency is now ${concurrency}.`);
       this.#scheduler.setConcurrency({ total: concurrency, perHost: concurrency });
     }
     this.wake();
   }
 
-  tidy(): void {
-    this.#scheduler.sweep();
+  forgetIdleHosts(): void {
+    this.#scheduler.forgetIdleHosts();
   }
 
   /** Starts no more requests. Those under way are still recorded. */
@@ -159,13 +159,9 @@ export class CrawlLoop {
   }
 
   /** At the end of a crawl that is not to be resumed: counts what is left, and writes the rows that still wait. */
-  windUp(reason: EndReason): void {
+  finish(reason: EndReason): void {
     if (reason !== 'item_limit') this.#joiner.giveUp({ files: true });
     this.#countLeft(reason, this.frontier.dropBelow(Number.MAX_SAFE_INTEGER));
-  }
-
-  get #pagesSpent(): number {
-    return this.transaction.run.pagesSpent ?? this.transaction.counters.pages;
   }
 
   readonly #crash = (error: unknown): void => {
@@ -178,47 +174,44 @@ export class CrawlLoop {
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;
-    const fetch = () => this.frontier.watch((host) => this.#scheduler.wake(host));
-    let index = 0;
-    for await (const found of starts.complete ? [] : this.plan.starts.requests()) {
-      if (this.#stopping.signal.aborted) return;
-      if (this.#isAtPageLimit) break;
-      if (index === STARTS_BEFORE_FETCHING) fetch();
-      if (index++ < starts.queued) continue;
-      this.#enqueuer.start(found);
-      if (++starts.queued % STARTS_AT_A_TIME === 0) await nextTurn();
+    const stopping = this.#stopping.signal;
+    const beginFetching = () => this.frontier.watch((host) => this.#scheduler.wake(host));
+    if (!starts.complete) {
+      await queueStartRequests(this.plan.starts.requests(), {
+        enqueuer: this.#enqueuer,
+        progress: starts,
+        stopping,
+        isAtPageLimit: () => this.#isAtPageLimit,
+        beginFetching,
+      });
     }
-    if (this.#stopping.signal.aborted) return;
-    starts.complete = true;
-    fetch();
-    this.#review();
+    if (stopping.aborted) return;
+    beginFetching();
+    this.#checkEnd();
   }
 
-  async #process(queued: Queued, permit: Permit): Promise<void> {
+  async #process(queued: QueuedRequest, permit: Permit): Promise<void> {
     const pages = Number(queued.request.kind === 'page');
-    this.#pagesUnderWay += pages;
+    this.#limits.requestStarted(pages);
     const { outcome } = await (this.visitor.logIn ? this.#session : this.#requester).request(queued, permit);
     if (this.#isClosed) return;
-    this.#pagesUnderWay -= pages;
-    if (outcome.kind !== 'redirect') this.transaction.run.pagesSpent = this.#pagesSpent + pages;
+    this.#limits.requestEnded(pages, outcome.kind === 'redirect');
     this.recorder.record(queued, outcome);
     this.#dispatcher.wakeForPages();
-    this.#review();
+    this.#checkEnd();
   }
 
   /** Ends the crawl if it has reached a limit or has nothing left. */
-  #review(): void {
-    const { limits } = this.plan.settings;
-    const { counters } = this.transaction;
-    if (!this.#isAtPageLimit && this.#pagesUnderWay === 0 && this.#pagesSpent >= limits.pages) {
+  #checkEnd(): void {
+    if (!this.#isAtPageLimit && this.#limits.arePagesSpent) {
       this.#isAtPageLimit = true;
       this.#countLeft('page_limit', this.#enqueuer.close('page_limit'));
       this.#dispatcher.dropPages();
     }
     // Rows whose detail page never came may still have files to download.
     if (this.#isDrained) this.#joiner.giveUp({ files: false });
-    if (counters.items >= limits.items) this.owner.end('item_limit');
-    else if (counters.failed - this.#failedBefore >= limits.errors) this.owner.end('error_limit');
+    const limit = this.#limits.reached;
+    if (limit) this.owner.end(limit);
     else if (this.#isDrained) this.owner.end(this.#isAtPageLimit ? 'page_limit' : 'done');
   }
 
@@ -228,16 +221,5 @@ export class CrawlLoop {
 
   #countLeft(reason: SkipReason, requests: number): void {
     if (requests > 0) tally(this.transaction.counters.skipped, reason, requests);
-  }
-
-  #hintAtRate(): void {
-    const { isDefault, rate } = this.plan.settings.rateLimit;
-    if (this.#hasHinted || !isDefault || !rate || this.frontier.size - this.#pagesUnderWay < QUEUE_WORTH_A_HINT) return;
-    this.#hasHinted = true;
-    const pace = `${rate.requests} requests in ${formatDuration(rate.perMs)} for each host`;
-    this.transaction.log(
-      'info',
-      `The default rate limit, ${pace}, bounds this crawl. Raise \`rate_limit\` if the site allows it.`,
-    );
   }
 }

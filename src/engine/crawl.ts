@@ -1,3 +1,4 @@
+// The library's way to run a spider and iterate over its items.
 import { CrawlError } from '../core/errors.ts';
 import type { Item } from '../core/item.ts';
 import { toList } from '../core/lists.ts';

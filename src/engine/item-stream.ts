@@ -1,3 +1,4 @@
+// The output that hands items to a program which uses the library.
 import type { Item } from '../core/item.ts';
 import { type Output, type OutputPlan, ReaderGoneError } from '../outputs/types.ts';
 

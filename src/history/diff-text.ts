@@ -1,3 +1,4 @@
+// Writes the difference between two runs as text or JSON.
 import type { Item } from '../core/item.ts';
 import { type Json, stringifyJson, toText } from '../core/json.ts';
 import { type Paint, printable } from '../core/terminal.ts';

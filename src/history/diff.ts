@@ -1,3 +1,4 @@
+// Finds the items that were added, removed or changed between two runs.
 import { isDeepStrictEqual } from 'node:util';
 import type { Item } from '../core/item.ts';
 import type { Json } from '../core/json.ts';
@@ -44,13 +45,13 @@ export class RunDiff {
   readonly #now: ItemIndex;
 
   constructor(
-    private readonly store: StateStore,
+    private readonly state: StateStore,
     readonly from: RunRecord,
     readonly to: RunRecord,
     readonly key: readonly string[],
   ) {
-    this.#before = new ItemIndex(store, [from], key);
-    this.#now = new ItemIndex(store, [to], key);
+    this.#before = new ItemIndex(state, [from], key);
+    this.#now = new ItemIndex(state, [to], key);
   }
 
   *added(): Generator<Item> {
@@ -74,6 +75,6 @@ export class RunDiff {
   }
 
   *#itemsOf(run: RunRecord): Generator<Item> {
-    for (const { item } of this.store.journal.items(run.firstSeq, run.releasedSeq)) yield item;
+    for (const { item } of this.state.journal.items(run.firstSeq, run.releasedSeq)) yield item;
   }
 }

@@ -1,3 +1,4 @@
+// Compiles `expect` into checks on a run's counters.
 import { toText } from '../core/json.ts';
 import type { Counters } from '../core/summary.ts';
 import { count, formatShare, parsePercentage } from '../core/units.ts';
@@ -40,7 +41,7 @@ function compileBound(
 function compileCoverage(field: string, written: string): Check {
   const share = parsePercentage(written);
   return ({ items, coverage }) => {
-    // A run with no items is for `items.min` to judge: with `once`, it is the usual case.
+    // A run with no items is left to `items.min`: with `once`, it is the usual case.
     const actual = items === 0 ? 1 : (coverage[field] ?? 0) / items;
     if (actual >= share - Number.EPSILON) return undefined;
     return `expected \`${field}\` in ${written} of the items, but it is in ${formatShare(actual)} (${coverage[field] ?? 0} of ${items})`;

@@ -1,3 +1,4 @@
+// Compiles `guard` into the plan that the drift guard follows.
 import { isDeepStrictEqual } from 'node:util';
 import { hasValue, type Json } from '../core/json.ts';
 import { parsePercentage } from '../core/units.ts';

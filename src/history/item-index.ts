@@ -1,3 +1,4 @@
+// Looks up the items of stored runs by their key.
 import { hash } from 'node:crypto';
 import type { Item } from '../core/item.ts';
 import { hasValue, type Json, stringifyJson, valueAt } from '../core/json.ts';
@@ -13,14 +14,14 @@ export class ItemIndex {
   readonly #index: Database = openDatabase('');
 
   constructor(
-    private readonly store: StateStore,
+    private readonly state: StateStore,
     runs: readonly RunRecord[],
     private readonly key: readonly string[],
   ) {
     this.#index.exec('CREATE TABLE items (digest TEXT PRIMARY KEY, seq INTEGER) WITHOUT ROWID');
     this.#index.transaction(() => {
       for (const run of runs) {
-        for (const { item, seq } of store.journal.items(run.firstSeq, run.releasedSeq))
+        for (const { item, seq } of state.journal.items(run.firstSeq, run.releasedSeq))
           this.#index.run('INSERT OR IGNORE INTO items VALUES (?, ?)', [this.#digestOf(item), seq]);
       }
     });
@@ -29,7 +30,7 @@ export class ItemIndex {
   /** The first item with this item's key, in the first run that has one. An item with no value for its key is known only by its whole. */
   find(item: Item): Item | undefined {
     const seq = this.#index.value<number>('SELECT seq FROM items WHERE digest = ?', [this.#digestOf(item)]);
-    return seq === undefined ? undefined : this.store.journal.itemAt(seq);
+    return seq === undefined ? undefined : this.state.journal.itemAt(seq);
   }
 
   close(): void {

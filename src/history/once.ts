@@ -1,3 +1,4 @@
+// Compiles each rule's `once` into the key and age by which a page counts as finished.
 import { hasValue, valueAt } from '../core/json.ts';
 import type { FoundRequest } from '../core/request.ts';
 import { parseDuration } from '../core/units.ts';

@@ -1,10 +1,11 @@
+// The file that marks a finished run whose end is not yet reported.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { SpiderFolder } from './folder.ts';
 
 /**
- * Stands from just before a run is saved as finished until its caller has been told so. To that caller a run that
- * was killed in between is unfinished, and a `--resume` that began a new one would append every item again.
+ * Marks a run that is saved as finished while its caller has not yet been told so. To that caller a run that is
+ * killed then is unfinished, and a `--resume` that began a new one would append every item again.
  * It is a file because it outlives the database connection and the lock.
  */
 export class ClosingMark {

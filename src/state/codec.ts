@@ -1,3 +1,4 @@
+// Writes values as stored JSON, with markers in the place of secrets.
 import { mapStrings, parseJson, stringifyJson } from '../core/json.ts';
 import type { SecretMask } from '../core/secrets.ts';
 

@@ -1,3 +1,4 @@
+// The file through which `crawl control` pauses, stops or tunes a running crawl.
 import fs from 'node:fs';
 import type { SpiderFolder } from './folder.ts';
 
@@ -22,9 +23,9 @@ export function readControl(folder: SpiderFolder, run: string): Control | undefi
 
 /** Adds to what was already asked of the run. */
 export function writeControl(folder: SpiderFolder, change: Control): void {
-  const draft = `${folder.control}.${process.pid}`;
-  fs.writeFileSync(draft, JSON.stringify({ ...readControl(folder, change.run), ...change }));
-  fs.renameSync(draft, folder.control);
+  const temporary = `${folder.control}.${process.pid}`;
+  fs.writeFileSync(temporary, JSON.stringify({ ...readControl(folder, change.run), ...change }));
+  fs.renameSync(temporary, folder.control);
 }
 
 export function clearControl(folder: SpiderFolder): void {

@@ -1,3 +1,4 @@
+// The table of each output's position in the journal.
 import type { Json } from '../core/json.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
@@ -12,6 +13,7 @@ export interface Cursor {
   finished?: boolean;
 }
 
+/** Stores how far each output of the newest run has got. */
 export class Cursors {
   constructor(
     private readonly database: Database,

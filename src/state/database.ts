@@ -1,3 +1,4 @@
+// Opens SQLite databases, migrates them, and explains their errors.
 import { createRequire } from 'node:module';
 import type Libsql from 'libsql';
 import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
@@ -5,6 +6,7 @@ import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
 /** Numbers are bound as reals and bigints as integers. Text is read only as far as its first NUL. */
 export type SqlValue = string | number | bigint | Buffer | null;
 
+/** A SQLite error, with its cause in plain words. */
 export class DatabaseError extends CrawlError {
   override name = 'DatabaseError';
 

@@ -1,3 +1,4 @@
+// The table of pages that `once` does not fetch again.
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 import type { RunRecord } from './runs.ts';
@@ -35,8 +36,8 @@ export class FinishedPages {
     ]);
   }
 
-  /** Takes back the pages of a run whose items got no further than `deliveredSeq`, or still wait for a page or file. */
-  takeBack(run: RunRecord, deliveredSeq: number): void {
+  /** Forgets the pages of a run whose items got no further than `deliveredSeq`, or still wait for a page or file. */
+  forgetUndelivered(run: RunRecord, deliveredSeq: number): void {
     this.database.run(
       `DELETE FROM finished_pages WHERE run = ? AND (
          seq > ? OR url IN (SELECT url FROM waiting WHERE NOT written)

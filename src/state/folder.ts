@@ -1,3 +1,4 @@
+// The paths of a spider's state on disk.
 import fs from 'node:fs';
 import path from 'node:path';
 import { CrawlError, messageOf } from '../core/errors.ts';

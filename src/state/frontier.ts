@@ -1,3 +1,4 @@
+// The queue of requests, by host and priority.
 import { type CrawlRequest, fromStoredRequest, type StoredRequest, toStoredRequest } from '../core/request.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
@@ -7,22 +8,22 @@ const MOST_HOSTS = 10_000;
 const MOST_BUFFERED = 10_000;
 const MOST_PER_LOAD = 256;
 
-export interface Keyed {
+export interface KeyedRequest {
   /** What makes two requests the same. */
   key: string;
   request: CrawlRequest;
 }
 
-export interface Queued extends Keyed {
+export interface QueuedRequest extends KeyedRequest {
   id: number;
   host: string;
   priority: number;
 }
 
 /** The requests of one host at one priority, oldest first. */
-interface Lane {
+interface Bucket {
   priority: number;
-  buffer: Queued[];
+  buffer: QueuedRequest[];
   /** The id of the last request that went into the buffer. */
   loadedId: number;
   moreOnDisk: boolean;
@@ -30,7 +31,7 @@ interface Lane {
 
 interface HostQueue {
   /** Highest priority first. */
-  lanes: Lane[];
+  buckets: Bucket[];
   /** Requests that were taken and are not done. They stay on disk until they are. */
   taken: number;
 }
@@ -78,7 +79,7 @@ export class Frontier {
     }
   }
 
-  add(host: string, priority: number, { key, request }: Keyed): void {
+  add(host: string, priority: number, { key, request }: KeyedRequest): void {
     const id = ++this.#lastId;
     const values = [this.codec.mask.conceal(host), priority, id, this.codec.pack([key, toStoredRequest(request)])];
     this.database.run('INSERT INTO frontier (host, priority, id, queued) VALUES (?, ?, ?, ?)', values);
@@ -91,31 +92,31 @@ export class Frontier {
         this.#loadHosts();
         return;
       }
-      queue = { lanes: [], taken: 0 };
+      queue = { buckets: [], taken: 0 };
       this.#hosts.set(host, queue);
     }
-    let lane = queue.lanes.find((other) => other.priority === priority);
-    if (!lane) {
-      lane = { priority, buffer: [], loadedId: id - 1, moreOnDisk: false };
-      queue.lanes.push(lane);
-      queue.lanes.sort((a, b) => b.priority - a.priority);
+    let bucket = queue.buckets.find((other) => other.priority === priority);
+    if (!bucket) {
+      bucket = { priority, buffer: [], loadedId: id - 1, moreOnDisk: false };
+      queue.buckets.push(bucket);
+      queue.buckets.sort((a, b) => b.priority - a.priority);
     }
-    if (lane.moreOnDisk || lane.buffer.length >= MOST_PER_LOAD || this.#buffered >= MOST_BUFFERED)
-      lane.moreOnDisk = true;
+    if (bucket.moreOnDisk || bucket.buffer.length >= MOST_PER_LOAD || this.#buffered >= MOST_BUFFERED)
+      bucket.moreOnDisk = true;
     else {
-      lane.buffer.push({ id, host, priority, key, request });
-      lane.loadedId = id;
+      bucket.buffer.push({ id, host, priority, key, request });
+      bucket.loadedId = id;
       this.#buffered++;
     }
     this.#onWork(host);
   }
 
-  take(host: string): Queued | undefined {
+  take(host: string): QueuedRequest | undefined {
     const queue = this.#hosts.get(host);
     if (!queue) return undefined;
-    for (const lane of queue.lanes) {
-      if (lane.buffer.length === 0 && lane.moreOnDisk) this.#load(host, lane);
-      const queued = lane.buffer.shift();
+    for (const bucket of queue.buckets) {
+      if (bucket.buffer.length === 0 && bucket.moreOnDisk) this.#load(host, bucket);
+      const queued = bucket.buffer.shift();
       if (!queued) continue;
       this.#buffered--;
       queue.taken++;
@@ -125,7 +126,7 @@ export class Frontier {
     return undefined;
   }
 
-  done({ host, priority, id }: Queued): void {
+  done({ host, priority, id }: QueuedRequest): void {
     const values = [this.codec.mask.conceal(host), priority, id];
     this.size -= this.database.run('DELETE FROM frontier WHERE host = ? AND priority = ? AND id = ?', values);
     const queue = this.#hosts.get(host);
@@ -139,45 +140,51 @@ export class Frontier {
     const dropped = this.database.run('DELETE FROM frontier WHERE priority < ?', [priority]);
     this.size -= dropped;
     for (const [host, queue] of [...this.#hosts]) {
-      for (const lane of queue.lanes) if (lane.priority < priority) this.#buffered -= lane.buffer.length;
-      queue.lanes = queue.lanes.filter((lane) => lane.priority >= priority);
+      for (const bucket of queue.buckets) if (bucket.priority < priority) this.#buffered -= bucket.buffer.length;
+      queue.buckets = queue.buckets.filter((bucket) => bucket.priority >= priority);
       this.#forgetIfEmpty(host, queue);
     }
     return dropped;
   }
 
   #forgetIfEmpty(host: string, queue: HostQueue): void {
-    if (queue.taken > 0 || queue.lanes.some((lane) => lane.moreOnDisk || lane.buffer.length > 0)) return;
+    if (queue.taken > 0 || queue.buckets.some((bucket) => bucket.moreOnDisk || bucket.buffer.length > 0)) return;
     this.#hosts.delete(host);
     this.#loadHosts();
   }
 
   #loadHost(host: string): void {
-    const lanes: Lane[] = [];
+    const buckets: Bucket[] = [];
     const below = (limit: number) =>
       this.database.value<number>('SELECT max(priority) FROM frontier WHERE host = ? AND priority < ?', [
         this.codec.mask.conceal(host),
         limit,
       ]);
     for (let priority = below(Number.MAX_SAFE_INTEGER); priority !== undefined; priority = below(priority)) {
-      lanes.push({ priority, buffer: [], loadedId: 0, moreOnDisk: true });
+      buckets.push({ priority, buffer: [], loadedId: 0, moreOnDisk: true });
     }
-    this.#hosts.set(host, { lanes, taken: 0 });
+    this.#hosts.set(host, { buckets, taken: 0 });
     this.#onWork(host);
   }
 
-  #load(host: string, lane: Lane): void {
-    const { priority } = lane;
+  #load(host: string, bucket: Bucket): void {
+    const { priority } = bucket;
     const most = Math.max(2, Math.min(MOST_PER_LOAD, Math.floor(MOST_BUFFERED / this.#hosts.size)));
     const text = this.database.value<string>(
       `SELECT group_concat('[' || id || ',' || queued || ']', ',' ORDER BY id) FROM
        (SELECT id, queued FROM frontier WHERE host = ? AND priority = ? AND id > ? ORDER BY id LIMIT ?)`,
-      [this.codec.mask.conceal(host), priority, lane.loadedId, most],
+      [this.codec.mask.conceal(host), priority, bucket.loadedId, most],
     );
     const rows = this.codec.unpack<[number, [string, StoredRequest]][]>(`[${text ?? ''}]`);
-    lane.buffer = rows.map(([id, [key, stored]]) => ({ id, host, priority, key, request: fromStoredRequest(stored) }));
-    lane.loadedId = rows.at(-1)?.[0] ?? lane.loadedId;
-    lane.moreOnDisk = rows.length === most;
+    bucket.buffer = rows.map(([id, [key, stored]]) => ({
+      id,
+      host,
+      priority,
+      key,
+      request: fromStoredRequest(stored),
+    }));
+    bucket.loadedId = rows.at(-1)?.[0] ?? bucket.loadedId;
+    bucket.moreOnDisk = rows.length === most;
     this.#buffered += rows.length;
   }
 }

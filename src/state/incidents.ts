@@ -1,8 +1,9 @@
+// The tables of failed and skipped URLs.
 import { fromStoredRequest, type StoredRequest, toStoredRequest } from '../core/request.ts';
 import type { Failure, Skip } from '../core/summary.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
-import type { Queued } from './frontier.ts';
+import type { QueuedRequest } from './frontier.ts';
 import type { RunRecord } from './runs.ts';
 
 /** A run lists this many skipped URLs for each reason. It counts them all, and lists every failure. */
@@ -20,7 +21,7 @@ export class Incidents {
     private readonly codec: Codec,
   ) {}
 
-  addFailure(run: RunRecord, { url, reason, message, referrer }: Failure, queued: Queued): void {
+  addFailure(run: RunRecord, { url, reason, message, referrer }: Failure, queued: QueuedRequest): void {
     const stored = this.codec.pack({ ...queued, request: toStoredRequest(queued.request) });
     const values = [run.number, url, reason, message, referrer ?? null, stored];
     this.database.run(
@@ -53,13 +54,13 @@ export class Incidents {
   }
 
   /** Removes the run's failures, and gives their requests. */
-  *takeFailures(run: RunRecord): Generator<Queued> {
+  *takeFailures(run: RunRecord): Generator<QueuedRequest> {
     for (;;) {
       const sql = 'SELECT rowid, queued FROM failures WHERE run = ? ORDER BY rowid LIMIT 1';
       const row = this.database.row<[number, string]>(sql, [run.number]);
       if (!row) return;
       this.database.run('DELETE FROM failures WHERE rowid = ?', [row[0]]);
-      const stored = this.codec.unpack<Omit<Queued, 'request'> & { request: StoredRequest }>(row[1]);
+      const stored = this.codec.unpack<Omit<QueuedRequest, 'request'> & { request: StoredRequest }>(row[1]);
       yield { ...stored, request: fromStoredRequest(stored.request) };
     }
   }

@@ -1,8 +1,9 @@
+// The kinds of entry that outputs read from the journal.
 import type { Item } from '../core/item.ts';
 import type { ResponseHeaders } from '../core/response.ts';
 
 interface Entry {
-  /** The place in the run's journal: rising, and the same after a resume. */
+  /** The position in the run's journal: rising, and the same after a resume. */
   seq: number;
 }
 

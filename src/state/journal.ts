@@ -1,3 +1,4 @@
+// The table that holds items in order, from which every output is written.
 import type { Item } from '../core/item.ts';
 import { parseJson } from '../core/json.ts';
 import type { Codec } from './codec.ts';
@@ -79,7 +80,7 @@ export class Journal {
       yield batch;
   }
 
-  /** The items between two places, read a batch at a time. A run's are `items(run.firstSeq, run.releasedSeq)`. */
+  /** The items between two positions, read a batch at a time. A run's are `items(run.firstSeq, run.releasedSeq)`. */
   *items(after: number, upTo: number): Generator<ItemEntry> {
     for (const batch of this.batches(after, upTo)) yield* batch.filter((entry) => entry.kind === 'item');
   }

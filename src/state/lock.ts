@@ -1,3 +1,4 @@
+// Lets one run at a time use a spider's state.
 import fs from 'node:fs';
 import { CrawlError } from '../core/errors.ts';
 import { DatabaseError, openDatabase } from './database.ts';
@@ -7,11 +8,12 @@ import type { SpiderFolder } from './folder.ts';
 
 const isBusy = (error: unknown) => error instanceof DatabaseError && error.code.startsWith('SQLITE_BUSY');
 
+/** Another run holds the spider's lock. */
 export class AlreadyRunning extends CrawlError {}
 
 /** Takes the spider's lock, and gives the function that frees it. */
 export function lockSpider(folder: SpiderFolder): () => void {
-  // The wait outlasts a look by `isLocked`.
+  // `isLocked` holds the file for a moment, which this wait outlasts.
   const database = openDatabase(folder.lock, 250);
   try {
     database.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');

@@ -1,3 +1,4 @@
+// The tables of the state database, version by version.
 /**
  * The state format. Entry n leads from version n to n + 1, and never changes once it is released.
  * Only the newest run can be continued, so the tables of work under way have no column for the run.

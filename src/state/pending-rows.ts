@@ -1,66 +1,67 @@
+// The tables of rows that wait for a request, and of the results that they wait for.
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 
-export interface PendingRow<Partial> {
+export interface PendingRow<Item> {
   key: string;
-  partial: Partial;
+  partial: Item;
   /** It was written without what it waits for, because that failed. It stays for `--retry-failed`. */
   written: boolean;
 }
 
 /** Unfinished items that wait for a request, and what the requests gave, both by the request's key. */
-export class PendingRows<Partial extends { url: string }, Outcome> {
+export class PendingRows<Item extends { url: string }, Result> {
   constructor(
     private readonly database: Database,
     private readonly codec: Codec,
   ) {}
 
-  outcomeOf(key: string): Outcome | undefined {
+  resultOf(key: string): Result | undefined {
     const text = this.database.value<string>('SELECT outcome FROM outcomes WHERE key = ?', [
       this.codec.mask.conceal(key),
     ]);
     return text === undefined ? undefined : this.codec.unpack(text);
   }
 
-  setOutcome(key: string, outcome: Outcome | undefined): void {
+  setResult(key: string, result: Result | undefined): void {
     const stored = this.codec.mask.conceal(key);
-    if (outcome === undefined) this.database.run('DELETE FROM outcomes WHERE key = ?', [stored]);
+    if (result === undefined) this.database.run('DELETE FROM outcomes WHERE key = ?', [stored]);
     else
       this.database.run('INSERT OR REPLACE INTO outcomes (key, outcome) VALUES (?, ?)', [
         stored,
-        this.codec.pack(outcome),
+        this.codec.pack(result),
       ]);
   }
 
-  add({ key, partial, written }: PendingRow<Partial>): void {
+  add({ key, partial, written }: PendingRow<Item>): void {
     const { conceal } = this.codec.mask;
     const values = [conceal(key), Number(written), conceal(partial.url), this.codec.pack(partial)];
     this.database.run('INSERT INTO waiting (key, written, url, partial) VALUES (?, ?, ?, ?)', values);
   }
 
   /** Takes out those that wait for this key now, oldest first. */
-  *takeFor(key: string): Generator<PendingRow<Partial>> {
+  *takeFor(key: string): Generator<PendingRow<Item>> {
     const stored = this.codec.mask.conceal(key);
     const newest = this.database.value<number>('SELECT max(id) FROM waiting WHERE key = ?', [stored]);
     while (newest !== undefined) {
-      const waiter = this.#take('key = ? AND id <= ?', [stored, newest]);
-      if (!waiter) return;
-      yield waiter;
+      const row = this.#take('key = ? AND id <= ?', [stored, newest]);
+      if (!row) return;
+      yield row;
     }
   }
 
   /** Takes out those that were not written, one by one, even ones that are added meanwhile. */
-  *takeUnwritten(): Generator<PendingRow<Partial>> {
+  *takeUnwritten(): Generator<PendingRow<Item>> {
     for (
-      let waiter = this.#take('NOT written AND id > ?', [0]);
-      waiter;
-      waiter = this.#take('NOT written AND id > ?', [waiter.id])
+      let row = this.#take('NOT written AND id > ?', [0]);
+      row;
+      row = this.#take('NOT written AND id > ?', [row.id])
     ) {
-      yield waiter;
+      yield row;
     }
   }
 
-  #take(condition: string, values: (string | number)[]): (PendingRow<Partial> & { id: number }) | undefined {
+  #take(condition: string, values: (string | number)[]): (PendingRow<Item> & { id: number }) | undefined {
     const sql = `SELECT id, key, written, partial FROM waiting WHERE ${condition} ORDER BY id LIMIT 1`;
     const row = this.database.row<[number, string, number, string]>(sql, values);
     if (!row) return undefined;

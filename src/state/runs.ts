@@ -1,3 +1,4 @@
+// The table of runs.
 import type { ItemShape } from '../core/item.ts';
 import { parseJson, stringifyJson } from '../core/json.ts';
 import type { Counters, EndReason, Live, RunStatus } from '../core/summary.ts';
@@ -30,7 +31,7 @@ export interface RunRecord {
   /** The run's entries in the journal are those after `firstSeq`, up to and including `lastSeq`. */
   firstSeq: number;
   lastSeq: number;
-  /** The entries up to here have passed the guard, and may go to the outputs. */
+  /** The entries up to here have passed the drift guard, and may go to the outputs. */
   releasedSeq: number;
   /** How many start requests are in the frontier, whether those are all, and whether one could be read. */
   starts: { queued: number; complete: boolean; read: boolean };
@@ -45,6 +46,7 @@ export interface RunRecord {
   guardReport?: string;
 }
 
+/** Stores the record of each run, and finds the runs that one is compared with. */
 export class Runs {
   constructor(private readonly database: Database) {}
 

@@ -1,3 +1,4 @@
+// The table of counters over time.
 import type { Counters } from '../core/summary.ts';
 import type { Database } from './database.ts';
 import type { RunRecord } from './runs.ts';

@@ -1,3 +1,4 @@
+// Opens a spider's state database, and gives access to its tables.
 import fs from 'node:fs';
 import { SecretMask } from '../core/secrets.ts';
 import type { RunStatus } from '../core/summary.ts';
@@ -12,6 +13,7 @@ import { isLocked } from './lock.ts';
 import { MIGRATIONS } from './migrations.ts';
 import { type RunRecord, Runs } from './runs.ts';
 import { Samples } from './samples.ts';
+import { SeenKeys } from './seen-keys.ts';
 
 /** A running crawl writes its heartbeat every second. */
 const LONGEST_SILENCE_MS = 60_000;
@@ -29,6 +31,7 @@ export class StateStore {
   readonly samples: Samples;
   readonly cursors: Cursors;
   readonly finishedPages: FinishedPages;
+  readonly seen: SeenKeys;
 
   constructor(
     readonly folder: SpiderFolder,
@@ -42,6 +45,7 @@ export class StateStore {
     this.samples = new Samples(this.database);
     this.cursors = new Cursors(this.database, this.codec);
     this.finishedPages = new FinishedPages(this.database, this.codec);
+    this.seen = new SeenKeys(this.database, this.codec);
   }
 
   /** `dead` if the run's process is gone or its heartbeat has stopped. */
@@ -53,15 +57,6 @@ export class StateStore {
     // It may have ended, and freed its lock, since it was read.
     const { status } = this.runs.find(run.id) ?? run;
     return status === 'running' ? 'dead' : status;
-  }
-
-  /** True the first time in a run that it is given this key. */
-  isFirst(key: string): boolean {
-    return this.database.run('INSERT OR IGNORE INTO seen (key) VALUES (?)', [this.codec.mask.conceal(key)]) === 1;
-  }
-
-  unsee(key: string): void {
-    this.database.run('DELETE FROM seen WHERE key = ?', [this.codec.mask.conceal(key)]);
   }
 
   /** Empties what is only needed to fetch more in the newest run. */

@@ -48,7 +48,7 @@ test('pages whose items were not delivered, or still wait, are no longer finishe
   state.finishedPages.add('undelivered', '/undelivered', { ...run, lastSeq: 6 });
   const partial = { url: '/waiting', once: ['joined'] };
   new PendingRows(state.database, state.codec).add({ key: 'file', partial, written: false });
-  state.finishedPages.takeBack(run, 5);
+  state.finishedPages.forgetUndelivered(run, 5);
   expect(state.database.rows('SELECT key FROM finished_pages')).toEqual([['delivered']]);
 });
 

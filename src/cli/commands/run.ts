@@ -112,7 +112,7 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
   process.exitCode = summary.reason === 'stopped' ? (signals.exitCode ?? 143) : CONSEQUENCES[summary.reason].exitCode;
   if (flags.summary !== undefined) writeSummary(flags.summary, summary);
   if (flags.report !== undefined)
-    (await import('../../dashboard/report.ts')).writeReport(run.store.folder, summary.run, flags.report);
+    (await import('../../dashboard/report.ts')).writeReport(run.state.folder, summary.run, flags.report);
   // A reader that does not read, or a driver that waits for a silent server, would keep the process alive.
   if (summary.reason === 'stopped') setTimeout(() => process.exit(), LINGER_MS).unref();
 }

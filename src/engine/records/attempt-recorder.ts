@@ -1,18 +1,23 @@
 // Records each attempt at a request, whether or not it gave a page.
+
 import { hash } from 'node:crypto';
 import { tally } from '../../core/item.ts';
 import type { LogLevel } from '../../monitor/events.ts';
-import type { Keyed } from '../../state/frontier.ts';
+import type { KeyedRequest } from '../../state/frontier.ts';
 import type { RequestObserver } from '../requests/requester.ts';
 import type { Visit } from '../visits/visit.ts';
+import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
 /** Counts a run's attempts, and passes them on to the listeners and outputs that ask for them. */
 export class AttemptRecorder implements RequestObserver {
-  constructor(private readonly transaction: RunTransaction) {}
+  constructor(
+    private readonly transaction: RunTransaction,
+    private readonly reporter: RunReporter,
+  ) {}
 
   log(level: LogLevel, message: string): void {
-    this.transaction.log(level, message);
+    this.reporter.log(level, message);
   }
 
   retried(): void {
@@ -23,18 +28,19 @@ export class AttemptRecorder implements RequestObserver {
     this.transaction.counters.requests++;
   }
 
-  attempted({ key, request }: Keyed, { status, elapsedMs, bytes, outcome, response }: Visit): void {
+  attempted({ key, request }: KeyedRequest, { status, elapsedMs, bytes, outcome, response }: Visit): void {
     const { transaction } = this;
     if (!transaction.isOpen) return;
-    const { counters, events } = transaction;
+    const { counters } = transaction;
+    const { events } = this.reporter;
     counters.requests++;
     counters.bytes += bytes;
     counters.latency_ms += Math.round(elapsedMs);
     if (status !== undefined) tally(counters.statuses, String(status));
-    if (transaction.recorded.size === 0 && !events.isHeard('request')) return;
-    const url = transaction.conceal(request.url);
+    if (transaction.recordedKinds.size === 0 && !events.isHeard('request')) return;
+    const url = this.reporter.conceal(request.url);
     const { method = 'GET' } = request;
-    const error = outcome.kind === 'failed' ? transaction.conceal(outcome.message) : null;
+    const error = outcome.kind === 'failed' ? this.reporter.conceal(outcome.message) : null;
     const attempt = { url, method, status: status ?? null, elapsedMs, error };
     events.emit('request', attempt);
     const at = Date.now();

@@ -1,17 +1,20 @@
+// The one way into the frontier.
+
 import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, FoundRequest, HttpRequest, PageRequest } from '../../core/request.ts';
 import type { Plan } from '../../spider/compile.ts';
-import type { Frontier, Queued } from '../../state/frontier.ts';
+import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
 import { FILE_PRIORITY, type Routed, Router } from './router.ts';
+import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
 const RECENT_LINKS = 25_000;
 
 /** The key under which a request's outcome will be known, or why it will have none. */
-export type Enqueued = { key: string; refused?: undefined } | { key?: undefined; refused: SkipReason };
+export type Enqueued = { key: string; skipped?: undefined } | { key?: undefined; skipped: SkipReason };
 
-/** The one way into the frontier. Whatever is turned away is counted under its reason. */
+/** Puts requests into the frontier, unless they are unwanted, duplicates or finished. Whatever is skipped is counted under its reason. */
 export class Enqueuer {
   readonly router: Router;
   // Most links on a page were on the pages just before it. Two generations bound the memory.
@@ -22,14 +25,15 @@ export class Enqueuer {
   constructor(
     private readonly plan: Plan,
     private readonly transaction: RunTransaction,
+    private readonly reporter: RunReporter,
     private readonly frontier: Frontier,
   ) {
     this.router = new Router(plan);
-    for (const host of transaction.run.addedHosts) this.router.scope.add(transaction.store.codec.mask.reveal(host));
+    for (const host of transaction.run.addedHosts) this.router.scope.add(transaction.state.codec.mask.reveal(host));
   }
 
   start(found: FoundRequest): void {
-    this.#admit(this.router.start(found), found.url, undefined);
+    this.#enqueue(this.router.start(found), found.url, undefined);
   }
 
   /** Plain links, whose URL picks their rule. */
@@ -42,7 +46,7 @@ export class Enqueuer {
       }
       if (this.#older.has(url)) repeats++;
       // A link that is too deep here may yet be found nearer the start.
-      else if (this.request({ url }, referrer, depth).refused === 'depth') continue;
+      else if (this.request({ url }, referrer, depth).skipped === 'depth') continue;
       if (this.#recent.add(url).size >= RECENT_LINKS) [this.#older, this.#recent] = [this.#recent, new Set()];
     }
     const { skipped } = this.transaction.counters;
@@ -51,39 +55,43 @@ export class Enqueuer {
 
   request(found: FoundRequest, referrer: string, depth: number, marks?: Pick<PageRequest, 'carried'>): Enqueued {
     const routed = this.router.link(found, referrer, depth);
-    return this.#admit(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
+    return this.#enqueue(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
   }
 
   sitemap(url: string, sitemap: number, referrer: string, depth: number): void {
-    this.#admit(this.router.sitemap(url, sitemap, referrer, depth), url, referrer);
+    this.#enqueue(this.router.sitemap(url, sitemap, referrer, depth), url, referrer);
   }
 
   file(url: string, step: number, referrer: string): Enqueued {
-    return this.#admit(this.router.file(url, step, referrer), url, referrer);
+    return this.#enqueue(this.router.file(url, step, referrer), url, referrer);
   }
 
   /**
    * `isLoop` says that the hop leads back into its own chain, which makes it no duplicate. It may do so by way of
    * redirects that other requests met: `endOf` gives the key at which those end.
    */
-  hop({ key, request }: Queued, to: HttpRequest, endOf: (key: string) => string): Enqueued & { isLoop?: boolean } {
+  hop(
+    { key, request }: QueuedRequest,
+    to: HttpRequest,
+    endOf: (key: string) => string,
+  ): Enqueued & { isLoop?: boolean } {
     this.#widenScope(request, to);
     const routed = this.router.hop(request, key, to);
     if (typeof routed !== 'string') {
       const hopKey = this.router.keyOf(routed);
       if (routed.chain?.keys.includes(hopKey) || endOf(hopKey) === key) {
         this.#markOnce(routed);
-        this.#queue(hopKey, routed);
+        this.#addToFrontier(hopKey, routed);
         return { key: hopKey, isLoop: true };
       }
     }
-    return this.#admit(routed, to.url, request.url);
+    return this.#enqueue(routed, to.url, request.url);
   }
 
   /** Queues a failed request again. The rounds of a redirect loop are forgotten, but not whose hops they were. */
-  retry({ key, request }: Queued): void {
+  retry({ key, request }: QueuedRequest): void {
     const { chain } = request;
-    this.#queue(key, chain ? { ...request, chain: { ...chain, keys: [...new Set(chain.keys)] } } : request);
+    this.#addToFrontier(key, chain ? { ...request, chain: { ...chain, keys: [...new Set(chain.keys)] } } : request);
   }
 
   /** Gives up the queued pages and takes no more. Files still come, as items wait for them. */
@@ -92,22 +100,22 @@ export class Enqueuer {
     return this.frontier.dropBelow(FILE_PRIORITY);
   }
 
-  #admit(routed: Routed, url: string, referrer: string | undefined): Enqueued {
-    const refuse = (reason: SkipReason) => {
-      this.transaction.skip(reason, url, referrer);
-      return { refused: reason };
+  #enqueue(routed: Routed, url: string, referrer: string | undefined): Enqueued {
+    const skip = (reason: SkipReason) => {
+      this.reporter.skip(reason, url, referrer);
+      return { skipped: reason };
     };
-    if (typeof routed === 'string') return refuse(routed);
+    if (typeof routed === 'string') return skip(routed);
     const key = this.router.keyOf(routed);
     const isFinished = this.#markOnce(routed);
-    if (isFinished && !routed.start) return refuse('once');
-    if (!this.transaction.store.isFirst(key)) this.transaction.skip('duplicate', url, referrer);
-    else if (this.#closedBy && routed.kind !== 'file') return refuse(this.#closedBy);
-    else this.#queue(key, routed);
+    if (isFinished && !routed.start) return skip('once');
+    if (!this.transaction.state.seen.addIfNew(key)) this.reporter.skip('duplicate', url, referrer);
+    else if (this.#closedBy && routed.kind !== 'file') return skip(this.#closedBy);
+    else this.#addToFrontier(key, routed);
     return { key };
   }
 
-  #queue(key: string, request: CrawlRequest): void {
+  #addToFrontier(key: string, request: CrawlRequest): void {
     this.frontier.add(hostOf(request.url), this.router.priorityOf(request), { key, request });
   }
 
@@ -115,10 +123,10 @@ export class Enqueuer {
   #markOnce(request: CrawlRequest): boolean {
     const once = this.plan.once.get(request.rule);
     if (!once || request.kind !== 'page') return false;
-    const { store, run } = this.transaction;
+    const { state, run } = this.transaction;
     const key = once.keyOf(request) ?? this.router.targetOf(request);
     request.once = [...new Set(request.once).add(key)];
-    const isFinished = store.finishedPages.has(key, run, Math.max(0, Date.now() - once.afterMs));
+    const isFinished = state.finishedPages.has(key, run, Math.max(0, Date.now() - once.afterMs));
     if (isFinished) request.finished = true;
     return isFinished;
   }
@@ -126,7 +134,7 @@ export class Enqueuer {
   #widenScope(from: CrawlRequest, to: HttpRequest): void {
     const host = this.router.widenScope(from, to);
     if (host === undefined) return;
-    this.transaction.run.addedHosts.push(this.transaction.store.codec.mask.conceal(host));
+    this.transaction.run.addedHosts.push(this.transaction.state.codec.mask.conceal(host));
     // Links that were off site until now deserve another look.
     [this.#older, this.#recent] = [new Set(), new Set()];
   }

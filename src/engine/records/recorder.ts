@@ -1,3 +1,5 @@
+// Turns the outcome of a request into items, new requests and counts.
+
 import { type Tally, tally } from '../../core/item.ts';
 import { mapStrings } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
@@ -5,10 +7,12 @@ import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, HttpRequest, PageRequest, SitemapRequest } from '../../core/request.ts';
 import type { PageResult, Row } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
-import type { Frontier, Queued } from '../../state/frontier.ts';
+import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { type Failed, refreshTarget, type VisitOutcome } from '../visits/visit.ts';
 import type { Enqueuer } from './enqueuer.ts';
-import type { ItemJoiner, JoinResult, Need } from './item-joiner.ts';
+import type { ItemJoiner } from './item-joiner.ts';
+import type { JoinResult, Need } from './partial-item.ts';
+import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
 function addAll(counts: Tally, more: Tally | undefined): void {
@@ -18,13 +22,14 @@ function addAll(counts: Tally, more: Tally | undefined): void {
 /** Writes the end of each request into the transaction: its items, its links, and that it is done. */
 export class Recorder {
   /** Why the last start URL that gave no page gave none. */
-  startTrouble: string | undefined;
+  startFailure: string | undefined;
   readonly #hasCarry: boolean;
   #hasWarned = false;
 
   constructor(
     private readonly plan: Plan,
     private readonly transaction: RunTransaction,
+    private readonly reporter: RunReporter,
     private readonly frontier: Frontier,
     private readonly enqueuer: Enqueuer,
     private readonly joiner: ItemJoiner,
@@ -32,12 +37,12 @@ export class Recorder {
     this.#hasCarry = plan.extraction.rules.some((rule) => rule.receivesCarry);
   }
 
-  record(queued: Queued, outcome: VisitOutcome): void {
+  record(queued: QueuedRequest, outcome: VisitOutcome): void {
     const { key, request } = queued;
-    if (outcome.kind === 'failed' && this.#isPastLastPage(request, outcome)) this.#leaveOut(queued, 'past_last_page');
+    if (outcome.kind === 'failed' && this.#isPastLastPage(request, outcome)) this.#recordSkip(queued, 'past_last_page');
     else if (outcome.kind === 'failed') this.#fail(queued, outcome);
     else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
-    else if (outcome.kind === 'file') this.joiner.settle(key, outcome);
+    else if (outcome.kind === 'file') this.joiner.setResult(key, outcome);
     else if (outcome.kind === 'sitemap' && request.kind === 'sitemap') this.#sitemap(request, outcome);
     else if (outcome.kind === 'page' && request.kind === 'page') this.#page(queued, request, outcome.result);
     if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap'))
@@ -47,8 +52,8 @@ export class Recorder {
   }
 
   /** A queued request that turned out not to be allowed. */
-  skip(queued: Queued, reason: SkipReason): void {
-    this.#leaveOut(queued, reason);
+  skip(queued: QueuedRequest, reason: SkipReason): void {
+    this.#recordSkip(queued, reason);
     this.frontier.done(queued);
   }
 
@@ -59,36 +64,36 @@ export class Recorder {
     return param !== undefined && cursor === undefined && (reason === 'http_404' || reason === 'http_400');
   }
 
-  #leaveOut(queued: Queued, reason: SkipReason): void {
+  #recordSkip(queued: QueuedRequest, reason: SkipReason): void {
     const { url, referrer, start } = queued.request;
-    this.transaction.skip(reason, url, referrer);
-    if (start) this.startTrouble = `${url} was skipped (${reason})`;
-    this.#settle(queued, { kind: 'nothing' });
+    this.reporter.skip(reason, url, referrer);
+    if (start) this.startFailure = `${url} was skipped (${reason})`;
+    this.#setResult(queued, { kind: 'nothing' });
   }
 
-  #settle({ key, request }: Queued, outcome: JoinResult): void {
-    if (this.#hasCarry || request.kind === 'file') this.joiner.settle(key, outcome);
+  #setResult({ key, request }: QueuedRequest, result: JoinResult): void {
+    if (this.#hasCarry || request.kind === 'file') this.joiner.setResult(key, result);
   }
 
-  #fail(queued: Queued, failure: Failed): void {
-    this.transaction.fail(queued, failure);
-    if (queued.request.start) this.startTrouble = `${queued.request.url}: ${failure.message}`;
-    this.#settle(queued, { kind: 'failed' });
+  #fail(queued: QueuedRequest, failure: Failed): void {
+    this.reporter.fail(queued, failure);
+    if (queued.request.start) this.startFailure = `${queued.request.url}: ${failure.message}`;
+    this.#setResult(queued, { kind: 'failed' });
   }
 
-  #redirect(queued: Queued, to: HttpRequest): void {
+  #redirect(queued: QueuedRequest, to: HttpRequest): void {
     const failure = this.enqueuer.router.tooManyRedirects(queued.request);
     if (failure) {
       this.#fail(queued, failure);
       return;
     }
-    const { key, refused, isLoop } = this.enqueuer.hop(queued, to, (first) => this.joiner.endOf(first));
-    if (refused && queued.request.start)
-      this.startTrouble = `${queued.request.url} redirects to ${to.url}, which was skipped (${refused})`;
-    if (key === undefined) this.#settle(queued, { kind: refused === 'once' ? 'old' : 'nothing' });
+    const { key, skipped, isLoop } = this.enqueuer.hop(queued, to, (first) => this.joiner.endOf(first));
+    if (skipped && queued.request.start)
+      this.startFailure = `${queued.request.url} redirects to ${to.url}, which was skipped (${skipped})`;
+    if (key === undefined) this.#setResult(queued, { kind: skipped === 'once' ? 'old' : 'nothing' });
     else if (key !== queued.key) {
-      if (isLoop) this.joiner.unsettle(key);
-      this.joiner.settle(queued.key, { kind: 'moved', key });
+      if (isLoop) this.joiner.clearResult(key);
+      this.joiner.setResult(queued.key, { kind: 'moved', key });
     }
   }
 
@@ -102,17 +107,17 @@ export class Recorder {
     else for (const listed of links) this.enqueuer.request({ url: listed, rule }, url, 1);
   }
 
-  #page(queued: Queued, request: PageRequest, result: PageResult): void {
+  #page(queued: QueuedRequest, request: PageRequest, result: PageResult): void {
     const { url } = request;
     const rule = this.plan.extraction.rules[request.rule];
     this.#count(result, rule?.label);
-    if (request.start && request.chain) this.#warnOfDeadEnd(request, result);
-    const leftOut = request.finished ? 'once' : this.#isCanonicalRepeat(request, result) ? 'canonical' : undefined;
-    if (leftOut && result.rows.length > 0) tally(this.transaction.counters.dropped, leftOut, result.rows.length);
+    if (request.start && request.chain) this.#warnIfNoRuleMatches(request, result);
+    const dropReason = request.finished ? 'once' : this.#isCanonicalRepeat(request, result) ? 'canonical' : undefined;
+    if (dropReason && result.rows.length > 0) tally(this.transaction.counters.dropped, dropReason, result.rows.length);
 
-    // The ways that say most go first, so that a plain link to the same page is the duplicate.
+    // Carried, next and explicit requests are queued before plain links, so that the plain link is the duplicate.
     const carry = (row: Row) => row.carry?.map((found) => this.#need(found, url, request.depth + 1)) ?? [];
-    const rows = (leftOut ? [] : result.rows).map((row) => ({
+    const rows = (dropReason ? [] : result.rows).map((row) => ({
       item: row.item,
       missing: row.missing,
       needs: carry(row),
@@ -127,18 +132,18 @@ export class Recorder {
 
     if (redirect) return;
     const once = request.finished ? undefined : request.once;
-    for (const key of once ?? []) this.transaction.store.finishedPages.add(key, url, this.transaction.run);
+    for (const key of once ?? []) this.transaction.state.finishedPages.add(key, url, this.transaction.run);
     if (request.carried || rule?.receivesCarry)
-      this.joiner.settle(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });
+      this.joiner.setResult(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });
     if (!request.carried) for (const row of rows) this.joiner.add(row, { url, rules: [request.rule], once });
   }
 
   /** Rules that were written for `http://` or `www.` match nothing once the site has moved the crawl elsewhere. */
-  #warnOfDeadEnd({ url, named }: PageRequest, { links }: PageResult): void {
+  #warnIfNoRuleMatches({ url, named }: PageRequest, { links }: PageResult): void {
     const isMatched = (found: string) => this.plan.extraction.rules.some((rule) => rule.matches(found));
     if (this.#hasWarned || named || links.length === 0 || isMatched(url) || links.some(isMatched)) return;
     this.#hasWarned = true;
-    this.transaction.log(
+    this.reporter.log(
       'warning',
       `A start URL redirects to ${url}, and no rule matches that page or its links. Write the rules for that address.`,
     );
@@ -151,14 +156,14 @@ export class Recorder {
       found.rule ??
       rules.find((other) => other.receivesCarry && (found.url === undefined || other.matches(found.url)))?.index;
     if (found.url === undefined) return { rule };
-    const { key, refused } = this.enqueuer.request(found, referrer, depth, { carried: true });
-    return refused === 'once' ? { isOld: true } : { key, rule };
+    const { key, skipped } = this.enqueuer.request(found, referrer, depth, { carried: true });
+    return skipped === 'once' ? { isOld: true } : { key, rule };
   }
 
   #isCanonicalRepeat(request: PageRequest, { canonical }: PageResult): boolean {
     // Further pages of a list often name the first as theirs, and rows that wait for a page need it whatever it names.
     if (request.paging || request.carried || !this.plan.canonical.usesRelCanonical(request.url)) return false;
-    return !this.transaction.store.isFirst(
+    return !this.transaction.state.seen.addIfNew(
       `c${this.enqueuer.router.keyOf({ ...request, url: canonical ?? request.url })}`,
     );
   }
@@ -170,7 +175,7 @@ export class Recorder {
     addAll(counters.dropped, result.dropped);
     for (const [name, value] of Object.entries(result.stats ?? {})) {
       // The first value stays: a later page of a list may show another count, or none.
-      counters.stats[name] ??= mapStrings(value, this.transaction.conceal);
+      counters.stats[name] ??= mapStrings(value, this.reporter.conceal);
     }
     if (label === undefined) return;
     if (!Object.hasOwn(counters.rules, label))

@@ -1,3 +1,4 @@
+// Decides whether a URL may be fetched, by which rule, and under which key and priority.
 import { hash } from 'node:crypto';
 import type { UrlSkip } from '../../core/reasons.ts';
 import {
@@ -27,7 +28,7 @@ const MOST_SITEMAP_LEVELS = 10;
 /** A request that may be queued, or the reason why it may not. */
 export type Routed<Request extends CrawlRequest = CrawlRequest> = Request | UrlSkip;
 
-/** Picks each URL's rule, and refuses those that the spider may not fetch. It knows nothing of what was seen. */
+/** Picks each URL's rule, and skips those that the spider may not fetch. It knows nothing of what was seen. */
 export class Router {
   readonly scope: Scope;
 
@@ -49,8 +50,8 @@ export class Router {
 
   /** A page that another page or a sitemap links to. `depth` is that of the new request. */
   link(found: FoundRequest, referrer: string, depth: number): Routed<PageRequest> {
-    const refusal = this.#refusal(found.url);
-    if (refusal) return refusal;
+    const skipped = this.#skipReason(found.url);
+    if (skipped) return skipped;
     const rule = this.#ruleOf(found);
     if (!rule) return 'no_rule';
     if (rule.denies) return 'denied';
@@ -63,14 +64,14 @@ export class Router {
 
   /** A sitemap that an index lists. `sitemap` is the entry of `start_urls` that both come from. */
   sitemap(url: string, sitemap: number, referrer: string, depth: number): Routed<SitemapRequest> {
-    const refusal = this.#refusal(url);
-    if (refusal) return refusal;
+    const skipped = this.#skipReason(url);
+    if (skipped) return skipped;
     if (depth > MOST_SITEMAP_LEVELS) return 'sitemap_depth';
     return { kind: 'sitemap', url, sitemap, rule: NO_RULE, depth, referrer };
   }
 
   file(url: string, step: number, referrer: string): Routed<FileRequest> {
-    return this.#refusal(url) ?? { kind: 'file', url, rule: NO_RULE, depth: 0, referrer, download: step };
+    return this.#skipReason(url) ?? { kind: 'file', url, rule: NO_RULE, depth: 0, referrer, download: step };
   }
 
   /** The failure of a request that redirects once more than `limits.redirects` allows. */
@@ -91,8 +92,8 @@ export class Router {
 
   /** The next hop of a redirect from the request with this key. It is of the same kind. */
   hop<Request extends CrawlRequest>(from: Request, fromKey: string, to: HttpRequest): Routed<Request> {
-    const refusal = this.#refusal(to.url);
-    if (refusal) return refusal;
+    const skipped = this.#skipReason(to.url);
+    if (skipped) return skipped;
     const chain = { keys: [...(from.chain?.keys ?? []), fromKey], rule: from.chain?.rule ?? from.rule };
     const { method, headers, body } = to;
     const hop = { ...from, ...to, method, headers, body, chain };
@@ -136,7 +137,7 @@ export class Router {
     return rule === undefined ? rules.find((candidate) => candidate.matches(url)) : rules[rule];
   }
 
-  #refusal(url: string): UrlSkip | undefined {
+  #skipReason(url: string): UrlSkip | undefined {
     if (!isWebUrl(url)) return 'scheme';
     return this.scope.allows(hostOf(url)) ? trapOf(url, this.plan.settings.limits) : 'offsite';
   }

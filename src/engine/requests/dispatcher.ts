@@ -1,5 +1,6 @@
+// Picks the next request of a host when the scheduler has a permit for it.
 import type { Plan } from '../../spider/compile.ts';
-import type { Frontier, Queued } from '../../state/frontier.ts';
+import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { originOf } from '../../urls/scope.ts';
 import type { Recorder } from '../records/recorder.ts';
 import type { Requester } from './requester.ts';
@@ -27,14 +28,14 @@ export interface DispatcherParts {
 /** Finds each host's next request that robots.txt and the page limit let start, and ends those that never may. */
 export class Dispatcher {
   /** Requests that were taken from the frontier and could not start yet, by host. */
-  readonly #putBack = new Map<string, Queued[]>();
-  readonly #awaitingRobots = new Map<string, Queued[]>();
+  readonly #putBack = new Map<string, QueuedRequest[]>();
+  readonly #awaitingRobots = new Map<string, QueuedRequest[]>();
   readonly #awaitingPages = new Set<string>();
   #takesPages = true;
 
   constructor(private readonly parts: DispatcherParts) {}
 
-  next(host: string): Queued | undefined {
+  next(host: string): QueuedRequest | undefined {
     const { plan, recorder, requester, robots, frontier } = this.parts;
     for (let queued = this.#take(host); queued; queued = this.#take(host)) {
       const { request } = queued;
@@ -44,13 +45,13 @@ export class Dispatcher {
       }
       if (request.kind === 'page' && this.parts.pagesLeft() <= 0) {
         this.#awaitingPages.add(host);
-        return this.#giveBack(host, [queued]);
+        return this.#putBackFirst(host, [queued]);
       }
       const answer = requester.refusalOf(host) ?? (plan.settings.robots ? robots.knownAnswer(request.url) : 'allowed');
       if (answer === 'allowed') return queued;
       if (answer === undefined) {
         if (this.#setAside(queued)) continue;
-        return this.#giveBack(host, [queued]);
+        return this.#putBackFirst(host, [queued]);
       }
       if (answer === 'disallowed') recorder.skip(queued, 'robots');
       else recorder.record(queued, answer);
@@ -73,17 +74,17 @@ export class Dispatcher {
     this.wakeForPages();
   }
 
-  #take(host: string): Queued | undefined {
+  #take(host: string): QueuedRequest | undefined {
     const putBack = this.#putBack.size > 0 ? this.#putBack.get(host) : undefined;
     if (putBack?.length === 1) this.#putBack.delete(host);
     return putBack?.shift() ?? this.parts.frontier.take(host);
   }
 
-  #giveBack(host: string, requests: Queued[]): undefined {
+  #putBackFirst(host: string, requests: QueuedRequest[]): undefined {
     this.#putBack.set(host, [...requests, ...(this.#putBack.get(host) ?? [])]);
   }
 
-  #setAside(queued: Queued): boolean {
+  #setAside(queued: QueuedRequest): boolean {
     const origin = originOf(queued.request.url);
     const waiting = this.#awaitingRobots.get(origin);
     if (waiting) return waiting.length < MOST_SET_ASIDE && waiting.push(queued) > 0;
@@ -92,7 +93,7 @@ export class Dispatcher {
     this.#awaitingRobots.set(origin, first);
     robots.answer(queued.request.url).then(() => {
       this.#awaitingRobots.delete(origin);
-      this.#giveBack(queued.host, first);
+      this.#putBackFirst(queued.host, first);
       scheduler.wake(queued.host);
     }, onCrash);
     return true;

@@ -1,3 +1,4 @@
+// Works out how long one host must wait before its next request.
 import type { Rate } from '../../spider/settings.ts';
 import { RateWindow } from './rate-window.ts';
 

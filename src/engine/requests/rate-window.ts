@@ -1,3 +1,4 @@
+// The sliding window behind every rate limit.
 /** Requests travel unevenly, so a server may see two of them closer together than they were sent. */
 const withMargin = (ms: number) => ms + Math.min(50, ms * 0.03);
 

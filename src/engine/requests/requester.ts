@@ -1,8 +1,9 @@
+// Makes a request, and retries it when that may help.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '../../core/units.ts';
 import { RETRIED_STATUSES } from '../../fetch/status.ts';
 import type { LogLevel } from '../../monitor/events.ts';
-import type { Keyed } from '../../state/frontier.ts';
+import type { KeyedRequest } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
 import { type Failed, failed, type Visit, type Visitor, type WithPermit } from '../visits/visit.ts';
 import type { Permit, Scheduler } from './scheduler.ts';
@@ -20,7 +21,7 @@ const MOST_UNREAD_BYTES = 24 * 2 ** 20;
 export interface RequestObserver {
   log(level: LogLevel, message: string): void;
   /** An attempt has ended, well or badly. */
-  attempted?(keyed: Keyed, visit: Visit): void;
+  attempted?(keyed: KeyedRequest, visit: Visit): void;
   /** The attempt that just ended was a retry. */
   retried?(): void;
   /** A request that is no visit, such as a step of a login, is about to be made. */
@@ -37,7 +38,7 @@ export interface RequesterOptions {
   isPaused(): boolean;
 }
 
-/** Sees one request through its attempts: turns, retries with backoff, and `Retry-After`. */
+/** Sees one request through its attempts: permits, retries with backoff, and `Retry-After`. */
 export class Requester {
   /** Visits that have begun and not ended. */
   visiting = 0;
@@ -58,11 +59,11 @@ export class Requester {
   }
 
   /** The last attempt at a request. If the run stops before that, the promise rejects or never settles. */
-  async request(keyed: Keyed, first?: Permit): Promise<Visit> {
+  async request(keyed: KeyedRequest, first?: Permit): Promise<Visit> {
     const { scheduler, observer, retries, stopping } = this.options;
     const host = hostOf(keyed.request.url);
-    for (let attempt = 0, turns = 0; ; turns++) {
-      const permit = (turns === 0 && first) || (await scheduler.acquire(host));
+    for (let attempt = 0, permits = 0; ; permits++) {
+      const permit = (permits === 0 && first) || (await scheduler.acquire(host));
       const refusal = this.refusalOf(host);
       if (refusal) {
         permit.release(false);
@@ -91,7 +92,7 @@ export class Requester {
     }
   };
 
-  async #attempt(keyed: Keyed, host: string, permit: Permit): Promise<Visit> {
+  async #attempt(keyed: KeyedRequest, host: string, permit: Permit): Promise<Visit> {
     const { visitor, scheduler, stopping, isPaused } = this.options;
     let unreadBytes: number | undefined;
     const received = (bytes: number, usedNetwork: boolean) => {

@@ -1,3 +1,4 @@
+// Answers whether robots.txt allows a URL.
 import { isWebUrl, NO_RULE } from '../../core/request.ts';
 import { formatDuration } from '../../core/units.ts';
 import { parseRobots } from '../../urls/robots.ts';

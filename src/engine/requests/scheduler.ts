@@ -1,3 +1,4 @@
+// Gives out permits to make requests, within the rate limits and the concurrency.
 import { LONGEST_TIMER_MS } from '../../core/units.ts';
 import type { Concurrency, RateSettings } from '../../spider/settings.ts';
 import { domainLookup } from '../../urls/scope.ts';
@@ -6,7 +7,7 @@ import { RateWindow } from './rate-window.ts';
 
 const LONGEST_WAIT_ON_RESUME_MS = 60_000;
 
-/** Leave to make one request to a host. */
+/** Allows one request to a host, and holds a concurrency slot until it is released. */
 export interface Permit {
   readonly pace: HostPace;
   /** The request went out, this long ago. */
@@ -58,7 +59,7 @@ export class Scheduler {
   #sharedTimer: NodeJS.Timeout | undefined;
   #capacity = Infinity;
   #usedUntil = -Infinity;
-  #isPumpDue = false;
+  #isStartDue = false;
   #isClosed = false;
 
   constructor(
@@ -76,12 +77,12 @@ export class Scheduler {
       const host = this.#host(name);
       if (host.hasWork) return;
       host.hasWork = true;
-      this.#offer(host);
+      this.#markReady(host);
     }
-    this.#pumpSoon();
+    this.#startSoon();
   }
 
-  /** Waits for a turn, ahead of the frontier. After `close` the turn never comes. */
+  /** Waits for a permit, ahead of the frontier. After `close` none is given. */
   acquire(name: string): Promise<Permit> {
     return new Promise((resolve) => {
       this.#host(name).urgent.push(resolve);
@@ -95,14 +96,14 @@ export class Scheduler {
 
   setConcurrency(concurrency: Concurrency): void {
     this.concurrency = concurrency;
-    for (const host of this.#hosts.values()) this.#offer(host);
-    this.#pumpSoon();
+    for (const host of this.#hosts.values()) this.#markReady(host);
+    this.#startSoon();
   }
 
-  /** With no more turns than the visitor has room for, it is still decided here which host goes first. */
+  /** Gives out no more permits than the visitor has room for, so that the order of hosts is still decided here. */
   setCapacity(visits: number): void {
     this.#capacity = visits;
-    this.#pumpSoon();
+    this.#startSoon();
   }
 
   /** An earlier process made requests until this long ago, and may have filled every window. */
@@ -110,8 +111,8 @@ export class Scheduler {
     this.#usedUntil = performance.now() - Math.max(0, agoMs);
   }
 
-  /** Forgets hosts that are done with, once there are many. */
-  sweep(): void {
+  /** Forgets idle hosts, once there are many. */
+  forgetIdleHosts(): void {
     if (this.#hosts.size < 1000) return;
     const now = performance.now();
     for (const [name, host] of this.#hosts) {
@@ -142,43 +143,43 @@ export class Scheduler {
     return host;
   }
 
-  /** Files a host under its present number of requests, if it could start another. */
-  #offer(host: Host): void {
-    this.#withdraw(host);
+  /** Puts a host in the ready set for its present number of requests, if it could start another. */
+  #markReady(host: Host): void {
+    this.#unmarkReady(host);
     if (!host.hasWork || host.active >= this.concurrency.perHost || this.#awaitingShared.has(host)) return;
     while (this.#ready.length <= host.active) this.#ready.push(new Set());
     host.readyIn = this.#ready[host.active]?.add(host);
   }
 
-  #withdraw(host: Host): void {
+  #unmarkReady(host: Host): void {
     host.readyIn?.delete(host);
     host.readyIn = undefined;
   }
 
-  #pumpSoon(): void {
-    if (this.#isPumpDue) return;
-    this.#isPumpDue = true;
+  #startSoon(): void {
+    if (this.#isStartDue) return;
+    this.#isStartDue = true;
     setImmediate(() => {
-      this.#isPumpDue = false;
+      this.#isStartDue = false;
       try {
-        this.#pump();
+        this.#startReady();
       } catch (error) {
         this.source.crashed(error);
       }
     });
   }
 
-  #pump(): void {
+  #startReady(): void {
     while (!this.#isClosed && this.active < this.#slots && this.source.mayStart()) {
       const now = performance.now();
       const host = this.#nextInSharedQueue(now) ?? this.#nextReady();
       if (!host) return;
-      this.#withdraw(host);
+      this.#unmarkReady(host);
       if (this.#mustWait(host, now)) continue;
       const task = host.urgent.shift() ?? this.source.next(host.name);
       if (task) task(this.#permit(host));
       else host.hasWork = host.urgent.length > 0;
-      this.#offer(host);
+      this.#markReady(host);
     }
   }
 
@@ -196,7 +197,7 @@ export class Scheduler {
     const waitMs = this.#shared?.waitMs(now) ?? 0;
     clearTimeout(this.#sharedTimer);
     if (waitMs > 0) {
-      this.#sharedTimer = after(waitMs, () => this.#pumpSoon());
+      this.#sharedTimer = after(waitMs, () => this.#startSoon());
       return undefined;
     }
     for (const host of this.#awaitingShared) {
@@ -220,8 +221,8 @@ export class Scheduler {
   }
 
   #reconsider(host: Host): void {
-    this.#offer(host);
-    this.#pumpSoon();
+    this.#markReady(host);
+    this.#startSoon();
   }
 
   #permit(host: Host): Permit {

@@ -1,3 +1,4 @@
+// Prepares a run: its plan, lock, state and visitor.
 import path from 'node:path';
 import { UsageError } from '../../core/errors.ts';
 import { SecretMask } from '../../core/secrets.ts';
@@ -9,6 +10,7 @@ import { clearControl } from '../../state/control.ts';
 import { DEFAULT_STATE_DIR, SpiderFolder } from '../../state/folder.ts';
 import { lockSpider } from '../../state/lock.ts';
 import { StateStore } from '../../state/state-store.ts';
+import { RunReporter } from '../records/run-reporter.ts';
 import { RunTransaction } from '../records/run-transaction.ts';
 import { createLocalVisitor } from '../visits/local-visitor.ts';
 import type { Visitor } from '../visits/visit.ts';
@@ -29,24 +31,24 @@ export interface RunOptions extends Continuation, WatchOptions {
   /** Calls back once the end of the run has been passed on. Until then `resume` takes it for unfinished. */
   whenReported?(done: () => void): void;
   /** Replaces fetching in this process. */
-  createVisitor?(plan: Plan, setting: VisitorContext): Promise<Visitor>;
+  createVisitor?(plan: Plan, context: VisitorContext): Promise<Visitor>;
 }
 
 /** Removes what the outputs of an unfinished run left behind, as far as the spider still names them. */
-async function discardLeftovers(store: StateStore, outputs: OutputPlan[], setting: OutputContext): Promise<void> {
-  const cursors = store.cursors.all();
+async function discardLeftovers(state: StateStore, outputs: OutputPlan[], context: OutputContext): Promise<void> {
+  const cursors = state.cursors.all();
   for (const plan of outputs) {
     const cursor = cursors.get(plan.label);
     if (cursor?.position === undefined || cursor.finished || cursor.overwrites !== (plan.overwrites ?? false)) continue;
     const { position } = cursor;
     // An output that is out of reach will say so when it is opened.
     const left = await plan
-      .create(setting)
+      .create(context)
       .then((output) => output.discard?.(position))
       .catch(() => undefined);
     // A killed run's last write is past its cursor, and `once` would fetch those pages again.
     if (left?.through !== undefined && left.through > cursor.seq)
-      store.cursors.save(plan.label, { ...cursor, seq: left.through });
+      state.cursors.save(plan.label, { ...cursor, seq: left.through });
   }
 }
 
@@ -66,14 +68,14 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
   );
   folder.make();
   const unlock = lockSpider(folder);
-  let store: StateStore | undefined;
+  let state: StateStore | undefined;
   let visitor: Visitor | undefined;
   try {
     const opened = new StateStore(folder, new SecretMask(plan.context.secrets));
-    store = opened;
+    state = opened;
     clearControl(folder);
-    const continued = runToContinue(store, plan.context, options);
-    const last = store.runs.latest();
+    const continued = runToContinue(state, plan.context, options);
+    const last = state.runs.latest();
     const earlier =
       last &&
       (continued || last.status !== 'finished') &&
@@ -84,19 +86,20 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
     visitor = await createVisitor(plan, { allowPrivateNetwork, env, stateDir: folder.dir, offline, keepResponses });
     if (!continued && earlier) {
       const signal = new AbortController().signal;
-      await discardLeftovers(store, outputsOf(earlier), {
+      await discardLeftovers(state, outputsOf(earlier), {
         allowPrivateNetwork,
         stdout: process.stdout,
         signal,
         warn: () => {},
       });
     }
-    const record = continued ? reopenRun(continued, options) : store.database.transaction(() => beginRun(opened, plan));
-    const transaction = new RunTransaction(store, record, events);
+    const record = continued ? reopenRun(continued, options) : state.database.transaction(() => beginRun(opened, plan));
+    const transaction = new RunTransaction(state, record);
     const replaced = !continued && last?.resumable ? last : undefined;
     return new Run({
       plan,
       transaction,
+      reporter: new RunReporter(transaction, events),
       visitor,
       outputs,
       options,
@@ -106,7 +109,7 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
     });
   } catch (error) {
     await visitor?.close();
-    store?.close();
+    state?.close();
     unlock();
     throw error;
   }

@@ -1,3 +1,4 @@
+// Writes the journal to one output.
 import { isDeepStrictEqual } from 'node:util';
 import type { RunSummary } from '../../core/summary.ts';
 import type { ItemIndex } from '../../history/item-index.ts';
@@ -9,7 +10,7 @@ import type { RunTransaction } from '../records/run-transaction.ts';
 /** Carries the journal to one output, from that output's own cursor. */
 export class OutputWriter {
   /** What stopped it, if anything has. */
-  trouble: unknown;
+  error: unknown;
   #output: Output | undefined;
   #delivering: Promise<void> | undefined;
 
@@ -20,22 +21,22 @@ export class OutputWriter {
     /** The last good run's items, for an output that takes only what changed. */
     private readonly baseline: ItemIndex | undefined,
     /** Called after each batch, and when the output fails. */
-    private readonly onChange: (feed: OutputWriter) => void,
+    private readonly onChange: (writer: OutputWriter) => void,
   ) {}
 
   get isAlive(): boolean {
-    return this.trouble === undefined;
+    return this.error === undefined;
   }
 
   get hasFailed(): boolean {
-    return !this.isAlive && !(this.trouble instanceof ReaderGoneError);
+    return !this.isAlive && !(this.error instanceof ReaderGoneError);
   }
 
   /** Its position must be committed before `deliver` is called. */
-  async open(setting: OutputContext): Promise<void> {
-    await this.#guarded(async () => {
+  async open(context: OutputContext): Promise<void> {
+    await this.#catching(async () => {
       const output = await this.plan.create({
-        ...setting,
+        ...context,
         countRefused: (items) => {
           this.transaction.counters.dropped[`refused by ${this.plan.label}`] = items;
         },
@@ -49,7 +50,7 @@ export class OutputWriter {
 
   /** Writes all that is committed. It never rejects. */
   deliver(): Promise<void> {
-    this.#delivering ??= this.#guarded(() => this.#writeAll()).then(() => {
+    this.#delivering ??= this.#catching(() => this.#writeAll()).then(() => {
       this.#delivering = undefined;
       return this.#hasMore ? this.deliver() : undefined;
     });
@@ -60,7 +61,7 @@ export class OutputWriter {
     const output = this.#output;
     this.#output = undefined;
     await this.#delivering;
-    await this.#guarded(async () => {
+    await this.#catching(async () => {
       if (!output) return;
       const position = await output.close(this.hasFailed ? 'failed' : ending, summary);
       this.#save({ position, finished: ending === 'finished' && this.isAlive });
@@ -80,7 +81,7 @@ export class OutputWriter {
   async #writeAll(): Promise<void> {
     while (this.#hasMore) {
       const upTo = this.transaction.committedSeq;
-      const entries = this.transaction.store.journal.read(this.cursor.seq, upTo);
+      const entries = this.transaction.state.journal.read(this.cursor.seq, upTo);
       const wanted = entries.filter((entry) => this.#wants(entry));
       const position = wanted.length > 0 ? await this.#output?.write(wanted) : this.cursor.position;
       this.#save({ seq: entries.at(-1)?.seq ?? upTo, position });
@@ -102,12 +103,12 @@ export class OutputWriter {
     this.transaction.saveCursor(this.plan.label, this.cursor);
   }
 
-  async #guarded(work: () => Promise<void>): Promise<void> {
+  async #catching(work: () => Promise<void>): Promise<void> {
     try {
       await work();
     } catch (error) {
       if (!this.isAlive) return;
-      this.trouble = error;
+      this.error = error;
       this.onChange(this);
     }
   }

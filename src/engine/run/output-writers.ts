@@ -1,9 +1,12 @@
+// Opens, writes and closes all the outputs of a run together.
+
 import { messageOf } from '../../core/errors.ts';
 import type { RunSummary } from '../../core/summary.ts';
 import { ItemIndex } from '../../history/item-index.ts';
 import type { Ending, OutputContext, OutputPlan } from '../../outputs/types.ts';
 import type { Cursor } from '../../state/cursors.ts';
 import type { RunRecord } from '../../state/runs.ts';
+import type { RunReporter } from '../records/run-reporter.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
 import { OutputWriter } from './output-writer.ts';
 
@@ -28,39 +31,40 @@ export class OutputWriters {
   constructor(
     plans: readonly OutputPlan[],
     private readonly transaction: RunTransaction,
+    private readonly reporter: RunReporter,
     { newSeq, baseline }: { newSeq: number; baseline: readonly RunRecord[] },
     onChange: () => void,
   ) {
-    const { store, run } = transaction;
-    const saved = store.cursors.all();
-    transaction.recorded = new Set(plans.flatMap((plan) => plan.kinds).filter((kind) => kind !== 'item'));
+    const { state, run } = transaction;
+    const saved = state.cursors.all();
+    transaction.recordedKinds = new Set(plans.flatMap((plan) => plan.kinds).filter((kind) => kind !== 'item'));
     this.#writers = plans.map((plan) => {
       const cursor = continuedCursor(plan, saved.get(plan.label), run.firstSeq, newSeq);
       // Saved now, so that even an output that never opens is known to be behind.
       transaction.saveCursor(plan.label, cursor);
-      const known = plan.changedBy && new ItemIndex(store, baseline, plan.changedBy);
-      return new OutputWriter(plan, cursor, transaction, known, (feed) => {
-        if (feed.hasFailed && this.isAnyAlive)
-          transaction.log('warning', `${troubleOf(feed)} The other outputs go on.`);
+      const index = plan.changedBy && new ItemIndex(state, baseline, plan.changedBy);
+      return new OutputWriter(plan, cursor, transaction, index, (writer) => {
+        if (writer.hasFailed && this.isAnyAlive)
+          this.reporter.log('warning', `${describeFailure(writer)} The other outputs go on.`);
         onChange();
       });
     });
   }
 
   get isAnyAlive(): boolean {
-    return this.#writers.some((feed) => feed.isAlive);
+    return this.#writers.some((writer) => writer.isAlive);
   }
 
   get areAllAlive(): boolean {
-    return this.#writers.every((feed) => feed.isAlive);
+    return this.#writers.every((writer) => writer.isAlive);
   }
 
   /** What went wrong with the outputs that failed. */
   get failure(): string | undefined {
     return (
       this.#writers
-        .filter((feed) => feed.hasFailed)
-        .map(troubleOf)
+        .filter((writer) => writer.hasFailed)
+        .map(describeFailure)
         .join('\n') || undefined
     );
   }
@@ -68,30 +72,30 @@ export class OutputWriters {
   get isBehind(): boolean {
     const { committedSeq, entryBytes } = this.transaction;
     const most = Math.min(MOST_BEHIND_ENTRIES, MOST_BEHIND_BYTES / entryBytes);
-    return this.#flowing.some((feed) => feed.isAlive && committedSeq - feed.cursor.seq > most);
+    return this.#streaming.some((writer) => writer.isAlive && committedSeq - writer.cursor.seq > most);
   }
 
-  async open(setting: OutputContext): Promise<void> {
-    await Promise.all(this.#writers.map((feed) => feed.open(setting)));
+  async open(context: OutputContext): Promise<void> {
+    await Promise.all(this.#writers.map((writer) => writer.open(context)));
   }
 
   async deliver({ isLast = false } = {}): Promise<void> {
-    await Promise.all((isLast ? this.#writers : this.#flowing).map((feed) => feed.deliver()));
+    await Promise.all((isLast ? this.#writers : this.#streaming).map((writer) => writer.deliver()));
   }
 
   /** Files are replaced last, so that a failure elsewhere leaves the old ones as they were. */
   async close(endingNow: () => Ending, summaryNow: () => RunSummary): Promise<void> {
     const inOrder = this.#writers.toSorted((a, b) => Number(a.cursor.overwrites) - Number(b.cursor.overwrites));
-    for (const feed of inOrder) await feed.close(endingNow(), summaryNow());
+    for (const writer of inOrder) await writer.close(endingNow(), summaryNow());
   }
 
   /** While items may still be withdrawn, an output that is written whole waits for the end. */
-  get #flowing(): OutputWriter[] {
-    return this.transaction.run.isRetried ? this.#writers.filter((feed) => !feed.cursor.overwrites) : this.#writers;
+  get #streaming(): OutputWriter[] {
+    return this.transaction.run.isRetried ? this.#writers.filter((writer) => !writer.cursor.overwrites) : this.#writers;
   }
 }
 
-function troubleOf({ plan, trouble }: OutputWriter): string {
-  const message = messageOf(trouble);
+function describeFailure({ plan, error }: OutputWriter): string {
+  const message = messageOf(error);
   return `${message.includes(plan.label) ? '' : `${plan.label}: `}${message}${/[.?]$/.test(message) ? '' : '.'}`;
 }

@@ -1,3 +1,4 @@
+// Decides whether a command continues the last run or begins a new one, and prepares that run's record.
 import { hash, randomBytes } from 'node:crypto';
 import { UsageError } from '../../core/errors.ts';
 import { mapStrings } from '../../core/json.ts';
@@ -48,29 +49,29 @@ function digestsOf({ spider, params }: Pick<SpiderContext, 'spider' | 'params'>)
 }
 
 /** The stored run that this command goes on with, if any. Refuses to go on with a spider that has changed. */
-export function runToContinue(store: StateStore, context: SpiderContext, wish: Continuation): RunRecord | undefined {
-  const last = store.runs.latest();
-  if (!last && wish.retryFailed)
+export function runToContinue(state: StateStore, context: SpiderContext, options: Continuation): RunRecord | undefined {
+  const last = state.runs.latest();
+  if (!last && options.retryFailed)
     throw new UsageError(
-      `\`${context.spider.name}\` has no run in ${store.folder.stateDir} whose failed pages could be retried.`,
+      `\`${context.spider.name}\` has no run in ${state.folder.stateDir} whose failed pages could be retried.`,
     );
   if (!last) return undefined;
-  const isResumed = wish.resume && (last.resumable || (last.reason === 'guard' && wish.acceptChanges));
+  const isResumed = options.resume && (last.resumable || (last.reason === 'guard' && options.acceptChanges));
   const digests = digestsOf(context);
   const changed = Object.keys(last.digests).filter((key) => digests[key] !== last.digests[key]);
-  if (!isResumed && !wish.retryFailed) {
-    const wasCutShort = last.status === 'finished' && new ClosingMark(store.folder, last.id).isSet;
-    return wish.resume && wasCutShort && changed.length === 0 ? last : undefined;
+  if (!isResumed && !options.retryFailed) {
+    const wasNotReported = last.status === 'finished' && new ClosingMark(state.folder, last.id).isSet;
+    return options.resume && wasNotReported && changed.length === 0 ? last : undefined;
   }
   if (changed.length === 0) return last;
-  const flag = wish.retryFailed ? '--retry-failed' : '--resume';
+  const flag = options.retryFailed ? '--retry-failed' : '--resume';
   throw new UsageError(
     `The spider has changed since run ${last.id} began (${changed.map((key) => `\`${key}\``).join(', ')}), so going on would mix two kinds of item.\n` +
       `Undo the change to go on with that run, or leave out ${flag} to start a new one.`,
   );
 }
 
-export function reopenRun(run: RunRecord, wish: Continuation): RunRecord {
+export function reopenRun(run: RunRecord, options: Continuation): RunRecord {
   const fresh = {
     status: 'running',
     reason: undefined,
@@ -82,18 +83,18 @@ export function reopenRun(run: RunRecord, wish: Continuation): RunRecord {
     ...run,
     ...fresh,
     pid: process.pid,
-    crawlEnded: wish.retryFailed && run.counters.failed > 0 ? undefined : run.crawlEnded,
+    crawlEnded: options.retryFailed && run.counters.failed > 0 ? undefined : run.crawlEnded,
   };
 }
 
 /** Adds a new run, which ends the chance to resume the one before it. */
-export function beginRun(store: StateStore, plan: Plan): RunRecord {
-  const last = store.runs.latest();
-  if (last) closeBooks(store, last);
-  store.clearQueue();
-  store.cursors.clear();
+export function beginRun(state: StateStore, plan: Plan): RunRecord {
+  const last = state.runs.latest();
+  if (last) closePreviousRun(state, last);
+  state.clearQueue();
+  state.cursors.clear();
   const seq = last?.lastSeq ?? 0;
-  const run = store.runs.add({
+  const run = state.runs.add({
     id: plan.context.run.id,
     status: 'running',
     resumable: true,
@@ -101,7 +102,7 @@ export function beginRun(store: StateStore, plan: Plan): RunRecord {
     heartbeatAt: Date.now(),
     durationMs: 0,
     pid: process.pid,
-    params: mapStrings(plan.context.params, store.codec.mask.conceal),
+    params: mapStrings(plan.context.params, state.codec.mask.conceal),
     digests: digestsOf(plan.context),
     shapes: plan.pipeline.shapes,
     counters: emptyCounters(),
@@ -111,16 +112,16 @@ export function beginRun(store: StateStore, plan: Plan): RunRecord {
     starts: { queued: 0, complete: false, read: false },
     addedHosts: [],
   });
-  store.prune(plan.settings.keepRuns);
+  state.prune(plan.settings.keepRuns);
   return run;
 }
 
-function closeBooks(store: StateStore, run: RunRecord): void {
+function closePreviousRun(state: StateStore, run: RunRecord): void {
   if (run.status !== 'finished') {
     // `once` must not skip pages whose items never reached an output, or only a file that was never put in place.
-    const delivered = [...store.cursors.all().values()].map(({ seq, overwrites }) => (overwrites ? run.firstSeq : seq));
-    store.finishedPages.takeBack(run, Math.min(run.releasedSeq, ...delivered));
+    const delivered = [...state.cursors.all().values()].map(({ seq, overwrites }) => (overwrites ? run.firstSeq : seq));
+    state.finishedPages.forgetUndelivered(run, Math.min(run.releasedSeq, ...delivered));
   }
-  store.journal.removeRecords(run);
-  store.runs.save({ ...run, resumable: false });
+  state.journal.removeRecords(run);
+  state.runs.save({ ...run, resumable: false });
 }

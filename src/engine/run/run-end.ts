@@ -1,3 +1,4 @@
+// What each reason to end means for a run's status, exit code and summary.
 import type { EndReason, RunStatus, RunSummary } from '../../core/summary.ts';
 import type { Ending } from '../../outputs/types.ts';
 import type { RunRecord } from '../../state/runs.ts';

@@ -1,5 +1,5 @@
+// Makes one attempt at a request in this process: fetch, render and extract.
 import { PageError } from '../../core/errors.ts';
-import type { FailureReason } from '../../core/reasons.ts';
 import type { CrawlRequest, PageRequest } from '../../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../../core/response.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
@@ -20,8 +20,8 @@ const ROBOTS_BYTES = 500 * 1024;
 /** A little more than the sitemap protocol allows. */
 const SITEMAP_BYTES = 64 * 2 ** 20;
 
-export const createLocalVisitor = async (plan: Plan, setting: VisitorContext): Promise<LocalVisitor> =>
-  new LocalVisitor(plan, await openParts(plan, setting));
+export const createLocalVisitor = async (plan: Plan, context: VisitorContext): Promise<LocalVisitor> =>
+  new LocalVisitor(plan, await openParts(plan, context));
 
 /** One visit, as far as it has come. If it then fails, what it has learned is still reported. */
 class Attempt {
@@ -88,16 +88,16 @@ export class LocalVisitor implements Visitor {
         : this.#load(request, attempt));
     } catch (error) {
       if (!(error instanceof PageError)) throw error;
-      outcome = failed(error.reason as FailureReason, error.message, error.retryable);
+      outcome = failed(error.reason, error.message, error.retryable);
       if (error instanceof RequeueError) return { outcome, requeued: 'perhaps_sent', elapsedMs: 0, bytes: 0 };
       attempt.answer ??= { elapsedMs: attempt.elapsedMs, bytes: 0, offline: error.reason === 'not_cached' };
     }
     const visit: Visit = { elapsedMs: 0, bytes: 0, offline: true, ...attempt.answer, outcome };
     if (!loginWatch) return visit;
-    visit.loggedOut = loginWatch.judge(request, visit);
-    // The cache never lets an error take the place of a page, or answer for the site.
-    const isDisguised = visit.loggedOut === 'surely' || (visit.loggedOut && loginWatch.login.hasLostCookies);
-    if (isDisguised && (visit.status ?? 0) < 400) fetcher.forget?.(request);
+    visit.loggedOut = loginWatch.detectLogout(request, visit);
+    // A login form that came with a good status was cached as the page. Errors are never served from the cache.
+    const isLoginForm = visit.loggedOut === 'surely' || (visit.loggedOut && loginWatch.login.hasLostCookies);
+    if (isLoginForm && (visit.status ?? 0) < 400) fetcher.forget?.(request);
     return visit;
   }
 
@@ -189,7 +189,7 @@ export class LocalVisitor implements Visitor {
     const { status } = response;
     if (request.kind === 'page' && this.#goesToRules(request, response)) {
       const result = await this.#extractor.extract({ request, response, fetchedAt: Date.now() });
-      this.parts.loginWatch?.leaveOutLogouts(result);
+      this.parts.loginWatch?.skipLogoutLinks(result);
       return { kind: 'page', result };
     }
     if (!isSuccess(status)) {

@@ -1,3 +1,4 @@
+// Spots the signs that a login has expired.
 import { tally } from '../../core/item.ts';
 import type { CrawlRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
@@ -18,15 +19,16 @@ export class LoginWatch {
 
   constructor(
     private readonly plan: LoginPlan,
-    private readonly setting: LoginContext,
+    private readonly context: LoginContext,
   ) {
-    this.login = new Login(plan, setting);
+    this.login = new Login(plan, context);
   }
 
   readonly isLoginPage = (url: string): boolean =>
     [this.plan.url, this.login.traces.formUrl].some((login) => login !== undefined && isLoginPage(url, login));
 
-  judge(request: CrawlRequest, { outcome, status, offline, loggedOut }: Visit): Visit['loggedOut'] {
+  /** Whether an answer shows that the login has expired. */
+  detectLogout(request: CrawlRequest, { outcome, status, offline, loggedOut }: Visit): Visit['loggedOut'] {
     if (request.kind === 'robots' || status === undefined || this.isLoginPage(request.url)) return undefined;
     const result = outcome.kind === 'page' ? outcome.result : undefined;
     const next = outcome.kind === 'redirect' ? outcome.to.url : result?.refresh;
@@ -46,12 +48,12 @@ export class LoginWatch {
   readonly isNoLoginForm = async (response: HttpResponse, part: PartFile): Promise<boolean> => {
     const { expired } = this.plan;
     if (!expired || labelOf(response).essence !== 'text/html' || part.size > LARGEST_LOGIN_PAGE_BYTES) return true;
-    const { tree } = new PageBody({ ...response, body: await part.read() }, this.setting.bodyOptions);
+    const { tree } = new PageBody({ ...response, body: await part.read() }, this.context.bodyOptions);
     return expired.first(tree, false) === null;
   };
 
   /** Some sites show a logged-out user the same pages with less on them, so logging out is best not done at all. */
-  leaveOutLogouts(result: PageResult): void {
+  skipLogoutLinks(result: PageResult): void {
     const kept = result.links.filter((url) => !looksLikeLogout(url));
     if (kept.length === result.links.length) return;
     result.skipped ??= {};

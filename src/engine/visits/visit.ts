@@ -1,3 +1,4 @@
+// The types of a visit, which is one attempt at a request, and of the visitors that make them.
 import type { Tally } from '../../core/item.ts';
 import type { FailureReason } from '../../core/reasons.ts';
 import type { CrawlRequest } from '../../core/request.ts';
@@ -29,7 +30,7 @@ export interface Visit {
   outcome: VisitOutcome;
   /** Absent if no answer came. */
   status?: number;
-  /** It was handed back unfinished, through no fault of the page: it needs another turn, and costs no retry. */
+  /** It was not finished, through no fault of the page: it needs another permit, and costs no retry. */
   requeued?: 'unsent' | 'perhaps_sent';
   elapsedMs: number;
   bytes: number;
@@ -47,7 +48,7 @@ export interface VisitWatch {
   sent(agoMs?: number): void;
   /** A good answer is in, and only work on it is left: its connection slot is free. */
   received(bytes: number, usedNetwork: boolean): void;
-  /** A request that must be repeated is handed back, so that the rate limit counts the repeat. */
+  /** A request that must be repeated is requeued, so that the rate limit counts the repeat. */
   canRequeue?: boolean;
   /** For a visit that could not begin at once: false if a pause, a `Retry-After` or a stop has come since. */
   mayBegin?(): boolean;

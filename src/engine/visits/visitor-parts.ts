@@ -1,3 +1,4 @@
+// Opens the fetcher, cache, login, downloads and browser that a spider needs.
 import { SecretMask } from '../../core/secrets.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
 import type { Renderer } from '../../fetch/browser/renderer.ts';
@@ -37,10 +38,10 @@ export function addressPolicy({ starts, scope }: Plan, allowPrivateNetwork: bool
   return { allowLoopback: named.some(isLoopbackHost), allowPrivateNetwork };
 }
 
-export async function openParts(plan: Plan, setting: VisitorContext): Promise<VisitorParts> {
-  const { env, stateDir, offline = false, keepResponses } = setting;
+export async function openParts(plan: Plan, context: VisitorContext): Promise<VisitorParts> {
+  const { env, stateDir, offline = false, keepResponses } = context;
   const { secrets, cwd } = plan.context;
-  const policy = addressPolicy(plan, setting.allowPrivateNetwork);
+  const policy = addressPolicy(plan, context.allowPrivateNetwork);
   const http = await createHttpFetcher(plan.fetch, { policy, trustedOrigins: plan.starts.origins, secrets, env });
   const { cookies } = http;
   const mask = new SecretMask(secrets);

@@ -1,0 +1,53 @@
+// Reports what a run skips, what fails, and what it logs.
+import { tally } from '../../core/item.ts';
+import type { SkipReason } from '../../core/reasons.ts';
+import { hidePasswords } from '../../core/secrets.ts';
+import type { Events, LogLevel } from '../../monitor/events.ts';
+import type { QueuedRequest } from '../../state/frontier.ts';
+import { LISTED_SKIPS } from '../../state/incidents.ts';
+import type { Failed } from '../visits/visit.ts';
+import type { RunTransaction } from './run-transaction.ts';
+
+/** Counts, stores and announces a run's skipped URLs, failures and log messages, with secrets concealed. */
+export class RunReporter {
+  constructor(
+    private readonly transaction: RunTransaction,
+    readonly events: Events,
+  ) {}
+
+  /** The text without secrets or passwords, so that it may be shown and stored. */
+  readonly conceal = (text: string): string => hidePasswords(this.transaction.state.codec.mask.conceal(text));
+
+  skip(reason: SkipReason, url: string, referrer: string | undefined): void {
+    const { counters, state, run } = this.transaction;
+    tally(counters.skipped, reason);
+    if (reason === 'duplicate') return;
+    const isListed = (counters.skipped[reason] ?? 0) <= LISTED_SKIPS;
+    if (!isListed && !this.events.isHeard('skip')) return;
+    const skip = { url: this.conceal(url), reason, referrer: referrer && this.conceal(referrer) };
+    if (isListed) state.incidents.addSkip(run, skip);
+    this.events.emit('skip', skip);
+  }
+
+  fail(queued: QueuedRequest, { reason, message }: Failed): void {
+    const { counters, state, run } = this.transaction;
+    const { url, referrer } = queued.request;
+    const failure = {
+      url: this.conceal(url),
+      reason,
+      message: this.conceal(message),
+      referrer: referrer && this.conceal(referrer),
+    };
+    counters.failed++;
+    tally(counters.failures, reason);
+    state.incidents.addFailure(run, failure, queued);
+    this.transaction.addRecord({ kind: 'log', level: 'error', message: `${failure.url}: ${failure.message}` });
+    this.events.emit('failure', failure);
+  }
+
+  log(level: LogLevel, text: string): void {
+    const message = this.conceal(text);
+    this.events.emit('log', { level, message });
+    if (level !== 'debug') this.transaction.addRecord({ kind: 'log', level, message });
+  }
+}

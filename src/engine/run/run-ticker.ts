@@ -1,0 +1,60 @@
+// The work that a run does ten times a second.
+import { readControl } from '../../state/control.ts';
+import type { CrawlLoop } from '../crawl-loop.ts';
+import type { RunReporter } from '../records/run-reporter.ts';
+import type { RunTransaction } from '../records/run-transaction.ts';
+import type { OutputWriters } from './output-writers.ts';
+import type { RunOutcome } from './run-outcome.ts';
+import type { StopRequest } from './stop-request.ts';
+
+/** The time between commits, which is the most work that a kill can cost. */
+export const TICK_MS = 100;
+const HEARTBEAT_MS = 1000;
+
+interface TickerParts {
+  transaction: RunTransaction;
+  reporter: RunReporter;
+  loop: CrawlLoop;
+  writers: OutputWriters;
+  outcome: RunOutcome;
+  stopRequest: StopRequest;
+  /** The run's duration at which `limits.time` ends it. */
+  timeLimitMs: number;
+  /** `crawl control` has asked for a stop. */
+  stop(): void;
+}
+
+/** Does a run's periodic work: it reads the control file, checks the time limit, commits, and starts the outputs writing. */
+export class RunTicker {
+  #lastHeartbeatAt = 0;
+
+  constructor(private readonly parts: TickerParts) {}
+
+  tick(): void {
+    const { transaction, reporter, loop, writers, outcome, stopRequest, timeLimitMs } = this.parts;
+    const { state, run, counters, durationMs } = transaction;
+    if (!transaction.isOpen) return;
+    const control = readControl(state.folder, run.id);
+    if (control?.stop && !stopRequest.isAsked) this.parts.stop();
+    else if (control) loop.applyControl(control);
+    if (durationMs >= timeLimitMs) outcome.end({ reason: 'time_limit' });
+    run.live = loop.live;
+    if (performance.now() - this.#lastHeartbeatAt >= HEARTBEAT_MS) {
+      this.#lastHeartbeatAt = performance.now();
+      // The sample is a change, so a commit follows, and that writes the heartbeat.
+      state.samples.add({ ...run, durationMs });
+      loop.forgetIdleHosts();
+    }
+    if (transaction.hasChanges) this.commit({ isLast: false });
+    void writers.deliver();
+    reporter.events.emit('progress', { ...run.live, counters, durationMs });
+  }
+
+  /** Commits the pages so far, and lets the outputs have the items that pass the drift guard. */
+  commit({ isLast }: { isLast: boolean }): void {
+    const { transaction, loop, outcome } = this.parts;
+    transaction.counters.queued = loop.frontier.size;
+    outcome.releaseItems(isLast);
+    transaction.commit();
+  }
+}

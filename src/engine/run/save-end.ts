@@ -1,0 +1,40 @@
+// Stores how a run ended.
+import type { ClosingMark } from '../../state/closing-mark.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import type { RunTransaction } from '../records/run-transaction.ts';
+import { endedRecord, type RunEnd } from './run-end.ts';
+
+/** The run's last commit. A finished run also gives up what it kept only for a resume. */
+export function commitEnd(transaction: RunTransaction, end: RunEnd, closingMark: ClosingMark): void {
+  if (!transaction.isOpen) return;
+  const { state, run } = transaction;
+  Object.assign(run, endedRecord(run, end));
+  state.samples.add({ ...run, durationMs: transaction.durationMs });
+  if (run.status === 'finished') {
+    closingMark.set();
+    state.finishedPages.forgetUndelivered(run, run.lastSeq);
+    if (run.counters.failed === 0) state.clearQueue();
+  }
+  transaction.commit();
+}
+
+/**
+ * Ends the transaction, and gives the run's final record. If the end was committed, the database is compacted.
+ * If not, the end is written onto the record of the last commit.
+ */
+export function closeTransaction(transaction: RunTransaction, end: RunEnd): RunRecord {
+  const { state, isOpen: isCommitted } = transaction;
+  let { run } = transaction;
+  state.database.onError = undefined;
+  try {
+    transaction.abandon();
+    if (isCommitted) state.compact();
+    else {
+      run = endedRecord(state.runs.find(run.id) ?? run, end);
+      state.runs.save(run);
+    }
+  } catch {
+    // The disk may be full. The state is sound without either write, so their failure is not the run's.
+  }
+  return run;
+}

@@ -3,26 +3,12 @@ import { hash, randomBytes } from 'node:crypto';
 import { UsageError } from '../../core/errors.ts';
 import { mapStrings } from '../../core/json.ts';
 import { emptyCounters } from '../../core/summary.ts';
-import type { Spider } from '../../spec/spider.generated.ts';
 import type { RunIdentity, SpiderContext } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
+import { FIXED_KEYS } from '../../spider/keys.ts';
 import { ClosingMark } from '../../state/closing-mark.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { StateStore } from '../../state/state-store.ts';
-
-/** These decide which items a run gives. The rest, such as rates, limits and outputs, may change between resumes. */
-const FIXED_KEYS: (keyof Spider)[] = [
-  'start_urls',
-  'allowed_domains',
-  'rules',
-  'pipeline',
-  'canonicalize',
-  'handle_status_codes',
-  'respect_nofollow',
-  'encoding',
-  'locale',
-  'timezone',
-];
 
 export interface Continuation {
   resume?: boolean;

@@ -1,7 +1,8 @@
+// Gives a response's body as text, JSON or a tree, each made when it is first needed.
 import type { Document, Element } from 'domhandler';
 import type { Json } from '../core/json.ts';
 import type { HttpResponse } from '../core/response.ts';
-import { type BodyKind, contentTypeOf, kindOf, type Label, labelOf } from './content-type.ts';
+import { type BodyKind, contentTypeOf, type DeclaredType, kindOf, labelOf } from './content-type.ts';
 import { decode, encodingOf, UTF_8, withoutUtf8Mark } from './encoding.ts';
 import { parseUtf8Html } from './html/parse.ts';
 import { readJson } from './json.ts';
@@ -22,7 +23,7 @@ export const parseHtml = (text: string, nesting: number): Document => parseUtf8H
 /** A response, read in whichever ways are asked for, each at most once. */
 export class PageBody {
   readonly #bytes: Buffer;
-  readonly #label: Label;
+  readonly #declaredType: DeclaredType;
   readonly #options: BodyOptions;
   #contentType?: string;
   #kind?: BodyKind;
@@ -38,18 +39,18 @@ export class PageBody {
   ) {
     const { buffer, byteOffset, byteLength } = response.body;
     this.#bytes = Buffer.from(buffer, byteOffset, byteLength);
-    this.#label = labelOf(response);
+    this.#declaredType = labelOf(response);
     this.#options = options;
   }
 
   /** Without parameters, such as `text/html`. */
   get contentType(): string {
-    this.#contentType ??= contentTypeOf(this.#bytes, this.#label);
+    this.#contentType ??= contentTypeOf(this.#bytes, this.#declaredType);
     return this.#contentType;
   }
 
   get kind(): BodyKind {
-    this.#kind ??= kindOf(this.#bytes, this.#label, this.contentType);
+    this.#kind ??= kindOf(this.#bytes, this.#declaredType, this.contentType);
     return this.#kind;
   }
 
@@ -57,7 +58,7 @@ export class PageBody {
   get encoding(): string {
     this.#encoding ??= this.response.rendered
       ? UTF_8
-      : encodingOf(this.#bytes, this.kind, [this.#options.encoding, this.#label.charset]);
+      : encodingOf(this.#bytes, this.kind, [this.#options.encoding, this.#declaredType.charset]);
     return this.#encoding;
   }
 
@@ -66,7 +67,7 @@ export class PageBody {
     return this.#text;
   }
 
-  /** The body as JSON whatever its label, or undefined if it is none. */
+  /** The body as JSON whatever its `Content-Type`, or undefined if it is none. */
   get json(): Json | undefined {
     this.#json ??= { value: readJson(this.text, this.#options.nesting) };
     return this.#json.value;

@@ -1,3 +1,4 @@
+// Decides whether a body is HTML, XML, JSON, text or binary.
 import { headerValue, type ResponseHead } from '../core/response.ts';
 import { lazyPackage } from './lazy.ts';
 import { nameSet } from './nodes.ts';
@@ -6,14 +7,14 @@ const mimeTypes = lazyPackage<typeof import('whatwg-mimetype')>('whatwg-mimetype
 
 export type BodyKind = 'html' | 'xml' | 'json' | 'text' | 'binary';
 
-export interface Label {
+export interface DeclaredType {
   essence?: string;
   charset?: string;
 }
 
 const XHTML = 'application/xhtml+xml';
 
-const USUAL_LABEL = /^([a-z]+\/[a-z+]+)(?:; ?charset=([\w-]+))?$/i;
+const USUAL_HEADER = /^([a-z]+\/[a-z+]+)(?:; ?charset=([\w-]+))?$/i;
 const TEXT_TYPE = /^(?:text|message|multipart)\/|script|json|yaml|toml|csv|urlencoded|httpd-php|graphql|mpegurl|sql$/;
 const BINARY_TYPE =
   /^(?:image|audio|video|font|model)\/|^application\/(?:pdf|ogg|wasm|msword|java-archive|(?:epub\+)?zip|font-|vnd\.(?:ms-(?!excel)|openxml|oasis|android|debian|rar)|x-(?:tar|bzip|xz|7z|rar|zip|iso|font|msdos|msdownload|shockwave|apple|deb|rpm))/;
@@ -25,23 +26,23 @@ const JSON_END = /[\]}]\s*$/;
 const HTML_TAG = /<(?:!doctype html|html|body|a href)\b/i;
 const HTML_ROOT = nameSet(`
   html head body title meta link base script noscript style iframe frameset h1 h2 h3 h4 h5 h6 div font table tbody tr td
-  ul ol li dl a b i u em strong br hr p span form input button label select main header footer nav section article aside
+  ul ol li dl a b i u em strong br hr p span form input button declared select main header footer nav section article aside
   figure img center pre blockquote`);
 
 /** The `Content-Type` header. Of several values the last valid one counts, as in the Fetch standard. */
-export function labelOf({ headers }: ResponseHead): Label {
+export function labelOf({ headers }: ResponseHead): DeclaredType {
   const header = headerValue(headers, 'content-type');
   if (!header) return {};
-  const usual = USUAL_LABEL.exec(header);
+  const usual = USUAL_HEADER.exec(header);
   if (usual) return { essence: usual[1]?.toLowerCase(), charset: usual[2] };
-  let label: Label = {};
+  let declared: DeclaredType = {};
   for (const value of header.match(/(?:[^,"]|"[^"]*"?)+/g) ?? []) {
     const type = mimeTypes().MIMEType.parse(value);
     if (!type || type.essence === '*/*') continue;
-    const inherited = type.essence === label.essence ? label.charset : undefined;
-    label = { essence: type.essence, charset: type.parameters.get('charset')?.replaceAll("'", '') ?? inherited };
+    const inherited = type.essence === declared.essence ? declared.charset : undefined;
+    declared = { essence: type.essence, charset: type.parameters.get('charset')?.replaceAll("'", '') ?? inherited };
   }
-  return label;
+  return declared;
 }
 
 function kindOfType(essence: string): BodyKind {
@@ -51,7 +52,7 @@ function kindOfType(essence: string): BodyKind {
   return TEXT_TYPE.test(essence) ? 'text' : 'binary';
 }
 
-/** Whether the headers alone show that the body is no page. A label that may well be wrong does not. */
+/** Whether the headers alone show that the body is no page. A type that may well be wrong does not. */
 export function isBinaryType(head: ResponseHead): boolean {
   const { essence } = labelOf(head);
   return essence !== undefined && BINARY_TYPE.test(essence) && kindOfType(essence) === 'binary';
@@ -60,8 +61,8 @@ export function isBinaryType(head: ResponseHead): boolean {
 const sniff = (bytes: Buffer, contentTypeHeader?: string) =>
   mimeTypes().computedMIMEType(bytes, { contentTypeHeader }).essence;
 
-/** The type by https://mimesniff.spec.whatwg.org/, which never overrules a label for markup or JSON. */
-export function contentTypeOf(bytes: Buffer, { essence }: Label): string {
+/** The type by https://mimesniff.spec.whatwg.org/, which never overrules a declared type of markup or JSON. */
+export function contentTypeOf(bytes: Buffer, { essence }: DeclaredType): string {
   return essence !== undefined && /html$|xml$|json$/.test(essence) ? essence : sniff(bytes, essence);
 }
 
@@ -82,8 +83,8 @@ function rootNameOf(opening: string): string {
   return '';
 }
 
-/** How to read a body. Unlike a browser, this also sees through the wrong labels that pages and feeds often get. */
-export function kindOf(bytes: Buffer, label: Label, contentType: string): BodyKind {
+/** How to read a body. Unlike a browser, this also sees through the wrong types that pages and feeds often get. */
+export function kindOf(bytes: Buffer, declared: DeclaredType, contentType: string): BodyKind {
   const kind = kindOfType(contentType);
   if (kind === 'json' || (kind === 'binary' && BINARY_TYPE.test(contentType))) return kind;
   const opening = openingOf(bytes);
@@ -96,6 +97,6 @@ export function kindOf(bytes: Buffer, label: Label, contentType: string): BodyKi
   if (HTML_ROOT.has(root.toLowerCase())) return 'html';
   if (opening.trimStart().startsWith('<?xml')) return 'xml';
   // A script may print a warning before its page.
-  if (kind === 'text' && label.essence === undefined && HTML_TAG.test(opening)) return 'html';
-  return kind === 'binary' && label.essence !== undefined ? kindOfType(sniff(bytes)) : kind;
+  if (kind === 'text' && declared.essence === undefined && HTML_TAG.test(opening)) return 'html';
+  return kind === 'binary' && declared.essence !== undefined ? kindOfType(sniff(bytes)) : kind;
 }

@@ -10,9 +10,9 @@ import { textOf } from './text.ts';
 
 const cssSelect = lazyPackage<typeof import('css-select')>('css-select');
 
-export type Test = (element: Element) => boolean;
+export type ElementTest = (element: Element) => boolean;
 
-export interface Matching {
+export interface MatchState {
   xml: boolean;
   /** What `:scope` stands for in the search under way. */
   scope: ParentNode | null;
@@ -24,12 +24,12 @@ const OWN_PSEUDOS = nameSet(`scope is where not has contains icontains nth-child
   nth-last-of-type`);
 const JQUERY_POSITIONS = nameSet('first last eq lt gt even odd');
 
-const always: Test = () => true;
+const always: ElementTest = () => true;
 const parentElement = ({ parent }: AnyNode) => (parent && isElement(parent) ? parent : null);
 
 /** Compiled at its first use, so that validating never loads the library. */
-function byLibrary(part: Selector, xmlMode: boolean): Test {
-  let test: Test | undefined;
+function byLibrary(part: Selector, xmlMode: boolean): ElementTest {
+  let test: ElementTest | undefined;
   return (element) => {
     test ??= cssSelect().compile<AnyNode, Element>([[part]], { xmlMode });
     return test(element);
@@ -40,7 +40,7 @@ function qualified(namespace: string | null, name: string): string {
   return namespace && namespace !== '*' ? `${namespace}:${name}` : name;
 }
 
-function compileTag(namespace: string | null, localName: string, xml: boolean): Test {
+function compileTag(namespace: string | null, localName: string, xml: boolean): ElementTest {
   const name = qualified(namespace, localName);
   if (namespace === '*') return (element) => element.name === name || element.name.endsWith(`:${name}`);
   const lower = name.toLowerCase();
@@ -59,7 +59,7 @@ function hasWord(words: string | undefined, word: string): boolean {
   return false;
 }
 
-function compileAttribute(part: AttributeSelector, xml: boolean): Test {
+function compileAttribute(part: AttributeSelector, xml: boolean): ElementTest {
   const { action, value } = part;
   const name = qualified(part.namespace, part.name);
   if (part.ignoreCase === 'quirks') {
@@ -73,8 +73,8 @@ function compileAttribute(part: AttributeSelector, xml: boolean): Test {
   return (element) => (name in element.attribs ? asWritten(element) : test(element));
 }
 
-function compileHas(list: Selector[][], { xml }: Matching): Test {
-  const anchor: Matching = { xml, scope: null };
+function compileHas(list: Selector[][], { xml }: MatchState): ElementTest {
+  const anchor: MatchState = { xml, scope: null };
   const relative = list.map((parts) => (startsWithCombinator(parts) ? parts : [DESCENDANT, ...parts]));
   const test = compileList(relative, anchor);
   const sideways = relative.some(reachesSiblings);
@@ -89,26 +89,26 @@ function compileHas(list: Selector[][], { xml }: Matching): Test {
   };
 }
 
-function compilePseudo(part: PseudoSelector, matching: Matching): Test {
+function compilePseudo(part: PseudoSelector, state: MatchState): ElementTest {
   const { name, data } = part;
   if (name === 'scope')
-    return (element) => element === matching.scope || (element.parent === matching.scope && !parentElement(element));
+    return (element) => element === state.scope || (element.parent === state.scope && !parentElement(element));
   if (LIBRARY_PSEUDOS.has(name)) {
     if (data !== null) throw new Error(`\`:${name}\` takes no argument`);
-    return byLibrary(part, matching.xml);
+    return byLibrary(part, state.xml);
   }
   if (Array.isArray(data)) {
-    if (name === 'has') return compileHas(data, matching);
+    if (name === 'has') return compileHas(data, state);
     if (name === 'not' || name === 'is' || name === 'where' || name === 'matches') {
-      const test = compileList(data, matching);
+      const test = compileList(data, state);
       return name === 'not' ? (element) => !test(element) : test;
     }
   }
-  if (!OWN_PSEUDOS.has(name)) throw new Error(unknownPseudo(name, matching.xml));
+  if (!OWN_PSEUDOS.has(name)) throw new Error(unknownPseudo(name, state.xml));
   if (typeof data !== 'string') throw new Error(`\`:${name}\` needs an argument in brackets`);
   if (name.startsWith('nth-')) {
     const [, formula = data, filter] = /^(.*?)\sof\s(.*)$/s.exec(data) ?? [];
-    return compileNth(name, formula, filter ? compileList(parse(filter), matching) : always);
+    return compileNth(name, formula, filter ? compileList(parse(filter), state) : always);
   }
   const wanted = data.replace(/\s+/g, ' ');
   if (name === 'contains') return (element) => textOf(element).includes(wanted);
@@ -123,25 +123,25 @@ function unknownPseudo(name: string, xml: boolean): string {
   return unknown + (near || (xml ? '' : `; a name with a prefix is written \`prefix|${name}\``));
 }
 
-function compileSimple(part: Selector, matching: Matching): Test {
+function compileSimple(part: Selector, state: MatchState): ElementTest {
   switch (part.type) {
     case 'tag':
-      return compileTag(part.namespace, part.name, matching.xml);
+      return compileTag(part.namespace, part.name, state.xml);
     case 'universal': {
       const prefix = qualified(part.namespace, '');
       return prefix ? ({ name }) => name.startsWith(prefix) : always;
     }
     case 'attribute':
-      return compileAttribute(part, matching.xml);
+      return compileAttribute(part, state.xml);
     case 'pseudo':
-      return compilePseudo(part, matching);
+      return compilePseudo(part, state);
     default:
       throw new Error('only `::text` and `::attr(name)` can follow `::`, and only at the end');
   }
 }
 
 /** Tests whether an element has a relative, by the combinator, that passes `left`. */
-function compileCombinator(type: Selector['type'], left: Test, remembers: boolean): Test {
+function compileCombinator(type: Selector['type'], left: ElementTest, usesCache: boolean): ElementTest {
   const step = type === 'child' || type === 'descendant' ? parentElement : elementBefore;
   if (type === 'child' || type === 'adjacent') {
     return (element) => {
@@ -150,14 +150,14 @@ function compileCombinator(type: Selector['type'], left: Test, remembers: boolea
     };
   }
   if (type !== 'descendant' && type !== 'sibling') throw new Error('the combinators are a space, `>`, `+` and `~`');
-  // Without a memory, `div div div a` would try every choice of three ancestors, and `h2 ~ p` be quadratic.
-  const answers = remembers ? new WeakMap<Element, boolean>() : undefined;
+  // Without a cache, `div div div a` would try every choice of three ancestors, and `h2 ~ p` be quadratic.
+  const cache = usesCache ? new WeakMap<Element, boolean>() : undefined;
   return (element) => {
     let answer: boolean | undefined;
     for (let relative = step(element); relative && answer === undefined; relative = step(relative)) {
-      answer = left(relative) ? true : answers?.get(relative);
+      answer = left(relative) ? true : cache?.get(relative);
     }
-    answers?.set(element, answer ?? false);
+    cache?.set(element, answer ?? false);
     return answer ?? false;
   };
 }
@@ -181,26 +181,26 @@ export function reachesSiblings(parts: Selector[]): boolean {
   return (type === 'adjacent' || type === 'sibling') && mentionsScope(parts.slice(0, first + 1));
 }
 
-function compileComplex(written: Selector[], matching: Matching): Test {
+function compileComplex(written: Selector[], state: MatchState): ElementTest {
   const parts = startsWithCombinator(written) ? [SCOPE, ...written] : written;
   if (startsWithCombinator(parts.slice(-1))) throw new Error('something must follow its last combinator');
   let compound = always;
   let context = always;
   let searches = 0;
-  const both = (first: Test, second: Test): Test =>
+  const both = (first: ElementTest, second: ElementTest): ElementTest =>
     first === always ? second : second === always ? first : (element) => first(element) && second(element);
   for (const [index, part] of parts.entries()) {
     if (isTraversal(part)) {
       const costly = part.type === 'sibling' || (part.type === 'descendant' && ++searches > 1);
       context = compileCombinator(part.type, both(compound, context), costly && !mentionsScope(parts.slice(0, index)));
       compound = always;
-    } else compound = both(compound, compileSimple(part, matching));
+    } else compound = both(compound, compileSimple(part, state));
   }
   return both(compound, context);
 }
 
 /** Throws an error with a plain sentence for what it can't match. */
-export function compileList(list: Selector[][], matching: Matching): Test {
-  const tests = list.map((parts) => compileComplex(parts, matching));
+export function compileList(list: Selector[][], state: MatchState): ElementTest {
+  const tests = list.map((parts) => compileComplex(parts, state));
   return tests.length === 1 && tests[0] ? tests[0] : (element) => tests.some((test) => test(element));
 }

@@ -1,3 +1,4 @@
+// Matches the `:nth-child()` family of CSS pseudo-classes.
 import type { AnyNode, Element } from 'domhandler';
 import { isElement } from './nodes.ts';
 

@@ -1,8 +1,9 @@
+// Parses CSS selectors, with Scrapy's `::text` and `::attr()`, and searches a tree with them.
 import { parse, type Selector } from 'css-what';
 import type { Element, ParentNode } from 'domhandler';
 import { messageOf } from '../core/errors.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
-import { compileList, type Matching, mentionsScope, reachesSiblings, type Test } from './css-match.ts';
+import { compileList, type ElementTest, type MatchState, mentionsScope, reachesSiblings } from './css-match.ts';
 import { elementAfter } from './css-position.ts';
 import { findBelow, isElement } from './nodes.ts';
 
@@ -82,9 +83,9 @@ function parseList(selector: string): Selector[][] {
 
 function compileSearch(list: Selector[][]): CssSelector {
   const matchers = [false, true].map((xml) => {
-    const matching: Matching = { xml, scope: null };
+    const state: MatchState = { xml, scope: null };
     const ofScope = list.filter(mentionsScope);
-    return { matching, test: compileList(list, matching), isScope: compileList(ofScope, matching) };
+    return { state, test: compileList(list, state), isScope: compileList(ofScope, state) };
   });
   const sideways = list.some(reachesSiblings);
   const onlyScope = list.every(
@@ -92,17 +93,17 @@ function compileSearch(list: Selector[][]): CssSelector {
   );
 
   /** Offers each match in document order to `stopsAt`, and gives the one at which it stops. */
-  function search(scope: ParentNode, xml: boolean, stopsAt?: Test): Element | null {
-    const { matching, test, isScope } = matchers[Number(xml)] as (typeof matchers)[number];
-    const passes: Test = stopsAt ? (element) => test(element) && stopsAt(element) : test;
-    matching.scope = scope;
+  function search(scope: ParentNode, xml: boolean, stopsAt?: ElementTest): Element | null {
+    const { state, test, isScope } = matchers[Number(xml)] as (typeof matchers)[number];
+    const passes: ElementTest = stopsAt ? (element) => test(element) && stopsAt(element) : test;
+    state.scope = scope;
     let found = isElement(scope) && isScope(scope) && passes(scope) ? scope : null;
     if (!(onlyScope && isElement(scope))) found ??= findBelow(scope, passes);
-    const beside: Test = (element) => isScope(element) && passes(element);
+    const beside: ElementTest = (element) => isScope(element) && passes(element);
     for (let next = sideways ? elementAfter(scope) : null; next && !found; next = elementAfter(next)) {
       found = beside(next) ? next : findBelow(next, beside);
     }
-    matching.scope = null;
+    state.scope = null;
     return found;
   }
 

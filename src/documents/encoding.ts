@@ -1,3 +1,4 @@
+// Detects a page's character encoding as browsers do, and decodes it.
 // https://html.spec.whatwg.org/multipage/parsing.html#determining-the-character-encoding
 import { isUtf8 } from 'node:buffer';
 import type { BodyKind } from './content-type.ts';

@@ -1,4 +1,4 @@
-// Serialises as a browser's `innerHTML` does. The libraries that do so recurse, and overflow the stack on deep pages.
+// Writes a tree as HTML, like `innerHTML`. The libraries that do so recurse, and overflow the stack on deep pages.
 import type { AnyNode, Element, ParentNode } from 'domhandler';
 import { detached, HTML_NAMESPACE, isElement, nameSet, VOID_ELEMENTS, visitBelow } from './nodes.ts';
 

@@ -1,3 +1,4 @@
+// Puts a time limit on synchronous work.
 import vm from 'node:vm';
 import { deferringLoads } from './lazy.ts';
 
@@ -7,7 +8,7 @@ export class Interrupter {
   readonly #context = vm.createContext({ work: undefined });
   readonly #script = new vm.Script('work()');
 
-  /** The results for as many inputs as the time allowed. One that needs a package is begun again once that is loaded. */
+  /** Reads inputs until the time runs out. An input that needs a lazy package is read again once that has loaded. */
   map<Input, Result>(inputs: readonly Input[], read: (input: Input) => Result, timeout: number): Result[] {
     const results: Result[] = [];
     let isInTime = true;

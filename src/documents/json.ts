@@ -1,8 +1,9 @@
+// Parses a body as JSON, within the limits on depth and size.
 import { type Json, parseJson } from '../core/json.ts';
 import { TreeBudget } from './limits.ts';
 
 /** What some APIs put first, so that their answer can't be run as a script. */
-const GUARD_PREFIX = /^[\s\ufeff]*(?:\)\]\}',?|while ?\(1\);|for ?\(;;\);|\{\} ?&&|\/\*\*\/)?\s*/;
+const XSSI_PREFIX = /^[\s\ufeff]*(?:\)\]\}',?|while ?\(1\);|for ?\(;;\);|\{\} ?&&|\/\*\*\/)?\s*/;
 
 function checkShape(text: string, nesting: number): void {
   const budget = new TreeBudget(nesting, 'lists and objects');
@@ -22,7 +23,7 @@ function checkShape(text: string, nesting: number): void {
 
 /** The text as JSON, or undefined if it is none. */
 export function readJson(text: string, nesting: number): Json | undefined {
-  const source = text.replace(GUARD_PREFIX, '');
+  const source = text.replace(XSSI_PREFIX, '');
   if (!/^[[{"\dtfn-]/.test(source)) return undefined;
   if (source.length > nesting && /^[[{]/.test(source)) checkShape(source, nesting);
   try {

@@ -1,3 +1,4 @@
+// Loads packages at their first use, and never where a time limit could interrupt the loading.
 import { createRequire } from 'node:module';
 
 /** Set only for the length of one synchronous call of `deferringLoads`. */

@@ -1,3 +1,4 @@
+// Limits the depth and size of a parsed page.
 import { PageError } from '../core/errors.ts';
 
 const MOST_PARTS = 3_000_000;

@@ -1,3 +1,4 @@
+// Finds a page's links, its refresh and its canonical URL.
 import type { Element } from 'domhandler';
 import { type Tally, tally } from '../core/item.ts';
 import { toList } from '../core/lists.ts';

@@ -1,3 +1,4 @@
+// Walks and searches a tree without recursion.
 import type { AnyNode, Document, Element, ParentNode } from 'domhandler';
 
 export const HTML_NAMESPACE = 'http://www.w3.org/1999/xhtml';

@@ -1,3 +1,4 @@
+// Resolves the links of a page to absolute URLs.
 import type { PageBody } from './body.ts';
 import { encodeQuery, UTF_8 } from './encoding.ts';
 import { detached } from './nodes.ts';

@@ -1,3 +1,4 @@
+// Gives the text of a node: as a reader sees it, without its children's, or raw.
 import type { AnyNode, Element } from 'domhandler';
 import { detached, isElement, nameSet, visitBelow } from './nodes.ts';
 

@@ -1,3 +1,4 @@
+// Parses XML leniently, and rewrites XHTML so that the HTML parser can read it.
 import { type Document, DomHandler } from 'domhandler';
 import { lazyPackage } from './lazy.ts';
 import { checkAttributeCount, TreeBudget } from './limits.ts';

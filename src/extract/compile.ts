@@ -1,3 +1,4 @@
+// Compiles a spider's rules into the plan that extracts rows and links from pages.
 import { toList } from '../core/lists.ts';
 import { type BodyOptions, encodingName, isBinaryType } from '../documents/body.ts';
 import { compileCss } from '../documents/css.ts';
@@ -29,13 +30,13 @@ function checkSettings(place: SpiderPath): void {
 }
 
 function planOf(outline: RuleOutline, { receivesCarry }: CompiledRule): RulePlan {
-  const { index, label, source, place, byUrl, denies, leadsOn } = outline;
+  const { index, label, spec, place, byUrl, denies, followsLinks } = outline;
   return {
     index,
     label,
-    matches: source.match === undefined ? () => byUrl : compileMatch(source.match, place.at('match')),
+    matches: spec.match === undefined ? () => byUrl : compileMatch(spec.match, place.at('match')),
     denies,
-    priority: source.priority ?? (leadsOn || denies ? 0 : 1),
+    priority: spec.priority ?? (followsLinks || denies ? 0 : 1),
     fields: fieldNamesOfRules([outline]),
     carriedFields: fieldNamesOfRules([outline, ...carriedOnFrom(outline)]),
     receivesCarry,
@@ -43,9 +44,7 @@ function planOf(outline: RuleOutline, { receivesCarry }: CompiledRule): RulePlan
 }
 
 function compileNeedsRow(outlines: RuleOutline[], rules: RulePlan[]): NeedsRow {
-  const keyed = outlines.map(
-    ({ source: { once } }) => typeof once === 'object' && /\{\{\s*item\./.test(once.key ?? ''),
-  );
+  const keyed = outlines.map(({ spec: { once } }) => typeof once === 'object' && /\{\{\s*item\./.test(once.key ?? ''));
   if (!keyed.includes(true)) return undefined;
   return (url, named) => keyed[named ?? rules.findIndex((rule) => rule.matches(url))] === true;
 }
@@ -69,17 +68,17 @@ export async function compileExtraction(place: SpiderPath): Promise<ExtractionPl
     loggedOut: login?.expired === undefined ? undefined : compileCss(login.expired, place.at('login', 'expired')),
     needsRow: compileNeedsRow(outlines, rules),
   };
-  const read = (page: PageInput, tracer?: Tracer) =>
-    readPage(compiled[page.request.rule] ?? noRule, checks, new PageContext(page, options, tracer));
+  const read = (input: PageInput, tracer?: Tracer) =>
+    readPage(compiled[input.request.rule] ?? noRule, checks, new PageContext(input, options, tracer));
   return {
     rules,
-    shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.source.scrape ?? {}, rule.place.at('scrape'))),
-    statNames: [...new Set(outlines.flatMap(({ source }) => Object.keys(source.stats ?? {})))],
+    shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.spec.scrape ?? {}, rule.place.at('scrape'))),
+    statNames: [...new Set(outlines.flatMap(({ spec }) => Object.keys(spec.stats ?? {})))],
     needsBody: (rule, head) => compiled[rule]?.use.json === true || !isBinaryType(head),
-    extract: (page) => read(page),
-    trace(page) {
+    extract: (input) => read(input),
+    trace(input) {
       const tracer = new Tracer();
-      return { result: read(page, tracer), traces: tracer.traces };
+      return { result: read(input, tracer), traces: tracer.traces };
     },
   };
 }

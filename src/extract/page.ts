@@ -1,4 +1,4 @@
-// Reads one page by its rule.
+// Extracts the rows, links and next page from one page, by its rule.
 import { PageError } from '../core/errors.ts';
 import { hasValue, type Json } from '../core/json.ts';
 import type { CssSelector } from '../documents/css.ts';
@@ -6,22 +6,22 @@ import { canonicalOf, refreshOf } from '../documents/links.ts';
 import { EACH } from './fields/each.ts';
 import type { Match, PageContext } from './fields/page-context.ts';
 import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
-import { listingOf } from './rules/page-end.ts';
+import { checkListEnd } from './rules/page-end.ts';
 import type { CompiledRule } from './rules/rule.ts';
 import type { PageResult, Row } from './types.ts';
 
-/** What the spider as a whole asks of every page. */
+/** The checks that top-level keys of the spider add to every page. */
 export interface PageChecks {
   canonical: boolean;
   loggedOut: CssSelector | undefined;
   needsRow: NeedsRow;
 }
 
-/** In seconds. A page that stays longer is meant to be read. */
+/** In seconds. A refresh up to this delay is a redirect; a page that stays longer is meant to be read. */
 const LONGEST_REFRESH = 1;
 
-/** Why the body is not what the rule's rows are read from, if it is not. */
-function unfitReason({ rowUse, use }: CompiledRule, { body }: PageContext, refreshes: boolean): string | undefined {
+/** The reason for giving no rows if the body is of the wrong kind for the rule. Throws if only JSON would do. */
+function bodyMismatchOf({ rowUse, use }: CompiledRule, { body }: PageContext, refreshes: boolean): string | undefined {
   if (!(rowUse.json || rowUse.markup || use.json) || (use.json && body.json !== undefined)) return undefined;
   const { status } = body.response;
   const readsBody = rowUse.json || rowUse.markup;
@@ -36,35 +36,35 @@ function unfitReason({ rowUse, use }: CompiledRule, { body }: PageContext, refre
   throw new PageError('not_json', `the rule reads JSON, but the page ${found}`);
 }
 
-function readRows(rule: CompiledRule, scopes: readonly Match[], leads: FoundLinks, reading: PageContext): Row[] {
-  const { tracer } = reading;
-  const carried = (rule.receivesCarry && reading.page.request.row) || {};
-  reading.budget.spendValues(scopes.length);
+function readRows(rule: CompiledRule, scopes: readonly Match[], foundLinks: FoundLinks, page: PageContext): Row[] {
+  const { tracer } = page;
+  const carried = (rule.receivesCarry && page.input.request.row) || {};
+  page.budget.spendValues(scopes.length);
   const rows: Row[] = [];
   for (const scope of scopes) {
     if (tracer) tracer.row = rows.length;
-    reading.missing = undefined;
-    const row: Row = { item: rule.scrape?.read(scope, reading) ?? {} };
-    if (reading.missing !== undefined) row.missing = reading.missing;
-    reading.objects.push(carried, row.item);
-    const ways = leads.followRow(rule.rowFollowers, scope, !rule.each);
-    reading.objects.length = 0;
-    for (const field of rule.padding) if (!Object.hasOwn(row.item, field)) row.item[field] = null;
-    if (!ways) rows.push(row);
-    else for (const carry of ways) rows.push({ ...row, item: { ...row.item }, carry });
+    page.missing = undefined;
+    const row: Row = { item: rule.scrape?.read(scope, page) ?? {} };
+    if (page.missing !== undefined) row.missing = page.missing;
+    page.objects.push(carried, row.item);
+    const carries = foundLinks.followRow(rule.rowExtractors, scope, !rule.each);
+    page.objects.length = 0;
+    for (const field of rule.nullFields) if (!Object.hasOwn(row.item, field)) row.item[field] = null;
+    if (!carries) rows.push(row);
+    else for (const carry of carries) rows.push({ ...row, item: { ...row.item }, carry });
   }
   if (tracer) tracer.row = undefined;
   return rule.givesRows ? rows : [];
 }
 
-function addNotes(result: PageResult, rule: CompiledRule, hasRows: boolean, reading: PageContext): void {
-  const missed = rule.each && !hasRows ? [EACH] : rule.scrape?.paths.filter((path) => !reading.found.has(path));
+function addFieldReports(result: PageResult, rule: CompiledRule, hasRows: boolean, page: PageContext): void {
+  const missed = rule.each && !hasRows ? [EACH] : rule.scrape?.paths.filter((path) => !page.found.has(path));
   if (missed?.length) result.missed = missed;
-  const stats = Object.entries(rule.stats?.read(reading.body, reading) ?? {}).filter(([, value]) => hasValue(value));
+  const stats = Object.entries(rule.stats?.read(page.body, page) ?? {}).filter(([, value]) => hasValue(value));
   if (stats.length > 0) result.stats = Object.fromEntries(stats);
-  if (Object.keys(reading.skipped).length > 0) result.skipped = reading.skipped;
-  if (reading.unreadable) result.unreadable = reading.unreadable;
-  if (reading.guessed) result.guessed = [...reading.guessed];
+  if (Object.keys(page.skipped).length > 0) result.skipped = page.skipped;
+  if (page.unreadable) result.unreadable = page.unreadable;
+  if (page.guessed) result.guessed = [...page.guessed];
 }
 
 function dropRows(result: PageResult, reason: string): void {
@@ -72,9 +72,9 @@ function dropRows(result: PageResult, reason: string): void {
   result.rows = [];
 }
 
-export function readPage(rule: CompiledRule, checks: PageChecks, reading: PageContext): PageResult {
-  const { body } = reading;
-  const { request, response } = reading.page;
+export function readPage(rule: CompiledRule, checks: PageChecks, page: PageContext): PageResult {
+  const { body } = page;
+  const { request, response } = page.input;
   const result: PageResult = { rows: [], links: [] };
   if (body.kind === 'html' && checks.loggedOut?.first(body.tree, false)) result.loggedOut = true;
   const refresh = refreshOf(body);
@@ -84,31 +84,30 @@ export function readPage(rule: CompiledRule, checks: PageChecks, reading: PageCo
   // The page will be fetched again after a new login, so it must not fail for being a login form.
   if (result.loggedOut && rule.use.json && !rule.use.markup) return result;
 
-  const unfit = unfitReason(rule, reading, result.refresh !== undefined);
-  if (unfit && rule.givesRows) result.dropped = { [unfit]: 1 };
-  const scopes = unfit ? [] : (rule.each?.(reading) ?? [body]);
+  const mismatch = bodyMismatchOf(rule, page, result.refresh !== undefined);
+  if (mismatch && rule.givesRows) result.dropped = { [mismatch]: 1 };
+  const scopes = mismatch ? [] : (rule.each?.(page) ?? [body]);
   const content: Json[] = [];
-  if (rule.pager) reading.content = content;
-  const leads = new FoundLinks(reading, checks.needsRow);
-  result.rows = readRows(rule, scopes, leads, reading);
-  reading.content = undefined;
-  const carries = result.rows[0]?.carry?.some(({ url }) => url !== undefined && url !== result.refresh);
-  if (result.refresh !== undefined && !rule.each && !reading.selected && !carries) dropRows(result, 'refresh_page');
+  if (rule.paginator) page.content = content;
+  const foundLinks = new FoundLinks(page, checks.needsRow);
+  result.rows = readRows(rule, scopes, foundLinks, page);
+  page.content = undefined;
+  const isCarried = result.rows[0]?.carry?.some(({ url }) => url !== undefined && url !== result.refresh);
+  if (result.refresh !== undefined && !rule.each && !page.selected && !isCarried) dropRows(result, 'refresh_page');
 
-  leads.followPage(rule.pageFollowers);
-  result.links = leads.links;
-  if (leads.requests.length > 0) result.requests = leads.requests;
+  foundLinks.followPage(rule.pageExtractors);
+  result.links = foundLinks.links;
+  if (foundLinks.requests.length > 0) result.requests = foundLinks.requests;
 
-  if (rule.pager && !unfit) {
-    const { ended, digest } = listingOf(rule, scopes, content, leads, reading);
+  if (rule.paginator && !mismatch) {
+    const { ended, digest } = checkListEnd(rule, scopes, content, foundLinks, page);
     if (ended && request.paging) dropRows(result, ended);
-    const next = ended ? undefined : rule.pager.next(reading, digest);
-    if (next)
-      result.next =
-        request.row && rule.receivesCarry && !checks.needsRow?.(next.url, next.rule)
-          ? { ...next, row: request.row }
-          : next;
+    const next = ended ? undefined : rule.paginator.next(page, digest);
+    if (next) {
+      const keepsRow = request.row && rule.receivesCarry && !checks.needsRow?.(next.url, next.rule);
+      result.next = keepsRow ? { ...next, row: request.row } : next;
+    }
   }
-  addNotes(result, rule, scopes.length > 0, reading);
+  addFieldReports(result, rule, scopes.length > 0, page);
   return result;
 }

@@ -1,3 +1,4 @@
+// Compiles one field outside any rule, so that a selector can be tried on a page.
 import type { Json } from '../core/json.ts';
 import type { Field } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
@@ -10,17 +11,17 @@ import type { FieldTrace, PageInput } from './types.ts';
 /** One value for each row, or one for the page. In the traces, the field is named `field`. */
 export type Probe = (page: PageInput) => { values: Json[]; traces: FieldTrace[] };
 
-/** Compiles one field outside any rule, to try a candidate on a page. Mistakes are reported at `each` and `field`. */
+/** Compiles one field outside any rule, to try a candidate on a page. Problems are reported at `each` and `field`. */
 export async function compileProbe({ each, field }: { each?: Field; field: Field }, place: SpiderPath): Promise<Probe> {
   const context = { path: 'field', inRow: false, item: [], use: { json: false, markup: false } };
   const findRows = each === undefined ? undefined : await compileEach(each, context, place.at('each'));
   const { read } = await compileField(field, { ...context, inRow: each !== undefined }, place.at('field'));
-  return (page) => {
+  return (input) => {
     const tracer = new Tracer();
-    const reading = new PageContext(page, bodyOptionsOf(place), tracer);
-    const values = (findRows?.(reading) ?? [reading.body]).map((scope, row) => {
+    const page = new PageContext(input, bodyOptionsOf(place), tracer);
+    const values = (findRows?.(page) ?? [page.body]).map((scope, row) => {
       tracer.row = row;
-      return read(scope, reading);
+      return read(scope, page);
     });
     return { values, traces: tracer.traces };
   };

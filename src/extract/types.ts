@@ -1,3 +1,4 @@
+// The types that extraction shares with the engine: a page going in, and rows and links coming out.
 import type { Item, ItemShape, Tally } from '../core/item.ts';
 import type { FoundRequest, PageRequest } from '../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../core/response.ts';
@@ -9,7 +10,7 @@ export interface RulePlan {
   label: string;
   /** False for every URL if the rule is reached by name only. */
   matches(url: string): boolean;
-  /** It has nothing to do with a page, so its URLs are not fetched. */
+  /** It does nothing with a page, so its URLs are not fetched. */
   denies: boolean;
   priority: number;
   /** The fields of `scrape`, in order. */
@@ -20,6 +21,7 @@ export interface RulePlan {
   receivesCarry: boolean;
 }
 
+/** A fetched page, ready to be extracted. */
 export interface PageInput {
   request: PageRequest;
   response: HttpResponse;
@@ -27,6 +29,7 @@ export interface PageInput {
   fetchedAt: number;
 }
 
+/** The fields of one match of `each`, or of a page without it, before `carry` joins them into an item. */
 export interface Row {
   item: Item;
   /** A `required` field that has no value. The row's item is dropped. */
@@ -35,7 +38,7 @@ export interface Row {
   carry?: (FoundRequest | { url?: undefined; rule?: number })[];
 }
 
-/** All that one page gives. It is plain data. Field names in its notes are dotted paths. */
+/** All that one page gives. It is plain data. Field names in it are dotted paths. */
 export interface PageResult {
   rows: Row[];
   /** Plain links: absolute http(s) URLs without fragments, each once, whose URL picks the rule. */
@@ -71,6 +74,7 @@ export interface FieldTrace {
   notes: string[];
 }
 
+/** A spider's rules, compiled. */
 export interface ExtractionPlan {
   rules: RulePlan[];
   /** The kinds of item that the rules give, before the pipeline. */

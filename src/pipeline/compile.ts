@@ -1,10 +1,11 @@
+// Compiles a spider's `pipeline` into one function, from the table of steps.
 import type { ItemShape } from '../core/item.ts';
 import type { Step } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileDownload } from './download.ts';
 import { compileExplode, compileOmit, compilePick, compileRename, compileSet, compileTransform } from './edits.ts';
 import { compileDedupe, compileFilter, compileRequire } from './filters.ts';
-import type { CompiledStep, Stage, StepInput } from './step.ts';
+import type { CompiledStep, ItemHandler, StepInput } from './step.ts';
 import type { DownloadPlan, Pipeline } from './types.ts';
 
 type Steps = Required<Step>;
@@ -44,12 +45,12 @@ export async function compilePipeline(scraped: ItemShape[], root: SpiderPath): P
     shapes = step.shapes ?? shapes;
     steps.push(step);
   }
-  const keep: Stage = (item, host) => host.keep(item);
-  const stages: Stage[] = [];
-  for (const step of steps.toReversed()) stages.unshift(step.before(stages[0] ?? keep));
-  const run: Pipeline['run'] = (item, host, from = 0) => {
+  const keep: ItemHandler = (item, context) => context.keep(item);
+  const handlers: ItemHandler[] = [];
+  for (const step of steps.toReversed()) handlers.unshift(step.chainTo(handlers[0] ?? keep));
+  const run: Pipeline['run'] = (item, context, from = 0) => {
     exploded.count = 0;
-    (stages[from] ?? keep)(item, host);
+    (handlers[from] ?? keep)(item, context);
   };
   return { run, shapes, downloads };
 }

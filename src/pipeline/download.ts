@@ -1,3 +1,4 @@
+// Compiles the `download` step, which holds an item back until its files are saved.
 import { parseSize } from '../core/units.ts';
 import { DEFAULTS } from '../spec/defaults.generated.ts';
 import { writablePath } from '../spec/file-paths.ts';
@@ -20,6 +21,7 @@ export function compileDownload(written: Download, { shapes, index, place }: Ste
     shapes: shapes.map((shape) =>
       hasColumn(shape, field) ? { ...shape, columns: putColumn(shape.columns, into, 'json') } : shape,
     ),
-    before: (next) => (item, host) => (Object.hasOwn(item, field) ? host.download(item, index) : next(item, host)),
+    chainTo: (next) => (item, context) =>
+      Object.hasOwn(item, field) ? context.download(item, index) : next(item, context),
   };
 }

@@ -1,12 +1,13 @@
+// Compiles the steps that change items: `set`, `transform`, `rename`, `pick`, `omit` and `explode`.
 import { PageError } from '../core/errors.ts';
 import { type Column, type ColumnType, fieldNamesOf, type Item, type ItemShape } from '../core/item.ts';
 import { toText, valueAt } from '../core/json.ts';
 import { toList } from '../core/lists.ts';
+import { typeAfterTransforms, typeOfSetValue } from '../extract/fields/column-type.ts';
 import { compileTransforms } from '../extract/values/transforms.ts';
 import type { FieldNames, Transforms } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileValueTemplate, type TemplateValues } from '../spec/template.ts';
-import { typeAfterTransforms, typeOfSetValue } from './column-types.ts';
 import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
 
 // A few steps that each double a value, or the number of items, would otherwise fill memory.
@@ -24,12 +25,12 @@ export function putColumn(columns: Column[], name: string, type: ColumnType): Co
 
 /** A step that copies some fields to a new item, in the order that `fields` gives them. */
 const copying =
-  (fields: (item: Item) => Iterable<string>, newName = (name: string) => name): CompiledStep['before'] =>
+  (fields: (item: Item) => Iterable<string>, newName = (name: string) => name): CompiledStep['chainTo'] =>
   (next) =>
-  (item, host) => {
+  (item, context) => {
     const copy: Item = {};
     for (const name of fields(item)) if (Object.hasOwn(item, name)) copy[newName(name)] = item[name] ?? null;
-    next(copy, host);
+    next(copy, context);
   };
 
 function wholeFields(written: FieldNames, shapes: ItemShape[], place: SpiderPath): Set<string> {
@@ -49,45 +50,45 @@ function isTooLarge(names: readonly string[], values: TemplateValues): boolean {
 
 export function compileSet(written: Record<string, unknown>, input: StepInput): CompiledStep {
   let { shapes } = input;
-  const entries = Object.entries(written).map(([name, source]) => {
+  const entries = Object.entries(written).map(([name, value]) => {
     const place = input.place.at(name);
-    const template = compileValueTemplate(source, { item: fieldNamesOf(shapes), extra: ['page.url'] }, place);
-    shapes = withColumns(shapes, (columns) => putColumn(columns, name, typeOfSetValue(source, columns)));
+    const template = compileValueTemplate(value, { item: fieldNamesOf(shapes), extra: ['page.url'] }, place);
+    shapes = withColumns(shapes, (columns) => putColumn(columns, name, typeOfSetValue(value, columns)));
     return { name, template };
   });
   return {
     shapes,
-    before: (next) => (item, host) => {
-      const values = { item, page: { url: host.pageUrl } };
+    chainTo: (next) => (item, context) => {
+      const values = { item, page: { url: context.pageUrl } };
       for (const { name, template } of entries) {
-        if (isTooLarge(template.names, values)) return host.drop(`set ${name}: too large`);
+        if (isTooLarge(template.names, values)) return context.drop(`set ${name}: too large`);
         item[name] = template.value(values);
       }
-      next(item, host);
+      next(item, context);
     },
   };
 }
 
 export function compileTransform(written: Record<string, Transforms>, { shapes, place }: StepInput): CompiledStep {
   const transforms = new Map(Object.entries(written));
-  const entries = [...transforms].map(([name, steps]) => {
+  const entries = [...transforms].map(([name, list]) => {
     checkWholeField(name, shapes, place.atKey(name));
-    return { name, change: compileTransforms(steps, place.at(name)) };
+    return { name, change: compileTransforms(list, place.at(name)) };
   });
   return {
     shapes: withColumns(shapes, (columns) =>
       columns.map(({ name, type }) => ({ name, type: typeAfterTransforms(type, toList(transforms.get(name))) })),
     ),
-    before: (next) => (item, host) => {
+    chainTo: (next) => (item, context) => {
       for (const { name, change } of entries) {
         try {
           if (Object.hasOwn(item, name)) item[name] = change(item[name] ?? null);
         } catch (error) {
-          if (error instanceof PageError) return host.drop(`transform ${name}: too large`);
+          if (error instanceof PageError) return context.drop(`transform ${name}: too large`);
           throw error;
         }
       }
-      next(item, host);
+      next(item, context);
     },
   };
 }
@@ -105,7 +106,7 @@ export function compileRename(written: Record<string, string>, { shapes, place }
   }
   return {
     shapes: withColumns(shapes, (columns) => columns.map(({ name, type }) => ({ name: newName(name), type }))),
-    before: copying(Object.keys, newName),
+    chainTo: copying(Object.keys, newName),
   };
 }
 
@@ -118,7 +119,7 @@ export function compilePick(written: FieldNames, { shapes, place }: StepInput): 
     shapes: withColumns(shapes, (columns) =>
       [...names].flatMap((name) => columns.find((column) => column.name === name) ?? unknown(name)),
     ),
-    before: copying(() => names),
+    chainTo: copying(() => names),
   };
 }
 
@@ -126,7 +127,7 @@ export function compileOmit(written: FieldNames, { shapes, place }: StepInput): 
   const names = wholeFields(written, shapes, place);
   return {
     shapes: withColumns(shapes, (columns) => columns.filter(({ name }) => !names.has(name))),
-    before: copying((item) => Object.keys(item).filter((name) => !names.has(name))),
+    chainTo: copying((item) => Object.keys(item).filter((name) => !names.has(name))),
   };
 }
 
@@ -138,12 +139,12 @@ export function compileExplode(field: string, { shapes, place, exploded }: StepI
         column.name === field && column.type === 'json' ? { name: field, type: 'unknown' } : column,
       ),
     ),
-    before: (next) => (item, host) => {
+    chainTo: (next) => (item, context) => {
       const list = item[field];
-      if (!Array.isArray(list)) return next(item, host);
+      if (!Array.isArray(list)) return next(item, context);
       for (const entry of list.length > 0 ? list : [null]) {
-        if (++exploded.count > MOST_EXPLODED_ITEMS) return host.drop(`explode ${field}: too many`);
-        next({ ...item, [field]: entry }, host);
+        if (++exploded.count > MOST_EXPLODED_ITEMS) return context.drop(`explode ${field}: too many`);
+        next({ ...item, [field]: entry }, context);
       }
     },
   };

@@ -1,3 +1,4 @@
+// Compiles the steps that drop items: `require`, `keep_if`, `drop_if` and `dedupe`.
 import { fieldNamesOf } from '../core/item.ts';
 import { hasValue, isObject, type Json, stringifyJson, valueAt } from '../core/json.ts';
 import { compileCondition } from '../spec/condition.ts';
@@ -15,10 +16,10 @@ export function compileRequire(written: FieldNames, { shapes, place }: StepInput
     at.warn('field', `the items of ${rules} have no \`${name}\`, so this step drops them all; ${advice}`);
   }
   return {
-    before: (next) => (item, host) => {
+    chainTo: (next) => (item, context) => {
       const missing = names.find((name) => !hasValue(valueAt(item, name)));
-      if (missing === undefined) next(item, host);
-      else host.drop(`require ${missing}`);
+      if (missing === undefined) next(item, context);
+      else context.drop(`require ${missing}`);
     },
   };
 }
@@ -33,7 +34,7 @@ export function compileFilter(step: 'keep_if' | 'drop_if', condition: Condition,
   const meets = compileCondition(condition, fieldNamesOf(input.shapes), input.place);
   const reason = `${step} ${[...new Set(fieldsOf(condition))].join(', ')}`;
   const keeps = step === 'keep_if';
-  return { before: (next) => (item, host) => (meets(item) === keeps ? next(item, host) : host.drop(reason)) };
+  return { chainTo: (next) => (item, context) => (meets(item) === keeps ? next(item, context) : context.drop(reason)) };
 }
 
 /** Objects that differ only in the order of their keys become alike. */
@@ -48,11 +49,12 @@ export function compileDedupe(written: FieldNames, { shapes, index, place }: Ste
   const names = compileFieldNames(written, fieldNamesOf(shapes), place);
   const reason = `dedupe ${names.join(', ')}`;
   return {
-    before: (next) => (item, host) => {
+    chainTo: (next) => (item, context) => {
       const values = names.map((name) => valueAt(item, name) ?? null);
       // Nothing shows that two items without a key are the same.
-      if (!values.some(hasValue) || host.isFirst(`${index}:${stringifyJson(inKeyOrder(values))}`)) next(item, host);
-      else host.drop(reason);
+      if (!values.some(hasValue) || context.isFirst(`${index}:${stringifyJson(inKeyOrder(values))}`))
+        next(item, context);
+      else context.drop(reason);
     },
   };
 }

@@ -1,10 +1,11 @@
+// The types and checks that all pipeline steps share.
 import { fieldNamesOf, type Item, type ItemShape } from '../core/item.ts';
 import { checkField } from '../spec/field-names.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import type { DownloadPlan, PipelineHost } from './types.ts';
 
 /** Takes an item, and hands it on, drops it or sets it aside. */
-export type Stage = (item: Item, host: PipelineHost) => void;
+export type ItemHandler = (item: Item, context: PipelineHost) => void;
 
 export interface StepInput {
   /** The kinds of item that reach the step. */
@@ -18,7 +19,7 @@ export interface StepInput {
 
 export interface CompiledStep {
   /** The step, joined to the one after it. */
-  before(next: Stage): Stage;
+  chainTo(next: ItemHandler): ItemHandler;
   /** The kinds of item that leave the step, if it changes them. */
   shapes?: ItemShape[];
   download?: DownloadPlan;

@@ -1,3 +1,4 @@
+// The types that the pipeline shares with the engine.
 import type { Item, ItemShape } from '../core/item.ts';
 
 /** What the steps need from the run, for the items of one page. */
@@ -23,7 +24,7 @@ export interface DownloadPlan {
 
 export interface Pipeline {
   /** Sends one item through the steps from `from` on. It may change the item. */
-  run(item: Item, host: PipelineHost, from?: number): void;
+  run(item: Item, context: PipelineHost, from?: number): void;
   /** The kinds of item that come out. */
   shapes: ItemShape[];
   /** The `download` steps, by their index. */

@@ -1,3 +1,4 @@
+// Compiles the `validate` step, which drops the items that fail a JSON Schema.
 import { Ajv, type ErrorObject, type Options } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
@@ -35,23 +36,23 @@ const FORMATS = {
   email: isEmail,
 };
 
-const stepsOf = (pointer: string): string[] =>
+const keysOfPointer = (pointer: string): string[] =>
   pointer
     .split('/')
     .slice(1)
-    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
 
 function resolve(root: Json, reference: string): Json | undefined {
   if (!/^#(\/[^%]*)?$/.test(reference)) return undefined;
   let node: Json | undefined = root;
-  for (const step of stepsOf(reference)) {
-    node = typeof node === 'object' && node && Object.hasOwn(node, step) ? (node as JsonObject)[step] : undefined;
+  for (const key of keysOfPointer(reference)) {
+    node = typeof node === 'object' && node && Object.hasOwn(node, key) ? (node as JsonObject)[key] : undefined;
   }
   return node;
 }
 
 /** The first thing in a schema that could reach outside it or never end, and where it is. */
-function findHazard(root: JsonObject): [KeyPath, string] | undefined {
+function findUnsafePart(root: JsonObject): [KeyPath, string] | undefined {
   let parts = 0;
   const open = new Set<Json>();
   const visit = (node: Json, path: KeyPath): [KeyPath, string] | undefined => {
@@ -66,8 +67,8 @@ function findHazard(root: JsonObject): [KeyPath, string] | undefined {
       if (isKeyword && REFUSED_KEYWORDS.includes(key)) return [at, `\`${key}\` is not supported here; remove it`];
       const inner = isKeyword && key === '$ref' ? resolve(root, String(value)) : value;
       if (inner === undefined) return [at, 'a `$ref` must name a part of this schema, such as `#/$defs/price`'];
-      const hazard = visit(inner, at);
-      if (hazard) return hazard;
+      const unsafe = visit(inner, at);
+      if (unsafe) return unsafe;
     }
     open.delete(node);
     return undefined;
@@ -121,14 +122,14 @@ function createAjv(schema: JsonObject, draft: string, place: SpiderPath) {
 }
 
 function compileSchema({ $schema, $id: _id, ...schema }: JsonObject, place: SpiderPath) {
-  const hazard = findHazard(schema);
-  if (hazard) return place.at(...hazard[0]).error('value', hazard[1]);
+  const unsafe = findUnsafePart(schema);
+  if (unsafe) return place.at(...unsafe[0]).error('value', unsafe[1]);
   const ajv = createAjv(schema, String($schema), place);
   try {
     if (ajv.validateSchema(schema)) return ajv.compile(schema);
     const [{ instancePath, message, params }] = ajv.errors as [ErrorObject];
     const allowed = params.allowedValues ? `: ${params.allowedValues.join(', ')}` : '';
-    place.at(...stepsOf(instancePath)).error('value', `in a JSON Schema, this ${message}${allowed}`);
+    place.at(...keysOfPointer(instancePath)).error('value', `in a JSON Schema, this ${message}${allowed}`);
   } catch (error) {
     const cause = messageOf(error).replace(/^strict mode: | ignored(?= in schema)/, '');
     const keyword = /unknown keyword: "(.*)"/.exec(cause)?.[1];
@@ -147,11 +148,11 @@ export function compileValidate(written: object, { shapes, place }: StepInput): 
     if (typeof name === 'string') checkField(name, fields, at);
   const isValid = compileSchema(schema, place);
   return {
-    before: (next) => (item, host) => {
-      if (!isValid || isValid(withoutBigints(item))) return next(item, host);
+    chainTo: (next) => (item, context) => {
+      if (!isValid || isValid(withoutBigints(item))) return next(item, context);
       const [{ instancePath, params }] = isValid.errors as [ErrorObject];
-      const field = stepsOf(instancePath)[0] ?? params.missingProperty ?? params.additionalProperty;
-      host.drop(field === undefined ? 'validate' : `validate ${field}`);
+      const field = keysOfPointer(instancePath)[0] ?? params.missingProperty ?? params.additionalProperty;
+      context.drop(field === undefined ? 'validate' : `validate ${field}`);
     },
   };
 }

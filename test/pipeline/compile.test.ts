@@ -14,14 +14,14 @@ async function compile(steps, shapes = [PRODUCT], context = {}) {
   const pipeline = await compilePipeline(shapes, place);
   const run = (items, from = 0) => {
     const [kept, dropped, parked, seen] = [[], [], [], new Set()];
-    const host = {
+    const pipelineContext = {
       pageUrl: 'https://shop.example/a',
       keep: (item) => kept.push(item),
       drop: (reason) => dropped.push(reason),
       isFirst: (key) => !seen.has(key) && Boolean(seen.add(key)),
       download: (item, step) => parked.push([item, step]),
     };
-    for (const item of items) pipeline.run(item, host, from);
+    for (const item of items) pipeline.run(item, pipelineContext, from);
     return { kept, dropped, parked };
   };
   const columns = pipeline.shapes.map((kind) => kind.columns.map(({ name, type }) => `${name}:${type}`).join(' '));

@@ -1,3 +1,4 @@
+// Builds the tree of ordinary HTML from the scanner's tokens.
 import { Comment, ProcessingInstruction } from 'domhandler';
 import { TreeBudget } from '../limits.ts';
 import type { ParsedPage } from '../nodes.ts';
@@ -5,15 +6,15 @@ import { type Attributes, NO_ATTRIBUTES, newText } from './fast-nodes.ts';
 import { isInForeign, mayHoldHtml } from './foreign.ts';
 import { InBody } from './in-body.ts';
 import { OpenElements } from './open-elements.ts';
+import { PageBytes } from './page-bytes.ts';
 import { Scanner, type TokenSink } from './scanner.ts';
-import { Source } from './source.ts';
 import { IN_HEAD, SCOPE, STRUCTURE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 
 const HTML = tagNamed('html');
 const HEAD = tagNamed('head');
 const BODY = tagNamed('body');
 
-// Where in the page the parser is, in order.
+// The parts of a page that the parser goes through, in order.
 const AT_START = 0;
 const BEFORE_HTML = 1;
 const BEFORE_HEAD = 2;
@@ -31,7 +32,7 @@ class Builder implements TokenSink {
   private atStartOfPre = false;
 
   constructor(
-    private readonly source: Source,
+    private readonly page: PageBytes,
     private readonly open: OpenElements,
   ) {
     this.inBody = new InBody(open);
@@ -72,7 +73,7 @@ class Builder implements TokenSink {
     return this.inBody.start(tag, attributes, selfClosing);
   }
 
-  /** Returns whether that was all there is to do for the tag. */
+  /** Returns whether the tag needs no further handling. */
   private startOutsideBody(tag: Tag, attributes: Attributes): boolean {
     if (!this.beforeBody) {
       if (this.phase > INSIDE_BODY && tag !== HTML) this.phase = INSIDE_BODY;
@@ -108,14 +109,14 @@ class Builder implements TokenSink {
   text(start: number, end: number): void {
     const { open } = this;
     if (this.phase !== INSIDE_BODY || this.atStartOfPre || open.tag.flags & STRUCTURE) {
-      this.placeText(this.source.read(start, end, 'text'));
+      this.placeText(this.page.read(start, end, 'text'));
     } else {
       open.resumeFormatting();
-      open.appendText(newText(this.source, start, end, 'text'));
+      open.appendText(newText(this.page, start, end, 'text'));
     }
   }
 
-  /** For text whose place depends on what it is. */
+  /** For text that goes to a different parent depending on its content. */
   private placeText(whole: string): void {
     const { open } = this;
     let text = this.atStartOfPre && whole.startsWith('\n') ? whole.slice(1) : whole;
@@ -136,10 +137,10 @@ class Builder implements TokenSink {
   }
 
   rawText(start: number, end: number): void {
-    const { open, source } = this;
+    const { open, page } = this;
     const { name } = open.tag;
-    if (name === 'textarea') open.appendString(source.read(start, end, 'text').replace(/^\n/, ''));
-    else if (end > start) open.append(newText(source, start, end, name === 'title' ? 'text' : 'raw'));
+    if (name === 'textarea') open.appendString(page.read(start, end, 'text').replace(/^\n/, ''));
+    else if (end > start) open.append(newText(page, start, end, name === 'title' ? 'text' : 'raw'));
     open.close();
   }
 
@@ -166,10 +167,10 @@ class Builder implements TokenSink {
 /** Builds the tree that parse5 would, or throws UnusualMarkup. */
 export function parseFast(bytes: Buffer, nesting: number): ParsedPage {
   const budget = new TreeBudget(nesting);
-  const source = new Source(bytes);
+  const page = new PageBytes(bytes);
   const open = new OpenElements(budget);
-  const builder = new Builder(source, open);
-  new Scanner(source, builder, budget).run();
+  const builder = new Builder(page, open);
+  new Scanner(page, builder, budget).run();
   builder.finish();
   return { tree: open.document, linking: open.linking };
 }

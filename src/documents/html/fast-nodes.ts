@@ -1,7 +1,7 @@
-// domhandler's nodes, made without its chain of constructors. Those are shared by every kind of node, so V8 can't
+// Makes domhandler's nodes without its chain of constructors. Those are shared by every kind of node, so V8 can't
 // specialise them.
 import { type ChildNode, Element, type ParentNode, Text } from 'domhandler';
-import type { Source, SourceOptions } from './source.ts';
+import type { PageBytes, TextContext } from './page-bytes.ts';
 
 export type Attributes = Record<string, string>;
 
@@ -39,21 +39,21 @@ class LazyText {
   next: ChildNode | null = null;
   type = 'text';
   /** The page, until the text is read. */
-  declare private content: Source | string;
-  declare private setting: SourceOptions;
+  declare private content: PageBytes | string;
+  declare private textContext: TextContext;
   declare private start: number;
   declare private end: number;
 
-  constructor(source: Source, start: number, end: number, setting: SourceOptions) {
-    this.content = source;
-    this.setting = setting;
+  constructor(page: PageBytes, start: number, end: number, textContext: TextContext) {
+    this.content = page;
+    this.textContext = textContext;
     this.start = start;
     this.end = end;
   }
 
   get data(): string {
     if (typeof this.content !== 'string') {
-      this.content = this.content.read(this.start, this.end, this.setting);
+      this.content = this.content.read(this.start, this.end, this.textContext);
     }
     return this.content;
   }
@@ -67,5 +67,5 @@ Object.setPrototypeOf(LazyText.prototype, Text.prototype);
 export const newElement = (name: string, attribs: Attributes, namespace: string) =>
   new LeanElement(name, attribs, namespace) as unknown as Element;
 
-export const newText = (source: Source, start: number, end: number, setting: SourceOptions) =>
-  new LazyText(source, start, end, setting) as unknown as Text;
+export const newText = (page: PageBytes, start: number, end: number, textContext: TextContext) =>
+  new LazyText(page, start, end, textContext) as unknown as Text;

@@ -1,4 +1,5 @@
-// SVG and MathML: https://html.spec.whatwg.org/multipage/parsing.html#parsing-main-inforeign
+// Handles SVG and MathML inside HTML.
+// https://html.spec.whatwg.org/multipage/parsing.html#parsing-main-inforeign
 import type { Element } from 'domhandler';
 import type { Token } from 'parse5';
 import { lazyPackage } from '../lazy.ts';

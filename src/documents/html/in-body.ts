@@ -1,3 +1,4 @@
+// Handles the tags in a page's body, by the HTML standard's "in body" insertion mode.
 // https://html.spec.whatwg.org/multipage/parsing.html#parsing-main-inbody
 import type { Element } from 'domhandler';
 import { type Attributes, NO_ATTRIBUTES } from './fast-nodes.ts';

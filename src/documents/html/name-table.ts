@@ -1,8 +1,9 @@
+// Looks tag and attribute names up straight from a page's bytes.
 const ALPHABET = 'abcdefghijklmnopqrstuvwxyz123456-';
 const WIDTH = ALPHABET.length + 1;
 const ROOT = 1;
 
-/** For each byte, its place in the alphabet in either case, or 0. */
+/** For each byte, its position in the alphabet in either case, or 0. */
 const SYMBOLS = new Uint8Array(256);
 for (const [index, letter] of [...ALPHABET].entries()) {
   SYMBOLS[letter.charCodeAt(0)] = SYMBOLS[letter.toUpperCase().charCodeAt(0)] = index + 1;

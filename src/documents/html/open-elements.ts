@@ -1,3 +1,4 @@
+// Keeps the HTML parser's stack of open elements, and appends nodes to the tree.
 import { type ChildNode, Document, type Element, type ParentNode, Text } from 'domhandler';
 import type { TreeBudget } from '../limits.ts';
 import { HTML_NAMESPACE } from '../nodes.ts';
@@ -19,7 +20,7 @@ interface Formatting {
 export class OpenElements {
   readonly document = new Document([]);
   readonly linking: Element[] = [];
-  /** Where nodes go. */
+  /** The node that new nodes are appended to. */
   parent: ParentNode = this.document;
   /** The tag of the innermost open element. */
   tag = NO_TAG;

@@ -1,3 +1,4 @@
+// Parses HTML with the fast parser, and falls back to parse5 for markup that needs repair.
 import type { ParsedPage } from '../nodes.ts';
 import { parseFast } from './builder.ts';
 import { parseByStandard } from './standard.ts';

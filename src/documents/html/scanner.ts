@@ -1,9 +1,10 @@
+// Splits the bytes of an HTML page into tags, text and comments.
 // https://html.spec.whatwg.org/multipage/parsing.html#tokenization
 import { checkAttributeCount, type TreeBudget } from '../limits.ts';
 import { nameSet } from '../nodes.ts';
 import { type Attributes, NO_ATTRIBUTES, newAttributes } from './fast-nodes.ts';
 import { NameTable } from './name-table.ts';
-import type { Source } from './source.ts';
+import type { PageBytes } from './page-bytes.ts';
 import { interned, TAGS, type Tag, UnusualMarkup, unlistedTag } from './tags.ts';
 
 export interface TokenSink {
@@ -51,13 +52,13 @@ export class Scanner {
   private selfClosing = false;
 
   constructor(
-    private readonly source: Source,
+    private readonly page: PageBytes,
     private readonly sink: TokenSink,
     private readonly budget: TreeBudget,
   ) {
-    this.bytes = source.bytes;
-    this.latin1 = source.latin1;
-    this.length = source.latin1.length;
+    this.bytes = page.bytes;
+    this.latin1 = page.latin1;
+    this.length = page.latin1.length;
   }
 
   run(): void {
@@ -81,7 +82,7 @@ export class Scanner {
   }
 
   private unlistedName(start: number, end: number): string {
-    const name = this.source.read(start, end, 'raw');
+    const name = this.page.read(start, end, 'raw');
     return /[A-Z]/.test(name) ? name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : name;
   }
 
@@ -154,7 +155,7 @@ export class Scanner {
       if (quoted ? byte === quote : byte === GREATER || isSpace(byte)) break;
       if (byte === AMPERSAND || byte === RETURN || byte > 0x7f) isPlain = false;
     }
-    const value = isPlain ? this.latin1.slice(start, at) : this.source.read(start, at, 'attribute');
+    const value = isPlain ? this.latin1.slice(start, at) : this.page.read(start, at, 'attribute');
     // A store under a fixed name is several times as fast as one under a computed name.
     if (name === 'class') attributes.class ??= value;
     else if (name === 'href') attributes.href ??= value;
@@ -188,22 +189,22 @@ export class Scanner {
 
   /** A comment, a doctype, CDATA, or what a browser takes for a comment. */
   private declaration(start: number): number {
-    const { latin1, source, sink } = this;
+    const { latin1, page, sink } = this;
     if (latin1.startsWith('<!--', start)) {
       const end = this.find('-->', start + 2);
-      const text = source.read(start + 4, Math.max(end, start + 4), 'raw');
+      const text = page.read(start + 4, Math.max(end, start + 4), 'raw');
       if (text.includes('--!>')) throw new UnusualMarkup('a comment that ends in --!>');
       sink.comment(text);
       return end + 3;
     }
     if (latin1.startsWith('<![CDATA[', start) && sink.takesCdata) {
       const end = this.find(']]>', start);
-      sink.cdata(source.read(start + 9, end, 'raw'));
+      sink.cdata(page.read(start + 9, end, 'raw'));
       return end + 3;
     }
     if (latin1.startsWith('</>', start)) throw new UnusualMarkup('an end tag without a name');
     const end = this.find('>', start);
-    const text = source.read(start + 1, end, 'raw');
+    const text = page.read(start + 1, end, 'raw');
     if (/^!doctype/i.test(text)) sink.doctype(text);
     else sink.comment(text.startsWith('?') ? text : text.slice(1));
     return end + 1;

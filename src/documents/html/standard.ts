@@ -1,3 +1,4 @@
+// Parses any HTML with parse5, within the limits on depth and size.
 import { Comment, Document, ProcessingInstruction, Text } from 'domhandler';
 import type { Parser, Token, TreeAdapter } from 'parse5';
 import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';

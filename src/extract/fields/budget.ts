@@ -1,3 +1,4 @@
+// Limits the text, values and work that the fields of one page may take.
 import { PageError } from '../../core/errors.ts';
 
 const HINT = 'look for `each`, `all` or `..` whose matches lie inside one another';

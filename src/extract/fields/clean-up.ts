@@ -12,7 +12,7 @@ import { compileTransforms } from '../values/transforms.ts';
 import { checkLocale, checkTimezone, compileType } from '../values/types.ts';
 import { excerpt, type PageContext } from './page-context.ts';
 
-type Change = (value: Json, reading: PageContext) => Json;
+type Change = (value: Json, page: PageContext) => Json;
 type ValueType = NonNullable<FieldOptions['type']>;
 
 const TYPE_NAMES: Record<ValueType, string> = {
@@ -26,30 +26,30 @@ const TYPE_NAMES: Record<ValueType, string> = {
 
 /** Changes each entry of a list, and leaves null alone. */
 function forEachEntry(change: Change): Change {
-  const apply: Change = (value, reading) => {
-    if (Array.isArray(value)) return value.map((entry) => apply(entry, reading));
-    return value === null ? null : change(value, reading);
+  const apply: Change = (value, page) => {
+    if (Array.isArray(value)) return value.map((entry) => apply(entry, page));
+    return value === null ? null : change(value, page);
   };
   return apply;
 }
 
-function regexStage(source: string, path: string, place: SpiderPath): Change {
-  const regex = compileRegex(fillConstants(source, place, quoteRegex), place);
-  return forEachEntry((value, reading) => {
+function regexStage(pattern: string, path: string, place: SpiderPath): Change {
+  const regex = compileRegex(fillConstants(pattern, place, quoteRegex), place);
+  return forEachEntry((value, page) => {
     const part = regex.extract(toText(value));
     if (part !== null) return detached(part);
-    reading.tracer?.note(path, `the regex did not match ${excerpt(value)}`);
+    page.tracer?.note(path, `the regex did not match ${excerpt(value)}`);
     return null;
   });
 }
 
 function transformStage(transforms: NonNullable<FieldOptions['transform']>, path: string, place: SpiderPath): Change {
   const transform = compileTransforms(transforms, place);
-  return (value, reading) => {
+  return (value, page) => {
     const changed = transform(value);
-    reading.budget.spendOn(changed);
+    page.budget.spendOn(changed);
     if (value !== null && (changed === null || changed === '')) {
-      reading.tracer?.note(path, `the transforms left nothing of ${excerpt(value)}`);
+      page.tracer?.note(path, `the transforms left nothing of ${excerpt(value)}`);
     }
     return changed;
   };
@@ -71,24 +71,24 @@ async function compileConversion(type: ValueType, options: FieldOptions, path: s
     };
   }
   const convert = await compileFieldType(type, options, place);
-  return (value: Json, reading: PageContext) =>
+  return (value: Json, page: PageContext) =>
     convert(value, {
       guessed() {
-        reading.guessed = (reading.guessed ?? new Set<string>()).add(path);
-        reading.tracer?.note(path, `guessed that the separator in ${excerpt(value)} groups thousands; set \`locale\``);
+        page.guessed = (page.guessed ?? new Set<string>()).add(path);
+        page.tracer?.note(path, `guessed that the separator in ${excerpt(value)} groups thousands; set \`locale\``);
       },
     });
 }
 
 async function typeStage(type: ValueType, options: FieldOptions, path: string, place: SpiderPath): Promise<Change> {
   const convert = await compileConversion(type, options, path, place);
-  return forEachEntry((value, reading) => {
+  return forEachEntry((value, page) => {
     if (type !== 'string' && typeof value === 'string' && value.trim() === '') return null;
-    const converted = convert(value, reading);
+    const converted = convert(value, page);
     if (converted !== undefined) return converted;
-    reading.unreadable ??= {};
-    tally(reading.unreadable, path);
-    reading.tracer?.note(path, `could not read ${excerpt(value)} as ${TYPE_NAMES[type]}`);
+    page.unreadable ??= {};
+    tally(page.unreadable, path);
+    page.tracer?.note(path, `could not read ${excerpt(value)} as ${TYPE_NAMES[type]}`);
     return null;
   });
 }
@@ -107,5 +107,5 @@ export async function compileCleanUp(
   if (transform !== undefined) stages.push(transformStage(transform, path, place.at('transform')));
   if (type !== undefined) stages.push(await typeStage(type, options, path, place));
   if (stages.length < 2) return stages[0];
-  return (value, reading) => stages.reduce((changed, stage) => stage(changed, reading), value);
+  return (value, page) => stages.reduce((changed, stage) => stage(changed, page), value);
 }

@@ -1,65 +1,63 @@
-import type { ColumnType } from '../../core/item.ts';
+// Infers the column type of a field, both in `scrape` and after the pipeline's steps.
+import type { Column, ColumnType } from '../../core/item.ts';
 import { toList } from '../../core/lists.ts';
-import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
+import type { Field, FieldOptions, TransformStep } from '../../spec/spider.generated.ts';
+import { afterTextChange, type InferredType, typeOfConstant } from '../values/inferred-type.ts';
+import { inferTransform } from '../values/transforms.ts';
 import { dialectOf, isShortForm } from './selectors.ts';
+import { namedSources } from './source-table.ts';
 
-const PAGE_TYPES: Record<string, ColumnType> = {
-  url: 'url',
-  referrer: 'url',
-  status: 'integer',
-  depth: 'integer',
-  fetched_at: 'date',
-};
+/** The template names whose types are always the same. */
+const TEMPLATE_TYPES = new Map<string, ColumnType>([
+  ['run.id', 'string'],
+  ['run.date', 'date'],
+  ['spider.name', 'string'],
+  ['page.url', 'url'],
+]);
 
-/** An XPath that is a function call or a comparison, not a path, may give a number or a boolean. */
-const computes = (xpath: string) =>
-  /^[\s(]*(?!text\b|node\b|string\s*\(|normalize-space|concat|substring|translate)[a-z-]+\s*\(/.test(xpath) ||
-  /[=<>+]|\s(?:div|mod|and|or|[*-])\s/.test(xpath.replace(/\[.*\]|'[^']*'|"[^"]*"/gs, ''));
-
-function typeOfConstant(value: unknown): ColumnType {
-  if (typeof value === 'string') return /^\{\{[^{}]*\}\}$/.test(value) ? 'unknown' : 'string';
-  if (typeof value === 'number' || typeof value === 'bigint')
-    return Number.isInteger(Number(value)) ? 'integer' : 'number';
-  if (typeof value === 'boolean') return 'boolean';
-  return value === null ? 'unknown' : 'json';
-}
-
-function typeOfSource(options: FieldOptions): ColumnType {
+function typeOfMatch(options: FieldOptions): ColumnType {
   if (options.fields || (options.as === 'table' && !options.json)) return 'json';
   if (options.json) return options.as === undefined || options.as === 'table' ? 'unknown' : 'string';
-  if (options.structured) return 'json';
-  if (options.value !== undefined) return typeOfConstant(options.value);
-  if (options.page) return PAGE_TYPES[options.page] ?? 'string';
-  if (options.xpath) return toList(options.xpath).some(computes) ? 'unknown' : 'string';
-  // With no source, it is the row, which may be any JSON value.
-  return (options.css ?? options.attr ?? options.meta ?? options.header ?? options.article) ? 'string' : 'unknown';
+  // With no source or attribute, it is the row, which may be any JSON value.
+  return namedSources(options)[0]?.columnType ?? (options.attr ? 'string' : 'unknown');
 }
 
 function typeOfValue(options: FieldOptions): ColumnType {
-  let type = typeOfSource(options);
-  let lists = options.all ? 1 : 0;
-  if (options.regex !== undefined && type !== 'unknown' && type !== 'json') type = 'string';
-  for (const step of toList(options.transform)) {
-    const name = typeof step === 'string' ? step : Object.keys(step)[0];
-    if (name === 'split') [type, lists] = ['string', 1];
-    else if (name === 'join') [type, lists] = ['string', 0];
-    else if (name === 'first' || name === 'last') [type, lists] = [lists > 0 || type !== 'json' ? type : 'unknown', 0];
-    else if (name === 'map') type = 'unknown';
-    else if (name !== 'unique' && type !== 'unknown' && type !== 'json') type = 'string';
-  }
-  return lists > 0 ? 'json' : (options.type ?? type);
+  const found: InferredType = { type: typeOfMatch(options), isList: options.all === true };
+  const afterRegex = options.regex === undefined ? found : afterTextChange(found);
+  const { type, isList } = toList(options.transform).reduce(inferTransform, afterRegex);
+  return isList ? 'json' : (options.type ?? type);
 }
 
-/** What a field's values will be, as far as the spider tells. */
+/** The type of a field of `scrape`. */
 export function columnTypeOf(field: Field): ColumnType {
   if (isShortForm(field)) {
-    const isText = (text: string) => dialectOf(text) === 'css' || (dialectOf(text) === 'xpath' && !computes(text));
+    const isText = (selector: string) => typeOfMatch({ [dialectOf(selector)]: selector }) === 'string';
     return toList(field).every(isText) ? 'string' : 'unknown';
   }
   const type = typeOfValue(field);
   if (field.default === undefined || field.default === null) return type;
-  const other = typeOfConstant(field.default);
-  return other === type || `${type} ${other}` === 'number integer' || `${type} ${other}` === 'url string'
-    ? type
-    : 'unknown';
+  const fallback = typeOfConstant(field.default);
+  const fits =
+    fallback === type || (type === 'number' && fallback === 'integer') || (type === 'url' && fallback === 'string');
+  return fits ? type : 'unknown';
 }
+
+/** The type of a field that the pipeline's `set` gives this constant or template. */
+export function typeOfSetValue(written: unknown, columns: readonly Column[]): ColumnType {
+  const typeOfItemField = (name: string) => columns.find((column) => name === `item.${column.name}`)?.type;
+  return typeOfConstant(written, (name) => TEMPLATE_TYPES.get(name) ?? typeOfItemField(name) ?? 'unknown');
+}
+
+function columnAfterTransform(before: ColumnType, transform: TransformStep): ColumnType {
+  const { type, isList } = inferTransform({ type: before, isList: false }, transform);
+  const after = isList ? 'json' : type;
+  const wasText = before === 'string' || before === 'url' || before === 'date';
+  // Stricter than in a field: only text is trusted to become text or a list. Existing tables have these column types.
+  const isUnsure = !wasText && after !== before && (after === 'string' || after === 'json');
+  return isUnsure ? 'unknown' : after;
+}
+
+/** The type of a column after the pipeline's `transform`. */
+export const typeAfterTransforms = (type: ColumnType, transforms: readonly TransformStep[]): ColumnType =>
+  transforms.reduce(columnAfterTransform, type);

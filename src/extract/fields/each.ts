@@ -1,3 +1,4 @@
+// Compiles a rule's `each`, which splits a page into rows.
 import { toList } from '../../core/lists.ts';
 import type { Field } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
@@ -5,11 +6,12 @@ import { compileField } from './field.ts';
 import type { FieldContext } from './find.ts';
 import type { Match, PageContext } from './page-context.ts';
 import { compileSource, hasSource, optionsOf, spread } from './source.ts';
+import { namedSources } from './source-table.ts';
 
 /** The name of `each` in notes and traces. */
 export const EACH = '(each)';
 
-export type FindRows = (reading: PageContext) => readonly Match[];
+export type FindRows = (page: PageContext) => readonly Match[];
 
 /** The rows of a page: elements or JSON values, or what the field's later stages make of them. */
 export async function compileEach(
@@ -24,14 +26,15 @@ export async function compileEach(
   for (const key of ['default', 'required'] as const) {
     if (options[key] !== undefined) place.atKey(key).error('conflict', `\`${key}\` belongs on a field of \`scrape\``);
   }
-  const isList = (options.as === 'table' && options.json === undefined) || options.value !== undefined;
+  const isTable = options.as === 'table' && options.json === undefined;
+  const isList = isTable || namedSources(options).some(({ givesList }) => givesList);
   if ((options.fields ?? options.regex ?? options.transform ?? options.type) === undefined) {
     const find = await compileSource(field, context, place, isList ? spread : undefined);
-    return (reading) => find(reading.body, reading, true);
+    return (page) => find(page.body, page, true);
   }
   const { read } = await compileField({ ...options, all: true }, context, place);
-  return (reading) => {
-    const rows = toList(read(reading.body, reading));
+  return (page) => {
+    const rows = toList(read(page.body, page));
     return (isList ? rows.flat() : rows).filter((row) => row !== null);
   };
 }

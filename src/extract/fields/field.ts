@@ -1,3 +1,4 @@
+// Compiles a field, or a map of fields, into a function that reads its value.
 import type { Column, Item } from '../../core/item.ts';
 import { hasValue, type Json } from '../../core/json.ts';
 import type { Field, Fields } from '../../spec/spider.generated.ts';
@@ -6,17 +7,17 @@ import { compileCleanUp } from './clean-up.ts';
 import { columnTypeOf } from './column-type.ts';
 import { chain, type FieldContext, type Find } from './find.ts';
 import type { Match, PageContext } from './page-context.ts';
-import { compileValue, ignoresBody } from './page-sources.ts';
+import { compileValue } from './page-sources.ts';
 import { plainValue } from './parts.ts';
-import { compileSource, hasSelector, hasSource, optionsOf, spread } from './source.ts';
+import { compileSource, hasSelector, hasSource, ignoresBody, optionsOf, spread } from './source.ts';
 
 export interface CompiledField<T extends Json = Json> {
-  read(scope: Match, reading: PageContext): T;
+  read(scope: Match, page: PageContext): T;
   /** Its own dotted name and those of the fields nested in it. */
   paths: string[];
 }
 
-const takeValue: Find = (match, reading) => [plainValue(match, reading)];
+const takeValue: Find = (match, page) => [plainValue(match, page)];
 
 async function compileNested(field: Field, fields: Fields, context: FieldContext, place: SpiderPath) {
   const inner = await compileFields(
@@ -24,9 +25,9 @@ async function compileNested(field: Field, fields: Fields, context: FieldContext
     { ...context, inRow: context.inRow || hasSource(field) },
     place.at('fields'),
   );
-  const object: Find = (match, reading) => [match === null ? null : inner.read(match, reading)];
+  const object: Find = (match, page) => [match === null ? null : inner.read(match, page)];
   // The rows of a table stay one list, as they are without `fields`.
-  const rows: Find = (table, reading) => [chain(spread, object)(table, reading, true) as Json[]];
+  const rows: Find = (table, page) => [chain(spread, object)(table, page, true) as Json[]];
   const { as, json } = optionsOf(field);
   return { last: as === 'table' && json === undefined ? rows : object, paths: inner.paths };
 }
@@ -49,26 +50,26 @@ export async function compileField(
   const isContent = !nested && !ignoresBody(options);
   const selects = hasSelector(field);
 
-  function read(scope: Match, reading: PageContext): Json {
+  function read(scope: Match, page: PageContext): Json {
     // The last stage of `find` leaves only JSON.
-    const found = find(scope, reading, all) as Json[];
-    reading.budget.spendValues(all ? 1 + found.length : 1);
+    const found = find(scope, page, all) as Json[];
+    page.budget.spendValues(all ? 1 + found.length : 1);
     let value = all ? [...found] : (found[0] ?? null);
-    if (found.length > 0) reading.found.add(path);
+    if (found.length > 0) page.found.add(path);
     if (hasValue(value)) {
-      if (selects) reading.selected = true;
-      if (isContent) reading.content?.push(value);
-    } else if (found.length > 0) reading.tracer?.note(path, `what was found is ${value === null ? 'null' : 'empty'}`);
-    if (cleanUp) value = cleanUp(value, reading);
+      if (selects) page.selected = true;
+      if (isContent) page.content?.push(value);
+    } else if (found.length > 0) page.tracer?.note(path, `what was found is ${value === null ? 'null' : 'empty'}`);
+    if (cleanUp) value = cleanUp(value, page);
     if (hasValue(value)) return value;
     if (required && !fallback) {
-      reading.missing ??= path;
-      reading.tracer?.note(path, 'it is required, so the item is dropped');
+      page.missing ??= path;
+      page.tracer?.note(path, 'it is required, so the item is dropped');
     }
     if (!fallback) return value;
-    reading.tracer?.note(path, 'the default was used');
-    value = fallback(reading);
-    reading.budget.spendOn(value);
+    page.tracer?.note(path, 'the default was used');
+    value = fallback(page);
+    page.budget.spendOn(value);
     return value;
   }
 
@@ -82,7 +83,7 @@ export async function compileFields(
   place: SpiderPath,
 ): Promise<CompiledField<Item>> {
   const compiled: { name: string; field: CompiledField }[] = [];
-  for (const [name, source] of Object.entries(fields)) {
+  for (const [name, written] of Object.entries(fields)) {
     if (name === '__proto__') place.atKey(name).error('field', '`__proto__` cannot be the name of a field');
     if (/^(0|[1-9]\d{0,8})$/.test(name) && place.keysOf(fields).indexOf(name) > compiled.length) {
       const advice = `name it \`_${name}\` to keep its place there`;
@@ -90,14 +91,14 @@ export async function compileFields(
     }
     const path = context.path ? `${context.path}.${name}` : name;
     const item = [...new Set([...context.item, ...compiled.map((earlier) => earlier.name)])];
-    compiled.push({ name, field: await compileField(source, { ...context, path, item }, place.at(name)) });
+    compiled.push({ name, field: await compileField(written, { ...context, path, item }, place.at(name)) });
   }
   return {
-    read(scope, reading) {
+    read(scope, page) {
       const object: Item = {};
-      reading.objects.push(object);
-      for (const { name, field } of compiled) object[name] = field.read(scope, reading);
-      reading.objects.pop();
+      page.objects.push(object);
+      for (const { name, field } of compiled) object[name] = field.read(scope, page);
+      page.objects.pop();
       return object;
     },
     paths: compiled.flatMap(({ field }) => field.paths),

@@ -1,9 +1,10 @@
+// Defines `Find`, one stage of a field's search, and the ways to combine stages.
 import { hasValue } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
 import { isNode, type Match, type PageContext } from './page-context.ts';
 
 /** One stage of a field. Unless `all` are wanted, only the first match counts, and the stage may stop there. */
-export type Find = (scope: Match, reading: PageContext, all: boolean) => readonly Match[];
+export type Find = (scope: Match, page: PageContext, all: boolean) => readonly Match[];
 
 export const NOTHING: readonly Match[] = [];
 
@@ -15,7 +16,7 @@ export interface BodyUse {
   markup: boolean;
 }
 
-/** Where a field stands. */
+/** What a field's position in its rule means for compiling it. */
 export interface FieldContext {
   /** Its dotted name in notes and traces. */
   path: string;
@@ -29,17 +30,17 @@ export interface FieldContext {
 }
 
 function chainTwo(first: Find, second: Find): Find {
-  return (scope, reading, all) => {
+  return (scope, page, all) => {
     if (!all) {
-      const head = first(scope, reading, false)[0];
+      const head = first(scope, page, false)[0];
       if (head === undefined) return NOTHING;
-      const found = second(head, reading, false);
+      const found = second(head, page, false);
       if (found.length > 0) return found;
     }
     const found: Match[] = [];
-    for (const match of first(scope, reading, true)) {
-      const more = second(match, reading, all);
-      reading.budget.spendSteps(1 + more.length);
+    for (const match of first(scope, page, true)) {
+      const more = second(match, page, all);
+      page.budget.spendSteps(1 + more.length);
       for (const each of more) found.push(each);
       if (!all && found.length > 0) break;
     }
@@ -59,10 +60,10 @@ const isSomething = (match: Match | undefined): boolean =>
 /** The first that finds something. An empty value is kept only if no later one does better. */
 export function firstOf(alternatives: Find[]): Find {
   if (alternatives.length === 1 && alternatives[0]) return alternatives[0];
-  return (scope, reading, all) => {
+  return (scope, page, all) => {
     let empty = NOTHING;
     for (const find of alternatives) {
-      const found = find(scope, reading, all);
+      const found = find(scope, page, all);
       if (all ? found.some(isSomething) : isSomething(found[0])) return found;
       if (empty.length === 0) empty = found;
     }

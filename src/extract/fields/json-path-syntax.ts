@@ -7,7 +7,7 @@ export type Selector =
   | { kind: 'index'; index: number }
   | { kind: 'wildcard' }
   | { kind: 'slice'; start: number | undefined; end: number | undefined; step: number }
-  | { kind: 'filter'; test: Test };
+  | { kind: 'filter'; test: LogicalExpression };
 
 export interface Segment {
   descends: boolean;
@@ -22,10 +22,10 @@ export interface Query {
 
 export type Operand = Query | { kind: 'literal'; value: Json };
 export type Comparison = '==' | '!=' | '<' | '<=' | '>' | '>=';
-export type Test =
+export type LogicalExpression =
   | Query
-  | { kind: 'not'; test: Test }
-  | { kind: '&&' | '||'; tests: Test[] }
+  | { kind: 'not'; test: LogicalExpression }
+  | { kind: '&&' | '||'; tests: LogicalExpression[] }
   | { kind: 'compare'; operator: Comparison; left: Operand; right: Operand };
 
 const DEEPEST = 64;
@@ -150,33 +150,33 @@ class Parser {
     }
   }
 
-  #or(): Test {
+  #or(): LogicalExpression {
     if (++this.#depth > DEEPEST) throw new CrawlError(`its filters nest more than ${DEEPEST} deep`);
     const test = this.#joined('||', () => this.#joined('&&', () => this.#basic()));
     this.#depth--;
     return test;
   }
 
-  #joined(kind: '&&' | '||', part: () => Test): Test {
+  #joined(kind: '&&' | '||', part: () => LogicalExpression): LogicalExpression {
     const first = part();
     const tests = [first];
     while (this.#take(kind)) tests.push(part());
     return tests.length > 1 ? { kind, tests } : first;
   }
 
-  #basic(): Test {
+  #basic(): LogicalExpression {
     const negated = this.#take('!');
     const test = this.#take('(') ? this.#grouped() : this.#comparisonOrQuery(negated);
     return negated ? { kind: 'not', test } : test;
   }
 
-  #grouped(): Test {
+  #grouped(): LogicalExpression {
     const test = this.#or();
     if (!this.#take(')')) this.#expected('a comparison, `&&`, `||` or `)`');
     return test;
   }
 
-  #comparisonOrQuery(negated: boolean): Test {
+  #comparisonOrQuery(negated: boolean): LogicalExpression {
     const left = this.#operand();
     this.#match(SPACE);
     const operator = this.#match(COMPARISON)?.slice(0, 2) as Comparison | undefined;

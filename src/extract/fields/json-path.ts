@@ -6,22 +6,22 @@ import type { Budget } from './budget.ts';
 import {
   type Comparison,
   isSingular,
+  type LogicalExpression,
   type Operand,
   parseJsonPath,
   type Query,
   type Segment,
   type Selector,
-  type Test,
 } from './json-path-syntax.ts';
 
-interface Run {
+interface Evaluation {
   root: Json;
   budget: Budget;
 }
 /** Undefined is the RFC's "Nothing". */
 type Maybe = Json | undefined;
-type Select = (value: Json, found: Json[], run: Run) => void;
-type Evaluate<T> = (value: Json, run: Run) => T;
+type Select = (value: Json, found: Json[], evaluation: Evaluation) => void;
+type Evaluate<T> = (value: Json, evaluation: Evaluation) => T;
 
 export type JsonPath = (root: Json, budget: Budget) => Json[];
 
@@ -36,11 +36,11 @@ function childOf(value: Maybe, selector: Selector | undefined): Maybe {
 
 const isNumeric = (value: Maybe) => typeof value === 'number' || typeof value === 'bigint';
 
-function equal(left: Maybe, right: Maybe, run: Run): boolean {
+function equal(left: Maybe, right: Maybe, evaluation: Evaluation): boolean {
   const pending: [Maybe, Maybe][] = [[left, right]];
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
     const [a, b] = pair;
-    run.budget.spendSteps(1);
+    evaluation.budget.spendSteps(1);
     if (a === b || (isNumeric(a) && isNumeric(b) && a <= b && a >= b)) continue;
     if (Array.isArray(a) && Array.isArray(b) && a.length === b.length) {
       for (const [index, entry] of a.entries()) pending.push([entry, b[index]]);
@@ -60,39 +60,39 @@ function less(a: Maybe, b: Maybe): boolean {
   return (a.codePointAt(at) ?? -1) < (b.codePointAt(at) ?? -1);
 }
 
-const COMPARISONS: Record<Comparison, (a: Maybe, b: Maybe, run: Run) => boolean> = {
+const COMPARISONS: Record<Comparison, (a: Maybe, b: Maybe, evaluation: Evaluation) => boolean> = {
   '==': equal,
-  '!=': (a, b, run) => !equal(a, b, run),
+  '!=': (a, b, evaluation) => !equal(a, b, evaluation),
   '<': less,
   '>': (a, b) => less(b, a),
-  '<=': (a, b, run) => less(a, b) || equal(a, b, run),
-  '>=': (a, b, run) => less(b, a) || equal(a, b, run),
+  '<=': (a, b, evaluation) => less(a, b) || equal(a, b, evaluation),
+  '>=': (a, b, evaluation) => less(b, a) || equal(a, b, evaluation),
 };
 
 function compileOperand(operand: Operand): Evaluate<Maybe> {
   if (operand.kind === 'literal') return () => operand.value;
   const steps = operand.segments.map(({ selectors }) => selectors[0]);
-  return (value, run) => steps.reduce<Maybe>(childOf, operand.from === '$' ? run.root : value);
+  return (value, evaluation) => steps.reduce<Maybe>(childOf, operand.from === '$' ? evaluation.root : value);
 }
 
-function compileTest(test: Test): Evaluate<boolean> {
+function compileLogical(test: LogicalExpression): Evaluate<boolean> {
   switch (test.kind) {
     case 'query': {
       const query = compileQuery(test);
-      return (value, run) => query(value, run).length > 0;
+      return (value, evaluation) => query(value, evaluation).length > 0;
     }
     case 'not': {
-      const inner = compileTest(test.test);
-      return (value, run) => !inner(value, run);
+      const inner = compileLogical(test.test);
+      return (value, evaluation) => !inner(value, evaluation);
     }
     case 'compare': {
       const [left, right, holds] = [compileOperand(test.left), compileOperand(test.right), COMPARISONS[test.operator]];
-      return (value, run) => holds(left(value, run), right(value, run), run);
+      return (value, evaluation) => holds(left(value, evaluation), right(value, evaluation), evaluation);
     }
     default: {
-      const parts = test.tests.map(compileTest);
+      const parts = test.tests.map(compileLogical);
       const quantifier = test.kind === '&&' ? 'every' : 'some';
-      return (value, run) => parts[quantifier]((part) => part(value, run));
+      return (value, evaluation) => parts[quantifier]((part) => part(value, evaluation));
     }
   }
 }
@@ -117,30 +117,30 @@ function compileSelector(selector: Selector): Select {
       if (child !== undefined) found.push(child);
     };
   }
-  const accepts = selector.kind === 'filter' ? compileTest(selector.test) : () => true;
-  return (value, found, run) => {
+  const accepts = selector.kind === 'filter' ? compileLogical(selector.test) : () => true;
+  return (value, found, evaluation) => {
     const children = childrenOf(value);
-    run.budget.spendSteps(children.length);
-    for (const child of children) if (accepts(child, run)) found.push(child);
+    evaluation.budget.spendSteps(children.length);
+    for (const child of children) if (accepts(child, evaluation)) found.push(child);
   };
 }
 
 function compileSegment({ descends, selectors }: Segment): Select {
   const selects = selectors.map(compileSelector);
-  const select: Select = (value, found, run) => {
+  const select: Select = (value, found, evaluation) => {
     for (const each of selects) {
       const before = found.length;
-      each(value, found, run);
-      run.budget.spendSteps(1 + found.length - before);
+      each(value, found, evaluation);
+      evaluation.budget.spendSteps(1 + found.length - before);
     }
   };
   if (!descends) return select;
-  return (value, found, run) => {
+  return (value, found, evaluation) => {
     const pending = [value];
     for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-      select(next, found, run);
+      select(next, found, evaluation);
       const children = childrenOf(next);
-      run.budget.spendSteps(children.length);
+      evaluation.budget.spendSteps(children.length);
       for (let at = children.length - 1; at >= 0; at--) {
         const child = children[at];
         if (typeof child === 'object' && child !== null) pending.push(child);
@@ -152,17 +152,17 @@ function compileSegment({ descends, selectors }: Segment): Select {
 function compileQuery(query: Query): Evaluate<Json[]> {
   if (isSingular(query)) {
     const only = compileOperand(query);
-    return (value, run) => {
-      const found = only(value, run);
+    return (value, evaluation) => {
+      const found = only(value, evaluation);
       return found === undefined ? [] : [found];
     };
   }
   const segments = query.segments.map(compileSegment);
-  return (value, run) => {
-    let current = [query.from === '$' ? run.root : value];
+  return (value, evaluation) => {
+    let current = [query.from === '$' ? evaluation.root : value];
     for (const segment of segments) {
       const found: Json[] = [];
-      for (const each of current) segment(each, found, run);
+      for (const each of current) segment(each, found, evaluation);
       current = found;
     }
     return current;

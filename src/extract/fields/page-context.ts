@@ -1,3 +1,4 @@
+// Holds the state of one page while its fields are read.
 import { type AnyNode, type Document, Node } from 'domhandler';
 import type { Item, Tally } from '../../core/item.ts';
 import { type Json, toText } from '../../core/json.ts';
@@ -35,7 +36,7 @@ export function excerpt(value: Json): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60).toWellFormed()}…` : text);
 }
 
-/** One page while its fields are read: its body, and what the fields have noticed so far. */
+/** One page while its fields are read: its body, and what the fields have found and reported so far. */
 export class PageContext {
   readonly body: PageBody;
   readonly budget: Budget;
@@ -57,14 +58,14 @@ export class PageContext {
   #fragment: { html: string; tree: Document } | undefined;
   #embedded: Map<string, Map<Match, Json | undefined>> | undefined;
 
-  /** Calls of the form `reading.tracer?.note(…)` cost nothing without a tracer: their arguments are not evaluated. */
+  /** Calls of the form `page.tracer?.note(…)` cost nothing without a tracer: their arguments are not evaluated. */
   constructor(
-    readonly page: PageInput,
+    readonly input: PageInput,
     options: BodyOptions,
     readonly tracer?: Tracer,
   ) {
-    this.body = new PageBody(page.response, options);
-    this.budget = new Budget(page.response.body.length);
+    this.body = new PageBody(input.response, options);
+    this.budget = new Budget(input.response.body.length);
     this.nesting = options.nesting;
   }
 
@@ -74,7 +75,7 @@ export class PageContext {
     for (const object of this.objects) {
       for (const [name, value] of Object.entries(object)) if (value !== null) item[name] = value;
     }
-    return { item, page: { url: this.page.response.url } };
+    return { item, page: { url: this.input.response.url } };
   }
 
   /** The page as its tree, its JSON value or its text. Any other match stays as it is. */
@@ -113,11 +114,11 @@ export class PageContext {
 }
 
 /** For a reader that walks the whole page: rows share its result. */
-export function oncePerPage<T>(read: (body: PageBody) => T): (reading: PageContext) => T {
+export function oncePerPage<T>(read: (body: PageBody) => T): (page: PageContext) => T {
   const results = new WeakMap<PageContext, T>();
-  return (reading) => {
-    const result = results.get(reading) ?? read(reading.body);
-    results.set(reading, result);
+  return (page) => {
+    const result = results.get(page) ?? read(page.body);
+    results.set(page, result);
     return result;
   };
 }

@@ -1,4 +1,5 @@
 // The sources that read the page as a whole, in whichever row they stand.
+import type { ColumnType } from '../../core/item.ts';
 import type { Json } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { headerText } from '../../core/response.ts';
@@ -12,49 +13,60 @@ import { type FieldContext, type Find, NOTHING } from './find.ts';
 import { oncePerPage, type PageContext } from './page-context.ts';
 
 type PageKey = NonNullable<FieldOptions['page']>;
-type Content = 'html' | 'text' | 'markdown';
+
+interface PageValue {
+  type: ColumnType;
+  /** False if it comes from the request or the headers. */
+  readsBody: boolean;
+  compile(): Find | Promise<Find>;
+}
 
 const isMarkup = ({ kind }: PageBody) => kind === 'html' || kind === 'xml';
 
-const FACTS: Record<Exclude<PageKey, Content>, (reading: PageContext) => Json> = {
-  url: ({ page }) => page.response.url,
-  status: ({ page }) => page.response.status,
-  depth: ({ page }) => page.request.depth,
-  referrer: ({ page }) => page.request.referrer ?? null,
-  fetched_at: ({ page }) => new Date(page.fetchedAt).toISOString(),
-  content_type: ({ body }) => body.contentType,
-  encoding: ({ body }) => (body.kind === 'binary' ? null : body.encoding),
-};
+const metadata = (type: ColumnType, read: (page: PageContext) => Json): PageValue => ({
+  type,
+  readsBody: false,
+  compile: () => (_scope, page) => [read(page)],
+});
 
-const isContent = (key: PageKey): key is Content => !(key in FACTS);
+const content = (compile: PageValue['compile']): PageValue => ({ type: 'string', readsBody: true, compile });
 
-/** Whether a field's value comes from the request, the headers or the spider, and not from the body. */
-export const ignoresBody = ({ page, header, value }: FieldOptions): boolean =>
-  header !== undefined || value !== undefined || (page !== undefined && !isContent(page));
-
-async function pageSource(key: PageKey): Promise<Find> {
-  if (!isContent(key)) return (_scope, reading) => [FACTS[key](reading)];
-  if (key === 'html') return (_scope, { body }) => [body.text];
-  const markdown = key === 'markdown' ? await import('../readers/markdown.ts') : undefined;
-  const read = oncePerPage((body) => {
-    if (!isMarkup(body)) return body.text;
-    return markdown ? markdown.markdownOf(body.tree, body.baseUrl) : textOf(body.tree);
-  });
-  return (_scope, reading) => [read(reading)];
+/** Converts HTML or XML once for all rows. Any other body is given as it is. */
+function converted(convert: (body: PageBody) => string): Find {
+  const read = oncePerPage((body) => (isMarkup(body) ? convert(body) : body.text));
+  return (_scope, page) => [read(page)];
 }
 
+/** What `page:` can name. */
+export const PAGE_VALUES: Record<PageKey, PageValue> = {
+  url: metadata('url', ({ input }) => input.response.url),
+  status: metadata('integer', ({ input }) => input.response.status),
+  depth: metadata('integer', ({ input }) => input.request.depth),
+  referrer: metadata('url', ({ input }) => input.request.referrer ?? null),
+  fetched_at: metadata('date', ({ input }) => new Date(input.fetchedAt).toISOString()),
+  content_type: metadata('string', ({ body }) => body.contentType),
+  encoding: metadata('string', ({ body }) => (body.kind === 'binary' ? null : body.encoding)),
+  html: content(() => (_scope, { body }) => [body.text]),
+  text: content(() => converted((body) => textOf(body.tree))),
+  markdown: content(async () => {
+    const { markdownOf } = await import('../readers/markdown.ts');
+    return converted((body) => markdownOf(body.tree, body.baseUrl));
+  }),
+};
+
+/** A source whose values are read once for all rows. `absent` names them in the trace of a page that has none. */
 function listSource(read: (body: PageBody) => Json[], absent: string, path: string): Find {
   const values = oncePerPage((body) => (isMarkup(body) ? read(body) : []));
-  return (_scope, reading) => {
-    const found = values(reading);
-    if (found.length === 0) reading.tracer?.note(path, `the page has no ${absent}`);
+  return (_scope, page) => {
+    const found = values(page);
+    if (found.length === 0) page.tracer?.note(path, `the page has no ${absent}`);
     return found;
   };
 }
 
-function headerSource(written: string, path: string): Find {
+export function headerSource(written: string, path: string): Find {
   const name = written.toLowerCase();
-  return (_scope, { page: { response }, tracer }, all) => {
+  return (_scope, { input: { response }, tracer }, all) => {
     const values = Object.hasOwn(response.headers, name) ? toList(response.headers[name]).map(headerText) : [];
     if (values.length > 0) return all ? values : [values.join(', ')];
     tracer?.note(path, `the response has no \`${written}\` header`);
@@ -63,47 +75,39 @@ function headerSource(written: string, path: string): Find {
 }
 
 /** A constant or a template. `item` holds the fields that were read before this one. */
-export function compileValue(
-  source: unknown,
-  context: FieldContext,
-  place: SpiderPath,
-): (reading: PageContext) => Json {
+export function compileValue(written: unknown, context: FieldContext, place: SpiderPath): (page: PageContext) => Json {
   const template = compileValueTemplate(
-    source,
+    written,
     { item: context.item, later: context.later, extra: ['page.url'] },
     place,
   );
-  return (reading) => template.value(template.names.length > 0 ? reading.templateValues() : undefined);
+  return (page) => template.value(template.names.length > 0 ? page.templateValues() : undefined);
 }
 
-/** The alternatives that these sources give, or none if the field has another source. */
-export async function compilePageSources(
+export function valueSource(written: unknown, context: FieldContext, place: SpiderPath): Find {
+  const read = compileValue(written, context, place);
+  return (_scope, page) => [read(page)];
+}
+
+export async function metaSources(names: string[], path: string): Promise<Find[]> {
+  const { metaValues } = await import('../readers/meta.ts');
+  return names.map((name) => listSource((body) => metaValues(body, name), `meta tag \`${name}\``, path));
+}
+
+export async function structuredSource(types: string[], path: string): Promise<Find> {
+  const { structuredData } = await import('../readers/structured.ts');
+  return listSource((body) => structuredData(body, types), `structured data of type ${types.join(' or ')}`, path);
+}
+
+export async function articleSource(
+  part: NonNullable<FieldOptions['article']>,
   options: FieldOptions,
-  context: FieldContext,
+  path: string,
   place: SpiderPath,
-): Promise<Find[]> {
-  const { meta, header, page, structured, article, value } = options;
-  const { path, use } = context;
-  use.markup ||= (meta ?? structured ?? article) !== undefined || (page !== undefined && isContent(page));
-  if (page !== undefined) return [await pageSource(page)];
-  if (header !== undefined) return [headerSource(header, path)];
-  if (value !== undefined) {
-    const read = compileValue(value, context, place.at('value'));
-    return [(_scope, reading) => [read(reading)]];
-  }
-  if (meta !== undefined) {
-    const { metaValues } = await import('../readers/meta.ts');
-    return toList(meta).map((name) => listSource((body) => metaValues(body, name), `meta tag \`${name}\``, path));
-  }
-  if (structured !== undefined) {
-    const { structuredData } = await import('../readers/structured.ts');
-    const types = toList(structured);
-    return [listSource((body) => structuredData(body, types), `structured data of type ${types.join(' or ')}`, path)];
-  }
-  if (article === undefined) return [];
+): Promise<Find> {
   const { articleOf } = await import('../readers/article.ts');
   const date =
-    article === 'published' ? await compileFieldType('date', { ...options, format: undefined }, place) : undefined;
+    part === 'published' ? await compileFieldType('date', { ...options, format: undefined }, place) : undefined;
   const readDate = date && ((text: Json) => date(text, { guessed() {} }) as string | undefined);
-  return [listSource((body) => toList(articleOf(body, readDate)[article] || undefined), `article ${article}`, path)];
+  return listSource((body) => toList(articleOf(body, readDate)[part] || undefined), `article ${part}`, path);
 }

@@ -1,3 +1,4 @@
+// Compiles CSS selectors, XPaths and JSONPaths into stages of a field.
 import type { Json } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
 import { compileCss } from '../../documents/css.ts';
@@ -5,6 +6,7 @@ import { isElement } from '../../documents/nodes.ts';
 import { ownTextOf, rawTextOf } from '../../documents/text.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
+import { placeholderIn } from '../../spec/template.ts';
 import { chain, type FieldContext, type Find, NOTHING } from './find.ts';
 import { compileJsonPath } from './json-path.ts';
 import { excerpt, isNode, type Match, type PageContext } from './page-context.ts';
@@ -20,8 +22,8 @@ export function dialectOf(selector: string): Dialect {
 export const isShortForm = (field: Field): field is string | string[] =>
   typeof field === 'string' || Array.isArray(field);
 
-function missed(selector: string, searched: boolean, { path }: FieldContext, reading: PageContext) {
-  reading.tracer?.note(path, `\`${selector}\` found nothing${searched ? '' : ': there is no HTML or XML to search'}`);
+function foundNothing(selector: string, searched: boolean, { path }: FieldContext, page: PageContext) {
+  page.tracer?.note(path, `\`${selector}\` found nothing${searched ? '' : ': there is no HTML or XML to search'}`);
   return NOTHING;
 }
 
@@ -51,15 +53,15 @@ export function cssStage(selector: string, options: FieldOptions, context: Field
     );
   }
   context.use.markup ||= !context.inRow;
-  const search: Find = (scope, reading, all) => {
-    const node = reading.nodeOf(scope);
-    if (!node || !('children' in node)) return missed(selector, false, context, reading);
+  const search: Find = (scope, page, all) => {
+    const node = page.nodeOf(scope);
+    if (!node || !('children' in node)) return foundNothing(selector, false, context, page);
     if (all) {
-      const found = css.all(node, reading.isXml(node));
-      return found.length > 0 ? found : missed(selector, true, context, reading);
+      const found = css.all(node, page.isXml(node));
+      return found.length > 0 ? found : foundNothing(selector, true, context, page);
     }
-    const found = css.first(node, reading.isXml(node));
-    return found ? [found] : missed(selector, true, context, reading);
+    const found = css.first(node, page.isXml(node));
+    return found ? [found] : foundNothing(selector, true, context, page);
   };
   return chain(search, css.attr ? attributePart(css.attr, context.path) : css.ownText && ownText);
 }
@@ -79,10 +81,10 @@ export async function xpathStage(
   const tidiesText = (options.json ?? options.as ?? options.fields) === undefined;
   const evaluate = compileXPath(expression, place, { tidiesText });
   context.use.markup ||= !context.inRow;
-  return (scope, reading) => {
-    const node = reading.nodeOf(scope);
-    const found = node ? evaluate(node, reading.isXml(node), reading.budget) : NOTHING;
-    return found.length > 0 ? found : missed(expression, node !== undefined, context, reading);
+  return (scope, page) => {
+    const node = page.nodeOf(scope);
+    const found = node ? evaluate(node, page.isXml(node), page.budget) : NOTHING;
+    return found.length > 0 ? found : foundNothing(expression, node !== undefined, context, page);
   };
 }
 
@@ -97,48 +99,51 @@ interface JsonInput {
 /** Reads a match as JSON: a page's body, or what an element or a string holds. Undefined if it holds none. */
 async function compileJsonOf({ isText, variable }: JsonInput, isWhole: boolean) {
   const { embeddedJson } = await import('../readers/embedded-json.ts');
-  return (match: Match, reading: PageContext) => {
+  return (match: Match, page: PageContext) => {
     if (match instanceof PageBody) {
-      return variable === undefined ? match.json : embeddedJson(match.text, reading.nesting, variable);
+      return variable === undefined ? match.json : embeddedJson(match.text, page.nesting, variable);
     }
     if (!isNode(match) && (typeof match !== 'string' || (isWhole && !isText))) return match;
-    return reading.embedded(match, variable ?? '', () => {
+    return page.embedded(match, variable ?? '', () => {
       const text = isNode(match) ? rawTextOf(match) : match;
-      reading.budget.spendText(text.length);
-      return embeddedJson(text, reading.nesting, variable);
+      page.budget.spendText(text.length);
+      return embeddedJson(text, page.nesting, variable);
     });
   };
 }
 
 export async function jsonStage(
-  source: string,
+  expression: string,
   input: JsonInput,
   context: FieldContext,
   place: SpiderPath,
 ): Promise<Find> {
-  const path = compileJsonPath(source, place);
+  const path = compileJsonPath(expression, place);
   const readsBody = input.isSource && !context.inRow;
   context.use.json ||= readsBody;
   const jsonOf = readsBody
     ? (_: Match, { body }: PageContext) => body.json
-    : await compileJsonOf(input, source.trim() === '$');
+    : await compileJsonOf(input, expression.trim() === '$');
   const absent = input.variable === undefined ? 'holds no JSON' : `sets no variable \`${input.variable}\` to a literal`;
-  return (match, reading) => {
-    const json = jsonOf(match, reading);
+  return (match, page) => {
+    const json = jsonOf(match, page);
     if (json === undefined) {
-      reading.tracer?.note(context.path, `${describe(match)} ${absent}`);
+      page.tracer?.note(context.path, `${describe(match)} ${absent}`);
       return NOTHING;
     }
-    const found = path(json, reading.budget);
+    const found = path(json, page.budget);
     if (found.length === 0) {
-      reading.tracer?.note(context.path, `\`${source}\` found nothing in ${excerpt(json)}${listHint(source, json)}`);
+      page.tracer?.note(
+        context.path,
+        `\`${expression}\` found nothing in ${excerpt(json)}${listHint(expression, json)}`,
+      );
     }
     return found;
   };
 }
 
-const listHint = (source: string, json: Json) =>
-  Array.isArray(json) && /^\$(?:\.[^.*]|\[['"])/.test(source)
+const listHint = (expression: string, json: Json) =>
+  Array.isArray(json) && /^\$(?:\.[^.*]|\[['"])/.test(expression)
     ? ', which is a list; to read its entries, end the path that gives it in `[*]`'
     : '';
 
@@ -147,3 +152,29 @@ function describe(match: Match): string {
   if (isNode(match)) return isElement(match) ? `<${match.name}>` : 'the text';
   return excerpt(match);
 }
+
+/** Left alone, a placeholder between quotes would be searched for as it is written, and never found. */
+function refuseTemplate(placeholder: string, place: SpiderPath): Find {
+  const instead = 'to give its value, write it under `value`, and to filter by it, use `keep_if`';
+  place.error('template', `a selector cannot hold \`${placeholder}\`; ${instead}`);
+  return () => NOTHING;
+}
+
+/** Compiles a selector, or each of a list of them. */
+export async function compileSelectors(
+  written: string | string[] | undefined,
+  place: SpiderPath,
+  compile: (selector: string, place: SpiderPath) => Find | Promise<Find>,
+) {
+  const finds: Find[] = [];
+  for (const [selector, at] of place.each(written)) {
+    const placeholder = placeholderIn(selector);
+    finds.push(placeholder ? refuseTemplate(placeholder, at) : await compile(selector, at));
+  }
+  return finds;
+}
+
+/** An XPath that is a function call or a comparison, not a path, may give a number or a boolean. */
+export const isComputedXPath = (xpath: string) =>
+  /^[\s(]*(?!text\b|node\b|string\s*\(|normalize-space|concat|substring|translate)[a-z-]+\s*\(/.test(xpath) ||
+  /[=<>+]|\s(?:div|mod|and|or|[*-])\s/.test(xpath.replace(/\[.*\]|'[^']*'|"[^"]*"/gs, ''));

@@ -1,4 +1,4 @@
-// An article's title, author and date: first from what the page declares, then from what it shows.
+// Finds an article's title, author and date: first in what the page declares, then in what it shows.
 import type { Element } from 'domhandler';
 import { isObject, type Json, type JsonObject } from '../../core/json.ts';
 import type { PageBody } from '../../documents/body.ts';
@@ -18,12 +18,12 @@ const DATE_TAGS = `article:published_time og:article:published_time og:published
   parsely-pub-date citation_publication_date citation_date dcterms.issued dc.date.issued pubdate publishdate publish-date
   publish_date publication_date sailthru.date dcterms.created dc.date dcterms.date date`;
 const TITLE_SEPARATOR = /^ ?[|\-–—·•»:/]+ /;
-const FURNITURE = /comment|related|sidebar|widget|recommend/i;
+const BOILERPLATE = /comment|related|sidebar|widget|recommend/i;
 const LONGEST_BYLINE = 120;
 const MOST_CANDIDATES = 50;
 
 const tags = (body: PageBody, names: string) => names.split(/\s+/).map((name) => metaValues(body, name));
-const labelOf = ({ attribs }: Element) =>
+const namesOf = ({ attribs }: Element) =>
   `${attribs.class ?? ''} ${attribs.id ?? ''} ${attribs.itemprop ?? ''} ${attribs.rel ?? ''}`;
 
 function declared(body: PageBody, types = ARTICLE_TYPES): JsonObject {
@@ -37,10 +37,10 @@ function textsIn(value: Json | undefined): string[] {
   return typeof value === 'string' && value.trim() ? [value.replace(/\s+/g, ' ').trim()] : [];
 }
 
-function isFurniture(element: Element): boolean {
+function isBoilerplate(element: Element): boolean {
   for (let node: Element['parent'] = element; node && isElement(node); node = node.parent) {
-    if (/^(?:article|main|body)$/.test(node.name) && !/\bcomment(?:-body)?(?:\s|$)/.test(labelOf(node))) return false;
-    if (node.name === 'nav' || node.name === 'aside' || FURNITURE.test(labelOf(node))) return true;
+    if (/^(?:article|main|body)$/.test(node.name) && !/\bcomment(?:-body)?(?:\s|$)/.test(namesOf(node))) return false;
+    if (node.name === 'nav' || node.name === 'aside' || BOILERPLATE.test(namesOf(node))) return true;
   }
   return false;
 }
@@ -48,7 +48,7 @@ function isFurniture(element: Element): boolean {
 function shown(body: PageBody, passes: (element: Element) => boolean): Element[] {
   return filterBelow(body.tree, passes)
     .slice(0, MOST_CANDIDATES)
-    .filter((element) => !isFurniture(element));
+    .filter((element) => !isBoilerplate(element));
 }
 
 export function titleOf(body: PageBody, guess: () => string | null | undefined): string | null {
@@ -89,8 +89,8 @@ export function authorOf(body: PageBody, guess: () => string | null | undefined)
     [
       ...new Set(names.filter((name) => name.length <= LONGEST_BYLINE && !/^(?:https?:|@)/.test(name)).map(nameIn)),
     ].join(', ');
-  const inPage = (label: RegExp) =>
-    shown(body, (element) => label.test(labelOf(element)))
+  const inPage = (pattern: RegExp) =>
+    shown(body, (element) => pattern.test(namesOf(element)))
       .map(textOf)
       .find(Boolean);
   const stated = [textsIn(declared(body).author), ...tags(body, AUTHOR_TAGS)].map(listed).find(Boolean);
@@ -103,10 +103,10 @@ function* datesOf(body: PageBody): Generator<Json | undefined> {
   yield declared(body, ['WebPage']).datePublished;
   yield declared(body).dateCreated;
   const isUpdate = (element: Element) =>
-    /modified|updated/i.test(labelOf(element)) && !/publish/i.test(labelOf(element));
+    /modified|updated/i.test(namesOf(element)) && !/publish/i.test(namesOf(element));
   const isMarked = (element: Element) =>
-    /datePublished|\bpublished\b|pubdate|(?:entry|post)-date/i.test(labelOf(element));
-  const isLikely = (element: Element) => /\bdate|date\b|byline|timestamp|posted|meta\b/i.test(labelOf(element));
+    /datePublished|\bpublished\b|pubdate|(?:entry|post)-date/i.test(namesOf(element));
+  const isLikely = (element: Element) => /\bdate|date\b|byline|timestamp|posted|meta\b/i.test(namesOf(element));
   for (const passes of [isMarked, ({ name }: Element) => name === 'time', isLikely]) {
     for (const element of shown(body, (candidate) => passes(candidate) && !isUpdate(candidate))) {
       const time = element.name === 'time' ? element : findBelow(element, ({ name }) => name === 'time');

@@ -1,3 +1,4 @@
+// Finds a page's main article with Readability, for the `article` source.
 import { Readability } from '@mozilla/readability';
 import type { Element } from 'domhandler';
 import { parseHTML } from 'linkedom';
@@ -22,10 +23,10 @@ const CODE_CLASS = /^(?:language-|lang-|highlight-|sig$)/;
 
 const ANY_DATE = dateReader({});
 
-const readings = new WeakMap<PageBody, ReturnType<typeof readable>>();
+const parsedArticles = new WeakMap<PageBody, ReturnType<typeof readable>>();
 
-/** Readability keeps these when an article is short. An unclosed `nav` that holds the article is none. */
-function isFurniture(element: Element): boolean {
+/** Readability keeps these when an article is short. An unclosed `nav` that holds the article is not boilerplate. */
+function isBoilerplate(element: Element): boolean {
   const { name, attribs } = element;
   if (UNSEEN_CLASS.test(attribs.class ?? '')) return name !== 'h1';
   const isNavigation = name === 'nav' || attribs.role === 'navigation';
@@ -34,7 +35,7 @@ function isFurniture(element: Element): boolean {
 
 const forReadability: Rewrite = (element, inner) => {
   const { name, attribs } = element;
-  if (LEFT_OUT.has(name) || isFurniture(element)) return '';
+  if (LEFT_OUT.has(name) || isBoilerplate(element)) return '';
   // Readability takes lazily loaded images from here.
   if (name === 'noscript')
     return /^\s*<img[^<>]*>\s*$/i.test(rawTextOf(element)) ? tag(name, {}, rawTextOf(element)) : '';
@@ -59,8 +60,8 @@ function readable(body: PageBody) {
 /** The page's main article. Each part is worked out when it is read. `readDate` brings a locale and a time zone. */
 export function articleOf(body: PageBody, readDate: ReadDate = ANY_DATE): Article {
   const found = () => {
-    if (!readings.has(body)) readings.set(body, readable(body));
-    return readings.get(body);
+    if (!parsedArticles.has(body)) parsedArticles.set(body, readable(body));
+    return parsedArticles.get(body);
   };
   const tree = () => parseHtml(found()?.content ?? '', DEFAULTS.limits.nesting);
   return {

@@ -1,3 +1,4 @@
+// Finds JSON in a script, an attribute or other text.
 import { PageError } from '../../core/errors.ts';
 import { hasValue, isObject, type Json } from '../../core/json.ts';
 import { readJson } from '../../documents/json.ts';
@@ -8,7 +9,7 @@ const DEEPEST = 2000;
 const WRAPPING = /^(?:\s|<!--|<!\[CDATA\[|\)\]\}',?|for ?\(;;\);|while ?\(1\);){0,100}/;
 const LITERAL_START = /[{[](?<=(?:^|[=(,:|?]|\breturn)\s{0,200}.)|JSON\.parse\s*\(/g;
 /** What may come between `=` and the literal: `window.x || `, `other = `. */
-const DETOUR = /\s*(?:[A-Za-z_$][\w$.]{0,100}\s*(?:\|\||\?\?|=(?![=>]))\s*){0,5}/y;
+const BEFORE_LITERAL = /\s*(?:[A-Za-z_$][\w$.]{0,100}\s*(?:\|\||\?\?|=(?![=>]))\s*){0,5}/y;
 
 function isSubstantial(value: Json | undefined): boolean {
   if (Array.isArray(value)) return value.some(hasValue);
@@ -33,7 +34,7 @@ function* literalsOf(reader: LiteralReader, start: RegExp, isAssignment: boolean
     if (reader.at > match.index) continue;
     if (isAssignment) {
       reader.at += match[0].length;
-      reader.take(DETOUR);
+      reader.take(BEFORE_LITERAL);
     }
     const value = reader.value();
     if (value !== undefined) yield value;

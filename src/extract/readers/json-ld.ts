@@ -1,3 +1,4 @@
+// Reads the objects of a JSON-LD script, also when it is sloppily written.
 import type { Element } from 'domhandler';
 import { decodeHTMLStrict } from 'entities/decode';
 import { isObject, type Json, type JsonObject } from '../../core/json.ts';

@@ -1,3 +1,4 @@
+// Parses JavaScript literals without running any code.
 import type { Json, JsonObject } from '../../core/json.ts';
 
 const NUMBER = /([+-]?)(0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)n?/iy;

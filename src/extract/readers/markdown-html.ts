@@ -3,7 +3,7 @@ import type { AnyNode, Element } from 'domhandler';
 import { escapeText } from 'entities/escape';
 import { findBelow, isElement, nameSet, visitBelow } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
-import { Allowance } from './allowance.ts';
+import { ExpansionBudget } from './expansion-budget.ts';
 import { type Rewrite, rewritten, tag } from './markup.ts';
 import { gridOf, headersOf } from './table-grid.ts';
 
@@ -60,7 +60,7 @@ function languageOf(pre: Element): string | undefined {
 }
 
 /** A data table becomes a full grid with one header row. One that only lays a page out becomes its content. */
-function table(element: Element, inner: Inner, allowance: Allowance): string {
+function table(element: Element, inner: Inner, budget: ExpansionBudget): string {
   const grid = gridOf(element);
   const isLayout = grid.head.length === 0 && (grid.width < 2 || hasInside(element, /^(?:pre|h[1-6])$/));
   if (isLayout || grid.width === 0 || element.attribs.role === 'presentation' || hasInside(element, /^table$/)) {
@@ -70,7 +70,7 @@ function table(element: Element, inner: Inner, allowance: Allowance): string {
   const contentOf = (cell: Element) => {
     const content = contents.get(cell) ?? inner(cell);
     contents.set(cell, content);
-    allowance.spend(content);
+    budget.spend(content);
     return content;
   };
   const headers = headersOf(grid);
@@ -94,7 +94,7 @@ function image({ attribs }: Element, baseUrl: string): string {
 }
 
 export function markdownHtml(node: AnyNode, baseUrl: string): string {
-  const allowance = new Allowance('a table');
+  const budget = new ExpansionBudget('a table');
   const markers = new Map<Element, string>();
 
   function orderedList(list: Element, inner: Inner): string {
@@ -111,7 +111,7 @@ export function markdownHtml(node: AnyNode, baseUrl: string): string {
     if (element !== node && isUnseen(element)) return '';
     if (name === 'a') return link(element, inner, baseUrl);
     if (name === 'img') return image(element, baseUrl);
-    if (name === 'table') return table(element, inner, allowance);
+    if (name === 'table') return table(element, inner, budget);
     if (name === 'ol') return orderedList(element, inner);
     if (name === 'li' && element !== node) return tag('li', { type: markers.get(element) ?? '-' }, inner(element));
     if (name === 'pre') return tag('pre', { lang: languageOf(element) }, tag('code', {}, escapeText(codeOf(element))));

@@ -1,3 +1,4 @@
+// Converts HTML to Markdown with Turndown.
 import type { AnyNode } from 'domhandler';
 import TurndownService from 'turndown';
 import { markdownHtml } from './markdown-html.ts';

@@ -1,11 +1,11 @@
-// Microdata and RDFa Lite: two sets of attributes for the same idea, an item whose properties lie inside it.
+// Reads microdata and RDFa Lite, which both mark an item and its properties with attributes.
 import type { Element } from 'domhandler';
 import type { Json, JsonObject } from '../../core/json.ts';
 import type { PageBody } from '../../documents/body.ts';
 import { filterBelow, isElement, visitBelow } from '../../documents/nodes.ts';
 import { resolveUrl } from '../../documents/resolve.ts';
 import { textOf } from '../../documents/text.ts';
-import { Allowance } from './allowance.ts';
+import { ExpansionBudget } from './expansion-budget.ts';
 import { shortName } from './json-ld.ts';
 import { setOwn } from './literal.ts';
 
@@ -33,10 +33,10 @@ function propertyValue(element: Element, body: PageBody): string {
   return attribs.datetime ?? (/^(?:data|meter|input)$/.test(name) ? attribs.value : undefined) ?? textOf(element);
 }
 
-function propertyElements(item: Element, referred: Element[], syntax: Syntax, allowance: Allowance): Set<Element> {
+function propertyElements(item: Element, referred: Element[], syntax: Syntax, budget: ExpansionBudget): Set<Element> {
   const found = new Set<Element>();
   const enter = (element: Element) => {
-    allowance.spend();
+    budget.spend();
     if (syntax.property in element.attribs && element !== item) found.add(element);
     return !(syntax.scope in element.attribs);
   };
@@ -53,7 +53,7 @@ export function markedItems(body: PageBody, syntax: Syntax): JsonObject[] {
   const hasReferences = scopes.some(({ attribs }) => 'itemref' in attribs);
   const identified = hasReferences ? filterBelow(body.tree, ({ attribs }) => 'id' in attribs) : [];
   const byId = new Map(identified.reverse().map((element) => [element.attribs.id, element]));
-  const allowance = new Allowance('the structured data');
+  const budget = new ExpansionBudget('the structured data');
   const nested = new Set<Element>();
 
   for (const [scope, item] of items) {
@@ -63,11 +63,11 @@ export function markedItems(body: PageBody, syntax: Syntax): JsonObject[] {
     if (id !== undefined) item['@id'] = id;
     const referred = wordsOf(scope.attribs.itemref).flatMap((reference) => byId.get(reference) ?? []);
     const properties = new Map<string, Json[]>();
-    for (const element of propertyElements(scope, referred, syntax, allowance)) {
+    for (const element of propertyElements(scope, referred, syntax, budget)) {
       const value = items.get(element) ?? propertyValue(element, body);
       nested.add(element);
       for (const name of wordsOf(element.attribs[syntax.property]).map(shortName)) {
-        allowance.spend(value);
+        budget.spend(value);
         if (!properties.has(name)) properties.set(name, []);
         properties.get(name)?.push(value);
       }

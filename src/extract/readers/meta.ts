@@ -1,3 +1,4 @@
+// Finds a page's meta tags by name.
 import type { PageBody } from '../../documents/body.ts';
 import { detached } from '../../documents/nodes.ts';
 
@@ -5,7 +6,7 @@ const NAMING_ATTRIBUTES = ['name', 'property', 'itemprop', 'http-equiv'];
 
 const tables = new WeakMap<PageBody, Map<string, string[]>>();
 
-function tableOf(body: PageBody): Map<string, string[]> {
+function metaTagsOf(body: PageBody): Map<string, string[]> {
   const table = new Map<string, string[]>();
   for (const { name, attribs } of body.linking) {
     const content = name === 'meta' ? (attribs.content ?? attribs.value)?.replace(/\s+/g, ' ').trim() : undefined;
@@ -25,7 +26,7 @@ function tableOf(body: PageBody): Map<string, string[]> {
 
 /** The contents of the meta tags of this name, in any case, that are not empty. */
 export function metaValues(body: PageBody, name: string): string[] {
-  const table = tables.get(body) ?? tableOf(body);
+  const table = tables.get(body) ?? metaTagsOf(body);
   tables.set(body, table);
   return table.get(name.toLowerCase())?.map(detached) ?? [];
 }

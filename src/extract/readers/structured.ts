@@ -1,7 +1,8 @@
+// Finds a page's JSON-LD, microdata and RDFa objects by type, with their references filled in.
 import { isObject, type Json, type JsonObject } from '../../core/json.ts';
 import type { PageBody } from '../../documents/body.ts';
 import { filterBelow } from '../../documents/nodes.ts';
-import { Allowance } from './allowance.ts';
+import { ExpansionBudget } from './expansion-budget.ts';
 import { isJsonLd, jsonLdOf } from './json-ld.ts';
 import { setOwn } from './literal.ts';
 import { MICRODATA, markedItems, RDFA } from './marked-items.ts';
@@ -10,7 +11,7 @@ interface Graph {
   /** Outer objects come before nested ones, so a page's own product precedes those related to it. */
   objects: Set<JsonObject>;
   byId: Map<Json | undefined, JsonObject>;
-  answers: Map<string, Json[]>;
+  byTypes: Map<string, Json[]>;
 }
 
 const DEEPEST = 100;
@@ -37,19 +38,19 @@ function graphOf(body: PageBody): Graph {
       byId.set(object['@id'], object);
     }
   }
-  return { objects, byId, answers: new Map() };
+  return { objects, byId, byTypes: new Map() };
 }
 
 /** Copies objects with their references filled in. A reference back to an enclosing object stays a reference. */
 function expander({ byId }: Graph): (object: JsonObject) => Json {
-  const allowance = new Allowance('the structured data');
+  const budget = new ExpansionBudget('the structured data');
   const enclosing = new Set<JsonObject>();
 
   function expand(value: Json, hops: number): Json {
-    allowance.spend(value);
+    budget.spend(value);
     if (Array.isArray(value)) return value.map((entry) => expand(entry, hops));
     if (!isObject(value)) return value;
-    const mayFollow = hops < MOST_HOPS && allowance.used < MOST_FOLLOWED_VALUES && isReference(value);
+    const mayFollow = hops < MOST_HOPS && budget.used < MOST_FOLLOWED_VALUES && isReference(value);
     const target = mayFollow ? byId.get(value['@id']) : undefined;
     if (target && !enclosing.has(target)) return expand(target, hops + 1);
     if (enclosing.has(value) || enclosing.size > DEEPEST) return null;
@@ -77,8 +78,8 @@ function ofTypes(graph: Graph, types: string[]): Json[] {
 export function structuredData(body: PageBody, types: string[]): Json[] {
   const graph = graphs.get(body) ?? graphOf(body);
   graphs.set(body, graph);
-  const question = types.join(' ');
-  const answer = graph.answers.get(question) ?? ofTypes(graph, types);
-  graph.answers.set(question, answer);
-  return answer;
+  const cacheKey = types.join(' ');
+  const found = graph.byTypes.get(cacheKey) ?? ofTypes(graph, types);
+  graph.byTypes.set(cacheKey, found);
+  return found;
 }

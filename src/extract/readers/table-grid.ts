@@ -1,7 +1,8 @@
+// Lays the cells of an HTML table out in a grid, and finds its header rows.
 import type { Element } from 'domhandler';
 import { findBelow, isElement } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
-import { Allowance } from './allowance.ts';
+import { ExpansionBudget } from './expansion-budget.ts';
 
 /** A cell that spans stands in each of its slots. A short row has gaps. */
 export type GridRow = (Element | undefined)[];
@@ -18,7 +19,7 @@ const MOST_COLUMNS_SPANNED = 1000;
 const childrenNamed = (parent: Element, ...names: string[]) =>
   parent.children.filter(isElement).filter(({ name }) => names.includes(name));
 
-function rowsOf(group: Element, allowance: Allowance): GridRow[] {
+function rowsOf(group: Element, budget: ExpansionBudget): GridRow[] {
   const elements = childrenNamed(group, 'tr');
   const rows = elements.map((): GridRow => []);
   for (const [index, element] of elements.entries()) {
@@ -30,7 +31,7 @@ function rowsOf(group: Element, allowance: Allowance): GridRow[] {
       // `rowspan=0` reaches to the end of the group, and no span reaches past it.
       for (const row of rows.slice(index, down === 0 ? undefined : index + Math.max(down || 1, 1))) {
         for (let offset = 0; offset < across; offset++) {
-          allowance.spend();
+          budget.spend();
           row[column + offset] ??= cell;
         }
       }
@@ -58,12 +59,12 @@ const startsInBold = ([first, second]: GridRow[]) =>
 
 /** Lays a table's own cells out as a browser does. Tables inside its cells stay inside them. */
 export function gridOf(table: Element): Grid {
-  const allowance = new Allowance('a table');
-  const rowsIn = (name: string) => childrenNamed(table, name).flatMap((group) => rowsOf(group, allowance));
+  const budget = new ExpansionBudget('a table');
+  const rowsIn = (name: string) => childrenNamed(table, name).flatMap((group) => rowsOf(group, budget));
   const head = rowsIn('thead');
-  const body = [...rowsOf(table, allowance), ...rowsIn('tbody'), ...rowsIn('tfoot')];
+  const body = [...rowsOf(table, budget), ...rowsIn('tbody'), ...rowsIn('tfoot')];
   const width = [...head, ...body].reduce((widest, row) => Math.max(widest, row.length), 0);
-  for (const row of [...head, ...body]) for (let gap = row.length; gap < width; gap++) allowance.spend();
+  for (const row of [...head, ...body]) for (let gap = row.length; gap < width; gap++) budget.spend();
   if (head.length > 0) return { head, body, width };
   let count = body.findIndex((row) => !isHeaderRow(row));
   if (count < 0 || (count === 0 && startsInBold(body))) count = 1;

@@ -1,8 +1,9 @@
+// Reads an HTML table as a list of objects, for `as: table`.
 import type { Element } from 'domhandler';
 import type { Json } from '../../core/json.ts';
 import { findBelow, isElement } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
-import { Allowance } from './allowance.ts';
+import { ExpansionBudget } from './expansion-budget.ts';
 import { gridOf, headersOf } from './table-grid.ts';
 
 function distinct(names: string[]): string[] {
@@ -27,13 +28,13 @@ export function tableOf(element: Element): Json[] {
   const table = tableAt(element);
   if (!table) return [];
   const grid = gridOf(table);
-  const allowance = new Allowance('a table');
+  const budget = new ExpansionBudget('a table');
   const texts = new Map<Element, string>();
   const read = (cell: Element | undefined) => {
     if (!cell) return null;
     const text = texts.get(cell) ?? textOf(cell);
     texts.set(cell, text);
-    allowance.spend(text);
+    budget.spend(text);
     return text;
   };
   const names = headersOf(grid).map((cells) => cells.map(read).filter(Boolean).join(' '));

@@ -1,7 +1,6 @@
+// Declares the parts of the `xpath` package that its own types leave out.
 import xpath from 'xpath';
 import type { XPathNode } from './xpath-tree.ts';
-
-// The parts of the `xpath` package that its own declarations leave out.
 
 export interface Value {
   booleanValue(): boolean;

@@ -1,3 +1,4 @@
+// Evaluates XPath's axes, paths and unions, which the `xpath` package does in quadratic time.
 import { type Context, type Expression, isPath, isUnion, library, partsOf, type XPathStep } from './xpath-library.ts';
 import { NODE, type XPathNode } from './xpath-tree.ts';
 
@@ -66,7 +67,7 @@ function nodesOf(expression: Expression, context: Context): XPathNode[] {
   return value instanceof library.XNodeSet ? inDocumentOrder(value.nodes) : [];
 }
 
-function compileTest({ type, name, prefix }: XPathStep['nodeTest'], axis: string): (node: XPathNode) => boolean {
+function compileNodeTest({ type, name, prefix }: XPathStep['nodeTest'], axis: string): (node: XPathNode) => boolean {
   const { NodeTest } = library;
   const principal = axis === 'attribute' ? NODE.attribute : NODE.element;
   const lowercase = name?.toLowerCase();
@@ -102,10 +103,10 @@ function keep(nodes: XPathNode[], predicate: Expression, context: Context): XPat
   });
 }
 
-function compileStep({ axis, nodeTest, predicates }: XPathStep): Select {
+function compileLocationStep({ axis, nodeTest, predicates }: XPathStep): Select {
   const name = library.Step.STEPNAMES[axis] ?? '';
   const [first, next] = AXES[name] ?? [none, none];
-  const matches = compileTest(nodeTest, name);
+  const matches = compileNodeTest(nodeTest, name);
   // `following-sibling::dd[1]` need not look past the first `dd`.
   const position = predicates[0]?.filter;
   const wanted = position instanceof library.XNumber ? position.numberValue() : Number.POSITIVE_INFINITY;
@@ -130,7 +131,7 @@ function compileStep({ axis, nodeTest, predicates }: XPathStep): Select {
 
 function compilePath(path: Expression): (context: Context) => XPathNode[] {
   const { filter, filterPredicates = [], locationPath } = path;
-  const steps = locationPath?.steps.map(compileStep) ?? [];
+  const steps = locationPath?.steps.map(compileLocationStep) ?? [];
   const walk: Select = (start, context) => steps.reduce((nodes, step) => step(nodes, context), start);
   if (filter) {
     return (context) =>

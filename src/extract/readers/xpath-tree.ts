@@ -1,3 +1,4 @@
+// Presents a page's tree as the nodes of XPath's data model.
 import { type AnyNode, hasChildren, isCDATA, isComment, isDirective, isTag, isText } from 'domhandler';
 import { PageError } from '../../core/errors.ts';
 
@@ -8,7 +9,7 @@ const MOST_VISITS = 50_000_000;
 
 /** A node of XPath's data model, with as much of the DOM as the library's functions read. */
 export class XPathNode {
-  /** The place in document order. An attribute's is a fraction past its element's. */
+  /** The position in document order. An attribute's is a fraction past its element's. */
   order = 0;
   /** The `order` of the last descendant. */
   end = 0;

@@ -1,3 +1,4 @@
+// Checks and compiles XPath 1.0 expressions.
 import { type AnyNode, Text } from 'domhandler';
 import { didYouMean } from '../../core/suggest.ts';
 import { textOf } from '../../documents/text.ts';
@@ -40,7 +41,7 @@ function givesNodes(expression: Expression): boolean {
   return isPath(expression) || isUnion(expression) || expression.functionName === 'id';
 }
 
-function mistakeInCall(name: string, values: Expression[]): string | undefined {
+function problemInCall(name: string, values: Expression[]): string | undefined {
   const arity = FUNCTIONS.get(name);
   if (!arity) return `XPath 1.0 has no function \`${name}\`${didYouMean(name, FUNCTIONS.keys())}`;
   const { least, most } = arity;
@@ -51,13 +52,13 @@ function mistakeInCall(name: string, values: Expression[]): string | undefined {
   return OF_NODES.has(name) && !values.every(givesNodes) ? `\`${name}\` takes a path` : undefined;
 }
 
-function mistakeIn(expression: Expression): string | undefined {
+function problemIn(expression: Expression): string | undefined {
   const { variable, functionName, filter, filterPredicates, locationPath } = expression;
   const parts = partsOf(expression);
-  const inner = parts.map(mistakeIn).find((mistake) => mistake !== undefined);
+  const inner = parts.map(problemIn).find((problem) => problem !== undefined);
   if (inner !== undefined) return inner;
   if (variable !== undefined) return `there are no variables such as \`$${variable}\``;
-  if (functionName !== undefined) return mistakeInCall(functionName, parts);
+  if (functionName !== undefined) return problemInCall(functionName, parts);
   if (isUnion(expression) && !parts.every(givesNodes)) return '`|` joins paths; `or` joins conditions';
   if (filter && (locationPath || filterPredicates?.length) && !givesNodes(filter)) {
     return '`/` and `[…]` can only follow a path';
@@ -81,7 +82,7 @@ function parse(source: string): Expression | string {
   if (source.length > LONGEST_EXPRESSION) return `it is longer than ${LONGEST_EXPRESSION} characters`;
   try {
     const { expression } = library.parse(source).expression;
-    return mistakeIn(expression) ?? expression;
+    return problemIn(expression) ?? expression;
   } catch {
     return explainSyntax(source);
   }

@@ -1,3 +1,4 @@
+// Compiles the entries of a rule's `follow` into link extractors.
 import { tally } from '../../core/item.ts';
 import { hasValue, stringifyJson, valueAt } from '../../core/json.ts';
 import type { FoundRequest } from '../../core/request.ts';
@@ -11,8 +12,8 @@ import type { FieldContext } from '../fields/find.ts';
 import type { Match, PageContext } from '../fields/page-context.ts';
 import { compileTargets, type FindUrls, webUrl } from './targets.ts';
 
-/** One entry of `follow`. */
-export interface Follower {
+/** One entry of `follow`, compiled. */
+export interface LinkExtractor {
   /** It is read for each row, with the row as `item`. */
   perRow: boolean;
   carries: boolean;
@@ -20,30 +21,31 @@ export interface Follower {
   rule?: number | undefined;
   urls: FindUrls;
   /** Its request keys. Undefined if it has none, and so gives plain links. */
-  keys?: ((reading: PageContext) => Omit<FoundRequest, 'url'>) | undefined;
+  keys?: ((page: PageContext) => Omit<FoundRequest, 'url'>) | undefined;
 }
 
-const OWN_KEYS = ['url', 'method', 'headers', 'body', 'rule', 'carry', 'when'];
+/** The keys that an entry with `url` may have. The others belong to a field. */
+const URL_ENTRY_KEYS = ['url', 'method', 'headers', 'body', 'rule', 'carry', 'when'];
 
-function compileUrl(entry: FollowEntry, source: string, names: TemplateNames, place: SpiderPath): FindUrls {
-  for (const key of Object.keys(entry).filter((written) => !OWN_KEYS.includes(written))) {
+function compileUrl(entry: FollowEntry, written: string, names: TemplateNames, place: SpiderPath): FindUrls {
+  for (const key of Object.keys(entry).filter((name) => !URL_ENTRY_KEYS.includes(name))) {
     const instead = 'scrape the value, and use it as `{{ item.… }}`';
     place.atKey(key).error('conflict', `\`${key}\` cannot be used with \`url\`; ${instead}`);
   }
-  const template = compileTemplate(source, names, place.at('url'));
+  const template = compileTemplate(written, names, place.at('url'));
   const needed = template.names.filter((name) => name.startsWith('item.'));
-  return (_scope, reading) => {
-    const values = reading.templateValues();
+  return (_scope, page) => {
+    const values = page.templateValues();
     if (!needed.every((name) => hasValue(valueAt(values, name)))) {
-      tally(reading.skipped, 'empty_field');
+      tally(page.skipped, 'empty_field');
       return [];
     }
-    const url = webUrl(template.url(values), reading);
+    const url = webUrl(template.url(values), page);
     return url === undefined ? [] : [url];
   };
 }
 
-async function compileEntry(entry: FollowEntry, context: FieldContext, place: SpiderPath): Promise<Follower> {
+async function compileEntry(entry: FollowEntry, context: FieldContext, place: SpiderPath): Promise<LinkExtractor> {
   const { url, method, headers, body, rule, when, carry = false, all = !carry, ...field } = entry;
   const usesItem = /\{\{\s*item\./.test(stringifyJson([url, headers, body, field.value]));
   const perRow = carry || usesItem || when !== undefined;
@@ -54,18 +56,18 @@ async function compileEntry(entry: FollowEntry, context: FieldContext, place: Sp
       ? await compileTargets(field, all, { ...context, inRow: context.inRow && perRow }, place)
       : compileUrl(entry, url, names, place);
   const holds = when && compileCondition(when, context.item, place.at('when'));
-  const urls = (scope: Match, reading: PageContext) => {
-    const found = find(scope, reading);
-    if (!holds || found.length === 0 || holds(reading.templateValues().item)) return found;
-    tally(reading.skipped, 'when', found.length);
+  const urls = (scope: Match, page: PageContext) => {
+    const found = find(scope, page);
+    if (!holds || found.length === 0 || holds(page.templateValues().item)) return found;
+    tally(page.skipped, 'when', found.length);
     return [];
   };
-  const keys = (reading: PageContext) => request.build(request.names.length > 0 ? reading.templateValues() : undefined);
+  const keys = (page: PageContext) => request.build(request.names.length > 0 ? page.templateValues() : undefined);
   const hasKeys = (method ?? headers ?? body ?? rule) !== undefined;
   return { perRow, carries: carry, rule: request.build().rule, urls, keys: hasKeys ? keys : undefined };
 }
 
-export function followAll(place: SpiderPath): Follower {
+export function followAll(place: SpiderPath): LinkExtractor {
   const options = { nofollow: place.context.spider.respect_nofollow === true };
   return { perRow: false, carries: false, urls: (_scope, { body, skipped }) => pageLinks(body, options, skipped) };
 }
@@ -75,21 +77,21 @@ export async function compileFollow(
   follow: Rule['follow'],
   context: FieldContext,
   place: SpiderPath,
-): Promise<Follower[]> {
+): Promise<LinkExtractor[]> {
   if (!follow) return [];
   if (follow === true) {
     context.use.markup = true;
     return [followAll(place)];
   }
-  const followers: Follower[] = [];
+  const extractors: LinkExtractor[] = [];
   for (const [entry, at] of place.each(follow)) {
     if (typeof entry === 'string') {
       if (/^(?:yes|no|on|off|true|false)$/i.test(entry)) {
         at.error('value', `\`${entry}\` would be read as a selector here; write \`follow: true\` or \`follow: false\``);
       }
       const urls = await compileTargets(entry, true, { ...context, inRow: false }, at);
-      followers.push({ perRow: false, carries: false, urls });
-    } else followers.push(await compileEntry(entry, context, at));
+      extractors.push({ perRow: false, carries: false, urls });
+    } else extractors.push(await compileEntry(entry, context, at));
   }
-  return followers;
+  return extractors;
 }

@@ -1,3 +1,4 @@
+// Collects the links of one page, and pairs them with the rows that they carry.
 import type { Item } from '../../core/item.ts';
 import type { FoundRequest } from '../../core/request.ts';
 import { linksWithin, resolveUrl } from '../../documents/links.ts';
@@ -5,14 +6,14 @@ import { isElement } from '../../documents/nodes.ts';
 import { withoutFragment } from '../../documents/resolve.ts';
 import { isNode, type Match, type PageContext } from '../fields/page-context.ts';
 import type { Row } from '../types.ts';
-import type { Follower } from './follow.ts';
+import type { LinkExtractor } from './follow.ts';
 
 /** Whether a request goes to a rule whose `once.key` names `item`. Undefined if the spider has no such rule. */
 export type NeedsRow = ((url: string, rule: number | undefined) => boolean) | undefined;
 
 type Carry = NonNullable<Row['carry']>;
 
-/** Gathers where one page leads. */
+/** Collects the links and requests that the `follow` entries find on one page. */
 export class FoundLinks {
   links: string[] = [];
   readonly requests: FoundRequest[] = [];
@@ -22,65 +23,67 @@ export class FoundLinks {
   #mayRepeat = false;
 
   constructor(
-    private readonly reading: PageContext,
+    private readonly page: PageContext,
     private readonly needsRow: NeedsRow,
   ) {}
 
   /**
-   * Reads the entries of the row that `item` now stands for, and gives the ways in which it is carried: one for each
-   * link of an entry with `all`. Undefined if no entry carries it.
+   * Runs the `follow` entries for the current row, and gives the requests that carry it. An entry with `all` makes one
+   * such list for each of its links. Undefined if no entry carries it.
    */
-  followRow(followers: Follower[], scope: Match, isOnlyRow: boolean): Carry[] | undefined {
-    if (followers.length === 0 && !this.needsRow) return undefined;
-    const row = this.reading.templateValues().item;
+  followRow(extractors: LinkExtractor[], scope: Match, isOnlyRow: boolean): Carry[] | undefined {
+    if (extractors.length === 0 && !this.needsRow) return undefined;
+    const row = this.page.templateValues().item;
     if (isOnlyRow) this.#onlyRow = row;
-    else if (this.needsRow) this.#noteUrls(scope, row);
-    let ways: Carry[] | undefined;
-    for (const follower of followers) {
-      const urls = follower.urls(scope, this.reading);
-      if (urls.length > 0) this.reading.content?.push(urls);
-      if (follower.carries) ways = this.#carry(ways ?? [[]], follower, urls, row);
-      else this.#add(follower, urls, row);
+    else if (this.needsRow) this.#indexRowUrls(scope, row);
+    let carries: Carry[] | undefined;
+    for (const extractor of extractors) {
+      const urls = extractor.urls(scope, this.page);
+      if (urls.length > 0) this.page.content?.push(urls);
+      if (extractor.carries) carries = this.#carry(carries ?? [[]], extractor, urls, row);
+      else this.#add(extractor, urls, row);
     }
-    return ways;
+    return carries;
   }
 
-  #carry(ways: Carry[], follower: Follower, urls: string[], row: Item): Carry[] {
-    const noLink = follower.rule === undefined ? {} : { rule: follower.rule };
-    this.reading.budget.spendValues(ways.length * urls.length);
-    return ways.flatMap((way) => {
-      if (urls.length === 0) return [[...way, noLink]];
-      return urls.map((url) => [...way, this.#request(follower, url, row)]);
+  #carry(carries: Carry[], extractor: LinkExtractor, urls: string[], row: Item): Carry[] {
+    const noLink = extractor.rule === undefined ? {} : { rule: extractor.rule };
+    this.page.budget.spendValues(carries.length * urls.length);
+    return carries.flatMap((carry) => {
+      if (urls.length === 0) return [[...carry, noLink]];
+      return urls.map((url) => [...carry, this.#request(extractor, url, row)]);
     });
   }
 
-  /** Reads the entries of the page as a whole, after its rows. */
-  followPage(followers: Follower[]): void {
-    for (const follower of followers) this.#add(follower, follower.urls(this.reading.body, this.reading));
+  /** Runs the `follow` entries of the page as a whole, after its rows. */
+  followPage(extractors: LinkExtractor[]): void {
+    for (const extractor of extractors) this.#add(extractor, extractor.urls(this.page.body, this.page));
     if (this.#mayRepeat) this.links = [...new Set(this.links)];
   }
 
-  #add(follower: Follower, urls: string[], own?: Item): void {
-    if (!follower.keys && !this.needsRow && this.links.length === 0) {
+  #add(extractor: LinkExtractor, urls: string[], own?: Item): void {
+    if (!extractor.keys && !this.needsRow && this.links.length === 0) {
       this.links = [...urls];
       return;
     }
     this.#mayRepeat = true;
     for (const url of urls) {
-      const row = this.needsRow?.(url, follower.rule) ? (own ?? this.#rowsByUrl?.get(url) ?? this.#onlyRow) : undefined;
-      if (follower.keys || row) this.requests.push(this.#request(follower, url, row));
+      const row = this.needsRow?.(url, extractor.rule)
+        ? (own ?? this.#rowsByUrl?.get(url) ?? this.#onlyRow)
+        : undefined;
+      if (extractor.keys || row) this.requests.push(this.#request(extractor, url, row));
       else this.links.push(url);
     }
   }
 
-  #request(follower: Follower, url: string, row: Item | undefined): FoundRequest {
-    const request = { url, ...follower.keys?.(this.reading), ...(row && { row }) };
-    this.reading.budget.spendOn(request);
+  #request(extractor: LinkExtractor, url: string, row: Item | undefined): FoundRequest {
+    const request = { url, ...extractor.keys?.(this.page), ...(row && { row }) };
+    this.page.budget.spendOn(request);
     return request;
   }
 
-  #noteUrls(scope: Match, row: Item): void {
-    const { body } = this.reading;
+  #indexRowUrls(scope: Match, row: Item): void {
+    const { body } = this.page;
     const inside = isNode(scope) && isElement(scope) ? linksWithin([scope], body, { nofollow: false }, {}) : [];
     const values = [...Object.values(row), ...(inside.length > 0 || isNode(scope) ? [] : Object.values(scope ?? {}))];
     const written = values.flatMap(

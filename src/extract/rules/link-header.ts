@@ -1,3 +1,4 @@
+// Finds the next page in an HTTP `Link` header.
 const PART = /<([^<>]*)>|;\s*([^\s=;,]+)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"?|([^;,]*)))?/g;
 
 /** The target of the first link whose `rel` holds `next` (RFC 8288). Commas may be inside URLs and quotes. */

@@ -1,3 +1,4 @@
+// Compiles a rule's `match` into a test of URLs.
 import { quoteRegex } from '../../core/quote-regex.ts';
 import { compileRegex } from '../../spec/regex.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';

@@ -1,4 +1,4 @@
-// What can be told about the rules without compiling their fields: how each is reached, and where rows are carried.
+// Works out, without compiling any field, how each rule is reached and where its rows are carried.
 
 import { toList } from '../../core/lists.ts';
 import type { FollowEntry, Rule } from '../../spec/spider.generated.ts';
@@ -8,12 +8,14 @@ import { covers } from './match.ts';
 export interface RuleOutline {
   index: number;
   label: string;
-  source: Rule;
+  spec: Rule;
   place: SpiderPath;
   /** False if it is reached by name only. */
   byUrl: boolean;
+  /** It does nothing with a page, so its URLs are not fetched. */
   denies: boolean;
-  leadsOn: boolean;
+  /** It has `follow` or `paginate`. */
+  followsLinks: boolean;
   /** It scrapes or carries. */
   givesRows: boolean;
   /** The rules that its rows can be carried to in one hop. */
@@ -38,8 +40,8 @@ export function carriedOnFrom(rule: RuleOutline): RuleOutline[] {
 }
 
 function linkCarries(rule: RuleOutline, rules: RuleOutline[]): void {
-  for (const [entry, place] of entriesOf(rule.source, rule.place)) {
-    const named = entry.rule === undefined ? undefined : rules.find(({ source }) => source.name === entry.rule);
+  for (const [entry, place] of entriesOf(rule.spec, rule.place)) {
+    const named = entry.rule === undefined ? undefined : rules.find(({ spec }) => spec.name === entry.rule);
     if (entry.rule !== undefined && !named) continue;
     const targets = (named ? [named] : rules.filter(({ byUrl }) => byUrl)).filter(({ givesRows }) => givesRows);
     if (entry.carry && targets.length === 0) {
@@ -54,13 +56,13 @@ function linkCarries(rule: RuleOutline, rules: RuleOutline[]): void {
 
 function checkReachable(rule: RuleOutline, earlier: RuleOutline[]): void {
   if (rule.namedBy.length > 0) return;
-  const patternsOf = ({ source }: RuleOutline) => toList(source.match ?? '');
-  const takers = patternsOf(rule).map((pattern) =>
+  const patternsOf = ({ spec }: RuleOutline) => toList(spec.match ?? '');
+  const winners = patternsOf(rule).map((pattern) =>
     earlier.find((other) => other.byUrl && patternsOf(other).some((wide) => covers(wide, pattern))),
   );
-  if (takers.length === 0 || takers.includes(undefined)) return;
-  const labels = [...new Set(takers)].map((taker) => (taker?.source.name ? `\`${taker.label}\`` : taker?.label));
-  const place = rule.source.match === undefined ? rule.place : rule.place.at('match');
+  if (winners.length === 0 || winners.includes(undefined)) return;
+  const labels = [...new Set(winners)].map((winner) => (winner?.spec.name ? `\`${winner.label}\`` : winner?.label));
+  const place = rule.spec.match === undefined ? rule.place : rule.place.at('match');
   place.warn(
     'unreachable',
     `this rule is never used: the first match wins, and its URLs go to ${labels.join(' and ')}`,
@@ -74,18 +76,18 @@ export function outlineRules(root: SpiderPath): RuleOutline[] {
     ...toList(spider.start_urls).filter((start) => typeof start === 'object'),
     ...written.flatMap(([rule, place]) => entriesOf(rule, place).map(([entry]) => entry)),
   ];
-  const rules = written.map(([source, place], index): RuleOutline => {
-    const namedBy = requests.filter(({ rule }) => rule !== undefined && rule === source.name);
-    const leadsOn = toList(source.follow || undefined).length > 0 || source.paginate !== undefined;
+  const rules = written.map(([spec, place], index): RuleOutline => {
+    const namedBy = requests.filter(({ rule }) => rule !== undefined && rule === spec.name);
+    const followsLinks = toList(spec.follow || undefined).length > 0 || spec.paginate !== undefined;
     return {
       index,
-      label: source.name ?? `rule ${index + 1}`,
-      source,
+      label: spec.name ?? `rule ${index + 1}`,
+      spec,
       place,
-      byUrl: source.match !== undefined || namedBy.length === 0,
-      denies: !leadsOn && !source.scrape && !source.stats,
-      leadsOn,
-      givesRows: source.scrape !== undefined || entriesOf(source, place).some(([entry]) => entry.carry),
+      byUrl: spec.match !== undefined || namedBy.length === 0,
+      denies: !followsLinks && !spec.scrape && !spec.stats,
+      followsLinks,
+      givesRows: spec.scrape !== undefined || entriesOf(spec, place).some(([entry]) => entry.carry),
       carriesTo: [],
       namedBy,
     };
@@ -95,7 +97,7 @@ export function outlineRules(root: SpiderPath): RuleOutline[] {
     if (earlier.some(({ label }) => label === rule.label)) {
       rule.place.at('name').error('rule', `another rule is already named \`${rule.label}\``);
     }
-    if (rule.denies && rule.source.render) {
+    if (rule.denies && rule.spec.render) {
       rule.place.atKey('render').warn('rule', 'this rule has no `scrape` or `follow`, so its links are not fetched');
     }
     linkCarries(rule, rules);

@@ -1,58 +1,57 @@
+// Compiles one rule: its rows, fields, links, pagination and stats.
 import type { Item } from '../../core/item.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileEach, type FindRows } from '../fields/each.ts';
 import { type CompiledField, compileFields } from '../fields/field.ts';
 import type { BodyUse } from '../fields/find.ts';
-import { compileFollow, type Follower, followAll } from './follow.ts';
+import { compileFollow, followAll, type LinkExtractor } from './follow.ts';
 import { carriedOnFrom, type RuleOutline } from './outline.ts';
-import { compilePaginate, type Pager } from './paginate.ts';
+import { compilePaginate, type Paginator } from './paginate.ts';
 
-/** A rule as closures. */
+/** A rule, compiled to the functions that read a page. */
 export interface CompiledRule {
   each?: FindRows | undefined;
   scrape?: CompiledField<Item> | undefined;
   stats?: CompiledField<Item> | undefined;
-  pager?: Pager | undefined;
-  pageFollowers: Follower[];
-  rowFollowers: Follower[];
+  paginator?: Paginator | undefined;
+  pageExtractors: LinkExtractor[];
+  rowExtractors: LinkExtractor[];
   givesRows: boolean;
   receivesCarry: boolean;
   /** Fields that its rows are given as null, because they may be carried to a rule that lacks them. */
-  padding: string[];
+  nullFields: string[];
   /** What its rows take from the body. */
   rowUse: BodyUse;
-  /** What the whole rule does. */
+  /** What the whole rule takes from the body. */
   use: BodyUse;
 }
 
 const unused = (): BodyUse => ({ json: false, markup: false });
 
 export const fieldNamesOfRules = (rules: RuleOutline[]): string[] => [
-  ...new Set(rules.flatMap(({ source }) => Object.keys(source.scrape ?? {}))),
+  ...new Set(rules.flatMap(({ spec }) => Object.keys(spec.scrape ?? {}))),
 ];
 
 export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Promise<CompiledRule> {
-  const { source, place, givesRows } = outline;
+  const { spec, place, givesRows } = outline;
   const carriers = all.filter((other) => carriedOnFrom(other).includes(outline));
   const [rowUse, use] = [unused(), unused()];
   // Fields do not see a carried row: rows that share this page would all get the values of the first.
   const onPage = { path: '', inRow: false, item: [], use };
-  const inRow = source.each !== undefined;
+  const inRow = spec.each !== undefined;
 
   const each =
-    source.each === undefined
-      ? undefined
-      : await compileEach(source.each, { ...onPage, use: rowUse }, place.at('each'));
+    spec.each === undefined ? undefined : await compileEach(spec.each, { ...onPage, use: rowUse }, place.at('each'));
   const item = fieldNamesOfRules([...carriers, outline]);
   const scrape =
-    source.scrape &&
-    (await compileFields(source.scrape, { ...onPage, inRow, later: item, use: rowUse }, place.at('scrape')));
-  const followers = await compileFollow(source.follow, { path: '(follow)', inRow, item, use }, place.at('follow'));
-  const pager = source.paginate && (await compilePaginate(source.paginate, onPage, place.at('paginate')));
-  const stats = source.stats && (await compileFields(source.stats, { ...onPage, path: 'stats' }, place.at('stats')));
+    spec.scrape &&
+    (await compileFields(spec.scrape, { ...onPage, inRow, later: item, use: rowUse }, place.at('scrape')));
+  const extractors = await compileFollow(spec.follow, { path: '(follow)', inRow, item, use }, place.at('follow'));
+  const paginator = spec.paginate && (await compilePaginate(spec.paginate, onPage, place.at('paginate')));
+  const stats = spec.stats && (await compileFields(spec.stats, { ...onPage, path: 'stats' }, place.at('stats')));
 
-  const rowFollowers = followers.filter(({ perRow }) => perRow);
-  if (each && !scrape && !pager && rowFollowers.length === 0) {
+  const rowExtractors = extractors.filter(({ perRow }) => perRow);
+  if (each && !scrape && !paginator && rowExtractors.length === 0) {
     place
       .atKey('each')
       .warn(
@@ -64,12 +63,12 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
     each,
     scrape,
     stats,
-    pager,
-    pageFollowers: followers.filter(({ perRow }) => !perRow),
-    rowFollowers,
+    paginator,
+    pageExtractors: extractors.filter(({ perRow }) => !perRow),
+    rowExtractors,
     givesRows,
     receivesCarry: carriers.length > 0,
-    padding: new Set(outline.carriesTo).size > 1 ? fieldNamesOfRules(carriedOnFrom(outline)) : [],
+    nullFields: new Set(outline.carriesTo).size > 1 ? fieldNamesOfRules(carriedOnFrom(outline)) : [],
     rowUse,
     use: { json: use.json || rowUse.json, markup: use.markup || rowUse.markup },
   };
@@ -77,11 +76,11 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
 
 /** For a start URL that matches no rule. */
 export const compileNoRule = (place: SpiderPath): CompiledRule => ({
-  pageFollowers: [followAll(place)],
-  rowFollowers: [],
+  pageExtractors: [followAll(place)],
+  rowExtractors: [],
   givesRows: false,
   receivesCarry: false,
-  padding: [],
+  nullFields: [],
   rowUse: unused(),
   use: { json: false, markup: true },
 });

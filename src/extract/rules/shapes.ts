@@ -1,3 +1,4 @@
+// Works out the kinds of item that the rules give, and their columns.
 import { type Column, columnsOf, type ItemShape } from '../../core/item.ts';
 import { carriedOnFrom, type RuleOutline } from './outline.ts';
 

@@ -1,4 +1,4 @@
-// Fields that give URLs: the entries of `follow`, and `paginate.next`.
+// Compiles the fields that give URLs: the entries of `follow`, and `paginate.next`.
 import type { Element } from 'domhandler';
 import { tally } from '../../core/item.ts';
 import { hasValue, type Json } from '../../core/json.ts';
@@ -16,7 +16,7 @@ import { plainValue } from '../fields/parts.ts';
 import { compileSource, optionsOf } from '../fields/source.ts';
 
 /** Absolute http(s) URLs without fragments, each once. */
-export type FindUrls = (scope: Match, reading: PageContext) => string[];
+export type FindUrls = (scope: Match, page: PageContext) => string[];
 
 /** The URL to request for a link. One that cannot be requested is counted. */
 export function webUrl(href: Json, { body, skipped, budget }: PageContext): string | undefined {
@@ -28,32 +28,32 @@ export function webUrl(href: Json, { body, skipped, budget }: PageContext): stri
 }
 
 /** Feeds and sitemaps give a URL as the text of an element, and a script has no links but in its text. */
-function holdsUrlAsText(element: Element, reading: PageContext): boolean {
-  if (!reading.isXml(element)) return element.name === 'script';
+function holdsUrlAsText(element: Element, page: PageContext): boolean {
+  if (!page.isXml(element)) return element.name === 'script';
   return element.attribs.href === undefined && !element.children.some(isElement);
 }
 
 const ANY_LINK = { nofollow: false };
 
-/** The links that the page marks `nofollow`, however a field comes by them. */
-function markedLinks(body: PageBody): Set<string> {
+/** The links that the page marks `nofollow`, whichever field finds them. */
+function nofollowLinks(body: PageBody): Set<string> {
   const marked = new Set(pageLinks(body, ANY_LINK, {}));
   for (const url of pageLinks(body, { nofollow: true }, {})) marked.delete(url);
   return marked;
 }
 
 function linksAt(path: string): Find {
-  return (match, reading) => {
-    const { body, skipped } = reading;
+  return (match, page) => {
+    const { body, skipped } = page;
     if (match instanceof PageBody) return pageLinks(body, ANY_LINK, skipped);
-    if (!isNode(match) || !isElement(match) || holdsUrlAsText(match, reading)) {
-      return [plainValue(match, reading)].flat().filter(hasValue);
+    if (!isNode(match) || !isElement(match) || holdsUrlAsText(match, page)) {
+      return [plainValue(match, page)].flat().filter(hasValue);
     }
     const { href } = match.attribs;
-    if (href !== undefined && reading.isXml(match)) return [href];
+    if (href !== undefined && page.isXml(match)) return [href];
     const links = linksWithin([match], body, ANY_LINK, skipped);
     if (links.length > 0) return links;
-    reading.tracer?.note(path, `<${match.name}> holds no link to follow`);
+    page.tracer?.note(path, `<${match.name}> holds no link to follow`);
     return NOTHING;
   };
 }
@@ -66,19 +66,19 @@ export async function compileTargets(
 ): Promise<FindUrls> {
   const find = await compileSource(field, context, place, linksAt(context.path));
   const cleanUp = await compileCleanUp(optionsOf(field), context.path, place);
-  const marked = place.context.spider.respect_nofollow ? oncePerPage(markedLinks) : undefined;
-  return (scope, reading) => {
-    // Any link may be refused, by a regex or for its scheme, so the first is the first that passes.
-    const hrefs = [...new Set(find(scope, reading, true) as Json[])];
+  const marked = place.context.spider.respect_nofollow ? oncePerPage(nofollowLinks) : undefined;
+  return (scope, page) => {
+    // Even without `all`, every link is found, since a regex or its scheme may rule the first one out.
+    const hrefs = [...new Set(find(scope, page, true) as Json[])];
     const urls = new Set<string>();
-    for (const href of cleanUp ? toList(cleanUp(hrefs, reading)).flat() : hrefs) {
-      const url = hasValue(href) && href !== false ? webUrl(href, reading) : undefined;
+    for (const href of cleanUp ? toList(cleanUp(hrefs, page)).flat() : hrefs) {
+      const url = hasValue(href) && href !== false ? webUrl(href, page) : undefined;
       if (url === undefined) continue;
-      if (marked?.(reading).has(url)) tally(reading.skipped, 'nofollow');
+      if (marked?.(page).has(url)) tally(page.skipped, 'nofollow');
       else urls.add(url);
       if (!all && urls.size > 0) break;
     }
-    reading.budget.spendValues(urls.size);
+    page.budget.spendValues(urls.size);
     return [...urls];
   };
 }

@@ -1,3 +1,4 @@
+// Reads a text as true or false.
 const meaning = (value: boolean, words: string) => words.split(',').map((word) => [word, value] as const);
 
 const WORDS = new Map([

@@ -1,3 +1,4 @@
+// Compiles a date `format` into a function that finds such dates in a text.
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { type DateParts, HALF_OF_DAY, MONTH_NAME, ORDINAL } from './date-parts.ts';
 import { ZONE } from './time-zones.ts';
@@ -60,7 +61,7 @@ function inOwnTokens(format: string): string {
 
 const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\s+/g, ' ');
 
-function mistakeIn(format: string, parts: string[]): string | undefined {
+function problemIn(format: string, parts: string[]): string | undefined {
   const code = /%-?[a-zA-Z]/.exec(format)?.[0];
   if (code) return `\`${code}\` is not supported; write it with tokens such as \`DD/MM/YYYY HH:mm\``;
   const twice = parts.find((part, index) => parts.indexOf(part) !== index);
@@ -81,9 +82,9 @@ export function compileDateFormat(written: string, place: SpiderPath): (text: st
     parts.push(part);
     return `(?<${part}>${pattern})${after}`;
   });
-  const mistake = mistakeIn(format, parts);
-  if (mistake !== undefined) {
-    place.error('value', `invalid date format: ${mistake}`);
+  const problem = problemIn(format, parts);
+  if (problem !== undefined) {
+    place.error('value', `invalid date format: ${problem}`);
     return () => undefined;
   }
   const pattern = new RegExp(String.raw`(?<!\d)${source}(?!\d)`, 'iu');

@@ -1,3 +1,4 @@
+// Turns the written parts of a date into a day and a time.
 /** The parts of a date as a text gives them. A month may be a number or a name. */
 export type DateParts = Partial<
   Record<'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'fraction' | 'half' | 'zone', string>

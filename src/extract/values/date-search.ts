@@ -1,3 +1,4 @@
+// Finds a date in a text when no `format` is given.
 import { type DateParts, HALF_OF_DAY, MONTH_NAME, ORDINAL } from './date-parts.ts';
 import { ZONE } from './time-zones.ts';
 

@@ -1,3 +1,4 @@
+// Reads a text or a Unix time as an ISO date, for `type: date`.
 import { type Json, toText } from '../../core/json.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileDateFormat } from './date-format.ts';

@@ -1,3 +1,4 @@
+// Converts the digits of any script to ASCII.
 const DIGIT = /\p{Nd}/u;
 const LOOK_ALIKES: Record<string, string> = {
   '．': '.',

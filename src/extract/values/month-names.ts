@@ -1,3 +1,4 @@
+// Finds a month by its name, in the languages that `Intl` knows.
 type MonthTable = Map<string, number | undefined>;
 
 const ENGLISH = 'january february march april may june july august september october november december'.split(' ');

@@ -1,6 +1,7 @@
+// Reads a number or a price from a text, in any locale's notation.
 import { withAsciiDigits } from './digits.ts';
 
-export interface Notes {
+export interface GuessReporter {
   /** Says that a separator was taken to group thousands, though it could be a decimal mark. */
   guessed(): void;
 }
@@ -35,7 +36,7 @@ function detachedCents(before: string, after: string): string {
   return isPrice ? cents : '';
 }
 
-function splitDigits(text: string, decimalMark: string | undefined, notes: Notes): Digits {
+function splitDigits(text: string, decimalMark: string | undefined, reporter: GuessReporter): Digits {
   const grouped = (SPACE_GROUPS.exec(text) ?? MARK_GROUPS.exec(text))?.[0];
   const head = grouped ?? /^\d+/.exec(text)?.[0] ?? '';
   const whole = head.replace(/\D/g, '');
@@ -46,17 +47,22 @@ function splitDigits(text: string, decimalMark: string | undefined, notes: Notes
   if (mark === ',' && /^,\d/.test(text.slice(length))) return { whole, fraction: '', length: head.length };
   if (fraction.length !== 3 || whole === '0' || mark === decimalMark || mark === '٫')
     return { whole, fraction, length };
-  if (decimalMark === undefined) notes.guessed();
+  if (decimalMark === undefined) reporter.guessed();
   const [more = '', decimals = ''] = /^[.,](\d+)/.exec(text.slice(length)) ?? [];
   return { whole: whole + fraction, fraction: decimals, length: length + more.length };
 }
 
-function magnitude(before: string, text: string, decimalMark: string | undefined, notes: Notes): number | bigint {
+function magnitude(
+  before: string,
+  text: string,
+  decimalMark: string | undefined,
+  reporter: GuessReporter,
+): number | bigint {
   // The dot of `Rs.99` ends a word, and that of `$.75` begins the number.
   if (/(?:^|[^\p{L}.])\.{1,2}$/u.test(before) && !/^\d+[.,]\d/.test(text)) return Number.parseFloat(`.${text}`);
   const scientific = SCIENTIFIC.exec(text);
   if (scientific) return Number(scientific[0].replace(',', '.'));
-  const { whole, fraction, length } = splitDigits(text, decimalMark, notes);
+  const { whole, fraction, length } = splitDigits(text, decimalMark, reporter);
   const decimals = fraction || detachedCents(before, text.slice(length));
   const value = Number(`${whole}.${decimals}`);
   return value > Number.MAX_SAFE_INTEGER && !/[1-9]/.test(decimals) ? BigInt(whole) : value;
@@ -66,7 +72,7 @@ function magnitude(before: string, text: string, decimalMark: string | undefined
 export function readNumber(
   written: string,
   decimalMark: string | undefined,
-  notes: Notes,
+  reporter: GuessReporter,
 ): number | bigint | undefined {
   const text = withAsciiDigits(written);
   const start = text.search(/\d/);
@@ -74,7 +80,7 @@ export function readNumber(
   const before = text.slice(Math.max(0, start - 12), start);
   const rest = text.slice(start, start + LONGEST_NUMBER);
   if (rest.length === LONGEST_NUMBER && /^[\d.,]+$/.test(rest)) return undefined;
-  const value = magnitude(before, rest, decimalMark, notes);
+  const value = magnitude(before, rest, decimalMark, reporter);
   if (value === Number.POSITIVE_INFINITY) return undefined;
   return value !== 0 && MINUS.test(before) ? -value : value;
 }

@@ -1,3 +1,4 @@
+// Converts a local time to an instant, by a zone's name, abbreviation or offset.
 /** Gives the instant at which a zone's clocks show a time. Both are milliseconds, counted as in UTC. */
 type Zone = (wallClock: number) => number;
 

@@ -1,3 +1,4 @@
+// The table of transforms, with how each is compiled and what type it gives.
 import { unescape as percentDecode } from 'node:querystring';
 import { PageError } from '../../core/errors.ts';
 import { isObject, type Json, mapStrings, stringifyJson, toText } from '../../core/json.ts';
@@ -10,120 +11,163 @@ import type { TransformStep, Transforms } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { fillConstants } from '../../spec/template.ts';
 import { withAsciiDigits } from './digits.ts';
+import { afterTextChange, type InferredType } from './inferred-type.ts';
 
-/** `allow` is told of each growth, in characters, before it happens; it throws if there is no room. */
-type Step = (value: Json, allow: (growth: number) => void) => Json;
-type TextStep = (text: string, allow: (growth: number) => void) => Json;
+/** Is told of each growth, in characters, before it happens. It throws if there is no room. */
+type Reserve = (growth: number) => void;
+type Transform = (value: Json, reserve: Reserve) => Json;
 
-/** How many characters one chain of steps may add to a value. */
+/** By name, what is written after each transform. Those that are written as a bare word have nothing. */
+type Arguments = Record<Extract<TransformStep, string>, undefined> & Required<Exclude<TransformStep, string>>;
+type TransformName = keyof Arguments;
+
+interface TransformEntry<Argument> {
+  compile(argument: Argument, place: SpiderPath): Transform;
+  /** The type of its result, from that of its input. */
+  infer(input: InferredType): InferredType;
+  /** It gets its argument with the placeholders still in it, because their values need quoting. */
+  fillsPlaceholders?: true;
+}
+
+/** How many characters one chain of transforms may add to a value. */
 const MOST_GROWTH = 16_000_000;
 
-function onText(change: TextStep): Step {
-  const step: Step = (value, allow) => {
-    if (Array.isArray(value)) return value.map((entry) => step(entry, allow));
-    return value === null || isObject(value) ? value : change(String(value), allow);
+function onText(change: (text: string, reserve: Reserve) => Json): Transform {
+  const apply: Transform = (value, reserve) => {
+    if (Array.isArray(value)) return value.map((entry) => apply(entry, reserve));
+    return value === null || isObject(value) ? value : change(String(value), reserve);
   };
-  return step;
+  return apply;
 }
 
-function onList(change: (list: Json[], allow: (growth: number) => void) => Json): Step {
-  return (value, allow) => (Array.isArray(value) ? change(value, allow) : value);
+function onList(change: (list: Json[], reserve: Reserve) => Json): Transform {
+  return (value, reserve) => (Array.isArray(value) ? change(value, reserve) : value);
 }
 
-const NAMED_STEPS: Record<Extract<TransformStep, string>, Step> = {
-  lowercase: onText((text) => text.toLowerCase()),
-  uppercase: onText((text) => text.toUpperCase()),
-  trim: onText((text) => text.trim()),
-  digits: onText((text) => withAsciiDigits(text).replace(/\D+/g, '')),
-  url_decode: onText((text) => percentDecode(text.replaceAll('+', ' '))),
-  strip_html: onText((text) => textOf(parseHtml(`<body>${text}`, DEFAULTS.limits.nesting))),
-  unique: onList((list) => [...new Map(list.map((entry) => [stringifyJson(entry), entry])).values()]),
-  first: onList((list) => list[0] ?? null),
-  last: onList((list) => list.at(-1) ?? null),
-};
-
-function joined(parts: string[], separator: string, allow: (growth: number) => void, replaced = ''): string {
-  allow(Math.max(0, parts.length - 1) * (separator.length - replaced.length));
+function joined(parts: string[], separator: string, reserve: Reserve, replaced = ''): string {
+  reserve(Math.max(0, parts.length - 1) * (separator.length - replaced.length));
   return parts.join(separator);
 }
 
-function replace([from = '', to = '']: string[], place: SpiderPath): Step {
+function replace([from = '', to = '']: string[], place: SpiderPath): Transform {
   if (from === '') place.at(0).error('value', 'the text to replace is empty');
-  return onText((text, allow) => joined(text.split(from), to, allow, from));
+  return onText((text, reserve) => joined(text.split(from), to, reserve, from));
 }
 
-function replaceRegex([source = '', written = '']: string[], place: SpiderPath): Step {
-  const regex = compileRegex(fillConstants(source, place.at(0), quoteRegex), place.at(0));
+function replaceRegex([pattern = '', written = '']: string[], place: SpiderPath): Transform {
+  const regex = compileRegex(fillConstants(pattern, place.at(0), quoteRegex), place.at(0));
   const replacement = fillConstants(written, place.at(1), (text) => text.split('$').join('$$'));
   if (/\\[1-9]/.test(written)) place.at(1).warn('regex', 'a group is written `$1` here, not `\\1`');
   const references = replacement.match(/\$[^$]/g)?.length ?? 0;
   // $` and $' copy the text around a match, so each match can add a whole text.
   const copies = replacement.match(/\$[`']/g)?.length ?? 0;
-  return onText((text, allow) => {
+  return onText((text, reserve) => {
     const perMatch = replacement.length + copies * text.length;
     const mostGrowth = (matches: number) => matches * perMatch + Math.max(0, references - 1) * text.length;
     // Matches are counted first only where the worst case would not fit.
     const isRisky = mostGrowth(text.length + 1) > MOST_GROWTH;
     const reserved = isRisky ? mostGrowth(regex.replaceAll(text, '.').length - regex.replaceAll(text, '').length) : 0;
-    allow(reserved);
+    reserve(reserved);
     const result = regex.replaceAll(text, replacement);
-    allow(result.length - text.length - reserved);
+    reserve(result.length - text.length - reserved);
     return result;
   });
 }
 
-function split(separator: string): Step {
-  const step = onText((text) => text.split(separator).flatMap((part) => part.trim() || []));
-  return (value, allow) => {
-    const parts = step(value, allow);
+function split(separator: string): Transform {
+  const apply = onText((text) => text.split(separator).flatMap((part) => part.trim() || []));
+  return (value, reserve) => {
+    const parts = apply(value, reserve);
     return Array.isArray(parts) ? parts.flat() : parts;
   };
 }
 
-function surround(prefix: string, suffix: string): Step {
-  return onText((text, allow) => {
-    allow(prefix.length + suffix.length);
+function join(separator: string): Transform {
+  return onList((list, reserve) => joined(list.filter((entry) => entry !== null).map(toText), separator, reserve));
+}
+
+const withoutRepeats = (list: Json[]) => [...new Map(list.map((entry) => [stringifyJson(entry), entry])).values()];
+
+function surround(prefix: string, suffix: string): Transform {
+  return onText((text, reserve) => {
+    reserve(prefix.length + suffix.length);
     return prefix + text + suffix;
   });
 }
 
-function lookUp(table: Record<string, unknown>): Step {
+function mapValues(table: Record<string, unknown>): Transform {
   const entries = new Map(Object.entries(table as Record<string, Json>));
-  const step: Step = (value, allow) => {
-    if (Array.isArray(value)) return value.map((entry) => step(entry, allow));
+  const apply: Transform = (value, reserve) => {
+    if (Array.isArray(value)) return value.map((entry) => apply(entry, reserve));
     const found = value === null || isObject(value) ? undefined : entries.get(String(value));
     if (found === undefined) return value;
-    allow(toText(found).length);
+    reserve(toText(found).length);
     return structuredClone(found);
   };
-  return step;
+  return apply;
 }
 
-function compileStep(written: TransformStep, place: SpiderPath): Step {
-  if (typeof written === 'string') return NAMED_STEPS[written];
-  if (written.replace_regex) return replaceRegex(written.replace_regex, place.at('replace_regex'));
-  const step = mapStrings(written, (text) => fillConstants(text, place.at(...Object.keys(written))));
-  const { join, truncate } = step;
-  if (step.replace) return replace(step.replace, place.at('replace'));
-  if (step.split !== undefined) return split(step.split);
-  if (step.map) return lookUp(step.map);
-  if (join !== undefined) {
-    return onList((list, allow) => joined(list.filter((entry) => entry !== null).map(toText), join, allow));
-  }
+/** An entry for a transform that changes text, or each text of a list. */
+const textTransform = <Argument>(change: (text: string, argument: Argument) => string): TransformEntry<Argument> => ({
+  compile: (argument) => onText((text) => change(text, argument)),
+  infer: afterTextChange,
+});
+
+/** An entry for a transform that takes one value from a list. */
+const valueAtIndex = (index: number): TransformEntry<undefined> => ({
+  compile: () => onList((list) => list.at(index) ?? null),
+  // A `json` value may be a list of anything.
+  infer: ({ type, isList }) => ({ type: type === 'json' && !isList ? 'unknown' : type, isList: false }),
+});
+
+const TRANSFORMS: { [Name in TransformName]: TransformEntry<Arguments[Name]> } = {
+  lowercase: textTransform((text) => text.toLowerCase()),
+  uppercase: textTransform((text) => text.toUpperCase()),
+  trim: textTransform((text) => text.trim()),
+  digits: textTransform((text) => withAsciiDigits(text).replace(/\D+/g, '')),
+  url_decode: textTransform((text) => percentDecode(text.replaceAll('+', ' '))),
+  strip_html: textTransform((text) => textOf(parseHtml(`<body>${text}`, DEFAULTS.limits.nesting))),
   // By code points, so that no emoji is cut in half.
-  if (truncate !== undefined) return onText((text) => [...text.slice(0, truncate * 2)].slice(0, truncate).join(''));
-  return surround(step.prefix ?? '', step.suffix ?? '');
+  truncate: textTransform((text, length) => [...text.slice(0, length * 2)].slice(0, length).join('')),
+  prefix: { compile: (prefix) => surround(prefix, ''), infer: afterTextChange },
+  suffix: { compile: (suffix) => surround('', suffix), infer: afterTextChange },
+  replace: { compile: replace, infer: afterTextChange },
+  replace_regex: { compile: replaceRegex, infer: afterTextChange, fillsPlaceholders: true },
+  map: { compile: mapValues, infer: ({ isList }) => ({ type: 'unknown', isList }) },
+  split: { compile: split, infer: () => ({ type: 'string', isList: true }) },
+  join: { compile: join, infer: () => ({ type: 'string', isList: false }) },
+  unique: { compile: () => onList(withoutRepeats), infer: (input) => input },
+  first: valueAtIndex(0),
+  last: valueAtIndex(-1),
+};
+
+/** The schema allows an object only one key. */
+const nameOf = (written: TransformStep) =>
+  (typeof written === 'string' ? written : Object.keys(written)[0]) as TransformName;
+
+function compileTransform<Name extends TransformName>(
+  name: Name,
+  written: TransformStep,
+  place: SpiderPath,
+): Transform {
+  const { compile, fillsPlaceholders } = TRANSFORMS[name];
+  const argument = (typeof written === 'string' ? undefined : Object.values(written)[0]) as Arguments[Name];
+  const at = typeof written === 'string' ? place : place.at(name);
+  return compile(fillsPlaceholders ? argument : mapStrings(argument, (text) => fillConstants(text, at)), at);
 }
+
+export const inferTransform = (input: InferredType, written: TransformStep): InferredType =>
+  TRANSFORMS[nameOf(written)].infer(input);
 
 export function compileTransforms(transforms: Transforms, place: SpiderPath): (value: Json) => Json {
-  const steps = place.each(transforms).map(([step, at]) => compileStep(step, at));
+  const compiled = place.each(transforms).map(([written, at]) => compileTransform(nameOf(written), written, at));
   return (value) => {
     let grown = 0;
-    const allow = (growth: number) => {
+    const reserve = (growth: number) => {
       grown += growth;
       if (grown > MOST_GROWTH)
         throw new PageError('too_complex', '`transform` adds over 16 million characters to a value');
     };
-    return steps.reduce((current, step) => step(current, allow), value);
+    return compiled.reduce((current, apply) => apply(current, reserve), value);
   };
 }

@@ -1,8 +1,9 @@
+// Compiles a field's `type` into a conversion, and checks locales and time zones.
 import { type Json, toText } from '../../core/json.ts';
 import { didYouMean } from '../../core/suggest.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { readBoolean } from './boolean.ts';
-import { decimalMarkOf, type Notes, readNumber } from './number.ts';
+import { decimalMarkOf, type GuessReporter, readNumber } from './number.ts';
 
 interface TypeOptions {
   type: 'string' | 'number' | 'integer' | 'boolean' | 'date';
@@ -12,7 +13,7 @@ interface TypeOptions {
 }
 
 /** Gives undefined for a value that cannot be read as the type. */
-type Convert = (value: Json, notes: Notes) => Json | undefined;
+type Convert = (value: Json, reporter: GuessReporter) => Json | undefined;
 
 function isLocale(locale: string): boolean {
   try {
@@ -47,9 +48,9 @@ export function checkTimezone(zone: string, place: SpiderPath): void {
 
 function numberType(locale: string | undefined): Convert {
   const decimalMark = locale === undefined ? undefined : decimalMarkOf(locale);
-  return (value, notes) => {
+  return (value, reporter) => {
     if (typeof value === 'number' || typeof value === 'bigint') return value;
-    return typeof value === 'string' ? readNumber(value, decimalMark, notes) : undefined;
+    return typeof value === 'string' ? readNumber(value, decimalMark, reporter) : undefined;
   };
 }
 
@@ -66,8 +67,8 @@ export async function compileType(options: TypeOptions, place: SpiderPath): Prom
   }
   const read = numberType(locale);
   if (type === 'number') return read;
-  return (value, notes) => {
-    const number = read(value, notes);
+  return (value, reporter) => {
+    const number = read(value, reporter);
     return typeof number === 'number' && !Number.isInteger(number) ? undefined : number;
   };
 }

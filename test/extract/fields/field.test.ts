@@ -97,7 +97,7 @@ describe('rows', () => {
     expect(await itemsOf(rule, feed, { headers: { 'content-type': 'text/xml' } })).toEqual([{ text: '**Hi**' }]);
   });
 
-  test('notes name what was missed, unreadable, guessed and required', async () => {
+  test('the result names what was missed, unreadable, guessed and required', async () => {
     const scrape = {
       price: { css: 'b', type: 'number', required: true },
       maker: { css: 'p', fields: { name: 'u' } },

@@ -10,7 +10,7 @@ const story = (head = '', top = '') =>
     <aside><time datetime=2020-01-01>old</time></aside><article><h1>Harbour reopens</h1>${top}${`<p>${SENTENCE}`.repeat(8)}
     <p>See the <a href=map>map</a> for the new moorings.<pre class=language-js>moor()</pre></article><footer>Imprint</footer>`);
 
-it('gives the article without its furniture, and leaves the page as it was', () => {
+it('gives the article without its boilerplate, and leaves the page as it was', () => {
   const page = story();
   const before = outerHtmlOf(page.tree, false);
   const { text, markdown, html, title, author, published } = articleOf(page);

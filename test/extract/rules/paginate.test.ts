@@ -66,7 +66,7 @@ test('`max` and a page with no rows end the list', async () => {
   expect((await walk({ ...ROWS, paginate: { param: 'p', max: 2 } }, pages))[1].skipped).toEqual({ max_pages: 1 });
 });
 
-test('without `each`, the links tell pages apart, less those of the pager', async () => {
+test('without `each`, the links tell pages apart, except those to other pages of the list', async () => {
   const page = (link, n) => `<h1>Same</h1><a href=${link}></a><a href="?p=${n}"></a>`;
   const rule = { scrape: { title: 'h1' }, follow: true, paginate: { param: 'p' } };
   const results = await walk(rule, [page('/a', 2), page('/b', 3), page('/b', 4)]);

@@ -34,7 +34,7 @@ it.each([
   expect(() => compileTransforms(steps, placeOf())('a')).toThrow('16 million');
 });
 
-it('reports mistakes at their step', () => {
+it('reports problems at their step', () => {
   const place = placeOf();
   compileTransforms([{ replace: ['', 'a'] }, { replace_regex: ['(', '\\1'] }], place);
   expect(problemsOf(place).map((problem) => problem.split(':')[0])).toEqual([

@@ -1,11 +1,12 @@
+// Limits the values that a table or structured data may expand to.
 import { PageError } from '../../core/errors.ts';
 import type { Json } from '../../core/json.ts';
 
 const MOST_VALUES = 3_000_000;
 const CHARACTERS_PER_VALUE = 32;
 
-/** Bounds what spans and references, which repeat their content, can make of a small page. */
-export class Allowance {
+/** Limits how far table spans and references, which repeat their content, can expand a small page. */
+export class ExpansionBudget {
   used = 0;
 
   constructor(private readonly subject: string) {}

@@ -1,0 +1,67 @@
+// The table of a field's keys that are not sources, with what each needs and conflicts with.
+import type { FieldOptions } from '../../spec/spider.generated.ts';
+import type { SpiderPath } from '../../spec/spider-path.ts';
+
+/** What an option's check sees of its field. */
+interface OptionCheck {
+  options: FieldOptions;
+  /** The place of the field. */
+  place: SpiderPath;
+  /** The field reads a date, by its `type` or by its source. */
+  readsDate: boolean;
+  has(key: keyof FieldOptions): boolean;
+  /** Reports the option if the field also has `other`. */
+  refuseWith(other: keyof FieldOptions, why: string): void;
+  /** Reports the option unless `isMet`. */
+  needs(isMet: boolean, what: string): void;
+}
+
+export interface OptionEntry {
+  /** It works only with the sources that list it under `allows`. This is the reason given for the others. */
+  needsSource?: string;
+  /** Runs if the field has the option. */
+  check?(field: OptionCheck): void;
+}
+
+const ON_NESTED = 'put it on one of the nested fields';
+
+function checkAs({ options, place, has, refuseWith }: OptionCheck): void {
+  if (!has('json')) refuseWith('attr', 'a field takes either an attribute or the content');
+  if (options.as !== 'table') refuseWith('fields', ON_NESTED);
+  else if (!has('json') && !has('fields') && (has('regex') || has('type'))) {
+    const key = has('regex') ? 'regex' : 'type';
+    place.atKey(key).error('conflict', `\`${key}\` cannot read a whole table; pick its columns with \`fields\``);
+  }
+}
+
+function checkRequired({ options, place, has }: OptionCheck): void {
+  if (!options.required || !has('default')) return;
+  place.atKey('required').warn('conflict', '`required` does nothing here: a field with a `default` is never missing');
+}
+
+function checkLocale({ options: { type }, readsDate, needs }: OptionCheck): void {
+  needs(readsDate || type === 'number' || type === 'integer', 'a `type` of number, integer or date');
+}
+
+export const FIELD_OPTIONS = {
+  // Alone it reads the page or the row. With a source, it reads what that gives.
+  json: { needsSource: 'that source gives no JSON to read' },
+  attr: { needsSource: 'that source gives no element' },
+  regex: { check: ({ refuseWith }) => refuseWith('fields', ON_NESTED) },
+  type: { check: ({ refuseWith }) => refuseWith('fields', ON_NESTED) },
+  as: { needsSource: 'that source gives no element', check: checkAs },
+  fields: { needsSource: 'that source gives nothing to select from' },
+  required: { check: checkRequired },
+  variable: {
+    needsSource: 'that source gives no script',
+    check: ({ has, needs }) => needs(has('json'), '`json`; `json: $` takes the whole value'),
+  },
+  format: { check: ({ options, needs }) => needs(options.type === 'date', '`type: date`') },
+  timezone: { check: ({ readsDate, needs }) => needs(readsDate, '`type: date`') },
+  locale: { check: checkLocale },
+  all: {},
+  transform: {},
+  default: {},
+} satisfies { [Key in keyof FieldOptions]: OptionEntry };
+
+export type OptionKey = keyof typeof FIELD_OPTIONS;

@@ -1,7 +1,9 @@
 // Finds a page's links, its refresh and its canonical URL.
+
 import type { Element } from 'domhandler';
 import { type Tally, tally } from '../core/item.ts';
 import { toList } from '../core/lists.ts';
+import type { SkipReason } from '../core/reasons.ts';
 import { isWebUrl } from '../core/request.ts';
 import { headerText, headerValue } from '../core/response.ts';
 import type { PageBody } from './body.ts';
@@ -92,7 +94,7 @@ class LinkSet {
   constructor(
     body: PageBody,
     private readonly options: LinkOptions,
-    private readonly skipped: Tally,
+    private readonly skipped: Tally<SkipReason>,
   ) {
     this.#resolve = linkResolver(body);
     this.#followsNothing = options.nofollow && isNofollowPage(body);
@@ -125,7 +127,7 @@ class LinkSet {
 }
 
 /** All the links of a page: absolute http(s) URLs without fragments, each once, in document order. */
-export function pageLinks(body: PageBody, options: LinkOptions, skipped: Tally): string[] {
+export function pageLinks(body: PageBody, options: LinkOptions, skipped: Tally<SkipReason>): string[] {
   const links = new LinkSet(body, options, skipped);
   const refresh = headerRefresh(body)?.href;
   if (refresh) links.add(refresh, false);
@@ -138,7 +140,7 @@ export function linksWithin(
   elements: readonly Element[],
   body: PageBody,
   options: LinkOptions,
-  skipped: Tally,
+  skipped: Tally<SkipReason>,
 ): string[] {
   const links = new LinkSet(body, options, skipped);
   for (const element of elements) {

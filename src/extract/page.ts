@@ -1,6 +1,8 @@
 // Extracts the rows, links and next page from one page, by its rule.
+
 import { PageError } from '../core/errors.ts';
 import { hasValue, type Json } from '../core/json.ts';
+import type { DropReason } from '../core/reasons.ts';
 import type { CssSelector } from '../documents/css.ts';
 import { canonicalOf, refreshOf } from '../documents/links.ts';
 import { EACH } from './fields/each.ts';
@@ -21,7 +23,11 @@ export interface PageChecks {
 const LONGEST_REFRESH = 1;
 
 /** The reason for giving no rows if the body is of the wrong kind for the rule. Throws if only JSON would do. */
-function bodyMismatchOf({ rowUse, use }: CompiledRule, { body }: PageContext, refreshes: boolean): string | undefined {
+function bodyMismatchOf(
+  { rowUse, use }: CompiledRule,
+  { body }: PageContext,
+  refreshes: boolean,
+): DropReason | undefined {
   if (!(rowUse.json || rowUse.markup || use.json) || (use.json && body.json !== undefined)) return undefined;
   const { status } = body.response;
   const readsBody = rowUse.json || rowUse.markup;
@@ -67,7 +73,7 @@ function addFieldReports(result: PageResult, rule: CompiledRule, hasRows: boolea
   if (page.guessed) result.guessed = [...page.guessed];
 }
 
-function dropRows(result: PageResult, reason: string): void {
+function dropRows(result: PageResult, reason: DropReason): void {
   if (result.rows.length > 0) result.dropped = { [reason]: result.rows.length };
   result.rows = [];
 }

@@ -1,5 +1,7 @@
 // The types that extraction shares with the engine: a page going in, and rows and links coming out.
+
 import type { Item, ItemShape, Tally } from '../core/item.ts';
+import type { DropReason, SkipReason } from '../core/reasons.ts';
 import type { FoundRequest, PageRequest } from '../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../core/response.ts';
 
@@ -53,10 +55,10 @@ export interface PageResult {
   /** The page matches `login.expired`. */
   loggedOut?: true;
   stats?: Item;
-  /** Links left out, by reason: `invalid_url`, `scheme`, `nofollow`, `when`, `empty_field`, `max_pages`, `no_body`. */
-  skipped?: Tally;
-  /** Rows left out, by reason: `repeated_page`, `empty_page`, `refresh_page`, `not_a_page`, `not_json`. */
-  dropped?: Tally;
+  /** Links left out, by reason. */
+  skipped?: Tally<SkipReason>;
+  /** Rows left out, by reason. */
+  dropped?: Tally<DropReason>;
   /** Fields whose source found nothing on this page, in whichever row. `each` itself is named `(each)`. */
   missed?: string[];
   /** For each field, how many values could not be read as its type. */

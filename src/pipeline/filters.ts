@@ -1,6 +1,8 @@
 // Compiles the steps that drop items: `require`, `keep_if`, `drop_if` and `dedupe`.
+
 import { fieldNamesOf } from '../core/item.ts';
 import { hasValue, isObject, type Json, stringifyJson, valueAt } from '../core/json.ts';
+import type { DropReason } from '../core/reasons.ts';
 import { compileCondition } from '../spec/condition.ts';
 import { compileFieldNames } from '../spec/field-names.ts';
 import type { Condition, FieldNames } from '../spec/spider.generated.ts';
@@ -32,7 +34,7 @@ function fieldsOf(condition: Condition): string[] {
 
 export function compileFilter(step: 'keep_if' | 'drop_if', condition: Condition, input: StepInput): CompiledStep {
   const meets = compileCondition(condition, fieldNamesOf(input.shapes), input.place);
-  const reason = `${step} ${[...new Set(fieldsOf(condition))].join(', ')}`;
+  const reason: DropReason = `${step} ${[...new Set(fieldsOf(condition))].join(', ')}`;
   const keeps = step === 'keep_if';
   return { chainTo: (next) => (item, context) => (meets(item) === keeps ? next(item, context) : context.drop(reason)) };
 }
@@ -47,7 +49,7 @@ export function inKeyOrder(value: Json): Json {
 
 export function compileDedupe(written: FieldNames, { shapes, index, place }: StepInput): CompiledStep {
   const names = compileFieldNames(written, fieldNamesOf(shapes), place);
-  const reason = `dedupe ${names.join(', ')}`;
+  const reason: DropReason = `dedupe ${names.join(', ')}`;
   return {
     chainTo: (next) => (item, context) => {
       const values = names.map((name) => valueAt(item, name) ?? null);

@@ -2,10 +2,10 @@
 import { fieldNamesOf, type Item, type ItemShape } from '../core/item.ts';
 import { checkField } from '../spec/field-names.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
-import type { DownloadPlan, PipelineHost } from './types.ts';
+import type { DownloadPlan, PipelineContext } from './types.ts';
 
 /** Takes an item, and hands it on, drops it or sets it aside. */
-export type ItemHandler = (item: Item, context: PipelineHost) => void;
+export type ItemHandler = (item: Item, context: PipelineContext) => void;
 
 export interface StepInput {
   /** The kinds of item that reach the step. */

@@ -1,13 +1,15 @@
 // The types that the pipeline shares with the engine.
+
 import type { Item, ItemShape } from '../core/item.ts';
+import type { DropReason } from '../core/reasons.ts';
 
 /** What the steps need from the run, for the items of one page. */
-export interface PipelineHost {
+export interface PipelineContext {
   pageUrl: string;
   /** The item passed every step. */
   keep(item: Item): void;
   /** `reason` names the step and its fields, such as `require title`. */
-  drop(reason: string): void;
+  drop(reason: DropReason): void;
   /** True the first time in a run that it is given this key. */
   isFirst(key: string): boolean;
   /** Takes the item out of the pipeline until its files are saved. It comes back at `step + 1`. */
@@ -24,7 +26,7 @@ export interface DownloadPlan {
 
 export interface Pipeline {
   /** Sends one item through the steps from `from` on. It may change the item. */
-  run(item: Item, context: PipelineHost, from?: number): void;
+  run(item: Item, context: PipelineContext, from?: number): void;
   /** The kinds of item that come out. */
   shapes: ItemShape[];
   /** The `download` steps, by their index. */

@@ -10,7 +10,10 @@ test('one rule reads XPath, a meta tag, embedded JSON and a table', async () => 
     left: { css: '#state', json: '$.stock.left' },
     sizes: { css: 'table', as: 'table' },
   };
-  const sizes = [{ Size: 'M', Grip: 'ash' }, { Size: 'M', Grip: 'oak' }];
+  const sizes = [
+    { Size: 'M', Grip: 'ash' },
+    { Size: 'M', Grip: 'oak' },
+  ];
   expect(await itemsOf({ scrape }, page)).toEqual([{ steel: 'Carbon', shop: 'Tools', left: 7, sizes }]);
 });
 
@@ -27,9 +30,9 @@ test('the rows of a feed keep their case, prefixes and CDATA', async () => {
   const feed = `<rss xmlns:dc="http://purl.org/dc/elements/1.1/"><channel><item><title><![CDATA[Salt & <Ice>]]></title>
     <link>${SITE}/roads</link><dc:subject>Roads</dc:subject><pubDate>Mon, 05 Jan 2026 08:00:00 -0500</pubDate></item></channel></rss>`;
   const scrape = { title: 'title', link: 'link', subject: './dc:subject', date: { css: 'pubDate', type: 'date' } };
-  expect(await itemsOf({ each: 'item', scrape }, feed, { headers: { 'content-type': 'application/rss+xml' } })).toEqual([
-    { title: 'Salt & <Ice>', link: `${SITE}/roads`, subject: 'Roads', date: '2026-01-05T13:00:00.000Z' },
-  ]);
+  expect(await itemsOf({ each: 'item', scrape }, feed, { headers: { 'content-type': 'application/rss+xml' } })).toEqual(
+    [{ title: 'Salt & <Ice>', link: `${SITE}/roads`, subject: 'Roads', date: '2026-01-05T13:00:00.000Z' }],
+  );
 });
 
 const ROWS = { each: '$.hits[*]', scrape: { id: '$.id' } };

@@ -6,7 +6,7 @@ import { compileCss } from '../../documents/css.ts';
 import { elementAfter } from '../../documents/css-position.ts';
 import { isElement } from '../../documents/nodes.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
-import { Budget } from '../../extract/fields/budget.ts';
+import { PageBudget } from '../../extract/fields/budget.ts';
 import { compileEach } from '../../extract/fields/each.ts';
 import { compileField } from '../../extract/fields/field.ts';
 import { isNode, type Match, PageContext } from '../../extract/fields/page-context.ts';
@@ -35,7 +35,7 @@ const contextOf = (inRow: boolean) => ({ path: 'field', inRow, item: [], use: { 
 
 /** A page that is parsed once, however many candidates are tried on it. */
 export class ParsedPage extends PageContext {
-  declare budget: Budget;
+  declare budget: PageBudget;
   readonly whole: SearchRoot = { page: this, match: this.body, beside: [] };
 
   constructor(
@@ -46,7 +46,7 @@ export class ParsedPage extends PageContext {
   }
 
   get url(): string {
-    return this.page.response.url;
+    return this.input.response.url;
   }
 
   get isMarkup(): boolean {
@@ -55,7 +55,7 @@ export class ParsedPage extends PageContext {
 
   /** Each candidate gets a budget of its own, and one that passes it has found nothing. */
   attempt<T>(read: () => T): T | undefined {
-    this.budget = new Budget(this.page.response.body.length);
+    this.budget = new PageBudget(this.input.response.body.length);
     try {
       return read();
     } catch (error) {

@@ -1,6 +1,7 @@
 // The sources, such as `{ css, attr }` or `{ structured, json }`, that read a location.
 import type { Element } from 'domhandler';
 import { isObject } from '../../core/json.ts';
+import { SELECTOR_KEYS } from '../../extract/fields/source-table.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import type { JsonNode, ValueLocation } from './locations.ts';
 import { isBoilerplate, isQuotable, likeness, tagOf } from './names.ts';
@@ -38,7 +39,7 @@ const AMBIGUITY_COST = 0.5;
 /** The JSON is the same whichever selector reaches it, so a few will do. */
 const MOST_JSON_HOLDERS = 3;
 
-export const SOURCE_PARTS = ['css', 'xpath', 'meta', 'structured', 'variable', 'attr', 'json'] as const;
+export const SOURCE_PARTS = [...SELECTOR_KEYS, 'variable', 'attr', 'json'] as const;
 export type SourceOptions = Partial<Record<(typeof SOURCE_PARTS)[number], string>>;
 
 interface SourceCandidate {

@@ -34,7 +34,7 @@ function nearestText(value: string, page: ParsedPage): string | undefined {
 
 /** Whether scripts seem to make what a browser shows. */
 export function looksScripted(page: ParsedPage): boolean {
-  if (page.page.response.rendered || page.select('script:not([type*=json])').length === 0) return false;
+  if (page.input.response.rendered || page.select('script:not([type*=json])').length === 0) return false;
   const [body] = page.select('body');
   const asksForScripts = page.select('noscript').some((element) => /javascript/i.test(textOf(element)));
   return (
@@ -56,7 +56,7 @@ export function whyAbsent(absent: Example[], page: ParsedPage): string {
     inScript ||= page.select('script').some((script) => textOf(script).includes(value));
     return `The example for \`${name}\`, ${excerpt(value)}, is not on ${page.url}${near ? `; did you mean ${excerpt(near)}?` : '.'}`;
   });
-  const needsBrowser = !hasNear && (looksScripted(page) || (inScript && !page.page.response.rendered));
+  const needsBrowser = !hasNear && (looksScripted(page) || (inScript && !page.input.response.rendered));
   if (needsBrowser) lines.push(RENDER_HINT);
   else if (!hasNear) lines.push('Copy each value from this very page, as it is shown there.');
   return lines.join('\n');

@@ -28,8 +28,8 @@ function headline({ list, pages }: SpiderDraft, items: number): string {
 }
 
 export function previewOf(draft: SpiderDraft, { extraction }: Plan, paint: Paint): string {
-  const items = draft.pages.flatMap(({ page }) =>
-    extraction.extract({ ...page, request: { ...page.request, rule: 0 } }).rows.map(({ item }) => item),
+  const items = draft.pages.flatMap(({ input }) =>
+    extraction.extract({ ...input, request: { ...input.request, rule: 0 } }).rows.map(({ item }) => item),
   );
   const gaps = draft.choices.flatMap(({ example: { name } }) => {
     const empty = items.filter((item) => !hasValue(item[name])).length;

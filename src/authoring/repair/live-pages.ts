@@ -109,9 +109,9 @@ export class LivePages {
   async loadUnseen(revisited: RevisitedPage[], rule: number): Promise<ParsedPage[]> {
     const seen = new Set(revisited.map(({ page }) => page.url));
     const label = this.plan.extraction.rules[rule]?.label;
-    const linksToRule = ({ page, body, url: askedUrl }: ParsedPage) => {
+    const linksToRule = ({ input, body, url: askedUrl }: ParsedPage) => {
       const links = pageLinks(body, { nofollow: this.plan.context.spider.respect_nofollow === true }, {});
-      const outcomes = linkOutcomesOf(this.plan, { ...page, askedUrl }, { rows: [], links });
+      const outcomes = linkOutcomesOf(this.plan, { ...input, askedUrl }, { rows: [], links });
       return outcomes
         .filter((outcome) => outcome.skipped === undefined && outcome.rule === label && !seen.has(outcome.url))
         .map(({ url }) => url);

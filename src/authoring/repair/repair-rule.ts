@@ -3,8 +3,8 @@
 import { hasValue, isObject, stringifyJson } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { count } from '../../core/units.ts';
-import { ignoresBody } from '../../extract/fields/page-sources.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
+import { namedSources } from '../../extract/fields/source-table.ts';
 import type { Field, Fields, Rule } from '../../spec/spider.generated.ts';
 import type { KeyPath } from '../../spec/spider-path.ts';
 import { sampleEvenly, shareOf } from '../infer/lists.ts';
@@ -33,10 +33,7 @@ const ENOUGH_PAGES = 4;
 
 function scrapedFieldsOf(fields: Fields, live: LivePages): ScrapedField[] {
   return Object.entries(fields)
-    .filter(
-      ([, field]) =>
-        !ignoresBody(optionsOf(field)) && (optionsOf(field).page ?? optionsOf(field).article) === undefined,
-    )
+    .filter(([, field]) => namedSources(optionsOf(field)).every(({ isSelector }) => isSelector))
     .map(([name, field]) => new ScrapedField(name, field, live.plan.context));
 }
 

@@ -3,7 +3,7 @@
 import { type Item, joinRows } from '../../core/item.ts';
 import { hasValue, valueAt } from '../../core/json.ts';
 import type { Row } from '../../extract/types.ts';
-import type { PipelineHost } from '../../pipeline/types.ts';
+import type { PipelineContext } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedPage } from '../page-loader.ts';
 
@@ -57,7 +57,7 @@ function runPipeline(plan: Plan, rows: readonly Row[], pageUrl: string, beginsIt
     const carriedTo = row.carry?.flatMap(({ url }) => url ?? []) ?? [];
     if (carriedTo.length > 0 || !beginsItems) return { ...outcome, carriedTo };
     if (row.missing !== undefined) return { ...outcome, droppedBy: [`required ${row.missing}`] };
-    const host: PipelineHost = {
+    const host: PipelineContext = {
       pageUrl,
       keep: (item) => outcome.items.push(item),
       drop: (reason) => outcome.droppedBy.push(reason),

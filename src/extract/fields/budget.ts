@@ -4,7 +4,7 @@ import { PageError } from '../../core/errors.ts';
 const HINT = 'look for `each`, `all` or `..` whose matches lie inside one another';
 
 /** Bounds what one page can cost. Matches within matches multiply, so the size of the page alone does not. */
-export class Budget {
+export class PageBudget {
   #characters: number;
   #values: number;
   #steps: number;

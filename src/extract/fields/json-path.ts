@@ -2,7 +2,7 @@
 import { messageOf } from '../../core/errors.ts';
 import { isObject, type Json } from '../../core/json.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
-import type { Budget } from './budget.ts';
+import type { PageBudget } from './budget.ts';
 import {
   type Comparison,
   isSingular,
@@ -16,14 +16,14 @@ import {
 
 interface Evaluation {
   root: Json;
-  budget: Budget;
+  budget: PageBudget;
 }
 /** Undefined is the RFC's "Nothing". */
 type Maybe = Json | undefined;
 type Select = (value: Json, found: Json[], evaluation: Evaluation) => void;
 type Evaluate<T> = (value: Json, evaluation: Evaluation) => T;
 
-export type JsonPath = (root: Json, budget: Budget) => Json[];
+export type JsonPath = (root: Json, budget: PageBudget) => Json[];
 
 const childrenOf = (value: Json): Json[] =>
   Array.isArray(value) ? value : isObject(value) ? Object.values(value) : [];

@@ -1,11 +1,13 @@
 // Holds the state of one page while its fields are read.
+
 import { type AnyNode, type Document, Node } from 'domhandler';
 import type { Item, Tally } from '../../core/item.ts';
 import { type Json, toText } from '../../core/json.ts';
+import type { SkipReason } from '../../core/reasons.ts';
 import { type BodyOptions, PageBody, parseHtml } from '../../documents/body.ts';
 import { isElement } from '../../documents/nodes.ts';
 import type { FieldTrace, PageInput } from '../types.ts';
-import { Budget } from './budget.ts';
+import { PageBudget } from './budget.ts';
 
 /** What a selector finds, and what the next one searches: the page itself, a node or a JSON value. */
 export type Match = PageBody | AnyNode | Json;
@@ -39,12 +41,12 @@ export function excerpt(value: Json): string {
 /** One page while its fields are read: its body, and what the fields have found and reported so far. */
 export class PageContext {
   readonly body: PageBody;
-  readonly budget: Budget;
+  readonly budget: PageBudget;
   readonly nesting: number;
   /** The paths of the fields whose source has found something. */
   readonly found = new Set<string>();
   /** Links left out, by reason. */
-  readonly skipped: Tally = {};
+  readonly skipped: Tally<SkipReason> = {};
   unreadable: Tally | undefined;
   guessed: Set<string> | undefined;
   /** Whether some selector has given a value. */
@@ -65,7 +67,7 @@ export class PageContext {
     readonly tracer?: Tracer,
   ) {
     this.body = new PageBody(input.response, options);
-    this.budget = new Budget(input.response.body.length);
+    this.budget = new PageBudget(input.response.body.length);
     this.nesting = options.nesting;
   }
 

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { parseJson } from '../../../src/core/json.ts';
-import { Budget } from '../../../src/extract/fields/budget.ts';
+import { PageBudget } from '../../../src/extract/fields/budget.ts';
 import { compileJsonPath } from '../../../src/extract/fields/json-path.ts';
 import { placeOf, problemsOf } from '../../support/spider-path.ts';
 
 function query(path, value) {
   const place = placeOf();
-  const found = compileJsonPath(path, place)(value, new Budget(0));
+  const found = compileJsonPath(path, place)(value, new PageBudget(0));
   expect(problemsOf(place)).toEqual([]);
   return found;
 }

@@ -19,7 +19,7 @@ test('what needs one machine is refused by name, before Redis is asked', async (
     url.replace('http', 'redis'),
   ]);
   expect(code).toBe(2);
-  expect(stderr.match(/(?<=^ {2}`)\w+/gm)).toEqual(['local_sites', 'cache', 'download', 'screenshot']);
+  expect(stderr.match(/(?<=^ {2}`)\w+/gm)).toEqual(['local_sites', 'cache', 'screenshot', 'download']);
 });
 
 function open(keys, version = VERSION) {

@@ -6,11 +6,11 @@ export type EndReason =
   | 'done' // Nothing was left to fetch.
   | 'page_limit' // `limits.pages` was reached.
   | 'item_limit' // `limits.items` was reached.
-  | 'time_limit' // The run's time was up.
+  | 'time_limit' // `limits.time` was reached.
   | 'output_closed' // Nobody reads the output any more, as after `| head`.
   | 'stopped' // A signal, `crawl control` or the calling program stopped it.
   | 'no_start_url' // No start URL could be read.
-  | 'error_limit' // Too many pages failed.
+  | 'error_limit' // `limits.errors` was reached.
   | 'login' // The site refused the login.
   | 'output' // An output could not be written.
   | 'error' // Something unexpected went wrong.

@@ -1,6 +1,6 @@
 // A run's counters, and the summary that is made of them.
 import type { Item, Tally } from './item.ts';
-import type { EndReason, FailureReason, SkipReason } from './reasons.ts';
+import type { DropReason, EndReason, FailureReason, SkipReason } from './reasons.ts';
 
 export interface RuleCounters {
   pages: number;
@@ -29,7 +29,7 @@ export interface Counters {
   statuses: Tally;
   /** URLs, items and pages by reason. */
   skipped: Tally<SkipReason>;
-  dropped: Tally;
+  dropped: Tally<DropReason>;
   failures: Tally<FailureReason>;
   /** For each field, the items that have a value. */
   coverage: Tally;

@@ -3,6 +3,7 @@
 import type { Item, Tally } from '../../core/item.ts';
 import { mapStrings } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
+import type { DropReason, SkipReason } from '../../core/reasons.ts';
 import { hidePasswords, SecretMask } from '../../core/secrets.ts';
 import { PageBody } from '../../documents/body.ts';
 import { Router } from '../../engine/records/router.ts';
@@ -50,12 +51,12 @@ export interface PageReport extends PageSummary {
   rows: RowReport[];
   items: Item[];
   /** Rows that were left out before the pipeline, by reason. */
-  dropped: Tally;
+  dropped: Tally<DropReason>;
   notes: FieldNotes;
   stats: Item;
   links: (LinkOutcome & { robots_unchecked?: true })[];
   /** Links that the rule left out without making a URL of them, by reason. */
-  links_left_out: Tally;
+  links_left_out: Tally<SkipReason>;
 }
 
 export function pageSummaryOf(plan: Plan, { askedUrl, response }: LoadedPage): PageSummary {

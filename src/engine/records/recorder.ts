@@ -15,8 +15,8 @@ import type { JoinResult, Need } from './partial-item.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
-function addAll(counts: Tally, more: Tally | undefined): void {
-  for (const name in more) tally(counts, name, more[name]);
+function addAll<Name extends string>(counts: Tally<Name>, more: Tally<NoInfer<Name>> | undefined): void {
+  for (const name in more) tally(counts, name as Name, more[name]);
 }
 
 /** Writes the end of each request into the transaction: its items, its links, and that it is done. */

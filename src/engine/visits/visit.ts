@@ -1,6 +1,7 @@
 // The types of a visit, which is one attempt at a request, and of the visitors that make them.
+
 import type { Tally } from '../../core/item.ts';
-import type { FailureReason } from '../../core/reasons.ts';
+import type { FailureReason, SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { Live } from '../../core/summary.ts';
@@ -20,7 +21,7 @@ export interface Failed {
 export type VisitOutcome =
   | { kind: 'page'; result: PageResult }
   | { kind: 'redirect'; to: Hop }
-  | { kind: 'sitemap'; links: string[]; sitemaps: string[]; skipped: Tally }
+  | { kind: 'sitemap'; links: string[]; sitemaps: string[]; skipped: Tally<SkipReason> }
   | { kind: 'robots'; body: Uint8Array }
   | { kind: 'file'; file: SavedFile }
   | Failed;

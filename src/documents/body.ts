@@ -2,7 +2,7 @@
 import type { Document, Element } from 'domhandler';
 import type { Json } from '../core/json.ts';
 import type { HttpResponse } from '../core/response.ts';
-import { type BodyKind, contentTypeOf, type DeclaredType, kindOf, labelOf } from './content-type.ts';
+import { type BodyKind, contentTypeOf, type DeclaredType, kindOf, parseContentType } from './content-type.ts';
 import { decode, encodingOf, UTF_8, withoutUtf8Mark } from './encoding.ts';
 import { parseUtf8Html } from './html/parse.ts';
 import { readJson } from './json.ts';
@@ -39,7 +39,7 @@ export class PageBody {
   ) {
     const { buffer, byteOffset, byteLength } = response.body;
     this.#bytes = Buffer.from(buffer, byteOffset, byteLength);
-    this.#declaredType = labelOf(response);
+    this.#declaredType = parseContentType(response);
     this.#options = options;
   }
 

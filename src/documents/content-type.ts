@@ -30,7 +30,7 @@ const HTML_ROOT = nameSet(`
   figure img center pre blockquote`);
 
 /** The `Content-Type` header. Of several values the last valid one counts, as in the Fetch standard. */
-export function labelOf({ headers }: ResponseHead): DeclaredType {
+export function parseContentType({ headers }: ResponseHead): DeclaredType {
   const header = headerValue(headers, 'content-type');
   if (!header) return {};
   const usual = USUAL_HEADER.exec(header);
@@ -54,7 +54,7 @@ function kindOfType(essence: string): BodyKind {
 
 /** Whether the headers alone show that the body is no page. A type that may well be wrong does not. */
 export function isBinaryType(head: ResponseHead): boolean {
-  const { essence } = labelOf(head);
+  const { essence } = parseContentType(head);
   return essence !== undefined && BINARY_TYPE.test(essence) && kindOfType(essence) === 'binary';
 }
 

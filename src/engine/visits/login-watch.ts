@@ -3,7 +3,7 @@ import { tally } from '../../core/item.ts';
 import type { CrawlRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import { PageBody } from '../../documents/body.ts';
-import { labelOf } from '../../documents/content-type.ts';
+import { parseContentType } from '../../documents/content-type.ts';
 import type { PageResult } from '../../extract/types.ts';
 import type { LoginPlan } from '../../fetch/login/compile.ts';
 import { Login, type LoginContext } from '../../fetch/login/login.ts';
@@ -47,7 +47,8 @@ export class LoginWatch {
   /** False if what came in the place of a file is a page that matches `login.expired`. */
   readonly isNoLoginForm = async (response: HttpResponse, part: PartFile): Promise<boolean> => {
     const { expired } = this.plan;
-    if (!expired || labelOf(response).essence !== 'text/html' || part.size > LARGEST_LOGIN_PAGE_BYTES) return true;
+    if (!expired || parseContentType(response).essence !== 'text/html' || part.size > LARGEST_LOGIN_PAGE_BYTES)
+      return true;
     const { tree } = new PageBody({ ...response, body: await part.read() }, this.context.bodyOptions);
     return expired.first(tree, false) === null;
   };

@@ -4,7 +4,7 @@ import { unescape as percentDecode } from 'node:querystring';
 import { slugOf } from '../../core/file-names.ts';
 import { headerText, headerValue, type ResponseHead } from '../../core/response.ts';
 import type { SecretMask } from '../../core/secrets.ts';
-import { labelOf } from '../../documents/content-type.ts';
+import { parseContentType } from '../../documents/content-type.ts';
 import { extensionOf } from '../file-types.ts';
 
 const EXTENSION = /\.((?:tar\.)?(?!\d+$)[a-z\d]{1,8})$/i;
@@ -29,6 +29,6 @@ export function fileNameOf(head: ResponseHead, id: string, mask: SecretMask): st
   const written = offeredName(head) ?? percentDecode(new URL(head.url).pathname);
   const last = mask.conceal(written).split(/[/\\]/).findLast(Boolean) ?? '';
   const own = EXTENSION.exec(last)?.[1]?.toLowerCase();
-  const extension = own && !SERVER_PAGE.test(own) ? own : extensionOf(labelOf(head).essence);
+  const extension = own && !SERVER_PAGE.test(own) ? own : extensionOf(parseContentType(head).essence);
   return `${slugOf(last.replace(EXTENSION, ''))}-${id}${extension ? `.${extension}` : ''}`;
 }

@@ -18,6 +18,6 @@ export async function drafted(routes, examples = {}, { path = '/', kind = undefi
   const text = spiderText(draft, { name: 'shop', schema: 'spider.schema.json', render: false });
   const loaded = await parseSpider(text, 'shop.yaml');
   const { extraction } = await planForPages(loaded);
-  const items = draft.pages.flatMap(({ page }) => extraction.extract(page).rows.map(({ item }) => item));
+  const items = draft.pages.flatMap(({ input }) => extraction.extract(input).rows.map(({ item }) => item));
   return { site, text, spider: loaded.spider, rule: loaded.spider.rules[0], items, extraction };
 }

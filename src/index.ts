@@ -1,3 +1,4 @@
+// What the package exports to programs.
 export { CrawlError } from './core/errors.ts';
 export type { Item } from './core/item.ts';
 export type { RunSummary } from './core/summary.ts';

@@ -26,13 +26,13 @@ export async function findStoredSpider(
 }
 
 /** The run with this id; without one, the newest that finished, or else the newest. */
-export function chooseRun(store: StateStore, id: string | undefined): RunRecord {
-  const runs = store.runs.all();
+export function chooseRun(state: StateStore, id: string | undefined): RunRecord {
+  const runs = state.runs.all();
   const run =
     id === undefined
       ? (runs.find(({ status }) => status === 'finished') ?? runs[0])
       : runs.find((other) => other.id === id);
   if (run) return run;
   const kept = runs.length > 0 ? `; the runs that are kept are ${runs.map((other) => other.id).join(', ')}` : '';
-  throw new UsageError(`\`${store.folder.spider}\` has no run${id === undefined ? 's' : ` \`${id}\``}${kept}.`);
+  throw new UsageError(`\`${state.folder.spider}\` has no run${id === undefined ? 's' : ` \`${id}\``}${kept}.`);
 }

@@ -121,7 +121,7 @@ function compileSearch(list: Selector[][]): CssSelector {
 }
 
 /** Searches below a scope, as `querySelectorAll` does. The scope itself is found only as `:scope`. */
-export function compileCss(selector: string, place: SpiderPath): CssSelector {
+export function compileCss(selector: string, spiderPath: SpiderPath): CssSelector {
   try {
     const list = parseList(selector);
     const endings = list.map(takeEnding);
@@ -131,7 +131,7 @@ export function compileCss(selector: string, place: SpiderPath): CssSelector {
     }
     return { ...compileSearch(list), ...ending };
   } catch (error) {
-    place.error('selector', `invalid CSS selector \`${selector.slice(0, 200)}\`: ${messageOf(error)}`);
+    spiderPath.error('selector', `invalid CSS selector \`${selector.slice(0, 200)}\`: ${messageOf(error)}`);
     return { first: () => null, all: () => [] };
   }
 }

@@ -19,22 +19,22 @@ export function bodyOptionsOf({ context: { spider } }: SpiderPath): BodyOptions 
   return { encoding: spider.encoding, nesting: spider.limits?.nesting ?? DEFAULTS.limits.nesting };
 }
 
-function checkSettings(place: SpiderPath): void {
-  const { encoding, locale, timezone } = place.context.spider;
+function checkSettings(spiderPath: SpiderPath): void {
+  const { encoding, locale, timezone } = spiderPath.context.spider;
   if (encoding !== undefined && encodingName(encoding) === undefined) {
     const hint = 'write a label such as `utf-8`, `windows-1252` or `shift_jis`';
-    place.at('encoding').error('value', `unknown encoding \`${encoding}\`; ${hint}`);
+    spiderPath.at('encoding').error('value', `unknown encoding \`${encoding}\`; ${hint}`);
   }
-  if (locale !== undefined) checkLocale(locale, place.at('locale'));
-  if (timezone !== undefined) checkTimezone(timezone, place.at('timezone'));
+  if (locale !== undefined) checkLocale(locale, spiderPath.at('locale'));
+  if (timezone !== undefined) checkTimezone(timezone, spiderPath.at('timezone'));
 }
 
 function planOf(outline: RuleOutline, { receivesCarry }: CompiledRule): RulePlan {
-  const { index, label, spec, place, byUrl, denies, followsLinks } = outline;
+  const { index, label, spec, spiderPath, byUrl, denies, followsLinks } = outline;
   return {
     index,
     label,
-    matches: spec.match === undefined ? () => byUrl : compileMatch(spec.match, place.at('match')),
+    matches: spec.match === undefined ? () => byUrl : compileMatch(spec.match, spiderPath.at('match')),
     denies,
     priority: spec.priority ?? (followsLinks || denies ? 0 : 1),
     fields: fieldNamesOfRules([outline]),
@@ -49,11 +49,11 @@ function compileNeedsRow(outlines: RuleOutline[], rules: RulePlan[]): NeedsRow {
   return (url, named) => keyed[named ?? rules.findIndex((rule) => rule.matches(url))] === true;
 }
 
-/** Compiles the rules of a spider. `place` is its root. */
-export async function compileExtraction(place: SpiderPath): Promise<ExtractionPlan> {
-  const { canonicalize, login } = place.context.spider;
-  checkSettings(place);
-  const outlines = outlineRules(place);
+/** Compiles the rules of a spider. `spiderPath` is its root. */
+export async function compileExtraction(spiderPath: SpiderPath): Promise<ExtractionPlan> {
+  const { canonicalize, login } = spiderPath.context.spider;
+  checkSettings(spiderPath);
+  const outlines = outlineRules(spiderPath);
   const compiled: CompiledRule[] = [];
   const rules: RulePlan[] = [];
   for (const outline of outlines) {
@@ -61,18 +61,18 @@ export async function compileExtraction(place: SpiderPath): Promise<ExtractionPl
     compiled.push(rule);
     rules.push(planOf(outline, rule));
   }
-  const noRule = compileNoRule(place);
-  const options = bodyOptionsOf(place);
+  const noRule = compileNoRule(spiderPath);
+  const options = bodyOptionsOf(spiderPath);
   const checks: PageChecks = {
     canonical: toList(canonicalize).some((entry) => 'rel_canonical' in entry && entry.rel_canonical),
-    loggedOut: login?.expired === undefined ? undefined : compileCss(login.expired, place.at('login', 'expired')),
+    loggedOut: login?.expired === undefined ? undefined : compileCss(login.expired, spiderPath.at('login', 'expired')),
     needsRow: compileNeedsRow(outlines, rules),
   };
   const read = (input: PageInput, tracer?: Tracer) =>
     readPage(compiled[input.request.rule] ?? noRule, checks, new PageContext(input, options, tracer));
   return {
     rules,
-    shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.spec.scrape ?? {}, rule.place.at('scrape'))),
+    shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.spec.scrape ?? {}, rule.spiderPath.at('scrape'))),
     statNames: [...new Set(outlines.flatMap(({ spec }) => Object.keys(spec.stats ?? {})))],
     needsBody: (rule, head) => compiled[rule]?.use.json === true || !isBinaryType(head),
     extract: (input) => read(input),

@@ -12,13 +12,16 @@ import type { FieldTrace, PageInput } from './types.ts';
 export type Probe = (page: PageInput) => { values: Json[]; traces: FieldTrace[] };
 
 /** Compiles one field outside any rule, to try a candidate on a page. Problems are reported at `each` and `field`. */
-export async function compileProbe({ each, field }: { each?: Field; field: Field }, place: SpiderPath): Promise<Probe> {
+export async function compileProbe(
+  { each, field }: { each?: Field; field: Field },
+  spiderPath: SpiderPath,
+): Promise<Probe> {
   const context = { path: 'field', inRow: false, item: [], use: { json: false, markup: false } };
-  const findRows = each === undefined ? undefined : await compileEach(each, context, place.at('each'));
-  const { read } = await compileField(field, { ...context, inRow: each !== undefined }, place.at('field'));
+  const findRows = each === undefined ? undefined : await compileEach(each, context, spiderPath.at('each'));
+  const { read } = await compileField(field, { ...context, inRow: each !== undefined }, spiderPath.at('field'));
   return (input) => {
     const tracer = new Tracer();
-    const page = new PageContext(input, bodyOptionsOf(place), tracer);
+    const page = new PageContext(input, bodyOptionsOf(spiderPath), tracer);
     const values = (findRows?.(page) ?? [page.body]).map((scope, row) => {
       tracer.row = row;
       return read(scope, page);

@@ -28,30 +28,30 @@ export interface FetchPlan {
   cache?: { maxAgeMs: number; keepMs: number };
 }
 
-function compileAuth({ user, password, bearer }: Auth, place: SpiderPath): string {
-  const fill = (key: string, source = '') => compileTemplate(source, { secrets: true }, place.at(key)).text();
+function compileAuth({ user, password, bearer }: Auth, spiderPath: SpiderPath): string {
+  const fill = (key: string, source = '') => compileTemplate(source, { secrets: true }, spiderPath.at(key)).text();
   if (bearer !== undefined) {
     if (user !== undefined || password !== undefined)
-      place.atKey('bearer').error('conflict', 'give `user` and `password`, or `bearer`, but not both');
+      spiderPath.atKey('bearer').error('conflict', 'give `user` and `password`, or `bearer`, but not both');
     return `Bearer ${fill('bearer', bearer)
       .trim()
       .replace(/^bearer +/i, '')}`;
   }
-  if (user === undefined) place.atKey('password').error('conflict', '`password` needs a `user`, which may be ""');
+  if (user === undefined) spiderPath.atKey('password').error('conflict', '`password` needs a `user`, which may be ""');
   const credentials = { user: fill('user', user), password: fill('password', password) };
   if (credentials.user.includes(':'))
-    place.at('user').error('value', 'a user name cannot hold `:`; give the password under `password`');
+    spiderPath.at('user').error('value', 'a user name cannot hold `:`; give the password under `password`');
   return basicAuthorization(credentials);
 }
 
-function compileSpiderHeaders(place: SpiderPath): Pick<FetchPlan, 'userAgent' | 'headers' | 'secretHeaders'> {
-  const { spider } = place.context;
+function compileSpiderHeaders(spiderPath: SpiderPath): Pick<FetchPlan, 'userAgent' | 'headers' | 'secretHeaders'> {
+  const { spider } = spiderPath.context;
   const headers: Record<string, string> = {};
   const secretHeaders: string[] = [];
   for (const [written, value] of Object.entries(spider.headers ?? {})) {
     const name = written.toLowerCase();
-    const at = place.at('headers').atKey(written);
-    const header = compileHeaders({ [written]: value }, { secrets: true }, place.at('headers'));
+    const at = spiderPath.at('headers').atKey(written);
+    const header = compileHeaders({ [written]: value }, { secrets: true }, spiderPath.at('headers'));
     if (Object.hasOwn(headers, name)) at.error('conflict', `\`${written}\` is given twice; header names ignore case`);
     if (name === 'authorization' && spider.auth) at.error('conflict', '`auth` sets this header; keep one of the two');
     if (name === 'user-agent' && spider.user_agent)
@@ -59,14 +59,14 @@ function compileSpiderHeaders(place: SpiderPath): Pick<FetchPlan, 'userAgent' | 
     Object.assign(headers, header.build());
     if (header.names.some((used) => used.startsWith('secrets.'))) secretHeaders.push(name);
   }
-  if (spider.auth) headers.authorization = compileAuth(spider.auth, place.at('auth'));
-  const named = spider.user_agent && compileTemplate(spider.user_agent, {}, place.at('user_agent')).text().trim();
+  if (spider.auth) headers.authorization = compileAuth(spider.auth, spiderPath.at('auth'));
+  const named = spider.user_agent && compileTemplate(spider.user_agent, {}, spiderPath.at('user_agent')).text().trim();
   const inHeaders = secretHeaders.includes('user-agent') ? undefined : headers['user-agent'];
   return { userAgent: named || inHeaders || `spiderfile/${VERSION}`, headers, secretHeaders };
 }
 
-function compileProxies(place: SpiderPath): ProxyServer[] {
-  return place.each(place.context.spider.proxy).flatMap(([source, at]) => {
+function compileProxies(spiderPath: SpiderPath): ProxyServer[] {
+  return spiderPath.each(spiderPath.context.spider.proxy).flatMap(([source, at]) => {
     const template = compileTemplate(source, { secrets: true }, at);
     const proxy = parseProxy(template.url().trim());
     const isSecret = source.startsWith('{{') && template.names[0]?.startsWith('secrets.');
@@ -77,54 +77,64 @@ function compileProxies(place: SpiderPath): ProxyServer[] {
   });
 }
 
-function compilePath(source: string, kind: 'file' | 'folder', place: SpiderPath): string | undefined {
-  const template = compileTemplate(source, {}, place);
-  const path = template.fixed ? readablePath(template.text(), place) : undefined;
+function compilePath(source: string, kind: 'file' | 'folder', spiderPath: SpiderPath): string | undefined {
+  const template = compileTemplate(source, {}, spiderPath);
+  const path = template.fixed ? readablePath(template.text(), spiderPath) : undefined;
   if (path === undefined) return undefined;
   const stats = fs.statSync(path);
   if (kind === 'file' ? stats.isFile() : stats.isDirectory()) return path;
-  place.error('file', `\`${template.text()}\` is not a ${kind}`);
+  spiderPath.error('file', `\`${template.text()}\` is not a ${kind}`);
   return undefined;
 }
 
-function compileLocalSites(place: SpiderPath): Map<string, string> {
+function compileLocalSites(spiderPath: SpiderPath): Map<string, string> {
   const sites = new Map<string, string>();
-  for (const [origin, source] of Object.entries(place.context.spider.local_sites ?? {})) {
+  for (const [origin, source] of Object.entries(spiderPath.context.spider.local_sites ?? {})) {
     const url = URL.parse(origin);
-    const folder = compilePath(source, 'folder', place.at(origin));
+    const folder = compilePath(source, 'folder', spiderPath.at(origin));
     if (!url || !/^https?:$/.test(url.protocol) || url.href !== `${url.origin}/`)
-      place.atKey(origin).error('url', `\`${origin}\` is not an origin; write it as \`https://host\`, with no path`);
-    else if (sites.has(url.origin)) place.atKey(origin).error('conflict', `${url.origin} already has a folder`);
+      spiderPath
+        .atKey(origin)
+        .error('url', `\`${origin}\` is not an origin; write it as \`https://host\`, with no path`);
+    else if (sites.has(url.origin)) spiderPath.atKey(origin).error('conflict', `${url.origin} already has a folder`);
     else if (folder) sites.set(url.origin, folder);
   }
   return sites;
 }
 
-function compileCache(place: SpiderPath): FetchPlan['cache'] {
-  const { cache } = place.context.spider;
+function compileCache(spiderPath: SpiderPath): FetchPlan['cache'] {
+  const { cache } = spiderPath.context.spider;
   if (!cache) return undefined;
   const { max_age, keep } = { ...DEFAULTS.cache, ...(cache !== true && cache) };
   return { maxAgeMs: parseDuration(max_age), keepMs: parseDuration(keep) };
 }
 
-/** All that says how one request is made. `place` is the root. */
-export function compileFetch(place: SpiderPath): FetchPlan {
-  const { cookies = DEFAULTS.spider.cookies, tls, timeout = DEFAULTS.spider.timeout, limits } = place.context.spider;
+/** All that says how one request is made. `spiderPath` is the root. */
+export function compileFetch(spiderPath: SpiderPath): FetchPlan {
+  const {
+    cookies = DEFAULTS.spider.cookies,
+    tls,
+    timeout = DEFAULTS.spider.timeout,
+    limits,
+  } = spiderPath.context.spider;
   const timeoutMs = Math.min(parseDuration(timeout), LONGEST_TIMER_MS);
-  if (timeoutMs === 0) place.at('timeout').error('value', 'no request can finish in no time; give a longer `timeout`');
+  if (timeoutMs === 0)
+    spiderPath.at('timeout').error('value', 'no request can finish in no time; give a longer `timeout`');
   const maxBytes = parseSize(limits?.response_size ?? DEFAULTS.limits.response_size);
   if (maxBytes === 0 || maxBytes > 2 ** 31)
-    place.at('limits', 'response_size').error('value', '`response_size` must be more than nothing, and at most 2GB');
+    spiderPath
+      .at('limits', 'response_size')
+      .error('value', '`response_size` must be more than nothing, and at most 2GB');
   return {
-    ...compileSpiderHeaders(place),
+    ...compileSpiderHeaders(spiderPath),
     keepsCookies: cookies !== false,
     cookieFile:
-      typeof cookies === 'object' ? compilePath(cookies.file, 'file', place.at('cookies', 'file')) : undefined,
-    proxies: compileProxies(place.at('proxy')),
-    caFile: tls && compilePath(tls.ca, 'file', place.at('tls', 'ca')),
+      typeof cookies === 'object' ? compilePath(cookies.file, 'file', spiderPath.at('cookies', 'file')) : undefined,
+    proxies: compileProxies(spiderPath.at('proxy')),
+    caFile: tls && compilePath(tls.ca, 'file', spiderPath.at('tls', 'ca')),
     timeoutMs,
     maxBytes,
-    localSites: compileLocalSites(place.at('local_sites')),
-    cache: compileCache(place.at('cache')),
+    localSites: compileLocalSites(spiderPath.at('local_sites')),
+    cache: compileCache(spiderPath.at('cache')),
   };
 }

@@ -20,12 +20,12 @@ function compileBound(
   bound: number | string,
   tolerance: number,
   stats: readonly string[],
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Check {
-  const template = compileTemplate(String(bound), { extra: stats.map((name) => `stats.${name}`) }, place);
+  const template = compileTemplate(String(bound), { extra: stats.map((name) => `stats.${name}`) }, spiderPath);
   const toNumber = (text: string) => (text.trim() === '' ? Number.NaN : Number(text));
   if (template.fixed && Number.isNaN(toNumber(template.text())))
-    place.error('value', `\`${side}\` must be a number, or a template that gives one`);
+    spiderPath.error('value', `\`${side}\` must be a number, or a template that gives one`);
   return (counters) => {
     const text = toText(template.value({ stats: counters.stats }));
     const limit = toNumber(text);
@@ -48,18 +48,22 @@ function compileCoverage(field: string, written: string): Check {
   };
 }
 
-export function compileExpect(fields: readonly string[], stats: readonly string[], place: SpiderPath): Expectations {
-  const { items = {}, coverage = {} } = place.context.spider.expect ?? {};
+export function compileExpect(
+  fields: readonly string[],
+  stats: readonly string[],
+  spiderPath: SpiderPath,
+): Expectations {
+  const { items = {}, coverage = {} } = spiderPath.context.spider.expect ?? {};
   if (typeof items.min === 'number' && typeof items.max === 'number' && items.min > items.max) {
-    place.at('items', 'min').error('conflict', '`min` is above `max`, so no run could pass');
+    spiderPath.at('items', 'min').error('conflict', '`min` is above `max`, so no run could pass');
   }
   const tolerance = parsePercentage(items.tolerance ?? '0%');
   const checks = (['min', 'max'] as const).flatMap((side) => {
     const bound = items[side];
-    return bound === undefined ? [] : [compileBound(side, bound, tolerance, stats, place.at('items', side))];
+    return bound === undefined ? [] : [compileBound(side, bound, tolerance, stats, spiderPath.at('items', side))];
   });
   for (const [field, share] of Object.entries(coverage)) {
-    checkField(field, fields, place.at('coverage').atKey(field));
+    checkField(field, fields, spiderPath.at('coverage').atKey(field));
     checks.push(compileCoverage(field, share));
   }
   return {

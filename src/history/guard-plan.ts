@@ -22,14 +22,14 @@ export interface GuardPlan {
   stop: boolean;
 }
 
-export function compileGuard(fields: readonly string[], place: SpiderPath): GuardPlan | undefined {
-  if (!place.context.spider.guard) return undefined;
-  const guard = { ...DEFAULTS.guard, ...place.context.spider.guard };
-  const key = compileFieldNames(guard.key, fields, place.at('key'));
+export function compileGuard(fields: readonly string[], spiderPath: SpiderPath): GuardPlan | undefined {
+  if (!spiderPath.context.spider.guard) return undefined;
+  const guard = { ...DEFAULTS.guard, ...spiderPath.context.spider.guard };
+  const key = compileFieldNames(guard.key, fields, spiderPath.at('key'));
 
   const compileField = (name: string, own: GuardField): GuardedField => {
     const { threshold, null_to_value, value_to_null, transform = [] } = { ...guard, ...own };
-    const normalize = compileTransforms(transform, place.at('fields', name, 'transform'));
+    const normalize = compileTransforms(transform, spiderPath.at('fields', name, 'transform'));
     return {
       name,
       threshold: parsePercentage(threshold),
@@ -43,9 +43,9 @@ export function compileGuard(fields: readonly string[], place: SpiderPath): Guar
 
   const written = guard.fields ?? fields.filter((field) => !key.includes(field));
   const guarded = Array.isArray(written)
-    ? compileFieldNames(written, fields, place.at('fields')).map((name) => compileField(name, {}))
+    ? compileFieldNames(written, fields, spiderPath.at('fields')).map((name) => compileField(name, {}))
     : Object.entries(written).map(([name, own]) => {
-        checkField(name, fields, place.at('fields').atKey(name));
+        checkField(name, fields, spiderPath.at('fields').atKey(name));
         return compileField(name, typeof own === 'string' ? { threshold: own } : own);
       });
   return { key, fields: guarded, batch: guard.batch, stop: guard.stop };

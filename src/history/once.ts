@@ -12,10 +12,10 @@ export interface OncePlan {
   afterMs: number;
 }
 
-export function compileOnce(extraction: ExtractionPlan, place: SpiderPath): Map<number, OncePlan> {
+export function compileOnce(extraction: ExtractionPlan, spiderPath: SpiderPath): Map<number, OncePlan> {
   const plans = new Map<number, OncePlan>();
   const fields = [...new Set(extraction.rules.flatMap((rule) => rule.fields))];
-  for (const [index, [{ once }, at]] of place.at('rules').each(place.context.spider.rules).entries()) {
+  for (const [index, [{ once }, at]] of spiderPath.at('rules').each(spiderPath.context.spider.rules).entries()) {
     if (!once) continue;
     const { key, after } = once === true ? { key: undefined, after: undefined } : once;
     const template =

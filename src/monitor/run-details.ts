@@ -15,15 +15,15 @@ export interface RunDetails extends RunListing, Counters {
   skipped_urls: Skip[];
 }
 
-export function detailsOf(store: StateStore, run: RunRecord): RunDetails {
-  const log = runLogFile(store.folder, run.id);
+export function detailsOf(state: StateStore, run: RunRecord): RunDetails {
+  const log = runLogFile(state.folder, run.id);
   return {
-    ...describeRun(store, run),
+    ...describeRun(state, run),
     ...run.counters,
     params: run.params,
     log: fs.existsSync(log) ? log : null,
     guard_report: run.guardReport ?? null,
-    failed_urls: store.incidents.failures(run),
-    skipped_urls: store.incidents.skips(run),
+    failed_urls: state.incidents.failures(run),
+    skipped_urls: state.incidents.skips(run),
   };
 }

@@ -36,14 +36,14 @@ export interface RunList {
 
 const isoTime = (ms: number) => new Date(ms).toISOString();
 
-export function describeRun(store: StateStore, given: RunRecord): RunListing {
-  const status = store.statusOf(given);
+export function describeRun(state: StateStore, given: RunRecord): RunListing {
+  const status = state.statusOf(given);
   const hasJustEnded = status !== 'dead' && status !== given.status;
-  const run = (hasJustEnded && store.runs.find(given.id)) || given;
+  const run = (hasJustEnded && state.runs.find(given.id)) || given;
   const isRunning = status === 'running';
   const { pages, items, failed, queued } = run.counters;
   return {
-    spider: store.folder.spider,
+    spider: state.folder.spider,
     run: run.id,
     status,
     reason: run.reason ?? null,
@@ -62,15 +62,15 @@ export function describeRun(store: StateStore, given: RunRecord): RunListing {
 }
 
 /** Opens a spider's state for one look at it. Whatever is wrong with the state is a CrawlError. */
-export function readStore<T>(folder: SpiderFolder, read: (store: StateStore) => T): T {
-  const store = new StateStore(folder);
+export function readStore<T>(folder: SpiderFolder, read: (state: StateStore) => T): T {
+  const state = new StateStore(folder);
   try {
-    return read(store);
+    return read(state);
   } catch (error) {
     if (error instanceof CrawlError) throw error;
     throw new CrawlError(`${folder.database}: it is damaged (${messageOf(error)})`);
   } finally {
-    store.close();
+    state.close();
   }
 }
 
@@ -79,7 +79,7 @@ export function listRuns(folders: readonly SpiderFolder[]): RunList {
   const damaged: RunList['damaged'] = [];
   const runs = folders.flatMap((folder) => {
     try {
-      return readStore(folder, (store) => store.runs.all().map((run) => describeRun(store, run)));
+      return readStore(folder, (state) => state.runs.all().map((run) => describeRun(state, run)));
     } catch (error) {
       damaged.push({ spider: folder.spider, message: messageOf(error) });
       return [];

@@ -22,9 +22,9 @@ function refuse(problem: string | undefined): void {
 function readArgument(argument: string, context: SpiderContext) {
   const colon = argument.lastIndexOf(':');
   const named = colon > 0 ? formatNamed(argument.slice(colon + 1).toLowerCase()) : undefined;
-  const place = new SpiderPath(context);
-  const name = compileTemplate(named ? argument.slice(0, colon) : argument, {}, place).text();
-  refuse(place.report.problems[0]?.message);
+  const spiderPath = new SpiderPath(context);
+  const name = compileTemplate(named ? argument.slice(0, colon) : argument, {}, spiderPath).text();
+  refuse(spiderPath.report.problems[0]?.message);
   return { name, named };
 }
 

@@ -17,13 +17,13 @@ export function compileOutputs(shapes: ItemShape[], root: SpiderPath): OutputPla
   const claimed = new ClaimedPaths(root.context);
   const skipsOldPages = toList(rules).some(({ once }) => once);
   const labels = new Map<string, number>();
-  return written.map(([source, place]) => {
+  return written.map(([source, spiderPath]) => {
     const output = typeof source === 'string' ? { file: source } : source;
-    const namePlace = typeof source === 'string' ? place : place.at(kindOf(output));
-    const { columns, ...routing } = compileRouting(output as RoutingKeys, shapes, place);
-    const plan = compileOutput(output, { columns, claimed, place, namePlace });
+    const namePath = typeof source === 'string' ? spiderPath : spiderPath.at(kindOf(output));
+    const { columns, ...routing } = compileRouting(output as RoutingKeys, shapes, spiderPath);
+    const plan = compileOutput(output, { columns, claimed, spiderPath, namePath });
     if (skipsOldPages && plan.overwrites)
-      place.warn(
+      spiderPath.warn(
         'conflict',
         `\`once\` skips the pages of earlier runs, so overwriting \`${plan.label}\` loses their items; use \`mode: append\``,
       );

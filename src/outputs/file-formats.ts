@@ -120,11 +120,11 @@ export function gzipConflict(name: string, format: FormatName, mode: WriteMode):
 }
 
 /** Reports each key of a file output that belongs to other formats than its own. */
-export function checkFormatOptions(output: FileOutput, format: FormatName, place: SpiderPath): void {
+export function checkFormatOptions(output: FileOutput, format: FormatName, spiderPath: SpiderPath): void {
   for (const key of Object.keys(output)) {
     const owners = FORMAT_NAMES.filter((name) => definitionOf(name).options.some((option) => option === key));
     if (owners.length === 0 || owners.includes(format)) continue;
     const names = owners.map((name) => name.toUpperCase()).join(' and ');
-    place.atKey(key).error('conflict', `\`${key}\` is only for ${names}`);
+    spiderPath.atKey(key).error('conflict', `\`${key}\` is only for ${names}`);
   }
 }

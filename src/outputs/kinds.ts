@@ -48,9 +48,9 @@ export interface CompileInputs {
   /** Those of the items that can reach it. */
   columns: Column[];
   claimed: ClaimedPaths;
-  place: SpiderPath;
+  spiderPath: SpiderPath;
   /** The place of the key that names its kind, or its own if it is only a file name. */
-  namePlace: SpiderPath;
+  namePath: SpiderPath;
 }
 
 /** Every kind may change on resume, and none runs on workers: see `outputs` in spider/keys.ts. */
@@ -65,10 +65,10 @@ const OUTPUT_KINDS: { [Kind in KindName]: KindDefinition<SpecOf[Kind]> } = {
   rss: { compile: compileRss },
   folder: { compile: compileClaimedFolder },
   sqlite: { compile: compileClaimedSqlite },
-  postgres: { compile: (output, { columns, place }) => compilePostgres(output, columns, place) },
-  mongodb: { compile: (output, { columns, place }) => compileMongodb(output, columns, place) },
-  elasticsearch: { compile: (output, { columns, place }) => compileElasticsearch(output, columns, place) },
-  webhook: { compile: (output, { place }) => compileWebhook(output, place) },
+  postgres: { compile: (output, { columns, spiderPath }) => compilePostgres(output, columns, spiderPath) },
+  mongodb: { compile: (output, { columns, spiderPath }) => compileMongodb(output, columns, spiderPath) },
+  elasticsearch: { compile: (output, { columns, spiderPath }) => compileElasticsearch(output, columns, spiderPath) },
+  webhook: { compile: (output, { spiderPath }) => compileWebhook(output, spiderPath) },
 };
 
 const KIND_NAMES = Object.keys(OUTPUT_KINDS) as KindName[];
@@ -83,43 +83,44 @@ export const compileOutput = (output: OutputSpec, inputs: CompileInputs): Output
   compileAs(kindOf(output), output, inputs);
 
 /** A file's name, filled in. While a required param is absent, placeholders stand for themselves. */
-function compilePath(source: string, place: SpiderPath): { name: string; isKnown: boolean } {
-  const template = compileTemplate(source, {}, place);
+function compilePath(source: string, spiderPath: SpiderPath): { name: string; isKnown: boolean } {
+  const template = compileTemplate(source, {}, spiderPath);
   return { name: template.fixed ? template.text() : source, isKnown: template.fixed };
 }
 
 type FileKeys = Pick<FilePlan, 'format' | 'mode' | 'options' | 'feed'>;
 
-function planFile(name: string, keys: FileKeys, { columns, claimed, namePlace }: CompileInputs): OutputPlan {
+function planFile(name: string, keys: FileKeys, { columns, claimed, namePath }: CompileInputs): OutputPlan {
   const isStandard = name === '-';
-  const file = isStandard ? undefined : writablePath(name, namePlace);
+  const file = isStandard ? undefined : writablePath(name, namePath);
   const label = isStandard ? STANDARD_OUTPUT : name;
   const pathConflict = isStandard || file ? claimed.claim(file, label) : undefined;
   const conflict = pathConflict ?? gzipConflict(name, keys.format, keys.mode);
-  if (conflict) namePlace.error('conflict', conflict);
-  if (/[/\\]$/.test(name)) namePlace.error('file', `\`${name}\` names a folder, not a file`);
+  if (conflict) namePath.error('conflict', conflict);
+  if (/[/\\]$/.test(name)) namePath.error('file', `\`${name}\` names a folder, not a file`);
   return fileOutputPlan({
     file,
     label,
     isCompressed: isGzipName(name),
     isDevice: file !== undefined && isDevice(file),
     columns,
-    context: namePlace.context,
+    context: namePath.context,
     ...keys,
   });
 }
 
 function compileFile(output: FileOutput, inputs: CompileInputs): OutputPlan {
-  const { place, namePlace } = inputs;
-  const { name, isKnown } = compilePath(output.file, namePlace);
+  const { spiderPath, namePath } = inputs;
+  const { name, isKnown } = compilePath(output.file, namePath);
   const format = output.format ?? (name === '-' ? 'jsonl' : formatOfFile(name));
-  if (format) checkFormatOptions(output, format, place);
-  else if (isKnown || !name.endsWith('}}')) namePlace.error('file', unknownFormat(name, 'give `format`'));
+  if (format) checkFormatOptions(output, format, spiderPath);
+  else if (isKnown || !name.endsWith('}}')) namePath.error('file', unknownFormat(name, 'give `format`'));
   const isRouted = (output.rule ?? output.when ?? output.changed) !== undefined;
   if (isRouted && format && FILE_FORMATS[format].holds === 'response')
-    namePlace.error('conflict', 'a WARC file holds responses, not items, so `rule`, `when` and `changed` do not apply');
+    namePath.error('conflict', 'a WARC file holds responses, not items, so `rule`, `when` and `changed` do not apply');
   if (format === 'sqlite') {
-    if (output.mode) place.atKey('mode').error('conflict', 'a database has no `mode`; write `sqlite:` with a `key`');
+    if (output.mode)
+      spiderPath.atKey('mode').error('conflict', 'a database has no `mode`; write `sqlite:` with a `key`');
     return compileClaimedSqlite({ sqlite: output.file }, inputs);
   }
   const mode = output.mode ?? DEFAULTS.file_output.mode;
@@ -127,30 +128,36 @@ function compileFile(output: FileOutput, inputs: CompileInputs): OutputPlan {
 }
 
 function compileWarc(output: WarcOutput, inputs: CompileInputs): OutputPlan {
-  const { name } = compilePath(output.warc, inputs.namePlace);
+  const { name } = compilePath(output.warc, inputs.namePath);
   return planFile(name, { format: 'warc', mode: output.mode ?? DEFAULTS.warc_output.mode, options: {} }, inputs);
 }
 
 function compileRss(output: RssOutput, inputs: CompileInputs): OutputPlan {
-  const feed = compileFeed(output, inputs.columns, inputs.place);
-  const { name } = compilePath(output.rss, inputs.namePlace);
+  const feed = compileFeed(output, inputs.columns, inputs.spiderPath);
+  const { name } = compilePath(output.rss, inputs.namePath);
   return planFile(name, { format: 'rss', mode: output.mode ?? DEFAULTS.rss_output.mode, options: {}, feed }, inputs);
 }
 
 /** Two outputs may share a folder if their files get different names. */
-function compileClaimedFolder(output: FolderOutput, { columns, claimed, place, namePlace }: CompileInputs): OutputPlan {
-  const { name } = compilePath(output.folder, namePlace);
+function compileClaimedFolder(
+  output: FolderOutput,
+  { columns, claimed, spiderPath, namePath }: CompileInputs,
+): OutputPlan {
+  const { name } = compilePath(output.folder, namePath);
   const pattern = `${output.name ?? '*'} as ${output.format ?? DEFAULTS.folder_output.format}`;
-  const conflict = claimed.claim(`${realFile(place.context.cwd, name)}/${pattern}`, name);
-  if (conflict) namePlace.error('conflict', `${conflict}, with the same names`);
-  return compileFolder(output, name, columns, place);
+  const conflict = claimed.claim(`${realFile(spiderPath.context.cwd, name)}/${pattern}`, name);
+  if (conflict) namePath.error('conflict', `${conflict}, with the same names`);
+  return compileFolder(output, name, columns, spiderPath);
 }
 
 /** Tables may share a database file with each other, but with no other output. */
-function compileClaimedSqlite(output: SqliteOutput, { columns, claimed, place, namePlace }: CompileInputs): OutputPlan {
+function compileClaimedSqlite(
+  output: SqliteOutput,
+  { columns, claimed, spiderPath, namePath }: CompileInputs,
+): OutputPlan {
   // `compileSqlite` reports the problems in the name, so here they are thrown away.
-  const { name } = compilePath(output.sqlite, new SpiderPath(place.context));
-  const conflict = claimed.claim(realFile(place.context.cwd, name), name, true);
-  if (conflict) namePlace.error('conflict', conflict);
-  return compileSqlite(output, columns, place);
+  const { name } = compilePath(output.sqlite, new SpiderPath(spiderPath.context));
+  const conflict = claimed.claim(realFile(spiderPath.context.cwd, name), name, true);
+  if (conflict) namePath.error('conflict', conflict);
+  return compileSqlite(output, columns, spiderPath);
 }

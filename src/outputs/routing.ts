@@ -15,9 +15,9 @@ interface Routing extends Pick<OutputPlan, 'accepts' | 'changedBy'> {
   columns: Column[];
 }
 
-function narrow(rule: RoutingKeys['rule'], shapes: ItemShape[], place: SpiderPath): ItemShape[] {
-  const known = toList(place.context.spider.rules).flatMap(({ name }) => name ?? []);
-  for (const [name, at] of place.each(rule)) {
+function narrow(rule: RoutingKeys['rule'], shapes: ItemShape[], spiderPath: SpiderPath): ItemShape[] {
+  const known = toList(spiderPath.context.spider.rules).flatMap(({ name }) => name ?? []);
+  for (const [name, at] of spiderPath.each(rule)) {
     if (!known.includes(name)) {
       const names = known.length > 0 ? `; the named rules are ${known.join(', ')}` : '; no rule has a `name`';
       at.error('rule', `unknown rule \`${name}\`${didYouMean(name, known) || names}`);
@@ -29,14 +29,18 @@ function narrow(rule: RoutingKeys['rule'], shapes: ItemShape[], place: SpiderPat
 }
 
 /** Which items an output takes: its `rule`, `when` and `changed`. */
-export function compileRouting({ rule, when, changed }: RoutingKeys, shapes: ItemShape[], place: SpiderPath): Routing {
-  const columns = columnsOf(narrow(rule, shapes, place.at('rule')));
+export function compileRouting(
+  { rule, when, changed }: RoutingKeys,
+  shapes: ItemShape[],
+  spiderPath: SpiderPath,
+): Routing {
+  const columns = columnsOf(narrow(rule, shapes, spiderPath.at('rule')));
   const fields = columns.map(({ name }) => name);
   const names = rule === undefined ? undefined : new Set(toList(rule));
-  const test = when && compileCondition(when, fields, place.at('when'));
+  const test = when && compileCondition(when, fields, spiderPath.at('when'));
   const routing: Routing = { columns };
   if (names || test)
     routing.accepts = (entry) => (!names || entry.rules.some((name) => names.has(name))) && (!test || test(entry.item));
-  if (changed !== undefined) routing.changedBy = compileFieldNames(changed, fields, place.at('changed'));
+  if (changed !== undefined) routing.changedBy = compileFieldNames(changed, fields, spiderPath.at('changed'));
   return routing;
 }

@@ -37,9 +37,9 @@ export async function compilePipeline(scraped: ItemShape[], root: SpiderPath): P
   const steps: CompiledStep[] = [];
   const exploded = { count: 0 };
   const downloads = new Map<number, DownloadPlan>();
-  for (const [written, place] of root.at('pipeline').each(root.context.spider.pipeline)) {
+  for (const [written, spiderPath] of root.at('pipeline').each(root.context.spider.pipeline)) {
     const [name] = Object.keys(written) as [keyof Steps];
-    const input = { shapes, index: steps.length, place: place.at(name), exploded };
+    const input = { shapes, index: steps.length, spiderPath: spiderPath.at(name), exploded };
     const step = await compileStep(name, written as Steps, input);
     if (step.download) downloads.set(steps.length, step.download);
     shapes = step.shapes ?? shapes;

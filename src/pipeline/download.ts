@@ -7,15 +7,15 @@ import { compileTemplate } from '../spec/template.ts';
 import { putColumn } from './edits.ts';
 import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
 
-export function compileDownload(written: Download, { shapes, index, place }: StepInput): CompiledStep {
+export function compileDownload(written: Download, { shapes, index, spiderPath }: StepInput): CompiledStep {
   const { field, to, into = `${field}_file`, max_size } = { ...DEFAULTS.download, ...written };
-  checkWholeField(field, shapes, place.at('field'));
-  checkNewField(into, place.at('into'));
+  checkWholeField(field, shapes, spiderPath.at('field'));
+  checkNewField(into, spiderPath.at('into'));
   if (written.into === undefined && shapes.some((shape) => hasColumn(shape, field) && hasColumn(shape, into)))
-    place.error('conflict', `the saved files would replace the field \`${into}\`; name another with \`into\``);
-  const template = compileTemplate(to, {}, place.at('to'));
-  const folder = template.fixed ? writablePath(template.text(), place.at('to')) : undefined;
-  if (!template.fixed) place.addResource('writes', to);
+    spiderPath.error('conflict', `the saved files would replace the field \`${into}\`; name another with \`into\``);
+  const template = compileTemplate(to, {}, spiderPath.at('to'));
+  const folder = template.fixed ? writablePath(template.text(), spiderPath.at('to')) : undefined;
+  if (!template.fixed) spiderPath.addResource('writes', to);
   return {
     download: { field, into, folder: folder ?? '', maxBytes: parseSize(max_size) },
     shapes: shapes.map((shape) =>

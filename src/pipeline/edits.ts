@@ -33,8 +33,8 @@ const copying =
     next(copy, context);
   };
 
-function wholeFields(written: FieldNames, shapes: ItemShape[], place: SpiderPath): Set<string> {
-  for (const [name, at] of place.each(written)) checkWholeField(name, shapes, at);
+function wholeFields(written: FieldNames, shapes: ItemShape[], spiderPath: SpiderPath): Set<string> {
+  for (const [name, at] of spiderPath.each(written)) checkWholeField(name, shapes, at);
   return new Set(toList(written));
 }
 
@@ -51,8 +51,8 @@ function isTooLarge(names: readonly string[], values: TemplateValues): boolean {
 export function compileSet(written: Record<string, unknown>, input: StepInput): CompiledStep {
   let { shapes } = input;
   const entries = Object.entries(written).map(([name, value]) => {
-    const place = input.place.at(name);
-    const template = compileValueTemplate(value, { item: fieldNamesOf(shapes), extra: ['page.url'] }, place);
+    const spiderPath = input.spiderPath.at(name);
+    const template = compileValueTemplate(value, { item: fieldNamesOf(shapes), extra: ['page.url'] }, spiderPath);
     shapes = withColumns(shapes, (columns) => putColumn(columns, name, typeOfSetValue(value, columns)));
     return { name, template };
   });
@@ -69,11 +69,11 @@ export function compileSet(written: Record<string, unknown>, input: StepInput): 
   };
 }
 
-export function compileTransform(written: Record<string, Transforms>, { shapes, place }: StepInput): CompiledStep {
+export function compileTransform(written: Record<string, Transforms>, { shapes, spiderPath }: StepInput): CompiledStep {
   const transforms = new Map(Object.entries(written));
   const entries = [...transforms].map(([name, list]) => {
-    checkWholeField(name, shapes, place.atKey(name));
-    return { name, change: compileTransforms(list, place.at(name)) };
+    checkWholeField(name, shapes, spiderPath.atKey(name));
+    return { name, change: compileTransforms(list, spiderPath.at(name)) };
   });
   return {
     shapes: withColumns(shapes, (columns) =>
@@ -93,16 +93,16 @@ export function compileTransform(written: Record<string, Transforms>, { shapes, 
   };
 }
 
-export function compileRename(written: Record<string, string>, { shapes, place }: StepInput): CompiledStep {
+export function compileRename(written: Record<string, string>, { shapes, spiderPath }: StepInput): CompiledStep {
   const names = new Map(Object.entries(written));
   const newName = (name: string) => names.get(name) ?? name;
   for (const [from, to] of names) {
-    checkWholeField(from, shapes, place.atKey(from));
-    checkNewField(to, place.at(from));
+    checkWholeField(from, shapes, spiderPath.atKey(from));
+    checkNewField(to, spiderPath.at(from));
     const collides = (shape: ItemShape) =>
       hasColumn(shape, from) && shape.columns.some(({ name }) => name !== from && newName(name) === to);
     if (shapes.some(collides))
-      place.at(from).error('conflict', `two fields would be named \`${to}\`; \`omit\` or rename the other`);
+      spiderPath.at(from).error('conflict', `two fields would be named \`${to}\`; \`omit\` or rename the other`);
   }
   return {
     shapes: withColumns(shapes, (columns) => columns.map(({ name, type }) => ({ name: newName(name), type }))),
@@ -110,8 +110,8 @@ export function compileRename(written: Record<string, string>, { shapes, place }
   };
 }
 
-export function compilePick(written: FieldNames, { shapes, place }: StepInput): CompiledStep {
-  const names = wholeFields(written, shapes, place);
+export function compilePick(written: FieldNames, { shapes, spiderPath }: StepInput): CompiledStep {
+  const names = wholeFields(written, shapes, spiderPath);
   const known = fieldNamesOf(shapes);
   // A name that was just reported stays, so that later steps do not report it again.
   const unknown = (name: string): Column[] => (known.includes(name) ? [] : [{ name, type: 'unknown' }]);
@@ -123,16 +123,16 @@ export function compilePick(written: FieldNames, { shapes, place }: StepInput): 
   };
 }
 
-export function compileOmit(written: FieldNames, { shapes, place }: StepInput): CompiledStep {
-  const names = wholeFields(written, shapes, place);
+export function compileOmit(written: FieldNames, { shapes, spiderPath }: StepInput): CompiledStep {
+  const names = wholeFields(written, shapes, spiderPath);
   return {
     shapes: withColumns(shapes, (columns) => columns.filter(({ name }) => !names.has(name))),
     chainTo: copying((item) => Object.keys(item).filter((name) => !names.has(name))),
   };
 }
 
-export function compileExplode(field: string, { shapes, place, exploded }: StepInput): CompiledStep {
-  checkWholeField(field, shapes, place);
+export function compileExplode(field: string, { shapes, spiderPath, exploded }: StepInput): CompiledStep {
+  checkWholeField(field, shapes, spiderPath);
   return {
     shapes: withColumns(shapes, (columns) =>
       columns.map((column) =>

@@ -8,9 +8,9 @@ import { compileFieldNames } from '../spec/field-names.ts';
 import type { Condition, FieldNames } from '../spec/spider.generated.ts';
 import type { CompiledStep, StepInput } from './step.ts';
 
-export function compileRequire(written: FieldNames, { shapes, place }: StepInput): CompiledStep {
-  const names = compileFieldNames(written, fieldNamesOf(shapes), place);
-  for (const [name, at] of place.each(written)) {
+export function compileRequire(written: FieldNames, { shapes, spiderPath }: StepInput): CompiledStep {
+  const names = compileFieldNames(written, fieldNamesOf(shapes), spiderPath);
+  for (const [name, at] of spiderPath.each(written)) {
     const lacking = shapes.filter(({ columns }) => !columns.some((column) => `${name}.`.startsWith(`${column.name}.`)));
     if (lacking.length === 0 || lacking.length === shapes.length) continue;
     const rules = lacking.map((shape) => shape.rules.join(' + ')).join(', ');
@@ -33,7 +33,7 @@ function fieldsOf(condition: Condition): string[] {
 }
 
 export function compileFilter(step: 'keep_if' | 'drop_if', condition: Condition, input: StepInput): CompiledStep {
-  const meets = compileCondition(condition, fieldNamesOf(input.shapes), input.place);
+  const meets = compileCondition(condition, fieldNamesOf(input.shapes), input.spiderPath);
   const reason: DropReason = `${step} ${[...new Set(fieldsOf(condition))].join(', ')}`;
   const keeps = step === 'keep_if';
   return { chainTo: (next) => (item, context) => (meets(item) === keeps ? next(item, context) : context.drop(reason)) };
@@ -47,8 +47,8 @@ export function inKeyOrder(value: Json): Json {
   return Object.fromEntries(entries.map(([key, entry]) => [key, inKeyOrder(entry)]));
 }
 
-export function compileDedupe(written: FieldNames, { shapes, index, place }: StepInput): CompiledStep {
-  const names = compileFieldNames(written, fieldNamesOf(shapes), place);
+export function compileDedupe(written: FieldNames, { shapes, index, spiderPath }: StepInput): CompiledStep {
+  const names = compileFieldNames(written, fieldNamesOf(shapes), spiderPath);
   const reason: DropReason = `dedupe ${names.join(', ')}`;
   return {
     chainTo: (next) => (item, context) => {

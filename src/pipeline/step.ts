@@ -12,7 +12,7 @@ export interface StepInput {
   shapes: ItemShape[];
   index: number;
   /** The place of the step's value. */
-  place: SpiderPath;
+  spiderPath: SpiderPath;
   /** How many items `explode` steps have made so far from the item that is going through. */
   exploded: { count: number };
 }
@@ -28,16 +28,16 @@ export interface CompiledStep {
 export const hasColumn = (shape: ItemShape, field: string): boolean => shape.columns.some(({ name }) => name === field);
 
 /** Steps that change items work on whole fields, not on dotted paths into them. */
-export function checkWholeField(name: string, shapes: readonly ItemShape[], place: SpiderPath): void {
+export function checkWholeField(name: string, shapes: readonly ItemShape[], spiderPath: SpiderPath): void {
   const fields = fieldNamesOf(shapes);
   if (fields.includes(name)) return;
-  if (!fields.some((field) => name.startsWith(`${field}.`))) checkField(name, fields, place);
+  if (!fields.some((field) => name.startsWith(`${field}.`))) checkField(name, fields, spiderPath);
   else {
     const example = `set: { ${name.split('.').at(-1)}: "{{ item.${name} }}" }`;
-    place.error('field', `this step takes whole fields; first make \`${name}\` one with \`${example}\``);
+    spiderPath.error('field', `this step takes whole fields; first make \`${name}\` one with \`${example}\``);
   }
 }
 
-export function checkNewField(name: string, place: SpiderPath): void {
-  if (name === '__proto__') place.error('field', '`__proto__` cannot be the name of a field');
+export function checkNewField(name: string, spiderPath: SpiderPath): void {
+  if (name === '__proto__') spiderPath.error('field', '`__proto__` cannot be the name of a field');
 }

@@ -85,19 +85,20 @@ function withoutBigints(value: Json): Json {
 }
 
 /** Where a text is first written as a key, or as the value of `pattern`. */
-function placeOfText(node: Json, source: string, place: SpiderPath): SpiderPath | undefined {
+function spiderPathOfText(node: Json, source: string, spiderPath: SpiderPath): SpiderPath | undefined {
   if (typeof node !== 'object' || node === null) return undefined;
   for (const [key, value] of Object.entries(node)) {
-    if (key === source) return place.atKey(key);
-    const found = key === 'pattern' && value === source ? place.at(key) : placeOfText(value, source, place.at(key));
+    if (key === source) return spiderPath.atKey(key);
+    const found =
+      key === 'pattern' && value === source ? spiderPath.at(key) : spiderPathOfText(value, source, spiderPath.at(key));
     if (found) return found;
   }
   return undefined;
 }
 
-function createAjv(schema: JsonObject, draft: string, place: SpiderPath) {
+function createAjv(schema: JsonObject, draft: string, spiderPath: SpiderPath) {
   const regExp = (source: string) => ({
-    test: compileRegex(source, placeOfText(schema, source, place) ?? place).test,
+    test: compileRegex(source, spiderPathOfText(schema, source, spiderPath) ?? spiderPath).test,
     // Ajv tells patterns apart by this.
     toString: () => source,
   });
@@ -121,32 +122,35 @@ function createAjv(schema: JsonObject, draft: string, place: SpiderPath) {
   });
 }
 
-function compileSchema({ $schema, $id: _id, ...schema }: JsonObject, place: SpiderPath) {
+function compileSchema({ $schema, $id: _id, ...schema }: JsonObject, spiderPath: SpiderPath) {
   const unsafe = findUnsafePart(schema);
-  if (unsafe) return place.at(...unsafe[0]).error('value', unsafe[1]);
-  const ajv = createAjv(schema, String($schema), place);
+  if (unsafe) return spiderPath.at(...unsafe[0]).error('value', unsafe[1]);
+  const ajv = createAjv(schema, String($schema), spiderPath);
   try {
     if (ajv.validateSchema(schema)) return ajv.compile(schema);
     const [{ instancePath, message, params }] = ajv.errors as [ErrorObject];
     const allowed = params.allowedValues ? `: ${params.allowedValues.join(', ')}` : '';
-    place.at(...keysOfPointer(instancePath)).error('value', `in a JSON Schema, this ${message}${allowed}`);
+    spiderPath.at(...keysOfPointer(instancePath)).error('value', `in a JSON Schema, this ${message}${allowed}`);
   } catch (error) {
     const cause = messageOf(error).replace(/^strict mode: | ignored(?= in schema)/, '');
     const keyword = /unknown keyword: "(.*)"/.exec(cause)?.[1];
-    if (keyword === undefined) return place.error('value', `invalid JSON Schema: ${cause}`);
+    if (keyword === undefined) return spiderPath.error('value', `invalid JSON Schema: ${cause}`);
     const hint = didYouMean(keyword, Object.keys(ajv.RULES.keywords)) || '; fields go under `properties`';
-    (placeOfText(schema, keyword, place) ?? place).error('value', `unknown JSON Schema keyword \`${keyword}\`${hint}`);
+    (spiderPathOfText(schema, keyword, spiderPath) ?? spiderPath).error(
+      'value',
+      `unknown JSON Schema keyword \`${keyword}\`${hint}`,
+    );
   }
 }
 
-export function compileValidate(written: object, { shapes, place }: StepInput): CompiledStep {
+export function compileValidate(written: object, { shapes, spiderPath }: StepInput): CompiledStep {
   const schema = withoutBigints(written as JsonObject) as JsonObject;
   const fields = fieldNamesOf(shapes);
   for (const name of Object.keys(isObject(schema.properties) ? schema.properties : {}))
-    checkField(name, fields, place.at('properties').atKey(name));
-  for (const [name, at] of place.at('required').each(schema.required))
+    checkField(name, fields, spiderPath.at('properties').atKey(name));
+  for (const [name, at] of spiderPath.at('required').each(schema.required))
     if (typeof name === 'string') checkField(name, fields, at);
-  const isValid = compileSchema(schema, place);
+  const isValid = compileSchema(schema, spiderPath);
   return {
     chainTo: (next) => (item, context) => {
       if (!isValid || isValid(withoutBigints(item))) return next(item, context);

@@ -51,12 +51,12 @@ export function routes(supervisor: Supervisor, stores: StateStores): Handler {
   });
 
   function readRun(name: string, id: string, part: string | undefined, url: URL): unknown {
-    const store = stores.of(name);
-    const run = id === 'latest' ? store?.runs.latest() : store?.runs.find(id);
-    if (!store || !run) throw new HttpError(404, `\`${name}\` has no run \`${id}\`.`);
-    if (part === undefined) return viewRun(store, run);
-    if (part === 'fields') return viewFields(store, run);
-    if (isListName(part)) return LISTS[part](store, run, queryOf(url));
+    const state = stores.of(name);
+    const run = id === 'latest' ? state?.runs.latest() : state?.runs.find(id);
+    if (!state || !run) throw new HttpError(404, `\`${name}\` has no run \`${id}\`.`);
+    if (part === undefined) return viewRun(state, run);
+    if (part === 'fields') return viewFields(state, run);
+    if (isListName(part)) return LISTS[part](state, run, queryOf(url));
     throw noRoute();
   }
 

@@ -89,9 +89,9 @@ export class ServedSpider {
 
   /** Takes up the last run, if it is unfinished and the spider has not changed. The spider must not be busy. */
   resume(entry: CatalogEntry): boolean {
-    const store = this.options.stores.of(this.name);
+    const state = this.options.stores.of(this.name);
     try {
-      const run = store && runToContinue(store, entry.context, { resume: true });
+      const run = state && runToContinue(state, entry.context, { resume: true });
       if (run) this.#launch(entry, run);
       return run !== undefined;
     } catch (error) {

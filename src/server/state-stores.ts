@@ -5,7 +5,7 @@ import { StateStore } from '../state/state-store.ts';
 
 /** Keeps each spider's state open between requests, since the driver is slow to free a closed database's files. */
 export class StateStores {
-  readonly #open = new Map<string, { store: StateStore; inode: number }>();
+  readonly #open = new Map<string, { state: StateStore; inode: number }>();
 
   constructor(readonly stateDir: string) {}
 
@@ -20,18 +20,18 @@ export class StateStores {
     const folder = new SpiderFolder(this.stateDir, spider);
     const stat = fs.statSync(folder.database, { throwIfNoEntry: false });
     const known = this.#open.get(spider);
-    if (known && known.inode === stat?.ino) return known.store;
-    known?.store.close();
+    if (known && known.inode === stat?.ino) return known.state;
+    known?.state.close();
     this.#open.delete(spider);
     // An empty file is one that a first run is making just now.
     if (!stat?.size) return undefined;
-    const store = new StateStore(folder);
-    this.#open.set(spider, { store, inode: stat.ino });
-    return store;
+    const state = new StateStore(folder);
+    this.#open.set(spider, { state, inode: stat.ino });
+    return state;
   }
 
   close(): void {
-    for (const { store } of this.#open.values()) store.close();
+    for (const { state } of this.#open.values()) state.close();
     this.#open.clear();
   }
 }

@@ -30,15 +30,15 @@ function compare(a: Json, b: Json): number {
 
 const equals = (a: Json, b: Json) => (isNumeric(a) || isNumeric(b) ? compare(a, b) === 0 : isDeepStrictEqual(a, b));
 
-const OPERATORS: Record<string, (operand: Json, place: SpiderPath) => ValueTest> = {
+const OPERATORS: Record<string, (operand: Json, spiderPath: SpiderPath) => ValueTest> = {
   equals: (operand) => (value) => equals(value, operand),
   in: (operand) => (value) => Array.isArray(operand) && operand.some((entry) => equals(value, entry)),
   contains: (operand) => (value) =>
     Array.isArray(value)
       ? value.some((entry) => equals(entry, operand))
       : value !== null && toText(value).includes(toText(operand)),
-  matches(operand, place) {
-    const regex = compileRegex(toText(operand), place);
+  matches(operand, spiderPath) {
+    const regex = compileRegex(toText(operand), spiderPath);
     return (value) =>
       (Array.isArray(value) ? value : [value]).some((entry) => entry !== null && regex.test(toText(entry)));
   },
@@ -50,18 +50,18 @@ const OPERATORS: Record<string, (operand: Json, place: SpiderPath) => ValueTest>
 };
 
 function compileClause(key: string, source: unknown, fields: readonly string[], parent: SpiderPath): Predicate {
-  const place = parent.at(key);
+  const spiderPath = parent.at(key);
   if (key === 'not') {
-    const inner = compileCondition(source as Condition, fields, place);
+    const inner = compileCondition(source as Condition, fields, spiderPath);
     return (item) => !inner(item);
   }
   if (key === 'any' || key === 'all') {
-    const parts = place.each(source as Condition[]).map(([part, at]) => compileCondition(part, fields, at));
+    const parts = spiderPath.each(source as Condition[]).map(([part, at]) => compileCondition(part, fields, at));
     return key === 'any' ? (item) => parts.some((part) => part(item)) : (item) => parts.every((part) => part(item));
   }
   checkField(key, fields, parent.atKey(key));
   const tests = Object.entries(isObject(source) ? source : { equals: source }).flatMap(([name, operand]) => {
-    const at = isObject(source) ? place.at(name) : place;
+    const at = isObject(source) ? spiderPath.at(name) : spiderPath;
     return OPERATORS[name]?.(compileValueTemplate(operand, {}, at).value(), at) ?? [];
   });
   return (item) => {
@@ -70,7 +70,7 @@ function compileClause(key: string, source: unknown, fields: readonly string[], 
   };
 }
 
-export function compileCondition(condition: Condition, fields: readonly string[], place: SpiderPath): Predicate {
-  const clauses = Object.entries(condition).map(([key, source]) => compileClause(key, source, fields, place));
+export function compileCondition(condition: Condition, fields: readonly string[], spiderPath: SpiderPath): Predicate {
+  const clauses = Object.entries(condition).map(([key, source]) => compileClause(key, source, fields, spiderPath));
   return (item) => clauses.every((clause) => clause(item));
 }

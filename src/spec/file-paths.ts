@@ -11,31 +11,31 @@ const isHidden = (root: string, resolved: string) =>
     .split(path.sep)
     .some((part) => part.startsWith('.'));
 
-function confine(root: string, rootName: string, file: string, place: SpiderPath): string | undefined {
+function confine(root: string, rootName: string, file: string, spiderPath: SpiderPath): string | undefined {
   const resolved = resolveInside(root, file);
-  if (resolved === undefined) place.error('file', `\`${file}\` leads outside ${rootName}`);
+  if (resolved === undefined) spiderPath.error('file', `\`${file}\` leads outside ${rootName}`);
   else if (isHidden(root, resolved))
-    place.error('file', `\`${file}\` is hidden, and a spider may not use hidden files or folders`);
+    spiderPath.error('file', `\`${file}\` is hidden, and a spider may not use hidden files or folders`);
   else return resolved;
   return undefined;
 }
 
 /** The absolute path of something in the spider's folder, whether or not it exists. Reports one that is outside or hidden. */
-export function pathInSpiderFolder(file: string, place: SpiderPath): string | undefined {
-  return confine(place.context.dir, "the spider's folder", file, place);
+export function pathInSpiderFolder(file: string, spiderPath: SpiderPath): string | undefined {
+  return confine(spiderPath.context.dir, "the spider's folder", file, spiderPath);
 }
 
 /** The absolute path of a file or folder that the spider reads. Reports one that is absent or not its own. */
-export function readablePath(file: string, place: SpiderPath): string | undefined {
-  const resolved = pathInSpiderFolder(file, place);
-  place.addResource('reads', file);
+export function readablePath(file: string, spiderPath: SpiderPath): string | undefined {
+  const resolved = pathInSpiderFolder(file, spiderPath);
+  spiderPath.addResource('reads', file);
   if (resolved === undefined || fs.existsSync(resolved)) return resolved;
-  place.error('file', `\`${file}\` does not exist; paths that a spider reads are relative to its file`);
+  spiderPath.error('file', `\`${file}\` does not exist; paths that a spider reads are relative to its file`);
   return undefined;
 }
 
 /** The absolute path of a file or folder that the spider writes. Reports one outside the working directory. */
-export function writablePath(file: string, place: SpiderPath): string | undefined {
-  place.addResource('writes', file);
-  return confine(place.context.cwd, 'the working directory', file, place);
+export function writablePath(file: string, spiderPath: SpiderPath): string | undefined {
+  spiderPath.addResource('writes', file);
+  return confine(spiderPath.context.cwd, 'the working directory', file, spiderPath);
 }

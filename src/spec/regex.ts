@@ -23,12 +23,12 @@ function explain(source: string, error: unknown): string {
   return /^\*|\*\*/.test(source) ? `${cause}; this is a regex, not a glob: \`.*\` stands for any text` : cause;
 }
 
-export function compileRegex(source: string, place: Pick<SpiderPath, 'error'>): Regex {
+export function compileRegex(source: string, spiderPath: Pick<SpiderPath, 'error'>): Regex {
   let regex: RE2JS;
   try {
     regex = RE2JS.compile(source);
   } catch (error) {
-    place.error('regex', `invalid regex: ${explain(source, error)}`);
+    spiderPath.error('regex', `invalid regex: ${explain(source, error)}`);
     return NOTHING;
   }
   const group = regex.groupCount() > 0 ? 1 : 0;

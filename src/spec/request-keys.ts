@@ -20,14 +20,14 @@ interface Compiled<T> {
 export function compileHeaders(
   headers: Headers | undefined,
   allowed: TemplateNames,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Compiled<Record<string, string>> {
   const entries = Object.entries(headers ?? {}).map(([written, value]) => {
     const name = written.toLowerCase();
-    if (!HEADER_NAME.test(name)) place.atKey(written).error('value', `\`${written}\` is not a header name`);
+    if (!HEADER_NAME.test(name)) spiderPath.atKey(written).error('value', `\`${written}\` is not a header name`);
     if (MANAGED_HEADERS.includes(name))
-      place.atKey(written).error('value', `\`${written}\` is set by the crawler itself; remove it`);
-    return { name, template: compileTemplate(String(value), allowed, place.at(written)) };
+      spiderPath.atKey(written).error('value', `\`${written}\` is set by the crawler itself; remove it`);
+    return { name, template: compileTemplate(String(value), allowed, spiderPath.at(written)) };
   });
   return {
     build: (values) =>
@@ -47,13 +47,13 @@ export function compileHeaders(
 export function compileBody(
   body: Body,
   allowed: TemplateNames,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Compiled<string> & { contentType: string } {
   if (body.form === undefined) {
-    const json = compileValueTemplate(body.json, allowed, place.at('json'));
+    const json = compileValueTemplate(body.json, allowed, spiderPath.at('json'));
     return { build: (values) => stringifyJson(json.value(values)), names: json.names, contentType: 'application/json' };
   }
-  const form = compileValueTemplate(body.form, allowed, place.at('form'));
+  const form = compileValueTemplate(body.form, allowed, spiderPath.at('form'));
   const build = (values?: TemplateValues) => {
     const filled = form.value(values);
     const pairs = Object.entries(isObject(filled) ? filled : {}).flatMap(([name, value]) =>
@@ -65,11 +65,11 @@ export function compileBody(
 }
 
 /** The index of the rule with this name. */
-export function compileRuleName(name: string, place: SpiderPath): number | undefined {
-  const names = toList(place.context.spider.rules).map((rule) => rule.name);
+export function compileRuleName(name: string, spiderPath: SpiderPath): number | undefined {
+  const names = toList(spiderPath.context.spider.rules).map((rule) => rule.name);
   if (names.includes(name)) return names.indexOf(name);
   const known = names.filter((other) => other !== undefined);
-  place.error('rule', `no rule is named \`${name}\`${didYouMean(name, known)}`);
+  spiderPath.error('rule', `no rule is named \`${name}\`${didYouMean(name, known)}`);
   return undefined;
 }
 
@@ -79,14 +79,14 @@ export type RequestKeys = Pick<StartRequest, 'method' | 'headers' | 'body' | 'ru
 export function compileRequestKeys(
   keys: RequestKeys,
   allowed: TemplateNames,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Compiled<Omit<FoundRequest, 'url'>> {
-  const rule = keys.rule === undefined ? undefined : compileRuleName(keys.rule, place.at('rule'));
-  const headers = compileHeaders(keys.headers, allowed, place.at('headers'));
-  const body = keys.body && compileBody(keys.body, allowed, place.at('body'));
+  const rule = keys.rule === undefined ? undefined : compileRuleName(keys.rule, spiderPath.at('rule'));
+  const headers = compileHeaders(keys.headers, allowed, spiderPath.at('headers'));
+  const body = keys.body && compileBody(keys.body, allowed, spiderPath.at('body'));
   const method = keys.method ?? (body ? 'POST' : 'GET');
   if (body && (method === 'GET' || method === 'HEAD'))
-    place.at('method').error('conflict', `a ${method} request has no body; use POST`);
+    spiderPath.at('method').error('conflict', `a ${method} request has no body; use POST`);
   return {
     build: (values) => ({
       ...(rule !== undefined && { rule }),

@@ -40,14 +40,14 @@ interface Placeholder {
 const PLACEHOLDER = /\{\{([^{}]*)\}\}/;
 const NAME = /^[\p{L}\p{N}_@$][\p{L}\p{N}_@$:. -]*$/u;
 
-function checkName(name: string, allowed: TemplateNames, place: SpiderPath): void {
-  const { spider } = place.context;
+function checkName(name: string, allowed: TemplateNames, spiderPath: SpiderPath): void {
+  const { spider } = spiderPath.context;
   if (allowed.item && name.startsWith('item.')) {
     const field = name.slice('item.'.length);
     if (allowed.later?.includes(field) && !allowed.item.includes(field)) {
       const instead = 'a field sees only those above it in its own rule, and `set` in the pipeline sees them all';
-      place.error('field', `\`${field}\` has no value yet; ${instead}`);
-    } else checkField(field, allowed.item, place);
+      spiderPath.error('field', `\`${field}\` has no value yet; ${instead}`);
+    } else checkField(field, allowed.item, spiderPath);
     return;
   }
   const known = [
@@ -63,21 +63,24 @@ function checkName(name: string, allowed: TemplateNames, place: SpiderPath): voi
   else if (group === 'env') hint = '; declare a secret, or a param, to pass a value in';
   else if (group === 'params' || group === 'secrets') hint ||= `; declare \`${member}\` under \`${group}\``;
   const usable = [...known, ...(allowed.item ?? []).map((field) => `item.${field}`)];
-  place.error('template', `unknown template name \`${name}\`${hint || `; the names here are ${usable.join(', ')}`}`);
+  spiderPath.error(
+    'template',
+    `unknown template name \`${name}\`${hint || `; the names here are ${usable.join(', ')}`}`,
+  );
 }
 
-export function compileTemplate(source: string, allowed: TemplateNames, place: SpiderPath): Template {
-  const { params, secrets, run, spider } = place.context;
+export function compileTemplate(source: string, allowed: TemplateNames, spiderPath: SpiderPath): Template {
+  const { params, secrets, run, spider } = spiderPath.context;
   const constants = { params, secrets, run, spider: { name: spider.name } };
   const pieces = source.split(PLACEHOLDER);
   const parts = pieces.flatMap((piece, index): (string | Placeholder)[] => {
     if (index % 2 === 0) {
       if (/\{\{\s*(params|secrets|item|page|run|spider)\./.test(piece))
-        place.error('template', 'a `{{` has no closing `}}`');
+        spiderPath.error('template', 'a `{{` has no closing `}}`');
       return piece ? [piece] : [];
     }
     const name = piece.trim();
-    checkName(name, allowed, place);
+    checkName(name, allowed, spiderPath);
     return [{ name, fixed: name.includes('.') ? valueAt(constants, name) : undefined }];
   });
   const placeholders = parts.filter((part) => typeof part !== 'string');
@@ -113,9 +116,9 @@ const KNOWN_PLACEHOLDER = /\{\{\s*(?:params|secrets|env|item|page|run|spider)\.[
 export const placeholderIn = (source: string): string | undefined => source.match(KNOWN_PLACEHOLDER)?.[0];
 
 /** Fills in such a text now. `quote` makes a value stand for itself. An absent param stays as it is written. */
-export function fillConstants(source: string, place: SpiderPath, quote = (text: string) => text): string {
+export function fillConstants(source: string, spiderPath: SpiderPath, quote = (text: string) => text): string {
   return source.replace(KNOWN_PLACEHOLDER, (placeholder) => {
-    const template = compileTemplate(placeholder, {}, place);
+    const template = compileTemplate(placeholder, {}, spiderPath);
     return quote(template.fixed ? template.text() : placeholder);
   });
 }
@@ -123,10 +126,10 @@ export function fillConstants(source: string, place: SpiderPath, quote = (text: 
 export type ValueTemplate = Pick<Template, 'value' | 'names'>;
 
 /** Any YAML value, with each string in it a template. */
-export function compileValueTemplate(source: unknown, allowed: TemplateNames, place: SpiderPath): ValueTemplate {
-  if (typeof source === 'string') return compileTemplate(source, allowed, place);
+export function compileValueTemplate(source: unknown, allowed: TemplateNames, spiderPath: SpiderPath): ValueTemplate {
+  if (typeof source === 'string') return compileTemplate(source, allowed, spiderPath);
   if (Array.isArray(source)) {
-    const entries = source.map((entry, index) => compileValueTemplate(entry, allowed, place.at(index)));
+    const entries = source.map((entry, index) => compileValueTemplate(entry, allowed, spiderPath.at(index)));
     return {
       value: (values) => entries.map((entry) => entry.value(values)),
       names: entries.flatMap(({ names }) => names),
@@ -135,7 +138,7 @@ export function compileValueTemplate(source: unknown, allowed: TemplateNames, pl
   if (isObject(source)) {
     const entries = Object.entries(source).map(([key, entry]) => ({
       key,
-      template: compileValueTemplate(entry, allowed, place.at(key)),
+      template: compileValueTemplate(entry, allowed, spiderPath.at(key)),
     }));
     return {
       value: (values) => Object.fromEntries(entries.map(({ key, template }) => [key, template.value(values)])),

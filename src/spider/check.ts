@@ -57,10 +57,10 @@ export async function checkSpider(
   const params = resolveParams(spider, given, problems);
   const date = new Date().toISOString().slice(0, 10);
   const run = { id: `${date.replaceAll('-', '')}-000000-0000`, date };
-  const place = new SpiderPath({ ...location, spider, params, secrets: {}, run, keyOrders });
-  const plan = await compilePlan(place);
-  const compileProblems = withoutCascadingErrors(place.report.problems, invalidParts).map((found) =>
+  const spiderPath = new SpiderPath({ ...location, spider, params, secrets: {}, run, keyOrders });
+  const plan = await compilePlan(spiderPath);
+  const compileProblems = withoutCascadingErrors(spiderPath.report.problems, invalidParts).map((found) =>
     locate(root, found, spellings),
   );
-  return { problems: [...problems, ...compileProblems], plan, resources: place.report.resources };
+  return { problems: [...problems, ...compileProblems], plan, resources: spiderPath.report.resources };
 }

@@ -42,28 +42,28 @@ export interface Plan {
   render: ReadonlyMap<number, RenderPlan>;
 }
 
-/** Has each stage compile its part of the spider. Problems are reported at `place`. */
-export async function compilePlan(place: SpiderPath): Promise<Plan> {
-  const starts = await compileStarts(place);
-  const extraction = await compileExtraction(place);
-  const pipeline = await compilePipeline(extraction.shapes, place);
+/** Has each stage compile its part of the spider. Problems are reported at `spiderPath`. */
+export async function compilePlan(spiderPath: SpiderPath): Promise<Plan> {
+  const starts = await compileStarts(spiderPath);
+  const extraction = await compileExtraction(spiderPath);
+  const pipeline = await compilePipeline(extraction.shapes, spiderPath);
   const fields = fieldNamesOf(pipeline.shapes);
-  await checkUnplannedKeys(place);
+  await checkUnplannedKeys(spiderPath);
   return {
-    context: place.context,
-    settings: compileSettings(place),
+    context: spiderPath.context,
+    settings: compileSettings(spiderPath),
     starts,
-    scope: compileScope(starts.origins, place),
-    canonical: await compileCanonical(place),
-    fetch: compileFetch(place),
+    scope: compileScope(starts.origins, spiderPath),
+    canonical: await compileCanonical(spiderPath),
+    fetch: compileFetch(spiderPath),
     extraction,
-    once: compileOnce(extraction, place),
+    once: compileOnce(extraction, spiderPath),
     pipeline,
-    outputs: compileOutputs(pipeline.shapes, place),
-    expect: compileExpect(fields, extraction.statNames, place.at('expect')),
-    guard: compileGuard(fields, place.at('guard')),
-    monitors: await compileMonitors(place),
-    login: compileLogin(place),
-    render: compileRender(place),
+    outputs: compileOutputs(pipeline.shapes, spiderPath),
+    expect: compileExpect(fields, extraction.statNames, spiderPath.at('expect')),
+    guard: compileGuard(fields, spiderPath.at('guard')),
+    monitors: await compileMonitors(spiderPath),
+    login: compileLogin(spiderPath),
+    render: compileRender(spiderPath),
   };
 }

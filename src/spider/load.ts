@@ -115,8 +115,8 @@ export const loadSpider = async (file: string, options: LoadOptions = {}): Promi
 export const parseSpider = async (text: string, file: string, options: LoadOptions = {}): Promise<LoadedSpider> =>
   loadedOf(await inspectText(text, file, options));
 
-function readSecrets(place: SpiderPath, env: PlanOptions['env']): Record<string, string> {
-  const secrets = place.at('secrets').each(place.context.spider.secrets);
+function readSecrets(spiderPath: SpiderPath, env: PlanOptions['env']): Record<string, string> {
+  const secrets = spiderPath.at('secrets').each(spiderPath.context.spider.secrets);
   return Object.fromEntries(
     secrets.flatMap(([name, at]) => {
       const variable = secretVariable(name);

@@ -21,20 +21,20 @@ function problemInForm(cron: string): string | undefined {
   return cron.includes(':') || ![5, 6].includes(cron.split(/\s+/).length) ? FORM : undefined;
 }
 
-/** `place` is that of `schedule`. */
-export async function compileSchedule(place: SpiderPath): Promise<SchedulePlan | undefined> {
-  const { schedule } = place.context.spider;
+/** `spiderPath` is that of `schedule`. */
+export async function compileSchedule(spiderPath: SpiderPath): Promise<SchedulePlan | undefined> {
+  const { schedule } = spiderPath.context.spider;
   if (schedule === undefined) return undefined;
   const isShort = typeof schedule === 'string';
   const cron = (isShort ? schedule : schedule.cron).trim();
   const timezone = (isShort ? undefined : schedule.timezone) ?? DEFAULTS.schedule.timezone;
   const refuse = (why: string) => {
-    (isShort ? place : place.at('cron')).error('value', `the schedule \`${cron}\` ${why}`);
+    (isShort ? spiderPath : spiderPath.at('cron')).error('value', `the schedule \`${cron}\` ${why}`);
     return undefined;
   };
-  const known = place.report.problems.length;
-  if (timezone !== 'UTC') checkTimezone(timezone, place.at('timezone'));
-  const isZoneKnown = place.report.problems.length === known;
+  const known = spiderPath.report.problems.length;
+  if (timezone !== 'UTC') checkTimezone(timezone, spiderPath.at('timezone'));
+  const isZoneKnown = spiderPath.report.problems.length === known;
   const problem = problemInForm(cron);
   if (problem) return refuse(`is no cron expression; ${problem}`);
   const { Cron } = await import('croner');

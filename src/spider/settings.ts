@@ -51,37 +51,39 @@ export interface Settings {
   keepRuns: number;
 }
 
-function compileRate({ requests, per }: WrittenRate, place: SpiderPath): Rate {
+function compileRate({ requests, per }: WrittenRate, spiderPath: SpiderPath): Rate {
   const perMs = parseDuration(per);
-  if (perMs === 0) place.at('per').error('value', '`per` must be at least 1ms; write `none` for no limit');
+  if (perMs === 0) spiderPath.at('per').error('value', '`per` must be at least 1ms; write `none` for no limit');
   return { requests, perMs };
 }
 
-function compileRateLimit(place: SpiderPath): RateSettings {
-  const written = place.context.spider.rate_limit;
+function compileRateLimit(spiderPath: SpiderPath): RateSettings {
+  const written = spiderPath.context.spider.rate_limit;
   if (written === 'none') return { rate: undefined, scope: 'host', hosts: [], adaptive: false, isDefault: false };
   const { scope, adaptive, hosts = {}, ...rate } = { ...DEFAULTS.rate_limit, ...written };
   return {
-    rate: compileRate(rate, place),
+    rate: compileRate(rate, spiderPath),
     scope,
     adaptive,
     hosts: Object.entries(hosts).flatMap(([name, own]): RateSettings['hosts'] => {
-      const domain = normalizeDomain(name, place.at('hosts').atKey(name));
-      return domain === undefined ? [] : [[domain, own === 'none' ? own : compileRate(own, place.at('hosts', name))]];
+      const domain = normalizeDomain(name, spiderPath.at('hosts').atKey(name));
+      return domain === undefined
+        ? []
+        : [[domain, own === 'none' ? own : compileRate(own, spiderPath.at('hosts', name))]];
     }),
     isDefault: written === undefined,
   };
 }
 
-export function compileSettings(place: SpiderPath): Settings {
-  const spider = { ...DEFAULTS.spider, ...place.context.spider };
+export function compileSettings(spiderPath: SpiderPath): Settings {
+  const spider = { ...DEFAULTS.spider, ...spiderPath.context.spider };
   const limits = { ...DEFAULTS.limits, ...spider.limits };
   const { total, per_host } =
     typeof spider.concurrency === 'number'
       ? { total: spider.concurrency, per_host: spider.concurrency }
       : { ...DEFAULTS.concurrency, ...spider.concurrency };
   return {
-    rateLimit: compileRateLimit(place.at('rate_limit')),
+    rateLimit: compileRateLimit(spiderPath.at('rate_limit')),
     concurrency: { total, perHost: per_host },
     retries: spider.retries,
     robots: spider.robots,

@@ -46,20 +46,20 @@ function whyNoUrl(source: string, text: string, { context }: SpiderPath): string
 }
 
 /** Checks the URL once for each origin that it can have: whatever follows an origin is valid. */
-function originsOf(source: string, url: Template, variables: Variable[], place: SpiderPath): Set<string> {
+function originsOf(source: string, url: Template, variables: Variable[], spiderPath: SpiderPath): Set<string> {
   const origins = new Set<string>();
   const deciding = namesInOrigin(url);
   if (deciding.some((name) => !variables.some((variable) => variable.name === name))) return origins;
   const samples = variables.map((variable) => (deciding.includes(variable.name) ? variable : { ...variable, size: 1 }));
   if (countCombinations(samples) > MOST_ORIGINS) {
-    place.error('value', `\`for\` gives more than ${count(MOST_ORIGINS, 'host')}`);
+    spiderPath.error('value', `\`for\` gives more than ${count(MOST_ORIGINS, 'host')}`);
     return origins;
   }
   for (const values of combinations(samples)) {
     const text = url.url(values);
     const parsed = toStartUrl(text);
     if (parsed === undefined) {
-      place.error('url', whyNoUrl(source, text, place));
+      spiderPath.error('url', whyNoUrl(source, text, spiderPath));
       break;
     }
     origins.add(originOf(parsed));
@@ -67,28 +67,28 @@ function originsOf(source: string, url: Template, variables: Variable[], place: 
   return origins;
 }
 
-function compileRequests(entry: StartRequest, place: SpiderPath, urlPlace: SpiderPath): StartEntry {
-  const variables = compileVariables(entry.for, place.at('for'));
+function compileRequests(entry: StartRequest, spiderPath: SpiderPath, urlPath: SpiderPath): StartEntry {
+  const variables = compileVariables(entry.for, spiderPath.at('for'));
   const allowed = { secrets: true, extra: variables.map(({ name }) => name) };
-  const url = compileTemplate(entry.url, allowed, urlPlace);
-  const keys = compileRequestKeys(entry, allowed, place);
+  const url = compileTemplate(entry.url, allowed, urlPath);
+  const keys = compileRequestKeys(entry, allowed, spiderPath);
   for (const name of allowed.extra) {
     if (url.names.includes(name) || keys.names.includes(name)) continue;
     const hint = `write \`{{ ${name} }}\` in the URL, a header or the body`;
-    place
+    spiderPath
       .at('for')
       .atKey(name)
       .error('template', `\`${name}\` is never used, so its requests are all the same; ${hint}`);
   }
   if (countCombinations(variables) > MOST_REQUESTS)
-    place
+    spiderPath
       .at('for')
       .error(
         'value',
         `\`for\` gives more than ${count(MOST_REQUESTS, 'request')}; to go on until the last page, use \`paginate\``,
       );
   return {
-    origins: originsOf(entry.url, url, variables, urlPlace),
+    origins: originsOf(entry.url, url, variables, urlPath),
     *requests() {
       for (const values of combinations(variables)) {
         const parsed = toStartUrl(url.url(values));
@@ -98,9 +98,9 @@ function compileRequests(entry: StartRequest, place: SpiderPath, urlPlace: Spide
   };
 }
 
-async function compileFile(entry: StartFile, place: SpiderPath): Promise<StartEntry> {
-  const keys = compileRequestKeys(entry, { secrets: true }, place);
-  const urls = await (await import('./url-file.ts')).readUrlFile(entry, place);
+async function compileFile(entry: StartFile, spiderPath: SpiderPath): Promise<StartEntry> {
+  const keys = compileRequestKeys(entry, { secrets: true }, spiderPath);
+  const urls = await (await import('./url-file.ts')).readUrlFile(entry, spiderPath);
   const origins = new Set<string>();
   for (const url of urls) origins.add(originOf(url));
   return {
@@ -111,13 +111,13 @@ async function compileFile(entry: StartFile, place: SpiderPath): Promise<StartEn
   };
 }
 
-function compileSince(written: string, place: SpiderPath): number | undefined {
-  const template = compileTemplate(written, {}, place);
+function compileSince(written: string, spiderPath: SpiderPath): number | undefined {
+  const template = compileTemplate(written, {}, spiderPath);
   if (!template.fixed) return undefined;
   const text = template.text().trim();
   const since = parseW3cDate(text)?.first ?? Date.now() - parseDuration(text);
   if (!Number.isNaN(since)) return since;
-  place.error('value', `\`${text}\` is neither a date such as \`2026-03-01\` nor a duration such as \`7d\``);
+  spiderPath.error('value', `\`${text}\` is neither a date such as \`2026-03-01\` nor a duration such as \`7d\``);
   return undefined;
 }
 
@@ -130,15 +130,15 @@ function writtenScope({ context }: SpiderPath): Scope | undefined {
   return !plan.implicit && known && valid ? new Scope(plan) : undefined;
 }
 
-function warnOutside(scope: Scope, origins: Iterable<string>, place: SpiderPath): void {
+function warnOutside(scope: Scope, origins: Iterable<string>, spiderPath: SpiderPath): void {
   const [first, ...others] = new Set(Array.from(origins, hostOf).filter((host) => !scope.allows(host)));
   if (first === undefined) return;
-  const host = new SecretMask(place.context.secrets).conceal(first);
+  const host = new SecretMask(spiderPath.context.secrets).conceal(first);
   const hosts = others.length > 0 ? `\`${host}\` and ${count(others.length, 'other host')} are` : `\`${host}\` is`;
-  place.warn('url', `${hosts} outside \`allowed_domains\`, so links that lead there are not followed`);
+  spiderPath.warn('url', `${hosts} outside \`allowed_domains\`, so links that lead there are not followed`);
 }
 
-export async function compileStarts(place: SpiderPath): Promise<StartPlan> {
+export async function compileStarts(spiderPath: SpiderPath): Promise<StartPlan> {
   const sitemaps = new Map<number, { since?: number; rule?: number }>();
   const compileEntry = (start: Start, at: SpiderPath, index: number): StartEntry | Promise<StartEntry> => {
     if (typeof start === 'string') return compileRequests({ url: start }, at, at);
@@ -151,10 +151,10 @@ export async function compileStarts(place: SpiderPath): Promise<StartPlan> {
     return compileRequests({ url: start.sitemap }, at, at.at('sitemap'));
   };
 
-  const scope = writtenScope(place);
+  const scope = writtenScope(spiderPath);
   const entries: StartEntry[] = [];
   const origins = new Set<string>();
-  for (const [start, at] of place.at('start_urls').each<Start>(place.context.spider.start_urls)) {
+  for (const [start, at] of spiderPath.at('start_urls').each<Start>(spiderPath.context.spider.start_urls)) {
     const entry = await compileEntry(start, at, entries.length);
     entries.push(entry);
     for (const origin of entry.origins) origins.add(origin);

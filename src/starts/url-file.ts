@@ -66,8 +66,8 @@ function findLayout(column: StartFile['column'], rows: TableRow[]): Layout | str
 }
 
 /** The URLs of a text or CSV file, in order. Reports bad lines at the entry's `file`. */
-export async function readUrlFile(entry: StartFile, place: SpiderPath): Promise<string[]> {
-  const at = place.at('file');
+export async function readUrlFile(entry: StartFile, spiderPath: SpiderPath): Promise<string[]> {
+  const at = spiderPath.at('file');
   const file = await readSpiderFile(entry.file, MOST_BYTES, at);
   if (!file) return [];
   const text = file.text.replace(SEPARATOR_LINE, '');
@@ -75,7 +75,7 @@ export async function readUrlFile(entry: StartFile, place: SpiderPath): Promise<
   const separator = SEPARATOR_LINE.exec(file.text)?.[1] ?? detectSeparator(text, isTable);
   const layout = findLayout(entry.column, sampleRows(text, separator));
   if (typeof layout === 'string') {
-    (entry.column === undefined ? at : place.at('column')).error('file', `\`${file.name}\` ${layout}`);
+    (entry.column === undefined ? at : spiderPath.at('column')).error('file', `\`${file.name}\` ${layout}`);
     return [];
   }
 

@@ -11,41 +11,43 @@ export interface Variable {
   at(index: number): Scalar;
 }
 
-function compileBound(written: number | string, place: SpiderPath): number | undefined {
-  const template = compileTemplate(String(written), {}, place);
+function compileBound(written: number | string, spiderPath: SpiderPath): number | undefined {
+  const template = compileTemplate(String(written), {}, spiderPath);
   if (!template.fixed) return undefined;
   const text = template.text().trim();
-  if (!/^[-+]?\d+$/.test(text)) place.error('value', `\`${text}\` is not a whole number`);
-  else if (!Number.isSafeInteger(Number(text))) place.error('value', 'a range has numbers of at most 15 digits');
+  if (!/^[-+]?\d+$/.test(text)) spiderPath.error('value', `\`${text}\` is not a whole number`);
+  else if (!Number.isSafeInteger(Number(text))) spiderPath.error('value', 'a range has numbers of at most 15 digits');
   else return Number(text);
   return undefined;
 }
 
-function compileRange(name: string, range: Range, place: SpiderPath): Variable {
-  const from = compileBound(range.from, place.at('from'));
-  const to = compileBound(range.to, place.at('to'));
+function compileRange(name: string, range: Range, spiderPath: SpiderPath): Variable {
+  const from = compileBound(range.from, spiderPath.at('from'));
+  const to = compileBound(range.to, spiderPath.at('to'));
   const step = range.step ?? DEFAULTS.range.step;
-  if (step === 0) place.at('step').error('value', '`step` must not be 0');
+  if (step === 0) spiderPath.at('step').error('value', '`step` must not be 0');
   else if (from !== undefined && to !== undefined) {
     const size = Math.floor((to - from) / step) + 1;
     if (size > 0) return { name, size, at: (index) => from + index * step };
     const hint = step > 0 ? 'to count down, give a negative `step`' : 'a negative `step` counts down';
-    place.error('value', `there are no numbers from ${from} to ${to}; ${hint}`);
+    spiderPath.error('value', `there are no numbers from ${from} to ${to}; ${hint}`);
   }
   // One value lets the rest of the entry be checked.
   return { name, size: 1, at: () => from ?? 1 };
 }
 
-function compileList(name: string, written: Scalar[], place: SpiderPath): Variable {
+function compileList(name: string, written: Scalar[], spiderPath: SpiderPath): Variable {
   const values = written.map((value, index) =>
-    typeof value === 'string' ? fillConstants(value, place.at(index)) : value,
+    typeof value === 'string' ? fillConstants(value, spiderPath.at(index)) : value,
   );
   return { name, size: values.length, at: (index) => values[index] ?? '' };
 }
 
-export function compileVariables(written: StartRequest['for'], place: SpiderPath): Variable[] {
+export function compileVariables(written: StartRequest['for'], spiderPath: SpiderPath): Variable[] {
   return Object.entries(written ?? {}).map(([name, values]) =>
-    Array.isArray(values) ? compileList(name, values, place.at(name)) : compileRange(name, values, place.at(name)),
+    Array.isArray(values)
+      ? compileList(name, values, spiderPath.at(name))
+      : compileRange(name, values, spiderPath.at(name)),
   );
 }
 

@@ -35,8 +35,8 @@ const byName = (a: Param, b: Param) => (a.name < b.name ? -1 : a.name > b.name ?
 const withUpperCaseEscapes = (url: string) =>
   url.includes('%') ? url.replace(/%(?:[a-f][\da-fA-F]|[\dA-F][a-f])/g, (found) => found.toUpperCase()) : url;
 
-function compileNames(patterns: string | string[], place: SpiderPath): (name: string) => boolean {
-  const tests = place.each(patterns).map(([pattern, at]) => {
+function compileNames(patterns: string | string[], spiderPath: SpiderPath): (name: string) => boolean {
+  const tests = spiderPath.each(patterns).map(([pattern, at]) => {
     if (/[=&?,]/.test(pattern))
       at.warn('value', `\`${pattern}\` is taken as one parameter's name; list bare names, such as \`[sid, ref_*]\``);
     return compileWildcard(pattern);
@@ -44,28 +44,30 @@ function compileNames(patterns: string | string[], place: SpiderPath): (name: st
   return (name) => tests.some((test) => test(name));
 }
 
-function compileEntry(rule: CanonicalRule, place: SpiderPath): CanonicalEntry {
+function compileEntry(rule: CanonicalRule, spiderPath: SpiderPath): CanonicalEntry {
   const rewrites: Rewrite[] = [];
   if (rule.keep_params !== undefined)
-    rewrites.push(keepParams(compileNames(rule.keep_params, place.at('keep_params'))));
+    rewrites.push(keepParams(compileNames(rule.keep_params, spiderPath.at('keep_params'))));
   if (rule.drop_params !== undefined) {
-    const drops = compileNames(rule.drop_params, place.at('drop_params'));
+    const drops = compileNames(rule.drop_params, spiderPath.at('drop_params'));
     rewrites.push(keepParams((name) => !drops(name)));
   }
   if (rule.drop_segments !== undefined) rewrites.push(dropSegments(toList(rule.drop_segments)));
   if (rule.strip_www) rewrites.push(stripHostPrefix(/^www\./));
   if (rule.strip_trailing_slash) rewrites.push(stripTrailingSlashes);
   if (rule.domains !== undefined && Object.keys(rule).length === 1)
-    place.warn('value', 'this entry names domains but nothing to ignore; add a key such as `drop_params`');
-  const domains = compileDomains(rule.domains ?? '*', place.at('domains'));
+    spiderPath.warn('value', 'this entry names domains but nothing to ignore; add a key such as `drop_params`');
+  const domains = compileDomains(rule.domains ?? '*', spiderPath.at('domains'));
   const scope = new Scope({ domains, everyHost: domains.includes('*'), implicit: false });
   return { covers: (url) => scope.allows(hostOf(url)), rewrites, relCanonical: rule.rel_canonical === true };
 }
 
-export async function compileCanonical(place: SpiderPath): Promise<Canonical> {
+export async function compileCanonical(spiderPath: SpiderPath): Promise<Canonical> {
   const entries: CanonicalEntry[] = [];
   const files: [string, SpiderPath][] = [];
-  const written = place.at('canonicalize').each<CanonicalRule | CanonicalFile>(place.context.spider.canonicalize);
+  const written = spiderPath
+    .at('canonicalize')
+    .each<CanonicalRule | CanonicalFile>(spiderPath.context.spider.canonicalize);
   for (const [entry, at] of written) {
     if ('file' in entry) files.push([entry.file, at.at('file')]);
     else entries.push(compileEntry(entry, at));

@@ -92,17 +92,17 @@ function parseRuleFile(text: string): Json[] | string {
 async function readRules(files: [string, SpiderPath][]): Promise<DiscardRule[]> {
   // A rule that is in two files applies once: removing a path segment twice would remove two.
   const rules = new Map<string, DiscardRule>();
-  for (const [written, place] of files) {
-    const file = await readSpiderFile(written, MOST_BYTES, place);
+  for (const [written, spiderPath] of files) {
+    const file = await readSpiderFile(written, MOST_BYTES, spiderPath);
     if (!file) continue;
     const entries = parseRuleFile(file.text);
     if (typeof entries === 'string') {
-      place.error('file', `\`${file.name}\` ${entries}`);
+      spiderPath.error('file', `\`${file.name}\` ${entries}`);
       continue;
     }
     entries.forEach((entry, index) => {
       const rule = compileRule(entry);
-      if (typeof rule === 'string') place.error('file', `${file.name}, rule ${index + 1}: ${rule}`);
+      if (typeof rule === 'string') spiderPath.error('file', `${file.name}, rule ${index + 1}: ${rule}`);
       else rules.set(JSON.stringify(entry, ['order', 'processor', 'args', 'urlPattern', 'include', 'exclude']), rule);
     });
   }

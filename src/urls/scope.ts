@@ -71,27 +71,30 @@ function whyNoDomain(text: string): string {
 }
 
 /** A domain as someone wrote it, in the form that hosts have in parsed URLs. Reports what is no domain. */
-export function normalizeDomain(text: string, place: SpiderPath): string | undefined {
+export function normalizeDomain(text: string, spiderPath: SpiderPath): string | undefined {
   const written = text.trim();
   const shown = `\`${hidePasswords(written)}\``;
   const parsed = parseDomain(written);
   if (!parsed) {
-    place.error('url', `${shown} is not a domain; ${whyNoDomain(written)}`);
+    spiderPath.error('url', `${shown} is not a domain; ${whyNoDomain(written)}`);
     return undefined;
   }
   const { domain, url } = parsed;
   if (url.href !== `${url.origin}/`) {
-    place.error('url', `${shown} is more than a domain; write \`${domain}\`, and choose paths with a rule's \`match\``);
+    spiderPath.error(
+      'url',
+      `${shown} is more than a domain; write \`${domain}\`, and choose paths with a rule's \`match\``,
+    );
     return undefined;
   }
   if (SCHEME.test(written) || url.port)
-    place.warn('url', `${shown} stands for \`${domain}\` with any scheme and port; write only the domain`);
+    spiderPath.warn('url', `${shown} stands for \`${domain}\` with any scheme and port; write only the domain`);
   return domain;
 }
 
 /** The domains in a list whose entries may be templates, with `*` kept. Those that need an absent param are left out. */
-export function compileDomains(written: string | string[] | undefined, place: SpiderPath): string[] {
-  return place.each(written).flatMap(([entry, at]) => {
+export function compileDomains(written: string | string[] | undefined, spiderPath: SpiderPath): string[] {
+  return spiderPath.each(written).flatMap(([entry, at]) => {
     const template = compileTemplate(entry, {}, at);
     if (!template.fixed) return [];
     const text = template.text().trim();
@@ -102,13 +105,13 @@ export function compileDomains(written: string | string[] | undefined, place: Sp
   });
 }
 
-export function compileScope(origins: ReadonlySet<string>, place: SpiderPath): ScopePlan {
-  const written = place.context.spider.allowed_domains;
+export function compileScope(origins: ReadonlySet<string>, spiderPath: SpiderPath): ScopePlan {
+  const written = spiderPath.context.spider.allowed_domains;
   const implicit = written === undefined;
   const domains = new Set(
     implicit
       ? Array.from(origins, (origin) => siteOf(hostOf(origin)))
-      : compileDomains(written, place.at('allowed_domains')),
+      : compileDomains(written, spiderPath.at('allowed_domains')),
   );
   const everyHost = domains.delete('*') && !implicit;
   return { domains: [...domains], everyHost, implicit };

@@ -14,13 +14,13 @@ const BINARY = /^(504b0304|d0cf11e0|1f8b)/;
 export async function readSpiderFile(
   written: string,
   mostBytes: number,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<{ name: string; text: string; encoding: UserFileEncoding } | undefined> {
-  const template = compileTemplate(written, {}, place);
+  const template = compileTemplate(written, {}, spiderPath);
   const name = template.text();
-  const path = template.fixed ? readablePath(name, place) : undefined;
+  const path = template.fixed ? readablePath(name, spiderPath) : undefined;
   if (path === undefined) return undefined;
-  const refuse = (cause: string) => void place.error('file', `\`${name}\` ${cause}`);
+  const refuse = (cause: string) => void spiderPath.error('file', `\`${name}\` ${cause}`);
   try {
     const stats = await fs.stat(path);
     if (!stats.isFile()) return refuse('is not a file');

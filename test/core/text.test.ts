@@ -4,7 +4,7 @@ import { printable } from '../../src/core/terminal.ts';
 import { count, formatDuration, formatShare, formatSize, parseDuration, parseSize } from '../../src/core/units.ts';
 import { decodeUserFile } from '../../src/core/user-file.ts';
 import { compileRegex } from '../../src/spec/regex.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 test('units are read and written', () => {
   expect(['250ms', '1.5s', '2 h', '5'].map(parseDuration)).toEqual([250, 1500, 7_200_000, Number.NaN]);
@@ -23,15 +23,15 @@ test('control characters do not reach a terminal', () => {
 });
 
 test('a regex gives its first group, and does not backtrack', () => {
-  const place = placeOf();
-  expect(['\\d+', '#(\\d)', 'z'].map((source) => compileRegex(source, place).extract('a #12'))).toEqual([
+  const spiderPath = spiderPathOf();
+  expect(['\\d+', '#(\\d)', 'z'].map((source) => compileRegex(source, spiderPath).extract('a #12'))).toEqual([
     '12',
     '1',
     null,
   ]);
-  expect(compileRegex('^(a+)+$', place).test(`${'a'.repeat(5000)}!`)).toBe(false);
-  compileRegex('(?!a)', place);
-  expect(problemsOf(place)).toEqual([expect.stringContaining('look-around')]);
+  expect(compileRegex('^(a+)+$', spiderPath).test(`${'a'.repeat(5000)}!`)).toBe(false);
+  compileRegex('(?!a)', spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringContaining('look-around')]);
 });
 
 test('files are decoded as editors save them', async () => {

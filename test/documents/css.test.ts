@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileCss } from '../../src/documents/css.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 import { bodyOf } from './page.ts';
 
 const { tree } = bodyOf(`<div id=top><ul id=u class="list  big"><li id=a class=x>One <b id=b>bold</b></li>
@@ -9,9 +9,9 @@ const { tree } = bodyOf(`<div id=top><ul id=u class="list  big"><li id=a class=x
   <template><li id=t></template></div>`);
 
 function compiled(selector) {
-  const place = placeOf();
-  const css = compileCss(selector, place);
-  expect(problemsOf(place)).toEqual([]);
+  const spiderPath = spiderPathOf();
+  const css = compileCss(selector, spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([]);
   return css;
 }
 
@@ -115,7 +115,7 @@ test.each([
   ['a@href', '`::attr(name)`'],
   ['ul/li', 'an XPath starts with'],
 ])('%j is an error', (selector, message) => {
-  const place = placeOf();
-  compileCss(selector, place);
-  expect(problemsOf(place)).toEqual([expect.stringContaining(message)]);
+  const spiderPath = spiderPathOf();
+  compileCss(selector, spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringContaining(message)]);
 });

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { compileExtraction } from '../../src/extract/compile.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 export const SITE = 'https://site.example';
 
@@ -20,9 +20,9 @@ export function pageOf(content, { url = `${SITE}/`, status = 200, headers = {}, 
 }
 
 export async function planOf(rules, keys = {}, context = {}) {
-  const place = placeOf({ rules, ...keys }, context);
-  const plan = await compileExtraction(place);
-  expect(place.report.problems.filter(({ severity }) => severity === 'error')).toEqual([]);
+  const spiderPath = spiderPathOf({ rules, ...keys }, context);
+  const plan = await compileExtraction(spiderPath);
+  expect(spiderPath.report.problems.filter(({ severity }) => severity === 'error')).toEqual([]);
   return plan;
 }
 
@@ -36,7 +36,7 @@ export const fieldOf = async (field, content, options = {}, keys = {}) =>
   (await itemsOf({ scrape: { field } }, content, options, keys))[0].field;
 
 export async function problemsIn(rules, keys = {}) {
-  const place = placeOf({ rules, ...keys });
-  await compileExtraction(place);
-  return problemsOf(place);
+  const spiderPath = spiderPathOf({ rules, ...keys });
+  await compileExtraction(spiderPath);
+  return problemsOf(spiderPath);
 }

@@ -7,7 +7,7 @@ import { environmentProxies } from '../../src/net/proxies.ts';
 import { retryAfterMs } from '../../src/net/retry-after.ts';
 import { folder } from '../support/folder.ts';
 import { respond, serve } from '../support/site.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 import { bytes, fetcherOf } from './support.ts';
 
 const secrets = { token: 'hunter2 hunter2' };
@@ -23,9 +23,9 @@ test.each([
   [{ cookies: { file: '../cookies.txt' } }, /^cookies.file: .*outside/],
   [{ timeout: '0s' }, /^timeout: /],
 ])('a mistake is reported: %j', (keys, problem) => {
-  const place = placeOf(keys);
-  compileFetch(place);
-  expect(problemsOf(place)).toEqual([expect.stringMatching(problem)]);
+  const spiderPath = spiderPathOf(keys);
+  compileFetch(spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringMatching(problem)]);
 });
 
 describe('headers', () => {
@@ -55,7 +55,7 @@ describe('headers', () => {
   });
 
   const policy = new RequestHeaders(
-    compileFetch(placeOf()),
+    compileFetch(spiderPathOf()),
     new Set(['http://a.example', 'https://b.example']),
     secrets,
   );

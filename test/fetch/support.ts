@@ -3,16 +3,16 @@ import { expect, onTestFinished } from 'vitest';
 import { compileFetch } from '../../src/fetch/compile.ts';
 import { createHttpFetcher } from '../../src/fetch/http.ts';
 import { listen } from '../support/site.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 export const bytes = (text) => Buffer.from(text, 'latin1');
 export const textOf = (response) => Buffer.from(response.body).toString();
 
 /** A fetcher for a spider with these keys. It may reach loopback, and knows no host name. */
 export async function fetcherOf(keys = {}, { dir = process.cwd(), secrets = {}, trusted = [], ...context } = {}) {
-  const place = placeOf({ secrets: Object.keys(secrets), ...keys }, { dir, secrets });
-  const plan = compileFetch(place);
-  expect(problemsOf(place)).toEqual([]);
+  const spiderPath = spiderPathOf({ secrets: Object.keys(secrets), ...keys }, { dir, secrets });
+  const plan = compileFetch(spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([]);
   const fetcher = await createHttpFetcher(plan, {
     policy: { allowLoopback: true, allowPrivateNetwork: false },
     trustedOrigins: new Set(trusted),

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileMonitors } from '../../src/monitor/compile.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 const influx = (keys) => ({ metrics: { influxdb: { url: 'http://influx.example', ...keys } } });
 const mail = (keys) => ({ notify: { email: 'a@shop.example', smtp: 'smtp://mail.example', ...keys } });
@@ -26,13 +26,13 @@ test.each([
   [{ notify: { slack: 'C123', token: 't', api_url: 'http://slack.example' } }, 'only over https'],
   [{ notify: { webhook: 'https://a.example', body: { json: '{{ item.x }}' } } }, 'unknown template name'],
 ])('%j', async (keys, message) => {
-  const place = placeOf(keys);
-  await compileMonitors(place);
-  expect(problemsOf(place)).toEqual([expect.stringContaining(message)]);
+  const spiderPath = spiderPathOf(keys);
+  await compileMonitors(spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringContaining(message)]);
 });
 
 test('servers are named without their credentials, and secrets may be absent', async () => {
-  const place = placeOf({
+  const spiderPath = spiderPathOf({
     secrets: 'slack',
     metrics: { prometheus: 9410 },
     notify: [
@@ -41,9 +41,9 @@ test('servers are named without their credentials, and secrets may be absent', a
       { webhook: 'https://jira.example/hook/hunter22' },
     ],
   });
-  await compileMonitors(place);
-  expect(problemsOf(place)).toEqual([]);
-  expect(place.report.resources.map(({ what }) => what)).toEqual([
+  await compileMonitors(spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([]);
+  expect(spiderPath.report.resources.map(({ what }) => what)).toEqual([
     'serves /metrics on port 9410',
     'mail to "Doe, J." <j@shop.example> through the server at mail.example:465',
     'Slack at {{ secrets.slack }}',

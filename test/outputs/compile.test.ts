@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { UsageError } from '../../src/core/errors.ts';
 import { commandLineOutputs, compileOutputs } from '../../src/outputs/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 import { contextOf, entriesOf, shapeOf } from './harness.ts';
 
 const SHAPES = [shapeOf({ name: 'string', price: 'number' }, 'product'), shapeOf({ text: 'string' }, 'review')];
@@ -12,8 +12,8 @@ const rules = [{ name: 'product' }, { name: 'review' }, { name: 'list' }];
 function compiled(outputs, keys = {}, context = {}) {
   const scratch = folder();
   const where = { cwd: scratch.dir, file: scratch.at('spider.json'), ...context };
-  const place = placeOf({ outputs, rules, ...keys }, where);
-  return { ...scratch, plans: compileOutputs(SHAPES, place), problems: problemsOf(place) };
+  const spiderPath = spiderPathOf({ outputs, rules, ...keys }, where);
+  return { ...scratch, plans: compileOutputs(SHAPES, spiderPath), problems: problemsOf(spiderPath) };
 }
 
 async function writeWith(plan, items) {
@@ -84,7 +84,7 @@ describe('the command line', () => {
     commandLineOutputs(
       files.map((file) => ({ file, mode: 'overwrite' })),
       SHAPES,
-      placeOf({}, { cwd }).context,
+      spiderPathOf({}, { cwd }).context,
     );
 
   test('takes any path, `FILE:FORMAT` and every extension, and writes through a link', async () => {

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { stringifyJson } from '../../src/core/json.ts';
 import { compileOutputs } from '../../src/outputs/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 /** One shape, from a map of field names to types. */
 export const shapeOf = (types, rule = 'page') => ({
@@ -34,9 +34,12 @@ export function bench(entry, { files = {}, secrets = {}, types = { name: 'string
   const warnings = [];
   let runs = 0;
   const create = (id = `run-${runs}`) => {
-    const place = placeOf({ outputs: [entry] }, { cwd: scratch.dir, secrets, run: { id, date: '2026-03-04' } });
-    const [plan] = compileOutputs([shapeOf(types)], place);
-    expect(problemsOf(place)).toEqual([]);
+    const spiderPath = spiderPathOf(
+      { outputs: [entry] },
+      { cwd: scratch.dir, secrets, run: { id, date: '2026-03-04' } },
+    );
+    const [plan] = compileOutputs([shapeOf(types)], spiderPath);
+    expect(problemsOf(spiderPath)).toEqual([]);
     return plan.create(contextOf(undefined, (message) => warnings.push(message)));
   };
   /** Opens it at a saved cursor and feeds it the rest of the journal. With no `ending` it is left open, as by a kill. */

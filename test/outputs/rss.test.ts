@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileOutputs } from '../../src/outputs/compile.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 import { bench, entriesOf, shapeOf } from './harness.ts';
 
 const types = { title: 'string', url: 'url', published: 'date', tags: 'json', author: 'string', comments: 'unknown' };
@@ -71,7 +71,7 @@ test.each([
   [{ channel: { skipHours: [1, 24] } }, 'channel.skipHours.1: `skipHours` must be an hour from 0 to 23'],
   [{ namespaces: { x: 'nowhere' } }, 'namespaces.x: a namespace must be a whole URI'],
 ])('reports %j', (keys, problem) => {
-  const place = placeOf({ outputs: { rss: 'f.xml', ...keys } });
-  compileOutputs([shapeOf(types)], place);
-  expect(problemsOf(place)).toEqual([`outputs.${problem}`]);
+  const spiderPath = spiderPathOf({ outputs: { rss: 'f.xml', ...keys } });
+  compileOutputs([shapeOf(types)], spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([`outputs.${problem}`]);
 });

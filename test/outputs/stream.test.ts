@@ -6,13 +6,17 @@ import { expect, test } from 'vitest';
 import { commandLineOutputs } from '../../src/outputs/compile.ts';
 import { ReaderGoneError } from '../../src/outputs/types.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf } from '../support/spider-path.ts';
+import { spiderPathOf } from '../support/spider-path.ts';
 import { contextOf, entriesOf, shapeOf } from './harness.ts';
 
 const ONE = entriesOf([{ name: 'a' }]);
 
 async function opened(file, stdout) {
-  const [plan] = commandLineOutputs([{ file, mode: 'overwrite' }], [shapeOf({ name: 'string' })], placeOf().context);
+  const [plan] = commandLineOutputs(
+    [{ file, mode: 'overwrite' }],
+    [shapeOf({ name: 'string' })],
+    spiderPathOf().context,
+  );
   const output = await plan.create(contextOf(stdout));
   await output.open(undefined);
   return output;

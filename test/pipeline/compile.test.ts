@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { compilePipeline } from '../../src/pipeline/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 const shape = (columns, rule = 'rule 1') => ({
   rules: [rule],
@@ -10,8 +10,8 @@ const shape = (columns, rule = 'rule 1') => ({
 const PRODUCT = shape({ name: 'string', price: 'number', tags: 'json' });
 
 async function compile(steps, shapes = [PRODUCT], context = {}) {
-  const place = placeOf({ pipeline: steps }, context);
-  const pipeline = await compilePipeline(shapes, place);
+  const spiderPath = spiderPathOf({ pipeline: steps }, context);
+  const pipeline = await compilePipeline(shapes, spiderPath);
   const run = (items, from = 0) => {
     const [kept, dropped, parked, seen] = [[], [], [], new Set()];
     const pipelineContext = {
@@ -25,7 +25,7 @@ async function compile(steps, shapes = [PRODUCT], context = {}) {
     return { kept, dropped, parked };
   };
   const columns = pipeline.shapes.map((kind) => kind.columns.map(({ name, type }) => `${name}:${type}`).join(' '));
-  return { pipeline, run, columns, problems: problemsOf(place) };
+  return { pipeline, run, columns, problems: problemsOf(spiderPath) };
 }
 
 describe('filters', () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileCondition } from '../../src/spec/condition.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 const ITEM = {
   name: 'Red mug',
@@ -11,7 +11,8 @@ const ITEM = {
   maker: { name: 'A' },
   note: null,
 };
-const meets = (condition, place = placeOf()) => compileCondition(condition, Object.keys(ITEM), place)(ITEM);
+const meets = (condition, spiderPath = spiderPathOf()) =>
+  compileCondition(condition, Object.keys(ITEM), spiderPath)(ITEM);
 
 test.for([
   [{ price: '9.50' }, true],
@@ -33,9 +34,9 @@ test.for([
 });
 
 test('unknown fields and bad regexes are reported where they are', () => {
-  const place = placeOf();
-  meets({ any: [{ prise: 1 }, { name: { matches: '(' } }] }, place);
-  expect(problemsOf(place)).toEqual([
+  const spiderPath = spiderPathOf();
+  meets({ any: [{ prise: 1 }, { name: { matches: '(' } }] }, spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([
     'any.0.prise: unknown field `prise`; did you mean `price`?',
     expect.stringContaining('any.1.name.matches: invalid regex'),
   ]);

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { resolveInside } from '../../src/core/real-path.ts';
 import { readablePath, writablePath } from '../../src/spec/file-paths.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 test('no path or link leads out of a folder', () => {
   const { at } = folder({ 'in/a.txt': '', 'in-not/a.txt': '' });
@@ -16,14 +16,14 @@ test('no path or link leads out of a folder', () => {
 
 test('absent and hidden files are errors', () => {
   const { dir, at } = folder({ '.env': '', 'a.txt': '' });
-  const place = placeOf({}, { dir, cwd: dir });
-  expect(['a.txt', 'b.txt', '.env'].map((file) => readablePath(file, place))).toEqual([
+  const spiderPath = spiderPathOf({}, { dir, cwd: dir });
+  expect(['a.txt', 'b.txt', '.env'].map((file) => readablePath(file, spiderPath))).toEqual([
     at('a.txt'),
     undefined,
     undefined,
   ]);
-  expect(writablePath('.git/hooks/a', place)).toBeUndefined();
-  expect(problemsOf(place)).toEqual(
+  expect(writablePath('.git/hooks/a', spiderPath)).toBeUndefined();
+  expect(problemsOf(spiderPath)).toEqual(
     ['does not exist', 'is hidden', 'is hidden'].map((text) => expect.stringContaining(text)),
   );
 });

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileTemplate, compileValueTemplate } from '../../src/spec/template.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 const SEEDED = { seed: 3, numRuns: 500 };
 const pieces = fc.constantFrom('{{ secrets.token }}', '{{', '}}', '$&', '/', '?', '&', '#', '%', '..', ' ');
 const scraped = fc.array(fc.oneof(pieces, fc.string({ unit: 'binary' }))).map((parts) => parts.join(''));
-const newPlace = () => placeOf({ params: { q: null }, secrets: ['token'] }, { secrets: { token: 'hunter2' } });
+const newPlace = () => spiderPathOf({ params: { q: null }, secrets: ['token'] }, { secrets: { token: 'hunter2' } });
 const template = (source) => compileTemplate(source, { item: ['a', 'b'], secrets: true }, newPlace());
 
 test('values are put in as they are, and never expanded again', () => {
@@ -63,7 +63,7 @@ test.for([
   ['{{ params.q | upper }}', 'no filters or expressions'],
   ['{{ params.q }', 'no closing'],
 ])('%s is an error', ([source, message]) => {
-  const place = newPlace();
-  compileTemplate(source, {}, place);
-  expect(problemsOf(place)).toEqual([expect.stringContaining(message)]);
+  const spiderPath = newPlace();
+  compileTemplate(source, {}, spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringContaining(message)]);
 });

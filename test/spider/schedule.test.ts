@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileSchedule } from '../../src/spider/schedule.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 const berlin = { cron: '30 2 * * *', timezone: 'Europe/Berlin' };
 
@@ -17,7 +17,7 @@ test.each([
   [berlin, '2027-03-27T12:00:00Z', '2027-03-28T01:00:00'],
   [berlin, '2027-10-31T00:30:00Z', '2027-11-01T01:30:00'],
 ])('%j after %s is next due at %s', async (schedule, after, next) => {
-  const plan = await compileSchedule(placeOf({ schedule }).at('schedule'));
+  const plan = await compileSchedule(spiderPathOf({ schedule }).at('schedule'));
   expect(plan.nextAfter(Date.parse(after))).toBe(Date.parse(`${next}Z`));
 });
 
@@ -29,7 +29,7 @@ test.each([
   [{ cron: '61 * * * *' }, /^schedule.cron: .*invalid value for minute: 61$/],
   [{ cron: '0 6 * * *', timezone: 'Berlin' }, /^schedule.timezone: .*Europe\/Berlin/],
 ])('%j is refused', async (schedule, message) => {
-  const place = placeOf({ schedule });
-  await compileSchedule(place.at('schedule'));
-  expect(problemsOf(place)).toEqual([expect.stringMatching(message)]);
+  const spiderPath = spiderPathOf({ schedule });
+  await compileSchedule(spiderPath.at('schedule'));
+  expect(problemsOf(spiderPath)).toEqual([expect.stringMatching(message)]);
 });

@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
 import { compileStarts } from '../../src/starts/compile.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 const [A, B] = ['https://a.example/1', 'https://b.example/2'];
 
 async function starts(start_urls, keys = {}, context = {}) {
-  const place = placeOf({ start_urls, ...keys }, context);
-  const plan = await compileStarts(place);
+  const spiderPath = spiderPathOf({ start_urls, ...keys }, context);
+  const plan = await compileStarts(spiderPath);
   const requests = [];
   for await (const request of plan.requests()) if (requests.push(request) === 20) break;
-  return { ...plan, requests, urls: requests.map(({ url }) => url), problems: problemsOf(place) };
+  return { ...plan, requests, urls: requests.map(({ url }) => url), problems: problemsOf(spiderPath) };
 }
 
 test('URLs, requests and sitemaps come in order', async () => {

@@ -6,7 +6,7 @@ import { build } from 'esbuild';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { compileExtraction as compileRules } from '../../src/extract/compile.ts';
 import { createExtractor } from '../../src/threads/pool.ts';
-import { placeOf } from '../support/spider-path.ts';
+import { spiderPathOf } from '../support/spider-path.ts';
 import { compileExtraction } from './misbehaving-plan.ts';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'pool-'));
@@ -42,7 +42,7 @@ const pageOf = (text) => ({
 });
 
 async function poolOf(options = {}) {
-  const pool = createExtractor(placeOf().context, await compileExtraction(), {
+  const pool = createExtractor(spiderPathOf().context, await compileExtraction(), {
     entryFile,
     mostThreads: 1,
     mainThreadMs: 30_000,
@@ -65,7 +65,8 @@ test('a quiet crawl stays on the main thread, and a large page does not', async 
 test('a busy crawl moves to a thread', async () => {
   const { readAll } = await poolOf();
   const places = new Set();
-  while (!places.has('slow on thread')) for (const place of await readAll(...Array(8).fill('slow'))) places.add(place);
+  while (!places.has('slow on thread'))
+    for (const spiderPath of await readAll(...Array(8).fill('slow'))) places.add(spiderPath);
   expect([...places]).toEqual(['slow on main', 'slow on thread']);
 });
 
@@ -114,8 +115,8 @@ test('closing fails what is left', async () => {
 });
 
 test("the built thread gives what the spider's rules give, and leaves the body readable", async () => {
-  const place = placeOf({ rules: [{ scrape: { title: 'h1' }, follow: true }] });
-  const pool = createExtractor(place.context, await compileRules(place));
+  const spiderPath = spiderPathOf({ rules: [{ scrape: { title: 'h1' }, follow: true }] });
+  const pool = createExtractor(spiderPath.context, await compileRules(spiderPath));
   onTestFinished(() => pool.close());
   // The misnested tags take the page through parse5, which is not bundled with the rest.
   const page = pageOf(large('<h1>Café</h1><b><p></b><a href=/next>x</a>'));

@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileCanonical } from '../../src/urls/canonical.ts';
 import { folder } from '../support/folder.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 const SITE = 'https://a.example';
-const { key } = await compileCanonical(placeOf());
+const { key } = await compileCanonical(spiderPathOf());
 const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 300 });
 
 // Saved state holds these keys, so the exact text matters.
@@ -52,11 +52,13 @@ test.each([
   [{ domains: 'a.example', drop_params: 'x' }, 'm.a.example/?x', 'm.a.example/'],
   [{ domains: 'a.example', drop_params: 'x' }, 'b.example/?x', 'b.example/?x'],
 ])('%j makes %s %s', async (canonicalize, url, expected) => {
-  expect((await compileCanonical(placeOf({ canonicalize }))).key(`https://${url}`)).toBe(`https://${expected}`);
+  expect((await compileCanonical(spiderPathOf({ canonicalize }))).key(`https://${url}`)).toBe(`https://${expected}`);
 });
 
 test('rel_canonical holds for its domains', async () => {
-  const canonical = await compileCanonical(placeOf({ canonicalize: [{ domains: 'a.example', rel_canonical: true }] }));
+  const canonical = await compileCanonical(
+    spiderPathOf({ canonicalize: [{ domains: 'a.example', rel_canonical: true }] }),
+  );
   expect([`${SITE}/`, 'https://b.example/'].map(canonical.usesRelCanonical)).toEqual([true, false]);
 });
 
@@ -70,8 +72,8 @@ const rule = (processor, args, include = [], more = {}) => ({
 
 async function withRules(rules) {
   const { dir } = folder({ 'rules.json': typeof rules === 'string' ? rules : JSON.stringify(rules) });
-  const place = placeOf({ canonicalize: [{ file: 'rules.json' }] }, { dir });
-  return { ...(await compileCanonical(place)), problems: problemsOf(place) };
+  const spiderPath = spiderPathOf({ canonicalize: [{ file: 'rules.json' }] }, { dir });
+  return { ...(await compileCanonical(spiderPath)), problems: problemsOf(spiderPath) };
 }
 
 test.each([

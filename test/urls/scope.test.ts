@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileScope, domainLookup, hostOf, originOf, Scope } from '../../src/urls/scope.ts';
-import { placeOf, problemsOf } from '../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../support/spider-path.ts';
 
 function scopeOf(allowed_domains, params = {}) {
-  const place = placeOf({ allowed_domains, params }, { params });
-  return { plan: compileScope(new Set(), place), problems: problemsOf(place), place };
+  const spiderPath = spiderPathOf({ allowed_domains, params }, { params });
+  return { plan: compileScope(new Set(), spiderPath), problems: problemsOf(spiderPath), spiderPath };
 }
 
 test('hostOf and originOf agree with the URL parser', () => {
@@ -21,7 +21,7 @@ test('hostOf and originOf agree with the URL parser', () => {
 
 test('the default scope is the start hosts less www, with their subdomains', () => {
   const origins = new Set(['https://www.shop.example', 'http://127.0.0.1:81', 'http://www.com']);
-  const plan = compileScope(origins, placeOf());
+  const plan = compileScope(origins, spiderPathOf());
   expect(plan).toEqual({ domains: ['shop.example', '127.0.0.1', 'www.com'], everyHost: false, implicit: true });
   const scope = new Scope(plan);
   scope.add('www.moved.example');
@@ -50,7 +50,7 @@ test.each([
   ['shop*.example', 'error', 'no patterns'],
   ['https://me:hunter2@shop.example', 'error', 'me:***@'],
 ])('%s gets a hint', (written, severity, hint) => {
-  expect(scopeOf([written]).place.report.problems).toMatchObject([
+  expect(scopeOf([written]).spiderPath.report.problems).toMatchObject([
     { severity, path: ['allowed_domains', 0], message: expect.stringContaining(hint) },
   ]);
 });

@@ -100,9 +100,9 @@ export class ParsedPage extends PageContext {
 export async function valuesOf(field: Field, roots: readonly SearchRoot[]): Promise<Json[]> {
   const [first] = roots;
   if (!first) return [];
-  const place = new SpiderPath(first.page.context);
-  const { read } = await compileField(field, contextOf(isRow(first)), place);
-  if (place.report.problems.some(({ severity }) => severity === 'error')) return roots.map(() => null);
+  const spiderPath = new SpiderPath(first.page.context);
+  const { read } = await compileField(field, contextOf(isRow(first)), spiderPath);
+  if (spiderPath.report.problems.some(({ severity }) => severity === 'error')) return roots.map(() => null);
   return roots.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
 }
 

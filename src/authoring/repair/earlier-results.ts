@@ -85,10 +85,10 @@ async function fromTests(loaded: LoadedSpider): Promise<EarlierPage[]> {
 
 type RunItem = { url: string; values: Item };
 
-function entriesByRule(store: StateStore, run: RunRecord, spider: Spider): Map<string, RunItem[]> {
+function entriesByRule(state: StateStore, run: RunRecord, spider: Spider): Map<string, RunItem[]> {
   const entries = new Map<string, RunItem[]>();
   let read = 0;
-  for (const entry of store.journal.items(run.firstSeq, run.releasedSeq)) {
+  for (const entry of state.journal.items(run.firstSeq, run.releasedSeq)) {
     const label = entry.rules[0] ?? '';
     const kept = entries.get(label) ?? [];
     entries.set(label, kept);
@@ -126,16 +126,16 @@ function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Earlier
   const { spider, params } = context;
   const folder = new SpiderFolder(stateDir, spider.name);
   if (!folder.exists) return { pages: [], runs: [] };
-  const store = new StateStore(folder, new SecretMask(context.secrets));
+  const state = new StateStore(folder, new SecretMask(context.secrets));
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
-    store.database.exec('BEGIN');
-    const finished = store.runs
+    state.database.exec('BEGIN');
+    const finished = state.runs
       .goodBefore({ number: Infinity, params })
       .filter((run) => haveSameParams(run, { params }));
     const read = finished
       .slice(0, MOST_RUNS)
-      .map((run) => ({ id: run.id, entries: entriesByRule(store, run, spider) }));
+      .map((run) => ({ id: run.id, entries: entriesByRule(state, run, spider) }));
     const used = new Set<string>();
     const pages = extraction.rules.flatMap(({ label, index }) => {
       const runs = read.map(({ id, entries }) => ({ id, entries: entries.get(label) ?? [] }));
@@ -148,7 +148,7 @@ function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Earlier
     });
     return { pages, runs: [...used] };
   } finally {
-    store.close();
+    state.close();
   }
 }
 

@@ -32,7 +32,7 @@ export async function prepareReplay(
   const date = new Date(saved.fetchedAt).toISOString().slice(0, 10);
   const standInOf = (name: string) => (test.url.startsWith(siteStandInFor(name)) ? siteStandInFor : standInFor)(name);
   // The spider is valid. What a stand-in cannot be, such as a database's URL, plays no part in reading a page.
-  const place = new SpiderPath({
+  const spiderPath = new SpiderPath({
     spider: { ...spider, tests: undefined },
     file: path.join(dir, path.basename(file)),
     dir,
@@ -41,7 +41,7 @@ export async function prepareReplay(
     secrets: Object.fromEntries(toList(spider.secrets).map((name) => [name, standInOf(name)])),
     run: { id: `${date.replaceAll('-', '')}-000000-0000`, date },
   });
-  const plan = await compilePlan(place);
+  const plan = await compilePlan(spiderPath);
   return { plan, page: await routePage(plan, { ...saved, askedUrl: typedUrl(test.url) }, test.rule) };
 }
 

@@ -30,9 +30,9 @@ function everyMatchOf(selector: string): FieldOptions {
 
 /** A selector that is not valid is a UsageError. */
 export async function compileSelection(plan: Plan, selector: string): Promise<(page: LoadedPage) => Selection> {
-  const place = new SpiderPath(plan.context);
-  const probe = await compileProbe({ field: everyMatchOf(selector.trim()) }, place);
-  const errors = place.report.problems.filter(isError);
+  const spiderPath = new SpiderPath(plan.context);
+  const probe = await compileProbe({ field: everyMatchOf(selector.trim()) }, spiderPath);
+  const errors = spiderPath.report.problems.filter(isError);
   if (errors.length > 0) throw new UsageError(errors.map(({ message }) => `--select: ${message}`).join('\n'));
   return (page) => {
     const { values, traces } = probe(page);

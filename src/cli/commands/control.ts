@@ -21,14 +21,14 @@ function hasTaken({ live }: RunRecord, { paused, concurrency, stop }: Control): 
 }
 
 /** Waits until the run's own record shows the change, and says how the run then stands. */
-async function confirm(store: StateStore, asked: RunRecord, change: Control): Promise<string> {
-  const name = `Run ${asked.id} of \`${store.folder.spider}\``;
+async function confirm(state: StateStore, asked: RunRecord, change: Control): Promise<string> {
+  const name = `Run ${asked.id} of \`${state.folder.spider}\``;
   const askedAt = Date.now();
   let hasNewHeartbeat = false;
   while (Date.now() - askedAt < TIMEOUT_MS) {
     await sleep(POLL_MS);
-    const run = store.runs.find(asked.id) ?? asked;
-    const status = store.statusOf(run);
+    const run = state.runs.find(asked.id) ?? asked;
+    const status = state.statusOf(run);
     hasNewHeartbeat = run.heartbeatAt > askedAt;
     if (status === 'running') {
       if (!hasNewHeartbeat || !hasTaken(run, change)) continue;
@@ -53,10 +53,10 @@ async function control(
   if (concurrency && concurrency > MOST_CONCURRENCY)
     throw new UsageError(`--concurrency can be at most ${formatNumber(MOST_CONCURRENCY)}.`);
   const { folder } = await findStoredSpider(given, stateDir);
-  const store = new StateStore(folder);
+  const state = new StateStore(folder);
   try {
-    const run = store.runs.latest();
-    const status = run && store.statusOf(run);
+    const run = state.runs.latest();
+    const status = run && state.statusOf(run);
     if (!run || status !== 'running') {
       const last = run ? `; its last run, ${run.id}, is ${status}` : '';
       throw new CrawlError(`\`${folder.spider}\` is not running in ${stateDir}${last}.`);
@@ -67,9 +67,9 @@ async function control(
     } catch (error) {
       throw new CrawlError(`The crawl could not be told: ${messageOf(error)}`);
     }
-    process.stderr.write(`${await confirm(store, run, change)}\n`);
+    process.stderr.write(`${await confirm(state, run, change)}\n`);
   } finally {
-    store.close();
+    state.close();
   }
 }
 

@@ -31,17 +31,17 @@ function checkedKey(written: string, fields: readonly string[]): string[] {
 
 async function showDiff(given: string, flags: DiffFlags): Promise<void> {
   const { folder, spider } = await findStoredSpider(given, flags.stateDir);
-  const store = new StateStore(folder);
+  const state = new StateStore(folder);
   let diff: RunDiff | undefined;
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
-    store.database.exec('BEGIN');
-    const to = chooseRun(store, flags.to);
-    const from = flags.from === undefined ? store.runs.lastGoodBefore(to) : chooseRun(store, flags.from);
+    state.database.exec('BEGIN');
+    const to = chooseRun(state, flags.to);
+    const from = flags.from === undefined ? state.runs.lastGoodBefore(to) : chooseRun(state, flags.from);
     if (!from) throw new UsageError(`There is no finished run before ${to.id} to compare it with.`);
     const fields = fieldNamesOf(to.shapes);
     diff = new RunDiff(
-      store,
+      state,
       from,
       to,
       flags.key === undefined ? keyOfSpider(spider, fields) : checkedKey(flags.key, fields),
@@ -52,7 +52,7 @@ async function showDiff(given: string, flags: DiffFlags): Promise<void> {
     if (codeOf(error) !== 'EPIPE') throw error;
   } finally {
     diff?.close();
-    store.close();
+    state.close();
   }
 }
 

@@ -20,18 +20,18 @@ interface ExportFlags extends OutputFlags {
 
 const say = (message: string) => void process.stderr.write(`${printable(message)}\n`);
 
-async function writeRun(store: StateStore, run: RunRecord, plan: OutputPlan): Promise<void> {
+async function writeRun(state: StateStore, run: RunRecord, plan: OutputPlan): Promise<void> {
   const output = await plan.create({
     allowPrivateNetwork: false,
     stdout: process.stdout,
     signal: new AbortController().signal,
     warn: say,
   });
-  const summary = summarize(store.folder.spider, run, { reason: run.reason ?? 'stopped' });
+  const summary = summarize(state.folder.spider, run, { reason: run.reason ?? 'stopped' });
   let { position } = await output.open(undefined);
   let written = 0;
   try {
-    for (const batch of store.journal.batches(run.firstSeq, run.releasedSeq)) {
+    for (const batch of state.journal.batches(run.firstSeq, run.releasedSeq)) {
       const items = batch.filter(({ kind }) => kind === 'item');
       if (items.length > 0) position = await output.write(items);
       written += items.length;
@@ -53,11 +53,11 @@ async function writeRun(store: StateStore, run: RunRecord, plan: OutputPlan): Pr
 
 async function exportRun(given: string, flags: ExportFlags): Promise<void> {
   const { folder, spider } = await findStoredSpider(given, flags.stateDir);
-  const store = new StateStore(folder);
+  const state = new StateStore(folder);
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
-    store.database.exec('BEGIN');
-    const run = chooseRun(store, flags.run);
+    state.database.exec('BEGIN');
+    const run = chooseRun(state, flags.run);
     const files = outputFiles(flags);
     const context: SpiderContext = {
       spider: spider ?? { name: folder.spider, start_urls: [], rules: [] },
@@ -71,9 +71,9 @@ async function exportRun(given: string, flags: ExportFlags): Promise<void> {
     const archive = plans.find(({ kinds }) => !kinds.includes('item'));
     if (archive)
       throw new UsageError(`${archive.label} can't be exported: a stored run has its items, not its responses.`);
-    for (const plan of plans) await writeRun(store, run, plan);
+    for (const plan of plans) await writeRun(state, run, plan);
   } finally {
-    store.close();
+    state.close();
   }
 }
 

@@ -17,9 +17,9 @@ async function forget(given: string, pattern: string | undefined, { stateDir }: 
   const { folder } = await findStoredSpider(given, stateDir);
   const unlock = lockSpider(folder);
   try {
-    const store = new StateStore(folder);
-    const forgotten = store.database.transaction(() => store.finishedPages.forget(regex.test));
-    store.close();
+    const state = new StateStore(folder);
+    const forgotten = state.database.transaction(() => state.finishedPages.forget(regex.test));
+    state.close();
     process.stderr.write(`Forgot ${count(forgotten, 'finished page')} of \`${folder.spider}\`.\n`);
   } finally {
     unlock();

@@ -47,9 +47,9 @@ function coverageOf({ counters: { items, coverage } }: RunRecord, field: string)
 }
 
 /** Each field's coverage and values, beside those of the last good run. */
-export function viewFields(store: StateStore, run: RunRecord): FieldList {
-  const previous = store.runs.lastGoodBefore(run);
-  const [items, previousItems] = [sampleOf(store, run), previous ? sampleOf(store, previous) : []];
+export function viewFields(state: StateStore, run: RunRecord): FieldList {
+  const previous = state.runs.lastGoodBefore(run);
+  const [items, previousItems] = [sampleOf(state, run), previous ? sampleOf(state, previous) : []];
   const fields = columnsOf(run.shapes).map(({ name, type }) => ({
     name,
     type,

@@ -14,14 +14,14 @@ const MOST_SEARCHED = 20_000;
 const MOST_SEARCHED_BYTES = 32 * 2 ** 20;
 const MOST_PAGE_BYTES = 4 * 2 ** 20;
 
-type ListReader<T> = (store: StateStore, run: RunRecord, query: ListQuery) => ListPage<T>;
+type ListReader<T> = (state: StateStore, run: RunRecord, query: ListQuery) => ListPage<T>;
 
-const readItems: ListReader<ItemView> = (store, run, { after, limit, search }) => {
+const readItems: ListReader<ItemView> = (state, run, { after, limit, search }) => {
   const text = search.toLowerCase();
   const inJson = JSON.stringify(text).slice(1, -1);
   const entries: ItemView[] = [];
   let [position, searchedBytes, pageBytes] = [after, 0, 0];
-  for (const batch of store.journal.batches(run.firstSeq + after, run.lastSeq)) {
+  for (const batch of state.journal.batches(run.firstSeq + after, run.lastSeq)) {
     for (const found of batch) {
       const isSpent = position - after >= MOST_SEARCHED || searchedBytes >= MOST_SEARCHED_BYTES;
       if (isSpent) return { entries, next: position };
@@ -54,8 +54,8 @@ function pageOf<T>(read: (window: Required<Window>) => T[], { after, limit, sear
 }
 
 /** The first rows of the guard's CSV. */
-function guardChanges(store: StateStore, run: RunRecord): GuardChange[] {
-  const file = path.join(store.folder.runDir(run.id), 'guard.csv');
+function guardChanges(state: StateStore, run: RunRecord): GuardChange[] {
+  const file = path.join(state.folder.runDir(run.id), 'guard.csv');
   if (!fs.existsSync(file)) return [];
   const buffer = Buffer.allocUnsafe(MOST_PAGE_BYTES);
   const handle = fs.openSync(file, 'r');
@@ -70,8 +70,8 @@ function guardChanges(store: StateStore, run: RunRecord): GuardChange[] {
 
 export const LISTS: { [Name in ListName]: ListReader<ListElements[Name]> } = {
   items: readItems,
-  failures: (store, run, query) => pageOf((window) => store.incidents.failures(run, window), query),
-  skips: (store, run, query) => pageOf((window) => store.incidents.skips(run, window), query),
-  guard: (store, run, query) =>
-    pageOf(({ offset, limit }) => guardChanges(store, run).slice(offset, offset + limit), query),
+  failures: (state, run, query) => pageOf((window) => state.incidents.failures(run, window), query),
+  skips: (state, run, query) => pageOf((window) => state.incidents.skips(run, window), query),
+  guard: (state, run, query) =>
+    pageOf(({ offset, limit }) => guardChanges(state, run).slice(offset, offset + limit), query),
 };

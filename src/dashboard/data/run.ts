@@ -7,15 +7,15 @@ import type { RunRecord } from '../../state/runs.ts';
 import type { StateStore } from '../../state/state-store.ts';
 import type { RunView } from '../api.ts';
 
-export function viewRun(store: StateStore, run: RunRecord): RunView {
-  const previous = store.runs.lastGoodBefore(run);
+export function viewRun(state: StateStore, run: RunRecord): RunView {
+  const previous = state.runs.lastGoodBefore(run);
   return {
     ...run.counters,
-    ...describeRun(store, run),
+    ...describeRun(state, run),
     params: mapStrings(run.params, hidePasswords),
     columns: columnsOf(run.shapes),
     has_guard_report: run.guardReport !== undefined,
-    previous: previous ? { ...previous.counters, ...describeRun(store, previous) } : null,
-    samples: store.samples.of(run),
+    previous: previous ? { ...previous.counters, ...describeRun(state, previous) } : null,
+    samples: state.samples.of(run),
   };
 }

@@ -33,8 +33,8 @@ function forEachEntry(change: Change): Change {
   return apply;
 }
 
-function regexStage(pattern: string, path: string, place: SpiderPath): Change {
-  const regex = compileRegex(fillConstants(pattern, place, quoteRegex), place);
+function regexStage(pattern: string, path: string, spiderPath: SpiderPath): Change {
+  const regex = compileRegex(fillConstants(pattern, spiderPath, quoteRegex), spiderPath);
   return forEachEntry((value, page) => {
     const part = regex.extract(toText(value));
     if (part !== null) return detached(part);
@@ -43,8 +43,12 @@ function regexStage(pattern: string, path: string, place: SpiderPath): Change {
   });
 }
 
-function transformStage(transforms: NonNullable<FieldOptions['transform']>, path: string, place: SpiderPath): Change {
-  const transform = compileTransforms(transforms, place);
+function transformStage(
+  transforms: NonNullable<FieldOptions['transform']>,
+  path: string,
+  spiderPath: SpiderPath,
+): Change {
+  const transform = compileTransforms(transforms, spiderPath);
   return (value, page) => {
     const changed = transform(value);
     page.budget.spendOn(changed);
@@ -56,13 +60,13 @@ function transformStage(transforms: NonNullable<FieldOptions['transform']>, path
 }
 
 /** By the field's locale and time zone, or else the spider's. */
-export function compileFieldType(type: Exclude<ValueType, 'url'>, options: FieldOptions, place: SpiderPath) {
-  const { spider } = place.context;
+export function compileFieldType(type: Exclude<ValueType, 'url'>, options: FieldOptions, spiderPath: SpiderPath) {
+  const { spider } = spiderPath.context;
   const { locale = spider.locale, timezone = spider.timezone, format } = options;
-  return compileType({ type, locale, timezone, format }, place);
+  return compileType({ type, locale, timezone, format }, spiderPath);
 }
 
-async function compileConversion(type: ValueType, options: FieldOptions, path: string, place: SpiderPath) {
+async function compileConversion(type: ValueType, options: FieldOptions, path: string, spiderPath: SpiderPath) {
   if (type === 'url') {
     return (value: Json, { body, budget }: PageContext) => {
       const url = typeof value === 'object' ? undefined : resolveUrl(String(value), body);
@@ -70,7 +74,7 @@ async function compileConversion(type: ValueType, options: FieldOptions, path: s
       return url;
     };
   }
-  const convert = await compileFieldType(type, options, place);
+  const convert = await compileFieldType(type, options, spiderPath);
   return (value: Json, page: PageContext) =>
     convert(value, {
       guessed() {
@@ -80,8 +84,13 @@ async function compileConversion(type: ValueType, options: FieldOptions, path: s
     });
 }
 
-async function typeStage(type: ValueType, options: FieldOptions, path: string, place: SpiderPath): Promise<Change> {
-  const convert = await compileConversion(type, options, path, place);
+async function typeStage(
+  type: ValueType,
+  options: FieldOptions,
+  path: string,
+  spiderPath: SpiderPath,
+): Promise<Change> {
+  const convert = await compileConversion(type, options, path, spiderPath);
   return forEachEntry((value, page) => {
     if (type !== 'string' && typeof value === 'string' && value.trim() === '') return null;
     const converted = convert(value, page);
@@ -97,15 +106,15 @@ async function typeStage(type: ValueType, options: FieldOptions, path: string, p
 export async function compileCleanUp(
   options: FieldOptions,
   path: string,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<Change | undefined> {
   const { regex, transform, type, locale, timezone } = options;
-  if (locale !== undefined) checkLocale(locale, place.at('locale'));
-  if (timezone !== undefined) checkTimezone(timezone, place.at('timezone'));
+  if (locale !== undefined) checkLocale(locale, spiderPath.at('locale'));
+  if (timezone !== undefined) checkTimezone(timezone, spiderPath.at('timezone'));
   const stages: Change[] = [];
-  if (regex !== undefined) stages.push(regexStage(regex, path, place.at('regex')));
-  if (transform !== undefined) stages.push(transformStage(transform, path, place.at('transform')));
-  if (type !== undefined) stages.push(await typeStage(type, options, path, place));
+  if (regex !== undefined) stages.push(regexStage(regex, path, spiderPath.at('regex')));
+  if (transform !== undefined) stages.push(transformStage(transform, path, spiderPath.at('transform')));
+  if (type !== undefined) stages.push(await typeStage(type, options, path, spiderPath));
   if (stages.length < 2) return stages[0];
   return (value, page) => stages.reduce((changed, stage) => stage(changed, page), value);
 }

@@ -8,10 +8,11 @@ type Key = keyof FieldOptions;
 
 const ONE_SOURCE = 'a field has one source; to try several selectors, write a list';
 
-export function checkConflicts(options: FieldOptions, place: SpiderPath): void {
+export function checkConflicts(options: FieldOptions, spiderPath: SpiderPath): void {
   const has = (key: Key) => options[key] !== undefined;
   const refuse = (key: Key, other: Key | undefined, why: string) => {
-    if (other && has(other)) place.atKey(key).error('conflict', `\`${key}\` cannot be used with \`${other}\`: ${why}`);
+    if (other && has(other))
+      spiderPath.atKey(key).error('conflict', `\`${key}\` cannot be used with \`${other}\`: ${why}`);
   };
   const sources = namedSources(options);
   for (const { key } of sources.slice(1)) refuse(key, sources[0]?.key, ONE_SOURCE);
@@ -24,12 +25,12 @@ export function checkConflicts(options: FieldOptions, place: SpiderPath): void {
   for (const [key, { check }] of used) {
     check?.({
       options,
-      place,
+      spiderPath,
       readsDate,
       has,
       refuseWith: (other, why) => refuse(key, other, why),
       needs(isMet, what) {
-        if (!isMet) place.atKey(key).error('conflict', `\`${key}\` needs ${what}`);
+        if (!isMet) spiderPath.atKey(key).error('conflict', `\`${key}\` needs ${what}`);
       },
     });
   }

@@ -17,22 +17,23 @@ export type FindRows = (page: PageContext) => readonly Match[];
 export async function compileEach(
   field: Field,
   outer: Omit<FieldContext, 'path'>,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<FindRows> {
   const options = optionsOf(field);
   const context = { ...outer, path: EACH };
-  if (!hasSource(field)) place.error('conflict', '`each` needs a source, such as `css` or `json`');
-  if (options.all === false) place.atKey('all').error('conflict', '`each` always takes every match');
+  if (!hasSource(field)) spiderPath.error('conflict', '`each` needs a source, such as `css` or `json`');
+  if (options.all === false) spiderPath.atKey('all').error('conflict', '`each` always takes every match');
   for (const key of ['default', 'required'] as const) {
-    if (options[key] !== undefined) place.atKey(key).error('conflict', `\`${key}\` belongs on a field of \`scrape\``);
+    if (options[key] !== undefined)
+      spiderPath.atKey(key).error('conflict', `\`${key}\` belongs on a field of \`scrape\``);
   }
   const isTable = options.as === 'table' && options.json === undefined;
   const isList = isTable || namedSources(options).some(({ givesList }) => givesList);
   if ((options.fields ?? options.regex ?? options.transform ?? options.type) === undefined) {
-    const find = await compileSource(field, context, place, isList ? spread : undefined);
+    const find = await compileSource(field, context, spiderPath, isList ? spread : undefined);
     return (page) => find(page.body, page, true);
   }
-  const { read } = await compileField({ ...options, all: true }, context, place);
+  const { read } = await compileField({ ...options, all: true }, context, spiderPath);
   return (page) => {
     const rows = toList(read(page.body, page));
     return (isList ? rows.flat() : rows).filter((row) => row !== null);

@@ -19,11 +19,11 @@ export interface CompiledField<T extends Json = Json> {
 
 const takeValue: Find = (match, page) => [plainValue(match, page)];
 
-async function compileNested(field: Field, fields: Fields, context: FieldContext, place: SpiderPath) {
+async function compileNested(field: Field, fields: Fields, context: FieldContext, spiderPath: SpiderPath) {
   const inner = await compileFields(
     fields,
     { ...context, inRow: context.inRow || hasSource(field) },
-    place.at('fields'),
+    spiderPath.at('fields'),
   );
   const object: Find = (match, page) => [match === null ? null : inner.read(match, page)];
   // The rows of a table stay one list, as they are without `fields`.
@@ -36,17 +36,17 @@ async function compileNested(field: Field, fields: Fields, context: FieldContext
 export async function compileField(
   field: Field,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
   last: Find = takeValue,
 ): Promise<CompiledField> {
   const options = optionsOf(field);
   const { path } = context;
   const { all = false, required = false } = options;
-  const nested = options.fields && (await compileNested(field, options.fields, context, place));
-  const find = await compileSource(field, context, place, nested?.last ?? last);
-  const cleanUp = await compileCleanUp(options, path, place);
+  const nested = options.fields && (await compileNested(field, options.fields, context, spiderPath));
+  const find = await compileSource(field, context, spiderPath, nested?.last ?? last);
+  const cleanUp = await compileCleanUp(options, path, spiderPath);
   const fallback =
-    options.default === undefined ? undefined : compileValue(options.default, context, place.at('default'));
+    options.default === undefined ? undefined : compileValue(options.default, context, spiderPath.at('default'));
   const isContent = !nested && !ignoresBody(options);
   const selects = hasSelector(field);
 
@@ -80,18 +80,20 @@ export async function compileField(
 export async function compileFields(
   fields: Fields,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<CompiledField<Item>> {
   const compiled: { name: string; field: CompiledField }[] = [];
   for (const [name, written] of Object.entries(fields)) {
-    if (name === '__proto__') place.atKey(name).error('field', '`__proto__` cannot be the name of a field');
-    if (/^(0|[1-9]\d{0,8})$/.test(name) && place.keysOf(fields).indexOf(name) > compiled.length) {
+    if (name === '__proto__') spiderPath.atKey(name).error('field', '`__proto__` cannot be the name of a field');
+    if (/^(0|[1-9]\d{0,8})$/.test(name) && spiderPath.keysOf(fields).indexOf(name) > compiled.length) {
       const advice = `name it \`_${name}\` to keep its place there`;
-      place.atKey(name).warn('field', `a field named by a number keeps its column, but comes first in JSON; ${advice}`);
+      spiderPath
+        .atKey(name)
+        .warn('field', `a field named by a number keeps its column, but comes first in JSON; ${advice}`);
     }
     const path = context.path ? `${context.path}.${name}` : name;
     const item = [...new Set([...context.item, ...compiled.map((earlier) => earlier.name)])];
-    compiled.push({ name, field: await compileField(written, { ...context, path, item }, place.at(name)) });
+    compiled.push({ name, field: await compileField(written, { ...context, path, item }, spiderPath.at(name)) });
   }
   return {
     read(scope, page) {
@@ -105,5 +107,5 @@ export async function compileFields(
   };
 }
 
-export const columnsOfFields = (fields: Fields, place: SpiderPath): Column[] =>
-  place.keysOf(fields).map((name) => ({ name, type: columnTypeOf(fields[name] ?? {}) }));
+export const columnsOfFields = (fields: Fields, spiderPath: SpiderPath): Column[] =>
+  spiderPath.keysOf(fields).map((name) => ({ name, type: columnTypeOf(fields[name] ?? {}) }));

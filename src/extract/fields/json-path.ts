@@ -169,12 +169,12 @@ function compileQuery(query: Query): Evaluate<Json[]> {
   };
 }
 
-export function compileJsonPath(source: string, place: SpiderPath): JsonPath {
+export function compileJsonPath(source: string, spiderPath: SpiderPath): JsonPath {
   try {
     const query = compileQuery(parseJsonPath(source));
     return (root, budget) => query(root, { root, budget });
   } catch (error) {
-    place.error('selector', `invalid JSONPath: ${messageOf(error)}`);
+    spiderPath.error('selector', `invalid JSONPath: ${messageOf(error)}`);
     return () => [];
   }
 }

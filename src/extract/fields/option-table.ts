@@ -6,7 +6,7 @@ import type { SpiderPath } from '../../spec/spider-path.ts';
 interface OptionCheck {
   options: FieldOptions;
   /** The place of the field. */
-  place: SpiderPath;
+  spiderPath: SpiderPath;
   /** The field reads a date, by its `type` or by its source. */
   readsDate: boolean;
   has(key: keyof FieldOptions): boolean;
@@ -25,18 +25,20 @@ export interface OptionEntry {
 
 const ON_NESTED = 'put it on one of the nested fields';
 
-function checkAs({ options, place, has, refuseWith }: OptionCheck): void {
+function checkAs({ options, spiderPath, has, refuseWith }: OptionCheck): void {
   if (!has('json')) refuseWith('attr', 'a field takes either an attribute or the content');
   if (options.as !== 'table') refuseWith('fields', ON_NESTED);
   else if (!has('json') && !has('fields') && (has('regex') || has('type'))) {
     const key = has('regex') ? 'regex' : 'type';
-    place.atKey(key).error('conflict', `\`${key}\` cannot read a whole table; pick its columns with \`fields\``);
+    spiderPath.atKey(key).error('conflict', `\`${key}\` cannot read a whole table; pick its columns with \`fields\``);
   }
 }
 
-function checkRequired({ options, place, has }: OptionCheck): void {
+function checkRequired({ options, spiderPath, has }: OptionCheck): void {
   if (!options.required || !has('default')) return;
-  place.atKey('required').warn('conflict', '`required` does nothing here: a field with a `default` is never missing');
+  spiderPath
+    .atKey('required')
+    .warn('conflict', '`required` does nothing here: a field with a `default` is never missing');
 }
 
 function checkLocale({ options: { type }, readsDate, needs }: OptionCheck): void {

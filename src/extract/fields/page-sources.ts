@@ -75,17 +75,21 @@ export function headerSource(written: string, path: string): Find {
 }
 
 /** A constant or a template. `item` holds the fields that were read before this one. */
-export function compileValue(written: unknown, context: FieldContext, place: SpiderPath): (page: PageContext) => Json {
+export function compileValue(
+  written: unknown,
+  context: FieldContext,
+  spiderPath: SpiderPath,
+): (page: PageContext) => Json {
   const template = compileValueTemplate(
     written,
     { item: context.item, later: context.later, extra: ['page.url'] },
-    place,
+    spiderPath,
   );
   return (page) => template.value(template.names.length > 0 ? page.templateValues() : undefined);
 }
 
-export function valueSource(written: unknown, context: FieldContext, place: SpiderPath): Find {
-  const read = compileValue(written, context, place);
+export function valueSource(written: unknown, context: FieldContext, spiderPath: SpiderPath): Find {
+  const read = compileValue(written, context, spiderPath);
   return (_scope, page) => [read(page)];
 }
 
@@ -103,11 +107,11 @@ export async function articleSource(
   part: NonNullable<FieldOptions['article']>,
   options: FieldOptions,
   path: string,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<Find> {
   const { articleOf } = await import('../readers/article.ts');
   const date =
-    part === 'published' ? await compileFieldType('date', { ...options, format: undefined }, place) : undefined;
+    part === 'published' ? await compileFieldType('date', { ...options, format: undefined }, spiderPath) : undefined;
   const readDate = date && ((text: Json) => date(text, { guessed() {} }) as string | undefined);
   return listSource((body) => toList(articleOf(body, readDate)[part] || undefined), `article ${part}`, path);
 }

@@ -31,23 +31,23 @@ const LOOKS_LIKE_XPATH = /^\.$|(?:^|\/)(?:@|text\(\))/;
 
 const ownText: Find = (match) => (isNode(match) && isElement(match) ? [ownTextOf(match)] : NOTHING);
 
-export function cssStage(selector: string, options: FieldOptions, context: FieldContext, place: SpiderPath): Find {
+export function cssStage(selector: string, options: FieldOptions, context: FieldContext, spiderPath: SpiderPath): Find {
   const dialect = dialectOf(selector);
   if (dialect !== 'css') {
     const name = dialect === 'json' ? 'JSONPath' : 'XPath';
-    place.error('selector', `this is ${name}, not CSS; put it under \`${dialect}\``);
+    spiderPath.error('selector', `this is ${name}, not CSS; put it under \`${dialect}\``);
     return () => NOTHING;
   }
   if (LOOKS_LIKE_XPATH.test(selector.replace(/'[^']*'|"[^"]*"|\[[^[\]]*\]/g, ''))) {
-    place.error(
+    spiderPath.error(
       'selector',
       'this is read as CSS; XPath starts with `/` or `./`, as in `./@href`, and the row is `:scope`',
     );
     return () => NOTHING;
   }
-  const css = compileCss(selector, place);
+  const css = compileCss(selector, spiderPath);
   if ((css.attr || css.ownText) && options.attr !== undefined) {
-    place.error(
+    spiderPath.error(
       'conflict',
       `the selector already ends in \`::${css.attr ? 'attr()' : 'text'}\`; remove that or \`attr\``,
     );
@@ -70,16 +70,16 @@ export async function xpathStage(
   expression: string,
   options: FieldOptions,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<Find> {
   if (context.inRow && /^[\s(]*\/\//.test(expression)) {
     const meant = expression.replace('//', './/');
-    place.error('selector', `\`//\` searches the whole page, not this row; did you mean \`${meant}\`?`);
+    spiderPath.error('selector', `\`//\` searches the whole page, not this row; did you mean \`${meant}\`?`);
   }
   const { compileXPath } = await import('../readers/xpath.ts');
   // Text that is read further, as JSON or HTML, keeps its white space.
   const tidiesText = (options.json ?? options.as ?? options.fields) === undefined;
-  const evaluate = compileXPath(expression, place, { tidiesText });
+  const evaluate = compileXPath(expression, spiderPath, { tidiesText });
   context.use.markup ||= !context.inRow;
   return (scope, page) => {
     const node = page.nodeOf(scope);
@@ -116,9 +116,9 @@ export async function jsonStage(
   expression: string,
   input: JsonInput,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<Find> {
-  const path = compileJsonPath(expression, place);
+  const path = compileJsonPath(expression, spiderPath);
   const readsBody = input.isSource && !context.inRow;
   context.use.json ||= readsBody;
   const jsonOf = readsBody
@@ -154,20 +154,20 @@ function describe(match: Match): string {
 }
 
 /** Left alone, a placeholder between quotes would be searched for as it is written, and never found. */
-function refuseTemplate(placeholder: string, place: SpiderPath): Find {
+function refuseTemplate(placeholder: string, spiderPath: SpiderPath): Find {
   const instead = 'to give its value, write it under `value`, and to filter by it, use `keep_if`';
-  place.error('template', `a selector cannot hold \`${placeholder}\`; ${instead}`);
+  spiderPath.error('template', `a selector cannot hold \`${placeholder}\`; ${instead}`);
   return () => NOTHING;
 }
 
 /** Compiles a selector, or each of a list of them. */
 export async function compileSelectors(
   written: string | string[] | undefined,
-  place: SpiderPath,
-  compile: (selector: string, place: SpiderPath) => Find | Promise<Find>,
+  spiderPath: SpiderPath,
+  compile: (selector: string, spiderPath: SpiderPath) => Find | Promise<Find>,
 ) {
   const finds: Find[] = [];
-  for (const [selector, at] of place.each(written)) {
+  for (const [selector, at] of spiderPath.each(written)) {
     const placeholder = placeholderIn(selector);
     finds.push(placeholder ? refuseTemplate(placeholder, at) : await compile(selector, at));
   }

@@ -24,7 +24,7 @@ type Written = Required<FieldOptions>;
 interface SourceField {
   options: FieldOptions;
   context: FieldContext;
-  place: SpiderPath;
+  spiderPath: SpiderPath;
 }
 
 interface SourceTraits {
@@ -57,16 +57,16 @@ const ON_ELEMENTS: OptionKey[] = [...ON_DATA, 'attr', 'variable'];
 
 const SOURCES = {
   css: {
-    compile: (selectors, { options, context, place }) =>
-      compileSelectors(selectors, place.at('css'), (selector, at) => cssStage(selector, options, context, at)),
+    compile: (selectors, { options, context, spiderPath }) =>
+      compileSelectors(selectors, spiderPath.at('css'), (selector, at) => cssStage(selector, options, context, at)),
     columnType: () => 'string',
     reads: () => 'scope',
     allows: ON_ELEMENTS,
     isSelector: true,
   },
   xpath: {
-    compile: (paths, { options, context, place }) =>
-      compileSelectors(paths, place.at('xpath'), (path, at) => xpathStage(path, options, context, at)),
+    compile: (paths, { options, context, spiderPath }) =>
+      compileSelectors(paths, spiderPath.at('xpath'), (path, at) => xpathStage(path, options, context, at)),
     columnType: (paths) => (toList(paths).some(isComputedXPath) ? 'unknown' : 'string'),
     reads: () => 'scope',
     allows: ON_ELEMENTS,
@@ -102,7 +102,9 @@ const SOURCES = {
     givesJson: true,
   },
   article: {
-    compile: async (part, { options, context, place }) => [await articleSource(part, options, context.path, place)],
+    compile: async (part, { options, context, spiderPath }) => [
+      await articleSource(part, options, context.path, spiderPath),
+    ],
     columnType: () => 'string',
     reads: () => 'page',
     readsDate: (part) => part === 'published',
@@ -110,7 +112,7 @@ const SOURCES = {
     isSelector: false,
   },
   value: {
-    compile: (value, { context, place }) => [valueSource(value, context, place.at('value'))],
+    compile: (value, { context, spiderPath }) => [valueSource(value, context, spiderPath.at('value'))],
     columnType: (value) => typeOfConstant(value),
     reads: () => 'no_body',
     allows: [],
@@ -128,7 +130,7 @@ export const SELECTOR_KEYS = SOURCE_KEYS.filter((key): key is SelectorKey => SOU
 /** An entry of the table, applied to what one field has written under its key. */
 export interface FieldSource extends SourceTraits {
   key: SourceKey;
-  compile(context: FieldContext, place: SpiderPath): Find[] | Promise<Find[]>;
+  compile(context: FieldContext, spiderPath: SpiderPath): Find[] | Promise<Find[]>;
   columnType: ColumnType;
   reads: SourceInput;
   readsDate: boolean;
@@ -141,7 +143,7 @@ function sourceAt<Key extends SourceKey>(key: Key, options: FieldOptions): Field
   return {
     ...entry,
     key,
-    compile: (context, place) => entry.compile(written, { options, context, place }),
+    compile: (context, spiderPath) => entry.compile(written, { options, context, spiderPath }),
     columnType: entry.columnType(written),
     reads: entry.reads(written),
     readsDate: entry.readsDate?.(written) ?? false,

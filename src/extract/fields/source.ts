@@ -35,27 +35,29 @@ const scripts: Find = (scope, page) => {
 /** Makes each entry of a list a match of its own. */
 export const spread: Find = (match) => (Array.isArray(match) ? match : match === null ? NOTHING : [match]);
 
-function shortForm(selectors: string | string[], context: FieldContext, place: SpiderPath): Promise<Find[]> {
-  return compileSelectors(selectors, place, (selector, at) => {
+function shortForm(selectors: string | string[], context: FieldContext, spiderPath: SpiderPath): Promise<Find[]> {
+  return compileSelectors(selectors, spiderPath, (selector, at) => {
     const dialect = dialectOf(selector);
     if (dialect === 'json') return jsonStage(selector, { isText: false, isSource: true }, context, at);
     return dialect === 'xpath' ? xpathStage(selector, {}, context, at) : cssStage(selector, {}, context, at);
   });
 }
 
-async function longForm(options: FieldOptions, context: FieldContext, place: SpiderPath): Promise<Find[]> {
-  checkConflicts(options, place);
+async function longForm(options: FieldOptions, context: FieldContext, spiderPath: SpiderPath): Promise<Find[]> {
+  checkConflicts(options, spiderPath);
   const { attr, variable } = options;
   const named = namedSources(options);
   const sources: Find[] = [];
-  for (const source of named) sources.push(...(await source.compile(context, place)));
+  for (const source of named) sources.push(...(await source.compile(context, spiderPath)));
   context.use.markup ||= named.some(({ reads }) => reads === 'page');
   if (sources.length === 0 && variable !== undefined && attr === undefined) sources.push(scripts);
   const isSource = sources.length === 0 && attr === undefined;
   const readsScope = sources[0] === scripts || (sources.length === 0 && !options.json && !options.fields);
   context.use.markup ||= readsScope && !context.inRow;
   if (attr !== undefined && sources.length === 0 && !context.inRow) {
-    place.atKey('attr').error('conflict', '`attr` needs an element: add `css` or `xpath`, or use it inside `each`');
+    spiderPath
+      .atKey('attr')
+      .error('conflict', '`attr` needs an element: add `css` or `xpath`, or use it inside `each`');
   }
 
   const attribute = attr === undefined ? undefined : attributePart(attr, context.path);
@@ -64,7 +66,7 @@ async function longForm(options: FieldOptions, context: FieldContext, place: Spi
   // A table is read before JSONPath picks from it. Any other `as` applies to the HTML that JSONPath has picked.
   const tableFirst = options.as === 'table' && findsElements && !attribute && variable === undefined;
   const input = { isText: !isSource && !named.some(({ givesJson }) => givesJson), isSource, variable };
-  const paths = await compileSelectors(options.json, place.at('json'), (path, at) =>
+  const paths = await compileSelectors(options.json, spiderPath.at('json'), (path, at) =>
     jsonStage(path, input, context, at),
   );
   const orNone = (finds: Find[]) => (finds.length > 0 ? finds : [undefined]);
@@ -77,9 +79,11 @@ async function longForm(options: FieldOptions, context: FieldContext, place: Spi
 export async function compileSource(
   field: Field,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
   last?: Find,
 ): Promise<Find> {
-  const alternatives = await (isShortForm(field) ? shortForm(field, context, place) : longForm(field, context, place));
+  const alternatives = await (isShortForm(field)
+    ? shortForm(field, context, spiderPath)
+    : longForm(field, context, spiderPath));
   return firstOf(alternatives.map((find) => chain(find, last)));
 }

@@ -94,10 +94,10 @@ function foundOf({ nodeType, source, value }: XPathNode, tidiesText: boolean): F
 }
 
 /** Elements come back as the page's own nodes; attributes, text nodes and comments as strings. */
-export function compileXPath(source: string, place: SpiderPath, { tidiesText = false } = {}): Evaluate {
+export function compileXPath(source: string, spiderPath: SpiderPath, { tidiesText = false } = {}): Evaluate {
   const expression = parse(source);
   if (typeof expression === 'string') {
-    place.error('selector', `invalid XPath: ${expression}`);
+    spiderPath.error('selector', `invalid XPath: ${expression}`);
     return () => [];
   }
   replacePathEvaluation(expression);

@@ -27,12 +27,12 @@ export interface LinkExtractor {
 /** The keys that an entry with `url` may have. The others belong to a field. */
 const URL_ENTRY_KEYS = ['url', 'method', 'headers', 'body', 'rule', 'carry', 'when'];
 
-function compileUrl(entry: FollowEntry, written: string, names: TemplateNames, place: SpiderPath): FindUrls {
+function compileUrl(entry: FollowEntry, written: string, names: TemplateNames, spiderPath: SpiderPath): FindUrls {
   for (const key of Object.keys(entry).filter((name) => !URL_ENTRY_KEYS.includes(name))) {
     const instead = 'scrape the value, and use it as `{{ item.… }}`';
-    place.atKey(key).error('conflict', `\`${key}\` cannot be used with \`url\`; ${instead}`);
+    spiderPath.atKey(key).error('conflict', `\`${key}\` cannot be used with \`url\`; ${instead}`);
   }
-  const template = compileTemplate(written, names, place.at('url'));
+  const template = compileTemplate(written, names, spiderPath.at('url'));
   const needed = template.names.filter((name) => name.startsWith('item.'));
   return (_scope, page) => {
     const values = page.templateValues();
@@ -45,17 +45,17 @@ function compileUrl(entry: FollowEntry, written: string, names: TemplateNames, p
   };
 }
 
-async function compileEntry(entry: FollowEntry, context: FieldContext, place: SpiderPath): Promise<LinkExtractor> {
+async function compileEntry(entry: FollowEntry, context: FieldContext, spiderPath: SpiderPath): Promise<LinkExtractor> {
   const { url, method, headers, body, rule, when, carry = false, all = !carry, ...field } = entry;
   const usesItem = /\{\{\s*item\./.test(stringifyJson([url, headers, body, field.value]));
   const perRow = carry || usesItem || when !== undefined;
   const names = { secrets: true, item: context.item, extra: ['page.url'] };
-  const request = compileRequestKeys(entry, names, place);
+  const request = compileRequestKeys(entry, names, spiderPath);
   const find =
     url === undefined
-      ? await compileTargets(field, all, { ...context, inRow: context.inRow && perRow }, place)
-      : compileUrl(entry, url, names, place);
-  const holds = when && compileCondition(when, context.item, place.at('when'));
+      ? await compileTargets(field, all, { ...context, inRow: context.inRow && perRow }, spiderPath)
+      : compileUrl(entry, url, names, spiderPath);
+  const holds = when && compileCondition(when, context.item, spiderPath.at('when'));
   const urls = (scope: Match, page: PageContext) => {
     const found = find(scope, page);
     if (!holds || found.length === 0 || holds(page.templateValues().item)) return found;
@@ -67,8 +67,8 @@ async function compileEntry(entry: FollowEntry, context: FieldContext, place: Sp
   return { perRow, carries: carry, rule: request.build().rule, urls, keys: hasKeys ? keys : undefined };
 }
 
-export function followAll(place: SpiderPath): LinkExtractor {
-  const options = { nofollow: place.context.spider.respect_nofollow === true };
+export function followAll(spiderPath: SpiderPath): LinkExtractor {
+  const options = { nofollow: spiderPath.context.spider.respect_nofollow === true };
   return { perRow: false, carries: false, urls: (_scope, { body, skipped }) => pageLinks(body, options, skipped) };
 }
 
@@ -76,15 +76,15 @@ export function followAll(place: SpiderPath): LinkExtractor {
 export async function compileFollow(
   follow: Rule['follow'],
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<LinkExtractor[]> {
   if (!follow) return [];
   if (follow === true) {
     context.use.markup = true;
-    return [followAll(place)];
+    return [followAll(spiderPath)];
   }
   const extractors: LinkExtractor[] = [];
-  for (const [entry, at] of place.each(follow)) {
+  for (const [entry, at] of spiderPath.each(follow)) {
     if (typeof entry === 'string') {
       if (/^(?:yes|no|on|off|true|false)$/i.test(entry)) {
         at.error('value', `\`${entry}\` would be read as a selector here; write \`follow: true\` or \`follow: false\``);

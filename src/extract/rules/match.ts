@@ -26,25 +26,25 @@ function testOf({ text, atStart, atEnd }: Literal): (url: string) => boolean {
 }
 
 /** A placeholder stands for its text, never for a regex. A URL is spelled as the URLs that it will be compared with. */
-function withParams(pattern: string, place: SpiderPath): string {
+function withParams(pattern: string, spiderPath: SpiderPath): string {
   return pattern.replace(/(\{\{[^{}]*\}\})(\/?)/g, (_, placeholder: string, slash: string) => {
-    const template = compileTemplate(placeholder, {}, place);
+    const template = compileTemplate(placeholder, {}, spiderPath);
     const given = template.fixed ? template.text() : placeholder;
     const text = /^https?:\/\//i.test(given) ? (URL.parse(given)?.href ?? given) : given;
     return quoteRegex(slash ? text.replace(/\/$/, '') : text) + slash;
   });
 }
 
-function compilePattern(pattern: string, place: SpiderPath): (url: string) => boolean {
+function compilePattern(pattern: string, spiderPath: SpiderPath): (url: string) => boolean {
   if (/^\^\\?\/(?![?*])/.test(pattern) && !pattern.includes('|')) {
-    place.warn('unreachable', '`match` is searched in the whole URL, which never starts with `/`; remove the `^`');
+    spiderPath.warn('unreachable', '`match` is searched in the whole URL, which never starts with `/`; remove the `^`');
   }
   const literal = literalOf(pattern);
-  return literal ? testOf(literal) : compileRegex(pattern, place).test;
+  return literal ? testOf(literal) : compileRegex(pattern, spiderPath).test;
 }
 
-export function compileMatch(patterns: string | string[], place: SpiderPath): (url: string) => boolean {
-  const tests = place.each(patterns).map(([pattern, at]) => compilePattern(withParams(pattern, at), at));
+export function compileMatch(patterns: string | string[], spiderPath: SpiderPath): (url: string) => boolean {
+  const tests = spiderPath.each(patterns).map(([pattern, at]) => compilePattern(withParams(pattern, at), at));
   return tests.length === 1 && tests[0] ? tests[0] : (url) => tests.some((test) => test(url));
 }
 

@@ -9,7 +9,7 @@ export interface RuleOutline {
   index: number;
   label: string;
   spec: Rule;
-  place: SpiderPath;
+  spiderPath: SpiderPath;
   /** False if it is reached by name only. */
   byUrl: boolean;
   /** It does nothing with a page, so its URLs are not fetched. */
@@ -24,9 +24,9 @@ export interface RuleOutline {
   namedBy: { carry?: boolean }[];
 }
 
-function entriesOf({ follow }: Rule, place: SpiderPath): [FollowEntry, SpiderPath][] {
+function entriesOf({ follow }: Rule, spiderPath: SpiderPath): [FollowEntry, SpiderPath][] {
   if (typeof follow !== 'object') return [];
-  return place
+  return spiderPath
     .at('follow')
     .each(follow)
     .filter((entry): entry is [FollowEntry, SpiderPath] => typeof entry[0] === 'object');
@@ -40,15 +40,15 @@ export function carriedOnFrom(rule: RuleOutline): RuleOutline[] {
 }
 
 function linkCarries(rule: RuleOutline, rules: RuleOutline[]): void {
-  for (const [entry, place] of entriesOf(rule.spec, rule.place)) {
+  for (const [entry, spiderPath] of entriesOf(rule.spec, rule.spiderPath)) {
     const named = entry.rule === undefined ? undefined : rules.find(({ spec }) => spec.name === entry.rule);
     if (entry.rule !== undefined && !named) continue;
     const targets = (named ? [named] : rules.filter(({ byUrl }) => byUrl)).filter(({ givesRows }) => givesRows);
     if (entry.carry && targets.length === 0) {
       const cause = named ? `\`${named.label}\` scrapes nothing` : 'no rule that a URL can match scrapes anything';
-      place.at('carry').error('rule', `there is nothing to join the row with: ${cause}`);
+      spiderPath.at('carry').error('rule', `there is nothing to join the row with: ${cause}`);
     } else if (named?.denies) {
-      place.at('rule').warn('rule', `\`${named.label}\` does nothing with a page, so these links are not fetched`);
+      spiderPath.at('rule').warn('rule', `\`${named.label}\` does nothing with a page, so these links are not fetched`);
     }
     if (entry.carry) rule.carriesTo.push(...targets);
   }
@@ -62,8 +62,8 @@ function checkReachable(rule: RuleOutline, earlier: RuleOutline[]): void {
   );
   if (winners.length === 0 || winners.includes(undefined)) return;
   const labels = [...new Set(winners)].map((winner) => (winner?.spec.name ? `\`${winner.label}\`` : winner?.label));
-  const place = rule.spec.match === undefined ? rule.place : rule.place.at('match');
-  place.warn(
+  const spiderPath = rule.spec.match === undefined ? rule.spiderPath : rule.spiderPath.at('match');
+  spiderPath.warn(
     'unreachable',
     `this rule is never used: the first match wins, and its URLs go to ${labels.join(' and ')}`,
   );
@@ -74,20 +74,20 @@ export function outlineRules(root: SpiderPath): RuleOutline[] {
   const written = root.at('rules').each(spider.rules);
   const requests: { rule?: string; carry?: boolean }[] = [
     ...toList(spider.start_urls).filter((start) => typeof start === 'object'),
-    ...written.flatMap(([rule, place]) => entriesOf(rule, place).map(([entry]) => entry)),
+    ...written.flatMap(([rule, spiderPath]) => entriesOf(rule, spiderPath).map(([entry]) => entry)),
   ];
-  const rules = written.map(([spec, place], index): RuleOutline => {
+  const rules = written.map(([spec, spiderPath], index): RuleOutline => {
     const namedBy = requests.filter(({ rule }) => rule !== undefined && rule === spec.name);
     const followsLinks = toList(spec.follow || undefined).length > 0 || spec.paginate !== undefined;
     return {
       index,
       label: spec.name ?? `rule ${index + 1}`,
       spec,
-      place,
+      spiderPath,
       byUrl: spec.match !== undefined || namedBy.length === 0,
       denies: !followsLinks && !spec.scrape && !spec.stats,
       followsLinks,
-      givesRows: spec.scrape !== undefined || entriesOf(spec, place).some(([entry]) => entry.carry),
+      givesRows: spec.scrape !== undefined || entriesOf(spec, spiderPath).some(([entry]) => entry.carry),
       carriesTo: [],
       namedBy,
     };
@@ -95,10 +95,12 @@ export function outlineRules(root: SpiderPath): RuleOutline[] {
   for (const rule of rules) {
     const earlier = rules.slice(0, rule.index);
     if (earlier.some(({ label }) => label === rule.label)) {
-      rule.place.at('name').error('rule', `another rule is already named \`${rule.label}\``);
+      rule.spiderPath.at('name').error('rule', `another rule is already named \`${rule.label}\``);
     }
     if (rule.denies && rule.spec.render) {
-      rule.place.atKey('render').warn('rule', 'this rule has no `scrape` or `follow`, so its links are not fetched');
+      rule.spiderPath
+        .atKey('render')
+        .warn('rule', 'this rule has no `scrape` or `follow`, so its links are not fetched');
     }
     linkCarries(rule, rules);
     checkReachable(rule, earlier);

@@ -23,43 +23,43 @@ const KINDS = Object.keys(PAGINATION_KINDS) as PaginationKind[];
 
 const isSet = (paginate: Paginate, key: keyof Paginate) => paginate[key] !== undefined && paginate[key] !== false;
 
-function checkKeys(paginate: Paginate, chosen: PaginationKind[], place: SpiderPath): void {
+function checkKeys(paginate: Paginate, chosen: PaginationKind[], spiderPath: SpiderPath): void {
   const [kind, other] = chosen;
   if (other)
-    place.atKey(other).error('conflict', `\`${other}\` cannot be used with \`${kind}\`; choose one way to page`);
+    spiderPath.atKey(other).error('conflict', `\`${other}\` cannot be used with \`${kind}\`; choose one way to page`);
   const options = PAGINATION_OPTIONS.filter((option) => isSet(paginate, option));
   for (const option of options) {
     const allowing = KINDS.filter((name) => PAGINATION_KINDS[name].options.includes(option));
     if (allowing.some((name) => chosen.includes(name))) continue;
     const needed = allowing.map((name) => `\`${name}\`, ${PAGINATION_KINDS[name].meaning}`).join(', or ');
-    place.atKey(option).error('conflict', `\`${option}\` needs ${needed}`);
+    spiderPath.atKey(option).error('conflict', `\`${option}\` needs ${needed}`);
   }
   if (!kind && options.length === 0) {
     const usages = KINDS.map((name) => PAGINATION_KINDS[name].usage);
-    place.error('conflict', `\`paginate\` needs ${usages.slice(0, -1).join(', ')} or ${usages.at(-1)}`);
+    spiderPath.error('conflict', `\`paginate\` needs ${usages.slice(0, -1).join(', ')} or ${usages.at(-1)}`);
   }
-  if (paginate.step === 0) place.at('step').error('value', 'a `step` of 0 asks for the same page again');
-  for (const name of chosen) PAGINATION_KINDS[name].check?.(paginate, place);
+  if (paginate.step === 0) spiderPath.at('step').error('value', 'a `step` of 0 asks for the same page again');
+  for (const name of chosen) PAGINATION_KINDS[name].check?.(paginate, spiderPath);
 }
 
 function compileKind<Kind extends PaginationKind>(
   kind: Kind,
   paginate: Paginate,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ) {
-  return PAGINATION_KINDS[kind].compile(paginate[kind] as WrittenKinds[Kind], paginate, context, place);
+  return PAGINATION_KINDS[kind].compile(paginate[kind] as WrittenKinds[Kind], paginate, context, spiderPath);
 }
 
 export async function compilePaginate(
   paginate: Paginate,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<Paginator> {
   const chosen = KINDS.filter((kind) => isSet(paginate, kind));
-  checkKeys(paginate, chosen, place);
+  checkKeys(paginate, chosen, spiderPath);
   if (!chosen[0]) return { next: () => undefined };
-  const { nextRequest, ...pagination } = await compileKind(chosen[0], paginate, context, place);
+  const { nextRequest, ...pagination } = await compileKind(chosen[0], paginate, context, spiderPath);
   return {
     ...pagination,
     next(page, previous) {

@@ -42,13 +42,13 @@ interface PaginationEntry<Value> {
   /** What its value is, for the error about an option that is used without it. */
   meaning: string;
   options: readonly PaginationOption[];
-  /** Reports the conflicts among its options. `place` is that of `paginate`. */
-  check?(paginate: Paginate, place: SpiderPath): void;
+  /** Reports the conflicts among its options. `spiderPath` is that of `paginate`. */
+  check?(paginate: Paginate, spiderPath: SpiderPath): void;
   compile(
     written: Value,
     paginate: Paginate,
     context: FieldContext,
-    place: SpiderPath,
+    spiderPath: SpiderPath,
   ): Pagination | Promise<Pagination>;
 }
 
@@ -57,9 +57,9 @@ function sendsBodies({ context: { spider } }: SpiderPath): boolean {
   return entries.some((entry) => typeof entry === 'object' && ('body' in entry || 'method' in entry));
 }
 
-function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'required')[], place: SpiderPath): void {
+function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'required')[], spiderPath: SpiderPath): void {
   for (const key of keys.filter((name) => optionsOf(field)[name] !== undefined && optionsOf(field)[name] !== false)) {
-    place
+    spiderPath
       .atKey(key)
       .error('conflict', `\`${key}\` cannot be used here: this field gives one value, or none at the end`);
   }
@@ -79,9 +79,9 @@ function withParam(param: PageParam, request: HttpRequest, value: Json, page: Pa
   return next && { request: next, value };
 }
 
-async function compileNext(field: Field, context: FieldContext, place: SpiderPath): Promise<Pagination> {
-  checkSingle(field, ['all', 'fields', 'default', 'required'], place);
-  const urls = await compileTargets(field, false, { ...context, path: '(next)' }, place);
+async function compileNext(field: Field, context: FieldContext, spiderPath: SpiderPath): Promise<Pagination> {
+  checkSingle(field, ['all', 'fields', 'default', 'required'], spiderPath);
+  const urls = await compileTargets(field, false, { ...context, path: '(next)' }, spiderPath);
   return { nextRequest: (request, page) => toUrl(request, urls(page.body, page)[0]) };
 }
 
@@ -97,10 +97,10 @@ async function byCursor(
   param: PageParam,
   cursor: Field,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<NextRequest> {
-  checkSingle(cursor, ['default', 'required'], place);
-  const field = await compileField(cursor, { ...context, path: '(cursor)' }, place);
+  checkSingle(cursor, ['default', 'required'], spiderPath);
+  const field = await compileField(cursor, { ...context, path: '(cursor)' }, spiderPath);
   return (request, page) => {
     const value = field.read(page.body, page);
     const ends = !hasValue(value) || value === false || toText(value) === toText(param.read(request));
@@ -108,13 +108,13 @@ async function byCursor(
   };
 }
 
-function checkParam(paginate: Paginate, place: SpiderPath): void {
+function checkParam(paginate: Paginate, spiderPath: SpiderPath): void {
   for (const key of ['start', 'step'] as const) {
     if (paginate[key] === undefined || paginate.cursor === undefined) continue;
-    place.atKey(key).error('conflict', `\`${key}\` is for page numbers, and cannot be used with \`cursor\``);
+    spiderPath.atKey(key).error('conflict', `\`${key}\` is for page numbers, and cannot be used with \`cursor\``);
   }
-  if (paginate.in === 'body' && !sendsBodies(place)) {
-    place.at('in').error('conflict', 'no request of this spider has a body; give the start URL a `body`');
+  if (paginate.in === 'body' && !sendsBodies(spiderPath)) {
+    spiderPath.at('in').error('conflict', 'no request of this spider has a body; give the start URL a `body`');
   }
 }
 
@@ -122,14 +122,16 @@ async function compileParam(
   name: string,
   paginate: Paginate,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<Pagination> {
   const { cursor, start, step, in: where } = { ...DEFAULTS.paginate, ...paginate };
   const inQuery = queryParam(name);
   const param = where === 'body' ? bodyParam(name) : inQuery;
   return {
     nextRequest:
-      cursor === undefined ? byNumber(param, start, step) : await byCursor(param, cursor, context, place.at('cursor')),
+      cursor === undefined
+        ? byNumber(param, start, step)
+        : await byCursor(param, cursor, context, spiderPath.at('cursor')),
     countsPages: cursor === undefined,
     isOtherPage: (link, pageUrl) =>
       link.split('?')[0] === pageUrl.split('?')[0] && inQuery.read({ url: link }) !== undefined,
@@ -147,7 +149,7 @@ export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<Writt
     usage: '`next`',
     meaning: 'the link to the next page',
     options: [],
-    compile: (field, _paginate, context, place) => compileNext(field, context, place.at('next')),
+    compile: (field, _paginate, context, spiderPath) => compileNext(field, context, spiderPath.at('next')),
   },
   param: {
     usage: '`param`',

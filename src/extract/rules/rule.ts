@@ -33,7 +33,7 @@ export const fieldNamesOfRules = (rules: RuleOutline[]): string[] => [
 ];
 
 export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Promise<CompiledRule> {
-  const { spec, place, givesRows } = outline;
+  const { spec, spiderPath, givesRows } = outline;
   const carriers = all.filter((other) => carriedOnFrom(other).includes(outline));
   const [rowUse, use] = [unused(), unused()];
   // Fields do not see a carried row: rows that share this page would all get the values of the first.
@@ -41,18 +41,20 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
   const inRow = spec.each !== undefined;
 
   const each =
-    spec.each === undefined ? undefined : await compileEach(spec.each, { ...onPage, use: rowUse }, place.at('each'));
+    spec.each === undefined
+      ? undefined
+      : await compileEach(spec.each, { ...onPage, use: rowUse }, spiderPath.at('each'));
   const item = fieldNamesOfRules([...carriers, outline]);
   const scrape =
     spec.scrape &&
-    (await compileFields(spec.scrape, { ...onPage, inRow, later: item, use: rowUse }, place.at('scrape')));
-  const extractors = await compileFollow(spec.follow, { path: '(follow)', inRow, item, use }, place.at('follow'));
-  const paginator = spec.paginate && (await compilePaginate(spec.paginate, onPage, place.at('paginate')));
-  const stats = spec.stats && (await compileFields(spec.stats, { ...onPage, path: 'stats' }, place.at('stats')));
+    (await compileFields(spec.scrape, { ...onPage, inRow, later: item, use: rowUse }, spiderPath.at('scrape')));
+  const extractors = await compileFollow(spec.follow, { path: '(follow)', inRow, item, use }, spiderPath.at('follow'));
+  const paginator = spec.paginate && (await compilePaginate(spec.paginate, onPage, spiderPath.at('paginate')));
+  const stats = spec.stats && (await compileFields(spec.stats, { ...onPage, path: 'stats' }, spiderPath.at('stats')));
 
   const rowExtractors = extractors.filter(({ perRow }) => perRow);
   if (each && !scrape && !paginator && rowExtractors.length === 0) {
-    place
+    spiderPath
       .atKey('each')
       .warn(
         'conflict',
@@ -75,8 +77,8 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
 }
 
 /** For a start URL that matches no rule. */
-export const compileNoRule = (place: SpiderPath): CompiledRule => ({
-  pageExtractors: [followAll(place)],
+export const compileNoRule = (spiderPath: SpiderPath): CompiledRule => ({
+  pageExtractors: [followAll(spiderPath)],
   rowExtractors: [],
   givesRows: false,
   receivesCarry: false,

@@ -62,11 +62,11 @@ export async function compileTargets(
   field: Field,
   all: boolean,
   context: FieldContext,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Promise<FindUrls> {
-  const find = await compileSource(field, context, place, linksAt(context.path));
-  const cleanUp = await compileCleanUp(optionsOf(field), context.path, place);
-  const marked = place.context.spider.respect_nofollow ? oncePerPage(nofollowLinks) : undefined;
+  const find = await compileSource(field, context, spiderPath, linksAt(context.path));
+  const cleanUp = await compileCleanUp(optionsOf(field), context.path, spiderPath);
+  const marked = spiderPath.context.spider.respect_nofollow ? oncePerPage(nofollowLinks) : undefined;
   return (scope, page) => {
     // Even without `all`, every link is found, since a regex or its scheme may rule the first one out.
     const hrefs = [...new Set(find(scope, page, true) as Json[])];

@@ -72,7 +72,7 @@ function problemIn(format: string, parts: string[]): string | undefined {
 }
 
 /** Gives a function that finds a date of this format in a text. */
-export function compileDateFormat(written: string, place: SpiderPath): (text: string) => DateParts | undefined {
+export function compileDateFormat(written: string, spiderPath: SpiderPath): (text: string) => DateParts | undefined {
   const format = inOwnTokens(written);
   const parts: string[] = [];
   const source = format.trim().replace(PIECES, (piece, quoted: string | undefined) => {
@@ -84,7 +84,7 @@ export function compileDateFormat(written: string, place: SpiderPath): (text: st
   });
   const problem = problemIn(format, parts);
   if (problem !== undefined) {
-    place.error('value', `invalid date format: ${problem}`);
+    spiderPath.error('value', `invalid date format: ${problem}`);
     return () => undefined;
   }
   const pattern = new RegExp(String.raw`(?<!\d)${source}(?!\d)`, 'iu');

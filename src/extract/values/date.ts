@@ -70,11 +70,11 @@ export function dateReader(options: DateOptions): (value: Json) => string | unde
 
 export function compileDate(
   options: DateOptions & { format?: string | string[] },
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): (value: Json) => string | undefined {
   if (options.format === undefined) return dateReader(options);
   const { write } = calendarOf(options);
-  const readers = place
+  const readers = spiderPath
     .at('format')
     .each(options.format)
     .map(([format, at]): ReadText => {

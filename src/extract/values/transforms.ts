@@ -22,7 +22,7 @@ type Arguments = Record<Extract<TransformStep, string>, undefined> & Required<Ex
 type TransformName = keyof Arguments;
 
 interface TransformEntry<Argument> {
-  compile(argument: Argument, place: SpiderPath): Transform;
+  compile(argument: Argument, spiderPath: SpiderPath): Transform;
   /** The type of its result, from that of its input. */
   infer(input: InferredType): InferredType;
   /** It gets its argument with the placeholders still in it, because their values need quoting. */
@@ -49,15 +49,15 @@ function joined(parts: string[], separator: string, reserve: Reserve, replaced =
   return parts.join(separator);
 }
 
-function replace([from = '', to = '']: string[], place: SpiderPath): Transform {
-  if (from === '') place.at(0).error('value', 'the text to replace is empty');
+function replace([from = '', to = '']: string[], spiderPath: SpiderPath): Transform {
+  if (from === '') spiderPath.at(0).error('value', 'the text to replace is empty');
   return onText((text, reserve) => joined(text.split(from), to, reserve, from));
 }
 
-function replaceRegex([pattern = '', written = '']: string[], place: SpiderPath): Transform {
-  const regex = compileRegex(fillConstants(pattern, place.at(0), quoteRegex), place.at(0));
-  const replacement = fillConstants(written, place.at(1), (text) => text.split('$').join('$$'));
-  if (/\\[1-9]/.test(written)) place.at(1).warn('regex', 'a group is written `$1` here, not `\\1`');
+function replaceRegex([pattern = '', written = '']: string[], spiderPath: SpiderPath): Transform {
+  const regex = compileRegex(fillConstants(pattern, spiderPath.at(0), quoteRegex), spiderPath.at(0));
+  const replacement = fillConstants(written, spiderPath.at(1), (text) => text.split('$').join('$$'));
+  if (/\\[1-9]/.test(written)) spiderPath.at(1).warn('regex', 'a group is written `$1` here, not `\\1`');
   const references = replacement.match(/\$[^$]/g)?.length ?? 0;
   // $` and $' copy the text around a match, so each match can add a whole text.
   const copies = replacement.match(/\$[`']/g)?.length ?? 0;
@@ -148,19 +148,19 @@ const nameOf = (written: TransformStep) =>
 function compileTransform<Name extends TransformName>(
   name: Name,
   written: TransformStep,
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): Transform {
   const { compile, fillsPlaceholders } = TRANSFORMS[name];
   const argument = (typeof written === 'string' ? undefined : Object.values(written)[0]) as Arguments[Name];
-  const at = typeof written === 'string' ? place : place.at(name);
+  const at = typeof written === 'string' ? spiderPath : spiderPath.at(name);
   return compile(fillsPlaceholders ? argument : mapStrings(argument, (text) => fillConstants(text, at)), at);
 }
 
 export const inferTransform = (input: InferredType, written: TransformStep): InferredType =>
   TRANSFORMS[nameOf(written)].infer(input);
 
-export function compileTransforms(transforms: Transforms, place: SpiderPath): (value: Json) => Json {
-  const compiled = place.each(transforms).map(([written, at]) => compileTransform(nameOf(written), written, at));
+export function compileTransforms(transforms: Transforms, spiderPath: SpiderPath): (value: Json) => Json {
+  const compiled = spiderPath.each(transforms).map(([written, at]) => compileTransform(nameOf(written), written, at));
   return (value) => {
     let grown = 0;
     const reserve = (growth: number) => {

@@ -31,19 +31,19 @@ function isTimezone(timeZone: string): boolean {
   }
 }
 
-export function checkLocale(locale: string, place: SpiderPath): void {
+export function checkLocale(locale: string, spiderPath: SpiderPath): void {
   if (isLocale(locale)) return;
   const tag = locale.replace(/\..*/, '').replaceAll('_', '-');
   const hint = isLocale(tag) ? `did you mean \`${tag}\`?` : 'write a language tag such as `de` or `en-GB`';
-  place.error('value', `unknown locale \`${locale}\`; ${hint}`);
+  spiderPath.error('value', `unknown locale \`${locale}\`; ${hint}`);
 }
 
-export function checkTimezone(zone: string, place: SpiderPath): void {
+export function checkTimezone(zone: string, spiderPath: SpiderPath): void {
   if (isTimezone(zone)) return;
   const zones = Intl.supportedValuesOf('timeZone');
   const city = `/${zone.replaceAll(' ', '_').toLowerCase()}`;
   const hint = didYouMean(zones.find((name) => name.toLowerCase().endsWith(city)) ?? zone, zones);
-  place.error('value', `unknown time zone \`${zone}\`${hint || '; write an IANA name such as `Europe/Berlin`'}`);
+  spiderPath.error('value', `unknown time zone \`${zone}\`${hint || '; write an IANA name such as `Europe/Berlin`'}`);
 }
 
 function numberType(locale: string | undefined): Convert {
@@ -54,8 +54,8 @@ function numberType(locale: string | undefined): Convert {
   };
 }
 
-/** `place` is that of the field. A bad locale or zone is passed over here: it is checked where it is written. */
-export async function compileType(options: TypeOptions, place: SpiderPath): Promise<Convert> {
+/** `spiderPath` is that of the field. A bad locale or zone is passed over here: it is checked where it is written. */
+export async function compileType(options: TypeOptions, spiderPath: SpiderPath): Promise<Convert> {
   const { type, format } = options;
   if (type === 'string') return toText;
   if (type === 'boolean') return (value) => readBoolean(toText(value));
@@ -63,7 +63,7 @@ export async function compileType(options: TypeOptions, place: SpiderPath): Prom
   if (type === 'date') {
     const timezone = options.timezone !== undefined && isTimezone(options.timezone) ? options.timezone : undefined;
     const { compileDate } = await import('./date.ts');
-    return compileDate({ locale, timezone, format }, place);
+    return compileDate({ locale, timezone, format }, spiderPath);
   }
   const read = numberType(locale);
   if (type === 'number') return read;

@@ -29,54 +29,54 @@ export interface RenderPlan {
   blocked: ReadonlySet<string>;
 }
 
-function checkSelector(selector: string, place: SpiderPath): string {
-  const { attr, ownText } = compileCss(selector, place);
+function checkSelector(selector: string, spiderPath: SpiderPath): string {
+  const { attr, ownText } = compileCss(selector, spiderPath);
   if (attr !== undefined || ownText)
-    place.error('selector', 'this selector must find an element; leave out `::text` or `::attr()`');
+    spiderPath.error('selector', 'this selector must find an element; leave out `::text` or `::attr()`');
   return selector;
 }
 
-function checkKey(written: string, place: SpiderPath): string {
+function checkKey(written: string, spiderPath: SpiderPath): string {
   const parts = written.split(/\+(?!$)/);
   const key = parts.pop() ?? '';
   const modifier = parts.find((part) => !MODIFIERS.includes(part));
   if (modifier !== undefined) {
     const hint = didYouMean(modifier, MODIFIERS) || `; these are ${MODIFIERS.join(', ')}`;
-    place.error('value', `\`${modifier}\` is no key to hold down${hint}`);
+    spiderPath.error('value', `\`${modifier}\` is no key to hold down${hint}`);
   } else if (!/^[ -~]$/.test(key) && !NAMED_KEYS.includes(key)) {
     const hint = didYouMean(key, NAMED_KEYS) || '; write one character, or a name such as `Enter`; `fill` types text';
-    place.error('value', `unknown key \`${key}\`${hint}`);
+    spiderPath.error('value', `unknown key \`${key}\`${hint}`);
   }
   return written;
 }
 
-function compileScreenshot(source: string, place: SpiderPath): BrowserAction {
-  const template = compileTemplate(source, {}, place);
-  if (!template.fixed) place.addResource('writes', source);
-  const path = template.fixed ? writablePath(template.text(), place) : undefined;
+function compileScreenshot(source: string, spiderPath: SpiderPath): BrowserAction {
+  const template = compileTemplate(source, {}, spiderPath);
+  if (!template.fixed) spiderPath.addResource('writes', source);
+  const path = template.fixed ? writablePath(template.text(), spiderPath) : undefined;
   return { kind: 'screenshot', path: path ?? '', isFolder: !/\.png$/i.test(template.text()) };
 }
 
-function compileAction(action: Action, place: SpiderPath): BrowserAction[] {
+function compileAction(action: Action, spiderPath: SpiderPath): BrowserAction[] {
   for (const kind of ['click', 'wait_for'] as const) {
     const selector = action[kind];
-    if (selector !== undefined) return [{ kind, selector: checkSelector(selector, place.at(kind)) }];
+    if (selector !== undefined) return [{ kind, selector: checkSelector(selector, spiderPath.at(kind)) }];
   }
-  if (action.press !== undefined) return [{ kind: 'press', key: checkKey(action.press, place.at('press')) }];
-  if (action.screenshot !== undefined) return [compileScreenshot(action.screenshot, place.at('screenshot'))];
+  if (action.press !== undefined) return [{ kind: 'press', key: checkKey(action.press, spiderPath.at('press')) }];
+  if (action.screenshot !== undefined) return [compileScreenshot(action.screenshot, spiderPath.at('screenshot'))];
   if (action.scroll) return [{ kind: 'scroll', times: action.scroll === true ? SCROLLS_FOR_TRUE : action.scroll }];
   const kind = action.fill ? 'fill' : 'select';
   return Object.entries(action[kind] ?? {}).map(([selector, value]) => ({
     kind,
-    selector: checkSelector(selector, place.at(kind).atKey(selector)),
-    text: compileTemplate(String(value), { secrets: kind === 'fill' }, place.at(kind, selector)).text(),
+    selector: checkSelector(selector, spiderPath.at(kind).atKey(selector)),
+    text: compileTemplate(String(value), { secrets: kind === 'fill' }, spiderPath.at(kind, selector)).text(),
   }));
 }
 
-function compileOne({ wait_for, actions, block }: Render, place: SpiderPath): RenderPlan {
+function compileOne({ wait_for, actions, block }: Render, spiderPath: SpiderPath): RenderPlan {
   return {
-    waitFor: wait_for === undefined ? undefined : checkSelector(wait_for, place.at('wait_for')),
-    actions: place
+    waitFor: wait_for === undefined ? undefined : checkSelector(wait_for, spiderPath.at('wait_for')),
+    actions: spiderPath
       .at('actions')
       .each(actions)
       .flatMap(([action, at]) => compileAction(action, at)),
@@ -84,14 +84,17 @@ function compileOne({ wait_for, actions, block }: Render, place: SpiderPath): Re
   };
 }
 
-/** The rules that render, by their index. `place` is the root. */
+/** The rules that render, by their index. `spiderPath` is the root. */
 export function compileRender(root: SpiderPath): ReadonlyMap<number, RenderPlan> {
   const plans = new Map<number, RenderPlan>();
-  for (const [index, [{ name, render }, place]] of root.at('rules').each(root.context.spider.rules).entries()) {
+  for (const [index, [{ name, render }, spiderPath]] of root.at('rules').each(root.context.spider.rules).entries()) {
     if (!render) continue;
     const label = name === undefined ? `rule ${index + 1}` : `rule \`${name}\``;
-    place.addResource('browser', `${label} runs its pages' scripts in Chromium; they may load from any public host`);
-    plans.set(index, compileOne(render === true ? {} : render, place.at('render')));
+    spiderPath.addResource(
+      'browser',
+      `${label} runs its pages' scripts in Chromium; they may load from any public host`,
+    );
+    plans.set(index, compileOne(render === true ? {} : render, spiderPath.at('render')));
   }
   return plans;
 }

@@ -23,8 +23,8 @@ export interface LoginPlan {
 const SEARCH_MS = 10_000;
 
 /** A login's selectors run on the main thread, outside the limits of a page, so they have a limit of their own. */
-export function compileSelector(source: string, place: SpiderPath, limitMs = SEARCH_MS): WrittenSelector {
-  const css = compileCss(source, place);
+export function compileSelector(source: string, spiderPath: SpiderPath, limitMs = SEARCH_MS): WrittenSelector {
+  const css = compileCss(source, spiderPath);
   let interrupter: Interrupter | undefined;
   const inTime = <T>(search: () => T): T => {
     interrupter ??= new Interrupter();
@@ -39,29 +39,29 @@ export function compileSelector(source: string, place: SpiderPath, limitMs = SEA
   };
 }
 
-/** `place` is the root. */
+/** `spiderPath` is the root. */
 export function compileLogin(root: SpiderPath): LoginPlan | undefined {
   const { login, cookies } = root.context.spider;
   if (!login) return undefined;
-  const place = root.at('login');
+  const spiderPath = root.at('login');
   if (cookies === false)
     root.at('cookies').error('conflict', 'a `login` is kept in cookies; remove `cookies: false`, or the `login`');
-  const template = compileTemplate(login.url, { secrets: true }, place.at('url'));
+  const template = compileTemplate(login.url, { secrets: true }, spiderPath.at('url'));
   const url = toStartUrl(template.url());
   const isSecret = template.names.some((name) => name.startsWith('secrets.'));
   const shown = template.fixed && !isSecret ? template.url() : login.url;
-  if (!url && template.fixed) place.at('url').error('url', whyNoStartUrl(shown).replace('start URL', 'URL'));
-  place.addResource(
+  if (!url && template.fixed) spiderPath.at('url').error('url', whyNoStartUrl(shown).replace('start URL', 'URL'));
+  spiderPath.addResource(
     'service',
     `login at ${shown}, which is sent ${Object.keys(login.fields).join(', ') || 'no fields'}`,
   );
   const fill = (name: string, value: unknown) =>
-    compileTemplate(String(value), { secrets: true }, place.at('fields', name)).text();
+    compileTemplate(String(value), { secrets: true }, spiderPath.at('fields', name)).text();
   return {
     url: url ?? '',
-    form: login.form === undefined ? undefined : compileSelector(login.form, place.at('form')),
+    form: login.form === undefined ? undefined : compileSelector(login.form, spiderPath.at('form')),
     fields: new Map(Object.entries(login.fields).map(([name, value]) => [name, fill(name, value)])),
-    success: compileSelector(login.success, place.at('success')),
+    success: compileSelector(login.success, spiderPath.at('success')),
     // The rules compile it too, and report its mistakes.
     expired: login.expired === undefined ? undefined : compileSelector(login.expired, new SpiderPath(root.context)),
   };

@@ -14,37 +14,40 @@ const VERSION_2 = ['org', 'bucket', 'token'] as const;
 /** The points have these already, as tags or as fields. */
 const OWN_TAG = /^(spider|run|event|status|reason|field|name|time|_.*)$/;
 
-function checkVersion(influxdb: Influxdb, place: SpiderPath): void {
+function checkVersion(influxdb: Influxdb, spiderPath: SpiderPath): void {
   const [old, current] = [VERSION_1, VERSION_2].map((keys) => keys.find((key) => influxdb[key] !== undefined));
   const lacking = VERSION_2.filter((key) => influxdb[key] === undefined);
   if (old && current)
-    place.atKey(current).error('conflict', `\`${current}\` is for InfluxDB 2 and \`${old}\` for InfluxDB 1; keep one`);
+    spiderPath
+      .atKey(current)
+      .error('conflict', `\`${current}\` is for InfluxDB 2 and \`${old}\` for InfluxDB 1; keep one`);
   else if (current && lacking.length > 0)
-    place.error('value', `InfluxDB 2 also needs ${lacking.map((key) => `\`${key}\``).join(' and ')}`);
+    spiderPath.error('value', `InfluxDB 2 also needs ${lacking.map((key) => `\`${key}\``).join(' and ')}`);
   else if (!current && influxdb.database === undefined)
-    place.error('value', 'give `database` for InfluxDB 1, or `org`, `bucket` and `token` for InfluxDB 2');
+    spiderPath.error('value', 'give `database` for InfluxDB 1, or `org`, `bucket` and `token` for InfluxDB 2');
   else if (influxdb.password !== undefined && influxdb.user === undefined)
-    place.atKey('password').error('conflict', '`password` needs `user`');
+    spiderPath.atKey('password').error('conflict', '`password` needs `user`');
 }
 
-function compileTags(tags: Influxdb['tags'], place: SpiderPath): Record<string, string> {
+function compileTags(tags: Influxdb['tags'], spiderPath: SpiderPath): Record<string, string> {
   return Object.fromEntries(
     Object.entries(tags ?? {}).map(([name, source]) => {
-      if (OWN_TAG.test(name)) place.atKey(name).error('conflict', `the tag \`${name}\` is taken; choose another name`);
-      return [name, compileTemplate(source, {}, place.at(name)).text()];
+      if (OWN_TAG.test(name))
+        spiderPath.atKey(name).error('conflict', `the tag \`${name}\` is taken; choose another name`);
+      return [name, compileTemplate(source, {}, spiderPath.at(name)).text()];
     }),
   );
 }
 
-function compileInfluxdb(influxdb: Influxdb, place: SpiderPath): MonitorPlan[] {
-  checkVersion(influxdb, place);
-  const { endpoint, server } = compileEndpoint('InfluxDB', influxdb.url, place.at('url'));
+function compileInfluxdb(influxdb: Influxdb, spiderPath: SpiderPath): MonitorPlan[] {
+  checkVersion(influxdb, spiderPath);
+  const { endpoint, server } = compileEndpoint('InfluxDB', influxdb.url, spiderPath.at('url'));
   const [db = '', user, password = '', org = '', bucket = '', token] = [...VERSION_1, ...VERSION_2].map((key) =>
-    fill(influxdb[key], 'text', place.at(key)),
+    fill(influxdb[key], 'text', spiderPath.at(key)),
   );
-  const tags = { ...compileTags(influxdb.tags, place.at('tags')), spider: place.context.spider.name };
+  const tags = { ...compileTags(influxdb.tags, spiderPath.at('tags')), spider: spiderPath.context.spider.name };
   const intervalMs = Math.min(parseDuration(influxdb.interval ?? DEFAULTS.influxdb.interval), LONGEST_TIMER_MS);
-  if (intervalMs < SHORTEST_INTERVAL_MS) place.at('interval').error('value', 'the shortest interval is 1s');
+  if (intervalMs < SHORTEST_INTERVAL_MS) spiderPath.at('interval').error('value', 'the shortest interval is 1s');
   if (!endpoint) return [];
 
   const url = new URL(endpoint.url);
@@ -63,17 +66,17 @@ function compileInfluxdb(influxdb: Influxdb, place: SpiderPath): MonitorPlan[] {
   ];
 }
 
-function compilePrometheus(port: number, place: SpiderPath): MonitorPlan {
-  place.addResource('service', `serves /metrics on port ${port}`);
+function compilePrometheus(port: number, spiderPath: SpiderPath): MonitorPlan {
+  spiderPath.addResource('service', `serves /metrics on port ${port}`);
   return {
     label: `Serving /metrics on port ${port}`,
     start: async (context) => (await import('./prometheus.ts')).serveMetrics(port, context),
   };
 }
 
-export function compileMetrics({ prometheus, influxdb }: Metrics, place: SpiderPath): MonitorPlan[] {
+export function compileMetrics({ prometheus, influxdb }: Metrics, spiderPath: SpiderPath): MonitorPlan[] {
   return [
-    ...(prometheus === undefined ? [] : [compilePrometheus(prometheus, place.at('prometheus'))]),
-    ...(influxdb ? compileInfluxdb(influxdb, place.at('influxdb')) : []),
+    ...(prometheus === undefined ? [] : [compilePrometheus(prometheus, spiderPath.at('prometheus'))]),
+    ...(influxdb ? compileInfluxdb(influxdb, spiderPath.at('influxdb')) : []),
   ];
 }

@@ -22,91 +22,100 @@ const NAMED_ADDRESS = /^(?:"[^"\p{Cc}]*" *|[^<>@,;:"\p{Cc}]*)<([^<>]*)>$/u;
 type CompiledNotice = { label: string; load(): Promise<SendNotice> } | undefined;
 
 /** The URL is taken apart here and never shown to the mail library, which would read options from it. */
-function compileSmtp(source: string, place: SpiderPath): SmtpServer | undefined {
-  const text = fill(source, 'url', place);
+function compileSmtp(source: string, spiderPath: SpiderPath): SmtpServer | undefined {
+  const text = fill(source, 'url', spiderPath);
   if (text === undefined) return undefined;
   const url = URL.parse(text.trim());
   const port = SMTP_PORTS[url?.protocol ?? ''];
   const address = url && port && parseHost(url.host, port);
   if (!address || url.pathname.length > 1 || url.hash) {
     const example = 'smtps://user:password@mail.example or smtp://mail.example:587';
-    place.error('url', `this must look like ${example}; in a password, write / ? # as %2F %3F %23`);
+    spiderPath.error('url', `this must look like ${example}; in a password, write / ? # as %2F %3F %23`);
     return undefined;
   }
-  if (url.search) place.error('url', 'the SMTP URL takes no options; remove the part from `?` on');
+  if (url.search) spiderPath.error('url', 'the SMTP URL takes no options; remove the part from `?` on');
   return { ...address, isTls: url.protocol === 'smtps:', credentials: credentialsOf(url) };
 }
 
-function compileAddress(source: string, place: SpiderPath): string {
-  const address = fill(source, 'text', place)?.trim();
+function compileAddress(source: string, spiderPath: SpiderPath): string {
+  const address = fill(source, 'text', spiderPath)?.trim();
   if (address !== undefined && !BARE_ADDRESS.test(NAMED_ADDRESS.exec(address)?.[1] ?? address))
-    place.error('value', 'this must be one e-mail address, such as team@shop.example; write several as a list');
+    spiderPath.error('value', 'this must be one e-mail address, such as team@shop.example; write several as a list');
   return address ?? source;
 }
 
-function compileEmail(notice: EmailNotice, place: SpiderPath): CompiledNotice {
-  const server = compileSmtp(notice.smtp, place.at('smtp'));
-  const recipients = place.at('email').each(notice.email);
+function compileEmail(notice: EmailNotice, spiderPath: SpiderPath): CompiledNotice {
+  const server = compileSmtp(notice.smtp, spiderPath.at('smtp'));
+  const recipients = spiderPath.at('email').each(notice.email);
   const to = recipients.map(([source, at]) => compileAddress(source, at));
-  const from = notice.from === undefined ? to[0] : compileAddress(notice.from, place.at('from'));
-  const subject = compileTemplate(notice.subject ?? '{{ run.headline }}', { extra: RUN_NAMES }, place.at('subject'));
+  const from = notice.from === undefined ? to[0] : compileAddress(notice.from, spiderPath.at('from'));
+  const subject = compileTemplate(
+    notice.subject ?? '{{ run.headline }}',
+    { extra: RUN_NAMES },
+    spiderPath.at('subject'),
+  );
   const label = addService(
     `mail to ${to.join(', ')} through the server`,
     server && formatHost(server),
     notice.smtp,
-    place,
+    spiderPath,
   );
   const target = server && { server, to, from, subject };
   return target && { label: `The ${label}`, load: async () => (await import('./email.ts')).emailSender(target) };
 }
 
-function compileSlack(notice: SlackNotice, place: SpiderPath): CompiledNotice {
+function compileSlack(notice: SlackNotice, spiderPath: SpiderPath): CompiledNotice {
   if (notice.token === undefined) {
-    if (notice.api_url !== undefined) place.atKey('api_url').error('conflict', '`api_url` is only used with `token`');
+    if (notice.api_url !== undefined)
+      spiderPath.atKey('api_url').error('conflict', '`api_url` is only used with `token`');
     if (/^[#@\w-]+$/.test(notice.slack)) {
-      place.at('slack').error('conflict', 'a channel needs `token`; without one, give the URL of an incoming webhook');
+      spiderPath
+        .at('slack')
+        .error('conflict', 'a channel needs `token`; without one, give the URL of an incoming webhook');
       return undefined;
     }
-    const { endpoint, server } = compileEndpoint('Slack', notice.slack, place.at('slack'));
+    const { endpoint, server } = compileEndpoint('Slack', notice.slack, spiderPath.at('slack'));
     const label = `The message to ${server}`;
     return endpoint && { label, load: async () => (await import('./slack.ts')).slackWebhookSender(endpoint) };
   }
-  const channel = fill(notice.slack, 'text', place.at('slack'))?.trim();
-  const token = fill(notice.token, 'text', place.at('token'))?.trim();
+  const channel = fill(notice.slack, 'text', spiderPath.at('slack'))?.trim();
+  const token = fill(notice.token, 'text', spiderPath.at('token'))?.trim();
   if (channel !== undefined && !/^[A-Z][A-Z\d]+$/.test(channel))
-    place.at('slack').error('value', "with `token`, this must be a channel's id, such as C0123ABCD, not a name or URL");
+    spiderPath
+      .at('slack')
+      .error('value', "with `token`, this must be a channel's id, such as C0123ABCD, not a name or URL");
   const apiUrl = notice.api_url ?? DEFAULTS.slack_notice.api_url;
-  const { endpoint, server } = compileEndpoint('Slack', apiUrl, place.at('api_url'));
+  const { endpoint, server } = compileEndpoint('Slack', apiUrl, spiderPath.at('api_url'));
   if (endpoint?.url.startsWith('http:') && !isLoopbackHost(new URL(endpoint.url).hostname))
-    place.at('api_url').error('url', 'the token is sent only over https://, or to loopback');
+    spiderPath.at('api_url').error('url', 'the token is sent only over https://, or to loopback');
   if (!endpoint || !channel || !token) return undefined;
   const target = { apiUrl: endpoint.url, channel, token };
   return { label: `The message to ${server}`, load: async () => (await import('./slack.ts')).slackBotSender(target) };
 }
 
-function compileWebhook(notice: WebhookNotice, place: SpiderPath): CompiledNotice {
+function compileWebhook(notice: WebhookNotice, spiderPath: SpiderPath): CompiledNotice {
   const names = { secrets: true, extra: RUN_NAMES };
-  const { endpoint, server } = compileEndpoint('webhook', notice.webhook, place.at('webhook'));
+  const { endpoint, server } = compileEndpoint('webhook', notice.webhook, spiderPath.at('webhook'));
   const request = {
     method: notice.method ?? DEFAULTS.webhook_notice.method,
-    headers: compileHeaders(notice.headers, names, place.at('headers')),
-    body: notice.body && compileBody(notice.body, names, place.at('body')),
+    headers: compileHeaders(notice.headers, names, spiderPath.at('headers')),
+    body: notice.body && compileBody(notice.body, names, spiderPath.at('body')),
   };
   const label = `The notice to the ${server}`;
   return endpoint && { label, load: async () => (await import('./webhook.ts')).webhookSender(endpoint, request) };
 }
 
-function compileNotice(notice: Notice, place: SpiderPath): CompiledNotice {
-  if ('email' in notice) return compileEmail(notice, place);
-  return 'slack' in notice ? compileSlack(notice, place) : compileWebhook(notice, place);
+function compileNotice(notice: Notice, spiderPath: SpiderPath): CompiledNotice {
+  if ('email' in notice) return compileEmail(notice, spiderPath);
+  return 'slack' in notice ? compileSlack(notice, spiderPath) : compileWebhook(notice, spiderPath);
 }
 
 export function compileNotices(notices: Notice | Notice[], root: SpiderPath): MonitorPlan[] {
-  return root.each(notices).flatMap(([notice, place]): MonitorPlan[] => {
+  return root.each(notices).flatMap(([notice, spiderPath]): MonitorPlan[] => {
     const triggers = notice.on ? toList(notice.on) : DEFAULTS.email_notice.on;
-    if (triggers.every((trigger) => trigger === 'guard') && !place.context.spider.guard)
-      place.at('on').warn('unreachable', 'the spider has no `guard`, so this notice is never sent');
-    const compiled = compileNotice(notice, place);
+    if (triggers.every((trigger) => trigger === 'guard') && !spiderPath.context.spider.guard)
+      spiderPath.at('on').warn('unreachable', 'the spider has no `guard`, so this notice is never sent');
+    const compiled = compileNotice(notice, spiderPath);
     if (!compiled) return [];
     const start: MonitorPlan['start'] = async (context) =>
       (await import('./notice.ts')).noticeAtEnd(triggers, compiled, context);

@@ -79,7 +79,7 @@ export function parseHost(text: string, defaultPort: number): HostPort | undefin
 
 export const formatHost = ({ host, port }: HostPort): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
 
-function readOptions(query: string, dialect: UrlDialect, place: SpiderPath): Record<string, string> {
+function readOptions(query: string, dialect: UrlDialect, spiderPath: SpiderPath): Record<string, string> {
   const names = Object.keys(dialect.options);
   const options: Record<string, string> = {};
   // In these URLs a plus sign is no space.
@@ -88,19 +88,23 @@ function readOptions(query: string, dialect: UrlDialect, place: SpiderPath): Rec
       Object.entries(dialect.options).find(([n]) => n.toLowerCase() === given.toLowerCase()) ?? [];
     if (name === undefined || allowed === undefined) {
       const hint = didYouMean(given, names) || `; the options are ${names.join(', ')}`;
-      place.error('url', `the connection option \`${given}\` is not accepted${hint}`);
+      spiderPath.error('url', `the connection option \`${given}\` is not accepted${hint}`);
     } else if ('form' in allowed ? allowed.form.test(value) : allowed.includes(value)) options[name] = value;
     else {
       const hint = 'form' in allowed ? allowed.hint : `one of ${allowed.join(', ')}`;
-      place.error('url', `the connection option \`${name}\` must be ${hint}`);
+      spiderPath.error('url', `the connection option \`${name}\` must be ${hint}`);
     }
   }
   return options;
 }
 
 /** Reports what is wrong with a URL without repeating it, since it may hold a password. */
-export function readConnectionUrl(text: string, dialect: UrlDialect, place: SpiderPath): ConnectionUrl | undefined {
-  const refuse = (problem: string) => void place.error('url', `the connection URL ${problem}`);
+export function readConnectionUrl(
+  text: string,
+  dialect: UrlDialect,
+  spiderPath: SpiderPath,
+): ConnectionUrl | undefined {
+  const refuse = (problem: string) => void spiderPath.error('url', `the connection URL ${problem}`);
   const [, scheme = '', credentials = '', hostList = '', path = '', query = ''] = PARTS.exec(text.trim()) ?? [];
   if (!dialect.schemes.includes(scheme.toLowerCase()) || /\0|%00/.test(text))
     return refuse(`must look like ${dialect.example}; in a password, write / ? # as %2F %3F %23`);
@@ -115,7 +119,7 @@ export function readConnectionUrl(text: string, dialect: UrlDialect, place: Spid
     user: percentDecode(user),
     password: percentDecode(password.join(':')),
     database: percentDecode(path),
-    options: readOptions(query, dialect, place),
+    options: readOptions(query, dialect, spiderPath),
   };
   const problem = dialect.problemIn(url);
   return problem ? refuse(problem) : url;

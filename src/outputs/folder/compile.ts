@@ -23,28 +23,36 @@ export interface FolderPlan {
 }
 
 /** Only a slash that is written out makes a folder: one in a scraped value does not. */
-function compileName(source: string, fields: string[], place: SpiderPath): Template[] {
+function compileName(source: string, fields: string[], spiderPath: SpiderPath): Template[] {
   const levels = source.split('/');
   if (levels.some((level) => level === '' || level.startsWith('.') || level.includes('\\')))
-    place.error('file', 'a name stays inside the folder: none of its parts may be empty, start with `.` or hold `\\`');
-  const templates = levels.map((level) => compileTemplate(level, { item: fields, extra: ['page.url'] }, place));
+    spiderPath.error(
+      'file',
+      'a name stays inside the folder: none of its parts may be empty, start with `.` or hold `\\`',
+    );
+  const templates = levels.map((level) => compileTemplate(level, { item: fields, extra: ['page.url'] }, spiderPath));
   if (!templates.some(({ names }) => names.some((name) => /^(item|page)\./.test(name))))
-    place.warn('template', 'every item gets this same name; put a field in it, as in `{{ item.title }}`');
+    spiderPath.warn('template', 'every item gets this same name; put a field in it, as in `{{ item.title }}`');
   return templates;
 }
 
 /** `name` is the folder's, filled in. */
-export function compileFolder(output: FolderOutput, name: string, columns: Column[], place: SpiderPath): OutputPlan {
+export function compileFolder(
+  output: FolderOutput,
+  name: string,
+  columns: Column[],
+  spiderPath: SpiderPath,
+): OutputPlan {
   const fields = columns.map((column) => column.name);
-  checkField(output.field, fields, place.at('field'));
+  checkField(output.field, fields, spiderPath.at('field'));
   const plan: FolderPlan = {
-    folder: writablePath(name, place.at('folder')) ?? '',
+    folder: writablePath(name, spiderPath.at('folder')) ?? '',
     label: name.endsWith('/') ? name : `${name}/`,
-    spiderName: place.context.spider.name,
-    conceal: new SecretMask(place.context.secrets).conceal,
+    spiderName: spiderPath.context.spider.name,
+    conceal: new SecretMask(spiderPath.context.secrets).conceal,
     field: output.field,
     format: output.format ?? DEFAULTS.folder_output.format,
-    name: output.name === undefined ? undefined : compileName(output.name, fields, place.at('name')),
+    name: output.name === undefined ? undefined : compileName(output.name, fields, spiderPath.at('name')),
   };
   return {
     label: plan.label,

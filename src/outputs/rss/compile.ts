@@ -41,40 +41,44 @@ function defaultFields(columns: readonly Column[], mapped: JsonObject): [string,
   });
 }
 
-function checkNamespaces(namespaces: Record<string, string>, place: SpiderPath): void {
+function checkNamespaces(namespaces: Record<string, string>, spiderPath: SpiderPath): void {
   for (const [prefix, uri] of Object.entries(namespaces)) {
     if (!isXmlName(prefix) || /^xml/i.test(prefix))
-      place.atKey(prefix).error('value', `\`${prefix}\` cannot be a prefix in XML`);
-    if (!URL.canParse(uri)) place.at(prefix).error('url', 'a namespace must be a whole URI');
+      spiderPath.atKey(prefix).error('value', `\`${prefix}\` cannot be a prefix in XML`);
+    if (!URL.canParse(uri)) spiderPath.at(prefix).error('url', 'a namespace must be a whole URI');
   }
 }
 
 /** The site that the spider starts at, if that is known before it runs. */
-function siteOf(place: SpiderPath): string | undefined {
-  const [start] = toList<unknown>(place.context.spider.start_urls);
+function siteOf(spiderPath: SpiderPath): string | undefined {
+  const [start] = toList<unknown>(spiderPath.context.spider.start_urls);
   const origin = typeof start === 'string' && !start.includes('{{') ? URL.parse(start)?.origin : undefined;
   return origin && `${origin}/`;
 }
 
-export function compileFeed(output: Omit<RssOutput, 'rss'>, columns: readonly Column[], place: SpiderPath): FeedPlan {
-  const { name, description = `Items of ${name}` } = place.context.spider;
+export function compileFeed(
+  output: Omit<RssOutput, 'rss'>,
+  columns: readonly Column[],
+  spiderPath: SpiderPath,
+): FeedPlan {
+  const { name, description = `Items of ${name}` } = spiderPath.context.spider;
   const channel = (output.channel ?? {}) as JsonObject;
   const mapped = (output.item ?? {}) as JsonObject;
   const namespaces = { ...KNOWN_NAMESPACES, ...output.namespaces };
-  checkNamespaces(output.namespaces ?? {}, place.at('namespaces'));
-  checkElements(channel, CHANNEL_ELEMENTS, Object.keys(namespaces), place.at('channel'));
-  checkElements(mapped, ITEM_ELEMENTS, Object.keys(namespaces), place.at('item'));
+  checkNamespaces(output.namespaces ?? {}, spiderPath.at('namespaces'));
+  checkElements(channel, CHANNEL_ELEMENTS, Object.keys(namespaces), spiderPath.at('channel'));
+  checkElements(mapped, ITEM_ELEMENTS, Object.keys(namespaces), spiderPath.at('item'));
   const names = { item: columns.map((column) => column.name), extra: ['page.url'] };
-  const template = compileValueTemplate(mapped, names, place.at('item'));
+  const template = compileValueTemplate(mapped, names, spiderPath.at('item'));
   const defaults = defaultFields(columns, mapped);
-  const given = compileValueTemplate(channel, {}, place.at('channel')).value() as JsonObject;
+  const given = compileValueTemplate(channel, {}, spiderPath.at('channel')).value() as JsonObject;
   return {
-    channel: { title: name, link: siteOf(place) ?? null, description, ...given },
+    channel: { title: name, link: siteOf(spiderPath) ?? null, description, ...given },
     item: (item, url) => ({
       ...Object.fromEntries(defaults.map(([element, field]): [string, Json] => [element, item[field] ?? null])),
       ...(template.value({ item, page: { url } }) as JsonObject),
     }),
-    conceal: new SecretMask(place.context.secrets).conceal,
+    conceal: new SecretMask(spiderPath.context.secrets).conceal,
     namespaces,
     keep: output.keep ?? DEFAULTS.rss_output.keep,
   };

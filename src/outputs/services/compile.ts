@@ -46,17 +46,20 @@ function targetOf(
   return { label, spider: context.spider.name, run: context.run.id, route: digest({ rule, when, changed }) };
 }
 
-function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect, place: SpiderPath) {
-  const text = fill(source, 'url', place);
-  const url = text === undefined ? undefined : readConnectionUrl(text, dialect, place);
+function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect, spiderPath: SpiderPath) {
+  const text = fill(source, 'url', spiderPath);
+  const url = text === undefined ? undefined : readConnectionUrl(text, dialect, spiderPath);
   const hosts = url?.scheme === 'mongodb+srv' ? url.hosts[0].host : url?.hosts.map(formatHost).join(',');
-  return { url, server: addService(service, url && [hosts, url.database].filter(Boolean).join('/'), source, place) };
+  return {
+    url,
+    server: addService(service, url && [hosts, url.database].filter(Boolean).join('/'), source, spiderPath),
+  };
 }
 
-function compileApiKey(source: string | undefined, place: SpiderPath): string | undefined {
-  const apiKey = fill(source, 'text', place)?.trim();
+function compileApiKey(source: string | undefined, spiderPath: SpiderPath): string | undefined {
+  const apiKey = fill(source, 'text', spiderPath)?.trim();
   if (apiKey && /[^ -~]/.test(apiKey))
-    place.error('value', 'an API key is sent as a header, so it must be plain ASCII');
+    spiderPath.error('value', 'an API key is sent as a header, so it must be plain ASCII');
   return apiKey;
 }
 
@@ -72,27 +75,28 @@ export function sqliteFileOutput(file: string, columns: Column[], context: Spide
   return sqlitePlan({ ...target, name, columns, key: [], file, overwrite });
 }
 
-export function compileSqlite(output: SqliteOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const template = compileTemplate(output.sqlite, {}, place.at('sqlite'));
+export function compileSqlite(output: SqliteOutput, columns: Column[], spiderPath: SpiderPath): ServicePlan {
+  const template = compileTemplate(output.sqlite, {}, spiderPath.at('sqlite'));
   const given = template.fixed ? template.text() : output.sqlite;
-  const file = writablePath(given, place.at('sqlite'));
-  if (/(^|[/\\])$|^:memory:$/.test(given)) place.at('sqlite').error('file', 'this must name a file, such as items.db');
-  const name = compileName('sqlite', output.table, place);
-  const key = compileKey('sqlite', output.key, columns, place);
-  const target = targetOf(`table ${name} in ${given}`, output, place.context);
+  const file = writablePath(given, spiderPath.at('sqlite'));
+  if (/(^|[/\\])$|^:memory:$/.test(given))
+    spiderPath.at('sqlite').error('file', 'this must name a file, such as items.db');
+  const name = compileName('sqlite', output.table, spiderPath);
+  const key = compileKey('sqlite', output.key, columns, spiderPath);
+  const target = targetOf(`table ${name} in ${given}`, output, spiderPath.context);
   return file ? sqlitePlan({ ...target, name, columns, key, file, overwrite: false }) : unusable(target.label);
 }
 
-export function compilePostgres(output: PostgresOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const { url, server } = compileDatabaseUrl('PostgreSQL', output.postgres, POSTGRES_URL, place.at('postgres'));
+export function compilePostgres(output: PostgresOutput, columns: Column[], spiderPath: SpiderPath): ServicePlan {
+  const { url, server } = compileDatabaseUrl('PostgreSQL', output.postgres, POSTGRES_URL, spiderPath.at('postgres'));
   // Only a dot that is written out names a schema: one in a spider's name or a param does not.
   const [, schemaSource, table = output.table] = /^((?:\{\{[^{}]*\}\}|[^.{])+)\.(.*)$/s.exec(output.table ?? '') ?? [];
-  const schema = schemaSource && compileName('postgres', schemaSource, place);
-  const name = compileName('postgres', table, place);
-  const key = compileKey('postgres', output.key, columns, place);
+  const schema = schemaSource && compileName('postgres', schemaSource, spiderPath);
+  const name = compileName('postgres', table, spiderPath);
+  const key = compileKey('postgres', output.key, columns, spiderPath);
   const label = `table ${schema ? `${schema}.` : ''}${name} in ${server}`;
   if (!url) return unusable(label);
-  const target = { ...targetOf(label, output, place.context), name, columns, key, url, schema };
+  const target = { ...targetOf(label, output, spiderPath.context), name, columns, key, url, schema };
   return {
     label,
     kinds: ITEMS,
@@ -100,13 +104,13 @@ export function compilePostgres(output: PostgresOutput, columns: Column[], place
   };
 }
 
-export function compileMongodb(output: MongodbOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const { url, server } = compileDatabaseUrl('MongoDB', output.mongodb, MONGODB_URL, place.at('mongodb'));
-  const name = compileName('mongodb', output.collection, place);
-  const key = compileKey('mongodb', output.key, columns, place);
+export function compileMongodb(output: MongodbOutput, columns: Column[], spiderPath: SpiderPath): ServicePlan {
+  const { url, server } = compileDatabaseUrl('MongoDB', output.mongodb, MONGODB_URL, spiderPath.at('mongodb'));
+  const name = compileName('mongodb', output.collection, spiderPath);
+  const key = compileKey('mongodb', output.key, columns, spiderPath);
   const label = `collection ${name} in ${server}`;
   if (!url) return unusable(label);
-  const target = { ...targetOf(label, output, place.context), name, columns, key, url };
+  const target = { ...targetOf(label, output, spiderPath.context), name, columns, key, url };
   return {
     label,
     kinds: ITEMS,
@@ -114,18 +118,22 @@ export function compileMongodb(output: MongodbOutput, columns: Column[], place: 
   };
 }
 
-export function compileElasticsearch(output: ElasticsearchOutput, columns: Column[], place: SpiderPath): ServicePlan {
-  const { endpoint, server } = compileEndpoint('Elasticsearch', output.elasticsearch, place.at('elasticsearch'));
-  const name = compileName('elasticsearch', output.index, place);
-  const key = compileKey('elasticsearch', output.key, columns, place);
-  const apiKey = compileApiKey(output.api_key, place.at('api_key'));
+export function compileElasticsearch(
+  output: ElasticsearchOutput,
+  columns: Column[],
+  spiderPath: SpiderPath,
+): ServicePlan {
+  const { endpoint, server } = compileEndpoint('Elasticsearch', output.elasticsearch, spiderPath.at('elasticsearch'));
+  const name = compileName('elasticsearch', output.index, spiderPath);
+  const key = compileKey('elasticsearch', output.key, columns, spiderPath);
+  const apiKey = compileApiKey(output.api_key, spiderPath.at('api_key'));
   const label = `index ${name} in ${server}`;
   if (!endpoint) return unusable(label);
   if (output.api_key !== undefined && endpoint.headers.authorization)
-    place.atKey('api_key').error('conflict', 'give either `api_key` or a user and password in the URL, not both');
+    spiderPath.atKey('api_key').error('conflict', 'give either `api_key` or a user and password in the URL, not both');
   if (apiKey) endpoint.headers.authorization = `ApiKey ${apiKey}`;
   const target = {
-    ...targetOf(label, output, place.context),
+    ...targetOf(label, output, spiderPath.context),
     ...{ ...endpoint, name, columns, key },
     definition: { settings: output.settings, mappings: output.mappings } as JsonObject,
     batch: output.batch ?? DEFAULTS.elasticsearch_output.batch,
@@ -137,16 +145,16 @@ export function compileElasticsearch(output: ElasticsearchOutput, columns: Colum
   };
 }
 
-export function compileWebhook(output: WebhookOutput, place: SpiderPath): ServicePlan {
-  const { endpoint, server: label } = compileEndpoint('webhook', output.webhook, place.at('webhook'));
-  const apiKey = compileApiKey(output.api_key, place.at('api_key'));
-  const secret = fill(output.secret, 'text', place.at('secret'));
+export function compileWebhook(output: WebhookOutput, spiderPath: SpiderPath): ServicePlan {
+  const { endpoint, server: label } = compileEndpoint('webhook', output.webhook, spiderPath.at('webhook'));
+  const apiKey = compileApiKey(output.api_key, spiderPath.at('api_key'));
+  const secret = fill(output.secret, 'text', spiderPath.at('secret'));
   const given = output.job_id ?? '{{ run.id }}';
-  const jobId = typeof given === 'string' ? compileTemplate(given, {}, place.at('job_id')).value() : given;
+  const jobId = typeof given === 'string' ? compileTemplate(given, {}, spiderPath.at('job_id')).value() : given;
   if (!endpoint) return unusable(label);
   if (apiKey) endpoint.headers['x-api-key'] = apiKey;
   const target = {
-    ...targetOf(label, output, place.context),
+    ...targetOf(label, output, spiderPath.context),
     ...{ ...endpoint, secret },
     jobId: typeof jobId === 'number' ? jobId : String(jobId),
     batch: output.batch ?? DEFAULTS.webhook_output.batch,

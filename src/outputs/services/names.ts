@@ -58,10 +58,10 @@ const NAMING = {
 
 type DatabaseKind = keyof typeof NAMING;
 
-/** The name of a table, index or collection. `place` is that of the output. */
-export function compileName(kind: DatabaseKind, source: string | undefined, place: SpiderPath): string {
+/** The name of a table, index or collection. `spiderPath` is that of the output. */
+export function compileName(kind: DatabaseKind, source: string | undefined, spiderPath: SpiderPath): string {
   const { noun, nameChecks } = NAMING[kind];
-  const at = source === undefined ? place : place.at(noun);
+  const at = source === undefined ? spiderPath : spiderPath.at(noun);
   const template = compileTemplate(source ?? '{{ spider.name }}', {}, at);
   if (!template.fixed) return source ?? '';
   const name = source === undefined && kind === 'elasticsearch' ? template.text().toLowerCase() : template.text();
@@ -75,16 +75,18 @@ export function compileKey(
   kind: DatabaseKind,
   given: string | string[] | undefined,
   columns: Column[],
-  place: SpiderPath,
+  spiderPath: SpiderPath,
 ): string[] {
   const fields = columns.map(({ name }) => name);
-  const key = [...new Set(compileFieldNames(given, fields, place.at('key')))];
+  const key = [...new Set(compileFieldNames(given, fields, spiderPath.at('key')))];
   for (const field of fields) {
     const problem = NAMING[kind].fieldChecks.find(([isBroken]) => isBroken(field))?.[1];
-    if (problem) place.error('field', `the field \`${field}\` ${problem}; rename it in the pipeline`);
+    if (problem) spiderPath.error('field', `the field \`${field}\` ${problem}; rename it in the pipeline`);
   }
   if (kind !== 'mongodb' || !fields.includes('_id')) return key;
   if (key.some((field) => field !== '_id'))
-    place.at('key').error('conflict', 'the field `_id` is the key in MongoDB; leave `key` out, or rename the field');
+    spiderPath
+      .at('key')
+      .error('conflict', 'the field `_id` is the key in MongoDB; leave `key` out, or rename the field');
   return ['_id'];
 }

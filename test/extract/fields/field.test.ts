@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { compileProbe } from '../../../src/extract/probe.ts';
-import { placeOf } from '../../support/spider-path.ts';
+import { spiderPathOf } from '../../support/spider-path.ts';
 import { extract, fieldOf, itemsOf, pageOf, planOf, problemsIn, SITE } from '../extracting.ts';
 
 const SHOP = `<meta property=og:title content=OG><h2></h2><h1>Kettle <small>new</small></h1>
@@ -133,7 +133,7 @@ describe('explaining', () => {
   });
 
   test('one field runs alone', async () => {
-    const probe = await compileProbe({ each: 'li', field: 'b' }, placeOf());
+    const probe = await compileProbe({ each: 'li', field: 'b' }, spiderPathOf());
     expect(probe(pageOf('<li><b>x</b><li>'))).toEqual({
       values: ['x', null],
       traces: [{ field: 'field', row: 1, notes: ['`b` found nothing'] }],

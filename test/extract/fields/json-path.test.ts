@@ -2,12 +2,12 @@ import { expect, test } from 'vitest';
 import { parseJson } from '../../../src/core/json.ts';
 import { PageBudget } from '../../../src/extract/fields/budget.ts';
 import { compileJsonPath } from '../../../src/extract/fields/json-path.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
 function query(path, value) {
-  const place = placeOf();
-  const found = compileJsonPath(path, place)(value, new PageBudget(0));
-  expect(problemsOf(place)).toEqual([]);
+  const spiderPath = spiderPathOf();
+  const found = compileJsonPath(path, spiderPath)(value, new PageBudget(0));
+  expect(problemsOf(spiderPath)).toEqual([]);
   return found;
 }
 
@@ -68,9 +68,9 @@ test.each([
   ['a.b', 'starts with `$`'],
   [`$[?${'('.repeat(5000)}`, 'more than 64 deep'],
 ])('refuses %s', (path, message) => {
-  const place = placeOf();
-  compileJsonPath(path, place);
-  expect(problemsOf(place)).toEqual([expect.stringContaining(message)]);
+  const spiderPath = spiderPathOf();
+  compileJsonPath(path, spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringContaining(message)]);
 });
 
 test('deep data needs no stack, and matches that multiply are stopped', () => {

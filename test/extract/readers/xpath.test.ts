@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { textOf } from '../../../src/documents/text.ts';
 import { compileXPath } from '../../../src/extract/readers/xpath.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 import { pageOf } from './page.ts';
 
-const find = (expression, scope, xml = false) => compileXPath(expression, placeOf())(scope, xml);
+const find = (expression, scope, xml = false) => compileXPath(expression, spiderPathOf())(scope, xml);
 const shown = (found) => found.map((entry) => (typeof entry === 'object' ? `<${entry.name}>${textOf(entry)}` : entry));
 
 const { tree } =
@@ -80,9 +80,9 @@ it.each([
   ['//a/', 'ends in'],
   ['', 'syntax'],
 ])('refuses %s', (expression, hint) => {
-  const place = placeOf();
-  compileXPath(expression, place);
-  expect(problemsOf(place)).toEqual([expect.stringContaining(hint)]);
+  const spiderPath = spiderPathOf();
+  compileXPath(expression, spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringContaining(hint)]);
 });
 
 it('stays within its budget of visits on a long list', () => {

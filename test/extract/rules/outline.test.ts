@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileMatch, covers } from '../../../src/extract/rules/match.ts';
-import { placeOf } from '../../support/spider-path.ts';
+import { spiderPathOf } from '../../support/spider-path.ts';
 import { planOf, problemsIn, SITE } from '../extracting.ts';
 
 const scrape = { title: 'h1' };
@@ -28,7 +28,7 @@ test('the short cuts for literal patterns agree with a regex', () => {
     .map((parts) => parts.flat().join(''));
   const url = fc.string({ unit: fc.constantFrom('a', 'b', '/', '.', '1'), minLength: 1, maxLength: 4 });
   const agrees = (wide, narrow, text) => {
-    expect(compileMatch(wide, placeOf())(text)).toBe(new RegExp(wide).test(text));
+    expect(compileMatch(wide, spiderPathOf())(text)).toBe(new RegExp(wide).test(text));
     if (covers(wide, narrow) && new RegExp(narrow).test(text)) expect(text).toMatch(new RegExp(wide));
   };
   fc.assert(fc.property(pattern, pattern, url, agrees), { seed: 1, numRuns: 3000 });

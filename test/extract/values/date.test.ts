@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { compileDate } from '../../../src/extract/values/date.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
-const anyDate = compileDate({}, placeOf());
+const anyDate = compileDate({}, spiderPathOf());
 
 it.each([
   '2026-03-04',
@@ -136,7 +136,7 @@ it.each([
   ['1500', { format: 'unix_ms' }, '1970-01-01T00:00:01.500Z'],
   [1772616600000, { format: 'unix' }, undefined],
 ])('reads %s with %j', (text, options, date) => {
-  expect(compileDate(options, placeOf())(text)).toBe(date);
+  expect(compileDate(options, spiderPathOf())(text)).toBe(date);
 });
 
 it.each([
@@ -168,7 +168,7 @@ it.each([
   'vi',
   'id',
 ])('reads each month as Intl writes it in %s', (locale) => {
-  const read = compileDate({ locale }, placeOf());
+  const read = compileDate({ locale }, spiderPathOf());
   for (const dateStyle of ['full', 'long', 'medium']) {
     const format = new Intl.DateTimeFormat(locale, { dateStyle, timeZone: 'UTC' });
     const days = Array.from({ length: 12 }, (_, month) => new Date(Date.UTC(2026, month, 4)));
@@ -186,9 +186,9 @@ it.each([
   ['DD/MM', 'needs a year'],
   ['YYYY-MM-DD HH:MM', 'the month twice'],
 ])('explains the format %s', (format, hint) => {
-  const place = placeOf();
-  compileDate({ format: ['unix', format] }, place);
-  expect(problemsOf(place)).toEqual([expect.stringMatching(new RegExp(`^format.1: .*${hint}`))]);
+  const spiderPath = spiderPathOf();
+  compileDate({ format: ['unix', format] }, spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringMatching(new RegExp(`^format.1: .*${hint}`))]);
 });
 
 it('puts the day first in a date with dots, unless the numbers say otherwise', () => {

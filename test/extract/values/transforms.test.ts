@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { compileTransforms } from '../../../src/extract/values/transforms.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
 it.each([
   ['lowercase', ['A', null], ['a', null]],
@@ -22,7 +22,7 @@ it.each([
   [{ prefix: '#' }, null, null],
   [{ map: { yes: true, none: null, 1: 'one' } }, ['yes', 'none', 1, 'constructor'], [true, null, 'one', 'constructor']],
 ])('%j changes %j', (steps, value, changed) => {
-  expect(compileTransforms(steps, placeOf())(value)).toEqual(changed);
+  expect(compileTransforms(steps, spiderPathOf())(value)).toEqual(changed);
 });
 
 it.each([
@@ -31,13 +31,13 @@ it.each([
   [[{ replace: ['a', 'a'.repeat(10_000)] }, { replace_regex: ['a', 'b'.repeat(100_000)] }]],
   [[{ replace: ['a', 'a,'.repeat(10_000)] }, { split: ',' }, { join: '-'.repeat(100_000) }]],
 ])('refuses to blow a value up (%#)', (steps) => {
-  expect(() => compileTransforms(steps, placeOf())('a')).toThrow('16 million');
+  expect(() => compileTransforms(steps, spiderPathOf())('a')).toThrow('16 million');
 });
 
 it('reports problems at their step', () => {
-  const place = placeOf();
-  compileTransforms([{ replace: ['', 'a'] }, { replace_regex: ['(', '\\1'] }], place);
-  expect(problemsOf(place).map((problem) => problem.split(':')[0])).toEqual([
+  const spiderPath = spiderPathOf();
+  compileTransforms([{ replace: ['', 'a'] }, { replace_regex: ['(', '\\1'] }], spiderPath);
+  expect(problemsOf(spiderPath).map((problem) => problem.split(':')[0])).toEqual([
     '0.replace.0',
     '1.replace_regex.0',
     '1.replace_regex.1',

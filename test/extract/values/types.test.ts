@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { checkLocale, checkTimezone, compileType } from '../../../src/extract/values/types.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
 async function read(value, options) {
   let guessed = false;
-  const convert = await compileType(options, placeOf());
+  const convert = await compileType(options, spiderPathOf());
   return { value: convert(value, { guessed: () => (guessed = true) }), guessed };
 }
 
@@ -117,12 +117,12 @@ it.each([
 });
 
 it('explains unknown locales and zones', () => {
-  const place = placeOf();
-  checkLocale('de-AT', place);
-  checkLocale('de_DE', place.at('locale'));
-  checkTimezone('UTC', place);
-  checkTimezone('New York', place.at('timezone'));
-  expect(problemsOf(place)).toEqual([
+  const spiderPath = spiderPathOf();
+  checkLocale('de-AT', spiderPath);
+  checkLocale('de_DE', spiderPath.at('locale'));
+  checkTimezone('UTC', spiderPath);
+  checkTimezone('New York', spiderPath.at('timezone'));
+  expect(problemsOf(spiderPath)).toEqual([
     'locale: unknown locale `de_DE`; did you mean `de-DE`?',
     'timezone: unknown time zone `New York`; did you mean `America/New_York`?',
   ]);

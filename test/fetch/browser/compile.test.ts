@@ -5,7 +5,7 @@ import { findChromium } from '../../../src/fetch/browser/executable.ts';
 import { project } from '../../support/command.ts';
 import { folder } from '../../support/folder.ts';
 import { serve } from '../../support/site.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
 test.each([
   [{ click: 'a[' }, 'click: invalid CSS selector'],
@@ -15,15 +15,15 @@ test.each([
   [{ fill: { '#q': '{{ params.q }}' } }, 'fill.#q: unknown template name'],
   [{ screenshot: '../shots' }, 'leads outside the working directory'],
 ])('the action %j is a mistake', (actions, message) => {
-  const place = placeOf({ rules: [{ follow: true, render: { actions } }] });
-  compileRender(place);
-  expect(problemsOf(place)).toEqual([expect.stringContaining(message)]);
+  const spiderPath = spiderPathOf({ rules: [{ follow: true, render: { actions } }] });
+  compileRender(spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([expect.stringContaining(message)]);
 });
 
 test('only the rules that render have a plan, and are explained', () => {
-  const place = placeOf({ rules: [{ follow: true }, { name: 'app', follow: true, render: true }] });
-  expect([...compileRender(place).keys()]).toEqual([1]);
-  expect(place.report.resources).toEqual([{ kind: 'browser', what: expect.stringContaining('rule `app`') }]);
+  const spiderPath = spiderPathOf({ rules: [{ follow: true }, { name: 'app', follow: true, render: true }] });
+  expect([...compileRender(spiderPath).keys()]).toEqual([1]);
+  expect(spiderPath.report.resources).toEqual([{ kind: 'browser', what: expect.stringContaining('rule `app`') }]);
 });
 
 test('the browser is found on PATH, unless CRAWL_BROWSER names one', () => {

@@ -4,7 +4,7 @@ import { compileLogin } from '../../../src/fetch/login/compile.ts';
 import { automaticRequestOf, loginFormOf } from '../../../src/fetch/login/pages.ts';
 import { isLoginPage, looksLikeLogout } from '../../../src/fetch/login/signs.ts';
 import { submissionOf } from '../../../src/fetch/login/submission.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
 const URL = 'https://site.example/a/login?from=x';
 const pageOf = (html) =>
@@ -14,7 +14,7 @@ const pageOf = (html) =>
   );
 
 function send(html, fields = {}, form = { form: 'form' } as object) {
-  const plan = compileLogin(placeOf({ login: { url: URL, fields, success: 'p', ...form } }));
+  const plan = compileLogin(spiderPathOf({ login: { url: URL, fields, success: 'p', ...form } }));
   const page = pageOf(html);
   return submissionOf(loginFormOf(page, plan), plan.fields, page);
 }
@@ -100,9 +100,9 @@ test('URLs that log out are known by their shape', () => {
 
 test('mistakes are reported at their keys', () => {
   const login = { url: 'shop.example/login', fields: { a: '{{ secrets.x }}' }, success: 'a[' };
-  const place = placeOf({ cookies: false, login });
-  compileLogin(place);
-  expect(problemsOf(place).map((line) => line.split(':')[0])).toEqual([
+  const spiderPath = spiderPathOf({ cookies: false, login });
+  compileLogin(spiderPath);
+  expect(problemsOf(spiderPath).map((line) => line.split(':')[0])).toEqual([
     'cookies',
     'login.url',
     'login.fields.a',

@@ -6,7 +6,7 @@ import { Login } from '../../../src/fetch/login/login.ts';
 import { project } from '../../support/command.ts';
 import { LOGIN_FORM, membersSite, PASSWORD } from '../../support/members.ts';
 import { anchors, moved, page, respond, serve } from '../../support/site.ts';
-import { placeOf } from '../../support/spider-path.ts';
+import { spiderPathOf } from '../../support/spider-path.ts';
 
 const PATHS = Array.from({ length: 12 }, (_, index) => `/p${index}`);
 const ALL = ['/', ...PATHS].sort();
@@ -123,7 +123,9 @@ async function logInWith(...answers) {
     const { status = 200, html = '', ...headers } = answers[asked.push(url) - 1];
     return { url, status, headers, body: Buffer.from(html) };
   };
-  const plan = compileLogin(placeOf({ login: { url: 'https://a.example/login', fields: {}, success: '#member' } }));
+  const plan = compileLogin(
+    spiderPathOf({ login: { url: 'https://a.example/login', fields: {}, success: '#member' } }),
+  );
   const context = { cookies: new CookieJar(), mask: new SecretMask(), bodyOptions: { nesting: 100 }, retries: 1 };
   const login = new Login(plan, { ...context, fetcher: { fetch } } as never);
   const error = await login.logIn((_url, request) => request(() => {})).catch(({ message }) => message);

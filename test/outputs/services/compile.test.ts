@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { MONGODB_URL, readConnectionUrl } from '../../../src/net/services/connection-url.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 import { columnsFrom, compileService } from './harness.ts';
 
 const PASSWORD = 'p@ss/w:rd#1';
@@ -8,12 +8,12 @@ const POSTGRES = 'postgres://me:hunter2@db.example/shop';
 const MONGODB = 'mongodb://me:hunter2@db.example/shop';
 
 function compile(entry, types = { sku: 'string' }, secrets: object = { password: PASSWORD }) {
-  const place = placeOf(
+  const spiderPath = spiderPathOf(
     { name: 'My.Shop', secrets: ['password'], params: { host: null } },
     { secrets, params: { host: 'db.example:99' } },
   );
-  const { label } = compileService(entry, columnsFrom(types), place);
-  return { label, problems: problemsOf(place), resources: place.report.resources };
+  const { label } = compileService(entry, columnsFrom(types), spiderPath);
+  return { label, problems: problemsOf(spiderPath), resources: spiderPath.report.resources };
 }
 
 test.each([
@@ -90,7 +90,7 @@ test.each(['postgres', 'mongodb', 'elasticsearch', 'webhook'])('validates a %s o
 
 test('takes a connection URL apart', () => {
   const text = `mongodb://me:${encodeURIComponent(PASSWORD)}@A.example,[2001:db8::1]:99/shop?REPLICASET=a+b`;
-  expect(readConnectionUrl(text, MONGODB_URL, placeOf())).toEqual({
+  expect(readConnectionUrl(text, MONGODB_URL, spiderPathOf())).toEqual({
     scheme: 'mongodb',
     hosts: [
       { host: 'a.example', port: 27017 },

@@ -3,16 +3,16 @@ import { stringifyJson } from '../../../src/core/json.ts';
 import { emptyCounters } from '../../../src/core/summary.ts';
 import { ClaimedPaths } from '../../../src/outputs/claimed-paths.ts';
 import { compileOutput, kindOf } from '../../../src/outputs/kinds.ts';
-import { placeOf, problemsOf } from '../../support/spider-path.ts';
+import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
 export const columnsFrom = (types) => Object.entries(types).map(([name, type]) => ({ name, type }));
 
-export const compileService = (output, columns, place) =>
+export const compileService = (output, columns, spiderPath) =>
   compileOutput(output, {
     columns,
-    place,
-    namePlace: place.at(kindOf(output)),
-    claimed: new ClaimedPaths(place.context),
+    spiderPath,
+    namePath: spiderPath.at(kindOf(output)),
+    claimed: new ClaimedPaths(spiderPath.context),
   });
 
 /** Journal entries for these items, numbered from `first`. */
@@ -53,9 +53,9 @@ export async function create(plan) {
 }
 
 export function outputOf(entry, types = {}, { run = 'first', ...context } = {}) {
-  const place = placeOf({}, { run: { id: run, date: '2026-03-04' }, ...context });
-  const plan = compileService(entry, columnsFrom(types), place);
-  expect(problemsOf(place)).toEqual([]);
+  const spiderPath = spiderPathOf({}, { run: { id: run, date: '2026-03-04' }, ...context });
+  const plan = compileService(entry, columnsFrom(types), spiderPath);
+  expect(problemsOf(spiderPath)).toEqual([]);
   return create(plan);
 }
 

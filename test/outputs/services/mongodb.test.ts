@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { MONGODB_URL, readConnectionUrl } from '../../../src/net/services/connection-url.ts';
 import { resolveSeedList } from '../../../src/outputs/services/mongodb-connection.ts';
 import { folder } from '../../support/folder.ts';
-import { placeOf } from '../../support/spider-path.ts';
+import { spiderPathOf } from '../../support/spider-path.ts';
 import { deliver } from './harness.ts';
 import { mongodbStandIn } from './mongodb-stand-in.ts';
 
@@ -88,7 +88,7 @@ test('refuses a socket file that a server names as its primary', async () => {
 });
 
 test('reads SRV and TXT records, within the domain', async () => {
-  const url = readConnectionUrl('mongodb+srv://c.db.example/shop?authSource=mine', MONGODB_URL, placeOf());
+  const url = readConnectionUrl('mongodb+srv://c.db.example/shop?authSource=mine', MONGODB_URL, spiderPathOf());
   const resolver = (name) => ({
     resolveSrv: async () => [{ name, port: 27018 }],
     resolveTxt: async () => [['authSource=admin&replica', 'Set=rs&tlsCAFile=x']],

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { sqliteFileOutput } from '../../../src/outputs/services/compile.ts';
 import { openDatabase } from '../../../src/state/database.ts';
 import { folder } from '../../support/folder.ts';
-import { placeOf } from '../../support/spider-path.ts';
+import { spiderPathOf } from '../../support/spider-path.ts';
 import { columnsFrom, create, deliver, entriesOf } from './harness.ts';
 import { querySqlite } from './sqlite-query.ts';
 import { testTableBehaviour } from './table-behaviour.ts';
@@ -47,7 +47,7 @@ test('overwriting swaps the table only when the run finishes', async () => {
   const setUp = openDatabase(at('items.db'));
   setUp.exec("CREATE TABLE test (a); INSERT INTO test VALUES ('old'); CREATE VIEW seen AS SELECT a FROM test");
   setUp.close();
-  const plan = sqliteFileOutput(at('items.db'), columnsFrom({ a: 'string' }), placeOf({}, context).context, true);
+  const plan = sqliteFileOutput(at('items.db'), columnsFrom({ a: 'string' }), spiderPathOf({}, context).context, true);
   const stopped = await create(plan);
   await stopped.open();
   await stopped.write(entriesOf([{ a: 'new' }]));

@@ -90,6 +90,8 @@ export const DEFAULTS = {
     "per_host": 8
   },
   "limits": {
+    "outage": "10m",
+    "lost": "50%",
     "response_size": "32MB",
     "redirects": 20,
     "url_length": 2083,

@@ -1068,6 +1068,8 @@ export interface Limits {
    * Fails the run when this many pages have failed.
    */
   errors?: number;
+  outage?: Duration;
+  lost?: Percentage;
   response_size?: Size;
   /**
    * The most redirects to follow from one URL.

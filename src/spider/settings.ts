@@ -1,6 +1,6 @@
 // Compiles the keys that steer the engine, such as rates, retries and limits.
 import { toList } from '../core/lists.ts';
-import { parseDuration } from '../core/units.ts';
+import { parseDuration, parsePercentage } from '../core/units.ts';
 import { DEFAULTS } from '../spec/defaults.generated.ts';
 import type { Rate as WrittenRate } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
@@ -34,6 +34,10 @@ export interface Limits {
   depth: number;
   timeMs: number;
   errors: number;
+  /** How long a failing host or service is waited for. It is 0 with `retries: 0`. */
+  outageMs: number;
+  /** The share of pages or items, from 0 to 1, that a run may lose without failing. */
+  lost: number;
   redirects: number;
   url_length: number;
   url_repeats: number;
@@ -94,6 +98,8 @@ export function compileSettings(spiderPath: SpiderPath): Settings {
       depth: limits.depth ?? Infinity,
       timeMs: limits.time === undefined ? Infinity : parseDuration(limits.time),
       errors: limits.errors ?? Infinity,
+      outageMs: spider.retries === 0 ? 0 : parseDuration(limits.outage),
+      lost: parsePercentage(limits.lost),
       redirects: limits.redirects,
       url_length: limits.url_length,
       url_repeats: limits.url_repeats,

@@ -11,10 +11,12 @@ export type EndReason =
   | 'stopped' // A signal, `crawl control` or the calling program stopped it.
   | 'no_start_url' // No start URL could be read.
   | 'error_limit' // `limits.errors` was reached.
+  | 'incomplete' // Too much was lost. `--resume` fetches it.
   | 'login' // The site refused the login.
   | 'output' // An output could not be written.
   | 'error' // Something unexpected went wrong.
   | 'expect' // The run did not meet its `expect`.
+  | 'strict' // The run has a warning, and `--strict` was given.
   | 'guard'; // The data changed more than `guard` allows.
 
 /** Why a URL was not fetched. */

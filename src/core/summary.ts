@@ -1,6 +1,7 @@
 // A run's counters, and the summary that is made of them.
 import type { Item, Tally } from './item.ts';
 import type { DropReason, EndReason, FailureReason, SkipReason } from './reasons.ts';
+import type { RunWarning } from './warnings.ts';
 
 export interface RuleCounters {
   pages: number;
@@ -51,6 +52,11 @@ export interface RunSummary extends Counters {
   reason: EndReason;
   /** What went wrong, if the run failed. */
   error?: string;
+  /** Whether the run has everything: nothing was lost, no limit ended it, and it has no `fewer_items` warning. */
+  complete: boolean;
+  /** Pages that may exist and were not read, and items that an output refused. */
+  lost: number;
+  warnings: RunWarning[];
   /** Whether `--resume` has anything left to do. */
   resumable: boolean;
   started_at: string;

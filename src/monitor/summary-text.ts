@@ -14,10 +14,12 @@ const HEADLINES: Record<EndReason, string> = {
   stopped: 'Stopped',
   no_start_url: 'Failed',
   error_limit: 'Failed',
+  incomplete: 'Failed as incomplete',
   login: 'Failed to log in',
   output: 'Failed to write',
   error: 'Failed',
   expect: 'Failed its expectations',
+  strict: 'Failed by --strict',
   guard: 'Stopped by the guard',
 };
 

@@ -2,6 +2,7 @@
 import type { ItemShape } from '../core/item.ts';
 import { parseJson, stringifyJson } from '../core/json.ts';
 import type { Counters, EndReason, Live, RunStatus } from '../core/summary.ts';
+import type { Losses, RaisedWarning, RunWarning } from '../core/warnings.ts';
 import type { Scalar } from '../spec/spider-path.ts';
 import type { Database } from './database.ts';
 
@@ -17,6 +18,14 @@ export interface RunRecord {
   reason?: EndReason;
   error?: string;
   resumable: boolean;
+  /** Set when the run ends: whether it has everything. */
+  complete?: boolean;
+  /** What is lost as things stand. Whoever fetches a lost page again takes it off. */
+  losses?: Losses;
+  /** The warnings that were raised on the way. They outlast a resume. */
+  raised?: RaisedWarning[];
+  /** Set when the run ends: those that were raised, and those that its counters give. */
+  warnings?: RunWarning[];
   startedAt: number;
   endedAt?: number;
   heartbeatAt: number;

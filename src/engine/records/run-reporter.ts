@@ -2,6 +2,7 @@
 import { tally } from '../../core/item.ts';
 import type { SkipReason } from '../../core/reasons.ts';
 import { hidePasswords } from '../../core/secrets.ts';
+import type { LossKind, RaisedWarning } from '../../core/warnings.ts';
 import type { Events, LogLevel } from '../../monitor/events.ts';
 import type { QueuedRequest } from '../../state/frontier.ts';
 import { LISTED_SKIPS } from '../../state/incidents.ts';
@@ -43,6 +44,22 @@ export class RunReporter {
     state.incidents.addFailure(run, failure, queued);
     this.transaction.addRecord({ kind: 'log', level: 'error', message: `${failure.url}: ${failure.message}` });
     this.events.emit('failure', failure);
+  }
+
+  /** Counts pages or items as lost, so the run is not complete. A negative amount takes them off again. */
+  lose(kind: LossKind, amount = 1): void {
+    const { run } = this.transaction;
+    run.losses ??= {};
+    tally(run.losses, kind, amount);
+  }
+
+  /** Keeps a warning for the run's end. Of those with one code and one place, the first stands and the rest are counted. */
+  warn({ code, message, at }: Omit<RaisedWarning, 'times'>): void {
+    const { run } = this.transaction;
+    run.raised ??= [];
+    const earlier = run.raised.find((other) => other.code === code && String(other.at) === String(at));
+    if (earlier) earlier.times = (earlier.times ?? 1) + 1;
+    else run.raised.push({ code, message: this.conceal(message), at });
   }
 
   log(level: LogLevel, text: string): void {

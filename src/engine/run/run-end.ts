@@ -1,5 +1,6 @@
 // What each reason to end means for a run's status, exit code and summary.
 import type { EndReason, RunStatus, RunSummary } from '../../core/summary.ts';
+import { countLost } from '../../core/warnings.ts';
 import type { Ending } from '../../outputs/types.ts';
 import type { RunRecord } from '../../state/runs.ts';
 
@@ -28,10 +29,12 @@ export const CONSEQUENCES: Record<EndReason, Consequences> = {
   stopped: { status: 'interrupted', resumable: true, exitCode: 130 },
   no_start_url: { ...BROKEN, resumable: false },
   error_limit: BROKEN,
+  incomplete: BROKEN,
   login: BROKEN,
   output: BROKEN,
   error: BROKEN,
   expect: BAD_DATA,
+  strict: BAD_DATA,
   guard: BAD_DATA,
 };
 
@@ -42,9 +45,16 @@ export function endingOf({ reason }: RunEnd): Ending {
   return status === 'interrupted' ? 'stopped' : status;
 }
 
+/** Whether a run that ends so has everything. Only such a run is the measure of later ones. */
+export function isComplete(run: RunRecord, { reason }: RunEnd): boolean {
+  const hasFewerItems = run.warnings?.some(({ code }) => code === 'fewer_items');
+  return reason === 'done' && countLost(run.losses) === 0 && !hasFewerItems;
+}
+
 export function endedRecord(run: RunRecord, { reason, error }: RunEnd): RunRecord {
   const { status, resumable } = CONSEQUENCES[reason];
-  return { ...run, status, resumable, reason, error, endedAt: Date.now(), live: undefined };
+  const complete = isComplete(run, { reason });
+  return { ...run, status, resumable, complete, reason, error, endedAt: Date.now(), live: undefined };
 }
 
 export function summarize(spider: string, run: RunRecord, { reason, error }: RunEnd): RunSummary {
@@ -55,6 +65,9 @@ export function summarize(spider: string, run: RunRecord, { reason, error }: Run
     status,
     reason,
     ...(error !== undefined && { error }),
+    complete: isComplete(run, { reason }),
+    lost: countLost(run.losses),
+    warnings: run.warnings ?? [],
     resumable,
     started_at: new Date(run.startedAt).toISOString(),
     ended_at: new Date(run.endedAt ?? Date.now()).toISOString(),

@@ -1,4 +1,5 @@
 // Compiles a date `format` into a function that finds such dates in a text.
+import { inOwnTokens } from '../../spec/date-tokens.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { type DateParts, HALF_OF_DAY, MONTH_NAME, ORDINAL } from './date-parts.ts';
 import { ZONE } from './time-zones.ts';
@@ -34,30 +35,6 @@ const TOKENS: Record<string, [part: keyof DateParts | 'weekday', source: string,
   Z: ['zone', ZONE],
 };
 const PIECES = new RegExp(String.raw`\[([^\]]*)\]|${Object.keys(TOKENS).join('|')}|\s+|.`, 'gsu');
-
-const pairsOf = (text: string) => new Map(text.split(' ').map((pair) => pair.split('=') as [string, string]));
-
-/** The codes of `strptime`, and the letters of Unicode's patterns where they differ, as our tokens. */
-const PERCENT_CODES = pairsOf(
-  'Y=YYYY y=YY B=MMMM b=MMM m=MM d=DD e=D A=dddd a=ddd H=HH I=hh M=mm S=ss f=SSS p=A z=Z Z=Z F=YYYY-MM-DD T=HH:mm:ss',
-);
-const UNICODE_LETTERS = pairsOf(
-  'yyyy=YYYY yy=YY y=YYYY LLLL=MMMM LLL=MMM dd=DD d=D do=Do EEEE=dddd EEE=ddd E=ddd a=A XXX=Z X=Z xxx=Z z=Z zzz=Z',
-);
-
-/** People bring formats from Python and from Java as well. Each is known by how it writes the year or the day. */
-function inOwnTokens(format: string): string {
-  if (/%-?[a-zA-Z]/.test(format)) {
-    return format.replace(/%-?([a-zA-Z])|[a-zA-Z]+/g, (piece, code: string | undefined) =>
-      code === undefined ? `[${piece}]` : (PERCENT_CODES.get(code) ?? piece),
-    );
-  }
-  const bare = format.replace(/\[[^\]]*\]|'[^']*'/g, '');
-  if (!/yy|\by\b|(?<![a-z])dd?(?![a-z])|[ms] ?a\b/.test(bare)) return format;
-  return format.replace(/\[[^\]]*\]|'([^']*)'|do\b|([a-zA-Z])\2*/g, (piece, quoted: string | undefined) =>
-    quoted === undefined ? (UNICODE_LETTERS.get(piece) ?? piece) : `[${quoted}]`,
-  );
-}
 
 const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\s+/g, ' ');
 

@@ -1,10 +1,5 @@
 // Converts a local time to an instant, by a zone's name, abbreviation or offset.
-/** Gives the instant at which a zone's clocks show a time. Both are milliseconds, counted as in UTC. */
-type Zone = (wallClock: number) => number;
-
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
-const DAY = 24 * HOUR;
+import { HOUR, MINUTE, type TimeZone, timeZoneOf } from '../../core/calendar.ts';
 
 const HOURS_AHEAD = new Map(
   Object.entries({
@@ -29,31 +24,16 @@ export const ZONE = String.raw`(?:GMT|UTC?|gmt|utc) ?${OFFSET}|${OFFSET}|(?:${AR
   ...REGIONS.keys(),
 ].join('|')}|z|gmt|utc|[A-Z][SD]T|IRST|BRST|CLS?T|COT|VET|UYT)(?!\p{L})`;
 
-function ianaZone(timeZone: string): Zone {
-  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-  const offsetAt = (instant: number) => {
-    const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT([+-])(\d+):(\d+)(?::(\d+))?/.exec(format.format(instant)) ?? [];
-    return (sign === '-' ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * 1000);
-  };
-  // As in Temporal: a time that occurs twice is the earlier one, and a skipped time moves forward.
-  return (wallClock) => {
-    const [before, after] = [offsetAt(wallClock - DAY), offsetAt(wallClock + DAY)];
-    if (before === after || offsetAt(wallClock - before) === before) return wallClock - before;
-    return wallClock - (offsetAt(wallClock - after) === after ? after : before);
-  };
-}
-
 /** Gives the instant of a time, from the zone written beside it or else `timezone`; undefined for an unknown zone. */
 export function instantFinder(timezone: string | undefined): (wallClock: number, zone?: string) => number | undefined {
-  const home = timezone === undefined ? undefined : ianaZone(timezone);
-  const named = new Map<string, Zone>();
+  const home = timezone === undefined ? undefined : timeZoneOf(timezone).instantAt;
+  const named = new Map<string, TimeZone>();
 
   function inRegion(name: string, wallClock: number): number | undefined {
     try {
-      const zone = named.get(name) ?? ianaZone(name);
+      const zone = named.get(name) ?? timeZoneOf(name);
       named.set(name, zone);
-      return zone(wallClock);
+      return zone.instantAt(wallClock);
     } catch {
       return undefined;
     }

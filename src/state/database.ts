@@ -127,11 +127,14 @@ export function openDatabase(file: string, busyTimeoutMs = 5000): Database {
   return database;
 }
 
+/** SQL, or a function where stored values must be read to be changed. */
+export type Migration = string | ((database: Database) => void);
+
 /**
  * Opens one of our own databases, brings it to the newest version, and refuses a newer one untouched.
  * `migrations[n]` leads from version n to n + 1; a released one never changes.
  */
-export function openVersioned(file: string, migrations: readonly string[]): Database {
+export function openVersioned(file: string, migrations: readonly Migration[]): Database {
   const database = openDatabase(file);
   const versionOf = () => database.value<number>('PRAGMA user_version') ?? 0;
   try {
@@ -147,7 +150,10 @@ export function openVersioned(file: string, migrations: readonly string[]): Data
     database.exec('PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 33554432');
     if (version < migrations.length) {
       database.transaction(() => {
-        for (const migration of migrations.slice(versionOf())) database.exec(migration);
+        for (const migration of migrations.slice(versionOf())) {
+          if (typeof migration === 'string') database.exec(migration);
+          else migration(database);
+        }
         database.exec(`PRAGMA user_version = ${migrations.length}`);
       });
     }

@@ -1,9 +1,12 @@
 // The tables of the state database, version by version.
+import type { Migration } from './database.ts';
+import { judgeOldRuns } from './version-2.ts';
+
 /**
  * The state format. Entry n leads from version n to n + 1, and never changes once it is released.
  * Only the newest run can be continued, so the tables of work under way have no column for the run.
  */
-export const MIGRATIONS: readonly string[] = [
+export const MIGRATIONS: readonly Migration[] = [
   `
   CREATE TABLE runs (
     number INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -62,4 +65,13 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX waiting_by_key ON waiting (key);
   CREATE TABLE cursors (output TEXT PRIMARY KEY, cursor TEXT NOT NULL);
   `,
+  (database) => {
+    database.exec(`
+    ALTER TABLE failures ADD COLUMN lost INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE read_pages (run INTEGER NOT NULL, digests BLOB NOT NULL);
+    CREATE INDEX read_pages_by_run ON read_pages (run);
+    CREATE TABLE refusals (output TEXT NOT NULL, seq INTEGER NOT NULL, PRIMARY KEY (output, seq)) WITHOUT ROWID;
+    `);
+    judgeOldRuns(database);
+  },
 ];

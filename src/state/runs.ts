@@ -53,6 +53,8 @@ export interface RunRecord {
   /** Set by `--retry-failed`: items may yet be taken out of the journal, for better ones. */
   isRetried?: true;
   guardReport?: string;
+  /** Version 1 stored it, so its items are all the memory that there is. It is not pruned until they are remembered. */
+  isInherited?: true;
 }
 
 /** Stores the record of each run, and finds the runs that one is compared with. */
@@ -86,6 +88,16 @@ export class Runs {
     return this.goodBefore(run)[0];
   }
 
+  /** The newest complete run before this one with the same params. It is never pruned. */
+  lastComplete(run: Pick<RunRecord, 'number' | 'params'>): RunRecord | undefined {
+    return this.sameParamsBefore(run).find((other) => other.complete);
+  }
+
+  /** The kept runs before this one that have the same params, newest first. */
+  sameParamsBefore(run: Pick<RunRecord, 'number' | 'params'>): RunRecord[] {
+    return this.all().filter((other) => other.number < run.number && haveSameParams(other, run));
+  }
+
   add(record: Omit<RunRecord, 'number'>): RunRecord {
     this.database.run("INSERT INTO runs (id, record) VALUES (?, '')", [record.id]);
     const run = { number: this.database.value<number>('SELECT last_insert_rowid()') ?? 0, ...record };
@@ -103,6 +115,7 @@ export class Runs {
 }
 
 const toRecord = (text: string) => parseJson(text) as unknown as RunRecord;
-const paramsKey = ({ params }: Pick<RunRecord, 'params'>) => JSON.stringify(Object.entries(params).sort());
+export const paramsKey = ({ params }: Pick<RunRecord, 'params'>): string =>
+  JSON.stringify(Object.entries(params).sort());
 export const haveSameParams = (a: Pick<RunRecord, 'params'>, b: Pick<RunRecord, 'params'>): boolean =>
   paramsKey(a) === paramsKey(b);

@@ -11,7 +11,9 @@ import { Incidents } from './incidents.ts';
 import { Journal } from './journal.ts';
 import { isLocked } from './lock.ts';
 import { MIGRATIONS } from './migrations.ts';
-import { type RunRecord, Runs } from './runs.ts';
+import { ReadPages } from './read-pages.ts';
+import { Refusals } from './refusals.ts';
+import { paramsKey, type RunRecord, Runs } from './runs.ts';
 import { Samples } from './samples.ts';
 import { SeenKeys } from './seen-keys.ts';
 
@@ -32,6 +34,8 @@ export class StateStore {
   readonly cursors: Cursors;
   readonly finishedPages: FinishedPages;
   readonly seen: SeenKeys;
+  readonly readPages: ReadPages;
+  readonly refusals: Refusals;
 
   constructor(
     readonly folder: SpiderFolder,
@@ -46,6 +50,8 @@ export class StateStore {
     this.cursors = new Cursors(this.database, this.codec);
     this.finishedPages = new FinishedPages(this.database, this.codec);
     this.seen = new SeenKeys(this.database, this.codec);
+    this.readPages = new ReadPages(this.database, mask.conceal);
+    this.refusals = new Refusals(this.database, this.codec);
   }
 
   /** `dead` if the run's process is gone or its heartbeat has stopped. */
@@ -64,13 +70,21 @@ export class StateStore {
     this.database.exec('DELETE FROM frontier; DELETE FROM seen; DELETE FROM outcomes; DELETE FROM waiting');
   }
 
-  /** Removes all but the newest `keep` runs and the one that the newest is compared with. */
+  /**
+   * Removes all but the newest `keep` runs, the one that the newest is compared with, and for each set of params its
+   * newest run and its last complete one.
+   */
   prune(keep: number): void {
     const runs = this.runs.all();
     const baseline = runs[0] && this.runs.lastGoodBefore(runs[0]);
-    for (const run of runs.slice(keep)) {
-      if (run.id === baseline?.id) continue;
-      for (const table of [this.journal, this.incidents, this.samples, this.runs]) table.remove(run);
+    const [hasNewer, hasNewerComplete] = [new Set<string>(), new Set<string>()];
+    for (const [index, run] of runs.entries()) {
+      const params = paramsKey(run);
+      const isLastOfKind = !hasNewer.has(params) || (run.complete && !hasNewerComplete.has(params));
+      hasNewer.add(params);
+      if (run.complete) hasNewerComplete.add(params);
+      if (index < keep || isLastOfKind || run.isInherited || run.id === baseline?.id) continue;
+      for (const table of [this.journal, this.incidents, this.samples, this.readPages, this.runs]) table.remove(run);
       fs.rmSync(this.folder.runDir(run.id), { recursive: true, force: true });
     }
   }

@@ -66,6 +66,7 @@ export class RunTransaction {
     this.run.heartbeatAt = Date.now();
     this.run.durationMs = this.durationMs;
     this.state.runs.save(this.run);
+    this.state.readPages.save(this.run);
     this.state.database.exec('COMMIT; BEGIN');
     this.committedSeq = this.run.releasedSeq;
     this.#committedChanges = this.#changes();

@@ -9,32 +9,52 @@ import { compileTemplate } from '../spec/template.ts';
 export interface Expectations {
   /** Nested fields whose coverage must be counted, as dotted paths. */
   nestedFields: string[];
-  /** A sentence for each expectation that the run missed. */
-  missedBy(counters: Counters): string[];
+  /** A sentence for each expectation that the run missed. `itemsBefore` is of the last complete run, if there is one. */
+  missedBy(counters: Counters, itemsBefore?: number): string[];
 }
 
-type Check = (counters: Counters) => string | undefined;
+type Check = (counters: Counters, itemsBefore: number | undefined) => string | undefined;
+type Side = 'min' | 'max';
+
+const PERCENTAGE = /^\d+(?:\.\d+)? ?%$/;
+/** Absorbs the error of binary fractions, by which 7% of 100 is more than 7. */
+const ROUNDING = 1e-9;
+const WORDS = { min: 'at least', max: 'at most' };
+
+const isPercentage = (bound: unknown): bound is string => typeof bound === 'string' && PERCENTAGE.test(bound);
+
+function isWithin(items: number, side: Side, limit: number, tolerance: number): boolean {
+  return side === 'min' ? items >= limit * (1 - tolerance) - ROUNDING : items <= limit * (1 + tolerance) + ROUNDING;
+}
+
+/** A bound in shares of the last complete run. It holds while there is none, or that run had no items. */
+function compileShare(side: Side, written: string, tolerance: number): Check {
+  const share = parsePercentage(written);
+  return ({ items }, itemsBefore) => {
+    if (!itemsBefore || isWithin(items, side, share * itemsBefore, tolerance)) return undefined;
+    const expected = `${WORDS[side]} ${written} of the last complete run's ${count(itemsBefore, 'item')}`;
+    return `expected ${expected}, but got ${items} (if that is right, run with --accept-changes)`;
+  };
+}
 
 function compileBound(
-  side: 'min' | 'max',
+  side: Side,
   bound: number | string,
   tolerance: number,
   stats: readonly string[],
   spiderPath: SpiderPath,
 ): Check {
+  if (isPercentage(bound)) return compileShare(side, bound, tolerance);
   const template = compileTemplate(String(bound), { extra: stats.map((name) => `stats.${name}`) }, spiderPath);
   const toNumber = (text: string) => (text.trim() === '' ? Number.NaN : Number(text));
   if (template.fixed && Number.isNaN(toNumber(template.text())))
-    spiderPath.error('value', `\`${side}\` must be a number, or a template that gives one`);
+    spiderPath.error('value', `\`${side}\` must be a number, a percentage, or a template that gives a number`);
   return (counters) => {
     const text = toText(template.value({ stats: counters.stats }));
     const limit = toNumber(text);
     if (Number.isNaN(limit)) return `\`${bound}\` gave ${text ? `"${text}", which is no number` : 'no value'}`;
-    const isMet =
-      side === 'min' ? counters.items >= limit * (1 - tolerance) : counters.items <= limit * (1 + tolerance);
-    return isMet
-      ? undefined
-      : `expected at ${side === 'min' ? 'least' : 'most'} ${count(limit, 'item')}, but got ${counters.items}`;
+    if (isWithin(counters.items, side, limit, tolerance)) return undefined;
+    return `expected ${WORDS[side]} ${count(limit, 'item')}, but got ${counters.items}`;
   };
 }
 
@@ -54,7 +74,10 @@ export function compileExpect(
   spiderPath: SpiderPath,
 ): Expectations {
   const { items = {}, coverage = {} } = spiderPath.context.spider.expect ?? {};
-  if (typeof items.min === 'number' && typeof items.max === 'number' && items.min > items.max) {
+  const { min, max } = items;
+  const areNumbersCrossed = typeof min === 'number' && typeof max === 'number' && min > max;
+  const areSharesCrossed = isPercentage(min) && isPercentage(max) && parsePercentage(min) > parsePercentage(max);
+  if (areNumbersCrossed || areSharesCrossed) {
     spiderPath.at('items', 'min').error('conflict', '`min` is above `max`, so no run could pass');
   }
   const tolerance = parsePercentage(items.tolerance ?? '0%');
@@ -68,6 +91,6 @@ export function compileExpect(
   }
   return {
     nestedFields: Object.keys(coverage).filter((field) => !fields.includes(field)),
-    missedBy: (counters) => checks.flatMap((check) => check(counters) ?? []),
+    missedBy: (counters, itemsBefore) => checks.flatMap((check) => check(counters, itemsBefore) ?? []),
   };
 }

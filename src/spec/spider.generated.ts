@@ -1146,11 +1146,11 @@ export interface Expect {
    */
   items?: {
     /**
-     * The fewest items: a number, or a template such as `{{ stats.total }}`.
+     * The fewest items: a number, a percentage of the last complete run's items, or a template such as `{{ stats.total }}`.
      */
     min?: number | string;
     /**
-     * The most items: a number, or a template.
+     * The most items: a number, a percentage of the last complete run's items, or a template.
      */
     max?: number | string;
     tolerance?: Percentage;
@@ -1292,9 +1292,9 @@ export interface EmailNotice {
    */
   subject?: string;
   /**
-   * When to send: a run finished, a run failed, or the guard found too many changes.
+   * When to send: a run finished, a run failed, the guard found too many changes, or a run ended with a warning.
    */
-  on?: ('finish' | 'failure' | 'guard') | ('finish' | 'failure' | 'guard')[];
+  on?: ('finish' | 'failure' | 'guard' | 'warning') | ('finish' | 'failure' | 'guard' | 'warning')[];
 }
 /**
  * A Slack message.
@@ -1313,9 +1313,9 @@ export interface SlackNotice {
    */
   api_url?: string;
   /**
-   * When to send: a run finished, a run failed, or the guard found too many changes.
+   * When to send: a run finished, a run failed, the guard found too many changes, or a run ended with a warning.
    */
-  on?: ('finish' | 'failure' | 'guard') | ('finish' | 'failure' | 'guard')[];
+  on?: ('finish' | 'failure' | 'guard' | 'warning') | ('finish' | 'failure' | 'guard' | 'warning')[];
 }
 /**
  * An HTTP request with a templated body.
@@ -1332,9 +1332,9 @@ export interface WebhookNotice {
   headers?: Headers;
   body?: Body;
   /**
-   * When to send: a run finished, a run failed, or the guard found too many changes.
+   * When to send: a run finished, a run failed, the guard found too many changes, or a run ended with a warning.
    */
-  on?: ('finish' | 'failure' | 'guard') | ('finish' | 'failure' | 'guard')[];
+  on?: ('finish' | 'failure' | 'guard' | 'warning') | ('finish' | 'failure' | 'guard' | 'warning')[];
 }
 /**
  * A saved response and what the spider must make of it. `crawl test --record` writes these.

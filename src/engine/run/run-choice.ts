@@ -1,7 +1,7 @@
 // Decides whether a command continues the last run or begins a new one, and prepares that run's record.
 import { hash, randomBytes } from 'node:crypto';
 import { UsageError } from '../../core/errors.ts';
-import { mapStrings } from '../../core/json.ts';
+import { mapStrings, stringifyJson } from '../../core/json.ts';
 import { emptyCounters } from '../../core/summary.ts';
 import type { RunIdentity, SpiderContext } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -28,7 +28,7 @@ export function identityOf({ id }: RunRecord): RunIdentity {
 }
 
 function digestsOf({ spider, params }: Pick<SpiderContext, 'spider' | 'params'>): Record<string, string> {
-  const digest = (value: unknown) => hash('sha256', JSON.stringify(value ?? null), 'base64url').slice(0, 16);
+  const digest = (value: unknown) => hash('sha256', stringifyJson(value ?? null), 'base64url').slice(0, 16);
   const ofKeys = FIXED_KEYS.map((key) => [key, digest(spider[key])]);
   const ofParams = Object.entries(params).map(([name, value]) => [`params.${name}`, digest(value)]);
   return Object.fromEntries([...ofKeys, ...ofParams]);

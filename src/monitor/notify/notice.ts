@@ -14,7 +14,7 @@ const PAUSES_MS = [500, 1500];
 /** Mail servers commonly refuse a message of over 25 MB, and encoding adds a third. */
 const LARGEST_ATTACHMENT = 15 * 2 ** 20;
 
-type Trigger = 'finish' | 'failure' | 'guard';
+type Trigger = 'finish' | 'failure' | 'guard' | 'warning';
 
 /** What there is to say of a run that has ended. */
 export interface NoticeMessage {
@@ -35,9 +35,12 @@ export interface DeliveryContext extends Pick<MonitorContext, 'allowPrivateNetwo
 export type SendNotice = (message: NoticeMessage, delivery: DeliveryContext) => Promise<void>;
 
 /** A stopped run sends no notice until it has been resumed and has ended. */
-function triggersOf({ status, guard_report }: RunSummary): Trigger[] {
+function triggersOf({ status, guard_report, warnings }: RunSummary): Trigger[] {
   if (status === 'interrupted') return [];
-  return [status === 'failed' ? 'failure' : 'finish', ...(guard_report === undefined ? [] : ['guard' as const])];
+  const triggers: Trigger[] = [status === 'failed' ? 'failure' : 'finish'];
+  if (guard_report !== undefined) triggers.push('guard');
+  if (warnings.length > 0) triggers.push('warning');
+  return triggers;
 }
 
 async function readGuardReport({ guard_report: file, spider, run }: RunSummary) {
@@ -63,8 +66,9 @@ async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorCon
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map(printable).join('\n'))
     .join('\n\n');
-  const { status, reason, pages, items, failed } = summary;
-  const values = { run: { status, reason, pages, items, failed, headline, summary: text } };
+  const { status, reason, pages, items, failed, complete, lost } = summary;
+  const warnings = summary.warnings.map(({ message }) => printable(message)).join('\n');
+  const values = { run: { status, reason, pages, items, failed, complete, lost, warnings, headline, summary: text } };
   return { summary, headline, text, values, attachment };
 }
 

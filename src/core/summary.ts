@@ -1,6 +1,7 @@
 // A run's counters, and the summary that is made of them.
 import type { Item, Tally } from './item.ts';
 import type { DropReason, EndReason, FailureReason, SkipReason } from './reasons.ts';
+import type { Wait } from './waits.ts';
 import type { RunWarning } from './warnings.ts';
 
 export interface RuleCounters {
@@ -106,6 +107,8 @@ export interface Live {
   active: number;
   paused: boolean;
   concurrency: number;
+  /** The hosts and services that are being waited for, if any. */
+  waiting?: Wait[];
   /** In a distributed run, the workers that are there. */
   workers?: { id: string; host: string; pages: number }[];
 }

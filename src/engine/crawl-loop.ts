@@ -101,7 +101,9 @@ export class CrawlLoop {
 
   get live(): Live {
     const { active, concurrency } = this.#scheduler;
-    return { active, paused: this.#isPaused, concurrency: concurrency.total, workers: this.visitor.workers?.() };
+    const { waiting } = this.reporter;
+    const workers = this.visitor.workers?.();
+    return { active, paused: this.#isPaused, concurrency: concurrency.total, waiting, workers };
   }
 
   /** No visit is under way. */

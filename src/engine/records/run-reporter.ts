@@ -2,6 +2,7 @@
 import { tally } from '../../core/item.ts';
 import type { SkipReason } from '../../core/reasons.ts';
 import { hidePasswords } from '../../core/secrets.ts';
+import type { Wait } from '../../core/waits.ts';
 import type { LossKind, RaisedWarning } from '../../core/warnings.ts';
 import type { Events, LogLevel } from '../../monitor/events.ts';
 import type { QueuedRequest } from '../../state/frontier.ts';
@@ -9,8 +10,14 @@ import { LISTED_SKIPS } from '../../state/incidents.ts';
 import type { Failed } from '../visits/visit.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
+/** A crawl of many hosts may wait for thousands. */
+const MOST_SHOWN_WAITS = 20;
+
 /** Counts, stores and announces a run's skipped URLs, failures and log messages, with secrets concealed. */
 export class RunReporter {
+  /** Whoever waits keeps an entry here meanwhile, under a name of its own. */
+  readonly waits = new Map<string, Wait>();
+
   constructor(
     private readonly transaction: RunTransaction,
     readonly events: Events,
@@ -18,6 +25,13 @@ export class RunReporter {
 
   /** The text without secrets or passwords, so that it may be shown and stored. */
   readonly conceal = (text: string): string => hidePasswords(this.transaction.state.codec.mask.conceal(text));
+
+  /** The waits to show, oldest first. */
+  get waiting(): Wait[] | undefined {
+    if (this.waits.size === 0) return undefined;
+    const shown = [...this.waits.values()].slice(0, MOST_SHOWN_WAITS);
+    return shown.map((wait) => ({ ...wait, for: this.conceal(wait.for), cause: this.conceal(wait.cause) }));
+  }
 
   skip(reason: SkipReason, url: string, referrer: string | undefined): void {
     const { counters, state, run } = this.transaction;

@@ -1,5 +1,7 @@
 // Turns a crawl's events into the entries that every kind of log writes.
+import { printable } from '../../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../../core/units.ts';
+import { describeWait } from '../../core/waits.ts';
 import type { Events, LogLevel, Progress } from '../events.ts';
 import { summaryLines } from '../summary-text.ts';
 
@@ -27,14 +29,17 @@ export interface LogOptions {
 /** Gives a function that formats each progress event, with the pages a second over the last few seconds. */
 export function progressFormatter(): (progress: Progress) => string {
   const marks: { at: number; pages: number }[] = [];
-  return ({ counters: { pages, items, queued, failed }, durationMs: at, paused, workers }) => {
+  return ({ counters: { pages, items, queued, failed }, durationMs: at, paused, workers, waiting = [] }) => {
     marks.push({ at, pages });
     while (at - (marks[0]?.at ?? at) > RATE_WINDOW_MS) marks.shift();
     const [first = { at, pages }] = marks;
     const rate = at > first.at ? ((pages - first.pages) * 1000) / (at - first.at) : 0;
+    const [wait] = waiting;
     const parts = [
       count(pages, 'page'),
       count(items, 'item'),
+      ...(wait ? [printable(describeWait(wait, Date.now()))] : []),
+      ...(waiting.length > 1 ? ['waiting for others too'] : []),
       `${formatNumber(queued)} queued`,
       paused ? 'paused' : `${rate < 10 ? rate.toFixed(1) : formatNumber(Math.round(rate))} pages/s`,
       ...(failed > 0 ? [`${formatNumber(failed)} failed`] : []),
@@ -77,7 +82,7 @@ export function listenForEntries(
       if (progress.durationMs - loggedAt < progressMs) return;
       loggedAt = progress.durationMs;
       const { pages, items, queued, failed } = progress.counters;
-      const details = { pages, items, queued, failed, paused: progress.paused };
+      const details = { pages, items, queued, failed, paused: progress.paused, waiting: progress.waiting };
       add({ level: 'info', event: 'progress', message, details });
     });
   }

@@ -1,5 +1,6 @@
 // Draws a run's overview tab.
 import { count, formatDuration, formatNumber, formatShare, formatSize } from '../../../core/units.ts';
+import { describeWaitTimes, type Wait } from '../../../core/waits.ts';
 import type { RunView } from '../../api.ts';
 import type { App } from '../app.ts';
 import { type Child, h } from '../dom.ts';
@@ -111,10 +112,19 @@ function details(run: RunView): Child {
   );
 }
 
+function waitBanner(wait: Wait): Child {
+  return banner(
+    'warn',
+    `Waiting for ${wait.for}`,
+    h('p', {}, `${wait.cause}; ${describeWaitTimes(wait, Date.now())}.`),
+  );
+}
+
 export function overview(app: App, run: RunView): Child {
   const points = pointsOf(run.samples);
   const charts = chartsOf(run).map((chart) => chartCard(app, points, chart));
   const advice = h('p', {}, 'Start one with ', h('code.tag', {}, 'crawl worker --redis URL'), '.');
   const waiting = run.live?.workers?.length === 0 && banner('warn', 'Waiting for a worker', advice);
-  return [waiting, figures(run), h('div.cards', {}, charts, coverage(run)), workers(run), details(run)];
+  const waits = run.live?.waiting?.map(waitBanner);
+  return [waiting, waits, figures(run), h('div.cards', {}, charts, coverage(run)), workers(run), details(run)];
 }

@@ -5,8 +5,8 @@ import { secretVariable } from '../core/secrets.ts';
 import type { LogLevel } from '../monitor/events.ts';
 import type { Scalar } from '../spec/spider-path.ts';
 
-/** Later ones win. */
-const LAYERS = ['organization_settings', 'project_settings', 'spider_settings', 'job_settings'];
+/** Later ones win, as in the platform's own entry point for Scrapy. */
+const LAYERS = ['project_settings', 'organization_settings', 'spider_settings', 'job_settings'];
 const LOG_LEVELS: Record<string, LogLevel> = {
   DEBUG: 'debug',
   INFO: 'info',

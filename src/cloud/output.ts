@@ -16,13 +16,12 @@ function toLine(entry: JournalEntry): string {
   );
 }
 
-function createOutput(pipe: Pipe, { countRefused }: OutputContext) {
-  let refused = 0;
+function createOutput(pipe: Pipe, { onRefused }: OutputContext) {
   const fitting = (entry: JournalEntry) => {
     const line = toLine(entry);
     if (line.length <= LONGEST_LINE) return line;
     if (entry.kind !== 'item') return '';
-    countRefused?.(++refused);
+    onRefused?.(entry.seq);
     const sizes = `it takes ${formatSize(line.length)}, and Scrapy Cloud takes at most ${formatSize(LONGEST_LINE)}`;
     pipe.log('error', `An item from ${entry.url} was left out: ${sizes}.`);
     return '';

@@ -4,6 +4,7 @@ import net from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { PageError } from '../core/errors.ts';
 import { isLocalhostName, withoutBrackets } from './address.ts';
+import { AllowedAddresses } from './allowed-addresses.ts';
 import type { AddressPolicy } from './types.ts';
 
 export type Lookup = (hostname: string) => Promise<LookupAddress[]>;
@@ -40,34 +41,33 @@ function kindOf(text: string): AddressKind {
   return range === 'unicast' && address.match(ipaddr.IPv6.parseCIDR('2000::/3')) ? 'public' : 'private';
 }
 
-function refusal(host: string, address: string): PageError {
-  const kind = kindOf(address) === 'loopback' ? 'a loopback address' : 'not a public address';
-  const subject = withoutBrackets(host) === address ? address : `${host} leads to ${address}, which`;
-  return new PageError('private_address', `${subject} is ${kind}; pass --allow-private-network to reach it`);
-}
-
 /** Opens connections to the addresses that a policy allows, and to no other. */
 export class AddressGuard {
+  /** Only a guard for services has them. */
+  readonly #allowed: AllowedAddresses | undefined;
+
   constructor(
     private readonly policy: AddressPolicy,
     private readonly lookup: Lookup,
     private readonly open: Connect = net.connect,
-  ) {}
+  ) {
+    this.#allowed = policy.allowAddresses && new AllowedAddresses(policy.allowAddresses);
+  }
 
   /** The addresses of a host that may be used: at least one. */
   async resolve(host: string): Promise<[LookupAddress, ...LookupAddress[]]> {
     const found = await this.#addressesOf(host);
-    const [first, ...others] = found.filter(({ address }) => this.#allows(address));
+    const [first, ...others] = found.filter(({ address }) => this.#allows(host, address));
     if (first) return [first, ...others];
-    throw found[0] ? refusal(host, found[0].address) : new PageError('dns', `${host} has no address`);
+    throw found[0] ? this.#refusal(host, found[0].address) : new PageError('dns', `${host} has no address`);
   }
 
   /** For a host that a proxy connects to. The proxy may pick any address, and may know names that we don't. */
   async check(host: string): Promise<void> {
     if (this.policy.allowPrivateNetwork) return;
     const found = await this.#addressesOf(host).catch(() => []);
-    const refused = found.find(({ address }) => !this.#allows(address));
-    if (refused) throw refusal(host, refused.address);
+    const refused = found.find(({ address }) => !this.#allows(host, address));
+    if (refused) throw this.#refusal(host, refused.address);
   }
 
   /** The socket is handed the very addresses that were checked, so a second look-up can't change them. */
@@ -85,8 +85,16 @@ export class AddressGuard {
     return ready(socket, 'connect', signal);
   }
 
-  #allows(address: string): boolean {
-    if (this.policy.allowPrivateNetwork) return true;
+  #refusal(host: string, address: string): PageError {
+    const name = withoutBrackets(host);
+    const kind = kindOf(address) === 'loopback' ? 'a loopback address' : 'not a public address';
+    const subject = name === address ? address : `${host} leads to ${address}, which`;
+    const flag = this.#allowed ? `--allow-address ${name}` : '--allow-private-network';
+    return new PageError('private_address', `${subject} is ${kind}; pass ${flag} to reach it`);
+  }
+
+  #allows(host: string, address: string): boolean {
+    if (this.policy.allowPrivateNetwork || this.#allowed?.has(host, address)) return true;
     const kind = kindOf(address);
     return kind === 'public' || (kind === 'loopback' && this.policy.allowLoopback);
   }

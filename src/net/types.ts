@@ -30,4 +30,9 @@ export class RequeueError extends PageError {}
 export interface AddressPolicy {
   allowLoopback: boolean;
   allowPrivateNetwork: boolean;
+  /** Host names, addresses and ranges that may be reached although they are not public. */
+  allowAddresses?: readonly string[] | undefined;
 }
+
+/** What outputs, notices and metrics may reach. Crawled pages never get `allowAddresses`. */
+export type ServiceAccess = Omit<AddressPolicy, 'allowLoopback'>;

@@ -1,6 +1,8 @@
 // The interfaces between a run and its outputs.
 import type { Json } from '../core/json.ts';
 import type { RunSummary } from '../core/summary.ts';
+import type { RetryContext } from '../net/services/retry.ts';
+import type { ServiceAccess } from '../net/types.ts';
 import type { ItemEntry, JournalEntry } from '../state/journal-entries.ts';
 
 /** `stopped` is a signal, `failed` is exit code 1 or 3. After either, the run may be resumed. */
@@ -11,7 +13,7 @@ export interface Opened {
   position: Json;
   /** What was written so far is gone or was discarded: the journal is read again from its start. */
   rewind?: boolean;
-  /** The output itself knows that it has every entry up to this `seq`. */
+  /** The output itself knows that it has every entry up to this `seq`. With `rewind`, the journal is read from there. */
   through?: number;
 }
 
@@ -20,6 +22,8 @@ export interface Opened {
  * `open` gets the last one saved and must undo or tolerate whatever was written past it. Failures are CrawlErrors.
  */
 export interface Output {
+  /** The `seq` of the first entry that `write` has accepted but not sent yet, if there is one. */
+  readonly heldFrom?: number | undefined;
   open(saved: Json | undefined): Promise<Opened>;
   /** Gets a batch that is never empty, and is not called again before it settles. */
   write(entries: readonly JournalEntry[]): Promise<Json>;
@@ -30,15 +34,14 @@ export interface Output {
 }
 
 /** What a run gives its outputs. */
-export interface OutputContext {
-  allowPrivateNetwork: boolean;
+export interface OutputContext extends ServiceAccess, RetryContext {
   stdout: NodeJS.WritableStream;
-  /** Aborted when the run must end at once: an output stops waiting and retrying. */
-  signal: AbortSignal;
   /** Something that the user should know, such as where a partial file is. */
   warn(message: string): void;
   /** The destination has refused this many of the run's items for good. */
   countRefused?(items: number): void;
+  /** The destination has refused this item. An output that holds entries back may say so in a later call. */
+  onRefused?(seq: number): void;
 }
 
 export interface OutputPlan {

@@ -11,12 +11,12 @@ import { Routes } from '../routes.ts';
 import { toPageError } from '../transport/failure.ts';
 import { Transport } from '../transport/transport.ts';
 import { toHeaderValue } from '../transport/wire.ts';
+import type { ServiceAccess } from '../types.ts';
 
 const TIMEOUT_MS = 30_000;
 const MOST_ANSWER_BYTES = 32 * 2 ** 20;
 
-interface GuardOptions {
-  allowPrivateNetwork: boolean;
+interface GuardOptions extends ServiceAccess {
   /** Stand-ins for DNS and `net.connect`. */
   lookup?: Lookup;
   connect?: Connect;
@@ -33,8 +33,14 @@ export interface ServiceClient {
   close(): Promise<void>;
 }
 
-const guardOf = (host: string, { allowPrivateNetwork, lookup = new Resolver().lookup, connect }: GuardOptions) =>
-  new AddressGuard({ allowLoopback: isLoopbackHost(host), allowPrivateNetwork }, lookup, connect);
+function guardOf(host: string, options: GuardOptions): AddressGuard {
+  const { allowPrivateNetwork, allowAddresses = [], lookup = new Resolver().lookup, connect } = options;
+  return new AddressGuard(
+    { allowLoopback: isLoopbackHost(host), allowPrivateNetwork, allowAddresses },
+    lookup,
+    connect,
+  );
+}
 
 /**
  * The address guard for the server of an output or a monitor, which may be on loopback only if `host` says so.

@@ -2,9 +2,10 @@
 import { CrawlError } from '../../core/errors.ts';
 import { printable, shorten } from '../../core/terminal.ts';
 import { retryAfterMs } from '../retry-after.ts';
+import type { ServiceAccess } from '../types.ts';
 import type { HttpEndpoint } from './addresses.ts';
 import { createServiceClient } from './client.ts';
-import { ANSWER_TIMEOUT_MS, TransientError } from './retry.ts';
+import { ANSWER_TIMEOUT_MS, BusyError } from './retry.ts';
 
 export interface Answer {
   status: number;
@@ -25,18 +26,15 @@ export function refusedWith({ status, text }: Answer): CrawlError {
   return new CrawlError(`the server answered ${status}${detail}`);
 }
 
-/** A client for one server. `send` is one attempt, and throws a TransientError for a status that is worth a retry. */
-export function openEndpoint(
-  endpoint: HttpEndpoint,
-  { allowPrivateNetwork, signal }: { allowPrivateNetwork: boolean; signal: AbortSignal },
-) {
-  const client = createServiceClient(endpoint.url, { allowPrivateNetwork, signal, timeoutMs: ANSWER_TIMEOUT_MS });
+/** A client for one server. `send` is one attempt, and throws a BusyError for a status that is worth a retry. */
+export function openEndpoint(endpoint: HttpEndpoint, context: ServiceAccess & { signal: AbortSignal }) {
+  const client = createServiceClient(endpoint.url, { ...context, timeoutMs: ANSWER_TIMEOUT_MS });
   return {
     async send(method: string, url: string, headers: Record<string, string> = {}, body?: string): Promise<Answer> {
       const response = await client.request({ url, method, headers: { ...endpoint.headers, ...headers }, body });
       const answer = { status: response.status, text: response.text };
       if (!isTransientStatus(answer.status)) return answer;
-      throw new TransientError(refusedWith(answer).message, retryAfterMs(response.headers, Date.now()));
+      throw new BusyError(refusedWith(answer).message, retryAfterMs(response.headers, Date.now()));
     },
     close: () => client.close(),
   };

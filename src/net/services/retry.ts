@@ -4,6 +4,8 @@ import { CrawlError, codeOf, messageOf, PageError } from '../../core/errors.ts';
 import { formatDuration } from '../../core/units.ts';
 
 const PAUSES_MS = [250, 750, 2000, 5000];
+/** In an outage the pauses grow to this. */
+const LONGEST_PAUSE_MS = 30_000;
 const LONGEST_RETRY_AFTER_MS = 120_000;
 export const CONNECT_TIMEOUT_MS = 10_000;
 /** How long a server may take over one request or statement. */
@@ -17,6 +19,24 @@ export class TransientError extends Error {
   ) {
     super(message);
   }
+}
+
+/** A temporary failure that the server itself has reported, which shows that the address is right. */
+export class BusyError extends TransientError {}
+
+/** How long a service that is away is waited for, and who is told. */
+export interface OutageWatch {
+  limitMs: number;
+  began(cause: string): void;
+  /** The service is back, or is no longer waited for. */
+  ended(isBack: boolean): void;
+}
+
+export interface RetryContext {
+  /** Aborted when the run must end at once: nothing more is waited for or tried. */
+  signal: AbortSignal;
+  /** Without it, a service gets only the first few tries. */
+  outage?: OutageWatch | undefined;
 }
 
 /** What a driver reports when its connection breaks or DNS is slow. */
@@ -36,25 +56,65 @@ function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   });
 }
 
-/** Runs `attempt` again while it fails temporarily. Every failure becomes a CrawlError. */
-export async function retrying<T>(
-  attempt: () => Promise<T>,
-  signal: AbortSignal,
-  pauses: readonly number[] = PAUSES_MS,
-): Promise<T> {
-  for (let failures = 0; !signal.aborted; failures++) {
+/** Makes the calls to one service, each again while it fails temporarily. Every failure becomes a CrawlError. */
+export class Retrier {
+  /** Only a service that has been there is waited for through an outage, so that a wrong address fails soon. */
+  hasAnswered = false;
+
+  constructor(
+    private readonly context: RetryContext,
+    private readonly pauses: readonly number[] = PAUSES_MS,
+  ) {}
+
+  async run<T>(attempt: () => Promise<T>): Promise<T> {
+    const { signal, outage } = this.context;
+    const startedAt = performance.now();
+    let pausedMs = 0;
+    let isOutage = false;
+    let isBack = false;
     try {
-      return await untilAborted(attempt(), signal);
-    } catch (error) {
-      if (signal.aborted) break;
-      const [message, pause] = [messageOf(error), pauses[failures]];
-      if (!isTransient(error)) throw new CrawlError(message);
-      if (pause === undefined) throw new CrawlError(failures ? `${message} (tried ${failures + 1} times)` : message);
-      const asked = error instanceof TransientError ? error.waitMs : 0;
-      if (asked > LONGEST_RETRY_AFTER_MS)
-        throw new CrawlError(`${message}, and asks for a pause of ${formatDuration(asked)}`);
-      await sleep(Math.max(pause, asked), undefined, { signal }).catch(() => {});
+      for (let failures = 0; !signal.aborted; failures++) {
+        try {
+          const result = await untilAborted(attempt(), signal);
+          this.hasAnswered = isBack = true;
+          return result;
+        } catch (error) {
+          if (signal.aborted) break;
+          const pause = this.#pauseAfter(error, failures, Math.max(pausedMs, performance.now() - startedAt));
+          const isLong = failures >= this.pauses.length || pause > LONGEST_PAUSE_MS;
+          if (isLong && !isOutage) outage?.began(messageOf(error));
+          isOutage ||= isLong;
+          pausedMs += pause;
+          await sleep(pause, undefined, { signal }).catch(() => {});
+        }
+      }
+      throw new CrawlError('the run was stopped before the server had everything');
+    } finally {
+      if (isOutage) outage?.ended(isBack);
     }
   }
-  throw new CrawlError('the run was stopped before the server had everything');
+
+  /** Throws if there is to be no further try. */
+  #pauseAfter(error: unknown, failures: number, waitedMs: number): number {
+    const message = messageOf(error);
+    // The name of a container stops resolving while it restarts.
+    const hasLostName = this.hasAnswered && error instanceof PageError && error.reason === 'dns';
+    if (!isTransient(error) && !hasLostName) throw new CrawlError(message);
+    this.hasAnswered ||= error instanceof BusyError;
+    const limitMs = this.hasAnswered ? (this.context.outage?.limitMs ?? 0) : 0;
+    const leftMs = limitMs - waitedMs;
+    const pause = this.pauses[failures] ?? Math.min(waitedMs / 2, LONGEST_PAUSE_MS, leftMs);
+    if (failures >= this.pauses.length && leftMs <= 0) {
+      const tries = limitMs > 0 ? `for ${formatDuration(waitedMs)}; see \`limits.outage\`` : `${failures + 1} times`;
+      throw new CrawlError(failures > 0 ? `${message} (tried ${tries})` : message);
+    }
+    const asked = error instanceof TransientError ? error.waitMs : 0;
+    if (asked > Math.max(LONGEST_RETRY_AFTER_MS, leftMs))
+      throw new CrawlError(`${message}, and asks for a pause of ${formatDuration(asked)}`);
+    return Math.ceil(Math.max(pause, asked));
+  }
 }
+
+/** One call with the first few tries, and no wait for an outage. */
+export const retrying = <T>(attempt: () => Promise<T>, signal: AbortSignal, pauses?: readonly number[]): Promise<T> =>
+  new Retrier({ signal }, pauses).run(attempt);

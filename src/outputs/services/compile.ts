@@ -43,7 +43,8 @@ function targetOf(
   { rule, when, changed }: Partial<ServiceOutput>,
   context: SpiderContext,
 ): ServiceTarget {
-  return { label, spider: context.spider.name, run: context.run.id, route: digest({ rule, when, changed }) };
+  const route = digest({ rule, when, changed });
+  return { label, spider: context.spider.name, run: context.run.id, route, takesChanges: changed !== undefined };
 }
 
 function compileDatabaseUrl(service: string, source: string, dialect: UrlDialect, spiderPath: SpiderPath) {

@@ -9,11 +9,12 @@ import {
   openEndpoint,
   refusedWith,
 } from '../../net/services/http.ts';
-import { retrying, TransientError } from '../../net/services/retry.ts';
+import { Retrier, TransientError } from '../../net/services/retry.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, sinkOutput, slices } from './item-sink.ts';
+import { type ItemSink, sinkOutput, slices } from './item-sink.ts';
 import { documentId, keyOf } from './keys.ts';
+import type { Refusal } from './refusals.ts';
 import type { ElasticsearchTarget } from './targets.ts';
 
 const LONGEST_ID_BYTES = 512;
@@ -38,17 +39,19 @@ const failureOf = (answer: Answer) => refusedWith({ ...answer, text: reasonIn(pa
 /** Writes items to an index. Uses only what Elasticsearch 7 and later and OpenSearch have in common. */
 class ElasticsearchSink implements ItemSink {
   readonly #endpoint: Endpoint;
+  readonly #retrier: Retrier;
 
   constructor(
     private readonly target: ElasticsearchTarget,
-    private readonly context: OutputContext,
+    context: OutputContext,
   ) {
     this.#endpoint = openEndpoint(target, context);
+    this.#retrier = new Retrier(context);
   }
 
   open(isNewRun: boolean) {
     const { definition } = this.target;
-    return retrying(async () => {
+    return this.#retrier.run(async () => {
       const found = await this.#endpoint.send('HEAD', this.#urlOf(''));
       // An account may be allowed to write to an index, but not to look at it.
       if (isSuccess(found.status) || found.status === 403) return {};
@@ -58,7 +61,7 @@ class ElasticsearchSink implements ItemSink {
       const isThere = isSuccess(made.status) || reasonIn(parsed(made)).startsWith('resource_already_exists_exception');
       if (!isThere) throw new CrawlError(`the index could not be made: ${failureOf(made).message}`);
       return { rewind: !isNewRun };
-    }, this.context.signal);
+    });
   }
 
   async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
@@ -98,7 +101,7 @@ class ElasticsearchSink implements ItemSink {
       pending = again;
       throw new TransientError(reason);
     };
-    if ((await retrying(attempt, this.context.signal)) === 'done') return;
+    if ((await this.#retrier.run(attempt)) === 'done') return;
     const half = Math.floor(pending.length / 2);
     if (half === 0)
       refusals.push(...pending.map((entry) => ({ entry, reason: 'it is larger than the server allows' })));

@@ -8,12 +8,13 @@ import {
   MongoServerSelectionError,
 } from 'mongodb';
 import { messageOf } from '../../core/errors.ts';
-import { retrying, TransientError } from '../../net/services/retry.ts';
+import { Retrier, TransientError } from '../../net/services/retry.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, sinkOutput } from './item-sink.ts';
+import { type ItemSink, sinkOutput } from './item-sink.ts';
 import { MongodbConnection } from './mongodb-connection.ts';
 import { upserter } from './mongodb-documents.ts';
+import type { Refusal } from './refusals.ts';
 import type { MongodbTarget } from './targets.ts';
 
 /** A server that is unreachable, stepping down or shutting down, and a write concern that timed out. */
@@ -40,12 +41,14 @@ interface Upsert {
 /** Upserts items into a collection. */
 class MongodbSink implements ItemSink {
   readonly #connection: MongodbConnection;
+  readonly #retrier: Retrier;
 
   constructor(
     private readonly target: MongodbTarget,
-    private readonly context: OutputContext,
+    context: OutputContext,
   ) {
     this.#connection = new MongodbConnection(target.url, context);
+    this.#retrier = new Retrier(context);
   }
 
   async open() {
@@ -97,14 +100,14 @@ class MongodbSink implements ItemSink {
   }
 
   #using<T>(work: (collection: Collection) => Promise<T>): Promise<T> {
-    return retrying(async () => {
+    return this.#retrier.run(async () => {
       try {
         return await work((await this.#connection.database()).collection(this.target.name));
       } catch (error) {
         this.#connection.drop();
         throw isTransient(error) ? new TransientError(messageOf(error)) : error;
       }
-    }, this.context.signal);
+    });
   }
 }
 

@@ -4,7 +4,7 @@ import pg from 'pg';
 import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
 import type { ConnectionUrl } from '../../net/services/addresses.ts';
 import { serviceGuard } from '../../net/services/client.ts';
-import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, retrying, TransientError } from '../../net/services/retry.ts';
+import { ANSWER_TIMEOUT_MS, BusyError, CONNECT_TIMEOUT_MS, Retrier, TransientError } from '../../net/services/retry.ts';
 import { openSocket } from '../../net/services/socket.ts';
 import type { OutputContext } from '../types.ts';
 
@@ -12,6 +12,7 @@ export type Query = <Values extends unknown[]>(text: string, values?: unknown[])
 
 /** Lost connections, deadlocks, too many connections, lock timeouts, and a server that is starting or stopping. */
 const TRANSIENT_STATE = /^(08(?!P01)|40|53300|55P03|57P0[123])/;
+const READ_ONLY = '25006';
 const LOST_CONNECTION = /^(Connection terminated|timeout expired|Query read timeout)|is not queryable/;
 
 /** The SQLSTATE of an error that the server sent. */
@@ -21,11 +22,14 @@ export const sqlStateOf = (error: unknown): string => (error instanceof pg.Datab
 export class PostgresConnection {
   #socket: net.Socket | undefined;
   #client: pg.Client | undefined;
+  readonly #retrier: Retrier;
 
   constructor(
     private readonly url: ConnectionUrl,
     private readonly context: OutputContext,
-  ) {}
+  ) {
+    this.#retrier = new Retrier(context);
+  }
 
   /** Runs `work` in a transaction, again if need be. It may have been committed already: the answer can get lost. */
   async transaction<T>(work: (query: Query) => Promise<T>): Promise<T> {
@@ -41,12 +45,14 @@ export class PostgresConnection {
         return result;
       } catch (error) {
         this.#drop();
+        // After a failover, the address leads to a standby for a while.
+        if (sqlStateOf(error) === READ_ONLY && this.#retrier.hasAnswered) throw new BusyError(messageOf(error));
         if (LOST_CONNECTION.test(messageOf(error)))
           throw new TransientError('the server hung up, or did not answer in time');
-        throw TRANSIENT_STATE.test(sqlStateOf(error)) ? new TransientError(messageOf(error)) : error;
+        throw TRANSIENT_STATE.test(sqlStateOf(error)) ? new BusyError(messageOf(error)) : error;
       }
     };
-    return retrying(attempt, this.context.signal).catch((error: unknown) => {
+    return this.#retrier.run(attempt).catch((error: unknown) => {
       this.#drop();
       throw error;
     });

@@ -2,11 +2,12 @@
 import { messageOf } from '../../core/errors.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, sinkOutput, slices } from './item-sink.ts';
+import { type ItemSink, sinkOutput, slices } from './item-sink.ts';
 import { digest } from './keys.ts';
 import { LONGEST_POSTGRES_NAME } from './names.ts';
 import { PostgresConnection, type Query, sqlStateOf } from './postgres-connection.ts';
 import { groupRows, upsertStatement } from './postgres-rows.ts';
+import type { Refusal } from './refusals.ts';
 import { cursorName, cursorStatements, openedAt, quote, type SqlDialect, type SqlRow, TableLayout } from './table.ts';
 import type { PostgresTarget } from './targets.ts';
 

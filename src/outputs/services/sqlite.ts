@@ -6,7 +6,8 @@ import { toText } from '../../core/json.ts';
 import { type Database, openDatabase, type SqlValue } from '../../state/database.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Ending, Output, OutputContext } from '../types.ts';
-import { type ItemSink, type Refusal, sinkOutput } from './item-sink.ts';
+import { type ItemSink, sinkOutput } from './item-sink.ts';
+import type { Refusal } from './refusals.ts';
 import {
   type Cell,
   cursorName,

@@ -12,6 +12,8 @@ export interface ServiceTarget {
   run: string;
   /** Tells apart outputs that send different items to one place. */
   route: string;
+  /** It has `changed`. */
+  takesChanges: boolean;
 }
 
 /** A table, index or collection. */

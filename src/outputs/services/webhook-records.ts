@@ -3,11 +3,11 @@ import { totalOf } from '../../core/item.ts';
 import type { Counters, RunSummary } from '../../core/summary.ts';
 import { shorten } from '../../core/terminal.ts';
 import { isSuccess } from '../../net/services/http.ts';
-import type { LogEntry, RequestEntry } from '../../state/journal-entries.ts';
+import type { JournalEntry, LogEntry, RequestEntry } from '../../state/journal-entries.ts';
 
 const LONGEST_MESSAGE = 10_000;
 
-export const requestRecord = ({ url, method, status, elapsedMs, fingerprint, error }: RequestEntry) => ({
+const requestRecord = ({ url, method, status, elapsedMs, fingerprint, error }: RequestEntry) => ({
   url,
   method,
   status_code: status,
@@ -17,11 +17,20 @@ export const requestRecord = ({ url, method, status, elapsedMs, fingerprint, err
   success: error === null && status !== null && (isSuccess(status) || (status >= 300 && status < 400)),
 });
 
-export const logRecord = ({ level, message }: LogEntry) => ({
+const logRecord = ({ level, message }: LogEntry) => ({
   level: level.toUpperCase(),
   message: shorten(message, LONGEST_MESSAGE),
   exception: null,
 });
+
+/** An entry as it is sent. An item's page is kept for the message about a refusal. */
+export type BatchRecord = [seq: number, kind: JournalEntry['kind'], json: string, ...url: string[]];
+
+export function batchRecordsOf(entry: JournalEntry): BatchRecord[] {
+  if (entry.kind === 'item') return [[entry.seq, entry.kind, entry.json, entry.url]];
+  if (entry.kind === 'response') return [];
+  return [[entry.seq, entry.kind, JSON.stringify(entry.kind === 'log' ? logRecord(entry) : requestRecord(entry))]];
+}
 
 const FINISH_REASONS: Partial<Record<RunSummary['reason'], string>> = {
   done: 'finished',

@@ -1,70 +1,90 @@
 // The webhook output, which posts items in batches.
-import { createHmac } from 'node:crypto';
-import { isObject, type Json, stringifyJson } from '../../core/json.ts';
+import { isObject, type Json } from '../../core/json.ts';
 import type { RunSummary } from '../../core/summary.ts';
-import { type Endpoint, isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
-import { retrying } from '../../net/services/retry.ts';
+import { formatSize } from '../../core/units.ts';
+import { refusedWith } from '../../net/services/http.ts';
 import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { Ending, Opened, Output, OutputContext } from '../types.ts';
-import { digest } from './keys.ts';
+import { RefusalReport } from './refusals.ts';
 import type { WebhookTarget } from './targets.ts';
-import { logRecord, requestRecord, scrapyStats } from './webhook-records.ts';
+import { WebhookClient } from './webhook-client.ts';
+import { type BatchRecord, batchRecordsOf, scrapyStats } from './webhook-records.ts';
 
 /** The most request and log records in one batch. */
 const MOST_RECORDS = 200;
-/** A batch is sent early once its JSON is this long. */
-const MOST_CHARACTERS = 1_000_000;
+/** With the rest of the body, this stays under the 1 MiB that nginx takes by default. */
+const MOST_BYTES = 1_000_000;
+const TOO_LARGE = 413;
+/** These may be about one item, or about every request. */
+const BAD_CONTENT = [400, 422];
 
-/** An entry as it is sent. */
-type BatchRecord = [seq: number, kind: JournalEntry['kind'], json: string];
-
-/** `sent` is the last entry that the server has taken, and `held` are those that wait for their batch to fill. */
-type Position = { sent: number; held: BatchRecord[] };
-
-function recordsOf(entry: JournalEntry): BatchRecord[] {
-  if (entry.kind === 'item') return [[entry.seq, entry.kind, entry.json]];
-  if (entry.kind === 'response') return [];
-  return [[entry.seq, entry.kind, JSON.stringify(entry.kind === 'log' ? logRecord(entry) : requestRecord(entry))]];
-}
+type Position = {
+  /** The last entry that the server has answered for. */
+  sent: number;
+  /** The entries that wait for their batch to fill. */
+  held: BatchRecord[];
+  /** The items up to `sent` that the server refused, and has not taken since. */
+  refused: number[];
+  hasTaken: boolean;
+};
 
 /**
  * Posts batches by the APCloudy protocol. Where a batch ends depends only on the journal, never on how its entries
  * were handed over, so after a kill the same batches are sent again under the same idempotency keys.
  */
 export class Webhook implements Output {
-  #position: Position = { sent: -1, held: [] };
+  #position: Position = { sent: -1, held: [], refused: [], hasTaken: false };
+  /** The items that were refused before a resume, and are offered once more. */
+  #again = new Set<number>();
   #hasFailed = false;
-  readonly #endpoint: Endpoint;
+  readonly #client: WebhookClient;
+  readonly #report: RefusalReport;
 
   constructor(
     private readonly target: WebhookTarget,
     private readonly context: OutputContext,
   ) {
-    this.#endpoint = openEndpoint(target, context);
+    this.#client = new WebhookClient(target, context);
+    this.#report = new RefusalReport(target, context);
+  }
+
+  get heldFrom(): number | undefined {
+    return this.#position.held[0]?.[0];
   }
 
   async open(saved: Json | undefined): Promise<Opened> {
-    if (isObject(saved)) this.#position = saved as Position;
-    return { position: this.#position };
+    await this.#client.notePresence();
+    if (isObject(saved)) this.#position = { ...this.#position, hasTaken: saved.sent !== -1, ...saved };
+    const { refused } = this.#position;
+    if (refused.length === 0) return { position: this.#position };
+    this.#again = new Set(refused);
+    const first = refused.reduce((least, seq) => Math.min(least, seq));
+    return { position: this.#position, rewind: true, through: first - 1 };
   }
 
   async write(entries: readonly JournalEntry[]): Promise<Json> {
     const { sent, held } = this.#position;
     const seen = held.at(-1)?.[0] ?? sent;
-    let batch: BatchRecord[] = [];
-    let [items, characters] = [0, 0];
     this.#hasFailed = true;
-    for (const record of [...held, ...entries.filter(({ seq }) => seq > seen).flatMap(recordsOf)]) {
-      const [, kind, json] = record;
-      batch.push(record);
-      if (kind === 'item') items++;
-      characters += json.length;
-      if (items < this.target.batch && batch.length - items < MOST_RECORDS && characters < MOST_CHARACTERS) continue;
+    for (const entry of entries) if (this.#again.delete(entry.seq)) await this.#send(batchRecordsOf(entry));
+    let batch: BatchRecord[] = [];
+    let [items, bytes] = [0, 0];
+    const sendBatch = async () => {
       await this.#send(batch);
-      [batch, items, characters] = [[], 0, 0];
+      [batch, items, bytes] = [[], 0, 0];
+    };
+    for (const record of [...held, ...entries.filter(({ seq }) => seq > seen).flatMap(batchRecordsOf)]) {
+      const [, kind, json] = record;
+      const size = Buffer.byteLength(json) + 1;
+      if (batch.length > 0 && bytes + size > MOST_BYTES) await sendBatch();
+      batch.push(record);
+      bytes += size;
+      if (kind === 'item') items++;
+      if (items === this.target.batch || batch.length - items === MOST_RECORDS || bytes >= MOST_BYTES)
+        await sendBatch();
     }
     this.#hasFailed = false;
-    this.#position = { sent: this.#position.sent, held: batch };
+    this.#position = { ...this.#position, held: batch };
     return this.#position;
   }
 
@@ -72,47 +92,55 @@ export class Webhook implements Output {
   async close(ending: Ending, summary: RunSummary): Promise<Json> {
     const stats = scrapyStats(summary);
     try {
-      if (this.#hasFailed) {
-        // What is held stays, so that a resume sends the failed batch as it was. Its failure is already reported.
-        await this.#post([], stats, []).catch(() => {});
-      } else if (ending === 'finished' || !this.context.signal.aborted) {
+      // What is held stays, so that a resume sends the failed batch as it was. Its failure is already reported.
+      if (this.#hasFailed) await this.#client.postOnce(stats).catch(() => {});
+      else if (ending === 'finished' || !this.context.signal.aborted) {
         if (this.#position.held.length > 0) await this.#send(this.#position.held);
-        await this.#post([], stats);
+        const rejection = await this.#client.post([], stats);
+        if (rejection) throw refusedWith(rejection);
       }
+      const failure = this.#report.failureIf(ending === 'finished' && !this.#position.hasTaken);
+      if (failure) throw failure;
       return this.#position;
     } finally {
-      await this.#endpoint.close();
+      await this.#client.close();
     }
   }
 
+  /** The position moves only after the whole batch, so that a resume halves it in the same way. */
   async #send(batch: BatchRecord[]): Promise<void> {
-    await this.#post(batch, {});
-    const sent = batch.at(-1)?.[0] ?? this.#position.sent;
-    this.#position = { sent, held: this.#position.held.filter(([seq]) => seq > sent) };
+    const refusedNow = await this.#postInParts(batch);
+    const { held, refused, hasTaken } = this.#position;
+    const sent = Math.max(this.#position.sent, batch.at(-1)?.[0] ?? 0);
+    const offered = new Set(batch.flatMap(([seq, kind]) => (kind === 'item' ? seq : [])));
+    this.#position = {
+      sent,
+      held: held.filter(([seq]) => seq > sent),
+      refused: [...refused.filter((seq) => !offered.has(seq)), ...refusedNow],
+      hasTaken: hasTaken || refusedNow.length < offered.size,
+    };
   }
 
-  #post(batch: BatchRecord[], stats: Record<string, unknown>, pauses?: number[]): Promise<void> {
-    const { url, secret, jobId, spider, run, route } = this.target;
-    const only = (wanted: BatchRecord[1]) => batch.filter(([, kind]) => kind === wanted);
-    const list = (kind: BatchRecord[1]) => `"${kind}s":[${only(kind).map(([, , json]) => json)}]`;
-    const data = `${list('item')},${list('request')},${list('log')},"stats":${stringifyJson(stats)}`;
-    const body = `{"job_id":${JSON.stringify(jobId)},"data":{${data}}}`;
-    // A resume may add log records to the last batch. It keeps its key, so that its items are not taken twice.
-    const items = only('item');
-    const key = digest([spider, run, route, new URL(url).pathname, items.length > 0 ? items : batch, stats]);
-
-    const attempt = async () => {
-      const timestamp = String(Math.floor(Date.now() / 1000));
-      const headers: Record<string, string> = {
-        'content-type': 'application/json',
-        'idempotency-key': key,
-        'x-timestamp': timestamp,
-      };
-      if (secret !== undefined)
-        headers['x-signature'] = createHmac('sha256', secret).update(`${timestamp}.${body}`).digest('hex');
-      const answer = await this.#endpoint.send('POST', url, headers, body);
-      if (!isSuccess(answer.status)) throw refusedWith(answer);
-    };
-    return retrying(attempt, this.context.signal, pauses);
+  /** Halves a batch that is refused for what it holds, until the records at fault stand alone. Gives the refused items. */
+  async #postInParts(batch: BatchRecord[], isPart = false): Promise<number[]> {
+    const rejection = await this.#client.post(batch);
+    const [first] = batch;
+    if (!rejection || !first) return [];
+    if (rejection.status !== TOO_LARGE) {
+      // A server that also refuses an empty batch objects to something else, such as the job's id.
+      const isContentAtFault = BAD_CONTENT.includes(rejection.status) && (isPart || !(await this.#client.post([])));
+      if (!isContentAtFault) throw refusedWith(rejection);
+    }
+    if (batch.length > 1) {
+      const half = Math.floor(batch.length / 2);
+      const refused = await this.#postInParts(batch.slice(0, half), true);
+      return [...refused, ...(await this.#postInParts(batch.slice(half), true))];
+    }
+    const [seq, kind, json, url = 'an earlier page'] = first;
+    if (kind !== 'item') return [];
+    const size = `it takes ${formatSize(Buffer.byteLength(json))}, which is more than the server allows`;
+    const reason = rejection.status === TOO_LARGE ? size : refusedWith(rejection).message;
+    this.#report.add({ entry: { seq, url, item: {} }, reason });
+    return [seq];
   }
 }

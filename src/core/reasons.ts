@@ -36,6 +36,8 @@ export type UrlSkip =
   | 'no_body' // The body for the next page's request could not be made.
   | 'logout' // It would end the login.
   | 'since' // Its date in the sitemap is before `since`.
+  | 'only' // The sitemap does not match the `only` of its entry.
+  | 'page_trap' // It comes from a page that the site gives at ever new addresses.
   | 'sitemap_cut_short' // A sitemap broke off. This counts the sitemap, not its URLs.
   | 'sitemap_depth' // Sitemap indexes are nested too deep.
   | 'offsite' // Its host is outside the allowed domains.
@@ -55,7 +57,8 @@ export type DropReason =
   | 'not_json' // The rows are read from JSON, and the page is not JSON.
   | 'refresh_page' // The page only leads on to another, by a meta refresh.
   | 'empty_page' // A next page has nothing on it.
-  | 'repeated_page' // A next page has the same rows as the one before.
+  | 'repeated_page' // A next page has the rows of the first page or the one before.
+  | 'page_trap' // The site gives this page at ever new addresses.
   | 'canonical' // A page with the same `rel=canonical` was read before.
   | 'once' // An earlier run finished its page.
   | 'item_limit' // `limits.items` was reached.
@@ -101,6 +104,10 @@ type SiteFailure =
 /** The response arrived, and could not be read. */
 type ReadingFailure =
   | 'not_json' // The rule reads JSON, and the page is not JSON.
+  | 'error_page' // An error with a good status stands in the place of a list.
+  | 'bad_archive' // A gzip, zip or .xlsx file is damaged, or a zip does not hold exactly one file.
+  | 'bad_table' // A CSV file has a quote that is never closed.
+  | 'not_a_file' // A web page came in the place of a file to download.
   | 'not_a_sitemap' // The response is no sitemap.
   | 'response_size' // A sitemap, or a page to record as a test, is too large.
   | 'nesting' // Elements, lists or objects are nested too deep.

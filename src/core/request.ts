@@ -11,15 +11,36 @@ export interface HttpRequest {
   /** Lower-case names. A body's `content-type` is among them. */
   headers?: Record<string, string>;
   body?: string;
+  /** It is the same as the request before it, and is sent for a new answer. This number tells the two apart. */
+  again?: number;
+}
+
+/** What one page of a list held: a hash of all of it, and the short hashes of its rows, joined. */
+export interface PageMarks {
+  digest: string;
+  marks: string;
+}
+
+/** What a list's next page is compared with. */
+export interface ListMemory {
+  /** The first and the last page that had rows. */
+  first?: PageMarks | undefined;
+  last?: PageMarks | undefined;
+  /** How many pages in a row have had nothing new, or next to nothing. */
+  idle?: number;
 }
 
 /** Where a chain of next pages stands. */
-export interface Paging {
+export interface Paging extends ListMemory {
   /** 2 for the first next page. */
   number: number;
   /** The value of the `param` that asked for this page. */
   value?: Json;
-  /** A digest of the previous page's rows. */
+  /** The URL of the list's first page, which a relative `paginate.url` starts from. */
+  base?: string;
+  /** The next link that is being tried with POST, for the case that it only works with GET. */
+  link?: string;
+  /** A digest of the previous page's rows. Only version 0.2 wrote it. */
   previous?: string;
 }
 
@@ -99,6 +120,14 @@ export function fromStoredRequest({ robots, ...stored }: StoredRequest): CrawlRe
   if (download !== undefined) return { ...stored, kind: 'file', download };
   if (sitemap !== undefined) return { ...stored, kind: 'sitemap', sitemap };
   return Object.assign(stored, { kind: 'page' } as const);
+}
+
+/** The GET with which a browser would follow a next link that this request tried with POST. */
+export function retryAsGet({ paging, headers, rule }: PageRequest): FoundRequest | undefined {
+  if (paging?.link === undefined) return undefined;
+  const { link, ...rest } = paging;
+  const kept = Object.entries(headers ?? {}).filter(([name]) => name !== 'content-type');
+  return { url: link, ...(kept.length > 0 && { headers: Object.fromEntries(kept) }), rule, paging: rest };
 }
 
 /** For a URL as the URL parser writes it. */

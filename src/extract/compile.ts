@@ -29,7 +29,7 @@ function checkSettings(spiderPath: SpiderPath): void {
   if (timezone !== undefined) checkTimezone(timezone, spiderPath.at('timezone'));
 }
 
-function planOf(outline: RuleOutline, { receivesCarry }: CompiledRule): RulePlan {
+function planOf(outline: RuleOutline, { receivesCarry, paginator }: CompiledRule): RulePlan {
   const { index, label, spec, spiderPath, byUrl, denies, followsLinks } = outline;
   return {
     index,
@@ -40,6 +40,7 @@ function planOf(outline: RuleOutline, { receivesCarry }: CompiledRule): RulePlan
     fields: fieldNamesOfRules([outline]),
     carriedFields: fieldNamesOfRules([outline, ...carriedOnFrom(outline)]),
     receivesCarry,
+    countsPages: paginator?.countsPages === true,
   };
 }
 

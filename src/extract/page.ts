@@ -8,7 +8,7 @@ import { canonicalOf, refreshOf } from '../documents/links.ts';
 import { EACH } from './fields/each.ts';
 import type { Match, PageContext } from './fields/page-context.ts';
 import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
-import { checkListEnd } from './rules/page-end.ts';
+import { type ListEntry, stepThroughList } from './rules/page-end.ts';
 import type { CompiledRule } from './rules/rule.ts';
 import type { PageResult, Row } from './types.ts';
 
@@ -42,7 +42,14 @@ function bodyMismatchOf(
   throw new PageError('not_json', `the rule reads JSON, but the page ${found}`);
 }
 
-function readRows(rule: CompiledRule, scopes: readonly Match[], foundLinks: FoundLinks, page: PageContext): Row[] {
+/** `entries` gains what each row took from the body, if the rule pages. */
+function readRows(
+  rule: CompiledRule,
+  scopes: readonly Match[],
+  foundLinks: FoundLinks,
+  entries: ListEntry[],
+  page: PageContext,
+): Row[] {
   const { tracer } = page;
   const carried = (rule.receivesCarry && page.input.request.row) || {};
   page.budget.spendValues(scopes.length);
@@ -50,6 +57,9 @@ function readRows(rule: CompiledRule, scopes: readonly Match[], foundLinks: Foun
   for (const scope of scopes) {
     if (tracer) tracer.row = rows.length;
     page.missing = undefined;
+    const content: Json[] | undefined = rule.paginator && [];
+    page.content = content;
+    const before = rows.length;
     const row: Row = { item: rule.scrape?.read(scope, page) ?? {} };
     if (page.missing !== undefined) row.missing = page.missing;
     page.objects.push(carried, row.item);
@@ -58,7 +68,9 @@ function readRows(rule: CompiledRule, scopes: readonly Match[], foundLinks: Foun
     for (const field of rule.nullFields) if (!Object.hasOwn(row.item, field)) row.item[field] = null;
     if (!carries) rows.push(row);
     else for (const carry of carries) rows.push({ ...row, item: { ...row.item }, carry });
+    if (content) entries.push({ scope, content, rows: rows.slice(before) });
   }
+  page.content = undefined;
   if (tracer) tracer.row = undefined;
   return rule.givesRows ? rows : [];
 }
@@ -73,9 +85,11 @@ function addFieldReports(result: PageResult, rule: CompiledRule, hasRows: boolea
   if (page.guessed) result.guessed = [...page.guessed];
 }
 
-function dropRows(result: PageResult, reason: DropReason): void {
-  if (result.rows.length > 0) result.dropped = { [reason]: result.rows.length };
-  result.rows = [];
+function dropRows(result: PageResult, reason: DropReason, rows = result.rows): void {
+  const dropped = new Set(rows);
+  const kept = result.rows.filter((row) => !dropped.has(row));
+  if (kept.length < result.rows.length) result.dropped = { [reason]: result.rows.length - kept.length };
+  result.rows = kept;
 }
 
 export function readPage(rule: CompiledRule, checks: PageChecks, page: PageContext): PageResult {
@@ -93,11 +107,9 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   const mismatch = bodyMismatchOf(rule, page, result.refresh !== undefined);
   if (mismatch && rule.givesRows) result.dropped = { [mismatch]: 1 };
   const scopes = mismatch ? [] : (rule.each?.(page) ?? [body]);
-  const content: Json[] = [];
-  if (rule.paginator) page.content = content;
+  const entries: ListEntry[] = [];
   const foundLinks = new FoundLinks(page, checks.needsRow);
-  result.rows = readRows(rule, scopes, foundLinks, page);
-  page.content = undefined;
+  result.rows = readRows(rule, scopes, foundLinks, entries, page);
   const isCarried = result.rows[0]?.carry?.some(({ url }) => url !== undefined && url !== result.refresh);
   if (result.refresh !== undefined && !rule.each && !page.selected && !isCarried) dropRows(result, 'refresh_page');
 
@@ -105,10 +117,16 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   result.links = foundLinks.links;
   if (foundLinks.requests.length > 0) result.requests = foundLinks.requests;
 
-  if (rule.paginator && !mismatch) {
-    const { ended, digest } = checkListEnd(rule, scopes, content, foundLinks, page);
-    if (ended && request.paging) dropRows(result, ended);
-    const next = ended ? undefined : rule.paginator.next(page, digest);
+  // A login form is no error in the place of the list: the page is fetched again after a new login.
+  if (rule.paginator && !mismatch && !(result.loggedOut && entries.length === 0)) {
+    const { next, left, doubt } = stepThroughList(rule, entries, foundLinks, page);
+    if (left)
+      dropRows(
+        result,
+        left.reason,
+        left.entries.flatMap(({ rows }) => rows),
+      );
+    if (doubt !== undefined) result.doubt = doubt;
     if (next) {
       const keepsRow = request.row && rule.receivesCarry && !checks.needsRow?.(next.url, next.rule);
       result.next = keepsRow ? { ...next, row: request.row } : next;

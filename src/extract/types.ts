@@ -21,6 +21,8 @@ export interface RulePlan {
   carriedFields: string[];
   /** Whether a row can be carried to this rule. */
   receivesCarry: boolean;
+  /** It pages by counting up, so a page that does not exist is the end of its list. */
+  countsPages: boolean;
 }
 
 /** A fetched page, ready to be extracted. */
@@ -48,6 +50,12 @@ export interface PageResult {
   /** Links with request keys or a row. Carried rows have theirs in `rows`. */
   requests?: FoundRequest[];
   next?: FoundRequest;
+  /** Why the list that this page belongs to may have more than will be read. */
+  doubt?: string;
+  /** The encoding that was assumed for a page that declares none, if the bytes leave it in doubt. */
+  unsureEncoding?: string;
+  /** A hash of the page's text, if it has links to follow. By it a page is known at another address. */
+  digest?: string;
   /** Where `Refresh` or a meta refresh leads within a second. It is followed like a redirect. */
   refresh?: string;
   /** The page's `<link rel=canonical>`, if a `canonicalize` entry asks for it. */

@@ -335,6 +335,10 @@ export interface StartSitemap {
    */
   since?: string;
   /**
+   * Which sitemaps of an index to read: a regex, or a list of them, that is searched in their URLs.
+   */
+  only?: string | string[];
+  /**
    * The name of the rule that reads the listed pages, whatever their URLs.
    */
   rule?: string;
@@ -357,7 +361,10 @@ export interface Rule {
    * `true` follows every link, and a selector the links at or inside its matches. Entries give more control.
    */
   follow?: boolean | string | FollowEntry | (string | FollowEntry)[];
-  paginate?: Paginate;
+  /**
+   * Repeats this rule on further pages. A selector is short for `{ next: SELECTOR }`.
+   */
+  paginate?: string | Paginate;
   /**
    * Loads the page in a browser, so that its scripts run.
    */
@@ -547,20 +554,24 @@ export interface Condition {
   [k: string]: unknown;
 }
 /**
- * Repeats the rule on further pages, at the same depth. It ends at a page with no rows or no cursor, or one whose rows repeat the previous page's.
+ * Repeats the rule on further pages, at the same depth. It ends where the site names no next page, at a numbered page with no rows, or at a page that repeats the first or the previous one.
  */
 export interface Paginate {
   next?: Field;
+  /**
+   * The URL of a numbered page, with `{{ n }}` for its number. A relative one starts from the list's first page.
+   */
+  url?: string;
   /**
    * The parameter that holds the page number, the offset or the cursor. In a JSON body, `a.b` names a nested key.
    */
   param?: string;
   /**
-   * The value of `param` that the first page stands for.
+   * The value of `param` or `n` that the first page stands for.
    */
   start?: number;
   /**
-   * What to add to `param` for each page.
+   * What to add to `param` or `n` for each page.
    */
   step?: number;
   cursor?: Field;

@@ -62,7 +62,7 @@ export async function findPaging(page: ParsedPage, listing: ListDraft, site: Sit
   const context = { path: '', inRow: false, item: [], use: { json: false, markup: false } };
   for (const paginate of waysToPage(page, first.size)) {
     const pager = await compilePaginate(paginate, context, new SpiderPath(page.context));
-    const url = page.attempt(() => pager.next(page, undefined))?.url;
+    const url = page.attempt(() => pager.next(page))?.url;
     if (url === undefined || tried.has(url) || !site.has(url)) continue;
     if (tried.add(url).size > MOST_LOADS + 1) break;
     const [second] = await site.loadAll([url]);

@@ -5,6 +5,7 @@ import { toList } from '../../core/lists.ts';
 import { count } from '../../core/units.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import { namedSources } from '../../extract/fields/source-table.ts';
+import { longFormOf } from '../../extract/rules/paginate.ts';
 import type { Field, Fields, Rule } from '../../spec/spider.generated.ts';
 import type { KeyPath } from '../../spec/spider-path.ts';
 import { sampleEvenly, shareOf } from '../infer/lists.ts';
@@ -172,12 +173,12 @@ export async function repairRule(
   results.push(...(await repairFields(scrape, [...path, 'scrape'], pairs, others, live)));
 
   const knownUrls = own.map(({ url }) => url);
-  const next =
-    paginate?.next !== undefined && pages.length > 0 && (await repairNext(paginate.next, revisited, knownUrls));
+  const link = longFormOf(paginate ?? {}).next;
+  const next = link !== undefined && pages.length > 0 && (await repairNext(link, revisited, knownUrls));
   if (next)
     results.push({
       name: 'next',
-      path: [...path, 'paginate', 'next'],
+      path: [...path, 'paginate', ...(typeof paginate === 'string' ? [] : ['next'])],
       symptom: `finds no link on ${count(pages.length, 'page')}`,
       ...next,
     });

@@ -50,7 +50,8 @@ const requestKeys = {
   body: text,
   rule: integer,
   row: object(),
-  paging: object({ number: integer }),
+  again: integer,
+  paging: object({ number: integer }, { base: text, link: text }),
   sitemap: integer,
   // It would have the worker write a file.
   download: false,
@@ -67,6 +68,9 @@ const pageResult = object(
   {
     requests: listOf(found),
     next: found,
+    doubt: text,
+    unsureEncoding: text,
+    digest: text,
     refresh: text,
     canonical: text,
     stats: object(),

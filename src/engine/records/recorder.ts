@@ -2,7 +2,6 @@
 
 import { type Tally, tally } from '../../core/item.ts';
 import { mapStrings } from '../../core/json.ts';
-import { toList } from '../../core/lists.ts';
 import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, HttpRequest, PageRequest, SitemapRequest } from '../../core/request.ts';
 import type { PageResult, Row } from '../../extract/types.ts';
@@ -60,8 +59,8 @@ export class Recorder {
   /** A list that is paged by counting up is often ended by an error: a 404, or WordPress's 400. */
   #isPastLastPage(request: CrawlRequest, { reason }: Failed): boolean {
     if (request.kind !== 'page' || !request.paging) return false;
-    const { param, cursor } = toList(this.plan.context.spider.rules)[request.rule]?.paginate ?? {};
-    return param !== undefined && cursor === undefined && (reason === 'http_404' || reason === 'http_400');
+    const countsPages = this.plan.extraction.rules[request.rule]?.countsPages === true;
+    return countsPages && (reason === 'http_404' || reason === 'http_400');
   }
 
   #recordSkip(queued: QueuedRequest, reason: SkipReason): void {
@@ -111,6 +110,10 @@ export class Recorder {
     const { url } = request;
     const rule = this.plan.extraction.rules[request.rule];
     this.#count(result, rule?.label);
+    if (result.doubt !== undefined) {
+      const message = `The list at ${url} may have more than \`paginate\` read: ${result.doubt}.`;
+      this.reporter.warn({ code: 'truncated', message, at: ['rules', request.rule, 'paginate'] });
+    }
     if (request.start && request.chain) this.#warnIfNoRuleMatches(request, result);
     const dropReason = request.finished ? 'once' : this.#isCanonicalRepeat(request, result) ? 'canonical' : undefined;
     if (dropReason && result.rows.length > 0) tally(this.transaction.counters.dropped, dropReason, result.rows.length);

@@ -112,8 +112,9 @@ export class Router {
   }
 
   /** The part of a request's key that does not depend on who reads it. */
-  targetOf({ url, method, body }: HttpRequest): string {
-    const canonical = this.plan.canonical.key(url);
+  targetOf({ url, method, body, again }: HttpRequest): string {
+    const page = this.plan.canonical.key(url);
+    const canonical = again === undefined ? page : `${page} ${again}`;
     return method === undefined && body === undefined
       ? canonical
       : `${canonical} ${method} ${hash('sha1', body ?? '', 'base64')}`;

@@ -1,6 +1,6 @@
 // Makes one attempt at a request in this process: fetch, render and extract.
 import { PageError } from '../../core/errors.ts';
-import type { CrawlRequest, PageRequest } from '../../core/request.ts';
+import { type CrawlRequest, type PageRequest, retryAsGet } from '../../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../../core/response.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { Downloads } from '../../fetch/downloads/downloads.ts';
@@ -19,6 +19,9 @@ import { openParts, type VisitorContext, type VisitorParts } from './visitor-par
 const ROBOTS_BYTES = 500 * 1024;
 /** A little more than the sitemap protocol allows. */
 const SITEMAP_BYTES = 64 * 2 ** 20;
+
+/** A server that does not expect a POST says so in many ways. A status that asks for patience is none of them. */
+const refusesPost = (status: number) => status === 500 || (status >= 400 && !RETRIED_STATUSES.has(status));
 
 export const createLocalVisitor = async (plan: Plan, context: VisitorContext): Promise<LocalVisitor> =>
   new LocalVisitor(plan, await openParts(plan, context));
@@ -88,7 +91,10 @@ export class LocalVisitor implements Visitor {
         : this.#load(request, attempt));
     } catch (error) {
       if (!(error instanceof PageError)) throw error;
-      outcome = failed(error.reason, error.message, error.retryable);
+      const isErrorPage = error.reason === 'error_page';
+      // It came with a good status, so the cache took it for the page.
+      if (isErrorPage) fetcher.forget?.(request);
+      outcome = failed(error.reason, error.message, error.retryable || isErrorPage);
       if (error instanceof RequeueError) return { outcome, requeued: 'perhaps_sent', elapsedMs: 0, bytes: 0 };
       attempt.answer ??= { elapsedMs: attempt.elapsedMs, bytes: 0, offline: error.reason === 'not_cached' };
     }
@@ -193,7 +199,8 @@ export class LocalVisitor implements Visitor {
       return { kind: 'page', result };
     }
     if (!isSuccess(status)) {
-      const to = redirectOf(request, response);
+      const asGet = request.kind === 'page' && refusesPost(status) ? retryAsGet(request) : undefined;
+      const to = asGet ?? redirectOf(request, response);
       return to ? { kind: 'redirect', to } : failed(`http_${status}`, describeStatus(status));
     }
     if (request.kind !== 'sitemap') return { kind: 'robots', body: response.body };

@@ -1,51 +1,170 @@
-// Tells from what a page of a list holds whether the list has ended.
-import { createHash } from 'node:crypto';
+// Tells from what a page of a list holds whether the list goes on, and which of its rows were read before.
+import { hash } from 'node:crypto';
+import { PageError } from '../../core/errors.ts';
 import { type Json, stringifyJson } from '../../core/json.ts';
+import { type FoundRequest, type ListMemory, retryAsGet } from '../../core/request.ts';
 import type { Match, PageContext } from '../fields/page-context.ts';
 import { plainValue } from '../fields/parts.ts';
+import type { Row } from '../types.ts';
 import type { FoundLinks } from './found-links.ts';
+import { errorOn, promisesMore } from './list-signs.ts';
+import { withoutPageNumber } from './page-number.ts';
 import type { Paginator } from './paginate.ts';
+import { likenessOf, MOST_COMPARED_ROWS, markOf, splitMarks } from './row-repeats.ts';
 import type { CompiledRule } from './rule.ts';
 
-/** What one page of a list says about the end of the list. */
-export interface ListEnd {
-  /** A hash of what the page lists. Undefined if that says nothing about where the list ends. */
-  digest?: string;
-  ended?: 'empty_page' | 'repeated_page';
+/** One match of `each`, or the page without it. */
+export interface ListEntry {
+  scope: Match;
+  /** What its fields took from the body. Values such as `page: url` differ on every page, and are not in it. */
+  content: Json[];
+  rows: Row[];
 }
 
-const digestOf = (content: string | Uint8Array) =>
-  createHash('sha256').update(content).digest('base64url').slice(0, 22);
-
-/** The links of a page without `each`, except those to the list's other pages, which change as it is paged through. */
-function listedLinks(
-  { links, requests }: FoundLinks,
-  paginator: Paginator | undefined,
-  { input: { request } }: PageContext,
-): Json[] {
-  const isListed = (url: string) => url !== request.url && !paginator?.isOtherPage?.(url, request.url);
-  const withBodies = requests.filter(({ url, body }) => body !== undefined || isListed(url));
-  const plain = (url: string) => paginator?.withoutPageNumber?.(url, request.url) ?? url;
-  return [...links.filter(isListed).map(plain), ...withBodies.map(({ url, body }) => [plain(url), body ?? null])];
+/** What one page of a list says about the list. */
+export interface ListStep {
+  next?: FoundRequest | undefined;
+  /** The entries that are not to be written, and why. */
+  left?: { entries: ListEntry[]; reason: 'empty_page' | 'repeated_page' };
+  /** Why the list may have more than was read. */
+  doubt?: string | undefined;
 }
 
-/** `content` is what the fields took from the body. Values such as `page: url` differ on every page, and are not in it. */
-export function checkListEnd(
+/** The most empty pages in a row that are passed over. */
+const MOST_EMPTY_PAGES = 10;
+/** The most pages in a row on which one row is new. It is fewer where many rows stand around that one. */
+const MOST_IDLE_PAGES = { amongFew: 10, amongMany: 3 };
+const MANY_ROWS = 5;
+
+const digestOf = (content: string | Uint8Array) => hash('sha256', content, 'base64url').slice(0, 22);
+
+/** A list's page, as it is compared with the others. */
+class ListPage {
+  /** What it lists: a value for each row, or without `each` for each link. */
+  readonly #listed: Json[];
+  readonly #paging;
+
+  constructor(
+    private readonly rule: CompiledRule,
+    private readonly paginator: Paginator,
+    private readonly entries: ListEntry[],
+    foundLinks: FoundLinks,
+    private readonly page: PageContext,
+  ) {
+    this.#paging = page.input.request.paging;
+    this.#listed = rule.each ? this.#listRows() : this.#listLinks(foundLinks);
+  }
+
+  step(): ListStep {
+    const { rule, paginator, page } = this;
+    const readsBody = rule.use.json || rule.use.markup;
+    if (this.#listed.length === 0 && (rule.each || readsBody || !paginator.countsPages)) return this.#afterEmptyPage();
+    const texts = this.#listed.map((value) => stringifyJson(value));
+    const digest = digestOf(texts.length > 0 ? texts.join() : page.input.response.body);
+    const marks = texts.length > MOST_COMPARED_ROWS ? [] : texts.map(markOf);
+    const last = { digest, marks: marks.join('') };
+    const { first = last, last: previous, idle = 0 } = this.#paging ?? {};
+    if (!this.#paging) return { next: paginator.next(page, { first, last }), doubt: paginator.doubtStart?.(page) };
+    if (digest === previous?.digest || digest === this.#paging.first?.digest || this.#repeatsStoredDigest())
+      return this.#afterRepeat(this.entries);
+    if (!previous) return { next: paginator.next(page, { first, last }) };
+
+    const [previousMarks, firstMarks] = [splitMarks(previous.marks), splitMarks(first.marks)];
+    const likeness = likenessOf(marks, previousMarks, firstMarks);
+    // Without `each`, menus are among the links, so one new link may be all that a page has.
+    if (!likeness || (!rule.each && likeness !== 'repeats')) return { next: paginator.next(page, { first, last }) };
+    const known = new Set([...previousMarks, ...firstMarks]);
+    const entries = this.entries.filter((_, index) => !rule.each || known.has(marks[index] ?? ''));
+    if (likeness === 'repeats') return this.#afterRepeat(entries);
+
+    const left = { entries, reason: 'repeated_page' } as const;
+    if (likeness === 'grows') return { left, next: paginator.next(page, { first, last }) };
+    const next = paginator.next(page, { first, last, idle: idle + 1 });
+    const most = marks.length >= MANY_ROWS ? MOST_IDLE_PAGES.amongMany : MOST_IDLE_PAGES.amongFew;
+    if (!next || idle + 1 < most) return { left, next };
+    return { left, doubt: `${most} pages in a row had only one new row, which was taken for an advert` };
+  }
+
+  #plain(): (value: Json) => Json {
+    return withoutPageNumber(this.page.input.request, this.paginator.param, this.paginator.start);
+  }
+
+  #listRows(): Json[] {
+    const plain = this.#plain();
+    return this.entries.map(({ scope, content }) => {
+      if (content.length === 0) return plain(plainValue(scope, this.page));
+      const stripped = plain(content);
+      // The number may be all that told two links apart, and then the text of their rows has to.
+      const hadNumber = stringifyJson(stripped).length < stringifyJson(content).length;
+      return hadNumber ? [stripped, plain(plainValue(scope, this.page))] : content;
+    });
+  }
+
+  /** Links to the list's other pages change as it is paged through, so they are left out. */
+  #listLinks({ links, requests }: FoundLinks): Json[] {
+    const { url: pageUrl } = this.page.input.request;
+    const isListed = (url: string) => url !== pageUrl && !this.paginator.isOtherPage?.(url, this.page);
+    const withBodies = requests.filter(({ url, body }) => body !== undefined || isListed(url));
+    const found = [...links.filter(isListed), ...withBodies.map(({ url, body }) => [url, body ?? null])];
+    const content = this.entries.flatMap((entry) => entry.content);
+    // Each link is marked with the content, so that a page with other content is like no earlier one.
+    const own = content.length > 0 ? [digestOf(stringifyJson(content))] : [];
+    const plain = this.#plain();
+    return found.length > 0 ? found.map((link) => [...own, plain(link)]) : own;
+  }
+
+  /** Requests that version 0.2 queued have only a digest of the previous page's content. */
+  #repeatsStoredDigest(): boolean {
+    const stored = this.#paging?.previous;
+    return stored !== undefined && stored === digestOf(stringifyJson(this.entries.flatMap(({ content }) => content)));
+  }
+
+  #memory(idle: number): ListMemory {
+    return { first: this.#paging?.first, last: this.#paging?.last, idle };
+  }
+
+  #afterEmptyPage(): ListStep {
+    const { rule, paginator, page } = this;
+    const { request, response } = page.input;
+    const idle = (this.#paging?.idle ?? 0) + 1;
+    // A site that names a next page is believed, even where this one shows nothing.
+    const next = paginator.countsPages ? undefined : paginator.next(page, this.#memory(rule.each ? idle : 0));
+    const goesOn = next !== undefined && !next.again;
+    const asGet = goesOn ? undefined : retryAsGet(request);
+    // A chapter that is headed "Error codes" may well have no rows, and lead on to the next.
+    const isChapter = page.body.json === undefined && (goesOn || (!rule.each && !paginator.countsPages));
+    const error = asGet || isChapter || response.status >= 300 ? undefined : errorOn(page.body);
+    if (error !== undefined) throw new PageError('error_page', `an error stands in the place of the list: ${error}`);
+    const isPastEnd = this.#paging && (paginator.countsPages || asGet);
+    const left = isPastEnd ? ({ entries: this.entries, reason: 'empty_page' } as const) : undefined;
+    if (!goesOn) return { left, next: asGet };
+    if (idle <= MOST_EMPTY_PAGES) return { next };
+    return { doubt: `${idle} pages in a row had no rows, though each named a next page` };
+  }
+
+  #afterRepeat(entries: ListEntry[]): ListStep {
+    const { paginator, page } = this;
+    const left = { entries, reason: 'repeated_page' } as const;
+    const asGet = retryAsGet(page.input.request);
+    if (asGet || this.#paging?.number !== 2 || page.input.request.again) return { left, next: asGet };
+    // Where the first page has no number, `start: 0` asks for page 1 next, which on most sites is the first again.
+    if (paginator.countsPages && this.#paging.value === 1) return { left, next: paginator.next(page, this.#memory(0)) };
+    const leadsBack = /[=/]1(?:$|[&/])/.test(page.input.request.url);
+    const mayHaveMore = paginator.countsPages ? promisesMore(page.body, this.#listed.length) : !leadsBack;
+    const cause = paginator.param === undefined ? 'the way to page' : `\`${paginator.param}\``;
+    return {
+      left,
+      doubt: mayHaveMore ? `the second page repeats the first, so the site may ignore ${cause}` : undefined,
+    };
+  }
+}
+
+/** Throws a PageError if an error stands in the place of the list. */
+export function stepThroughList(
   rule: CompiledRule,
-  rows: readonly Match[],
-  content: Json[],
+  entries: ListEntry[],
   foundLinks: FoundLinks,
   page: PageContext,
-): ListEnd {
-  let listed = content;
-  if (!rule.each) listed = [...content, ...listedLinks(foundLinks, rule.paginator, page)];
-  else if (rows.length === 0) return { ended: 'empty_page' };
-  else if (content.length === 0) listed = rows.map((row) => plainValue(row, page));
-  if (listed.length === 0) {
-    // A site that names a next page is believed, even where this one shows nothing.
-    if (!rule.paginator?.countsPages) return {};
-    if (rule.use.json || rule.use.markup) return { ended: 'empty_page' };
-  }
-  const digest = digestOf(listed.length > 0 ? stringifyJson(listed) : page.input.response.body);
-  return digest === page.input.request.paging?.previous ? { ended: 'repeated_page' } : { digest };
+): ListStep {
+  return rule.paginator ? new ListPage(rule, rule.paginator, entries, foundLinks, page).step() : {};
 }

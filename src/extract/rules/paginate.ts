@@ -1,11 +1,12 @@
 // Compiles a rule's `paginate`: checks its keys, picks its kind, and counts pages up to `max`.
 import { tally } from '../../core/item.ts';
-import type { FoundRequest } from '../../core/request.ts';
+import type { FoundRequest, ListMemory } from '../../core/request.ts';
 import type { Paginate } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import type { FieldContext } from '../fields/find.ts';
 import type { PageContext } from '../fields/page-context.ts';
 import {
+  compileNext,
   PAGINATION_KINDS,
   PAGINATION_OPTIONS,
   type Pagination,
@@ -15,11 +16,15 @@ import {
 
 /** A rule's `paginate`, compiled. */
 export interface Paginator extends Omit<Pagination, 'nextRequest'> {
-  /** The request for the page after this one, whose rows have this digest. */
-  next(page: PageContext, digest: string | undefined): FoundRequest | undefined;
+  /** The request for the page after this one, which will be compared with `memory`. */
+  next(page: PageContext, memory?: ListMemory): FoundRequest | undefined;
 }
 
 const KINDS = Object.keys(PAGINATION_KINDS) as PaginationKind[];
+
+/** `paginate: SELECTOR` is short for `paginate: { next: SELECTOR }`. */
+export const longFormOf = (paginate: Paginate | string): Paginate =>
+  typeof paginate === 'string' ? { next: paginate } : paginate;
 
 const isSet = (paginate: Paginate, key: keyof Paginate) => paginate[key] !== undefined && paginate[key] !== false;
 
@@ -52,17 +57,20 @@ function compileKind<Kind extends PaginationKind>(
 }
 
 export async function compilePaginate(
-  paginate: Paginate,
+  written: Paginate | string,
   context: FieldContext,
   spiderPath: SpiderPath,
 ): Promise<Paginator> {
+  const paginate = longFormOf(written);
   const chosen = KINDS.filter((kind) => isSet(paginate, kind));
   checkKeys(paginate, chosen, spiderPath);
   if (!chosen[0]) return { next: () => undefined };
-  const { nextRequest, ...pagination } = await compileKind(chosen[0], paginate, context, spiderPath);
+  const { nextRequest, ...pagination } = await (typeof written === 'string'
+    ? compileNext(written, context, spiderPath)
+    : compileKind(chosen[0], paginate, context, spiderPath));
   return {
     ...pagination,
-    next(page, previous) {
+    next(page, memory) {
       const { url, method, headers, body, rule, paging } = page.input.request;
       const kept = { url, ...(method && { method }), ...(headers && { headers }), ...(body !== undefined && { body }) };
       const found = nextRequest(kept, page);
@@ -72,8 +80,8 @@ export async function compilePaginate(
         tally(page.skipped, 'max_pages');
         return undefined;
       }
-      const { request, ...value } = found;
-      return { ...request, rule, paging: { number, ...value, ...(previous && { previous }) } };
+      const { request, isSame, ...position } = found;
+      return { ...request, ...(isSame && { again: number }), rule, paging: { number, ...position, ...memory } };
     },
   };
 }

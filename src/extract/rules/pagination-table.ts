@@ -2,16 +2,18 @@
 import { tally } from '../../core/item.ts';
 import { hasValue, type Json, toText } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
-import type { HttpRequest } from '../../core/request.ts';
+import type { HttpRequest, Paging } from '../../core/request.ts';
 import { headerText, headerValue } from '../../core/response.ts';
 import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import type { Field, Paginate } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
+import { compileTemplate } from '../../spec/template.ts';
 import { compileField } from '../fields/field.ts';
 import type { FieldContext } from '../fields/find.ts';
 import type { PageContext } from '../fields/page-context.ts';
 import { optionsOf } from '../fields/source.ts';
 import { nextInLinkHeader } from './link-header.ts';
+import { countsFromZero } from './list-signs.ts';
 import { bodyParam, type PageParam, queryParam } from './page-param.ts';
 import { compileTargets, webUrl } from './targets.ts';
 
@@ -22,18 +24,28 @@ type PaginationOption = (typeof PAGINATION_OPTIONS)[number];
 export type PaginationKind = Exclude<keyof Paginate, PaginationOption | 'max'>;
 export type WrittenKinds = Required<Pick<Paginate, PaginationKind>>;
 
-/** The request after this one, and the page number or cursor in it. Undefined at the end of the list. */
-type NextRequest = (request: HttpRequest, page: PageContext) => { request: HttpRequest; value?: Json } | undefined;
+/** The request after this one, and where the list stands with it. */
+interface NextPage extends Pick<Paging, 'value' | 'base' | 'link'> {
+  request: HttpRequest;
+  /** It is the same request as this one, and is to be sent all the same. */
+  isSame?: boolean;
+}
+
+/** Undefined at the end of the list. */
+type NextRequest = (request: HttpRequest, page: PageContext) => NextPage | undefined;
 
 /** One kind of pagination, compiled. */
 export interface Pagination {
   nextRequest: NextRequest;
   /** It counts pages up, so only what they hold can say where they end. */
   countsPages?: boolean;
+  /** The name of the parameter that it steps, and the number that the first page stands for. */
+  param?: string;
+  start?: number;
   /** Whether a link on a page only asks for another page of the same list. */
-  isOtherPage?(link: string, pageUrl: string): boolean;
-  /** A link without the number of the page that it stands on, as in `/login?next=/list?page=7`. */
-  withoutPageNumber?(link: string, pageUrl: string): string;
+  isOtherPage?(link: string, page: PageContext): boolean;
+  /** Why the request after a list's first page may not be for its second. */
+  doubtStart?(page: PageContext): string | undefined;
 }
 
 interface PaginationEntry<Value> {
@@ -65,12 +77,19 @@ function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'requir
   }
 }
 
-const toUrl = (request: HttpRequest, url: string | undefined) => (url ? { request: { ...request, url } } : undefined);
+/** An API wants its next link asked as the first page was. If the first try shows otherwise, `link` is tried with GET. */
+function toUrl(request: HttpRequest, url: string | undefined, page: PageContext): NextPage | undefined {
+  if (!url) return undefined;
+  const isFirstTry = request.method === 'POST' && !page.input.request.paging;
+  return { request: { ...request, url }, ...(isFirstTry && { link: url }) };
+}
 
 const byLinkHeader: NextRequest = (request, page) => {
   const href = nextInLinkHeader(headerText(headerValue(page.input.response.headers, 'link') ?? ''));
   // A header's URL is relative to the request, whatever `<base>` the body has.
-  return href === undefined ? undefined : toUrl(request, webUrl(URL.parse(href, request.url)?.href ?? href, page));
+  return href === undefined
+    ? undefined
+    : toUrl(request, webUrl(URL.parse(href, request.url)?.href ?? href, page), page);
 };
 
 function withParam(param: PageParam, request: HttpRequest, value: Json, page: PageContext): ReturnType<NextRequest> {
@@ -79,17 +98,63 @@ function withParam(param: PageParam, request: HttpRequest, value: Json, page: Pa
   return next && { request: next, value };
 }
 
-async function compileNext(field: Field, context: FieldContext, spiderPath: SpiderPath): Promise<Pagination> {
+export async function compileNext(field: Field, context: FieldContext, spiderPath: SpiderPath): Promise<Pagination> {
   checkSingle(field, ['all', 'fields', 'default', 'required'], spiderPath);
   const urls = await compileTargets(field, false, { ...context, path: '(next)' }, spiderPath);
-  return { nextRequest: (request, page) => toUrl(request, urls(page.body, page)[0]) };
+  return { nextRequest: (request, page) => toUrl(request, urls(page.body, page)[0], page) };
 }
+
+const isPageNumber = (text: string) => /^-?\d{1,15}$/.test(text);
 
 function byNumber(param: PageParam, start: number, step: number): NextRequest {
   return (request, page) => {
     const written = toText(page.input.request.paging?.value ?? param.read(request));
-    const current = /^-?\d{1,15}$/.test(written) ? Number(written) : start;
-    return withParam(param, request, current + step, page);
+    return withParam(param, request, (isPageNumber(written) ? Number(written) : start) + step, page);
+  };
+}
+
+/** The check of a list whose first page is only assumed to be number 1. `numberIn` reads the number in a URL. */
+function zeroCheck(paginate: Paginate, numberIn: (url: string, page: PageContext) => string | undefined) {
+  if (paginate.start !== undefined || paginate.step !== undefined) return undefined;
+  return (page: PageContext) => {
+    const { url } = page.input.request;
+    const inLink = (link: string) => numberIn(URL.parse(link, page.body.baseUrl)?.href ?? url, page);
+    if (numberIn(url, page) !== undefined || !countsFromZero(page.body, inLink)) return undefined;
+    return 'its pages seem to count from 0, so going on with 2 leaves out the second; add `start: 0`';
+  };
+}
+
+/** Stands for the page number in a URL, to find its place. */
+const SAMPLE_NUMBER = '918273645';
+
+function compileUrl(written: string, paginate: Paginate, spiderPath: SpiderPath): Pagination {
+  const { start, step } = { ...DEFAULTS.paginate, ...paginate };
+  const template = compileTemplate(written, { secrets: true, extra: ['n', 'page.url'] }, spiderPath);
+  if (!template.names.includes('n'))
+    spiderPath.error('template', '`url` needs `{{ n }}` where the page number goes, as in `/list/{{ n }}/all`');
+  if (/^(?!https?:)[a-z][a-z\d+.-]*:/i.test(written))
+    spiderPath.error('url', '`url` must be an http or https URL, or a path');
+  const baseOf = ({ input: { request } }: PageContext) => request.paging?.base ?? request.url;
+  const urlOf = (n: Json, page: PageContext) => {
+    const text = template.url({ n, page: { url: baseOf(page) } });
+    return URL.parse(text, baseOf(page))?.href ?? text;
+  };
+  const numberIn = (url: string, page: PageContext) => {
+    const sample = urlOf(SAMPLE_NUMBER, page);
+    const number = /^-?\d{1,15}/.exec(url.slice(sample.indexOf(SAMPLE_NUMBER)))?.[0];
+    const bare = (text: string) => text.replace(/\/$/, '');
+    return number !== undefined && bare(sample.replaceAll(SAMPLE_NUMBER, number)) === bare(url) ? number : undefined;
+  };
+  return {
+    nextRequest(request, page) {
+      const value = Number(page.input.request.paging?.value ?? numberIn(request.url, page) ?? start) + step;
+      const url = webUrl(urlOf(value, page), page);
+      return url === undefined ? undefined : { request: { ...request, url }, value, base: baseOf(page) };
+    },
+    countsPages: true,
+    start,
+    isOtherPage: (link, page) => numberIn(link, page) !== undefined,
+    doubtStart: zeroCheck(paginate, numberIn),
   };
 }
 
@@ -103,8 +168,10 @@ async function byCursor(
   const field = await compileField(cursor, { ...context, path: '(cursor)' }, spiderPath);
   return (request, page) => {
     const value = field.read(page.body, page);
-    const ends = !hasValue(value) || value === false || toText(value) === toText(param.read(request));
-    return ends ? undefined : withParam(param, request, value, page);
+    if (!hasValue(value) || value === false) return undefined;
+    // A scroll id names a place that the server keeps, and gives new rows each time.
+    if (toText(value) === toText(param.read(request))) return { request, value, isSame: true };
+    return withParam(param, request, value, page);
   };
 }
 
@@ -127,19 +194,21 @@ async function compileParam(
   const { cursor, start, step, in: where } = { ...DEFAULTS.paginate, ...paginate };
   const inQuery = queryParam(name);
   const param = where === 'body' ? bodyParam(name) : inQuery;
+  const numberIn = (url: string) => inQuery.read({ url })?.toString();
+  const checkZero = zeroCheck(paginate, numberIn);
   return {
     nextRequest:
       cursor === undefined
         ? byNumber(param, start, step)
         : await byCursor(param, cursor, context, spiderPath.at('cursor')),
     countsPages: cursor === undefined,
-    isOtherPage: (link, pageUrl) =>
-      link.split('?')[0] === pageUrl.split('?')[0] && inQuery.read({ url: link }) !== undefined,
-    withoutPageNumber(link, pageUrl) {
-      const value = inQuery.read({ url: pageUrl });
-      if (value === undefined) return link;
-      const pair = `${name}=${toText(value)}`;
-      return link.replaceAll(pair, '').replaceAll(encodeURIComponent(pair), '');
+    param: name,
+    start,
+    isOtherPage: (link, page) =>
+      link.split('?')[0] === page.input.request.url.split('?')[0] && numberIn(link) !== undefined,
+    doubtStart(page) {
+      const isAssumed = cursor === undefined && param.read(page.input.request) === undefined;
+      return isAssumed ? checkZero?.(page) : undefined;
     },
   };
 }
@@ -157,6 +226,12 @@ export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<Writt
     options: ['cursor', 'start', 'step', 'in'],
     check: checkParam,
     compile: compileParam,
+  },
+  url: {
+    usage: '`url`',
+    meaning: 'the address of page `{{ n }}`',
+    options: ['start', 'step'],
+    compile: (url, paginate, _context, spiderPath) => compileUrl(url, paginate, spiderPath.at('url')),
   },
   link_header: {
     usage: '`link_header: true`',

@@ -49,7 +49,7 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
     spec.scrape &&
     (await compileFields(spec.scrape, { ...onPage, inRow, later: item, use: rowUse }, spiderPath.at('scrape')));
   const extractors = await compileFollow(spec.follow, { path: '(follow)', inRow, item, use }, spiderPath.at('follow'));
-  const paginator = spec.paginate && (await compilePaginate(spec.paginate, onPage, spiderPath.at('paginate')));
+  const paginator = spec.paginate ? await compilePaginate(spec.paginate, onPage, spiderPath.at('paginate')) : undefined;
   const stats = spec.stats && (await compileFields(spec.stats, { ...onPage, path: 'stats' }, spiderPath.at('stats')));
 
   const rowExtractors = extractors.filter(({ perRow }) => perRow);

@@ -1,6 +1,7 @@
+import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { nextInLinkHeader } from '../../../src/extract/rules/link-header.ts';
-import { extract, pageOf, planOf, SITE } from '../extracting.ts';
+import { extract, pageOf, planOf, problemsIn, SITE } from '../extracting.ts';
 
 const ROWS = { each: '$.rows[*]', scrape: { n: '$', url: { page: 'url' } } };
 const POSTS = { start_urls: { url: SITE, method: 'POST' } };
@@ -20,9 +21,13 @@ test.each([
   [{ param: 'page' }, '/?q=a+b,c&page=7&flag', '/?q=a+b,c&page=8&flag'],
   [{ param: 'page[offset]', start: 0, step: 20 }, '/?page%5Boffset%5D=', '/?page%5Boffset%5D=20'],
   [{ param: 'after', cursor: '$.cursor' }, '/?after=x', '/?after=a%2Bb%3D'],
-  [{ param: 'after', cursor: '$.cursor' }, '/?after=a%2Bb%3D', undefined],
+  [{ param: 'after', cursor: '$.cursor' }, '/?after=a%2Bb%3D', '/?after=a%2Bb%3D'],
   [{ param: 'after', cursor: '$.none' }, '/', undefined],
   [{ next: '$.next' }, '/a/', '/a/2'],
+  [{ url: '/list/{{ n }}/all' }, '/list', '/list/2/all'],
+  [{ url: '/list/{{ n }}/all' }, '/list/7/all', '/list/8/all'],
+  [{ url: '/from-{{ n }}.html', start: 0, step: 20 }, '/', '/from-20.html'],
+  [{ url: 'page/{{ n }}/' }, '/news/', '/news/page/2/'],
 ])('%j after %s', async (paginate, path, expected) => {
   const { next } = await extract({ ...ROWS, paginate }, { rows: [1], cursor: 'a+b=', next: '2' }, { url: SITE + path });
   expect(next?.url.replace(SITE, '')).toBe(expected);
@@ -82,4 +87,110 @@ test('links that only quote the number of their page do not keep a list going', 
   const page = (link, n) => `<a href="${link}?p=${n}"></a><a href="/login?next=%2F%3Fp%3D${n}"></a>`;
   const pages = [page('/a', 1), page('/b', 2), page('/help', 3), page('/help', 4), page('/help', 5)];
   expect(await walk({ follow: true, paginate: { param: 'p' } }, pages)).toHaveLength(4);
+});
+
+const BY_NUMBER = { ...ROWS, paginate: { param: 'p' } };
+const BY_CURSOR = { ...ROWS, paginate: { param: 'after', cursor: '$.next' } };
+const LINKS = { each: 'li', scrape: { n: { css: 'a', attr: 'href' } } };
+const written = (results) => results.flatMap(({ rows }) => rows.map(({ item }) => item.n)).join(' ');
+const pagesOf = (...texts) => texts.map((text) => ({ rows: text.split(' ').filter(Boolean) }));
+
+test('a relative `url` starts from the first page every time', async () => {
+  const results = await walk({ ...ROWS, paginate: { url: 'page/{{ n }}/' } }, pagesOf('a', 'b', ''));
+  expect(results.map(({ next }) => next?.url)).toEqual([`${SITE}/page/2/`, `${SITE}/page/3/`, undefined]);
+});
+
+test('a selector is short for `next`, and `url` needs its number', async () => {
+  expect((await extract({ ...ROWS, paginate: '$.next' }, { rows: [1], next: '/2' })).next.url).toBe(`${SITE}/2`);
+  expect(String(await problemsIn({ ...ROWS, paginate: { url: '/list' } }))).toContain('needs `{{ n }}`');
+});
+
+test.each([
+  ['wraps to its first page', ['a b', 'c d', 'a b'], 'a b c d'],
+  ['wraps, with another advert', ['x a b', 'y c d', 'z a b'], 'x a b y c d z'],
+  ['repeats its last page with another advert', ['x a b c', 'y d e f', 'd z e f'], 'x a b c y d e f z'],
+  ['repeats a last page of one row', ['x a b', 'y c', 'z c'], 'x a b y c z'],
+  ['repeats its last page in another order', ['a b c', 'd e f', 'f d e'], 'a b c d e f'],
+  ['grows with each page', ['a b', 'a b c d', 'a b c d e', ''], 'a b c d e'],
+  ['has a pinned row', ['p a', 'p b', 'p c', 'p d', ''], 'p a p b p c p d'],
+  ['has more pinned rows than others', ['p q r a b', 'p q r c d', 'p q r e', ''], 'p q r a b p q r c d p q r e'],
+  ['slides by one row', ['a b c', 'b c d', 'c d e', ''], 'a b c b c d c d e'],
+  ['has few different values', ['y y n', 'y n n', 'n y y', ''], 'y y n y n n n y y'],
+])('a list that %s is read to its end', async (_, pages, expected) => {
+  const results = await walk(BY_NUMBER, pagesOf(...pages));
+  expect([written(results), results.length]).toEqual([expected, pages.length]);
+  expect(results.some(({ doubt }) => doubt)).toBe(false);
+});
+
+test('one page with ever new adverts ends, with a doubt', async () => {
+  const results = await walk(BY_NUMBER, pagesOf(...['w', 'x', 'y', 'z'].map((advert) => `${advert} a b c d`)));
+  expect(written(results)).toBe('w a b c d x y z');
+  expect(results[3].doubt).toContain('only one new row');
+});
+
+test.each(['?p=N', '?ref=page-N', '?back=%2F%3Fp%3DN&x=1', '/page/N'])('%s in links hides no repeat', async (tail) => {
+  const page = (n, ...ids) => ids.map((id) => `<li><a href="/${id}${tail.replace('N', n)}">${id}</a>`).join('');
+  const pages = [page(1, 'a', 'b'), page(2, 'c', 'd'), page(3, 'c', 'd')];
+  const results = await walk({ ...LINKS, paginate: { param: 'p' } }, pages);
+  expect(results.map(({ rows }) => rows.length)).toEqual([2, 2, 0]);
+});
+
+test('empty pages that name a cursor are passed over, up to ten in a row', async () => {
+  const empty = (length) => Array.from({ length }, (_, index) => ({ rows: [], next: `c${index}` }));
+  expect(written(await walk(BY_CURSOR, [{ rows: [1], next: 'a' }, ...empty(10), { rows: [2] }]))).toBe('1 2');
+  const endless = await walk(BY_CURSOR, empty(20));
+  expect([endless.length, endless.at(-1).doubt]).toEqual([11, expect.stringContaining('had no rows')]);
+});
+
+test.each([[[]], [[2]]])('a cursor that stays the same is sent until the rows are %j', async (rows) => {
+  const results = await walk(
+    BY_CURSOR,
+    [[1], [3], [2], rows].map((page) => ({ rows: page, next: 's' })),
+  );
+  expect(written(results)).toBe('1 3 2');
+  expect(results.map(({ next }) => next?.again)).toEqual([undefined, 3, 4, undefined]);
+});
+
+test.each([
+  { data: null, errors: [{ message: 'Throttled' }] },
+  { ok: false, rows: [] },
+  { status: 'error' },
+  { message: 'Rate limit exceeded' },
+  '<h1>Too many requests</h1>',
+  `<title>Database error</title><p>${'Home. '.repeat(100)}`,
+])('%j in the place of a list is an error', async (page) => {
+  const rule = typeof page === 'string' ? { ...LINKS, paginate: 'a.next' } : BY_CURSOR;
+  await expect(extract(rule, page)).rejects.toMatchObject({ reason: 'error_page' });
+});
+
+test.each([
+  {},
+  { rows: null, errors: [], error: { code: 0, message: '' } },
+  { success: false, message: 'No more results' },
+  '<h1>Nothing found</h1><p>Please try again later.',
+  `<h1>Search for error</h1><p>${'Home. '.repeat(100)}`,
+])('%j is the end of a list', async (page) => {
+  const rule = typeof page === 'string' ? { ...LINKS, paginate: 'a.next' } : BY_CURSOR;
+  expect(await extract(rule, page)).toMatchObject({ rows: [] });
+});
+
+test('pages that count from 0, and a parameter that is ignored, are doubted', async () => {
+  const rule = { ...LINKS, paginate: { param: 'page' } };
+  const page = (link) => `<li><a href=/a>a</a></li>${link}`;
+  expect((await extract(rule, page('<a href="?page=1">2</a>'))).doubt).toContain('`start: 0`');
+  expect((await extract(BY_NUMBER, { rows: [1], page: 0 })).doubt).toContain('`start: 0`');
+  expect((await extract(rule, page('<a href="?page=1">1</a>'))).doubt).toBeUndefined();
+  const linked = page('<a rel=next href="?seite=2">more</a>');
+  expect((await walk(rule, [linked, linked]))[1].doubt).toContain('may ignore `page`');
+  expect((await walk(rule, [page(''), page('')]))[1].doubt).toBeUndefined();
+});
+
+test('`start: 0` on a site that counts from 1 loses nothing', async () => {
+  expect(written(await walk({ ...ROWS, paginate: { param: 'p', start: 0 } }, pagesOf('a', 'a', 'b', '')))).toBe('a b');
+});
+
+test('a request that version 0.2 queued still knows its previous page', async () => {
+  const previous = createHash('sha256').update('[1,2]').digest('base64url').slice(0, 22);
+  const request = { paging: { number: 3, value: 3, previous } };
+  expect(await extract(BY_NUMBER, { rows: [1, 2] }, { request })).toMatchObject({ dropped: { repeated_page: 2 } });
 });

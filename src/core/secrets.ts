@@ -30,12 +30,17 @@ function spellings(value: string): string[] {
  * `⟦secret:token⟧`, and `reveal` undoes exactly that: a marker that a page wrote stays what it was.
  */
 export class SecretMask {
-  readonly isEmpty: boolean;
+  isEmpty = true;
   readonly #markers = new Map<string, string>([[MARK, `${MARK}⟧`]]);
   readonly #values = new Map<string, string>([[`${MARK}⟧`, MARK]]);
-  readonly #pattern: RegExp;
+  #pattern!: RegExp;
 
   constructor(secrets: Readonly<Record<string, string>> = {}) {
+    this.add(secrets);
+  }
+
+  /** For values that are learnt later, as those of look-ups are. */
+  add(secrets: Readonly<Record<string, string>>): void {
     for (const [name, value] of Object.entries(secrets)) {
       if (value.length < SHORTEST_HIDDEN) continue;
       spellings(value).forEach((spelling, index) => {
@@ -63,6 +68,9 @@ export class SecretMask {
   readonly reveal = (text: string): string =>
     this.isEmpty ? text : text.replace(/⟦secret:[\w:]*⟧/g, (marker) => this.#values.get(marker) ?? marker);
 }
+
+/** A look-up's one value is kept among the secrets, under a name that no declared secret can have. */
+export const lookupSecret = (name: string): string => `lookups:${name}`;
 
 export const secretVariable = (name: string): string => `CRAWL_SECRET_${name.toUpperCase()}`;
 

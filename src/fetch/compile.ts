@@ -1,15 +1,16 @@
 // Checks and compiles the spider keys that say how a request is made.
 import fs from 'node:fs';
+import { lookupSecret } from '../core/secrets.ts';
 import { LONGEST_TIMER_MS, parseDuration, parseSize } from '../core/units.ts';
 import { VERSION } from '../core/version.ts';
-import { basicAuthorization } from '../net/credentials.ts';
+import { basicAuthorization, type Credentials } from '../net/credentials.ts';
 import { PROXY_FORM, type ProxyServer, parseProxy } from '../net/proxies.ts';
 import { DEFAULTS } from '../spec/defaults.generated.ts';
 import { readablePath } from '../spec/file-paths.ts';
 import { compileHeaders } from '../spec/request-keys.ts';
 import type { Auth } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
-import { compileTemplate } from '../spec/template.ts';
+import { compileTemplate, isSecretName } from '../spec/template.ts';
 
 export interface FetchPlan {
   userAgent: string;
@@ -17,6 +18,8 @@ export interface FetchPlan {
   headers: Record<string, string>;
   /** The names of those whose templates hold a secret. */
   secretHeaders: string[];
+  /** The user and password of `auth`, which answer a Digest challenge. */
+  credentials?: Credentials | undefined;
   keepsCookies: boolean;
   cookieFile?: string;
   proxies: ProxyServer[];
@@ -28,41 +31,66 @@ export interface FetchPlan {
   cache?: { maxAgeMs: number; keepMs: number };
 }
 
-function compileAuth({ user, password, bearer }: Auth, spiderPath: SpiderPath): string {
-  const fill = (key: string, source = '') => compileTemplate(source, { secrets: true }, spiderPath.at(key)).text();
+const SENT = { secrets: true, lookups: true };
+
+/** Whether a look-up among these names is still to be read. The requests that read it go without that header. */
+const awaitsLookup = (names: readonly string[], { context }: SpiderPath) =>
+  names.some(
+    (name) => name.startsWith('lookups.') && !(lookupSecret(name.slice('lookups.'.length)) in context.secrets),
+  );
+
+function compileAuth(
+  { user, password, bearer, digest }: Auth,
+  spiderPath: SpiderPath,
+): { header?: string; credentials?: Credentials } {
   if (bearer !== undefined) {
-    if (user !== undefined || password !== undefined)
+    if (user !== undefined || password !== undefined || digest)
       spiderPath.atKey('bearer').error('conflict', 'give `user` and `password`, or `bearer`, but not both');
-    return `Bearer ${fill('bearer', bearer)
+    const token = compileTemplate(bearer, SENT, spiderPath.at('bearer'));
+    const bare = token
+      .text()
       .trim()
-      .replace(/^bearer +/i, '')}`;
+      .replace(/^bearer +/i, '');
+    return awaitsLookup(token.names, spiderPath) ? {} : { header: `Bearer ${bare}` };
   }
-  if (user === undefined) spiderPath.atKey('password').error('conflict', '`password` needs a `user`, which may be ""');
+  if (user === undefined) {
+    const key = password === undefined ? 'digest' : 'password';
+    spiderPath.atKey(key).error('conflict', `\`${key}\` needs a \`user\`, which may be ""`);
+  }
+  const fill = (key: string, source = '') => compileTemplate(source, { secrets: true }, spiderPath.at(key)).text();
   const credentials = { user: fill('user', user), password: fill('password', password) };
   if (credentials.user.includes(':'))
     spiderPath.at('user').error('value', 'a user name cannot hold `:`; give the password under `password`');
-  return basicAuthorization(credentials);
+  return digest ? { credentials } : { credentials, header: basicAuthorization(credentials) };
 }
 
-function compileSpiderHeaders(spiderPath: SpiderPath): Pick<FetchPlan, 'userAgent' | 'headers' | 'secretHeaders'> {
+function compileSpiderHeaders(
+  spiderPath: SpiderPath,
+): Pick<FetchPlan, 'userAgent' | 'headers' | 'secretHeaders' | 'credentials'> {
   const { spider } = spiderPath.context;
   const headers: Record<string, string> = {};
   const secretHeaders: string[] = [];
   for (const [written, value] of Object.entries(spider.headers ?? {})) {
     const name = written.toLowerCase();
     const at = spiderPath.at('headers').atKey(written);
-    const header = compileHeaders({ [written]: value }, { secrets: true }, spiderPath.at('headers'));
+    const header = compileHeaders({ [written]: value }, SENT, spiderPath.at('headers'));
     if (Object.hasOwn(headers, name)) at.error('conflict', `\`${written}\` is given twice; header names ignore case`);
     if (name === 'authorization' && spider.auth) at.error('conflict', '`auth` sets this header; keep one of the two');
     if (name === 'user-agent' && spider.user_agent)
       at.error('conflict', '`user_agent` sets this header; keep one of the two');
-    Object.assign(headers, header.build());
-    if (header.names.some((used) => used.startsWith('secrets.'))) secretHeaders.push(name);
+    if (!awaitsLookup(header.names, spiderPath)) Object.assign(headers, header.build());
+    if (header.names.some(isSecretName)) secretHeaders.push(name);
   }
-  if (spider.auth) headers.authorization = compileAuth(spider.auth, spiderPath.at('auth'));
+  const auth = spider.auth && compileAuth(spider.auth, spiderPath.at('auth'));
+  if (auth?.header) headers.authorization = auth.header;
   const named = spider.user_agent && compileTemplate(spider.user_agent, {}, spiderPath.at('user_agent')).text().trim();
   const inHeaders = secretHeaders.includes('user-agent') ? undefined : headers['user-agent'];
-  return { userAgent: named || inHeaders || `spiderfile/${VERSION}`, headers, secretHeaders };
+  return {
+    userAgent: named || inHeaders || `spiderfile/${VERSION}`,
+    headers,
+    secretHeaders,
+    credentials: auth?.credentials,
+  };
 }
 
 function compileProxies(spiderPath: SpiderPath): ProxyServer[] {

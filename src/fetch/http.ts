@@ -2,15 +2,17 @@
 import { PageError } from '../core/errors.ts';
 import { toList } from '../core/lists.ts';
 import type { HttpRequest } from '../core/request.ts';
-import type { ResponseHeaders } from '../core/response.ts';
+import type { HttpResponse, ResponseHeaders } from '../core/response.ts';
 import { isLoopbackHost } from '../net/address.ts';
 import { AddressGuard, type Connect, type Lookup } from '../net/address-guard.ts';
+import { type Credentials, credentialsOf } from '../net/credentials.ts';
+import type { DigestSigner } from '../net/digest.ts';
 import { environmentProxies } from '../net/proxies.ts';
 import { Resolver } from '../net/resolver.ts';
 import { portOf, Routes } from '../net/routes.ts';
 import { Transport } from '../net/transport/transport.ts';
 import type { Route } from '../net/transport/wire.ts';
-import type { AddressPolicy, FetchOptions } from '../net/types.ts';
+import { type AddressPolicy, type FetchOptions, RequeueError } from '../net/types.ts';
 import type { FetchPlan } from './compile.ts';
 import { CookieJar } from './cookies.ts';
 import { type Recipient, RequestHeaders } from './request-headers.ts';
@@ -38,6 +40,9 @@ interface Site extends Recipient {
   makeRoute(index: number): Route;
   /** Counts requests, to rotate through the proxies. */
   rotation: number;
+  credentials: Credentials | undefined;
+  /** Set once the site has asked for Digest authentication. */
+  signer?: DigestSigner;
 }
 
 const MOST_SITES = 4096;
@@ -50,6 +55,24 @@ function normalizeUrl(text: string): string {
   if (!url || !/^https?:$/.test(url.protocol)) throw new PageError('bad_url', 'this is not an http or https URL');
   url.hash = '';
   return url.href;
+}
+
+/** Sends a request, and again if the site answers with a Digest challenge. Later requests reuse its nonce. */
+async function sendWithDigest(
+  site: Site,
+  credentials: Credentials,
+  { canRequeue }: FetchOptions,
+  send: (signer: DigestSigner | undefined) => Promise<HttpResponse>,
+): Promise<HttpResponse> {
+  const used = site.signer;
+  const response = await send(used);
+  if (response.status !== 401) return response;
+  const signer = (await import('../net/digest.ts')).DigestSigner.from(response.headers, credentials);
+  if (!signer) return response;
+  site.signer = signer;
+  // Only a site's first challenge waits for another permit: a new nonce may be good for just one request.
+  if (!used && canRequeue) throw new RequeueError('http_401', 'the site asked for Digest authentication');
+  return send(signer);
 }
 
 export async function createHttpFetcher(plan: FetchPlan, context: HttpContext): Promise<HttpFetcher> {
@@ -92,8 +115,10 @@ export async function createHttpFetcher(plan: FetchPlan, context: HttpContext): 
         url,
       );
     };
-    const site = {
-      ...requestHeaders.recipient(url),
+    const recipient = requestHeaders.recipient(url);
+    const site: Site = {
+      ...recipient,
+      credentials: credentialsOf(url) ?? (recipient.isTrusted ? plan.credentials : undefined),
       routes: [],
       routeCount: proxies.length || 1,
       makeRoute,
@@ -120,7 +145,15 @@ export async function createHttpFetcher(plan: FetchPlan, context: HttpContext): 
     );
     if (options.byPage) requestHeaders.addPageToken(headers, request);
     const wire = { method: request.method ?? 'GET', path: url.slice(pathStart), headers, body: request.body };
-    return transport.send(url, site.routes[routeIndex], wire, options);
+    const route = site.routes[routeIndex];
+    const credentials = isCrossSite || request.headers?.authorization !== undefined ? undefined : site.credentials;
+    if (!credentials) return transport.send(url, route, wire, options);
+    return sendWithDigest(site, credentials, options, (signer) => {
+      // The challenge may have come with a cookie, which is in the jar by now.
+      const own = requestHeaders.build(request, site, options.referrer, keepsCookies ? cookies.header(url) : undefined);
+      if (signer) own.authorization = signer.sign(wire);
+      return transport.send(url, route, { ...wire, headers: own }, options);
+    });
   }
 
   return {

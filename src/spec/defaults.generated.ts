@@ -40,6 +40,9 @@ export const DEFAULTS = {
     "step": 1,
     "in": "query"
   },
+  "action": {
+    "optional": false
+  },
   "render": {
     "block": [
       "image",
@@ -102,6 +105,9 @@ export const DEFAULTS = {
     "strip_www": false,
     "strip_trailing_slash": false,
     "rel_canonical": false
+  },
+  "auth": {
+    "digest": false
   },
   "cache": {
     "max_age": "0s",

@@ -49,6 +49,10 @@ export function compileBody(
   allowed: TemplateNames,
   spiderPath: SpiderPath,
 ): Compiled<string> & { contentType: string } {
+  if (body.text !== undefined) {
+    const { text, names } = compileTemplate(body.text, allowed, spiderPath.at('text'));
+    return { build: text, names, contentType: 'text/plain; charset=utf-8' };
+  }
   if (body.form === undefined) {
     const json = compileValueTemplate(body.json, allowed, spiderPath.at('json'));
     return { build: (values) => stringifyJson(json.value(values)), names: json.names, contentType: 'application/json' };

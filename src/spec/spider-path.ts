@@ -1,10 +1,14 @@
 // The position in a spider that each compile function gets, and the problems that it reports there.
+import type { Json } from '../core/json.ts';
 import type { Spider } from './spider.generated.ts';
 
 export type Scalar = string | number | boolean;
 export type KeyPath = readonly (string | number)[];
 
 export type KeyOrders = Readonly<Record<string, string[]>>;
+
+/** Rows of cells: under `file:…` those of a file that `for` reads, and under `lookup:NAME` keys and their values. */
+export type Tables = Record<string, Json[][]>;
 
 export interface RunIdentity {
   id: string;
@@ -26,6 +30,8 @@ export interface SpiderContext {
   params: Readonly<Record<string, Scalar>>;
   secrets: Readonly<Record<string, string>>;
   run: RunIdentity;
+  /** Compiling adds the tables that it reads from files, so that threads and workers need no file. */
+  tables?: Tables | undefined;
   /** By path, the keys as written of each map whose order an object loses: keys such as `2024` come first in one. */
   keyOrders?: KeyOrders | undefined;
 }

@@ -1,10 +1,6 @@
 // Generated from schema/spider.schema.json by `npm run generate`. Do not edit.
 
 /**
- * Where a crawl begins.
- */
-export type Start = string | StartRequest | StartFile | StartSitemap;
-/**
  * A selector, a list of selectors to try in turn, or the long form. A selector is JSONPath if it starts with `$`, XPath if it starts with `/`, `./` or `(`, and otherwise CSS.
  */
 export type Field = string | string[] | FieldOptions;
@@ -62,7 +58,15 @@ export type TransformStep =
       map?: {
         [k: string]: unknown;
       };
+      /**
+       * Looks the value up in this table of `lookups`. A value that is not listed becomes null.
+       */
+      lookup?: string;
     };
+/**
+ * Where a crawl begins.
+ */
+export type Start = string | StartRequest | StartFile | StartSitemap;
 /**
  * A number with a unit: `ms`, `s`, `m`, `h` or `d`.
  */
@@ -124,6 +128,12 @@ export interface Spider {
    * Names for `{{ secrets.x }}`. `token` is read from `CRAWL_SECRET_TOKEN`; no other variable can be reached.
    */
   secrets?: string | string[];
+  /**
+   * Tables for the `lookup` transform, and single values for `{{ lookups.x }}`. They are read once, in order, before the crawl.
+   */
+  lookups?: {
+    [k: string]: UrlLookup | FileLookup;
+  };
   /**
    * The domains that may be crawled, with their subdomains and any port; `"*"` is every host. The default is the hosts of the start URLs, less a leading `www.`, and where they redirect to.
    */
@@ -237,147 +247,22 @@ export interface Spider {
   tests?: SpiderTest | SpiderTest[];
 }
 /**
- * A start URL with request keys, or many made from a template.
+ * A table from a page or, without `key`, one value that is kept like a secret.
  */
-export interface StartRequest {
+export interface UrlLookup {
   /**
-   * The URL, which may be a template.
+   * The page's URL, which may be a template.
    */
   url: string;
-  /**
-   * Template variables, each a range or a list. There is one request for each combination.
-   */
-  for?: {
-    [k: string]: Range | (string | number | boolean)[];
-  };
-  /**
-   * The HTTP method. The default is `GET`, or `POST` with a body.
-   */
-  method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
-  headers?: Headers;
-  body?: Body;
-  /**
-   * The name of the rule that reads the response, whatever its URL.
-   */
-  rule?: string;
-}
-/**
- * Whole numbers from `from` to `to`, both included.
- */
-export interface Range {
-  /**
-   * The first number, or a template.
-   */
-  from: number | string;
-  /**
-   * The last number, or a template.
-   */
-  to: number | string;
-  /**
-   * The distance between numbers; negative to count down.
-   */
-  step?: number;
-}
-/**
- * Header names and their values, which may be templates.
- */
-export interface Headers {
-  [k: string]: string | number | boolean;
-}
-/**
- * A request body. Strings in it may be templates.
- */
-export interface Body {
-  /**
-   * Sent as `application/json`.
-   */
-  json?: unknown;
-  /**
-   * Sent as `application/x-www-form-urlencoded`. A list repeats its name.
-   */
-  form?: {
-    [k: string]: string | number | boolean | (string | number | boolean)[];
-  };
-}
-/**
- * Start URLs from a text file with one URL a line, or from a CSV file.
- */
-export interface StartFile {
-  /**
-   * The path, relative to the spider file.
-   */
-  file: string;
-  /**
-   * The CSV column, by its heading or by its number from 1. Without it, the column that holds URLs.
-   */
-  column?: string | number;
-  /**
-   * The HTTP method. The default is `GET`, or `POST` with a body.
-   */
-  method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
-  headers?: Headers;
-  body?: Body;
-  /**
-   * The name of the rule that reads the response, whatever its URL.
-   */
-  rule?: string;
-}
-/**
- * Links from a sitemap, a sitemap index, robots.txt, an RSS or Atom feed, or a text list.
- */
-export interface StartSitemap {
-  /**
-   * The URL, which may be a template.
-   */
-  sitemap: string;
-  /**
-   * Skips entries whose `lastmod` is before this date, or older than this duration. Entries without one are kept.
-   */
-  since?: string;
-  /**
-   * Which sitemaps of an index to read: a regex, or a list of them, that is searched in their URLs.
-   */
-  only?: string | string[];
-  /**
-   * The name of the rule that reads the listed pages, whatever their URLs.
-   */
-  rule?: string;
-}
-/**
- * What to do with a page. A rule with none of `scrape`, `follow`, `paginate` and `stats` keeps its URLs from being fetched.
- */
-export interface Rule {
-  /**
-   * A name for `rule:` to refer to.
-   */
-  name?: string;
-  /**
-   * RE2 regexes, searched in the absolute URL without its fragment. `{{ params.x }}` in one stands for the param as plain text. Without `match`, the rule matches every URL, unless some `rule:` names it for a request.
-   */
-  match?: string | string[];
   each?: Field;
-  scrape?: Fields;
+  key?: Field;
+  value: Field;
   /**
-   * `true` follows every link, and a selector the links at or inside its matches. Entries give more control.
+   * The HTTP method. The default is `GET`, or `POST` with a body.
    */
-  follow?: boolean | string | FollowEntry | (string | FollowEntry)[];
-  /**
-   * Repeats this rule on further pages. A selector is short for `{ next: SELECTOR }`.
-   */
-  paginate?: string | Paginate;
-  /**
-   * Loads the page in a browser, so that its scripts run.
-   */
-  render?: boolean | Render;
-  /**
-   * Skips pages that an earlier run finished.
-   */
-  once?: boolean | Once;
-  /**
-   * Higher goes first on a host. The default is 1 for a rule that only scrapes and 0 for one that leads on, so that items come early.
-   */
-  priority?: number;
-  stats?: Fields;
+  method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
+  headers?: Headers;
+  body?: Body;
 }
 /**
  * The long form of a field. Its stages run in this order: source, part, count, nesting, clean-up, type, absence.
@@ -462,7 +347,193 @@ export interface Fields {
   [k: string]: Field;
 }
 /**
- * Where to go from a page: a field that gives URLs, or `url` with a template.
+ * Header names and their values, which may be templates.
+ */
+export interface Headers {
+  [k: string]: string | number | boolean;
+}
+/**
+ * A request body. Strings in it may be templates.
+ */
+export interface Body {
+  /**
+   * Sent as `application/json`.
+   */
+  json?: unknown;
+  /**
+   * Sent as `application/x-www-form-urlencoded`. A list repeats its name.
+   */
+  form?: {
+    [k: string]: string | number | boolean | (string | number | boolean)[];
+  };
+  /**
+   * Sent as it is written, as `text/plain` unless `headers` names a `Content-Type`.
+   */
+  text?: string;
+}
+/**
+ * A table from two columns of a CSV file with a header.
+ */
+export interface FileLookup {
+  /**
+   * The path, relative to the spider file.
+   */
+  file: string;
+  /**
+   * The heading of the column that is looked up.
+   */
+  key: string;
+  /**
+   * The heading of the column that it gives.
+   */
+  value: string;
+}
+/**
+ * A start URL with request keys, or many made from a template.
+ */
+export interface StartRequest {
+  /**
+   * The URL, which may be a template.
+   */
+  url: string;
+  for?: Variables;
+  /**
+   * The HTTP method. The default is `GET`, or `POST` with a body.
+   */
+  method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
+  headers?: Headers;
+  body?: Body;
+  /**
+   * The name of the rule that reads the response, whatever its URL.
+   */
+  rule?: string;
+}
+/**
+ * Template variables, each a range, a file, or a list of values or of maps.
+ */
+export interface Variables {
+  [k: string]:
+    | Range
+    | RowsFile
+    | (
+        | (string | number | boolean)
+        | {
+            [k: string]: string | number | boolean;
+          }
+      )[];
+}
+/**
+ * Whole numbers or dates from `from` to `to`, both included.
+ */
+export interface Range {
+  /**
+   * The first number or date, or a template. A date is written as `2026-01-31`, `today`, or a distance from today such as `-90d`.
+   */
+  from: number | string;
+  /**
+   * The last number or date, or a template.
+   */
+  to: number | string;
+  /**
+   * The distance between numbers, which is negative to count down; or the period of a date range, where the default is `day`.
+   */
+  step?: number | ('day' | 'week' | 'month' | 'year');
+  /**
+   * How a date is spelled, with the tokens of a field's `write`. The default is `YYYY-MM-DD`.
+   */
+  write?: string;
+}
+/**
+ * The rows of a CSV file with a header. A variable `p` gives the column `lat` as `{{ p.lat }}`.
+ */
+export interface RowsFile {
+  /**
+   * The path, relative to the spider file.
+   */
+  file: string;
+}
+/**
+ * Start URLs from a text file with one URL a line, or from a CSV file.
+ */
+export interface StartFile {
+  /**
+   * The path, relative to the spider file.
+   */
+  file: string;
+  /**
+   * The CSV column, by its heading or by its number from 1. Without it, the column that holds URLs.
+   */
+  column?: string | number;
+  /**
+   * The HTTP method. The default is `GET`, or `POST` with a body.
+   */
+  method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
+  headers?: Headers;
+  body?: Body;
+  /**
+   * The name of the rule that reads the response, whatever its URL.
+   */
+  rule?: string;
+}
+/**
+ * Links from a sitemap, a sitemap index, robots.txt, an RSS or Atom feed, or a text list.
+ */
+export interface StartSitemap {
+  /**
+   * The URL, which may be a template.
+   */
+  sitemap: string;
+  /**
+   * Skips entries whose `lastmod` is before this date, or older than this duration. Entries without one are kept.
+   */
+  since?: string;
+  /**
+   * Which sitemaps of an index to read: a regex, or a list of them, that is searched in their URLs.
+   */
+  only?: string | string[];
+  /**
+   * The name of the rule that reads the listed pages, whatever their URLs.
+   */
+  rule?: string;
+}
+/**
+ * What to do with a page. A rule with none of `scrape`, `follow`, `paginate` and `stats` keeps its URLs from being fetched.
+ */
+export interface Rule {
+  /**
+   * A name for `rule:` to refer to.
+   */
+  name?: string;
+  /**
+   * RE2 regexes, searched in the absolute URL without its fragment. `{{ params.x }}` in one stands for the param as plain text. Without `match`, the rule matches every URL, unless some `rule:` names it for a request.
+   */
+  match?: string | string[];
+  each?: Field;
+  scrape?: Fields;
+  /**
+   * `true` follows every link, and a selector the links at or inside its matches. Entries give more control.
+   */
+  follow?: boolean | string | FollowEntry | (string | FollowEntry)[];
+  /**
+   * Repeats this rule on further pages. A selector is short for `{ next: SELECTOR }`.
+   */
+  paginate?: string | Paginate;
+  /**
+   * Loads the page in a browser, so that its scripts run.
+   */
+  render?: boolean | Render;
+  /**
+   * Skips pages that an earlier run finished.
+   */
+  once?: boolean | Once;
+  /**
+   * Higher goes first on a host. The default is 1 for a rule that only scrapes and 0 for one that leads on, so that items come early.
+   */
+  priority?: number;
+  stats?: Fields;
+}
+/**
+ * Where to go from a page: a field that gives URLs, `url` with a template, or a `form` to send.
  */
 export interface FollowEntry {
   css?: Selectors;
@@ -532,6 +603,12 @@ export interface FollowEntry {
    */
   url?: string;
   /**
+   * A CSS selector for a form, for its button, or for an ASP.NET postback link. The form is sent as a browser would send it.
+   */
+  form?: string;
+  fields?: FormFields;
+  for?: Variables;
+  /**
    * The HTTP method. The default is `GET`, or `POST` with a body.
    */
   method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
@@ -546,6 +623,12 @@ export interface FollowEntry {
    */
   carry?: boolean;
   when?: Condition;
+}
+/**
+ * The names of a form's inputs and their values, which may be templates. `true` and `false` tick and clear a checkbox.
+ */
+export interface FormFields {
+  [k: string]: string | number | boolean;
 }
 /**
  * Maps fields to a value that they must equal, or to operators. All entries must hold. `a.b` names a nested field.
@@ -641,6 +724,10 @@ export interface Action {
    * Saves a PNG of the whole page: in this folder under a name made from the URL, or in this file if it ends in `.png`.
    */
   screenshot?: string;
+  /**
+   * Leaves the action out if its selector finds nothing within two seconds, as for a banner that shows only once.
+   */
+  optional?: boolean;
 }
 /**
  * When a page counts as finished by an earlier run.
@@ -1010,13 +1097,17 @@ export interface Cookies {
  */
 export interface Auth {
   /**
-   * The user name for basic authentication.
+   * The user name for Basic or Digest authentication.
    */
   user?: string;
   /**
-   * The password for basic authentication.
+   * The password for Basic or Digest authentication.
    */
   password?: string;
+  /**
+   * Sends the password only as the answer to a Digest challenge, and never as Basic authentication.
+   */
+  digest?: boolean;
   /**
    * A bearer token.
    */

@@ -1,6 +1,7 @@
 // Compiles `{{ name }}` templates, which only look values up.
 import { isObject, type Json, toText, valueAt } from '../core/json.ts';
 import { toList } from '../core/lists.ts';
+import { lookupSecret } from '../core/secrets.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { checkField } from './field-names.ts';
 import type { SpiderPath } from './spider-path.ts';
@@ -9,6 +10,8 @@ import type { SpiderPath } from './spider-path.ts';
 export interface TemplateNames {
   /** Only for values that are sent, never for ones that are written out. */
   secrets?: boolean;
+  /** Look-ups with one value. Only for what is sent to the site, once they have been read. */
+  lookups?: boolean;
   /** The fields of `item`. */
   item?: readonly string[];
   /** Fields that `item` does not have yet. */
@@ -24,21 +27,35 @@ export interface Template {
   /** A template that is one placeholder keeps the type of its value. An absent value is null. */
   value(values?: TemplateValues): Json;
   text(values?: TemplateValues): string;
-  /** Values are percent-encoded, unless the placeholder begins the URL. */
+  /** Values are percent-encoded, unless the placeholder begins the URL. `{{ +name }}` keeps reserved characters. */
   url(values?: TemplateValues): string;
   /** The names in its placeholders, such as `item.id`. */
   readonly names: readonly string[];
-  /** Whether it can be filled in now: it needs no values, and no param or secret that is absent. */
+  /** Whether it can be filled in now: it needs no values, and no param, secret or look-up that is absent. */
   readonly fixed: boolean;
 }
 
 interface Placeholder {
   name: string;
   fixed: Json | undefined;
+  keepsReserved: boolean;
 }
 
 const PLACEHOLDER = /\{\{([^{}]*)\}\}/;
 const NAME = /^[\p{L}\p{N}_@$][\p{L}\p{N}_@$:. -]*$/u;
+
+const nameOf = (inBraces: string) => inBraces.trim().replace(/^\+\s*/, '');
+
+/** RFC 6570, 3.2.3: what has a meaning in a URL stays, and so do escapes. */
+const encodeReserved = (text: string) =>
+  encodeURI(text.toWellFormed()).replace(/%(?:25(?=[\da-f]{2})|5B|5D)/gi, decodeURIComponent);
+
+function lookupHint(name: string, allowed: TemplateNames, spiderPath: SpiderPath): string | undefined {
+  const lookup = spiderPath.context.spider.lookups?.[name];
+  if (lookup?.key !== undefined)
+    return `; \`${name}\` is a table, which a field reads with \`transform: { lookup: ${name} }\``;
+  return allowed.lookups ? undefined : '; a look-up can be sent in a request to the site, but not used here';
+}
 
 function checkName(name: string, allowed: TemplateNames, spiderPath: SpiderPath): void {
   const { spider } = spiderPath.context;
@@ -53,15 +70,20 @@ function checkName(name: string, allowed: TemplateNames, spiderPath: SpiderPath)
   const known = [
     ...Object.keys(spider.params ?? {}).map((param) => `params.${param}`),
     ...(allowed.secrets ? toList(spider.secrets).map((secret) => `secrets.${secret}`) : []),
+    ...Object.entries((allowed.lookups && spider.lookups) || {}).flatMap(([lookup, { key }]) =>
+      key === undefined ? `lookups.${lookup}` : [],
+    ),
     ...['run.id', 'run.date', 'spider.name', ...(allowed.extra ?? [])],
   ];
+  const [group, member = ''] = name.split('.');
   if (known.includes(name)) return;
-  const [group, member] = name.split('.');
   let hint = didYouMean(name, known);
   if (!NAME.test(name)) hint = '; a template only looks a value up, and has no filters or expressions';
   else if (group === 'secrets' && !allowed.secrets) hint = '; a secret can be sent in a request, but not used here';
   else if (group === 'env') hint = '; declare a secret, or a param, to pass a value in';
   else if (group === 'params' || group === 'secrets') hint ||= `; declare \`${member}\` under \`${group}\``;
+  else if (group === 'lookups')
+    hint = lookupHint(member, allowed, spiderPath) ?? (hint || `; declare \`${member}\` under \`lookups\``);
   const usable = [...known, ...(allowed.item ?? []).map((field) => `item.${field}`)];
   spiderPath.error(
     'template',
@@ -72,16 +94,20 @@ function checkName(name: string, allowed: TemplateNames, spiderPath: SpiderPath)
 export function compileTemplate(source: string, allowed: TemplateNames, spiderPath: SpiderPath): Template {
   const { params, secrets, run, spider } = spiderPath.context;
   const constants = { params, secrets, run, spider: { name: spider.name } };
+  const constantOf = (name: string) => {
+    if (name.startsWith('lookups.')) return secrets[lookupSecret(name.slice('lookups.'.length))];
+    return name.includes('.') ? valueAt(constants, name) : undefined;
+  };
   const pieces = source.split(PLACEHOLDER);
   const parts = pieces.flatMap((piece, index): (string | Placeholder)[] => {
     if (index % 2 === 0) {
-      if (/\{\{\s*(params|secrets|item|page|run|spider)\./.test(piece))
+      if (/\{\{\s*\+?(params|secrets|lookups|item|page|run|spider)\./.test(piece))
         spiderPath.error('template', 'a `{{` has no closing `}}`');
       return piece ? [piece] : [];
     }
-    const name = piece.trim();
+    const name = nameOf(piece);
     checkName(name, allowed, spiderPath);
-    return [{ name, fixed: name.includes('.') ? valueAt(constants, name) : undefined }];
+    return [{ name, fixed: constantOf(name), keepsReserved: piece.trim().startsWith('+') }];
   });
   const placeholders = parts.filter((part) => typeof part !== 'string');
   const queryAt = [...parts, '?'].findIndex((part) => typeof part === 'string' && part.includes('?'));
@@ -93,6 +119,7 @@ export function compileTemplate(source: string, allowed: TemplateNames, spiderPa
         if (typeof part === 'string') return part;
         const text = toText(lookUp(part, values));
         if (!encode) return text;
+        if (index > 0 && part.keepsReserved) return encodeReserved(text);
         // URL parsers climb a path at `..` and at `%2E%2E` alike, so such a value is encoded twice.
         if (index > 0 && index < queryAt && /^\.\.?$/.test(text)) return text.replaceAll('.', '%252E');
         if (index > 0) return encodeURIComponent(text.toWellFormed());
@@ -110,7 +137,18 @@ export function compileTemplate(source: string, allowed: TemplateNames, spiderPa
   };
 }
 
-const KNOWN_PLACEHOLDER = /\{\{\s*(?:params|secrets|env|item|page|run|spider)\.[^{}]*\}\}/g;
+/** The names in the placeholders of all the strings in a value, each once. */
+export function namesIn(value: unknown): string[] {
+  if (typeof value === 'object') return [...new Set(Object.values(value ?? {}).flatMap(namesIn))];
+  return String(value)
+    .split(PLACEHOLDER)
+    .flatMap((piece, index) => (index % 2 === 1 ? nameOf(piece) : []));
+}
+
+/** Whether a template's name stands for a secret, or for what is kept like one. */
+export const isSecretName = (name: string): boolean => name.startsWith('secrets.') || name.startsWith('lookups.');
+
+const KNOWN_PLACEHOLDER = /\{\{\s*\+?(?:params|secrets|lookups|env|item|page|run|spider)\.[^{}]*\}\}/g;
 
 /** The first placeholder in a text in which other braces are its own, such as a selector. */
 export const placeholderIn = (source: string): string | undefined => source.match(KNOWN_PLACEHOLDER)?.[0];

@@ -14,17 +14,20 @@ import { compileOutputs } from '../outputs/compile.ts';
 import type { OutputPlan } from '../outputs/types.ts';
 import { compilePipeline } from '../pipeline/compile.ts';
 import type { Pipeline } from '../pipeline/types.ts';
-import type { SpiderContext, SpiderPath } from '../spec/spider-path.ts';
+import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
 import { compileStarts, type StartPlan } from '../starts/compile.ts';
 import { compileCanonical } from '../urls/canonical.ts';
 import { compileScope, type ScopePlan } from '../urls/scope.ts';
 import { checkUnplannedKeys } from './keys.ts';
+import { compileLookups, type LookupPlan, readLookupFiles } from './lookups.ts';
 import { compileSettings, type Settings } from './settings.ts';
 
 /** A spider as closures, built once before the first request. */
 export interface Plan {
   context: SpiderContext;
   settings: Settings;
+  /** The look-ups that must still be read. Once they are, the spider is planned again with their values. */
+  lookups: LookupPlan[];
   starts: StartPlan;
   scope: ScopePlan;
   canonical: Awaited<ReturnType<typeof compileCanonical>>;
@@ -42,8 +45,10 @@ export interface Plan {
   render: ReadonlyMap<number, RenderPlan>;
 }
 
-/** Has each stage compile its part of the spider. Problems are reported at `spiderPath`. */
-export async function compilePlan(spiderPath: SpiderPath): Promise<Plan> {
+/** Has each stage compile its part of the spider. Problems are reported at `root`. */
+export async function compilePlan(root: SpiderPath): Promise<Plan> {
+  const spiderPath = new SpiderPath({ ...root.context, tables: { ...root.context.tables } }, root.report);
+  await readLookupFiles(spiderPath);
   const starts = await compileStarts(spiderPath);
   const extraction = await compileExtraction(spiderPath);
   const pipeline = await compilePipeline(extraction.shapes, spiderPath);
@@ -52,6 +57,7 @@ export async function compilePlan(spiderPath: SpiderPath): Promise<Plan> {
   return {
     context: spiderPath.context,
     settings: compileSettings(spiderPath),
+    lookups: await compileLookups(starts, spiderPath),
     starts,
     scope: compileScope(starts.origins, spiderPath),
     canonical: await compileCanonical(spiderPath),

@@ -55,6 +55,8 @@ const SPIDER_KEYS: { [K in Key]: KeyDefinition<Values[K]> } = {
   },
   login: { compile: 'login', onResume: 'may-change', onWorkers: 'sent' },
 
+  // What they gave is sent beside the spider.
+  lookups: { compile: 'lookups', onResume: 'fixed', onWorkers: 'sent' },
   start_urls: { compile: 'starts', onResume: 'fixed', onWorkers: startsForWorkers },
   allowed_domains: { compile: 'scope', onResume: 'fixed', onWorkers: 'sent' },
   rules: { compile: 'extraction', onResume: 'fixed', onWorkers: 'sent', localOnly: savesScreenshots },

@@ -9,7 +9,7 @@ import { compileTemplate, type Template } from '../spec/template.ts';
 import { compileScope, hostOf, originOf, Scope } from '../urls/scope.ts';
 import { parseW3cDate } from './dates.ts';
 import { SCHEMELESS, toStartUrl, whyNoStartUrl, withScheme } from './start-url.ts';
-import { combinations, compileVariables, countCombinations, type Variable } from './variables.ts';
+import { checkUsed, combinations, compileVariables, countCombinations, isNameOf, type Variable } from './variables.ts';
 
 export interface StartPlan {
   /** Of all start URLs as written with their params filled, those of sitemaps and those in files included. */
@@ -46,11 +46,16 @@ function whyNoUrl(source: string, text: string, { context }: SpiderPath): string
 }
 
 /** Checks the URL once for each origin that it can have: whatever follows an origin is valid. */
-function originsOf(source: string, url: Template, variables: Variable[], spiderPath: SpiderPath): Set<string> {
+export function originsOf(source: string, url: Template, variables: Variable[], spiderPath: SpiderPath): Set<string> {
   const origins = new Set<string>();
   const deciding = namesInOrigin(url);
-  if (deciding.some((name) => !variables.some((variable) => variable.name === name))) return origins;
-  const samples = variables.map((variable) => (deciding.includes(variable.name) ? variable : { ...variable, size: 1 }));
+  // Credentials go to these origins, so a page must have no say in them. Until a look-up is read, its mark shows here.
+  if (deciding.some((name) => name.startsWith('lookups.')))
+    spiderPath.error('url', 'a look-up cannot choose the host; write the host out, and use the look-up after its `/`');
+  if (deciding.some((name) => !variables.some((variable) => isNameOf(variable, name) && name in variable.at(0))))
+    return origins;
+  const decides = (variable: Variable) => deciding.some((name) => isNameOf(variable, name));
+  const samples = variables.map((variable) => (decides(variable) ? variable : { ...variable, size: 1 }));
   if (countCombinations(samples) > MOST_ORIGINS) {
     spiderPath.error('value', `\`for\` gives more than ${count(MOST_ORIGINS, 'host')}`);
     return origins;
@@ -67,26 +72,12 @@ function originsOf(source: string, url: Template, variables: Variable[], spiderP
   return origins;
 }
 
-function compileRequests(entry: StartRequest, spiderPath: SpiderPath, urlPath: SpiderPath): StartEntry {
-  const variables = compileVariables(entry.for, spiderPath.at('for'));
-  const allowed = { secrets: true, extra: variables.map(({ name }) => name) };
+async function compileRequests(entry: StartRequest, spiderPath: SpiderPath, urlPath: SpiderPath): Promise<StartEntry> {
+  const variables = await compileVariables(entry, MOST_REQUESTS, spiderPath.at('for'));
+  const allowed = { secrets: true, lookups: true, extra: variables.flatMap(({ names }) => names) };
   const url = compileTemplate(entry.url, allowed, urlPath);
   const keys = compileRequestKeys(entry, allowed, spiderPath);
-  for (const name of allowed.extra) {
-    if (url.names.includes(name) || keys.names.includes(name)) continue;
-    const hint = `write \`{{ ${name} }}\` in the URL, a header or the body`;
-    spiderPath
-      .at('for')
-      .atKey(name)
-      .error('template', `\`${name}\` is never used, so its requests are all the same; ${hint}`);
-  }
-  if (countCombinations(variables) > MOST_REQUESTS)
-    spiderPath
-      .at('for')
-      .error(
-        'value',
-        `\`for\` gives more than ${count(MOST_REQUESTS, 'request')}; to go on until the last page, use \`paginate\``,
-      );
+  checkUsed(variables, [...url.names, ...keys.names], spiderPath.at('for'));
   return {
     origins: originsOf(entry.url, url, variables, urlPath),
     *requests() {
@@ -99,7 +90,7 @@ function compileRequests(entry: StartRequest, spiderPath: SpiderPath, urlPath: S
 }
 
 async function compileFile(entry: StartFile, spiderPath: SpiderPath): Promise<StartEntry> {
-  const keys = compileRequestKeys(entry, { secrets: true }, spiderPath);
+  const keys = compileRequestKeys(entry, { secrets: true, lookups: true }, spiderPath);
   const urls = await (await import('./url-file.ts')).readUrlFile(entry, spiderPath);
   const origins = new Set<string>();
   for (const url of urls) origins.add(originOf(url));
@@ -140,7 +131,7 @@ function warnOutside(scope: Scope, origins: Iterable<string>, spiderPath: Spider
 
 export async function compileStarts(spiderPath: SpiderPath): Promise<StartPlan> {
   const sitemaps = new Map<number, { since?: number; rule?: number }>();
-  const compileEntry = (start: Start, at: SpiderPath, index: number): StartEntry | Promise<StartEntry> => {
+  const compileEntry = (start: Start, at: SpiderPath, index: number): Promise<StartEntry> => {
     if (typeof start === 'string') return compileRequests({ url: start }, at, at);
     if ('file' in start) return compileFile(start, at);
     if ('url' in start) return compileRequests(start, at, at.at('url'));

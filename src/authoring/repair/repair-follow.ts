@@ -31,6 +31,7 @@ interface RuleState {
 /** The part of an entry that finds links, and the way to put a fixed one back. */
 function fieldOf(entry: string | FollowEntry): { field: Field; restore: (fix: unknown) => unknown } {
   if (typeof entry === 'string') return { field: entry, restore: (fix) => fix };
+  const { form: _form, fields: _fields, ...keys } = entry;
   const {
     method: _method,
     headers: _headers,
@@ -39,9 +40,10 @@ function fieldOf(entry: string | FollowEntry): { field: Field; restore: (fix: un
     carry: _carry,
     when: _when,
     all: _all,
+    for: _for,
     ...field
-  } = entry;
-  return { field, restore: (fix) => ({ ...(fix as object), ...withoutSource(entry) }) };
+  } = keys;
+  return { field, restore: (fix) => ({ ...(fix as object), ...withoutSource(keys) }) };
 }
 
 function targetOf(url: string, { rule: name }: FollowEntry, { plan }: LivePages): number {

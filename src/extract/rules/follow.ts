@@ -1,16 +1,21 @@
 // Compiles the entries of a rule's `follow` into link extractors.
 import { tally } from '../../core/item.ts';
-import { hasValue, stringifyJson, valueAt } from '../../core/json.ts';
-import type { FoundRequest } from '../../core/request.ts';
+import { hasValue, valueAt } from '../../core/json.ts';
+import type { FoundRequest, HttpRequest } from '../../core/request.ts';
 import { pageLinks } from '../../documents/links.ts';
 import { compileCondition } from '../../spec/condition.ts';
 import { compileRequestKeys } from '../../spec/request-keys.ts';
 import type { FollowEntry, Rule } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
-import { compileTemplate, type TemplateNames } from '../../spec/template.ts';
+import { compileTemplate, namesIn, type TemplateNames, type TemplateValues } from '../../spec/template.ts';
+import { checkUsed, combinations, compileVariables } from '../../starts/variables.ts';
 import type { FieldContext } from '../fields/find.ts';
 import type { Match, PageContext } from '../fields/page-context.ts';
+import { compileForm, type FormSender } from './forms.ts';
 import { compileTargets, type FindUrls, webUrl } from './targets.ts';
+
+/** A plain link, whose URL picks its rule, or a request with keys of its own. */
+export type Target = string | FoundRequest;
 
 /** One entry of `follow`, compiled. */
 export interface LinkExtractor {
@@ -19,57 +24,131 @@ export interface LinkExtractor {
   carries: boolean;
   /** The rule that it names. */
   rule?: number | undefined;
-  urls: FindUrls;
-  /** Its request keys. Undefined if it has none, and so gives plain links. */
-  keys?: ((page: PageContext) => Omit<FoundRequest, 'url'>) | undefined;
+  targets(scope: Match, page: PageContext): Target[];
 }
 
-/** The keys that an entry with `url` may have. The others belong to a field. */
-const URL_ENTRY_KEYS = ['url', 'method', 'headers', 'body', 'rule', 'carry', 'when'];
+/** Where an entry leads, before its request keys are added. */
+interface Destinations {
+  /** Searches the page, and gives a function that completes what it found with the values of templates. */
+  find(scope: Match, page: PageContext): (values: TemplateValues) => HttpRequest[];
+  /** The names in its templates. */
+  names: readonly string[];
+}
 
-function compileUrl(entry: FollowEntry, written: string, names: TemplateNames, spiderPath: SpiderPath): FindUrls {
-  for (const key of Object.keys(entry).filter((name) => !URL_ENTRY_KEYS.includes(name))) {
-    const instead = 'scrape the value, and use it as `{{ item.… }}`';
-    spiderPath.atKey(key).error('conflict', `\`${key}\` cannot be used with \`url\`; ${instead}`);
+/** For each page or row, so the limit is far below that of a start URL. */
+const MOST_COMBINATIONS = 10_000;
+const SHARED_KEYS = ['headers', 'rule', 'carry', 'when', 'for'];
+/** The keys that an entry with `url` or `form` may have. The others belong to a field. */
+const OWN_KEYS = { url: ['url', 'method', 'body', ...SHARED_KEYS], form: ['form', 'fields', 'all', ...SHARED_KEYS] };
+
+function checkKeys(entry: FollowEntry, spiderPath: SpiderPath): void {
+  const kind = entry.form !== undefined ? 'form' : entry.url !== undefined ? 'url' : undefined;
+  if (kind === undefined) {
+    if (entry.fields) spiderPath.atKey('fields').error('conflict', '`fields` needs `form`, the form to fill in');
+    return;
   }
-  const template = compileTemplate(written, names, spiderPath.at('url'));
+  const instead =
+    kind === 'url'
+      ? 'scrape the value, and use it as `{{ item.… }}`'
+      : 'the form says where it goes, and `fields` fills it in';
+  for (const key of Object.keys(entry).filter((name) => !OWN_KEYS[kind].includes(name)))
+    spiderPath.atKey(key).error('conflict', `\`${key}\` cannot be used with \`${kind}\`; ${instead}`);
+}
+
+function byUrl(written: string, allowed: TemplateNames, spiderPath: SpiderPath): Destinations {
+  const template = compileTemplate(written, allowed, spiderPath);
   const needed = template.names.filter((name) => name.startsWith('item.'));
-  return (_scope, page) => {
-    const values = page.templateValues();
-    if (!needed.every((name) => hasValue(valueAt(values, name)))) {
-      tally(page.skipped, 'empty_field');
-      return [];
-    }
-    const url = webUrl(template.url(values), page);
-    return url === undefined ? [] : [url];
+  return {
+    names: template.names,
+    find: (_scope, page) => (values) => {
+      if (!needed.every((name) => hasValue(valueAt(values, name)))) {
+        tally(page.skipped, 'empty_field');
+        return [];
+      }
+      const url = webUrl(template.url(values), page);
+      return url === undefined ? [] : [{ url }];
+    },
   };
 }
 
-async function compileEntry(entry: FollowEntry, context: FieldContext, spiderPath: SpiderPath): Promise<LinkExtractor> {
-  const { url, method, headers, body, rule, when, carry = false, all = !carry, ...field } = entry;
-  const usesItem = /\{\{\s*item\./.test(stringifyJson([url, headers, body, field.value]));
+function byForm(sender: FormSender, all: boolean): Destinations {
+  return {
+    names: sender.names,
+    find(scope, page) {
+      const forms = sender.find(scope, page).slice(0, all ? undefined : 1);
+      return (values) => forms.map((form) => sender.request(form, values, page));
+    },
+  };
+}
+
+function byField(urls: FindUrls): Destinations {
+  return {
+    names: [],
+    find(scope, page) {
+      const found = urls(scope, page).map((url) => ({ url }));
+      return () => found;
+    },
+  };
+}
+
+async function compileEntry(entry: FollowEntry, outer: FieldContext, spiderPath: SpiderPath): Promise<LinkExtractor> {
+  const {
+    url,
+    form,
+    fields,
+    for: _for,
+    method,
+    headers,
+    body,
+    rule,
+    when,
+    carry = false,
+    all = !carry,
+    ...field
+  } = entry;
+  checkKeys(entry, spiderPath);
+  const usesItem = namesIn([url, fields, headers, body, field.value]).some((name) => name.startsWith('item.'));
   const perRow = carry || usesItem || when !== undefined;
-  const names = { secrets: true, item: context.item, extra: ['page.url'] };
-  const request = compileRequestKeys(entry, names, spiderPath);
-  const find =
-    url === undefined
-      ? await compileTargets(field, all, { ...context, inRow: context.inRow && perRow }, spiderPath)
-      : compileUrl(entry, url, names, spiderPath);
+  const context = { ...outer, inRow: outer.inRow && perRow };
+  const variables = await compileVariables(entry, MOST_COMBINATIONS, spiderPath.at('for'));
+  const extra = ['page.url', ...variables.flatMap(({ names }) => names)];
+  const allowed = { secrets: true, lookups: true, item: context.item, extra };
+  const keys = compileRequestKeys(entry, allowed, spiderPath);
+  let destinations: Destinations;
+  if (form !== undefined) destinations = byForm(compileForm({ form, fields }, allowed, context, spiderPath), all);
+  else if (url !== undefined) destinations = byUrl(url, allowed, spiderPath.at('url'));
+  else destinations = byField(await compileTargets(field, all, context, spiderPath));
+  const names = [...destinations.names, ...keys.names];
+  checkUsed(variables, names, spiderPath.at('for'));
   const holds = when && compileCondition(when, context.item, spiderPath.at('when'));
-  const urls = (scope: Match, page: PageContext) => {
-    const found = find(scope, page);
+  const isPlain = (form ?? method ?? headers ?? body ?? rule) === undefined;
+
+  function targets(scope: Match, page: PageContext): Target[] {
+    const requestsFor = destinations.find(scope, page);
+    // `page.url` stands alone too, because `page` is a likely name for a variable.
+    const own = names.length > 0 ? { ...page.templateValues(), 'page.url': page.input.response.url } : {};
+    const found: Target[] = [];
+    for (const combination of combinations(variables)) {
+      const values = { ...own, ...combination };
+      const requests = requestsFor(values);
+      page.budget.spendValues(variables.length * requests.length);
+      for (const request of requests) found.push(isPlain ? request.url : withKeys(request, keys.build(values), page));
+    }
     if (!holds || found.length === 0 || holds(page.templateValues().item)) return found;
     tally(page.skipped, 'when', found.length);
     return [];
-  };
-  const keys = (page: PageContext) => request.build(request.names.length > 0 ? page.templateValues() : undefined);
-  const hasKeys = (method ?? headers ?? body ?? rule) !== undefined;
-  return { perRow, carries: carry, rule: request.build().rule, urls, keys: hasKeys ? keys : undefined };
+  }
+  return { perRow, carries: carry, rule: keys.build().rule, targets };
+}
+
+function withKeys(request: HttpRequest, keys: Omit<FoundRequest, 'url'>, { budget }: PageContext): FoundRequest {
+  budget.spendOn(keys);
+  return { ...request, ...keys, ...(request.headers && { headers: { ...request.headers, ...keys.headers } }) };
 }
 
 export function followAll(spiderPath: SpiderPath): LinkExtractor {
   const options = { nofollow: spiderPath.context.spider.respect_nofollow === true };
-  return { perRow: false, carries: false, urls: (_scope, { body, skipped }) => pageLinks(body, options, skipped) };
+  return { perRow: false, carries: false, targets: (_scope, { body, skipped }) => pageLinks(body, options, skipped) };
 }
 
 /** `context.inRow` says whether the rule has `each`. */
@@ -90,7 +169,7 @@ export async function compileFollow(
         at.error('value', `\`${entry}\` would be read as a selector here; write \`follow: true\` or \`follow: false\``);
       }
       const urls = await compileTargets(entry, true, { ...context, inRow: false }, at);
-      extractors.push({ perRow: false, carries: false, urls });
+      extractors.push({ perRow: false, carries: false, targets: urls });
     } else extractors.push(await compileEntry(entry, context, at));
   }
   return extractors;

@@ -6,12 +6,15 @@ import { isElement } from '../../documents/nodes.ts';
 import { withoutFragment } from '../../documents/resolve.ts';
 import { isNode, type Match, type PageContext } from '../fields/page-context.ts';
 import type { Row } from '../types.ts';
-import type { LinkExtractor } from './follow.ts';
+import type { LinkExtractor, Target } from './follow.ts';
 
 /** Whether a request goes to a rule whose `once.key` names `item`. Undefined if the spider has no such rule. */
 export type NeedsRow = ((url: string, rule: number | undefined) => boolean) | undefined;
 
 type Carry = NonNullable<Row['carry']>;
+
+const isPlain = (target: Target) => typeof target === 'string';
+const urlOf = (target: Target) => (isPlain(target) ? target : target.url);
 
 /** Collects the links and requests that the `follow` entries find on one page. */
 export class FoundLinks {
@@ -38,46 +41,47 @@ export class FoundLinks {
     else if (this.needsRow) this.#indexRowUrls(scope, row);
     let carries: Carry[] | undefined;
     for (const extractor of extractors) {
-      const urls = extractor.urls(scope, this.page);
-      if (urls.length > 0) this.page.content?.push(urls);
-      if (extractor.carries) carries = this.#carry(carries ?? [[]], extractor, urls, row);
-      else this.#add(extractor, urls, row);
+      const targets = extractor.targets(scope, this.page);
+      if (targets.length > 0) this.page.content?.push(targets.map(urlOf));
+      if (extractor.carries) carries = this.#carry(carries ?? [[]], extractor, targets, row);
+      else this.#add(extractor, targets, row);
     }
     return carries;
   }
 
-  #carry(carries: Carry[], extractor: LinkExtractor, urls: string[], row: Item): Carry[] {
+  #carry(carries: Carry[], extractor: LinkExtractor, targets: Target[], row: Item): Carry[] {
     const noLink = extractor.rule === undefined ? {} : { rule: extractor.rule };
-    this.page.budget.spendValues(carries.length * urls.length);
+    this.page.budget.spendValues(carries.length * targets.length);
     return carries.flatMap((carry) => {
-      if (urls.length === 0) return [[...carry, noLink]];
-      return urls.map((url) => [...carry, this.#request(extractor, url, row)]);
+      if (targets.length === 0) return [[...carry, noLink]];
+      return targets.map((target) => [...carry, this.#request(target, row)]);
     });
   }
 
   /** Runs the `follow` entries of the page as a whole, after its rows. */
   followPage(extractors: LinkExtractor[]): void {
-    for (const extractor of extractors) this.#add(extractor, extractor.urls(this.page.body, this.page));
+    for (const extractor of extractors) this.#add(extractor, extractor.targets(this.page.body, this.page));
     if (this.#mayRepeat) this.links = [...new Set(this.links)];
   }
 
-  #add(extractor: LinkExtractor, urls: string[], own?: Item): void {
-    if (!extractor.keys && !this.needsRow && this.links.length === 0) {
-      this.links = [...urls];
+  #add(extractor: LinkExtractor, targets: Target[], own?: Item): void {
+    if (!this.needsRow && this.links.length === 0 && targets.every(isPlain)) {
+      this.links = [...targets];
       return;
     }
     this.#mayRepeat = true;
-    for (const url of urls) {
+    for (const target of targets) {
+      const url = urlOf(target);
       const row = this.needsRow?.(url, extractor.rule)
         ? (own ?? this.#rowsByUrl?.get(url) ?? this.#onlyRow)
         : undefined;
-      if (extractor.keys || row) this.requests.push(this.#request(extractor, url, row));
+      if (!isPlain(target) || row) this.requests.push(this.#request(target, row));
       else this.links.push(url);
     }
   }
 
-  #request(extractor: LinkExtractor, url: string, row: Item | undefined): FoundRequest {
-    const request = { url, ...extractor.keys?.(this.page), ...(row && { row }) };
+  #request(target: Target, row: Item | undefined): FoundRequest {
+    const request = { ...(isPlain(target) ? { url: target } : target), ...(row && { row }) };
     this.page.budget.spendOn(request);
     return request;
   }

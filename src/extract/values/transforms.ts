@@ -12,6 +12,7 @@ import type { SpiderPath } from '../../spec/spider-path.ts';
 import { fillConstants } from '../../spec/template.ts';
 import { withAsciiDigits } from './digits.ts';
 import { afterTextChange, type InferredType } from './inferred-type.ts';
+import { compileLookup } from './lookup.ts';
 
 /** Is told of each growth, in characters, before it happens. It throws if there is no room. */
 type Reserve = (growth: number) => void;
@@ -134,6 +135,7 @@ const TRANSFORMS: { [Name in TransformName]: TransformEntry<Arguments[Name]> } =
   replace: { compile: replace, infer: afterTextChange },
   replace_regex: { compile: replaceRegex, infer: afterTextChange, fillsPlaceholders: true },
   map: { compile: mapValues, infer: ({ isList }) => ({ type: 'unknown', isList }) },
+  lookup: { compile: compileLookup, infer: ({ isList }) => ({ type: 'unknown', isList }) },
   split: { compile: split, infer: () => ({ type: 'string', isList: true }) },
   join: { compile: join, infer: () => ({ type: 'string', isList: false }) },
   unique: { compile: () => onList(withoutRepeats), infer: (input) => input },

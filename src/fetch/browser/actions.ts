@@ -1,6 +1,7 @@
 // Runs the `actions` of `render` in a page: waits, clicks, typing, scrolls and screenshots.
 import path from 'node:path';
 import { finished } from 'node:stream/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Locator, Page } from 'playwright-core';
 import { PageError } from '../../core/errors.ts';
 import { nameOfUrl } from '../../core/file-names.ts';
@@ -13,6 +14,9 @@ import type { BrowserAction } from './compile.ts';
 export const QUIET_MS = 500;
 /** After a scroll, a page is looked at again at these pauses, and is at its end if it has not changed by the last. */
 const SCROLL_PAUSES_MS = [100, 300, 600];
+/** How long an optional action waits for its element. */
+const OPTIONAL_WAIT_MS = 2000;
+const POLL_MS = 100;
 /** Chromium can't paint a larger picture. */
 const MOST_PIXELS = 16_384;
 
@@ -29,7 +33,7 @@ export interface ActionContext {
 }
 
 /** Playwright has its own name for `:contains()`, and wants its text quoted. */
-const find = (page: Page, selector: string): Locator =>
+export const find = (page: Page, selector: string): Locator =>
   page.locator(
     `css=${selector.replace(
       /:i?contains\(\s*("[^"]*"|'[^']*'|[^)]*)\)/g,
@@ -112,7 +116,23 @@ const TIMEOUT_MESSAGES = {
 /** Whether an action may navigate, and so must not be repeated on the next page. */
 export const isInput = ({ kind }: BrowserAction): boolean => kind in TIMEOUT_MESSAGES;
 
+/** Whether what an action needs is on the page, or comes soon. */
+async function isPossible({ page, timed }: ActionContext, action: BrowserAction): Promise<boolean> {
+  if (!('selector' in action)) return true;
+  const found = find(page, action.selector);
+  const usable = action.kind === 'click' || action.kind === 'fill' ? found.filter({ visible: true }).first() : found;
+  const isThere = async () =>
+    (await usable.count()) > 0 && (action.kind === 'wait_for' || (await usable.first().isEnabled()));
+  // Looks are counted, not time, so that a busy machine does not miss the element.
+  for (let waitedMs = 0; waitedMs < OPTIONAL_WAIT_MS; waitedMs += POLL_MS) {
+    if (await timed("the page's scripts were still running", isThere())) return true;
+    await sleep(POLL_MS);
+  }
+  return false;
+}
+
 export async function runAction(context: ActionContext, action: BrowserAction): Promise<void> {
+  if (action.optional && !(await isPossible(context, action))) return;
   if (action.kind === 'wait_for') return waitFor(context, action.selector);
   if (action.kind === 'scroll') return scroll(context, action.times);
   if (action.kind === 'screenshot') return screenshot(context, action);

@@ -15,13 +15,16 @@ const NAMED_KEYS = [
   ...Array.from({ length: 12 }, (_, index) => `F${index + 1}`),
 ];
 
-export type BrowserAction =
+type ActionKind =
   | { kind: 'wait_for'; selector: string }
   | { kind: 'click'; selector: string }
   | { kind: 'fill' | 'select'; selector: string; text: string }
   | { kind: 'press'; key: string }
   | { kind: 'scroll'; times: number }
   | { kind: 'screenshot'; path: string; isFolder: boolean };
+
+/** An `optional` action is left out if its selector finds nothing. */
+export type BrowserAction = ActionKind & { optional?: true };
 
 export interface RenderPlan {
   waitFor: string | undefined;
@@ -57,7 +60,20 @@ function compileScreenshot(source: string, spiderPath: SpiderPath): BrowserActio
   return { kind: 'screenshot', path: path ?? '', isFolder: !/\.png$/i.test(template.text()) };
 }
 
-function compileAction(action: Action, spiderPath: SpiderPath): BrowserAction[] {
+function compileAction({ optional, ...action }: Action, spiderPath: SpiderPath): BrowserAction[] {
+  const [kind, other] = Object.keys(action);
+  if (other !== undefined)
+    spiderPath
+      .atKey(other)
+      .error('conflict', `an action does one thing; give \`${other}\` an entry of its own in the list`);
+  if (kind === undefined) spiderPath.error('conflict', '`optional` goes beside an action, such as `click`');
+  const compiled = compileKind(action, spiderPath);
+  if (optional && compiled.some((one) => !('selector' in one)))
+    spiderPath.atKey('optional').warn('conflict', `\`${kind}\` has no selector, so it is never left out`);
+  return optional ? compiled.map((one) => ({ ...one, optional })) : compiled;
+}
+
+function compileKind(action: Action, spiderPath: SpiderPath): BrowserAction[] {
   for (const kind of ['click', 'wait_for'] as const) {
     const selector = action[kind];
     if (selector !== undefined) return [{ kind, selector: checkSelector(selector, spiderPath.at(kind)) }];
@@ -69,7 +85,11 @@ function compileAction(action: Action, spiderPath: SpiderPath): BrowserAction[] 
   return Object.entries(action[kind] ?? {}).map(([selector, value]) => ({
     kind,
     selector: checkSelector(selector, spiderPath.at(kind).atKey(selector)),
-    text: compileTemplate(String(value), { secrets: kind === 'fill' }, spiderPath.at(kind, selector)).text(),
+    text: compileTemplate(
+      String(value),
+      { secrets: kind === 'fill', lookups: kind === 'fill' },
+      spiderPath.at(kind, selector),
+    ).text(),
   }));
 }
 

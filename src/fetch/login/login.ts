@@ -5,6 +5,7 @@ import type { HttpRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import { hidePasswords, type SecretMask } from '../../core/secrets.ts';
 import { type BodyOptions, PageBody } from '../../documents/body.ts';
+import { submissionOf } from '../../documents/forms/submission.ts';
 import { retryAfterMs } from '../../net/retry-after.ts';
 import type { CookieJar } from '../cookies.ts';
 import { redirectOf } from '../redirect.ts';
@@ -12,7 +13,6 @@ import { describeStatus, RETRIED_STATUSES } from '../status.ts';
 import type { Fetcher, WithPermit } from '../types.ts';
 import type { LoginPlan } from './compile.ts';
 import { asksForPassword, automaticRequestOf, errorTextOf, holdsLoginForm, loginFormOf } from './pages.ts';
-import { submissionOf } from './submission.ts';
 
 const MOST_HOPS = 20;
 const MOST_QUOTED = 200;
@@ -132,7 +132,7 @@ export class Login {
       throw new CrawlError(`${shown(url)} has no form ${wanted}; ${advice}`);
     }
     this.traces.formUrl = url;
-    const request = submissionOf(form, plan.fields, page);
+    const request = submissionOf(form, { fields: plan.fields, key: 'login.fields' }, page);
     if ((isSecure(plan.url) || isSecure(url)) && !(isSecure(url) && isSecure(request.url))) throw downgrade(request);
     const answer = await this.#browse(request, withPermit, (one) => this.#showsSuccess(one), url);
     if (!this.#showsSuccess(answer)) throw this.#refusal(answer);

@@ -2,12 +2,12 @@
 import type { Element } from 'domhandler';
 import type { HttpRequest } from '../../core/request.ts';
 import type { PageBody } from '../../documents/body.ts';
+import { type Form, formAt, formsOf, isButton, typeOf } from '../../documents/forms/form.ts';
+import { submissionOf } from '../../documents/forms/submission.ts';
 import { refreshOf } from '../../documents/links.ts';
 import { filterBelow, findBelow } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 import type { LoginPlan } from './compile.ts';
-import { type Form, formAt, formsOf, isButton, typeOf } from './form.ts';
-import { submissionOf } from './submission.ts';
 
 const ERROR_MARK = /error|alert|invalid|danger|warning|flash/i;
 
@@ -41,7 +41,9 @@ export function automaticRequestOf(page: PageBody): HttpRequest | undefined {
   const isHidden = form?.controls.every((control) => typeOf(control) === 'hidden' || isButton(control));
   // A page with links is meant to be read, and its hidden form may well be the one that logs out.
   const isRelay = page.text.includes('.submit()') && !page.linking.some(({ name }) => name === 'a');
-  return form && !other && isHidden && isRelay ? submissionOf(form, new Map(), page) : undefined;
+  return form && !other && isHidden && isRelay
+    ? submissionOf(form, { fields: new Map(), key: 'login.fields' }, page)
+    : undefined;
 }
 
 /** The page's error message if it marks one, or else its text. */

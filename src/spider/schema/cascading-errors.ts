@@ -23,7 +23,7 @@ function isCausedBy(problem: Problem, invalid: InvalidPart): boolean {
   if (problem.severity === 'warning') return top === 'rules' || top === 'start_urls' || top === 'allowed_domains';
   if (problem.code === 'field') return hidesFields(invalid);
   if (problem.code === 'rule') return top === 'rules' && (key === undefined || key === 'name');
-  if (problem.code === 'template') return top === 'params' || top === 'secrets' || key === 'for';
+  if (problem.code === 'template') return top === 'params' || top === 'secrets' || top === 'lookups' || key === 'for';
   return top === 'params' && problem.code === 'url';
 }
 

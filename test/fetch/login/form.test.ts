@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { PageBody } from '../../../src/documents/body.ts';
+import { submissionOf } from '../../../src/documents/forms/submission.ts';
 import { compileLogin } from '../../../src/fetch/login/compile.ts';
 import { automaticRequestOf, loginFormOf } from '../../../src/fetch/login/pages.ts';
 import { isLoginPage, looksLikeLogout } from '../../../src/fetch/login/signs.ts';
-import { submissionOf } from '../../../src/fetch/login/submission.ts';
 import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 
 const URL = 'https://site.example/a/login?from=x';
@@ -16,7 +16,7 @@ const pageOf = (html) =>
 function send(html, fields = {}, form = { form: 'form' } as object) {
   const plan = compileLogin(spiderPathOf({ login: { url: URL, fields, success: 'p', ...form } }));
   const page = pageOf(html);
-  return submissionOf(loginFormOf(page, plan), plan.fields, page);
+  return submissionOf(loginFormOf(page, plan), { fields: plan.fields, key: 'login.fields' }, page);
 }
 
 test.each([

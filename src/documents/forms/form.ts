@@ -3,11 +3,13 @@
 import type { Document, Element, ParentNode } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
 import { didYouMean } from '../../core/suggest.ts';
-import { filterBelow, findBelow, isElement, nameSet } from '../../documents/nodes.ts';
-import { rawTextOf, textOf } from '../../documents/text.ts';
+import { filterBelow, findBelow, isElement, nameSet } from '../nodes.ts';
+import { rawTextOf, textOf } from '../text.ts';
 
 const CONTROLS = nameSet('button input select textarea');
 const MOST_NAMES_SHOWN = 20;
+/** ASP.NET's script sets these, and sends the form without a button. A page that has no need of them leaves them out. */
+const POSTBACK_INPUTS = ['__EVENTTARGET', '__EVENTARGUMENT'];
 
 export interface FormEntry {
   name: string;
@@ -22,6 +24,16 @@ export interface Form {
   controls: Element[];
 }
 
+/** How a form is filled in and sent. */
+export interface FormInput {
+  /** By input name. `true` and `false` tick and clear a checkbox. */
+  fields: ReadonlyMap<string, string>;
+  /** The key of the spider that gives the fields, for errors. */
+  key: string;
+  /** The button to press, if one was chosen. */
+  button?: Element | undefined;
+}
+
 export function typeOf({ name, attribs }: Element): string {
   const type = attribs.type?.toLowerCase();
   if (name === 'button') return type === 'button' || type === 'reset' ? type : 'submit';
@@ -29,17 +41,17 @@ export function typeOf({ name, attribs }: Element): string {
 }
 
 export const isButton = (control: Element): boolean => /^(submit|image|button|reset)$/.test(typeOf(control));
-const submits = (control: Element) => /^(submit|image)$/.test(typeOf(control));
+export const submits = (control: Element): boolean => /^(submit|image)$/.test(typeOf(control));
 const isTickable = (control: Element) => /^(checkbox|radio)$/.test(typeOf(control));
 const tickValue = ({ attribs }: Element) => attribs.value ?? 'on';
 const optionValue = (option: Element) => option.attribs.value ?? textOf(option);
 const optionsOf = (select: Element) => filterBelow(select, ({ name }) => name === 'option');
 
-function* selfAndAncestors(element: Element): Generator<Element> {
+export function* selfAndAncestors(element: Element): Generator<Element> {
   for (let node: ParentNode | null = element; node && isElement(node); node = node.parent) yield node;
 }
 
-function isDisabled(control: Element): boolean {
+export function isDisabled(control: Element): boolean {
   let child: Element | undefined;
   for (const element of selfAndAncestors(control)) {
     const legend = () => element.children.find((node) => isElement(node) && node.name === 'legend');
@@ -103,14 +115,14 @@ function ownValues(control: Element, peers: Element[]): string[] {
 }
 
 /** The control that a person would put this value into. A hidden twin of a checkbox keeps its own. */
-function targetOf(name: string, text: string, peers: Element[]): Element | undefined {
+function targetOf(key: string, text: string, peers: Element[]): Element | undefined {
   const tickable = peers.filter(isTickable);
   const typed = peers.find((peer) => !isTickable(peer) && typeOf(peer) !== 'hidden');
   if (tickable.length === 0 || typed) return typed ?? peers[0];
   const target = tickable.find((peer) => tickValue(peer) === text);
   if (target || text === 'false') return target;
   if (tickable.length === 1) return tickable[0];
-  throw new CrawlError(`\`login.fields.${name}\` must be one of ${listed(tickable.map(tickValue))}`);
+  throw new CrawlError(`\`${key}\` must be one of ${listed(tickable.map(tickValue))}`);
 }
 
 function givenValue(control: Element, text: string): string {
@@ -133,10 +145,10 @@ function buttonEntries(button: Element, given: string | undefined): FormEntry[] 
   return name ? [{ name, value: given === undefined || given === 'true' ? value : given }] : [];
 }
 
-/** What a form sends once `fields` are filled in. The button is the one that `fields` names, or else the first. */
+/** What a form sends once it is filled in. Unless a button was chosen, it is the one that `fields` names, or the first. */
 export function fillIn(
   { controls }: Form,
-  fields: ReadonlyMap<string, string>,
+  { fields, key, button: chosen }: FormInput,
 ): { entries: FormEntry[]; submitter: Element | undefined } {
   const byName = new Map<string, Element[]>();
   for (const control of controls) {
@@ -144,7 +156,7 @@ export function fillIn(
     if (name && (submits(control) || !isButton(control))) byName.set(name, [...(byName.get(name) ?? []), control]);
   }
   for (const name of fields.keys()) {
-    if (byName.has(name)) continue;
+    if (byName.has(name) || POSTBACK_INPUTS.includes(name)) continue;
     const hint = didYouMean(name, byName.keys()) || `; it has ${listed([...byName.keys()]) || 'none with a name'}`;
     throw new CrawlError(`the form has no input named \`${name}\`${hint}`);
   }
@@ -152,7 +164,8 @@ export function fillIn(
   const named = buttons.filter(({ attribs }) => fields.has(attribs.name ?? ''));
   const exact = named.find(({ attribs }) => fields.get(attribs.name ?? '') === attribs.value);
   // Scripts often enable the button only once the inputs are filled.
-  const submitter = exact ?? named[0] ?? buttons.find((button) => !isDisabled(button)) ?? buttons[0];
+  const first = buttons.find((button) => !isDisabled(button)) ?? buttons[0];
+  const submitter = chosen ?? exact ?? named[0] ?? (fields.get('__EVENTTARGET') ? undefined : first);
 
   const entries = controls.flatMap((control): FormEntry[] => {
     const { name = '' } = control.attribs;
@@ -160,7 +173,7 @@ export function fillIn(
     if (isButton(control)) return control === submitter ? buttonEntries(control, given) : [];
     const peers = byName.get(name)?.filter((peer) => !isButton(peer));
     if (!peers) return [];
-    if (given !== undefined && control === targetOf(name, given, peers))
+    if (given !== undefined && control === targetOf(`${key}.${name}`, given, peers))
       return [{ name, value: givenValue(control, given) }];
     if (isDisabled(control) || (given !== undefined && isTickable(control))) return [];
     return ownValues(control, peers).map((value) => ({
@@ -169,5 +182,6 @@ export function fillIn(
       ...(typeOf(control) === 'file' && { isFile: true }),
     }));
   });
+  for (const [name, value] of fields) if (!byName.has(name)) entries.push({ name, value });
   return { entries, submitter };
 }

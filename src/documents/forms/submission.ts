@@ -1,13 +1,12 @@
 // Encodes a filled-in form as the request that a browser would send.
 // https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#form-submission-algorithm
-import { randomUUID } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { CrawlError } from '../../core/errors.ts';
-import type { HttpRequest } from '../../core/request.ts';
-import { encodingName, type PageBody } from '../../documents/body.ts';
-import { encodeQuery, UTF_8 } from '../../documents/encoding.ts';
-import { resolveUrl } from '../../documents/resolve.ts';
-import { toHttpUrl } from '../../starts/start-url.ts';
-import { type Form, type FormEntry, fillIn } from './form.ts';
+import { type HttpRequest, isWebUrl } from '../../core/request.ts';
+import { encodingName, type PageBody } from '../body.ts';
+import { encodeQuery, UTF_8 } from '../encoding.ts';
+import { resolveUrl, withoutFragment } from '../resolve.ts';
+import { type Form, type FormEntry, type FormInput, fillIn } from './form.ts';
 
 const withCrlf = (text: string) => text.toWellFormed().replace(/\r\n?|\n/g, '\r\n');
 
@@ -30,7 +29,8 @@ function urlEncoded(entries: FormEntry[], encoding: string): string {
 }
 
 function multipart(entries: FormEntry[]): { type: string; body: string } {
-  const boundary = `----${randomUUID()}`;
+  // No value can hold its own hash, and the same form gives the same request, so duplicates are found.
+  const boundary = `----${hash('sha1', JSON.stringify(entries))}`;
   const parts = entries.map(({ name, value, isFile }) => {
     const file = isFile ? '; filename=""\r\nContent-Type: application/octet-stream' : '';
     const disposition = `form-data; name="${name.replace(/["\r\n]/g, encodeURIComponent)}"${file}`;
@@ -45,13 +45,14 @@ function bodyOf(entries: FormEntry[], type: string | undefined, encoding: string
   return { type: 'application/x-www-form-urlencoded', body: urlEncoded(entries, encoding) };
 }
 
-/** The request that a browser makes when a person fills in `fields` and sends the form. */
-export function submissionOf(form: Form, fields: ReadonlyMap<string, string>, page: PageBody): HttpRequest {
-  const { entries: filled, submitter } = fillIn(form, fields);
+/** The request that a browser makes when a person fills in the form and sends it. */
+export function submissionOf(form: Form, input: FormInput, page: PageBody): HttpRequest {
+  const { entries: filled, submitter } = fillIn(form, input);
   const formAttribute = (name: string) => submitter?.attribs[`form${name}`] ?? form.element.attribs[name];
   const action = formAttribute('action')?.trim();
-  const url = action ? toHttpUrl(resolveUrl(action, page) ?? '') : page.response.url;
-  if (!url) throw new CrawlError(`the form goes to \`${action?.slice(0, 80)}\`, which is no http or https URL`);
+  const url = withoutFragment((action ? resolveUrl(action, page) : page.response.url) ?? '');
+  if (!isWebUrl(url))
+    throw new CrawlError(`the form goes to \`${action?.slice(0, 80)}\`, which is no http or https URL`);
   const isPost = formAttribute('method')?.toLowerCase() === 'post';
   const enctype = isPost ? formAttribute('enctype')?.toLowerCase() : undefined;
   // A request's body is text, so only the format that escapes its bytes can be in another encoding.

@@ -1,8 +1,9 @@
-// Turns parsed selectors into tests. The common parts, and those that css-select matches in more than linear time,
+// Turns parsed selectors into searches. The common parts, and those that css-select matches in more than linear time,
 // are here. css-select gets the rest, one part at a time, and is loaded only then.
 import { type AttributeSelector, isTraversal, type PseudoSelector, parse, type Selector } from 'css-what';
 import type { AnyNode, Element, ParentNode } from 'domhandler';
 import { didYouMean } from '../core/suggest.ts';
+import { compileWithPositions, hasPositions, JQUERY_POSITIONS } from './css-jquery.ts';
 import { compileNth, elementAfter, elementBefore } from './css-position.ts';
 import { lazyPackage } from './lazy.ts';
 import { findBelow, isElement, nameSet } from './nodes.ts';
@@ -10,9 +11,14 @@ import { textOf } from './text.ts';
 
 const cssSelect = lazyPackage<typeof import('css-select')>('css-select');
 
-export type ElementTest = (element: Element) => boolean;
+export interface CssSearch {
+  first(scope: ParentNode, xml: boolean): Element | null;
+  all(scope: ParentNode, xml: boolean): Element[];
+}
 
-export interface MatchState {
+type ElementTest = (element: Element) => boolean;
+
+interface MatchState {
   xml: boolean;
   /** What `:scope` stands for in the search under way. */
   scope: ParentNode | null;
@@ -20,9 +26,8 @@ export interface MatchState {
 
 const LIBRARY_PSEUDOS = nameSet(`root empty first-child last-child only-child first-of-type last-of-type only-of-type
   any-link link disabled enabled checked required optional selected header`);
-const OWN_PSEUDOS = nameSet(`scope is where not has contains icontains nth-child nth-last-child nth-of-type
+const OWN_PSEUDOS = nameSet(`scope is where not has contains icontains lang nth-child nth-last-child nth-of-type
   nth-last-of-type`);
-const JQUERY_POSITIONS = nameSet('first last eq lt gt even odd');
 
 const always: ElementTest = () => true;
 const parentElement = ({ parent }: AnyNode) => (parent && isElement(parent) ? parent : null);
@@ -76,6 +81,10 @@ function compileAttribute(part: AttributeSelector, xml: boolean): ElementTest {
 function compileHas(list: Selector[][], { xml }: MatchState): ElementTest {
   const anchor: MatchState = { xml, scope: null };
   const relative = list.map((parts) => (startsWithCombinator(parts) ? parts : [DESCENDANT, ...parts]));
+  if (hasPositions(relative)) {
+    const { first } = compileSearch(relative);
+    return (element) => first(element, xml) !== null;
+  }
   const test = compileList(relative, anchor);
   const sideways = relative.some(reachesSiblings);
   return (element) => {
@@ -89,7 +98,28 @@ function compileHas(list: Selector[][], { xml }: MatchState): ElementTest {
   };
 }
 
-function compilePseudo(part: PseudoSelector, state: MatchState): ElementTest {
+/** https://www.w3.org/TR/selectors-4/#the-lang-pseudo */
+function compileLang(written: string): ElementTest {
+  const ranges = written.toLowerCase().split(',');
+  const patterns = ranges.map((range) => range.replace(/["'\\\s]/g, ''));
+  if (!patterns.every((range) => /^(?:\*|[a-z]+)(?:-[a-z\d]+)*$/.test(range)))
+    throw new Error('`:lang()` takes languages such as `en` or `pt-BR`');
+  const isInRange = (tag: string[], range: string) => {
+    const [language, ...subtags] = range.split('-');
+    return (language === '*' || language === tag[0]) && subtags.every((subtag) => tag.includes(subtag, 1));
+  };
+  return (element) => {
+    for (let holder: Element | null = element; holder; holder = parentElement(holder)) {
+      const language = holder.attribs['xml:lang'] ?? holder.attribs.lang;
+      if (language === undefined) continue;
+      const tag = language.trim().toLowerCase().split(/[-_]/);
+      return tag[0] !== '' && patterns.some((range) => isInRange(tag, range));
+    }
+    return false;
+  };
+}
+
+function compilePseudo(part: PseudoSelector, state: MatchState, previous: Selector | undefined): ElementTest {
   const { name, data } = part;
   if (name === 'scope')
     return (element) => element === state.scope || (element.parent === state.scope && !parentElement(element));
@@ -104,8 +134,9 @@ function compilePseudo(part: PseudoSelector, state: MatchState): ElementTest {
       return name === 'not' ? (element) => !test(element) : test;
     }
   }
-  if (!OWN_PSEUDOS.has(name)) throw new Error(unknownPseudo(name, state.xml));
+  if (!OWN_PSEUDOS.has(name)) throw new Error(unknownPseudo(name, previous));
   if (typeof data !== 'string') throw new Error(`\`:${name}\` needs an argument in brackets`);
+  if (name === 'lang') return compileLang(data);
   if (name.startsWith('nth-')) {
     const [, formula = data, filter] = /^(.*?)\sof\s(.*)$/s.exec(data) ?? [];
     return compileNth(name, formula, filter ? compileList(parse(filter), state) : always);
@@ -115,15 +146,20 @@ function compilePseudo(part: PseudoSelector, state: MatchState): ElementTest {
   return (element) => textOf(element).toLowerCase().includes(wanted.toLowerCase());
 }
 
-function unknownPseudo(name: string, xml: boolean): string {
+function unknownPseudo(name: string, previous: Selector | undefined): string {
+  if (JQUERY_POSITIONS.includes(name)) return `\`:${name}\` can stand inside \`:not()\` and \`:has()\`, but not here`;
   const unknown = `unknown pseudo-class \`:${name}\``;
   if (name === 'text' || name === 'attr') return `${unknown}; did you mean \`::${name}\`?`;
-  if (JQUERY_POSITIONS.has(name)) return `${unknown}; use \`:first-child\`, \`:last-child\` or \`:nth-child()\``;
-  const near = didYouMean(name, [...LIBRARY_PSEUDOS, ...OWN_PSEUDOS]);
-  return unknown + (near || (xml ? '' : `; a name with a prefix is written \`prefix|${name}\``));
+  const near = didYouMean(name, [...LIBRARY_PSEUDOS, ...OWN_PSEUDOS, ...JQUERY_POSITIONS]);
+  if (previous?.type === 'attribute' && previous.ignoreCase === 'quirks') {
+    const escaped = `${previous.name === 'id' ? '#' : '.'}${previous.value.replaceAll(':', '\\:')}\\:${name}`;
+    return `${unknown}; if the colon is part of the name, write \`${escaped}\`${near}`;
+  }
+  if (near || previous?.type !== 'tag') return unknown + near;
+  return `${unknown}; a name with a prefix is written \`${previous.name}|${name}\``;
 }
 
-function compileSimple(part: Selector, state: MatchState): ElementTest {
+function compileSimple(part: Selector, state: MatchState, previous: Selector | undefined): ElementTest {
   switch (part.type) {
     case 'tag':
       return compileTag(part.namespace, part.name, state.xml);
@@ -134,7 +170,7 @@ function compileSimple(part: Selector, state: MatchState): ElementTest {
     case 'attribute':
       return compileAttribute(part, state.xml);
     case 'pseudo':
-      return compilePseudo(part, state);
+      return compilePseudo(part, state, previous);
     default:
       throw new Error('only `::text` and `::attr(name)` can follow `::`, and only at the end');
   }
@@ -167,7 +203,7 @@ const SCOPE = parse(':scope').flat()[0] as Selector;
 
 const startsWithCombinator = ([first]: Selector[]) => first !== undefined && isTraversal(first);
 
-export function mentionsScope(parts: Selector[]): boolean {
+function mentionsScope(parts: Selector[]): boolean {
   const inPart = (part: Selector) =>
     part.type === 'pseudo' &&
     (part.name === 'scope' || (Array.isArray(part.data) && part.data.some(mentionsScope) && part.name !== 'has'));
@@ -175,7 +211,7 @@ export function mentionsScope(parts: Selector[]): boolean {
 }
 
 /** Whether a selector leads from the scope to its later siblings, as `+ dd` does. */
-export function reachesSiblings(parts: Selector[]): boolean {
+function reachesSiblings(parts: Selector[]): boolean {
   const first = parts.findIndex(isTraversal);
   const type = parts[first]?.type;
   return (type === 'adjacent' || type === 'sibling') && mentionsScope(parts.slice(0, first + 1));
@@ -194,13 +230,64 @@ function compileComplex(written: Selector[], state: MatchState): ElementTest {
       const costly = part.type === 'sibling' || (part.type === 'descendant' && ++searches > 1);
       context = compileCombinator(part.type, both(compound, context), costly && !mentionsScope(parts.slice(0, index)));
       compound = always;
-    } else compound = both(compound, compileSimple(part, state));
+    } else compound = both(compound, compileSimple(part, state, parts[index - 1]));
   }
   return both(compound, context);
 }
 
-/** Throws an error with a plain sentence for what it can't match. */
-export function compileList(list: Selector[][], state: MatchState): ElementTest {
+function compileList(list: Selector[][], state: MatchState): ElementTest {
   const tests = list.map((parts) => compileComplex(parts, state));
   return tests.length === 1 && tests[0] ? tests[0] : (element) => tests.some((test) => test(element));
+}
+
+function compilePlainSearch(list: Selector[][]): CssSearch {
+  const matchers = [false, true].map((xml) => {
+    const state: MatchState = { xml, scope: null };
+    const ofScope = list.filter(mentionsScope);
+    return { state, test: compileList(list, state), isScope: compileList(ofScope, state) };
+  });
+  const sideways = list.some(reachesSiblings);
+  const onlyScope = list.every(
+    (parts) => parts.length === 1 && parts[0]?.type === 'pseudo' && parts[0].name === 'scope',
+  );
+
+  /** Offers each match in document order to `stopsAt`, and gives the one at which it stops. */
+  function search(scope: ParentNode, xml: boolean, stopsAt?: ElementTest): Element | null {
+    const { state, test, isScope } = matchers[Number(xml)] as (typeof matchers)[number];
+    const passes: ElementTest = stopsAt ? (element) => test(element) && stopsAt(element) : test;
+    state.scope = scope;
+    let found = isElement(scope) && isScope(scope) && passes(scope) ? scope : null;
+    if (!(onlyScope && isElement(scope))) found ??= findBelow(scope, passes);
+    const beside: ElementTest = (element) => isScope(element) && passes(element);
+    for (let next = sideways ? elementAfter(scope) : null; next && !found; next = elementAfter(next)) {
+      found = beside(next) ? next : findBelow(next, beside);
+    }
+    state.scope = null;
+    return found;
+  }
+
+  return {
+    first: (scope, xml) => search(scope, xml),
+    all(scope, xml) {
+      const found: Element[] = [];
+      search(scope, xml, (element) => {
+        found.push(element);
+        return false;
+      });
+      return found;
+    },
+  };
+}
+
+function compileTest(parts: Selector[]): (element: Element, xml: boolean) => boolean {
+  const inHtml = compileList([parts], { xml: false, scope: null });
+  const inXml = compileList([parts], { xml: true, scope: null });
+  return (element, xml) => (xml ? inXml : inHtml)(element);
+}
+
+/** Throws an error with a plain sentence for what it can't match. */
+export function compileSearch(list: Selector[][]): CssSearch {
+  if (!hasPositions(list)) return compilePlainSearch(list);
+  const all = compileWithPositions(list, { search: (parts) => compilePlainSearch([parts]).all, test: compileTest });
+  return { first: (scope, xml) => all(scope, xml)[0] ?? null, all };
 }

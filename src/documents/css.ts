@@ -1,15 +1,10 @@
 // Parses CSS selectors, with Scrapy's `::text` and `::attr()`, and searches a tree with them.
 import { parse, type Selector } from 'css-what';
-import type { Element, ParentNode } from 'domhandler';
 import { messageOf } from '../core/errors.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
-import { compileList, type ElementTest, type MatchState, mentionsScope, reachesSiblings } from './css-match.ts';
-import { elementAfter } from './css-position.ts';
-import { findBelow, isElement } from './nodes.ts';
+import { type CssSearch, compileSearch } from './css-match.ts';
 
-export interface CssSelector {
-  first(scope: ParentNode, xml: boolean): Element | null;
-  all(scope: ParentNode, xml: boolean): Element[];
+export interface CssSelector extends CssSearch {
   /** The name in a trailing `::attr(name)`. */
   attr?: string;
   /** It ends in `::text`. */
@@ -20,25 +15,24 @@ type Ending = Pick<CssSelector, 'attr' | 'ownText'>;
 
 const LONGEST_SELECTOR = 10_000;
 
-/** Takes `::text` or `::attr(name)` off the end of one selector of a list. */
-function takeEnding(parts: Selector[]): Ending | undefined {
-  const last = parts.at(-1);
-  if (last?.type !== 'pseudo-element' || (last.name !== 'text' && last.name !== 'attr')) return undefined;
-  parts.pop();
-  // In Scrapy, `p ::text` is all the text inside the element.
-  const spaced = parts.at(-1)?.type === 'descendant';
-  if (spaced) parts.pop();
-  if (parts.length === 0) parts.push(...parse(':scope').flat());
-  if (last.name === 'text') return spaced ? {} : { ownText: true };
+/** Takes `::text` or `::attr(name)` off one selector of a list, and gives the selectors that stand for the rest. */
+function splitEnding(written: Selector[]): { list: Selector[][]; ending?: Ending } {
+  const last = written.at(-1);
+  if (last?.type !== 'pseudo-element' || (last.name !== 'text' && last.name !== 'attr')) return { list: [written] };
+  const before = written.slice(0, -1);
+  // In Scrapy, `p ::text` and `p *::text` both read the element itself and all that is inside it.
+  const final = before.at(-1);
+  const withoutStar = final?.type === 'universal' && !final.namespace ? before.slice(0, -1) : before;
+  const isDeep = withoutStar.at(-1)?.type === 'descendant' || (before.length === 1 && withoutStar.length === 0);
+  const subject = isDeep ? withoutStar.slice(0, -1) : before;
+  const parts = subject.length > 0 ? subject : parse(':scope').flat();
+  if (last.name === 'text') return { list: [parts], ending: isDeep ? {} : { ownText: true } };
   const attr = last.data?.trim().replace(/^(["'])(.*)\1$/, '$2');
   if (!attr) throw new Error('`::attr()` needs the name of an attribute');
-  if (spaced)
-    parts.push(
-      ...parse(`a [${attr.replace(/[^\w-]/g, '\\$&')}]`)
-        .flat()
-        .slice(1),
-    );
-  return { attr };
+  if (!isDeep) return { list: [parts], ending: { attr } };
+  const [, ...holder] = parse(`a [${attr.replace(/[^\w-]/g, '\\$&')}]`).flat();
+  const itself = [...parts, ...holder.slice(1)];
+  return { list: [itself, [...parts, ...holder]], ending: { attr } };
 }
 
 /** css-what takes any one character for the start of a name, so it would accept `a@href`, `ul/li` and `. price`. */
@@ -46,12 +40,13 @@ function checkCharacters(selector: string): void {
   const bare = selector
     .replace(/\\./gs, 'x')
     .replace(
-      /\[(?:"[^"]*"|'[^']*'|[^\]"'])*\]|:i?contains\((?:"[^"]*"|'[^']*'|(?:[^()]|\([^()]*\))*)\)|::attr\([^)]*\)|\/\*.*?\*\//gs,
+      /\[(?:"[^"]*"|'[^']*'|[^\]"'])*\]|:(?:i?contains|lang)\((?:"[^"]*"|'[^']*'|(?:[^()]|\([^()]*\))*)\)|::attr\([^)]*\)|\/\*.*?\*\//gs,
       'x',
     );
   const stray = /[^\w\s\u00b0-\uffff.#:,<>+~*|()-]|[.#](?![\w\u00b0-\uffff-])/.exec(bare)?.[0];
   if (stray === '.' || stray === '#') throw new Error(`a name must follow \`${stray}\``);
   if (stray === '@') throw new Error('`@` is not understood; an attribute is read with `::attr(name)`');
+  if (stray === '/' && /\.[\w-]+\/\d/.test(bare)) throw new Error('a `/` in the name of a class is written `\\/`');
   if (stray === '/') throw new Error('`/` is not understood; an XPath starts with `/`, `./` or `(`');
   if (stray === '[') throw new Error('a `[` or a quote inside it is not closed');
   if (stray) throw new Error(`\`${stray}\` is not understood`);
@@ -81,55 +76,16 @@ function parseList(selector: string): Selector[][] {
   }
 }
 
-function compileSearch(list: Selector[][]): CssSelector {
-  const matchers = [false, true].map((xml) => {
-    const state: MatchState = { xml, scope: null };
-    const ofScope = list.filter(mentionsScope);
-    return { state, test: compileList(list, state), isScope: compileList(ofScope, state) };
-  });
-  const sideways = list.some(reachesSiblings);
-  const onlyScope = list.every(
-    (parts) => parts.length === 1 && parts[0]?.type === 'pseudo' && parts[0].name === 'scope',
-  );
-
-  /** Offers each match in document order to `stopsAt`, and gives the one at which it stops. */
-  function search(scope: ParentNode, xml: boolean, stopsAt?: ElementTest): Element | null {
-    const { state, test, isScope } = matchers[Number(xml)] as (typeof matchers)[number];
-    const passes: ElementTest = stopsAt ? (element) => test(element) && stopsAt(element) : test;
-    state.scope = scope;
-    let found = isElement(scope) && isScope(scope) && passes(scope) ? scope : null;
-    if (!(onlyScope && isElement(scope))) found ??= findBelow(scope, passes);
-    const beside: ElementTest = (element) => isScope(element) && passes(element);
-    for (let next = sideways ? elementAfter(scope) : null; next && !found; next = elementAfter(next)) {
-      found = beside(next) ? next : findBelow(next, beside);
-    }
-    state.scope = null;
-    return found;
-  }
-
-  return {
-    first: (scope, xml) => search(scope, xml),
-    all(scope, xml) {
-      const found: Element[] = [];
-      search(scope, xml, (element) => {
-        found.push(element);
-        return false;
-      });
-      return found;
-    },
-  };
-}
-
 /** Searches below a scope, as `querySelectorAll` does. The scope itself is found only as `:scope`. */
 export function compileCss(selector: string, spiderPath: SpiderPath): CssSelector {
   try {
-    const list = parseList(selector);
-    const endings = list.map(takeEnding);
+    const split = parseList(selector).map(splitEnding);
+    const endings = split.map(({ ending }) => ending);
     const ending = endings.at(-1);
     if (endings.some((other) => other && (other.attr !== ending?.attr || other.ownText !== ending?.ownText))) {
       throw new Error('its parts end in different ways; give a list of selectors instead');
     }
-    return { ...compileSearch(list), ...ending };
+    return { ...compileSearch(split.flatMap(({ list }) => list)), ...ending };
   } catch (error) {
     spiderPath.error('selector', `invalid CSS selector \`${selector.slice(0, 200)}\`: ${messageOf(error)}`);
     return { first: () => null, all: () => [] };

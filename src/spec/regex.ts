@@ -8,11 +8,13 @@ export interface Regex {
   test(text: string): boolean;
   /** The first group of the first match, or the whole match if there are no groups. */
   extract(text: string): string | null;
+  /** The same of every match. Those that are empty are left out. */
+  extractAll(text: string): Iterable<string>;
   /** `$1` in the replacement is the first group, and `$$` a dollar sign. */
   replaceAll(text: string, replacement: string): string;
 }
 
-const NOTHING: Regex = { test: () => false, extract: () => null, replaceAll: (text) => text };
+const NOTHING: Regex = { test: () => false, extract: () => null, extractAll: () => [], replaceAll: (text) => text };
 
 function explain(source: string, error: unknown): string {
   if (/\(\?<?[=!]/.test(source)) {
@@ -37,6 +39,13 @@ export function compileRegex(source: string, spiderPath: Pick<SpiderPath, 'error
     extract(text) {
       const matcher = regex.matcher(text);
       return matcher.find() ? matcher.group(group) : null;
+    },
+    *extractAll(text) {
+      const matcher = regex.matcher(text);
+      while (matcher.find()) {
+        const part = matcher.group(group);
+        if (part) yield part;
+      }
     },
     replaceAll: (text, replacement) => regex.matcher(text).replaceAll(replacement),
   };

@@ -15,7 +15,8 @@ export interface SchedulePlan {
 const FORM = 'write five fields (minute, hour, day, month, weekday), such as `30 6 * * MON-FRI`';
 
 function problemInForm(cron: string): string | undefined {
-  if (/^@(yearly|annually|monthly|weekly|daily|midnight|hourly)$/i.test(cron)) return undefined;
+  const [, at, word] = /^(@?)(yearly|annually|monthly|weekly|daily|midnight|hourly)$/i.exec(cron) ?? [];
+  if (word) return at ? undefined : `did you mean \`"@${word.toLowerCase()}"\`, with the quotes?`;
   if (/^(CRON_)?TZ=/.test(cron)) return 'the zone has a key of its own: `schedule: {cron: …, timezone: …}`';
   // With a colon, the library would read it as one date.
   return cron.includes(':') || ![5, 6].includes(cron.split(/\s+/).length) ? FORM : undefined;

@@ -1,6 +1,9 @@
-// The grammar of RFC 9535 (appendix A) without functions. `===` and `!==` are read as `==` and `!=`.
+// Parses JSONPath by RFC 9535 (appendix A). It also takes `===`, `!==`, `.first-name`, and jsonpath-plus's `~` and `^`.
 import { CrawlError } from '../../core/errors.ts';
 import { type Json, parseJson } from '../../core/json.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import { count } from '../../core/units.ts';
+import { type FunctionName, JSON_FUNCTIONS } from './json-path-functions.ts';
 
 export type Selector =
   | { kind: 'name'; name: string }
@@ -20,10 +23,25 @@ export interface Query {
   segments: Segment[];
 }
 
-export type Operand = Query | { kind: 'literal'; value: Json };
+/** A whole path. */
+export interface Path {
+  /** `^` goes to the parent. `~` gives the key, and comes last. */
+  steps: (Segment | '^' | '~')[];
+  /** Each query that ends in `.length`, without that end. Its author may have meant to count. */
+  beforeLength: string[];
+}
+
+export interface Call {
+  kind: 'call';
+  name: FunctionName;
+  operands: Operand[];
+}
+
+export type Operand = Query | Call | { kind: 'literal'; value: Json };
 export type Comparison = '==' | '!=' | '<' | '<=' | '>' | '>=';
 export type LogicalExpression =
   | Query
+  | Call
   | { kind: 'not'; test: LogicalExpression }
   | { kind: '&&' | '||'; tests: LogicalExpression[] }
   | { kind: 'compare'; operator: Comparison; left: Operand; right: Operand };
@@ -31,13 +49,15 @@ export type LogicalExpression =
 const DEEPEST = 64;
 const MOST_SEGMENTS = 256;
 const SPACE = /[ \t\r\n]*/y;
-const NAME = /[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*/y;
-const ODD_NAME = /[^\s.[\]()=!<>&|,'"]+/y;
+const NAME = /[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*(?:-[\w\u0080-\uffff]+)*/y;
+const CALL = /[A-Za-z_]\w*(?=\()/y;
+const ODD_NAME = /[^\s.[\]()=!<>&|,'"~^]+/y;
 const INTEGER = /(?:0|-?[1-9]\d*)(?!\d)/y;
 const CONSTANT = /(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null)(?![\w.])/y;
 const COMPARISON = /[=!]==?|[<>]=?/y;
 const STRING = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/y;
-const NO_FUNCTIONS = 'functions are not supported; a filter holds only paths, literals, comparisons and logic';
+const FUNCTION_NAMES = Object.keys(JSON_FUNCTIONS);
+const FUNCTIONS_IN_FILTERS = `functions are written in a filter, as in \`[?length(@.tags) > 0]\`; they are ${FUNCTION_NAMES.join(', ')}`;
 
 /** Whether a query can give at most one value. */
 export const isSingular = ({ segments }: Query): boolean =>
@@ -46,22 +66,37 @@ export const isSingular = ({ segments }: Query): boolean =>
       !descends && !second && (first?.kind === 'name' || first?.kind === 'index'),
   );
 
+/** Why an operand cannot stand where one value is wanted, if it cannot. */
+function whyNoValue(operand: Operand, where: string): string | undefined {
+  if (operand.kind === 'query' && !isSingular(operand)) return `a path in ${where} may hold only names and indexes`;
+  if (operand.kind !== 'call' || JSON_FUNCTIONS[operand.name].gives === 'value') return undefined;
+  return `\`${operand.name}()\` is a test by itself, and cannot stand in ${where}`;
+}
+
 class Parser {
+  readonly #beforeLength: string[] = [];
   #at = 0;
   #depth = 0;
 
   constructor(readonly source: string) {}
 
-  path(): Query {
+  path(): Path {
     if (!this.#take('$')) throw new CrawlError('a JSONPath starts with `$`');
-    const query = this.#query('$');
-    if (this.#at < this.source.length) this.#expected('`.` or `[`');
-    return query;
+    const steps: Path['steps'] = [...this.#query('$').segments];
+    while (this.#take('^')) {
+      steps.push('^', ...this.#query('$').segments);
+      if (steps.length > MOST_SEGMENTS) throw new CrawlError(`it has more than ${MOST_SEGMENTS} steps`);
+    }
+    if (this.#take('~')) steps.push('~');
+    if (this.#at < this.source.length) this.#expected(steps.at(-1) === '~' ? 'nothing after `~`' : '`.` or `[`');
+    return { steps, beforeLength: this.#beforeLength };
   }
 
   #expected(what: string): never {
     const rest = this.source.slice(this.#at, this.#at + 20);
-    if (/^[\w.]*\(/.test(rest) && this.#at > 2 && this.source[this.#at - 1] !== '[') throw new CrawlError(NO_FUNCTIONS);
+    if (/^[\w.]*\(/.test(rest) && this.#at > 2 && this.source[this.#at - 1] !== '[')
+      throw new CrawlError(FUNCTIONS_IN_FILTERS);
+    if (this.#depth > 0 && /^[~^]/.test(rest)) throw new CrawlError('`~` and `^` cannot stand inside a filter');
     throw new CrawlError(`expected ${what} ${rest ? `at \`${rest}\`` : 'at the end'}`);
   }
 
@@ -83,12 +118,18 @@ class Parser {
 
   #query(from: Query['from']): Query {
     const segments: Segment[] = [];
+    const start = this.#at - 1;
     while (segments.length <= MOST_SEGMENTS) {
       const descends = this.#take('..');
       if (descends ? this.source[this.#at] === '[' && this.#take('[') : this.#take('[')) {
         segments.push({ descends, selectors: this.#bracketed() });
       } else if (descends || this.#take('.')) segments.push({ descends, selectors: [this.#shorthand()] });
-      else return { kind: 'query', from, segments };
+      else {
+        const owner = /^(.*[^.])\.length$/s.exec(this.source.slice(start, this.#at))?.[1];
+        // On the row itself, outside a filter, it is far likelier to be the name of a member.
+        if (owner !== undefined && (segments.length > 1 || this.#depth > 0)) this.#beforeLength.push(owner);
+        return { kind: 'query', from, segments };
+      }
     }
     throw new CrawlError(`it has more than ${MOST_SEGMENTS} steps`);
   }
@@ -98,6 +139,8 @@ class Parser {
     const start = this.#at;
     const name = this.#match(NAME);
     const written = (name ?? '') + (this.#match(ODD_NAME) ?? '');
+    if (this.#depth > 0 && /-\d+$/.test(written))
+      throw new CrawlError(`a filter has no arithmetic; if \`${written}\` is a name, write \`['${written}']\``);
     if (name !== undefined && written === name) return { kind: 'name', name };
     if (/^\d+$/.test(written))
       throw new CrawlError(`write \`[${written}]\` for an index, or \`['${written}']\` for a name`);
@@ -182,15 +225,15 @@ class Parser {
     const operator = this.#match(COMPARISON)?.slice(0, 2) as Comparison | undefined;
     if (operator === undefined) {
       if (this.#take('=~'))
-        throw new CrawlError('a filter has no regexes; use `keep_if` with `matches` in the pipeline');
+        throw new CrawlError("a regex is tested with a function, as in `search(@.name, '(?i)tea')`");
       if (this.#take('=')) throw new CrawlError('write `==` to compare');
-      return left.kind === 'query' ? left : this.#expected('a comparison');
+      const isTest = left.kind === 'query' || (left.kind === 'call' && JSON_FUNCTIONS[left.name].gives === 'test');
+      return isTest ? left : this.#expected('a comparison');
     }
     if (negated) throw new CrawlError('to negate a comparison, put it in parentheses: `!(…)`');
     const right = this.#operand();
-    if ([left, right].some((side) => side.kind === 'query' && !isSingular(side))) {
-      throw new CrawlError('a path in a comparison may hold only names and indexes');
-    }
+    const problem = whyNoValue(left, 'a comparison') ?? whyNoValue(right, 'a comparison');
+    if (problem) throw new CrawlError(problem);
     return { kind: 'compare', operator, left, right };
   }
 
@@ -199,10 +242,37 @@ class Parser {
     if (this.#take('$')) return this.#query('$');
     const text = this.#string();
     if (text !== undefined) return { kind: 'literal', value: text };
+    const called = this.#match(CALL);
+    if (called !== undefined) return this.#call(called);
     const constant = this.#match(CONSTANT) ?? this.#expected('`@`, `$`, a number or quoted text');
     return { kind: 'literal', value: parseJson(constant) };
+  }
+
+  /** https://www.rfc-editor.org/rfc/rfc9535#section-2.4.3 */
+  #call(written: string): Call {
+    if (!FUNCTION_NAMES.includes(written)) {
+      const hint = didYouMean(written, FUNCTION_NAMES) || `; the functions are ${FUNCTION_NAMES.join(', ')}`;
+      throw new CrawlError(`there is no function \`${written}\`${hint}`);
+    }
+    if (++this.#depth > DEEPEST) throw new CrawlError(`its filters nest more than ${DEEPEST} deep`);
+    const name = written as FunctionName;
+    const { takes } = JSON_FUNCTIONS[name];
+    const wrongCount = () => new CrawlError(`\`${name}()\` takes ${count(takes.length, 'argument')}`);
+    this.#take('(');
+    if (this.#take(')')) throw wrongCount();
+    const operands = [this.#operand()];
+    while (this.#take(',')) operands.push(this.#operand());
+    if (!this.#take(')')) this.#expected('`,` or `)`');
+    if (operands.length !== takes.length) throw wrongCount();
+    for (const [index, operand] of operands.entries()) {
+      if (takes[index] === 'nodes' && operand.kind !== 'query') throw new CrawlError(`\`${name}()\` takes a path`);
+      const problem = takes[index] === 'nodes' ? undefined : whyNoValue(operand, `\`${name}()\``);
+      if (problem) throw new CrawlError(problem);
+    }
+    this.#depth--;
+    return { kind: 'call', name, operands };
   }
 }
 
 /** Throws a CrawlError that says what is wrong. */
-export const parseJsonPath = (source: string): Query => new Parser(source.trim()).path();
+export const parseJsonPath = (source: string): Path => new Parser(source.trim()).path();

@@ -46,7 +46,8 @@ interface Library {
   XPathContext: Class<Context>;
   XNodeSet: Class<NodeSet>;
   XNumber: Class<Value>;
-  XBoolean: Class<Value>;
+  XBoolean: new (value: boolean) => Value;
+  XString: Class<Value>;
   PathExpr: Class<object>;
   BarOperation: Class<object>;
   Step: { STEPNAMES: Record<number, string> };

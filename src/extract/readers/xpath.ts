@@ -1,10 +1,12 @@
 // Checks and compiles XPath 1.0 expressions.
 import { type AnyNode, Text } from 'domhandler';
+import { CrawlError } from '../../core/errors.ts';
 import { didYouMean } from '../../core/suggest.ts';
 import { textOf } from '../../documents/text.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { type Expression, isPath, isUnion, library, partsOf } from './xpath-library.ts';
 import { replacePathEvaluation } from './xpath-paths.ts';
+import { addScrapyFunctions } from './xpath-scrapy.ts';
 import { NODE, type XPathNode, XPathTree } from './xpath-tree.ts';
 
 type Found = AnyNode | string | number | boolean;
@@ -20,7 +22,8 @@ const FUNCTIONS = new Map([
   ...taking(0, 1, 'local-name namespace-uri name string string-length normalize-space number'),
   ...taking(1, 1, 'count id boolean not lang sum floor ceiling round'),
   ...taking(2, 2, 'starts-with contains substring-before substring-after'),
-  ...taking(2, 3, 'substring'),
+  ...taking(2, 3, 'substring re:test'),
+  ...taking(1, Number.POSITIVE_INFINITY, 'has-class'),
   ...taking(3, 3, 'translate'),
   ...taking(2, Number.POSITIVE_INFINITY, 'concat'),
 ]);
@@ -43,6 +46,7 @@ function givesNodes(expression: Expression): boolean {
 
 function problemInCall(name: string, values: Expression[]): string | undefined {
   const arity = FUNCTIONS.get(name);
+  if (name === 'matches') return 'XPath 1.0 has no function `matches`; did you mean `re:test`?';
   if (!arity) return `XPath 1.0 has no function \`${name}\`${didYouMean(name, FUNCTIONS.keys())}`;
   const { least, most } = arity;
   if (values.length < least || values.length > most) {
@@ -82,9 +86,11 @@ function parse(source: string): Expression | string {
   if (source.length > LONGEST_EXPRESSION) return `it is longer than ${LONGEST_EXPRESSION} characters`;
   try {
     const { expression } = library.parse(source).expression;
-    return problemIn(expression) ?? expression;
-  } catch {
-    return explainSyntax(source);
+    const problem = problemIn(expression);
+    if (problem === undefined) addScrapyFunctions(expression);
+    return problem ?? expression;
+  } catch (error) {
+    return error instanceof CrawlError ? error.message : explainSyntax(source);
   }
 }
 

@@ -61,11 +61,16 @@ const SYNONYMS: Record<string, string[]> = {
   start_urls: ['url', 'urls', 'start', 'seeds'],
   allowed_domains: ['domains'],
   file: ['path', 'filename'],
+  exclude: ['remove', 'without', 'ignore'],
+  internal: ['hidden', 'private'],
+  extends: ['include', 'inherit', 'inherits', 'base', 'import'],
   keep_if: ['filter', 'where'],
   pages: ['max_pages'],
   items: ['max_items'],
   depth: ['max_depth'],
 };
+
+const RULE_KEYS = keysOf(SPIDER_SCHEMA.definitions?.rule ?? {});
 
 /** The allowed key that an unknown one was meant to be. */
 export function meantKey(key: string, form: Schema): string | undefined {
@@ -111,6 +116,8 @@ export function explainUnknownKey(key: string, value: SourceNode, form: Schema, 
   if (isBare) return `${unknown}; inside \`{ }\` a comma ends a value, so put a value that has one in quotes`;
   const scrapy = FROM_SCRAPY.get(key.toLowerCase());
   if (scrapy) return `${unknown}; that is Scrapy's name, and here it is ${scrapy}`;
+  const inRule = here === '' && RULE_KEYS.find((known) => SYNONYMS[known]?.includes(key));
+  if (inRule) return `${unknown}; did you mean ${ticked(inRule)}, in an entry of \`rules\`?`;
   const bare = key.replace(/^max_/, '');
   const allowedPaths = pathsAllowing(bare).filter((allowed) => allowed !== here);
   if (bare !== key && allowedPaths.includes('limits')) return `${unknown}; did you mean \`${bare}\` under \`limits\`?`;

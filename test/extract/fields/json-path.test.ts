@@ -51,15 +51,14 @@ test('integers past 2^53 are compared by every digit', () => {
 });
 
 test.each([
-  ['$[?(@.a.toUpperCase() == "X")]', 'functions are not supported'],
-  ['$[?length(@.a) > 1]', 'functions are not supported'],
-  ['$.a.length()', 'functions are not supported'],
+  ['$[?(@.a.toUpperCase() == "X")]', 'functions are written in a filter'],
+  ['$.a.length()', 'functions are written in a filter'],
   ['$[(@.length-1)]', 'expected a quoted name'],
   ['$.@type', "needs brackets: `['@type']`"],
-  ['$.first-name', "needs brackets: `['first-name']`"],
+  ['$.a:b', "needs brackets: `['a:b']`"],
   ['$.a.0', 'write `[0]`'],
   ['$[?@.a = 1]', 'write `==`'],
-  ['$[?@.a =~ /x/]', 'no regexes'],
+  ['$[?@.a =~ /x/]', 'search('],
   ['$[?@.a == x]', 'quoted text'],
   ['$[?@.a + 1 > 2]', 'expected `]`'],
   ['$[?@.* == 1]', 'only names and indexes'],

@@ -55,6 +55,22 @@ export interface RunRecord {
   guardReport?: string;
   /** Version 1 stored it, so its items are all the memory that there is. It is not pruned until they are remembered. */
   isInherited?: true;
+  memory?: MemoryUse;
+  /** Set by `crawl forget --all` on the newest run, which can't be removed yet. No later run is compared with it. */
+  isForgotten?: true;
+  /** Set when the next run begins: the names of the outputs that took all its items. */
+  takenBy?: string[];
+}
+
+/** The parts of the memory across runs that a run has used, and that it is added to when the next one begins. */
+export interface MemoryUse {
+  /** The scope in which its pages are finished. */
+  onceScope: string;
+  /** The fields that do not count when an item of an unfinished page is recognised. */
+  volatileFields: string[];
+  /** The id of the drift guard's set of items. */
+  guard?: number;
+  changed: { output: string; itemSet: number }[];
 }
 
 /** Stores the record of each run, and finds the runs that one is compared with. */
@@ -95,7 +111,7 @@ export class Runs {
 
   /** The kept runs before this one that have the same params, newest first. */
   sameParamsBefore(run: Pick<RunRecord, 'number' | 'params'>): RunRecord[] {
-    return this.all().filter((other) => other.number < run.number && haveSameParams(other, run));
+    return this.all().filter((other) => other.number < run.number && !other.isForgotten && haveSameParams(other, run));
   }
 
   add(record: Omit<RunRecord, 'number'>): RunRecord {

@@ -34,6 +34,9 @@ export function logToCloud(events: Events, pipe: Pipe, options: LogOptions): voi
   events.on('end', (summary) => sendStats(pipe, summary, scrapyStats(summary)));
 }
 
-/** In Scrapy's words, which the platform's pages and filters know. */
-export const outcomeOf = (summary: RunSummary): string =>
-  summary.status === 'failed' ? 'failed' : scrapyStats(summary).finish_reason;
+/** In Scrapy's words, which the platform's pages and filters know. Scrapy has none for a run with warnings. */
+export function outcomeOf(summary: RunSummary): string {
+  if (summary.status === 'failed') return 'failed';
+  const hasWarnings = summary.reason === 'done' && summary.warnings.length > 0;
+  return hasWarnings ? 'finished_with_warnings' : scrapyStats(summary).finish_reason;
+}

@@ -7,6 +7,9 @@ export type WarningCode =
   | 'fewer_items' // The run has under half the items of the last complete run.
   | 'never_matched' // A selector or a rule found nothing in the whole run.
   | 'coverage_fell' // A field has a value far less often than in the last complete run.
+  | 'missing_each' // A rule scrapes only the first row of a list.
+  | 'missing_carry' // A list's rows and their detail pages give separate items.
+  | 'logged_out' // The cookies have expired, or the pages redirect to a login.
   | 'trap' // A URL trap was cut off.
   | 'truncated'; // A list ended in a way that does not look like its end.
 

@@ -6,13 +6,14 @@ import { DEFAULTS } from '../spec/defaults.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { columnsOfFields } from './fields/field.ts';
 import { PageContext, Tracer } from './fields/page-context.ts';
+import { compileInspector, type Inspector } from './inspect/inspect.ts';
 import { type PageChecks, readPage } from './page.ts';
 import type { NeedsRow } from './rules/found-links.ts';
 import { compileMatch } from './rules/match.ts';
 import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
 import { type CompiledRule, compileNoRule, compileRule, fieldNamesOfRules } from './rules/rule.ts';
 import { shapesOf } from './rules/shapes.ts';
-import type { ExtractionPlan, PageInput, RulePlan } from './types.ts';
+import type { ExtractionPlan, PageInput, PageResult, RulePlan } from './types.ts';
 import { checkLocale, checkTimezone } from './values/types.ts';
 
 export function bodyOptionsOf({ context: { spider } }: SpiderPath): BodyOptions {
@@ -57,10 +58,12 @@ export async function compileExtraction(spiderPath: SpiderPath): Promise<Extract
   const outlines = outlineRules(spiderPath);
   const compiled: CompiledRule[] = [];
   const rules: RulePlan[] = [];
+  const inspectors: Inspector[] = [];
   for (const outline of outlines) {
     const rule = await compileRule(outline, outlines);
     compiled.push(rule);
     rules.push(planOf(outline, rule));
+    inspectors.push(await compileInspector(outline.spec, rule.each, spiderPath));
   }
   const noRule = compileNoRule(spiderPath);
   const options = bodyOptionsOf(spiderPath);
@@ -69,17 +72,30 @@ export async function compileExtraction(spiderPath: SpiderPath): Promise<Extract
     loggedOut: login?.expired === undefined ? undefined : compileCss(login.expired, spiderPath.at('login', 'expired')),
     needsRow: compileNeedsRow(outlines, rules),
   };
-  const read = (input: PageInput, tracer?: Tracer) =>
-    readPage(compiled[input.request.rule] ?? noRule, checks, new PageContext(input, options, tracer));
+  const ruleOf = ({ request }: PageInput) => compiled[request.rule] ?? noRule;
+  const noRuleInspector = await compileInspector({}, undefined, spiderPath);
+
+  function trace(input: PageInput) {
+    const tracer = new Tracer();
+    const result = readPage(ruleOf(input), checks, new PageContext(input, options, tracer));
+    return { result, traces: tracer.traces };
+  }
+
+  function extract(input: PageInput): PageResult {
+    const page = new PageContext(input, options);
+    const result = readPage(ruleOf(input), checks, page);
+    if (!input.inspect) return result;
+    const inspect = inspectors[input.request.rule] ?? noRuleInspector;
+    result.clues = inspect(page, result, () => trace(input).traces);
+    return result;
+  }
+
   return {
     rules,
     shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.spec.scrape ?? {}, rule.spiderPath.at('scrape'))),
     statNames: [...new Set(outlines.flatMap(({ spec }) => Object.keys(spec.stats ?? {})))],
     needsBody: (rule, head) => compiled[rule]?.use.json === true || !isBinaryType(head),
-    extract: (input) => read(input),
-    trace(input) {
-      const tracer = new Tracer();
-      return { result: read(input, tracer), traces: tracer.traces };
-    },
+    extract,
+    trace,
   };
 }

@@ -1,6 +1,7 @@
 // The types that extraction shares with the engine: a page going in, and rows and links coming out.
 
 import type { Item, ItemShape, Tally } from '../core/item.ts';
+import type { PageClues } from '../core/observations.ts';
 import type { DropReason, SkipReason } from '../core/reasons.ts';
 import type { FoundRequest, PageRequest } from '../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../core/response.ts';
@@ -31,6 +32,8 @@ export interface PageInput {
   response: HttpResponse;
   /** Milliseconds since 1970. */
   fetchedAt: number;
+  /** The result is to have `clues`, which take a second look at the page. */
+  inspect?: boolean;
 }
 
 /** The fields of one match of `each`, or of a page without it, before `carry` joins them into an item. */
@@ -73,6 +76,7 @@ export interface PageResult {
   unreadable?: Tally;
   /** Number fields in which a separator was guessed to group thousands. */
   guessed?: string[];
+  clues?: PageClues;
 }
 
 /** Why a field came out as it did, in sentences such as "`h2` found nothing". They quote the page. */

@@ -21,6 +21,8 @@ export interface Attempt {
 export interface Progress extends Live {
   /** The run's own object: copy what you keep. */
   counters: Readonly<Counters>;
+  /** Pages and items that are lost as things stand. */
+  lost: number;
   /** Time spent running, over all resumes. */
   durationMs: number;
 }

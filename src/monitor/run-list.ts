@@ -1,6 +1,7 @@
 // Lists stored runs, for `crawl status` and the dashboard.
 import { CrawlError, messageOf } from '../core/errors.ts';
 import type { EndReason, Live, RunStatus } from '../core/summary.ts';
+import { countLost, type RunWarning } from '../core/warnings.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { RunRecord } from '../state/runs.ts';
 import { StateStore } from '../state/state-store.ts';
@@ -12,6 +13,10 @@ export interface RunListing {
   status: RunStatus | 'running' | 'dead';
   reason: EndReason | null;
   error: string | null;
+  complete: boolean;
+  lost: number;
+  /** Empty until it has ended. */
+  warnings: RunWarning[];
   resumable: boolean;
   started_at: string;
   /** Null while it runs. For a dead run, its last heartbeat. */
@@ -48,6 +53,9 @@ export function describeRun(state: StateStore, given: RunRecord): RunListing {
     status,
     reason: run.reason ?? null,
     error: run.error ?? null,
+    complete: status === 'finished' && run.complete === true,
+    lost: countLost(run.losses),
+    warnings: (run.status !== 'running' && run.warnings) || [],
     resumable: run.resumable && !isRunning,
     started_at: isoTime(run.startedAt),
     ended_at: isRunning ? null : isoTime(run.endedAt ?? run.heartbeatAt),

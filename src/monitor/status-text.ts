@@ -4,7 +4,7 @@ import { type Paint, printable } from '../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../core/units.ts';
 import type { RunDetails } from './run-details.ts';
 import type { RunListing } from './run-list.ts';
-import { statisticsLines, tallyLines } from './summary-text.ts';
+import { statisticsLines, tallyLines, warningLines } from './summary-text.ts';
 
 const COLOURS = { running: 'cyan', finished: 'green', failed: 'red', interrupted: 'yellow', dead: 'red' } as const;
 const HEADINGS = ['SPIDER', 'RUN', 'STATUS', 'STARTED (UTC)', 'ENDED', 'DURATION', 'PAGES', 'ITEMS', 'FAILED'];
@@ -12,7 +12,14 @@ const FIRST_FIGURE = HEADINGS.indexOf('DURATION');
 /** The most skipped URLs shown for each reason. The JSON has all that are kept. */
 const SHOWN_SKIPS = 20;
 
-const statusText = ({ status, live }: RunListing) => (live?.paused ? `${status} (paused)` : status);
+const hasWarned = ({ status, warnings }: RunListing) => status === 'finished' && warnings.length > 0;
+const colourOf = (run: RunListing) => (hasWarned(run) ? 'yellow' : COLOURS[run.status]);
+
+function statusText(run: RunListing): string {
+  if (hasWarned(run)) return 'finished with warnings';
+  return run.live?.paused ? `${run.status} (paused)` : run.status;
+}
+
 const timeText = (iso: string) => iso.slice(0, 19).replace('T', ' ');
 
 function cellsOf(run: RunListing): string[] {
@@ -29,10 +36,22 @@ export function runTable(runs: readonly RunListing[], paint: Paint): string[] {
     const run = runs[index - 1];
     const cells = row.map((cell, column) => {
       const padded = cell[column < FIRST_FIGURE ? 'padEnd' : 'padStart'](widths[column] ?? 0);
-      return run && HEADINGS[column] === 'STATUS' ? paint(COLOURS[run.status], padded) : padded;
+      return run && HEADINGS[column] === 'STATUS' ? paint(colourOf(run), padded) : padded;
     });
     return run ? cells.join('  ') : paint('dim', cells.join('  '));
   });
+}
+
+/** The warnings of each spider's newest run. `runs` are newest first. */
+export function latestWarningLines(runs: readonly RunListing[], paint: Paint): string[] {
+  const newest = new Map(runs.toReversed().map((run) => [run.spider, run]));
+  return [...newest.values()]
+    .filter(({ warnings }) => warnings.length > 0)
+    .flatMap((run) => [
+      '',
+      paint('bold', printable(`${run.spider}, run ${run.run}`)),
+      ...warningLines(run).map((line) => `  ${printable(line)}`),
+    ]);
 }
 
 const linkedFrom = ({ referrer }: Skip) => (referrer ? ` (linked from ${referrer})` : '');
@@ -64,10 +83,12 @@ export function runDetailLines(run: RunDetails, paint: Paint): string[] {
   const reason = run.reason && run.reason !== 'done' ? ` (${run.reason})` : '';
   const facts = [
     ...(run.error?.split('\n') ?? []),
+    ...warningLines(run),
     ...(run.status === 'dead' ? ['Its process is gone, or has stopped writing its heartbeat.'] : []),
     ...(run.resumable ? ['Continue it with `crawl run SPIDER --resume`.'] : []),
     ...statisticsLines(run),
     ...(run.ended_at ? [`Ended:     ${run.ended_at}`] : []),
+    ...(run.status === 'finished' ? [`Complete:  ${run.complete ? 'yes' : 'no'}`] : []),
     ...liveLines(run),
     ...Object.entries(run.params).map(([name, value]) => `Param:     ${name}=${value}`),
     ...(run.log ? [`Log:       ${run.log}`] : []),
@@ -78,7 +99,7 @@ export function runDetailLines(run: RunDetails, paint: Paint): string[] {
     (failure) => `${failure.reason}  ${failure.url}: ${failure.message}${linkedFrom(failure)}`,
   );
   return [
-    `${printable(run.spider)}: ${paint(COLOURS[run.status], statusText(run))}${reason}`,
+    `${printable(run.spider)}: ${paint(colourOf(run), statusText(run))}${reason}`,
     ...facts.map((line) => `  ${printable(line)}`),
     ...section('Failed URLs', failures),
     ...section('Skipped URLs', skipLines(run)),

@@ -44,18 +44,11 @@ export const scrapingRulesOf = ({ rules }: ExtractionPlan): string[] =>
   rules.filter(({ fields }) => fields.length > 0).map(({ label }) => label);
 
 /** A label with a space, such as "rule 2", is shown as it is. */
-const ruleName = (label: string) => (label.includes(' ') ? label : `rule \`${label}\``);
+export const ruleName = (label: string): string => (label.includes(' ') ? label : `rule \`${label}\``);
 
-function notesOnRule(label: string, { pages, missed, unreadable, guessed }: RuleCounters): string[] {
+function notesOnRule(label: string, { unreadable, guessed }: RuleCounters): string[] {
   const rule = ruleName(label);
-  const never = Object.keys(missed).filter((field) => missed[field] === pages);
-  if (never.includes('(each)')) return [`\`each\` of ${rule} never matched, in ${count(pages, 'page')}.`];
-  // A page without rows says nothing about the fields.
-  const pagesWithRows = pages - (missed['(each)'] ?? 0);
   return [
-    ...Object.keys(missed)
-      .filter((field) => field !== '(each)' && (missed[field] ?? 0) >= pagesWithRows)
-      .map((field) => `\`${field}\` of ${rule} never matched, in ${count(pagesWithRows, 'page')}.`),
     ...Object.entries(unreadable).map(
       ([field, amount]) => `\`${field}\` of ${rule} had ${count(amount, 'value')} that could not be read as its type.`,
     ),
@@ -78,9 +71,21 @@ function whyNoItems({ dropped, rules, skipped, failed }: RunSummary, scrapingRul
   return `no page reached a rule with \`scrape\`: ${causes.join(', ') || noLinks}`;
 }
 
-function headline({ spider, reason, pages, items, duration_ms }: RunSummary): string {
-  return `${spider}: ${HEADLINES[reason]} after ${formatDuration(duration_ms)}, with ${count(items, 'item')} from ${count(pages, 'page')}`;
+function outcomeText({ status, reason, complete, warnings }: RunSummary): string {
+  const plain = HEADLINES[reason];
+  if (status !== 'finished' || warnings.length === 0) return plain;
+  return reason === 'done' && !complete ? `${plain} with warnings, not complete,` : `${plain} with warnings`;
 }
+
+export function headline(summary: RunSummary): string {
+  const { spider, pages, items, duration_ms } = summary;
+  return `${spider}: ${outcomeText(summary)} after ${formatDuration(duration_ms)}, with ${count(items, 'item')} from ${count(pages, 'page')}`;
+}
+
+export const WARNING_LABEL = 'warning: ';
+
+export const warningLines = ({ warnings }: Pick<RunSummary, 'warnings'>): string[] =>
+  warnings.map(({ message }) => `${WARNING_LABEL}${message}`);
 
 /** What a run skipped, dropped and recorded. */
 export function tallyLines({ skipped, dropped, failures, stats }: Counters): string[] {
@@ -93,24 +98,21 @@ export function tallyLines({ skipped, dropped, failures, stats }: Counters): str
 
 /** The headline, and then the details. `scrapingRules` are the labels of the rules that have `scrape`. */
 export function summaryLines(summary: RunSummary, scrapingRules: readonly string[]): string[] {
-  const { skipped, rules, status, items, reason, queued } = summary;
-  const unreached =
-    status === 'finished' && reason === 'done' && items > 0 && !skipped.once
-      ? scrapingRules.filter((label) => !Object.hasOwn(rules, label))
-      : [];
+  const { rules, status, items, reason, queued, failed, lost } = summary;
   return [
     headline(summary),
     ...(summary.error?.split('\n') ?? []),
     ...tallyLines(summary),
     ...Object.entries(rules).flatMap(([label, counters]) => notesOnRule(label, counters)),
-    ...unreached.map((label) => `No page reached ${ruleName(label)}.`),
     ...(items === 0 && (status === 'finished' || reason === 'expect')
       ? [`There are no items because ${whyNoItems(summary, scrapingRules)}.`]
       : []),
+    ...warningLines(summary),
     ...(summary.resumable
       ? [`${queued > 0 ? `${count(queued, 'page')} still queued. ` : ''}Continue with --resume.`]
       : []),
-    ...(status === 'finished' && summary.failed > 0 ? ['Try the failed pages again with --retry-failed.'] : []),
+    // The warning about lost pages has said so already.
+    ...(status === 'finished' && failed > 0 && lost === 0 ? ['Try the failed pages again with --retry-failed.'] : []),
   ];
 }
 

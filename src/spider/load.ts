@@ -3,13 +3,20 @@ import path from 'node:path';
 import { messageOf, UsageError } from '../core/errors.ts';
 import { SecretMask, secretVariable } from '../core/secrets.ts';
 import type { Spider } from '../spec/spider.generated.ts';
-import { type KeyOrders, type Resource, type RunIdentity, type Scalar, SpiderPath } from '../spec/spider-path.ts';
+import {
+  type KeyOrders,
+  type KeyPath,
+  type Resource,
+  type RunIdentity,
+  type Scalar,
+  SpiderPath,
+} from '../spec/spider-path.ts';
 import { checkSpider, locate } from './check.ts';
 import { compilePlan, type Plan } from './compile.ts';
 import { type Diagnostic, isError, SpiderError, toDiagnostics } from './diagnostics.ts';
 import { applyOverrides } from './overrides.ts';
 import { LARGEST_SPIDER, readSpiderText, TOO_LARGE } from './read.ts';
-import { errorAt, type LocatedProblem, nodeOf } from './source.ts';
+import { errorAt, type LocatedProblem, nodeOf, type SourceNode } from './source.ts';
 import { type ParseResult, parseYaml } from './yaml/parse.ts';
 
 export { type Diagnostic, formatDiagnostic, SpiderError } from './diagnostics.ts';
@@ -145,6 +152,18 @@ export async function planSpider(loaded: LoadedSpider, { run, cwd, env }: PlanOp
   const { conceal } = new SecretMask(secrets);
   const problems = errors.map((problem) => locate(root, { ...problem, message: conceal(problem.message) }));
   throw new SpiderError(toDiagnostics(problems, file, text));
+}
+
+/** Gives the function that tells where a key was written: `shop.yaml:12`, or the `--set` that gave it. */
+export function keyLocator({ file, text, set, spider }: LoadedSpider): (path: KeyPath) => string {
+  let root: SourceNode | undefined;
+  return (keyPath) => {
+    root ??= parseWithOverrides(text, set).root ?? nodeOf(spider);
+    const problem = locate(root, { severity: 'warning', code: 'value', message: '', path: keyPath, part: 'key' });
+    if (problem.origin && 'argument' in problem.origin) return problem.origin.argument;
+    const [diagnostic] = toDiagnostics([problem], file, text);
+    return diagnostic?.excerpt ? `${diagnostic.file}:${diagnostic.line}` : file;
+  };
 }
 
 /** Validates and plans a spider that arrives as plain data. Errors name key paths, since there are no lines. */

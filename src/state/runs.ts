@@ -1,6 +1,7 @@
 // The table of runs.
 import type { ItemShape } from '../core/item.ts';
 import { parseJson, stringifyJson } from '../core/json.ts';
+import type { Observations } from '../core/observations.ts';
 import type { Counters, EndReason, Live, RunStatus } from '../core/summary.ts';
 import type { Losses, RaisedWarning, RunWarning } from '../core/warnings.ts';
 import type { Scalar } from '../spec/spider-path.ts';
@@ -26,6 +27,9 @@ export interface RunRecord {
   raised?: RaisedWarning[];
   /** Set when the run ends: those that were raised, and those that its counters give. */
   warnings?: RunWarning[];
+  observed?: Observations;
+  /** The item counts of the latest runs, up to this one, that had far fewer items than the last complete run. */
+  lowCounts?: number[];
   startedAt: number;
   endedAt?: number;
   heartbeatAt: number;

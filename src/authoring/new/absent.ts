@@ -1,5 +1,6 @@
 // Says why an example was not found.
 import { distance } from 'fastest-levenshtein';
+import { isBuiltByScripts } from '../../documents/scripted.ts';
 import { textOf } from '../../documents/text.ts';
 import { excerpt } from '../../extract/fields/page-context.ts';
 import { cheapestFirst } from '../infer/lists.ts';
@@ -10,12 +11,6 @@ import { type Example, plain } from './examples.ts';
 // A text is suggested if at most one character in four differs. The lengths are compared first, which is cheap.
 const CHARACTERS_PER_TYPO = 4;
 const CHARACTERS_PER_LENGTH_DIFFERENCE = 3;
-
-// With less text than this, a page or an app's root holds little more than "Loading".
-const SHORTEST_PAGE_TEXT = 300;
-const SHORTEST_APP_TEXT = 30;
-
-const APP_ROOTS = ':is(#root, #app, #__next, #__nuxt, app-root, [ng-app], [data-reactroot])';
 
 function nearestText(value: string, page: ParsedPage): string | undefined {
   const example = plain(value).toLowerCase();
@@ -34,14 +29,7 @@ function nearestText(value: string, page: ParsedPage): string | undefined {
 
 /** Whether scripts seem to make what a browser shows. */
 export function looksScripted(page: ParsedPage): boolean {
-  if (page.input.response.rendered || page.select('script:not([type*=json])').length === 0) return false;
-  const [body] = page.select('body');
-  const asksForScripts = page.select('noscript').some((element) => /javascript/i.test(textOf(element)));
-  return (
-    (body ? textOf(body).length : 0) < SHORTEST_PAGE_TEXT ||
-    asksForScripts ||
-    page.select(APP_ROOTS).some((root) => textOf(root).length < SHORTEST_APP_TEXT)
-  );
+  return !page.input.response.rendered && page.body.kind === 'html' && isBuiltByScripts(page.body.tree);
 }
 
 export const RENDER_HINT =

@@ -37,6 +37,7 @@ interface RunFlags extends OutputFlags, LogFlags {
   retryFailed?: boolean;
   acceptChanges?: boolean;
   offline?: boolean;
+  strict?: boolean;
   stateDir: string;
   summary?: string;
   report?: string;
@@ -123,7 +124,8 @@ export function register(program: Command): void {
   command
     .option('--resume', 'continue the unfinished run, or start one if there is none')
     .option('--retry-failed', 'fetch again the pages that failed in the last run')
-    .option('--accept-changes', 'let changes through that the guard would stop')
+    .option('--accept-changes', 'accept changed values or fewer items, and compare later runs with this one')
+    .option('--strict', 'fail with exit code 3 if the run has a warning')
     .option('--offline', 'read pages from the cache, and make no request')
     .addOption(stateDirOption())
     .option('--summary <file>', "write the run's statistics as JSON")

@@ -6,7 +6,7 @@ import { stringifyJson } from '../../core/json.ts';
 import { painter, printable, printableLines } from '../../core/terminal.ts';
 import { detailsOf } from '../../monitor/run-details.ts';
 import { listRuns, type RunList, readStore } from '../../monitor/run-list.ts';
-import { runDetailLines, runTable } from '../../monitor/status-text.ts';
+import { latestWarningLines, runDetailLines, runTable } from '../../monitor/status-text.ts';
 import { SpiderFolder, spiderFolders } from '../../state/folder.ts';
 import { stateDirOption } from '../options.ts';
 import { chooseRun, findStoredSpider } from '../stored-spider.ts';
@@ -28,8 +28,9 @@ function warnOfDamage({ damaged }: RunList): void {
 
 function showList(folders: SpiderFolder[], { json, stateDir }: StatusFlags): void {
   const list = listRuns(folders);
+  const paint = painter(process.stdout);
   if (json) printJson(list.runs);
-  else if (list.runs.length > 0) print(runTable(list.runs, painter(process.stdout)));
+  else if (list.runs.length > 0) print([...runTable(list.runs, paint), ...latestWarningLines(list.runs, paint)]);
   else if (list.damaged.length === 0) process.stderr.write(`There are no runs in ${stateDir}.\n`);
   warnOfDamage(list);
   if (list.damaged.length > 0) process.exitCode = 1;

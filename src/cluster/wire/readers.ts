@@ -79,6 +79,7 @@ const pageResult = object(
     unreadable: tally,
     missed: listOf(text),
     guessed: listOf(text),
+    clues: object({}, { page: text, fields: mapOf(text), list: object({ rows: amount }, { each: text }) }),
   },
 );
 

@@ -5,7 +5,7 @@ import { SecretMask } from '../../core/secrets.ts';
 import type { WatchOptions } from '../../monitor/watch.ts';
 import type { OutputContext, OutputPlan } from '../../outputs/types.ts';
 import type { Plan } from '../../spider/compile.ts';
-import { type LoadedSpider, planSpider } from '../../spider/load.ts';
+import { keyLocator, type LoadedSpider, planSpider } from '../../spider/load.ts';
 import { clearControl } from '../../state/control.ts';
 import { DEFAULT_STATE_DIR, SpiderFolder } from '../../state/folder.ts';
 import { lockSpider } from '../../state/lock.ts';
@@ -15,8 +15,10 @@ import { RunTransaction } from '../records/run-transaction.ts';
 import { createLocalVisitor } from '../visits/local-visitor.ts';
 import type { Visitor } from '../visits/visit.ts';
 import type { VisitorContext } from '../visits/visitor-parts.ts';
+import { expiredCookiesWarning } from '../warnings/login-warnings.ts';
 import { Run } from './run.ts';
 import { beginRun, type Continuation, identityOf, newIdentity, reopenRun, runToContinue } from './run-choice.ts';
+import { RunVerdict } from './run-verdict.ts';
 
 export interface RunOptions extends Continuation, WatchOptions {
   cwd?: string;
@@ -24,6 +26,8 @@ export interface RunOptions extends Continuation, WatchOptions {
   /** Where secrets and proxy settings are read. */
   env?: NodeJS.ProcessEnv;
   offline?: boolean;
+  /** A warning fails the run. */
+  strict?: boolean;
   /** Stands in for standard output. */
   stdout?: NodeJS.WritableStream;
   /** Replaces the spider's outputs. */
@@ -84,6 +88,7 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
 
     const keepResponses = outputs.some(({ kinds }) => kinds.includes('response'));
     visitor = await createVisitor(plan, { allowPrivateNetwork, env, stateDir: folder.dir, offline, keepResponses });
+    const expiredCookies = offline ? undefined : await expiredCookiesWarning(plan);
     if (!continued && earlier) {
       const signal = new AbortController().signal;
       await discardLeftovers(state, outputsOf(earlier), {
@@ -96,10 +101,15 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
     const record = continued ? reopenRun(continued, options) : state.database.transaction(() => beginRun(opened, plan));
     const transaction = new RunTransaction(state, record);
     const replaced = !continued && last?.resumable ? last : undefined;
+    const reporter = new RunReporter(transaction, events);
+    if (expiredCookies && !continued) reporter.warn(expiredCookies);
+    const { strict, acceptChanges } = options;
+    const judging = { file: spider.file, locate: keyLocator(spider), strict, acceptChanges };
     return new Run({
       plan,
       transaction,
-      reporter: new RunReporter(transaction, events),
+      reporter,
+      verdict: new RunVerdict(plan, transaction, reporter, judging),
       visitor,
       outputs,
       options,

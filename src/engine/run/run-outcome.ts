@@ -8,17 +8,21 @@ import type { RunReporter } from '../records/run-reporter.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
 import type { OutputWriters } from './output-writers.ts';
 import { isFinished, type RunEnd } from './run-end.ts';
+import type { RunVerdict } from './run-verdict.ts';
 import type { StopStage } from './stop-request.ts';
 
 /** Decides how a run ends. The first reason to end stands, unless the data or the state turns out to be bad. */
 export class RunOutcome {
   #ended: RunEnd | undefined;
+  /** How the crawl ended, before its data was judged. */
+  #crawlEnd: RunEnd | undefined;
   readonly #driftGuard: DriftGuard | undefined;
 
   constructor(
     private readonly plan: Plan,
     private readonly transaction: RunTransaction,
     private readonly reporter: RunReporter,
+    readonly verdict: RunVerdict,
     /** The runs that the drift guard compares with. With none, it lets everything pass. */
     baseline: readonly RunRecord[],
     private readonly onEnd: () => void,
@@ -55,19 +59,24 @@ export class RunOutcome {
     else if (!hadReport) this.reporter.log('warning', text);
   }
 
-  /** Once nothing more is fetched, fails a finished run that read no start URL or missed its `expect`. */
+  /** Once nothing more is fetched, fails a finished run that read no start URL, and judges the data. */
   checkFinished(startFailure = ''): void {
     const { run, counters } = this.transaction;
     const end = this.#ended;
     if (end?.reason === 'error_limit')
       end.error = `${count(counters.failed, 'page')} failed, and \`limits.errors\` is ${this.plan.settings.limits.errors}.`;
-    if (!end || !isFinished(end)) return;
-    const missed = this.plan.expect.missedBy(counters);
-    if (!run.starts.read && end.reason !== 'time_limit')
+    const hasFinished = end !== undefined && isFinished(end);
+    if (hasFinished && !run.starts.read && end.reason !== 'time_limit')
       this.replaceEnd({ reason: 'no_start_url', error: `No start URL could be read. ${startFailure}`.trim() });
-    else if (missed.length > 0) this.replaceEnd({ reason: 'expect', error: `The run ${missed.join(';\n  and it ')}.` });
-    else if (this.#driftGuard?.comparedNothing && this.plan.once.size === 0)
+    this.#crawlEnd = this.#ended;
+    this.judge();
+    if (this.#ended && isFinished(this.#ended) && this.#driftGuard?.comparedNothing && this.plan.once.size === 0)
       this.reporter.log('warning', 'The guard compared nothing: no item has a key that the last good run had.');
+  }
+
+  /** Judges the data again after `checkFinished`, since an output may have refused items. */
+  judge(): void {
+    if (this.#crawlEnd && this.transaction.isOpen) this.#ended = this.verdict.judge(this.#crawlEnd);
   }
 
   /** How the run ends, given also what has become of the outputs. */

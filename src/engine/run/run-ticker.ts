@@ -1,4 +1,5 @@
 // The work that a run does ten times a second.
+import { countLost } from '../../core/warnings.ts';
 import { readControl } from '../../state/control.ts';
 import type { CrawlLoop } from '../crawl-loop.ts';
 import type { RunReporter } from '../records/run-reporter.ts';
@@ -47,7 +48,7 @@ export class RunTicker {
     }
     if (transaction.hasChanges) this.commit({ isLast: false });
     void writers.deliver();
-    reporter.events.emit('progress', { ...run.live, counters, durationMs });
+    reporter.events.emit('progress', { ...run.live, counters, lost: countLost(run.losses), durationMs });
   }
 
   /** Commits the pages so far, and lets the outputs have the items that pass the drift guard. */

@@ -19,6 +19,7 @@ import { OutputWriters } from './output-writers.ts';
 import { endingOf, isFinished, type RunEnd, summarize } from './run-end.ts';
 import { RunOutcome } from './run-outcome.ts';
 import { RunTicker, TICK_MS } from './run-ticker.ts';
+import type { RunVerdict } from './run-verdict.ts';
 import { closeTransaction, commitEnd } from './save-end.ts';
 import { StopRequest } from './stop-request.ts';
 
@@ -29,6 +30,7 @@ export interface RunParts {
   plan: Plan;
   transaction: RunTransaction;
   reporter: RunReporter;
+  verdict: RunVerdict;
   visitor: Visitor;
   outputs: OutputPlan[];
   options: RunOptions;
@@ -55,14 +57,14 @@ export class Run {
   #bug: unknown;
 
   constructor(private readonly parts: RunParts) {
-    const { plan, transaction, reporter, visitor, outputs, options } = parts;
+    const { plan, transaction, reporter, verdict, visitor, outputs, options } = parts;
     const { state, run } = transaction;
     [this.plan, this.state, this.#transaction] = [plan, state, transaction];
     this.#stopRequest = new StopRequest(plan.settings.gracefulShutdownMs);
     this.#closingMark = new ClosingMark(state.folder, run.id);
     // With `once` a run has only what was new, so the last that is known of an item may be in an older run.
     const baseline = state.runs.goodBefore(run).slice(0, plan.once.size > 0 ? undefined : 1);
-    this.#outcome = new RunOutcome(plan, transaction, reporter, options.acceptChanges ? [] : baseline, () => {
+    this.#outcome = new RunOutcome(plan, transaction, reporter, verdict, options.acceptChanges ? [] : baseline, () => {
       this.#loop.stop();
       this.#onEnd();
     });
@@ -115,6 +117,7 @@ export class Run {
       await this.parts.visitor.close();
       this.#catching(() => this.#endCrawl());
       await this.#writers.deliver({ isLast: true });
+      this.#catching(() => this.#outcome.judge());
       // An output that has closed can no longer tell what it wrote past its saved position.
       this.#catching(() => this.#transaction.commit());
       await this.#writers.close(
@@ -122,6 +125,7 @@ export class Run {
         () => this.#summary(this.#transaction.run),
       );
       clearInterval(timer);
+      this.#catching(() => this.#outcome.judge());
       this.#catching(() => commitEnd(this.#transaction, this.#end, this.#closingMark));
       const summary = this.#summary(closeTransaction(this.#transaction, this.#end));
       this.parts.reporter.events.emit('end', summary);

@@ -1,7 +1,7 @@
 // Compiles a rule's `paginate`: checks its keys, picks its kind, and counts pages up to `max`.
 import { tally } from '../../core/item.ts';
 import type { FoundRequest, ListMemory } from '../../core/request.ts';
-import type { Paginate } from '../../spec/spider.generated.ts';
+import type { Field, Paginate } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import type { FieldContext } from '../fields/find.ts';
 import type { PageContext } from '../fields/page-context.ts';
@@ -27,6 +27,15 @@ export const longFormOf = (paginate: Paginate | string): Paginate =>
   typeof paginate === 'string' ? { next: paginate } : paginate;
 
 const isSet = (paginate: Paginate, key: keyof Paginate) => paginate[key] !== undefined && paginate[key] !== false;
+
+/** The field that finds the next page, if the list is paged by one. */
+export function pagingSelectorOf(written: Paginate | string = {}): { key: string; field: Field } | undefined {
+  const paginate = longFormOf(written);
+  const kind = KINDS.find((name) => isSet(paginate, name));
+  const key = kind && PAGINATION_KINDS[kind].selector;
+  const field = key && paginate[key];
+  return key && field ? { key, field } : undefined;
+}
 
 function checkKeys(paginate: Paginate, chosen: PaginationKind[], spiderPath: SpiderPath): void {
   const [kind, other] = chosen;

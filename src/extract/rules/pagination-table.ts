@@ -22,6 +22,8 @@ export const PAGINATION_OPTIONS = ['cursor', 'start', 'step', 'in'] as const sat
 
 type PaginationOption = (typeof PAGINATION_OPTIONS)[number];
 export type PaginationKind = Exclude<keyof Paginate, PaginationOption | 'max'>;
+/** The keys whose value is a field. */
+export type SelectorKey = { [Key in keyof Paginate]-?: Field extends Paginate[Key] ? Key : never }[keyof Paginate];
 export type WrittenKinds = Required<Pick<Paginate, PaginationKind>>;
 
 /** The request after this one, and where the list stands with it. */
@@ -54,6 +56,8 @@ interface PaginationEntry<Value> {
   /** What its value is, for the error about an option that is used without it. */
   meaning: string;
   options: readonly PaginationOption[];
+  /** The key whose field finds the next page in this one. A run warns if that never finds anything. */
+  selector?: SelectorKey;
   /** Reports the conflicts among its options. `spiderPath` is that of `paginate`. */
   check?(paginate: Paginate, spiderPath: SpiderPath): void;
   compile(
@@ -217,6 +221,7 @@ export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<Writt
   next: {
     usage: '`next`',
     meaning: 'the link to the next page',
+    selector: 'next',
     options: [],
     compile: (field, _paginate, context, spiderPath) => compileNext(field, context, spiderPath.at('next')),
   },
@@ -224,6 +229,7 @@ export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<Writt
     usage: '`param`',
     meaning: 'the name of the parameter',
     options: ['cursor', 'start', 'step', 'in'],
+    selector: 'cursor',
     check: checkParam,
     compile: compileParam,
   },

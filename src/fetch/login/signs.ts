@@ -5,6 +5,12 @@ const LOGOUT = /(?:\/|[?&](?:\w+=)?)(?:log|sign)[-_]?(?:out|off)(?:\.(?:php|aspx
 /** `/logout`, `/users/sign_out`, `?action=logout` and the like. */
 export const looksLikeLogout = (url: string): boolean => LOGOUT.test(url);
 
+const LOGIN =
+  /^https?:\/\/(?:(?:login|signin|sso)\.|[^?#]*\/(?:wp-)?(?:(?:log|sign)[-_]?[io]n|authorize|auth|sso|sessions?\/new)(?:\.\w+)?(?:[/?;]|$))/i;
+
+/** `/login`, `/users/sign_in`, `/oauth/authorize`, `https://sso.shop.example/` and the like. */
+export const looksLikeLogin = (url: string): boolean => LOGIN.test(url);
+
 export const isNamedForLogin = (url: string): boolean => /log.?[io]n|sign.?[io]n|auth/i.test(new URL(url).pathname);
 
 const hostAndPath = ({ host, pathname }: URL) => host + pathname.replace(/;.*/, '').replace(/\/$/, '');

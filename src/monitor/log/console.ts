@@ -3,8 +3,8 @@ import { Writable } from 'node:stream';
 import { painter, printable, printableLines } from '../../core/terminal.ts';
 import { formatNumber } from '../../core/units.ts';
 import type { Events } from '../events.ts';
-import { summaryLines } from '../summary-text.ts';
-import { type LogOptions, listenForEntries, passes, progressFormatter } from './entries.ts';
+import { headline, summaryLines, WARNING_LABEL, warningLines } from '../summary-text.ts';
+import { type LogOptions, levelOfEnd, listenForEntries, passes, progressFormatter } from './entries.ts';
 
 const PLAIN_LINE_MS = 10_000;
 /** The rest are counted in the summary, and listed by `crawl status`. */
@@ -34,7 +34,7 @@ export class ConsoleLog {
     const { stream } = this;
     const paint = painter(stream);
     const isLive = mayBeLive && stream.isTTY && process.env.TERM !== 'dumb' && passes('info', options.level);
-    const labels = { debug: '', info: '', warning: paint('yellow', 'warning: '), error: paint('red', 'error: ') };
+    const labels = { debug: '', info: '', warning: paint('yellow', WARNING_LABEL), error: paint('red', 'error: ') };
     let failures = 0;
 
     if (isLive) {
@@ -57,10 +57,18 @@ export class ConsoleLog {
       if (reason === 'output_closed') return;
       if (failures > SHOWN_FAILURES)
         this.#print(`${formatNumber(failures - SHOWN_FAILURES)} more failed; \`crawl status ${run}\` lists them all.`);
-      if (status !== 'failed' && !passes('info', options.level)) return;
-      const [headline = '', ...details] = summaryLines(summary, options.scrapingRules).map(printable);
-      const colour = status === 'failed' ? 'red' : status === 'finished' ? 'green' : 'yellow';
-      this.#print([paint(colour, headline), ...details].join('\n  '));
+      if (!passes(levelOfEnd(summary), options.level)) return;
+      const isBrief = status !== 'failed' && !passes('info', options.level);
+      const lines = isBrief
+        ? [headline(summary), ...warningLines(summary)]
+        : summaryLines(summary, options.scrapingRules);
+      const [first = '', ...details] = lines.map(printable);
+      const isWell = status === 'finished' && summary.warnings.length === 0;
+      const colour = status === 'failed' ? 'red' : isWell ? 'green' : 'yellow';
+      const painted = details.map((line) =>
+        line.startsWith(WARNING_LABEL) ? labels.warning + line.slice(WARNING_LABEL.length) : line,
+      );
+      this.#print([paint(colour, first), ...painted].join('\n  '));
     });
   }
 

@@ -1,4 +1,5 @@
 // Turns a crawl's events into the entries that every kind of log writes.
+import type { RunSummary } from '../../core/summary.ts';
 import { printable } from '../../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../../core/units.ts';
 import { describeWait } from '../../core/waits.ts';
@@ -10,6 +11,11 @@ const RATE_WINDOW_MS = 6000;
 
 export const passes = (level: LogLevel, least: LogLevel): boolean =>
   LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least);
+
+export function levelOfEnd({ status, warnings }: RunSummary): LogLevel {
+  if (status === 'failed') return 'error';
+  return warnings.length > 0 ? 'warning' : 'info';
+}
 
 /** One entry of a log. `details` are its facts, for logs that programs read. */
 export interface LogEntry {
@@ -70,7 +76,7 @@ export function listenForEntries(
   });
   events.on('end', (summary) => {
     const message = summaryLines(summary, scrapingRules).join('\n');
-    add({ level: summary.status === 'failed' ? 'error' : 'info', event: 'end', message, details: { summary } });
+    add({ level: levelOfEnd(summary), event: 'end', message, details: { summary } });
   });
 
   if (passes('info', level) && Number.isFinite(progressMs)) {

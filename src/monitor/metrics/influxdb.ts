@@ -3,7 +3,7 @@ import { CrawlError, messageOf } from '../../core/errors.ts';
 import type { HttpEndpoint } from '../../net/services/addresses.ts';
 import { isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
 import type { Progress } from '../events.ts';
-import { summaryLines } from '../summary-text.ts';
+import { headline } from '../summary-text.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';
 import { point, progressPoints } from './line-protocol.ts';
 
@@ -61,12 +61,13 @@ export function writeToInflux(target: InfluxTarget, context: MonitorContext): Fi
     latest = progress;
   });
   events.on('end', (summary) => {
-    const { status, reason, pages, items, duration_ms: durationMs } = summary;
-    const [text = ''] = summaryLines(summary, []);
-    const last = { concurrency: 0, ...latest, active: 0, paused: false, counters: summary, durationMs };
+    const { status, reason, pages, items, lost, duration_ms: durationMs } = summary;
+    const warnings = [...new Set(summary.warnings.map(({ code }) => code))].join(',');
+    const outcome = { status, reason, pages, items, complete: Number(summary.complete), lost, warnings };
+    const last = { concurrency: 0, ...latest, active: 0, paused: false, counters: summary, lost, durationMs };
     waiting.push(
       progressPoints(last, run, tags, Date.now()),
-      point('spiderfile_events', { ...tags, event: 'end' }, { run, text, status, reason, pages, items }, Date.now()),
+      point('spiderfile_events', { ...tags, event: 'end' }, { run, text: headline(summary), ...outcome }, Date.now()),
     );
   });
   return async () => {

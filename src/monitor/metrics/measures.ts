@@ -15,7 +15,7 @@ const counter = (name: string, help: string): Described => ({ name, type: 'count
 const gauge = (name: string, help: string): Described => ({ name, type: 'gauge', help });
 
 /** All that is reported of a run, to whichever server. */
-export function measuresOf({ counters, durationMs, active, concurrency, paused, workers }: Progress): Measure[] {
+export function measuresOf({ counters, lost, durationMs, active, concurrency, paused, workers }: Progress): Measure[] {
   const numericStats = Object.entries(counters.stats).flatMap(([name, value]) =>
     ['number', 'bigint'].includes(typeof value) && Number.isFinite(Number(value)) ? [[name, Number(value)]] : [],
   );
@@ -28,6 +28,7 @@ export function measuresOf({ counters, durationMs, active, concurrency, paused, 
     { ...counter('response_bytes', 'The size of all responses.'), value: counters.bytes },
     { ...counter('response_seconds', 'The time of all requests.'), value: counters.latency_ms / 1000 },
     { ...counter('running_seconds', 'Time spent running, over all resumes.'), value: durationMs / 1000 },
+    { ...gauge('lost', 'Pages and items that are lost.'), value: lost },
     { ...gauge('queued', 'Requests in the queue.'), value: counters.queued },
     { ...gauge('active', 'Requests under way.'), value: active },
     { ...gauge('concurrency', 'The most requests that may be under way.'), value: concurrency },

@@ -72,4 +72,7 @@ export const scrapyStats = (summary: RunSummary) => ({
   elapsed_time_seconds: summary.duration_ms / 1000,
   finish_reason: FINISH_REASONS[summary.reason] ?? summary.reason,
   'spiderfile/status': summary.status,
+  'spiderfile/complete': summary.complete,
+  'spiderfile/lost': summary.lost,
+  'spiderfile/warnings': summary.warnings.length,
 });

@@ -4,7 +4,7 @@ import type { SpiderList, SpiderView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';
 import { dayAndTime } from '../format.ts';
 import { linkTo } from '../route.ts';
-import { badge, banner, empty, relativeTime, statusOf } from './parts.ts';
+import { badge, banner, empty, relativeTime, runStatus, statusOf } from './parts.ts';
 
 const SHOWN_RUNS = 10;
 
@@ -12,10 +12,10 @@ const SHOWN_RUNS = 10;
 function history({ runs }: SpiderView): Child {
   const shown = runs.slice(0, SHOWN_RUNS).reverse();
   const most = Math.max(1, ...shown.map(({ items }) => items));
-  const columns = shown.map(({ status, items, started_at }) =>
-    h(`i.is-${status}`, {
-      style: `height: ${Math.round((items / most) * 100)}%`,
-      title: `${dayAndTime(started_at)}: ${status}, ${count(items, 'item')}`,
+  const columns = shown.map((run) =>
+    h(`i.is-${runStatus(run)}`, {
+      style: `height: ${Math.round((run.items / most) * 100)}%`,
+      title: `${dayAndTime(run.started_at)}: ${runStatus(run)}, ${count(run.items, 'item')}`,
     }),
   );
   const blanks = Array.from({ length: SHOWN_RUNS - shown.length }, () => h('i'));

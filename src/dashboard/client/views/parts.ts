@@ -5,11 +5,16 @@ import type { RunListing, SpiderView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';
 import { capitalized, dayAndTime, fromNow } from '../format.ts';
 
-export type Status = RunListing['status'] | SpiderView['state'] | 'error';
+export type Status = RunListing['status'] | SpiderView['state'] | 'error' | 'warnings';
 
-export function statusOf({ state, runs, error }: SpiderView): Status {
+/** A finished run is green only if it has no warning. */
+export const runStatus = ({ status, warnings }: RunListing): Status =>
+  status === 'finished' && warnings.length > 0 ? 'warnings' : status;
+
+export function statusOf({ state, runs: [last], error }: SpiderView): Status {
   if (state !== 'idle') return state;
-  return error ? 'error' : (runs[0]?.status ?? 'idle');
+  if (error) return 'error';
+  return last ? runStatus(last) : 'idle';
 }
 
 export const badge = (status: Status) => h(`span.badge.is-${status}`, {}, h('i.dot'), capitalized(status));

@@ -1,5 +1,5 @@
 // Draws a spider's page, with its buttons, tabs and runs.
-import { formatDuration } from '../../../core/units.ts';
+import { count, formatDuration } from '../../../core/units.ts';
 import type { Action, RunView, SpiderView } from '../../api.ts';
 import type { App } from '../app.ts';
 import { type Child, h } from '../dom.ts';
@@ -8,7 +8,7 @@ import { linkTo, TABS, type Tab } from '../route.ts';
 import { fieldsTab } from './fields.ts';
 import { listTab } from './lists.ts';
 import { overview } from './overview.ts';
-import { badge, banner, card, cell, empty, numberCell, relativeTime, statusOf, table } from './parts.ts';
+import { badge, banner, card, cell, empty, numberCell, relativeTime, runStatus, statusOf, table } from './parts.ts';
 
 /** The main button stays in its place, and so keeps the focus, as its meaning changes. */
 function controls(app: App, { state, runs }: SpiderView): Child {
@@ -57,7 +57,7 @@ function runsTab({ name, runs, next_runs, schedule }: SpiderView): Child {
       'tr',
       { 'data-key': run.run },
       cell(h('a', { href: linkTo({ spider: name, run: run.run }) }, dayAndTime(run.started_at))),
-      cell(badge(run.status)),
+      cell(badge(runStatus(run))),
       cell(run.reason?.replaceAll('_', ' ')),
       [formatDuration(run.duration_ms), run.pages, run.items, run.failed].map(numberCell),
     ),
@@ -79,9 +79,26 @@ function content(app: App): Child {
   return route.tab === 'fields' ? fieldsTab(run, app.fields) : overview(app, run);
 }
 
+const prose = (text: string) => text.split('`').map((part, index) => (index % 2 ? h('code.tag', {}, part) : part));
+
+function warningsBanner({ warnings, status, complete }: RunView): Child {
+  if (warnings.length === 0) return undefined;
+  const amount = count(warnings.length, 'warning');
+  const title =
+    status === 'finished' && !complete ? `This run is not complete, and has ${amount}` : `This run has ${amount}`;
+  return banner(
+    'warn',
+    title,
+    h(
+      'ul',
+      {},
+      warnings.map(({ message }) => h('li', {}, prose(message))),
+    ),
+  );
+}
+
 function runBanner({ error, status }: RunView): Child {
-  const prose = error?.split('`').map((part, index) => (index % 2 ? h('code.tag', {}, part) : part));
-  if (prose) return banner('bad', 'This run failed', h('p', {}, prose));
+  if (error !== null) return banner('bad', 'This run failed', h('p', {}, prose(error)));
   return status === 'dead' && banner('warn', 'This run was cut off', h('p', {}, 'Its process is gone.'));
 }
 
@@ -89,7 +106,7 @@ function runBanner({ error, status }: RunView): Child {
 export function spiderPage(app: App): Child {
   const { spider, run, route } = app;
   const isEarlier = spider && run && route.run !== undefined && run.run !== spider.runs[0]?.run;
-  const status = spider && !isEarlier ? statusOf(spider) : run?.status;
+  const status = spider && !isEarlier ? statusOf(spider) : run && runStatus(run);
   const newest = h('a', { href: linkTo({ spider: spider?.name, tab: route.tab }) }, 'Show the newest');
   return [
     h(
@@ -107,7 +124,7 @@ export function spiderPage(app: App): Child {
     tabs(app),
     spider?.error && banner('bad', 'This spider has a problem', h('pre', {}, spider.error)),
     isEarlier && banner('plain', `This is the run of ${dayAndTime(run.started_at)}. `, newest),
-    run && route.tab !== 'runs' && runBanner(run),
+    run && route.tab !== 'runs' && [runBanner(run), warningsBanner(run)],
     h('div.stack', { 'data-key': `${route.tab} ${app.pager ? run?.run : ''}` }, content(app)),
   ];
 }

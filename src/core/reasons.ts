@@ -98,6 +98,8 @@ type SiteFailure =
   | 'robots_unreachable' // robots.txt could not be read, so it allows nothing.
   | 'crawl_delay' // robots.txt asks for too long a Crawl-delay.
   | 'retry_after' // The host asks for too long a pause.
+  | 'outage' // The host was down for longer than `limits.outage`.
+  | 'blocked' // The host has begun to refuse everything, so it is no longer asked.
   | 'login' // A request of the login got a status that is worth a retry.
   | 'logged_out'; // The site still asks for a login.
 

@@ -102,6 +102,8 @@ export interface SitemapRequest extends RoutedRequest {
 /** An origin's robots.txt. These never enter the frontier. */
 export interface RobotsRequest extends RoutedRequest {
   kind: 'robots';
+  /** It only tests whether the origin answers, so it may be for any URL, and it bypasses the cache. */
+  isProbe?: true;
 }
 
 /** Any request that a crawl makes. It is plain JSON. */

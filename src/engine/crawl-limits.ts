@@ -48,10 +48,11 @@ export class CrawlLimits {
     if (!isRedirect) this.run.pagesSpent = this.#pagesSpent + pages;
   }
 
-  /** The failed pages are to be retried, so they count towards no limit. */
+  /** Failed pages were queued again, so they count towards no limit. */
   forgetFailures(): void {
-    this.#failedBefore = 0;
-    this.run.pagesSpent = this.run.counters.pages;
+    const { pages, failed } = this.run.counters;
+    this.#failedBefore = failed;
+    this.run.pagesSpent = Math.min(this.#pagesSpent, pages + failed);
   }
 
   get #pagesSpent(): number {

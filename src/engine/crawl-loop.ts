@@ -6,16 +6,20 @@ import type { SkipReason } from '../core/reasons.ts';
 import type { EndReason, Live } from '../core/summary.ts';
 import type { Plan } from '../spider/compile.ts';
 import { Frontier, type QueuedRequest } from '../state/frontier.ts';
+import { RunNotes } from '../state/run-notes.ts';
 import { CrawlLimits } from './crawl-limits.ts';
 import { AttemptRecorder } from './records/attempt-recorder.ts';
 import { Enqueuer } from './records/enqueuer.ts';
 import { ItemJoiner } from './records/item-joiner.ts';
 import { ItemProcessor } from './records/item-processor.ts';
+import { LostPages } from './records/lost-pages.ts';
 import { Recorder } from './records/recorder.ts';
 import type { RunReporter } from './records/run-reporter.ts';
 import type { RunTransaction } from './records/run-transaction.ts';
 import { Dispatcher } from './requests/dispatcher.ts';
+import { isForbidden } from './requests/failure-kinds.ts';
 import { LoginSession } from './requests/login-session.ts';
+import { Patience } from './requests/patience.ts';
 import { createRateHint } from './requests/rate-hint.ts';
 import { Requester } from './requests/requester.ts';
 import { RobotsFiles } from './requests/robots-files.ts';
@@ -27,6 +31,10 @@ import type { Visitor } from './visits/visit.ts';
 export interface LoopOwner {
   /** The outputs are so far behind that no more should be fetched. */
   isBehind(): boolean;
+  /** How long until `limits.time` ends the run. */
+  timeLeftMs(): number;
+  /** Whether the run fails as `incomplete` if it ends so, even with this many more items. */
+  isIncomplete(reason: EndReason, moreItems: number): boolean;
   /** The crawl is over, or has reached a limit. */
   end(reason: EndReason): void;
   crash(error: unknown): void;
@@ -38,6 +46,7 @@ export class CrawlLoop {
   readonly recorder: Recorder;
   readonly #enqueuer: Enqueuer;
   readonly #joiner: ItemJoiner;
+  readonly #lostPages: LostPages;
   readonly #scheduler: Scheduler;
   readonly #requester: Requester;
   readonly #dispatcher: Dispatcher;
@@ -66,10 +75,11 @@ export class CrawlLoop {
     this.#enqueuer = new Enqueuer(plan, transaction, reporter, frontier);
     const processor = new ItemProcessor(plan, transaction, reporter, this.#enqueuer);
     this.#joiner = new ItemJoiner(plan, transaction, processor);
-    this.recorder = new Recorder(plan, transaction, reporter, frontier, this.#enqueuer, this.#joiner);
+    this.#lostPages = new LostPages(plan, transaction, reporter);
+    this.recorder = new Recorder(plan, transaction, reporter, frontier, this.#enqueuer, this.#joiner, this.#lostPages);
     const hintAtRate = createRateHint(settings.rateLimit, reporter);
     const scheduler: Scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
-      mayStart: () => !this.#isPaused && !this.#requester.isBehind && !owner.isBehind(),
+      mayStart: () => !this.#isPaused && !this.#requester.attempts.isBehind && !owner.isBehind(),
       next: (host) => {
         const queued = this.#session.holds(() => scheduler.wake(host)) ? undefined : this.#dispatcher.next(host);
         return queued && ((permit) => void this.#process(queued, permit).catch(this.#crash));
@@ -80,9 +90,19 @@ export class CrawlLoop {
     });
     this.#scheduler = scheduler;
     if (counters.requests > 0) scheduler.continueAfter(Date.now() - transaction.run.heartbeatAt);
-    const isPaused = () => this.#isPaused;
     const observer = new AttemptRecorder(transaction, reporter);
-    const requester = new Requester({ scheduler, visitor, observer, retries: settings.retries, stopping, isPaused });
+    const requester = new Requester({
+      scheduler,
+      visitor,
+      observer,
+      retries: settings.retries,
+      patience: new Patience(settings.limits, () => owner.timeLeftMs()),
+      answered: new RunNotes(state, 'origin', () => transaction.isOpen && !this.#isClosed),
+      obeysRobots: settings.robots,
+      stopping,
+      isPaused: () => this.#isPaused,
+      onCrash: this.#crash,
+    });
     this.#requester = requester;
     this.#session = new LoginSession(visitor, requester, observer);
     this.#dispatcher = new Dispatcher({
@@ -108,19 +128,21 @@ export class CrawlLoop {
 
   /** No visit is under way. */
   get isIdle(): boolean {
-    return this.#requester.visiting === 0;
+    return this.#requester.attempts.visiting === 0;
   }
 
-  /** Queues the run's failed requests again. */
-  retryFailures(): void {
-    const { state, run, counters } = this.transaction;
-    for (const queued of state.incidents.takeFailures(run)) {
+  /** Queues the run's failed requests again, or only the lost ones. Gives their number. */
+  requeue(which: 'all' | 'lost'): number {
+    let requeued = 0;
+    for (const queued of this.#lostPages.takeBack(which)) {
       this.#joiner.clearResult(queued.key);
       this.#enqueuer.retry(queued);
+      requeued++;
     }
-    Object.assign(counters, { failed: 0, failures: {} });
+    if (requeued === 0) return 0;
     this.#limits.forgetFailures();
-    run.isRetried = true;
+    this.transaction.run.isRetried = true;
+    return requeued;
   }
 
   start(): void {
@@ -146,6 +168,7 @@ export class CrawlLoop {
 
   forgetIdleHosts(): void {
     this.#scheduler.forgetIdleHosts();
+    this.#requester.outages.forgetIdle();
   }
 
   /** Starts no more requests. Those under way are still recorded. */
@@ -158,6 +181,11 @@ export class CrawlLoop {
   close(): void {
     this.stop();
     this.#isClosed = true;
+  }
+
+  /** Whether the run fails as `incomplete` if it ends now. Its rows then go on waiting, so that a resume writes each once. */
+  isIncomplete(reason: EndReason): boolean {
+    return this.owner.isIncomplete(reason, this.#joiner.waitingCount);
   }
 
   /** At the end of a crawl that is not to be resumed: counts what is left, and writes the rows that still wait. */
@@ -173,6 +201,9 @@ export class CrawlLoop {
 
   async #begin(): Promise<void> {
     const { starts } = this.transaction.run;
+    for (const [host, until] of new RunNotes<number>(this.transaction.state, 'pause').all()) {
+      if (until > Date.now()) this.#requester.pauses.pause(host, until - Date.now());
+    }
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;
@@ -199,6 +230,8 @@ export class CrawlLoop {
     if (this.#isClosed) return;
     this.#limits.requestEnded(pages, outcome.kind === 'redirect');
     this.recorder.record(queued, outcome);
+    const { url } = queued.request;
+    if (isForbidden(outcome)) this.#requester.outages.checkForBlock(url, this.#lostPages.forbiddenInARow(url));
     this.#dispatcher.wakeForPages();
     this.#checkEnd();
   }
@@ -210,11 +243,12 @@ export class CrawlLoop {
       this.#countLeft('page_limit', this.#enqueuer.close('page_limit'));
       this.#dispatcher.dropPages();
     }
+    const reason = this.#isAtPageLimit ? 'page_limit' : 'done';
     // Rows whose detail page never came may still have files to download.
-    if (this.#isDrained) this.#joiner.giveUp({ files: false });
+    if (this.#isDrained && !this.isIncomplete(reason)) this.#joiner.giveUp({ files: false });
     const limit = this.#limits.reached;
     if (limit) this.owner.end(limit);
-    else if (this.#isDrained) this.owner.end(this.#isAtPageLimit ? 'page_limit' : 'done');
+    else if (this.#isDrained) this.owner.end(reason);
   }
 
   get #isDrained(): boolean {

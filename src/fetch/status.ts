@@ -1,7 +1,8 @@
 // Classifies and describes HTTP status codes.
 import { STATUS_CODES } from 'node:http';
 
-export const RETRIED_STATUSES: ReadonlySet<number> = new Set([408, 429, 500, 502, 503, 504]);
+/** 520 to 524 are Cloudflare's words for a server behind it that is down. */
+export const RETRIED_STATUSES: ReadonlySet<number> = new Set([408, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524]);
 
 export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
 

@@ -1,4 +1,5 @@
 // The tables of failed and skipped URLs.
+import type { FailureReason } from '../core/reasons.ts';
 import { fromStoredRequest, type StoredRequest, toStoredRequest } from '../core/request.ts';
 import type { Failure, Skip } from '../core/summary.ts';
 import type { Codec } from './codec.ts';
@@ -14,6 +15,12 @@ export interface Window {
   limit?: number;
 }
 
+interface TakenFailure {
+  queued: QueuedRequest;
+  reason: FailureReason;
+  isLost: boolean;
+}
+
 /** The URLs that a run failed to read or left out. What is given to it has its secrets concealed already. */
 export class Incidents {
   constructor(
@@ -21,13 +28,21 @@ export class Incidents {
     private readonly codec: Codec,
   ) {}
 
-  addFailure(run: RunRecord, { url, reason, message, referrer }: Failure, queued: QueuedRequest): void {
+  addFailure(run: RunRecord, { url, reason, message, referrer }: Failure, queued: QueuedRequest, isLost = false): void {
     const stored = this.codec.pack({ ...queued, request: toStoredRequest(queued.request) });
-    const values = [run.number, url, reason, message, referrer ?? null, stored];
+    const values = [run.number, url, reason, message, referrer ?? null, stored, Number(isLost)];
     this.database.run(
-      'INSERT INTO failures (run, url, reason, message, referrer, queued) VALUES (?, ?, ?, ?, ?, ?)',
+      'INSERT INTO failures (run, url, reason, message, referrer, queued, lost) VALUES (?, ?, ?, ?, ?, ?, ?)',
       values,
     );
+  }
+
+  get lastFailureId(): number {
+    return this.database.value<number>('SELECT max(rowid) FROM failures') ?? 0;
+  }
+
+  markLost(failureId: number): void {
+    this.database.run('UPDATE failures SET lost = 1 WHERE rowid = ?', [failureId]);
   }
 
   addSkip(run: RunRecord, { url, reason, referrer }: Skip): void {
@@ -53,15 +68,27 @@ export class Incidents {
       .map(([url, reason, referrer]) => ({ url, reason, referrer: referrer ?? undefined }));
   }
 
-  /** Removes the run's failures, and gives their requests. */
-  *takeFailures(run: RunRecord): Generator<QueuedRequest> {
-    for (;;) {
-      const sql = 'SELECT rowid, queued FROM failures WHERE run = ? ORDER BY rowid LIMIT 1';
-      const row = this.database.row<[number, string]>(sql, [run.number]);
-      if (!row) return;
-      this.database.run('DELETE FROM failures WHERE rowid = ?', [row[0]]);
-      const stored = this.codec.unpack<Omit<QueuedRequest, 'request'> & { request: StoredRequest }>(row[1]);
-      yield { ...stored, request: fromStoredRequest(stored.request) };
+  /**
+   * Removes the run's failures, or only the lost ones, and gives their requests. Those that the site refused come
+   * last, so that they cannot get the rest blocked again.
+   */
+  *takeFailures(run: RunRecord, which: 'all' | 'lost' = 'all'): Generator<TakenFailure> {
+    const sql = `SELECT rowid, queued, reason, lost FROM failures
+      WHERE run = ? AND rowid > ? AND lost >= ? AND (reason IN ('http_401', 'http_403')) = ? ORDER BY rowid LIMIT 1`;
+    for (const isForbidden of [0, 1]) {
+      const after = (id: number) =>
+        this.database.row<[number, string, FailureReason, number]>(sql, [
+          run.number,
+          id,
+          Number(which === 'lost'),
+          isForbidden,
+        ]);
+      for (let row = after(0); row; row = after(row[0])) {
+        const [id, text, reason, lost] = row;
+        this.database.run('DELETE FROM failures WHERE rowid = ?', [id]);
+        const stored = this.codec.unpack<Omit<QueuedRequest, 'request'> & { request: StoredRequest }>(text);
+        yield { queued: { ...stored, request: fromStoredRequest(stored.request) }, reason, isLost: lost === 1 };
+      }
     }
   }
 

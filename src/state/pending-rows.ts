@@ -50,15 +50,15 @@ export class PendingRows<Item extends { url: string }, Result> {
     }
   }
 
-  /** Takes out those that were not written, one by one, even ones that are added meanwhile. */
+  get unwrittenCount(): number {
+    return this.database.value<number>('SELECT count(*) FROM waiting WHERE NOT written') ?? 0;
+  }
+
+  /** Takes out those that are there now and were not written, oldest first. */
   *takeUnwritten(): Generator<PendingRow<Item>> {
-    for (
-      let row = this.#take('NOT written AND id > ?', [0]);
-      row;
-      row = this.#take('NOT written AND id > ?', [row.id])
-    ) {
-      yield row;
-    }
+    const newest = this.database.value<number>('SELECT max(id) FROM waiting') ?? 0;
+    const after = (id: number) => this.#take('NOT written AND id > ? AND id <= ?', [id, newest]);
+    for (let row = after(0); row; row = after(row.id)) yield row;
   }
 
   #take(condition: string, values: (string | number)[]): (PendingRow<Item> & { id: number }) | undefined {

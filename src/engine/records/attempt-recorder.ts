@@ -4,7 +4,8 @@ import { hash } from 'node:crypto';
 import { tally } from '../../core/item.ts';
 import type { LogLevel } from '../../monitor/events.ts';
 import type { KeyedRequest } from '../../state/frontier.ts';
-import type { RequestObserver } from '../requests/requester.ts';
+import { RunNotes } from '../../state/run-notes.ts';
+import type { RequestObserver } from '../requests/attempts.ts';
 import type { Visit } from '../visits/visit.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
@@ -16,8 +17,16 @@ export class AttemptRecorder implements RequestObserver {
     private readonly reporter: RunReporter,
   ) {}
 
+  get waits(): RunReporter['waits'] {
+    return this.reporter.waits;
+  }
+
   log(level: LogLevel, message: string): void {
     this.reporter.log(level, message);
+  }
+
+  paused(host: string, until: number): void {
+    if (this.transaction.isOpen) new RunNotes<number>(this.transaction.state, 'pause').set(host, until);
   }
 
   retried(): void {

@@ -26,6 +26,11 @@ export class ItemJoiner {
     this.#advance({ joined: [], ...source, ...row });
   }
 
+  /** How many items wait for a page or a file. */
+  get waitingCount(): number {
+    return this.#pending.unwrittenCount;
+  }
+
   /** The key at which the redirects from this one end, as far as they are known. */
   endOf(key: string): string {
     return this.#lookUp(key).key;
@@ -90,7 +95,8 @@ export class ItemJoiner {
     const needs = partial.needs.slice(1);
     const { key, result } = need.key === undefined ? { key: '', result: undefined } : this.#lookUp(need.key);
     const isGivenUp = partial.download ? this.#isGivingUpFiles : this.#isGivingUpPages;
-    if (key && !result && !isGivenUp) {
+    const mayComeOnResume = result?.kind === 'failed' && result.mayCome && !this.#isGivingUpPages;
+    if ((key && !result && !isGivenUp) || mayComeOnResume) {
       this.#pending.add({ key, partial, written: false });
       return [];
     }

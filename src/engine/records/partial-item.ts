@@ -23,7 +23,9 @@ export type JoinResult =
   | { kind: 'rows'; rule: number; rows: RowWithNeeds[]; next?: string; once?: string[] }
   | { kind: 'moved'; key: string }
   | { kind: 'file'; file: SavedFile }
-  | { kind: 'old' | 'nothing' | 'failed' };
+  // With `mayCome`, a resume would ask again, so the items wait until the run gives up.
+  | { kind: 'failed'; isLost?: boolean; mayCome?: boolean }
+  | { kind: 'old' | 'nothing' };
 
 /** An item on its way to the journal. */
 export interface PartialItem extends RowWithNeeds {

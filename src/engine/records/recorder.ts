@@ -7,9 +7,11 @@ import type { CrawlRequest, HttpRequest, PageRequest, SitemapRequest } from '../
 import type { PageResult, Row } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
+import { isForbidden } from '../requests/failure-kinds.ts';
 import { type Failed, refreshTarget, type VisitOutcome } from '../visits/visit.ts';
 import type { Enqueuer } from './enqueuer.ts';
 import type { ItemJoiner } from './item-joiner.ts';
+import type { LostPages } from './lost-pages.ts';
 import type { JoinResult, Need } from './partial-item.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
@@ -32,12 +34,14 @@ export class Recorder {
     private readonly frontier: Frontier,
     private readonly enqueuer: Enqueuer,
     private readonly joiner: ItemJoiner,
+    private readonly lostPages: LostPages,
   ) {
     this.#hasCarry = plan.extraction.rules.some((rule) => rule.receivesCarry);
   }
 
   record(queued: QueuedRequest, outcome: VisitOutcome): void {
     const { key, request } = queued;
+    if (outcome.kind !== 'failed') this.lostPages.noteRead(request);
     if (outcome.kind === 'failed' && this.#isPastLastPage(request, outcome)) this.#recordSkip(queued, 'past_last_page');
     else if (outcome.kind === 'failed') this.#fail(queued, outcome);
     else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
@@ -75,9 +79,12 @@ export class Recorder {
   }
 
   #fail(queued: QueuedRequest, failure: Failed): void {
-    this.reporter.fail(queued, failure);
+    const lost = this.lostPages.fail(queued, failure);
     if (queued.request.start) this.startFailure = `${queued.request.url}: ${failure.message}`;
-    this.#setResult(queued, { kind: 'failed' });
+    for (const request of lost) this.#setResult(request, { kind: 'failed', isLost: true, mayCome: true });
+    // A refusal may yet turn out to be a loss, and after `limits.errors` a resume asks for every failed page.
+    const mayCome = isForbidden(failure) || Number.isFinite(this.plan.settings.limits.errors);
+    if (!lost.includes(queued)) this.#setResult(queued, { kind: 'failed', mayCome });
   }
 
   #redirect(queued: QueuedRequest, to: HttpRequest): void {

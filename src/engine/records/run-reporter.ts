@@ -44,7 +44,7 @@ export class RunReporter {
     this.events.emit('skip', skip);
   }
 
-  fail(queued: QueuedRequest, { reason, message }: Failed): void {
+  fail(queued: QueuedRequest, { reason, message }: Failed, isLost: boolean): void {
     const { counters, state, run } = this.transaction;
     const { url, referrer } = queued.request;
     const failure = {
@@ -55,7 +55,7 @@ export class RunReporter {
     };
     counters.failed++;
     tally(counters.failures, reason);
-    state.incidents.addFailure(run, failure, queued);
+    state.incidents.addFailure(run, failure, queued, isLost);
     this.transaction.addRecord({ kind: 'log', level: 'error', message: `${failure.url}: ${failure.message}` });
     this.events.emit('failure', failure);
   }

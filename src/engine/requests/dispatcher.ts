@@ -4,10 +4,10 @@ import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { originOf } from '../../urls/scope.ts';
 import type { Recorder } from '../records/recorder.ts';
 import type { Requester } from './requester.ts';
-import type { RobotsFiles } from './robots-files.ts';
+import type { RobotsAnswer, RobotsFiles } from './robots-files.ts';
 import type { Scheduler } from './scheduler.ts';
 
-/** How many requests are set aside for one origin's robots.txt before the rest of their host waits too. */
+/** How many requests are set aside for one origin before the rest of their host waits too. */
 const MOST_SET_ASIDE = 16;
 
 export interface DispatcherParts {
@@ -25,18 +25,19 @@ export interface DispatcherParts {
   onCrash(error: unknown): void;
 }
 
-/** Finds each host's next request that robots.txt and the page limit let start, and ends those that never may. */
+/** Finds each host's next request that robots.txt, outages and the page limit let start, and ends those that never may. */
 export class Dispatcher {
   /** Requests that were taken from the frontier and could not start yet, by host. */
   readonly #putBack = new Map<string, QueuedRequest[]>();
-  readonly #awaitingRobots = new Map<string, QueuedRequest[]>();
+  /** Requests that wait for their origin's robots.txt or for the end of its outage, by origin. */
+  readonly #setAside = new Map<string, QueuedRequest[]>();
   readonly #awaitingPages = new Set<string>();
   #takesPages = true;
 
   constructor(private readonly parts: DispatcherParts) {}
 
   next(host: string): QueuedRequest | undefined {
-    const { plan, recorder, requester, robots, frontier } = this.parts;
+    const { recorder, frontier } = this.parts;
     for (let queued = this.#take(host); queued; queued = this.#take(host)) {
       const { request } = queued;
       if (!this.#takesPages && request.kind !== 'file') {
@@ -47,10 +48,10 @@ export class Dispatcher {
         this.#awaitingPages.add(host);
         return this.#putBackFirst(host, [queued]);
       }
-      const answer = requester.refusalOf(host) ?? (plan.settings.robots ? robots.knownAnswer(request.url) : 'allowed');
+      const answer = this.#answerFor(request.url);
       if (answer === 'allowed') return queued;
       if (answer === undefined) {
-        if (this.#setAside(queued)) continue;
+        if (this.#trySetAside(queued)) continue;
         return this.#putBackFirst(host, [queued]);
       }
       if (answer === 'disallowed') recorder.skip(queued, 'robots');
@@ -84,15 +85,25 @@ export class Dispatcher {
     this.#putBack.set(host, [...requests, ...(this.#putBack.get(host) ?? [])]);
   }
 
-  #setAside(queued: QueuedRequest): boolean {
-    const origin = originOf(queued.request.url);
-    const waiting = this.#awaitingRobots.get(origin);
+  /** Undefined if the URL must wait for its origin. */
+  #answerFor(url: string): RobotsAnswer | undefined {
+    const { plan, requester, robots } = this.parts;
+    const refusal = requester.pauses.refusalOf(url);
+    if (refusal || requester.outages.isHeld(url)) return refusal;
+    return plan.settings.robots ? robots.knownAnswer(url) : 'allowed';
+  }
+
+  #trySetAside(queued: QueuedRequest): boolean {
+    const { url } = queued.request;
+    const origin = originOf(url);
+    const waiting = this.#setAside.get(origin);
     if (waiting) return waiting.length < MOST_SET_ASIDE && waiting.push(queued) > 0;
-    const { robots, scheduler, onCrash } = this.parts;
+    const { robots, requester, scheduler, onCrash } = this.parts;
     const first = [queued];
-    this.#awaitingRobots.set(origin, first);
-    robots.answer(queued.request.url).then(() => {
-      this.#awaitingRobots.delete(origin);
+    this.#setAside.set(origin, first);
+    const ready = requester.outages.isHeld(url) ? requester.outages.released(url) : robots.answer(url);
+    ready.then(() => {
+      this.#setAside.delete(origin);
       this.#putBackFirst(queued.host, first);
       scheduler.wake(queued.host);
     }, onCrash);

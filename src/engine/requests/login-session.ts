@@ -2,7 +2,8 @@
 import { CrawlError } from '../../core/errors.ts';
 import type { KeyedRequest } from '../../state/frontier.ts';
 import { failed, type Visit, type Visitor } from '../visits/visit.ts';
-import type { Requester, RequestObserver } from './requester.ts';
+import type { RequestObserver } from './attempts.ts';
+import type { Requester } from './requester.ts';
 import type { Permit } from './scheduler.ts';
 
 /** After this many new logins in a row that opened no page, the old login is checked before another is made. */

@@ -1,84 +1,69 @@
 // Makes a request, and retries it when that may help.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatDuration } from '../../core/units.ts';
-import { RETRIED_STATUSES } from '../../fetch/status.ts';
-import type { LogLevel } from '../../monitor/events.ts';
 import type { KeyedRequest } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
-import { type Failed, failed, type Visit, type Visitor, type WithPermit } from '../visits/visit.ts';
-import type { Permit, Scheduler } from './scheduler.ts';
+import type { Visit, WithPermit } from '../visits/visit.ts';
+import { type Attempt, type AttemptOptions, Attempts } from './attempts.ts';
+import { causeOf, hasMoreBehindIt, isWorthRetrying, looksLikeOutage, looksLikeThrottling } from './failure-kinds.ts';
+import { HostPauses } from './host-pauses.ts';
+import { type OutageParts, Outages } from './outages.ts';
+import { Patience } from './patience.ts';
+import type { Permit } from './scheduler.ts';
 
-/** A host that asks for a longer pause has its URLs failed, so that the run can end. */
-export const LONGEST_PAUSE_MS = 5 * 60_000;
 const FIRST_BACKOFF_MS = 500;
 const LONGEST_BACKOFF_MS = 30_000;
+/** How long a list's next page or a sitemap is tried for. */
+const LIST_PATIENCE_MS = 60_000;
+/** How many further tries a request gets, each at a slower rate, from a host that is limiting the rate. */
+const MOST_SLOWER_TRIES = 4;
+/** A 503 may mean anything. It is taken for a rate limit once this many URLs were served on a retry after one. */
+const SERVED_LATER_FOR_503 = 3;
 
-/** Answers that wait to be read are bounded, so that fetching never runs far ahead of extraction. */
-const MOST_UNREAD_PAGES = 128;
-const MOST_UNREAD_BYTES = 24 * 2 ** 20;
-
-/** Hears of each request that is made, to count and log it. */
-export interface RequestObserver {
-  log(level: LogLevel, message: string): void;
-  /** An attempt has ended, well or badly. */
-  attempted?(keyed: KeyedRequest, visit: Visit): void;
-  /** The attempt that just ended was a retry. */
-  retried?(): void;
-  /** A request that is no visit, such as a step of a login, is about to be made. */
-  sideRequest?(): void;
-}
-
-export interface RequesterOptions {
-  scheduler: Scheduler;
-  visitor: Visitor;
-  observer: RequestObserver;
+export interface RequesterOptions extends AttemptOptions, Pick<OutageParts, 'answered' | 'obeysRobots' | 'onCrash'> {
   retries: number;
-  /** Aborted when no further attempt may begin. */
-  stopping: AbortSignal;
-  isPaused(): boolean;
+  /** Without it, a request gets its retries and no more. */
+  patience?: Patience;
 }
 
-/** Sees one request through its attempts: permits, retries with backoff, and `Retry-After`. */
+/** How far the retries of one request have got. */
+interface Retries {
+  keyed: KeyedRequest;
+  last: Attempt;
+  /** How many were made since the request began, or since the last outage. */
+  used: number;
+  /** Until when outages give it its retries back. A page that itself brings its server down must end too. */
+  renewedUntil: number;
+  /** Until when it is tried whatever `retries` says. */
+  triedUntil: number;
+}
+
+/** Sees one request through its attempts: retries with backoff, a slower rate after a 429, and outages of its host. */
 export class Requester {
-  /** Visits that have begun and not ended. */
-  visiting = 0;
-  #unreadPages = 0;
-  #unreadBytes = 0;
-  readonly #refusals = new Map<string, { until: number; failure: Failed }>();
+  readonly attempts: Attempts;
+  readonly pauses: HostPauses;
+  readonly outages: Outages;
+  readonly #patience: Patience;
 
-  constructor(private readonly options: RequesterOptions) {}
-
-  get isBehind(): boolean {
-    return this.#unreadPages >= MOST_UNREAD_PAGES || this.#unreadBytes >= MOST_UNREAD_BYTES;
-  }
-
-  /** Set while a host is in a pause that is too long to wait for. */
-  refusalOf(host: string): Failed | undefined {
-    const refusal = this.#refusals.size > 0 ? this.#refusals.get(host) : undefined;
-    return refusal && refusal.until > Date.now() ? refusal.failure : undefined;
+  constructor(private readonly options: RequesterOptions) {
+    const { patience = new Patience() } = options;
+    this.#patience = patience;
+    this.pauses = new HostPauses(options, patience);
+    this.attempts = new Attempts(options, this.pauses);
+    this.outages = new Outages({ ...options, attempts: this.attempts, pauses: this.pauses, patience });
   }
 
   /** The last attempt at a request. If the run stops before that, the promise rejects or never settles. */
-  async request(keyed: KeyedRequest, first?: Permit): Promise<Visit> {
-    const { scheduler, observer, retries, stopping } = this.options;
-    const host = hostOf(keyed.request.url);
-    for (let attempt = 0, permits = 0; ; permits++) {
-      const permit = (permits === 0 && first) || (await scheduler.acquire(host));
-      const refusal = this.refusalOf(host);
-      if (refusal) {
-        permit.release(false);
-        return { outcome: refusal, elapsedMs: 0, bytes: 0 };
-      }
-      const visit = await this.#attempt(keyed, host, permit);
-      if (visit.requeued) continue;
-      if (attempt > 0) observer.retried?.();
-      if (!isWorthRetrying(visit)) return visit;
-      const refusedNow = this.refusalOf(host);
-      if (refusedNow) return { ...visit, outcome: refusedNow };
-      if (attempt >= retries) return visit;
-      const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** attempt, LONGEST_BACKOFF_MS) * (0.75 + Math.random() / 2);
-      await sleep(backoffMs, undefined, { signal: stopping });
-      attempt++;
+  async request(keyed: KeyedRequest, permit?: Permit): Promise<Visit> {
+    const first = await this.attempts.make(keyed, permit);
+    if (!isWorthRetrying(first.visit)) return this.#noteEnd(keyed, first);
+    const now = Date.now();
+    const renewedUntil = now + this.#patience.longestWaitMs;
+    const triedUntil = now + this.#patienceMs(keyed, first.visit);
+    try {
+      return await this.#retry({ keyed, last: first, used: 0, renewedUntil, triedUntil });
+    } finally {
+      this.outages.forget(keyed);
+      this.options.observer.waits?.delete(keyed.key);
     }
   }
 
@@ -92,53 +77,97 @@ export class Requester {
     }
   };
 
-  async #attempt(keyed: KeyedRequest, host: string, permit: Permit): Promise<Visit> {
-    const { visitor, scheduler, stopping, isPaused } = this.options;
-    let unreadBytes: number | undefined;
-    const received = (bytes: number, usedNetwork: boolean) => {
-      unreadBytes = bytes;
-      this.#unreadBytes += bytes;
-      this.#unreadPages++;
-      permit.release(usedNetwork);
+  #noteEnd(keyed: KeyedRequest, { visit, startedAt }: Attempt): Visit {
+    const isAnswer = startedAt !== undefined && visit.status !== undefined && !visit.offline;
+    if (isAnswer && keyed.request.kind !== 'robots') this.outages.noteAnswer(keyed, visit, startedAt);
+    return visit;
+  }
+
+  async #retry(retries: Retries): Promise<Visit> {
+    const { keyed } = retries;
+    const { url } = keyed.request;
+    const attempt = async () => {
+      const made = await this.attempts.make(keyed);
+      if (made.startedAt !== undefined) this.options.observer.retried?.();
+      return made;
     };
-    const mayBegin = () =>
-      !(stopping.aborted || isPaused() || permit.pace.isPaused(performance.now()) || this.refusalOf(host));
-    this.visiting++;
-    try {
-      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received, mayBegin, canRequeue: true });
-      if (visit.requeued) {
-        permit.release(visit.requeued === 'perhaps_sent');
-        return visit;
+    const outageToJoin = () => (this.#mayBlameHost(retries) ? this.outages.outageOf(url) : undefined);
+    for (;;) {
+      const { visit } = retries.last;
+      await this.#noteFailure(retries);
+      const refusal = this.pauses.refusalOf(url);
+      if (refusal) return { ...visit, outcome: refusal };
+      if (!outageToJoin()) {
+        if (!this.#hasTryLeft(retries)) return visit;
+        await this.#backOff(retries);
       }
-      if (!visit.offline) permit.pace.adapt(visit.elapsedMs, isWorthRetrying(visit));
-      // Before the slot is freed, so that no request slips in ahead of the pause.
-      if (visit.retryAfterMs !== undefined) this.#pause(host, permit, visit.retryAfterMs);
-      permit.release(!visit.offline);
-      this.options.observer.attempted?.(keyed, visit);
-      return visit;
-    } finally {
-      this.visiting--;
-      if (unreadBytes !== undefined) {
-        this.#unreadBytes -= unreadBytes;
-        this.#unreadPages--;
-        scheduler.wake();
-      }
+      const outage = outageToJoin();
+      retries.used = outage ? 0 : retries.used + 1;
+      retries.last = (await outage?.join(attempt)) ?? (await attempt());
+      if (isWorthRetrying(retries.last.visit)) continue;
+      if (!outage && looksLikeThrottling(visit)) this.outages.healthOf(url).servedLater++;
+      return this.#noteEnd(keyed, retries.last);
     }
   }
 
-  #pause(host: string, permit: Permit, ms: number): void {
-    const asked = `${host} asked for a pause of ${formatDuration(ms)} (Retry-After)`;
-    if (ms > LONGEST_PAUSE_MS) {
-      const failure = failed('retry_after', `${asked}, and the longest is ${formatDuration(LONGEST_PAUSE_MS)}`);
-      this.#refusals.set(host, { until: Date.now() + ms, failure });
-    } else {
-      permit.pace.pauseUntil(performance.now() + ms);
-      this.options.observer.log(ms >= 5000 ? 'info' : 'debug', asked);
-    }
+  #mayBlameHost({ keyed, last, renewedUntil }: Retries): boolean {
+    return keyed.request.kind !== 'robots' && looksLikeOutage(last.visit) && Date.now() < renewedUntil;
   }
-}
 
-/** A status that the spider handles is still retried first, and goes to the rules if it stays. */
-function isWorthRetrying({ outcome, status, offline }: Visit): boolean {
-  return !offline && ((outcome.kind === 'failed' && outcome.retryable === true) || RETRIED_STATUSES.has(status ?? 0));
+  async #noteFailure(retries: Retries): Promise<void> {
+    const { keyed, used } = retries;
+    const { visit, startedAt = 0 } = retries.last;
+    // Only twice for each request, so that one URL which always gets a 429 does not bring its host to a halt.
+    const isFirstOf429s = visit.status === 429 && used < 2;
+    const isTooFast = isFirstOf429s || (used >= this.options.retries && this.#isThrottled(retries));
+    if (isTooFast && !visit.retryAfterMs) this.options.scheduler.paceOf(hostOf(keyed.request.url)).slowDown(startedAt);
+    if (!this.#mayBlameHost(retries)) return;
+    if (used === 0) this.outages.suspect(keyed, visit, startedAt);
+    else await this.outages.checkForOutage(keyed, visit, used >= this.options.retries);
+  }
+
+  /** Whether the host turned this request away for its rate, as shown by others that it served on a retry. */
+  #isThrottled({ keyed, last: { visit } }: Retries): boolean {
+    if (!this.#patience.waitsForOutages || !looksLikeThrottling(visit)) return false;
+    const { servedLater } = this.outages.healthOf(keyed.request.url);
+    return servedLater >= (visit.status === 429 ? 1 : SERVED_LATER_FOR_503);
+  }
+
+  #hasTryLeft(retries: Retries): boolean {
+    const { keyed, used, triedUntil, last } = retries;
+    const most = this.options.retries + (this.#isThrottled(retries) ? MOST_SLOWER_TRIES : 0);
+    const isPageAtFault = last.visit.status === 500 && keyed.request.kind !== 'robots';
+    return used < most || (Date.now() < triedUntil && !isPageAtFault);
+  }
+
+  /** How long a request on which others depend is tried. Without robots.txt, a host that had answered is down as a whole. */
+  #patienceMs({ request }: KeyedRequest, { status }: Visit): number {
+    const { hasAnswered } = this.outages.healthOf(request.url);
+    const { longestWaitMs } = this.#patience;
+    if (request.kind === 'robots') return hasAnswered ? longestWaitMs : 0;
+    const hasServer = hasAnswered || status !== undefined;
+    return hasServer && hasMoreBehindIt(request) ? Math.min(LIST_PATIENCE_MS, longestWaitMs) : 0;
+  }
+
+  async #backOff(retries: Retries): Promise<void> {
+    const { keyed, used, triedUntil, last } = retries;
+    const { observer, stopping } = this.options;
+    const isPastRetries = used >= this.options.retries;
+    const leftMs = triedUntil - Date.now();
+    const isPatient = isPastRetries && leftMs > 0;
+    // A slower try is spaced out by its host's pace.
+    const doublings = isPastRetries && !isPatient ? 1 : used;
+    const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** doublings, LONGEST_BACKOFF_MS) * (0.75 + Math.random() / 2);
+    const waitMs = isPatient ? Math.min(backoffMs, leftMs + 1) : backoffMs;
+    if (isPatient) {
+      const until = Date.now() + waitMs;
+      observer.waits?.set(keyed.key, {
+        for: keyed.request.url,
+        cause: causeOf(last.visit),
+        until,
+        givesUpAt: triedUntil,
+      });
+    }
+    await sleep(waitMs, undefined, { signal: stopping });
+  }
 }

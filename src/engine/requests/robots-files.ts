@@ -4,7 +4,8 @@ import { formatDuration } from '../../core/units.ts';
 import { parseRobots } from '../../urls/robots.ts';
 import { hostOf, originOf } from '../../urls/scope.ts';
 import { type Failed, failed } from '../visits/visit.ts';
-import { LONGEST_PAUSE_MS, type Requester } from './requester.ts';
+import { LONGEST_PAUSE_MS } from './patience.ts';
+import type { Requester } from './requester.ts';
 import type { Scheduler } from './scheduler.ts';
 
 // RFC 9309, 2.3.1.2 and 2.4.
@@ -105,7 +106,7 @@ export class RobotsFiles {
 }
 
 /** When the server itself can't be reached, that is the cause to name, and robots.txt only where it showed. */
-function unreachable({ reason, message }: Failed, status: number): Failed {
-  if (status === 0) return failed(reason, `${message} (when asking for robots.txt)`);
+function unreachable({ reason, message, retryable }: Failed, status: number): Failed {
+  if (status === 0) return failed(reason, `${message} (when asking for robots.txt)`, retryable);
   return failed('robots_unreachable', `robots.txt could not be read (${message}), so it allows nothing`);
 }

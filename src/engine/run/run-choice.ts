@@ -63,13 +63,16 @@ export function reopenRun(run: RunRecord, options: Continuation): RunRecord {
     reason: undefined,
     error: undefined,
     endedAt: undefined,
+    complete: undefined,
+    warnings: undefined,
     resumable: true,
   } as const;
+  const hasMoreToFetch = run.reason === 'incomplete' || (options.retryFailed && run.counters.failed > 0);
   return {
     ...run,
     ...fresh,
     pid: process.pid,
-    crawlEnded: options.retryFailed && run.counters.failed > 0 ? undefined : run.crawlEnded,
+    crawlEnded: hasMoreToFetch ? undefined : run.crawlEnded,
   };
 }
 

@@ -73,8 +73,11 @@ export class Run {
       if (!this.#writers.isAnyAlive) this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
       this.#loop.wake();
     });
+    const timeLimitMs = plan.settings.limits.timeMs + (options.retryFailed ? run.durationMs : 0);
     this.#loop = new CrawlLoop(plan, transaction, reporter, visitor, {
       isBehind: () => this.#writers.isBehind,
+      timeLeftMs: () => timeLimitMs - transaction.durationMs,
+      isIncomplete: (reason, moreItems) => verdict.whyIncomplete(reason, moreItems) !== undefined,
       end: (reason) => this.#outcome.end({ reason }),
       crash: (error) => this.#crash(error),
     });
@@ -85,7 +88,7 @@ export class Run {
       writers: this.#writers,
       outcome: this.#outcome,
       stopRequest: this.#stopRequest,
-      timeLimitMs: plan.settings.limits.timeMs + (options.retryFailed ? run.durationMs : 0),
+      timeLimitMs,
       stop: () => this.stop(),
     });
     state.database.onError = (error) => this.#crash(error);
@@ -157,7 +160,8 @@ export class Run {
     const { transaction, reporter, options } = this.parts;
     const { run } = transaction;
     this.#announceStart();
-    if (options.retryFailed) this.#loop.retryFailures();
+    if (options.retryFailed) this.#loop.requeue('all');
+    else if (this.parts.isContinued && !run.crawlEnded) this.#loop.requeue('lost');
     await this.#writers.open({
       allowPrivateNetwork: options.allowPrivateNetwork ?? false,
       stdout: options.stdout ?? process.stdout,
@@ -183,11 +187,12 @@ export class Run {
   #endCrawl(): void {
     const { ended } = this.#outcome;
     if (!this.#transaction.isOpen || !ended) return;
-    if (isFinished(ended)) {
+    const isLast = isFinished(ended) && !this.#loop.isIncomplete(ended.reason);
+    if (isLast) {
       this.#loop.finish(ended.reason);
       this.#transaction.run.crawlEnded = ended.reason;
     }
-    this.#ticker.commit({ isLast: isFinished(ended) });
+    this.#ticker.commit({ isLast });
     this.#outcome.checkFinished(this.#loop.recorder.startFailure);
   }
 

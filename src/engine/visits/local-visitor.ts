@@ -112,7 +112,9 @@ export class LocalVisitor implements Visitor {
   }
 
   async #load(request: CrawlRequest, attempt: Attempt): Promise<VisitOutcome> {
-    const { fetcher, keepResponses } = this.parts;
+    const { keepResponses } = this.parts;
+    const isProbe = request.kind === 'robots' && request.isProbe;
+    const fetcher = isProbe ? this.parts.http : this.parts.fetcher;
     const options = {
       referrer: request.referrer,
       onSent: attempt.onSent,
@@ -132,7 +134,7 @@ export class LocalVisitor implements Visitor {
       answer.loggedOut = 'perhaps';
       fetcher.forget?.(request);
     }
-    if (keepResponses) answer.response = response;
+    if (keepResponses && !isProbe) answer.response = response;
     if (isSuccess(response.status)) attempt.watch.received(response.body.length, !answer.offline);
     const outcome = await this.#read(request, response);
     if (rendered && outcome.kind === 'page') {

@@ -26,6 +26,8 @@ export interface VisitorContext {
 /** What a visitor works with. The optional parts are loaded only for a spider that uses them. */
 export interface VisitorParts extends Pick<VisitorContext, 'offline' | 'keepResponses'> {
   fetcher: Fetcher;
+  /** The same, without the cache. */
+  http: Fetcher;
   cookies: CookieJar;
   loginWatch?: LoginWatch;
   downloads?: Downloads;
@@ -49,6 +51,7 @@ export async function openParts(plan: Plan, context: VisitorContext): Promise<Vi
   const closing = new AbortController();
   const parts: VisitorParts = {
     fetcher: http,
+    http,
     cookies,
     offline,
     keepResponses,

@@ -1,0 +1,124 @@
+// Decides which failed requests are losses, and counts them.
+import { toList } from '../../core/lists.ts';
+import type { FailureReason } from '../../core/reasons.ts';
+import type { CrawlRequest } from '../../core/request.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { QueuedRequest } from '../../state/frontier.ts';
+import { RunNotes } from '../../state/run-notes.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import { originOf } from '../../urls/scope.ts';
+import { FORBIDDEN_IN_A_ROW, hasMoreBehindIt, isForbidden } from '../requests/failure-kinds.ts';
+import type { Failed } from '../visits/visit.ts';
+import type { RunReporter } from './run-reporter.ts';
+import type { RunTransaction } from './run-transaction.ts';
+
+/** After these the page may well exist. Statuses, `dns` and `not_json` depend on more than their reason. */
+const LOSSES: ReadonlySet<FailureReason> = new Set([
+  'connection',
+  'tls',
+  'proxy',
+  'timeout',
+  'bad_response',
+  'bad_encoding',
+  'robots_unreachable',
+  'crawl_delay',
+  'retry_after',
+  'outage',
+  'blocked',
+  'logged_out',
+  'error_page',
+  'not_a_sitemap',
+  'extraction_timeout',
+  'render_timeout',
+  'browser_crash',
+  'not_saved',
+  'worker_lost',
+  'bad_message',
+]);
+const LOST_STATUS = /^http_(408|429|5\d\d)$/;
+
+/** The URLs of one origin that got 401 or 403 with no other answer between them. */
+interface ForbiddenRow {
+  length: number;
+  /** Those that are no losses yet, with their ids in the table of failures. */
+  undecided: { queued: QueuedRequest; id: number }[];
+}
+
+/** Records failures. One is a loss if its page may exist and was not read; 404 and an unknown host name are answers. */
+export class LostPages {
+  readonly #rows = new Map<string, ForbiddenRow>();
+  /** A page that was lost and is refused again stays lost, though its row of refusals may be shorter this time. */
+  readonly #wereLost: RunNotes<true>;
+  readonly #lastComplete: RunRecord | undefined;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly transaction: RunTransaction,
+    private readonly reporter: RunReporter,
+  ) {
+    this.#wereLost = new RunNotes(transaction.state, 'lost');
+    this.#lastComplete = transaction.state.runs.lastComplete(transaction.run);
+  }
+
+  /** How many URLs in a row this URL's origin has refused. */
+  forbiddenInARow(url: string): number {
+    return this.#rows.get(originOf(url))?.length ?? 0;
+  }
+
+  noteRead({ url }: CrawlRequest): void {
+    this.transaction.state.readPages.add(url);
+    if (this.#rows.size > 0) this.#rows.delete(originOf(url));
+  }
+
+  /** Records a failure, and gives the requests that are lost by it: none, this one, or a whole row of refused ones. */
+  fail(queued: QueuedRequest, failure: Failed): QueuedRequest[] {
+    const { request } = queued;
+    const { incidents } = this.transaction.state;
+    const isLost = isForbidden(failure) ? this.#wasReadable(queued) : isLoss(request, failure);
+    this.reporter.fail(queued, failure, isLost);
+    const lost = isLost ? [queued] : [];
+    const origin = originOf(request.url);
+    if (isForbidden(failure)) {
+      const row = this.#rows.get(origin) ?? { length: 0, undecided: [] };
+      this.#rows.set(origin, row);
+      if (!isLost) row.undecided.push({ queued, id: incidents.lastFailureId });
+      for (const earlier of ++row.length >= FORBIDDEN_IN_A_ROW ? row.undecided.splice(0) : []) {
+        incidents.markLost(earlier.id);
+        lost.push(earlier.queued);
+      }
+    } else if (!isLost) this.#rows.delete(origin);
+    for (const { request } of lost) this.reporter.lose(this.#isListPage(request) ? 'list' : 'page');
+    return lost;
+  }
+
+  /** Takes the failures, or only the lost ones, out of the run and its counts, and gives their requests. */
+  *takeBack(which: 'all' | 'lost'): Generator<QueuedRequest> {
+    const { state, run, counters } = this.transaction;
+    for (const { queued, reason, isLost } of state.incidents.takeFailures(run, which)) {
+      if (isLost) this.#wereLost.set(queued.key, true);
+      counters.failed--;
+      const left = (counters.failures[reason] ?? 0) - 1;
+      if (left > 0) counters.failures[reason] = left;
+      else delete counters.failures[reason];
+      yield queued;
+    }
+    delete run.losses?.page;
+    delete run.losses?.list;
+  }
+
+  #wasReadable({ key, request }: QueuedRequest): boolean {
+    const wasRead = this.#lastComplete && this.transaction.state.readPages.has(this.#lastComplete, request.url);
+    return wasRead || this.#wereLost.get(key) !== undefined;
+  }
+
+  #isListPage(request: CrawlRequest): boolean {
+    const paginates = request.kind === 'page' && toList(this.plan.context.spider.rules)[request.rule]?.paginate;
+    return Boolean(paginates) || hasMoreBehindIt(request);
+  }
+}
+
+function isLoss(request: CrawlRequest, { reason, retryable }: Failed): boolean {
+  if (reason === 'dns') return retryable === true;
+  if (reason === 'not_json') return hasMoreBehindIt(request);
+  return LOSSES.has(reason) || LOST_STATUS.test(reason);
+}

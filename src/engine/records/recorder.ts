@@ -9,6 +9,7 @@ import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { isForbidden } from '../requests/failure-kinds.ts';
 import { type Failed, refreshTarget, type VisitOutcome } from '../visits/visit.ts';
+import { RunObserver } from '../warnings/run-observer.ts';
 import type { Enqueuer } from './enqueuer.ts';
 import type { ItemJoiner } from './item-joiner.ts';
 import type { LostPages } from './lost-pages.ts';
@@ -25,6 +26,7 @@ export class Recorder {
   /** Why the last start URL that gave no page gave none. */
   startFailure: string | undefined;
   readonly #hasCarry: boolean;
+  readonly #observer: RunObserver;
   #hasWarned = false;
 
   constructor(
@@ -36,11 +38,13 @@ export class Recorder {
     private readonly joiner: ItemJoiner,
     private readonly lostPages: LostPages,
   ) {
+    this.#observer = new RunObserver(plan, transaction.run, reporter.conceal);
     this.#hasCarry = plan.extraction.rules.some((rule) => rule.receivesCarry);
   }
 
   record(queued: QueuedRequest, outcome: VisitOutcome): void {
     const { key, request } = queued;
+    this.#observer.observe(request, outcome);
     if (outcome.kind !== 'failed') this.lostPages.noteRead(request);
     if (outcome.kind === 'failed' && this.#isPastLastPage(request, outcome)) this.#recordSkip(queued, 'past_last_page');
     else if (outcome.kind === 'failed') this.#fail(queued, outcome);
@@ -56,6 +60,7 @@ export class Recorder {
 
   /** A queued request that turned out not to be allowed. */
   skip(queued: QueuedRequest, reason: SkipReason): void {
+    this.#observer.observe(queued.request);
     this.#recordSkip(queued, reason);
     this.frontier.done(queued);
   }

@@ -1,5 +1,7 @@
 // Makes one attempt at a request in this process: fetch, render and extract.
+
 import { PageError } from '../../core/errors.ts';
+import { INSPECTED_PAGES } from '../../core/observations.ts';
 import { type CrawlRequest, type PageRequest, retryAsGet } from '../../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../../core/response.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
@@ -68,6 +70,7 @@ export class LocalVisitor implements Visitor {
   readonly logIn: Visitor['logIn'];
   readonly isLoggedIn: Visitor['isLoggedIn'];
   readonly #extractor;
+  readonly #pagesByRule = new Map<number, number>();
 
   constructor(
     private readonly plan: Plan,
@@ -196,7 +199,10 @@ export class LocalVisitor implements Visitor {
   async #read(request: CrawlRequest, response: HttpResponse): Promise<VisitOutcome> {
     const { status } = response;
     if (request.kind === 'page' && this.#goesToRules(request, response)) {
-      const result = await this.#extractor.extract({ request, response, fetchedAt: Date.now() });
+      const pagesBefore = this.#pagesByRule.get(request.rule) ?? 0;
+      this.#pagesByRule.set(request.rule, pagesBefore + 1);
+      const inspect = pagesBefore < INSPECTED_PAGES;
+      const result = await this.#extractor.extract({ request, response, fetchedAt: Date.now(), inspect });
       this.parts.loginWatch?.skipLogoutLinks(result);
       return { kind: 'page', result };
     }

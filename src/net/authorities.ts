@@ -1,4 +1,4 @@
-// Reads the certificate authorities that `tls.ca` names.
+// Reads the certificate authorities that `tls.ca` or a database URL names.
 import { X509Certificate } from 'node:crypto';
 import fs from 'node:fs/promises';
 import tls from 'node:tls';
@@ -7,9 +7,10 @@ import { decodeUserFile } from '../core/user-file.ts';
 
 const CERTIFICATE = /-----BEGIN (?:TRUSTED )?CERTIFICATE-----([^-]*)-----END/g;
 
-async function readCertificates(file: string): Promise<string[]> {
+/** The certificates in a file, as PEM. `option` names it in errors. */
+export async function readCertificates(file: string, option = 'tls.ca'): Promise<string[]> {
   const bytes = await fs.readFile(file).catch((error) => {
-    throw new UsageError(`tls.ca: ${messageOf(error)}`);
+    throw new UsageError(`${option}: ${messageOf(error)}`);
   });
   const blocks = [...(await decodeUserFile(bytes)).matchAll(CERTIFICATE)];
   // Windows exports a certificate in binary.
@@ -18,7 +19,7 @@ async function readCertificates(file: string): Promise<string[]> {
     return encoded.map((der) => new X509Certificate(der).toString());
   } catch {
     const fault = blocks.length > 0 ? 'a damaged certificate' : 'no certificate (`-----BEGIN CERTIFICATE-----`)';
-    throw new UsageError(`tls.ca: ${file} holds ${fault}`);
+    throw new UsageError(`${option}: ${file} holds ${fault}`);
   }
 }
 

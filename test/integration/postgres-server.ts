@@ -72,10 +72,10 @@ export function usePostgres() {
     return { entry, urlFor, port, query: (text) => query(name, text) };
   }
 
-  /** Until the test ends, the server offers TLS with a self-signed certificate. */
+  /** Until the test ends, the server offers TLS with a self-signed certificate, which this gives. */
   function offerTls() {
     const request =
-      'req -x509 -newkey rsa:2048 -nodes -subj /CN=db.example -keyout data/server.key -out data/server.crt';
+      'req -x509 -newkey rsa:2048 -nodes -subj /CN=db.example -addext subjectAltName=IP:127.0.0.1 -keyout data/server.key -out data/server.crt';
     execFileSync('openssl', request.split(' '), { cwd: dir, stdio: 'ignore', ...owner });
     stop();
     start('-c ssl=on');
@@ -83,6 +83,7 @@ export function usePostgres() {
       stop();
       start();
     });
+    return fs.readFileSync(path.join(dir, 'data/server.crt'), 'utf8');
   }
   return { database, start, stop, offerTls };
 }

@@ -1,7 +1,9 @@
 import net from 'node:net';
+import tls from 'node:tls';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { deliver, entriesOf, outputOf } from '../outputs/services/harness.ts';
 import { testTableBehaviour } from '../outputs/services/table-behaviour.ts';
+import { folder } from '../support/folder.ts';
 import { listen } from '../support/site.ts';
 import { PASSWORD, usePostgres } from './postgres-server.ts';
 
@@ -27,10 +29,10 @@ test('makes columns by type, in a schema', async () => {
 test('fills the types of a table that was there, and refuses what does not fit them', async () => {
   const { entry, query } = await server.database();
   await query('CREATE TABLE test (id serial PRIMARY KEY, n integer UNIQUE, code varchar(3), tags text[])');
-  const items = [{ n: '1', code: 7, tags: ['a'] }, { n: 'many' }, { n: 2, code: 'long' }, { n: '01', tags: ['b'] }];
+  const items = [{ n: '1', code: 7, tags: ['a'] }, { n: 'many' }, { n: 2, code: 'long' }, { n: '1', tags: ['b'] }];
   const warnings = await deliver({ ...entry, key: 'n' }, { n: 'unknown', code: 'unknown', tags: 'json' }, items);
   expect(await query('SELECT n, code, tags FROM test')).toEqual([[1, '7', ['b']]]);
-  expect(warnings.join('\n')).toMatch(/invalid input syntax.*\n.*value too long.*\n.*refused 2 items/);
+  expect(warnings.join('\n')).toMatch(/invalid input syntax.*\n.*value too long/);
 });
 
 test('an account that may only write rows can use tables that are there', async () => {
@@ -39,6 +41,36 @@ test('an account that may only write rows can use tables that are there', async 
   await query("CREATE USER writer PASSWORD 'w'; GRANT SELECT, INSERT, UPDATE ON test, spiderfile_cursors TO writer");
   await deliver({ postgres: urlFor('writer:w'), key: 'sku' }, TYPES, [{ sku: 'a' }, { sku: 'b' }], { run: 'second' });
   expect(await query('SELECT sku FROM test')).toHaveLength(2);
+});
+
+test('names the table of cursors when the account may not make it', async () => {
+  const { query, urlFor } = await server.database();
+  await query("CREATE USER limited PASSWORD 'l'; CREATE TABLE test (sku text); GRANT ALL ON test TO limited");
+  const run = () => deliver({ postgres: urlFor('limited:l') }, TYPES, [{ sku: 'a' }]);
+  const { message } = await run().catch((error) => error);
+  expect(message).toMatch(/^the table spiderfile_cursors, .*permission denied/);
+  await query(/run: (.*)/.exec(message)[1]);
+  await run();
+  expect(await query('SELECT sku FROM test')).toEqual([['a']]);
+});
+
+test('widens a table as version 0.1 made it, unless a view is in the way', async () => {
+  const { entry, query } = await server.database();
+  await query(`CREATE TABLE test (sku text, price bigint, UNIQUE (sku)); CREATE VIEW prices AS SELECT price FROM test;
+    CREATE TABLE spiderfile_cursors (table_name text, output text, seq bigint, PRIMARY KEY (table_name, output));
+    INSERT INTO spiderfile_cursors VALUES ('test', 'test old 1a2b3c4d', 1)`);
+  const run = () => deliver({ ...entry, key: 'sku' }, { ...TYPES, price: 'number' }, [{ sku: 'a', price: 1.5 }]);
+  await expect(run()).rejects.toThrow(/used by a view.*ALTER TABLE "test" ALTER "price" TYPE numeric/);
+  await query('DROP VIEW prices');
+  await run();
+  expect(await query('SELECT price FROM test')).toEqual([['1.5']]);
+});
+
+test('passes `options` on to the server', async () => {
+  const { entry, query } = await server.database();
+  await query('CREATE SCHEMA raw');
+  await deliver({ postgres: `${entry.postgres}?options=-c%20search_path%3Draw` }, TYPES, [{ sku: 'a' }]);
+  expect(await query('SELECT sku FROM raw.test')).toEqual([['a']]);
 });
 
 test('takes nothing from PG* variables', async () => {
@@ -95,13 +127,20 @@ test('gives up on a server that says nothing', async () => {
 
 test('uses TLS where it is offered, and checks the certificate when asked to', async () => {
   const { entry, query } = await server.database();
-  server.offerTls();
+  const certificate = server.offerTls();
+  const { dir } = folder({
+    'ca.pem': `\ufeff${certificate.replaceAll('\n', '\r\n')}`,
+    'other.pem': tls.rootCertificates[0],
+  });
   await query(`CREATE FUNCTION is_tls() RETURNS boolean RETURN (SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid());
     CREATE TABLE test (sku text, tls boolean DEFAULT is_tls())`);
   const run = (option) =>
-    deliver({ postgres: `${entry.postgres}?${option}` }, TYPES, [{ sku: option }], { run: option });
+    deliver({ postgres: `${entry.postgres}?${option}` }, TYPES, [{ sku: option }], { run: option, dir });
   for (const option of ['', 'sslmode=require', 'sslmode=disable']) await run(option);
   expect((await query('SELECT tls FROM test')).flat()).toEqual([true, true, false]);
-  for (const option of ['sslmode=verify-ca', 'sslmode=verify-full', 'channel_binding=require'])
-    await expect(run(option)).rejects.toThrow(/self.signed certificate/);
+  for (const option of ['sslmode=verify-ca', 'sslmode=verify-full', 'sslmode=require&sslrootcert=other.pem'])
+    await expect(run(option)).rejects.toThrow(/self.signed certificate.*sslrootcert/);
+  for (const option of ['sslmode=verify-full&sslrootcert=ca.pem', 'sslmode=require&channel_binding=require'])
+    await run(option);
+  expect((await query('SELECT tls FROM test')).flat().slice(3)).toEqual([true, true]);
 });

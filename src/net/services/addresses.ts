@@ -13,6 +13,7 @@ export interface ConnectionUrl {
   user: string;
   password: string;
   database: string;
+  /** An option that names a file holds its absolute path. */
   options: Record<string, string>;
 }
 

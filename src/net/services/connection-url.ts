@@ -1,69 +1,10 @@
 // Parses and checks PostgreSQL and MongoDB connection URLs.
 import { unescape as percentDecode } from 'node:querystring';
 import { didYouMean } from '../../core/suggest.ts';
+import { readablePath } from '../../spec/file-paths.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import type { ConnectionUrl, HostPort } from './addresses.ts';
-
-/** The values that an option takes: one of a list, or text of some form. */
-type Allowed = readonly string[] | { form: RegExp; hint: string };
-
-export interface UrlDialect {
-  schemes: readonly string[];
-  example: string;
-  port: number;
-  /** None of these makes a driver read a file or the environment, or connect anywhere else. */
-  options: Readonly<Record<string, Allowed>>;
-  /** What else is wrong with a URL, if anything. */
-  problemIn(url: ConnectionUrl): string | undefined;
-}
-
-const BOOLEAN = ['true', 'false'];
-const TEXT = { form: /./, hint: 'some text' };
-const COUNT = { form: /^[1-9]\d{0,5}$/, hint: 'a whole number from 1 to 999999' };
-
-export const POSTGRES_URL: UrlDialect = {
-  schemes: ['postgres', 'postgresql'],
-  example: 'postgres://user:password@db.example/shop',
-  port: 5432,
-  options: {
-    sslmode: ['disable', 'prefer', 'require', 'verify-ca', 'verify-full'],
-    channel_binding: ['disable', 'prefer', 'require'],
-    application_name: TEXT,
-    connect_timeout: COUNT,
-    user: TEXT,
-    password: TEXT,
-  },
-  problemIn({ hosts, user, options }) {
-    if (hosts.length > 1) return 'may name only one host';
-    return user || options.user ? undefined : `needs a user, as in ${this.example}`;
-  },
-};
-
-export const MONGODB_URL: UrlDialect = {
-  schemes: ['mongodb', 'mongodb+srv'],
-  example: 'mongodb://user:password@db.example/shop',
-  port: 27017,
-  options: {
-    appName: TEXT,
-    authMechanism: ['DEFAULT', 'SCRAM-SHA-1', 'SCRAM-SHA-256', 'PLAIN'],
-    authSource: TEXT,
-    connectTimeoutMS: COUNT,
-    directConnection: BOOLEAN,
-    journal: BOOLEAN,
-    replicaSet: TEXT,
-    retryWrites: BOOLEAN,
-    ssl: BOOLEAN,
-    tls: BOOLEAN,
-    tlsAllowInvalidCertificates: BOOLEAN,
-    w: { form: /^(?!0+$)[\w-]+$/, hint: '`majority`, or a number of servers from 1 up' },
-    wtimeoutMS: COUNT,
-  },
-  problemIn({ scheme, hosts, database }) {
-    if (scheme === 'mongodb+srv' && hosts.length > 1) return 'may name only one host after mongodb+srv://';
-    if (!database) return `needs the database as its path, as in ${this.example}`;
-    return /[/\\. "$]/.test(database) ? 'names a database with one of / \\ . " $ or a space in it' : undefined;
-  },
-};
+import type { UrlDialect } from './database-urls.ts';
 
 // `URL` cannot read a list of hosts.
 const PARTS = /^([a-z+]+):\/\/(?:([^/?#]*)@)?([^/?#@]*)(?:\/([^?#@]*))?(?:\?([^#]*))?$/i;
@@ -80,7 +21,7 @@ export function parseHost(text: string, defaultPort: number): HostPort | undefin
 export const formatHost = ({ host, port }: HostPort): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
 
 function readOptions(query: string, dialect: UrlDialect, spiderPath: SpiderPath): Record<string, string> {
-  const names = Object.keys(dialect.options);
+  const names = Object.keys(dialect.options).filter((name) => dialect.options[name] !== 'ignored');
   const options: Record<string, string> = {};
   // In these URLs a plus sign is no space.
   for (const [given, value] of new URLSearchParams(query.replaceAll('+', '%2B'))) {
@@ -89,7 +30,10 @@ function readOptions(query: string, dialect: UrlDialect, spiderPath: SpiderPath)
     if (name === undefined || allowed === undefined) {
       const hint = didYouMean(given, names) || `; the options are ${names.join(', ')}`;
       spiderPath.error('url', `the connection option \`${given}\` is not accepted${hint}`);
-    } else if ('form' in allowed ? allowed.form.test(value) : allowed.includes(value)) options[name] = value;
+    } else if (allowed === 'ignored') continue;
+    else if ('file' in allowed)
+      options[name] = value === allowed.except ? value : (readablePath(value, spiderPath) ?? '');
+    else if ('form' in allowed ? allowed.form.test(value) : allowed.includes(value)) options[name] = value;
     else {
       const hint = 'form' in allowed ? allowed.hint : `one of ${allowed.join(', ')}`;
       spiderPath.error('url', `the connection option \`${name}\` must be ${hint}`);

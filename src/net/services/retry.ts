@@ -27,7 +27,8 @@ export class BusyError extends TransientError {}
 /** How long a service that is away is waited for, and who is told. */
 export interface OutageWatch {
   limitMs: number;
-  began(cause: string): void;
+  /** Called before each pause once the first few tries have failed. Times are milliseconds since 1970. */
+  waiting(wait: { cause: string; until: number; givesUpAt: number }): void;
   /** The service is back, or is no longer waited for. */
   ended(isBack: boolean): void;
 }
@@ -80,10 +81,16 @@ export class Retrier {
           return result;
         } catch (error) {
           if (signal.aborted) break;
-          const pause = this.#pauseAfter(error, failures, Math.max(pausedMs, performance.now() - startedAt));
-          const isLong = failures >= this.pauses.length || pause > LONGEST_PAUSE_MS;
-          if (isLong && !isOutage) outage?.began(messageOf(error));
-          isOutage ||= isLong;
+          const waitedMs = Math.max(pausedMs, performance.now() - startedAt);
+          const pause = this.#pauseAfter(error, failures, waitedMs);
+          isOutage ||= failures >= this.pauses.length || pause > LONGEST_PAUSE_MS;
+          const now = Date.now();
+          if (isOutage)
+            outage?.waiting({
+              cause: messageOf(error),
+              until: now + pause,
+              givesUpAt: now + outage.limitMs - waitedMs,
+            });
           pausedMs += pause;
           await sleep(pause, undefined, { signal }).catch(() => {});
         }

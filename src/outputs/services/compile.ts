@@ -3,13 +3,8 @@ import path from 'node:path';
 import type { Column } from '../../core/item.ts';
 import type { JsonObject } from '../../core/json.ts';
 import { addService, compileEndpoint, fill } from '../../net/services/compile.ts';
-import {
-  formatHost,
-  MONGODB_URL,
-  POSTGRES_URL,
-  readConnectionUrl,
-  type UrlDialect,
-} from '../../net/services/connection-url.ts';
+import { formatHost, readConnectionUrl } from '../../net/services/connection-url.ts';
+import { MONGODB_URL, POSTGRES_URL, type UrlDialect } from '../../net/services/database-urls.ts';
 import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import { writablePath } from '../../spec/file-paths.ts';
 import type {
@@ -92,7 +87,7 @@ export function compilePostgres(output: PostgresOutput, columns: Column[], spide
   const { url, server } = compileDatabaseUrl('PostgreSQL', output.postgres, POSTGRES_URL, spiderPath.at('postgres'));
   // Only a dot that is written out names a schema: one in a spider's name or a param does not.
   const [, schemaSource, table = output.table] = /^((?:\{\{[^{}]*\}\}|[^.{])+)\.(.*)$/s.exec(output.table ?? '') ?? [];
-  const schema = schemaSource && compileName('postgres', schemaSource, spiderPath);
+  const schema = schemaSource ? compileName('postgres', schemaSource, spiderPath) : url?.options.schema;
   const name = compileName('postgres', table, spiderPath);
   const key = compileKey('postgres', output.key, columns, spiderPath);
   const label = `table ${schema ? `${schema}.` : ''}${name} in ${server}`;

@@ -1,6 +1,6 @@
 // The Elasticsearch and OpenSearch output.
 import { CrawlError } from '../../core/errors.ts';
-import { isObject, type Json, stringifyJson, toText, valueAt } from '../../core/json.ts';
+import { isObject, type Json, type JsonObject, stringifyJson, toText, valueAt } from '../../core/json.ts';
 import {
   type Answer,
   type Endpoint,
@@ -12,6 +12,7 @@ import {
 import { Retrier, TransientError } from '../../net/services/retry.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
+import { completeMappings, hasTemplateFor, misfitsIn, missingProperties } from './elasticsearch-mapping.ts';
 import { type ItemSink, sinkOutput, slices } from './item-sink.ts';
 import { documentId, keyOf } from './keys.ts';
 import type { Refusal } from './refusals.ts';
@@ -19,6 +20,7 @@ import type { ElasticsearchTarget } from './targets.ts';
 
 const LONGEST_ID_BYTES = 512;
 const MOST_CHARACTERS = 5_000_000;
+const TEMPLATES = '_cat/templates?format=json&h=index_patterns';
 
 function parsed({ text }: Answer): Json {
   try {
@@ -43,25 +45,23 @@ class ElasticsearchSink implements ItemSink {
 
   constructor(
     private readonly target: ElasticsearchTarget,
-    context: OutputContext,
+    private readonly context: OutputContext,
   ) {
     this.#endpoint = openEndpoint(target, context);
     this.#retrier = new Retrier(context);
   }
 
-  open(isNewRun: boolean) {
-    const { definition } = this.target;
-    return this.#retrier.run(async () => {
-      const found = await this.#endpoint.send('HEAD', this.#urlOf(''));
-      // An account may be allowed to write to an index, but not to look at it.
-      if (isSuccess(found.status) || found.status === 403) return {};
-      if (found.status !== 404) throw failureOf(found);
-      const headers = { 'content-type': 'application/json' };
-      const made = await this.#endpoint.send('PUT', this.#urlOf(''), headers, stringifyJson(definition));
-      const isThere = isSuccess(made.status) || reasonIn(parsed(made)).startsWith('resource_already_exists_exception');
-      if (!isThere) throw new CrawlError(`the index could not be made: ${failureOf(made).message}`);
-      return { rewind: !isNewRun };
-    });
+  async open(isNewRun: boolean) {
+    const found = await this.#retrier.run(() => this.#endpoint.send('HEAD', this.#urlOf('')));
+    // An account may be allowed to write to an index, but not to look at it.
+    if (found.status === 403) return {};
+    const isMissing = found.status === 404;
+    if (!isMissing && !isSuccess(found.status)) throw failureOf(found);
+    // A mapping that comes with the index would override that of a template.
+    const isMapped = isMissing && !hasTemplateFor(this.target.name, await this.#lookUp(this.#serverUrlOf(TEMPLATES)));
+    if (isMissing) await this.#makeIndex(isMapped);
+    if (!isMapped) await this.#completeMapping();
+    return { rewind: isMissing && !isNewRun };
   }
 
   async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
@@ -74,10 +74,54 @@ class ElasticsearchSink implements ItemSink {
     await this.#endpoint.close();
   }
 
-  #urlOf(action: string): string {
+  #serverUrlOf(path: string): string {
     const url = new URL(this.target.url);
-    url.pathname = `${url.pathname.replace(/\/$/, '')}/${encodeURIComponent(this.target.name)}${action}`;
+    const [pathname, query] = path.split('?');
+    url.pathname = `${url.pathname.replace(/\/$/, '')}/${pathname}`;
+    if (query) url.search = url.search ? `${url.search}&${query}` : query;
     return url.href;
+  }
+
+  #urlOf(action: string): string {
+    return this.#serverUrlOf(encodeURIComponent(this.target.name) + action);
+  }
+
+  /** Null where the server does not say, as to an account that may only write. */
+  async #lookUp(url: string): Promise<Json> {
+    const answer = await this.#endpoint.send('GET', url).catch(() => undefined);
+    return answer && isSuccess(answer.status) ? parsed(answer) : null;
+  }
+
+  #define(action: string, definition: JsonObject): Promise<Answer> {
+    const headers = { 'content-type': 'application/json' };
+    return this.#retrier.run(() => this.#endpoint.send('PUT', this.#urlOf(action), headers, stringifyJson(definition)));
+  }
+
+  async #makeIndex(withFields: boolean): Promise<void> {
+    const { definition, columns } = this.target;
+    const fields: JsonObject = withFields ? { mappings: completeMappings(columns, definition.mappings) } : {};
+    const made = await this.#define('', { ...definition, ...fields });
+    const isThere = isSuccess(made.status) || reasonIn(parsed(made)).startsWith('resource_already_exists_exception');
+    if (!isThere) throw new CrawlError(`the index could not be made: ${failureOf(made).message}`);
+  }
+
+  /** Adds the fields that are new to an index. The type of an old one cannot be changed, but documents keep their values. */
+  async #completeMapping(): Promise<void> {
+    const { columns, label } = this.target;
+    const indexes = await this.#lookUp(this.#urlOf('/_mapping'));
+    // The answer is by the index's own name, and ours may be an alias.
+    const mappings = valueAt(isObject(indexes) ? Object.values(indexes).at(-1) : null, 'mappings');
+    if (!isObject(mappings)) return;
+    const misfits = misfitsIn(columns, mappings);
+    if (misfits.length > 0) {
+      const advice = 'Documents keep their values, but searches see whole numbers. Name a new `index`, or reindex';
+      this.context.warn(`${label} has ${misfits.join(', and ')}. ${advice}.`);
+    }
+    const properties = missingProperties(columns, mappings);
+    if (Object.keys(properties).length === 0) return;
+    const added = await this.#define('/_mapping', { properties });
+    if (!isSuccess(added.status))
+      this.context.warn(`${label} will guess the types of its new fields: ${failureOf(added).message}`);
   }
 
   /** A key of one plain value is the id itself, so that a document can be asked for by it. */

@@ -3,9 +3,11 @@ import dns from 'node:dns/promises';
 import { MongoClient, type MongoClientOptions } from 'mongodb';
 import { CrawlError } from '../../core/errors.ts';
 import { printable } from '../../core/terminal.ts';
+import { readCertificates } from '../../net/authorities.ts';
 import type { ConnectionUrl, HostPort } from '../../net/services/addresses.ts';
 import { serviceGuard } from '../../net/services/client.ts';
-import { formatHost, MONGODB_URL, parseHost } from '../../net/services/connection-url.ts';
+import { formatHost, parseHost } from '../../net/services/connection-url.ts';
+import { MONGODB_URL } from '../../net/services/database-urls.ts';
 import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, TransientError } from '../../net/services/retry.ts';
 import { openSocket } from '../../net/services/socket.ts';
 import type { OutputContext } from '../types.ts';
@@ -79,14 +81,16 @@ export class MongodbConnection {
     throw failure;
   }
 
-  async #greet(server: HostPort, named: string, { replicaSet, ...options }: ConnectionUrl['options']) {
+  async #greet(server: HostPort, named: string, { replicaSet, tlsCAFile, ...options }: ConnectionUrl['options']) {
     this.drop();
     const { user: username, password, database } = this.url;
     const timeout = Number(options.connectTimeoutMS) || CONNECT_TIMEOUT_MS;
     const guard = serviceGuard(named, this.context);
     // `lookup` is not asked about a bare address, and the driver would be slow to report a refused connection.
     (await openSocket(guard, server, timeout, this.context.signal)).destroy();
-    const query = new URLSearchParams({ ...options, directConnection: 'true' });
+    // The driver would ignore the files, and connect without TLS.
+    const impliesTls = (tlsCAFile ?? options.tlsCertificateKeyFile) !== undefined && options.ssl === undefined;
+    const query = new URLSearchParams({ ...(impliesTls && { tls: 'true' }), ...options, directConnection: 'true' });
     const settings: MongoClientOptions = {
       lookup: guard.lookup,
       connectTimeoutMS: timeout,
@@ -94,6 +98,7 @@ export class MongodbConnection {
       socketTimeoutMS: ANSWER_TIMEOUT_MS,
       maxPoolSize: 1,
       serverMonitoringMode: 'poll',
+      ...(tlsCAFile && { ca: await readCertificates(tlsCAFile, 'tlsCAFile') }),
       ...(username ? { auth: { username, password } } : {}),
     };
     const client = new MongoClient(

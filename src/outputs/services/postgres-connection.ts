@@ -7,16 +7,37 @@ import { serviceGuard } from '../../net/services/client.ts';
 import { ANSWER_TIMEOUT_MS, BusyError, CONNECT_TIMEOUT_MS, Retrier, TransientError } from '../../net/services/retry.ts';
 import { openSocket } from '../../net/services/socket.ts';
 import type { OutputContext } from '../types.ts';
+import { connectBound, postgresTls } from './postgres-tls.ts';
 
 export type Query = <Values extends unknown[]>(text: string, values?: unknown[]) => Promise<Values[]>;
 
 /** Lost connections, deadlocks, too many connections, lock timeouts, and a server that is starting or stopping. */
 const TRANSIENT_STATE = /^(08(?!P01)|40|53300|55P03|57P0[123])/;
+const UNKNOWN_AUTHORITY = /SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY)/;
 const READ_ONLY = '25006';
 const LOST_CONNECTION = /^(Connection terminated|timeout expired|Query read timeout)|is not queryable/;
 
 /** The SQLSTATE of an error that the server sent. */
 export const sqlStateOf = (error: unknown): string => (error instanceof pg.DatabaseError && codeOf(error)) || '';
+
+/** Runs a statement whose failure, if its SQLSTATE is `tolerated`, leaves the transaction whole. Gives that failure. */
+export async function attempt(
+  query: Query,
+  tolerated: RegExp,
+  text: string,
+  values: string[] = [],
+): Promise<string | undefined> {
+  await query('SAVEPOINT attempt');
+  try {
+    await query(text, values);
+    await query('RELEASE attempt');
+    return undefined;
+  } catch (error) {
+    if (!tolerated.test(sqlStateOf(error))) throw error;
+    await query('ROLLBACK TO attempt; RELEASE attempt');
+    return messageOf(error);
+  }
+}
 
 /** One connection, made anew whenever a transaction has failed. */
 export class PostgresConnection {
@@ -70,17 +91,16 @@ export class PostgresConnection {
     this.#socket = this.#client = undefined;
   }
 
-  /** `sslmode` means what it does for libpq, but certificates are checked against Node's authorities. */
   async #connect(): Promise<pg.Client> {
-    const { sslmode = 'prefer', channel_binding } = this.url.options;
-    // The driver cannot insist on channel binding. A checked certificate also keeps out a server in the middle.
-    if (sslmode === 'verify-full' || channel_binding === 'require') return this.#open(true);
-    if (sslmode === 'disable') return this.#open(false);
-    if (sslmode === 'verify-ca') return this.#open({ checkServerIdentity: () => undefined });
+    const { options, isOptional } = await postgresTls(this.url);
     try {
-      return await this.#open({ rejectUnauthorized: false });
+      return await this.#open(options);
     } catch (error) {
-      if (sslmode !== 'prefer' || !messageOf(error).includes('does not support SSL')) throw error;
+      if (UNKNOWN_AUTHORITY.test(codeOf(error) ?? ''))
+        throw new CrawlError(
+          `its certificate is not trusted (${messageOf(error)}); name its authority's file in \`sslrootcert\``,
+        );
+      if (!isOptional || !messageOf(error).includes('does not support SSL')) throw error;
       this.#drop();
       return this.#open(false);
     }
@@ -112,11 +132,11 @@ export class PostgresConnection {
     };
     const client = new pg.Client(config);
     // These have no value that means "none", and poolers refuse them.
-    Object.assign(Reflect.get(client, 'connectionParameters'), { options: undefined, replication: undefined });
+    Object.assign(Reflect.get(client, 'connectionParameters'), { options: options.options, replication: undefined });
     Object.assign(client, { binary: false });
     // A connection that breaks while idle fails its next query.
     client.on('error', () => {});
-    await client.connect();
+    await (options.channel_binding === 'require' ? connectBound(client) : client.connect());
     this.#client = client;
     return client;
   }

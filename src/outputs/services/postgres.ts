@@ -1,109 +1,62 @@
 // The PostgreSQL output.
-import { messageOf } from '../../core/errors.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
+import { cursorName, isRepeated, TableProgress } from './cursor-table.ts';
 import { type ItemSink, sinkOutput, slices } from './item-sink.ts';
-import { digest } from './keys.ts';
-import { LONGEST_POSTGRES_NAME } from './names.ts';
-import { PostgresConnection, type Query, sqlStateOf } from './postgres-connection.ts';
+import { attempt, PostgresConnection, type Query } from './postgres-connection.ts';
 import { groupRows, upsertStatement } from './postgres-rows.ts';
+import { CANNOT_ALTER, PostgresTable } from './postgres-table.ts';
 import type { Refusal } from './refusals.ts';
-import { cursorName, cursorStatements, openedAt, quote, type SqlDialect, type SqlRow, TableLayout } from './table.ts';
+import { quote, type SqlRow } from './table.ts';
+import { widenedMessage } from './table-check.ts';
 import type { PostgresTarget } from './targets.ts';
-
-const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
-
-const POSTGRES: SqlDialect = {
-  types: {
-    string: 'text',
-    url: 'text',
-    date: 'timestamptz',
-    json: 'jsonb',
-    number: 'numeric',
-    integer: 'bigint',
-    boolean: 'boolean',
-    unknown: 'jsonb',
-  },
-  fold: (name) => name,
-  isValidName: (name) => Buffer.byteLength(name) <= LONGEST_POSTGRES_NAME && !SYSTEM_COLUMNS.includes(name),
-};
 
 /** Bad data, a broken constraint, a value past a limit, or an exception that a trigger raised. */
 const ITEM_AT_FAULT = /^(22|23|54|P0001)/;
 const MOST_CHARACTERS = 16_000_000;
 
-const COLUMNS = `SELECT attname, format_type(atttypid, atttypmod) FROM pg_attribute
-  WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
-const INDEXED = `SELECT attname FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
-  WHERE indrelid = to_regclass($1)`;
-
-const lock = (query: Query, name: string) =>
-  query('SELECT pg_advisory_xact_lock($1)', [Number.parseInt(digest(['spiderfile', name]).slice(0, 12), 16)]);
-
-/** Runs a statement whose failure, if its SQLSTATE is `tolerated`, leaves the transaction whole. Gives that failure. */
-async function attempt(
-  query: Query,
-  tolerated: RegExp,
-  text: string,
-  values: string[] = [],
-): Promise<string | undefined> {
-  await query('SAVEPOINT attempt');
-  try {
-    await query(text, values);
-    await query('RELEASE attempt');
-    return undefined;
-  } catch (error) {
-    if (!tolerated.test(sqlStateOf(error))) throw error;
-    await query('ROLLBACK TO attempt; RELEASE attempt');
-    return messageOf(error);
-  }
-}
-
 /** Writes items to a table, each batch in one transaction with its cursor. */
 class PostgresSink implements ItemSink {
   readonly #connection: PostgresConnection;
-  readonly #table: string;
-  readonly #cursors: ReturnType<typeof cursorStatements>;
+  readonly #table: PostgresTable;
 
   constructor(
     private readonly target: PostgresTarget,
-    context: OutputContext,
+    private readonly context: OutputContext,
   ) {
-    const prefix = target.schema === undefined ? '' : `${quote(target.schema)}.`;
     this.#connection = new PostgresConnection(target.url, context);
-    this.#table = prefix + quote(target.name);
-    this.#cursors = cursorStatements(prefix);
+    this.#table = new PostgresTable(target);
   }
 
-  open() {
-    return this.#connection.transaction(async (query) => {
-      await lock(query, '');
-      // Even with IF NOT EXISTS, CREATE needs a right that an account which only writes rows lacks.
-      if ((await query(COLUMNS, [this.#cursors.table])).length === 0) await query(this.#cursors.create);
-      const layout = await this.#layOut(query, []);
-      const indexed = (await query<[string]>(INDEXED, [this.#table])).flat();
-      // The index only saves time, so an account or a view that cannot have one does without.
-      for (const sql of layout.keyIndex(this.#table, indexed)) await attempt(query, /^(42|54)/, sql);
-      return openedAt(await this.#cursor(query));
-    });
+  async open() {
+    const { widening, progress } = await this.#connection.transaction(async (query) => ({
+      widening: await this.#table.prepare(query),
+      progress: await this.#progress(query),
+    }));
+    if (widening) this.context.warn(widenedMessage(this.target.label, widening));
+    return progress.opened;
   }
 
   put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
-    let refusals: Refusal[] = [];
     return this.#connection.transaction(async (query) => {
-      const layout = await this.#layOut(query, entries);
-      const cursor = (await this.#cursor(query)) ?? Number.NEGATIVE_INFINITY;
-      const pending = entries.filter(({ seq }) => seq > cursor);
-      const last = pending.at(-1);
-      if (!last) return refusals;
-      refusals = [];
+      const layout = await this.#table.layOut(query, entries);
+      const progress = await this.#progress(query, entries);
+      const pending = progress.pending(entries);
+      const refusals: Refusal[] = [];
       for (const slice of slices(pending, pending.length, MOST_CHARACTERS)) {
-        const rows = slice.map((entry) => layout.rowOf(entry));
+        const rows: SqlRow[] = [];
+        for (const entry of slice) {
+          const row = layout.rowOf(entry);
+          const reason = layout.faultIn(row);
+          if (reason === undefined) rows.push(row);
+          else refusals.push({ entry, reason });
+        }
         await this.#widen(query, rows);
         for (const group of groupRows(rows)) await this.#upsert(query, group, refusals);
       }
-      if (refusals.length < pending.length)
-        await query(this.#cursors.save, [this.target.name, cursorName(this.target), last.seq]);
+      const noted = progress.rowsAfter(pending, refusals);
+      const save = this.#table.cursors.save('SELECT $1, * FROM unnest($2::text[], $3::bigint[])');
+      await query(save, [this.target.name, noted.map(([output]) => output), noted.map(([, seq]) => seq)]);
       return refusals;
     });
   }
@@ -112,24 +65,12 @@ class PostgresSink implements ItemSink {
     this.#connection.close();
   }
 
-  async #cursor(query: Query): Promise<number | undefined> {
-    const [row] = await query<[string]>(this.#cursors.read, [this.target.name, cursorName(this.target)]);
-    return row && Number(row[0]);
-  }
-
-  /** The lock also waits out the last transaction of a killed run, which the server may still be committing. */
-  async #layOut(query: Query, entries: readonly ItemEntry[]): Promise<TableLayout> {
-    await lock(query, this.target.name);
-    const existing = await query<[string, string]>(COLUMNS, [this.#table]);
-    if (existing.length === 0) await query(this.#cursors.clear, [this.target.name]);
-    const layout = new TableLayout(
-      this.target,
-      existing.map(([name, type]) => ({ name, type })),
-      POSTGRES,
-      entries,
-    );
-    for (const sql of layout.changes(this.#table)) await query(sql);
-    return layout;
+  async #progress(query: Query, entries?: readonly ItemEntry[]): Promise<TableProgress> {
+    const { read, readRefused } = this.#table.cursors;
+    const names = [this.target.name, cursorName(this.target)];
+    const [cursor] = (await query<[string]>(read, names)).flat().map(Number);
+    const refused = !entries || isRepeated(entries, cursor) ? await query<[string]>(readRefused, names) : [];
+    return new TableProgress(this.target, cursor, refused.flat().map(Number));
   }
 
   /** Makes a bigint column numeric when an integer outgrows it. Where that is not allowed, the item is refused. */
@@ -141,14 +82,14 @@ class PostgresSink implements ItemSink {
           column.type === 'bigint' && typeof value === 'bigint' && BigInt.asIntN(64, value) !== value,
       );
     for (const column of new Set(outgrown.map((cell) => cell.column))) {
-      const alter = `ALTER TABLE ${this.#table} ALTER ${quote(column.name)} TYPE numeric`;
-      if ((await attempt(query, /^(0A|22|42)/, alter)) === undefined) column.type = 'numeric';
+      const alter = `ALTER TABLE ${this.#table.name} ALTER ${quote(column.name)} TYPE numeric`;
+      if ((await attempt(query, CANNOT_ALTER, alter)) === undefined) column.type = 'numeric';
     }
   }
 
   /** Halves a group that fails, until the rows at fault stand alone. */
   async #upsert(query: Query, rows: SqlRow[], refusals: Refusal[]): Promise<void> {
-    const { text, values } = upsertStatement(this.#table, rows);
+    const { text, values } = upsertStatement(this.#table.name, rows);
     const reason = await attempt(query, ITEM_AT_FAULT, text, values);
     if (reason === undefined) return;
     const half = Math.floor(rows.length / 2);

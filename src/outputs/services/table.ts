@@ -1,14 +1,19 @@
-// What the SQL outputs share: mapping fields to columns, and the table of cursors.
+// Maps the fields of items to the columns of a SQL table.
 import type { Column, ColumnType } from '../../core/item.ts';
 import { type Json, valueAt } from '../../core/json.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import { digest, keyOf } from './keys.ts';
-import { CURSOR_TABLE } from './names.ts';
 import type { SinkTarget } from './targets.ts';
+
+/** What a column makes of the values that it is given. `any` keeps each as it comes. */
+export type ColumnKind = 'text' | 'integer' | 'decimal' | 'boolean' | 'time' | 'any' | 'other';
 
 /** What differs between SQL databases in laying out a table. */
 export interface SqlDialect {
   types: Readonly<Record<ColumnType, string>>;
+  kindOf(type: string): ColumnKind;
+  /** A column refuses a value of another kind. If not, it converts what it can, and keeps the rest as it is. */
+  isStrict: boolean;
   /** Two column names that give the same text here are one name. */
   fold(name: string): string;
   isValidName(name: string): boolean;
@@ -32,6 +37,9 @@ export interface SqlRow {
   key: Cell[];
 }
 
+const LEADING_ZERO = /^0\d+$/;
+
+export const isNumberKind = (kind: ColumnKind): boolean => kind === 'integer' || kind === 'decimal';
 export const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 export const nameList = (columns: readonly TableColumn[]): string => columns.map(({ name }) => quote(name)).join(', ');
 
@@ -45,24 +53,6 @@ function substitute(name: string): string {
   return `${start.join('')}_${digest(name).slice(0, 8)}`;
 }
 
-/** The statements on the table of cursors, which is in the schema that `prefix` names. `$1` is always the table. */
-export function cursorStatements(prefix = '') {
-  const table = prefix + CURSOR_TABLE;
-  const columns = 'table_name text NOT NULL, output text NOT NULL, seq bigint NOT NULL';
-  return {
-    table,
-    create: `CREATE TABLE IF NOT EXISTS ${table} (${columns}, PRIMARY KEY (table_name, output))`,
-    read: `SELECT seq FROM ${table} WHERE table_name = $1 AND output = $2`,
-    save: `INSERT INTO ${table} VALUES ($1, $2, $3) ON CONFLICT (table_name, output) DO UPDATE SET seq = excluded.seq`,
-    clear: `DELETE FROM ${table} WHERE table_name = $1`,
-  };
-}
-
-export const cursorName = ({ spider, run, route }: SinkTarget): string => `${spider} ${run} ${route.slice(0, 8)}`;
-
-/** The cursor is saved with the first row, so without one the table has nothing of this run. */
-export const openedAt = (cursor: number | undefined) => (cursor === undefined ? { rewind: true } : { through: cursor });
-
 /** Which column each field goes to, given the columns that the table has. */
 export class TableLayout {
   /** The columns that the table lacks. */
@@ -71,8 +61,8 @@ export class TableLayout {
 
   constructor(
     private readonly target: SinkTarget,
-    private readonly existing: readonly TableColumn[],
-    private readonly dialect: SqlDialect,
+    readonly existing: readonly TableColumn[],
+    readonly dialect: SqlDialect,
     entries: readonly ItemEntry[] = [],
   ) {
     const fields = new Map(target.columns.map(({ name, type }) => [name, type]));
@@ -94,6 +84,25 @@ export class TableLayout {
 
   get keyColumns(): TableColumn[] {
     return this.target.key.flatMap((field) => this.#columns.get(field) ?? []);
+  }
+
+  /** Each of the spider's fields with its column. */
+  get fields(): { field: Column; column: TableColumn }[] {
+    return this.target.columns.flatMap((field) => {
+      const column = this.#columns.get(field.name);
+      return column ? { field, column } : [];
+    });
+  }
+
+  /** Why a row would not be stored as it is, although the database would take it. */
+  faultIn({ cells }: SqlRow): string | undefined {
+    const spoiled = cells.find(
+      ({ column, value }) =>
+        typeof value === 'string' && LEADING_ZERO.test(value) && isNumberKind(this.dialect.kindOf(column.type)),
+    );
+    if (!spoiled) return undefined;
+    const { column, value } = spoiled;
+    return `the ${column.type} column ${quote(column.name)} would drop the leading zero of "${value}"; make it text, or give the field a \`type\``;
   }
 
   /** The statements that make the table, or add its new columns. */

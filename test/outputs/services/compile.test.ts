@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { MONGODB_URL, readConnectionUrl } from '../../../src/net/services/connection-url.ts';
+import { readConnectionUrl } from '../../../src/net/services/connection-url.ts';
+import { MONGODB_URL } from '../../../src/net/services/database-urls.ts';
 import { problemsOf, spiderPathOf } from '../../support/spider-path.ts';
 import { columnsFrom, compileService } from './harness.ts';
 
@@ -54,15 +55,19 @@ test.each([
   [{ postgres: 'postgres://me:hunter2@/shop' }, /needs a host/],
   [{ postgres: `${POSTGRES}?sslmod=require` }, /did you mean `sslmode`/],
   [{ postgres: `${POSTGRES}?sslmode=yes` }, /`sslmode` must be one of/],
-  ...['sslcert', 'sslrootcert', 'host', 'options', 'passfile', '__proto__'].map((option) => [
+  ...['host', 'hostaddr', 'service', 'passfile', '__proto__'].map((option) => [
     { postgres: `${POSTGRES}?${option}=x` },
     /is not accepted/,
   ]),
-  ...['tlsCAFile', 'PROXYHOST', 'authMechanismProperties'].map((option) => [
+  ...['PROXYHOST', 'authMechanismProperties'].map((option) => [
     { mongodb: `${MONGODB}?${option}=x` },
     /is not accepted/,
   ]),
   [{ mongodb: `${MONGODB}?authMechanism=MONGODB-AWS` }, /must be one of/],
+  [{ postgres: `${POSTGRES}?sslrootcert=../ca.pem` }, /leads outside the spider's folder/],
+  [{ postgres: `${POSTGRES}?sslrootcert=system&sslmode=require` }, /needs sslmode=verify-full/],
+  [{ mongodb: `${MONGODB}?tlsCAFile=absent.pem` }, /does not exist/],
+  [{ mongodb: `${MONGODB}?tlsCertificateKeyFile=.ssh/key` }, /is hidden/],
   [{ mongodb: `${MONGODB}?w=0` }, /`w` must be/],
   [{ mongodb: 'mongodb://db.example,local.sock/shop' }, /socket files/],
   [{ mongodb: 'mongodb://db.example' }, /needs the database/],
@@ -76,6 +81,15 @@ test.each([
   const { problems } = compile(entry);
   expect(problems).toEqual([expect.stringMatching(expected)]);
   expect(problems[0]).not.toContain('hunter2');
+});
+
+test.each([
+  { postgres: `${POSTGRES}?sslmode=require&channel_binding=require&options=endpoint%3Dep-1` },
+  { postgres: `${POSTGRES}?sslmode=verify-full&sslrootcert=system&target_session_attrs=read-write&pgbouncer=true` },
+  { mongodb: `${MONGODB}?tls=true&replicaSet=rs0&readPreference=secondaryPreferred&retryWrites=false` },
+  { mongodb: `${MONGODB}?ssl=true&replicaSet=globaldb&retrywrites=false&maxIdleTimeMS=120000&appName=@shop@` },
+])('takes the URL of a hosted database: %j', (entry) => {
+  expect(compile(entry).problems).toEqual([]);
 });
 
 test('reports fields that a store cannot hold', () => {

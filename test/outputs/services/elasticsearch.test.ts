@@ -10,7 +10,7 @@ const failure = (status, type) => ({ status, error: { type, reason: 'no' } });
 /** A stand-in for the index and bulk APIs. `judge` may give the failure for a document. */
 async function cluster(judge = (_document) => undefined, largestBody = 1e6) {
   const documents = new Map();
-  const state = { definition: undefined };
+  const state = { definition: undefined, templates: [], added: undefined };
   const index = ({ method, body }, response) => {
     if (method === 'PUT') state.definition = JSON.parse(body);
     response.writeHead(state.definition ? 200 : 404).end();
@@ -26,7 +26,17 @@ async function cluster(judge = (_document) => undefined, largestBody = 1e6) {
     });
     response.end(JSON.stringify({ errors: items.some(({ index }) => index.error), items }));
   };
-  const site = await serve({ '/es/test': index, '/es/test/_bulk': bulk });
+  const mapping = ({ method, body }, response) => {
+    if (method === 'PUT') state.added = JSON.parse(body).properties;
+    response.end(JSON.stringify({ 'test-1': { mappings: state.definition.mappings ?? {} } }));
+  };
+  const templates = (_request, response) => response.end(JSON.stringify(state.templates));
+  const site = await serve({
+    '/es/_cat/templates?format=json&h=index_patterns': templates,
+    '/es/test/_mapping': mapping,
+    '/es/test': index,
+    '/es/test/_bulk': bulk,
+  });
   return { ...site, documents, state, entry: { elasticsearch: `${site.url}/es/`, key: 'sku' } };
 }
 
@@ -36,11 +46,42 @@ test('makes the index once, and sends batches with the key as the id', async () 
   const entry = { ...es.entry, ...definition, api_key: 'abc', batch: 2 };
   await deliver(entry, TYPES, [{ sku: 'a"\n' }, { sku: 'b', n: 1 }, { sku: 'x'.repeat(513) }]);
   await deliver(entry, TYPES, [{ sku: 'b', n: 2 }], { run: 'second' });
-  expect(es.state.definition).toEqual(definition);
-  expect(es.requests.map(({ method }) => method).join(' ')).toBe('HEAD PUT POST POST HEAD POST');
+  expect(es.state.definition).toMatchObject(definition);
+  expect(es.requests.map(({ method }) => method).join(' ')).toBe('HEAD GET PUT POST POST HEAD GET POST');
   expect(es.requests[2].headers.authorization).toBe('ApiKey abc');
   expect([...es.documents.keys()]).toEqual(['a"\n', 'b', expect.stringMatching(/^[\da-f]{32}$/)]);
   expect(es.documents.get('b').n).toBe(2);
+});
+
+test("a new index is told each field's type, unless the spider maps it", async () => {
+  const es = await cluster();
+  const types = { sku: 'string', price: 'number', n: 'integer', sold: 'boolean', day: 'date', tags: 'json', u: 'url' };
+  await deliver({ ...es.entry, mappings: { properties: { u: { type: 'keyword' } } } }, types, [{ sku: 'a' }]);
+  const mapped = Object.entries(es.state.definition.mappings.properties).map(([name, { type }]) => `${name} ${type}`);
+  expect(mapped).toEqual(['sku text', 'price double', 'n long', 'sold boolean', 'day date', 'u keyword']);
+});
+
+test("a template's mapping is not overridden", async () => {
+  const es = await cluster();
+  es.state.templates = [{ index_patterns: '[logs-*, te*]' }];
+  await deliver(es.entry, TYPES, [{ sku: 'a' }]);
+  expect([es.state.definition, Object.keys(es.state.added)]).toEqual([{}, ['sku', 'n']]);
+});
+
+test('an old index is told of new fields, and one that cuts off decimals is named', async () => {
+  const es = await cluster();
+  es.state.definition = { mappings: { properties: { sku: { type: 'keyword' }, price: { type: 'long' } } } };
+  const warnings = await deliver(es.entry, { sku: 'string', price: 'number', weight: 'number' }, [{ sku: 'a' }]);
+  expect(es.state.added).toEqual({ weight: { type: 'double' } });
+  expect(warnings).toEqual([expect.stringContaining('`price` as long, where it needs double')]);
+});
+
+test('a resume goes back to the first refused item', async () => {
+  const es = await cluster(({ n }) => (n === 2 ? failure(400, 'mapper_parsing_exception') : undefined));
+  const first = await outputOf(es.entry, TYPES);
+  await first.open();
+  const position = await first.write(entriesOf([{ n: 1 }, { n: 2 }, { n: 3 }]));
+  expect(await (await outputOf(es.entry, TYPES)).open(position)).toMatchObject({ rewind: true, through: 1 });
 });
 
 test('without a key, an item has one id in its run', async () => {
@@ -61,7 +102,6 @@ test('retries items that met a 429, but never over a later one, and names those 
   expect([...es.documents.values()]).toEqual([items[1], items[2]]);
   expect(warnings).toEqual([
     expect.stringContaining('with sku c from https://site.example/4: mapper_parsing_exception: no'),
-    expect.stringContaining('refused 1 item'),
   ]);
 });
 

@@ -30,13 +30,16 @@ export const summaryOf = (changed = {}) => ({
 });
 
 /** Creates a plan's output, and keeps its warnings. `abort` is the run's signal. */
-export async function create(plan) {
+export async function create(plan, more = {}) {
   const warnings = [];
+  const refused = [];
   const controller = new AbortController();
   const output = await plan.create({
     allowPrivateNetwork: false,
     signal: controller.signal,
     warn: (message) => warnings.push(message),
+    onRefused: (seq) => refused.push(seq),
+    ...more,
   });
   const close = (ending = 'finished', summary = {}) => output.close(ending, summaryOf(summary));
   onTestFinished(async () => {
@@ -49,14 +52,15 @@ export async function create(plan) {
     abort: () => controller.abort(),
     close,
     warnings,
+    refused,
   };
 }
 
-export function outputOf(entry, types = {}, { run = 'first', ...context } = {}) {
+export function outputOf(entry, types = {}, { run = 'first', outage = undefined, ...context } = {}) {
   const spiderPath = spiderPathOf({}, { run: { id: run, date: '2026-03-04' }, ...context });
   const plan = compileService(entry, columnsFrom(types), spiderPath);
   expect(problemsOf(spiderPath)).toEqual([]);
-  return create(plan);
+  return create(plan, { outage });
 }
 
 /** One whole run of an output. Gives its warnings. */

@@ -1,6 +1,7 @@
 import { ObjectId } from 'mongodb';
 import { expect, test, vi } from 'vitest';
-import { MONGODB_URL, readConnectionUrl } from '../../../src/net/services/connection-url.ts';
+import { readConnectionUrl } from '../../../src/net/services/connection-url.ts';
+import { MONGODB_URL } from '../../../src/net/services/database-urls.ts';
 import { resolveSeedList } from '../../../src/outputs/services/mongodb-connection.ts';
 import { folder } from '../../support/folder.ts';
 import { spiderPathOf } from '../../support/spider-path.ts';
@@ -53,9 +54,7 @@ test('names the items that are refused, too deep or too large, and stores the ot
   const items = [1, 'bad', deep, 'x'.repeat(18e6), 'bad', 2].map((n) => ({ n }));
   const warnings = await deliver({ mongodb: server.url }, TYPES, items);
   expect(server.collections['shop.test'].map(({ n }) => n)).toEqual([1, 2]);
-  expect(warnings.join('\n')).toMatch(
-    /3: .*100 levels.*\n.*4: .*16MB\n.*2: failed validation\n.*5: failed.*\n.*4 items/,
-  );
+  expect(warnings.join('\n')).toMatch(/3: .*100 levels.*\n.*4: .*16MB\n.*2: failed validation\n.*5: failed/);
 });
 
 test('goes on after a lost connection and an election, but not without permission', async () => {

@@ -32,7 +32,16 @@ test('refuses a value that a strict table cannot hold', async () => {
   const { entry, context, query } = database();
   query('CREATE TABLE test (n INTEGER) STRICT');
   const warnings = await deliver(entry, { n: 'unknown' }, [{ n: 'many' }, { n: 2 }], context);
-  expect([query('SELECT n FROM test'), warnings.length]).toEqual([[[2]], 2]);
+  expect([query('SELECT n FROM test'), warnings.length]).toEqual([[[2]], 1]);
+});
+
+test('waits while another program has locked the file', async () => {
+  const { entry, context, query, at } = database();
+  const other = openDatabase(at('items.db'));
+  other.exec('CREATE TABLE own (a); BEGIN IMMEDIATE');
+  setTimeout(() => other.close(), 300);
+  await deliver(entry, { a: 'string' }, [{ a: 'x' }], context);
+  expect(query('SELECT a FROM test')).toEqual([['x']]);
 });
 
 test('explains a file that is no database, and leaves it alone', async () => {

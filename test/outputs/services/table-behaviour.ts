@@ -135,8 +135,108 @@ export function testTableBehaviour(makeDatabase) {
     expect((await query('SELECT sku FROM test ORDER BY sku')).flat()).toEqual(['a', 'c', 'd']);
     expect(warnings).toEqual([
       expect.stringMatching(/refused the item with sku bad from https:\/\/site.example\/2: .*check constraint/i),
-      expect.stringContaining('refused 1 item; `crawl export'),
     ]);
+  });
+
+  test('a resume stores the items that were refused, and no other twice', async () => {
+    const { output, query } = await database();
+    await query('CREATE TABLE test (sku text, title text)');
+    await query('CREATE UNIQUE INDEX one_title ON test (title)');
+    await query("INSERT INTO test VALUES ('old', 'b')");
+    const entries = entriesOf(titled('a', 'b', 'c'));
+    const killed = await output();
+    const { position } = await killed.open();
+    await killed.write(entries);
+    await query('DROP INDEX one_title');
+    const resumed = await output();
+    expect([killed.refused, (await resumed.open(position)).through]).toEqual([[2], 1]);
+    for (const _ of [1, 2]) await resumed.write(entries.slice(1));
+    expect((await query('SELECT sku FROM test ORDER BY sku')).flat()).toEqual(['a', 'b', 'c', 'old']);
+    expect((await (await output()).open(position)).through).toBe(3);
+  });
+
+  test('a field that becomes text widens its column, and keeps the old values and the key', async () => {
+    const { run, query } = await database();
+    await run({ key: 'sku' }, { sku: 'string', zip: 'integer' }, [{ sku: 'a', zip: 2n ** 62n }]);
+    await query('CREATE INDEX by_zip ON test (zip)');
+    const warnings = await run({ key: 'sku' }, { sku: 'string', zip: 'string' }, [{ sku: 'b', zip: '01001' }]);
+    expect(await query('SELECT zip FROM test ORDER BY sku')).toEqual([[String(2n ** 62n)], ['01001']]);
+    expect(warnings).toEqual([expect.stringMatching(/the column "zip" from (bigint|integer) to text/i)]);
+    await expect(async () => query("INSERT INTO test VALUES ('a', '1')")).rejects.toThrow(/unique/i);
+    await query('DROP INDEX by_zip');
+  });
+
+  test.each([
+    ['number', 19.99],
+    ['unknown', '007'],
+  ])('an integer field that becomes %s loses nothing', async (type, n) => {
+    const { run, query } = await database();
+    await run({}, { n: 'integer' }, [{ n: 20 }]);
+    await run({}, { n: type }, [{ n }]);
+    expect((await query('SELECT n FROM test')).flat().map(String)).toEqual(['20', String(n)]);
+  });
+
+  /** Runs the statements that an error names. */
+  async function mend(failing, query, pattern) {
+    const { message } = await failing.then(
+      () => ({}),
+      (error) => error,
+    );
+    expect(message).toMatch(pattern);
+    for (const statement of /run: (.*);/.exec(message)[1].split('; ')) await query(statement);
+  }
+
+  test("a user's column of another type is refused, with a statement that mends it", async () => {
+    const { run, query } = await database();
+    await query('CREATE TABLE test (sku text, zip bigint)');
+    await run({}, { sku: 'string', zip: 'integer' }, [{ sku: 'a', zip: 7 }]);
+    const asText = () => run({}, { sku: 'string', zip: 'string' }, [{ sku: 'b', zip: '01001' }]);
+    await mend(asText(), query, /the column "zip" is bigint, but the field is text/);
+    await asText();
+    expect((await query('SELECT zip FROM test ORDER BY sku')).flat()).toEqual(['7', '01001']);
+  });
+
+  test('a key that becomes text is refused, since its old rows would not be found', async () => {
+    const { run } = await database();
+    await run({ key: 'zip' }, { zip: 'integer' }, [{ zip: 1001 }]);
+    await expect(run({ key: 'zip' }, { zip: 'string' }, [])).rejects.toThrow('the column "zip" is');
+  });
+
+  test('text with a leading zero is not stored as a number', async () => {
+    const { run, query } = await database();
+    await query('CREATE TABLE test (zip integer)');
+    const warnings = await run({}, { zip: 'unknown' }, [{ zip: '01001' }, { zip: '10115' }]);
+    expect(await query('SELECT zip FROM test')).toEqual([[10115]]);
+    expect(warnings).toEqual([expect.stringContaining('would drop the leading zero of "01001"')]);
+  });
+
+  const SIZED = { sku: 'string', size: 'string' };
+  const sized = (...sizes) => sizes.map((size) => ({ sku: 'a', size }));
+
+  test('a key may grow, but not shrink onto different rows', async () => {
+    const { run, query } = await database();
+    await run({ key: 'sku' }, SIZED, sized('S'));
+    const warnings = await run({ key: ['sku', 'size'] }, SIZED, sized('S', 'M'));
+    expect(warnings).toEqual([expect.stringContaining('the key from ("sku") to ("sku", "size")')]);
+    await expect(run({ key: 'sku' }, SIZED, sized('L'))).rejects.toThrow('different rows share a value of the `key`');
+    expect((await query('SELECT size FROM test ORDER BY size')).flat()).toEqual(['M', 'S']);
+  });
+
+  test.each([
+    ['our table, with no key', undefined, {}, /but the output has no `key`/],
+    [
+      "a user's table, with a longer key",
+      'sku text PRIMARY KEY, size text',
+      { key: ['sku', 'size'] },
+      /one row for each \("sku"\)/,
+    ],
+  ])('%s, is refused with a statement that mends it', async (_name, columns, keys, pattern) => {
+    const { run, query } = await database();
+    if (columns) await query(`CREATE TABLE test (${columns})`);
+    await run({ key: 'sku' }, SIZED, sized('S'));
+    await mend(run(keys, SIZED, sized('M')), query, pattern);
+    await run(keys, SIZED, sized('M'));
+    expect(await query('SELECT size FROM test')).toHaveLength(2);
   });
 
   test('fails when every item is refused, and takes them all on a resume', async () => {

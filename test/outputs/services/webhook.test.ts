@@ -78,7 +78,7 @@ test('retries under one key, and waits as long as it is asked to', async () => {
 });
 
 test.each([
-  [respond(400, {}, 'no such\u001b job'), 1, 'the server answered 400: no such\\u001b job'],
+  [respond(400, {}, 'no such\u001b job'), 2, 'the server answered 400: no such\\u001b job'],
   [respond(401, {}, 'bad key hunter2'), 1, 'the server answered 401; check the credentials'],
   [respond(302, { location: '/elsewhere' }), 1, 'a redirect'],
   [respond(502, {}, '<html>'), 5, 'the server answered 502 (tried 5 times)'],
@@ -89,12 +89,12 @@ test.each([
 });
 
 test('a resume starts at the batch that failed, under the same key', async () => {
-  const hook = await receiver(respond(200), respond(400));
+  const hook = await receiver(respond(200), respond(403));
   const entries = entriesOf(numbered(7));
   const failed = await outputOf(hook.entry);
   await failed.open();
   await failed.write(entries.slice(0, 1));
-  await expect(failed.write(entries.slice(1))).rejects.toThrow('400');
+  await expect(failed.write(entries.slice(1))).rejects.toThrow('403');
   const resumed = await outputOf(hook.entry);
   await resumed.open(await failed.close('failed', { reason: 'output' }));
   await resumed.write(entries.slice(1));
@@ -103,6 +103,51 @@ test('a resume starts at the batch that failed, under the same key', async () =>
   expect(posts.map(({ items }) => items.map(({ n }) => n))).toEqual([[0, 1, 2], [3, 4, 5], [], [3, 4, 5], [6], []]);
   expect([posts[2].stats.finish_reason, posts[3].key]).toEqual(['output', posts[1].key]);
 });
+
+/** A receiver that answers `judge(body)`, or takes the items. */
+async function pickyReceiver(judge) {
+  const taken = [];
+  const site = await serve({
+    '*': ({ body }, response) => {
+      const status = judge(body);
+      if (!status) taken.push(...JSON.parse(body).data.items);
+      response.writeHead(status || 200).end();
+    },
+  });
+  return { ...site, taken, entry: { webhook: site.url } };
+}
+
+test('counts a batch in bytes, before it grows too large', async () => {
+  const hook = await pickyReceiver(() => 0);
+  await deliver(
+    hook.entry,
+    {},
+    numbered(5).map((item) => ({ ...item, text: '語'.repeat(120_000) })),
+  );
+  expect(hook.taken).toHaveLength(5);
+  expect(Math.max(...hook.requests.map(({ body }) => Buffer.byteLength(body)))).toBeLessThan(2 ** 20);
+});
+
+test.each([413, 422])(
+  'halves a batch after a %i, sets aside the item at fault, and offers it on a resume',
+  async (status) => {
+    let isPicky = true;
+    const hook = await pickyReceiver((body) => isPicky && body.includes('{"n":2}') && status);
+    const entries = entriesOf(numbered(5));
+    const first = await outputOf(hook.entry);
+    await first.open();
+    await first.write(entries);
+    const position = await first.close();
+    expect([hook.taken.map(({ n }) => n), first.refused]).toEqual([[0, 1, 3, 4], [3]]);
+    expect(first.warnings).toEqual([expect.stringContaining('refused the item from https://site.example/3')]);
+
+    isPicky = false;
+    const resumed = await outputOf(hook.entry);
+    expect(await resumed.open(position)).toMatchObject({ rewind: true, through: 2 });
+    await resumed.write(entries.slice(2));
+    expect([(await resumed.close()).refused, hook.taken.map(({ n }) => n)]).toEqual([[], [0, 1, 3, 4, 2]]);
+  },
+);
 
 test('whatever the boundaries and kills, a key always stands for the same items', async () => {
   const hook = await receiver();

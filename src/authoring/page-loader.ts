@@ -1,18 +1,14 @@
 // Loads single pages with the engine's own scheduler, retries, robots.txt and login, and keeps nothing.
-import { setMaxListeners } from 'node:events';
-import { CrawlError, PageError, UsageError } from '../core/errors.ts';
+import { CrawlError, UsageError } from '../core/errors.ts';
 import { stringifyJson } from '../core/json.ts';
-import { type CrawlRequest, type FoundRequest, type HttpRequest, NO_RULE } from '../core/request.ts';
-import { hidePasswords, SecretMask } from '../core/secrets.ts';
+import { type FoundRequest, NO_RULE } from '../core/request.ts';
 import { didYouMean } from '../core/suggest.ts';
+import { readLookups } from '../engine/lookups.ts';
 import { Router } from '../engine/records/router.ts';
-import { LoginSession } from '../engine/requests/login-session.ts';
-import { Requester } from '../engine/requests/requester.ts';
-import { RobotsFiles } from '../engine/requests/robots-files.ts';
-import { Scheduler } from '../engine/requests/scheduler.ts';
+import { SingleRequests } from '../engine/requests/single-requests.ts';
 import { newIdentity } from '../engine/run/run-choice.ts';
 import { createLocalVisitor, type LocalVisitor } from '../engine/visits/local-visitor.ts';
-import { type Failed, failed, redirectTarget, type Visit } from '../engine/visits/visit.ts';
+import { type Failed, failed } from '../engine/visits/visit.ts';
 import type { PageInput } from '../extract/types.ts';
 import type { Spider } from '../spec/spider.generated.ts';
 import type { Plan } from '../spider/compile.ts';
@@ -45,9 +41,17 @@ export function typedUrl(text: string): string {
   return url;
 }
 
-/** The plan that a run would have, with its params and secrets. */
+/** The plan that a run would have, with its params and secrets. Its look-ups on pages are still to be read. */
 export const planForPages = (loaded: LoadedSpider): Promise<Plan> =>
   planSpider(loaded, { run: newIdentity(), cwd: process.cwd(), env: process.env });
+
+/** That plan with all its look-ups, which takes a request for each one that is on a page. */
+export async function planWithLookups(
+  loaded: LoadedSpider,
+  { allowPrivateNetwork = false }: LoaderOptions,
+): Promise<Plan> {
+  return readLookups(loaded, await planForPages(loaded), { allowPrivateNetwork, env: process.env });
+}
 
 /** A plan with the default settings that starts at a URL and follows every link. `keys` and `--set` go over it. */
 export async function planForUrl(url: string, keys: Partial<Spider> = {}, set?: readonly string[]): Promise<Plan> {
@@ -98,14 +102,7 @@ export async function routePage(
 
 /** Loads pages for the authoring commands. Loads may overlap, and wait for permits as in a run. Close it when done. */
 export class PageLoader {
-  readonly #router: Router;
-  readonly #mask: SecretMask;
-  readonly #scheduler: Scheduler;
-  readonly #requester: Requester;
-  readonly #session: LoginSession;
-  readonly #robots: RobotsFiles;
-  readonly #stopping = new AbortController();
-  #loggedIn: Promise<void> | undefined;
+  readonly #requests: SingleRequests;
 
   static async open(plan: Plan, { typed = [], allowPrivateNetwork = false }: LoaderOptions = {}): Promise<PageLoader> {
     const domains = [...plan.scope.domains, ...typed.map((url) => hostOf(typedUrl(url)))];
@@ -118,41 +115,15 @@ export class PageLoader {
     private readonly plan: Plan,
     private readonly visitor: LocalVisitor,
   ) {
-    const { settings, context } = plan;
-    this.#mask = new SecretMask(context.secrets);
-    // Nothing is counted or logged, and there is no frontier: each load asks for its own permit.
-    const observer = { log: () => {} };
-    const scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
-      mayStart: () => true,
-      next: () => undefined,
-      hostCount: () => 0,
-      limited: () => {},
-      crashed: (error) => {
-        throw error;
-      },
-    });
-    const stopping = this.#stopping.signal;
-    setMaxListeners(0, stopping);
-    this.#router = new Router(plan);
-    this.#scheduler = scheduler;
-    this.#requester = new Requester({
-      scheduler,
-      visitor,
-      observer,
-      retries: settings.retries,
-      stopping,
-      isPaused: () => false,
-    });
-    this.#session = new LoginSession(visitor, this.#requester, observer);
-    this.#robots = new RobotsFiles(this.#requester, scheduler, plan.fetch.userAgent);
+    this.#requests = new SingleRequests(plan, visitor);
   }
 
   /** A page that cannot be loaded is a PageError whose message names it. A refused login is a CrawlError. */
   async load(target: string | FoundRequest): Promise<LoadedPage> {
     const found = typeof target === 'string' ? await requestFor(this.plan, typedUrl(target)) : target;
-    const { request, visit } = await this.#followRedirects(found);
+    const { request, visit } = await this.#requests.follow(found);
     if (!visit.response || request.kind !== 'page')
-      throw this.#error(found.url, failed('no_response', 'there is no response to read'));
+      throw this.#requests.error(found.url, failed('no_response', 'there is no response to read'));
     return {
       askedUrl: found.url,
       request,
@@ -167,22 +138,20 @@ export class PageLoader {
     for await (const start of this.plan.starts.requests()) {
       const found = start.sitemap === undefined ? start : await this.#firstListed(start);
       if (found) return found;
-      throw new CrawlError(this.#conceal(`${start.url} lists no page that the spider would fetch; name a URL.`));
+      throw new CrawlError(
+        this.#requests.conceal(`${start.url} lists no page that the spider would fetch; name a URL.`),
+      );
     }
     throw new CrawlError('The spider has no start URL; name a URL.');
   }
 
   /** Why robots.txt keeps this URL from being fetched, if it does. */
-  async robotsRefusal(url: string): Promise<Failed | undefined> {
-    const answer = await this.#robots.answer(url);
-    if (answer === 'allowed') return undefined;
-    return answer === 'disallowed' ? failed('robots', 'robots.txt does not allow this page') : answer;
+  robotsRefusal(url: string): Promise<Failed | undefined> {
+    return this.#requests.robotsRefusal(url);
   }
 
-  async close(): Promise<void> {
-    this.#scheduler.close();
-    this.#stopping.abort();
-    await this.visitor.close();
+  close(): Promise<void> {
+    return this.#requests.close();
   }
 
   async #firstListed(start: FoundRequest): Promise<FoundRequest | undefined> {
@@ -191,64 +160,19 @@ export class PageLoader {
     const sitemaps = [start];
     for (const [index, sitemap] of sitemaps.entries()) {
       if (index >= MOST_SITEMAPS_READ) break;
-      const { outcome } = (await this.#followRedirects(sitemap)).visit;
+      const { outcome } = (await this.#requests.follow(sitemap)).visit;
       if (outcome.kind !== 'sitemap') continue;
       for (const url of outcome.links) {
         const found = { url, ...(rule !== undefined && { rule }) };
-        if (typeof this.#router.link(found, sitemap.url, 1) === 'string') continue;
+        if (typeof this.#requests.router.link(found, sitemap.url, 1) === 'string') continue;
         const isRefused = this.plan.settings.robots && (await this.robotsRefusal(url));
         if (!isRefused) return found;
       }
       for (const url of outcome.sitemaps) {
-        if (typeof this.#router.sitemap(url, entry, sitemap.url, 1) !== 'string')
+        if (typeof this.#requests.router.sitemap(url, entry, sitemap.url, 1) !== 'string')
           sitemaps.push({ url, sitemap: entry });
       }
     }
     return undefined;
-  }
-
-  async #followRedirects(found: FoundRequest): Promise<{ request: CrawlRequest; visit: Visit }> {
-    this.#loggedIn ??= this.#session.logIn();
-    await this.#loggedIn;
-    this.#router.scope.add(hostOf(found.url));
-    for (let request: CrawlRequest = this.#router.start(found); ; ) {
-      const visit = await this.#visit(request);
-      const { outcome, response } = visit;
-      const to = redirectTarget(outcome);
-      if (to) {
-        request = this.#hop(request, to);
-        continue;
-      }
-      // A page that its rule cannot read has still been loaded, and the rule may be what is wrong.
-      const hasArrived = response !== undefined && response.status < 300 && !visit.loggedOut;
-      if (outcome.kind === 'failed' && (!hasArrived || found.sitemap !== undefined))
-        throw this.#error(request.url, outcome);
-      return { request, visit };
-    }
-  }
-
-  async #visit(request: CrawlRequest): Promise<Visit> {
-    const refusal = this.plan.settings.robots && (await this.robotsRefusal(request.url));
-    if (refusal) throw this.#error(request.url, refusal);
-    const keyed = { key: this.#router.keyOf(request), request };
-    const permit = await this.#scheduler.acquire(hostOf(request.url));
-    return (this.visitor.logIn ? this.#session : this.#requester).request(keyed, permit);
-  }
-
-  #hop(from: CrawlRequest, to: HttpRequest): CrawlRequest {
-    const failure = this.#router.tooManyRedirects(from);
-    if (failure) throw this.#error(from.url, failure);
-    this.#router.widenScope(from, to);
-    const routed = this.#router.hop(from, this.#router.keyOf(from), to);
-    if (typeof routed !== 'string') return routed;
-    throw this.#error(from.url, failed(routed, `it redirects to ${to.url}, which is skipped (${routed})`));
-  }
-
-  #conceal(text: string): string {
-    return hidePasswords(this.#mask.conceal(text));
-  }
-
-  #error(url: string, { reason, message }: Failed): PageError {
-    return new PageError(reason, this.#conceal(`${url}: ${message}`));
   }
 }

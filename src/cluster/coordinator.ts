@@ -1,5 +1,6 @@
 // Sets up the coordinator, which is the `crawl run --redis` side of a distributed run.
 import { UsageError } from '../core/errors.ts';
+import { toList } from '../core/lists.ts';
 import { SecretMask } from '../core/secrets.ts';
 import type { RunOptions } from '../engine/run/open-run.ts';
 import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
@@ -18,12 +19,15 @@ export function clusterVisitor(url: string, events: Events): RunOptions['createV
     const server = new RedisServer(url);
     const features = localFeatures(plan.context.spider);
     if (features.length > 0) throw new UsageError(`This spider can't run with --redis:\n  ${features.join('\n  ')}`);
-    const codec = new Codec(new SecretMask(plan.context.secrets));
+    // Workers can unpack only what was concealed with secrets that they have too.
+    const { spider, secrets } = plan.context;
+    const declared = Object.entries(secrets).filter(([name]) => toList(spider.secrets).includes(name));
+    const codec = new Codec(new SecretMask(Object.fromEntries(declared)));
     const announcement = await announcementOf(plan, options.keepResponses ?? false, codec);
     const log = new ClusterLog({
       events,
       server,
-      conceal: codec.mask.conceal,
+      conceal: new SecretMask(secrets).conceal,
       concurrency: plan.settings.concurrency.total,
       allowPrivateNetwork: options.allowPrivateNetwork,
     });

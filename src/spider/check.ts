@@ -35,7 +35,7 @@ export function locate(root: SourceNode, problem: Problem, spellings?: ReadonlyM
 export async function checkSpider(
   root: SourceNode,
   given: Readonly<Record<string, Scalar>>,
-  location: Pick<SpiderContext, 'file' | 'dir' | 'cwd'>,
+  location: Pick<SpiderContext, 'file' | 'dir' | 'cwd' | 'tables'>,
 ): Promise<CheckResult> {
   const refuse = (problem: LocatedProblem) => ({ problems: [problem], resources: [] });
   if (root.kind !== 'map')

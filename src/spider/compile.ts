@@ -4,7 +4,9 @@ import { compileExtraction } from '../extract/compile.ts';
 import type { ExtractionPlan } from '../extract/types.ts';
 import { compileRender, type RenderPlan } from '../fetch/browser/compile.ts';
 import { compileFetch, type FetchPlan } from '../fetch/compile.ts';
+import type { StoredCookie } from '../fetch/cookies.ts';
 import { compileLogin, type LoginPlan } from '../fetch/login/compile.ts';
+import type { LoginTraces } from '../fetch/login/login.ts';
 import { compileExpect, type Expectations } from '../history/expect.ts';
 import { compileGuard, type GuardPlan } from '../history/guard-plan.ts';
 import { compileOnce, type OncePlan } from '../history/once.ts';
@@ -22,12 +24,23 @@ import { checkUnplannedKeys } from './keys.ts';
 import { compileLookups, type LookupPlan, readLookupFiles } from './lookups.ts';
 import { compileSettings, type Settings } from './settings.ts';
 
+/** What reading the look-ups leaves to the crawl. A token is often good only with the cookies that came with it. */
+export interface Session {
+  cookies: StoredCookie[];
+  login: LoginTraces | undefined;
+  /** In milliseconds since 1970. */
+  lastRequestAt: number;
+}
+
 /** A spider as closures, built once before the first request. */
 export interface Plan {
   context: SpiderContext;
   settings: Settings;
   /** The look-ups that must still be read. Once they are, the spider is planned again with their values. */
   lookups: LookupPlan[];
+  session?: Session | undefined;
+  /** Why they could not be read. A run with this plan fails before its first request. */
+  lookupFailure?: Error;
   starts: StartPlan;
   scope: ScopePlan;
   canonical: Awaited<ReturnType<typeof compileCanonical>>;

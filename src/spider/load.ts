@@ -10,6 +10,7 @@ import {
   type RunIdentity,
   type Scalar,
   SpiderPath,
+  type Tables,
 } from '../spec/spider-path.ts';
 import { checkSpider, locate } from './check.ts';
 import { compilePlan, type Plan } from './compile.ts';
@@ -50,6 +51,9 @@ export interface PlanOptions {
   cwd: string;
   /** Only the variables of declared secrets are read. */
   env: Readonly<Record<string, string | undefined>>;
+  /** What look-ups and the files of `for` have given already. The single values have their `lookupSecret` names. */
+  tables?: Tables | undefined;
+  lookupValues?: Readonly<Record<string, string>> | undefined;
 }
 
 /** All that validating learns. */
@@ -77,9 +81,9 @@ function locationOf({ file, dir, text }: SpiderSource, cwd: string) {
 async function inspect(
   { root, problems }: ParseResult,
   source: SpiderSource,
-  { params = {}, set, cwd = '.' }: LoadOptions,
+  { params = {}, set, cwd = '.', tables }: LoadOptions & Pick<PlanOptions, 'tables'>,
 ): Promise<Inspection> {
-  const checked = root && (await checkSpider(root, params, locationOf(source, cwd)));
+  const checked = root && (await checkSpider(root, params, { ...locationOf(source, cwd), tables }));
   const diagnostics = toDiagnostics([...problems, ...(checked?.problems ?? [])], source.file, source.text);
   if (!checked?.plan || diagnostics.some(isError)) return { diagnostics };
   const { plan, resources } = checked;
@@ -137,14 +141,15 @@ function readSecrets(spiderPath: SpiderPath, env: PlanOptions['env']): Record<st
 }
 
 /** Compiles a spider for a run, with all its params and secrets, or throws a SpiderError. */
-export async function planSpider(loaded: LoadedSpider, { run, cwd, env }: PlanOptions): Promise<Plan> {
+export async function planSpider(loaded: LoadedSpider, options: PlanOptions): Promise<Plan> {
+  const { run, cwd, env, tables, lookupValues } = options;
   const { spider, keyOrders, params, file, text } = loaded;
-  const bare = new SpiderPath({ ...locationOf(loaded, cwd), spider, keyOrders, params, secrets: {}, run });
+  const bare = new SpiderPath({ ...locationOf(loaded, cwd), spider, keyOrders, params, secrets: {}, run, tables });
   for (const name of Object.keys(spider.params ?? {})) {
     if (Object.hasOwn(params, name)) continue;
     bare.at('params').atKey(name).error('value', `the param \`${name}\` is required; pass it with -a ${name}=VALUE`);
   }
-  const secrets = readSecrets(bare, env);
+  const secrets = { ...readSecrets(bare, env), ...lookupValues };
   const plan = await compilePlan(new SpiderPath({ ...bare.context, secrets }, bare.report));
   const errors = bare.report.problems.filter(isError);
   if (errors.length === 0) return plan;

@@ -10,7 +10,7 @@ import type { Plan } from '../../spider/compile.ts';
 import { type LoadedSpider, loadSpider, parseSpider } from '../../spider/load.ts';
 import { uniqueBy } from '../infer/lists.ts';
 import { shellWord } from '../infer/shell.ts';
-import { PageLoader, planForPages } from '../page-loader.ts';
+import { PageLoader, planWithLookups } from '../page-loader.ts';
 import { replaceFile } from '../test/files.ts';
 import { editedBytes } from '../test/spider-edit.ts';
 import { type EarlierResults, readEarlierResults } from './earlier-results.ts';
@@ -76,7 +76,7 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
   const loaded = await loadSpider(file, { params });
   const real = fs.realpathSync(file);
   const bytes = fs.readFileSync(real);
-  const plan = await planForPages(loaded);
+  const plan = await planWithLookups(loaded, { allowPrivateNetwork });
   const earlier = await readEarlierResults(loaded, plan, stateDir);
   if (earlier.pages.length === 0) {
     throw new UsageError(

@@ -5,7 +5,15 @@ import type { SpiderTest } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { type LoadedSpider, type LoadOptions, loadSpider } from '../../spider/load.ts';
 import { hostOf, Scope } from '../../urls/scope.ts';
-import { type LoadedPage, type LoaderOptions, PageLoader, planForPages, requestFor, typedUrl } from '../page-loader.ts';
+import {
+  type LoadedPage,
+  type LoaderOptions,
+  PageLoader,
+  planForPages,
+  planWithLookups,
+  requestFor,
+  typedUrl,
+} from '../page-loader.ts';
 import { HIDDEN, withSecrets } from './scrub.ts';
 
 export interface FetchContext extends LoaderOptions, Pick<LoadOptions, 'set'> {
@@ -15,6 +23,7 @@ export interface FetchContext extends LoaderOptions, Pick<LoadOptions, 'set'> {
 
 /** Fetches the live pages of one spider's tests. Tests with the same params share a login and a rate limit. */
 export class LiveSite {
+  readonly #plans = new Map<string, Promise<Plan>>();
   readonly #opened = new Map<string, { plan: Plan; loader: PageLoader }>();
 
   constructor(
@@ -22,13 +31,20 @@ export class LiveSite {
     private readonly fetchContext: FetchContext,
   ) {}
 
-  /** The plan of a run with a test's params. */
-  async planFor(test?: SpiderTest): Promise<Plan> {
+  /** The plan of a run with a test's params. Its look-ups are read once for each set of params. */
+  planFor(test?: SpiderTest): Promise<Plan> {
+    const key = stringifyJson({ ...test?.params, ...this.fetchContext.params });
+    const plan = this.#plans.get(key) ?? this.#plan(test);
+    this.#plans.set(key, plan);
+    return plan;
+  }
+
+  async #plan(test: SpiderTest | undefined): Promise<Plan> {
     const { params, set } = this.fetchContext;
     const spider = await loadSpider(this.spider.file, { params: { ...test?.params, ...params }, set });
     const plan = await planForPages(spider);
     const filled = mapStrings(spider.params, (text) => withSecrets(text, plan.context.secrets, (secret) => secret));
-    return stringifyJson(filled) === stringifyJson(spider.params) ? plan : planForPages({ ...spider, params: filled });
+    return planWithLookups({ ...spider, params: filled }, this.fetchContext);
   }
 
   async load(plan: Plan, url: string, rule: string | undefined): Promise<LoadedPage> {

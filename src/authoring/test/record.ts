@@ -22,6 +22,7 @@ import {
   writeTestFile,
 } from './files.ts';
 import { prepareReplay, replayPage, rowsCarriedTo, testsOf } from './replay.ts';
+import { saveTables, tablesToSave } from './saved-lookups.ts';
 import { formatResponse, parseResponse } from './saved-response.ts';
 import { Scrubber, standInFor } from './scrub.ts';
 import { spiderWithTest } from './spider-edit.ts';
@@ -134,7 +135,8 @@ export async function recordTest(
       'response_size',
       `${url} is too large for a test, which holds ${formatSize(LARGEST_TEST_FILE)}`,
     );
-  const replay = await prepareReplay(spider, test, parseResponse(saved, test.response, url));
+  const tables = tablesToSave(plan, scrubber.text);
+  const replay = await prepareReplay(spider, test, parseResponse(saved, test.response, url), tables);
   const expected = replayPage(replay, await rowsCarriedTo(spider, test));
   checkNoSecret(plan, expected);
   const real = fs.realpathSync(path.join(spider.dir, path.basename(spider.file)));
@@ -143,6 +145,7 @@ export async function recordTest(
   // The spider comes last, so that it never names a file that is not there.
   await writeExpected(spider, test, expected);
   writeTestFile(spider, test.response, saved);
+  saveTables(spider, test, tables);
   keepLineEnds(spider);
   if (!edited.equals(fs.readFileSync(real))) replaceFile(real, edited, spider.file);
   return { test, expected, replaced: old !== undefined, scrubbed };

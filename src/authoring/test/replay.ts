@@ -4,8 +4,9 @@ import { UsageError } from '../../core/errors.ts';
 import type { Item } from '../../core/item.ts';
 import { isObject, type Json, toText } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
+import { lookupSecret } from '../../core/secrets.ts';
 import type { SpiderTest } from '../../spec/spider.generated.ts';
-import { SpiderPath } from '../../spec/spider-path.ts';
+import { SpiderPath, type Tables } from '../../spec/spider-path.ts';
 import { compilePlan, type Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { type LoadedPage, routePage, typedUrl } from '../page-loader.ts';
@@ -13,6 +14,7 @@ import { type LinkOutcome, linkOutcomesOf } from '../try/links.ts';
 import { joinedRowOutcomesOf, type RowOutcome, rowOutcomesOf } from '../try/rows.ts';
 import { type Expected, parseExpected } from './expected.ts';
 import { readTestFile, shownPath } from './files.ts';
+import { readSavedTables } from './saved-lookups.ts';
 import { parseResponse, type SavedResponse } from './saved-response.ts';
 import { siteStandInFor, standInFor } from './scrub.ts';
 
@@ -28,9 +30,13 @@ export async function prepareReplay(
   { spider, params, dir, file }: LoadedSpider,
   test: Pick<SpiderTest, 'url' | 'rule' | 'params'>,
   saved: SavedResponse,
+  tables: Tables,
 ): Promise<Replay> {
   const date = new Date(saved.fetchedAt).toISOString().slice(0, 10);
   const standInOf = (name: string) => (test.url.startsWith(siteStandInFor(name)) ? siteStandInFor : standInFor)(name);
+  const lookedUp = Object.entries(spider.lookups ?? {}).flatMap(([name, { key }]) =>
+    key === undefined ? lookupSecret(name) : [],
+  );
   // The spider is valid. What a stand-in cannot be, such as a database's URL, plays no part in reading a page.
   const spiderPath = new SpiderPath({
     spider: { ...spider, tests: undefined },
@@ -38,7 +44,8 @@ export async function prepareReplay(
     dir,
     cwd: process.cwd(),
     params: { ...params, ...test.params },
-    secrets: Object.fromEntries(toList(spider.secrets).map((name) => [name, standInOf(name)])),
+    secrets: Object.fromEntries([...toList(spider.secrets), ...lookedUp].map((name) => [name, standInOf(name)])),
+    tables,
     run: { id: `${date.replaceAll('-', '')}-000000-0000`, date },
   });
   const plan = await compilePlan(spiderPath);
@@ -59,7 +66,7 @@ export async function readExpected(spider: LoadedSpider, test: SpiderTest): Prom
 
 /** A test's saved page, ready for its plan, and what is expected of it. A missing or broken file is a UsageError. */
 export async function readTest(spider: LoadedSpider, test: SpiderTest): Promise<Replay & { expected: Expected }> {
-  const replay = await prepareReplay(spider, test, readSavedResponse(spider, test));
+  const replay = await prepareReplay(spider, test, readSavedResponse(spider, test), readSavedTables(spider, test));
   return { ...replay, expected: await readExpected(spider, test) };
 }
 

@@ -21,7 +21,7 @@ const NEVER_KEPT = /cookie|authorization/;
 const ENTITIES: Record<string, string> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot', "'": 'apos' };
 
 /** What a secret is in a test, both in the saved page and in templates. It is the same in URLs, HTML and JSON. */
-export const standInFor = (name: string): string => `secret-${name}-hidden`;
+export const standInFor = (name: string): string => `secret-${name.replace(':', '-')}-hidden`;
 
 /** What stands for a secret site must still be a URL. */
 export const siteStandInFor = (name: string) => `https://${standInFor(name).toLowerCase()}.invalid`;

@@ -17,6 +17,7 @@ import {
   rowsCarriedTo,
   testsOf,
 } from './replay.ts';
+import { readSavedTables, tablesToSave } from './saved-lookups.ts';
 import { Scrubber } from './scrub.ts';
 
 export interface SuiteOptions extends FetchContext {
@@ -66,13 +67,18 @@ async function passesOffline(spider: LoadedSpider, test: SpiderTest): Promise<bo
 
 async function runTest(spider: LoadedSpider, test: SpiderTest, update: boolean, site?: LiveSite): Promise<Comparison> {
   let saved = readSavedResponse(spider, test);
+  let tables = readSavedTables(spider, test);
   const expected = await oldExpected(spider, test, update);
   const live = await site?.loadAgain(test);
   // The live page is read as if it had come at the time of the recording, so that only the site can differ.
-  if (live) saved = { ...saved, response: new Scrubber(live.plan, live.page).response(live.page.response) };
+  if (live) {
+    const scrubber = new Scrubber(live.plan, live.page);
+    saved = { ...saved, response: scrubber.response(live.page.response) };
+    tables = tablesToSave(live.plan, scrubber.text);
+  }
   // A test keeps the rows that it was given, so that recording another page cannot make it fail.
   const received = update ? await rowsCarriedTo(spider, test) : expected?.joined;
-  const actual = replayPage(await prepareReplay(spider, test, saved), received);
+  const actual = replayPage(await prepareReplay(spider, test, saved, tables), received);
   const differences = expected ? differencesOf(expected, actual) : [];
   // A spider that was repaired for a new design gives the old values from the live page, and not from the saved one.
   const isOutdated = live && update && !(await passesOffline(spider, test));

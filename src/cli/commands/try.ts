@@ -1,7 +1,7 @@
 // `crawl try` shows what a spider or a selector makes of one page.
 import fs from 'node:fs';
 import type { Command } from 'commander';
-import { planForPages, planForUrl, typedUrl } from '../../authoring/page-loader.ts';
+import { planForUrl, planWithLookups, typedUrl } from '../../authoring/page-loader.ts';
 import { styleOf } from '../../authoring/try/lines.ts';
 import { pageReportText } from '../../authoring/try/page-report-text.ts';
 import { selectionText } from '../../authoring/try/select.ts';
@@ -37,11 +37,11 @@ function checkBareUrl(second: string | undefined, { arg, rule, watch }: TryFlags
   if (flag) throw new UsageError(`${flag} needs a spider: crawl try SPIDER URL`);
 }
 
-async function planOfFile(file: string, { arg: params, set }: TryFlags): Promise<Plan> {
+async function planOfFile(file: string, { arg: params, set, allowPrivateNetwork }: TryFlags): Promise<Plan> {
   const spider = await loadSpider(file, { params, set });
   for (const warning of spider.warnings)
     process.stderr.write(`${formatDiagnostic(warning, painter(process.stderr))}\n`);
-  return planForPages(spider);
+  return planWithLookups(spider, { allowPrivateNetwork });
 }
 
 async function tryCommand(target: string, second: string | undefined, flags: TryFlags): Promise<void> {

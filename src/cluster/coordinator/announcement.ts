@@ -15,7 +15,8 @@ const isFile = (start: Start) => typeof start === 'object' && 'file' in start;
 
 /** The spider as workers get it: with no secret, and no need of any file. */
 export async function announcementOf(plan: Plan, keepResponses: boolean, codec: Codec): Promise<string> {
-  const { spider, params, run, secrets } = plan.context;
+  const { spider, params, run, secrets, tables } = plan.context;
+  const declared = toList(spider.secrets);
   const { caFile } = plan.fetch;
   const config: RunConfig = {
     spider: spiderForWorkers(plan),
@@ -25,16 +26,18 @@ export async function announcementOf(plan: Plan, keepResponses: boolean, codec: 
     // Only the certificates travel, since the file may hold a key too.
     authorities: caFile && (await readAuthorities(caFile, {})).slice(rootCertificates.length).join(''),
     keepResponses,
+    tables,
+    lookupValues: Object.fromEntries(Object.entries(secrets).filter(([name]) => !declared.includes(name))),
   };
   const announcement: Announcement = {
     version: VERSION,
     name: codec.mask.conceal(spider.name),
-    secrets: Object.keys(secrets),
+    secrets: declared,
     briefing: codec.pack(config),
   };
   const text = JSON.stringify(announcement);
   if (text.length <= LARGEST_MESSAGE) return text;
   throw new UsageError(
-    `With the hosts of its start URLs, the spider is over ${formatSize(LARGEST_MESSAGE)}; split it.`,
+    `With the hosts of its start URLs and its look-ups, the spider is over ${formatSize(LARGEST_MESSAGE)}; split it.`,
   );
 }

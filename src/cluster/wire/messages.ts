@@ -7,7 +7,7 @@ import type { SecretMask } from '../../core/secrets.ts';
 import { failed, type Visit, type VisitOutcome } from '../../engine/visits/visit.ts';
 import type { StoredCookie } from '../../fetch/cookies.ts';
 import type { LoginTraces } from '../../fetch/login/login.ts';
-import type { RunIdentity, Scalar } from '../../spec/spider-path.ts';
+import type { RunIdentity, Scalar, Tables } from '../../spec/spider-path.ts';
 
 /** The size limit of a spider, a request or what a page gave, in characters of JSON. */
 export const LARGEST_MESSAGE = 128 * 2 ** 20;
@@ -28,6 +28,9 @@ export interface RunConfig {
   run: RunIdentity;
   /** The origins of the start URLs in files, which decide where credentials go. */
   origins: string[];
+  tables?: Tables | undefined;
+  /** What look-ups with one value gave. Like cookies, these are the site's own, and a worker has no other way to them. */
+  lookupValues?: Record<string, string>;
   /** The certificates of `tls.ca`. */
   authorities?: string;
   keepResponses: boolean;

@@ -156,7 +156,7 @@ export const readRunConfig = reader<RunConfig>(
       origins: listOf({ ...text, pattern: '^https?://[^/]+$' }),
       keepResponses: flag,
     },
-    { authorities: text },
+    { authorities: text, tables: mapOf(listOf({ type: 'array' })), lookupValues: mapOf(text) },
   ),
 );
 

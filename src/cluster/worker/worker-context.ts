@@ -42,10 +42,10 @@ export function codecFor({ version, secrets }: Announcement, env: WorkerPermissi
 }
 
 async function planIn(dir: string, config: RunConfig, { env, denyLoopback }: WorkerPermissions): Promise<Plan> {
-  const { spider, params, run, authorities } = config;
+  const { spider, params, run, authorities, tables, lookupValues } = config;
   if (authorities !== undefined) await fs.writeFile(path.join(dir, 'ca.pem'), authorities);
   const data = { ...spider, ...(authorities !== undefined && { tls: { ca: 'ca.pem' } }) };
-  const own = await planSpiderData(data, { run, params, env, dir, cwd: dir });
+  const own = await planSpiderData(data, { run, params, env, dir, cwd: dir, tables, lookupValues });
   const origins = new Set([...own.starts.origins, ...config.origins]);
   const plan = {
     ...own,

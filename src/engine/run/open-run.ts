@@ -1,6 +1,6 @@
 // Prepares a run: its plan, lock, state and visitor.
 import path from 'node:path';
-import { UsageError } from '../../core/errors.ts';
+import { CrawlError, UsageError } from '../../core/errors.ts';
 import { SecretMask } from '../../core/secrets.ts';
 import type { WatchOptions } from '../../monitor/watch.ts';
 import type { OutputContext, OutputPlan } from '../../outputs/types.ts';
@@ -10,6 +10,7 @@ import { clearControl } from '../../state/control.ts';
 import { DEFAULT_STATE_DIR, SpiderFolder } from '../../state/folder.ts';
 import { lockSpider } from '../../state/lock.ts';
 import { StateStore } from '../../state/state-store.ts';
+import type { LookupContext } from '../lookups.ts';
 import { RunReporter } from '../records/run-reporter.ts';
 import { RunTransaction } from '../records/run-transaction.ts';
 import { createLocalVisitor } from '../visits/local-visitor.ts';
@@ -56,7 +57,16 @@ async function discardLeftovers(state: StateStore, outputs: OutputPlan[], contex
   }
 }
 
-/** Locks the spider's state, and begins a run or takes up the last one. Nothing is requested before `execute`. */
+/** A look-up that can't be read fails the run once it has begun, so that it is recorded and `notify` tells of it. */
+async function withLookups(spider: LoadedSpider, plan: Plan, context: LookupContext): Promise<Plan> {
+  const { readLookups } = await import('../lookups.ts');
+  return readLookups(spider, plan, context).catch((error: unknown) => {
+    if (!(error instanceof CrawlError)) throw error;
+    return { ...plan, lookupFailure: error };
+  });
+}
+
+/** Locks the spider's state, and begins a run or takes up the last one. Only look-ups are requested before `execute`. */
 export async function openRun(spider: LoadedSpider, options: RunOptions): Promise<Run> {
   const { events, cwd = process.cwd(), env = process.env, allowPrivateNetwork = false, offline } = options;
   const { outputs: outputsOf = (plan: Plan) => plan.outputs, createVisitor = createLocalVisitor } = options;
@@ -87,7 +97,14 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
     if (continued && earlier) [plan, outputs] = [earlier, outputsOf(earlier)];
 
     const keepResponses = outputs.some(({ kinds }) => kinds.includes('response'));
-    visitor = await createVisitor(plan, { allowPrivateNetwork, env, stateDir: folder.dir, offline, keepResponses });
+    const context = { allowPrivateNetwork, env, stateDir: folder.dir, offline };
+    const notes: string[] = [];
+    if (plan.lookups.length > 0) {
+      plan = await withLookups(spider, plan, { ...context, warn: (message) => notes.push(message) });
+      state.codec.mask.add(plan.context.secrets);
+      outputs = outputsOf(plan);
+    }
+    visitor = await createVisitor(plan, { ...context, keepResponses });
     const expiredCookies = offline ? undefined : await expiredCookiesWarning(plan);
     if (!continued && earlier) {
       const signal = new AbortController().signal;
@@ -103,6 +120,7 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
     const replaced = !continued && last?.resumable ? last : undefined;
     const reporter = new RunReporter(transaction, events);
     if (expiredCookies && !continued) reporter.warn(expiredCookies);
+    for (const message of notes) events.on('start', () => reporter.log('warning', message));
     const { strict, acceptChanges } = options;
     const judging = { file: spider.file, locate: keyLocator(spider), strict, acceptChanges };
     return new Run({

@@ -50,6 +50,7 @@ const isSecure = (url: string) => url.startsWith('https:');
 export class Login {
   traces: LoginTraces = { cookieNames: [] };
   #pauseMs = 0;
+  #isTakenOver = false;
 
   constructor(
     private readonly plan: LoginPlan,
@@ -70,7 +71,17 @@ export class Login {
     return holdsLoginForm(page, this.plan) && !this.#showsSuccess(page);
   }
 
+  /** Goes on with a login that was just made, whose cookies are in the jar. It stands for the first `logIn`. */
+  takeOver(traces: LoginTraces): void {
+    this.traces = traces;
+    this.#isTakenOver = true;
+  }
+
   async logIn(withPermit: WithPermit): Promise<void> {
+    if (this.#isTakenOver) {
+      this.#isTakenOver = false;
+      return;
+    }
     const { mask, retries, closing } = this.context;
     for (let attempt = 0; ; attempt++) {
       this.#pauseMs = 0;

@@ -2,7 +2,6 @@
 import { toList } from '../../core/lists.ts';
 import { hidePasswords, secretVariable } from '../../core/secrets.ts';
 import { count, formatDuration } from '../../core/units.ts';
-import type { RequestKeys } from '../../spec/request-keys.ts';
 import type { KeyPath, Resource } from '../../spec/spider-path.ts';
 import type { Plan } from '../compile.ts';
 import type { Rate } from '../settings.ts';
@@ -21,7 +20,20 @@ function shortened(lines: string[]): string[] {
     : unique;
 }
 
-const methodOf = ({ method, body }: RequestKeys) => method ?? (body ? 'POST' : 'GET');
+const methodOf = ({ method, body }: { method?: string; body?: unknown }) => method ?? (body ? 'POST' : 'GET');
+
+/** A look-up's host need not be among the spider's, so it is shown as it will be asked, params and all. */
+function lookupLines({ context: { spider }, lookups }: Plan): string[] {
+  return lookups.map(({ name, request, isTable }) => {
+    const lookup = spider.lookups?.[name];
+    const written = lookup && 'url' in lookup ? lookup.url : '';
+    const origin = URL.parse(request.url)?.origin;
+    const host = origin === undefined || written.startsWith(origin) ? '' : `, at ${origin}`;
+    return hidePasswords(
+      `${methodOf(request)} ${written}${host} (the look-up ${name}, ${isTable ? 'a table' : 'one value'})`,
+    );
+  });
+}
 
 function startLines({ context: { spider } }: Plan): string[] {
   return toList(spider.start_urls).map((start) => {
@@ -62,6 +74,8 @@ function sendLines({ context: { spider }, extraction }: Plan): string[] {
   const { auth, headers = {} } = spider;
   const methods = toList(spider.rules).flatMap(({ follow }, index) =>
     toList(follow).flatMap((entry) => {
+      if (typeof entry === 'object' && entry.form)
+        return `the form ${entry.form}, from ${extraction.rules[index]?.label}`;
       const method = typeof entry === 'object' ? methodOf(entry) : 'GET';
       return method === 'GET' ? [] : [`${method} requests, from ${extraction.rules[index]?.label}`];
     }),
@@ -76,7 +90,7 @@ function sendLines({ context: { spider }, extraction }: Plan): string[] {
 /** The keys whose text names a secret. */
 function usesOf(secret: string, value: unknown, path: KeyPath = []): string[] {
   if (typeof value === 'string') {
-    return new RegExp(`\\{\\{\\s*secrets\\.${secret}\\s*\\}\\}`).test(value) ? [path.join('.')] : [];
+    return new RegExp(`\\{\\{\\s*\\+?\\s*secrets\\.${secret}\\s*\\}\\}`).test(value) ? [path.join('.')] : [];
   }
   if (typeof value !== 'object' || value === null) return [];
   return Object.entries(value).flatMap(([key, inner]) => usesOf(secret, inner, [...path, key]));
@@ -109,7 +123,7 @@ export function explain(plan: Plan, resources: readonly Resource[]): Explanation
   return {
     starts: shortened(startLines(plan)),
     // Nothing is left out of this list: a stranger's spider could hide a host at its end.
-    hosts: hostLines(plan),
+    hosts: [...hostLines(plan), ...lookupLines(plan)],
     sends: sendLines(plan),
     rate: rateLines(plan),
     robots: [plan.settings.robots ? 'robots.txt is obeyed' : 'robots.txt is ignored'],

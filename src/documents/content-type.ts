@@ -1,5 +1,7 @@
 // Decides whether a body is HTML, XML, JSON, text or binary.
 import { headerValue, type ResponseHead } from '../core/response.ts';
+import { utf16Order } from '../core/user-file.ts';
+import { startsAsJsonp } from './json.ts';
 import { lazyPackage } from './lazy.ts';
 import { nameSet } from './nodes.ts';
 
@@ -15,11 +17,12 @@ export interface DeclaredType {
 const XHTML = 'application/xhtml+xml';
 
 const USUAL_HEADER = /^([a-z]+\/[a-z+]+)(?:; ?charset=([\w-]+))?$/i;
-const TEXT_TYPE = /^(?:text|message|multipart)\/|script|json|yaml|toml|csv|urlencoded|httpd-php|graphql|mpegurl|sql$/;
+const TEXT_TYPE = /^(?:text|message|multipart)\/|script|json|yaml|toml|csv|tsv|urlencoded|httpd-php|graphql|mpegurl|sql$/;
 const BINARY_TYPE =
   /^(?:image|audio|video|font|model)\/|^application\/(?:pdf|ogg|wasm|msword|java-archive|(?:epub\+)?zip|font-|vnd\.(?:ms-(?!excel)|openxml|oasis|android|debian|rar)|x-(?:tar|bzip|xz|7z|rar|zip|iso|font|msdos|msdownload|shockwave|apple|deb|rpm))/;
 /** What servers say when they don't know. */
 const VAGUE_TYPE = /^text\/plain$|octet-stream$|download$|unknown$|^application\/(?:binary|x-httpd-php)$/;
+const ZIP_TYPE = /^application\/(?:zip|x-zip(?:-compressed)?|vnd\.openxmlformats-officedocument\.spreadsheetml\.sheet)$/;
 const FEED_ROOT = /^(?:rss|feed|rdf:RDF|urlset|sitemapindex)$/;
 const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
 const JSON_END = /[\]}]\s*$/;
@@ -58,6 +61,9 @@ export function isBinaryType(head: ResponseHead): boolean {
   return essence !== undefined && BINARY_TYPE.test(essence) && kindOfType(essence) === 'binary';
 }
 
+/** Whether the headers show a zip file or a workbook, which may hold a page. */
+export const isZipType = (head: ResponseHead): boolean => ZIP_TYPE.test(parseContentType(head).essence ?? '');
+
 const sniff = (bytes: Buffer, contentTypeHeader?: string) =>
   mimeTypes().computedMIMEType(bytes, { contentTypeHeader }).essence;
 
@@ -83,6 +89,10 @@ function rootNameOf(opening: string): string {
   return '';
 }
 
+/** Database tools export UTF-16 without a byte-order mark. */
+const isUnmarkedUtf16 = (bytes: Buffer) =>
+  utf16Order(bytes) !== undefined && /^(?:\0?[ -~\t\r\n]\0?){8}/.test(bytes.toString('latin1', 0, 24));
+
 /** How to read a body. Unlike a browser, this also sees through the wrong types that pages and feeds often get. */
 export function kindOf(bytes: Buffer, declared: DeclaredType, contentType: string): BodyKind {
   const kind = kindOfType(contentType);
@@ -92,11 +102,12 @@ export function kindOf(bytes: Buffer, declared: DeclaredType, contentType: strin
   if (FEED_ROOT.test(root)) return 'xml';
   if (kind === 'xml') return root.toLowerCase() === 'html' ? 'html' : kind;
   if (JSON_START.test(opening) && JSON_END.test(bytes.subarray(-16).toString('latin1'))) return 'json';
-  if (kind === 'html') return kind;
+  if (kind === 'html') return root === '' && startsAsJsonp(opening) ? 'text' : kind;
   if (kind === 'text' && !VAGUE_TYPE.test(contentType)) return kind;
   if (HTML_ROOT.has(root.toLowerCase())) return 'html';
   if (opening.trimStart().startsWith('<?xml')) return 'xml';
   // A script may print a warning before its page.
   if (kind === 'text' && declared.essence === undefined && HTML_TAG.test(opening)) return 'html';
+  if (kind === 'binary' && isUnmarkedUtf16(bytes)) return 'text';
   return kind === 'binary' && declared.essence !== undefined ? kindOfType(sniff(bytes)) : kind;
 }

@@ -2,6 +2,8 @@
 // https://html.spec.whatwg.org/multipage/parsing.html#determining-the-character-encoding
 import { isUtf8 } from 'node:buffer';
 import type { BodyKind } from './content-type.ts';
+import { utf16Order } from '../core/user-file.ts';
+import { guessEncoding } from './guess-encoding.ts';
 import { lazyPackage } from './lazy.ts';
 
 const encodings = lazyPackage<typeof import('@exodus/bytes/encoding.js')>('@exodus/bytes/encoding.js');
@@ -75,12 +77,16 @@ function encodingInMarkup(bytes: Buffer, kind: BodyKind): string | undefined {
   return declared(/^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)/.exec(head)?.[1]);
 }
 
-/** `labels` are what is said of the body from outside, the strongest first. */
-export function encodingOf(bytes: Buffer, kind: BodyKind, labels: (string | undefined)[]): string {
+/** `labels` are what is said of the body from outside, the strongest first. Only a guess can be unsure. */
+export function encodingOf(bytes: Buffer, kind: BodyKind, labels: (string | undefined)[]): { name: string; isSure: boolean } {
   let name = markedEncoding(bytes);
   for (const label of labels) if (label !== undefined) name ??= encodingName(label);
   if (kind === 'html' || kind === 'xml') name ??= encodingInMarkup(bytes, kind);
-  return name ?? (isUtf8(bytes) ? UTF_8 : WINDOWS_1252);
+  else if (kind === 'text' && bytes.includes(0)) name ??= encodingName(utf16Order(bytes) ?? '');
+  if (name !== undefined || isUtf8(bytes)) return { name: name ?? UTF_8, isSure: true };
+  if (kind === 'binary') return { name: WINDOWS_1252, isSure: true };
+  const { label, isSure } = guessEncoding(bytes);
+  return { name: encodingName(label) ?? WINDOWS_1252, isSure };
 }
 
 export const withoutUtf8Mark = (bytes: Buffer): Buffer => (markedEncoding(bytes) === UTF_8 ? bytes.subarray(3) : bytes);

@@ -5,7 +5,8 @@ import type { StartFile } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { readSpiderFile } from '../urls/spider-file.ts';
 import { SCHEMELESS, toStartUrl, whyNoStartUrl } from './start-url.ts';
-import { detectSeparator, eachRow, headingKey, holdsUrl, isComment, sampleRows, type TableRow } from './table.ts';
+import { eachRow, headingKey, SEPARATOR_LINE, sampleRows, type TableRow } from '../documents/delimited.ts';
+import { detectSeparator, holdsUrl, isComment } from './url-separator.ts';
 
 /** Where the URLs are: in this column, below the header and any title rows. */
 interface Layout {
@@ -15,7 +16,6 @@ interface Layout {
 
 const MOST_BYTES = 256 * 2 ** 20;
 const MOST_REPORTED = 10;
-const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*(?=\n|$)/i;
 
 /** Whether a cell was meant as a URL, so that a bad first URL is reported and not taken for a heading. */
 const meansUrl = (cell = '') => /^([a-z]+:?\/\/|[a-z]+:\/|\/\w)/i.test(cell) || SCHEMELESS.test(cell.slice(0, 300));

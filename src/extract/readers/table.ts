@@ -2,20 +2,10 @@
 import type { Element } from 'domhandler';
 import type { Json } from '../../core/json.ts';
 import { findBelow, isElement } from '../../documents/nodes.ts';
+import { columnNames } from '../../documents/table-rows.ts';
 import { textOf } from '../../documents/text.ts';
 import { ExpansionBudget } from './expansion-budget.ts';
 import { gridOf, headersOf } from './table-grid.ts';
-
-function distinct(names: string[]): string[] {
-  const taken = new Set(names);
-  const counts = new Map<string, number>();
-  return names.map((name) => {
-    let count = (counts.get(name) ?? 0) + 1;
-    while (count > 1 && taken.has(`${name}_${count}`)) count++;
-    counts.set(name, count);
-    return count === 1 ? name : `${name}_${count}`;
-  });
-}
 
 function tableAt(element: Element): Element | null {
   if (element.name === 'table') return element;
@@ -38,7 +28,7 @@ export function tableOf(element: Element): Json[] {
     return text;
   };
   const names = headersOf(grid).map((cells) => cells.map(read).filter(Boolean).join(' '));
-  const keys = distinct(names.map((name, column) => name || `column_${column + 1}`));
+  const keys = columnNames(names);
   const headerTexts = new Set(grid.head.map((row) => row.map(read).join('\n')));
   return grid.body
     .filter((row) => element.name !== 'tbody' || row.some((cell) => cell?.parent?.parent === element))

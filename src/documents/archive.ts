@@ -19,7 +19,10 @@ export const isZip = (bytes: Uint8Array): boolean =>
 export function unpackingError(error: unknown, mostBytes: number): PageError {
   if (error instanceof PageError) return error;
   if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE')
-    return new PageError('too_large', `the file is larger than ${formatSize(mostBytes)} when unpacked (limits.response_size)`);
+    return new PageError(
+      'too_large',
+      `the file is larger than ${formatSize(mostBytes)} when unpacked (limits.response_size)`,
+    );
   const cause = error instanceof RangeError ? 'it is cut short' : messageOf(error);
   return new PageError('bad_archive', `the file cannot be unpacked: ${cause}`);
 }
@@ -88,7 +91,10 @@ export class ZipFile {
   onlyName(): string {
     const names = [...this.#entries.keys()];
     if (names.length === 1 && names[0]) return names[0];
-    const shown = names.slice(0, 3).map((name) => JSON.stringify(name.slice(0, 60))).join(', ');
+    const shown = names
+      .slice(0, 3)
+      .map((name) => JSON.stringify(name.slice(0, 60)))
+      .join(', ');
     const held = `${count(names.length, 'file')} (${shown}${names.length > 3 ? ', …' : ''})`;
     throw new PageError('bad_archive', `only a zip of one file can be read, and this holds ${held}`);
   }

@@ -1,17 +1,17 @@
 // Gives a response's body as text, JSON or a tree, each made when it is first needed.
 import type { Document, Element } from 'domhandler';
+import type { PageError } from '../core/errors.ts';
 import type { Json, JsonObject } from '../core/json.ts';
 import type { HttpResponse } from '../core/response.ts';
+import { count } from '../core/units.ts';
 import { type BodyKind, contentTypeOf, type DeclaredType, kindOf, parseContentType } from './content-type.ts';
 import { decode, encodingOf, UTF_8, withoutUtf8Mark } from './encoding.ts';
 import { parseUtf8Html } from './html/parse.ts';
-import type { PageError } from '../core/errors.ts';
-import { count } from '../core/units.ts';
+import { readJson, readJsonLines, readJsonp } from './json.ts';
+import { filterBelow, LINKING_ELEMENTS, type ParsedPage } from './nodes.ts';
 import { withTableAroundRows } from './table-fragment.ts';
 import { readTable, recordsOf, type SheetRow, tableOfRows } from './table-rows.ts';
 import { unpack } from './unpack.ts';
-import { readJson, readJsonLines, readJsonp } from './json.ts';
-import { filterBelow, LINKING_ELEMENTS, type ParsedPage } from './nodes.ts';
 import { parseXml, xhtmlAsHtml } from './xml.ts';
 
 export { isBinaryType, isZipType } from './content-type.ts';
@@ -99,7 +99,8 @@ export class PageBody {
     if (this.response.rendered) return UTF_8;
     if (this.#encoding === undefined) {
       const { name, isSure } = encodingOf(this.#bytes, this.kind, [this.#options.encoding, this.#declaredType.charset]);
-      if (!isSure) this.cautions.push(`declares no encoding, and was read as ${name}; if its text is wrong, set \`encoding\``);
+      if (!isSure)
+        this.cautions.push(`declares no encoding, and was read as ${name}; if its text is wrong, set \`encoding\``);
       this.#encoding = name;
     }
     return this.#encoding;
@@ -156,7 +157,9 @@ export class PageBody {
   get #page(): ParsedPage {
     const { nesting } = this.#options;
     this.#parsed ??=
-      this.kind === 'xml' ? { tree: parseXml(this.text, nesting) } : parseUtf8Html(withTableAroundRows(this.#html()), nesting);
+      this.kind === 'xml'
+        ? { tree: parseXml(this.text, nesting) }
+        : parseUtf8Html(withTableAroundRows(this.#html()), nesting);
     return this.#parsed;
   }
 

@@ -17,12 +17,14 @@ export interface DeclaredType {
 const XHTML = 'application/xhtml+xml';
 
 const USUAL_HEADER = /^([a-z]+\/[a-z+]+)(?:; ?charset=([\w-]+))?$/i;
-const TEXT_TYPE = /^(?:text|message|multipart)\/|script|json|yaml|toml|csv|tsv|urlencoded|httpd-php|graphql|mpegurl|sql$/;
+const TEXT_TYPE =
+  /^(?:text|message|multipart)\/|script|json|yaml|toml|csv|tsv|urlencoded|httpd-php|graphql|mpegurl|sql$/;
 const BINARY_TYPE =
   /^(?:image|audio|video|font|model)\/|^application\/(?:pdf|ogg|wasm|msword|java-archive|(?:epub\+)?zip|font-|vnd\.(?:ms-(?!excel)|openxml|oasis|android|debian|rar)|x-(?:tar|bzip|xz|7z|rar|zip|iso|font|msdos|msdownload|shockwave|apple|deb|rpm))/;
 /** What servers say when they don't know. */
 const VAGUE_TYPE = /^text\/plain$|octet-stream$|download$|unknown$|^application\/(?:binary|x-httpd-php)$/;
-const ZIP_TYPE = /^application\/(?:zip|x-zip(?:-compressed)?|vnd\.openxmlformats-officedocument\.spreadsheetml\.sheet)$/;
+const ZIP_TYPE =
+  /^application\/(?:zip|x-zip(?:-compressed)?|vnd\.openxmlformats-officedocument\.spreadsheetml\.sheet)$/;
 const FEED_ROOT = /^(?:rss|feed|rdf:RDF|urlset|sitemapindex)$/;
 const JSON_START = /^\s*(?:\[\s*)?\{\s*"/;
 const JSON_END = /[\]}]\s*$/;

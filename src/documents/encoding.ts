@@ -1,8 +1,8 @@
 // Detects a page's character encoding as browsers do, and decodes it.
 // https://html.spec.whatwg.org/multipage/parsing.html#determining-the-character-encoding
 import { isUtf8 } from 'node:buffer';
-import type { BodyKind } from './content-type.ts';
 import { utf16Order } from '../core/user-file.ts';
+import type { BodyKind } from './content-type.ts';
 import { guessEncoding } from './guess-encoding.ts';
 import { lazyPackage } from './lazy.ts';
 
@@ -78,7 +78,11 @@ function encodingInMarkup(bytes: Buffer, kind: BodyKind): string | undefined {
 }
 
 /** `labels` are what is said of the body from outside, the strongest first. Only a guess can be unsure. */
-export function encodingOf(bytes: Buffer, kind: BodyKind, labels: (string | undefined)[]): { name: string; isSure: boolean } {
+export function encodingOf(
+  bytes: Buffer,
+  kind: BodyKind,
+  labels: (string | undefined)[],
+): { name: string; isSure: boolean } {
   let name = markedEncoding(bytes);
   for (const label of labels) if (label !== undefined) name ??= encodingName(label);
   if (kind === 'html' || kind === 'xml') name ??= encodingInMarkup(bytes, kind);

@@ -32,7 +32,9 @@ function isMostlyUtf8(bytes: Buffer): boolean {
 /** The runs of text that have high bytes. Markup and English around them would drown them. */
 function sampleOf(bytes: Buffer): string {
   let sample = '';
-  for (const [run] of bytes.toString('latin1').matchAll(/[\x80-\xff](?:[^<>"\n]{0,3}[\x80-\xff]){0,500}[\x40-\x7e]?/g)) {
+  for (const [run] of bytes
+    .toString('latin1')
+    .matchAll(/[\x80-\xff](?:[^<>"\n]{0,3}[\x80-\xff]){0,500}[\x40-\x7e]?/g)) {
     // Rows of no-break spaces or dots are no words.
     sample += `${run.replace(/(.)\1{2,}/g, ' ')} `;
     if (sample.length > SAMPLE_BYTES) break;
@@ -53,10 +55,15 @@ export function guessEncoding(bytes: Buffer): EncodingGuess {
   const highBytes = highBytesIn(sample);
   const inWords = highBytesIn(sample.match(WORD_OF_OTHER_SCRIPT)?.join('') ?? '');
   if (inWords <= highBytes * LEAST_SHARE_IN_WORDS) return { label: 'windows-1252', isSure: true };
-  const matches = chardet().analyse(Buffer.from(sample, 'latin1')).filter(({ name }) => OTHER_SCRIPTS.test(name));
+  const matches = chardet()
+    .analyse(Buffer.from(sample, 'latin1'))
+    .filter(({ name }) => OTHER_SCRIPTS.test(name));
   const confident = matches.find(({ confidence }) => confidence >= LEAST_CONFIDENCE)?.name;
   const isSure = confident !== undefined && highBytes >= LEAST_SURE_BYTES;
-  const likeliest = likeliestOf(matches.map(({ name }) => name), sample);
+  const likeliest = likeliestOf(
+    matches.map(({ name }) => name),
+    sample,
+  );
   const ranked = isSure || confident === 'windows-1251' ? [confident] : [likeliest, confident, matches[0]?.name];
   const name = ranked.find((other) => other !== undefined) ?? 'windows-1252';
   return { label: LABELS[name] ?? name, isSure };

@@ -58,7 +58,10 @@ export function readJsonLines(text: string, nesting: number, isDeclared: boolean
   checkShape(text, nesting);
   const values: Json[] = [];
   // RFC 7464 puts a record separator before each line.
-  for (const [index, line] of text.replaceAll('\x1e', '').split(/\r\n?|\n/).entries()) {
+  for (const [index, line] of text
+    .replaceAll('\x1e', '')
+    .split(/\r\n?|\n/)
+    .entries()) {
     if (line.trim() === '') continue;
     const value = readJson(line, Infinity);
     if (value !== undefined) values.push(value);

@@ -3,7 +3,8 @@
 const OPENING_BYTES = 512;
 const WHOLE_PAGE = /<(?:!doctype|html|head|body)[\s>]/i;
 /** Comments, scripts and tags are passed over whole, so that a `<tr>` that they quote is not taken for one. */
-const TOKEN = /<!--[\s\S]*?(?:-->|$)|<(script|style|textarea)\b[\s\S]*?(?:<\/\1|$)|<([a-z][^\s/>]*)(?:"[^"]*"|'[^']*'|[^>"'])*/gi;
+const TOKEN =
+  /<!--[\s\S]*?(?:-->|$)|<(script|style|textarea)\b[\s\S]*?(?:<\/\1|$)|<([a-z][^\s/>]*)(?:"[^"]*"|'[^']*'|[^>"'])*/gi;
 const TABLE_PART = /^(?:t[rdh]|thead|tbody|tfoot)$/i;
 
 /** Where the first part of a table begins, if no table or page has begun before it. */
@@ -24,5 +25,8 @@ export function withTableAroundRows(bytes: Buffer): Buffer {
   let end = markup.length;
   for (const { 0: tag, 1: slash, index } of markup.matchAll(/<(\/?)(?:t[rdh]|thead|tbody|tfoot)(?:>|\s)/gi))
     end = slash && tag.endsWith('>') ? index + tag.length : markup.length;
-  return Buffer.from(`${markup.slice(0, start)}<table>${markup.slice(start, end)}</table>${markup.slice(end)}`, 'latin1');
+  return Buffer.from(
+    `${markup.slice(0, start)}<table>${markup.slice(start, end)}</table>${markup.slice(end)}`,
+    'latin1',
+  );
 }

@@ -60,7 +60,10 @@ function separatorOf(text: string): string {
     const cut = widths.filter((width) => width > 1);
     const usual = usualOf(cut);
     // In a file of one column, the heading is whole and only some rows are cut.
-    const isOneColumn = widths[0] === 1 && widths.slice(widths.indexOf(usual)).filter((width) => width === 1).length * 3 >= cut.length && cut.length * 2 <= widths.length;
+    const isOneColumn =
+      widths[0] === 1 &&
+      widths.slice(widths.indexOf(usual)).filter((width) => width === 1).length * 3 >= cut.length &&
+      cut.length * 2 <= widths.length;
     const regular = isOneColumn ? 0 : cut.filter((width) => width === usual).length;
     // A header that is cut as the rows are says more than rows that happen to agree.
     const share = regular / Math.max(1, widths.length) + (regular > 0 && widths[0] === usual ? 0.5 : 0);
@@ -80,13 +83,17 @@ function headerIndexOf(rows: SheetRow[]): number {
   const usualFilled = usualOf(tabular.map(filledIn));
   const isAbove = (row: SheetRow, index: number) => {
     const [extent, filled] = [extentOf(row), filledIn(row)];
-    if (isComment(row)) return extent !== width || width < 2 || row.cells.some((cell) => String(cell).split(' ').length > 3);
+    if (isComment(row))
+      return extent !== width || width < 2 || row.cells.some((cell) => String(cell).split(' ').length > 3);
     const next = sample[index + 1];
     if (extent >= width && (filled > 1 || width <= 2)) return false;
     const standsApart = next !== undefined && next.line > row.line + 1 && filledIn(next) > filled;
     return filled === 1 || filled * 2 <= usualFilled || standsApart;
   };
-  return Math.max(0, sample.findIndex((row, index) => !isAbove(row, index)));
+  return Math.max(
+    0,
+    sample.findIndex((row, index) => !isAbove(row, index)),
+  );
 }
 
 /** `isRagged` is true for a sheet, whose rows end at their last value. */
@@ -96,7 +103,8 @@ export function tableOfRows(all: SheetRow[], isRagged = false): Table {
   if (!header) return { columns: [], rows: [], longLines: [] };
   const headings = header.cells.map((cell) => String(cell).replace(/\s+/g, ' '));
   // Files that were joined repeat their header.
-  const isHeader = (row: SheetRow) => headings.length > 1 && header.cells.every((cell, column) => row.cells[column] === cell);
+  const isHeader = (row: SheetRow) =>
+    headings.length > 1 && header.cells.every((cell, column) => row.cells[column] === cell);
   const isNote = (row: SheetRow) => isComment(row) && row.cells.length < headings.length && filledIn(row) === 1;
   const rows = all.slice(headerIndex + 1).filter((row) => !isHeader(row) && !isNote(row));
   const width = rows.reduce((widest, row) => Math.max(widest, extentOf(row)), extentOf(header));
@@ -125,9 +133,15 @@ export function readTable(source: string): Table {
   // Tab-separated files seldom quote, so a lone quote in one is text.
   if (unclosed !== undefined && separator === '\t') {
     [rows.length, cells] = [0, 0];
-    unclosed = eachRow(text.replaceAll('"', '\0'), separator, ({ line, cells: own }) => take({ line, cells: own.map((cell) => cell.replaceAll('\0', '"')) }), true);
+    unclosed = eachRow(
+      text.replaceAll('"', '\0'),
+      separator,
+      ({ line, cells: own }) => take({ line, cells: own.map((cell) => cell.replaceAll('\0', '"')) }),
+      true,
+    );
   }
-  if (unclosed !== undefined) throw new PageError('bad_table', `a quote is opened at line ${unclosed} and never closed`);
+  if (unclosed !== undefined)
+    throw new PageError('bad_table', `a quote is opened at line ${unclosed} and never closed`);
   return tableOfRows(rows);
 }
 

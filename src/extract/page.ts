@@ -9,7 +9,7 @@ import { EACH } from './fields/each.ts';
 import type { Match, PageContext } from './fields/page-context.ts';
 import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
 import { type ListEntry, stepThroughList } from './rules/page-end.ts';
-import type { CompiledRule } from './rules/rule.ts';
+import { type CompiledRule, expectsFile } from './rules/rule.ts';
 import type { PageResult, Row } from './types.ts';
 
 /** The checks that top-level keys of the spider add to every page. */
@@ -31,6 +31,7 @@ function bodyMismatchOf(
   if (!(rowUse.json || rowUse.markup || use.json) || (use.json && body.json !== undefined)) return undefined;
   const { status } = body.response;
   const readsBody = rowUse.json || rowUse.markup;
+  if (body.isWorkbook && rowUse.table) return undefined;
   if (body.kind === 'binary' || status === 204) return readsBody ? 'not_a_page' : undefined;
   // An error page that the spider asked for is rarely JSON, and its status is what is wanted of it.
   if (rowUse.markup || status >= 300) return undefined;
@@ -104,6 +105,8 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   // The page will be fetched again after a new login, so it must not fail for being a login form.
   if (result.loggedOut && rule.use.json && !rule.use.markup) return result;
 
+  const readsBody = rule.use.json || rule.use.markup;
+  if (body.unpackingError && readsBody && expectsFile(rule, request)) throw body.unpackingError;
   const mismatch = bodyMismatchOf(rule, page, result.refresh !== undefined);
   if (mismatch && rule.givesRows) result.dropped = { [mismatch]: 1 };
   const scopes = mismatch ? [] : (rule.each?.(page) ?? [body]);

@@ -3,16 +3,13 @@ import { didYouMean } from '../core/suggest.ts';
 import { count } from '../core/units.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { readSpiderFile } from '../urls/spider-file.ts';
-import { eachRow, headingKey, sampleRows, type TableRow } from './table.ts';
+import { eachRow, headingKey, SEPARATOR_LINE, SEPARATORS, sampleRows, type TableRow } from '../documents/delimited.ts';
 
 const MOST_BYTES = 32 * 2 ** 20;
 export const MOST_TABLE_ROWS = 500_000;
 /** Title rows and comments may stand above the header. */
 const HEADER_SEARCH_ROWS = 50;
 const MOST_HEADINGS_SHOWN = 30;
-/** None is for a file of one column. */
-const SEPARATORS = [',', ';', '\t', '|', undefined];
-const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*(?=\n|$)/i;
 
 export interface TableFile {
   name: string;
@@ -36,7 +33,8 @@ function columnsOf(heading: string, cells: string[]): number[] {
 
 /** The row, and the separator, that give the most of the wanted headings. Among equals it is the widest. */
 function findHeader(text: string, headings: readonly string[], declared: string | undefined): Header | undefined {
-  const candidates = (declared ? [declared] : SEPARATORS).flatMap((separator) =>
+  // No separator is for a file of one column.
+  const candidates = (declared ? [declared] : [...SEPARATORS, undefined]).flatMap((separator) =>
     sampleRows(text, separator)
       .slice(0, HEADER_SEARCH_ROWS)
       .map((row) => ({ ...row, separator, columns: headings.map((heading) => columnsOf(heading, row.cells)) })),

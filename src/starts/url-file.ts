@@ -1,11 +1,11 @@
 // Reads start URLs from a text or CSV file.
 import { didYouMean } from '../core/suggest.ts';
 import { count } from '../core/units.ts';
+import { eachRow, headingKey, SEPARATOR_LINE, sampleRows, type TableRow } from '../documents/delimited.ts';
 import type { StartFile } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { readSpiderFile } from '../urls/spider-file.ts';
 import { SCHEMELESS, toStartUrl, whyNoStartUrl } from './start-url.ts';
-import { eachRow, headingKey, SEPARATOR_LINE, sampleRows, type TableRow } from '../documents/delimited.ts';
 import { detectSeparator, holdsUrl, isComment } from './url-separator.ts';
 
 /** Where the URLs are: in this column, below the header and any title rows. */

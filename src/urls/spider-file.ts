@@ -3,6 +3,7 @@ import fs from 'node:fs/promises';
 import { codeOf, messageOf } from '../core/errors.ts';
 import { formatSize } from '../core/units.ts';
 import { decodeUserFile, type UserFileEncoding, userFileEncoding } from '../core/user-file.ts';
+import { withLineFeeds } from '../documents/delimited.ts';
 import { readablePath } from '../spec/file-paths.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate } from '../spec/template.ts';
@@ -27,8 +28,7 @@ export async function readSpiderFile(
     if (stats.size > mostBytes) return refuse(`is larger than ${formatSize(mostBytes)}; split it`);
     const bytes = await fs.readFile(path);
     if (BINARY.test(bytes.toString('hex', 0, 4))) return refuse('is a workbook or an archive; save it as CSV or text');
-    // Python's csv module ends lines with CR CR LF on Windows.
-    const text = (await decodeUserFile(bytes)).replace(/\r\r\n|\r\n?/g, '\n');
+    const text = withLineFeeds(await decodeUserFile(bytes));
     return { name, text, encoding: userFileEncoding(bytes) };
   } catch (error) {
     return refuse(`can't be read: ${codeOf(error) === 'EACCES' ? 'permission denied' : messageOf(error)}`);

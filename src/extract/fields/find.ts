@@ -14,6 +14,8 @@ export interface BodyUse {
   json: boolean;
   /** It is read as markup or text. */
   markup: boolean;
+  /** The whole body as a table, which it may be as a CSV file or a workbook. */
+  table?: true;
 }
 
 /** What a field's position in its rule means for compiling it. */

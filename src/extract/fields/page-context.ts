@@ -67,7 +67,7 @@ export class PageContext {
     readonly tracer?: Tracer,
   ) {
     this.body = new PageBody(input.response, options);
-    this.budget = new PageBudget(input.response.body.length);
+    this.budget = new PageBudget(this.body.size);
     this.nesting = options.nesting;
   }
 

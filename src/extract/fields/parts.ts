@@ -1,6 +1,7 @@
 // The part of a match that a field takes: an attribute, or its content in some form.
 import type { AnyNode } from 'domhandler';
 import type { Json } from '../../core/json.ts';
+import { PageBody } from '../../documents/body.ts';
 import { innerHtmlOf, outerHtmlOf } from '../../documents/html.ts';
 import { detached, isElement, VOID_ELEMENTS } from '../../documents/nodes.ts';
 import { rawTextOf, textOf } from '../../documents/text.ts';
@@ -71,9 +72,13 @@ export const CONTENT_FORMATS: Record<NonNullable<FieldOptions['as']>, () => Find
   },
   async table() {
     const { tableOf } = await import('../readers/table.ts');
-    return markupPart((node) => {
+    const inMarkup = markupPart((node) => {
       const element = isElement(node) ? node : 'children' in node ? node.children.find(isElement) : undefined;
       return element ? tableOf(element) : [];
     });
+    return (match, page, all) => {
+      const records = match instanceof PageBody ? match.records : undefined;
+      return records ? [records] : inMarkup(match, page, all);
+    };
   },
 };

@@ -1,4 +1,5 @@
 // Compiles CSS selectors, XPaths and JSONPaths into stages of a field.
+import { flightValues, isFlightVariable } from '../readers/flight.ts';
 import type { Json } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
 import { compileCss } from '../../documents/css.ts';
@@ -99,15 +100,17 @@ interface JsonInput {
 /** Reads a match as JSON: a page's body, or what an element or a string holds. Undefined if it holds none. */
 async function compileJsonOf({ isText, variable }: JsonInput, isWhole: boolean) {
   const { embeddedJson } = await import('../readers/embedded-json.ts');
+  const read = isFlightVariable(variable) ? flightValues : embeddedJson;
   return (match: Match, page: PageContext) => {
     if (match instanceof PageBody) {
-      return variable === undefined ? match.json : embeddedJson(match.text, page.nesting, variable);
+      if (variable === undefined) return match.json;
+      return page.embedded(match, variable, () => read(match.text, page.nesting, variable));
     }
     if (!isNode(match) && (typeof match !== 'string' || (isWhole && !isText))) return match;
     return page.embedded(match, variable ?? '', () => {
       const text = isNode(match) ? rawTextOf(match) : match;
       page.budget.spendText(text.length);
-      return embeddedJson(text, page.nesting, variable);
+      return read(text, page.nesting, variable);
     });
   };
 }

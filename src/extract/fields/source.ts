@@ -4,6 +4,7 @@ import { PageBody } from '../../documents/body.ts';
 import { filterBelow, isElement } from '../../documents/nodes.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
+import { isFlightVariable } from '../readers/flight.ts';
 import { checkConflicts } from './conflicts.ts';
 import { chain, type FieldContext, type Find, firstOf, NOTHING } from './find.ts';
 import { attributePart, CONTENT_FORMATS } from './parts.ts';
@@ -32,6 +33,9 @@ const scripts: Find = (scope, page) => {
   return filterBelow(node, ({ name }) => name === 'script');
 };
 
+/** A flight stream is spread over many scripts. */
+const wholePage: Find = (_scope, page) => [page.body];
+
 /** Makes each entry of a list a match of its own. */
 export const spread: Find = (match) => (Array.isArray(match) ? match : match === null ? NOTHING : [match]);
 
@@ -50,10 +54,11 @@ async function longForm(options: FieldOptions, context: FieldContext, spiderPath
   const sources: Find[] = [];
   for (const source of named) sources.push(...(await source.compile(context, spiderPath)));
   context.use.markup ||= named.some(({ reads }) => reads === 'page');
-  if (sources.length === 0 && variable !== undefined && attr === undefined) sources.push(scripts);
+  if (sources.length === 0 && variable !== undefined && attr === undefined) sources.push(isFlightVariable(variable) ? wholePage : scripts);
   const isSource = sources.length === 0 && attr === undefined;
-  const readsScope = sources[0] === scripts || (sources.length === 0 && !options.json && !options.fields);
+  const readsScope = sources[0] === scripts || sources[0] === wholePage || (sources.length === 0 && !options.json && !options.fields);
   context.use.markup ||= readsScope && !context.inRow;
+  if (isSource && options.as === 'table' && !context.inRow) context.use.table = true;
   if (attr !== undefined && sources.length === 0 && !context.inRow) {
     spiderPath
       .atKey('attr')

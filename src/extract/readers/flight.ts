@@ -54,7 +54,7 @@ function rowsOf(stream: Buffer, nesting: number): Map<string, FlightRow> {
     head.lastIndex = at;
     const [found, id = '', tag, length] = head.exec(raw) ?? [];
     const start = at + (found?.length ?? 0);
-    const lineEnd = () => (raw.indexOf('\n', start) + 1 || raw.length);
+    const lineEnd = () => raw.indexOf('\n', start) + 1 || raw.length;
     at = length === undefined ? lineEnd() : start + Number.parseInt(length, 16);
     if (found === undefined || (tag !== undefined && tag !== 'T')) continue;
     const text = stream.toString('utf8', start, at);
@@ -86,7 +86,8 @@ class FlightResolver {
 
   resolve(value: Json, depth = 0): Json {
     this.#budget.spend(value);
-    if (depth > this.nesting) throw new PageError('nesting', `the flight data is nested more than ${this.nesting} deep`);
+    if (depth > this.nesting)
+      throw new PageError('nesting', `the flight data is nested more than ${this.nesting} deep`);
     if (typeof value === 'string') return value.startsWith('$') ? this.#follow(value, depth) : value;
     if (typeof value !== 'object' || value === null) return value;
     if (this.#open.has(value)) return null;

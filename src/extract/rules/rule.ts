@@ -1,5 +1,6 @@
 // Compiles one rule: its rows, fields, links, pagination and stats.
 import type { Item } from '../../core/item.ts';
+import type { PageRequest } from '../../core/request.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileEach, type FindRows } from '../fields/each.ts';
 import { type CompiledField, compileFields } from '../fields/field.ts';
@@ -18,6 +19,8 @@ export interface CompiledRule {
   rowExtractors: LinkExtractor[];
   givesRows: boolean;
   receivesCarry: boolean;
+  /** It is written for files of data, so a zip that a link leads to is worth fetching. */
+  readsFiles: boolean;
   /** Fields that its rows are given as null, because they may be carried to a rule that lacks them. */
   nullFields: string[];
   /** What its rows take from the body. */
@@ -61,6 +64,7 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
         'nothing reads these rows; add `scrape`, or to follow the links in them, give the selector to `follow`',
       );
   }
+  const readsData = rowUse.table || rowUse.json || (each !== undefined && !spec.follow);
   return {
     each,
     scrape,
@@ -70,6 +74,7 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
     rowExtractors,
     givesRows,
     receivesCarry: carriers.length > 0,
+    readsFiles: readsData || /zip|xlsx|gz/i.test(String(spec.match)),
     nullFields: new Set(outline.carriesTo).size > 1 ? fieldNamesOfRules(carriedOnFrom(outline)) : [],
     rowUse,
     use: { json: use.json || rowUse.json, markup: use.markup || rowUse.markup },
@@ -82,7 +87,12 @@ export const compileNoRule = (spiderPath: SpiderPath): CompiledRule => ({
   rowExtractors: [],
   givesRows: false,
   receivesCarry: false,
+  readsFiles: false,
   nullFields: [],
   rowUse: unused(),
   use: { json: false, markup: true },
 });
+
+/** Whether a packed file is meant to be read. A crawl that follows every link meets many that are not. */
+export const expectsFile = (rule: CompiledRule, { start, named, carried }: PageRequest): boolean =>
+  rule.readsFiles || (rule.givesRows && Boolean(start || named || carried));

@@ -1,6 +1,7 @@
 // Compiles a spider's rules into the plan that extracts rows and links from pages.
 import { toList } from '../core/lists.ts';
-import { type BodyOptions, encodingName, isBinaryType } from '../documents/body.ts';
+import { parseSize } from '../core/units.ts';
+import { type BodyOptions, encodingName, isBinaryType, isZipType } from '../documents/body.ts';
 import { compileCss } from '../documents/css.ts';
 import { DEFAULTS } from '../spec/defaults.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
@@ -11,13 +12,14 @@ import { type PageChecks, readPage } from './page.ts';
 import type { NeedsRow } from './rules/found-links.ts';
 import { compileMatch } from './rules/match.ts';
 import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
-import { type CompiledRule, compileNoRule, compileRule, fieldNamesOfRules } from './rules/rule.ts';
+import { type CompiledRule, compileNoRule, compileRule, expectsFile, fieldNamesOfRules } from './rules/rule.ts';
 import { shapesOf } from './rules/shapes.ts';
 import type { ExtractionPlan, PageInput, PageResult, RulePlan } from './types.ts';
 import { checkLocale, checkTimezone } from './values/types.ts';
 
 export function bodyOptionsOf({ context: { spider } }: SpiderPath): BodyOptions {
-  return { encoding: spider.encoding, nesting: spider.limits?.nesting ?? DEFAULTS.limits.nesting };
+  const { nesting, response_size: size } = { ...DEFAULTS.limits, ...spider.limits };
+  return { encoding: spider.encoding, nesting, unpackedBytes: parseSize(size) };
 }
 
 function checkSettings(spiderPath: SpiderPath): void {
@@ -94,7 +96,10 @@ export async function compileExtraction(spiderPath: SpiderPath): Promise<Extract
     rules,
     shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.spec.scrape ?? {}, rule.spiderPath.at('scrape'))),
     statNames: [...new Set(outlines.flatMap(({ spec }) => Object.keys(spec.stats ?? {})))],
-    needsBody: (rule, head) => compiled[rule]?.use.json === true || !isBinaryType(head),
+    needsBody(request, head) {
+      const rule = compiled[request.rule] ?? noRule;
+      return rule.use.json || !isBinaryType(head) || (isZipType(head) && expectsFile(rule, request));
+    },
     extract,
     trace,
   };

@@ -82,6 +82,7 @@ function addFieldReports(result: PageResult, rule: CompiledRule, hasRows: boolea
   const stats = Object.entries(rule.stats?.read(page.body, page) ?? {}).filter(([, value]) => hasValue(value));
   if (stats.length > 0) result.stats = Object.fromEntries(stats);
   if (Object.keys(page.skipped).length > 0) result.skipped = page.skipped;
+  if (page.body.cautions.length > 0) result.cautions = page.body.cautions;
   if (page.unreadable) result.unreadable = page.unreadable;
   if (page.guessed) result.guessed = [...page.guessed];
 }

@@ -55,8 +55,8 @@ export interface PageResult {
   next?: FoundRequest;
   /** Why the list that this page belongs to may have more than will be read. */
   doubt?: string;
-  /** The encoding that was assumed for a page that declares none, if the bytes leave it in doubt. */
-  unsureEncoding?: string;
+  /** What may be wrong with the way that the body was read. Each sentence goes on from the page's URL. */
+  cautions?: string[];
   /** A hash of the page's text, if it has links to follow. By it a page is known at another address. */
   digest?: string;
   /** Where `Refresh` or a meta refresh leads within a second. It is followed like a redirect. */
@@ -95,8 +95,8 @@ export interface ExtractionPlan {
   shapes: ItemShape[];
   /** The names under the rules' `stats`. */
   statNames: string[];
-  /** False if the headers show a binary body, and the rule does not ask for JSON. */
-  needsBody(rule: number, head: ResponseHead): boolean;
+  /** False if the headers show a binary body, and the rule asks neither for JSON nor for the file in a zip. */
+  needsBody(request: PageRequest, head: ResponseHead): boolean;
   /** Pure, with no I/O. Throws a PageError for a page that can't be read. */
   extract(page: PageInput): PageResult;
   /** Like `extract`, with a trace for each field about which there is something to say. */

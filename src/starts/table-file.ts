@@ -1,9 +1,9 @@
 // Reads named columns from a CSV file with a header, for `for` and for a look-up.
 import { didYouMean } from '../core/suggest.ts';
 import { count } from '../core/units.ts';
+import { eachRow, headingKey, SEPARATOR_LINE, SEPARATORS, sampleRows, type TableRow } from '../documents/delimited.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { readSpiderFile } from '../urls/spider-file.ts';
-import { eachRow, headingKey, SEPARATOR_LINE, SEPARATORS, sampleRows, type TableRow } from '../documents/delimited.ts';
 
 const MOST_BYTES = 32 * 2 ** 20;
 export const MOST_TABLE_ROWS = 500_000;

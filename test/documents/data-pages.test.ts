@@ -49,12 +49,14 @@ describe('a table', () => {
   test('in a workbook has its numbers, dates and codes', async () => {
     const text = (at, value) => `<c r="${at}" t="inlineStr"><is><t>${value}</t></is></c>`;
     const header = ['name', 'note', 'price', 'day', 'zip'].map((name, at) => text(`${'ABCDE'[at]}2`, name)).join('');
-    const row = '<c r="A3" t="s"><v>0</v></c><c r="C3"><f>A1</f><v>1.2339999999999999</v></c><c s="1"><v>46085</v></c><c s="2"><v>42</v></c>';
+    const row =
+      '<c r="A3" t="s"><v>0</v></c><c r="C3"><f>A1</f><v>1.2339999999999999</v></c><c s="1"><v>46085</v></c><c s="2"><v>42</v></c>';
     const workbook = zipOf({
       'xl/workbook.xml': '<workbook><sheet r:id="a" state="hidden"/><sheet r:id="b"/></workbook>',
       'xl/_rels/workbook.xml.rels': '<Relationships><Relationship Id="b" Target="worksheets/s.xml"/></Relationships>',
       'xl/sharedStrings.xml': '<sst><si><r><t>Pot </t></r><r><t>&amp; pan</t></r><rPh><t>x</t></rPh></si></sst>',
-      'xl/styles.xml': '<s><numFmt numFmtId="164" formatCode="00000"/><cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></s>',
+      'xl/styles.xml':
+        '<s><numFmt numFmtId="164" formatCode="00000"/><cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></s>',
       'xl/worksheets/s.xml': `<s><row r="1">${text('A1', 'Prices')}</row><row r="2">${header}</row><row r="3">${row}</row></s>`,
     });
     expect(await tableOf(workbook, 'application/octet-stream')).toEqual([
@@ -73,7 +75,9 @@ describe('a packed file', () => {
     ['bad_archive', zipOf({ 'a.csv': CSV }).subarray(0, 50)],
     ['bad_archive', zipOf({ 'a.csv': CSV, 'b.csv': CSV })],
   ])('fails as %s', async (reason, body) => {
-    await expect(tableOf(body, 'application/zip', { limits: { response_size: '1KB' } })).rejects.toMatchObject({ reason });
+    await expect(tableOf(body, 'application/zip', { limits: { response_size: '1KB' } })).rejects.toMatchObject({
+      reason,
+    });
   });
 
   test('that a broad crawl comes across is no page', async () => {

@@ -33,7 +33,7 @@ test('a binary page gives an item only to a rule that needs no body', async () =
     { scrape: { status: { page: 'status' } }, follow: true },
   ]);
   const image = (rule) => pageOf('', { ...typed('image/png'), request: { rule } });
-  expect([0, 1, 2].map((rule) => plan.needsBody(rule, image(rule).response))).toEqual([false, true, false]);
+  expect([0, 1, 2].map((rule) => plan.needsBody({ rule }, image(rule).response))).toEqual([false, true, false]);
   expect(plan.extract(image(0))).toMatchObject({ rows: [], dropped: { not_a_page: 1 } });
   expect(plan.extract(image(2)).rows).toEqual([{ item: { status: 200 } }]);
 });

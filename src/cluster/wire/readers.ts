@@ -69,7 +69,7 @@ const pageResult = object(
     requests: listOf(found),
     next: found,
     doubt: text,
-    unsureEncoding: text,
+    cautions: listOf(text),
     digest: text,
     refresh: text,
     canonical: text,

@@ -192,7 +192,8 @@ export class LocalVisitor implements Visitor {
     if (request.kind === 'sitemap') return { maxBytes: SITEMAP_BYTES };
     if (this.parts.keepResponses) return {};
     return {
-      wantsBody: (head) => this.#goesToRules(request, head) && this.plan.extraction.needsBody(request.rule, head),
+      wantsBody: (head) =>
+        request.kind === 'page' && this.#goesToRules(request, head) && this.plan.extraction.needsBody(request, head),
     };
   }
 

@@ -21,7 +21,8 @@ export async function compileEach(
 ): Promise<FindRows> {
   const options = optionsOf(field);
   const context = { ...outer, path: EACH };
-  if (!hasSource(field) && options.as !== 'table') spiderPath.error('conflict', '`each` needs a source, such as `css` or `json`');
+  if (!hasSource(field) && options.as !== 'table')
+    spiderPath.error('conflict', '`each` needs a source, such as `css` or `json`');
   if (options.all === false) spiderPath.atKey('all').error('conflict', '`each` always takes every match');
   for (const key of ['default', 'required'] as const) {
     if (options[key] !== undefined)

@@ -1,5 +1,5 @@
 // Compiles CSS selectors, XPaths and JSONPaths into stages of a field.
-import { flightValues, isFlightVariable } from '../readers/flight.ts';
+
 import type { Json } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
 import { compileCss } from '../../documents/css.ts';
@@ -8,6 +8,7 @@ import { ownTextOf, rawTextOf } from '../../documents/text.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { placeholderIn } from '../../spec/template.ts';
+import { flightValues, isFlightVariable } from '../readers/flight.ts';
 import { chain, type FieldContext, type Find, NOTHING } from './find.ts';
 import { compileJsonPath } from './json-path.ts';
 import { excerpt, isNode, type Match, type PageContext } from './page-context.ts';

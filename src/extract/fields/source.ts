@@ -54,9 +54,11 @@ async function longForm(options: FieldOptions, context: FieldContext, spiderPath
   const sources: Find[] = [];
   for (const source of named) sources.push(...(await source.compile(context, spiderPath)));
   context.use.markup ||= named.some(({ reads }) => reads === 'page');
-  if (sources.length === 0 && variable !== undefined && attr === undefined) sources.push(isFlightVariable(variable) ? wholePage : scripts);
+  if (sources.length === 0 && variable !== undefined && attr === undefined)
+    sources.push(isFlightVariable(variable) ? wholePage : scripts);
   const isSource = sources.length === 0 && attr === undefined;
-  const readsScope = sources[0] === scripts || sources[0] === wholePage || (sources.length === 0 && !options.json && !options.fields);
+  const readsScope =
+    sources[0] === scripts || sources[0] === wholePage || (sources.length === 0 && !options.json && !options.fields);
   context.use.markup ||= readsScope && !context.inRow;
   if (isSource && options.as === 'table' && !context.inRow) context.use.table = true;
   if (attr !== undefined && sources.length === 0 && !context.inRow) {

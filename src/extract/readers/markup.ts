@@ -1,4 +1,4 @@
-// Writes a tree as simplified HTML for Readability and Turndown to read.
+// Writes a tree as simplified HTML for Readability to read.
 import type { AnyNode, Element } from 'domhandler';
 import { escapeAttribute, escapeText } from 'entities/escape';
 import { isElement, VOID_ELEMENTS } from '../../documents/nodes.ts';

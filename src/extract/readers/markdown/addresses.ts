@@ -1,0 +1,38 @@
+// Finds the address that a link or an image really has.
+import type { Element } from 'domhandler';
+import { isElement } from '../../../documents/nodes.ts';
+import { largestImage } from '../../../documents/srcset.ts';
+
+/** Where scripts that load images late keep the address. */
+const LAZY_SOURCES = 'src lazy-src original lazy lazyload original-src orig-src actualsrc echo'
+  .split(' ')
+  .map((name) => `data-${name}`);
+const PLACEHOLDER =
+  /(?:(?:blank|spacer|placeholder|lazy|dummy|1x1)[\w-]{0,20}\.\w+|(?:pixel|transparent|loading|empty|gr[ae]y|clear)[\w-]{0,20}\.(?:gif|svg))(?:$|\?)/i;
+
+/** Undefined for an address that is missing, broken or a script. */
+export function absolute(href: string | undefined, baseUrl: string): string | undefined {
+  const url = href === undefined ? undefined : URL.parse(href, baseUrl)?.href;
+  return url === undefined || /^(?:javascript|vbscript|data):/.test(url) ? undefined : url;
+}
+
+const largest = (srcset: string | undefined) => (srcset ? largestImage(srcset) : undefined);
+
+function* candidatesOf({ attribs, parent }: Element): Generator<string | undefined> {
+  // Some scripts use these names for a flag, such as `data-lazy="true"`.
+  for (const name of LAZY_SOURCES) if (name === 'data-src' || /[./]/.test(attribs[name] ?? '')) yield attribs[name];
+  if (!PLACEHOLDER.test(attribs.src ?? '')) yield attribs.src;
+  yield largest(attribs['data-srcset'] ?? attribs['data-lazy-srcset']);
+  yield largest(attribs.srcset);
+  const sources = parent && isElement(parent) && parent.name === 'picture' ? parent.children.filter(isElement) : [];
+  for (const source of sources.slice(0, 20)) yield largest(source.attribs['data-srcset'] ?? source.attribs.srcset);
+  yield attribs.src;
+}
+
+export function imageAddress(image: Element, baseUrl: string): string | undefined {
+  for (const candidate of candidatesOf(image)) {
+    const url = absolute(candidate || undefined, baseUrl);
+    if (url !== undefined) return url;
+  }
+  return undefined;
+}

@@ -1,31 +1,20 @@
 // Reads a text or a Unix time as an ISO date, for `type: date`.
+import { isoTimeOf } from '../../core/calendar.ts';
 import { type Json, toText } from '../../core/json.ts';
+import { UNIX_UNITS } from '../../spec/date-writer.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
-import { compileDateFormat } from './date-format.ts';
-import { type DateParts, dayOf, timeOf } from './date-parts.ts';
-import { type DayOrder, searchDate } from './date-search.ts';
+import { compileDateFormat } from './dates/format.ts';
+import { type DateOptions, DateReader, type DateText } from './dates/reader.ts';
 import { withAsciiDigits } from './digits.ts';
-import { monthFinder } from './month-names.ts';
-import { instantFinder } from './time-zones.ts';
+import type { ValueContext } from './value-context.ts';
 
-interface DateOptions {
-  locale?: string;
-  timezone?: string;
-}
-
-type ReadText = (text: string) => string | undefined;
+type ReadDate<Input> = (input: Input, context?: ValueContext) => string | undefined;
 
 /** How much of a text is searched for a date. */
 const LONGEST_TEXT = 10_000;
-const UNIX_UNITS = new Map(Object.entries({ unix: 1000, unix_ms: 1 }));
-
-function isoOf(instant: number | undefined): string | undefined {
-  const date = new Date(instant ?? Number.NaN);
-  return date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date.toISOString() : undefined;
-}
 
 function unixTime(text: string, unit: number): string | undefined {
-  return /^-?\d+(?:\.\d+)?$/.test(text) ? isoOf(Math.round(Number(text) * unit)) : undefined;
+  return /^-?\d+(?:\.\d+)?$/.test(text) ? isoTimeOf(Math.round(Number(text) * unit)) : undefined;
 }
 
 /** Without a format, only the digit counts of recent times are taken for Unix times. */
@@ -34,57 +23,37 @@ function likelyUnixTime(text: string): string | undefined {
   return unixTime(/^(?:\/Date\()?(\d{12,13})(?:(?:[+-]\d{4})?\)\/)?$/.exec(text)?.[1] ?? '', 1);
 }
 
-function dayOrderOf(locale: string): DayOrder {
-  const parts = new Intl.DateTimeFormat(locale, { calendar: 'gregory' }).formatToParts(0);
-  const first = parts.find(({ type }) => type === 'year' || type === 'month' || type === 'day')?.type;
-  if (first === 'year') return 'ymd';
-  return first === 'month' ? 'mdy' : 'dmy';
+function dateTextOf(value: Json): DateText {
+  const original = toText(value).slice(0, LONGEST_TEXT);
+  return { original, plain: withAsciiDigits(original).replace(/\s+/g, ' ').trim() };
 }
-
-function calendarOf({ locale, timezone }: DateOptions) {
-  const findMonth = monthFinder(locale);
-  const instantOf = instantFinder(timezone);
-  const order = locale === undefined ? undefined : dayOrderOf(locale);
-  const monthOf = (month = '') => (/^\d/.test(month) ? Number(month) : findMonth(month));
-
-  function write(parts: DateParts | undefined): string | undefined {
-    const day = parts && dayOf(parts, monthOf(parts.month) ?? 0);
-    if (parts === undefined || day === undefined) return undefined;
-    if (parts.hour === undefined) return isoOf(day)?.slice(0, 10);
-    const time = timeOf(parts);
-    return time === undefined ? undefined : isoOf(instantOf(day + time, parts.zone));
-  }
-
-  const search: ReadText = (text) =>
-    write(searchDate(text, order, (month) => monthOf(month) !== undefined)) ?? likelyUnixTime(text);
-  return { write, search };
-}
-
-const plain = (value: Json) => withAsciiDigits(toText(value).slice(0, LONGEST_TEXT)).replace(/\s+/g, ' ').trim();
 
 /** Reads dates in whatever way they are written, as `2026-03-04` or `2026-03-04T09:30:00.000Z`. */
-export function dateReader(options: DateOptions): (value: Json) => string | undefined {
-  const { search } = calendarOf(options);
-  return (value) => search(plain(value));
+export function dateReader(options: DateOptions): ReadDate<Json> {
+  const reader = new DateReader(options);
+  return (value, context) => {
+    const text = dateTextOf(value);
+    return reader.search(text, context) ?? likelyUnixTime(text.plain);
+  };
 }
 
 export function compileDate(
-  options: DateOptions & { format?: string | string[] },
+  options: DateOptions & { format?: string | string[] | undefined },
   spiderPath: SpiderPath,
-): (value: Json) => string | undefined {
+): ReadDate<Json> {
   if (options.format === undefined) return dateReader(options);
-  const { write } = calendarOf(options);
+  const reader = new DateReader(options);
   const readers = spiderPath
     .at('format')
     .each(options.format)
-    .map(([format, at]): ReadText => {
+    .map(([format, at]): ReadDate<DateText> => {
       const unit = UNIX_UNITS.get(format);
-      if (unit !== undefined) return (text) => unixTime(text, unit);
+      if (unit !== undefined) return ({ plain }) => unixTime(plain, unit);
       const find = compileDateFormat(format, at);
-      return (text) => write(find(text));
+      return ({ original, plain }, context) => reader.fromParts(find(plain), original, context);
     });
-  return (value) => {
-    const text = plain(value);
-    return readers.reduce<string | undefined>((date, read) => date ?? read(text), undefined);
+  return (value, context) => {
+    const text = dateTextOf(value);
+    return readers.reduce<string | undefined>((date, read) => date ?? read(text, context), undefined);
   };
 }

@@ -1,7 +1,7 @@
 // Compiles a date `format` into a function that finds such dates in a text.
-import { inOwnTokens } from '../../spec/date-tokens.ts';
-import type { SpiderPath } from '../../spec/spider-path.ts';
-import { type DateParts, HALF_OF_DAY, MONTH_NAME, ORDINAL } from './date-parts.ts';
+import { inOwnTokens } from '../../../spec/date-tokens.ts';
+import type { SpiderPath } from '../../../spec/spider-path.ts';
+import { type DateParts, MONTH_NAME, ORDINAL } from './parts.ts';
 import { ZONE } from './time-zones.ts';
 
 const TWO = String.raw`\d{2}`;
@@ -9,6 +9,8 @@ const ONE_OR_TWO = String.raw`\d{1,2}`;
 
 /** As `strptime` does, a number may lack its leading zero, unless another runs on from it. */
 const PADDED = String.raw`\d{2}|(?<!\d)\d(?!\d)`;
+
+const PERIOD = String.raw`[AaPp]\.? ?[Mm](?!\p{L})\.?|\p{L}[\p{L}\p{M}.]{0,11}`;
 
 /** Longer tokens come before their beginnings. */
 const TOKENS: Record<string, [part: keyof DateParts | 'weekday', source: string, after?: string]> = {
@@ -30,7 +32,7 @@ const TOKENS: Record<string, [part: keyof DateParts | 'weekday', source: string,
   mm: ['minute', TWO],
   ss: ['second', TWO],
   SSS: ['fraction', String.raw`\d{1,9}`],
-  A: ['half', HALF_OF_DAY],
+  A: ['period', PERIOD],
   ZZ: ['zone', ZONE],
   Z: ['zone', ZONE],
 };
@@ -44,7 +46,8 @@ function problemIn(format: string, parts: string[]): string | undefined {
   const twice = parts.find((part, index) => parts.indexOf(part) !== index);
   if (twice)
     return `it has the ${twice} twice; \`MM\` is the month, \`mm\` the minute, and plain words go in [brackets]`;
-  if (!parts.includes('year')) return 'it needs a year (`YYYY` or `YY`)';
+  if (!parts.includes('year') && !parts.includes('day'))
+    return 'it needs a year (`YYYY` or `YY`) or a day (`DD` or `D`)';
   return parts.includes('month') ? undefined : 'it needs a month (`M`, `MM`, `MMM` or `MMMM`; `mm` is the minute)';
 }
 
@@ -64,6 +67,8 @@ export function compileDateFormat(written: string, spiderPath: SpiderPath): (tex
     spiderPath.error('value', `invalid date format: ${problem}`);
     return () => undefined;
   }
-  const pattern = new RegExp(String.raw`(?<!\d)${source}(?!\d)`, 'iu');
+  // A format without a year must not take the start of a date that has one.
+  const end = parts.includes('year') ? String.raw`(?!\d)` : String.raw`(?!\d|[-/.]\d|,? \d{4})`;
+  const pattern = new RegExp(String.raw`(?<!\d)${source}${end}`, 'iu');
   return (text) => pattern.exec(text)?.groups;
 }

@@ -1,5 +1,5 @@
 // Converts a local time to an instant, by a zone's name, abbreviation or offset.
-import { HOUR, MINUTE, type TimeZone, timeZoneOf } from '../../core/calendar.ts';
+import { HOUR, MINUTE, type TimeZone, timeZoneOf } from '../../../core/calendar.ts';
 
 const HOURS_AHEAD = new Map(
   Object.entries({

@@ -1,0 +1,53 @@
+// Finds the start of a span of days, where only its end is written in full: `28 February – 3 March 2026`.
+import type { Calendar } from './calendars.ts';
+import { type DateParts, ORDINAL, UNTIL } from './parts.ts';
+import { DAY_THEN_NAME, type FoundDate, NAME_THEN_DAY, type WrittenDate } from './search.ts';
+
+const TIME = String.raw`(?:,? (?:\S{1,3} )?\d{1,2}(?:[:.h]\d\d| ?[ap]\.?m\.?){1,2}(?: Uhr)?)?`;
+const WEEKDAY = String.raw`(?:\p{L}{2,10}\.?,? (?:the )?)?`;
+
+const STARTS = [
+  String.raw`(?<![\d:])${DAY_THEN_NAME}\.?`,
+  NAME_THEN_DAY,
+  String.raw`(?<![\d./])(?<first>\d{1,2})(?<mark>[./]) ?(?<next>\d{1,2})\.?`,
+  // A number after such a word, as in `Part 4 - 6 March`, counts something else.
+  String.raw`(?<![\p{L}\d:.,/#-]|\b(?:part|episode|ep|issue|no|nr|vol|week|day|chapter|page|round|season|room|teil|folge)\.? )(?<day>\d{1,2})${ORDINAL}?\.?`,
+].map((start) => new RegExp(`${start}(?<rest>${TIME}${UNTIL}${WEEKDAY})$`, 'iu'));
+
+function startWith(written: WrittenDate, last: DateParts, isDayFirst: boolean): DateParts {
+  const { first, next, day, month = last.month } = written;
+  if (first === undefined) return { day, month };
+  return isDayFirst ? { day: first, month: next } : { day: next, month: first };
+}
+
+/** The first day of the span that ends at `found`, whose parts are `last`. Undefined if it ends none. */
+export function startOfSpan(
+  text: string,
+  found: FoundDate,
+  last: DateParts,
+  calendar: Calendar,
+): FoundDate | undefined {
+  const preceding = text.slice(Math.max(0, found.start - 60), found.start);
+  if (!/\d/.test(preceding)) return undefined;
+  const isNumeric = found.written.first !== undefined;
+  const startsWithDay = Number.parseInt(text.slice(found.start), 10) === Number(last.day);
+  for (const pattern of STARTS) {
+    const match = pattern.exec(preceding);
+    const written: (WrittenDate & { rest?: string }) | undefined = match?.groups;
+    if (!match || !written || (written.first !== undefined && (!isNumeric || written.mark !== found.written.mark)))
+      continue;
+    const { day, month } = startWith(written, last, startsWithDay);
+    const [firstMonth, lastMonth] = [calendar.monthOf(month), calendar.monthOf(last.month) ?? 0];
+    if (firstMonth === undefined || firstMonth > 12) continue;
+    const isBareDay = written.month === undefined && written.first === undefined;
+    if (isBareDay && !startsWithDay) continue;
+    if (firstMonth === lastMonth && Number(day) >= Number(last.day)) continue;
+    const crossesYear = firstMonth > lastMonth && last.year !== undefined;
+    const year = crossesYear ? String(Number(last.year) - 1).padStart(2, '0') : last.year;
+    const start = found.start - preceding.length + match.index;
+    // A time that is written with the first day is the span's; else the one after the last day is.
+    const end = /\d/.test(written.rest ?? '') ? found.start - (written.rest?.length ?? 0) : found.end;
+    return { written: { year, month, day }, start, end };
+  }
+  return undefined;
+}

@@ -191,6 +191,7 @@ export class CrawlLoop {
   /** At the end of a crawl that is not to be resumed: counts what is left, and writes the rows that still wait. */
   finish(reason: EndReason): void {
     if (reason !== 'item_limit') this.#joiner.giveUp({ files: true });
+    this.transaction.state.runPages.noteCutOff();
     this.#countLeft(reason, this.frontier.dropBelow(Number.MAX_SAFE_INTEGER));
   }
 

@@ -4,7 +4,7 @@ import { type Json, stringifyJson, toText } from '../core/json.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import { formatNumber } from '../core/units.ts';
 import type { RunDiff } from './diff.ts';
-import { keyValues } from './item-index.ts';
+import { keyValues } from './item-digests.ts';
 
 const SHOWN_CHARACTERS = 100;
 

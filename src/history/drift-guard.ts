@@ -1,28 +1,29 @@
-// Holds items back from the outputs when too many have changed since the last good run.
+// Holds items back from the outputs when too many have changed since they were last accepted.
 import fs from 'node:fs';
 import path from 'node:path';
 import { CrawlError, messageOf } from '../core/errors.ts';
+import type { Item } from '../core/item.ts';
 import { type Json, toText, valueAt } from '../core/json.ts';
 import { count, formatShare } from '../core/units.ts';
 import { csvLine } from '../outputs/csv-line.ts';
+import type { ItemSet } from '../state/remembered-items.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
 import type { GuardedField, GuardPlan } from './guard-plan.ts';
-import { ItemIndex, keyValues } from './item-index.ts';
+import { keyDigest, keyValues } from './item-digests.ts';
 
 interface Change {
-  key: string;
+  item: Item;
   field: GuardedField;
   before: Json;
   now: Json;
 }
 
 /**
- * Compares a run's items with the last good run's, and moves `releasedSeq` past each batch that has not changed too much.
- * Only items that both runs have count towards a batch. New items are released with the batch that they fall in.
+ * Compares a run's items with their last accepted values, and moves `releasedSeq` past each batch that has not changed too much.
+ * Only items that are known count towards a batch. New items are released with the batch that they fall in.
  */
 export class DriftGuard {
-  readonly #baseline: ItemIndex;
   #readSeq: number;
   #compared = 0;
   #changes: Change[] = [];
@@ -32,10 +33,8 @@ export class DriftGuard {
     private readonly plan: GuardPlan,
     private readonly state: StateStore,
     private readonly run: RunRecord,
-    /** Newest first. */
-    private readonly goodRuns: readonly RunRecord[],
+    private readonly accepted: ItemSet,
   ) {
-    this.#baseline = new ItemIndex(state, goodRuns, plan.key);
     this.#readSeq = run.releasedSeq;
     this.#hasChecked = run.releasedSeq > run.firstSeq;
   }
@@ -50,13 +49,11 @@ export class DriftGuard {
       this.run.releasedSeq = seq;
       return true;
     };
-    for (const { item, seq } of this.state.journal.items(this.#readSeq, this.run.lastSeq)) {
-      const before = this.#baseline.find(item);
+    for (const { item, seq, before } of this.#unreadItems()) {
       if (before) {
-        const key = keyValues(item, this.plan.key).map(toText).join(' | ');
         for (const field of this.plan.fields) {
           const change = {
-            key,
+            item,
             field,
             before: valueAt(before, field.name) ?? null,
             now: valueAt(item, field.name) ?? null,
@@ -74,13 +71,22 @@ export class DriftGuard {
     return violations;
   }
 
-  /** The last good run had items, this one has too, and they share no key. */
+  /** This run has items, and none has the key of an accepted one. */
   get comparedNothing(): boolean {
-    return !this.#hasChecked && this.run.counters.items > 0 && this.goodRuns.some((run) => run.counters.items > 0);
+    return !this.#hasChecked && this.run.counters.items > 0;
   }
 
-  close(): void {
-    this.#baseline.close();
+  /** Each item with its last accepted value. One that lacks a lost page has none: its nulls are no change. */
+  *#unreadItems(): Generator<{ item: Item; seq: number; before: Item | undefined }> {
+    const { journal, rememberedItems, codec } = this.state;
+    for (const batch of journal.itemBatches(this.#readSeq, this.run.lastSeq)) {
+      const keys = batch.map(({ item, isPartial }) => (!isPartial && keyDigest(item, this.plan.key, codec.mask)) || '');
+      const stored = rememberedItems.lookUp(this.accepted, keys);
+      for (const [index, { item, seq }] of batch.entries()) {
+        const text = stored[index];
+        yield { item, seq, before: text ? codec.unpack<Item>(text) : undefined };
+      }
+    }
   }
 
   #checkBatch(): string | undefined {
@@ -98,12 +104,17 @@ export class DriftGuard {
       ({ field, changed }) =>
         `\`${field.name}\` changed in ${changed} of ${count(compared, 'item')} (${formatShare(changed / compared)}, above ${formatShare(field.threshold)})`,
     );
-    return `Since run ${this.goodRuns[0]?.id}, ${parts.join(', and ')}.`;
+    return `Against the last accepted values, ${parts.join(', and ')}.`;
   }
 
   #report(changes: Change[]): void {
     const file = path.join(this.state.folder.runDir(this.run.id), 'guard.csv');
-    const rows = changes.map(({ key, field, before, now }) => [key, field.name, before, now]);
+    const rows = changes.map(({ item, field, before, now }) => [
+      keyValues(item, this.plan.key).map(toText).join(' | '),
+      field.name,
+      before,
+      now,
+    ]);
     const text = [...(this.run.guardReport ? [] : [['key', 'field', 'old', 'new']]), ...rows]
       .map((row) => csvLine(row))
       .join('');

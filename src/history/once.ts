@@ -1,21 +1,63 @@
 // Compiles each rule's `once` into the key and age by which a page counts as finished.
-import { hasValue, valueAt } from '../core/json.ts';
-import type { FoundRequest } from '../core/request.ts';
+import { shortHash } from '../core/hash.ts';
+import { hasValue, isObject, stringifyJson, valueAt } from '../core/json.ts';
+import { toList } from '../core/lists.ts';
+import type { FoundRequest, PageRequest } from '../core/request.ts';
 import { parseDuration } from '../core/units.ts';
-import type { ExtractionPlan } from '../extract/types.ts';
+import type { ExtractionPlan, PageResult } from '../extract/types.ts';
+import type { Rule, Spider } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate } from '../spec/template.ts';
+import { paramsKey, type RunRecord } from '../state/runs.ts';
 
 export interface OncePlan {
-  /** The key by `once.key`. Undefined if there is none, or a field that it needs has no value. */
+  /** The key by `once.key`, for this rule alone. Undefined if there is none, or a field that it needs has no value. */
   keyOf(request: FoundRequest): string | undefined;
   afterMs: number;
+  /** Whether the rule's selectors found nothing on the page, as on one that only asks for a browser check. */
+  isBlank(request: PageRequest, result: PageResult): boolean;
+  /** The spider's fields that differ from run to run, although the page is the same. */
+  volatileFields: string[];
+}
+
+/** Stands between a rule's digest and the text of a key. */
+const RULE_END = '\x1f';
+const VOLATILE = /"page":"fetched_at"|\{\{\s*(run\.|page\.fetched_at)/;
+
+/** A key as the spider wrote it, and as version 1 stored it. */
+export const plainKeyOf = (key: string): string => key.slice(key.indexOf(RULE_END) + 1);
+
+/** The scopes of the pages that are finished with a run's params: for the spider's outputs, and for `-o` and `-O`. */
+export function onceScopesOf(run: Pick<RunRecord, 'params'>): [own: string, commandLine: string] {
+  const own = shortHash(paramsKey(run));
+  return [own, `${own} -o`];
+}
+
+function volatileFieldsOf({ rules, pipeline }: Spider): string[] {
+  const written = [...toList(rules).map(({ scrape }) => scrape), ...toList(pipeline).map(({ set }) => set)];
+  return written
+    .flatMap((fields) => Object.entries(fields ?? {}))
+    .filter(([, field]) => VOLATILE.test(stringifyJson(field)))
+    .map(([name]) => name);
+}
+
+function compileIsBlank({ scrape = {} }: Rule): OncePlan['isBlank'] {
+  const selected = Object.entries(scrape)
+    .filter(([, field]) => !(isObject(field) && ('page' in field || 'value' in field || 'row' in field)))
+    .map(([name]) => name);
+  return ({ paging }, { rows, missed = [] }) => {
+    // An empty next page is how many lists end.
+    if (selected.length === 0 || (paging && rows.length === 0)) return false;
+    return selected.every((field) => missed.includes(field) || !rows.some(({ item }) => hasValue(item[field])));
+  };
 }
 
 export function compileOnce(extraction: ExtractionPlan, spiderPath: SpiderPath): Map<number, OncePlan> {
+  const { spider } = spiderPath.context;
   const plans = new Map<number, OncePlan>();
   const fields = [...new Set(extraction.rules.flatMap((rule) => rule.fields))];
-  for (const [index, [{ once }, at]] of spiderPath.at('rules').each(spiderPath.context.spider.rules).entries()) {
+  for (const [index, [rule, at]] of spiderPath.at('rules').each(spider.rules).entries()) {
+    const { once } = rule;
     if (!once) continue;
     const { key, after } = once === true ? { key: undefined, after: undefined } : once;
     const template =
@@ -27,12 +69,17 @@ export function compileOnce(extraction: ExtractionPlan, spiderPath: SpiderPath):
         'this key is the same for every page; use `{{ page.url }}` or `{{ item.… }}` in it',
       );
     }
+    // Not the rule's position, which changes when another is put before it.
+    const prefix = shortHash(stringifyJson(rule.name ?? toList(rule.match))) + RULE_END;
     plans.set(index, {
       keyOf({ url, row }) {
         const values = { page: { url }, item: row };
-        return needed.every((name) => hasValue(valueAt(values, name))) ? template?.text(values) : undefined;
+        const hasKey = template && needed.every((name) => hasValue(valueAt(values, name)));
+        return hasKey ? prefix + template.text(values) : undefined;
       },
       afterMs: after === undefined ? Infinity : parseDuration(after),
+      isBlank: compileIsBlank(rule),
+      volatileFields: volatileFieldsOf(spider),
     });
   }
   return plans;

@@ -8,6 +8,8 @@ export interface Cursor {
   seq: number;
   /** The output's own note of where it stands, such as the length of its file. */
   position?: Json;
+  /** The first entry that it has accepted but not sent yet, if there is one. */
+  heldFrom?: number | undefined;
   overwrites: boolean;
   /** It was closed at the end of a finished crawl. */
   finished?: boolean;

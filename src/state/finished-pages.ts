@@ -1,65 +1,60 @@
 // The table of pages that `once` does not fetch again.
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
-import type { RunRecord } from './runs.ts';
 
-/** What `once` remembers from run to run. */
+/** The scope of the pages that version 1 finished. They are finished for every set of params and every rule. */
+export const EVERY_SCOPE = '';
+
+/** The pages that earlier runs finished. A scope says for which params, and for which outputs. */
 export class FinishedPages {
   constructor(
     private readonly database: Database,
     private readonly codec: Codec,
   ) {}
 
-  /** Whether a run before this one finished the page, at `since` or later. */
-  has(key: string, run: RunRecord, since: number): boolean {
-    const sql = 'SELECT 1 FROM finished_pages WHERE key = ? AND run < ? AND at >= ?';
-    return this.database.value(sql, [this.codec.mask.conceal(key), run.number, since]) !== undefined;
-  }
-
-  add(key: string, url: string, run: RunRecord): void {
+  /** Whether the page was finished in one of these scopes, at `since` or later. Version 1 knew it by `plainKey`. */
+  has(key: string, plainKey: string, scopes: readonly [string, string], since: number): boolean {
     const { conceal } = this.codec.mask;
-    const values = [conceal(key), conceal(url), Date.now(), run.number, run.lastSeq];
-    this.database.run('INSERT OR REPLACE INTO finished_pages (key, url, at, run, seq) VALUES (?, ?, ?, ?, ?)', values);
+    const sql = `SELECT 1 FROM finished_pages WHERE at >= ?1
+      AND (key = ?2 AND scope IN (?4, ?5, '') OR key = ?3 AND scope = '')`;
+    return this.database.value(sql, [since, conceal(key), conceal(plainKey), ...scopes]) !== undefined;
   }
 
-  /** The newest entry of the journal is an item from this page. */
-  extend(key: string, run: RunRecord): void {
-    const values = [run.lastSeq, this.codec.mask.conceal(key), run.number];
-    this.database.run('UPDATE finished_pages SET seq = ? WHERE key = ? AND run = ?', values);
-  }
-
-  /** One of the page's items will not be written. */
-  remove(key: string, run: RunRecord): void {
-    this.database.run('DELETE FROM finished_pages WHERE key = ? AND run = ?', [
-      this.codec.mask.conceal(key),
-      run.number,
-    ]);
-  }
-
-  /** Forgets the pages of a run whose items got no further than `deliveredSeq`, or still wait for a page or file. */
-  forgetUndelivered(run: RunRecord, deliveredSeq: number): void {
+  /** Adds the newest run's pages that need not be fetched again. */
+  addFromRun(scope: string): void {
     this.database.run(
-      `DELETE FROM finished_pages WHERE run = ? AND (
-         seq > ? OR url IN (SELECT url FROM waiting WHERE NOT written)
-         OR key IN (SELECT value FROM waiting, json_each(iif(json_valid(partial), partial, '{}'), '$.once') WHERE NOT written))`,
-      [run.number, deliveredSeq],
+      `INSERT OR REPLACE INTO finished_pages (key, scope, url, at)
+       SELECT key, ?, url, at FROM run_pages WHERE state = 'finished'`,
+      [scope],
     );
   }
 
-  /** Forgets the pages whose URL or key passes the test, and says how many there were. */
-  forget(matches: (text: string) => boolean): number {
-    let [forgotten, after] = [0, ''];
-    for (;;) {
-      const rows = this.database.rows<[string, string]>(
-        'SELECT key, url FROM finished_pages WHERE key > ? ORDER BY key LIMIT 1000',
-        [after],
-      );
-      if (rows.length === 0) return forgotten;
-      for (const [key, url] of rows) {
-        if (matches(url) || matches(key))
-          forgotten += this.database.run('DELETE FROM finished_pages WHERE key = ?', [key]);
-        after = key;
-      }
+  /** Forgets the pages that pass the test, and says how many there were. The newest run's pages have `newestScope`. */
+  forget(matches: (page: { key: string; url: string; scope: string }) => boolean, newestScope: string): number {
+    const { database } = this;
+    database.exec(`
+      CREATE TEMP TABLE forgotten (key TEXT, scope TEXT, counts INTEGER, PRIMARY KEY (key, scope)) WITHOUT ROWID;
+      CREATE TEMP TABLE known (key TEXT, scope TEXT, url TEXT, counts INTEGER)`);
+    database.run(
+      `INSERT INTO known SELECT key, scope, url, 1 FROM finished_pages
+       UNION ALL SELECT key, ?, url, state = 'finished' FROM run_pages
+       UNION ALL SELECT DISTINCT page, scope, url, 0 FROM taken_items`,
+      [newestScope],
+    );
+    for (let after = 0; ; after += 1000) {
+      const sql = 'SELECT key, scope, url, counts FROM known WHERE rowid > ? ORDER BY rowid LIMIT 1000';
+      const rows = database.rows<[string, string, string, number]>(sql, [after]);
+      if (rows.length === 0) break;
+      database.run('INSERT OR IGNORE INTO forgotten SELECT value ->> 0, value ->> 1, value ->> 3 FROM json_each(?)', [
+        JSON.stringify(rows.filter(([key, scope, url]) => matches({ key, url, scope }))),
+      ]);
     }
+    const forgotten = database.value<number>('SELECT count(DISTINCT key) FROM forgotten WHERE counts') ?? 0;
+    database.run('DELETE FROM run_pages WHERE key IN (SELECT key FROM forgotten WHERE scope = ?)', [newestScope]);
+    database.exec(`
+      DELETE FROM finished_pages WHERE (key, scope) IN (SELECT key, scope FROM forgotten);
+      DELETE FROM taken_items WHERE (page, scope) IN (SELECT key, scope FROM forgotten);
+      DROP TABLE forgotten; DROP TABLE known`);
+    return forgotten;
   }
 }

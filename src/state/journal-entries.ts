@@ -7,7 +7,15 @@ interface Entry {
   seq: number;
 }
 
-export interface ItemEntry extends Entry {
+/** What the memory across runs must know of an item. */
+export interface ItemMarks {
+  /** The `once` keys of the pages that it comes from. */
+  once?: string[] | undefined;
+  /** It lacks a detail page or a file that was lost, or that a limit cut off. */
+  isPartial?: boolean | undefined;
+}
+
+export interface ItemEntry extends Entry, ItemMarks {
   kind: 'item';
   /** The item as one line of JSON. Formats that can use it as it is save parsing `item`. */
   json: string;

@@ -3,13 +3,23 @@ import type { Item } from '../core/item.ts';
 import { parseJson } from '../core/json.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
-import type { ItemEntry, JournalEntry, LogEntry, RequestEntry, ResponseEntry } from './journal-entries.ts';
+import type { ItemEntry, ItemMarks, JournalEntry, LogEntry, RequestEntry, ResponseEntry } from './journal-entries.ts';
 import type { RunRecord } from './runs.ts';
 
 const BATCH_ENTRIES = 1000;
 const BATCH_BYTES = 4 * 2 ** 20;
 
 export type RecordEntry = Omit<RequestEntry, 'seq'> | Omit<LogEntry, 'seq'> | Omit<ResponseEntry, 'seq'>;
+
+/** A row of the table, but for its data and body. */
+type EntryHead = [
+  seq: number,
+  kind: JournalEntry['kind'],
+  rules: string,
+  url: string,
+  once: string[] | null,
+  partial: 1 | null,
+];
 
 class StoredItem implements ItemEntry {
   readonly kind = 'item';
@@ -20,6 +30,8 @@ class StoredItem implements ItemEntry {
     readonly json: string,
     readonly rules: string[],
     readonly url: string,
+    readonly once: string[] | undefined,
+    readonly isPartial: boolean,
   ) {}
 
   get item(): Item {
@@ -36,10 +48,14 @@ export class Journal {
   ) {}
 
   /** Gives the size of the entry. */
-  addItem(run: RunRecord, item: Item, rules: readonly string[], url: string): number {
+  addItem(run: RunRecord, item: Item, rules: readonly string[], url: string, marks: ItemMarks = {}): number {
     const data = this.codec.pack(item);
     const values = [++run.lastSeq, rules.join(','), this.codec.mask.conceal(url), data];
-    this.database.run("INSERT INTO journal (seq, kind, rules, url, data) VALUES (?, 'item', ?, ?, ?)", values);
+    const { once, isPartial } = marks;
+    if (once || isPartial) {
+      const sql = "INSERT INTO journal (seq, kind, rules, url, data, once, partial) VALUES (?, 'item', ?, ?, ?, ?, ?)";
+      this.database.run(sql, [...values, once ? this.codec.pack(once) : null, isPartial ? 1 : null]);
+    } else this.database.run("INSERT INTO journal (seq, kind, rules, url, data) VALUES (?, 'item', ?, ?, ?)", values);
     return data.length;
   }
 
@@ -64,15 +80,17 @@ export class Journal {
       [after, upTo, most],
     );
     if (last === undefined) return [];
-    const rows = this.database.rows<[number, JournalEntry['kind'], string, string, string, Buffer | null]>(
-      'SELECT seq, kind, rules, url, data, body FROM journal WHERE seq > ? AND seq <= ? ORDER BY seq',
+    // One text for the whole batch, because the driver takes longer over each column than SQLite and V8 over a row.
+    const text = this.database.value<string>(
+      `SELECT group_concat(json_array(seq, kind, rules, url, json(once), partial) || char(10) || data, char(10))
+       FROM (SELECT seq, kind, rules, url, data, once, partial FROM journal WHERE seq > ? AND seq <= ? ORDER BY seq)`,
       [after, last],
     );
-    return rows.map(([seq, kind, rules, url, data, body]) =>
-      kind === 'item'
-        ? new StoredItem(seq, this.codec.unpackText(data), rules.split(','), this.codec.mask.reveal(url))
-        : { seq, kind, ...JSON.parse(data), ...(kind === 'response' && { body: body ?? Buffer.alloc(0) }) },
-    );
+    const lines = text?.split('\n') ?? [];
+    const entries: JournalEntry[] = [];
+    for (let line = 0; line < lines.length; line += 2)
+      entries.push(this.#toEntry(JSON.parse(lines[line] ?? ''), lines[line + 1] ?? ''));
+    return entries;
   }
 
   *batches(after: number, upTo: number): Generator<JournalEntry[]> {
@@ -80,9 +98,24 @@ export class Journal {
       yield batch;
   }
 
+  *itemBatches(after: number, upTo: number): Generator<ItemEntry[]> {
+    for (const batch of this.batches(after, upTo)) yield batch.filter((entry) => entry.kind === 'item');
+  }
+
   /** The items between two positions, read a batch at a time. A run's are `items(run.firstSeq, run.releasedSeq)`. */
   *items(after: number, upTo: number): Generator<ItemEntry> {
-    for (const batch of this.batches(after, upTo)) yield* batch.filter((entry) => entry.kind === 'item');
+    for (const batch of this.itemBatches(after, upTo)) yield* batch;
+  }
+
+  /** The position of the run's last item, or its `firstSeq` if it has none. */
+  lastItemSeq({ firstSeq, lastSeq }: RunRecord): number {
+    const sql = "SELECT seq FROM journal WHERE seq > ? AND seq <= ? AND kind = 'item' ORDER BY seq DESC LIMIT 1";
+    return this.database.value<number>(sql, [firstSeq, lastSeq]) ?? firstSeq;
+  }
+
+  hasPartialItem({ firstSeq, lastSeq }: RunRecord): boolean {
+    const sql = 'SELECT 1 FROM journal WHERE seq > ? AND seq <= ? AND partial';
+    return this.database.value(sql, [firstSeq, lastSeq]) !== undefined;
   }
 
   itemAt(seq: number): Item | undefined {
@@ -103,5 +136,17 @@ export class Journal {
 
   remove(run: RunRecord): void {
     this.database.run('DELETE FROM journal WHERE seq > ? AND seq <= ?', [run.firstSeq, run.lastSeq]);
+  }
+
+  #toEntry([seq, kind, rules, url, once, partial]: EntryHead, data: string): JournalEntry {
+    const { codec } = this;
+    if (kind === 'item') {
+      const keys = once?.map(codec.mask.reveal);
+      return new StoredItem(seq, codec.unpackText(data), rules.split(','), codec.mask.reveal(url), keys, partial === 1);
+    }
+    const record = { seq, kind, ...JSON.parse(data) };
+    if (kind !== 'response') return record;
+    const [[body] = []] = this.database.rows<[Buffer | null]>('SELECT body FROM journal WHERE seq = ?', [seq]);
+    return { ...record, body: body ?? Buffer.alloc(0) };
   }
 }

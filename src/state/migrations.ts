@@ -71,6 +71,55 @@ export const MIGRATIONS: readonly Migration[] = [
     CREATE TABLE read_pages (run INTEGER NOT NULL, digests BLOB NOT NULL);
     CREATE INDEX read_pages_by_run ON read_pages (run);
     CREATE TABLE refusals (output TEXT NOT NULL, seq INTEGER NOT NULL, PRIMARY KEY (output, seq)) WITHOUT ROWID;
+
+    ALTER TABLE journal ADD COLUMN once TEXT;
+    ALTER TABLE journal ADD COLUMN partial INTEGER;
+    CREATE TABLE item_sets (
+      id INTEGER PRIMARY KEY,
+      params TEXT NOT NULL,
+      reader TEXT NOT NULL,
+      key TEXT NOT NULL,
+      through INTEGER NOT NULL,
+      UNIQUE (params, reader, key)
+    );
+    CREATE TABLE remembered_items (
+      item_set INTEGER NOT NULL,
+      key TEXT NOT NULL,
+      value TEXT NOT NULL,
+      UNIQUE (item_set, key)
+    );
+    CREATE TABLE passed_over (item_set INTEGER NOT NULL, seqs TEXT NOT NULL);
+
+    ALTER TABLE finished_pages RENAME TO old_pages;
+    CREATE TABLE finished_pages (
+      key TEXT NOT NULL,
+      scope TEXT NOT NULL,
+      url TEXT NOT NULL,
+      at INTEGER NOT NULL,
+      PRIMARY KEY (key, scope)
+    ) WITHOUT ROWID;
+    CREATE TABLE run_pages (
+      key TEXT PRIMARY KEY,
+      url TEXT NOT NULL,
+      referrer TEXT,
+      at INTEGER NOT NULL,
+      state TEXT NOT NULL,
+      seq INTEGER
+    ) WITHOUT ROWID;
+    CREATE TABLE cut_off_pages (url TEXT PRIMARY KEY) WITHOUT ROWID;
+    CREATE TABLE taken_items (
+      scope TEXT NOT NULL,
+      page TEXT NOT NULL,
+      output TEXT NOT NULL,
+      digest TEXT NOT NULL,
+      url TEXT NOT NULL,
+      at INTEGER NOT NULL,
+      PRIMARY KEY (scope, page, output, digest)
+    ) WITHOUT ROWID;
+    INSERT INTO finished_pages SELECT key, '', url, at FROM old_pages WHERE run IS NOT (SELECT max(number) FROM runs);
+    INSERT INTO run_pages
+      SELECT key, url, NULL, at, 'finished', seq FROM old_pages WHERE run = (SELECT max(number) FROM runs);
+    DROP TABLE old_pages;
     `);
     judgeOldRuns(database);
   },

@@ -13,10 +13,15 @@ import { isLocked } from './lock.ts';
 import { MIGRATIONS } from './migrations.ts';
 import { ReadPages } from './read-pages.ts';
 import { Refusals } from './refusals.ts';
+import { RememberedItems } from './remembered-items.ts';
+import { RunPages } from './run-pages.ts';
 import { paramsKey, type RunRecord, Runs } from './runs.ts';
 import { Samples } from './samples.ts';
 import { SeenKeys } from './seen-keys.ts';
+import { TakenItems } from './taken-items.ts';
 
+/** An inherited run waits this many runs for one that writes to the spider's own outputs. Some spiders never do. */
+const INHERITED_FOR_RUNS = 30;
 /** A running crawl writes its heartbeat every second. */
 const LONGEST_SILENCE_MS = 60_000;
 
@@ -33,6 +38,9 @@ export class StateStore {
   readonly samples: Samples;
   readonly cursors: Cursors;
   readonly finishedPages: FinishedPages;
+  readonly runPages: RunPages;
+  readonly takenItems: TakenItems;
+  readonly rememberedItems: RememberedItems;
   readonly seen: SeenKeys;
   readonly readPages: ReadPages;
   readonly refusals: Refusals;
@@ -49,6 +57,9 @@ export class StateStore {
     this.samples = new Samples(this.database);
     this.cursors = new Cursors(this.database, this.codec);
     this.finishedPages = new FinishedPages(this.database, this.codec);
+    this.runPages = new RunPages(this.database, this.codec);
+    this.takenItems = new TakenItems(this.database, this.codec);
+    this.rememberedItems = new RememberedItems(this.database);
     this.seen = new SeenKeys(this.database, this.codec);
     this.readPages = new ReadPages(this.database, mask.conceal);
     this.refusals = new Refusals(this.database, this.codec);
@@ -67,6 +78,7 @@ export class StateStore {
 
   /** Empties what is only needed to fetch more in the newest run. */
   clearQueue(): void {
+    this.runPages.flawWaiting();
     this.database.exec('DELETE FROM frontier; DELETE FROM seen; DELETE FROM outcomes; DELETE FROM waiting');
   }
 
@@ -77,16 +89,24 @@ export class StateStore {
   prune(keep: number): void {
     const runs = this.runs.all();
     const baseline = runs[0] && this.runs.lastGoodBefore(runs[0]);
-    const [hasNewer, hasNewerComplete] = [new Set<string>(), new Set<string>()];
+    const newestNumbers = new Map<string, number>();
+    const hasNewerComplete = new Set<string>();
     for (const [index, run] of runs.entries()) {
       const params = paramsKey(run);
-      const isLastOfKind = !hasNewer.has(params) || (run.complete && !hasNewerComplete.has(params));
-      hasNewer.add(params);
+      const isLastOfKind = !newestNumbers.has(params) || (run.complete && !hasNewerComplete.has(params));
+      const newest = newestNumbers.get(params) ?? run.number;
+      newestNumbers.set(params, newest);
       if (run.complete) hasNewerComplete.add(params);
-      if (index < keep || isLastOfKind || run.isInherited || run.id === baseline?.id) continue;
-      for (const table of [this.journal, this.incidents, this.samples, this.readPages, this.runs]) table.remove(run);
-      fs.rmSync(this.folder.runDir(run.id), { recursive: true, force: true });
+      const isStillInherited = run.isInherited && newest - run.number < keep + INHERITED_FOR_RUNS;
+      const isKept = index < keep || isLastOfKind || isStillInherited || run.id === baseline?.id;
+      if (!isKept || (run.isForgotten && index > 0)) this.remove(run);
     }
+  }
+
+  /** Removes a run that is not the newest, with its items and files. */
+  remove(run: RunRecord): void {
+    for (const table of [this.journal, this.incidents, this.samples, this.readPages, this.runs]) table.remove(run);
+    fs.rmSync(this.folder.runDir(run.id), { recursive: true, force: true });
   }
 
   /** Gives free pages back to the disk once they are a large part of the file, and empties the write-ahead log. */

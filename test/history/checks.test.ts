@@ -104,11 +104,11 @@ test('export writes any kept run again, and old runs are pruned', async () => {
   });
 });
 
-test('the baseline is the last good run with the same params, or else the last good run', async () => {
+test('the guard compares only with runs that have the same params', async () => {
   const spider = await shop({ params: { shop: null }, guard: { key: 'sku' } });
   const dearer = catalogue(2, () => 20);
   await spider.runWith(catalogue(2), ['-a', 'shop=a']);
-  expect((await spider.runWith(dearer, ['-a', 'shop=b'])).code).toBe(3);
-  await spider.runWith(dearer, ['-a', 'shop=b', '--accept-changes']);
+  expect((await spider.runWith(dearer, ['-a', 'shop=b'])).code).toBe(0);
+  expect((await spider.runWith(dearer, ['-a', 'shop=a'])).code).toBe(3);
   expect((await spider.runWith(catalogue(2), ['-a', 'shop=a'])).code).toBe(0);
 });

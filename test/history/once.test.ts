@@ -100,8 +100,8 @@ test('the guard and `changed` know an item from before the last run, and a held 
   expect(titles(await spider.run(['--accept-changes']))).toEqual(['new']);
   await spider.run();
   await spider.command(['forget', 'spider.yaml']);
-  spider.define({ outputs: [{ file: 'changes.jsonl', changed: 'sku' }] });
-  expect([(await spider.run()).summary.items, spider.read('changes.jsonl')]).toEqual([1, '']);
+  spider.define({ outputs: [{ file: '-', changed: 'sku' }] });
+  expect(await spider.run()).toMatchObject({ summary: { items: 1 }, items: [] });
 });
 
 test('after a kill, a new run appends only the items that the file lacks', async () => {

@@ -21,14 +21,26 @@ test("pruning removes a run's items, URLs, samples and files, but not what `once
   const old = addRun('old', {}, [{ price: 1 }]);
   state.incidents.addSkip(old, { url: '/a', reason: 'robots' });
   state.samples.add(old);
-  state.finishedPages.add('/b', '/b', old);
+  state.runPages.add('/b', { url: '/b' }, 'finished');
+  state.finishedPages.addFromRun('');
   fs.mkdirSync(state.folder.runDir('old'), { recursive: true });
   addRun('baseline');
   const newest = addRun('newest', {}, [{ price: 3 }]);
   state.prune(1);
   expect([itemsOf(old), state.incidents.skips(old), state.samples.of(old)]).toEqual([[], [], []]);
   expect(fs.existsSync(state.folder.runDir('old'))).toBe(false);
-  expect([itemsOf(newest), state.finishedPages.has('/b', newest, 0)]).toEqual([[{ price: 3 }], true]);
+  expect([itemsOf(newest), state.finishedPages.has('/b', '/b', ['', ''], 0)]).toEqual([[{ price: 3 }], true]);
+});
+
+test('pruning keeps the newest and the last complete run of each set of params', () => {
+  const { state, addRun } = emptyState();
+  for (const shop of ['north', 'south']) {
+    for (const [index, complete] of [true, true, false, false].entries())
+      addRun(`${shop} ${index}`, { params: { shop }, complete, status: complete ? 'finished' : 'failed' });
+  }
+  state.prune(1);
+  expect(idsOf(state.runs.all())).toEqual(['south 3', 'south 1', 'north 3', 'north 1']);
+  expect(state.runs.lastComplete({ number: Infinity, params: { shop: 'north' } }).id).toBe('north 1');
 });
 
 test('a run is running only while it is the newest, holds the lock and has a heartbeat', () => {

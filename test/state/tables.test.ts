@@ -23,7 +23,7 @@ test.each([
 
   state.incidents.addFailure(run, { url, reason: 'timeout', message: 'too slow' }, queued);
   expect(JSON.parse(state.database.value('SELECT queued FROM failures')).request).toEqual(stored);
-  expect([...state.incidents.takeFailures(run)]).toEqual([queued]);
+  expect([...state.incidents.takeFailures(run)]).toEqual([{ queued, reason: 'timeout', isLost: false }]);
   expect(state.incidents.failures(run)).toEqual([]);
 });
 
@@ -33,23 +33,36 @@ test('a request for robots.txt goes to a worker with its flag', () => {
   expect(fromStoredRequest(toStoredRequest(request))).toEqual(request);
 });
 
-test('a page is finished only for later runs, and only until it is too old', () => {
-  const { state, addRun } = emptyState();
-  const [first, second] = [addRun('first'), addRun('second')];
-  state.finishedPages.add('key', url, first);
-  const has = (run, since) => state.finishedPages.has('key', run, since);
-  expect([has(first, 0), has(second, 0), has(second, Date.now() + 1000)]).toEqual([false, true, false]);
+test('a page is finished only in its scope, and only until it is too old', () => {
+  const { state } = emptyState();
+  const has = (scope, since) => state.finishedPages.has('key', 'key', [scope, scope], since);
+  state.runPages.add('key', { url }, 'finished');
+  expect(has('north', 0)).toBe(false);
+  state.finishedPages.addFromRun('north');
+  expect([has('north', 0), has('south', 0), has('north', Date.now() + 1000)]).toEqual([true, false, false]);
 });
 
-test('pages whose items were not delivered, or still wait, are no longer finished', () => {
-  const { state, addRun } = emptyState();
-  const run = addRun('run');
-  for (const key of ['delivered', 'waiting', 'joined']) state.finishedPages.add(key, `/${key}`, run);
-  state.finishedPages.add('undelivered', '/undelivered', { ...run, lastSeq: 6 });
+test('pages whose items still wait are not finished, nor are those that led to them', () => {
+  const { state } = emptyState();
+  for (const key of ['other', 'list']) state.runPages.add(key, { url: `/${key}` }, 'finished');
+  for (const key of ['waiting', 'joined']) state.runPages.add(key, { url: `/${key}`, referrer: '/list' }, 'finished');
   const partial = { url: '/waiting', once: ['joined'] };
   new PendingRows(state.database, state.codec).add({ key: 'file', partial, written: false });
-  state.finishedPages.forgetUndelivered(run, 5);
-  expect(state.database.rows('SELECT key FROM finished_pages')).toEqual([['delivered']]);
+  state.runPages.flawWaiting();
+  state.runPages.reopenReferrersOfOpen();
+  state.finishedPages.addFromRun('north');
+  expect(state.database.rows('SELECT key FROM finished_pages')).toEqual([['other']]);
+});
+
+test('a run knows which URLs it read, over several commits', () => {
+  const { state, addRun } = emptyState();
+  const [first, second] = [addRun('first'), addRun('second')];
+  for (const path of ['/a', '/b']) {
+    state.readPages.add(path);
+    state.readPages.save(first);
+  }
+  expect(['/a', '/b', '/c'].map((path) => state.readPages.has(first, path))).toEqual([true, true, false]);
+  expect(state.readPages.has(second, '/a')).toBe(false);
 });
 
 test('rows that wait for a key come oldest first, without those that are added meanwhile', () => {

@@ -8,6 +8,7 @@ import { didYouMean } from '../../core/suggest.ts';
 import { painter } from '../../core/terminal.ts';
 import { keyOfSpider, RunDiff } from '../../history/diff.ts';
 import { diffAsJson, diffAsText } from '../../history/diff-text.ts';
+import { haveSameParams, type RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
 import { stateDirOption } from '../options.ts';
 import { chooseRun, findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
@@ -29,18 +30,32 @@ function checkedKey(written: string, fields: readonly string[]): string[] {
   );
 }
 
+/** A trial that a limit ended is passed over, unless this run is one too. */
+function runBefore(state: StateStore, to: RunRecord): RunRecord | undefined {
+  const finished = state.runs.goodBefore(to);
+  return finished.find(({ reason }) => reason === 'done' || to.reason !== 'done') ?? finished[0];
+}
+
+function caveatsOf(from: RunRecord, to: RunRecord): string[] {
+  const caveats: string[] = [];
+  if (!haveSameParams(from, to)) caveats.push(`Runs ${from.id} and ${to.id} have different params.`);
+  if (!from.complete) caveats.push(`Run ${from.id} is not complete, so what it missed is listed as added.`);
+  if (!to.complete) caveats.push(`Run ${to.id} is not complete, so what it missed is listed as removed.`);
+  return caveats;
+}
+
 async function showDiff(given: string, flags: DiffFlags): Promise<void> {
   const { folder, spider } = await findStoredSpider(given, flags.stateDir);
   const state = new StateStore(folder);
-  let diff: RunDiff | undefined;
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
     state.database.exec('BEGIN');
     const to = chooseRun(state, flags.to);
-    const from = flags.from === undefined ? state.runs.lastGoodBefore(to) : chooseRun(state, flags.from);
+    const from = flags.from === undefined ? runBefore(state, to) : chooseRun(state, flags.from);
     if (!from) throw new UsageError(`There is no finished run before ${to.id} to compare it with.`);
+    for (const caveat of caveatsOf(from, to)) process.stderr.write(`${caveat}\n`);
     const fields = fieldNamesOf(to.shapes);
-    diff = new RunDiff(
+    const diff = new RunDiff(
       state,
       from,
       to,
@@ -51,7 +66,6 @@ async function showDiff(given: string, flags: DiffFlags): Promise<void> {
   } catch (error) {
     if (codeOf(error) !== 'EPIPE') throw error;
   } finally {
-    diff?.close();
     state.close();
   }
 }

@@ -97,7 +97,16 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
   const stdout = process.stdout.isTTY && process.stderr.isTTY ? consoleLog.share(process.stdout) : undefined;
   const createVisitor = flags.redis === undefined ? undefined : await clusterOf(flags.redis, events);
   const whenReported = (done: () => void) => process.once('exit', (code) => code === 0 && done());
-  const run = await openRun(spider, { ...flags, events, outputs, stdout, createVisitor, whenReported });
+  const replacesOutputs = files.length > 0;
+  const run = await openRun(spider, {
+    ...flags,
+    events,
+    outputs,
+    replacesOutputs,
+    stdout,
+    createVisitor,
+    whenReported,
+  });
   const logging = { level, scrapingRules: scrapingRulesOf(run.plan.extraction) };
   const printsItems = () => outputs(run.plan).some(({ label }) => label === STANDARD_OUTPUT);
   if (flags.logFormat === 'json') logAsJson(events, process.stderr, logging);

@@ -2,6 +2,7 @@
 
 import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, FoundRequest, HttpRequest, PageRequest } from '../../core/request.ts';
+import { onceScopesOf, plainKeyOf } from '../../history/once.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
@@ -21,6 +22,8 @@ export class Enqueuer {
   #recent = new Set<string>();
   #older = new Set<string>();
   #closedBy: SkipReason | undefined;
+  /** A run into `-o` or `-O` also skips what the spider's own outputs have had. */
+  readonly #onceScopes: [own: string, ofRun: string];
 
   constructor(
     private readonly plan: Plan,
@@ -29,6 +32,8 @@ export class Enqueuer {
     private readonly frontier: Frontier,
   ) {
     this.router = new Router(plan);
+    const [ownScope] = onceScopesOf(transaction.run);
+    this.#onceScopes = [ownScope, transaction.run.memory?.onceScope ?? ownScope];
     for (const host of transaction.run.addedHosts) this.router.scope.add(transaction.state.codec.mask.reveal(host));
   }
 
@@ -97,6 +102,7 @@ export class Enqueuer {
   /** Gives up the queued pages and takes no more. Files still come, as items wait for them. */
   close(reason: SkipReason): number {
     this.#closedBy = reason;
+    this.transaction.state.runPages.noteCutOff();
     return this.frontier.dropBelow(FILE_PRIORITY);
   }
 
@@ -123,10 +129,11 @@ export class Enqueuer {
   #markOnce(request: CrawlRequest): boolean {
     const once = this.plan.once.get(request.rule);
     if (!once || request.kind !== 'page') return false;
-    const { state, run } = this.transaction;
+    const { finishedPages } = this.transaction.state;
     const key = once.keyOf(request) ?? this.router.targetOf(request);
     request.once = [...new Set(request.once).add(key)];
-    const isFinished = state.finishedPages.has(key, run, Math.max(0, Date.now() - once.afterMs));
+    const since = Math.max(0, Date.now() - once.afterMs);
+    const isFinished = finishedPages.has(key, plainKeyOf(key), this.#onceScopes, since);
     if (isFinished) request.finished = true;
     return isFinished;
   }

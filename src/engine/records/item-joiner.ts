@@ -105,6 +105,10 @@ export class ItemJoiner {
       this.#pending.add({ key, partial, written: true });
     }
     if (result?.kind === 'old') return [{ ...partial, needs: [{ isOld: true }] }];
+    const isLacking = result?.kind === 'failed' ? result.isLost : key !== '' && !result;
+    // A next page that is lacking gives no item that could carry the mark.
+    if (isLacking && need.isExtra) this.transaction.state.runPages.flaw(partial.once ?? []);
+    else if (isLacking) partial.isPartial = true;
     if (partial.download) {
       const files = [...partial.download.files, result?.kind === 'file' ? result.file : null];
       return [{ ...partial, needs, download: { ...partial.download, files } }];
@@ -133,6 +137,7 @@ export class ItemJoiner {
         joined,
         once: page.once ? [...(partial.once ?? []), ...page.once] : partial.once,
         draft: partial.draft,
+        isPartial: partial.isPartial,
         item,
         missing,
         needs: [...row.needs, ...needs],

@@ -2,12 +2,16 @@
 import { type Item, tally } from '../../core/item.ts';
 import { hasValue, valueAt } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
+import type { DropReason } from '../../core/reasons.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Enqueuer } from './enqueuer.ts';
 import { IncompleteItems } from './incomplete-items.ts';
 import type { Need, PartialItem } from './partial-item.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
+
+/** These drop an item that its page should have given. The other steps drop those that are not wanted. */
+const MISSED_ITEM = /^(required?|validate|item_limit)\b/;
 
 /** Runs the pipeline on each joined item, and writes the items that it keeps to the journal. */
 export class ItemProcessor {
@@ -24,10 +28,9 @@ export class ItemProcessor {
 
   /** A `download` step gives the item back through `awaitFiles`. It comes here again once its files are in. */
   process(partial: PartialItem, awaitFiles: (partial: PartialItem) => void): void {
-    const { counters } = this.transaction;
     const { download, missing, url } = partial;
     if (missing !== undefined) {
-      tally(counters.dropped, `required ${missing}`);
+      this.#drop(`required ${missing}`, partial);
       return;
     }
     const step = download && this.plan.pipeline.downloads.get(download.step);
@@ -42,7 +45,7 @@ export class ItemProcessor {
       {
         pageUrl: url,
         keep: (kept) => this.#keep(kept, partial),
-        drop: (reason) => tally(counters.dropped, reason),
+        drop: (reason) => this.#drop(reason, partial),
         isFirst: (key) => this.#isFirst(`i ${key}`, partial),
         download: (waiting, index) => awaitFiles(this.#requestFiles({ ...partial, item: waiting }, index)),
       },
@@ -78,17 +81,22 @@ export class ItemProcessor {
     return { ...partial, needs, download: { step, files: [] } };
   }
 
-  #keep(item: Item, { rules, url, once = [], draft }: PartialItem): void {
-    const { counters, state, run } = this.transaction;
+  #drop(reason: DropReason, { once, isPartial }: PartialItem): void {
+    const { counters, state } = this.transaction;
+    tally(counters.dropped, reason);
+    if (once && (isPartial || MISSED_ITEM.test(reason))) state.runPages.flaw(once);
+  }
+
+  #keep(item: Item, partial: PartialItem): void {
+    const { rules, url, draft } = partial;
+    const { counters, run } = this.transaction;
     if (counters.items >= this.plan.settings.limits.items) {
-      tally(counters.dropped, 'item_limit');
-      for (const key of once) state.finishedPages.remove(key, run);
+      this.#drop('item_limit', partial);
       return;
     }
     this.#count(item, 1);
     const labels = rules.map((rule) => this.plan.extraction.rules[rule]?.label ?? '');
-    this.transaction.addItem(item, labels, url);
-    for (const key of once) state.finishedPages.extend(key, run);
+    this.transaction.addItem(item, labels, url, partial);
     if (draft) this.#incomplete.note(draft.id, { seqs: [run.lastSeq] });
   }
 

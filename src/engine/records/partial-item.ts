@@ -37,6 +37,8 @@ export interface PartialItem extends RowWithNeeds {
   once?: string[];
   /** Set once it is incomplete, because something that it needed has failed. `--retry-failed` starts again at `from`. */
   draft?: { id: string; from: PartialItem };
+  /** It goes without a page or file that was lost, or that a limit cut off. */
+  isPartial?: true;
   /** Set while it waits in a `download` step. */
   download?: { step: number; files: Json[] };
 }

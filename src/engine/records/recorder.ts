@@ -147,7 +147,8 @@ export class Recorder {
 
     if (redirect) return;
     const once = request.finished ? undefined : request.once;
-    for (const key of once ?? []) this.transaction.state.finishedPages.add(key, url, this.transaction.run);
+    const isBlank = once && this.plan.once.get(request.rule)?.isBlank(request, result);
+    for (const key of once ?? []) this.transaction.state.runPages.add(key, request, isBlank ? 'flawed' : 'finished');
     if (request.carried || rule?.receivesCarry)
       this.joiner.setResult(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });
     if (!request.carried) for (const row of rows) this.joiner.add(row, { url, rules: [request.rule], once });

@@ -3,7 +3,7 @@ import type { Item } from '../../core/item.ts';
 import type { Counters } from '../../core/summary.ts';
 import type { Cursor } from '../../state/cursors.ts';
 import type { RecordEntry } from '../../state/journal.ts';
-import type { JournalEntry } from '../../state/journal-entries.ts';
+import type { ItemMarks, JournalEntry } from '../../state/journal-entries.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { StateStore } from '../../state/state-store.ts';
 
@@ -43,8 +43,8 @@ export class RunTransaction {
     return this.#durationBefore + Math.round(performance.now() - this.#openedAt);
   }
 
-  addItem(item: Item, rules: readonly string[], url: string): void {
-    this.#noteSize(this.state.journal.addItem(this.run, item, rules, url));
+  addItem(item: Item, rules: readonly string[], url: string, marks?: ItemMarks): void {
+    this.#noteSize(this.state.journal.addItem(this.run, item, rules, url, marks));
   }
 
   addRecord(entry: RecordEntry): void {

@@ -33,6 +33,8 @@ export interface RunOptions extends Continuation, WatchOptions {
   stdout?: NodeJS.WritableStream;
   /** Replaces the spider's outputs. */
   outputs?(plan: Plan): OutputPlan[];
+  /** `outputs` leaves the spider's own out, so the run uses nothing up for them. */
+  replacesOutputs?: boolean;
   /** Calls back once the end of the run has been passed on. Until then `resume` takes it for unfinished. */
   whenReported?(done: () => void): void;
   /** Replaces fetching in this process. */

@@ -1,10 +1,8 @@
 // Writes the journal to one output.
-import { isDeepStrictEqual } from 'node:util';
 import type { RunSummary } from '../../core/summary.ts';
-import type { ItemIndex } from '../../history/item-index.ts';
+import type { OutputFilter } from '../../history/output-filter.ts';
 import { type Ending, type Output, type OutputContext, type OutputPlan, ReaderGoneError } from '../../outputs/types.ts';
 import type { Cursor } from '../../state/cursors.ts';
-import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
 
 /** Carries the journal to one output, from that output's own cursor. */
@@ -18,8 +16,7 @@ export class OutputWriter {
     readonly plan: OutputPlan,
     readonly cursor: Cursor,
     private readonly transaction: RunTransaction,
-    /** The last good run's items, for an output that takes only what changed. */
-    private readonly baseline: ItemIndex | undefined,
+    private readonly filter: OutputFilter,
     /** Called after each batch, and when the output fails. */
     private readonly onChange: (writer: OutputWriter) => void,
   ) {}
@@ -66,7 +63,6 @@ export class OutputWriter {
       const position = await output.close(this.hasFailed ? 'failed' : ending, summary);
       this.#save({ position, finished: ending === 'finished' && this.isAlive });
     });
-    this.baseline?.close();
   }
 
   get #hasMore(): boolean {
@@ -82,20 +78,11 @@ export class OutputWriter {
     while (this.#hasMore) {
       const upTo = this.transaction.committedSeq;
       const entries = this.transaction.state.journal.read(this.cursor.seq, upTo);
-      const wanted = entries.filter((entry) => this.#wants(entry));
+      const wanted = this.filter.pick(entries);
       const position = wanted.length > 0 ? await this.#output?.write(wanted) : this.cursor.position;
       this.#save({ seq: entries.at(-1)?.seq ?? upTo, position });
       this.onChange(this);
     }
-  }
-
-  #wants(entry: JournalEntry): boolean {
-    if (!this.plan.kinds.includes(entry.kind)) return false;
-    if (entry.kind !== 'item') return true;
-    return (
-      (this.plan.accepts?.(entry) ?? true) &&
-      !(this.baseline && isDeepStrictEqual(this.baseline.find(entry.item), entry.item))
-    );
   }
 
   #save(change: Partial<Cursor>): void {

@@ -2,10 +2,9 @@
 
 import { messageOf } from '../../core/errors.ts';
 import type { RunSummary } from '../../core/summary.ts';
-import { ItemIndex } from '../../history/item-index.ts';
+import type { RunMemory } from '../../history/run-memory.ts';
 import type { Ending, OutputContext, OutputPlan } from '../../outputs/types.ts';
 import type { Cursor } from '../../state/cursors.ts';
-import type { RunRecord } from '../../state/runs.ts';
 import type { RunReporter } from '../records/run-reporter.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
 import { OutputWriter } from './output-writer.ts';
@@ -27,12 +26,12 @@ function continuedCursor(plan: OutputPlan, saved: Cursor | undefined, firstSeq: 
 export class OutputWriters {
   readonly #writers: OutputWriter[];
 
-  /** An appended output that is new to the run begins after `newSeq`. `changed` compares with `baseline`. */
+  /** An appended output that is new to the run begins after `newSeq`. */
   constructor(
     plans: readonly OutputPlan[],
     private readonly transaction: RunTransaction,
     private readonly reporter: RunReporter,
-    { newSeq, baseline }: { newSeq: number; baseline: readonly RunRecord[] },
+    { newSeq, memory }: { newSeq: number; memory: RunMemory },
     onChange: () => void,
   ) {
     const { state, run } = transaction;
@@ -42,8 +41,7 @@ export class OutputWriters {
       const cursor = continuedCursor(plan, saved.get(plan.label), run.firstSeq, newSeq);
       // Saved now, so that even an output that never opens is known to be behind.
       transaction.saveCursor(plan.label, cursor);
-      const index = plan.changedBy && new ItemIndex(state, baseline, plan.changedBy);
-      return new OutputWriter(plan, cursor, transaction, index, (writer) => {
+      return new OutputWriter(plan, cursor, transaction, memory.filterFor(plan), (writer) => {
         if (writer.hasFailed && this.isAnyAlive)
           this.reporter.log('warning', `${describeFailure(writer)} The other outputs go on.`);
         onChange();

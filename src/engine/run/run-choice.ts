@@ -3,6 +3,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { UsageError } from '../../core/errors.ts';
 import { mapStrings, stringifyJson } from '../../core/json.ts';
 import { emptyCounters } from '../../core/summary.ts';
+import { settleRun } from '../../history/settle-run.ts';
 import type { RunIdentity, SpiderContext } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { FIXED_KEYS } from '../../spider/keys.ts';
@@ -106,11 +107,7 @@ export function beginRun(state: StateStore, plan: Plan): RunRecord {
 }
 
 function closePreviousRun(state: StateStore, run: RunRecord): void {
-  if (run.status !== 'finished') {
-    // `once` must not skip pages whose items never reached an output, or only a file that was never put in place.
-    const delivered = [...state.cursors.all().values()].map(({ seq, overwrites }) => (overwrites ? run.firstSeq : seq));
-    state.finishedPages.forgetUndelivered(run, Math.min(run.releasedSeq, ...delivered));
-  }
+  settleRun(state, run);
   state.journal.removeRecords(run);
   state.runs.save({ ...run, resumable: false });
 }

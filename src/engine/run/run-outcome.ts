@@ -3,7 +3,7 @@
 import { count } from '../../core/units.ts';
 import { DriftGuard } from '../../history/drift-guard.ts';
 import type { Plan } from '../../spider/compile.ts';
-import type { RunRecord } from '../../state/runs.ts';
+import type { ItemSet } from '../../state/remembered-items.ts';
 import type { RunReporter } from '../records/run-reporter.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
 import type { OutputWriters } from './output-writers.ts';
@@ -23,12 +23,12 @@ export class RunOutcome {
     private readonly transaction: RunTransaction,
     private readonly reporter: RunReporter,
     readonly verdict: RunVerdict,
-    /** The runs that the drift guard compares with. With none, it lets everything pass. */
-    baseline: readonly RunRecord[],
+    /** The items that the drift guard compares with. With none, it lets everything pass. */
+    accepted: ItemSet | undefined,
     private readonly onEnd: () => void,
   ) {
-    if (plan.guard && baseline.length > 0)
-      this.#driftGuard = new DriftGuard(plan.guard, transaction.state, transaction.run, baseline);
+    if (plan.guard && accepted && !transaction.state.rememberedItems.isEmpty(accepted))
+      this.#driftGuard = new DriftGuard(plan.guard, transaction.state, transaction.run, accepted);
   }
 
   /** Undefined while there is no reason to end. */
@@ -71,7 +71,7 @@ export class RunOutcome {
     this.#crawlEnd = this.#ended;
     this.judge();
     if (this.#ended && isFinished(this.#ended) && this.#driftGuard?.comparedNothing && this.plan.once.size === 0)
-      this.reporter.log('warning', 'The guard compared nothing: no item has a key that the last good run had.');
+      this.reporter.log('warning', 'The guard compared nothing: no item has a key that an earlier run had.');
   }
 
   /** Judges the data again after `checkFinished`, since an output may have refused items. */
@@ -91,9 +91,5 @@ export class RunOutcome {
     if (stop === 'outputs_aborted') return isFinished(end) ? { reason: 'stopped' } : end;
     if (end.error !== undefined) return { ...end, error: `${end.error}\n${failure}` };
     return { reason: 'output', error: failure };
-  }
-
-  close(): void {
-    this.#driftGuard?.close();
   }
 }

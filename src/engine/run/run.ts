@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CrawlError, messageOf } from '../../core/errors.ts';
 import type { EndReason, RunSummary } from '../../core/summary.ts';
 import { count } from '../../core/units.ts';
+import { RunMemory } from '../../history/run-memory.ts';
 import { watched } from '../../monitor/watch.ts';
 import type { OutputPlan } from '../../outputs/types.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -62,14 +63,21 @@ export class Run {
     [this.plan, this.state, this.#transaction] = [plan, state, transaction];
     this.#stopRequest = new StopRequest(plan.settings.gracefulShutdownMs);
     this.#closingMark = new ClosingMark(state.folder, run.id);
-    // With `once` a run has only what was new, so the last that is known of an item may be in an older run.
-    const baseline = state.runs.goodBefore(run).slice(0, plan.once.size > 0 ? undefined : 1);
-    this.#outcome = new RunOutcome(plan, transaction, reporter, verdict, options.acceptChanges ? [] : baseline, () => {
-      this.#loop.stop();
-      this.#onEnd();
-    });
+    const memory = new RunMemory(state, run, { once: plan.once, replacesOutputs: options.replacesOutputs ?? false });
+    const accepted = plan.guard && memory.acceptedItems(plan.guard.key);
+    this.#outcome = new RunOutcome(
+      plan,
+      transaction,
+      reporter,
+      verdict,
+      options.acceptChanges ? undefined : accepted,
+      () => {
+        this.#loop.stop();
+        this.#onEnd();
+      },
+    );
     const newSeq = options.retryFailed ? run.releasedSeq : run.firstSeq;
-    this.#writers = new OutputWriters(outputs, transaction, reporter, { newSeq, baseline }, () => {
+    this.#writers = new OutputWriters(outputs, transaction, reporter, { newSeq, memory }, () => {
       if (!this.#writers.isAnyAlive) this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
       this.#loop.wake();
     });
@@ -136,7 +144,6 @@ export class Run {
       return summary;
     } finally {
       clearInterval(timer);
-      this.#outcome.close();
       this.state.close();
       this.parts.unlock();
     }

@@ -12,7 +12,6 @@ export function commitEnd(transaction: RunTransaction, end: RunEnd, closingMark:
   state.samples.add({ ...run, durationMs: transaction.durationMs });
   if (run.status === 'finished') {
     closingMark.set();
-    state.finishedPages.forgetUndelivered(run, run.lastSeq);
     if (run.counters.failed === 0) state.clearQueue();
   }
   transaction.commit();

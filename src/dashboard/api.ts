@@ -12,7 +12,7 @@ export type Action = (typeof ACTIONS)[number];
 
 export interface SpiderView {
   name: string;
-  /** Null if the file has gone, or is invalid, while a crawl still runs. */
+  /** Null if the file is invalid, or has gone while a crawl still runs. */
   file: string | null;
   description: string | null;
   schedule: { cron: string; timezone: string } | null;
@@ -20,7 +20,7 @@ export interface SpiderView {
   state: 'idle' | 'starting' | 'running' | 'paused' | 'stopping';
   /** A run is due, and waits for the one under way. */
   waiting: boolean;
-  /** Why its last crawl could not start, or its state cannot be read. */
+  /** Why its file is invalid, its last crawl could not start, or its state cannot be read. */
   error: string | null;
   /** Newest first. */
   runs: RunListing[];

@@ -7,6 +7,8 @@ export interface MonitorContext {
   allowPrivateNetwork: boolean;
   /** The address that `/metrics` listens on. */
   metricsHost: string;
+  /** A notice has said that the run is incomplete. */
+  isKnownIncomplete?: boolean;
   /** The labels of the rules that have `scrape`. */
   scrapingRules: readonly string[];
   /** Aborted a short while after the run has ended: a monitor then gives up. */

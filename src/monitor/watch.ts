@@ -9,7 +9,7 @@ import type { SpiderFolder } from '../state/folder.ts';
 import type { Events, LogLevel } from './events.ts';
 import { keepRunLog, runLogFile } from './log/file.ts';
 import { scrapingRulesOf } from './summary-text.ts';
-import type { MonitorPlan } from './types.ts';
+import type { FinishMonitor, MonitorPlan } from './types.ts';
 
 /** The longest that monitors may hold up the end of a run, all together. */
 const FINISH_TIMEOUT_MS = 10_000;
@@ -21,6 +21,8 @@ export interface WatchOptions {
   metricsHost?: string;
   /** With `debug`, the run's log has every request. */
   logLevel?: LogLevel;
+  /** A notice has said that the run is incomplete, so no other is sent while it stays so. */
+  isKnownIncomplete?: boolean;
 }
 
 interface Watched {
@@ -29,23 +31,19 @@ interface Watched {
   monitors: readonly MonitorPlan[];
 }
 
-/** Does a run's `work` with its log, metrics and notices listening. Whatever goes wrong with those is only a warning. */
-export async function watched<T>(
-  { context, extraction, monitors }: Watched,
-  folder: SpiderFolder,
-  { events, allowPrivateNetwork = false, metricsHost = '127.0.0.1', logLevel }: WatchOptions,
-  work: () => Promise<T>,
-): Promise<T> {
-  const scrapingRules = scrapingRulesOf(extraction);
-  const level = logLevel === 'debug' ? logLevel : 'info';
-  const closeLog = keepRunLog(events, runLogFile(folder, context.run.id), { level, scrapingRules });
-  const mask = new SecretMask(context.secrets);
+/** Starts monitors, and gives the function that finishes them. Whatever goes wrong with one is only a warning. */
+export async function startMonitors(
+  monitors: readonly MonitorPlan[],
+  mask: SecretMask,
+  { events, allowPrivateNetwork = false, metricsHost = '127.0.0.1', isKnownIncomplete }: WatchOptions,
+  scrapingRules: readonly string[],
+): Promise<FinishMonitor> {
   const conceal = (text: string) => hidePasswords(mask.conceal(text));
   const warn = (message: string) => events.emit('log', { level: 'warning', message: conceal(message) });
   const timeout = new AbortController();
   const { signal } = timeout;
   setMaxListeners(0, signal);
-  const monitorContext = { events, allowPrivateNetwork, metricsHost, scrapingRules, signal, conceal, warn };
+  const context = { events, allowPrivateNetwork, metricsHost, isKnownIncomplete, scrapingRules, signal, conceal, warn };
 
   const finishes = await Promise.all(
     monitors.map(async ({ label, start }) => {
@@ -53,16 +51,32 @@ export async function watched<T>(
         const cause = signal.aborted ? `no answer within ${formatDuration(FINISH_TIMEOUT_MS)}` : messageOf(error);
         warn(`${label} failed: ${cause}`);
       };
-      const finish = await start(monitorContext).catch(warnOfFailure);
+      const finish = await start(context).catch(warnOfFailure);
       return () => finish?.().catch(warnOfFailure);
     }),
   );
-  try {
-    return await work();
-  } finally {
+  return async () => {
     const timer = setTimeout(() => timeout.abort(), FINISH_TIMEOUT_MS);
     await Promise.all(finishes.map((finish) => finish()));
     clearTimeout(timer);
+  };
+}
+
+/** Does a run's `work` with its log, metrics and notices listening. */
+export async function watched<T>(
+  { context, extraction, monitors }: Watched,
+  folder: SpiderFolder,
+  options: WatchOptions,
+  work: () => Promise<T>,
+): Promise<T> {
+  const scrapingRules = scrapingRulesOf(extraction);
+  const level = options.logLevel === 'debug' ? 'debug' : 'info';
+  const closeLog = keepRunLog(options.events, runLogFile(folder, context.run.id), { level, scrapingRules });
+  const finishMonitors = await startMonitors(monitors, new SecretMask(context.secrets), options, scrapingRules);
+  try {
+    return await work();
+  } finally {
+    await finishMonitors();
     closeLog();
   }
 }

@@ -6,6 +6,7 @@ import { newIdentity } from '../engine/run/run-choice.ts';
 import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
 import { findSpiders, NoSpiderError } from '../spider/find.ts';
 import { loadSpider, planSpider } from '../spider/load.ts';
+import { LARGEST_SPIDER } from '../spider/read.ts';
 import { compileSchedule, type SchedulePlan } from '../spider/schedule.ts';
 
 /** A spider that is ready to run. */
@@ -29,6 +30,17 @@ function versionOf(file: string): string {
   return [ino, size, mtimeMs, ctimeMs].join();
 }
 
+/** The name that a file which cannot be loaded seems to give its spider. */
+function guessName(file: string): string {
+  const stem = path.parse(file).name;
+  try {
+    if (fs.statSync(file).size > LARGEST_SPIDER) return stem;
+    return /^(?:name| *\{? *"name"): *["']?([\w.-]+)/m.exec(fs.readFileSync(file, 'utf8'))?.[1] ?? stem;
+  } catch {
+    return stem;
+  }
+}
+
 const isNamedAfterFile = ({ name, file }: CatalogEntry) => path.parse(file).name === name;
 
 /** Holds the spiders of a folder, as of the last scan. */
@@ -36,6 +48,8 @@ export class Catalog {
   /** By name. A spider whose file has not changed keeps its entry. */
   entries = new Map<string, CatalogEntry>();
   problems: FileProblem[] = [];
+  /** The problems of the files that cannot be loaded, by the name that each last had or seems to have. */
+  invalid = new Map<string, FileProblem>();
   #loaded = new Map<string, { version: string; entry: CatalogEntry }>();
 
   constructor(
@@ -52,12 +66,16 @@ export class Catalog {
       return error instanceof NoSpiderError ? [] : [...this.#loaded.keys()];
     });
     const loaded = new Map<string, { version: string; entry: CatalogEntry }>();
+    const invalid = new Map<string, FileProblem>();
+    const lastNames = new Map([...this.entries, ...this.invalid].map(([name, { file }]) => [file, name]));
     for (const file of files) {
       try {
         const [version, known] = [versionOf(file), this.#loaded.get(file)];
         loaded.set(file, known?.version === version ? known : { version, entry: await this.#load(file) });
       } catch (error) {
-        problems.push({ file, message: messageOf(error) });
+        const problem = { file, message: messageOf(error) };
+        problems.push(problem);
+        invalid.set(lastNames.get(file) ?? guessName(file), problem);
       }
     }
     // A copy of a spider must not take the place of the original.
@@ -70,7 +88,8 @@ export class Catalog {
       if (holder) problems.push({ file, message: `${file}: the name \`${name}\` is taken by ${holder.file}` });
       else entries.set(name, entry);
     }
-    [this.#loaded, this.entries, this.problems] = [loaded, entries, problems];
+    for (const name of entries.keys()) invalid.delete(name);
+    [this.#loaded, this.entries, this.problems, this.invalid] = [loaded, entries, problems, invalid];
   }
 
   async #load(file: string): Promise<CatalogEntry> {

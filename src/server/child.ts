@@ -26,6 +26,7 @@ export function startCrawl(
     createRequire(import.meta.url).resolve('#dist/crawl.js'),
     'run',
     '--quiet',
+    '--served',
     `--state-dir=${folder.stateDir}`,
     ...Object.entries(entry.params).map(([name, value]) => `--arg=${name}=${value}`),
     ...(options.allowPrivateNetwork ? ['--allow-private-network'] : []),

@@ -15,9 +15,19 @@ export interface Launch {
   suspended?: boolean;
 }
 
+/** A run that failed as incomplete, and is to be resumed. */
+export interface PendingResume {
+  run: number;
+  /** How often it has been resumed before. */
+  done: number;
+  /** When, in milliseconds since 1970. */
+  at: number;
+}
+
 /** The runs of a spider that the server has yet to start, or to see end. */
 export interface PendingRuns {
   launch?: Launch;
+  resume?: PendingResume;
   /** A new run is due. */
   waiting?: boolean;
 }

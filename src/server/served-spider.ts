@@ -5,17 +5,21 @@ import { count, formatDuration } from '../core/units.ts';
 import { runToContinue } from '../engine/run/run-choice.ts';
 import { readControl, writeControl } from '../state/control.ts';
 import { SpiderFolder } from '../state/folder.ts';
-import { isLocked } from '../state/lock.ts';
+import { isLocked, LOCKED_EXIT_CODE } from '../state/lock.ts';
 import type { RunRecord } from '../state/runs.ts';
-import type { CatalogEntry } from './catalog.ts';
+import type { CatalogEntry, FileProblem } from './catalog.ts';
 import { type ChildOptions, isAlive, startCrawl, stderrOf } from './child.ts';
+import { type ServerFailure, sendFailureNotice } from './failure-notice.ts';
 import { type Launch, type PendingRuns, readPendingRuns, writePendingRuns } from './pending-runs.ts';
+import { nextResume } from './resume-times.ts';
 import type { StateStores } from './state-stores.ts';
 
 /** A crawl that dies this often in a row is left until it is next due. */
 const MOST_CRASHES = 3;
 /** How long the crawl of an earlier server may take to lock its spider. Past that, its pid is taken to be another's. */
 const START_UP_MS = 10_000;
+/** A file is invalid for a moment while it is being written, which is worth no notice. */
+const INVALID_GRACE_MS = 3000;
 
 export interface ServedSpiderOptions extends ChildOptions {
   stores: StateStores;
@@ -27,13 +31,18 @@ export class ServedSpider {
   readonly folder: SpiderFolder;
   /** Absent while the spider's file is invalid or gone. A crawl under way then goes on, and no other starts. */
   entry: CatalogEntry | undefined;
+  /** Why its file is invalid, if it is. */
+  problem: FileProblem | undefined;
   nextAt: number | undefined;
   /** Why the last crawl could not start, or was given up. */
   error: string | undefined;
   #pendingRuns: PendingRuns;
   #child: ChildProcess | undefined;
   #launchedAt = 0;
-  #heartbeatAtLaunch: number | undefined;
+  /** It says where notices go, also once the file is invalid. */
+  #lastValid: CatalogEntry | undefined;
+  /** When to send the notice that the file is invalid. */
+  #invalidNoticeAt: number | undefined;
   #crashes = 0;
   #isClosing = false;
   readonly #createdAt = Date.now();
@@ -64,10 +73,12 @@ export class ServedSpider {
     return this.hasChild || isLocked(this.folder);
   }
 
-  update(entry: CatalogEntry | undefined): void {
+  update(entry: CatalogEntry | undefined, problem?: FileProblem): void {
+    if (entry || this.entry) this.#invalidNoticeAt = entry ? undefined : Date.now() + INVALID_GRACE_MS;
     const [before, now] = [this.entry?.schedule, entry?.schedule];
     if (before?.cron !== now?.cron || before?.timezone !== now?.timezone) this.nextAt = now?.nextAfter(Date.now());
-    this.entry = entry;
+    [this.entry, this.problem] = [entry, problem];
+    this.#lastValid = entry ?? this.#lastValid;
   }
 
   tick(): void {
@@ -79,11 +90,14 @@ export class ServedSpider {
       }
       this.#advance();
     });
+    if (!this.problem || Date.now() < (this.#invalidNoticeAt ?? Infinity)) return;
+    this.#invalidNoticeAt = undefined;
+    this.#notify({ error: `The spider is not run until its file is valid again.\n${this.problem.message}` });
   }
 
   /** Starts a new run now. The spider must not be busy. */
   start(entry: CatalogEntry): void {
-    this.#updatePending({ waiting: false });
+    this.#updatePending({ waiting: false, resume: undefined });
     this.#launch(entry, undefined);
   }
 
@@ -103,7 +117,7 @@ export class ServedSpider {
 
   /** Stops the run under way for good, and drops the one that waits. */
   stop(run: RunRecord | undefined): void {
-    this.#updatePending({ waiting: false, launch: undefined });
+    this.#updatePending({ waiting: false, launch: undefined, resume: undefined });
     if (run) writeControl(this.folder, { run: run.id, stop: true });
     else this.#child?.kill('SIGTERM');
   }
@@ -123,20 +137,39 @@ export class ServedSpider {
     this.#child?.kill('SIGTERM');
   }
 
-  /** Once the spider is free, resumes the run that was cut off, or starts the one that is due. */
+  /** Once the spider is free, resumes the run that was cut off or is incomplete, or starts the one that is due. */
   #advance(): void {
     const { entry } = this;
-    const { launch, waiting } = this.#pendingRuns;
-    if (!entry || this.#isClosing || !(launch || waiting) || this.isBusy) return;
+    const { launch, waiting, resume } = this.#pendingRuns;
+    // An incomplete run gets one resume before a run that is due takes its place.
+    const isResumeDue = resume !== undefined && (waiting ? resume.done === 0 : Date.now() >= resume.at);
+    if (!entry || this.#isClosing || !(launch || waiting || isResumeDue) || this.isBusy) return;
     if (!launch) {
-      this.start(entry);
+      if (isResumeDue) this.#resumeIncomplete(entry, resume.run);
+      else this.start(entry);
       return;
     }
     const run = this.#runOf(launch);
     const isStarting = run?.pid !== launch.pid && Date.now() - this.#createdAt < START_UP_MS;
     if (isStarting && launch.pid !== undefined && isAlive(launch.pid)) return;
-    if (!this.#wasCutOff(launch)) this.#updatePending({ launch: undefined });
+    if (!this.#wasCutOff(launch)) this.#endLaunch(run);
     else if (!run || !this.resume(entry)) this.start(entry);
+  }
+
+  /** Someone may have resumed the run by hand since, or started another. */
+  #resumeIncomplete(entry: CatalogEntry, number: number): void {
+    const run = this.#latestRun();
+    const isResumed = run?.number === number && run.reason === 'incomplete' && this.resume(entry);
+    if (!isResumed) this.#updatePending({ resume: undefined });
+  }
+
+  /** The server's crawl is over. If its run is incomplete, a resume is planned. */
+  #endLaunch(run: RunRecord | undefined): void {
+    const resume =
+      run?.reason === 'incomplete' ? nextResume(run.number, this.#pendingRuns.resume, this.nextAt) : undefined;
+    this.#updatePending({ launch: undefined, resume });
+    if (resume)
+      this.#log(`the run is incomplete, and is resumed within ${formatDuration(Math.max(0, resume.at - Date.now()))}`);
   }
 
   #latestRun(): RunRecord | undefined {
@@ -169,11 +202,10 @@ export class ServedSpider {
     this.options.stores.prepare(this.folder);
     const latest = this.#latestRun();
     const launch = { run: resumed?.number ?? (latest?.number ?? 0) + 1, resumedFrom: resumed?.pid };
-    this.#heartbeatAtLaunch = latest?.heartbeatAt;
     this.#updatePending({ launch });
     const child = startCrawl(entry, this.folder, resumed !== undefined, this.options);
     [this.#child, this.error] = [child, undefined];
-    child.on('error', (error) => this.#fail(`the crawl could not start: ${messageOf(error)}`));
+    child.on('error', (error) => this.#giveUp(`the crawl could not start: ${messageOf(error)}`));
     child.on('close', (code, signal) => {
       this.#child = undefined;
       this.#catchErrors(() => this.#onExit(child.pid, code, signal));
@@ -191,22 +223,25 @@ export class ServedSpider {
       const result = `${count(run.counters.items, 'item')} from ${count(run.counters.pages, 'page')}`;
       const error = run.error === undefined ? '' : `: ${run.error}`;
       this.#log(`run ${run.id} ${run.status} after ${formatDuration(run.durationMs)}, with ${result}${error}`);
+      for (const { message } of run.warnings ?? []) this.#log(`warning: ${message}`);
     }
     if (!launch || launch.suspended) return;
+    if (code === LOCKED_EXIT_CODE) {
+      // Once the lock is free, a resume is tried again as it stands, and a new run whatever the holder did.
+      const isPlanned = launch.run === this.#pendingRuns.resume?.run;
+      if (launch.resumedFrom === undefined) this.#updatePending({ launch: undefined, waiting: true });
+      else if (isPlanned) this.#updatePending({ launch: undefined });
+      return;
+    }
     if (run ? run.status === 'running' : wasKilled) {
       this.#log(`the crawl died (${ending})`);
       if (++this.#crashes < MOST_CRASHES) return;
-      this.#fail(`the crawl died ${MOST_CRASHES} times, and is not resumed again. ${stderrOf(this.folder)}`.trim());
+      const error = `the crawl died ${MOST_CRASHES} times, and is not resumed again. ${stderrOf(this.folder)}`;
+      this.#giveUp(error.trim(), run);
     }
-    this.#updatePending({ launch: undefined });
-    if (run || pid === undefined || wasKilled) return;
-    if (code === 1 && this.#wasLockTaken()) this.#updatePending({ waiting: true });
-    else this.#fail(`the crawl could not start: ${stderrOf(this.folder) || ending}`);
-  }
-
-  /** Whether someone started the spider by hand in the same moment. Their run may have ended since. */
-  #wasLockTaken(): boolean {
-    return isLocked(this.folder) || this.#latestRun()?.heartbeatAt !== this.#heartbeatAtLaunch;
+    this.#endLaunch(run);
+    if (!run && pid !== undefined && !wasKilled)
+      this.#giveUp(`the crawl could not start: ${stderrOf(this.folder) || ending}`);
   }
 
   #updatePending(change: PendingRuns): void {
@@ -220,8 +255,23 @@ export class ServedSpider {
       work();
     } catch (error) {
       this.#pendingRuns = {};
-      this.#fail(messageOf(error));
+      this.#giveUp(messageOf(error));
     }
+  }
+
+  /** A failure that no crawl is there to tell of. */
+  #giveUp(error: string, run?: RunRecord): void {
+    this.#fail(error);
+    this.#notify({ error: `\`crawl serve\` reports: ${error}`, run });
+  }
+
+  #notify(failure: ServerFailure): void {
+    const log = (message: string) => this.#log(message);
+    if (!this.#lastValid) return;
+    const { allowPrivateNetwork } = this.options;
+    sendFailureNotice(this.#lastValid.context, failure, { allowPrivateNetwork, log }).catch((error) =>
+      log(messageOf(error)),
+    );
   }
 
   #fail(error: string): void {

@@ -34,7 +34,7 @@ export function viewSpider(spider: ServedSpider, stores: StateStores): SpiderVie
     next_runs: nextRunsOf(spider),
     state: 'idle',
     waiting: spider.isWaiting,
-    error: spider.error ?? null,
+    error: spider.problem?.message ?? spider.error ?? null,
     runs: [],
   };
   try {
@@ -50,7 +50,8 @@ export function viewSpider(spider: ServedSpider, stores: StateStores): SpiderVie
 export function performAction(spider: ServedSpider, action: Action, stores: StateStores): void {
   const refuse = (why: string) => new HttpError(409, `\`${spider.name}\` ${why}.`);
   if (action === 'start') {
-    if (spider.isBusy || !spider.entry) throw refuse('is already running');
+    if (spider.isBusy) throw refuse('is already running');
+    if (!spider.entry) throw refuse('cannot start until its file is valid');
     spider.start(spider.entry);
     return;
   }

@@ -1,5 +1,6 @@
 // Rescans the served folder, and has each spider check its schedule.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SpiderFolder } from '../state/folder.ts';
 import { Catalog, type CatalogEntry, type FileProblem } from './catalog.ts';
 import { ServedSpider, type ServedSpiderOptions } from './served-spider.ts';
 
@@ -26,10 +27,10 @@ export class Supervisor {
     this.#catalog = new Catalog(folder, params, options.env);
   }
 
-  /** By name. A spider that has gone stays while its crawl runs. */
+  /** By name. A spider whose file is invalid stays, and one that has gone stays while its crawl runs. */
   get spiders(): ServedSpider[] {
     return [...this.#spiders.values()]
-      .filter((spider) => spider.entry || spider.hasChild)
+      .filter((spider) => spider.entry || spider.problem || spider.hasChild)
       .sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
@@ -74,18 +75,20 @@ export class Supervisor {
   }
 
   async #scan(): Promise<void> {
-    const { log } = this.options;
+    const { log, stores } = this.options;
     const reported = new Set(this.problems.map(({ message }) => message));
     await this.#catalog.scan();
     for (const { message } of this.problems) if (!reported.has(message)) log(message);
-    const { entries } = this.#catalog;
-    for (const name of entries.keys())
+    const { entries, invalid } = this.#catalog;
+    // An invalid file that never was served is a spider only if it has a history.
+    const withHistory = [...invalid.keys()].filter((name) => new SpiderFolder(stores.stateDir, name).exists);
+    for (const name of [...entries.keys(), ...withHistory])
       if (!this.#spiders.has(name)) this.#spiders.set(name, new ServedSpider(name, this.options));
     for (const [name, spider] of this.#spiders) {
       const entry = entries.get(name);
-      if (entry === spider.entry) continue;
-      log(`${name}: ${entry ? `${spider.entry ? 'reloaded' : 'loaded'} ${describe(entry)}` : 'no longer served'}`);
-      spider.update(entry);
+      if (entry !== spider.entry)
+        log(`${name}: ${entry ? `${spider.entry ? 'reloaded' : 'loaded'} ${describe(entry)}` : 'no longer served'}`);
+      spider.update(entry, invalid.get(name));
     }
   }
 }

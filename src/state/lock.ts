@@ -11,6 +11,9 @@ const isBusy = (error: unknown) => error instanceof DatabaseError && error.code.
 /** Another run holds the spider's lock. */
 export class AlreadyRunning extends CrawlError {}
 
+/** The exit code of a crawl that `crawl serve` started and that found its spider locked. It is EX_TEMPFAIL. */
+export const LOCKED_EXIT_CODE = 75;
+
 /** Takes the spider's lock, and gives the function that frees it. */
 export function lockSpider(folder: SpiderFolder): () => void {
   // `isLocked` holds the file for a moment, which this wait outlasts.

@@ -52,6 +52,10 @@ export function servedFolder(keys = {}) {
         save({ status: 'finished', reason: 'done', resumable: false });
         child.exit(0);
       },
+      loseMuch() {
+        save({ status: 'failed', reason: 'incomplete', resumable: true });
+        child.exit(1);
+      },
       stop() {
         save({ status: 'interrupted', reason: 'stopped' });
         child.exit(143);

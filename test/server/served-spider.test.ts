@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readControl } from '../../src/state/control.ts';
+import { serve } from '../support/site.ts';
 import { servedFolder, spiderText } from './fake-crawls.ts';
 
 vi.mock('../../src/server/child.ts', async (original) => ({ ...(await original()), startCrawl: vi.fn() }));
@@ -66,7 +67,7 @@ test.each([true, false])('a crawl that loses the lock is started again (other ru
   const { spider, crawls, byHand } = await started();
   const other = byHand(spider.entry);
   if (isOver) other.finish();
-  crawls[0].exit(1);
+  crawls[0].exit(75);
   expect([spider.isWaiting, spider.error]).toEqual([true, undefined]);
   if (!isOver) {
     spider.tick();
@@ -114,4 +115,103 @@ test('no crawl is resumed while the file is invalid or gone', async () => {
   spider.update(entry);
   spider.tick();
   expect(resumes()).toEqual([false, true]);
+});
+
+test('a crawl that loses the lock to a holder that writes no run is started again', async () => {
+  const { spider, crawls } = await started();
+  crawls[0].exit(75);
+  spider.tick();
+  expect([crawls.length, spider.error]).toEqual([2, undefined]);
+});
+
+test('a resume that loses the lock is tried again as a resume', async () => {
+  const { spider, crawls, resumes } = await started();
+  crawls[0].begin().exit(null, 'SIGKILL');
+  spider.tick();
+  crawls[1].exit(75);
+  spider.tick();
+  expect(resumes()).toEqual([false, true, true]);
+});
+
+/** A served spider under a clock that the test sets, in seconds after 09:00. */
+async function clocked(keys) {
+  onTestFinished(() => void vi.useRealTimers());
+  const nine = Date.parse('2026-03-04T09:00:00Z');
+  vi.setSystemTime(nine);
+  const served = servedFolder(keys);
+  const { spider } = await served.openServer();
+  spider.start(spider.entry);
+  const resumesAt = (seconds, ticked = spider) => {
+    vi.setSystemTime(nine + seconds * 1000);
+    ticked.tick();
+    return served.crawls.map(({ resume }) => resume);
+  };
+  return { ...served, spider, resumesAt };
+}
+
+test('an incomplete run is resumed at growing intervals, also by the next server, until it is complete', async () => {
+  const { crawls, resumesAt, openServer } = await clocked();
+  crawls[0].begin().loseMuch();
+  expect([resumesAt(9), resumesAt(10)]).toEqual([[false], [false, true]]);
+  crawls[1].begin().loseMuch();
+  const { spider: next } = await openServer();
+  expect([resumesAt(69, next).length, resumesAt(70, next)]).toEqual([2, [false, true, true]]);
+  crawls[2].begin().finish();
+  expect(resumesAt(86_400, next)).toHaveLength(3);
+});
+
+test('a run that stays incomplete is resumed five times', async () => {
+  const { crawls, resumesAt } = await clocked();
+  for (let day = 1; day < 9; day++) {
+    crawls[day - 1]?.begin().loseMuch();
+    resumesAt(day * 86_400);
+  }
+  expect(crawls).toHaveLength(6);
+});
+
+test('an incomplete run gets one resume before the run that is due replaces it', async () => {
+  const { crawls, resumesAt } = await clocked({ schedule: '0 * * * *' });
+  crawls[0].begin();
+  resumesAt(3600);
+  crawls[0].loseMuch();
+  expect(resumesAt(3601)).toEqual([false, true]);
+  crawls[1].begin().loseMuch();
+  expect(resumesAt(3602)).toEqual([false, true, false]);
+});
+
+async function notified() {
+  const hook = await serve({ '/': 'ok' });
+  const served = servedFolder({ notify: [{ webhook: hook.url, on: 'failure' }] });
+  const notices = async (amount) => {
+    await vi.waitUntil(() => hook.requests.length >= amount, 10_000);
+    return hook.requests.map(({ body }) => JSON.parse(body));
+  };
+  return { ...served, ...(await served.openServer()), notices };
+}
+
+test('a crawl that dies for good gets the failure notice, with its run', async () => {
+  const { spider, crawls, notices } = await notified();
+  spider.start(spider.entry);
+  for (let death = 0; death < 3; death++) {
+    crawls[death].begin().exit(null, 'SIGKILL');
+    spider.tick();
+  }
+  const error = expect.stringContaining('died 3 times');
+  expect(await notices(1)).toMatchObject([{ spider: 'shop', run: 'run-1', status: 'failed', error }]);
+});
+
+test('a file that stays invalid gets one notice, and its spider stays listed, also after a restart', async () => {
+  onTestFinished(() => void vi.useRealTimers());
+  const { spider, supervisor, crawls, write, notices, openServer } = await notified();
+  spider.start(spider.entry);
+  crawls[0].begin().finish();
+  write('spiders/shop.yaml', spiderText({ retrys: 1 }));
+  await supervisor.open();
+  vi.setSystemTime(Date.now() + 5000);
+  spider.tick();
+  spider.tick();
+  vi.useRealTimers();
+  expect(await notices(1)).toMatchObject([{ status: 'failed', error: expect.stringContaining('retrys') }]);
+  expect(supervisor.spiders).toEqual([spider]);
+  expect((await openServer()).spider).toMatchObject({ name: 'shop', entry: undefined });
 });

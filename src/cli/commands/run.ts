@@ -1,7 +1,7 @@
 // `crawl run` runs a spider.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
 import { stringifyJson } from '../../core/json.ts';
 import type { RunSummary } from '../../core/summary.ts';
@@ -16,6 +16,7 @@ import { commandLineOutputs } from '../../outputs/compile.ts';
 import { STANDARD_OUTPUT } from '../../outputs/file-plan.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { loadSpider } from '../../spider/load.ts';
+import { AlreadyRunning, LOCKED_EXIT_CODE } from '../../state/lock.ts';
 import { addLogOptions, type LogFlags, levelOf, printDiagnostics, withJsonErrors } from '../logging.ts';
 import {
   type OutputFlags,
@@ -38,6 +39,8 @@ interface RunFlags extends OutputFlags, LogFlags {
   acceptChanges?: boolean;
   offline?: boolean;
   strict?: boolean;
+  /** `crawl serve` started this crawl. */
+  served?: boolean;
   stateDir: string;
   summary?: string;
   report?: string;
@@ -127,6 +130,16 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
   if (summary.reason === 'stopped') setTimeout(() => process.exit(), LINGER_MS).unref();
 }
 
+/** The server tries again when the spider is locked, so that case has an exit code of its own. */
+async function runCommand(file: string, flags: RunFlags): Promise<void> {
+  try {
+    await runSpider(file, flags);
+  } catch (error) {
+    if (!(flags.served && error instanceof AlreadyRunning)) throw error;
+    process.exitCode = LOCKED_EXIT_CODE;
+  }
+}
+
 export function register(program: Command): void {
   const command = program.command('run').description('run a spider').argument('<spider>', 'the spider file');
   for (const option of [...outputOptions(), paramOption(), setOption()]) command.addOption(option);
@@ -141,9 +154,10 @@ export function register(program: Command): void {
     .option('--report <file>', "write the run's page as one HTML file")
     .option('--redis [url]', 'distribute the crawl to the workers of this Redis; alone, it reads CRAWL_REDIS_URL')
     .option('--metrics-host <address>', 'where `metrics.prometheus` listens (default: 127.0.0.1)')
+    .addOption(new Option('--served').hideHelp())
     .addOption(privateNetworkOption());
   addLogOptions(command);
   command.action((file: string, flags: RunFlags) =>
-    flags.logFormat === 'json' ? withJsonErrors(() => runSpider(file, flags)) : runSpider(file, flags),
+    flags.logFormat === 'json' ? withJsonErrors(() => runCommand(file, flags)) : runCommand(file, flags),
   );
 }

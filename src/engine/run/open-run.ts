@@ -27,6 +27,8 @@ export interface RunOptions extends Continuation, WatchOptions {
   /** Where secrets and proxy settings are read. */
   env?: NodeJS.ProcessEnv;
   offline?: boolean;
+  /** `crawl serve` started it, and resumes it by itself while it is incomplete. */
+  served?: boolean;
   /** A warning fails the run. */
   strict?: boolean;
   /** Stands in for standard output. */
@@ -132,7 +134,7 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
       verdict: new RunVerdict(plan, transaction, reporter, judging),
       visitor,
       outputs,
-      options,
+      options: { ...options, isKnownIncomplete: options.served && continued?.reason === 'incomplete' },
       isContinued: continued !== undefined,
       replaced,
       unlock,

@@ -85,6 +85,7 @@ export function noticeAtEnd(
   });
   return async () => {
     if (!ended || !triggersOf(ended).some((trigger) => wanted.includes(trigger))) return;
+    if (ended.reason === 'incomplete' && context.isKnownIncomplete) return;
     const [message, send] = await Promise.all([compose(ended, context), load()]);
     await send(message, { allowPrivateNetwork, signal, attempt: (exchange) => retrying(exchange, signal, PAUSES_MS) });
     events.emit('log', { level: 'info', message: conceal(`${label} was sent.`) });

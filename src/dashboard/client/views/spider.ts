@@ -11,7 +11,7 @@ import { overview } from './overview.ts';
 import { badge, banner, card, cell, empty, numberCell, relativeTime, runStatus, statusOf, table } from './parts.ts';
 
 /** The main button stays in its place, and so keeps the focus, as its meaning changes. */
-function controls(app: App, { state, runs }: SpiderView): Child {
+function controls(app: App, { state, runs, file }: SpiderView): Child {
   const button = (selector: string, action: Action, isPossible: boolean) => {
     const onclick = () => isPossible && app.act(action);
     return h(selector, { onclick, 'aria-disabled': String(!isPossible) }, capitalized(action));
@@ -20,8 +20,12 @@ function controls(app: App, { state, runs }: SpiderView): Child {
   return h(
     'div.controls',
     {},
-    state === 'idle' && runs[0]?.resumable && button('button.button', 'continue', true),
-    button('button.button.primary', first, state !== 'starting' && state !== 'stopping'),
+    state === 'idle' && runs[0]?.resumable && button('button.button', 'continue', file !== null),
+    button(
+      'button.button.primary',
+      first,
+      state === 'idle' ? file !== null : state === 'running' || state === 'paused',
+    ),
     button('button.button', 'stop', state !== 'idle' && state !== 'stopping'),
   );
 }

@@ -31,6 +31,8 @@ import type { Visitor } from './visits/visit.ts';
 export interface LoopOwner {
   /** The outputs are so far behind that no more should be fetched. */
   isBehind(): boolean;
+  /** The login, if there is one, is done, and no page has been asked for yet. */
+  loggedIn(): void;
   /** How long until `limits.time` ends the run. */
   timeLeftMs(): number;
   /** Whether the run fails as `incomplete` if it ends so, even with this many more items. */
@@ -188,11 +190,13 @@ export class CrawlLoop {
     return this.owner.isIncomplete(reason, this.#joiner.waitingCount);
   }
 
-  /** At the end of a crawl that is not to be resumed: counts what is left, and writes the rows that still wait. */
+  /** At the end of a crawl that has finished: counts what is left, and writes the rows that still wait. */
   finish(reason: EndReason): void {
+    const { state, run } = this.transaction;
+    if (reason === 'time_limit') run.keepsQueue = true;
     if (reason !== 'item_limit') this.#joiner.giveUp({ files: true });
-    this.transaction.state.runPages.noteCutOff();
-    this.#countLeft(reason, this.frontier.dropBelow(Number.MAX_SAFE_INTEGER));
+    if (!run.keepsQueue) state.runPages.noteCutOff();
+    this.#countLeft(reason, run.keepsQueue ? this.frontier.size : this.frontier.dropBelow(Number.MAX_SAFE_INTEGER));
   }
 
   readonly #crash = (error: unknown): void => {
@@ -208,6 +212,7 @@ export class CrawlLoop {
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;
+    this.owner.loggedIn();
     const stopping = this.#stopping.signal;
     const beginFetching = () => this.frontier.watch((host) => this.#scheduler.wake(host));
     if (!starts.complete) {

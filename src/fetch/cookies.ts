@@ -42,6 +42,8 @@ const pathMatches = (path: string, prefix: string) =>
 export class CookieJar {
   /** Called for each cookie that is added, changed or, as an expired one, removed. */
   onChange: ((cookie: StoredCookie) => void) | undefined;
+  /** Goes up with each such change. */
+  changes = 0;
   /** Least recently used first. Each list is in order of creation. */
   readonly #domains = new Map<string, StoredCookie[]>();
   #bytes = 0;
@@ -115,7 +117,10 @@ export class CookieJar {
     const { domain, name, path, hostOnly } = cookie;
     const cookies = this.#remove(domain);
     const index = cookies.findIndex((old) => old.name === name && old.path === path && old.hostOnly === hostOnly);
-    if (this.onChange && !isDeepStrictEqual(cookies[index], cookie)) this.onChange({ ...cookie });
+    if (!isDeepStrictEqual(cookies[index], cookie)) {
+      this.changes++;
+      this.onChange?.({ ...cookie });
+    }
     cookies[index < 0 ? cookies.length : index] = cookie;
     const now = Date.now();
     const kept = cookies.filter((one) => isLive(one, now)).slice(-MOST_FOR_A_DOMAIN);

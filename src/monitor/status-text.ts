@@ -2,6 +2,7 @@
 import type { Skip } from '../core/summary.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../core/units.ts';
+import { describeWait } from '../core/waits.ts';
 import type { RunDetails } from './run-details.ts';
 import type { RunListing } from './run-list.ts';
 import { statisticsLines, tallyLines, warningLines } from './summary-text.ts';
@@ -61,6 +62,7 @@ function liveLines({ live, pid }: RunDetails): string[] {
   const workers = live.workers?.map(({ id, host, pages }) => `${id} on ${host}, ${count(pages, 'page')}`);
   return [
     `Process:   ${pid}, with ${live.active} of at most ${count(live.concurrency, 'request')} under way`,
+    ...(live.waiting ?? []).map((wait) => `Now:       ${describeWait(wait, Date.now())}`),
     ...(workers?.length === 0 ? ['Worker:    none; the run waits for one'] : []),
     ...(workers ?? []).map((worker) => `Worker:    ${worker}`),
   ];

@@ -111,6 +111,7 @@ export function summaryLines(summary: RunSummary, scrapingRules: readonly string
     ...(summary.resumable
       ? [`${queued > 0 ? `${count(queued, 'page')} still queued. ` : ''}Continue with --resume.`]
       : []),
+    ...(reason === 'time_limit' && queued > 0 ? [`${count(queued, 'page')} still queued. Go on with --continue.`] : []),
     // The warning about lost pages has said so already.
     ...(status === 'finished' && failed > 0 && lost === 0 ? ['Try the failed pages again with --retry-failed.'] : []),
   ];

@@ -41,6 +41,8 @@ export interface Plan {
   session?: Session | undefined;
   /** Why they could not be read. A run with this plan fails before its first request. */
   lookupFailure?: Error;
+  /** In a resumed run: whether a deny rule that the spider has gained meanwhile is the first to match a URL. */
+  isNewlyDenied?: (url: string) => boolean;
   starts: StartPlan;
   scope: ScopePlan;
   canonical: Awaited<ReturnType<typeof compileCanonical>>;

@@ -11,6 +11,7 @@ export class SpiderFolder {
   readonly database: string;
   readonly lock: string;
   readonly control: string;
+  readonly cookies: string;
 
   constructor(
     readonly stateDir: string,
@@ -20,6 +21,7 @@ export class SpiderFolder {
     this.database = path.join(this.dir, 'state.db');
     this.lock = path.join(this.dir, 'lock');
     this.control = path.join(this.dir, 'control.json');
+    this.cookies = path.join(this.dir, 'cookies.json');
   }
 
   /** A run's own files, such as its log and its guard report. They are pruned with it. */

@@ -54,6 +54,10 @@ export interface RunRecord {
   addedHosts: string[];
   /** Set once there is nothing more to fetch, though outputs may still be behind. */
   crawlEnded?: EndReason;
+  /** `limits.time` ended the crawl, and its queue was kept for `--continue`. */
+  keepsQueue?: true;
+  /** The duration from which `limits.time` counts, if not from the start. */
+  timeFromMs?: number;
   /** Set by `--retry-failed`: items may yet be taken out of the journal, for better ones. */
   isRetried?: true;
   guardReport?: string;

@@ -35,6 +35,7 @@ interface RunFlags extends OutputFlags, LogFlags {
   arg?: Record<string, string>;
   set?: string[];
   resume?: boolean;
+  continue?: boolean;
   retryFailed?: boolean;
   acceptChanges?: boolean;
   offline?: boolean;
@@ -145,6 +146,7 @@ export function register(program: Command): void {
   for (const option of [...outputOptions(), paramOption(), setOption()]) command.addOption(option);
   command
     .option('--resume', 'continue the unfinished run, or start one if there is none')
+    .option('--continue', 'like --resume, but also go on with a run that `limits.time` ended')
     .option('--retry-failed', 'fetch again the pages that failed in the last run')
     .option('--accept-changes', 'accept changed values or fewer items, and compare later runs with this one')
     .option('--strict', 'fail with exit code 3 if the run has a warning')

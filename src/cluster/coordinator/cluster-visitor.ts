@@ -39,6 +39,7 @@ export interface ClusterParts {
 
 /** Has workers make the visits. Redis holds nothing that the run needs, so after any break it simply starts anew. */
 export class ClusterVisitor implements Visitor {
+  readonly cookies: Visitor['cookies'];
   readonly logIn: Visitor['logIn'];
   readonly isLoggedIn: Visitor['isLoggedIn'];
   readonly #registry: WorkerRegistry;
@@ -52,6 +53,7 @@ export class ClusterVisitor implements Visitor {
     const { local, link } = parts;
     const { login } = local;
     this.logIn = login && ((withPermit) => login.logIn(withPermit).then(() => this.#registry.shareLogin(login.traces)));
+    this.cookies = local.cookies;
     this.isLoggedIn = local.isLoggedIn;
     this.#registry = new WorkerRegistry(local.cookies);
     this.#channel = new Channel(link);

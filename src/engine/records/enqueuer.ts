@@ -6,18 +6,21 @@ import { onceScopesOf, plainKeyOf } from '../../history/once.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
+import { LinkDepths } from './link-depths.ts';
 import { FILE_PRIORITY, type Routed, Router } from './router.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
 const RECENT_LINKS = 25_000;
 
-/** The key under which a request's outcome will be known, or why it will have none. */
-export type Enqueued = { key: string; skipped?: undefined } | { key?: undefined; skipped: SkipReason };
+/** The key under which a request's outcome will be known, or why it will have none. Only `limits.depth` gives a `depth`. */
+export type Enqueued = { key: string; depth?: number; skipped?: undefined } | { key?: undefined; skipped: SkipReason };
 
 /** Puts requests into the frontier, unless they are unwanted, duplicates or finished. Whatever is skipped is counted under its reason. */
 export class Enqueuer {
   readonly router: Router;
+  /** Only with `limits.depth`. */
+  readonly depths: LinkDepths | undefined;
   // Most links on a page were on the pages just before it. Two generations bound the memory.
   #recent = new Set<string>();
   #older = new Set<string>();
@@ -32,6 +35,12 @@ export class Enqueuer {
     private readonly frontier: Frontier,
   ) {
     this.router = new Router(plan);
+    const { depth: limit } = plan.settings.limits;
+    if (Number.isFinite(limit))
+      this.depths = new LinkDepths(transaction.state, limit, (link, referrer, depth) => {
+        if (typeof link === 'string') this.request({ url: link }, referrer, depth);
+        else this.request(link.found, referrer, depth, link.marks);
+      });
     const [ownScope] = onceScopesOf(transaction.run);
     this.#onceScopes = [ownScope, transaction.run.memory?.onceScope ?? ownScope];
     for (const host of transaction.run.addedHosts) this.router.scope.add(transaction.state.codec.mask.reveal(host));
@@ -39,6 +48,7 @@ export class Enqueuer {
 
   start(found: FoundRequest): void {
     this.#enqueue(this.router.start(found), found.url, undefined);
+    this.depths?.settle();
   }
 
   /** Plain links, whose URL picks their rule. */
@@ -50,8 +60,7 @@ export class Enqueuer {
         continue;
       }
       if (this.#older.has(url)) repeats++;
-      // A link that is too deep here may yet be found nearer the start.
-      else if (this.request({ url }, referrer, depth).skipped === 'depth') continue;
+      else if (this.#mayBeFoundNearer(this.request({ url }, referrer, depth))) continue;
       if (this.#recent.add(url).size >= RECENT_LINKS) [this.#older, this.#recent] = [this.#recent, new Set()];
     }
     const { skipped } = this.transaction.counters;
@@ -60,6 +69,8 @@ export class Enqueuer {
 
   request(found: FoundRequest, referrer: string, depth: number, marks?: Pick<PageRequest, 'carried'>): Enqueued {
     const routed = this.router.link(found, referrer, depth);
+    if (routed === 'depth')
+      this.depths?.noteTooDeep(Object.keys(found).length > 1 || marks ? { found, marks } : found.url);
     return this.#enqueue(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
   }
 
@@ -115,10 +126,17 @@ export class Enqueuer {
     const key = this.router.keyOf(routed);
     const isFinished = this.#markOnce(routed);
     if (isFinished && !routed.start) return skip('once');
-    if (!this.transaction.state.seen.addIfNew(key)) this.reporter.skip('duplicate', url, referrer);
+    const isNew = this.transaction.state.seen.addIfNew(key);
+    const depth = routed.kind === 'page' ? this.depths?.reach(key, routed.depth, isNew) : undefined;
+    if (!isNew) this.reporter.skip('duplicate', url, referrer);
     else if (this.#closedBy && routed.kind !== 'file') return skip(this.#closedBy);
     else this.#addToFrontier(key, routed);
-    return { key };
+    return { key, depth };
+  }
+
+  /** Whether a link must be looked at each time that it is met, since it may yet be found nearer the start. */
+  #mayBeFoundNearer(link: Enqueued): boolean {
+    return link.skipped ? link.skipped === 'depth' : (link.depth ?? 0) > 1;
   }
 
   #addToFrontier(key: string, request: CrawlRequest): void {

@@ -100,12 +100,13 @@ export class ItemJoiner {
       this.#pending.add({ key, partial, written: false });
       return [];
     }
-    if (result?.kind === 'failed') {
+    const isStillQueued = key !== '' && !result && !need.isTooDeep;
+    if (result?.kind === 'failed' || (isStillQueued && this.transaction.run.keepsQueue)) {
       partial.draft ??= { id: randomUUID(), from: { ...partial } };
       this.#pending.add({ key, partial, written: true });
     }
     if (result?.kind === 'old') return [{ ...partial, needs: [{ isOld: true }] }];
-    const isLacking = result?.kind === 'failed' ? result.isLost : key !== '' && !result;
+    const isLacking = result?.kind === 'failed' ? result.isLost : isStillQueued;
     // A next page that is lacking gives no item that could carry the mark.
     if (isLacking && need.isExtra) this.transaction.state.runPages.flaw(partial.once ?? []);
     else if (isLacking) partial.isPartial = true;

@@ -8,6 +8,8 @@ export interface Need {
   key?: string;
   /** The rule that would have read it, which says what fields stay null. */
   rule?: number;
+  /** The page lies past `limits.depth`, and comes only if a shorter way to it is found. */
+  isTooDeep?: true;
   /** An earlier run finished the page, so the item is old. */
   isOld?: true;
   /** The next page of a detail page: if it gives no rows, it gives no item. */

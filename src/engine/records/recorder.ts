@@ -42,7 +42,9 @@ export class Recorder {
     this.#hasCarry = plan.extraction.rules.some((rule) => rule.receivesCarry);
   }
 
-  record(queued: QueuedRequest, outcome: VisitOutcome): void {
+  record(taken: QueuedRequest, outcome: VisitOutcome): void {
+    const { depths } = this.enqueuer;
+    const queued = depths?.begin(taken) ?? taken;
     const { key, request } = queued;
     this.#observer.observe(request, outcome);
     if (outcome.kind !== 'failed') this.lostPages.noteRead(request);
@@ -54,6 +56,7 @@ export class Recorder {
     else if (outcome.kind === 'page' && request.kind === 'page') this.#page(queued, request, outcome.result);
     if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap'))
       this.transaction.run.starts.read = true;
+    depths?.settle();
     // Last, so that a host with new links is never taken for finished.
     this.frontier.done(queued);
   }
@@ -173,6 +176,8 @@ export class Recorder {
       rules.find((other) => other.receivesCarry && (found.url === undefined || other.matches(found.url)))?.index;
     if (found.url === undefined) return { rule };
     const { key, skipped } = this.enqueuer.request(found, referrer, depth, { carried: true });
+    if (skipped === 'depth' && this.enqueuer.depths?.mayRise)
+      return { key: this.enqueuer.router.keyAtAnyDepth(found), rule, isTooDeep: true };
     return skipped === 'once' ? { isOld: true } : { key, rule };
   }
 

@@ -111,6 +111,12 @@ export class Router {
     return `${request.rule} ${target}`;
   }
 
+  /** The key that a link would have if it were not too deep. */
+  keyAtAnyDepth(found: FoundRequest): string | undefined {
+    const routed = this.link(found, '', 0);
+    return typeof routed === 'string' ? undefined : this.keyOf(routed);
+  }
+
   /** The part of a request's key that does not depend on who reads it. */
   targetOf({ url, method, body, again }: HttpRequest): string {
     const page = this.plan.canonical.key(url);

@@ -1,4 +1,5 @@
 // Picks the next request of a host when the scheduler has a permit for it.
+import type { CrawlRequest } from '../../core/request.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { originOf } from '../../urls/scope.ts';
@@ -48,13 +49,14 @@ export class Dispatcher {
         this.#awaitingPages.add(host);
         return this.#putBackFirst(host, [queued]);
       }
-      const answer = this.#answerFor(request.url);
+      const answer = this.#isNewlyDenied(request) ? 'denied' : this.#answerFor(request.url);
       if (answer === 'allowed') return queued;
       if (answer === undefined) {
         if (this.#trySetAside(queued)) continue;
         return this.#putBackFirst(host, [queued]);
       }
       if (answer === 'disallowed') recorder.skip(queued, 'robots');
+      else if (answer === 'denied') recorder.skip(queued, answer);
       else recorder.record(queued, answer);
       this.parts.onEnded();
       if (this.parts.stopping.aborted) break;
@@ -83,6 +85,13 @@ export class Dispatcher {
 
   #putBackFirst(host: string, requests: QueuedRequest[]): undefined {
     this.#putBack.set(host, [...requests, ...(this.#putBack.get(host) ?? [])]);
+  }
+
+  /** As with any deny rule, start URLs and links that name their rule are exempt, but not where they redirect to. */
+  #isNewlyDenied(request: CrawlRequest): boolean {
+    const { isNewlyDenied } = this.parts.plan;
+    if (!isNewlyDenied || request.kind !== 'page') return false;
+    return (request.chain !== undefined || !(request.start || request.named)) && isNewlyDenied(request.url);
   }
 
   /** Undefined if the URL must wait for its origin. */

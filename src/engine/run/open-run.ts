@@ -4,6 +4,7 @@ import { CrawlError, UsageError } from '../../core/errors.ts';
 import { SecretMask } from '../../core/secrets.ts';
 import type { WatchOptions } from '../../monitor/watch.ts';
 import type { OutputContext, OutputPlan } from '../../outputs/types.ts';
+import type { KeyPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { keyLocator, type LoadedSpider, planSpider } from '../../spider/load.ts';
 import { clearControl } from '../../state/control.ts';
@@ -17,8 +18,17 @@ import { createLocalVisitor } from '../visits/local-visitor.ts';
 import type { Visitor } from '../visits/visit.ts';
 import type { VisitorContext } from '../visits/visitor-parts.ts';
 import { expiredCookiesWarning } from '../warnings/login-warnings.ts';
+import { withoutAddedDenyRules } from './added-deny-rules.ts';
 import { Run } from './run.ts';
-import { beginRun, type Continuation, identityOf, newIdentity, reopenRun, runToContinue } from './run-choice.ts';
+import {
+  beginRun,
+  type Continuation,
+  hasRules,
+  identityOf,
+  newIdentity,
+  reopenRun,
+  runToContinue,
+} from './run-choice.ts';
 import { RunVerdict } from './run-verdict.ts';
 
 export interface RunOptions extends Continuation, WatchOptions {
@@ -71,10 +81,10 @@ async function withLookups(spider: LoadedSpider, plan: Plan, context: LookupCont
 }
 
 /** Locks the spider's state, and begins a run or takes up the last one. Only look-ups are requested before `execute`. */
-export async function openRun(spider: LoadedSpider, options: RunOptions): Promise<Run> {
+export async function openRun(written: LoadedSpider, options: RunOptions): Promise<Run> {
   const { events, cwd = process.cwd(), env = process.env, allowPrivateNetwork = false, offline } = options;
   const { outputs: outputsOf = (plan: Plan) => plan.outputs, createVisitor = createLocalVisitor } = options;
-  let plan = await planSpider(spider, { run: newIdentity(), cwd, env });
+  let plan = await planSpider(written, { run: newIdentity(), cwd, env });
   let outputs = outputsOf(plan);
   if (offline && !plan.fetch.cache)
     throw new UsageError('--offline reads the cache, so the spider needs `cache: true` and one run with it.');
@@ -92,8 +102,12 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
     const opened = new StateStore(folder, new SecretMask(plan.context.secrets));
     state = opened;
     clearControl(folder);
-    const continued = runToContinue(state, plan.context, options);
     const last = state.runs.latest();
+    const mayGoOn = last && (options.resume || options.continue || options.retryFailed);
+    const asBegun = mayGoOn ? withoutAddedDenyRules(written, plan, (rules) => hasRules(last, rules)) : undefined;
+    const compared = { ...plan.context, spider: asBegun?.spider.spider ?? plan.context.spider };
+    const continued = runToContinue(state, compared, options, plan.settings.limits.timeMs);
+    const { spider = written, pathNow = (keys: KeyPath) => keys, isDenied } = (continued && asBegun) || {};
     const earlier =
       last &&
       (continued || last.status !== 'finished') &&
@@ -108,6 +122,7 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
       state.codec.mask.add(plan.context.secrets);
       outputs = outputsOf(plan);
     }
+    plan.isNewlyDenied = isDenied;
     visitor = await createVisitor(plan, { ...context, keepResponses });
     const expiredCookies = offline ? undefined : await expiredCookiesWarning(plan);
     if (!continued && earlier) {
@@ -119,14 +134,17 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
         warn: () => {},
       });
     }
-    const record = continued ? reopenRun(continued, options) : state.database.transaction(() => beginRun(opened, plan));
+    const record = continued
+      ? reopenRun(continued, plan, options)
+      : state.database.transaction(() => beginRun(opened, plan));
     const transaction = new RunTransaction(state, record);
-    const replaced = !continued && last?.resumable ? last : undefined;
+    const replaced = !continued && (last?.resumable || last?.keepsQueue) ? last : undefined;
     const reporter = new RunReporter(transaction, events);
     if (expiredCookies && !continued) reporter.warn(expiredCookies);
     for (const message of notes) events.on('start', () => reporter.log('warning', message));
     const { strict, acceptChanges } = options;
-    const judging = { file: spider.file, locate: keyLocator(spider), strict, acceptChanges };
+    const locate = keyLocator(written);
+    const judging = { file: spider.file, locate: (keys: KeyPath) => locate(pathNow(keys)), strict, acceptChanges };
     return new Run({
       plan,
       transaction,
@@ -135,7 +153,7 @@ export async function openRun(spider: LoadedSpider, options: RunOptions): Promis
       visitor,
       outputs,
       options: { ...options, isKnownIncomplete: options.served && continued?.reason === 'incomplete' },
-      isContinued: continued !== undefined,
+      continued,
       replaced,
       unlock,
     });

@@ -10,9 +10,12 @@ import { FIXED_KEYS } from '../../spider/keys.ts';
 import { ClosingMark } from '../../state/closing-mark.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { StateStore } from '../../state/state-store.ts';
+import { removeSavedCookies } from './saved-cookies.ts';
 
 export interface Continuation {
   resume?: boolean;
+  /** Like `resume`, but it also takes up a run that `limits.time` ended, and gives the run that much time again. */
+  continue?: boolean;
   retryFailed?: boolean;
   acceptChanges?: boolean;
 }
@@ -28,37 +31,58 @@ export function identityOf({ id }: RunRecord): RunIdentity {
   return { id, date: `${id.slice(0, 4)}-${id.slice(4, 6)}-${id.slice(6, 8)}` };
 }
 
+const digest = (value: unknown) => hash('sha256', stringifyJson(value ?? null), 'base64url').slice(0, 16);
+
+/** Whether a run began with these rules. */
+export const hasRules = (run: RunRecord, rules: unknown): boolean => run.digests.rules === digest(rules);
+
 function digestsOf({ spider, params }: Pick<SpiderContext, 'spider' | 'params'>): Record<string, string> {
-  const digest = (value: unknown) => hash('sha256', stringifyJson(value ?? null), 'base64url').slice(0, 16);
   const ofKeys = FIXED_KEYS.map((key) => [key, digest(spider[key])]);
   const ofParams = Object.entries(params).map(([name, value]) => [`params.${name}`, digest(value)]);
   return Object.fromEntries([...ofKeys, ...ofParams]);
 }
 
+function isTakenUp(last: RunRecord, timeLimitMs: number, options: Continuation): boolean {
+  if (!options.resume && !options.continue) return false;
+  if (last.resumable || (last.reason === 'guard' && options.acceptChanges)) return true;
+  return last.reason === 'time_limit' && getsMoreTime(last, timeLimitMs, options);
+}
+
+/** A script that always passes `--resume` still gets a new run after `limits.time`, unless it raises the limit. */
+function getsMoreTime(run: RunRecord, timeLimitMs: number, options: Continuation): boolean {
+  const isLimitRaised = timeLimitMs > run.durationMs - (run.timeFromMs ?? 0);
+  return run.keepsQueue === true && (options.continue || options.retryFailed || isLimitRaised);
+}
+
 /** The stored run that this command goes on with, if any. Refuses to go on with a spider that has changed. */
-export function runToContinue(state: StateStore, context: SpiderContext, options: Continuation): RunRecord | undefined {
+export function runToContinue(
+  state: StateStore,
+  context: SpiderContext,
+  options: Continuation,
+  timeLimitMs = 0,
+): RunRecord | undefined {
   const last = state.runs.latest();
   if (!last && options.retryFailed)
     throw new UsageError(
       `\`${context.spider.name}\` has no run in ${state.folder.stateDir} whose failed pages could be retried.`,
     );
   if (!last) return undefined;
-  const isResumed = options.resume && (last.resumable || (last.reason === 'guard' && options.acceptChanges));
   const digests = digestsOf(context);
   const changed = Object.keys(last.digests).filter((key) => digests[key] !== last.digests[key]);
-  if (!isResumed && !options.retryFailed) {
+  if (!isTakenUp(last, timeLimitMs, options) && !options.retryFailed) {
     const wasNotReported = last.status === 'finished' && new ClosingMark(state.folder, last.id).isSet;
-    return options.resume && wasNotReported && changed.length === 0 ? last : undefined;
+    return (options.resume || options.continue) && wasNotReported && changed.length === 0 ? last : undefined;
   }
   if (changed.length === 0) return last;
-  const flag = options.retryFailed ? '--retry-failed' : '--resume';
+  const flag = options.retryFailed ? '--retry-failed' : options.continue ? '--continue' : '--resume';
+  const exception = changed.includes('rules') ? ' Of the rules, only a new deny rule may be added.' : '';
   throw new UsageError(
-    `The spider has changed since run ${last.id} began (${changed.map((key) => `\`${key}\``).join(', ')}), so going on would mix two kinds of item.\n` +
+    `The spider has changed since run ${last.id} began (${changed.map((key) => `\`${key}\``).join(', ')}), so going on would mix two kinds of item.${exception}\n` +
       `Undo the change to go on with that run, or leave out ${flag} to start a new one.`,
   );
 }
 
-export function reopenRun(run: RunRecord, options: Continuation): RunRecord {
+export function reopenRun(run: RunRecord, { settings }: Plan, options: Continuation): RunRecord {
   const fresh = {
     status: 'running',
     reason: undefined,
@@ -68,13 +92,17 @@ export function reopenRun(run: RunRecord, options: Continuation): RunRecord {
     warnings: undefined,
     resumable: true,
   } as const;
-  const hasMoreToFetch = run.reason === 'incomplete' || (options.retryFailed && run.counters.failed > 0);
-  return {
-    ...run,
-    ...fresh,
-    pid: process.pid,
-    crawlEnded: hasMoreToFetch ? undefined : run.crawlEnded,
-  };
+  const isIncomplete = run.reason === 'incomplete';
+  const takesUpQueue = getsMoreTime(run, settings.limits.timeMs, options) || (isIncomplete && run.keepsQueue);
+  const hasMoreToFetch = isIncomplete || takesUpQueue || (options.retryFailed && run.counters.failed > 0);
+  const restartsClock = isIncomplete || options.retryFailed || options.continue;
+  const reopened: RunRecord = { ...run, ...fresh, pid: process.pid };
+  if (hasMoreToFetch) reopened.crawlEnded = undefined;
+  if (restartsClock) reopened.timeFromMs = run.durationMs;
+  if (!takesUpQueue) return reopened;
+  // The items that were written without their detail pages are to be replaced.
+  const { time_limit: _stillQueued, ...skipped } = run.counters.skipped;
+  return { ...reopened, keepsQueue: undefined, isRetried: true, counters: { ...run.counters, skipped } };
 }
 
 /** Adds a new run, which ends the chance to resume the one before it. */
@@ -82,6 +110,7 @@ export function beginRun(state: StateStore, plan: Plan): RunRecord {
   const last = state.runs.latest();
   if (last) closePreviousRun(state, last);
   state.clearQueue();
+  removeSavedCookies(state);
   state.cursors.clear();
   const seq = last?.lastSeq ?? 0;
   const run = state.runs.add({

@@ -6,6 +6,7 @@ import type { RunReporter } from '../records/run-reporter.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
 import type { OutputWriters } from './output-writers.ts';
 import type { RunOutcome } from './run-outcome.ts';
+import type { SavedCookies } from './saved-cookies.ts';
 import type { StopRequest } from './stop-request.ts';
 
 /** The time between commits, which is the most work that a kill can cost. */
@@ -21,6 +22,7 @@ interface TickerParts {
   stopRequest: StopRequest;
   /** The run's duration at which `limits.time` ends it. */
   timeLimitMs: number;
+  cookies: SavedCookies | undefined;
   /** `crawl control` has asked for a stop. */
   stop(): void;
 }
@@ -51,9 +53,11 @@ export class RunTicker {
     reporter.events.emit('progress', { ...run.live, counters, lost: countLost(run.losses), durationMs });
   }
 
-  /** Commits the pages so far, and lets the outputs have the items that pass the drift guard. */
-  commit({ isLast }: { isLast: boolean }): void {
-    const { transaction, loop, outcome } = this.parts;
+  /** Commits the pages so far, and lets the outputs have the items that pass the drift guard. `isLast` says that no resume will add any. */
+  commit({ isLast, isEnd = false }: { isLast: boolean; isEnd?: boolean }): void {
+    const { transaction, loop, outcome, cookies } = this.parts;
+    // First, so that no page is done without the cookies that it set.
+    cookies?.save({ isLast: isEnd });
     transaction.counters.queued = loop.frontier.size;
     outcome.releaseItems(isLast);
     transaction.commit();

@@ -19,9 +19,11 @@ import type { RunOptions } from './open-run.ts';
 import { OutputWriters } from './output-writers.ts';
 import { endingOf, isFinished, type RunEnd, summarize } from './run-end.ts';
 import { RunOutcome } from './run-outcome.ts';
+import { discardMessage, resumeMessage } from './run-start.ts';
 import { RunTicker, TICK_MS } from './run-ticker.ts';
 import type { RunVerdict } from './run-verdict.ts';
 import { closeTransaction, commitEnd } from './save-end.ts';
+import { SavedCookies } from './saved-cookies.ts';
 import { StopRequest } from './stop-request.ts';
 
 /** After these, requests under way may finish. */
@@ -35,7 +37,8 @@ export interface RunParts {
   visitor: Visitor;
   outputs: OutputPlan[];
   options: RunOptions;
-  isContinued: boolean;
+  /** The record of the run that goes on, as it was left. */
+  continued: RunRecord | undefined;
   /** The unfinished run that this new one takes the place of. */
   replaced: RunRecord | undefined;
   unlock(): void;
@@ -81,9 +84,11 @@ export class Run {
       if (!this.#writers.isAnyAlive) this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
       this.#loop.wake();
     });
-    const timeLimitMs = plan.settings.limits.timeMs + (options.retryFailed ? run.durationMs : 0);
+    const timeLimitMs = plan.settings.limits.timeMs + (run.timeFromMs ?? 0);
+    const cookies = visitor.cookies && new SavedCookies(visitor.cookies, state, run.id);
     this.#loop = new CrawlLoop(plan, transaction, reporter, visitor, {
       isBehind: () => this.#writers.isBehind,
+      loggedIn: () => cookies?.restore(),
       timeLeftMs: () => timeLimitMs - transaction.durationMs,
       isIncomplete: (reason, moreItems) => verdict.whyIncomplete(reason, moreItems) !== undefined,
       end: (reason) => this.#outcome.end({ reason }),
@@ -97,6 +102,7 @@ export class Run {
       outcome: this.#outcome,
       stopRequest: this.#stopRequest,
       timeLimitMs,
+      cookies,
       stop: () => this.stop(),
     });
     state.database.onError = (error) => this.#crash(error);
@@ -149,26 +155,24 @@ export class Run {
     }
   }
 
-  #announceStart(): void {
-    const { reporter, options, isContinued, replaced } = this.parts;
-    const { id, counters } = this.#transaction.run;
-    reporter.events.emit('start', { spider: this.plan.context.spider.name, run: id, resumed: isContinued });
-    if (options.retryFailed) reporter.log('info', `Retrying ${count(counters.failed, 'failed page')} of run ${id}.`);
-    else if (isContinued) reporter.log('info', `Resuming run ${id} after ${count(counters.pages, 'page')}.`);
-    else if (replaced)
-      reporter.log(
-        'info',
-        `Run ${replaced.id} did not finish. This is a new run; --resume would have continued that one.`,
-      );
+  /** Announces the run. One that goes on queues again what it lost, or all that failed. */
+  #begin(): void {
+    const { reporter, options, continued, replaced } = this.parts;
+    const { run } = this.#transaction;
+    reporter.events.emit('start', { spider: this.plan.context.spider.name, run: run.id, resumed: Boolean(continued) });
+    if (replaced) reporter.log('info', discardMessage(replaced));
+    if (!continued) return;
+    const which = options.retryFailed || continued.reason === 'error_limit' ? 'all' : 'lost';
+    const requeued = run.crawlEnded ? 0 : this.#loop.requeue(which);
+    const retrying = `Retrying ${count(requeued, 'failed page')} of run ${run.id}.`;
+    reporter.log('info', options.retryFailed ? retrying : resumeMessage(run, requeued));
   }
 
   /** Opens the outputs, and fetches until there is a reason to end. */
   async #crawl(): Promise<void> {
     const { transaction, reporter, options } = this.parts;
     const { run } = transaction;
-    this.#announceStart();
-    if (options.retryFailed) this.#loop.requeue('all');
-    else if (this.parts.isContinued && !run.crawlEnded) this.#loop.requeue('lost');
+    this.#begin();
     await this.#writers.open({
       allowPrivateNetwork: options.allowPrivateNetwork ?? false,
       stdout: options.stdout ?? process.stdout,
@@ -195,11 +199,11 @@ export class Run {
     const { ended } = this.#outcome;
     if (!this.#transaction.isOpen || !ended) return;
     const isLast = isFinished(ended) && !this.#loop.isIncomplete(ended.reason);
-    if (isLast) {
+    if (isLast && !this.#transaction.run.crawlEnded) {
       this.#loop.finish(ended.reason);
       this.#transaction.run.crawlEnded = ended.reason;
     }
-    this.#ticker.commit({ isLast });
+    this.#ticker.commit({ isLast, isEnd: true });
     this.#outcome.checkFinished(this.#loop.recorder.startFailure);
   }
 

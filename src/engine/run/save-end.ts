@@ -1,8 +1,10 @@
 // Stores how a run ended.
+import { countLost } from '../../core/warnings.ts';
 import type { ClosingMark } from '../../state/closing-mark.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
 import { endedRecord, type RunEnd } from './run-end.ts';
+import { removeSavedCookies } from './saved-cookies.ts';
 
 /** The run's last commit. A finished run also gives up what it kept only for a resume. */
 export function commitEnd(transaction: RunTransaction, end: RunEnd, closingMark: ClosingMark): void {
@@ -12,9 +14,11 @@ export function commitEnd(transaction: RunTransaction, end: RunEnd, closingMark:
   state.samples.add({ ...run, durationMs: transaction.durationMs });
   if (run.status === 'finished') {
     closingMark.set();
-    if (run.counters.failed === 0) state.clearQueue();
+    if (run.counters.failed === 0 && !run.keepsQueue) state.clearQueue();
   }
   transaction.commit();
+  const mayGoOn = run.resumable || run.reason === 'guard' || run.keepsQueue || countLost(run.losses) > 0;
+  if (!mayGoOn) removeSavedCookies(state);
 }
 
 /**

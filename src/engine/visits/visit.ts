@@ -6,6 +6,7 @@ import type { CrawlRequest } from '../../core/request.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { Live } from '../../core/summary.ts';
 import type { PageResult } from '../../extract/types.ts';
+import type { CookieJar } from '../../fetch/cookies.ts';
 import type { SavedFile } from '../../fetch/downloads/downloads.ts';
 import type { Hop, WithPermit } from '../../fetch/types.ts';
 
@@ -57,6 +58,8 @@ export interface VisitWatch {
 
 /** Fetches and reads pages: in this process, or on the workers of a cluster. It never schedules or retries. */
 export interface Visitor {
+  /** The run's cookies. */
+  readonly cookies?: CookieJar;
   /** A page that fails gives a `failed` outcome. A rejection ends the run. */
   visit(request: CrawlRequest, watch: VisitWatch): Promise<Visit>;
   /** Present if the spider has a `login`. A refused login is a CrawlError. */

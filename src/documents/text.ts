@@ -10,7 +10,7 @@ const INLINE_IN_XML = nameSet('a abbr b bold cite code em emphasis i italic mark
 
 // Only the HTML parsers give elements a namespace.
 const isXml = (element: Element) => element.namespace === undefined;
-const standsApart = (element: Element) =>
+export const standsApart = (element: Element) =>
   isXml(element) ? !INLINE_IN_XML.has(element.name) : BLOCKS.has(element.name);
 
 // A lone space is left alone, so that ordinary prose has nothing to replace.
@@ -35,6 +35,41 @@ export function textOf(node: AnyNode): string {
   });
   return tidy(text);
 }
+
+const CELLS = nameSet('td th');
+const PREFORMATTED = nameSet('pre textarea listing xmp plaintext');
+
+/** Like `textOf`, with a line break at `<br>` and between blocks. A table's row is one line, and no line is empty. */
+export function linesOf(node: AnyNode): string {
+  if (!('children' in node)) return textOf(node);
+  const isPreformatted = (inner: AnyNode) => isElement(inner) && PREFORMATTED.has(inner.name);
+  const gapAt = (element: Element) => (!standsApart(element) ? '' : CELLS.has(element.name) ? ' ' : '\n');
+  let openPreformatted = Number(isPreformatted(node));
+  let text = '';
+  visitBelow(node, {
+    enter(inner) {
+      if (inner.type === 'text') text += openPreformatted > 0 ? inner.data : inner.data.replace(/[\r\n]/g, ' ');
+      else if (isElement(inner)) {
+        if (UNSEEN.has(inner.name) && !isXml(inner)) return false;
+        text += gapAt(inner);
+        if (isPreformatted(inner)) openPreformatted++;
+      }
+      return true;
+    },
+    leave(inner) {
+      if (isElement(inner)) text += gapAt(inner);
+      if (isPreformatted(inner)) openPreformatted--;
+    },
+  });
+  return tidyLines(text);
+}
+
+export const tidyLines = (text: string): string =>
+  text
+    .split(/[\r\n]/)
+    .map(tidy)
+    .filter(Boolean)
+    .join('\n');
 
 /** The text directly inside an element, without that of its child elements. */
 export function ownTextOf(element: Element): string {

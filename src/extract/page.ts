@@ -6,7 +6,7 @@ import type { DropReason } from '../core/reasons.ts';
 import type { CssSelector } from '../documents/css.ts';
 import { canonicalOf, refreshOf } from '../documents/links.ts';
 import { EACH } from './fields/each.ts';
-import type { Match, PageContext } from './fields/page-context.ts';
+import type { PageContext, RowMatch } from './fields/page-context.ts';
 import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
 import { type ListEntry, stepThroughList } from './rules/page-end.ts';
 import { type CompiledRule, expectsFile } from './rules/rule.ts';
@@ -46,7 +46,7 @@ function bodyMismatchOf(
 /** `entries` gains what each row took from the body, if the rule pages. */
 function readRows(
   rule: CompiledRule,
-  scopes: readonly Match[],
+  scopes: readonly RowMatch[],
   foundLinks: FoundLinks,
   entries: ListEntry[],
   page: PageContext,
@@ -55,7 +55,9 @@ function readRows(
   const carried = (rule.receivesCarry && page.input.request.row) || {};
   page.budget.spendValues(scopes.length);
   const rows: Row[] = [];
-  for (const scope of scopes) {
+  for (const current of scopes) {
+    const scope = current.match;
+    page.row = current;
     if (tracer) tracer.row = rows.length;
     page.missing = undefined;
     const content: Json[] | undefined = rule.paginator && [];
@@ -72,6 +74,7 @@ function readRows(
     if (content) entries.push({ scope, content, rows: rows.slice(before) });
   }
   page.content = undefined;
+  page.row = page.pageRow;
   if (tracer) tracer.row = undefined;
   return rule.givesRows ? rows : [];
 }
@@ -110,7 +113,7 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   if (body.unpackingError && readsBody && expectsFile(rule, request)) throw body.unpackingError;
   const mismatch = bodyMismatchOf(rule, page, result.refresh !== undefined);
   if (mismatch && rule.givesRows) result.dropped = { [mismatch]: 1 };
-  const scopes = mismatch ? [] : (rule.each?.(page) ?? [body]);
+  const scopes = mismatch ? [] : (rule.each?.(page) ?? [page.pageRow]);
   const entries: ListEntry[] = [];
   const foundLinks = new FoundLinks(page, checks.needsRow);
   result.rows = readRows(rule, scopes, foundLinks, entries, page);

@@ -3,7 +3,7 @@ import type { Json } from '../core/json.ts';
 import type { Field } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { bodyOptionsOf } from './compile.ts';
-import { compileEach } from './fields/each.ts';
+import { compileEach, rowKindsOf } from './fields/each.ts';
 import { compileField } from './fields/field.ts';
 import { PageContext, Tracer } from './fields/page-context.ts';
 import type { FieldTrace, PageInput } from './types.ts';
@@ -16,15 +16,19 @@ export async function compileProbe(
   { each, field }: { each?: Field; field: Field },
   spiderPath: SpiderPath,
 ): Promise<Probe> {
-  const context = { path: 'field', inRow: false, item: [], use: { json: false, markup: false } };
+  const context = { path: 'field', inRow: false, rows: [], item: [], use: { json: false, markup: false } };
   const findRows = each === undefined ? undefined : await compileEach(each, context, spiderPath.at('each'));
-  const { read } = await compileField(field, { ...context, inRow: each !== undefined }, spiderPath.at('field'));
+  const { read } = await compileField(
+    field,
+    { ...context, inRow: each !== undefined, rows: rowKindsOf(each) },
+    spiderPath.at('field'),
+  );
   return (input) => {
     const tracer = new Tracer();
     const page = new PageContext(input, bodyOptionsOf(spiderPath), tracer);
-    const values = (findRows?.(page) ?? [page.body]).map((scope, row) => {
-      tracer.row = row;
-      return read(scope, page);
+    const values = (findRows?.(page) ?? [page.pageRow]).map((row, index) => {
+      tracer.row = index;
+      return page.within(row, read);
     });
     return { values, traces: tracer.traces };
   };

@@ -3,8 +3,9 @@ import type { ItemShape } from '../core/item.ts';
 import type { Step } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileDownload } from './download.ts';
-import { compileExplode, compileOmit, compilePick, compileRename, compileSet, compileTransform } from './edits.ts';
+import { compileExplode, compileOmit, compilePick, compileRename, compileTransform } from './edits.ts';
 import { compileDedupe, compileFilter, compileRequire } from './filters.ts';
+import { compileSet } from './set.ts';
 import type { CompiledStep, ItemHandler, StepInput } from './step.ts';
 import type { DownloadPlan, Pipeline } from './types.ts';
 

@@ -1,20 +1,17 @@
-// Compiles the steps that change items: `set`, `transform`, `rename`, `pick`, `omit` and `explode`.
+// Compiles the steps that change items: `transform`, `rename`, `pick`, `omit` and `explode`.
 import { PageError } from '../core/errors.ts';
 import { type Column, type ColumnType, fieldNamesOf, type Item, type ItemShape } from '../core/item.ts';
-import { toText, valueAt } from '../core/json.ts';
 import { toList } from '../core/lists.ts';
-import { typeAfterTransforms, typeOfSetValue } from '../extract/fields/column-type.ts';
+import { typeAfterTransforms } from '../extract/fields/column-type.ts';
 import { compileTransforms } from '../extract/values/transforms.ts';
 import type { FieldNames, Transforms } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
-import { compileValueTemplate, type TemplateValues } from '../spec/template.ts';
 import { type CompiledStep, checkNewField, checkWholeField, hasColumn, type StepInput } from './step.ts';
 
-// A few steps that each double a value, or the number of items, would otherwise fill memory.
-const MOST_JOINED_CHARACTERS = 64_000_000;
+// A few steps that each double the number of items would otherwise fill memory.
 const MOST_EXPLODED_ITEMS = 1_000_000;
 
-const withColumns = (shapes: ItemShape[], change: (columns: Column[]) => Column[]): ItemShape[] =>
+export const withColumns = (shapes: ItemShape[], change: (columns: Column[]) => Column[]): ItemShape[] =>
   shapes.map((shape) => ({ ...shape, columns: change(shape.columns) }));
 
 /** An existing column keeps its position; a new one goes last. */
@@ -36,37 +33,6 @@ const copying =
 function wholeFields(written: FieldNames, shapes: ItemShape[], spiderPath: SpiderPath): Set<string> {
   for (const [name, at] of spiderPath.each(written)) checkWholeField(name, shapes, at);
   return new Set(toList(written));
-}
-
-function isTooLarge(names: readonly string[], values: TemplateValues): boolean {
-  if (names.length < 2) return false;
-  let size = 0;
-  for (const name of names) {
-    size += toText(valueAt(values, name)).length;
-    if (size > MOST_JOINED_CHARACTERS) return true;
-  }
-  return false;
-}
-
-export function compileSet(written: Record<string, unknown>, input: StepInput): CompiledStep {
-  let { shapes } = input;
-  const entries = Object.entries(written).map(([name, value]) => {
-    const spiderPath = input.spiderPath.at(name);
-    const template = compileValueTemplate(value, { item: fieldNamesOf(shapes), extra: ['page.url'] }, spiderPath);
-    shapes = withColumns(shapes, (columns) => putColumn(columns, name, typeOfSetValue(value, columns)));
-    return { name, template };
-  });
-  return {
-    shapes,
-    chainTo: (next) => (item, context) => {
-      const values = { item, page: { url: context.pageUrl } };
-      for (const { name, template } of entries) {
-        if (isTooLarge(template.names, values)) return context.drop(`set ${name}: too large`);
-        item[name] = template.value(values);
-      }
-      next(item, context);
-    },
-  };
 }
 
 export function compileTransform(written: Record<string, Transforms>, { shapes, spiderPath }: StepInput): CompiledStep {

@@ -26,11 +26,14 @@ export const DEFAULTS = {
   "field_options": {
     "as": "text",
     "all": false,
+    "every": false,
     "timezone": "UTC",
+    "internal": false,
     "required": false
   },
   "follow_entry": {
     "as": "text",
+    "every": false,
     "timezone": "UTC",
     "all": true,
     "carry": false

@@ -298,13 +298,35 @@ export interface FieldOptions {
    */
   value?: unknown;
   /**
+   * The row's position within its parent, from 1, or its name in a JSON object.
+   */
+  row?: 'index' | 'key';
+  /**
+   * Fields with `when`. The first whose condition holds gives the value. The last may have no `when`.
+   *
+   * @minItems 1
+   * @maxItems 1000
+   */
+  cases?: FieldOptions[];
+  when?: Condition;
+  each?: Field;
+  /**
+   * Where the selector starts instead of the row: the match that the row lies in, or the whole page.
+   */
+  from?: 'parent' | 'page';
+  /**
+   * In a row of `as: table`: starts from the cell in the column with this header.
+   */
+  column?: string;
+  exclude?: Selectors;
+  /**
    * Takes this attribute of the selected element.
    */
   attr?: string;
   /**
-   * The form in which to take the selected element. `table` gives objects keyed by header, with spans filled.
+   * The form in which to take the selected element. `lines` keeps line breaks. `table` gives objects keyed by header, with spans filled.
    */
-  as?: 'text' | 'html' | 'markdown' | 'table';
+  as?: 'text' | 'lines' | 'html' | 'markdown' | 'table';
   /**
    * Takes every match as a list instead of the first.
    */
@@ -314,6 +336,10 @@ export interface FieldOptions {
    * An RE2 regex. The value becomes its first group, else the whole match, else null.
    */
   regex?: string;
+  /**
+   * Takes every match of `regex`, as a list.
+   */
+  every?: boolean;
   transform?: Transforms;
   /**
    * Converts the value. One that can't be read becomes null and is counted.
@@ -332,6 +358,10 @@ export interface FieldOptions {
    */
   format?: string | string[];
   /**
+   * Keeps the field for templates, conditions, `carry` and the pipeline, and out of every output.
+   */
+  internal?: boolean;
+  /**
    * The value when nothing is found.
    */
   default?: unknown;
@@ -339,6 +369,12 @@ export interface FieldOptions {
    * Drops the item when nothing is found.
    */
   required?: boolean;
+}
+/**
+ * Maps fields to a value that they must equal, or to operators. All entries must hold. `a.b` names a nested field.
+ */
+export interface Condition {
+  [k: string]: unknown;
 }
 /**
  * Field names and where their values come from.
@@ -566,17 +602,30 @@ export interface FollowEntry {
    */
   value?: unknown;
   /**
+   * Where the selector starts instead of the row: the match that the row lies in, or the whole page.
+   */
+  from?: 'parent' | 'page';
+  /**
+   * In a row of `as: table`: starts from the cell in the column with this header.
+   */
+  column?: string;
+  exclude?: Selectors;
+  /**
    * Takes this attribute of the selected element.
    */
   attr?: string;
   /**
-   * The form in which to take the selected element. `table` gives objects keyed by header, with spans filled.
+   * The form in which to take the selected element. `lines` keeps line breaks. `table` gives objects keyed by header, with spans filled.
    */
-  as?: 'text' | 'html' | 'markdown' | 'table';
+  as?: 'text' | 'lines' | 'html' | 'markdown' | 'table';
   /**
    * An RE2 regex. The value becomes its first group, else the whole match, else null.
    */
   regex?: string;
+  /**
+   * Takes every match of `regex`, as a list.
+   */
+  every?: boolean;
   transform?: Transforms;
   /**
    * Converts the value. One that can't be read becomes null and is counted.
@@ -629,12 +678,6 @@ export interface FollowEntry {
  */
 export interface FormFields {
   [k: string]: string | number | boolean;
-}
-/**
- * Maps fields to a value that they must equal, or to operators. All entries must hold. `a.b` names a nested field.
- */
-export interface Condition {
-  [k: string]: unknown;
 }
 /**
  * Repeats the rule on further pages, at the same depth. It ends where the site names no next page, at a numbered page with no rows, or at a page that repeats the first or the previous one.
@@ -748,7 +791,7 @@ export interface Step {
   drop_if?: Condition;
   dedupe?: FieldNames;
   /**
-   * Sets fields to constants or templates.
+   * Sets fields to constants or templates, or by `cases`.
    */
   set?: {
     [k: string]: unknown;
@@ -778,6 +821,29 @@ export interface Step {
     [k: string]: unknown;
   };
   download?: Download;
+}
+/**
+ * A value of `set` that depends on conditions.
+ */
+export interface SetCases {
+  /**
+   * The first whose condition holds gives the value. The last may have no `when`.
+   *
+   * @minItems 1
+   * @maxItems 1000
+   */
+  cases: SetCase[];
+  /**
+   * The value when no case gives one.
+   */
+  default?: unknown;
+}
+export interface SetCase {
+  when?: Condition;
+  /**
+   * A constant or a template.
+   */
+  value: unknown;
 }
 /**
  * Saves the files that a field links to.

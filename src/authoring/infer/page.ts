@@ -56,6 +56,7 @@ export class ParsedPage extends PageContext {
   /** Each candidate gets a budget of its own, and one that passes it has found nothing. */
   attempt<T>(read: () => T): T | undefined {
     this.budget = new PageBudget(this.input.response.body.length);
+    this.row = this.pageRow;
     try {
       return read();
     } catch (error) {
@@ -71,7 +72,7 @@ export class ParsedPage extends PageContext {
 
   async rows(each: Field): Promise<SearchRoot[]> {
     const find = await compileEach(each, contextOf(false), new SpiderPath(this.context));
-    return this.rootsOf(this.attempt(() => find(this)) ?? []);
+    return this.rootsOf(this.attempt(() => find(this))?.map(({ match }) => match) ?? []);
   }
 
   /** What a field's source finds in a root: the roots of its nested `fields`. */

@@ -1,10 +1,12 @@
 // The stages that change a value: regex, transforms and type.
 import { tally } from '../../core/item.ts';
 import { type Json, toText } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
 import { quoteRegex } from '../../core/quote-regex.ts';
 import { resolveUrl } from '../../documents/links.ts';
 import { detached } from '../../documents/nodes.ts';
-import { compileRegex } from '../../spec/regex.ts';
+import { largestImage } from '../../documents/srcset.ts';
+import { compileRegex, type Regex } from '../../spec/regex.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { fillConstants } from '../../spec/template.ts';
@@ -33,8 +35,26 @@ function forEachEntry(change: Change): Change {
   return apply;
 }
 
-function regexStage(pattern: string, path: string, spiderPath: SpiderPath): Change {
+/** The matches in all the entries make one list. */
+function everyMatch(regex: Regex, path: string): Change {
+  return (value, page) => {
+    const parts: string[] = [];
+    const collect = forEachEntry((entry) => {
+      for (const part of regex.extractAll(toText(entry))) {
+        page.budget.spendValues(1);
+        parts.push(detached(part));
+      }
+      return null;
+    });
+    collect(value, page);
+    if (parts.length === 0 && value !== null) page.tracer?.note(path, `the regex did not match ${excerpt(value)}`);
+    return parts;
+  };
+}
+
+function regexStage(pattern: string, every: boolean, path: string, spiderPath: SpiderPath): Change {
   const regex = compileRegex(fillConstants(pattern, spiderPath, quoteRegex), spiderPath);
+  if (every) return everyMatch(regex, path);
   return forEachEntry((value, page) => {
     const part = regex.extract(toText(value));
     if (part !== null) return detached(part);
@@ -66,10 +86,16 @@ export function compileFieldType(type: Exclude<ValueType, 'url'>, options: Field
   return compileType({ type, locale, timezone, format }, spiderPath);
 }
 
+/** By the name of what it reads, such as `srcset`, `data-srcset` or `$.image.srcSet`. */
+function readsSrcset({ attr, json, css, xpath }: FieldOptions): boolean {
+  return toList(json ?? attr ?? css ?? xpath).some((name) => /srcset(?:['"]?\)|['"]\])?\s*$/i.test(name));
+}
+
 async function compileConversion(type: ValueType, options: FieldOptions, path: string, spiderPath: SpiderPath) {
   if (type === 'url') {
+    const hrefIn = readsSrcset(options) ? (text: string) => largestImage(text) ?? text : (text: string) => text;
     return (value: Json, { body, budget }: PageContext) => {
-      const url = typeof value === 'object' ? undefined : resolveUrl(String(value), body);
+      const url = typeof value === 'object' ? undefined : resolveUrl(hrefIn(String(value)), body);
       budget.spendOn(url);
       return url;
     };
@@ -112,7 +138,7 @@ export async function compileCleanUp(
   if (locale !== undefined) checkLocale(locale, spiderPath.at('locale'));
   if (timezone !== undefined) checkTimezone(timezone, spiderPath.at('timezone'));
   const stages: Change[] = [];
-  if (regex !== undefined) stages.push(regexStage(regex, path, spiderPath.at('regex')));
+  if (regex !== undefined) stages.push(regexStage(regex, options.every === true, path, spiderPath.at('regex')));
   if (transform !== undefined) stages.push(transformStage(transform, path, spiderPath.at('transform')));
   if (type !== undefined) stages.push(await typeStage(type, options, path, spiderPath));
   if (stages.length < 2) return stages[0];

@@ -15,16 +15,26 @@ const TEMPLATE_TYPES = new Map<string, ColumnType>([
   ['page.url', 'url'],
 ]);
 
+/** The type of a value that is of any one of these types. */
+export function commonTypeOf(types: readonly ColumnType[]): ColumnType {
+  const areAmong = (...allowed: ColumnType[]) => types.every((type) => allowed.includes(type));
+  const [first = 'unknown'] = types;
+  if (areAmong(first)) return first;
+  return areAmong('integer', 'number') ? 'number' : areAmong('url', 'string') ? 'string' : 'unknown';
+}
+
 function typeOfMatch(options: FieldOptions): ColumnType {
+  if (options.cases) return commonTypeOf(options.cases.filter(({ value }) => value !== null).map(columnTypeOf));
   if (options.fields || (options.as === 'table' && !options.json)) return 'json';
   if (options.json) return options.as === undefined || options.as === 'table' ? 'unknown' : 'string';
   // With no source or attribute, it is the row, which may be any JSON value.
-  return namedSources(options)[0]?.columnType ?? (options.attr ? 'string' : 'unknown');
+  return namedSources(options)[0]?.columnType ?? ((options.attr ?? options.column) ? 'string' : 'unknown');
 }
 
 function typeOfValue(options: FieldOptions): ColumnType {
   const found: InferredType = { type: typeOfMatch(options), isList: options.all === true };
-  const afterRegex = options.regex === undefined ? found : afterTextChange(found);
+  const extracted: InferredType = options.every ? { type: 'string', isList: true } : afterTextChange(found);
+  const afterRegex = options.regex === undefined ? found : extracted;
   const { type, isList } = toList(options.transform).reduce(inferTransform, afterRegex);
   return isList ? 'json' : (options.type ?? type);
 }

@@ -27,6 +27,7 @@ export function checkConflicts(options: FieldOptions, spiderPath: SpiderPath): v
       options,
       spiderPath,
       readsDate,
+      searchesRow: sources.every(({ reads }) => reads === 'scope'),
       has,
       refuseWith: (other, why) => refuse(key, other, why),
       needs(isMet, what) {

@@ -1,15 +1,26 @@
 // Compiles a field, or a map of fields, into a function that reads its value.
 import type { Column, Item } from '../../core/item.ts';
 import { hasValue, type Json } from '../../core/json.ts';
-import type { Field, Fields } from '../../spec/spider.generated.ts';
+import type { Field, FieldOptions, Fields } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileCleanUp } from './clean-up.ts';
 import { columnTypeOf } from './column-type.ts';
-import { chain, type FieldContext, type Find } from './find.ts';
+import type { FieldContext, Find } from './find.ts';
 import type { Match, PageContext } from './page-context.ts';
 import { compileValue } from './page-sources.ts';
 import { plainValue } from './parts.ts';
-import { compileSource, hasSelector, hasSource, ignoresBody, optionsOf, spread } from './source.ts';
+import { contextFrom, originOf } from './rows.ts';
+import {
+  compileMatches,
+  compileSource,
+  hasSelector,
+  hasSource,
+  ignoresBody,
+  type KeyedMatch,
+  optionsOf,
+  rowKindOf,
+  spread,
+} from './source.ts';
 
 export interface CompiledField<T extends Json = Json> {
   read(scope: Match, page: PageContext): T;
@@ -19,17 +30,30 @@ export interface CompiledField<T extends Json = Json> {
 
 const takeValue: Find = (match, page) => [plainValue(match, page)];
 
-async function compileNested(field: Field, fields: Fields, context: FieldContext, spiderPath: SpiderPath) {
-  const inner = await compileFields(
-    fields,
-    { ...context, inRow: context.inRow || hasSource(field) },
-    spiderPath.at('fields'),
-  );
-  const object: Find = (match, page) => [match === null ? null : inner.read(match, page)];
-  // The rows of a table stay one list, as they are without `fields`.
-  const rows: Find = (table, page) => [chain(spread, object)(table, page, true) as Json[]];
-  const { as, json } = optionsOf(field);
-  return { last: as === 'table' && json === undefined ? rows : object, paths: inner.paths };
+/** Makes an object of each match. The rows of a table stay one list, as they are without `fields`. */
+async function compileNested(options: FieldOptions, fields: Fields, context: FieldContext, spiderPath: SpiderPath) {
+  const { from, as, json } = options;
+  const matches = await compileMatches(options, context, spiderPath);
+  const outer = contextFrom(from, context);
+  // With nothing to find, it only groups fields that are read where it stands.
+  const hasRows = hasSource(options) || as === 'table';
+  const rows = hasRows && outer.rows ? [...outer.rows, rowKindOf(options)] : outer.rows;
+  const inner = await compileFields(fields, { ...outer, inRow: outer.inRow || hasRows, rows }, spiderPath.at('fields'));
+  const objectsOf = (found: readonly KeyedMatch[], page: PageContext) => {
+    const parent = originOf(from, page);
+    return found.map(({ match, key }, at) => {
+      if (match === null) return null;
+      return page.within(hasRows ? { match, key, index: at + 1, parent } : { ...parent, match }, inner.read);
+    });
+  };
+  const find: Find = (scope, page, all) => {
+    const every = matches(scope, page, all);
+    const found = all ? every : every.slice(0, 1);
+    if (as !== 'table' || json !== undefined) return objectsOf(found, page);
+    const rowsOf = (table: Match) => spread(table, page, true).map((match) => ({ match, key: null }));
+    return found.map((table) => objectsOf(rowsOf(table.match), page));
+  };
+  return { find, paths: inner.paths };
 }
 
 /** `last` turns each match into values. The default takes an element's text. */
@@ -42,8 +66,8 @@ export async function compileField(
   const options = optionsOf(field);
   const { path } = context;
   const { all = false, required = false } = options;
-  const nested = options.fields && (await compileNested(field, options.fields, context, spiderPath));
-  const find = await compileSource(field, context, spiderPath, nested?.last ?? last);
+  const nested = options.fields && (await compileNested(options, options.fields, context, spiderPath));
+  const find = nested?.find ?? (await compileSource(field, context, spiderPath, last));
   const cleanUp = await compileCleanUp(options, path, spiderPath);
   const fallback =
     options.default === undefined ? undefined : compileValue(options.default, context, spiderPath.at('default'));
@@ -73,7 +97,25 @@ export async function compileField(
     return value;
   }
 
-  return { read, paths: [path, ...(nested?.paths ?? [])] };
+  /** What the whole page says, such as its number in a list, does not tell one row from another. */
+  function readFromOutside(scope: Match, page: PageContext): Json {
+    const { content } = page;
+    if (options.from === 'page' && context.inRow) page.content = undefined;
+    const value = read(scope, page);
+    page.content = content;
+    // It is found once, and written for each row.
+    page.budget.spendOn(value);
+    return value;
+  }
+
+  return { read: options.from ? readFromOutside : read, paths: [path, ...(nested?.paths ?? [])] };
+}
+
+export const isInternal = (field: Field | undefined): boolean => optionsOf(field ?? {}).internal === true;
+
+function withoutInternal(field: Field): Field {
+  const { internal, ...rest } = optionsOf(field);
+  return internal === undefined ? field : rest;
 }
 
 /** Fields that make an object. `context.path` is that of the object, and empty for an item. */
@@ -93,14 +135,20 @@ export async function compileFields(
     }
     const path = context.path ? `${context.path}.${name}` : name;
     const item = [...new Set([...context.item, ...compiled.map((earlier) => earlier.name)])];
-    compiled.push({ name, field: await compileField(written, { ...context, path, item }, spiderPath.at(name)) });
+    compiled.push({
+      name,
+      field: await compileField(withoutInternal(written), { ...context, path, item }, spiderPath.at(name)),
+    });
   }
+  // An item keeps its internal fields until it has passed the pipeline.
+  const internal = context.path ? Object.keys(fields).filter((name) => isInternal(fields[name])) : [];
   return {
     read(scope, page) {
       const object: Item = {};
       page.objects.push(object);
       for (const { name, field } of compiled) object[name] = field.read(scope, page);
       page.objects.pop();
+      for (const name of internal) delete object[name];
       return object;
     },
     paths: compiled.flatMap(({ field }) => field.paths),

@@ -4,9 +4,9 @@ import { PageBody } from '../../documents/body.ts';
 import { isNode, type Match, type PageContext } from './page-context.ts';
 
 /** One stage of a field. Unless `all` are wanted, only the first match counts, and the stage may stop there. */
-export type Find = (scope: Match, page: PageContext, all: boolean) => readonly Match[];
+export type Find<Found = Match> = (scope: Match, page: PageContext, all: boolean) => readonly Found[];
 
-export const NOTHING: readonly Match[] = [];
+export const NOTHING: readonly never[] = [];
 
 /** What the fields that are compiled with it take from the body. */
 export interface BodyUse {
@@ -18,12 +18,21 @@ export interface BodyUse {
   table?: true;
 }
 
+/** What the spider tells of the rows that an `each`, or a field with `fields`, finds. */
+export interface RowKind {
+  /** They may be members of a JSON object. */
+  hasKeys: boolean;
+  isTable: boolean;
+}
+
 /** What a field's position in its rule means for compiling it. */
 export interface FieldContext {
   /** Its dotted name in notes and traces. */
   path: string;
   /** Whether it is read within a row or a match, not on the page. */
   inRow: boolean;
+  /** The rows that it stands in, outermost first. Absent for a field that is tried outside any rule. */
+  rows?: readonly RowKind[] | undefined;
   /** The fields that `item` has by the time it is read. */
   item: readonly string[];
   /** The fields that its item gains afterwards: those written below it, and those of a carried row. */
@@ -31,7 +40,7 @@ export interface FieldContext {
   use: BodyUse;
 }
 
-function chainTwo(first: Find, second: Find): Find {
+export function chainTwo<Found>(first: Find, second: Find<Found>): Find<Found> {
   return (scope, page, all) => {
     if (!all) {
       const head = first(scope, page, false)[0];
@@ -39,7 +48,7 @@ function chainTwo(first: Find, second: Find): Find {
       const found = second(head, page, false);
       if (found.length > 0) return found;
     }
-    const found: Match[] = [];
+    const found: Found[] = [];
     for (const match of first(scope, page, true)) {
       const more = second(match, page, all);
       page.budget.spendSteps(1 + more.length);
@@ -56,17 +65,20 @@ export function chain(...stages: (Find | undefined)[]): Find {
   return present.length > 0 ? present.reduce(chainTwo) : (scope) => [scope];
 }
 
-const isSomething = (match: Match | undefined): boolean =>
+export const isSomething = (match: Match | undefined): boolean =>
   match !== undefined && (isNode(match) || match instanceof PageBody || hasValue(match));
 
 /** The first that finds something. An empty value is kept only if no later one does better. */
-export function firstOf(alternatives: Find[]): Find {
+export function firstOf<Found>(
+  alternatives: Find<Found>[],
+  counts: (found: Found | undefined) => boolean,
+): Find<Found> {
   if (alternatives.length === 1 && alternatives[0]) return alternatives[0];
   return (scope, page, all) => {
-    let empty = NOTHING;
+    let empty: readonly Found[] = NOTHING;
     for (const find of alternatives) {
       const found = find(scope, page, all);
-      if (all ? found.some(isSomething) : isSomething(found[0])) return found;
+      if (all ? found.some(counts) : counts(found[0])) return found;
       if (empty.length === 0) empty = found;
     }
     return empty;

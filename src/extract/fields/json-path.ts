@@ -24,7 +24,7 @@ interface Evaluation {
 /** Undefined is the RFC's "Nothing". */
 type Maybe = Json | undefined;
 /** For each value that is found, its name if it is a member of an object. */
-type Keys = (string | null)[];
+export type Keys = (string | null)[];
 type Select = (value: Json, found: Json[], evaluation: Evaluation, keys?: Keys) => void;
 type Evaluate<T> = (value: Json, evaluation: Evaluation) => T;
 

@@ -9,6 +9,8 @@ interface OptionCheck {
   spiderPath: SpiderPath;
   /** The field reads a date, by its `type` or by its source. */
   readsDate: boolean;
+  /** Its source is a selector that starts from the row, or it has none. */
+  searchesRow: boolean;
   has(key: keyof FieldOptions): boolean;
   /** Reports the option if the field also has `other`. */
   refuseWith(other: keyof FieldOptions, why: string): void;
@@ -45,6 +47,17 @@ function checkLocale({ options: { type }, readsDate, needs }: OptionCheck): void
   needs(readsDate || type === 'number' || type === 'integer', 'a `type` of number, integer or date');
 }
 
+function checkFrom({ options, searchesRow, has, needs, refuseWith }: OptionCheck): void {
+  refuseWith('cases', 'put it on the cases that need it');
+  if (options.from !== 'parent' || has('cases')) return;
+  needs(searchesRow || has('row'), 'a selector or `row`; other sources read the same in every row');
+}
+
+/** For a key that is taken off the field wherever it has a meaning. */
+const onlyIn = (key: keyof FieldOptions, place: string): OptionEntry => ({
+  check: ({ spiderPath }) => spiderPath.atKey(key).error('conflict', `\`${key}\` belongs ${place}`),
+});
+
 export const FIELD_OPTIONS = {
   // Alone it reads the page or the row. With a source, it reads what that gives.
   json: { needsSource: 'that source gives no JSON to read' },
@@ -61,6 +74,19 @@ export const FIELD_OPTIONS = {
   format: { check: ({ options, needs }) => needs(options.type === 'date', '`type: date`') },
   timezone: { check: ({ readsDate, needs }) => needs(readsDate, '`type: date`') },
   locale: { check: checkLocale },
+  from: { check: checkFrom },
+  column: { needsSource: 'that source does not read the row' },
+  exclude: {
+    needsSource: 'that source gives no element; select one, such as `css: body`',
+    check: ({ has, refuseWith }) => has('json') || refuseWith('attr', 'an attribute holds no elements'),
+  },
+  every: {
+    check: ({ options, has, needs }) =>
+      needs(!options.every || has('regex'), '`regex`; `all` takes every match of a selector'),
+  },
+  each: onlyIn('each', "in a rule's `each`; a field makes a list with `all: true`"),
+  when: onlyIn('when', 'in an entry of `cases`'),
+  internal: onlyIn('internal', 'on a field of `scrape` or `fields`'),
   all: {},
   transform: {},
   default: {},

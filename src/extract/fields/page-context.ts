@@ -14,6 +14,16 @@ export type Match = PageBody | AnyNode | Json;
 
 export const isNode = (match: Match): match is AnyNode => match instanceof Node;
 
+/** A row of `each`, or a match of a field with `fields`, and where it stands. The outermost is the page. */
+export interface RowMatch {
+  match: Match;
+  /** Its name, if it is a member of a JSON object. */
+  key: string | null;
+  /** From 1, within its parent. */
+  index: number;
+  parent: RowMatch | undefined;
+}
+
 /** Gathers the reasons why fields came out as they did. */
 export class Tracer {
   readonly #traces = new Map<string, FieldTrace>();
@@ -43,6 +53,9 @@ export class PageContext {
   readonly body: PageBody;
   readonly budget: PageBudget;
   readonly nesting: number;
+  readonly pageRow: RowMatch;
+  /** The innermost row that is being read. */
+  row: RowMatch;
   /** The paths of the fields whose source has found something. */
   readonly found = new Set<string>();
   /** Links left out, by reason. */
@@ -69,6 +82,17 @@ export class PageContext {
     this.body = new PageBody(input.response, options);
     this.budget = new PageBudget(this.body.size);
     this.nesting = options.nesting;
+    this.pageRow = { match: this.body, key: null, index: 1, parent: undefined };
+    this.row = this.pageRow;
+  }
+
+  /** Reads something with this row as the current one. */
+  within<T>(row: RowMatch, read: (scope: Match, page: PageContext) => T): T {
+    const outer = this.row;
+    this.row = row;
+    const result = read(row.match, this);
+    this.row = outer;
+    return result;
   }
 
   /** The values for templates. As in a joined item, an inner field wins unless it is null. */

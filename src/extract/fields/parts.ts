@@ -4,7 +4,7 @@ import type { Json } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
 import { innerHtmlOf, outerHtmlOf } from '../../documents/html.ts';
 import { detached, isElement, VOID_ELEMENTS } from '../../documents/nodes.ts';
-import { rawTextOf, textOf } from '../../documents/text.ts';
+import { linesOf, rawTextOf, textOf, tidyLines } from '../../documents/text.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { type Find, NOTHING } from './find.ts';
 import { isNode, type Match, type PageContext } from './page-context.ts';
@@ -33,7 +33,7 @@ export function plainValue(match: Match, page: PageContext): Json {
 }
 
 /** Feeds hold their HTML as text, in an element with no elements inside. */
-function escapedHtmlIn(match: Match, page: PageContext): string | undefined {
+export function escapedHtmlIn(match: Match, page: PageContext): string | undefined {
   const holdsText = isNode(match) && isElement(match) && page.isXml(match) && !match.children.some(isElement);
   return holdsText ? rawTextOf(match).trim() : undefined;
 }
@@ -62,9 +62,20 @@ const textPart: Find = (match, page) => [
   plainValue(typeof match === 'string' ? (page.nodeOf(match) ?? match) : match, page),
 ];
 
+const linesOfMarkup = markupPart(linesOf);
+
+/** Text without any markup has line breaks of its own. */
+const linesPart: Find = (match, page, all) => {
+  const content = escapedHtmlIn(match, page) ?? page.contentOf(match);
+  if (typeof content !== 'string' || /<[a-z/!]|&#?\w+;/i.test(content)) return linesOfMarkup(match, page, all);
+  page.budget.spendText(content.length);
+  return [tidyLines(content)];
+};
+
 /** What `as` can name, and how each is compiled. */
 export const CONTENT_FORMATS: Record<NonNullable<FieldOptions['as']>, () => Find | Promise<Find>> = {
   text: () => textPart,
+  lines: () => linesPart,
   html: () => htmlPart,
   async markdown() {
     const { markdownOf } = await import('../readers/markdown.ts');

@@ -1,6 +1,6 @@
 // Compiles CSS selectors, XPaths and JSONPaths into stages of a field.
 
-import type { Json } from '../../core/json.ts';
+import { type Json, valueAt } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
 import { compileCss } from '../../documents/css.ts';
 import { isElement } from '../../documents/nodes.ts';
@@ -10,7 +10,7 @@ import type { SpiderPath } from '../../spec/spider-path.ts';
 import { placeholderIn } from '../../spec/template.ts';
 import { flightValues, isFlightVariable } from '../readers/flight.ts';
 import { chain, type FieldContext, type Find, NOTHING } from './find.ts';
-import { compileJsonPath } from './json-path.ts';
+import { compileJsonPath, type Keys } from './json-path.ts';
 import { excerpt, isNode, type Match, type PageContext } from './page-context.ts';
 import { attributePart } from './parts.ts';
 
@@ -24,9 +24,18 @@ export function dialectOf(selector: string): Dialect {
 export const isShortForm = (field: Field): field is string | string[] =>
   typeof field === 'string' || Array.isArray(field);
 
-function foundNothing(selector: string, searched: boolean, { path }: FieldContext, page: PageContext) {
-  page.tracer?.note(path, `\`${selector}\` found nothing${searched ? '' : ': there is no HTML or XML to search'}`);
+function foundNothing(selector: string, searched: boolean, { path }: FieldContext, page: PageContext, scope?: Match) {
+  page.tracer?.note(path, `\`${selector}\` found nothing${searched ? '' : whyNotSearched(selector, page, scope)}`);
   return NOTHING;
+}
+
+function whyNotSearched(selector: string, page: PageContext, scope: Match | undefined): string {
+  const content = scope === undefined ? null : page.contentOf(scope);
+  if (isNode(content) || typeof content !== 'object' || content === null) return ': there is no HTML or XML to search';
+  const value = valueAt(content, selector);
+  const path = `$.${selector}${Array.isArray(value) ? '[*]' : ''}`;
+  const hint = value === undefined ? 'a JSONPath starts with `$`' : `did you mean \`${path}\`?`;
+  return `: it is read as CSS, but this is JSON; ${hint}`;
 }
 
 const LOOKS_LIKE_XPATH = /^\.$|(?:^|\/)(?:@|text\(\))/;
@@ -54,10 +63,12 @@ export function cssStage(selector: string, options: FieldOptions, context: Field
       `the selector already ends in \`::${css.attr ? 'attr()' : 'text'}\`; remove that or \`attr\``,
     );
   }
+  if ((css.attr || css.ownText) && options.exclude !== undefined)
+    spiderPath.error('conflict', '`exclude` needs an element, but the selector ends in `::text` or `::attr()`');
   context.use.markup ||= !context.inRow;
   const search: Find = (scope, page, all) => {
     const node = page.nodeOf(scope);
-    if (!node || !('children' in node)) return foundNothing(selector, false, context, page);
+    if (!node || !('children' in node)) return foundNothing(selector, false, context, page, scope);
     if (all) {
       const found = css.all(node, page.isXml(node));
       return found.length > 0 ? found : foundNothing(selector, true, context, page);
@@ -75,12 +86,13 @@ export async function xpathStage(
   spiderPath: SpiderPath,
 ): Promise<Find> {
   if (context.inRow && /^[\s(]*\/\//.test(expression)) {
-    const meant = expression.replace('//', './/');
-    spiderPath.error('selector', `\`//\` searches the whole page, not this row; did you mean \`${meant}\`?`);
+    const inRow = `to search the row, write \`${expression.replace('//', './/')}\``;
+    const onPage = `to search the page, add \`from: page\` or write \`${expression.replace('//', '/*//')}\``;
+    spiderPath.error('selector', `\`//\` searches the whole page, not this row; ${inRow}, and ${onPage}`);
   }
   const { compileXPath } = await import('../readers/xpath.ts');
   // Text that is read further, as JSON or HTML, keeps its white space.
-  const tidiesText = (options.json ?? options.as ?? options.fields) === undefined;
+  const tidiesText = (options.json ?? options.as ?? options.fields ?? options.exclude) === undefined;
   const evaluate = compileXPath(expression, spiderPath, { tidiesText });
   context.use.markup ||= !context.inRow;
   return (scope, page) => {
@@ -116,12 +128,15 @@ async function compileJsonOf({ isText, variable }: JsonInput, isWhole: boolean) 
   };
 }
 
+/** `keys`, if given, gains the name of each match that is a member of an object. */
+export type JsonStage = (match: Match, page: PageContext, all: boolean, keys?: Keys) => readonly Match[];
+
 export async function jsonStage(
   expression: string,
   input: JsonInput,
   context: FieldContext,
   spiderPath: SpiderPath,
-): Promise<Find> {
+): Promise<JsonStage> {
   const path = compileJsonPath(expression, spiderPath);
   const readsBody = input.isSource && !context.inRow;
   context.use.json ||= readsBody;
@@ -129,13 +144,13 @@ export async function jsonStage(
     ? (_: Match, { body }: PageContext) => body.json
     : await compileJsonOf(input, expression.trim() === '$');
   const absent = input.variable === undefined ? 'holds no JSON' : `sets no variable \`${input.variable}\` to a literal`;
-  return (match, page) => {
+  return (match, page, _all, keys) => {
     const json = jsonOf(match, page);
     if (json === undefined) {
       page.tracer?.note(context.path, `${describe(match)} ${absent}`);
       return NOTHING;
     }
-    const found = path(json, page.budget);
+    const found = path(json, page.budget, keys);
     if (found.length === 0) {
       page.tracer?.note(
         context.path,
@@ -158,24 +173,24 @@ function describe(match: Match): string {
 }
 
 /** Left alone, a placeholder between quotes would be searched for as it is written, and never found. */
-function refuseTemplate(placeholder: string, spiderPath: SpiderPath): Find {
+function refuseTemplate(placeholder: string, spiderPath: SpiderPath): void {
   const instead = 'to give its value, write it under `value`, and to filter by it, use `keep_if`';
   spiderPath.error('template', `a selector cannot hold \`${placeholder}\`; ${instead}`);
-  return () => NOTHING;
 }
 
 /** Compiles a selector, or each of a list of them. */
-export async function compileSelectors(
+export async function compileSelectors<Stage = Find>(
   written: string | string[] | undefined,
   spiderPath: SpiderPath,
-  compile: (selector: string, spiderPath: SpiderPath) => Find | Promise<Find>,
-) {
-  const finds: Find[] = [];
+  compile: (selector: string, spiderPath: SpiderPath) => Stage | Promise<Stage>,
+): Promise<Stage[]> {
+  const stages: Stage[] = [];
   for (const [selector, at] of spiderPath.each(written)) {
     const placeholder = placeholderIn(selector);
-    finds.push(placeholder ? refuseTemplate(placeholder, at) : await compile(selector, at));
+    if (placeholder) refuseTemplate(placeholder, at);
+    else stages.push(await compile(selector, at));
   }
-  return finds;
+  return stages;
 }
 
 /** An XPath that is a function call or a comparison, not a path, may give a number or a boolean. */

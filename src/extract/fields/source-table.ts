@@ -14,6 +14,7 @@ import {
   structuredSource,
   valueSource,
 } from './page-sources.ts';
+import { rowSource } from './rows.ts';
 import { compileSelectors, cssStage, isComputedXPath, xpathStage } from './selectors.ts';
 
 /** Every key of a field that is not in the table of options. */
@@ -52,8 +53,8 @@ interface SourceEntry<Value> extends SourceTraits {
 
 type SourceTable = { [Key in SourceKey]: SourceEntry<Written[Key]> };
 
-const ON_DATA: OptionKey[] = ['json', 'as', 'fields'];
-const ON_ELEMENTS: OptionKey[] = [...ON_DATA, 'attr', 'variable'];
+const ON_DATA: OptionKey[] = ['json', 'as', 'fields', 'exclude'];
+const ON_ELEMENTS: OptionKey[] = [...ON_DATA, 'attr', 'variable', 'column'];
 
 const SOURCES = {
   css: {
@@ -118,6 +119,23 @@ const SOURCES = {
     allows: [],
     isSelector: false,
     givesList: true,
+  },
+  row: {
+    compile: (part, { options, context }) => [rowSource(part, options.from, context.path)],
+    columnType: (part) => (part === 'index' ? 'integer' : 'string'),
+    reads: () => 'no_body',
+    allows: [],
+    isSelector: false,
+  },
+  // Each case is a field, which answers for its own type and for what it reads.
+  cases: {
+    compile: async (cases, { context, spiderPath }) => [
+      await (await import('./cases.ts')).casesSource(cases, context, spiderPath.at('cases')),
+    ],
+    columnType: () => 'unknown',
+    reads: () => 'no_body',
+    allows: [],
+    isSelector: false,
   },
 } satisfies SourceTable;
 

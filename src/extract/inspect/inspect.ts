@@ -10,7 +10,7 @@ import type { Field, FieldOptions, Rule } from '../../spec/spider.generated.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import { EACH, type FindRows } from '../fields/each.ts';
 import type { Find } from '../fields/find.ts';
-import { isNode, type Match, type PageContext } from '../fields/page-context.ts';
+import { isNode, type Match, type PageContext, type RowMatch } from '../fields/page-context.ts';
 import { isShortForm } from '../fields/selectors.ts';
 import { compileSource, optionsOf } from '../fields/source.ts';
 import { pagingSelectorOf } from '../rules/paginate.ts';
@@ -40,8 +40,9 @@ interface InspectedField {
 function selectorsOf(field: Field): Field | undefined {
   const whole = (selectors: string | string[]) => toList(selectors).map((text) => text.replace(PART_OF_MATCH, ''));
   if (isShortForm(field)) return whole(field);
-  if (field.css !== undefined) return { css: whole(field.css) };
-  if (field.xpath !== undefined) return { xpath: whole(field.xpath) };
+  const { from, column } = field;
+  if (field.css !== undefined) return { from, column, css: whole(field.css) };
+  if (field.xpath !== undefined) return { from, column, xpath: whole(field.xpath) };
   return field.json !== undefined && Object.keys(field).every((key) => ['json', 'type', 'required'].includes(key))
     ? { json: field.json }
     : undefined;
@@ -65,11 +66,11 @@ function attributeClue(match: Match | undefined, { attr }: FieldOptions): string
   return `It matches <${match.name}>, which has no text; take an attribute of it, as with \`attr: ${attribute}\`.`;
 }
 
-function fieldClues(empty: InspectedField[], row: Match, page: PageContext, trace: () => FieldTrace[]) {
+function fieldClues(empty: InspectedField[], row: RowMatch, page: PageContext, trace: () => FieldTrace[]) {
   const clues: Record<string, string> = {};
   let traces: FieldTrace[] | undefined;
   for (const { name, options, find } of empty) {
-    const [match] = find?.(row, page, false) ?? [];
+    const [match] = page.within(row, (scope) => find?.(scope, page, false)) ?? [];
     if (match === undefined && !page.found.has(name)) continue;
     traces ??= trace();
     const note = traces.find(({ field }) => field === name)?.notes[0];
@@ -99,13 +100,16 @@ export async function compileInspector(spec: Rule, each: FindRows | undefined, r
     const clues: PageClues = {};
     const isFilled = (name: string) => rows.some(({ item }) => toList(item[name]).some(hasValue));
     const empty = rows.length > 0 ? fields.filter(({ name }) => !isFilled(name)) : [];
-    const [row] = empty.length > 0 ? (each?.(page) ?? [body]) : [];
+    const [row] = empty.length > 0 ? (each?.(page) ?? [page.pageRow]) : [];
     clues.fields = row === undefined ? {} : fieldClues(empty, row, page, trace);
 
     const leadsNowhere = fields.length === 0 && links.length === 0 && !requests && !next;
     if (missed || empty.length > 0 || leadsNowhere) clues.page = pageClue(page);
     if (!each && missed && body.kind === 'json' && Array.isArray(body.json))
       clues.fields[EACH] = 'The page is a JSON list; for an item from every entry, add `each: $[*]`.';
+    const lacksJsonRows = each !== undefined && rows.length === 0 && body.kind === 'json';
+    const whyNoRows = lacksJsonRows ? trace().find(({ field }) => field === EACH)?.notes[0] : undefined;
+    if (whyNoRows?.includes('read as CSS')) clues.fields[EACH] = whyNoRows.replace(/[^?]$/, '$&.');
     if (!each && rows.length > 0)
       clues.list = repeatedRows(takingFirst.map(({ find }) => find?.(body, page, true) ?? []));
 

@@ -1,16 +1,25 @@
 // Reads an HTML table as a list of objects, for `as: table`.
 import type { Element } from 'domhandler';
-import type { Json } from '../../core/json.ts';
+import type { Json, JsonObject } from '../../core/json.ts';
 import { findBelow, isElement } from '../../documents/nodes.ts';
 import { columnNames } from '../../documents/table-rows.ts';
 import { textOf } from '../../documents/text.ts';
 import { ExpansionBudget } from './expansion-budget.ts';
-import { gridOf, headersOf } from './table-grid.ts';
+import { type GridRow, gridOf, headersOf } from './table-grid.ts';
 
 function tableAt(element: Element): Element | null {
   if (element.name === 'table') return element;
   if (element.name === 'tbody' && element.parent && isElement(element.parent)) return element.parent;
   return findBelow(element, ({ name }) => name === 'table');
+}
+
+/** The elements behind each row that `tableOf` has given. */
+const cellsByRow = new WeakMap<JsonObject, { keys: string[]; cells: GridRow }>();
+
+/** The element of one cell of such a row. */
+export function cellOf(row: JsonObject, column: string): Element | undefined {
+  const known = cellsByRow.get(row);
+  return known?.cells[known.keys.indexOf(column)];
 }
 
 /** The rows of a table, or of the first table inside an element, as objects keyed by header. */
@@ -33,5 +42,9 @@ export function tableOf(element: Element): Json[] {
   return grid.body
     .filter((row) => element.name !== 'tbody' || row.some((cell) => cell?.parent?.parent === element))
     .filter((row) => !row.some((cell) => cell?.name === 'th') || !headerTexts.has(row.map(read).join('\n')))
-    .map((row) => Object.fromEntries(keys.map((key, column) => [key, read(row[column])])));
+    .map((cells) => {
+      const row = Object.fromEntries(keys.map((key, column) => [key, read(cells[column])]));
+      cellsByRow.set(row, { keys, cells });
+      return row;
+    });
 }

@@ -108,7 +108,7 @@ async function compileEntry(entry: FollowEntry, outer: FieldContext, spiderPath:
   } = entry;
   checkKeys(entry, spiderPath);
   const usesItem = namesIn([url, fields, headers, body, field.value]).some((name) => name.startsWith('item.'));
-  const perRow = carry || usesItem || when !== undefined;
+  const perRow = carry || usesItem || when !== undefined || field.column !== undefined || field.from === 'parent';
   const context = { ...outer, inRow: outer.inRow && perRow };
   const variables = await compileVariables(entry, MOST_COMBINATIONS, spiderPath.at('for'));
   const extra = ['page.url', ...variables.flatMap(({ names }) => names)];

@@ -2,7 +2,7 @@
 import type { Item } from '../../core/item.ts';
 import type { PageRequest } from '../../core/request.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
-import { compileEach, type FindRows } from '../fields/each.ts';
+import { checkEachOnJson, compileEach, type FindRows, rowKindsOf } from '../fields/each.ts';
 import { type CompiledField, compileFields } from '../fields/field.ts';
 import type { BodyUse } from '../fields/find.ts';
 import { compileFollow, followAll, type LinkExtractor } from './follow.ts';
@@ -40,8 +40,10 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
   const carriers = all.filter((other) => carriedOnFrom(other).includes(outline));
   const [rowUse, use] = [unused(), unused()];
   // Fields do not see a carried row: rows that share this page would all get the values of the first.
-  const onPage = { path: '', inRow: false, item: [], use };
+  const onPage = { path: '', inRow: false, rows: [], item: [], use };
   const inRow = spec.each !== undefined;
+  const rows = rowKindsOf(spec.each);
+  checkEachOnJson(spec, spiderPath.at('each'));
 
   const each =
     spec.each === undefined
@@ -50,8 +52,12 @@ export async function compileRule(outline: RuleOutline, all: RuleOutline[]): Pro
   const item = fieldNamesOfRules([...carriers, outline]);
   const scrape =
     spec.scrape &&
-    (await compileFields(spec.scrape, { ...onPage, inRow, later: item, use: rowUse }, spiderPath.at('scrape')));
-  const extractors = await compileFollow(spec.follow, { path: '(follow)', inRow, item, use }, spiderPath.at('follow'));
+    (await compileFields(spec.scrape, { ...onPage, inRow, rows, later: item, use: rowUse }, spiderPath.at('scrape')));
+  const extractors = await compileFollow(
+    spec.follow,
+    { path: '(follow)', inRow, rows, item, use },
+    spiderPath.at('follow'),
+  );
   const paginator = spec.paginate ? await compilePaginate(spec.paginate, onPage, spiderPath.at('paginate')) : undefined;
   const stats = spec.stats && (await compileFields(spec.stats, { ...onPage, path: 'stats' }, spiderPath.at('stats')));
 

@@ -1,8 +1,10 @@
 // Walks a parsed spider beside the schema, reporting what is invalid and replacing it.
 import type { Json, JsonObject } from '../../core/json.ts';
 import { count } from '../../core/units.ts';
+import { listsCases } from '../../spec/cases.ts';
 import type { KeyOrders, KeyPath } from '../../spec/spider-path.ts';
 import {
+  childOf,
   errorAt,
   type ListNode,
   type LocatedProblem,
@@ -54,6 +56,16 @@ function standsForList(node: SourceNode, { type, items = {}, minItems = 0 }: Sch
   return node.value !== null && readScalar(node, forms) !== undefined;
 }
 
+/** A value of `set` may be any map. One that lists cases is checked as such. */
+function formsForMap(node: MapNode, forms: Schema[]): Schema[] {
+  const isCases = ({ title }: Schema) => title === 'SetCases';
+  if (!forms.some(isCases)) return forms;
+  const cases = childOf(node, 'cases');
+  const entries = cases?.kind === 'list' ? cases.items : [];
+  const isMeant = listsCases(entries.map((entry) => (entry.kind === 'map' ? [...entry.entries.keys()] : [])));
+  return forms.filter((form) => isCases(form) === isMeant);
+}
+
 /** Walks a spider beside the schema. At each union it picks the form that was meant, and reports only on that. */
 class Conformer {
   readonly problems: LocatedProblem[] = [];
@@ -75,7 +87,7 @@ class Conformer {
 
   #readAs(node: SourceNode, forms: Schema[], position: NodePosition): Json | undefined {
     if (node.kind === 'map') {
-      const form = likeliestMap(forms, [...node.entries.keys()]);
+      const form = likeliestMap(formsForMap(node, forms), [...node.entries.keys()]);
       return form && this.#map(node, form, forms, position);
     }
     if (node.kind === 'list') {

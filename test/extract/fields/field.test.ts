@@ -152,7 +152,7 @@ test.each([
   [{ variable: 'a' }, 'x.variable: `variable` needs `json`'],
   ['a/@href', 'x: this is read as CSS'],
   [{ css: '$.a' }, 'x.css: this is JSONPath, not CSS'],
-  [['a', '(//b)[1]'], 'x.1: `//` searches the whole page, not this row; did you mean `(.//b)[1]`?'],
+  [['a', '(//b)[1]'], 'x.1: `//` searches the whole page, not this row; to search the row, write `(.//b)[1]`'],
   [{ value: '{{ item.later }}' }, 'x.value: `later` has no value yet'],
   [{ value: '{{ secrets.key }}' }, 'x.value: unknown template name'],
 ])('refuses %j', async (x, message) => {

@@ -109,7 +109,7 @@ export async function articleSource(
   path: string,
   spiderPath: SpiderPath,
 ): Promise<Find> {
-  const { articleOf } = await import('../readers/article.ts');
+  const { articleOf } = await import('../readers/article/article.ts');
   const date =
     part === 'published' ? await compileFieldType('date', { ...options, format: undefined }, spiderPath) : undefined;
   const readDate = date && ((text: Json) => date(text, { guessed() {} }) as string | undefined);

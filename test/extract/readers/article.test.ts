@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { outerHtmlOf } from '../../../src/documents/html.ts';
-import { articleOf } from '../../../src/extract/readers/article.ts';
+import { articleOf } from '../../../src/extract/readers/article/article.ts';
 import { dateReader } from '../../../src/extract/values/date.ts';
 import { pageOf } from './page.ts';
 
@@ -56,4 +56,87 @@ it('leaves navigation and hints for screen readers out of a short article', () =
   const page = pageOf(`<a class="skip-link" href="#a">Skip to content</a><main><p>${SENTENCE}</p>
     <nav><h2 class=screen-reader-text>Post navigation</h2><p>Next post</p></nav></main>`);
   expect(articleOf(page).text).toBe(SENTENCE);
+});
+
+const PROSE = `<p>${SENTENCE}</p>`.repeat(4);
+const TEXT = Array(4).fill(SENTENCE).join(' ');
+const textIn = (html) => articleOf(pageOf(`<title>Harbour reopens</title>${html}`)).text;
+
+it.each([
+  '<div class=share-buttons>Tell your friends about this story, wherever they are.</div>',
+  '<p>Read more: <a href=/other>The ferry is back</a></p>',
+  '<p>Lesen Sie auch: Die Fähre fährt wieder</p>',
+  '<h2>Elsewhere</h2><ul><li><a href=/a>The ferry is back</a><li><a href=/b>A new pier</a></ul>',
+  '<figure><img src=a.jpg><figcaption>Boats at their moorings on Monday.</figcaption></figure>',
+  '<p>Photo: The Post</p>',
+  '<form><p>Give us your address and hear from us each week.</p></form>',
+  '<p style="display: none">This is for machines, and no reader sees it.</p>',
+  `<div id=comments>${'<p>I have always said that the old wall would not last another winter.</p>'.repeat(30)}</div>`,
+])('leaves clutter out of the text: %.50s', (clutter) => {
+  expect(textIn(`<article><h1>Harbour reopens</h1>${PROSE}${clutter}</article>`)).toBe(TEXT);
+});
+
+it('keeps a caption with its picture in Markdown', () => {
+  const page = pageOf(
+    `<article>${PROSE}<figure><img src=a.jpg alt=Boats><figcaption>On Monday.</figcaption></figure></article>`,
+  );
+  expect(articleOf(page).markdown).toMatch(/!\[Boats\]\(https:\/\/site.example\/dir\/a.jpg\)\s+On Monday\.$/);
+});
+
+it('joins the sections of an article, and opens it with its lead', () => {
+  const lead = 'After five months without a single landing, the town has its harbour and its fish market back at last.';
+  const sections = `<section><div>${PROSE}</div></section><div class=ad>Buy boots</div>`.repeat(2);
+  expect(textIn(`<header><h1>Harbour reopens</h1><p>${lead}</p></header><div>${sections}</div>`)).toBe(
+    `${lead} ${TEXT} ${TEXT}`,
+  );
+});
+
+it.each([
+  `<div class="content-sidebar-wrap"><h1>Harbour reopens</h1><div class="post tag-social">${PROSE}</div></div>`,
+  `<div>${`<div class=subscription-only><p>${SENTENCE}</p></div>`.repeat(4)}</div>`,
+  `<form><table><tr><td><a href=/>Home</a><td>${`${SENTENCE}<br><br>`.repeat(4)}</table></form>`,
+])('is not misled by what holds the text: %.50s', (html) => {
+  expect(textIn(html)).toBe(TEXT);
+});
+
+it('keeps the comments of code, and sections whose ids are made from their headings', () => {
+  const manual = `<main>${PROSE}<section id=search-path><h2>Search path</h2><pre><span class=comment># first</span></pre></section></main>`;
+  expect(textIn(manual)).toBe(`${TEXT} Search path # first`);
+});
+
+it.each([
+  [
+    '<p class=meta><span class=meta-author>Posted on</span> 4 May 2024 by <a class=author href=/i>Ines Varga</a></p>',
+    'Ines Varga',
+  ],
+  ['<p class=byline>By Ines Varga and Tom de Wit, 4 May 2024</p>', 'Ines Varga, Tom de Wit'],
+  ['<p>04.05.2024 | Von Anna von Berg</p>', 'Anna von Berg'],
+  ['<p class=author>Ines Varga Staff Writer</p>', 'Ines Varga'],
+  ['<meta property=og:site_name content="The Post"><meta name=author content="The Post">', null],
+  ['<meta name=author content="Site Owner"><a rel=author href=/i>Ines Varga</a>', 'Ines Varga'],
+  ['<p class=byline>Posted on 4 May 2024</p>', null],
+  ['<p>By train it takes an hour.</p>', null],
+  ['<div class=related><span class=author>Tom de Wit</span></div>', null],
+])('reads the byline %s', (top, author) => {
+  expect(articleOf(story('', top)).author).toBe(author);
+});
+
+it.each([
+  ['<p>Press release of 4 May 2024</p>', '2024-05-04'],
+  ['<p><span>Updated <time>6 May 2024</time></span></p><p>Published 4 May 2024</p>', '2024-05-04'],
+  [`<p>${SENTENCE} The old wall was built on 4 May 1924, and had never been mended since then.</p>`, null],
+  ['<p>04/05/2024</p>', null],
+])('reads the date in %s', (top, published) => {
+  expect(articleOf(story('', top)).published).toBe(published);
+});
+
+it("takes the order of day and month from the page's language", () => {
+  expect(articleOf(pageOf(`<html lang=fr><h1>Le port</h1><p>04/05/2024</p>${PROSE}`)).published).toBe('2024-05-04');
+});
+
+it('leaves a kicker out of the title', () => {
+  const page = pageOf(
+    '<meta property=og:title content="Harbour reopens"><h1><span>Town</span> <span>Harbour reopens</span></h1>',
+  );
+  expect(articleOf(page).title).toBe('Harbour reopens');
 });

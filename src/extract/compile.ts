@@ -10,7 +10,7 @@ import { PageContext, Tracer } from './fields/page-context.ts';
 import { compileInspector, type Inspector } from './inspect/inspect.ts';
 import { type PageChecks, readPage } from './page.ts';
 import type { NeedsRow } from './rules/found-links.ts';
-import { compileMatch } from './rules/match.ts';
+import { compileMatch } from '../urls/match.ts';
 import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
 import { type CompiledRule, compileNoRule, compileRule, expectsFile, fieldNamesOfRules } from './rules/rule.ts';
 import { shapesOf } from './rules/shapes.ts';

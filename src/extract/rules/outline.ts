@@ -3,7 +3,7 @@
 import { toList } from '../../core/lists.ts';
 import type { FollowEntry, Rule } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
-import { covers } from './match.ts';
+import { covers } from '../../urls/match.ts';
 
 export interface RuleOutline {
   index: number;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileMatch, covers } from '../../../src/extract/rules/match.ts';
+import { compileMatch, covers } from '../../../src/urls/match.ts';
 import { spiderPathOf } from '../../support/spider-path.ts';
 import { planOf, problemsIn, SITE } from '../extracting.ts';
 

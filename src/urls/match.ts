@@ -1,8 +1,8 @@
 // Compiles a rule's `match` into a test of URLs.
-import { quoteRegex } from '../../core/quote-regex.ts';
-import { compileRegex } from '../../spec/regex.ts';
-import type { SpiderPath } from '../../spec/spider-path.ts';
-import { compileTemplate } from '../../spec/template.ts';
+import { quoteRegex } from '../core/quote-regex.ts';
+import { compileRegex } from '../spec/regex.ts';
+import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileTemplate } from '../spec/template.ts';
 
 /** A regex that is only text, perhaps anchored. */
 interface Literal {

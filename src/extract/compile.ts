@@ -5,12 +5,12 @@ import { type BodyOptions, encodingName, isBinaryType, isZipType } from '../docu
 import { compileCss } from '../documents/css.ts';
 import { DEFAULTS } from '../spec/defaults.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
+import { compileMatch } from '../urls/match.ts';
 import { columnsOfFields } from './fields/field.ts';
 import { PageContext, Tracer } from './fields/page-context.ts';
 import { compileInspector, type Inspector } from './inspect/inspect.ts';
 import { type PageChecks, readPage } from './page.ts';
 import type { NeedsRow } from './rules/found-links.ts';
-import { compileMatch } from '../urls/match.ts';
 import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
 import { type CompiledRule, compileNoRule, compileRule, expectsFile, fieldNamesOfRules } from './rules/rule.ts';
 import { shapesOf } from './rules/shapes.ts';

@@ -143,7 +143,7 @@ export async function createHttpFetcher(plan: FetchPlan, context: HttpContext): 
       options.referrer,
       keepsCookies && !isCrossSite ? cookies.header(url) : undefined,
     );
-    if (options.byPage) requestHeaders.addPageToken(headers, request);
+    if (!site.isTrusted) options.onWithheld?.(requestHeaders.withheldFrom(site, request));
     const wire = { method: request.method ?? 'GET', path: url.slice(pathStart), headers, body: request.body };
     const route = site.routes[routeIndex];
     const credentials = isCrossSite || request.headers?.authorization !== undefined ? undefined : site.credentials;

@@ -7,6 +7,7 @@ import { CrawlError, codeOf } from '../core/errors.ts';
 import { resolveInside } from '../core/real-path.ts';
 
 const PART_NAME = /^crawl-(\d+)-[\da-f]{12}\.part$/;
+const OPENING_BYTES = 1024;
 const ABANDONED_AFTER_MS = 86_400_000;
 
 /** Makes a folder. It was inside the working directory when the spider was compiled, but a link may have come since. */
@@ -39,6 +40,8 @@ export async function clearParts(folder: string, names: string[]): Promise<void>
 /** A file that gets its name only when it is whole. */
 export class PartFile extends Writable {
   size = 0;
+  /** Its first bytes, by which its kind is known. */
+  opening: Buffer = Buffer.alloc(0);
   readonly digest = createHash('sha256');
   /** Set if writing failed, which tells a disk error from a network error. */
   diskError: unknown;
@@ -55,6 +58,7 @@ export class PartFile extends Writable {
   }
 
   override _write(chunk: Buffer, _encoding: string, done: (error?: Error) => void): void {
+    if (this.size < OPENING_BYTES) this.opening = Buffer.concat([this.opening, chunk.subarray(0, OPENING_BYTES)]);
     this.size += chunk.length;
     this.digest.update(chunk);
     this.#handle

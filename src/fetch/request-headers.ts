@@ -61,10 +61,11 @@ export class RequestHeaders {
     return { origin, isTrusted: false, headers: { host, ...this.#forAll } };
   }
 
-  /** Keeps the `Authorization` that a page's own script set, for any origin, unless it holds one of our secrets. */
-  addPageToken(headers: Record<string, string>, request: HttpRequest): void {
-    const token = request.headers?.authorization;
-    if (token !== undefined && !this.#holdsSecret(token)) headers.authorization = toHeaderValue(token);
+  /** The names of the spider's and the request's headers that `build` leaves out for this recipient. */
+  withheldFrom(to: Recipient, { headers: own = {} }: HttpRequest): string[] {
+    if (to.isTrusted) return [];
+    const ofSpider = Object.keys(this.#forTrusted).filter((name) => !Object.hasOwn(own, name));
+    return [...ofSpider, ...Object.keys(own).filter((name) => !this.#goesAnywhere(name, own[name] ?? ''))];
   }
 
   build(request: HttpRequest, to: Recipient, referrer?: string, cookies?: string): Record<string, string> {
@@ -83,9 +84,13 @@ export class RequestHeaders {
       throw new PageError('secret_in_redirect', `a redirect would send a body that holds a secret to ${to.origin}`);
     if (own['content-type'] === 'application/json' && !this.plan.headers.accept) headers.accept = ACCEPT_JSON;
     for (const [name, value] of Object.entries(own)) {
-      if (to.isTrusted || !(FOR_TRUSTED_ONLY.includes(name) || this.#holdsSecret(value)))
-        headers[name] = toHeaderValue(value);
+      if (to.isTrusted || this.#goesAnywhere(name, value)) headers[name] = toHeaderValue(value);
     }
+  }
+
+  /** A request's own `Authorization` was written for its URL, by a follow entry or by a page's script. */
+  #goesAnywhere(name: string, value: string): boolean {
+    return (name === 'authorization' || !FOR_TRUSTED_ONLY.includes(name)) && !this.#holdsSecret(value);
   }
 
   /** The policy of browsers: strict-origin-when-cross-origin. */

@@ -8,6 +8,8 @@ export interface FetchOptions {
   referrer?: string;
   /** Called as the request is written to its connection: the moment that rate limits count. */
   onSent?(): void;
+  /** Called with the names of the spider's headers that this origin may not have. */
+  onWithheld?(names: string[]): void;
   /** A repeat that costs no retry is not made at once, but asked for with `RequeueError`. */
   canRequeue?: boolean;
   /** If it gives false, the body is not downloaded. */

@@ -6,18 +6,27 @@ import { compileRequestKeys, compileRuleName } from '../spec/request-keys.ts';
 import type { Start, StartFile, StartRequest } from '../spec/spider.generated.ts';
 import { SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate, type Template } from '../spec/template.ts';
+import { compileMatch } from '../urls/match.ts';
 import { compileScope, hostOf, originOf, Scope } from '../urls/scope.ts';
 import { parseW3cDate } from './dates.ts';
 import { SCHEMELESS, toStartUrl, whyNoStartUrl, withScheme } from './start-url.ts';
 import { checkUsed, combinations, compileVariables, countCombinations, isNameOf, type Variable } from './variables.ts';
+
+/** Which entries of a sitemap are wanted. */
+export interface SitemapFilters {
+  /** In milliseconds since 1970. */
+  since?: number;
+  /** Tests the URL of a sitemap that an index lists. */
+  only?(url: string): boolean;
+}
 
 export interface StartPlan {
   /** Of all start URLs as written with their params filled, those of sitemaps and those in files included. */
   origins: ReadonlySet<string>;
   /** Lazy, and always in the same order. A sitemap has `sitemap`, the index of its entry. */
   requests(): AsyncIterable<FoundRequest>;
-  /** By the index of the entry. `since` is in milliseconds since 1970, and `rule` reads the listed pages. */
-  sitemaps: ReadonlyMap<number, { since?: number; rule?: number }>;
+  /** By the index of the entry. `rule` reads the listed pages. */
+  sitemaps: ReadonlyMap<number, SitemapFilters & { rule?: number }>;
 }
 
 interface StartEntry {
@@ -130,13 +139,14 @@ function warnOutside(scope: Scope, origins: Iterable<string>, spiderPath: Spider
 }
 
 export async function compileStarts(spiderPath: SpiderPath): Promise<StartPlan> {
-  const sitemaps = new Map<number, { since?: number; rule?: number }>();
+  const sitemaps = new Map<number, SitemapFilters & { rule?: number }>();
   const compileEntry = (start: Start, at: SpiderPath, index: number): Promise<StartEntry> => {
     if (typeof start === 'string') return compileRequests({ url: start }, at, at);
     if ('file' in start) return compileFile(start, at);
     if ('url' in start) return compileRequests(start, at, at.at('url'));
     sitemaps.set(index, {
       ...(start.since !== undefined && { since: compileSince(start.since, at.at('since')) }),
+      ...(start.only !== undefined && { only: compileMatch(start.only, at.at('only')) }),
       ...(start.rule !== undefined && { rule: compileRuleName(start.rule, at.at('rule')) }),
     });
     return compileRequests({ url: start.sitemap }, at, at.at('sitemap'));

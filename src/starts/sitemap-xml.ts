@@ -1,4 +1,5 @@
 // Streams the entries out of an XML sitemap, a sitemap index, or an RSS or Atom feed.
+import { setImmediate } from 'node:timers/promises';
 import { Parser } from 'htmlparser2';
 import { PageError } from '../core/errors.ts';
 
@@ -17,6 +18,8 @@ interface OpenEntry extends SitemapEntry {
   permalink: string;
 }
 
+/** Between slices of this many characters, other requests get their turn. */
+const SLICE_LENGTH = 256 * 1024;
 const MOST_DEPTH = 256;
 const ENTRIES = new Set(['url', 'sitemap', 'item', 'entry']);
 const DATES = new Set(['lastmod', 'updated', 'modified', 'published', 'pubdate', 'date']);
@@ -25,7 +28,11 @@ const ROOTS = ['urlset', 'sitemapindex', 'rss', 'rdf', 'feed'];
 export const XML_ROOT = new RegExp(`<(?:[\\w.-]+:)?(?:${ROOTS.join('|')})[\\s/>]`, 'i');
 
 /** Visits each entry of a sitemap, an index or a feed, and builds no tree. False if the document breaks off. */
-export function eachSitemapEntry(xml: string, url: string, visit: (entry: SitemapEntry) => void): boolean {
+export async function eachSitemapEntry(
+  xml: string,
+  url: string,
+  visit: (entry: SitemapEntry) => void,
+): Promise<boolean> {
   /** The open elements, each with its `xml:base`. */
   const open: { name: string; base: string }[] = [];
   let entry: OpenEntry | undefined;
@@ -91,7 +98,10 @@ export function eachSitemapEntry(xml: string, url: string, visit: (entry: Sitema
     },
     { xmlMode: true, lowerCaseTags: true, lowerCaseAttributeNames: true },
   );
-  parser.write(xml);
+  for (let at = 0; at < xml.length; at += SLICE_LENGTH) {
+    parser.write(xml.slice(at, at + SLICE_LENGTH));
+    await setImmediate();
+  }
   ended = true;
   parser.end();
   return whole;

@@ -7,9 +7,11 @@ import zlib from 'node:zlib';
 import { codeOf, messageOf, PageError } from '../core/errors.ts';
 import { type Tally, tally } from '../core/item.ts';
 import type { SkipReason } from '../core/reasons.ts';
+import type { SitemapRequest } from '../core/request.ts';
 import { type HttpResponse, headerValue } from '../core/response.ts';
 import { count, formatSize } from '../core/units.ts';
 import { decodeUserFile, userFileEncoding } from '../core/user-file.ts';
+import type { SitemapFilters } from './compile.ts';
 import { latestTimeOf } from './dates.ts';
 import { eachSitemapEntry, type SitemapEntry, XML_ROOT } from './sitemap-xml.ts';
 import { toHttpUrl } from './start-url.ts';
@@ -18,7 +20,7 @@ import { toHttpUrl } from './start-url.ts';
 export interface Sitemap {
   links: string[];
   sitemaps: string[];
-  /** By reason: `since`, `invalid_url`, `scheme`, and `sitemap_cut_short` once for a document that breaks off. */
+  /** By reason: `since`, `only`, `invalid_url`, `scheme`, and `sitemap_cut_short` once for a document that breaks off. */
   skipped: Tally<SkipReason>;
 }
 
@@ -94,23 +96,49 @@ function eachLine(text: string, base: string, visit: (entry: SitemapEntry) => vo
 }
 
 /** Reads a sitemap, an index, robots.txt, an RSS or Atom feed, or a text list. Throws a PageError for anything else. */
-export async function readSitemap(response: HttpResponse, { since }: { since?: number }): Promise<Sitemap> {
+export async function readSitemap(response: HttpResponse, { since, only }: SitemapFilters): Promise<Sitemap> {
   const text = await decode(await unzip(response.body), headerValue(response.headers, 'content-type'));
   const [links, sitemaps] = [new Set<string>(), new Set<string>()];
   const skipped: Tally<SkipReason> = {};
+  const head = text.slice(0, HEAD_LENGTH);
+  const root = head.search(XML_ROOT);
+  const isXml = root >= 0 && !/<html[\s>]/i.test(head.slice(0, root));
   const visit = ({ isSitemap, location, base, dates }: SitemapEntry) => {
     // A date that can't be read is NaN, which keeps its entry.
     if (since !== undefined && dates.length > 0 && dates.every((date) => latestTimeOf(date) < since))
       return tally(skipped, 'since');
     const url = location ? toHttpUrl(location, base) : undefined;
     if (url === undefined) return tally(skipped, URL.canParse(location) ? 'scheme' : 'invalid_url');
+    // robots.txt is no index: what it names may be the index to which `only` applies.
+    if (isSitemap && isXml && only?.(url) === false) return tally(skipped, 'only');
     (isSitemap ? sitemaps : links).add(url);
     if (links.size + sitemaps.size > MOST_URLS)
       throw new PageError('response_size', `the sitemap lists more than ${count(MOST_URLS, 'URL')}`);
   };
-  const head = text.slice(0, HEAD_LENGTH);
-  const root = head.search(XML_ROOT);
-  if (root < 0 || /<html[\s>]/i.test(head.slice(0, root))) eachLine(text, response.url, visit);
-  else if (!eachSitemapEntry(text, response.url, visit)) tally(skipped, 'sitemap_cut_short');
+  if (!isXml) eachLine(text, response.url, visit);
+  else if (!(await eachSitemapEntry(text, response.url, visit))) tally(skipped, 'sitemap_cut_short');
   return { links: [...links], sitemaps: [...sitemaps], skipped };
+}
+
+const isRobotsFile = (url: string | undefined) => url?.endsWith('/robots.txt') === true;
+
+/**
+ * Reads the answer to a request for a sitemap. A robots.txt that is absent or names none gives the URL to try in its
+ * place. Undefined for any other answer that is no success.
+ */
+export async function readSitemapAnswer(
+  request: SitemapRequest,
+  response: HttpResponse,
+  filters: SitemapFilters,
+): Promise<Sitemap | { instead: string } | undefined> {
+  const usual = isRobotsFile(request.url) ? { instead: new URL('/sitemap.xml', request.url).href } : undefined;
+  if (response.status >= 300) return response.status === 404 || response.status === 410 ? usual : undefined;
+  const sitemap = await readSitemap(response, filters).catch((error) => {
+    if (usual && error instanceof PageError && error.reason === 'not_a_sitemap') return usual;
+    throw error;
+  });
+  // Whether robots.txt named an index or a list of pages shows only now. A redirect may have changed the name.
+  const isUnwanted = isRobotsFile(request.referrer) && !request.chain && filters.only?.(request.url) === false;
+  if (!isUnwanted || 'instead' in sitemap || sitemap.links.length === 0) return sitemap;
+  return { links: [], sitemaps: sitemap.sitemaps, skipped: { only: 1 } };
 }

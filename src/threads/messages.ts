@@ -5,7 +5,7 @@ import type { TaskResult } from './task.ts';
 
 export interface ThreadSetup {
   context: SpiderContext;
-  /** Shared memory with the number of the page being read, counted from 1. It outlives a thread that dies. */
+  /** Shared memory with the number of the page being read, counted from 1, and then the system's id of the thread. It outlives a thread that dies. */
   progress: Uint32Array;
 }
 

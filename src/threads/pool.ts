@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { PageError } from '../core/errors.ts';
 import type { ExtractionPlan, PageInput, PageResult } from '../extract/types.ts';
 import type { SpiderContext } from '../spec/spider-path.ts';
+import { processCpuMs } from './cpu-time.ts';
 import { MainThread } from './main-thread.ts';
 import { type ExtractTask, sizeOf, type TaskResult } from './task.ts';
 import { ExtractionThread, type ThreadOptions, timedOut, timeLimitOf } from './thread.ts';
@@ -26,6 +27,7 @@ const BATCH_BYTES = 2 ** 19;
 const BATCH_PAGES = 12;
 /** Enough for a thread to have its next batch at hand while the main thread is busy. */
 const FULL_BACKLOG = 3 * BATCH_PAGES;
+const LEAST_CPU_SHARE = 0.8;
 const CLOSED: TaskResult = { reason: 'stopped', message: 'the crawl stopped before the page was read' };
 
 function takeBatch(queue: ExtractTask[]): ExtractTask[] {
@@ -142,7 +144,13 @@ class ThreadPool implements Extractor {
     const task = this.#large.shift() ?? this.#small.shift();
     if (!task) return;
     const limit = timeLimitOf(task, this.options.pageMs);
-    if (this.#main.read([task], limit).length > 0) task.settle(timedOut(limit));
+    const started = processCpuMs();
+    // Only the clock can interrupt it here, so a page that got little of the processor is read again with more time.
+    for (let allowed = limit; this.#main.read([task], allowed).length > 0; allowed *= 2) {
+      if (processCpuMs() - started < limit * LEAST_CPU_SHARE) continue;
+      task.settle(timedOut(limit));
+      break;
+    }
     this.#schedule();
   }
 }

@@ -2,6 +2,7 @@
 
 import { messageOf, PageError } from '../core/errors.ts';
 import type { FailureReason } from '../core/reasons.ts';
+import { isGzip, isZip } from '../documents/archive.ts';
 import type { ExtractionPlan, PageInput, PageResult } from '../extract/types.ts';
 
 /** What came of one page, as plain data. */
@@ -43,4 +44,14 @@ export function runTask(plan: ExtractionPlan, page: PageInput): TaskResult {
   }
 }
 
-export const sizeOf = (task: ExtractTask): number => task.page.response.body.length;
+/** Text packs to about a twentieth, and a workbook takes long to read for its size. */
+const PACKING_RATIO = 20;
+
+/** In bytes. For a packed file it is an estimate of what it holds. */
+export function sizeOf({
+  page: {
+    response: { body },
+  },
+}: ExtractTask): number {
+  return isGzip(body) || isZip(body) ? Math.min(body.length * PACKING_RATIO, MOST_RESULT_CHARACTERS) : body.length;
+}

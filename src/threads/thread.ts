@@ -3,13 +3,14 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { codeOf, messageOf } from '../core/errors.ts';
 import type { SpiderContext } from '../spec/spider-path.ts';
+import { threadCpuMs } from './cpu-time.ts';
 import { type BatchResults, packBatch, type ThreadSetup } from './messages.ts';
 import { type ExtractTask, sizeOf, type TaskResult } from './task.ts';
 
 export interface ThreadOptions {
   /** The built entry.ts, unless a test gives another file. */
   entryFile?: string;
-  /** For a small page. Each megabyte adds a fifth. */
+  /** The processor time for a small page. Each megabyte adds a fifth. */
   pageMs: number;
   heapMb: number;
 }
@@ -36,12 +37,12 @@ export const timedOut = (limitMs: number): TaskResult => ({
 export class ExtractionThread {
   ready = false;
   readonly #thread: Worker;
-  readonly #progress = new Uint32Array(new SharedArrayBuffer(4));
+  readonly #progress = new Uint32Array(new SharedArrayBuffer(8));
   readonly #watchdog: NodeJS.Timeout;
   /** In the order in which they were sent, which is the order of their results. */
   readonly #tasks: ExtractTask[] = [];
   #answered = 0;
-  #watched = { page: 0, checks: 0 };
+  #watched = { page: 0, cpuMs: 0, spentMs: 0 };
   #causeOfEnd?: TaskResult;
 
   constructor(
@@ -102,17 +103,18 @@ export class ExtractionThread {
     return Math.max(0, Atomics.load(this.#progress, 0) - this.#answered - 1);
   }
 
-  /** Counts checks and not time, so that no page is blamed for a machine that slept. */
+  /** Counts processor time, so that no page is blamed for a machine that is busy or slept. */
   #check(): void {
     const page = Atomics.load(this.#progress, 0);
     const task = this.#tasks[this.#current()];
-    if (!task || page !== this.#watched.page) {
-      this.#watched = { page, checks: 0 };
-      return;
-    }
+    if (!task) return;
     const { pageMs } = this.options;
+    const cpuMs = threadCpuMs(Atomics.load(this.#progress, 1));
+    const stepMs = Math.min(cpuMs - this.#watched.cpuMs, pageMs / CHECKS_PER_LIMIT);
+    const spentMs = page === this.#watched.page ? this.#watched.spentMs + stepMs : 0;
+    this.#watched = { page, cpuMs, spentMs };
     const limit = timeLimitOf(task, pageMs);
-    if ((++this.#watched.checks * pageMs) / CHECKS_PER_LIMIT >= limit) this.#end(timedOut(limit));
+    if (spentMs >= limit) this.#end(timedOut(limit));
   }
 
   #end(cause: TaskResult): void {

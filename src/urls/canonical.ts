@@ -5,6 +5,7 @@ import { toList } from '../core/lists.ts';
 import type { CanonicalFile, CanonicalRule } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import {
+  dropPathParams,
   dropSegments,
   keepParams,
   type Param,
@@ -12,28 +13,30 @@ import {
   splitUrl,
   stripHostPrefix,
   stripTrailingSlashes,
+  withUpperCaseEscapes,
 } from './parts.ts';
 import { compileDomains, hostOf, Scope } from './scope.ts';
+import { SESSION_NAMES } from './sessions.ts';
 import { compileWildcard } from './wildcard.ts';
 
 /** Each `url` is as the URL parser writes it, with no fragment. */
 export interface Canonical {
   /** Equal for URLs that are the same page. It is never requested. */
   key(url: string): string;
+  /** The key that version 0.2 stored, which kept every parameter of the path. Undefined if it is the same. */
+  formerKey(url: string): string | undefined;
   usesRelCanonical(url: string): boolean;
 }
 
 interface CanonicalEntry {
   covers(url: string): boolean;
   rewrites: Rewrite[];
+  pathRewrites: Rewrite[];
   relCanonical: boolean;
 }
 
 const isTracking = (name: string) => name.startsWith('utm_') || name === 'gclid' || name === 'fbclid';
 const byName = (a: Param, b: Param) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0);
-
-const withUpperCaseEscapes = (url: string) =>
-  url.includes('%') ? url.replace(/%(?:[a-f][\da-fA-F]|[\dA-F][a-f])/g, (found) => found.toUpperCase()) : url;
 
 function compileNames(patterns: string | string[], spiderPath: SpiderPath): (name: string) => boolean {
   const tests = spiderPath.each(patterns).map(([pattern, at]) => {
@@ -46,11 +49,17 @@ function compileNames(patterns: string | string[], spiderPath: SpiderPath): (nam
 
 function compileEntry(rule: CanonicalRule, spiderPath: SpiderPath): CanonicalEntry {
   const rewrites: Rewrite[] = [];
-  if (rule.keep_params !== undefined)
-    rewrites.push(keepParams(compileNames(rule.keep_params, spiderPath.at('keep_params'))));
+  const pathRewrites: Rewrite[] = [];
+  if (rule.keep_params !== undefined) {
+    const keeps = compileNames(rule.keep_params, spiderPath.at('keep_params'));
+    rewrites.push(keepParams(keeps));
+    // Any other parameter in a path may be what tells its page from the next.
+    pathRewrites.push(dropPathParams((name) => SESSION_NAMES.includes(name) && !keeps(name)));
+  }
   if (rule.drop_params !== undefined) {
     const drops = compileNames(rule.drop_params, spiderPath.at('drop_params'));
     rewrites.push(keepParams((name) => !drops(name)));
+    pathRewrites.push(dropPathParams(drops));
   }
   if (rule.drop_segments !== undefined) rewrites.push(dropSegments(toList(rule.drop_segments)));
   if (rule.strip_www) rewrites.push(stripHostPrefix(/^www\./));
@@ -59,7 +68,12 @@ function compileEntry(rule: CanonicalRule, spiderPath: SpiderPath): CanonicalEnt
     spiderPath.warn('value', 'this entry names domains but nothing to ignore; add a key such as `drop_params`');
   const domains = compileDomains(rule.domains ?? '*', spiderPath.at('domains'));
   const scope = new Scope({ domains, everyHost: domains.includes('*'), implicit: false });
-  return { covers: (url) => scope.allows(hostOf(url)), rewrites, relCanonical: rule.rel_canonical === true };
+  return {
+    covers: (url) => scope.allows(hostOf(url)),
+    rewrites,
+    pathRewrites,
+    relCanonical: rule.rel_canonical === true,
+  };
 }
 
 export async function compileCanonical(spiderPath: SpiderPath): Promise<Canonical> {
@@ -75,17 +89,26 @@ export async function compileCanonical(spiderPath: SpiderPath): Promise<Canonica
   const fromFiles = files.length > 0 ? await (await import('./discarder.ts')).compileRuleFiles(files) : undefined;
   const rewriting = entries.filter(({ rewrites }) => rewrites.length > 0);
   const hasRules = rewriting.length > 0 || fromFiles !== undefined;
+  function keyOf(requested: string, readsPathParams: boolean): string {
+    const url = withUpperCaseEscapes(requested);
+    if (!hasRules && !url.includes('?')) return url;
+    const parts = splitUrl(url);
+    fromFiles?.(parts);
+    for (const { covers, rewrites, pathRewrites } of rewriting) {
+      if (!covers(url)) continue;
+      if (readsPathParams) for (const rewrite of pathRewrites) rewrite(parts);
+      for (const rewrite of rewrites) rewrite(parts);
+    }
+    // The sort is stable, so parameters of one name keep their order.
+    const params = parts.params.filter(({ name }) => !isTracking(name)).sort(byName);
+    const query = params.length > 0 ? `?${params.map(({ text }) => text).join('&')}` : '';
+    return parts.lead + parts.host + parts.path + query;
+  }
   return {
-    key(requested) {
-      const url = withUpperCaseEscapes(requested);
-      if (!hasRules && !url.includes('?')) return url;
-      const parts = splitUrl(url);
-      fromFiles?.(parts);
-      for (const { covers, rewrites } of rewriting) if (covers(url)) for (const rewrite of rewrites) rewrite(parts);
-      // The sort is stable, so parameters of one name keep their order.
-      const params = parts.params.filter(({ name }) => !isTracking(name)).sort(byName);
-      const query = params.length > 0 ? `?${params.map(({ text }) => text).join('&')}` : '';
-      return parts.lead + parts.host + parts.path + query;
+    key: (url) => keyOf(url, url.includes(';')),
+    formerKey(url) {
+      const former = hasRules && url.includes(';') ? keyOf(url, false) : undefined;
+      return former === undefined || former === keyOf(url, true) ? undefined : former;
     },
     usesRelCanonical: (url) => entries.some((entry) => entry.relCanonical && entry.covers(url)),
   };

@@ -1,8 +1,11 @@
-// Compiles a rule's `match` into a test of URLs.
+// Compiles a rule's `match`, or a sitemap's `only`, into a test of URLs.
+import { domainToUnicode } from 'node:url';
 import { quoteRegex } from '../core/quote-regex.ts';
 import { compileRegex } from '../spec/regex.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate } from '../spec/template.ts';
+import { withUpperCaseEscapes } from './parts.ts';
+import { hostOf } from './scope.ts';
 
 /** A regex that is only text, perhaps anchored. */
 interface Literal {
@@ -35,12 +38,35 @@ function withParams(pattern: string, spiderPath: SpiderPath): string {
   });
 }
 
+/** Characters that a URL only has as escapes, and the classes of a regex that stand for some. */
+const ESCAPED_IN_URLS = /[^!-~]|["<>]|\\[ps]|\\x/;
+
+/** Bytes that are not UTF-8 stay as they are, and so do the escapes of `/`, `?` and `&`. */
+function decodeRun(escapes: string): string {
+  try {
+    return decodeURI(escapes);
+  } catch {
+    return escapes;
+  }
+}
+
+/** A URL as a browser's address bar shows it: `/bücher/`, and not `/b%C3%BCcher/`. */
+function asShown(url: string): string {
+  const host = hostOf(url);
+  const named = host.includes('xn--') ? url.replace(host, domainToUnicode(host)) : url;
+  return named.replace(/(?:%[\da-f]{2})+/gi, decodeRun).normalize();
+}
+
 function compilePattern(pattern: string, spiderPath: SpiderPath): (url: string) => boolean {
   if (/^\^\\?\/(?![?*])/.test(pattern) && !pattern.includes('|')) {
     spiderPath.warn('unreachable', '`match` is searched in the whole URL, which never starts with `/`; remove the `^`');
   }
-  const literal = literalOf(pattern);
-  return literal ? testOf(literal) : compileRegex(pattern, spiderPath).test;
+  const literal = literalOf(pattern.normalize());
+  const test = literal ? testOf(literal) : compileRegex(pattern.normalize(), spiderPath).test;
+  if (ESCAPED_IN_URLS.test(pattern)) {
+    return (url) => test(url) || test(asShown(url));
+  }
+  return /%[\dA-F]{2}/.test(pattern) ? (url) => test(url) || test(withUpperCaseEscapes(url)) : test;
 }
 
 export function compileMatch(patterns: string | string[], spiderPath: SpiderPath): (url: string) => boolean {

@@ -21,6 +21,9 @@ export interface UrlParts {
 /** A change that makes several spellings of a URL one. */
 export type Rewrite = (parts: UrlParts) => void;
 
+export const withUpperCaseEscapes = (url: string): string =>
+  url.includes('%') ? url.replace(/%(?:[a-f][\da-fA-F]|[\dA-F][a-f])/g, (found) => found.toUpperCase()) : url;
+
 export const decodeParam = (text: string): string =>
   /[%+]/.test(text) ? percentDecode(text.replaceAll('+', ' ')) : text;
 
@@ -51,6 +54,15 @@ export const keepParams =
   (keeps: (name: string) => boolean): Rewrite =>
   (parts) => {
     parts.params = parts.params.filter(({ name }) => keeps(name));
+  };
+
+/** Java's servers put parameters into the path, as in `/cart;jsessionid=1A2B`. Their names are tried in lower case too. */
+export const dropPathParams =
+  (drops: (name: string) => boolean): Rewrite =>
+  (parts) => {
+    parts.path = parts.path.replace(/;([^;/=]+)=[^;/]*/g, (pair, name: string) =>
+      drops(name) || drops(name.toLowerCase()) ? '' : pair,
+    );
   };
 
 export const dropSegments =

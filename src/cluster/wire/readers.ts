@@ -96,6 +96,7 @@ const visit = object(
   {
     status: integer,
     retryAfterMs: amount,
+    withheld: object({ url: text, names: listOf(text) }),
     response: object({ url: text, status: integer, headers: object(), body: bytes }),
     // Only the run may say that a visit does not count towards the rate.
     requeued: false,

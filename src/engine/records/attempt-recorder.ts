@@ -5,13 +5,19 @@ import { tally } from '../../core/item.ts';
 import type { LogLevel } from '../../monitor/events.ts';
 import type { KeyedRequest } from '../../state/frontier.ts';
 import { RunNotes } from '../../state/run-notes.ts';
+import { originOf } from '../../urls/scope.ts';
 import type { RequestObserver } from '../requests/attempts.ts';
 import type { Visit } from '../visits/visit.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
+/** A broad crawl may have the same thing to say of every host. */
+const MOST_WARNINGS = 20;
+
 /** Counts a run's attempts, and passes them on to the listeners and outputs that ask for them. */
 export class AttemptRecorder implements RequestObserver {
+  readonly #warned = new Set<string>();
+
   constructor(
     private readonly transaction: RunTransaction,
     private readonly reporter: RunReporter,
@@ -37,12 +43,15 @@ export class AttemptRecorder implements RequestObserver {
     this.transaction.counters.requests++;
   }
 
-  attempted({ key, request }: KeyedRequest, { status, elapsedMs, bytes, outcome, response }: Visit): void {
+  attempted({ key, request }: KeyedRequest, { status, elapsedMs, bytes, outcome, response, withheld }: Visit): void {
     const { transaction } = this;
     if (!transaction.isOpen) return;
     const { counters } = transaction;
     const { events } = this.reporter;
     counters.requests++;
+    if (withheld) this.#reportWithheld(withheld.names, withheld.url);
+    if (outcome.kind === 'page')
+      for (const caution of outcome.result.cautions ?? []) this.#warnOnce(caution, `${request.url} ${caution}.`);
     counters.bytes += bytes;
     counters.latency_ms += Math.round(elapsedMs);
     if (status !== undefined) tally(counters.statuses, String(status));
@@ -57,5 +66,18 @@ export class AttemptRecorder implements RequestObserver {
     if (!response) return;
     const { 'set-cookie': _cookies, ...headers } = response.headers;
     transaction.addRecord({ kind: 'response', url, method, status: response.status, headers, body: response.body, at });
+  }
+
+  #reportWithheld(names: string[], url: string): void {
+    const headers = names.map((name) => `\`${name}\``).join(', ');
+    const why = 'Credentials go only to the origins of the start URLs, and follow no redirect to another.';
+    const message = `Left out of requests to ${originOf(url)}: the header ${headers}. ${why}`;
+    this.#warnOnce(message, message);
+  }
+
+  #warnOnce(subject: string, message: string): void {
+    if (this.#warned.size >= MOST_WARNINGS || this.#warned.has(subject)) return;
+    this.#warned.add(subject);
+    this.reporter.log('warning', message);
   }
 }

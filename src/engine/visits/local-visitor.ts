@@ -31,10 +31,15 @@ export const createLocalVisitor = async (plan: Plan, context: VisitorContext): P
 /** One visit, as far as it has come. If it then fails, what it has learned is still reported. */
 class Attempt {
   answer: Omit<Visit, 'outcome'> | undefined;
+  withheld: string[] | undefined;
   #startedAt = performance.now();
   #stoppedAt: number | undefined;
 
   constructor(readonly watch: VisitWatch) {}
+
+  readonly onWithheld = (names: string[]) => {
+    if (names.length > 0) this.withheld = names;
+  };
 
   readonly onSent = () => {
     this.#startedAt = performance.now();
@@ -102,6 +107,14 @@ export class LocalVisitor implements Visitor {
       attempt.answer ??= { elapsedMs: attempt.elapsedMs, bytes: 0, offline: error.reason === 'not_cached' };
     }
     const visit: Visit = { elapsedMs: 0, bytes: 0, offline: true, ...attempt.answer, outcome };
+    if (
+      outcome.kind === 'redirect' &&
+      request.headers?.authorization !== undefined &&
+      !outcome.to.headers?.authorization
+    )
+      visit.withheld = { url: outcome.to.url, names: ['authorization'] };
+    else if (attempt.withheld && request.kind !== 'robots')
+      visit.withheld = { url: request.url, names: attempt.withheld };
     if (!loginWatch) return visit;
     visit.loggedOut = loginWatch.detectLogout(request, visit);
     // A login form that came with a good status was cached as the page. Errors are never served from the cache.
@@ -121,6 +134,7 @@ export class LocalVisitor implements Visitor {
     const options = {
       referrer: request.referrer,
       onSent: attempt.onSent,
+      onWithheld: attempt.onWithheld,
       canRequeue: attempt.watch.canRequeue,
       ...this.#bodyOptions(request),
     };
@@ -166,6 +180,7 @@ export class LocalVisitor implements Visitor {
     const options = {
       referrer: request.referrer,
       onSent: attempt.onSent,
+      onWithheld: attempt.onWithheld,
       canRequeue: attempt.watch.canRequeue,
       onBody: attempt.stopClock,
     };
@@ -207,16 +222,19 @@ export class LocalVisitor implements Visitor {
       this.parts.loginWatch?.skipLogoutLinks(result);
       return { kind: 'page', result };
     }
+    if (request.kind === 'sitemap') {
+      const { readSitemapAnswer } = await import('../../starts/sitemap.ts');
+      const sitemap = await readSitemapAnswer(request, response, this.plan.starts.sitemaps.get(request.sitemap) ?? {});
+      if (sitemap)
+        return 'instead' in sitemap
+          ? { kind: 'redirect', to: { url: sitemap.instead } }
+          : { kind: 'sitemap', ...sitemap };
+    }
     if (!isSuccess(status)) {
       const asGet = request.kind === 'page' && refusesPost(status) ? retryAsGet(request) : undefined;
       const to = asGet ?? redirectOf(request, response);
       return to ? { kind: 'redirect', to } : failed(`http_${status}`, describeStatus(status));
     }
-    if (request.kind !== 'sitemap') return { kind: 'robots', body: response.body };
-    const { readSitemap } = await import('../../starts/sitemap.ts');
-    return {
-      kind: 'sitemap',
-      ...(await readSitemap(response, { since: this.plan.starts.sitemaps.get(request.sitemap)?.since })),
-    };
+    return { kind: 'robots', body: response.body };
   }
 }

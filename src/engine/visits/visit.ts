@@ -39,6 +39,8 @@ export interface Visit {
   /** The cache answered, and no server was asked. */
   offline?: boolean;
   retryAfterMs?: number;
+  /** The headers that were not sent to this URL, because its origin may not have them. */
+  withheld?: { url: string; names: string[] };
   /** The answer looks as if the login has expired. A 401 or 403 may just be a page that this user may not see. */
   loggedOut?: 'surely' | 'perhaps';
   /** Only if `keepResponses` was asked for. */

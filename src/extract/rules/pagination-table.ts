@@ -8,6 +8,7 @@ import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import type { Field, Paginate } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileTemplate } from '../../spec/template.ts';
+import { originOf } from '../../urls/scope.ts';
 import { compileField } from '../fields/field.ts';
 import type { FieldContext } from '../fields/find.ts';
 import type { PageContext } from '../fields/page-context.ts';
@@ -81,11 +82,20 @@ function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'requir
   }
 }
 
+/** The page chooses where its next link leads, so the request's `Authorization` stays with its origin, as in a redirect. */
+function withoutForeignToken(request: HttpRequest, url: string, page: PageContext): HttpRequest {
+  const { authorization, ...headers } = request.headers ?? {};
+  const [from, to] = [originOf(request.url), originOf(url)];
+  if (authorization === undefined || to === from || to === from.replace('http:', 'https:')) return request;
+  page.body.cautions.push(`has a next link to ${to}, to which its \`Authorization\` header is not sent`);
+  return { ...request, headers };
+}
+
 /** An API wants its next link asked as the first page was. If the first try shows otherwise, `link` is tried with GET. */
 function toUrl(request: HttpRequest, url: string | undefined, page: PageContext): NextPage | undefined {
   if (!url) return undefined;
   const isFirstTry = request.method === 'POST' && !page.input.request.paging;
-  return { request: { ...request, url }, ...(isFirstTry && { link: url }) };
+  return { request: { ...withoutForeignToken(request, url, page), url }, ...(isFirstTry && { link: url }) };
 }
 
 const byLinkHeader: NextRequest = (request, page) => {

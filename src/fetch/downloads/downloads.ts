@@ -14,7 +14,7 @@ import type { DownloadPlan } from '../../pipeline/types.ts';
 import { clearParts, PartFile } from '../part-file.ts';
 import { isSuccess } from '../status.ts';
 import type { Fetcher } from '../types.ts';
-import { fileNameOf, idInName, idOf } from './names.ts';
+import { checkNotAPage, fileNameOf, idInName, idOf } from './names.ts';
 import { RedirectLog } from './redirect-log.ts';
 
 /** A saved file, as it appears in an item. */
@@ -33,7 +33,7 @@ export interface DownloadContext {
   canonical(url: string): string;
 }
 
-interface DownloadOptions extends Pick<FetchOptions, 'referrer' | 'onSent' | 'canRequeue'> {
+interface DownloadOptions extends Pick<FetchOptions, 'referrer' | 'onSent' | 'onWithheld' | 'canRequeue'> {
   onBody(): void;
 }
 
@@ -87,6 +87,7 @@ export class Downloads {
       if (!wantsBody(response) || (await accept?.(response, part)) === false) return { response };
       const id = this.#idOf(request.url);
       const name = fileNameOf(response, id, mask);
+      checkNotAPage([name, request.chain?.keys[0]?.split('?')[0] ?? ''], part.opening);
       await part.keepAs(name);
       (await this.#listing(folder)).set(id, name);
       await this.#noteRedirects(request, request.url);

@@ -1,6 +1,7 @@
-// Names a downloaded file after its URL and headers.
+// Names a downloaded file after its URL and headers, and checks that the name is true of it.
 import { hash } from 'node:crypto';
 import { unescape as percentDecode } from 'node:querystring';
+import { PageError } from '../../core/errors.ts';
 import { slugOf } from '../../core/file-names.ts';
 import { headerText, headerValue, type ResponseHead } from '../../core/response.ts';
 import type { SecretMask } from '../../core/secrets.ts';
@@ -31,4 +32,17 @@ export function fileNameOf(head: ResponseHead, id: string, mask: SecretMask): st
   const own = EXTENSION.exec(last)?.[1]?.toLowerCase();
   const extension = own && !SERVER_PAGE.test(own) ? own : extensionOf(parseContentType(head).essence);
   return `${slugOf(last.replace(EXTENSION, ''))}-${id}${extension ? `.${extension}` : ''}`;
+}
+
+/** Files that are never HTML. Old `.xls` and `.doc` exports often are, and so are not listed. */
+const NEVER_HTML =
+  /\.(pdf|zip|gz|tgz|bz2|xz|7z|rar|tar|docx|xlsx|pptx?|od[tsp]|epub|csv|tsv|json|jpe?g|png|gif|webp|avif|tiff?|bmp|ico|mp[34]|m4a|webm|mov|ogg|wav|exe|dmg|apk|iso|woff2?)$/i;
+const HTML_START =
+  /^(?:\xef\xbb\xbf)?(?:\s|<!--[^>]*>|<\?xml[^>]*>)*<(?:!doctype html|html|head|body|title|meta|script|div|h1|p|br)[\s>/]/i;
+
+/** Refuses a web page, such as a sign-in form or a soft 404, that came for a name that promises another kind of file. */
+export function checkNotAPage(names: string[], opening: Buffer): void {
+  const promised = names.map((name) => NEVER_HTML.exec(name)?.[1]).find(Boolean);
+  if (promised && HTML_START.test(opening.toString('latin1')))
+    throw new PageError('not_a_file', `the site sent an HTML page in the place of the .${promised} file`);
 }

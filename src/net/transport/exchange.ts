@@ -1,4 +1,5 @@
 // Sends one request and receives its response, within the timeout.
+
 import { PageError } from '../../core/errors.ts';
 import type { HttpResponse, ResponseHeaders } from '../../core/response.ts';
 import { formatDuration } from '../../core/units.ts';
@@ -7,6 +8,7 @@ import { type BodyListener, BodyReader, NO_BYTES, tooLarge } from './body.ts';
 import { encodingsOf } from './encodings.ts';
 import { cutShort, isHangUp, isMalformed, isRefusedStream, toPageError } from './failure.ts';
 import type { ConnectionPool } from './pool.ts';
+import type { StallClock } from './stalls.ts';
 import { type Connection, declaredLength, hasNoBody, type Receiver, type Route, type WireRequest } from './wire.ts';
 
 /** An unwanted body up to this size is read anyway, which costs less than a new connection. */
@@ -18,6 +20,7 @@ const PROGRESS_BYTES = 16 * 1024;
 
 export interface ExchangeContext {
   pool: ConnectionPool;
+  stalls: StallClock;
   timeoutMs: number;
   maxBytes: number;
   underWay: Set<Exchange>;
@@ -32,7 +35,9 @@ export class Exchange implements Receiver, BodyListener {
   readonly result: Promise<HttpResponse>;
   #resolve!: (response: HttpResponse) => void;
   #reject!: (error: unknown) => void;
-  readonly #timer: NodeJS.Timeout;
+  #timer: NodeJS.Timeout;
+  /** What the stall clock showed when the timer was set. */
+  #stalledMs: number;
   /** Set while a connection works for this request. */
   #abandon: ((timedOut: boolean) => void) | undefined;
   #isSettled = false;
@@ -58,6 +63,7 @@ export class Exchange implements Receiver, BodyListener {
       this.#reject = reject;
     });
     this.#timer = setTimeout(timeOut, context.timeoutMs, this);
+    this.#stalledMs = context.stalls.read();
     context.underWay.add(this);
     const isRepeat = context.requeued.size > 0 && context.requeued.delete(url);
     const connection = isRepeat ? undefined : context.pool.take(route);
@@ -128,6 +134,11 @@ export class Exchange implements Receiver, BodyListener {
   }
 
   timeOut(): void {
+    const owedMs = this.context.stalls.read() - this.#stalledMs;
+    if (owedMs > 0) {
+      this.#setTimer(Math.min(owedMs, this.context.timeoutMs));
+      return;
+    }
     if (this.#response && !this.#body) this.succeed(NO_BYTES);
     const missing = this.#response ? 'the response was not complete' : this.#isSent ? 'no response' : 'no connection';
     this.fail(
@@ -156,7 +167,14 @@ export class Exchange implements Receiver, BodyListener {
     this.#progressBytes += bytes;
     if (this.#progressBytes < PROGRESS_BYTES) return;
     this.#progressBytes = 0;
-    this.#timer.refresh();
+    this.#setTimer(this.context.timeoutMs);
+  }
+
+  #setTimer(ms: number): void {
+    if (this.#isSettled) return;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(timeOut, ms, this);
+    this.#stalledMs = this.context.stalls.read();
   }
 
   #connect(): void {

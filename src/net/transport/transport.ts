@@ -4,6 +4,7 @@ import type { HttpResponse } from '../../core/response.ts';
 import type { FetchOptions } from '../types.ts';
 import { Exchange, type ExchangeContext } from './exchange.ts';
 import { ConnectionPool } from './pool.ts';
+import { StallClock } from './stalls.ts';
 import type { Route, WireRequest } from './wire.ts';
 
 const stopped = () => new PageError('stopped', 'the request was stopped');
@@ -14,7 +15,13 @@ export class Transport {
   #isClosed = false;
 
   constructor(context: Pick<ExchangeContext, 'timeoutMs' | 'maxBytes' | 'onHeaders'>) {
-    this.#context = { ...context, pool: new ConnectionPool(), underWay: new Set(), requeued: new Set() };
+    this.#context = {
+      ...context,
+      pool: new ConnectionPool(),
+      stalls: new StallClock(),
+      underWay: new Set(),
+      requeued: new Set(),
+    };
   }
 
   send(url: string, route: Route, request: WireRequest, options: FetchOptions): Promise<HttpResponse> {
@@ -35,5 +42,6 @@ export class Transport {
     this.#isClosed = true;
     for (const exchange of this.#context.underWay) exchange.fail(stopped());
     this.#context.pool.close();
+    this.#context.stalls.close();
   }
 }

@@ -7,6 +7,7 @@ import type { CssSelector } from '../documents/css.ts';
 import { canonicalOf, refreshOf } from '../documents/links.ts';
 import { EACH } from './fields/each.ts';
 import type { PageContext, RowMatch } from './fields/page-context.ts';
+import { digestOfSuspect } from './page-digest.ts';
 import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
 import { type ListEntry, stepThroughList } from './rules/page-end.ts';
 import { type CompiledRule, expectsFile } from './rules/rule.ts';
@@ -85,6 +86,7 @@ function addFieldReports(result: PageResult, rule: CompiledRule, hasRows: boolea
   const stats = Object.entries(rule.stats?.read(page.body, page) ?? {}).filter(([, value]) => hasValue(value));
   if (stats.length > 0) result.stats = Object.fromEntries(stats);
   if (Object.keys(page.skipped).length > 0) result.skipped = page.skipped;
+  for (const caution of page.body.cautions) page.tracer?.note('(page)', `the page ${caution}`);
   if (page.body.cautions.length > 0) result.cautions = page.body.cautions;
   if (page.unreadable) result.unreadable = page.unreadable;
   if (page.guessed) result.guessed = [...page.guessed];
@@ -123,6 +125,8 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   foundLinks.followPage(rule.pageExtractors);
   result.links = foundLinks.links;
   if (foundLinks.requests.length > 0) result.requests = foundLinks.requests;
+  const digest = result.links.length > 0 || result.requests ? digestOfSuspect(request, body) : undefined;
+  if (digest !== undefined) result.digest = digest;
 
   // A login form is no error in the place of the list: the page is fetched again after a new login.
   if (rule.paginator && !mismatch && !(result.loggedOut && entries.length === 0)) {
@@ -133,7 +137,10 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
         left.reason,
         left.entries.flatMap(({ rows }) => rows),
       );
-    if (doubt !== undefined) result.doubt = doubt;
+    if (doubt !== undefined) {
+      result.doubt = doubt;
+      page.tracer?.note('(next)', doubt);
+    }
     if (next) {
       const keepsRow = request.row && rule.receivesCarry && !checks.needsRow?.(next.url, next.rule);
       result.next = keepsRow ? { ...next, row: request.row } : next;

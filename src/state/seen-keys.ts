@@ -14,6 +14,10 @@ export class SeenKeys {
     return this.database.run('INSERT OR IGNORE INTO seen (key) VALUES (?)', [this.codec.mask.conceal(key)]) === 1;
   }
 
+  has(key: string): boolean {
+    return this.database.row('SELECT 1 FROM seen WHERE key = ?', [this.codec.mask.conceal(key)]) !== undefined;
+  }
+
   remove(key: string): void {
     this.database.run('DELETE FROM seen WHERE key = ?', [this.codec.mask.conceal(key)]);
   }

@@ -29,3 +29,11 @@ export function trapOf(
   if (mark >= 0 && repeats(url.slice(mark + 1).replaceAll('?', '&'), '&', limits.url_repeats)) return 'url_trap';
   return undefined;
 }
+
+/** Whether a URL is what a relative link makes of an earlier one: a folder deeper, or with more in its query. */
+export function growsFrom(url: string, earlier: string): boolean {
+  const mark = earlier.indexOf('?');
+  if (mark >= 0 && url.startsWith(`${earlier}&`)) return true;
+  const folder = earlier.slice(0, earlier.lastIndexOf('/', mark < 0 ? earlier.length : mark) + 1);
+  return url.startsWith(folder) && /^[^?]*\//.test(url.slice(folder.length));
+}

@@ -2,6 +2,7 @@
 
 import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, FoundRequest, HttpRequest, PageRequest } from '../../core/request.ts';
+import type { PageResult } from '../../extract/types.ts';
 import { onceScopesOf, plainKeyOf } from '../../history/once.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
@@ -10,6 +11,7 @@ import { LinkDepths } from './link-depths.ts';
 import { FILE_PRIORITY, type Routed, Router } from './router.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
+import { TrapWatch } from './trap-watch.ts';
 
 const RECENT_LINKS = 25_000;
 
@@ -19,6 +21,7 @@ export type Enqueued = { key: string; depth?: number; skipped?: undefined } | { 
 /** Puts requests into the frontier, unless they are unwanted, duplicates or finished. Whatever is skipped is counted under its reason. */
 export class Enqueuer {
   readonly router: Router;
+  readonly #traps: TrapWatch;
   /** Only with `limits.depth`. */
   readonly depths: LinkDepths | undefined;
   // Most links on a page were on the pages just before it. Two generations bound the memory.
@@ -35,6 +38,7 @@ export class Enqueuer {
     private readonly frontier: Frontier,
   ) {
     this.router = new Router(plan);
+    this.#traps = new TrapWatch(reporter, transaction.state.seen);
     const { depth: limit } = plan.settings.limits;
     if (Number.isFinite(limit))
       this.depths = new LinkDepths(transaction.state, limit, (link, referrer, depth) => {
@@ -69,9 +73,22 @@ export class Enqueuer {
 
   request(found: FoundRequest, referrer: string, depth: number, marks?: Pick<PageRequest, 'carried'>): Enqueued {
     const routed = this.router.link(found, referrer, depth);
+    if (routed === 'url_trap' || routed === 'url_length') this.#traps.warnOfGrowth(found.url, referrer, routed);
     if (routed === 'depth')
       this.depths?.noteTooDeep(Object.keys(found).length > 1 || marks ? { found, marks } : found.url);
     return this.#enqueue(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
+  }
+
+  /** If the site has given this page too often, counts its new links as skipped, and says that they are not to be queued. */
+  cutsOff({ url, depth }: PageRequest, { digest, links, requests = [] }: PageResult): boolean {
+    if (digest === undefined || !this.#traps.isCopy(url, digest)) return false;
+    for (const found of [...links.map((link) => ({ url: link })), ...requests]) {
+      const routed = this.router.link(found, url, depth + 1);
+      const isNew = typeof routed !== 'string' && !this.transaction.state.seen.has(this.router.keyOf(routed));
+      this.reporter.skip(isNew ? 'page_trap' : typeof routed === 'string' ? routed : 'duplicate', found.url, url);
+      if (isNew) this.#traps.warnOfCopies(url);
+    }
+    return true;
   }
 
   sitemap(url: string, sitemap: number, referrer: string, depth: number): void {
@@ -126,12 +143,21 @@ export class Enqueuer {
     const key = this.router.keyOf(routed);
     const isFinished = this.#markOnce(routed);
     if (isFinished && !routed.start) return skip('once');
+    if (routed.kind === 'page' && this.#isKnownByOtherKey(routed, key)) return skip('duplicate');
     const isNew = this.transaction.state.seen.addIfNew(key);
     const depth = routed.kind === 'page' ? this.depths?.reach(key, routed.depth, isNew) : undefined;
     if (!isNew) this.reporter.skip('duplicate', url, referrer);
     else if (this.#closedBy && routed.kind !== 'file') return skip(this.#closedBy);
     else this.#addToFrontier(key, routed);
     return { key, depth };
+  }
+
+  /** Only a link for which nothing waits can be left out so, since it will have no outcome under its own key. */
+  #isKnownByOtherKey(request: PageRequest, key: string): boolean {
+    if (request.start || request.chain || request.carried || request.paging || request.method) return false;
+    const former = this.plan.canonical.formerKey(request.url);
+    if (former !== undefined && this.transaction.state.seen.has(`${request.rule} ${former}`)) return true;
+    return this.#traps.isInNewSession(request, key);
   }
 
   /** Whether a link must be looked at each time that it is met, since it may yet be found nearer the start. */
@@ -151,7 +177,9 @@ export class Enqueuer {
     const key = once.keyOf(request) ?? this.router.targetOf(request);
     request.once = [...new Set(request.once).add(key)];
     const since = Math.max(0, Date.now() - once.afterMs);
-    const isFinished = finishedPages.has(key, plainKeyOf(key), this.#onceScopes, since);
+    const has = (known: string) => finishedPages.has(known, plainKeyOf(known), this.#onceScopes, since);
+    const former = this.plan.canonical.formerKey(request.url);
+    const isFinished = has(key) || (former !== undefined && has(former));
     if (isFinished) request.finished = true;
     return isFinished;
   }

@@ -115,6 +115,8 @@ export class Recorder {
     const { url, sitemap, depth } = request;
     const rule = this.plan.starts.sitemaps.get(sitemap)?.rule;
     addAll(this.transaction.counters.skipped, skipped);
+    if (skipped.only && sitemaps.length === 0)
+      this.reporter.log('info', `Nothing of ${url} is read, because \`only\` leaves it out.`);
     for (const listed of sitemaps) this.enqueuer.sitemap(listed, sitemap, url, depth + 1);
     // A sitemap's depth counts the indexes above it. Its pages are links of a start URL, however it was reached.
     if (rule === undefined) this.enqueuer.links(links, url, 1);
@@ -142,11 +144,12 @@ export class Recorder {
     }));
     const next =
       result.next && this.enqueuer.request(result.next, url, request.depth, request.carried && { carried: true }).key;
-    for (const found of result.requests ?? []) this.enqueuer.request(found, url, request.depth + 1);
+    const isCutOff = this.enqueuer.cutsOff(request, result);
+    if (!isCutOff) for (const found of result.requests ?? []) this.enqueuer.request(found, url, request.depth + 1);
     const redirect = refreshTarget(result);
     if (redirect) this.#redirect(queued, redirect);
     else if (result.refresh !== undefined) this.enqueuer.request({ url: result.refresh }, url, request.depth);
-    this.enqueuer.links(result.links, url, request.depth + 1);
+    if (!isCutOff) this.enqueuer.links(result.links, url, request.depth + 1);
 
     if (redirect) return;
     const once = request.finished ? undefined : request.once;

@@ -39,7 +39,10 @@ function startLines({ context: { spider } }: Plan): string[] {
   return toList(spider.start_urls).map((start) => {
     if (typeof start === 'string') return start;
     if ('file' in start) return `the URLs in ${start.file}`;
-    if ('sitemap' in start) return `the sitemap ${start.sitemap}`;
+    if ('sitemap' in start) {
+      const only = start.only === undefined ? '' : `, and of an index only ${toList(start.only).join(' or ')}`;
+      return `the sitemap ${start.sitemap}${only}`;
+    }
     return `${methodOf(start)} ${start.url}`;
   });
 }

@@ -17,7 +17,6 @@ import { Recorder } from './records/recorder.ts';
 import type { RunReporter } from './records/run-reporter.ts';
 import type { RunTransaction } from './records/run-transaction.ts';
 import { Dispatcher } from './requests/dispatcher.ts';
-import { isForbidden } from './requests/failure-kinds.ts';
 import { LoginSession } from './requests/login-session.ts';
 import { Patience } from './requests/patience.ts';
 import { createRateHint } from './requests/rate-hint.ts';
@@ -77,7 +76,9 @@ export class CrawlLoop {
     this.#enqueuer = new Enqueuer(plan, transaction, reporter, frontier);
     const processor = new ItemProcessor(plan, transaction, reporter, this.#enqueuer);
     this.#joiner = new ItemJoiner(plan, transaction, processor);
-    this.#lostPages = new LostPages(plan, transaction, reporter);
+    this.#lostPages = new LostPages(plan, transaction, reporter, (url, length) =>
+      this.#requester.outages.checkForBlock(url, length),
+    );
     this.recorder = new Recorder(plan, transaction, reporter, frontier, this.#enqueuer, this.#joiner, this.#lostPages);
     const hintAtRate = createRateHint(settings.rateLimit, reporter);
     const scheduler: Scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
@@ -232,12 +233,12 @@ export class CrawlLoop {
   async #process(queued: QueuedRequest, permit: Permit): Promise<void> {
     const pages = Number(queued.request.kind === 'page');
     this.#limits.requestStarted(pages);
+    this.#lostPages.noteStart(queued);
     const { outcome } = await (this.visitor.logIn ? this.#session : this.#requester).request(queued, permit);
     if (this.#isClosed) return;
     this.#limits.requestEnded(pages, outcome.kind === 'redirect');
     this.recorder.record(queued, outcome);
-    const { url } = queued.request;
-    if (isForbidden(outcome)) this.#requester.outages.checkForBlock(url, this.#lostPages.forbiddenInARow(url));
+    this.#lostPages.noteEnd(queued);
     this.#dispatcher.wakeForPages();
     this.#checkEnd();
   }

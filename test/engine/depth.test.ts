@@ -53,7 +53,7 @@ test('rows get the detail pages that the shorter way brings within reach, also o
       each: 'li',
       scrape: { name: 'a' },
       follow: { css: 'a', carry: true },
-      paginate: { css: '.next' },
+      paginate: '.next',
     },
     { match: '/item', scrape: { price: 'b' } },
     { follow: true },

@@ -105,7 +105,7 @@ describe('on a host that works', () => {
       '/': '<h1>1</h1><a href="/2">next</a>',
       '/2': (...exchange) => (++tries <= 2 ? respond(status) : page('<h1>2</h1>'))(...exchange),
     });
-    const rules = [{ scrape: { title: 'h1' }, paginate: { css: 'a' } }];
+    const rules = [{ scrape: { title: 'h1' }, paginate: 'a' }];
     expect((await project({ start_urls: site.url, rules, retries: 1 }).run()).summary).toMatchObject(expected);
   });
 

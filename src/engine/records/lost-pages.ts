@@ -6,9 +6,9 @@ import type { Plan } from '../../spider/compile.ts';
 import type { QueuedRequest } from '../../state/frontier.ts';
 import { RunNotes } from '../../state/run-notes.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import { originOf } from '../../urls/scope.ts';
-import { FORBIDDEN_IN_A_ROW, hasMoreBehindIt, isForbidden } from '../requests/failure-kinds.ts';
+import { hasMoreBehindIt, isForbidden } from '../requests/failure-kinds.ts';
 import type { Failed } from '../visits/visit.ts';
+import { ForbiddenRows, type Place } from './forbidden-rows.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
 
@@ -37,16 +37,17 @@ const LOSSES: ReadonlySet<FailureReason> = new Set([
 ]);
 const LOST_STATUS = /^http_(408|429|5\d\d)$/;
 
-/** The URLs of one origin that got 401 or 403 with no other answer between them. */
-interface ForbiddenRow {
-  length: number;
-  /** Those that are no losses yet, with their ids in the table of failures. */
-  undecided: { queued: QueuedRequest; id: number }[];
+/** A 401 or 403 that is no loss so far, with its id in the table of failures. */
+interface Refusal {
+  queued: QueuedRequest;
+  id: number;
 }
 
 /** Records failures. One is a loss if its page may exist and was not read; 404 and an unknown host name are answers. */
 export class LostPages {
-  readonly #rows = new Map<string, ForbiddenRow>();
+  readonly #rows: ForbiddenRows<Refusal>;
+  /** Of the requests under way, by key. */
+  readonly #places = new Map<string, Place<Refusal>>();
   /** A page that was lost and is refused again stays lost, though its row of refusals may be shorter this time. */
   readonly #wereLost: RunNotes<true>;
   readonly #lastComplete: RunRecord | undefined;
@@ -55,38 +56,32 @@ export class LostPages {
     private readonly plan: Plan,
     private readonly transaction: RunTransaction,
     private readonly reporter: RunReporter,
+    /** This URL got a 401 or 403, as the last of so many in a row. */
+    private readonly onForbiddenRow: (url: string, length: number) => void,
   ) {
+    this.#rows = new ForbiddenRows(plan.settings.concurrency.perHost);
     this.#wereLost = new RunNotes(transaction.state, 'lost');
     this.#lastComplete = transaction.state.runs.lastComplete(transaction.run);
   }
 
-  /** How many URLs in a row this URL's origin has refused. */
-  forbiddenInARow(url: string): number {
-    return this.#rows.get(originOf(url))?.length ?? 0;
+  noteStart({ key, request }: QueuedRequest): void {
+    this.#places.set(key, this.#rows.start(request.url));
+  }
+
+  noteEnd({ key }: QueuedRequest): void {
+    this.#places.delete(key);
   }
 
   noteRead({ url }: CrawlRequest): void {
     this.transaction.state.readPages.add(url);
-    if (this.#rows.size > 0) this.#rows.delete(originOf(url));
   }
 
   /** Records a failure, and gives the requests that are lost by it: none, this one, or a whole row of refused ones. */
   fail(queued: QueuedRequest, failure: Failed): QueuedRequest[] {
-    const { request } = queued;
-    const { incidents } = this.transaction.state;
-    const isLost = isForbidden(failure) ? this.#wasReadable(queued) : isLoss(request, failure);
+    const isLost = isForbidden(failure) ? this.#wasReadable(queued) : isLoss(queued.request, failure);
     this.reporter.fail(queued, failure, isLost);
-    const lost = isLost ? [queued] : [];
-    const origin = originOf(request.url);
-    if (isForbidden(failure)) {
-      const row = this.#rows.get(origin) ?? { length: 0, undecided: [] };
-      this.#rows.set(origin, row);
-      if (!isLost) row.undecided.push({ queued, id: incidents.lastFailureId });
-      for (const earlier of ++row.length >= FORBIDDEN_IN_A_ROW ? row.undecided.splice(0) : []) {
-        incidents.markLost(earlier.id);
-        lost.push(earlier.queued);
-      }
-    } else if (!isLost) this.#rows.delete(origin);
+    const lost = isForbidden(failure) ? this.#addToRow(queued, isLost) : [];
+    if (isLost) lost.push(queued);
     for (const { request } of lost) this.reporter.lose(this.#isListPage(request) ? 'list' : 'page');
     return lost;
   }
@@ -104,6 +99,17 @@ export class LostPages {
     }
     delete run.losses?.page;
     delete run.losses?.list;
+  }
+
+  /** Gives the requests that become losses, because this one makes their row long enough. */
+  #addToRow(queued: QueuedRequest, isLost: boolean): QueuedRequest[] {
+    const { incidents } = this.transaction.state;
+    const place = this.#places.get(queued.key);
+    if (!place) return [];
+    const { length, blocked } = this.#rows.refuse(place, isLost ? undefined : { queued, id: incidents.lastFailureId });
+    for (const { id } of blocked) incidents.markLost(id);
+    this.onForbiddenRow(queued.request.url, length);
+    return blocked.map((refusal) => refusal.queued);
   }
 
   #wasReadable({ key, request }: QueuedRequest): boolean {

@@ -20,7 +20,8 @@ export class OriginHealth {
   knownGood: KnownGood | undefined;
   /** The URLs that have failed since the last answer, while the reason was the same. */
   failedAlike = { reason: '', count: 0 };
-  /** The URLs that were turned away with 429 or 503, and served on a retry. */
+  /** The URLs that were turned away with 429 or 503, and those of them that were served on a retry. */
+  turnedAway = 0;
   servedLater = 0;
   /** The keys of the requests that failed with no later one answered, and when each started. */
   readonly #suspects = new Map<string, number>();

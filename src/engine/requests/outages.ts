@@ -39,6 +39,8 @@ class Origin {
   /** Set while a known good URL is being asked for. */
   check: Promise<void> | undefined;
   outage: Outage | undefined;
+  /** The length of the last row of refusals that led to a check. */
+  checkedRow = 0;
   readonly onRelease: (() => void)[] = [];
 
   constructor(readonly name: string) {}
@@ -114,13 +116,15 @@ export class Outages {
 
   /** So many URLs in a row got 401 or 403. Unless pages that were good still are, the origin is no longer asked. */
   checkForBlock(url: string, inARow: number): void {
-    // At 20, 40, 80 and so on.
-    if (!Number.isInteger(Math.log2(inARow / FORBIDDEN_IN_A_ROW)) || inARow < FORBIDDEN_IN_A_ROW) return;
+    if (inARow < FORBIDDEN_IN_A_ROW) return;
     const origin = this.#originOf(url);
+    // A row that was checked is checked again when it has doubled.
+    if (origin.check || (inARow >= origin.checkedRow && inARow < origin.checkedRow * 2)) return;
+    origin.checkedRow = inARow;
     this.#beginCheck(origin, async () => {
       const { knownGood } = origin.health;
       // A start page that still answers is believed only once.
-      const isTest = knownGood && !(knownGood.isStart && inARow > FORBIDDEN_IN_A_ROW);
+      const isTest = knownGood && !(knownGood.isStart && inARow >= 2 * FORBIDDEN_IN_A_ROW);
       if (isTest && !isForbidden((await this.#probe(knownGood)).outcome)) return;
       const message = `${origin.name} refused ${inARow} URLs in a row, so it is no longer asked`;
       this.parts.observer.log('warning', `${message}. It may have blocked the crawl, or a login may have expired.`);
@@ -212,7 +216,10 @@ export class Outages {
       pauses.refuse(name, failed('outage', message), GIVEN_UP_MS);
     } else if (!pauses.refusalOf(`${name}/`)) observer.log('info', `${name} is back after ${waited}.`);
     // A host that is back at once was more likely limiting the rate.
-    if (isBack && outage.tries === 1 && looksLikeThrottling(first)) scheduler.paceOf(host).slowDown(performance.now());
+    if (isBack && outage.tries === 1 && looksLikeThrottling(first)) {
+      scheduler.paceOf(host).slowDown(performance.now());
+      origin.health.servedLater++;
+    }
     origin.outage = undefined;
     origin.health.noteAnswer(performance.now());
     outage.releaseAll();

@@ -16,8 +16,8 @@ const LONGEST_BACKOFF_MS = 30_000;
 const LIST_PATIENCE_MS = 60_000;
 /** How many further tries a request gets, each at a slower rate, from a host that is limiting the rate. */
 const MOST_SLOWER_TRIES = 4;
-/** A 503 may mean anything. It is taken for a rate limit once this many URLs were served on a retry after one. */
-const SERVED_LATER_FOR_503 = 3;
+/** A 503 may mean anything. It is taken for a rate limit only once this many URLs have got one. */
+const TURNED_AWAY_FOR_503 = 8;
 
 export interface RequesterOptions extends AttemptOptions, Pick<OutageParts, 'answered' | 'obeysRobots' | 'onCrash'> {
   retries: number;
@@ -56,6 +56,7 @@ export class Requester {
   async request(keyed: KeyedRequest, permit?: Permit): Promise<Visit> {
     const first = await this.attempts.make(keyed, permit);
     if (!isWorthRetrying(first.visit)) return this.#noteEnd(keyed, first);
+    if (looksLikeThrottling(first.visit)) this.outages.healthOf(keyed.request.url).turnedAway++;
     const now = Date.now();
     const renewedUntil = now + this.#patience.longestWaitMs;
     const triedUntil = now + this.#patienceMs(keyed, first.visit);
@@ -129,8 +130,8 @@ export class Requester {
   /** Whether the host turned this request away for its rate, as shown by others that it served on a retry. */
   #isThrottled({ keyed, last: { visit } }: Retries): boolean {
     if (!this.#patience.waitsForOutages || !looksLikeThrottling(visit)) return false;
-    const { servedLater } = this.outages.healthOf(keyed.request.url);
-    return servedLater >= (visit.status === 429 ? 1 : SERVED_LATER_FOR_503);
+    const { servedLater, turnedAway } = this.outages.healthOf(keyed.request.url);
+    return servedLater > 0 && (visit.status === 429 || turnedAway >= TURNED_AWAY_FOR_503);
   }
 
   #hasTryLeft(retries: Retries): boolean {

@@ -32,6 +32,8 @@ export type ColumnType = 'string' | 'number' | 'integer' | 'boolean' | 'date' | 
 export interface Column {
   name: string;
   type: ColumnType;
+  /** The pipeline sees it, and its end removes it. */
+  internal?: true;
 }
 
 /** One kind of item that a spider can give, known before it runs. */

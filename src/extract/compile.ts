@@ -13,7 +13,7 @@ import { type PageChecks, readPage } from './page.ts';
 import type { NeedsRow } from './rules/found-links.ts';
 import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
 import { type CompiledRule, compileNoRule, compileRule, expectsFile, fieldNamesOfRules } from './rules/rule.ts';
-import { shapesOf } from './rules/shapes.ts';
+import { internalFieldsOf, shapesOf } from './rules/shapes.ts';
 import type { ExtractionPlan, PageInput, PageResult, RulePlan } from './types.ts';
 import { checkLocale, checkTimezone } from './values/types.ts';
 
@@ -41,6 +41,7 @@ function planOf(outline: RuleOutline, { receivesCarry, paginator }: CompiledRule
     denies,
     priority: spec.priority ?? (followsLinks || denies ? 0 : 1),
     fields: fieldNamesOfRules([outline]),
+    internalFields: internalFieldsOf(outline),
     carriedFields: fieldNamesOfRules([outline, ...carriedOnFrom(outline)]),
     receivesCarry,
     countsPages: paginator?.countsPages === true,

@@ -18,6 +18,8 @@ export interface RulePlan {
   priority: number;
   /** The fields of `scrape`, in order. */
   fields: string[];
+  /** Those of them that are in no output. */
+  internalFields: string[];
   /** The fields that a row gains by being carried to this rule and on from it. */
   carriedFields: string[];
   /** Whether a row can be carried to this rule. */

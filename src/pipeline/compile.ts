@@ -5,6 +5,7 @@ import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileDownload } from './download.ts';
 import { compileExplode, compileOmit, compilePick, compileRename, compileTransform } from './edits.ts';
 import { compileDedupe, compileFilter, compileRequire } from './filters.ts';
+import { removingInternal } from './internal.ts';
 import { compileSet } from './set.ts';
 import type { CompiledStep, ItemHandler, StepInput } from './step.ts';
 import type { DownloadPlan, Pipeline } from './types.ts';
@@ -46,12 +47,13 @@ export async function compilePipeline(scraped: ItemShape[], root: SpiderPath): P
     shapes = step.shapes ?? shapes;
     steps.push(step);
   }
-  const keep: ItemHandler = (item, context) => context.keep(item);
+  const end = removingInternal(shapes);
+  const keep = end.chainTo((item, context) => context.keep(item));
   const handlers: ItemHandler[] = [];
   for (const step of steps.toReversed()) handlers.unshift(step.chainTo(handlers[0] ?? keep));
   const run: Pipeline['run'] = (item, context, from = 0) => {
     exploded.count = 0;
     (handlers[from] ?? keep)(item, context);
   };
-  return { run, shapes, downloads };
+  return { run, shapes: end.shapes, downloads };
 }

@@ -17,7 +17,7 @@ export const withColumns = (shapes: ItemShape[], change: (columns: Column[]) => 
 /** An existing column keeps its position; a new one goes last. */
 export function putColumn(columns: Column[], name: string, type: ColumnType): Column[] {
   const index = columns.findIndex((column) => column.name === name);
-  return index < 0 ? [...columns, { name, type }] : columns.with(index, { name, type });
+  return index < 0 ? [...columns, { name, type }] : columns.with(index, { ...columns[index], name, type });
 }
 
 /** A step that copies some fields to a new item, in the order that `fields` gives them. */
@@ -43,7 +43,10 @@ export function compileTransform(written: Record<string, Transforms>, { shapes, 
   });
   return {
     shapes: withColumns(shapes, (columns) =>
-      columns.map(({ name, type }) => ({ name, type: typeAfterTransforms(type, toList(transforms.get(name))) })),
+      columns.map((column) => ({
+        ...column,
+        type: typeAfterTransforms(column.type, toList(transforms.get(column.name))),
+      })),
     ),
     chainTo: (next) => (item, context) => {
       for (const { name, change } of entries) {
@@ -71,7 +74,7 @@ export function compileRename(written: Record<string, string>, { shapes, spiderP
       spiderPath.at(from).error('conflict', `two fields would be named \`${to}\`; \`omit\` or rename the other`);
   }
   return {
-    shapes: withColumns(shapes, (columns) => columns.map(({ name, type }) => ({ name: newName(name), type }))),
+    shapes: withColumns(shapes, (columns) => columns.map((column) => ({ ...column, name: newName(column.name) }))),
     chainTo: copying(Object.keys, newName),
   };
 }
@@ -102,7 +105,7 @@ export function compileExplode(field: string, { shapes, spiderPath, exploded }: 
   return {
     shapes: withColumns(shapes, (columns) =>
       columns.map((column) =>
-        column.name === field && column.type === 'json' ? { name: field, type: 'unknown' } : column,
+        column.name === field && column.type === 'json' ? { ...column, type: 'unknown' } : column,
       ),
     ),
     chainTo: (next) => (item, context) => {

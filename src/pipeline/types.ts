@@ -6,6 +6,8 @@ import type { DropReason } from '../core/reasons.ts';
 /** What the steps need from the run, for the items of one page. */
 export interface PipelineContext {
   pageUrl: string;
+  /** The labels of the rules that the item comes from, in the order of joining. */
+  rules: readonly string[];
   /** The item passed every step. */
   keep(item: Item): void;
   /** `reason` names the step and its fields, such as `require title`. */

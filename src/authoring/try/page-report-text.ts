@@ -92,7 +92,7 @@ function rowsToShow(rows: readonly RowReport[], all: boolean): number[] {
   return shown;
 }
 
-function totalLines({ rows, items, dropped }: PageReport, { paint }: TextStyle): string[] {
+function totalLines({ rows, items, dropped, internal }: PageReport, { paint }: TextStyle): string[] {
   const [drops, empty]: [Tally, Tally] = [{ ...dropped }, {}];
   for (const row of rows) {
     for (const step of row.dropped_by) tally(drops, step);
@@ -108,6 +108,7 @@ function totalLines({ rows, items, dropped }: PageReport, { paint }: TextStyle):
   return [
     `${paint('bold', 'Items')} ${printable(parts.join(', '))}`,
     ...(rows.length > 1 && gaps.length > 0 ? [paint('yellow', printable(`      empty: ${gaps.join(', ')}`))] : []),
+    ...(internal ? [paint('dim', printable(`      internal, and in no output: ${internal.join(', ')}`))] : []),
   ];
 }
 

@@ -49,6 +49,8 @@ export interface PageReport extends PageSummary {
   /** Why a run would skip this page if it were a link. */
   skipped_as_link?: string;
   rows: RowReport[];
+  /** The rule's fields that are in no output, if it has any. */
+  internal?: string[];
   items: Item[];
   /** Rows that were left out before the pipeline, by reason. */
   dropped: Tally<DropReason>;
@@ -112,6 +114,7 @@ export async function tryPage(plan: Plan, page: LoadedPage, loader: PageLoader):
   const links = linkOutcomesOf(plan, page, result);
   if (plan.settings.robots) await askRobots(links, loader);
   const { rule, named } = page.request;
+  const internal = plan.extraction.rules[rule]?.internalFields ?? [];
   const asLink =
     (await startRequestAt(plan, page.askedUrl)) ??
     new Router(plan).link({ url: page.askedUrl, ...(named && { rule }) }, '', 0);
@@ -121,6 +124,7 @@ export async function tryPage(plan: Plan, page: LoadedPage, loader: PageLoader):
     ...ruleOf(plan, page),
     ...(typeof asLink === 'string' && { skipped_as_link: asLink }),
     rows,
+    ...(internal.length > 0 && { internal }),
     items: rows.flatMap(({ items }) => items),
     dropped: result.dropped ?? {},
     // With no row to put them under, the first row's notes still say why `follow` found nothing.

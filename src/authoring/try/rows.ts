@@ -2,6 +2,7 @@
 
 import { type Item, joinRows } from '../../core/item.ts';
 import { hasValue, valueAt } from '../../core/json.ts';
+import { givesItem } from '../../extract/rules/shapes.ts';
 import type { Row } from '../../extract/types.ts';
 import type { PipelineContext } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -30,8 +31,15 @@ function withoutDetail({ extraction: { rules } }: Plan, { item, carry = [] }: Ro
 
 export function rowOutcomesOf(plan: Plan, { request, response }: LoadedPage, rows: readonly Row[]): RowOutcome[] {
   const { rules, shapes } = plan.extraction;
-  const beginsItems = shapes.some((shape) => shape.rules[0] === rules[request.rule]?.label);
-  return runPipeline(plan, rows, response.url, beginsItems);
+  const rule = rules[request.rule];
+  const beginsItems = shapes.some((shape) => shape.rules[0] === rule?.label);
+  const outcomes = runPipeline(plan, rows, response.url, beginsItems ? [rule?.label ?? ''] : undefined);
+  if (givesItem([rule])) return outcomes;
+  // Internal fields are no item by themselves, but may be part of one.
+  return outcomes.map(({ fields, carriedTo }) => {
+    const isPart = rule?.receivesCarry || Boolean(carriedTo?.length);
+    return { fields, items: [], droppedBy: [], ...(isPart && { carriedTo: carriedTo ?? [] }) };
+  });
 }
 
 /** What becomes of a row that the page at `from` carried to this one. */
@@ -46,19 +54,23 @@ export function joinedRowOutcomesOf(
     const item = joinRows(row, own.item);
     return { ...own, item, missing: own.missing && !hasValue(valueAt(item, own.missing)) ? own.missing : undefined };
   });
-  return runPipeline(plan, rows.length > 0 ? joined : [{ item: row, carry: [{ rule: request.rule }] }], from, true);
+  // Which rule carried the row is not known here.
+  const labels = ['', plan.extraction.rules[request.rule]?.label ?? ''];
+  return runPipeline(plan, rows.length > 0 ? joined : [{ item: row, carry: [{ rule: request.rule }] }], from, labels);
 }
 
-function runPipeline(plan: Plan, rows: readonly Row[], pageUrl: string, beginsItems: boolean): RowOutcome[] {
+/** `rules` is undefined if the rows only complete items that begin elsewhere. */
+function runPipeline(plan: Plan, rows: readonly Row[], pageUrl: string, rules: string[] | undefined): RowOutcome[] {
   const { pipeline } = plan;
   const seen = new Set<string>();
   return rows.map((row) => {
     const outcome: RowOutcome = { fields: row.item, items: [], droppedBy: [] };
     const carriedTo = row.carry?.flatMap(({ url }) => url ?? []) ?? [];
-    if (carriedTo.length > 0 || !beginsItems) return { ...outcome, carriedTo };
+    if (carriedTo.length > 0 || !rules) return { ...outcome, carriedTo };
     if (row.missing !== undefined) return { ...outcome, droppedBy: [`required ${row.missing}`] };
     const host: PipelineContext = {
       pageUrl,
+      rules,
       keep: (item) => outcome.items.push(item),
       drop: (reason) => outcome.droppedBy.push(reason),
       isFirst: (key) => !seen.has(key) && Boolean(seen.add(key)),

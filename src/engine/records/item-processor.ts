@@ -3,6 +3,7 @@ import { type Item, tally } from '../../core/item.ts';
 import { hasValue, valueAt } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import type { DropReason } from '../../core/reasons.ts';
+import { givesItem } from '../../extract/rules/shapes.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Enqueuer } from './enqueuer.ts';
 import { IncompleteItems } from './incomplete-items.ts';
@@ -33,6 +34,9 @@ export class ItemProcessor {
       this.#drop(`required ${missing}`, partial);
       return;
     }
+    const rules = partial.rules.map((rule) => this.plan.extraction.rules[rule]);
+    if (!givesItem(rules)) return;
+    const labels = rules.map((rule) => rule?.label ?? '');
     const step = download && this.plan.pipeline.downloads.get(download.step);
     const item = step
       ? {
@@ -44,7 +48,8 @@ export class ItemProcessor {
       item,
       {
         pageUrl: url,
-        keep: (kept) => this.#keep(kept, partial),
+        rules: labels,
+        keep: (kept) => this.#keep(kept, labels, partial),
         drop: (reason) => this.#drop(reason, partial),
         isFirst: (key) => this.#isFirst(`i ${key}`, partial),
         download: (waiting, index) => awaitFiles(this.#requestFiles({ ...partial, item: waiting }, index)),
@@ -87,15 +92,14 @@ export class ItemProcessor {
     if (once && (isPartial || MISSED_ITEM.test(reason))) state.runPages.flaw(once);
   }
 
-  #keep(item: Item, partial: PartialItem): void {
-    const { rules, url, draft } = partial;
+  #keep(item: Item, labels: string[], partial: PartialItem): void {
+    const { url, draft } = partial;
     const { counters, run } = this.transaction;
     if (counters.items >= this.plan.settings.limits.items) {
       this.#drop('item_limit', partial);
       return;
     }
     this.#count(item, 1);
-    const labels = rules.map((rule) => this.plan.extraction.rules[rule]?.label ?? '');
     this.transaction.addItem(item, labels, url, partial);
     if (draft) this.#incomplete.note(draft.id, { seqs: [run.lastSeq] });
   }

@@ -10,11 +10,12 @@ const INLINE_IN_XML = nameSet('a abbr b bold cite code em emphasis i italic mark
 
 // Only the HTML parsers give elements a namespace.
 const isXml = (element: Element) => element.namespace === undefined;
+export const isUnseen = (element: Element) => UNSEEN.has(element.name) && !isXml(element);
 export const standsApart = (element: Element) =>
   isXml(element) ? !INLINE_IN_XML.has(element.name) : BLOCKS.has(element.name);
 
 // A lone space is left alone, so that ordinary prose has nothing to replace.
-const tidy = (text: string) => detached(text.replace(/\s{2,}|[^\S ]/g, ' ').trim());
+export const tidy = (text: string) => detached(text.replace(/\s{2,}|[^\S ]/g, ' ').trim());
 
 /** What a reader sees. The node itself is read even if it is a script or a style. */
 export function textOf(node: AnyNode): string {
@@ -24,7 +25,7 @@ export function textOf(node: AnyNode): string {
     enter(inner) {
       if (inner.type === 'text') text += inner.data;
       else if (isElement(inner)) {
-        if (UNSEEN.has(inner.name) && !isXml(inner)) return false;
+        if (isUnseen(inner)) return false;
         if (standsApart(inner)) text += ' ';
       }
       return true;
@@ -50,7 +51,7 @@ export function linesOf(node: AnyNode): string {
     enter(inner) {
       if (inner.type === 'text') text += openPreformatted > 0 ? inner.data : inner.data.replace(/[\r\n]/g, ' ');
       else if (isElement(inner)) {
-        if (UNSEEN.has(inner.name) && !isXml(inner)) return false;
+        if (isUnseen(inner)) return false;
         text += gapAt(inner);
         if (isPreformatted(inner)) openPreformatted++;
       }

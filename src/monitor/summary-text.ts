@@ -54,7 +54,7 @@ function notesOnRule(label: string, { unreadable, guessed }: RuleCounters): stri
     ),
     ...Object.keys(guessed).map(
       (field) =>
-        `\`${field}\` of ${rule} had numbers such as 1.299, read as thousands by a guess; set \`locale\` to be sure.`,
+        `\`${field}\` of ${rule} had values read by a guess: a date's missing year or day, or 1.299 as thousands; for numbers, set \`locale\` to be sure.`,
     ),
   ];
 }

@@ -37,7 +37,7 @@ export function compileRouting(
   const columns = columnsOf(narrow(rule, shapes, spiderPath.at('rule')));
   const fields = columns.map(({ name }) => name);
   const names = rule === undefined ? undefined : new Set(toList(rule));
-  const test = when && compileCondition(when, fields, spiderPath.at('when'));
+  const test = when && compileCondition(when, fields, spiderPath.at('when'), columns);
   const routing: Routing = { columns };
   if (names || test)
     routing.accepts = (entry) => (!names || entry.rules.some((name) => names.has(name))) && (!test || test(entry.item));

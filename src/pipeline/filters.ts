@@ -1,6 +1,6 @@
 // Compiles the steps that drop items: `require`, `keep_if`, `drop_if` and `dedupe`.
 
-import { fieldNamesOf } from '../core/item.ts';
+import { columnsOf, fieldNamesOf } from '../core/item.ts';
 import { hasValue, isObject, type Json, stringifyJson, valueAt } from '../core/json.ts';
 import type { DropReason } from '../core/reasons.ts';
 import { compileCondition } from '../spec/condition.ts';
@@ -33,7 +33,7 @@ function fieldsOf(condition: Condition): string[] {
 }
 
 export function compileFilter(step: 'keep_if' | 'drop_if', condition: Condition, input: StepInput): CompiledStep {
-  const meets = compileCondition(condition, fieldNamesOf(input.shapes), input.spiderPath);
+  const meets = compileCondition(condition, fieldNamesOf(input.shapes), input.spiderPath, columnsOf(input.shapes));
   const reason: DropReason = `${step} ${[...new Set(fieldsOf(condition))].join(', ')}`;
   const keeps = step === 'keep_if';
   return { chainTo: (next) => (item, context) => (meets(item) === keeps ? next(item, context) : context.drop(reason)) };

@@ -1,5 +1,5 @@
 // Compiles the step `set`, which gives fields constants, templates, or a value chosen by `cases`.
-import { type Column, type ColumnType, fieldNamesOf, type Item } from '../core/item.ts';
+import { type Column, type ColumnType, columnsOf, fieldNamesOf, type Item } from '../core/item.ts';
 import { hasValue, isObject, type Json, toText, valueAt } from '../core/json.ts';
 import { commonTypeOf, typeOfSetValue } from '../extract/fields/column-type.ts';
 import { compileCases, listsCases } from '../spec/cases.ts';
@@ -37,9 +37,10 @@ function fromTemplate(written: unknown, item: string[], spiderPath: SpiderPath):
   return (values) => (isTooLarge(template.names, values) ? undefined : template.value(values));
 }
 
-function fromCases(written: SetCases, item: string[], spiderPath: SpiderPath): SetValue {
+function fromCases(written: SetCases, columns: Column[], spiderPath: SpiderPath): SetValue {
+  const item = columns.map(({ name }) => name);
   const at = spiderPath.at('cases');
-  const choose = compileCases(written.cases, { item }, at);
+  const choose = compileCases(written.cases, { item, columns }, at);
   const outcomes = at
     .each(written.cases)
     .map(([{ value }, casePath]) => fromTemplate(value, item, casePath.at('value')));
@@ -62,7 +63,9 @@ export function compileSet(written: Record<string, unknown>, input: StepInput): 
   let { shapes } = input;
   const entries = Object.entries(written).map(([name, value]) => {
     const [fields, spiderPath] = [fieldNamesOf(shapes), input.spiderPath.at(name)];
-    const read = isCases(value) ? fromCases(value, fields, spiderPath) : fromTemplate(value, fields, spiderPath);
+    const read = isCases(value)
+      ? fromCases(value, columnsOf(shapes), spiderPath)
+      : fromTemplate(value, fields, spiderPath);
     shapes = withColumns(shapes, (columns) => putColumn(columns, name, typeOf(value, columns)));
     return { name, read };
   });

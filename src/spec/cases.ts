@@ -1,5 +1,5 @@
 // Compiles the conditions of `cases`, in a field or in `set`.
-import type { Item } from '../core/item.ts';
+import type { Column, Item } from '../core/item.ts';
 import { compileCondition } from './condition.ts';
 import type { Condition } from './spider.generated.ts';
 import type { SpiderPath } from './spider-path.ts';
@@ -8,6 +8,8 @@ interface Fields {
   item: readonly string[];
   /** Fields that the item does not have yet. */
   later?: readonly string[] | undefined;
+  /** Their types, in the pipeline. */
+  columns?: readonly Column[];
 }
 
 /** In `set`, any other map is a constant, also one with a key named `cases`. */
@@ -17,7 +19,7 @@ export const listsCases = (keysOfEntries: readonly (readonly string[])[]): boole
 /** Gives the index of the first case that holds for an item, or -1. */
 export function compileCases(
   cases: { when?: Condition }[],
-  { item, later = [] }: Fields,
+  { item, later = [], columns }: Fields,
   spiderPath: SpiderPath,
 ): (item: Item) => number {
   const tests = spiderPath.each(cases).map(([{ when }, at], index) => {
@@ -30,7 +32,7 @@ export function compileCases(
       const instead = 'a case sees only the fields above it in its own rule, and `set` in the pipeline sees them all';
       at.at('when').atKey(name).error('field', `\`${name}\` has no value yet; ${instead}`);
     }
-    return compileCondition(when, [...item, ...early], at.at('when'));
+    return compileCondition(when, [...item, ...early], at.at('when'), columns);
   });
   return (values) => tests.findIndex((holds) => holds(values));
 }

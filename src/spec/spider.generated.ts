@@ -13,10 +13,26 @@ export type Selectors = string | string[];
  */
 export type Transforms = TransformStep | TransformStep[];
 /**
- * One change to a value. On a list, all but `join`, `unique`, `first` and `last` apply to each entry.
+ * One change to a value. On a list, all but `join`, `compact`, `unique`, `first` and `last` apply to each entry.
  */
 export type TransformStep =
-  | ('lowercase' | 'uppercase' | 'trim' | 'digits' | 'url_decode' | 'strip_html' | 'unique' | 'first' | 'last')
+  | (
+      | 'lowercase'
+      | 'uppercase'
+      | 'trim'
+      | 'digits'
+      | 'url_decode'
+      | 'url_encode'
+      | 'base64'
+      | 'base64_decode'
+      | 'ascii'
+      | 'slug'
+      | 'strip_html'
+      | 'compact'
+      | 'unique'
+      | 'first'
+      | 'last'
+    )
   | {
       /**
        * Replaces every occurrence of the first text with the second.
@@ -48,6 +64,22 @@ export type TransformStep =
        * Puts text at the end.
        */
       suffix?: string;
+      /**
+       * Puts zeros in front, up to this many characters.
+       */
+      pad?: number;
+      /**
+       * Multiplies a number by this, in decimal arithmetic. It may be a param's template.
+       */
+      multiply?: number | string;
+      /**
+       * Adds this to a number. It may be a param's template.
+       */
+      add?: number | string;
+      /**
+       * Rounds a number to this many decimal places, with halves away from zero.
+       */
+      round?: number;
       /**
        * Keeps at most this many characters.
        */
@@ -362,6 +394,14 @@ export interface FieldOptions {
    */
   internal?: boolean;
   /**
+   * Shifts a date by this distance, in `s`, `m`, `h`, `d`, `w`, `mo` or `y`.
+   */
+  add?: string;
+  /**
+   * Spells a date with the tokens of `format`, in the field's time zone and locale.
+   */
+  write?: string;
+  /**
    * The value when nothing is found.
    */
   default?: unknown;
@@ -371,7 +411,7 @@ export interface FieldOptions {
   required?: boolean;
 }
 /**
- * Maps fields to a value that they must equal, or to operators. All entries must hold. `a.b` names a nested field.
+ * Maps fields to a value that they must equal, or to operators. All entries must hold. `a.b` names a nested field. An operand may be another field, as `{{ item.other }}`.
  */
 export interface Condition {
   [k: string]: unknown;

@@ -7,11 +7,14 @@ import { resolveUrl } from '../../documents/links.ts';
 import { detached } from '../../documents/nodes.ts';
 import { largestImage } from '../../documents/srcset.ts';
 import { compileRegex, type Regex } from '../../spec/regex.ts';
-import type { FieldOptions } from '../../spec/spider.generated.ts';
+import type { FieldOptions, Transforms } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { fillConstants } from '../../spec/template.ts';
-import { compileTransforms } from '../values/transforms.ts';
-import { checkLocale, checkTimezone, compileType } from '../values/types.ts';
+import { compileDateChanges } from '../values/date-changes.ts';
+import { compileTransforms, isArithmetic } from '../values/transforms.ts';
+import { checkLocale, checkTimezone, compileType, validLocale, validTimezone } from '../values/types.ts';
+import type { Guess, ValueContext } from '../values/value-context.ts';
+import type { FieldContext } from './find.ts';
 import { excerpt, type PageContext } from './page-context.ts';
 
 type Change = (value: Json, page: PageContext) => Json;
@@ -24,6 +27,13 @@ const TYPE_NAMES: Record<ValueType, string> = {
   boolean: 'a boolean',
   date: 'a date',
   url: 'a URL',
+};
+
+const GUESSES: Record<Guess, (text: string) => string> = {
+  thousands: (text) => `the separator in ${text} groups thousands; set \`locale\``,
+  year: (text) => `${text} is in the nearest year`,
+  day: (text) => `${text} is exact to the day`,
+  past: (text) => `${text} is in the past`,
 };
 
 /** Changes each entry of a list, and leaves null alone. */
@@ -63,14 +73,37 @@ function regexStage(pattern: string, every: boolean, path: string, spiderPath: S
   });
 }
 
-function transformStage(
-  transforms: NonNullable<FieldOptions['transform']>,
-  path: string,
-  spiderPath: SpiderPath,
-): Change {
-  const transform = compileTransforms(transforms, spiderPath);
+/** A field, as the stages that read its values need it. */
+interface CleanedField {
+  options: FieldOptions;
+  path: string;
+  isStructured: boolean;
+  spiderPath: SpiderPath;
+}
+
+function reportUnreadable(value: Json, as: string, path: string, page: PageContext): void {
+  page.unreadable ??= {};
+  tally(page.unreadable, path);
+  page.tracer?.note(path, `could not read ${excerpt(value)} as ${as}`);
+}
+
+function valueContextOf(value: Json, { path, isStructured }: CleanedField, page: PageContext): ValueContext {
+  return {
+    now: page.input.fetchedAt,
+    isStructured,
+    guessed(guess) {
+      page.guessed = (page.guessed ?? new Set<string>()).add(path);
+      page.tracer?.note(path, `guessed that ${GUESSES[guess](excerpt(value))}`);
+    },
+    unreadable: (entry, as) => reportUnreadable(entry, as, path, page),
+  };
+}
+
+function transformStage(transforms: Transforms, field: CleanedField): Change {
+  const { options, path, spiderPath } = field;
+  const transform = compileTransforms(transforms, spiderPath.at('transform'), options.locale);
   return (value, page) => {
-    const changed = transform(value);
+    const changed = transform(value, valueContextOf(value, field, page));
     page.budget.spendOn(changed);
     if (value !== null && (changed === null || changed === '')) {
       page.tracer?.note(path, `the transforms left nothing of ${excerpt(value)}`);
@@ -91,7 +124,8 @@ function readsSrcset({ attr, json, css, xpath }: FieldOptions): boolean {
   return toList(json ?? attr ?? css ?? xpath).some((name) => /srcset(?:['"]?\)|['"]\])?\s*$/i.test(name));
 }
 
-async function compileConversion(type: ValueType, options: FieldOptions, path: string, spiderPath: SpiderPath) {
+async function compileConversion(type: ValueType, field: CleanedField) {
+  const { options, spiderPath } = field;
   if (type === 'url') {
     const hrefIn = readsSrcset(options) ? (text: string) => largestImage(text) ?? text : (text: string) => text;
     return (value: Json, { body, budget }: PageContext) => {
@@ -101,46 +135,66 @@ async function compileConversion(type: ValueType, options: FieldOptions, path: s
     };
   }
   const convert = await compileFieldType(type, options, spiderPath);
-  return (value: Json, page: PageContext) =>
-    convert(value, {
-      guessed() {
-        page.guessed = (page.guessed ?? new Set<string>()).add(path);
-        page.tracer?.note(path, `guessed that the separator in ${excerpt(value)} groups thousands; set \`locale\``);
-      },
-    });
+  return (value: Json, page: PageContext) => convert(value, valueContextOf(value, field, page));
 }
 
-async function typeStage(
-  type: ValueType,
-  options: FieldOptions,
-  path: string,
-  spiderPath: SpiderPath,
-): Promise<Change> {
-  const convert = await compileConversion(type, options, path, spiderPath);
+async function typeStage(type: ValueType, field: CleanedField): Promise<Change> {
+  const convert = await compileConversion(type, field);
   return forEachEntry((value, page) => {
     if (type !== 'string' && typeof value === 'string' && value.trim() === '') return null;
     const converted = convert(value, page);
-    if (converted !== undefined) return converted;
-    page.unreadable ??= {};
-    tally(page.unreadable, path);
-    page.tracer?.note(path, `could not read ${excerpt(value)} as ${TYPE_NAMES[type]}`);
-    return null;
+    if (converted === undefined) reportUnreadable(value, TYPE_NAMES[type], field.path, page);
+    return converted ?? null;
   });
+}
+
+function dateStage({ options, path, spiderPath }: CleanedField): Change {
+  const { spider } = spiderPath.context;
+  const { add, write, locale = spider.locale, timezone = spider.timezone } = options;
+  const change = compileDateChanges(
+    { add, write, locale: validLocale(locale), timezone: validTimezone(timezone) },
+    spiderPath,
+  );
+  return forEachEntry((value, page) => {
+    const changed = Number.isNaN(Date.parse(toText(value))) ? undefined : change(toText(value));
+    if (changed === undefined) reportUnreadable(value, 'a date', path, page);
+    return changed ?? null;
+  });
+}
+
+/** A field whose `replace_regex` may put a decimal point in by itself gets the text as it is. */
+export function isNumberField({ type, transform }: FieldOptions): boolean {
+  const steps = toList(transform);
+  if (steps.some((step) => typeof step === 'object' && step.replace_regex !== undefined)) return false;
+  return type === 'number' || type === 'integer' || steps.some(isArithmetic);
+}
+
+/** JSON-LD, microdata and meta tags are written for programs. */
+function isStructuredField(
+  { structured, meta, attr, css, xpath, from }: FieldOptions,
+  { rows }: FieldContext,
+): boolean {
+  if (structured !== undefined || meta !== undefined || attr === 'content') return true;
+  if (toList(css ?? xpath).some((selector) => /(?:::attr\(content\)|@content)$|ld\+json/.test(selector))) return true;
+  return from !== 'page' && rows?.some(({ isStructured }) => isStructured) === true;
 }
 
 /** Undefined if the field has none of these stages. */
 export async function compileCleanUp(
   options: FieldOptions,
-  path: string,
+  context: FieldContext,
   spiderPath: SpiderPath,
 ): Promise<Change | undefined> {
   const { regex, transform, type, locale, timezone } = options;
+  const { path } = context;
   if (locale !== undefined) checkLocale(locale, spiderPath.at('locale'));
   if (timezone !== undefined) checkTimezone(timezone, spiderPath.at('timezone'));
+  const field: CleanedField = { options, path, isStructured: isStructuredField(options, context), spiderPath };
   const stages: Change[] = [];
   if (regex !== undefined) stages.push(regexStage(regex, options.every === true, path, spiderPath.at('regex')));
-  if (transform !== undefined) stages.push(transformStage(transform, path, spiderPath.at('transform')));
-  if (type !== undefined) stages.push(await typeStage(type, options, path, spiderPath));
+  if (transform !== undefined) stages.push(transformStage(transform, field));
+  if (type !== undefined) stages.push(await typeStage(type, field));
+  if (options.add !== undefined || options.write !== undefined) stages.push(dateStage(field));
   if (stages.length < 2) return stages[0];
   return (value, page) => stages.reduce((changed, stage) => stage(changed, page), value);
 }

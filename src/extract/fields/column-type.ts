@@ -1,6 +1,7 @@
 // Infers the column type of a field, both in `scrape` and after the pipeline's steps.
 import type { Column, ColumnType } from '../../core/item.ts';
 import { toList } from '../../core/lists.ts';
+import { UNIX_UNITS } from '../../spec/date-writer.ts';
 import type { Field, FieldOptions, TransformStep } from '../../spec/spider.generated.ts';
 import { afterTextChange, type InferredType, typeOfConstant } from '../values/inferred-type.ts';
 import { inferTransform } from '../values/transforms.ts';
@@ -36,7 +37,9 @@ function typeOfValue(options: FieldOptions): ColumnType {
   const extracted: InferredType = options.every ? { type: 'string', isList: true } : afterTextChange(found);
   const afterRegex = options.regex === undefined ? found : extracted;
   const { type, isList } = toList(options.transform).reduce(inferTransform, afterRegex);
-  return isList ? 'json' : (options.type ?? type);
+  if (isList) return 'json';
+  if (options.write !== undefined) return UNIX_UNITS.has(options.write) ? 'integer' : 'string';
+  return options.type ?? type;
 }
 
 /** The type of a field of `scrape`. */

@@ -20,7 +20,7 @@ const makesValues = ({ fields, regex, transform, type }: FieldOptions) =>
   (fields ?? regex ?? transform ?? type) !== undefined;
 
 function kindOfLevel(field: Field): RowKind {
-  return makesValues(optionsOf(field)) ? { hasKeys: false, isTable: false } : rowKindOf(field);
+  return makesValues(optionsOf(field)) ? { hasKeys: false, isTable: false, isStructured: false } : rowKindOf(field);
 }
 
 /** The kinds of row at each level of an `each`, outermost first. */

@@ -3,12 +3,12 @@ import type { Column, Item } from '../../core/item.ts';
 import { hasValue, type Json } from '../../core/json.ts';
 import type { Field, FieldOptions, Fields } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
-import { compileCleanUp } from './clean-up.ts';
+import { compileCleanUp, isNumberField } from './clean-up.ts';
 import { columnTypeOf } from './column-type.ts';
 import type { FieldContext, Find } from './find.ts';
 import type { Match, PageContext } from './page-context.ts';
 import { compileValue } from './page-sources.ts';
-import { plainValue } from './parts.ts';
+import { numberPart, plainValue } from './parts.ts';
 import { contextFrom, originOf } from './rows.ts';
 import {
   compileMatches,
@@ -61,14 +61,16 @@ export async function compileField(
   field: Field,
   context: FieldContext,
   spiderPath: SpiderPath,
-  last: Find = takeValue,
+  last?: Find,
 ): Promise<CompiledField> {
   const options = optionsOf(field);
   const { path } = context;
   const { all = false, required = false } = options;
   const nested = options.fields && (await compileNested(options, options.fields, context, spiderPath));
-  const find = nested?.find ?? (await compileSource(field, context, spiderPath, last));
-  const cleanUp = await compileCleanUp(options, path, spiderPath);
+  const readsNumber = context.readsNumber || isNumberField(options);
+  const take = last ?? (readsNumber ? numberPart : takeValue);
+  const find = nested?.find ?? (await compileSource(field, { ...context, readsNumber }, spiderPath, take));
+  const cleanUp = await compileCleanUp(options, context, spiderPath);
   const fallback =
     options.default === undefined ? undefined : compileValue(options.default, context, spiderPath.at('default'));
   const isContent = !nested && !ignoresBody(options);

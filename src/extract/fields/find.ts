@@ -23,6 +23,8 @@ export interface RowKind {
   /** They may be members of a JSON object. */
   hasKeys: boolean;
   isTable: boolean;
+  /** They come from structured data. */
+  isStructured: boolean;
 }
 
 /** What a field's position in its rule means for compiling it. */
@@ -37,6 +39,8 @@ export interface FieldContext {
   item: readonly string[];
   /** The fields that its item gains afterwards: those written below it, and those of a carried row. */
   later?: readonly string[] | undefined;
+  /** It is a case of a field that reads a number. */
+  readsNumber?: boolean;
   use: BodyUse;
 }
 

@@ -1,6 +1,8 @@
 // The table of a field's keys that are not sources, with what each needs and conflicts with.
+import { toList } from '../../core/lists.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
+import { isArithmetic } from '../values/transforms.ts';
 
 /** What an option's check sees of its field. */
 interface OptionCheck {
@@ -43,8 +45,11 @@ function checkRequired({ options, spiderPath, has }: OptionCheck): void {
     .warn('conflict', '`required` does nothing here: a field with a `default` is never missing');
 }
 
-function checkLocale({ options: { type }, readsDate, needs }: OptionCheck): void {
-  needs(readsDate || type === 'number' || type === 'integer', 'a `type` of number, integer or date');
+function checkLocale({ options: { type, transform }, readsDate, needs }: OptionCheck): void {
+  needs(
+    readsDate || type === 'number' || type === 'integer' || toList(transform).some(isArithmetic),
+    'a `type` of number, integer or date',
+  );
 }
 
 function checkFrom({ options, searchesRow, has, needs, refuseWith }: OptionCheck): void {
@@ -72,6 +77,10 @@ export const FIELD_OPTIONS = {
     check: ({ has, needs }) => needs(has('json'), '`json`; `json: $` takes the whole value'),
   },
   format: { check: ({ options, needs }) => needs(options.type === 'date', '`type: date`') },
+  add: {
+    check: ({ readsDate, needs }) => needs(readsDate, '`type: date`; to add to a number, write it in `transform`'),
+  },
+  write: { check: ({ readsDate, needs }) => needs(readsDate, '`type: date`') },
   timezone: { check: ({ readsDate, needs }) => needs(readsDate, '`type: date`') },
   locale: { check: checkLocale },
   from: { check: checkFrom },

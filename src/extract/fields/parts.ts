@@ -4,6 +4,7 @@ import type { Json } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
 import { innerHtmlOf, outerHtmlOf } from '../../documents/html.ts';
 import { detached, isElement, VOID_ELEMENTS } from '../../documents/nodes.ts';
+import { cellTextOf, isDataCell, numberTextOf } from '../../documents/number-text.ts';
 import { linesOf, rawTextOf, textOf, tidyLines } from '../../documents/text.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { type Find, NOTHING } from './find.ts';
@@ -24,13 +25,17 @@ export function attributePart(name: string, path: string): Find {
   };
 }
 
+const shownTextOf = (node: AnyNode) => (isElement(node) && isDataCell(node) ? cellTextOf(node) : textOf(node));
+
 /** What a field gives when it names no part: a node's text, or a JSON value as it is. */
-export function plainValue(match: Match, page: PageContext): Json {
+export function plainValue(match: Match, page: PageContext, readText = shownTextOf): Json {
   const content = page.contentOf(match);
-  const value = isNode(content) ? textOf(content) : content;
+  const value = isNode(content) ? readText(content) : content;
   page.budget.spendOn(value);
   return value;
 }
+
+export const numberPart: Find = (match, page) => [plainValue(match, page, numberTextOf)];
 
 /** Feeds hold their HTML as text, in an element with no elements inside. */
 export function escapedHtmlIn(match: Match, page: PageContext): string | undefined {

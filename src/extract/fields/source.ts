@@ -178,5 +178,5 @@ export function rowKindOf(field: Field): RowKind {
   const hasKeys = isShortForm(field)
     ? toList(field).some((selector) => dialectOf(selector) === 'json')
     : options.json !== undefined;
-  return { hasKeys, isTable: options.as === 'table' };
+  return { hasKeys, isTable: options.as === 'table', isStructured: options.structured !== undefined };
 }

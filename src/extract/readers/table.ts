@@ -2,8 +2,8 @@
 import type { Element } from 'domhandler';
 import type { Json, JsonObject } from '../../core/json.ts';
 import { findBelow, isElement } from '../../documents/nodes.ts';
+import { cellTextOf } from '../../documents/number-text.ts';
 import { columnNames } from '../../documents/table-rows.ts';
-import { textOf } from '../../documents/text.ts';
 import { ExpansionBudget } from './expansion-budget.ts';
 import { type GridRow, gridOf, headersOf } from './table-grid.ts';
 
@@ -31,7 +31,7 @@ export function tableOf(element: Element): Json[] {
   const texts = new Map<Element, string>();
   const read = (cell: Element | undefined) => {
     if (!cell) return null;
-    const text = texts.get(cell) ?? textOf(cell);
+    const text = texts.get(cell) ?? cellTextOf(cell);
     texts.set(cell, text);
     budget.spend(text);
     return text;

@@ -65,7 +65,7 @@ export async function compileTargets(
   spiderPath: SpiderPath,
 ): Promise<FindUrls> {
   const find = await compileSource(field, context, spiderPath, linksAt(context.path));
-  const cleanUp = await compileCleanUp(optionsOf(field), context.path, spiderPath);
+  const cleanUp = await compileCleanUp(optionsOf(field), context, spiderPath);
   const marked = spiderPath.context.spider.respect_nofollow ? oncePerPage(nofollowLinks) : undefined;
   return (scope, page) => {
     // Even without `all`, every link is found, since a regex or its scheme may rule the first one out.

@@ -1,9 +1,15 @@
 // Reads a number or a price from a text, in any locale's notation.
+import type { Json } from '../../core/json.ts';
+import { withRaisedDigitsRead } from '../../documents/number-text.ts';
+import { add, multiply, type Numeric } from './decimal.ts';
 import { withAsciiDigits } from './digits.ts';
+import { eastAsianTerms, type Scale, scaleAt, scaleWordsOf } from './scale-words.ts';
+import type { ValueContext } from './value-context.ts';
 
-export interface GuessReporter {
-  /** Says that a separator was taken to group thousands, though it could be a decimal mark. */
-  guessed(): void;
+/** How a locale writes numbers. */
+interface Notation {
+  decimalMark: string | undefined;
+  scaleWords(): ReadonlyMap<string, number> | undefined;
 }
 
 interface Digits {
@@ -36,7 +42,7 @@ function detachedCents(before: string, after: string): string {
   return isPrice ? cents : '';
 }
 
-function splitDigits(text: string, decimalMark: string | undefined, reporter: GuessReporter): Digits {
+function splitDigits(text: string, decimalMark: string | undefined, context: ValueContext): Digits {
   const grouped = (SPACE_GROUPS.exec(text) ?? MARK_GROUPS.exec(text))?.[0];
   const head = grouped ?? /^\d+/.exec(text)?.[0] ?? '';
   const whole = head.replace(/\D/g, '');
@@ -47,45 +53,100 @@ function splitDigits(text: string, decimalMark: string | undefined, reporter: Gu
   if (mark === ',' && /^,\d/.test(text.slice(length))) return { whole, fraction: '', length: head.length };
   if (fraction.length !== 3 || whole === '0' || mark === decimalMark || mark === '٫')
     return { whole, fraction, length };
-  if (decimalMark === undefined) reporter.guessed();
+  if (decimalMark === undefined) context.guessed('thousands');
   const [more = '', decimals = ''] = /^[.,](\d+)/.exec(text.slice(length)) ?? [];
   return { whole: whole + fraction, fraction: decimals, length: length + more.length };
 }
 
-function magnitude(
-  before: string,
-  text: string,
-  decimalMark: string | undefined,
-  reporter: GuessReporter,
-): number | bigint {
+function magnitude(before: string, text: string, decimalMark: string | undefined, context: ValueContext): Numeric {
   // The dot of `Rs.99` ends a word, and that of `$.75` begins the number.
-  if (/(?:^|[^\p{L}.])\.{1,2}$/u.test(before) && !/^\d+[.,]\d/.test(text)) return Number.parseFloat(`.${text}`);
+  if (/(?:^|[^\p{L}.])\.{1,2}$/u.test(before) && !/^\d+[.,]\d/.test(text))
+    return Number.parseFloat(`.${/^\d+/.exec(text)}`);
   const scientific = SCIENTIFIC.exec(text);
   if (scientific) return Number(scientific[0].replace(',', '.'));
-  const { whole, fraction, length } = splitDigits(text, decimalMark, reporter);
+  const { whole, fraction, length } = splitDigits(text, decimalMark, context);
   const decimals = fraction || detachedCents(before, text.slice(length));
   const value = Number(`${whole}.${decimals}`);
   return value > Number.MAX_SAFE_INTEGER && !/[1-9]/.test(decimals) ? BigInt(whole) : value;
 }
 
-/** The first number in a text. `decimalMark` is that of the locale, if one was given. */
-export function readNumber(
-  written: string,
-  decimalMark: string | undefined,
-  reporter: GuessReporter,
-): number | bigint | undefined {
-  const text = withAsciiDigits(written);
+const WRITTEN_NUMBER = String.raw`\d+(?:[.,'’٫٬]\d+| \d{3}(?!\d))*`;
+const NUMBER_OR_RANGE = new RegExp(
+  String.raw`^(${WRITTEN_NUMBER})(?:(?: ?[-–] ?| (?:to|bis|à|a) )\p{Sc}?(${WRITTEN_NUMBER}))?`,
+  'u',
+);
+
+/** The word after a number, or after the range that it begins: `1.2-1.5 million`. */
+function scaleOf(before: string, text: string, notation: Notation): Scale | undefined {
+  const [written = '', digits = '', upTo] = NUMBER_OR_RANGE.exec(text) ?? [];
+  const following = text.slice(written.length, written.length + 40);
+  if (!/^ ?\p{L}/u.test(following)) return undefined;
+  const roughly = (number: string) => Number.parseFloat(number.replace(/\D(?=\d{3})/g, '').replace(',', '.'));
+  // In `500-1.2k`, the word is the end's alone.
+  if (upTo !== undefined && roughly(digits) > roughly(upTo)) return undefined;
+  const isMoney =
+    CURRENCY_BEFORE.test(before) || CURRENCY_AFTER.test(following.replace(/^ ?\p{L}{1,2}\.?(?!\p{L})/u, ''));
+  return scaleAt(following, { digits, isMoney, localWords: notation.scaleWords });
+}
+
+function scaledMagnitude(before: string, text: string, notation: Notation, context: ValueContext): Numeric | undefined {
+  const terms = eastAsianTerms(text);
+  if (terms === undefined) return undefined;
+  if (terms.length > 0)
+    return terms.reduce<Numeric | undefined>((sum, term) => add(sum ?? 0, multiply(...term) ?? 0), 0);
+  const scale = scaleOf(before, text, notation);
+  const value = magnitude(before, text, notation.decimalMark ?? scale?.decimalMark, context);
+  if (value === Number.POSITIVE_INFINITY) return undefined;
+  if (scale === undefined) return value;
+  return scale.factor === undefined ? undefined : multiply(value, scale.factor);
+}
+
+function firstNumber(written: string, notation: Notation, context: ValueContext): Numeric | undefined {
+  const text = withRaisedDigitsRead(withAsciiDigits(written));
   const start = text.search(/\d/);
   if (start < 0) return FREE.test(text.trim()) ? 0 : undefined;
   const before = text.slice(Math.max(0, start - 12), start);
   const rest = text.slice(start, start + LONGEST_NUMBER);
   if (rest.length === LONGEST_NUMBER && /^[\d.,]+$/.test(rest)) return undefined;
-  const value = magnitude(before, rest, decimalMark, reporter);
-  if (value === Number.POSITIVE_INFINITY) return undefined;
+  // A power, or raised digits that may be cents or a footnote.
+  if (/^[\d.,]+\^-?\d/.test(rest)) return undefined;
+  const hasWord = /[^\0-@]/.test(rest);
+  const value = hasWord
+    ? scaledMagnitude(before, rest, notation, context)
+    : magnitude(before, rest, notation.decimalMark, context);
+  if (value === undefined || value === Number.POSITIVE_INFINITY) return undefined;
   return value !== 0 && MINUS.test(before) ? -value : value;
+}
+
+/** The first number in a text. `decimalMark` is that of the locale, if one is known. */
+export function readNumber(
+  written: string,
+  decimalMark: string | undefined,
+  context: ValueContext,
+): Numeric | undefined {
+  return firstNumber(written, { decimalMark, scaleWords: () => undefined }, context);
 }
 
 export function decimalMarkOf(locale: string): string | undefined {
   const parts = new Intl.NumberFormat(locale, { numberingSystem: 'latn' }).formatToParts(1.5);
   return parts.find(({ type }) => type === 'decimal')?.value;
+}
+
+/** Reads any value as a number, with the decimal mark and the words of a locale. */
+export function numberReader(locale: string | undefined): (value: Json, context: ValueContext) => Numeric | undefined {
+  let words: ReadonlyMap<string, number> | undefined;
+  const notation: Notation = {
+    decimalMark: locale === undefined ? undefined : decimalMarkOf(locale),
+    scaleWords() {
+      if (locale !== undefined) words ??= scaleWordsOf(locale);
+      return words;
+    },
+  };
+  return (value, context) => {
+    if (typeof value === 'number' || typeof value === 'bigint') return value;
+    if (typeof value !== 'string') return undefined;
+    return context.isStructured && /^\s*[+-]?\d+\.\d+\s*$/.test(value)
+      ? Number(value)
+      : firstNumber(value, notation, context);
+  };
 }

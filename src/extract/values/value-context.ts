@@ -1,4 +1,5 @@
 // What the readers of numbers and dates know of the page, and what they report to it.
+import type { Json } from '../../core/json.ts';
 
 /** What had to be assumed to read a value. */
 export type Guess =
@@ -10,5 +11,9 @@ export type Guess =
 export interface ValueContext {
   /** When the response came, in milliseconds since 1970. Relative dates count from it. */
   now?: number | undefined;
+  /** The value was written for programs, so a point in a number is a decimal point in every locale. */
+  isStructured?: boolean;
   guessed(guess: Guess): void;
+  /** Says that a transform could not read a value, and gave null. */
+  unreadable?(value: Json, as: string): void;
 }

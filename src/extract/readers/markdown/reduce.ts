@@ -1,6 +1,7 @@
 // Reduces a page's markup to an outline.
 import type { AnyNode, Element, ParentNode } from 'domhandler';
 import { findBelow, isElement, nameSet } from '../../../documents/nodes.ts';
+import { isHidden } from '../../../documents/number-text.ts';
 import { textOf } from '../../../documents/text.ts';
 import { ExpansionBudget } from '../expansion-budget.ts';
 import { type Grid, gridOf, headersOf } from '../table-grid.ts';
@@ -70,6 +71,7 @@ class Reducer {
   readonly #markers = new Map<Element, string>();
   #outline = new OutlineBuilder();
   #depth = 0;
+  #isInCell = false;
 
   constructor(
     private readonly root: AnyNode,
@@ -106,6 +108,7 @@ class Reducer {
   #element(element: Element): void {
     const { name, attribs } = element;
     if (element !== this.root && (attribs.hidden !== undefined || this.leftOut?.has(element))) return;
+    if (this.#isInCell && isHidden(element)) return;
     const math = formulaOf(element);
     if (math?.tex === '') return;
     if (math) this.#outline.leaf('written_inline', formula(math.tex, math.isDisplay));
@@ -201,12 +204,14 @@ class Reducer {
   #cell(cells: Element[]): string {
     const outer = this.#outline;
     this.#outline = new OutlineBuilder();
+    this.#isInCell = true;
     for (const cell of cells) {
       if (!this.leftOut?.has(cell)) this.#children(cell);
       this.#outline.text(' ');
     }
     const content = this.#outline.finish();
     this.#outline = outer;
+    this.#isInCell = false;
     return tableCell(writeOutline(content));
   }
 }

@@ -1,0 +1,163 @@
+// Gives the text of a node so that its numbers mean what they show: `$19<sup>99</sup>` is not 1999.
+import type { AnyNode, Element, ParentNode } from 'domhandler';
+import { findBelow, isElement, type NodeVisitor, nameSet, visitBelow } from './nodes.ts';
+import { isUnseen, standsApart, textOf, tidy } from './text.ts';
+
+const RAISED_DIGITS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
+const HIDING_STYLE = /(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)/i;
+const SORT_KEY = /(?:^|\s)sort-?key(?:\s|$)/i;
+const CURRENCY =
+  /\p{Sc}|(?<!\p{L})(?:zł|Kč|kr|руб|грн|лв|lei|Lei|Ft|Rs|RM|TL|EUR|USD|GBP|CHF|PLN|RON|SEK|NOK|DKK)(?!\p{L})/u;
+const PRICE_NAME = /price|preis|prix|pre[cç]i?o|cents?\b|decimal|fraction|amount/i;
+/** An old price and a new one may touch. */
+const OWN_NUMBER = nameSet('del s strike ins sub');
+const LAST_NUMBER = /\d[\d.,]{0,30}$/;
+
+export function isHidden({ attribs }: Element): boolean {
+  const { hidden, style, class: names } = attribs;
+  return (
+    hidden !== undefined ||
+    (style !== undefined && HIDING_STYLE.test(style)) ||
+    (names !== undefined && SORT_KEY.test(names))
+  );
+}
+
+const raised = (digits: string) =>
+  digits.replace(/\d/g, (digit) => RAISED_DIGITS.charAt(Number(digit))).replace(/[-−]/, '⁻');
+const lowered = (digits: string) =>
+  [...digits].map((digit) => (digit === '⁻' ? '-' : RAISED_DIGITS.indexOf(digit))).join('');
+const hasDecimals = (number: string) => /[.,]\d{1,2}$/.test(number);
+
+/**
+ * Reads the raised digits in a text as cents, an exponent or a footnote's mark. Where they could be more than one of
+ * these they get a `^`, which makes the number unreadable.
+ */
+export function withRaisedDigitsRead(text: string, isPrice = false): string {
+  if (!/[²³¹⁰-⁹]/.test(text)) return text;
+  const isMoney = isPrice || CURRENCY.test(text);
+  return text
+    .replace(/(?<=\d) ?[×x·*⋅] ?10(⁻?[²³¹⁰⁴-⁹]{1,3})/g, (_power, exponent: string) => `e${lowered(exponent)}`)
+    .replace(
+      /(?<![\d.,])(\d[\d.,]{0,30}?)([.,]?) ?(⁻?[²³¹⁰⁴-⁹]+)/g,
+      (_number, base: string, mark: string, written: string) => {
+        const digits = lowered(written);
+        const mayBeCents = /^\d\d$/.test(digits) && !hasDecimals(base);
+        // Footnotes seldom count past forty, and have no leading zero.
+        const isNoFootnote = mark !== '' || digits.startsWith('0') || Number(digits) > 40;
+        const mayBePower = !isMoney && mark === '' && (base === '10' || base === '2');
+        if (mayBeCents && (isMoney || (isNoFootnote && !mayBePower))) return `${base}.${digits}`;
+        return mayBePower || (mayBeCents && /^\d{1,3}$/.test(base)) ? `${base}^${digits}` : `${base} `;
+      },
+    );
+}
+
+const namesPrice = (node: AnyNode | null) =>
+  node !== null &&
+  isElement(node) &&
+  PRICE_NAME.test(`${node.attribs.class} ${node.attribs.itemprop} ${node.attribs.id}`);
+
+/** Gathers text as `textOf` does, and keeps apart the digits that only markup sets apart. */
+class DigitText implements NodeVisitor {
+  #text = '';
+  /** The end of the text so far. */
+  #tail = '';
+  #crossedOwnNumber = false;
+  #isMoney: boolean | undefined;
+  hasHiddenParts = false;
+  isPrice: boolean;
+
+  /** `unsure` goes between digits that may be one number, or units and cents. */
+  constructor(
+    private readonly root: ParentNode,
+    private readonly unsure: string,
+  ) {
+    this.isPrice = namesPrice(root);
+    visitBelow(root, this);
+  }
+
+  get text(): string {
+    return tidy(this.#text);
+  }
+
+  enter(node: AnyNode): boolean {
+    if (node.type === 'text') {
+      this.#add(this.#edited(node.data, node.parent as Element));
+      this.#crossedOwnNumber = false;
+    }
+    if (!isElement(node)) return true;
+    const hidden = isHidden(node);
+    this.hasHiddenParts ||= hidden;
+    if (hidden || isUnseen(node)) return false;
+    this.leave(node);
+    return true;
+  }
+
+  leave(node: ParentNode): void {
+    if (!isElement(node)) return;
+    if (standsApart(node)) this.#add(' ');
+    this.#crossedOwnNumber ||= OWN_NUMBER.has(node.name);
+  }
+
+  #add(text: string): void {
+    this.#text += text;
+    this.#tail = (this.#tail + text.slice(-40)).slice(-40);
+  }
+
+  #edited(text: string, parent: Element): string {
+    const sup = [parent, parent.parent as Element | null].find(
+      (element) => element?.name === 'sup' && element !== this.root,
+    );
+    if (sup && parent !== this.root) return this.#raised(text, sup, parent.name === 'a');
+    const previous = LAST_NUMBER.exec(this.#tail)?.[0];
+    const next = /^\d+(?:[.,]\d+)?/.exec(text)?.[0];
+    if (previous === undefined || next === undefined || !/\d$/.test(previous)) return text;
+    this.isPrice ||= namesPrice(parent);
+    return this.#between(previous, next) + text;
+  }
+
+  #raised(text: string, sup: Element, isLink: boolean): string {
+    const [digits, rest = ''] = /^\s*[-−]?\d+(.*)$/s.exec(text) ?? [];
+    if (digits === undefined) return text;
+    const number = text.slice(0, text.length - rest.length).trim();
+    if (!LAST_NUMBER.test(this.#tail.trimEnd())) {
+      // A footnote's mark may also lead, as in `¹4,200`.
+      const leadsNumber =
+        this.#tail.trim() === '' && rest === '' && sup.next !== null && /^\D{0,3}\d/.test(textOf(sup.next));
+      return leadsNumber && !/^[/⁄]/.test(textOf(sup.next as AnyNode)) ? `${raised(number)} ` : text;
+    }
+    this.isPrice ||= namesPrice(sup) || namesPrice(sup.parent);
+    // A link, or a list such as `1,2`, is a footnote for sure.
+    return isLink || /^[,–-]\d/.test(rest) ? `[${text}]` : raised(number) + rest;
+  }
+
+  #between(previous: string, next: string): string {
+    if (this.#crossedOwnNumber) return ' | ';
+    // Digits that are set in groups of three, or one by one, are one number.
+    if (/^\d{3}(?!\d)/.test(next) && !(hasDecimals(previous) && hasDecimals(next))) return '';
+    if (next.length === 1) return '';
+    if (hasDecimals(previous) || hasDecimals(next)) return ' | ';
+    if (next.length !== 2) return '';
+    this.#isMoney ??= CURRENCY.test(textOf(this.root));
+    return this.#isMoney || this.isPrice ? '.' : this.unsure;
+  }
+}
+
+const hasElements = (node: AnyNode): node is ParentNode => 'children' in node && node.children.some(isElement);
+
+/** The text from which a node's number is read. Hidden parts count only if they hold the only digits. */
+export function numberTextOf(node: AnyNode): string {
+  if (!hasElements(node)) return withRaisedDigitsRead(textOf(node));
+  const { text, hasHiddenParts, isPrice } = new DigitText(node, '^');
+  return hasHiddenParts && !/\d/.test(text) ? textOf(node) : withRaisedDigitsRead(text, isPrice);
+}
+
+/** The text of a table's cell, without hidden sort keys. Raised digits after a number stay raised: `4,200³`. */
+export function cellTextOf(cell: AnyNode): string {
+  return hasElements(cell) ? new DigitText(cell, '').text : textOf(cell);
+}
+
+/** A cell that holds a value, and not a part of a page that is laid out as a table. */
+export function isDataCell(element: Element): boolean {
+  if (element.name !== 'td' && element.name !== 'th') return false;
+  return findBelow(element, ({ name }) => name === 'table' || name === 'div' || name === 'p') === null;
+}

@@ -16,6 +16,8 @@ export interface HttpResponse extends ResponseHead {
   rendered?: true;
   /** Whether the cache gave the body, with or without asking the server. */
   cached?: 'fresh' | 'revalidated';
+  /** When the server gave or confirmed it, if the cache has it. Milliseconds since 1970. */
+  fetchedAt?: number;
 }
 
 /** A header's value, with repeats joined by commas. */

@@ -66,8 +66,7 @@ export class CacheStore {
     return { url, status, headers, body, storedAt, setCookie: setCookie === 1 };
   }
 
-  put(key: string, { status, headers }: ResponseHead, body: Uint8Array | undefined): void {
-    const now = Date.now();
+  put(key: string, { status, headers }: ResponseHead, body: Uint8Array | undefined, now = Date.now()): void {
     const head = [key, status, this.#serialize(headers), headers['set-cookie'] ? 1 : 0, now, now];
     this.#database.transaction(() => {
       this.#database.run('INSERT OR REPLACE INTO responses VALUES (?, ?, ?, ?, ?, ?)', head);
@@ -76,8 +75,7 @@ export class CacheStore {
     });
   }
 
-  renew(key: string, headers: ResponseHeaders): void {
-    const now = Date.now();
+  renew(key: string, headers: ResponseHeaders, now: number): void {
     const values = [this.#serialize(headers), now, now, key];
     this.#database.run('UPDATE responses SET headers = ?, stored_at = ?, used_at = ? WHERE key = ?', values);
   }

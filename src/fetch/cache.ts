@@ -52,15 +52,20 @@ class CachingFetcher implements Fetcher {
     const asked = conditions ? { ...request, headers: { ...request.headers, ...conditions } } : request;
     const response = await this.inner.fetch(asked, { ...options, wantsBody });
     const { status } = response;
+    const fetchedAt = Date.now();
     if (status === 304 && stored && conditions) {
       const updated = Object.entries(response.headers).filter(([name]) => !BODY_HEADERS.test(name));
-      const renewed = { ...stored, headers: { ...stored.headers, ...Object.fromEntries(updated) } };
-      this.store.renew(key, renewed.headers);
+      const renewed = {
+        ...stored,
+        storedAt: fetchedAt,
+        headers: { ...stored.headers, ...Object.fromEntries(updated) },
+      };
+      this.store.renew(key, renewed.headers, fetchedAt);
       return this.#replay(renewed, 'revalidated', options);
     }
     if (isError(status) && found && !isError(found.status)) this.store.touch(key);
-    else if (status !== 304) this.store.put(key, response, hasBody ? response.body : undefined);
-    return response;
+    else if (status !== 304) this.store.put(key, response, hasBody ? response.body : undefined, fetchedAt);
+    return { ...response, fetchedAt };
   }
 
   forget(request: HttpRequest): void {
@@ -85,7 +90,7 @@ class CachingFetcher implements Fetcher {
     const { maxBytes = this.plan.maxBytes, truncate } = options;
     const body = (options.wantsBody?.(stored) !== false && stored.body) || NO_BYTES;
     if (body.length > maxBytes && !truncate) throw tooLarge(maxBytes);
-    return { url, status, headers, body: body.subarray(0, maxBytes), cached };
+    return { url, status, headers, body: body.subarray(0, maxBytes), cached, fetchedAt: stored.storedAt };
   }
 }
 

@@ -128,7 +128,7 @@ export class PageLoader {
       askedUrl: found.url,
       request,
       response: visit.response,
-      fetchedAt: Date.now(),
+      fetchedAt: visit.response.fetchedAt ?? Date.now(),
       cookies: this.visitor.cookies.export().map(({ name, value }) => `${name}=${value}`),
     };
   }

@@ -63,3 +63,13 @@ test.each([
   expect([code, site.robotsRequests]).toEqual([2, []]);
   expect(stderr).not.toMatch(/^\s+at /m);
 });
+
+test('a replay from the cache counts relative dates from the time of the response', async () => {
+  const site = await serve({ '/': '<p>3 hours ago</p>' });
+  const scrape = { posted: { css: 'p', type: 'date' }, fetched: { page: 'fetched_at' } };
+  const spider = project({ start_urls: site.url, cache: true, rules: [{ scrape }] });
+  const first = await spider.run();
+  const { posted, fetched } = JSON.parse(first.stdout);
+  expect(Math.floor((Date.parse(fetched) - Date.parse(posted)) / 1000)).toBe(3 * 3600);
+  expect((await spider.run('--offline')).stdout).toBe(first.stdout);
+});

@@ -218,7 +218,12 @@ export class LocalVisitor implements Visitor {
       const pagesBefore = this.#pagesByRule.get(request.rule) ?? 0;
       this.#pagesByRule.set(request.rule, pagesBefore + 1);
       const inspect = pagesBefore < INSPECTED_PAGES;
-      const result = await this.#extractor.extract({ request, response, fetchedAt: Date.now(), inspect });
+      const result = await this.#extractor.extract({
+        request,
+        response,
+        fetchedAt: response.fetchedAt ?? Date.now(),
+        inspect,
+      });
       this.parts.loginWatch?.skipLogoutLinks(result);
       return { kind: 'page', result };
     }

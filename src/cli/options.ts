@@ -1,5 +1,7 @@
 // The flags that several commands share.
 import { InvalidArgumentError, Option } from 'commander';
+import { messageOf } from '../core/errors.ts';
+import { AllowedAddresses } from '../net/allowed-addresses.ts';
 import { DEFAULT_STATE_DIR } from '../state/folder.ts';
 
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -26,6 +28,22 @@ export const stateDirOption = () => new Option('--state-dir <dir>', 'where state
 
 export const privateNetworkOption = () =>
   new Option('--allow-private-network', 'let the spider reach addresses that are not public');
+
+function collectAddress(text: string, earlier: string[] = []): string[] {
+  try {
+    new AllowedAddresses([text]);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+  return [...earlier, text];
+}
+
+/** Its value is the flag `allowAddress`. */
+export const allowAddressOption = () =>
+  new Option(
+    '--allow-address <host-or-cidr>',
+    'let outputs, notices and metrics, but no crawled page, reach this private host or range; may be repeated',
+  ).argParser(collectAddress);
 
 /** Their values are the flags `output` and `overwrite`. */
 export const outputOptions = () => [

@@ -20,6 +20,8 @@ export interface CrawlOptions {
   /** Where secrets and proxy settings are read. The default is `process.env`. */
   env?: Record<string, string | undefined>;
   allowPrivateNetwork?: boolean;
+  /** Private host names, addresses and CIDR ranges that outputs, notices and metrics may reach. Crawled pages may not. */
+  allowAddresses?: readonly string[];
 }
 
 /** A run of a spider. It begins when its items are iterated, and leaving the loop early stops it. */
@@ -31,7 +33,7 @@ export interface Crawl extends AsyncIterable<Item> {
 
 /** The spider's own outputs are written too. A run that fails throws a CrawlError after its last item. */
 export function crawl(spider: LoadedSpider, options: CrawlOptions = {}): Crawl {
-  const { signal, resume, cwd, stateDir, env, allowPrivateNetwork } = options;
+  const { signal, resume, cwd, stateDir, env, allowPrivateNetwork, allowAddresses } = options;
   const events = new Events();
   let summary: RunSummary | undefined;
 
@@ -44,6 +46,7 @@ export function crawl(spider: LoadedSpider, options: CrawlOptions = {}): Crawl {
       stateDir,
       env,
       allowPrivateNetwork,
+      allowAddresses,
       events,
       outputs: (plan) => [stream.plan, ...(hasOutputs ? plan.outputs : [])],
     });

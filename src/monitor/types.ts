@@ -1,10 +1,10 @@
 // The interface between a run and its monitors, which are its metrics and notices.
+import type { ServiceAccess } from '../net/types.ts';
 import type { Events } from './events.ts';
 
 /** What a run gives its monitors. */
-export interface MonitorContext {
+export interface MonitorContext extends ServiceAccess {
   events: Events;
-  allowPrivateNetwork: boolean;
   /** The address that `/metrics` listens on. */
   metricsHost: string;
   /** A notice has said that the run is incomplete. */
@@ -13,6 +13,8 @@ export interface MonitorContext {
   scrapingRules: readonly string[];
   /** Aborted a short while after the run has ended: a monitor then gives up. */
   signal: AbortSignal;
+  /** Puts off the abort of `signal`, for a server that has asked for a pause this long. */
+  allowPause(ms: number): void;
   /** Hides secrets and passwords. */
   conceal(text: string): string;
   warn(message: string): void;

@@ -11,12 +11,14 @@ import { keepRunLog, runLogFile } from './log/file.ts';
 import { scrapingRulesOf } from './summary-text.ts';
 import type { FinishMonitor, MonitorPlan } from './types.ts';
 
-/** The longest that monitors may hold up the end of a run, all together. */
+/** The longest that monitors may hold up the end of a run, all together, besides pauses that servers ask for. */
 const FINISH_TIMEOUT_MS = 10_000;
 
 export interface WatchOptions {
   events: Events;
   allowPrivateNetwork?: boolean;
+  /** What outputs, notices and metrics may reach besides public addresses. */
+  allowAddresses?: readonly string[] | undefined;
   /** The address that `/metrics` listens on. */
   metricsHost?: string;
   /** With `debug`, the run's log has every request. */
@@ -35,7 +37,7 @@ interface Watched {
 export async function startMonitors(
   monitors: readonly MonitorPlan[],
   mask: SecretMask,
-  { events, allowPrivateNetwork = false, metricsHost = '127.0.0.1', isKnownIncomplete }: WatchOptions,
+  { events, allowPrivateNetwork = false, allowAddresses, metricsHost = '127.0.0.1', isKnownIncomplete }: WatchOptions,
   scrapingRules: readonly string[],
 ): Promise<FinishMonitor> {
   const conceal = (text: string) => hidePasswords(mask.conceal(text));
@@ -43,7 +45,25 @@ export async function startMonitors(
   const timeout = new AbortController();
   const { signal } = timeout;
   setMaxListeners(0, signal);
-  const context = { events, allowPrivateNetwork, metricsHost, isKnownIncomplete, scrapingRules, signal, conceal, warn };
+  let timer: NodeJS.Timeout | undefined;
+  let deadline = 0;
+  const allowPause = (ms: number) => {
+    deadline = Math.max(deadline, performance.now() + ms + FINISH_TIMEOUT_MS);
+    clearTimeout(timer);
+    timer = setTimeout(() => timeout.abort(), deadline - performance.now());
+  };
+  const access = { allowPrivateNetwork, allowAddresses };
+  const context = {
+    ...access,
+    events,
+    metricsHost,
+    isKnownIncomplete,
+    scrapingRules,
+    signal,
+    allowPause,
+    conceal,
+    warn,
+  };
 
   const finishes = await Promise.all(
     monitors.map(async ({ label, start }) => {
@@ -56,7 +76,7 @@ export async function startMonitors(
     }),
   );
   return async () => {
-    const timer = setTimeout(() => timeout.abort(), FINISH_TIMEOUT_MS);
+    allowPause(0);
     await Promise.all(finishes.map((finish) => finish()));
     clearTimeout(timer);
   };

@@ -38,8 +38,6 @@ export interface OutputContext extends ServiceAccess, RetryContext {
   stdout: NodeJS.WritableStream;
   /** Something that the user should know, such as where a partial file is. */
   warn(message: string): void;
-  /** The destination has refused this many of the run's items for good. */
-  countRefused?(items: number): void;
   /** The destination has refused this item. An output that holds entries back may say so in a later call. */
   onRefused?(seq: number): void;
 }

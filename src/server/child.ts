@@ -11,6 +11,7 @@ const LONGEST_STDERR = 4000;
 export interface ChildOptions {
   env: NodeJS.ProcessEnv;
   allowPrivateNetwork?: boolean;
+  allowAddresses?: readonly string[];
 }
 
 const logOf = (folder: SpiderFolder) => path.join(folder.dir, 'serve.log');
@@ -29,6 +30,7 @@ export function startCrawl(
     '--served',
     `--state-dir=${folder.stateDir}`,
     ...Object.entries(entry.params).map(([name, value]) => `--arg=${name}=${value}`),
+    ...(options.allowAddresses ?? []).map((address) => `--allow-address=${address}`),
     ...(options.allowPrivateNetwork ? ['--allow-private-network'] : []),
     ...(resume ? ['--resume'] : []),
     '--',

@@ -5,6 +5,7 @@ import { summarize } from '../engine/run/run-end.ts';
 import { Events } from '../monitor/events.ts';
 import { compileNotices } from '../monitor/notify/compile.ts';
 import { startMonitors } from '../monitor/watch.ts';
+import type { ServiceAccess } from '../net/types.ts';
 import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
 import type { RunRecord } from '../state/runs.ts';
 
@@ -34,12 +35,12 @@ function summaryOf(spider: string, { error, run }: ServerFailure): RunSummary {
 export async function sendFailureNotice(
   context: SpiderContext,
   failure: ServerFailure,
-  { allowPrivateNetwork, log }: { allowPrivateNetwork?: boolean; log(message: string): void },
+  { log, ...access }: Partial<ServiceAccess> & { log(message: string): void },
 ): Promise<void> {
   const { name, notify = [] } = context.spider;
   const notices = compileNotices(notify, new SpiderPath(context).at('notify'));
   const events = new Events().on('log', ({ message }) => log(message));
-  const finish = await startMonitors(notices, new SecretMask(context.secrets), { events, allowPrivateNetwork }, []);
+  const finish = await startMonitors(notices, new SecretMask(context.secrets), { events, ...access }, []);
   events.emit('end', summaryOf(name, failure));
   await finish();
 }

@@ -18,6 +18,7 @@ export interface ServeOptions {
   stateDir: string;
   params: Record<string, string>;
   allowPrivateNetwork?: boolean;
+  allowAddresses?: readonly string[];
   env: NodeJS.ProcessEnv;
   log(message: string): void;
 }

@@ -268,8 +268,8 @@ export class ServedSpider {
   #notify(failure: ServerFailure): void {
     const log = (message: string) => this.#log(message);
     if (!this.#lastValid) return;
-    const { allowPrivateNetwork } = this.options;
-    sendFailureNotice(this.#lastValid.context, failure, { allowPrivateNetwork, log }).catch((error) =>
+    const { allowPrivateNetwork, allowAddresses } = this.options;
+    sendFailureNotice(this.#lastValid.context, failure, { allowPrivateNetwork, allowAddresses, log }).catch((error) =>
       log(messageOf(error)),
     );
   }

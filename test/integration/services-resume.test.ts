@@ -12,7 +12,7 @@ const range = (length) => Array.from({ length }, (_, n) => n);
 const rowsOf = (n) => range(ROWS).map((row) => `${n}.${row}`);
 
 /** A crawl into every service, with no keys, so that an item which arrives twice shows. */
-async function crawlOf(pages) {
+async function crawlOf(pages, keys = {}) {
   const pageOf = (n) =>
     `${rowsOf(n).map((id) => `<p>${id}</p>`)}${anchors([n + 1, n + 2, n + 3, n + 4].filter((to) => to < pages).map((to) => `/${to}`))}`;
   const site = await serve({
@@ -26,6 +26,7 @@ async function crawlOf(pages) {
   const spider = project({
     start_urls: [`${site.url}/0`],
     rules: [{ each: 'p', scrape: { id: ':scope' }, follow: true }],
+    ...keys,
     outputs: [{ sqlite: 'items.db' }, postgres.entry, { mongodb: mongodb.url }, { webhook: hook.url }],
   });
   const posts = () => hook.requests.map(({ headers, body }) => [headers['idempotency-key'], JSON.parse(body).data]);
@@ -61,7 +62,7 @@ test.each([1, 2])('each item arrives once across kills (seed %i)', async (seed) 
 });
 
 test('outputs that were down catch up on a resume', async () => {
-  const { spider, hook, expectEachItemOnce } = await crawlOf(20);
+  const { spider, hook, expectEachItemOnce } = await crawlOf(20, { retries: 0 });
   hook.routes['*'] = ({ socket }) => socket.destroy();
   server.stop();
   const failed = await spider.run();

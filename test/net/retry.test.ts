@@ -46,6 +46,7 @@ test.each([
   [new TransientError('busy', 3_600_000), 1, 'busy, and asks for a pause of 1h'],
 ])('%s is tried %i times', async (error, times, message) => {
   const attempt = vi.fn(() => Promise.reject(error));
-  await expect(retrying(attempt, new AbortController().signal, [0, 0])).rejects.toEqual(new CrawlError(message));
+  const failure = await retrying(attempt, new AbortController().signal, [0, 0]).catch((thrown) => thrown);
+  expect([failure instanceof CrawlError, failure.message]).toEqual([true, message]);
   expect(attempt).toHaveBeenCalledTimes(times);
 });

@@ -13,22 +13,24 @@ import { Events } from '../../monitor/events.ts';
 import { scrapingRulesOf } from '../../monitor/summary-text.ts';
 import { STANDARD_OUTPUT } from '../../outputs/file-plan.ts';
 import { formatDiagnostic, loadSpider } from '../../spider/load.ts';
-import { privateNetworkOption } from '../options.ts';
+import { allowAddressOption, privateNetworkOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
 interface CloudFlags {
   spiders: string;
   allowPrivateNetwork?: boolean;
+  allowAddress?: string[];
   debug?: boolean;
 }
 
-async function runJob(pipe: Pipe, { spiders, allowPrivateNetwork }: CloudFlags): Promise<RunSummary> {
+async function runJob(pipe: Pipe, { spiders, allowPrivateNetwork, allowAddress }: CloudFlags): Promise<RunSummary> {
   const job = readJob(process.env);
   const spider = await loadSpider(await fileOfSpider(job.spider, spiders), job);
   const events = new Events();
   const run = await openRun(spider, {
     events,
     allowPrivateNetwork,
+    allowAddresses: allowAddress,
     env: { ...process.env, ...job.secrets },
     // The platform turns whatever is printed into log lines.
     outputs: (plan) => [cloudOutput(pipe), ...plan.outputs.filter(({ label }) => label !== STANDARD_OUTPUT)],
@@ -78,6 +80,7 @@ export function register(program: Command): void {
     .description('run the job that the SHUB_ environment variables describe')
     .addOption(spidersOption())
     .addOption(privateNetworkOption())
+    .addOption(allowAddressOption())
     .action(startCrawl);
   cloud
     .command('image-info')

@@ -1,77 +1,119 @@
 // `crawl export` writes a stored run's items again.
 import type { Command } from 'commander';
-import { UsageError } from '../../core/errors.ts';
-import { printable } from '../../core/terminal.ts';
+import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
+import { hidePasswords, SecretMask } from '../../core/secrets.ts';
+import { printableLines } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
+import { describeWait } from '../../core/waits.ts';
+import { exportRun, noteExport } from '../../engine/export-run.ts';
 import { identityOf } from '../../engine/run/run-choice.ts';
-import { summarize } from '../../engine/run/run-end.ts';
 import { commandLineOutputs } from '../../outputs/compile.ts';
-import { type OutputPlan, ReaderGoneError } from '../../outputs/types.ts';
+import type { OutputContext, OutputPlan } from '../../outputs/types.ts';
+import type { Spider } from '../../spec/spider.generated.ts';
 import type { SpiderContext } from '../../spec/spider-path.ts';
+import type { Plan } from '../../spider/compile.ts';
+import type { SpiderFolder } from '../../state/folder.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
-import { type OutputFlags, outputFiles, outputOptions, stateDirOption } from '../options.ts';
+import { chooseOutputs } from '../chosen-outputs.ts';
+import {
+  allowAddressOption,
+  collect,
+  type OutputFlags,
+  outputFiles,
+  outputOptions,
+  privateNetworkOption,
+  setOption,
+  stateDirOption,
+} from '../options.ts';
 import { chooseRun, findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
 interface ExportFlags extends OutputFlags {
   run?: string;
+  to?: string[];
+  set?: string[];
   stateDir: string;
+  allowPrivateNetwork?: boolean;
+  allowAddress?: string[];
 }
 
-const say = (message: string) => void process.stderr.write(`${printable(message)}\n`);
+/** The spider as it is now, with the run's params, id and date. */
+async function planFor(file: string, spider: Spider | undefined, run: RunRecord, set?: string[]): Promise<Plan> {
+  if (!spider) throw new UsageError("--to needs the spider's file, and not only its name.");
+  const { loadSpider, planSpider } = await import('../../spider/load.ts');
+  const declared = Object.entries(run.params).filter(([name]) => Object.hasOwn(spider.params ?? {}, name));
+  const loaded = await loadSpider(file, { params: Object.fromEntries(declared), set });
+  return planSpider(loaded, { run: identityOf(run), cwd: process.cwd(), env: process.env });
+}
 
-async function writeRun(state: StateStore, run: RunRecord, plan: OutputPlan): Promise<void> {
-  const output = await plan.create({
-    allowPrivateNetwork: false,
+/** The outputs of `-o` and `-O`, or standard output if nothing else is named. */
+function filesOf(flags: ExportFlags, folder: SpiderFolder, spider: Spider | undefined, run: RunRecord): OutputPlan[] {
+  const files = outputFiles(flags);
+  const context: SpiderContext = {
+    spider: spider ?? { name: folder.spider, start_urls: [], rules: [] },
+    dir: process.cwd(),
+    cwd: process.cwd(),
+    params: run.params,
+    secrets: {},
+    run: identityOf(run),
+  };
+  const isNamed = files.length > 0 || flags.to !== undefined;
+  return commandLineOutputs(isNamed ? files : [{ file: '-', mode: 'append' }], run.shapes, context);
+}
+
+function readRun(folder: SpiderFolder, id: string | undefined): RunRecord {
+  const state = new StateStore(folder);
+  try {
+    return chooseRun(state, id);
+  } finally {
+    state.close();
+  }
+}
+
+async function exportItems(given: string, flags: ExportFlags): Promise<void> {
+  const { folder, spider } = await findStoredSpider(given, flags.stateDir);
+  const chosen = readRun(folder, flags.run);
+  const plan = flags.to && (await planFor(given, spider, chosen, flags.set));
+  const own = chooseOutputs(flags.to ?? [], plan?.outputs ?? []);
+  const outputs = [...own, ...filesOf(flags, folder, spider, chosen)];
+  const archive = outputs.find(({ kinds }) => !kinds.includes('item'));
+  if (archive)
+    throw new UsageError(`${archive.label} can't be exported: a stored run has its items, not its responses.`);
+
+  const mask = new SecretMask(plan?.context.secrets ?? {});
+  const say = (message: string) =>
+    void process.stderr.write(`${printableLines(hidePasswords(mask.conceal(message)))}\n`);
+  const contextFor = ({ label }: OutputPlan): OutputContext => ({
+    allowPrivateNetwork: flags.allowPrivateNetwork ?? false,
+    allowAddresses: flags.allowAddress,
     stdout: process.stdout,
     signal: new AbortController().signal,
     warn: say,
+    outage: {
+      limitMs: plan?.settings.limits.outageMs ?? 0,
+      waiting: (wait) => say(describeWait({ ...wait, for: label }, Date.now())),
+      ended: () => {},
+    },
   });
-  const summary = summarize(state.folder.spider, run, { reason: run.reason ?? 'stopped' });
-  let { position } = await output.open(undefined);
-  let written = 0;
+  const state = new StateStore(folder, mask);
   try {
-    for (const batch of state.journal.batches(run.firstSeq, run.releasedSeq)) {
-      const items = batch.filter(({ kind }) => kind === 'item');
-      if (items.length > 0) position = await output.write(items);
-      written += items.length;
+    for (const output of outputs) {
+      // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
+      state.database.exec('BEGIN');
+      const run = chooseRun(state, chosen.id);
+      const exported = await exportRun(state, run, output, contextFor(output)).catch((error: unknown) => {
+        if (!(error instanceof CrawlError)) throw error;
+        say(messageOf(error));
+        process.exitCode = 1;
+      });
+      state.database.rollBack();
+      if (!exported) continue;
+      if (own.includes(output)) noteExport(state, run, output.label, exported);
+      const unfinished = run.status === 'finished' ? '' : ', which did not finish,';
+      const refused = exported.refused.length > 0 ? `, which refused ${exported.refused.length} more` : '';
+      say(`Wrote ${count(exported.taken, 'item')} of run ${run.id}${unfinished} to ${output.label}${refused}`);
+      if (refused) process.exitCode = 1;
     }
-  } catch (error) {
-    // Nothing will resume an export, so it leaves no temporary file.
-    await output
-      .close('failed', summary)
-      .then(() => output.discard?.(position))
-      .catch(() => {});
-    if (error instanceof ReaderGoneError) return;
-    throw error;
-  }
-  await output.close('finished', summary);
-  say(
-    `Wrote ${count(written, 'item')} of run ${run.id}${run.status === 'finished' ? '' : ', which did not finish,'} to ${plan.label}`,
-  );
-}
-
-async function exportRun(given: string, flags: ExportFlags): Promise<void> {
-  const { folder, spider } = await findStoredSpider(given, flags.stateDir);
-  const state = new StateStore(folder);
-  try {
-    // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
-    state.database.exec('BEGIN');
-    const run = chooseRun(state, flags.run);
-    const files = outputFiles(flags);
-    const context: SpiderContext = {
-      spider: spider ?? { name: folder.spider, start_urls: [], rules: [] },
-      dir: process.cwd(),
-      cwd: process.cwd(),
-      params: run.params,
-      secrets: {},
-      run: identityOf(run),
-    };
-    const plans = commandLineOutputs(files.length > 0 ? files : [{ file: '-', mode: 'append' }], run.shapes, context);
-    const archive = plans.find(({ kinds }) => !kinds.includes('item'));
-    if (archive)
-      throw new UsageError(`${archive.label} can't be exported: a stored run has its items, not its responses.`);
-    for (const plan of plans) await writeRun(state, run, plan);
   } finally {
     state.close();
   }
@@ -80,9 +122,15 @@ async function exportRun(given: string, flags: ExportFlags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command('export')
-    .description("write a stored run's items again, with no request")
+    .description("write a stored run's items again, with no request to the site")
     .argument(...STORED_SPIDER)
-    .option('--run <id>', 'the run (default: the last finished one)');
-  for (const option of [...outputOptions(), stateDirOption()]) command.addOption(option);
-  command.action(exportRun);
+    .option('--run <id>', 'the run (default: the last finished one)')
+    .option(
+      '--to <output>',
+      "write to one of the spider's outputs: its number, a part of its name, or all; may be repeated",
+      collect,
+    );
+  const options = [...outputOptions(), setOption(), stateDirOption(), privateNetworkOption(), allowAddressOption()];
+  for (const option of options) command.addOption(option);
+  command.action(exportItems);
 }

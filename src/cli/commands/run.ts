@@ -19,6 +19,7 @@ import { loadSpider } from '../../spider/load.ts';
 import { AlreadyRunning, LOCKED_EXIT_CODE } from '../../state/lock.ts';
 import { addLogOptions, type LogFlags, levelOf, printDiagnostics, withJsonErrors } from '../logging.ts';
 import {
+  allowAddressOption,
   type OutputFlags,
   outputFiles,
   outputOptions,
@@ -48,6 +49,7 @@ interface RunFlags extends OutputFlags, LogFlags {
   redis?: string | true;
   metricsHost?: string;
   allowPrivateNetwork?: boolean;
+  allowAddress?: string[];
 }
 
 /** Checks a file up front, without creating it, so that a long crawl does not end in one that can't be written. */
@@ -104,6 +106,7 @@ async function runSpider(file: string, flags: RunFlags): Promise<void> {
   const replacesOutputs = files.length > 0;
   const run = await openRun(spider, {
     ...flags,
+    allowAddresses: flags.allowAddress,
     events,
     outputs,
     replacesOutputs,
@@ -157,7 +160,8 @@ export function register(program: Command): void {
     .option('--redis [url]', 'distribute the crawl to the workers of this Redis; alone, it reads CRAWL_REDIS_URL')
     .option('--metrics-host <address>', 'where `metrics.prometheus` listens (default: 127.0.0.1)')
     .addOption(new Option('--served').hideHelp())
-    .addOption(privateNetworkOption());
+    .addOption(privateNetworkOption())
+    .addOption(allowAddressOption());
   addLogOptions(command);
   command.action((file: string, flags: RunFlags) =>
     flags.logFormat === 'json' ? withJsonErrors(() => runCommand(file, flags)) : runCommand(file, flags),

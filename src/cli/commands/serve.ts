@@ -1,7 +1,7 @@
 // `crawl serve` runs a folder's spiders on their schedules, with a dashboard.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printableLines } from '../../core/terminal.ts';
-import { paramOption, privateNetworkOption, stateDirOption } from '../options.ts';
+import { allowAddressOption, paramOption, privateNetworkOption, stateDirOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
 interface ServeFlags {
@@ -11,6 +11,7 @@ interface ServeFlags {
   stateDir: string;
   arg?: Record<string, string>;
   allowPrivateNetwork?: boolean;
+  allowAddress?: string[];
 }
 
 function portNumber(text: string): number {
@@ -22,10 +23,13 @@ function log(message: string): void {
   process.stderr.write(`${new Date().toISOString().slice(0, 19)}Z ${printableLines(message)}\n`);
 }
 
-async function serveFolder(folder: string, { arg: params = {}, token, ...flags }: ServeFlags): Promise<void> {
+async function serveFolder(
+  folder: string,
+  { arg: params = {}, token, allowAddress: allowAddresses, ...flags }: ServeFlags,
+): Promise<void> {
   const { serve } = await import('../../server/serve.ts');
   const env = { ...process.env, CRAWL_TOKEN: undefined };
-  const serving = await serve(folder, { ...flags, token: token || undefined, params, env, log });
+  const serving = await serve(folder, { ...flags, allowAddresses, token: token || undefined, params, env, log });
   stopOnSignals(({ now }) => {
     if (!now) log('Stopping. Crawls under way are resumed at the next start.');
     serving.close();
@@ -44,5 +48,6 @@ export function register(program: Command): void {
     .addOption(paramOption())
     .addOption(stateDirOption())
     .addOption(privateNetworkOption())
+    .addOption(allowAddressOption())
     .action(serveFolder);
 }

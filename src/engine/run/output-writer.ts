@@ -1,25 +1,41 @@
 // Writes the journal to one output.
 import type { RunSummary } from '../../core/summary.ts';
 import type { OutputFilter } from '../../history/output-filter.ts';
+import { UnreachableError } from '../../net/services/retry.ts';
 import { type Ending, type Output, type OutputContext, type OutputPlan, ReaderGoneError } from '../../outputs/types.ts';
 import type { Cursor } from '../../state/cursors.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
+import type { OutputOutage } from './output-outage.ts';
+import type { RefusedItems } from './refused-items.ts';
+
+/** An output that was given up on at least this long ago gets another try when the crawl ends. */
+const LAST_TRY_AFTER_MS = 5000;
+
+export interface OutputWriterParts {
+  transaction: RunTransaction;
+  filter: OutputFilter;
+  refused: RefusedItems;
+  outage: OutputOutage;
+  /** Called after each batch, and when the output fails. */
+  onChange(writer: OutputWriter): void;
+}
 
 /** Carries the journal to one output, from that output's own cursor. */
 export class OutputWriter {
   /** What stopped it, if anything has. */
   error: unknown;
+  readonly outage: OutputOutage;
+  #failedAt = 0;
   #output: Output | undefined;
   #delivering: Promise<void> | undefined;
 
   constructor(
     readonly plan: OutputPlan,
     readonly cursor: Cursor,
-    private readonly transaction: RunTransaction,
-    private readonly filter: OutputFilter,
-    /** Called after each batch, and when the output fails. */
-    private readonly onChange: (writer: OutputWriter) => void,
-  ) {}
+    private readonly parts: OutputWriterParts,
+  ) {
+    this.outage = parts.outage;
+  }
 
   get isAlive(): boolean {
     return this.error === undefined;
@@ -32,17 +48,25 @@ export class OutputWriter {
   /** Its position must be committed before `deliver` is called. */
   async open(context: OutputContext): Promise<void> {
     await this.#catching(async () => {
-      const output = await this.plan.create({
-        ...context,
-        countRefused: (items) => {
-          this.transaction.counters.dropped[`refused by ${this.plan.label}`] = items;
-        },
-      });
+      const { refused, transaction } = this.parts;
+      const { label } = this.plan;
+      const onRefused = (seq: number) => refused.add(label, seq);
+      const output = await this.plan.create({ ...context, outage: this.outage, onRefused });
       const { position, rewind, through = 0 } = await output.open(this.cursor.position);
       this.#output = output;
-      const seq = Math.max(rewind ? this.transaction.run.firstSeq : this.cursor.seq, through);
-      this.#save({ seq, position, finished: false });
+      const keptSeq = rewind ? transaction.run.firstSeq : this.cursor.seq;
+      const { heldFrom } = output;
+      refused.forgetAfter(label, Math.min(keptSeq, (heldFrom ?? Infinity) - 1));
+      this.#save({ seq: Math.max(keptSeq, through), position, heldFrom, finished: false });
     });
+  }
+
+  /** Gives a service that could not be reached a few more tries, since it may have come back during the crawl. */
+  async revive(context: OutputContext): Promise<void> {
+    if (!(this.error instanceof UnreachableError) || performance.now() - this.#failedAt < LAST_TRY_AFTER_MS) return;
+    this.error = undefined;
+    this.outage.limitMs = 0;
+    if (!this.#output) await this.open(context);
   }
 
   /** Writes all that is committed. It never rejects. */
@@ -61,7 +85,7 @@ export class OutputWriter {
     await this.#catching(async () => {
       if (!output) return;
       const position = await output.close(this.hasFailed ? 'failed' : ending, summary);
-      this.#save({ position, finished: ending === 'finished' && this.isAlive });
+      this.#save({ position, heldFrom: output.heldFrom, finished: ending === 'finished' && this.isAlive });
     });
   }
 
@@ -69,25 +93,25 @@ export class OutputWriter {
     return (
       this.isAlive &&
       this.#output !== undefined &&
-      this.transaction.isOpen &&
-      this.cursor.seq < this.transaction.committedSeq
+      this.parts.transaction.isOpen &&
+      this.cursor.seq < this.parts.transaction.committedSeq
     );
   }
 
   async #writeAll(): Promise<void> {
     while (this.#hasMore) {
-      const upTo = this.transaction.committedSeq;
-      const entries = this.transaction.state.journal.read(this.cursor.seq, upTo);
-      const wanted = this.filter.pick(entries);
+      const upTo = this.parts.transaction.committedSeq;
+      const entries = this.parts.transaction.state.journal.read(this.cursor.seq, upTo);
+      const wanted = this.parts.filter.pick(entries);
       const position = wanted.length > 0 ? await this.#output?.write(wanted) : this.cursor.position;
-      this.#save({ seq: entries.at(-1)?.seq ?? upTo, position });
-      this.onChange(this);
+      this.#save({ seq: entries.at(-1)?.seq ?? upTo, position, heldFrom: this.#output?.heldFrom });
+      this.parts.onChange(this);
     }
   }
 
   #save(change: Partial<Cursor>): void {
     Object.assign(this.cursor, change);
-    this.transaction.saveCursor(this.plan.label, this.cursor);
+    this.parts.transaction.saveCursor(this.plan.label, this.cursor);
   }
 
   async #catching(work: () => Promise<void>): Promise<void> {
@@ -96,7 +120,8 @@ export class OutputWriter {
     } catch (error) {
       if (!this.isAlive) return;
       this.error = error;
-      this.onChange(this);
+      this.#failedAt = performance.now();
+      this.parts.onChange(this);
     }
   }
 }

@@ -80,7 +80,10 @@ export class RunOutcome {
   }
 
   /** How the run ends, given also what has become of the outputs. */
-  withOutputs({ failure, areAllAlive, isAnyAlive }: OutputWriters, stop: StopStage): RunEnd {
+  withOutputs(
+    { failure, areAllAlive, isAnyAlive }: Pick<OutputWriters, 'failure' | 'areAllAlive' | 'isAnyAlive'>,
+    stop: StopStage,
+  ): RunEnd {
     const end = this.#ended ?? { reason: 'error' };
     if (failure === undefined) {
       // The crawl may have finished while its reader still had items to take.

@@ -80,10 +80,17 @@ export class Run {
       },
     );
     const newSeq = options.retryFailed ? run.releasedSeq : run.firstSeq;
-    this.#writers = new OutputWriters(outputs, transaction, reporter, { newSeq, memory }, () => {
-      if (!this.#writers.isAnyAlive) this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
-      this.#loop.wake();
-    });
+    this.#writers = new OutputWriters(
+      outputs,
+      transaction,
+      reporter,
+      { newSeq, memory, outageMs: plan.settings.limits.outageMs },
+      () => {
+        if (!this.#writers.isAnyAlive)
+          this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
+        this.#loop.wake();
+      },
+    );
     const timeLimitMs = plan.settings.limits.timeMs + (run.timeFromMs ?? 0);
     const cookies = visitor.cookies && new SavedCookies(visitor.cookies, state, run.id);
     this.#loop = new CrawlLoop(plan, transaction, reporter, visitor, {
@@ -133,14 +140,7 @@ export class Run {
       if (this.#stopRequest.isAsked) this.#stopRequest.abortOutputsSoon();
       await this.parts.visitor.close();
       this.#catching(() => this.#endCrawl());
-      await this.#writers.deliver({ isLast: true });
-      this.#catching(() => this.#outcome.judge());
-      // An output that has closed can no longer tell what it wrote past its saved position.
-      this.#catching(() => this.#transaction.commit());
-      await this.#writers.close(
-        () => endingOf(this.#end),
-        () => this.#summary(this.#transaction.run),
-      );
+      await this.#finishOutputs();
       clearInterval(timer);
       this.#catching(() => this.#outcome.judge());
       this.#catching(() => commitEnd(this.#transaction, this.#end, this.#closingMark));
@@ -175,6 +175,7 @@ export class Run {
     this.#begin();
     await this.#writers.open({
       allowPrivateNetwork: options.allowPrivateNetwork ?? false,
+      allowAddresses: options.allowAddresses,
       stdout: options.stdout ?? process.stdout,
       signal: this.#stopRequest.outputSignal,
       warn: (message) => reporter.log('warning', message),
@@ -205,6 +206,19 @@ export class Run {
     }
     this.#ticker.commit({ isLast, isEnd: true });
     this.#outcome.checkFinished(this.#loop.recorder.startFailure);
+  }
+
+  #finishOutputs(): Promise<void> {
+    const { ended } = this.#outcome;
+    return this.#writers.finish({ triesAgain: ended !== undefined && isFinished(ended) }, () => {
+      this.#catching(() => this.#outcome.judge());
+      // An output that has closed can no longer tell what it wrote past its saved position.
+      this.#catching(() => this.#transaction.commit());
+      // The failure of one output is no reason to keep another's old file.
+      const { areAllAlive, isAnyAlive } = this.#writers;
+      const end = this.#outcome.withOutputs({ failure: undefined, areAllAlive, isAnyAlive }, this.#stopRequest.stage);
+      return [endingOf(end), this.#summary(this.#transaction.run)];
+    });
   }
 
   /** How the run ends as things stand, with secrets concealed. An output that fails while closing still changes it. */

@@ -39,6 +39,8 @@ export function lostWarning(evidence: Evidence, isKept: boolean): RaisedWarning 
     `${describeLosses(evidence)} ${lost === 1 ? 'was' : 'were'} lost.`,
     list > 0 && lists,
     item > 0 && `An output refused the ${item === 1 ? 'item' : 'items'}.`,
+    item > 0 &&
+      `Once it is mended, ${isKept ? '--resume' : `\`${evidence.command('export')} --run ${run.id} --to OUTPUT\``} sends ${item === 1 ? 'it' : 'them'} again.`,
     lost > item &&
       `\`crawl status ${run.id}\` lists the pages${isKept ? '' : ', and --retry-failed fetches them again'}.`,
     !isKept && exportAdvice(evidence),

@@ -9,6 +9,7 @@ import { retrying } from '../../net/services/retry.ts';
 import type { TemplateValues } from '../../spec/template.ts';
 import { statisticsLines, summaryLines } from '../summary-text.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';
+import { waitingOutPauses } from './rate-limits.ts';
 
 const PAUSES_MS = [500, 1500];
 /** Mail servers commonly refuse a message of over 25 MB, and encoding adds a third. */
@@ -27,7 +28,7 @@ export interface NoticeMessage {
   attachment?: { name: string; content: Buffer };
 }
 
-export interface DeliveryContext extends Pick<MonitorContext, 'allowPrivateNetwork' | 'signal'> {
+export interface DeliveryContext extends Pick<MonitorContext, 'allowPrivateNetwork' | 'allowAddresses' | 'signal'> {
   /** Makes one exchange with a server, up to three times while it fails in a way that may pass. */
   attempt<T>(exchange: () => Promise<T>): Promise<T>;
 }
@@ -78,7 +79,7 @@ export function noticeAtEnd(
   { label, load }: { label: string; load(): Promise<SendNotice> },
   context: MonitorContext,
 ): FinishMonitor {
-  const { events, allowPrivateNetwork, signal, conceal } = context;
+  const { events, allowPrivateNetwork, allowAddresses, signal, conceal } = context;
   let ended: RunSummary | undefined;
   events.on('end', (summary) => {
     ended = summary;
@@ -87,7 +88,9 @@ export function noticeAtEnd(
     if (!ended || !triggersOf(ended).some((trigger) => wanted.includes(trigger))) return;
     if (ended.reason === 'incomplete' && context.isKnownIncomplete) return;
     const [message, send] = await Promise.all([compose(ended, context), load()]);
-    await send(message, { allowPrivateNetwork, signal, attempt: (exchange) => retrying(exchange, signal, PAUSES_MS) });
+    const patiently = waitingOutPauses(label, context);
+    const attempt: DeliveryContext['attempt'] = (exchange) => retrying(() => patiently(exchange), signal, PAUSES_MS);
+    await send(message, { allowPrivateNetwork, allowAddresses, signal, attempt });
     events.emit('log', { level: 'info', message: conceal(`${label} was sent.`) });
   };
 }

@@ -24,6 +24,9 @@ export class TransientError extends Error {
 /** A temporary failure that the server itself has reported, which shows that the address is right. */
 export class BusyError extends TransientError {}
 
+/** A service has been tried for as long as it may be. */
+export class UnreachableError extends CrawlError {}
+
 /** How long a service that is away is waited for, and who is told. */
 export interface OutageWatch {
   limitMs: number;
@@ -113,7 +116,7 @@ export class Retrier {
     const pause = this.pauses[failures] ?? Math.min(waitedMs / 2, LONGEST_PAUSE_MS, leftMs);
     if (failures >= this.pauses.length && leftMs <= 0) {
       const tries = limitMs > 0 ? `for ${formatDuration(waitedMs)}; see \`limits.outage\`` : `${failures + 1} times`;
-      throw new CrawlError(failures > 0 ? `${message} (tried ${tries})` : message);
+      throw new UnreachableError(failures > 0 ? `${message} (tried ${tries})` : message);
     }
     const asked = error instanceof TransientError ? error.waitMs : 0;
     if (asked > Math.max(LONGEST_RETRY_AFTER_MS, leftMs))

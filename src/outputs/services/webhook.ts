@@ -66,7 +66,10 @@ export class Webhook implements Output {
     const { sent, held } = this.#position;
     const seen = held.at(-1)?.[0] ?? sent;
     this.#hasFailed = true;
-    for (const entry of entries) if (this.#again.delete(entry.seq)) await this.#send(batchRecordsOf(entry));
+    for (const entry of entries) {
+      if (this.#again.has(entry.seq)) await this.#send(batchRecordsOf(entry));
+      this.#again.delete(entry.seq);
+    }
     let batch: BatchRecord[] = [];
     let [items, bytes] = [0, 0];
     const sendBatch = async () => {

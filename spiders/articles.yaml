@@ -16,7 +16,7 @@ rules:
   - scrape:
       url: { page: url }
       title: { article: title }
-      author: { article: author }
+      author: { article: author, default: null }
       published: { article: published }
       markdown: { article: markdown }
 pipeline:

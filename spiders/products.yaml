@@ -16,14 +16,14 @@ rules:
     scrape:
       url: { json: [$.url, $.offers.url], type: url, default: "{{ page.url }}" }
       name: { json: $.name, as: text }
-      sku: { json: $.sku, type: string }
-      brand: [$.brand..name, $.brand]
+      sku: { json: $.sku, type: string, default: null } # With a default, a shop may lack it without a warning.
+      brand: { json: [$.brand..name, $.brand], default: null }
       # `..` reads one offer and a list of offers alike. schema.org prices have a decimal point.
       price: { json: [$.offers..lowPrice, $.offers..price], type: number, locale: en }
-      currency: $.offers..priceCurrency
-      availability: { json: $.offers..availability, regex: '\w+$' }
-      image: { json: [$.image..contentUrl, $.image..url, "$.image[0]", $.image], type: url }
-      description: { json: $.description, as: text }
+      currency: { json: $.offers..priceCurrency, default: null }
+      availability: { json: $.offers..availability, regex: '\w+$', default: null }
+      image: { json: [$.image..contentUrl, $.image..url, "$.image[0]", $.image], type: url, default: null }
+      description: { json: $.description, as: text, default: null }
     follow: true
   - follow: true
 pipeline:

@@ -18,11 +18,11 @@ rules:
       type: $.type
       url: $.link
       title: { json: $.title.rendered, as: text }
-      author: { json: "$._embedded.author[0].name", as: text }
+      author: { json: "$._embedded.author[0].name", as: text, default: null }
       published: { json: $.date_gmt, type: date }
       modified: { json: $.modified_gmt, type: date }
-      categories: { json: "$._embedded['wp:term'][*][?@.taxonomy == 'category'].name", as: text, all: true }
-      tags: { json: "$._embedded['wp:term'][*][?@.taxonomy == 'post_tag'].name", as: text, all: true }
+      categories: { json: "$._embedded['wp:term'][*][?@.taxonomy == 'category'].name", as: text, all: true, default: [] }
+      tags: { json: "$._embedded['wp:term'][*][?@.taxonomy == 'post_tag'].name", as: text, all: true, default: [] }
       content: { json: $.content.rendered, as: markdown }
     paginate: { param: page }
 tests:

@@ -24,7 +24,7 @@ export interface RuleObservations {
   hasPaged?: true;
   /** The first clue of each kind. `list` stays only while every inspected page has it. */
   clues: PageClues;
-  /** The rule that got one link for each row, while that holds for every inspected page. */
+  /** The rule that got one link for each row on every inspected page, or `NO_RULE` if none did. */
   detailRule?: number;
   /** Its requests that were redirected to a login page, and the first such page. */
   login?: { redirects: number; url: string };

@@ -94,7 +94,8 @@ export class RunVerdict {
     const { run, state } = this.transaction;
     const { stateDir } = state.folder;
     const stateFlag = stateDir === DEFAULT_STATE_DIR ? '' : ` --state-dir ${shellWord(stateDir)}`;
-    const command = (name: string) => `crawl ${name} ${shellWord(this.options.file)}${name === 'try' ? '' : stateFlag}`;
+    const command = (name: string, argument = this.options.file) =>
+      `crawl ${name} ${shellWord(argument)}${name === 'try' ? '' : stateFlag}`;
     return { plan: this.plan, run, reason, incidents: state.incidents, command, ...this.#past };
   }
 

@@ -20,8 +20,8 @@ export interface Evidence {
   /** The last complete one of those. Absent with `--accept-changes`. */
   baseline: RunRecord | undefined;
   incidents: Pick<Incidents, 'skips'>;
-  /** A command to suggest, such as `crawl repair shop.yaml`. */
-  command(name: string): string;
+  /** A command to suggest, such as `crawl repair shop.yaml`. Its argument is the spider unless one is given. */
+  command(name: string, argument?: string): string;
 }
 
 /** One rule, with what the run counted and saw of it. Those are absent if no request went to it. */

@@ -42,7 +42,7 @@ export function lostWarning(evidence: Evidence, isKept: boolean): RaisedWarning 
     item > 0 &&
       `Once it is mended, ${isKept ? '--resume' : `\`${evidence.command('export')} --run ${run.id} --to OUTPUT\``} sends ${item === 1 ? 'it' : 'them'} again.`,
     lost > item &&
-      `\`crawl status ${run.id}\` lists the pages${isKept ? '' : ', and --retry-failed fetches them again'}.`,
+      `\`${evidence.command('status', run.id)}\` lists the pages${isKept ? '' : ', and --retry-failed fetches them again'}.`,
     !isKept && exportAdvice(evidence),
   );
   return { code: 'lost', message };

@@ -1,6 +1,7 @@
 // Warns of rules that no page reached, and of rules that do not fit the shape of their pages.
 import { toList } from '../../core/lists.ts';
 import { NO_RULE } from '../../core/request.ts';
+import type { Skip } from '../../core/summary.ts';
 import { shorten } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
 import { countLost, type RaisedWarning } from '../../core/warnings.ts';
@@ -11,15 +12,22 @@ import { countersOf, type Evidence, isOnlyNew, type RuleEvidence, repairAdvice, 
 const QUERY_MARK = /(?<![\\(*+?)\]}])\?(?=\w+=|\w{2,}|\.[*+])/;
 const LONGEST_URL = 200;
 
-/** Whether the run left out pages that might have led to more rules. */
-function sawOnlyPart({ run, reason }: Evidence): boolean {
-  const { since, depth, max_pages } = run.counters.skipped;
-  const isCut = Boolean(since || depth || max_pages || !run.observed || run.observed.isPartial);
-  return reason !== 'done' || isCut || isOnlyNew(run) || countLost(run.losses) > 0;
+const mistakenPattern = ({ spec }: RuleEvidence) => toList(spec.match).find((pattern) => QUERY_MARK.test(pattern));
+
+/** Whether the run left out pages that might have been this rule's, or have led to it. */
+function mayLieBeyond({ plan, run, reason, incidents }: Evidence, rule: RuleEvidence): boolean {
+  const { skipped, items } = run.counters;
+  if (!run.observed || run.observed.isPartial) return true;
+  if (isOnlyNew(run) || skipped.since || countLost(run.losses) > 0) return true;
+  if (reason !== 'done') return mistakenPattern(rule) === undefined;
+  if (!skipped.depth && !skipped.max_pages) return false;
+  // A spider that is always bounded, and that gives nothing, is still worth a warning.
+  const isOwn = ({ url, reason: why }: Skip) => why === 'depth' && plan.extraction.rules[rule.index]?.matches(url);
+  return (items > 0 && mistakenPattern(rule) === undefined) || incidents.skips(run).some(isOwn);
 }
 
-function whyUnmatched({ run, incidents }: Evidence, { spec }: RuleEvidence): string | undefined {
-  const mistaken = toList(spec.match).find((pattern) => QUERY_MARK.test(pattern));
+function whyUnmatched({ run, incidents }: Evidence, rule: RuleEvidence): string | undefined {
+  const mistaken = mistakenPattern(rule);
   if (mistaken !== undefined) {
     const mended = mistaken.replace(QUERY_MARK, '\\?');
     return `It is a regex, in which \`?\` makes the character before it optional; write \`'${mended}'\`.`;
@@ -38,7 +46,7 @@ function whyUnmatched({ run, incidents }: Evidence, { spec }: RuleEvidence): str
 export function unreachedWarning(evidence: Evidence, rule: RuleEvidence): RaisedWarning | undefined {
   const { spec, name, label } = rule;
   if (rule.observed || rule.counted || evidence.plan.extraction.rules[rule.index]?.denies) return undefined;
-  if (sawOnlyPart(evidence)) return undefined;
+  if (mayLieBeyond(evidence, rule)) return undefined;
   // A rule for whatever is left may well have nothing left.
   const isRemainder = spec.match === undefined && spec.name === undefined;
   if (isRemainder && (!spec.scrape || evidence.run.counters.items > 0)) return undefined;

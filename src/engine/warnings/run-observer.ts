@@ -2,13 +2,16 @@
 import { mapStrings } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { INSPECTED_PAGES, type Observations, type PageClues, type RuleObservations } from '../../core/observations.ts';
-import type { CrawlRequest, PageRequest } from '../../core/request.ts';
+import { type CrawlRequest, NO_RULE, type PageRequest } from '../../core/request.ts';
 import type { PageResult } from '../../extract/types.ts';
 import { looksLikeLogin } from '../../fetch/login/signs.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import { redirectTarget, type VisitOutcome } from '../visits/visit.ts';
 import { type ExpectedField, expectedFields, holdsValue } from './rule-fields.ts';
+
+/** A list's page may also link to a few featured pages of the same kind. */
+const MOST_LINKS_PER_ROW = 1.5;
 
 /** Keeps a run's observations. Once a field has had a value it is not looked at again, so a healthy page costs little. */
 export class RunObserver {
@@ -50,9 +53,9 @@ export class RunObserver {
     if (result.next || result.skipped?.max_pages || result.clues?.isOnlyPage) own.hasPaged = true;
     this.#observeFields(own, request.rule, result);
     if (result.clues) this.#keepClues(own, mapStrings(result.clues, this.conceal));
-    if (own.pages > INSPECTED_PAGES || result.rows.length === 0) return;
-    const detailRule = this.#detailRuleOf(request, result);
-    own.detailRule = own.pages === 1 || own.detailRule === detailRule ? detailRule : undefined;
+    if (own.pages > INSPECTED_PAGES || result.rows.length < 2) return;
+    const detailRule = this.#detailRuleOf(request, result) ?? NO_RULE;
+    own.detailRule = (own.detailRule ?? detailRule) === detailRule ? detailRule : NO_RULE;
   }
 
   #observeFields(own: RuleObservations, rule: number, { rows }: PageResult): void {
@@ -75,16 +78,18 @@ export class RunObserver {
     };
   }
 
-  /** The scraping rule to which a list's page sends as many links as it has rows, without carrying them. */
+  /** The scraping rule to which a list's page sends a link for each row, without carrying them. */
   #detailRuleOf({ rule }: PageRequest, { rows, links, requests = [] }: PageResult): number | undefined {
-    if (rows.length < 2 || rows[0]?.carry) return undefined;
+    if (rows[0]?.carry) return undefined;
     const { rules } = this.plan.extraction;
     const ruleOf = (url: string) => rules.findIndex(({ matches }) => matches(url));
     const ruleByUrl = new Map(links.map((url) => [url, ruleOf(url)]));
     for (const found of requests) ruleByUrl.set(found.url, found.rule ?? ruleOf(found.url));
     const targets = [...ruleByUrl.values()];
-    const linksTo = (index: number) => targets.filter((target) => target === index).length;
-    return rules.find(({ index, fields }) => index !== rule && fields.length > 0 && linksTo(index) === rows.length)
-      ?.index;
+    const hasLinkPerRow = (index: number) => {
+      const amount = targets.filter((target) => target === index).length;
+      return amount >= rows.length && amount <= rows.length * MOST_LINKS_PER_ROW;
+    };
+    return rules.find(({ index, fields }) => index !== rule && fields.length > 0 && hasLinkPerRow(index))?.index;
   }
 }

@@ -28,3 +28,37 @@ test('links that `canonicalize` makes alike are fetched once, by the first of th
   await project({ start_urls: site.url, canonicalize: [{ drop_params: 'ref' }] }).run();
   expect(site.paths()).toEqual(['/', '/t?id=2', '/t?ref=a&id=1']);
 });
+
+const listing = (root, tag, ...paths) =>
+  `<${root}>${paths.map((path) => `<${tag}><loc>${path}</loc></${tag}>`).join('')}</${root}>`;
+
+test.each([respond(404), 'User-agent: *\nDisallow:'])(
+  '/sitemap.xml is tried if robots.txt names none',
+  async (robots) => {
+    const site = await serve({
+      '/robots.txt': robots,
+      '/sitemap.xml': listing('urlset', 'url', '/a'),
+      '/a': '<h1>a</h1>',
+    });
+    const { items, summary } = await project({ start_urls: { sitemap: `${site.url}/robots.txt` } }).run();
+    expect([items, summary.failed]).toEqual([[{ title: 'a' }], 0]);
+  },
+);
+
+test('`only` picks the sitemaps of an index that robots.txt names', async () => {
+  const site = await serve({
+    '/robots.txt': 'Sitemap: /index.xml\nSitemap: /news.xml',
+    '/index.xml': listing('sitemapindex', 'sitemap', '/läden.xml', '/tags.xml'),
+    '/news.xml': listing('urlset', 'url', '/news'),
+    '/l%C3%A4den.xml': listing('urlset', 'url', '/ely'),
+    '/ely': '<h1>Ely</h1>',
+  });
+  await project({ start_urls: { sitemap: `${site.url}/robots.txt`, only: '/läden' } }).run();
+  expect(site.paths()).toEqual(['/ely', '/index.xml', '/l%C3%A4den.xml', '/news.xml']);
+});
+
+test('a deny rule takes letters as the address bar shows them', async () => {
+  const site = await serve({ '/': anchors('/каталог/1', '/b%c3%bccher/2', '/a'), '*': 'page' });
+  await project({ start_urls: site.url, rules: [{ match: ['/[а-я]+/', '/bücher/'] }, { follow: true }] }).run();
+  expect(site.paths()).toEqual(['/', '/a']);
+});

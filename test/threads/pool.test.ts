@@ -95,6 +95,11 @@ test.each([
   expect(await read(large('b'))).toBe('b on thread');
 });
 
+test('time in which a thread does not run is not held against its page', async () => {
+  const { read } = await poolOf({ pageMs: 400 });
+  expect(await read(large('wait'))).toBe('wait on thread');
+});
+
 test('a page that hangs before any thread has started fails alone', async () => {
   const { readAll } = await poolOf({ mainThreadMs: 50, pageMs: 1500 });
   expect(await readAll('hang', 'a')).toEqual(['PageError extraction_timeout', 'a on thread']);

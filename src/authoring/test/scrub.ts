@@ -1,11 +1,14 @@
 // Takes secrets, credentials and cookies out of a page before it is saved, and leaves every other byte as it is.
 
+import { gzipSync } from 'node:zlib';
+import { PageError } from '../../core/errors.ts';
 import { stringifyJson } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { quoteRegex } from '../../core/quote-regex.ts';
 import type { HttpResponse, ResponseHeaders } from '../../core/response.ts';
 import { PageBody } from '../../documents/body.ts';
 import { encodeQuery } from '../../documents/encoding.ts';
+import { unpack } from '../../documents/unpack.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -79,12 +82,15 @@ interface Hidden {
 export class Scrubber {
   readonly #hidden: Hidden[];
   readonly #encoding: string;
+  readonly #unpackedBytes: number;
   readonly #namedHeaders: ReadonlySet<string>;
 
   /** `plan` has the real secrets. */
   constructor(plan: Plan, page: Pick<LoadedPage, 'askedUrl' | 'response' | 'cookies'>) {
     const { secrets, spider } = plan.context;
-    this.#encoding = new PageBody(page.response, bodyOptionsOf(new SpiderPath(plan.context))).encoding;
+    const options = bodyOptionsOf(new SpiderPath(plan.context));
+    this.#encoding = new PageBody(page.response, options).encoding;
+    this.#unpackedBytes = options.unpackedBytes ?? 0;
     const standIns = new Map(undeclaredCredentialsOf(plan, page).map((value) => [value, HIDDEN]));
     for (const [name, secret] of Object.entries(secrets)) {
       const value = secret.trim();
@@ -134,7 +140,19 @@ export class Scrubber {
     return { url: this.url(url), status, headers: kept, body: this.#body(Buffer.from(body)), rendered };
   }
 
+  /** A packed file that holds a secret is packed anew without it, as gzip. */
   #body(bytes: Buffer): Buffer {
+    const file = unpack(bytes, this.#unpackedBytes);
+    if (!file) return this.#plainBody(bytes);
+    const cells = file.sheet?.flatMap((row) => row.cells).join('\n') ?? '';
+    const cellBytes = Buffer.from(cells).toString('latin1');
+    if (this.text(cellBytes) !== cellBytes)
+      throw new PageError('hidden', 'the workbook holds a secret, so it is not recorded');
+    const scrubbed = file.bytes && this.#plainBody(Buffer.from(file.bytes));
+    return scrubbed && !file.bytes?.equals(scrubbed) ? gzipSync(scrubbed) : bytes;
+  }
+
+  #plainBody(bytes: Buffer): Buffer {
     if (!this.#encoding.startsWith('UTF-16')) return Buffer.from(this.text(bytes.toString('latin1')), 'latin1');
     const inOrder = (units: Buffer) => (this.#encoding === 'UTF-16BE' ? units.swap16() : units);
     const even = bytes.length - (bytes.length % 2);

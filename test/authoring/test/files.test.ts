@@ -1,3 +1,4 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { planForUrl } from '../../../src/authoring/page-loader.ts';
@@ -77,4 +78,14 @@ test('takes a secret out of other encodings, and leaves JSON valid', async () =>
   expect(String(await scrub('123456', 'application/json', latin('{"a": 123456,"b":"123456"}')))).toBe(
     '{"a": 0,"b":"secret-k-hidden"}',
   );
+});
+
+test('a secret is taken out of a packed page', async () => {
+  const plan = await planForUrl(url);
+  const response = { url, status: 200, headers: {}, body: gzipSync('key\nhunter22') };
+  const scrubber = new Scrubber(
+    { ...plan, context: { ...plan.context, secrets: { key: 'hunter22' } } },
+    { askedUrl: url, response },
+  );
+  expect(gunzipSync(scrubber.response(response).body).toString()).toMatch(/^key\n(?!hunter22)./);
 });

@@ -3,7 +3,9 @@ import fs from 'node:fs';
 import { compile } from 'json-schema-to-typescript';
 import { referencePage } from './reference.mjs';
 
-const schema = JSON.parse(fs.readFileSync('schema/spider.schema.json', 'utf8'));
+// Only a file with `extends` may lack the required keys. The types describe a spider that is merged with its parents.
+const { if: _extends, else: whole, ...published } = JSON.parse(fs.readFileSync('schema/spider.schema.json', 'utf8'));
+const schema = { ...published, ...whole };
 // A described reference is `allOf: [ref]`, which would otherwise become a copy of the type under a numbered name.
 const unwrap = (node) => {
   if (Array.isArray(node)) return node.map(unwrap);

@@ -13,6 +13,8 @@ import { compileSchedule, type SchedulePlan } from '../spider/schedule.ts';
 export interface CatalogEntry {
   name: string;
   file: string;
+  /** The files that it extends. */
+  parents: string[];
   context: SpiderContext;
   schedule: SchedulePlan | undefined;
   /** Those of the server's params that this spider declares. */
@@ -26,8 +28,8 @@ export interface FileProblem {
 }
 
 function versionOf(file: string): string {
-  const { ino, size, mtimeMs, ctimeMs } = fs.statSync(file);
-  return [ino, size, mtimeMs, ctimeMs].join();
+  const stats = fs.statSync(file, { throwIfNoEntry: false });
+  return [stats?.ino, stats?.size, stats?.mtimeMs, stats?.ctimeMs].join();
 }
 
 /** The name that a file which cannot be loaded seems to give its spider. */
@@ -70,7 +72,9 @@ export class Catalog {
     const lastNames = new Map([...this.entries, ...this.invalid].map(([name, { file }]) => [file, name]));
     for (const file of files) {
       try {
-        const [version, known] = [versionOf(file), this.#loaded.get(file)];
+        const known = this.#loaded.get(file);
+        // Taken before loading, so that no change is missed. A new parent then makes the next scan load it again.
+        const version = [file, ...(known?.entry.parents ?? [])].map(versionOf).join(' ');
         loaded.set(file, known?.version === version ? known : { version, entry: await this.#load(file) });
       } catch (error) {
         const problem = { file, message: messageOf(error) };
@@ -99,6 +103,7 @@ export class Catalog {
     const spider = given.length > 0 ? await loadSpider(file, { params }) : bare;
     const { context } = await planSpider(spider, { run: newIdentity(), cwd: process.cwd(), env: this.env });
     const schedule = await compileSchedule(new SpiderPath(context).at('schedule'));
-    return { name: context.spider.name, file, context, schedule, params };
+    const parents = spider.parents?.map((parent) => parent.file) ?? [];
+    return { name: context.spider.name, file, parents, context, schedule, params };
   }
 }

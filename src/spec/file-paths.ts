@@ -11,12 +11,18 @@ const isHidden = (root: string, resolved: string) =>
     .split(path.sep)
     .some((part) => part.startsWith('.'));
 
-function confine(root: string, rootName: string, file: string, spiderPath: SpiderPath): string | undefined {
+/** The real path of a file that a spider may use below `root`, or the end of a sentence on why it may not. */
+export function pathInFolder(root: string, rootName: string, file: string): { path: string } | { refusal: string } {
   const resolved = resolveInside(root, file);
-  if (resolved === undefined) spiderPath.error('file', `\`${file}\` leads outside ${rootName}`);
-  else if (isHidden(root, resolved))
-    spiderPath.error('file', `\`${file}\` is hidden, and a spider may not use hidden files or folders`);
-  else return resolved;
+  if (resolved === undefined) return { refusal: `leads outside ${rootName}` };
+  if (isHidden(root, resolved)) return { refusal: 'is hidden, and a spider may not use hidden files or folders' };
+  return { path: resolved };
+}
+
+function confine(root: string, rootName: string, file: string, spiderPath: SpiderPath): string | undefined {
+  const found = pathInFolder(root, rootName, file);
+  if ('path' in found) return found.path;
+  spiderPath.error('file', `\`${file}\` ${found.refusal}`);
   return undefined;
 }
 

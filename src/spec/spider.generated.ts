@@ -143,6 +143,10 @@ export interface Spider {
    */
   version?: number;
   /**
+   * A file in or below the spider's folder, whose keys this spider builds on. Maps merge, rules merge by `name`, `pipeline` is appended, and other lists replace.
+   */
+  extends?: string;
+  /**
    * Names the spider and its saved state. Letters, digits, `.`, `_` and `-`, starting with a letter or digit.
    */
   name: string;

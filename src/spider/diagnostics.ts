@@ -3,7 +3,7 @@ import { UsageError } from '../core/errors.ts';
 import { hidePasswords } from '../core/secrets.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import type { ProblemCode } from '../spec/spider-path.ts';
-import { type LocatedProblem, MOST_REPORTED } from './source.ts';
+import { type LocatedProblem, MOST_REPORTED, type ParentFile } from './source.ts';
 
 /** A problem as it is shown: with its file, line and column. */
 export interface Diagnostic {
@@ -38,8 +38,17 @@ function excerptOf(line: string, from: number, to: number): Diagnostic['excerpt'
   return { text, start: start - shift, end: Math.max(start + 1, Math.min(end, stop)) - shift };
 }
 
-/** Gives problems their lines and columns, in file order. One that aliases repeat is given once. */
+/** Gives problems their files, lines and columns: those in the spider's own file first, then those in its parents. */
 export function toDiagnostics(problems: readonly LocatedProblem[], file: string, text: string): Diagnostic[] {
+  const parentOf = ({ origin }: LocatedProblem) => (origin && 'start' in origin ? origin.parent : undefined);
+  return [...new Set([undefined, ...problems.map(parentOf)])].flatMap((parent) => {
+    const own = problems.filter((problem) => parentOf(problem) === parent);
+    return diagnosticsIn(own, parent ?? { file, text });
+  });
+}
+
+/** In file order. A problem that aliases repeat is given once. */
+function diagnosticsIn(problems: readonly LocatedProblem[], { file, text }: ParentFile): Diagnostic[] {
   if (problems.length === 0) return [];
   const startOf = ({ origin }: LocatedProblem) => (origin && 'start' in origin ? origin.start : -1);
   const lines = text.split(/(?<=\n|\r(?!\n))/);
@@ -93,3 +102,7 @@ export class SpiderError extends UsageError {
     super(diagnostics.map((diagnostic) => formatDiagnostic(diagnostic)).join('\n'));
   }
 }
+
+/** The files that an error points into. For a spider that is invalid, they may be its parents. */
+export const filesNamedIn = (error: unknown): string[] =>
+  error instanceof SpiderError ? [...new Set(error.diagnostics.map(({ file }) => file))] : [];

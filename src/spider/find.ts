@@ -2,7 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, messageOf, UsageError } from '../core/errors.ts';
+import { realPath } from '../core/real-path.ts';
+import { readParents, withParents } from './extends.ts';
 import { readSpiderText } from './read.ts';
+import { SPIDER_SCHEMA } from './schema/schema.ts';
 import { childOf } from './source.ts';
 import { parseYaml } from './yaml/parse.ts';
 
@@ -37,6 +40,8 @@ function looksLikeSpider(text: string): boolean {
   const atTop = (key: string) => new RegExp(`${isFlow ? '[{,]\\s{0,200}' : '^'}["']?(${key})["']? ?:`, 'm').test(text);
   if (isFlow && /"\$schema": ?"https?:\/\/json-schema\.org/.test(text)) return false;
   if (atTop('start[_-]?[uU]rls?|allowed_domains') || /\$schema.{0,200}spider\.schema\.json/.test(text)) return true;
+  if (atTop('extends') && !atTop('compilerOptions') && /extends["']? ?: *[^\n,]*\.(ya?ml|json)\b/.test(text))
+    return atTop('name|params|rules');
   return atTop('rules') && /\b(scrape|follow|paginate)["']?:/.test(text);
 }
 
@@ -69,6 +74,32 @@ async function search(folder: string, sites: Set<string>): Promise<string[]> {
   return found;
 }
 
+/** A file's parents, and whether it has with them all the keys that a spider needs. */
+async function lineageOf(file: string): Promise<{ parents: string[]; isWhole: boolean }> {
+  const own = parseYaml((await readSpiderText(file).catch(() => undefined))?.text ?? '');
+  const { parents } = await readParents(own.root, file, path.dirname(path.resolve(file)));
+  const { root } = withParents(own, parents);
+  const isWhole = SPIDER_SCHEMA.required?.every((key) => childOf(root, key)) ?? true;
+  return { parents: parents.map((parent) => realPath(path.resolve(parent.file))), isWhole };
+}
+
+/** A parent that is no whole spider is checked through the spiders that extend it. */
+async function withoutPartialParents(files: string[]): Promise<string[]> {
+  if (files.length < 2) return files;
+  const parents = new Set<string>();
+  for (const file of files) {
+    const text = statOf(file)?.isFile() ? (await readSpiderText(file).catch(() => undefined))?.text : undefined;
+    if (text?.includes('extends')) for (const parent of (await lineageOf(file)).parents) parents.add(parent);
+  }
+  const whole: string[] = [];
+  for (const file of files) {
+    const isParent = parents.size > 0 && parents.has(realPath(path.resolve(file)));
+    if (!isParent || (await lineageOf(file)).isWhole) whole.push(file);
+  }
+  // Files that only extend one another must still be reported.
+  return whole.length > 0 ? whole : files;
+}
+
 /** The files that were named, and the spiders in and below the folders that were named, each once. */
 export async function findSpiders(paths: readonly string[]): Promise<string[]> {
   const files = new Map<string, string>();
@@ -77,5 +108,5 @@ export async function findSpiders(paths: readonly string[]): Promise<string[]> {
     if (found.length === 0) throw new NoSpiderError(`${given}: no spider in this folder`);
     for (const file of found) files.set(path.resolve(file), file);
   }
-  return [...files.values()];
+  return withoutPartialParents([...files.values()]);
 }

@@ -25,6 +25,8 @@ type Values = Required<Spider>;
 
 const SPIDER_KEYS: { [K in Key]: KeyDefinition<Values[K]> } = {
   version: { compile: 'context', onResume: 'may-change', onWorkers: 'sent' },
+  // Loading merges the parents in, and takes the key away.
+  extends: { compile: refuseLateExtends, onResume: 'may-change', onWorkers: 'withheld' },
   name: { compile: 'context', onResume: 'may-change', onWorkers: 'sent' },
   description: { compile: 'context', onResume: 'may-change', onWorkers: 'sent' },
   // A resumed run compares the value of each param, whether it came from here or from `-a`.
@@ -113,6 +115,11 @@ export function spiderForWorkers(plan: Plan): object {
     return value === undefined ? [] : [[key, value]];
   });
   return Object.fromEntries(entries);
+}
+
+function refuseLateExtends(root: SpiderPath): void {
+  if (root.context.spider.extends !== undefined)
+    root.at('extends').error('conflict', "`extends` works only where it is written in the spider's file");
 }
 
 function savesScreenshots(rules: Values['rules']): string | undefined {

@@ -15,12 +15,13 @@ import {
 import { checkSpider, locate } from './check.ts';
 import { compilePlan, type Plan } from './compile.ts';
 import { type Diagnostic, isError, SpiderError, toDiagnostics } from './diagnostics.ts';
+import { readParents, withParents } from './extends.ts';
 import { applyOverrides } from './overrides.ts';
 import { LARGEST_SPIDER, readSpiderText, TOO_LARGE } from './read.ts';
-import { errorAt, type LocatedProblem, nodeOf, type SourceNode } from './source.ts';
+import { errorAt, type LocatedProblem, nodeOf, type ParentFile, type SourceNode } from './source.ts';
 import { type ParseResult, parseYaml } from './yaml/parse.ts';
 
-export { type Diagnostic, formatDiagnostic, SpiderError } from './diagnostics.ts';
+export { type Diagnostic, filesNamedIn, formatDiagnostic, SpiderError } from './diagnostics.ts';
 
 export interface LoadOptions {
   /** As from `-a`. Text takes the type of the param's default. */
@@ -37,7 +38,9 @@ export interface LoadedSpider {
   /** Absolute. */
   dir: string;
   text: string;
-  /** The overrides that were applied to `text` to give `spider`. */
+  /** The files that it extends, nearest first. */
+  parents?: readonly ParentFile[];
+  /** The overrides that were applied to `text` and its parents to give `spider`. */
   set?: readonly string[];
   spider: Spider;
   keyOrders?: KeyOrders | undefined;
@@ -63,15 +66,21 @@ export interface Inspection {
   valid?: { loaded: LoadedSpider; plan: Plan; resources: Resource[] };
 }
 
-type SpiderSource = Pick<LoadedSpider, 'file' | 'dir' | 'text'>;
+type SpiderSource = Pick<LoadedSpider, 'file' | 'dir' | 'text' | 'parents'>;
 
 const fileError = (message: string): ParseResult => ({ problems: [errorAt('file', message, undefined)] });
 
-function parseWithOverrides(text: string, set: readonly string[] = []): ParseResult {
-  if (text.length > LARGEST_SPIDER) return fileError(TOO_LARGE);
-  const { root, problems } = parseYaml(text);
+const parseText = (text: string): ParseResult =>
+  text.length > LARGEST_SPIDER ? fileError(TOO_LARGE) : parseYaml(text);
+
+function complete(own: ParseResult, parents: readonly ParentFile[] = [], set: readonly string[] = []): ParseResult {
+  const { root, problems } = withParents(own, parents);
   return { root: root?.kind === 'map' ? applyOverrides(root, set, problems) : root, problems };
 }
+
+/** A loaded spider as it was written, merged with its parents and overrides. */
+export const treeOf = ({ text, parents, set, spider }: LoadedSpider): SourceNode =>
+  complete(parseText(text), parents, set).root ?? nodeOf(spider);
 
 /** A spider that came as plain data has no text, and no file. */
 function locationOf({ file, dir, text }: SpiderSource, cwd: string) {
@@ -92,11 +101,18 @@ async function inspect(
   return { diagnostics, valid: { loaded, plan, resources } };
 }
 
-function inspectText(written: string, file: string, options: LoadOptions, warnings: LocatedProblem[] = []) {
+async function inspectText(written: string, file: string, options: LoadOptions, warnings: LocatedProblem[] = []) {
   const text = written.replace(/^\ufeff/, '');
   const dir = path.dirname(path.resolve(options.cwd ?? '.', file));
-  const { root, problems } = parseWithOverrides(text, options.set);
-  return inspect({ root, problems: [...warnings, ...problems] }, { file, dir, text }, options);
+  const own = parseText(text);
+  const { parents, problems: inParents } = await readParents(own.root, file, dir);
+  const { root, problems } = complete(own, parents, options.set);
+  // Without all its parents, the spider would seem to lack keys and names.
+  const parsed = {
+    root: inParents.some(isError) ? undefined : root,
+    problems: [...warnings, ...inParents, ...problems],
+  };
+  return inspect(parsed, { file, dir, text, ...(parents.length > 0 && { parents }) }, options);
 }
 
 export function inspectSpider(file: string, options: LoadOptions = {}): Promise<Inspection> {
@@ -153,17 +169,18 @@ export async function planSpider(loaded: LoadedSpider, options: PlanOptions): Pr
   const plan = await compilePlan(new SpiderPath({ ...bare.context, secrets }, bare.report));
   const errors = bare.report.problems.filter(isError);
   if (errors.length === 0) return plan;
-  const root = parseWithOverrides(text, loaded.set).root ?? nodeOf(spider);
+  const root = treeOf(loaded);
   const { conceal } = new SecretMask(secrets);
   const problems = errors.map((problem) => locate(root, { ...problem, message: conceal(problem.message) }));
   throw new SpiderError(toDiagnostics(problems, file, text));
 }
 
 /** Gives the function that tells where a key was written: `shop.yaml:12`, or the `--set` that gave it. */
-export function keyLocator({ file, text, set, spider }: LoadedSpider): (path: KeyPath) => string {
+export function keyLocator(loaded: LoadedSpider): (path: KeyPath) => string {
+  const { file, text } = loaded;
   let root: SourceNode | undefined;
   return (keyPath) => {
-    root ??= parseWithOverrides(text, set).root ?? nodeOf(spider);
+    root ??= treeOf(loaded);
     const problem = locate(root, { severity: 'warning', code: 'value', message: '', path: keyPath, part: 'key' });
     if (problem.origin && 'argument' in problem.origin) return problem.origin.argument;
     const [diagnostic] = toDiagnostics([problem], file, text);

@@ -2,7 +2,8 @@
 import { UsageError } from '../core/errors.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { count } from '../core/units.ts';
-import { formsOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey } from './schema/schema.ts';
+import { longForm } from './long-form.ts';
+import { formsOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey, takesNull } from './schema/schema.ts';
 import {
   childOf,
   errorAt,
@@ -12,6 +13,7 @@ import {
   nodeOf,
   type Origin,
   type SourceNode,
+  withOrigins,
 } from './source.ts';
 import { parseYaml } from './yaml/parse.ts';
 
@@ -20,27 +22,9 @@ interface Override {
   origin: Origin;
 }
 
-/** The keys of a long form that its short form stands for. */
-const SHORT_FORMS: Record<string, string[]> = {
-  Concurrency: ['total', 'per_host'],
-  StartRequest: ['url'],
-  FileOutput: ['file'],
-  Schedule: ['cron'],
-  GuardField: ['threshold'],
-  Operators: ['equals'],
-};
-
 /** `a.b`, `a.0`, `a[0]`, or `a."b.c"` for a key with dots in it. */
 const stepsOf = (path: string): string[] =>
   [...path.matchAll(/"([^"]*)"|'([^']*)'|[^.[\]]+/g)].map(([whole, double, single]) => double ?? single ?? whole);
-
-function withOrigin(node: SourceNode, origin: Origin): SourceNode {
-  if (node.kind === 'scalar') return { ...node, origin };
-  if (node.kind === 'list') return { ...node, origin, items: node.items.map((item) => withOrigin(item, origin)) };
-  const entries: MapNode['entries'] = new Map();
-  for (const [name, entry] of node.entries) entries.set(name, { key: origin, node: withOrigin(entry.node, origin) });
-  return { ...node, origin, entries };
-}
 
 /** The value as YAML. What would need quotes in a file is taken as text, since the shell has used the quotes up. */
 function readValue({ text, origin }: Override, forms: Schema[]): SourceNode {
@@ -51,19 +35,7 @@ function readValue({ text, origin }: Override, forms: Schema[]): SourceNode {
     (root.kind === 'scalar' && root.written !== text.trim()) ||
     (root.kind === 'map' && !text.startsWith('{') && !forms.some(({ type }) => type === 'object'));
   if (isText && /^\{(?!\{)/.test(text)) throw new UsageError(problems[0]?.message ?? 'the value is not valid YAML');
-  return isText ? nodeOf(text, origin) : withOrigin(root, origin);
-}
-
-function longForm(node: SourceNode | undefined, form: Schema, origin: Origin): MapNode {
-  if (node?.kind === 'map') return node;
-  const map: MapNode = { kind: 'map', origin, entries: new Map() };
-  if (!node) return map;
-  let keys = SHORT_FORMS[form.title ?? ''] ?? [];
-  const first = node.kind === 'list' ? node.items[0] : node;
-  if (form.properties?.css && first?.kind === 'scalar' && typeof first.value === 'string')
-    keys = [first.value.startsWith('$') ? 'json' : /^(\.?\/|\()/.test(first.value) ? 'xpath' : 'css'];
-  for (const key of keys) map.entries.set(key, { key: node.origin, node });
-  return map;
+  return isText ? nodeOf(text, origin) : withOrigins(root, () => origin);
 }
 
 /** A list entry by its index, or by its `name`. One past the end adds an entry. */
@@ -100,8 +72,7 @@ function apply(
   const [step, ...rest] = steps;
   if (step === undefined) {
     const value = readValue(override, forms);
-    const takesNull = forms.some(({ type }) => type === undefined || type.includes('null'));
-    return value.kind === 'scalar' && value.value === null && !takesNull ? undefined : value;
+    return value.kind === 'scalar' && value.value === null && !takesNull(forms) ? undefined : value;
   }
   const list = forms.find(({ type }) => type === 'array');
   const isField = forms.some(({ title }) => title === 'FieldOptions');

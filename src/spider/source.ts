@@ -1,8 +1,15 @@
 // The tree of a spider as it was written, with the position of each key and value.
 import type { KeyPath, Problem, Scalar } from '../spec/spider-path.ts';
 
-/** Where something was written: offsets in the file, or the command-line argument that gave it. */
-export type Origin = { start: number; end: number } | { argument: string } | undefined;
+/** A file that a spider extends. */
+export interface ParentFile {
+  /** Relative to the same folder as the name of the spider's own file. */
+  file: string;
+  text: string;
+}
+
+/** Where something was written: offsets in the spider's file or a parent, or the command-line argument that gave it. */
+export type Origin = { start: number; end: number; parent?: ParentFile } | { argument: string } | undefined;
 
 interface Written {
   origin: Origin;
@@ -59,6 +66,17 @@ export function nodeOf(value: unknown, origin?: Origin, depth = 0): SourceNode {
   for (const [key, entry] of Object.entries(value))
     if (entry !== undefined) entries.set(key, { key: origin, node: nodeOf(entry, origin, depth + 1) });
   return { kind: 'map', origin, entries };
+}
+
+/** A copy of a tree with each of its origins changed. */
+export function withOrigins(node: SourceNode, change: (origin: Origin) => Origin): SourceNode {
+  const origin = change(node.origin);
+  if (node.kind === 'scalar') return { ...node, origin };
+  if (node.kind === 'list') return { ...node, origin, items: node.items.map((item) => withOrigins(item, change)) };
+  const entries: MapNode['entries'] = new Map();
+  for (const [name, entry] of node.entries)
+    entries.set(name, { key: change(entry.key), node: withOrigins(entry.node, change) });
+  return { ...node, origin, entries };
 }
 
 export const childOf = (node: SourceNode | undefined, key: string): SourceNode | undefined =>

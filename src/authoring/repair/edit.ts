@@ -27,7 +27,7 @@ function childAt(node: SourceNode, step: KeyPath[number]): SourceNode | undefine
   return node.kind === 'list' ? node.items[step] : node;
 }
 
-function nodeAt(root: SourceNode, path: KeyPath): { node: SourceNode; parent: SourceNode } | undefined {
+export function nodeAt(root: SourceNode, path: KeyPath): { node: SourceNode; parent: SourceNode } | undefined {
   let [node, parent] = [root, root];
   for (const step of path) {
     const next = childAt(node, step);

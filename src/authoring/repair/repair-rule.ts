@@ -18,7 +18,7 @@ import { repairEach } from './repair-each.ts';
 import { repairField } from './repair-field.ts';
 import { repairFollow } from './repair-follow.ts';
 import { type RevisitedPage, repairNext } from './repair-links.ts';
-import type { RepairResult } from './result.ts';
+import type { RepairResult, RepairStatus } from './result.ts';
 import { keyOf, ScrapedField, withoutDefault } from './scraped-field.ts';
 
 /** A field that no more rows had is optional, so its absence shows nothing. */
@@ -32,9 +32,16 @@ const MOST_OTHERS = 20;
 /** With fewer earlier pages than this, other pages are loaded to check a fix on. */
 const ENOUGH_PAGES = 4;
 
+/** It looks for something in its own row, and earlier items hold its values. */
+function isRepairable(field: Field): boolean {
+  const options = optionsOf(field);
+  const isInRow = (options.from ?? options.column) === undefined;
+  return isInRow && options.internal === undefined && namedSources(options).every(({ isSelector }) => isSelector);
+}
+
 function scrapedFieldsOf(fields: Fields, live: LivePages): ScrapedField[] {
   return Object.entries(fields)
-    .filter(([, field]) => namedSources(optionsOf(field)).every(({ isSelector }) => isSelector))
+    .filter(([, field]) => isRepairable(field))
     .map(([name, field]) => new ScrapedField(name, field, live.plan.context));
 }
 
@@ -121,7 +128,10 @@ async function findRows(rule: Rule & { each: Field }, path: KeyPath, pages: Pars
   const isIntact =
     rows.length > 0 && (lost.length === 0 || pairs.length >= Math.min(FEWEST_MATCHED_ROWS, matcher.rows.length));
   if (isIntact || matcher.rows.length === 0) return { rows, pairs, results: [] };
-  const status = await repairEach(rule.each, pages, matcher);
+  const status: RepairStatus =
+    optionsOf(rule.each).each === undefined
+      ? await repairEach(rule.each, pages, matcher)
+      : { explanation: 'Rows inside rows are not searched for.' };
   if (status.fix === undefined && rows.length > 0) {
     const symptom = `finds nothing in ${count(rows.length, 'row')}`;
     const why = "Too few of today's rows are earlier ones, so there is no value to look for.";

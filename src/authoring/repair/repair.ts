@@ -7,7 +7,7 @@ import { painter, printable, printableLines } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
 import { userFileEncoding } from '../../core/user-file.ts';
 import type { Plan } from '../../spider/compile.ts';
-import { type LoadedSpider, loadSpider, parseSpider } from '../../spider/load.ts';
+import { keyLocator, type LoadedSpider, loadSpider, parseSpider } from '../../spider/load.ts';
 import { uniqueBy } from '../infer/lists.ts';
 import { shellWord } from '../infer/shell.ts';
 import { PageLoader, planWithLookups } from '../page-loader.ts';
@@ -15,6 +15,7 @@ import { replaceFile } from '../test/files.ts';
 import { editedBytes } from '../test/spider-edit.ts';
 import { type EarlierResults, readEarlierResults } from './earlier-results.ts';
 import { applyEdits, planEdits } from './edit.ts';
+import { inOwnFile } from './inherited.ts';
 import { LivePages } from './live-pages.ts';
 import { repairRule } from './repair-rule.ts';
 import { describeEarlierResults, describeResults, diffOf } from './report.ts';
@@ -102,7 +103,8 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
     json: path.extname(file).toLowerCase() === '.json',
     ascii: userFileEncoding(bytes) === 'windows-1252',
   };
-  const { edits, results } = planEdits(loaded.text, harmless, style);
+  const { edits, results } = planEdits(loaded.text, inOwnFile(harmless, loaded), style);
+  const places = found.map(({ path: keys }) => keys).map(keyLocator(loaded));
   const fixed = applyEdits(loaded.text, edits);
   await parseSpider(fixed, file, { params });
   if (write && edits.length > 0) {
@@ -121,7 +123,7 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
     ...skipped,
   ].join('\n');
   process.stderr.write(
-    conceal(`${[opening, ...describeResults(results, loaded, painter(process.stderr))].join('\n\n')}\n\n`),
+    conceal(`${[opening, ...describeResults(results, places, painter(process.stderr))].join('\n\n')}\n\n`),
   );
   if (edits.length > 0) process.stdout.write(diffOf(file, loaded.text, fixed, process.stdout, painter(process.stdout)));
   process.stderr.write(

@@ -2,11 +2,7 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import { type Paint, printable } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
-import type { LoadedSpider } from '../../spider/load.ts';
-import { originOf } from '../../spider/source.ts';
-import { parseYaml } from '../../spider/yaml/parse.ts';
 import { yamlValue } from '../infer/yaml-text.ts';
-import { rangeOf } from '../test/spider-edit.ts';
 import type { EarlierResults } from './earlier-results.ts';
 import type { RepairResult } from './result.ts';
 
@@ -14,16 +10,14 @@ export function describeEarlierResults({ tests, runs }: EarlierResults): string 
   return [...(tests > 0 ? [count(tests, 'test')] : []), ...runs.map((id) => `run ${id}`)].join(' and ');
 }
 
-/** Each result at its line, as `crawl validate` shows a problem. */
-export function describeResults(results: RepairResult[], { file, text }: LoadedSpider, paint: Paint): string[] {
-  const { root } = parseYaml(text);
-  return results.map(({ name, path, symptom, explanation, fix }) => {
-    const line = text.slice(0, root && rangeOf(originOf(root, path, 'key')).start).split(/\r\n?|\n/).length;
+/** Each result at its place, such as `shop.yaml:12`, as `crawl validate` shows a problem. */
+export function describeResults(results: RepairResult[], places: string[], paint: Paint): string[] {
+  return results.map(({ name, symptom, explanation, fix }, index) => {
     const outcome =
       fix === undefined
         ? `${paint('yellow', 'not mended:')} `
         : `${paint('green', 'mend:')} ${printable(yamlValue(fix))}\n  `;
-    return `${printable(`${file}:${line}: \`${name}\` ${symptom}.`)}\n  ${outcome}${printable(explanation)}`;
+    return `${printable(`${places[index]}: \`${name}\` ${symptom}.`)}\n  ${outcome}${printable(explanation)}`;
   });
 }
 

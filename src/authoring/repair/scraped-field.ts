@@ -43,11 +43,12 @@ export function withSource(field: Field, source: SourceOptions): Field {
     return typeof short === 'string' ? first(field, short) : short;
   }
   const options = { ...written, ...withoutSource(old) };
-  for (const key of ['css', 'xpath', 'json', 'meta'] as const) {
-    const selector = written[key];
-    if (typeof selector === 'string' && old.attr === written.attr) options[key] = first(old[key], selector);
-  }
-  return options;
+  if (old.attr !== written.attr) return options;
+  const lists = SOURCE_PARTS.flatMap((key) => {
+    const [before, selector] = [old[key], written[key]];
+    return Array.isArray(before) && typeof selector === 'string' ? [[key, first(before, selector)]] : [];
+  });
+  return { ...options, ...Object.fromEntries(lists) };
 }
 
 /** A field that gives what is found, with no default in its place. */
@@ -92,7 +93,8 @@ export class ScrapedField {
   /** What the field's regex, transforms and type would make of each location in a root. */
   async readLocations(root: SearchRoot, length = 0): Promise<{ location: ValueLocation; value: Json }[]> {
     const { all: _all, ...stages } = withoutSource(optionsOf(withoutDefault(this.field)));
-    const readsMarkup = (stages.as !== undefined && stages.as !== 'text') || stages.fields !== undefined;
+    const readsMarkup =
+      (stages.as !== undefined && stages.as !== 'text') || (stages.fields ?? stages.exclude) !== undefined;
     const longest = Math.max(USUAL_LENGTH * (stages.regex ? REGEX_LENGTH_FACTOR : 1), LENGTH_ALLOWANCE * length);
     const locations = locationsIn(root, longest).filter(({ value, attr, own, json }) => {
       if (json) return true;

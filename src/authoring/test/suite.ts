@@ -2,7 +2,7 @@
 import { CrawlError, PageError, UsageError } from '../../core/errors.ts';
 import { hidePasswords } from '../../core/secrets.ts';
 import type { SpiderTest } from '../../spec/spider.generated.ts';
-import { type LoadedSpider, loadSpider } from '../../spider/load.ts';
+import { filesNamedIn, type LoadedSpider, loadSpider } from '../../spider/load.ts';
 import { type Difference, differencesOf } from './differences.ts';
 import type { Expected } from './expected.ts';
 import { shownPath } from './files.ts';
@@ -101,7 +101,7 @@ export async function runSuite(file: string, options: SuiteOptions): Promise<Sui
     spider = await loadSpider(file);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
-    return { file, error: error.message, tests: [], files: [] };
+    return { file, error: error.message, tests: [], files: filesNamedIn(error) };
   }
   const site = options.live ? new (await import('./live.ts')).LiveSite(spider, options) : undefined;
   const tests: TestResult[] = [];
@@ -118,5 +118,6 @@ export async function runSuite(file: string, options: SuiteOptions): Promise<Sui
     await site?.close();
   }
   const files = testsOf(spider).flatMap(({ response, expected }) => [response, expected]);
-  return { file, tests, files: files.map((name) => shownPath(spider, name)) };
+  const parents = spider.parents?.map((parent) => parent.file) ?? [];
+  return { file, tests, files: [...parents, ...files.map((name) => shownPath(spider, name))] };
 }

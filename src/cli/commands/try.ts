@@ -10,7 +10,7 @@ import { PageError, UsageError } from '../../core/errors.ts';
 import { stringifyJson } from '../../core/json.ts';
 import { painter, printableLines } from '../../core/terminal.ts';
 import type { Plan } from '../../spider/compile.ts';
-import { formatDiagnostic, loadSpider } from '../../spider/load.ts';
+import { filesNamedIn, formatDiagnostic, loadSpider } from '../../spider/load.ts';
 import { SCHEMELESS } from '../../starts/start-url.ts';
 import { paramOption, privateNetworkOption, setOption } from '../options.ts';
 import { showOnChange } from '../watching.ts';
@@ -37,8 +37,17 @@ function checkBareUrl(second: string | undefined, { arg, rule, watch }: TryFlags
   if (flag) throw new UsageError(`${flag} needs a spider: crawl try SPIDER URL`);
 }
 
-async function planOfFile(file: string, { arg: params, set, allowPrivateNetwork }: TryFlags): Promise<Plan> {
-  const spider = await loadSpider(file, { params, set });
+/** `watched` gains the files that the spider extends. */
+async function planOfFile(
+  file: string,
+  watched: Set<string>,
+  { arg: params, set, allowPrivateNetwork }: TryFlags,
+): Promise<Plan> {
+  const spider = await loadSpider(file, { params, set }).catch((error: unknown) => {
+    for (const named of filesNamedIn(error)) watched.add(named);
+    throw error;
+  });
+  for (const parent of spider.parents ?? []) watched.add(parent.file);
   for (const warning of spider.warnings)
     process.stderr.write(`${formatDiagnostic(warning, painter(process.stderr))}\n`);
   return planWithLookups(spider, { allowPrivateNetwork });
@@ -49,8 +58,9 @@ async function tryCommand(target: string, second: string | undefined, flags: Try
   if (isBare) checkBareUrl(second, flags);
   const typed = isBare ? target : second;
   const session = new TrySession({ ...flags, url: typed === undefined ? undefined : typedUrl(typed) });
+  const watched = new Set([target]);
   const show = async () => {
-    const plan = await (isBare ? planForUrl(target, {}, flags.set) : planOfFile(target, flags));
+    const plan = await (isBare ? planForUrl(target, {}, flags.set) : planOfFile(target, watched, flags));
     const found = await session.run(plan).catch((error: unknown) => {
       if (error instanceof PageError && error.reason === 'robots')
         error.message += '\nIf you may fetch it all the same, add --set robots=false';
@@ -63,7 +73,7 @@ async function tryCommand(target: string, second: string | undefined, flags: Try
     process.stdout.write(`${text}\n`);
   };
   try {
-    await (flags.watch && fs.existsSync(target) ? showOnChange(() => [target], show) : show());
+    await (flags.watch && fs.existsSync(target) ? showOnChange(() => [...watched], show) : show());
   } finally {
     await session.close();
   }

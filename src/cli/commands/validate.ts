@@ -5,7 +5,7 @@ import { painter } from '../../core/terminal.ts';
 import { isError } from '../../spider/diagnostics.ts';
 import { findSpiders } from '../../spider/find.ts';
 import { inspectSpider } from '../../spider/load.ts';
-import { type FileReport, REPORT_FORMATS } from '../../spider/report/formats.ts';
+import { type FileReport, mergedSpiderOf, REPORT_FORMATS } from '../../spider/report/formats.ts';
 import { paramOption, setOption } from '../options.ts';
 
 interface ValidateFlags {
@@ -25,7 +25,8 @@ async function validate(paths: string[], { format, arg: params, set, explain }: 
       explain && valid
         ? (await import('../../spider/report/explain.ts')).explain(valid.plan, valid.resources)
         : undefined;
-    reports.push({ file, diagnostics, explanation });
+    const merged = explain && valid?.loaded.parents ? mergedSpiderOf(valid.loaded) : undefined;
+    reports.push({ file, diagnostics, explanation, merged });
   }
   process.stdout.write(`${REPORT_FORMATS[format](reports, painter(process.stdout))}\n`);
   if (reports.some(({ diagnostics }) => diagnostics.some(isError))) process.exitCode = 2;

@@ -141,7 +141,7 @@ const SOURCES = {
 
 type SelectorKey = { [Key in SourceKey]: (typeof SOURCES)[Key]['isSelector'] extends true ? Key : never }[SourceKey];
 
-const SOURCE_KEYS = Object.keys(SOURCES) as SourceKey[];
+export const SOURCE_KEYS = Object.keys(SOURCES) as SourceKey[];
 
 export const SELECTOR_KEYS = SOURCE_KEYS.filter((key): key is SelectorKey => SOURCES[key].isSelector);
 

@@ -1,20 +1,41 @@
 // Prints the result of `crawl validate` as text, JSON, GitHub annotations or SARIF.
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { stringify } from 'yaml';
+import { mapStrings, stringifyJson } from '../../core/json.ts';
+import { hidePasswords } from '../../core/secrets.ts';
 import { type Paint, printable, printableLines } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
 import { VERSION } from '../../core/version.ts';
 import { type Diagnostic, formatDiagnostic, isError } from '../diagnostics.ts';
+import type { LoadedSpider } from '../load.ts';
 import type { Explanation } from './explain.ts';
 
 export interface FileReport {
   file: string;
   diagnostics: Diagnostic[];
   explanation?: Explanation;
+  merged?: MergedSpider | undefined;
+}
+
+/** A spider as it is once its parents are merged in. */
+interface MergedSpider {
+  extends: string[];
+  spider: unknown;
+}
+
+export function mergedSpiderOf({ parents = [], spider }: LoadedSpider): MergedSpider {
+  return { extends: parents.map(({ file }) => file), spider: mapStrings(spider, hidePasswords) };
+}
+
+function formatMerged(file: string, merged: MergedSpider, paint: Paint): string {
+  const heading = `${file}, merged with ${merged.extends.join(' and ')}`;
+  const yaml = stringify(merged.spider, { lineWidth: 0 }).trimEnd();
+  return `${paint('bold', printable(heading))}\n${printableLines(yaml).replace(/^/gm, '  ')}`;
 }
 
 const diagnosticsOf = (reports: FileReport[]) => reports.flatMap(({ diagnostics }) => diagnostics);
-const toJson = (value: unknown) => printableLines(JSON.stringify(value, undefined, 2));
+const toJson = (value: unknown) => printableLines(stringifyJson(value, 2));
 
 function summaryLine(reports: FileReport[]): string {
   const all = diagnosticsOf(reports);
@@ -38,9 +59,10 @@ function formatExplanation(file: string, explanation: Explanation, paint: Paint)
 }
 
 function text(reports: FileReport[], paint: Paint): string {
-  const blocks = reports.flatMap(({ file, diagnostics, explanation }) => [
+  const blocks = reports.flatMap(({ file, diagnostics, explanation, merged }) => [
     ...diagnostics.map((diagnostic) => formatDiagnostic(diagnostic, paint)),
     ...(explanation ? [formatExplanation(file, explanation, paint)] : []),
+    ...(merged ? [formatMerged(file, merged, paint)] : []),
   ]);
   return [...blocks, paint(diagnosticsOf(reports).some(isError) ? 'red' : 'green', summaryLine(reports))].join('\n\n');
 }
@@ -48,10 +70,11 @@ function text(reports: FileReport[], paint: Paint): string {
 function json(reports: FileReport[]): string {
   return toJson({
     valid: !diagnosticsOf(reports).some(isError),
-    files: reports.map(({ file, diagnostics, explanation }) => ({
+    files: reports.map(({ file, diagnostics, explanation, merged }) => ({
       file,
       valid: !diagnostics.some(isError),
       explanation,
+      ...merged,
     })),
     diagnostics: diagnosticsOf(reports).map(({ excerpt, ...diagnostic }) => ({ ...diagnostic, source: excerpt?.text })),
   });

@@ -37,7 +37,10 @@ export interface Schema {
 
 const require = createRequire(import.meta.url);
 
-export const SPIDER_SCHEMA: Schema = require('#schema');
+const PUBLISHED: Schema & { else: Schema } = require('#schema');
+
+/** A file with `extends` may lack the required keys. What is checked here has been merged with its parents. */
+export const SPIDER_SCHEMA: Schema = { ...PUBLISHED, required: PUBLISHED.else.required };
 
 /** Ajv's verdict. The build compiles the schema, which would take longer than all the rest of validating. */
 export const isSpider: ((value: unknown) => value is Spider) & {
@@ -57,6 +60,8 @@ export function formsOf(schema: Schema): Schema[] {
 
 export const takes = (form: Schema, type: string): boolean =>
   form.type === undefined || toList(form.type).includes(type);
+
+export const takesNull = (forms: readonly Schema[]): boolean => forms.some((form) => takes(form, 'null'));
 
 export const keysOf = (form: Schema): string[] => Object.keys(form.properties ?? {});
 

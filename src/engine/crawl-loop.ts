@@ -101,6 +101,7 @@ export class CrawlLoop {
       retries: settings.retries,
       patience: new Patience(settings.limits, () => owner.timeLeftMs()),
       answered: new RunNotes(state, 'origin', () => transaction.isOpen && !this.#isClosed),
+      hasMoreQueued: (host) => frontier.hasMore(host),
       obeysRobots: settings.robots,
       stopping,
       isPaused: () => this.#isPaused,

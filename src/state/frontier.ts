@@ -29,6 +29,8 @@ interface Bucket {
   moreOnDisk: boolean;
 }
 
+const hasRequests = (bucket: Bucket) => bucket.moreOnDisk || bucket.buffer.length > 0;
+
 interface HostQueue {
   /** Highest priority first. */
   buckets: Bucket[];
@@ -111,6 +113,11 @@ export class Frontier {
     this.#onWork(host);
   }
 
+  /** Whether the host has requests that were not taken yet. */
+  hasMore(host: string): boolean {
+    return this.#hosts.get(host)?.buckets.some(hasRequests) ?? false;
+  }
+
   take(host: string): QueuedRequest | undefined {
     const queue = this.#hosts.get(host);
     if (!queue) return undefined;
@@ -148,7 +155,7 @@ export class Frontier {
   }
 
   #forgetIfEmpty(host: string, queue: HostQueue): void {
-    if (queue.taken > 0 || queue.buckets.some((bucket) => bucket.moreOnDisk || bucket.buffer.length > 0)) return;
+    if (queue.taken > 0 || queue.buckets.some(hasRequests)) return;
     this.#hosts.delete(host);
     this.#loadHosts();
   }

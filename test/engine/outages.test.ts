@@ -35,6 +35,20 @@ describe('an outage', () => {
     expect(JSON.parse(spider.read('summary.json'))).toMatchObject({ complete: true, failed: 0 });
   });
 
+  test('is noticed at a rate so slow that one URL has all its tries before the next begins', async () => {
+    const shop = await failingShop(3, 1);
+    const spider = project({
+      start_urls: shop.url,
+      rules: PRODUCTS,
+      retries: 1,
+      rate_limit: { requests: 1, per: '700ms' },
+    });
+    const run = spider.start();
+    await expect.poll(() => run.printed.stderr, PATIENT).toContain('is failing');
+    shop.isDown = false;
+    expect(parseLines((await run).stdout)).toHaveLength(3);
+  });
+
   test('is shown while it lasts, and holds up no other host', async () => {
     const shop = await failingShop(50, 10);
     const other = await failingShop(100, Infinity, undefined, '127.0.0.2');

@@ -11,7 +11,7 @@ import { type KnownGood, OriginHealth } from './origin-health.ts';
 import { Outage } from './outage.ts';
 import type { Patience } from './patience.ts';
 
-/** With fewer failed URLs than this, a page is not fetched again just to test the host: robots.txt is. */
+/** With fewer failed URLs than this and none queued, a page is not fetched again just to test the host: robots.txt is. */
 const SUSPECTS_WORTH_A_PAGE = 3;
 /** So many failures of one kind outweigh a start page that still answers. */
 const FAILURES_PAST_A_START_PAGE = 10;
@@ -30,6 +30,7 @@ export interface OutageParts extends Pick<AttemptOptions, 'scheduler' | 'observe
   pauses: HostPauses;
   patience: Patience;
   answered?: AnsweredOrigins;
+  hasMoreQueued?(host: string): boolean;
   obeysRobots?: boolean;
   onCrash?(error: unknown): void;
 }
@@ -183,7 +184,10 @@ export class Outages {
   /** The URL to test an origin with. A 502 comes from a proxy, which may well serve robots.txt itself. */
   #testFor({ name, health }: Origin, { status }: Visit): KnownGood | undefined {
     const robots = this.parts.obeysRobots ? { url: `${name}/robots.txt`, isStart: true as const } : undefined;
-    if (health.suspectCount >= SUSPECTS_WORTH_A_PAGE || status === 502) return health.knownGood ?? robots;
+    // At a slow rate, a URL uses up its retries before the next has failed.
+    const isMuchAtStake =
+      health.suspectCount >= SUSPECTS_WORTH_A_PAGE || this.parts.hasMoreQueued?.(hostOf(`${name}/`));
+    if (isMuchAtStake || status === 502) return health.knownGood ?? robots;
     if (status === 500) return undefined;
     return robots ?? (status === undefined ? health.knownGood : undefined);
   }

@@ -19,7 +19,9 @@ const MOST_SLOWER_TRIES = 4;
 /** A 503 may mean anything. It is taken for a rate limit only once this many URLs have got one. */
 const TURNED_AWAY_FOR_503 = 8;
 
-export interface RequesterOptions extends AttemptOptions, Pick<OutageParts, 'answered' | 'obeysRobots' | 'onCrash'> {
+export interface RequesterOptions
+  extends AttemptOptions,
+    Pick<OutageParts, 'answered' | 'hasMoreQueued' | 'obeysRobots' | 'onCrash'> {
   retries: number;
   /** Without it, a request gets its retries and no more. */
   patience?: Patience;

@@ -30,6 +30,7 @@ const LONGEST_LABELLED_LINE = 400;
 const MOST_DATES = 50;
 /** How much of the text before a date may be its label. */
 const LABEL_LENGTH = 30;
+const SENTENCE = /^.{60,}\p{L}{3}[.!?]$/u;
 const HAS_YEAR = /(?:19|20)\d{2}|\d\.\d\d?\.\d\d|\d\/\d\d?\/\d\d/;
 
 const MOST_LANGUAGES = 50;
@@ -51,10 +52,12 @@ function isUpdate(box: Box): boolean {
   return UPDATED.test(upToDate.slice(-LABEL_LENGTH));
 }
 
-/** A short line, or a longer one that says what its date is. */
-const isDateLine = ({ block }: Box) =>
-  isShort(block) ||
-  (block.letters <= LONGEST_LABELLED_LINE && (FOOTER_NAME.test(block.words) || isLabelled(block, PUBLISHED)));
+/** A short line that is no sentence, or a longer one that says what its date is. */
+function isDateLine({ block }: Box): boolean {
+  if (block.letters > LONGEST_LABELLED_LINE) return false;
+  if (FOOTER_NAME.test(block.words) || isLabelled(block, PUBLISHED) || isLabelled(block, UPDATED)) return true;
+  return isShort(block) && !SENTENCE.test(textOf(block.element));
+}
 
 function* shownIn(boxes: Box[]): Generator<string | undefined> {
   for (const box of boxes) {

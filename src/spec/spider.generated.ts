@@ -330,6 +330,10 @@ export interface FieldOptions {
    */
   article?: 'text' | 'markdown' | 'html' | 'title' | 'author' | 'published';
   /**
+   * A part of the product that the page is about. `all` gives the page's own products as objects, for `each`.
+   */
+  product?: 'name' | 'price' | 'currency' | 'sku' | 'gtin' | 'brand' | 'availability' | 'image' | 'all';
+  /**
    * A constant or a template.
    */
   value?: unknown;

@@ -14,6 +14,7 @@ import {
   structuredSource,
   valueSource,
 } from './page-sources.ts';
+import { PRODUCT_TYPES, productSource } from './product-source.ts';
 import { rowSource } from './rows.ts';
 import { compileSelectors, cssStage, isComputedXPath, xpathStage } from './selectors.ts';
 
@@ -109,6 +110,13 @@ const SOURCES = {
     columnType: () => 'string',
     reads: () => 'page',
     readsDate: (part) => part === 'published',
+    allows: [],
+    isSelector: false,
+  },
+  product: {
+    compile: async (part, { context }) => [await productSource(part, context.path)],
+    columnType: (part) => PRODUCT_TYPES[part],
+    reads: () => 'page',
     allows: [],
     isSelector: false,
   },

@@ -1,0 +1,49 @@
+// Finds the part of a page that shows its own product: the name, and the elements around it.
+import type { PageBody } from '../../../documents/body.ts';
+import { layoutOf } from '../article/layout.ts';
+import { type Box, contains, isHidden } from '../outline.ts';
+import { ELSEWHERE_NAME } from './words.ts';
+
+export interface ProductArea {
+  heading: Box;
+  /** In the page's order. Navigation and boxes about other products are left out. */
+  boxes: Box[];
+  /** Those that are in the markup but not shown. */
+  hidden: Set<Box>;
+  /** How far an element is from the heading: 0 beside it, and 1 for each doubling of the text that both are in. */
+  distanceOf(box: Box): number;
+}
+
+/** In letters: about what a name, a price and a button take. */
+const BESIDE = 200;
+const HIDDEN_CLASS = /(?:^|\s)(?:hidden|hide|d-none|\w+-hidden)(?:\s|$)/;
+
+export function productAreaOf(body: PageBody): ProductArea | undefined {
+  const { boxes: all, headline } = layoutOf(body);
+  const heading = headline.box;
+  if (!heading) return undefined;
+  const boxes: Box[] = [];
+  const hidden = new Set<Box>();
+  const sharedLetters = new Map<Box | undefined, number>();
+  for (let index = 0; index < all.length; index++) {
+    const box = all[index] as Box;
+    const { name, attribs } = box.element;
+    const isAround = contains(box, heading);
+    const isOtherProduct = /Product$/.test(attribs.itemtype ?? '') && attribs.itemprop?.startsWith('is');
+    if (!isAround && (name === 'nav' || name === 'footer' || isOtherProduct || ELSEWHERE_NAME.test(box.words))) {
+      index = box.last;
+      continue;
+    }
+    boxes.push(box);
+    sharedLetters.set(box, isAround ? box.letters : (sharedLetters.get(box.parent) ?? 0));
+    const isUnseen = isHidden(box.element) || HIDDEN_CLASS.test(attribs.class ?? '');
+    if (!isAround && (isUnseen || (box.parent && hidden.has(box.parent)))) hidden.add(box);
+  }
+  function distanceOf(box: Box): number {
+    const gap = Math.abs(box.lettersBefore - (heading as Box).lettersBefore);
+    // Near in the tree or near in the text: a layout in columns has only one of the two.
+    const letters = Math.sqrt(gap * (sharedLetters.get(box) ?? gap));
+    return Math.log2(1 + letters / BESIDE);
+  }
+  return { heading, boxes, hidden, distanceOf };
+}

@@ -1,6 +1,9 @@
 # A Scrapy Cloud image. Build it in a folder that holds your spiders/ and the spiderfile-*.tgz from `npm pack`.
 FROM node:22-bookworm-slim
 
+# `shub image run` starts a job through a script of its own, which needs `python`.
+RUN apt-get update && apt-get install -y --no-install-recommends python-is-python3 && rm -rf /var/lib/apt/lists/*
+
 COPY spiderfile-*.tgz /tmp/
 RUN npm install --global /tmp/spiderfile-*.tgz && rm /tmp/spiderfile-*.tgz && npm cache clean --force
 

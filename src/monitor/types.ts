@@ -13,7 +13,7 @@ export interface MonitorContext extends ServiceAccess {
   scrapingRules: readonly string[];
   /** Aborted a short while after the run has ended: a monitor then gives up. */
   signal: AbortSignal;
-  /** Puts off the abort of `signal`, for a server that has asked for a pause this long. */
+  /** Puts off the abort of `signal`, for a pause that a server has asked for, or an upload. */
   allowPause(ms: number): void;
   /** Hides secrets and passwords. */
   conceal(text: string): string;

@@ -33,9 +33,12 @@ async function loadCsv({ columns, options }: FilePlan, separator: string): Promi
   return (await import('./formats/csv.ts')).csv(fields, separator, escapeFormulas);
 }
 
-async function loadRss({ feed, columns, context }: FilePlan, warn: (message: string) => void): Promise<Format> {
+async function loadRss(
+  { feed, columns, context, file, mode, isDevice }: FilePlan,
+  warn: (message: string) => void,
+): Promise<Format> {
   const plan = feed ?? compileFeed({}, columns, new SpiderPath(context));
-  return (await import('./rss/feed.ts')).rss(plan, warn);
+  return (await import('./rss/feed.ts')).rss(plan, warn, mode === 'overwrite' && !isDevice ? file : undefined);
 }
 
 export const FILE_FORMATS = {

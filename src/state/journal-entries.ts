@@ -56,6 +56,10 @@ export interface ResponseEntry extends Entry {
   status: number;
   headers: ResponseHeaders;
   body: Uint8Array;
+  /** The body is what a browser made of the response before this entry. */
+  isRendered?: boolean;
+  /** The body is only the start of what the server had. */
+  isTruncated?: boolean;
   at: number;
 }
 

@@ -28,3 +28,8 @@ test('each layer of settings wins over the one before, under either kind of name
 test.each(['{"auth": hunter22}', '["hunter22"]'])('job data that is no JSON object is not repeated: %s', (text) => {
   expect(() => readJob({ SHUB_JOB_DATA: text })).toThrow(/^SHUB_JOB_DATA is not a JSON object\.$/);
 });
+
+test("an organisation's setting wins over a project's", () => {
+  const settings = { organization_settings: { RETRY_TIMES: 5 }, project_settings: { RETRY_TIMES: 1 } };
+  expect(readJob({ SHUB_SPIDER: 'a', SHUB_SETTINGS: JSON.stringify(settings) }).set.at(-1)).toBe('retries=5');
+});

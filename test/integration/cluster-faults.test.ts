@@ -63,6 +63,32 @@ test('the pages of a killed worker go to one that joins later, and cost no retry
   expect(JSON.parse(spider.read('summary.json')).retries).toBe(0);
 });
 
+test('a request that Redis evicts is sent again, and the policy is warned of', async () => {
+  const { site, redis, start, seen, expectWhole } = await setUp(12, 500);
+  const client = redis.client();
+  await client.config('SET', 'maxmemory-policy', 'allkeys-lru');
+  const home = page(site.routes['/']);
+  let answerHome;
+  site.routes['/'] = (...exchange) => {
+    answerHome = () => home(...exchange);
+  };
+  await startWorker(redis.url, ['--concurrency', '2']);
+  const run = start();
+  await seen(1);
+  // The jobs that are queued for a frozen worker's slots have to wait.
+  const frozen = await startWorker(redis.url, ['--concurrency', '8']);
+  await eventually(() => expect(run.printed.stderr.match(/has joined/g)).toHaveLength(2));
+  frozen.child.kill('SIGSTOP');
+  answerHome();
+  // Deletes the newest job, and leaves its id in the queue, as an eviction does.
+  const evict = `for _, queue in ipairs(redis.call('KEYS', '*:wait')) do
+    return redis.call('DEL', string.sub(queue, 1, -5) .. redis.call('LINDEX', queue, 0)) end return 0`;
+  await eventually(async () => expect(await client.eval(evict, 0)).toBe(1));
+  frozen.child.kill('SIGCONT');
+  await expectWhole(run);
+  expect(run.printed.stderr).toContain('has maxmemory-policy allkeys-lru');
+});
+
 test('a worker that was frozen repeats no item when it wakes, and joins again', async () => {
   const { redis, start, seen, expectWhole } = await setUp(20, 300);
   const worker = await startWorker(redis.url);

@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { crawl } from '../../src/engine/crawl.ts';
+import { emailSender } from '../../src/monitor/notify/email.ts';
 import { loadSpider } from '../../src/spider/load.ts';
 import { eventually, guardedProject } from '../monitor/support.ts';
 import { project } from '../support/command.ts';
@@ -31,6 +32,26 @@ test("a mail has the run's statistics and the guard's CSV", async () => {
       attachments: { [`test-${summary.run}-guard.csv`]: expect.stringContaining('kettle,price,10,99 €') },
     },
   ]);
+});
+
+test('a mail that is too large for the server goes without its attachment', async () => {
+  const smtp = await startSmtp('plain', 50_000);
+  const server = { host: '127.0.0.1', port: smtp.port, isTls: false };
+  const send = emailSender({
+    server,
+    to: ['a@shop.example'],
+    from: 'a@shop.example',
+    subject: { text: () => 'Guard' },
+  });
+  const attachment = { name: 'guard.csv', content: Buffer.from('a,b\n'.repeat(25_600)) };
+  await send(
+    { text: 'Stopped', attachment },
+    { signal: new AbortController().signal, allowPause() {}, attempt: (exchange) => exchange() },
+  );
+  await eventually(smtp.messages).toMatchObject([
+    { text: expect.stringMatching(/^Stopped.*did not take guard.csv \(100KB\)/s) },
+  ]);
+  expect(smtp.messages()[0].attachments).toEqual({});
 });
 
 test.each([

@@ -64,7 +64,11 @@ test("promtool accepts /metrics, and InfluxDB takes the points and answers the G
   const { panels, annotations, templating } = JSON.parse(
     fs.readFileSync(`${ROOT}docs/monitoring/grafana.json`, 'utf8'),
   );
-  for (const { query } of [...panels.flatMap(({ targets }) => targets), ...annotations.list, templating.list[1]]) {
+  for (const { query } of [
+    ...panels.flatMap(({ targets }) => targets),
+    ...annotations.list.map(({ target }) => target),
+    templating.list[1],
+  ]) {
     const filled = query
       .replace('$spider', 'test')
       .replace('$timeFilter', 'time > now() - 10m')

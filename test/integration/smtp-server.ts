@@ -33,17 +33,20 @@ if mode != 'plain':
     context.load_cert_chain('ca.pem', 'key.pem')
     options = {'tls_context' if mode == 'starttls' else 'ssl_context': context}
 Controller(Printer(), hostname='127.0.0.1', port=port, ready_timeout=60, server_hostname='mail.test',
-           authenticator=authenticate, auth_require_tls=False, **options).start()
+           authenticator=authenticate, auth_require_tls=False, data_size_limit=int(sys.argv[3]), **options).start()
 threading.Event().wait()
 `;
 
 /** A real SMTP server. `mode` is `plain`, `starttls` or `tls`; its certificate, `ca`, is for 127.0.0.1 only. */
-export async function startSmtp(mode = 'plain') {
+export async function startSmtp(mode = 'plain', largestBytes = 10_240_000) {
   const { dir, at } = folder();
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out ca.pem -days 2';
   const names = '-subj /CN=mail -addext subjectAltName=IP:127.0.0.1';
   execFileSync('openssl', `${request} ${names}`.split(' '), { cwd: dir, stdio: 'ignore' });
   const port = await freePort();
-  const { printed } = await startProgram('/usr/bin/python3', ['-c', SERVER, String(port), mode], { port, cwd: dir });
+  const { printed } = await startProgram('/usr/bin/python3', ['-c', SERVER, String(port), mode, String(largestBytes)], {
+    port,
+    cwd: dir,
+  });
   return { port, ca: at('ca.pem'), messages: () => parseLines(printed()) };
 }

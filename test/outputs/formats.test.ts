@@ -84,13 +84,29 @@ describe('Parquet', () => {
     expect(parquetMetadata(bufferOf(scratch)).row_groups.map((group) => group.num_rows)).toEqual([8n, 2n]);
   });
 
+  test('takes new columns, and keeps those that are no longer fields', async () => {
+    const entry = { file: 'o.parquet', mode: 'append' };
+    const first = bench(entry, { types: { sku: 'integer', gone: 'string' } });
+    for (const sku of [1, 2]) await first.run([{ sku, gone: 'g' }]);
+    const files = { 'o.parquet': Buffer.from(bufferOf(first)) };
+    const later = bench(entry, { files, types: { price: 'number', sku: 'integer' } });
+    for (const sku of [3, 4]) await later.run([{ sku, price: 1.5 }]);
+    expect(await parquetReadObjects({ file: bufferOf(later) })).toEqual([
+      ...[1n, 2n].map((sku) => ({ sku, gone: 'g', price: null })),
+      ...[3n, 4n].map((sku) => ({ sku, gone: null, price: 1.5 })),
+    ]);
+    expect(later.warnings).toEqual(['o.parquet gains `price`, with null in its old rows']);
+  });
+
   test('is not appended to if it has other columns, or changes during the run', async () => {
     const first = bench({ file: 'o.parquet', mode: 'append' }, { types: { sku: 'integer' } });
     await first.run([{ sku: 1 }]);
     const files = { 'o.parquet': Buffer.from(bufferOf(first)) };
     await expect(bench({ file: 'o.parquet', mode: 'append' }, { files }).run([])).rejects.toThrow(
-      "its columns (sku INT64) are not the spider's (name UTF8, price DOUBLE)",
+      "none of its columns (sku) is one of the spider's (name, price)",
     );
+    const retyped = bench({ file: 'o.parquet', mode: 'append' }, { files, types: { sku: 'string' } });
+    await expect(retyped.run([])).rejects.toThrow('its column `sku` is INT64, and the field needs UTF8');
     const output = await first.create();
     await output.open(undefined);
     first.write('o.parquet', 'theirs');
@@ -109,6 +125,16 @@ describe('WARC', () => {
     headers: { 'content-encoding': 'gzip', 'content-length': '25', link: ['<a>', '<\xe9>'] },
     body: Buffer.from('abc'),
     at: Date.UTC(2026, 2, 4),
+  });
+
+  test('keeps a rendered page apart from the response, and marks a body that is cut', async () => {
+    const scratch = bench({ warc: 'o.warc' });
+    const entries = [response(1), { ...response(2), isRendered: true }, { ...response(3), isTruncated: true }];
+    await scratch.feed(entries, { ending: 'finished' });
+    const [, , served, rendered, cut] = scratch.read('o.warc').split('WARC/1.1\r\n');
+    expect(rendered).toMatch(/^WARC-Type: conversion.*text\/html.*\r\n\r\nabc/s);
+    expect(rendered).toContain(`WARC-Refers-To: ${/WARC-Record-ID: (.*)/.exec(served)[1]}`);
+    expect(cut).toContain('WARC-Truncated: length');
   });
 
   test('has digests, and headers that are true to the stored body', async () => {

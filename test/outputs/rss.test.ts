@@ -47,6 +47,34 @@ test("an old feed's entries keep their elements and namespaces", async () => {
   for (const part of [item, 'xmlns:x="urn:x"']) expect(scratch.read('f.xml')).toContain(part);
 });
 
+const rows = (...titles) => titles.map((title) => ({ title, url: '/list' }));
+const guidsIn = (scratch) =>
+  Object.fromEntries(
+    [...scratch.read('f.xml').matchAll(/<item>\s*<title>(.*?)<.*?<guid.*?>(.*?)</gs)].map(([, ...pair]) => pair),
+  );
+
+test('the guids of rows that share a link do not depend on their order', async () => {
+  const [one, other] = [bench({ rss: 'f.xml' }, { types }), bench({ rss: 'f.xml' }, { types })];
+  await one.run(rows('a', 'b', 'c'));
+  await other.run(rows('c', 'a', 'b'));
+  expect(guidsIn(one)).toEqual(guidsIn(other));
+});
+
+test.each(['append', 'overwrite'])(
+  'a published feed keeps its guids when new rows share its link: %s',
+  async (mode) => {
+    const scratch = bench({ rss: 'f.xml', mode }, { types });
+    await scratch.run(rows('a'));
+    await scratch.run(rows('b', 'a'));
+    const before = guidsIn(scratch);
+    expect(before).toEqual({ a: 'https://site.example/list', b: expect.stringMatching(/list#\w+$/) });
+    await scratch.run(rows('c', 'b', 'a'));
+    expect(guidsIn(scratch)).toEqual({ ...before, c: expect.stringMatching(/list#\w+$/) });
+    await scratch.run(rows('d'));
+    expect(guidsIn(scratch).d).toMatch(/list#\w+$/);
+  },
+);
+
 test('rows that share a link each get an entry, and no link runs a script', async () => {
   const scratch = bench({ rss: 'f.xml' }, { types });
   const items = [story('a1'), story('a2'), { title: 'b', url: 'javascript:alert(1)' }, { title: 'c' }];

@@ -67,7 +67,8 @@ export class Assignments {
     const assignment = this.#open.get(job);
     if (assignment?.holder !== worker) return false;
     this.#open.delete(job);
-    assignment.resolve(visit);
+    const isHandedBack = visit.outcome.kind === 'failed' && visit.outcome.reason === 'handed_back';
+    assignment.resolve(isHandedBack ? requeued('perhaps_sent') : visit);
     return true;
   }
 

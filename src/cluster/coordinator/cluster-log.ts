@@ -33,6 +33,7 @@ export class ClusterLog {
   joined(worker: WorkerName, allowsPrivateNetwork: boolean): void {
     this.#isLossLogged = false;
     this.#log('info', `${nameOf(worker)} has joined.`);
+    this.#warnOfEviction();
     if (this.options.allowPrivateNetwork && !allowsPrivateNetwork)
       this.#logOnce('warning', `${nameOf(worker)} lacks --allow-private-network, so private addresses fail there.`);
   }
@@ -71,6 +72,13 @@ export class ClusterLog {
     if (this.#isWaitLogged || performance.now() - (this.#idleSince ?? Infinity) < JOINING_MS) return;
     this.#isWaitLogged = true;
     this.#log('warning', `The run is waiting for a worker. Start one with \`crawl worker --redis ${server.label}\`.`);
+  }
+
+  #warnOfEviction(): void {
+    const { label, evictionPolicy = 'noeviction' } = this.options.server;
+    if (evictionPolicy === 'noeviction') return;
+    const risk = `Redis at ${label} has maxmemory-policy ${evictionPolicy}, so it drops the run's keys when it is full`;
+    this.#logOnce('warning', `${risk}. Their pages are sent again, which is slow; set the policy to noeviction.`);
   }
 
   #logOnce(level: LogLevel, message: string): void {

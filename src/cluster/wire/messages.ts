@@ -47,9 +47,10 @@ export type WireCookie = Omit<StoredCookie, 'expires'> & { lifeMs?: number };
 /** Text where it can be, so that secrets in it are concealed and revealed like any others. */
 type Bytes = { text: string } | { base64: string };
 
-export interface WireVisit extends Omit<Visit, 'outcome' | 'response'> {
+export interface WireVisit extends Omit<Visit, 'outcome' | 'response' | 'served'> {
   outcome: Exclude<VisitOutcome, { kind: 'robots' }> | { kind: 'robots'; body: Bytes };
   response?: Omit<HttpResponse, 'body'> & { body: Bytes };
+  served?: WireVisit['response'];
 }
 
 /** From a worker's session to the run. */
@@ -95,18 +96,20 @@ function bytesToSend(bytes: Uint8Array, mask: SecretMask): Bytes {
 const receivedBytes = (bytes: Bytes) =>
   'text' in bytes ? Buffer.from(bytes.text) : Buffer.from(bytes.base64, 'base64');
 
-export function visitToSend({ outcome, response, ...rest }: Visit, mask: SecretMask): WireVisit {
+export function visitToSend({ outcome, response, served, ...rest }: Visit, mask: SecretMask): WireVisit {
   return {
     ...rest,
     outcome: outcome.kind === 'robots' ? { ...outcome, body: bytesToSend(outcome.body, mask) } : outcome,
     response: response && { ...response, body: bytesToSend(response.body, mask) },
+    served: served && { ...served, body: bytesToSend(served.body, mask) },
   };
 }
 
-export function receivedVisit({ outcome, response, ...rest }: WireVisit): Visit {
+export function receivedVisit({ outcome, response, served, ...rest }: WireVisit): Visit {
   return {
     ...rest,
     outcome: outcome.kind === 'robots' ? { ...outcome, body: receivedBytes(outcome.body) } : outcome,
     response: response && { ...response, body: receivedBytes(response.body) },
+    served: served && { ...served, body: receivedBytes(served.body) },
   };
 }

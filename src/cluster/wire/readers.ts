@@ -98,6 +98,7 @@ const visit = object(
     retryAfterMs: amount,
     withheld: object({ url: text, names: listOf(text) }),
     response: object({ url: text, status: integer, headers: object(), body: bytes }),
+    served: object({ url: text, status: integer, headers: object(), body: bytes }),
     // Only the run may say that a visit does not count towards the rate.
     requeued: false,
     offline: { const: false },

@@ -22,7 +22,8 @@ function hintAt(error: unknown): string {
     : '';
 }
 
-async function checkServer(redis: Redis): Promise<void> {
+/** Gives what the server does when it is full. */
+async function checkServer(redis: Redis): Promise<string | undefined> {
   const info = await redis.info();
   const version = /^redis_version:(\S+)/m.exec(info)?.[1] ?? OLDEST_VERSION;
   if (version.localeCompare(OLDEST_VERSION, 'en', { numeric: true }) < 0)
@@ -30,12 +31,15 @@ async function checkServer(redis: Redis): Promise<void> {
   if (/^cluster_enabled:1/m.test(info)) throw new Error('it is a Redis Cluster, and a single server is needed');
   // A replica, a full server or a user without the rights says so now, and not in the middle of a run.
   await redis.eval("redis.call('SET', KEYS[1], '') redis.call('DEL', KEYS[1])", 1, `${PREFIX}:probe`);
+  return /^maxmemory_policy:([\w-]+)/m.exec(info)?.[1];
 }
 
 /** Connects to the Redis that a URL names. None of its messages holds the password. */
 export class RedisServer {
   /** The URL without its credentials. */
   readonly label: string;
+  /** Its `maxmemory-policy`, as of the last connection. */
+  evictionPolicy: string | undefined;
   readonly #options: RedisOptions;
 
   constructor(text: string) {
@@ -77,7 +81,7 @@ export class RedisServer {
       await redis.connect();
       // A database that does not exist is only reported, and the connection goes on with the first one.
       if (cause) throw cause;
-      await checkServer(redis);
+      this.evictionPolicy = await checkServer(redis);
       return redis;
     } catch (error) {
       disconnect();

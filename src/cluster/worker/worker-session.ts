@@ -154,6 +154,8 @@ export class WorkerSession {
   }
 
   async #visit(job: string, data: unknown): Promise<Visit> {
+    // BullMQ delivers a job whose data Redis has evicted with an empty object in its place.
+    if (typeof data !== 'string') return failedVisit('handed_back', 'Redis lost the request');
     let request: CrawlRequest;
     try {
       request = readRequest(data, this.parts.codec);

@@ -2,8 +2,10 @@
 
 import { hash } from 'node:crypto';
 import { tally } from '../../core/item.ts';
+import type { HttpResponse } from '../../core/response.ts';
 import type { LogLevel } from '../../monitor/events.ts';
 import type { KeyedRequest } from '../../state/frontier.ts';
+import type { ResponseEntry } from '../../state/journal-entries.ts';
 import { RunNotes } from '../../state/run-notes.ts';
 import { originOf } from '../../urls/scope.ts';
 import type { RequestObserver } from '../requests/attempts.ts';
@@ -13,6 +15,8 @@ import type { RunTransaction } from './run-transaction.ts';
 
 /** A broad crawl may have the same thing to say of every host. */
 const MOST_WARNINGS = 20;
+
+type ArchiveNotes = Pick<ResponseEntry, 'isRendered' | 'isTruncated'>;
 
 /** Counts a run's attempts, and passes them on to the listeners and outputs that ask for them. */
 export class AttemptRecorder implements RequestObserver {
@@ -43,7 +47,10 @@ export class AttemptRecorder implements RequestObserver {
     this.transaction.counters.requests++;
   }
 
-  attempted({ key, request }: KeyedRequest, { status, elapsedMs, bytes, outcome, response, withheld }: Visit): void {
+  attempted(
+    { key, request }: KeyedRequest,
+    { status, elapsedMs, bytes, outcome, response, served, withheld }: Visit,
+  ): void {
     const { transaction } = this;
     if (!transaction.isOpen) return;
     const { counters } = transaction;
@@ -63,9 +70,14 @@ export class AttemptRecorder implements RequestObserver {
     events.emit('request', attempt);
     const at = Date.now();
     transaction.addRecord({ kind: 'request', ...attempt, at, bytes, fingerprint: hash('sha1', key) });
-    if (!response) return;
-    const { 'set-cookie': _cookies, ...headers } = response.headers;
-    transaction.addRecord({ kind: 'response', url, method, status: response.status, headers, body: response.body, at });
+    const archive = ({ status, headers: all, body }: HttpResponse, notes: ArchiveNotes) => {
+      const { 'set-cookie': _cookies, ...headers } = all;
+      transaction.addRecord({ kind: 'response', url, method, status, headers, body, at, ...notes });
+    };
+    // A download's size is that of its file, and the body of one that failed is not read.
+    const isCut = (body: Uint8Array) => request.kind === 'file' && (outcome.kind === 'failed' || body.length < bytes);
+    if (served) archive(served, { isTruncated: isCut(served.body) });
+    if (response) archive(response, { isRendered: served !== undefined });
   }
 
   #reportWithheld(names: string[], url: string): void {

@@ -143,6 +143,7 @@ export class LocalVisitor implements Visitor {
     // It keeps its connection slot meanwhile, so that fetching does not run ahead of the tabs.
     const rendering = request.kind === 'page' ? this.#render(request, fetched) : undefined;
     const rendered = rendering && (await rendering);
+    if (rendered && keepResponses) answer.served = fetched;
     if (rendered?.seemsLoggedOut) answer.loggedOut = 'perhaps';
     if (rendered && 'error' in rendered) throw rendered.error;
     if (rendered && 'to' in rendered) return { kind: 'redirect', to: rendered.to };
@@ -187,6 +188,8 @@ export class LocalVisitor implements Visitor {
     const accept = loginWatch?.isNoLoginForm;
     const { response, file } = await downloads.fetch(request, step, options, accept);
     const answer = attempt.answered(response, file?.size ?? 0);
+    if (this.parts.keepResponses)
+      answer.served = file ? { ...response, body: await downloads.startOf(file) } : response;
     if (file) return { kind: 'file', file };
     if (!isSuccess(response.status)) return this.#read(request, response);
     answer.loggedOut = 'surely';

@@ -45,6 +45,8 @@ export interface Visit {
   loggedOut?: 'surely' | 'perhaps';
   /** Only if `keepResponses` was asked for. */
   response?: HttpResponse;
+  /** What the server sent, if that is a download, or a page that was then rendered. Only with `keepResponses`. */
+  served?: HttpResponse;
 }
 
 export interface VisitWatch {

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { codeOf, PageError } from '../../core/errors.ts';
 import type { Item } from '../../core/item.ts';
 import type { CrawlRequest } from '../../core/request.ts';
@@ -16,6 +17,8 @@ import { isSuccess } from '../status.ts';
 import type { Fetcher } from '../types.ts';
 import { checkNotAPage, fileNameOf, idInName, idOf } from './names.ts';
 import { RedirectLog } from './redirect-log.ts';
+
+const MOST_ARCHIVED_BYTES = 64 * 2 ** 20;
 
 /** A saved file, as it appears in an item. */
 export interface SavedFile extends Item {
@@ -67,6 +70,11 @@ export class Downloads {
     const result = this.#fetch(request, step, options, accept);
     this.#underWay.add(result);
     return result.finally(() => this.#underWay.delete(result));
+  }
+
+  /** As much of a saved file as an archive takes, since that passes through memory and the journal. */
+  startOf(file: SavedFile): Promise<Buffer> {
+    return buffer(fs.createReadStream(path.resolve(this.#realCwd, file.path), { end: MOST_ARCHIVED_BYTES - 1 }));
   }
 
   /** Waits until the downloads that closing the fetcher has failed have removed their files. */

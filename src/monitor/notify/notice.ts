@@ -28,7 +28,8 @@ export interface NoticeMessage {
   attachment?: { name: string; content: Buffer };
 }
 
-export interface DeliveryContext extends Pick<MonitorContext, 'allowPrivateNetwork' | 'allowAddresses' | 'signal'> {
+export interface DeliveryContext
+  extends Pick<MonitorContext, 'allowPrivateNetwork' | 'allowAddresses' | 'signal' | 'allowPause'> {
   /** Makes one exchange with a server, up to three times while it fails in a way that may pass. */
   attempt<T>(exchange: () => Promise<T>): Promise<T>;
 }
@@ -90,7 +91,7 @@ export function noticeAtEnd(
     const [message, send] = await Promise.all([compose(ended, context), load()]);
     const patiently = waitingOutPauses(label, context);
     const attempt: DeliveryContext['attempt'] = (exchange) => retrying(() => patiently(exchange), signal, PAUSES_MS);
-    await send(message, { allowPrivateNetwork, allowAddresses, signal, attempt });
+    await send(message, { allowPrivateNetwork, allowAddresses, signal, allowPause: context.allowPause, attempt });
     events.emit('log', { level: 'info', message: conceal(`${label} was sent.`) });
   };
 }

@@ -1,6 +1,6 @@
 // The Parquet format, with typed columns.
 import fs from 'node:fs';
-import { type FileMetaData, parquetMetadata } from 'hyparquet';
+import { type FileMetaData, parquetMetadata, type RowGroup } from 'hyparquet';
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import { type Column, type ColumnType, type Tally, tally } from '../../core/item.ts';
 import { type Json, stringifyJson, toText } from '../../core/json.ts';
@@ -48,6 +48,8 @@ const TYPES: Record<ColumnType, ParquetType> = {
   },
 };
 
+const ALL_TYPES = Object.keys(TYPES) as ColumnType[];
+
 const schemaOf = (columns: readonly Column[]): SchemaElement[] => [
   { name: 'root', num_children: columns.length },
   ...columns.map(({ name, type }) => ({ name, repetition_type: 'OPTIONAL' as const, ...TYPES[type].element })),
@@ -73,13 +75,29 @@ class ParquetEncoder implements Encoder {
     this.head = this.#take();
   }
 
-  /** Goes on after the row groups of an old file, which end at `offset`. */
+  /** Goes on after the row groups of an old file, which end at `offset`. Its columns are the first of ours. */
   follow(old: FileMetaData, offset: number): void {
     // Reading turns bounds into values that need not give the same bytes again.
     for (const { meta_data } of old.row_groups.flatMap((group) => group.columns)) delete meta_data?.statistics;
+    this.#bytes.offset = offset;
+    const added = this.#columns.slice(old.schema.length - 1);
+    if (added.length > 0) for (const group of old.row_groups) this.#addNulls(group, added);
     Object.assign(this.#writer, { row_groups: old.row_groups, num_rows: old.num_rows });
     this.#writer.kvMetadata = old.key_value_metadata?.filter(({ key }) => key.startsWith(RUN_KEY));
-    this.#bytes.offset = offset;
+  }
+
+  /** The footer says where each chunk of a row group is, so those of new columns can come after all the old data. */
+  #addNulls(group: RowGroup, columns: readonly Column[]): void {
+    const rowGroupSize = Number(group.num_rows);
+    const data = new Array<null>(rowGroupSize).fill(null);
+    void this.#writer.write({
+      columnData: columns.map(({ name }) => ({ name, data, offsetIndex: false })),
+      rowGroupSize,
+    });
+    const nulls = this.#writer.row_groups.pop();
+    group.columns.push(...(nulls?.columns ?? []));
+    group.total_byte_size += nulls?.total_byte_size ?? 0n;
+    if (group.total_compressed_size) group.total_compressed_size += nulls?.total_compressed_size ?? 0n;
   }
 
   add(entries: readonly JournalEntry[]): Uint8Array {
@@ -138,24 +156,48 @@ function readFooter(file: string): { metadata: FileMetaData; offset: number } {
   }
 }
 
-const describe = (schema: FileMetaData['schema']) =>
-  schema
+type OldElement = Pick<SchemaElement, 'name' | 'type' | 'converted_type' | 'repetition_type'>;
+
+const describe = ({ type, converted_type, repetition_type = 'OPTIONAL' }: Omit<OldElement, 'name'>) =>
+  `${repetition_type === 'OPTIONAL' ? '' : `${repetition_type} `}${converted_type ?? type ?? 'a group'}`;
+
+/** The type with which an old column goes on. One that is no longer a field gets nulls. */
+function typeFor(element: OldElement, field: Column | undefined): ColumnType {
+  // An integer fits a column of doubles.
+  const candidates: ColumnType[] = field ? [field.type] : ALL_TYPES;
+  if (field?.type === 'integer') candidates.push('number');
+  const type = candidates.find((candidate) => describe(TYPES[candidate].element) === describe(element));
+  if (type) return type;
+  const found = `its column \`${element.name}\` is ${describe(element)}`;
+  if (!field) throw new CannotAppendError(`${found}, which cannot be written`);
+  const wanted = describe(TYPES[field.type].element);
+  throw new CannotAppendError(`${found}, and the field needs ${wanted}; rename the field, or name a new file`);
+}
+
+/** The columns of an old file, and then the spider's new ones. */
+function mergedColumns(schema: readonly OldElement[], columns: readonly Column[]): Column[] {
+  const fields = new Map(columns.map((column) => [column.name, column]));
+  const old = schema
     .slice(1)
-    .map(({ name, type, converted_type, repetition_type }) =>
-      [name, repetition_type !== 'OPTIONAL' && repetition_type, converted_type ?? type].filter(Boolean).join(' '),
-    )
-    .join(', ');
+    .map((element) => ({ name: element.name, type: typeFor(element, fields.get(element.name)) }));
+  const added = columns.filter(({ name }) => !old.some((column) => column.name === name));
+  if (added.length === columns.length && added.length > 0) {
+    const names = (list: readonly Column[]) => list.map(({ name }) => name).join(', ');
+    throw new CannotAppendError(`none of its columns (${names(old)}) is one of the spider's (${names(columns)})`);
+  }
+  return [...old, ...added];
+}
 
 export function parquet(columns: readonly Column[], runId: string, warn: (message: string) => void): Format {
-  const begin = () => new ParquetEncoder(columns, runId, warn);
   return {
-    begin,
+    begin: () => new ParquetEncoder(columns, runId, warn),
     async merge(file) {
       const { metadata, offset } = readFooter(file);
-      const [found, wanted] = [describe(metadata.schema), describe(schemaOf(columns))];
-      if (found !== wanted) throw new CannotAppendError(`its columns (${found}) are not the spider's (${wanted})`);
+      const merged = mergedColumns(metadata.schema, columns);
+      const added = merged.slice(metadata.schema.length - 1).map(({ name }) => `\`${name}\``);
+      if (added.length > 0) warn(`gains ${added.join(', ')}, with null in its old rows`);
       const reached = metadata.key_value_metadata?.find(({ key }) => key === RUN_KEY + runId)?.value;
-      const encoder = begin();
+      const encoder = new ParquetEncoder(merged, runId, warn);
       encoder.follow(metadata, offset);
       return { encoder, keptBytes: offset, through: Number(reached) || undefined };
     },

@@ -46,19 +46,36 @@ function httpMessage({ status, headers, body }: ResponseEntry): Buffer {
   return Buffer.concat([Buffer.from(head, 'latin1'), body]);
 }
 
-function responseRecord(entry: ResponseEntry, infoId: string): Buffer {
+function commonFields(type: string, id: string, infoId: string, entry: ResponseEntry): Record<string, string> {
   const target = URL.parse(entry.url);
   if (target) Object.assign(target, { username: '', password: '', hash: '' });
-  const fields = {
-    'WARC-Type': 'response',
-    'WARC-Record-ID': newRecordId(),
+  return {
+    'WARC-Type': type,
+    'WARC-Record-ID': id,
     'WARC-Warcinfo-ID': infoId,
     'WARC-Date': new Date(entry.at).toISOString(),
     'WARC-Target-URI': target?.href ?? entry.url,
-    'WARC-Payload-Digest': digest(entry.body),
-    'Content-Type': 'application/http;msgtype=response',
   };
-  return record(fields, httpMessage(entry));
+}
+
+/** Gives the function that makes each entry's record. A rendered page is a `conversion` of the response before it. */
+function recordMaker(infoId: string): (entry: ResponseEntry) => Buffer {
+  let responseId: string | undefined;
+  return (entry) => {
+    if (entry.isRendered) {
+      const fields = commonFields('conversion', newRecordId(), infoId, entry);
+      const source: Record<string, string> = responseId ? { 'WARC-Refers-To': responseId } : {};
+      return record({ ...fields, ...source, 'Content-Type': 'text/html; charset=utf-8' }, entry.body);
+    }
+    responseId = newRecordId();
+    const fields = {
+      ...commonFields('response', responseId, infoId, entry),
+      'WARC-Payload-Digest': digest(entry.body),
+      ...(entry.isTruncated && { 'WARC-Truncated': 'length' }),
+      'Content-Type': 'application/http;msgtype=response',
+    };
+    return record(fields, httpMessage(entry));
+  };
 }
 
 /** With `gzip`, each record is a gzip member of its own, so that a reader can seek to it. */
@@ -66,6 +83,7 @@ export function warc(spiderName: string, gzip: boolean): Format {
   const pack = (bytes: Buffer) => (gzip ? gzipSync(bytes) : bytes);
   const begin = (): Encoder => {
     const infoId = newRecordId();
+    const recordOf = recordMaker(infoId);
     const fields = {
       'WARC-Type': 'warcinfo',
       'WARC-Record-ID': infoId,
@@ -76,9 +94,7 @@ export function warc(spiderName: string, gzip: boolean): Format {
     return {
       head: pack(record(fields, Buffer.from(headerLines(Object.entries(info))))),
       add: (entries) =>
-        Buffer.concat(
-          entries.flatMap((entry) => (entry.kind === 'response' ? pack(responseRecord(entry, infoId)) : [])),
-        ),
+        Buffer.concat(entries.flatMap((entry) => (entry.kind === 'response' ? pack(recordOf(entry)) : []))),
       foot: () => '',
     };
   };

@@ -52,10 +52,10 @@ function enclosureOf(value: Json): JsonObject {
 }
 
 /**
- * Fills in what RSS and its readers need of an entry. Without a guid of its own it is known by its link; rows that
- * have no link but their page's, or share one, are told apart by their text.
+ * Fills in what RSS and its readers need of an entry. Without a guid of its own it gets one from its link and its
+ * text, and `linkGuid` is the element that it would have if it were known by its link alone.
  */
-export function completeEntry(given: JsonObject, pageUrl: string, isTaken: (guid: string) => boolean) {
+export function completeEntry(given: JsonObject, pageUrl: string) {
   const ownLink = textOf(given.link) ? VALUE_TYPES.url.read(textOf(given.link), pageUrl) : undefined;
   const link = ownLink ?? VALUE_TYPES.url.read(pageUrl) ?? pageUrl;
   const elements: JsonObject = { ...given, link };
@@ -73,7 +73,9 @@ export function completeEntry(given: JsonObject, pageUrl: string, isTaken: (guid
     const hasText = textOf(given.title) || textOf(given.description);
     return `${link}#${shortHash(toText(hasText ? [given.title ?? null, given.description ?? null] : given))}`;
   };
-  const guid = textOf(stated.value) || (ownLink && !isTaken(ownLink) ? ownLink : byText());
-  elements.guid = { value: guid, isPermaLink: stated.isPermaLink ?? guid === link };
-  return { elements, guid, link, time: timeOf(textOf(given.pubDate)) };
+  const elementOf = (value: string) => ({ value, isPermaLink: stated.isPermaLink ?? value === link });
+  const guid = textOf(stated.value) || byText();
+  elements.guid = elementOf(guid);
+  const linkGuid = ownLink && !textOf(stated.value) ? elementOf(link) : undefined;
+  return { elements, guid, link, linkGuid, time: timeOf(textOf(given.pubDate)) };
 }

@@ -1,5 +1,5 @@
 // The RSS format, which keeps the newest entries.
-import { isObject, toText } from '../../core/json.ts';
+import { isObject, type Json, toText } from '../../core/json.ts';
 import { VERSION } from '../../core/version.ts';
 import type { JournalEntry } from '../../state/journal-entries.ts';
 import { XML_DECLARATION, xmlAttribute } from '../formats/markup.ts';
@@ -7,11 +7,19 @@ import { type Encoder, type Format, itemsOf } from '../formats/types.ts';
 import type { FeedPlan } from './compile.ts';
 import { CHANNEL_ELEMENTS, ITEM_ELEMENTS } from './elements.ts';
 import { completeEntry, type FeedEntry } from './entry.ts';
+import { type EntryForm, PublishedGuids } from './guids.ts';
 import type { OldFeed } from './old-feed.ts';
 import { ElementWriter } from './render.ts';
 
+interface OwnEntry extends FeedEntry {
+  /** Its link, if that could be its guid. */
+  link?: string | undefined;
+  /** Its form if no other item turns out to have that link. */
+  byLink?: EntryForm | undefined;
+}
+
 /** Of two entries with one time, that with the lower `order` comes first. */
-type Ranked = FeedEntry & { order: number; isOwn: boolean };
+type Ranked = OwnEntry & { order: number; isOwn: boolean; isDated?: boolean };
 
 const indented = (lines: string[], depth: number) => lines.map((line) => `${'  '.repeat(depth)}${line}\n`).join('');
 
@@ -28,6 +36,7 @@ class FeedEncoder implements Encoder {
   constructor(
     private readonly plan: FeedPlan,
     private readonly old: OldFeed | undefined,
+    private readonly published: PublishedGuids,
     private readonly warn: (message: string) => void,
   ) {
     this.#writer = new ElementWriter(Object.keys(plan.namespaces));
@@ -42,28 +51,55 @@ class FeedEncoder implements Encoder {
   }
 
   add(entries: readonly JournalEntry[]): string {
-    const isTaken = (guid: string) => this.#entries.get(guid)?.isOwn ?? false;
     for (const entry of itemsOf(entries)) {
       const url = this.plan.conceal(entry.url);
-      const { elements, guid, link, time } = completeEntry(this.plan.item(entry.item, url), url, isTaken);
+      const { elements, guid, link, linkGuid, time } = completeEntry(this.plan.item(entry.item, url), url);
       const xml = `<item>\n${indented(this.#writer.lines(elements, ITEM_ELEMENTS, url), 3)}    </item>`;
-      const earlier = this.#entries.get(guid);
-      if (earlier?.isOwn) this.#repeated++;
-      this.#entries.set(guid, {
-        guid,
-        xml,
-        time: Number.isNaN(time) ? (earlier?.time ?? this.#now) : time,
-        order: earlier?.order ?? this.#added,
-        isOwn: true,
-      });
-      this.#added++;
+      const lineOf = (element: Json = null) => this.#writer.lines({ guid: element }, ITEM_ELEMENTS, url).join('');
+      const byText = { guid, xml };
+      const byLink = linkGuid && { guid: link, xml: xml.replace(lineOf(elements.guid), () => lineOf(linkGuid)) };
+      const settled = byLink ? this.published.settled(byText, byLink) : byText;
+      this.#put({ ...(settled ?? byText), time, link: byLink?.guid, ...(!settled && { byLink }) }, this.#added++);
       this.#site ??= URL.parse('/', link)?.href;
-      if (this.#entries.size > 2 * this.plan.keep + 1000) this.#keepNewest();
+      if (this.#entries.size > 2 * this.plan.keep + 1000) {
+        this.#ruleOutSharedLinks();
+        this.#keepNewest();
+      }
     }
     return '';
   }
 
+  /** An entry takes the place of the one with its guid, and if it has no date, that one's time. */
+  #put(entry: OwnEntry, order: number): void {
+    const earlier = this.#entries.get(entry.guid);
+    if (earlier?.isOwn) this.#repeated++;
+    const isDated = !Number.isNaN(entry.time);
+    const time = isDated ? entry.time : (earlier?.time ?? this.#now);
+    this.#entries.set(entry.guid, { ...entry, time, isDated, order: earlier?.order ?? order, isOwn: true });
+  }
+
+  #ruleOutSharedLinks(): void {
+    const firsts = new Map<string, Ranked>();
+    for (const entry of this.#entries.values()) {
+      if (entry.link === undefined) continue;
+      const first = firsts.get(entry.link);
+      if (first) first.byLink = entry.byLink = undefined;
+      else firsts.set(entry.link, entry);
+    }
+  }
+
+  /** An entry that is alone with its link is known by it, so that a corrected title makes no new entry. */
+  #useLinksAsGuids(): void {
+    this.#ruleOutSharedLinks();
+    for (const { guid, byLink, time, isDated, order } of [...this.#entries.values()]) {
+      if (!byLink) continue;
+      this.#entries.delete(guid);
+      this.#put({ ...byLink, time: isDated ? time : Number.NaN }, order);
+    }
+  }
+
   foot(): string {
+    this.#useLinksAsGuids();
     const entries = this.#keepNewest();
     const lines = [...this.#channelLines(), ...entries.map(({ xml }) => xml)];
     const used = Object.entries(this.plan.namespaces).filter(([prefix]) => this.#writer.usedPrefixes.has(prefix));
@@ -103,12 +139,16 @@ class FeedEncoder implements Encoder {
   }
 }
 
-export function rss(plan: FeedPlan, warn: (message: string) => void): Format {
+const readOldFeed = async (file: string) => (await import('./old-feed.ts')).readOldFeed(file);
+
+/** `replaced` is the file that the feed will overwrite. If that is a feed too, its entries keep their guids. */
+export async function rss(plan: FeedPlan, warn: (message: string) => void, replaced?: string): Promise<Format> {
+  const before = replaced === undefined ? undefined : await readOldFeed(replaced).catch(() => undefined);
   return {
-    begin: () => new FeedEncoder(plan, undefined, warn),
+    begin: () => new FeedEncoder(plan, undefined, new PublishedGuids(before?.entries ?? []), warn),
     async merge(file) {
-      const old = await (await import('./old-feed.ts')).readOldFeed(file);
-      return { encoder: new FeedEncoder(plan, old, warn) };
+      const old = await readOldFeed(file);
+      return { encoder: new FeedEncoder(plan, old, new PublishedGuids(old.entries), warn) };
     },
   };
 }

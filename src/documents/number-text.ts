@@ -135,7 +135,12 @@ class DigitText implements NodeVisitor {
     // Digits that are set in groups of three, or one by one, are one number.
     if (/^\d{3}(?!\d)/.test(next) && !(hasDecimals(previous) && hasDecimals(next))) return '';
     if (next.length === 1) return '';
-    if (hasDecimals(previous) || hasDecimals(next)) return ' | ';
+    // Where the text need not be a number, `1.2` and `34` may be parts of an address or a version.
+    const areTwo = this.unsure
+      ? hasDecimals(previous) || hasDecimals(next)
+      : hasDecimals(previous) && hasDecimals(next);
+    if (areTwo) return ' | ';
+    if (hasDecimals(previous)) return '';
     if (next.length !== 2) return '';
     this.#isMoney ??= CURRENCY.test(textOf(this.root));
     return this.#isMoney || this.isPrice ? '.' : this.unsure;

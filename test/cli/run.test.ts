@@ -71,5 +71,5 @@ test('a replay from the cache counts relative dates from the time of the respons
   const first = await spider.run();
   const { posted, fetched } = JSON.parse(first.stdout);
   expect(Math.floor((Date.parse(fetched) - Date.parse(posted)) / 1000)).toBe(3 * 3600);
-  expect((await spider.run('--offline')).stdout).toBe(first.stdout);
+  expect((await spider.run(['--offline'])).stdout).toBe(first.stdout);
 });

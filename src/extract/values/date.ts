@@ -1,5 +1,5 @@
 // Reads a text or a Unix time as an ISO date, for `type: date`.
-import { isoTimeOf } from '../../core/calendar.ts';
+import { isoDayOf, isoTimeOf } from '../../core/calendar.ts';
 import { type Json, toText } from '../../core/json.ts';
 import { UNIX_UNITS } from '../../spec/date-writer.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
@@ -23,6 +23,16 @@ function likelyUnixTime(text: string): string | undefined {
   return unixTime(/^(?:\/Date\()?(\d{12,13})(?:(?:[+-]\d{4})?\)\/)?$/.exec(text)?.[1] ?? '', 1);
 }
 
+const STANDARD_DATE = /^((?:19|20)\d\d-\d\d-\d\d)(T\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-](?:0\d|1[0-4]):\d\d))?$/;
+
+/** Most dates come from APIs and attributes in RFC 3339's form, and need no search. */
+function standardDate(value: Json): string | undefined {
+  const [text = '', day = '', time] = (typeof value === 'string' && STANDARD_DATE.exec(value)) || [];
+  // `Date` takes 30 February for a day in March.
+  if (isoDayOf(Date.parse(day)) !== day) return undefined;
+  return time === undefined ? day : isoTimeOf(Date.parse(text));
+}
+
 function dateTextOf(value: Json): DateText {
   const original = toText(value).slice(0, LONGEST_TEXT);
   return { original, plain: withAsciiDigits(original).replace(/\s+/g, ' ').trim() };
@@ -32,6 +42,8 @@ function dateTextOf(value: Json): DateText {
 export function dateReader(options: DateOptions): ReadDate<Json> {
   const reader = new DateReader(options);
   return (value, context) => {
+    const standard = standardDate(value);
+    if (standard !== undefined) return standard;
     const text = dateTextOf(value);
     return reader.search(text, context) ?? likelyUnixTime(text.plain);
   };

@@ -87,9 +87,13 @@ function scaleOfLetters(written: string, isSpaced: boolean, number: ScaledNumber
 /** The scale at the start of the text that follows a number. */
 export function scaleAt(following: string, number: ScaledNumber): Scale | undefined {
   const [, space, whole, next] = WORDS.exec(following) ?? [];
-  if (whole === undefined) return undefined;
+  // `T-shirt`, `B&B` and `Mill Lane` name things.
+  if (whole === undefined || /^ (?:\p{L}[-&]\p{L}|(?:Mill|Lac|Mila|Mille) \p{Lu})/u.test(following)) return undefined;
   const written = whole.replace(CURRENCY_CODE, '');
   if (written.length <= 2 && /^[a-z]+$/i.test(written) && !SCALES.has(written.toLowerCase())) {
+    // `$20 M` is a sum, but `$20 M size` may not be.
+    if (space !== '' && next !== undefined && /^[MBT]$/.test(written) && number.isMoney)
+      return { factor: undefined, decimalMark: undefined };
     return scaleOfLetters(written, space !== '', { ...number, isMoney: number.isMoney || written !== whole });
   }
   const word = written.toLowerCase();

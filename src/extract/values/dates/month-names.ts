@@ -7,7 +7,16 @@ type Names = [string, number][];
 const ENGLISH = 'january february march april may june july august september october november december'.split(' ');
 
 /** Spellings that are in use, and that `Intl` lacks. */
-const OTHER_NAMES: Names = Object.entries({ mrz: 3, maerz: 3, feber: 2, setiembre: 9, pebrero: 2, nopember: 11 });
+const OTHER_NAMES: Names = Object.entries({
+  mrz: 3,
+  maerz: 3,
+  feber: 2,
+  setiembre: 9,
+  pebrero: 2,
+  nopember: 11,
+  अक्तूबर: 10,
+  अक्टूबर: 10,
+});
 
 const VIETNAMESE = 'một,hai,ba,tư,năm,sáu,bảy,tám,chín,mười,mười một,mười hai'.split(',');
 const NAMES_OF_SEVERAL_WORDS = new Map<string, number>([

@@ -54,6 +54,7 @@ const OTHER_DATES = entriesOf({
 const OTHER_PASTS: Record<string, [RegExp, string]> = {
   pt: [/^ha(.+)/, '$1atras'],
   es: [/^hace(.+)/, '$1atras'],
+  de: [/^vor(.+)/, '$1her'],
   ar: [/^قبل/, 'منذ'],
   hi: [/पहले$/, 'पूर्व'],
   id: [/yanglalu$/, 'lalu'],

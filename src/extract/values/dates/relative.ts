@@ -58,7 +58,7 @@ const NUMBERS = new Map(
 const LABEL =
   /(?:^|[:|·•(–—]|\s-|\d(?: ?[ap]m)?,?|[a-z]{3}ed|seen|active|aktualisiert|veröffentlicht|publié|modifié|publicado|actualizado|pubblicato|于)\s*$/i;
 const TRAILER =
-  /^(?:\.?\s*(?:$|[|·•)]|[-–—] (?!\d))|(?:[,،]| [-–—])?\s*(?:[\p{L}\p{M}@.]{1,6} ?){0,2}\d{1,2}(?:[:.h時时点시]| ?[ap]\.?m| Uhr)| at (?:noon|midnight)| (?:by|von|par|por) )/iu;
+  /^(?:\.?\s*(?:$|[|·•)]|[-–—] (?!\d))|(?:[,،]| [-–—])?\s*(?:[\p{L}\p{M}@.]{1,6} ?){0,2}\d{1,2}(?:[:.]\d\d(?!\.)|[h時时点시]| ?[ap]\.?m| Uhr)| at (?:noon|midnight)| (?:by|von|par|por) )/iu;
 
 function wordsOf(text: string): Word[] {
   return [...text.matchAll(WORD)].map(({ 0: written, index }) => {
@@ -117,16 +117,10 @@ function readWords(words: Word[], tables: Phrases[]): Reading | undefined {
   return undefined;
 }
 
-/** Feeds write `3h` for `3 hours ago`. */
-function readLength(words: Word[], tables: Phrases[]): Reading | undefined {
-  const [number, ...rest] = words;
-  if (!number?.isDigits || rest.length === 0) return undefined;
-  const key = `#${rest.map((word) => word.key).join('')}`;
-  const meaning = tables.find(({ lengths }) => lengths.has(key))?.lengths.get(key);
-  if (meaning === undefined) return undefined;
-  const [size, unit] = parse(meaning);
-  const distance = distanceOf(-size * (number.count ?? 0), unit);
-  return distance && { distance, unit, isAssumedPast: true };
+/** Feeds write `3h` for `3 hours ago`. With a space, as in `15 min`, it is more often a time to cook or to read. */
+function readAge(text: string): Reading | undefined {
+  const age = /^\d{1,2}(?:[smhdwy]|mo)$/.test(text) ? readWords(wordsOf(`${text} ago`), [englishPhrases()]) : undefined;
+  return age && { ...age, isAssumedPast: true };
 }
 
 /** A phrase with digits may stand among other words, unless it ends a range. One without must stand apart. */
@@ -159,14 +153,10 @@ export function relativeDateFinder(locale: string | undefined): (text: string) =
     const whole = (reading: Reading | undefined) => reading && { ...reading, start: 0, end: text.length };
     // The whole text goes first: the end of a phrase in one language may be a phrase in another.
     return (
-      whole(readWords(words, local) ?? readLength(words, local)) ??
+      whole(readWords(words, local) ?? readAge(text)) ??
       whole(readWords(words, commonPhrases(text))) ??
       searchIn(text, words, [...local, ...commonPhrases(text)]) ??
-      whole(
-        words.length <= MOST_WORDS
-          ? (readWords(words, otherPhrases(text)) ?? readLength(words, commonPhrases(text)))
-          : undefined,
-      )
+      whole(words.length <= MOST_WORDS ? readWords(words, otherPhrases(text)) : undefined)
     );
   };
 }

@@ -74,7 +74,8 @@ export function inOrder(written: WrittenDate, order: DayOrder | undefined, text:
     if (order === 'ymd') return { year: first, month: next, day: year };
     const mayStartWithYear = first.length === 2 && Number(next) <= 12 && Number(year) <= 31;
     // Without a time or a word, `4.3.26` may be a version.
-    const isKnown = mark === '.' ? DAY_FIRST_WORDS.test(text) || Number(year) > 68 : !mayStartWithYear;
+    const isKnown =
+      mark === '.' ? DAY_FIRST_WORDS.test(text) || (!mayStartWithYear && /\d:\d/.test(text)) : !mayStartWithYear;
     if (!isKnown) return undefined;
   }
   if (Number(first) > 12 || Number(first) === Number(next)) return dayFirst;

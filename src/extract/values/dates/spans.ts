@@ -11,7 +11,7 @@ const STARTS = [
   NAME_THEN_DAY,
   String.raw`(?<![\d./])(?<first>\d{1,2})(?<mark>[./]) ?(?<next>\d{1,2})\.?`,
   // A number after such a word, as in `Part 4 - 6 March`, counts something else.
-  String.raw`(?<![\p{L}\d:.,/#-]|\b(?:part|episode|ep|issue|no|nr|vol|week|day|chapter|page|round|season|room|teil|folge)\.? )(?<day>\d{1,2})${ORDINAL}?\.?`,
+  String.raw`(?<![\p{L}\d:.,/#-]|\d : |\b(?:comments|replies|views):? |\b(?:part|episode|ep|issue|no|nr|vol|week|day|chapter|page|round|season|room|teil|folge)\.? )(?<day>\d{1,2})${ORDINAL}?\.?`,
 ].map((start) => new RegExp(`${start}(?<rest>${TIME}${UNTIL}${WEEKDAY})$`, 'iu'));
 
 function startWith(written: WrittenDate, last: DateParts, isDayFirst: boolean): DateParts {
@@ -40,7 +40,9 @@ export function startOfSpan(
     const [firstMonth, lastMonth] = [calendar.monthOf(month), calendar.monthOf(last.month) ?? 0];
     if (firstMonth === undefined || firstMonth > 12) continue;
     const isBareDay = written.month === undefined && written.first === undefined;
-    if (isBareDay && !startsWithDay) continue;
+    // `3 - Posted 6 March` is no span, and `4 – Friday 6 March` is one.
+    const word = /(?<=[-–—] ?)\p{L}{4,}/u.exec(written.rest ?? '')?.[0];
+    if (isBareDay && (!startsWithDay || (word !== undefined && calendar.weekdayOf(word) === undefined))) continue;
     if (firstMonth === lastMonth && Number(day) >= Number(last.day)) continue;
     const crossesYear = firstMonth > lastMonth && last.year !== undefined;
     const year = crossesYear ? String(Number(last.year) - 1).padStart(2, '0') : last.year;

@@ -10,7 +10,7 @@ import type { ItemSet } from '../state/remembered-items.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
 import type { GuardedField, GuardPlan } from './guard-plan.ts';
-import { keyDigest, keyValues } from './item-digests.ts';
+import { keyText, keyValues } from './item-digests.ts';
 
 interface Change {
   item: Item;
@@ -80,7 +80,7 @@ export class DriftGuard {
   *#unreadItems(): Generator<{ item: Item; seq: number; before: Item | undefined }> {
     const { journal, rememberedItems, codec } = this.state;
     for (const batch of journal.itemBatches(this.#readSeq, this.run.lastSeq)) {
-      const keys = batch.map(({ item, isPartial }) => (!isPartial && keyDigest(item, this.plan.key, codec.mask)) || '');
+      const keys = batch.map(({ item, isPartial }) => (!isPartial && keyText(item, this.plan.key, codec.mask)) || '');
       const stored = rememberedItems.lookUp(this.accepted, keys);
       for (const [index, { item, seq }] of batch.entries()) {
         const text = stored[index];

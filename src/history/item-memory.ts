@@ -5,12 +5,12 @@ import { type ItemSet, type KeyedValue, PARTIAL } from '../state/remembered-item
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
 import { type Delivery, hasWarning } from './deliveries.ts';
-import { keyDigest, valuesDigest } from './item-digests.ts';
+import { keyText, valuesDigest } from './item-digests.ts';
 
 /** What `changed` remembers of an item. One with no value for its key is known only by its whole. */
 export function changedDigests({ item }: ItemEntry, { key }: ItemSet, mask: SecretMask): [key: string, values: string] {
   const values = valuesDigest(item, mask);
-  return [keyDigest(item, key, mask) ?? values, values];
+  return [keyText(item, key, mask) ?? values, values];
 }
 
 function* keyedValues(state: StateStore, run: RunRecord, keyed: (entry: ItemEntry) => KeyedValue | undefined) {
@@ -22,7 +22,7 @@ function* keyedValues(state: StateStore, run: RunRecord, keyed: (entry: ItemEntr
 export function rememberAccepted(state: StateStore, set: ItemSet, run: RunRecord): void {
   if (run.status !== 'finished' || run.number <= set.through) return;
   const batches = keyedValues(state, run, ({ item, seq, isPartial }) => {
-    const key = isPartial ? undefined : keyDigest(item, set.key, state.codec.mask);
+    const key = isPartial ? undefined : keyText(item, set.key, state.codec.mask);
     return key === undefined ? undefined : [key, seq];
   });
   state.rememberedItems.saveItems(set, run.number, batches);

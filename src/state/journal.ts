@@ -8,6 +8,8 @@ import type { RunRecord } from './runs.ts';
 
 const BATCH_ENTRIES = 1000;
 const BATCH_BYTES = 4 * 2 ** 20;
+/** Few, since their size is not looked at. */
+const PICKED_AT_ONCE = 32;
 
 export type RecordEntry = Omit<RequestEntry, 'seq'> | Omit<LogEntry, 'seq'> | Omit<ResponseEntry, 'seq'>;
 
@@ -71,14 +73,7 @@ export class Journal {
 
   /** The next entries after `after`, up to `upTo`, bounded in number and size. Empty only at the end. */
   read(after: number, upTo: number, most = BATCH_ENTRIES): JournalEntry[] {
-    const last = this.database.value<number>(
-      `SELECT max(seq) FROM (
-         SELECT seq, sum(size) OVER (ORDER BY seq) - size AS before FROM (
-           SELECT seq, octet_length(data) + coalesce(length(body), 0) AS size
-           FROM journal WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?))
-       WHERE before < ${BATCH_BYTES}`,
-      [after, upTo, most],
-    );
+    const last = this.#endOfBatch(after, upTo, most);
     if (last === undefined) return [];
     // One text for the whole batch, because the driver takes longer over each column than SQLite and V8 over a row.
     const text = this.database.value<string>(
@@ -123,6 +118,16 @@ export class Journal {
     return data === undefined ? undefined : this.codec.unpack(data);
   }
 
+  /** The items at these positions, in this order. */
+  *itemsAt(seqs: readonly number[]): Generator<Item, undefined> {
+    const sql = `SELECT '[' || group_concat(data, ',' ORDER BY wanted.key) || ']'
+      FROM json_each(?) AS wanted CROSS JOIN journal ON seq = wanted.value`;
+    for (let start = 0; start < seqs.length; start += PICKED_AT_ONCE) {
+      const wanted = JSON.stringify(seqs.slice(start, start + PICKED_AT_ONCE));
+      yield* this.codec.unpack<Item[]>(this.database.value<string>(sql, [wanted]) ?? '[]');
+    }
+  }
+
   takeItem(seq: number): Item | undefined {
     const item = this.itemAt(seq);
     this.database.run('DELETE FROM journal WHERE seq = ?', [seq]);
@@ -136,6 +141,20 @@ export class Journal {
 
   remove(run: RunRecord): void {
     this.database.run('DELETE FROM journal WHERE seq > ? AND seq <= ?', [run.firstSeq, run.lastSeq]);
+  }
+
+  #endOfBatch(after: number, upTo: number, most: number): number | undefined {
+    const sizes = `SELECT seq, octet_length(data) + coalesce(length(body), 0) AS size
+      FROM journal WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?`;
+    const values = [after, upTo, most];
+    const [last, bytes] = this.database.row<[number | null, number]>(
+      `SELECT max(seq), total(size) FROM (${sizes})`,
+      values,
+    ) ?? [null, 0];
+    if (bytes <= BATCH_BYTES) return last ?? undefined;
+    // A running sum is slow, so it is made only for large entries.
+    const sums = `SELECT seq, sum(size) OVER (ORDER BY seq) - size AS before FROM (${sizes})`;
+    return this.database.value<number>(`SELECT max(seq) FROM (${sums}) WHERE before < ${BATCH_BYTES}`, values);
   }
 
   #toEntry([seq, kind, rules, url, once, partial]: EntryHead, data: string): JournalEntry {

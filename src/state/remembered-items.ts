@@ -10,7 +10,7 @@ export interface ItemSet {
   through: number;
 }
 
-/** An item as the digest of its key, and its position in the journal or the digest of its values. */
+/** An item as the text of its key, and its position in the journal or the digest of its values. */
 export type KeyedValue = [key: string, value: number | string];
 
 /** Begins the digest of an item that lacks a lost page or file. */
@@ -22,6 +22,8 @@ export class RememberedItems {
 
   /** Finds the set, or makes an empty one. */
   open(params: string, reader: string, key: readonly string[]): ItemSet {
+    // Each item of the run is looked up, and the default of 2 MB would send most look-ups to the disk.
+    this.database.exec('PRAGMA cache_size = -32000');
     const names = [params, reader, JSON.stringify(key)];
     this.database.run('INSERT OR IGNORE INTO item_sets (params, reader, key, through) VALUES (?, ?, ?, 0)', names);
     const sql = 'SELECT id FROM item_sets WHERE params = ? AND reader = ? AND key = ?';
@@ -100,10 +102,11 @@ export class RememberedItems {
   /** Sorting the rows first lets SQLite go through the remembered ones in order, which is many times faster. */
   #staging(set: ItemSet, run: number, batches: Iterable<KeyedValue[]>, save: () => void): void {
     this.database.exec('CREATE TEMP TABLE staged (key TEXT NOT NULL, value NOT NULL)');
-    for (const batch of batches)
-      this.database.run('INSERT INTO staged SELECT value ->> 0, value ->> 1 FROM json_each(?)', [
-        JSON.stringify(batch),
-      ]);
+    for (const batch of batches) {
+      // An object, whose keys may repeat, is read twice as fast as a list of pairs.
+      const members = batch.map(([key, value]) => `${JSON.stringify(key)}:${JSON.stringify(value)}`);
+      this.database.run('INSERT INTO staged SELECT key, value FROM json_each(?)', [`{${members}}`]);
+    }
     this.database.exec('CREATE INDEX staged_by_key ON staged (key, value)');
     save();
     this.database.exec('DROP TABLE staged');

@@ -1,4 +1,5 @@
 import { anchors, api, moved, page, respond } from '../support/site.ts';
+import { zipOf } from '../support/zip.ts';
 
 const NAMES = ['Kettle', 'Pot', 'Mug'];
 const row = (id) => `<li class="product"><h2><a href="/product/${id}">${NAMES[id - 1]}</a></h2>
@@ -33,6 +34,12 @@ export const shopAt = (url) => ({
   '/list': row(1) + row(2),
   '/list?page=2': row(3),
   '/list?page=3': 'No more products',
+  '/list/2/all': row(3),
+  '/app': ['4:["$","ul",null,{"products":[{"na', 'me":"Kettle","price":"$$17.50"}]}]\n']
+    .map((chunk) => `<script>self.__next_f.push(${JSON.stringify([1, chunk])})</script>`)
+    .join(''),
+  '/products.csv': respond(200, { 'content-type': 'text/csv' }, 'Name,Price\r\nKettle,17.50\r\n'),
+  '/archive.zip': respond(200, { 'content-type': 'application/zip' }, zipOf({ 'old.csv': 'Name;Price\nPot;9.50' })),
   '/product/1': respond(200, { 'content-type': 'text/html', 'last-modified': 'Wed, 04 Mar 2026 09:30:00 GMT' }, KETTLE),
   '/product/2': '<h1>Pot</h1> <p class="sku">P-2</p>',
   '/sale/1': '<h1>Jug</h1>',

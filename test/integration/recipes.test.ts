@@ -18,6 +18,7 @@ const ITEMS = {
   'Fetch some pages first': named('Jug', 'Kettle', 'Pot'),
   'Follow a next link': named('Kettle', 'Pot', 'Mug'),
   'Count pages or offsets': named('Kettle', 'Pot', 'Mug'),
+  'Put the page number anywhere in the URL': named('Kettle', 'Pot', 'Mug'),
   'Pass a cursor': named('Kettle', 'Pot', 'Mug'),
   'Follow the Link header': [{ id: 1 }, { id: 2 }],
   'Call a JSON API for each row': [{ id: 1, name: 'Kettle', left: 4 }],
@@ -31,6 +32,7 @@ const ITEMS = {
   'Read XML': [{ name: 'Kettle', price: 17.5, added: MARCH_4 }],
   'Read meta tags and headers': [{ image: expect.stringMatching(/^http:.*\/kettle\.jpg$/), changed: MARCH_4 }],
   'Read JSON inside a page': [{ id: 1, stock: 4, sizes: ['S', 'L'] }],
+  'Read Next.js flight data': [{ name: 'Kettle', price: '$17.50' }],
   'Read structured data': [{ name: 'Kettle', price: 17.5 }],
   'Read a table': ['North', 'South'].map((zone) => ({ zone, price: 2.5 })),
   'Save pages as Markdown': [],
@@ -45,6 +47,10 @@ const ITEMS = {
   'Log in with a form': [{ balance: '12' }],
   'Send a token or a password': [{ plan: 'gold' }],
   "Use your browser's cookies": [{ balance: '12' }],
+  'Read a CSV file or a zip': [
+    { name: 'Kettle', price: 17.5 },
+    { name: 'Pot', price: 9.5 },
+  ],
   'Download files': [{ manuals_file: [{ path: expect.stringMatching(/^manuals\/kettle-\w+\.pdf$/), size: 8 }] }],
   'Scroll a page that loads as it goes': named('Kettle', 'Pot', 'Mug'),
 };

@@ -42,6 +42,10 @@ export const shopAt = (url) => ({
   '/archive.zip': respond(200, { 'content-type': 'application/zip' }, zipOf({ 'old.csv': 'Name;Price\nPot;9.50' })),
   '/product/1': respond(200, { 'content-type': 'text/html', 'last-modified': 'Wed, 04 Mar 2026 09:30:00 GMT' }, KETTLE),
   '/product/2': '<h1>Pot</h1> <p class="sku">P-2</p>',
+  '/workshops': '<li><span class="when">March 4, 2026 7:00 pm</span>',
+  '/notices': `<li><h2>New hours</h2><p class="posted">2 days ago</p>
+    <li><h2>We are open</h2><p class="posted">4 March 2001</p>`,
+  '/api/branch': api({ id: 42, town: 'Plzeň Nám.', lines: ['1 High St', '', 'Ely'], delivery_pence: 1399 }),
   '/sale/1': '<h1>Jug</h1>',
   '/sale/2': '<h1>Tray</h1>',
   '/offers': anchors('/product/2', '/product/2/', '/product/2?sid=9', '/product/2?ref_src=mail'),

@@ -171,7 +171,7 @@ class Conformer {
         continue;
       }
       const schema = schemaOfKey(form, key) ?? {};
-      const role = roleOf(key, schema, Object.hasOwn(form.properties ?? {}, key));
+      const role = roleOf(schema);
       result[key] = this.read(entry.node, schema, { path: [...path, key], key: entry.key, role });
     }
     if (/^\d+$/.test(Object.keys(result)[0] ?? '')) {

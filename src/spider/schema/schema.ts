@@ -9,6 +9,7 @@ import type { SourceNode } from '../source.ts';
 /** The part of JSON Schema that the spider's schema uses. */
 export interface Schema {
   $ref?: string;
+  $comment?: string;
   allOf?: [Schema];
   anyOf?: Schema[];
   title?: string;

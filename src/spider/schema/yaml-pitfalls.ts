@@ -8,25 +8,16 @@ import { resolve, type Schema } from './schema.ts';
 export type Role = 'selector' | 'regex' | 'path' | 'prose' | undefined;
 type Pitfall = Pick<LocatedProblem, 'severity' | 'message'> | undefined;
 
-const ROLES = new Map<string, Role>(
-  Object.entries({
-    selector: ['css', 'xpath', 'follow', 'wait_for', 'click', 'form', 'success', 'expired'],
-    regex: ['match', 'regex', 'matches', 'replace_regex'],
-    path: ['outputs', 'file', 'folder', 'sqlite', 'to', 'ca'],
-    prose: ['description'],
-  }).flatMap(([role, keys]) => keys.map((key) => [key, role as Role])),
-);
-
 /** Attributes that are not also the names of elements. */
 const ATTRIBUTE =
   /^(?:[\w:-]+[~|^$*]?=.*|(?:data|aria)-[\w-]+|href|src|srcset|alt|rel|role|class|datetime|item(?:prop|scope|type))$/;
 const TRUTHS = new Map(Object.entries({ all: 'true', always: 'true', none: 'false', never: 'false' }));
 const CHARACTER_CLASS = /^\[\^?(?:\w-\w)+\]$/;
 
-/** `isKnown` is false for a key that the author named, such as a header. */
-export function roleOf(key: string, schema: Schema, isKnown: boolean): Role {
+/** The schema of a key names its role in a comment, such as `role: regex`. */
+export function roleOf(schema: Schema): Role {
   if (resolve(schema).title === 'Field') return 'selector';
-  return isKnown ? ROLES.get(key) : undefined;
+  return /^role: (\w+)$/.exec(schema.$comment ?? '')?.[1] as Role;
 }
 
 const error = (message: string): Pitfall => ({ severity: 'error', message });

@@ -8,6 +8,8 @@ export class CrawlLimits {
   #pagesUnderWay = 0;
   /** `limits.errors` counts from here, so that a resumed run can go on. */
   #failedBefore: number;
+  /** The keys of requests that had failed before, and do not count if they fail again. */
+  readonly #excused = new Set<string>();
 
   constructor(
     private readonly limits: Plan['settings']['limits'],
@@ -46,6 +48,15 @@ export class CrawlLimits {
   requestEnded(pages: number, isRedirect: boolean): void {
     this.#pagesUnderWay -= pages;
     if (!isRedirect) this.run.pagesSpent = this.#pagesSpent + pages;
+  }
+
+  /** A resume asks again for this request. If it is bad for good, it must not end the run each time. */
+  excuse(key: string): void {
+    if (Number.isFinite(this.limits.errors)) this.#excused.add(key);
+  }
+
+  requestFailed(key: string): void {
+    if (this.#excused.delete(key)) this.#failedBefore++;
   }
 
   /** Failed pages were queued again, so they count towards no limit. */

@@ -141,6 +141,7 @@ export class CrawlLoop {
     for (const queued of this.#lostPages.takeBack(which)) {
       this.#joiner.clearResult(queued.key);
       this.#enqueuer.retry(queued);
+      this.#limits.excuse(queued.key);
       requeued++;
     }
     if (requeued === 0) return 0;
@@ -238,6 +239,7 @@ export class CrawlLoop {
     const { outcome } = await (this.visitor.logIn ? this.#session : this.#requester).request(queued, permit);
     if (this.#isClosed) return;
     this.#limits.requestEnded(pages, outcome.kind === 'redirect');
+    if (outcome.kind === 'failed') this.#limits.requestFailed(queued.key);
     this.recorder.record(queued, outcome);
     this.#lostPages.noteEnd(queued);
     this.#dispatcher.wakeForPages();

@@ -36,6 +36,8 @@ export interface RunRecord {
   durationMs: number;
   pid: number;
   params: Record<string, Scalar>;
+  /** The params under which it is remembered, if the spider has gained others since. */
+  formerParams?: Record<string, Scalar> | undefined;
   /** A digest of each key of the spider that must not change within a run. */
   digests: Record<string, string>;
   shapes: ItemShape[];
@@ -69,6 +71,9 @@ export interface RunRecord {
   /** Set when the next run begins: the names of the outputs that took all its items. */
   takenBy?: string[];
 }
+
+type Params = RunRecord['params'];
+export type HasParams = Pick<RunRecord, 'params' | 'formerParams'>;
 
 /** The parts of the memory across runs that a run has used, and that it is added to when the next one begins. */
 export interface MemoryUse {
@@ -122,6 +127,17 @@ export class Runs {
     return this.all().filter((other) => other.number < run.number && !other.isForgotten && haveSameParams(other, run));
   }
 
+  /** A spider that gains a param is the same spider while that param has its default, so its memory goes on. */
+  formerParamsOf(params: Params, defaults: Readonly<Record<string, Scalar | null>>): Params | undefined {
+    const runs = this.all();
+    const hasGainedDefaults = (old: Params) =>
+      Object.keys({ ...old, ...params }).every((name) => params[name] === (old[name] ?? defaults[name]));
+    const same = runs.find((run) => textOf(run.params) === textOf(params));
+    if (same) return same.formerParams;
+    const earlier = runs.find((run) => hasGainedDefaults(run.params));
+    return earlier && (earlier.formerParams ?? earlier.params);
+  }
+
   add(record: Omit<RunRecord, 'number'>): RunRecord {
     this.database.run("INSERT INTO runs (id, record) VALUES (?, '')", [record.id]);
     const run = { number: this.database.value<number>('SELECT last_insert_rowid()') ?? 0, ...record };
@@ -139,7 +155,8 @@ export class Runs {
 }
 
 const toRecord = (text: string) => parseJson(text) as unknown as RunRecord;
-export const paramsKey = ({ params }: Pick<RunRecord, 'params'>): string =>
-  JSON.stringify(Object.entries(params).sort());
-export const haveSameParams = (a: Pick<RunRecord, 'params'>, b: Pick<RunRecord, 'params'>): boolean =>
-  paramsKey(a) === paramsKey(b);
+const textOf = (params: Params) => JSON.stringify(Object.entries(params).sort());
+/** Names the set of params under which a run is remembered. It is stored. */
+export const paramsKey = (run: HasParams): string => textOf(run.formerParams ?? run.params);
+export const haveSameParams = (a: HasParams, b: HasParams): boolean =>
+  paramsKey(a) === paramsKey(b) || textOf(a.params) === textOf(b.params);

@@ -53,6 +53,14 @@ describe('`changed` and the guard', () => {
     expect((await command(['forget', 'test', '-a', 'shop=west'])).stderr).toContain('has no run with shop=west');
   });
 
+  test('a spider that gains a param keeps its memory while that param has its default', async () => {
+    const { news, define } = await shop({});
+    await news(rowsOf('ab'));
+    define({ params: { lang: 'en' } });
+    expect(await news(rowsOf('ab'), ['-a', 'lang=de'])).toBe('ab');
+    expect([await news(rowsOf('abc')), await news(rowsOf('abcd'))]).toEqual(['c', 'd']);
+  });
+
   test('an item is news when it meets `when` again, or for the first time', async () => {
     const outputs = (most) => ({ file: '-', changed: 'sku', when: { price: { lt: most } } });
     const { news, define } = await shop({ outputs: outputs(20) });

@@ -113,6 +113,7 @@ export function beginRun(state: StateStore, plan: Plan): RunRecord {
   removeSavedCookies(state);
   state.cursors.clear();
   const seq = last?.lastSeq ?? 0;
+  const params = mapStrings(plan.context.params, state.codec.mask.conceal);
   const run = state.runs.add({
     id: plan.context.run.id,
     status: 'running',
@@ -121,7 +122,8 @@ export function beginRun(state: StateStore, plan: Plan): RunRecord {
     heartbeatAt: Date.now(),
     durationMs: 0,
     pid: process.pid,
-    params: mapStrings(plan.context.params, state.codec.mask.conceal),
+    params,
+    formerParams: state.runs.formerParamsOf(params, plan.context.spider.params ?? {}),
     digests: digestsOf(plan.context),
     shapes: plan.pipeline.shapes,
     counters: emptyCounters(),

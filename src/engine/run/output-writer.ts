@@ -67,6 +67,8 @@ export class OutputWriter {
     this.error = undefined;
     this.outage.limitMs = 0;
     if (!this.#output) await this.open(context);
+    await this.deliver();
+    if (this.isAlive) this.outage.ended(true);
   }
 
   /** Writes all that is committed. It never rejects. */

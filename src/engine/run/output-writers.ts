@@ -124,5 +124,5 @@ export class OutputWriters {
 
 function describeFailure({ plan, error }: OutputWriter): string {
   const message = messageOf(error);
-  return `${message.includes(plan.label) ? '' : `${plan.label}: `}${message}${/[.?]$/.test(message) ? '' : '.'}`;
+  return `${message.includes(plan.label) ? '' : `${plan.label}: `}${message}${/[.?;]$/.test(message) ? '' : '.'}`;
 }

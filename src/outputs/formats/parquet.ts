@@ -171,7 +171,7 @@ function typeFor(element: OldElement, field: Column | undefined): ColumnType {
   const found = `its column \`${element.name}\` is ${describe(element)}`;
   if (!field) throw new CannotAppendError(`${found}, which cannot be written`);
   const wanted = describe(TYPES[field.type].element);
-  throw new CannotAppendError(`${found}, and the field needs ${wanted}; rename the field, or name a new file`);
+  throw new CannotAppendError(`${found}, and the field needs ${wanted}`);
 }
 
 /** The columns of an old file, and then the spider's new ones. */

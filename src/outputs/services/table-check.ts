@@ -132,10 +132,10 @@ class TableCheck {
   }
 }
 
-export const misfitError = (faults: readonly string[]): CrawlError =>
-  new CrawlError(
-    `the table does not fit the spider, and is left as it is:${faults.map((fault) => `\n  - ${fault}`).join('')}\n`,
-  );
+export function misfitError(faults: readonly string[]): CrawlError {
+  const lines = faults.map((fault) => `\n  - ${fault}`).join('');
+  return new CrawlError(`the table does not fit the spider, and is left as it is:${lines}`);
+}
 
 /** Gives the changes that would make a table fit, if it needs any. Throws if it needs one that is not ours to make. */
 export async function checkTable(layout: TableLayout, table: FoundTable): Promise<Widening | undefined> {

@@ -100,3 +100,9 @@ test('an HTML page is not saved under the name of a PDF, but a PDF that is label
   expect(items.map(({ doc_file }) => doc_file?.size ?? 0).sort()).toEqual([0, 8]);
   expect(stderr).toContain('an HTML page in the place of the .pdf file');
 });
+
+test('a next page that the site names and does not have is a warning', async () => {
+  const site = await serve({ '/': api({ rows: [1], next: 'b' }) });
+  const { summary } = await project({ start_urls: site.url, rules: BY_CURSOR }).run();
+  expect(summary.warnings).toEqual([{ code: 'truncated', message: expect.stringContaining('HTTP 404') }]);
+});

@@ -64,6 +64,7 @@ export class Recorder {
   /** A queued request that turned out not to be allowed. */
   skip(queued: QueuedRequest, reason: SkipReason): void {
     this.#observer.observe(queued.request);
+    if (reason === 'robots') this.#doubtList(queued.request, 'robots.txt does not allow this page of it');
     this.#recordSkip(queued, reason);
     this.frontier.done(queued);
   }
@@ -73,6 +74,16 @@ export class Recorder {
     if (request.kind !== 'page' || !request.paging) return false;
     const countsPages = this.plan.extraction.rules[request.rule]?.countsPages === true;
     return countsPages && (reason === 'http_404' || reason === 'http_400');
+  }
+
+  /** For a request that gave no page, and is not lost either. Only a list's next page has more behind it. */
+  #doubtList(request: CrawlRequest, doubt: string): void {
+    if (request.kind === 'page' && request.paging) this.#warnOfTruncation(request, doubt);
+  }
+
+  #warnOfTruncation({ url, rule }: PageRequest, doubt: string): void {
+    const message = `The list at ${url} may have more than \`paginate\` read: ${doubt}.`;
+    this.reporter.warn({ code: 'truncated', message, at: ['rules', rule, 'paginate'] });
   }
 
   #recordSkip(queued: QueuedRequest, reason: SkipReason): void {
@@ -88,6 +99,7 @@ export class Recorder {
 
   #fail(queued: QueuedRequest, failure: Failed): void {
     const lost = this.lostPages.fail(queued, failure);
+    if (!lost.includes(queued)) this.#doubtList(queued.request, `this page of it failed (${failure.message})`);
     if (queued.request.start) this.startFailure = `${queued.request.url}: ${failure.message}`;
     for (const request of lost) this.#setResult(request, { kind: 'failed', isLost: true, mayCome: true });
     // A refusal may yet turn out to be a loss, and after `limits.errors` a resume asks for every failed page.
@@ -115,6 +127,10 @@ export class Recorder {
     const { url, sitemap, depth } = request;
     const rule = this.plan.starts.sitemaps.get(sitemap)?.rule;
     addAll(this.transaction.counters.skipped, skipped);
+    if (skipped.sitemap_cut_short) {
+      const message = `The sitemap ${url} breaks off, so it may list more than was read.`;
+      this.reporter.warn({ code: 'truncated', message, at: ['start_urls', sitemap] });
+    }
     if (skipped.only && sitemaps.length === 0)
       this.reporter.log('info', `Nothing of ${url} is read, because \`only\` leaves it out.`);
     for (const listed of sitemaps) this.enqueuer.sitemap(listed, sitemap, url, depth + 1);
@@ -127,10 +143,7 @@ export class Recorder {
     const { url } = request;
     const rule = this.plan.extraction.rules[request.rule];
     this.#count(result, rule?.label);
-    if (result.doubt !== undefined) {
-      const message = `The list at ${url} may have more than \`paginate\` read: ${result.doubt}.`;
-      this.reporter.warn({ code: 'truncated', message, at: ['rules', request.rule, 'paginate'] });
-    }
+    if (result.doubt !== undefined) this.#warnOfTruncation(request, result.doubt);
     if (request.start && request.chain) this.#warnIfNoRuleMatches(request, result);
     const dropReason = request.finished ? 'once' : this.#isCanonicalRepeat(request, result) ? 'canonical' : undefined;
     if (dropReason && result.rows.length > 0) tally(this.transaction.counters.dropped, dropReason, result.rows.length);

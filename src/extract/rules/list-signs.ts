@@ -1,15 +1,20 @@
 // Reads what a list's page says beside its rows: that it is an error, that more follows, or that pages count from 0.
 import type { Element } from 'domhandler';
-import { hasValue, isObject, type Json, toText } from '../../core/json.ts';
+import { hasValue, isObject, type Json, type JsonObject, toText } from '../../core/json.ts';
 import type { PageBody } from '../../documents/body.ts';
 import { filterBelow } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 
 const TROUBLE =
-  /\b(?:error|exception|went wrong|too many requests|rate.?limit\w*|throttl\w+|quota|try again later|(?:service|temporarily) unavailable|(?:under|for) maintenance|bad gateway|timed? ?out|access denied|forbidden|unauthori[sz]ed|captcha|just a moment|are you a (?:robot|human)|session (?:has )?expired)\b/i;
+  /\b(?:error|exception|went wrong|too many requests|rate.?limit\w*|throttl\w+|quota|try again|slow down|(?:too|server is) busy|overloaded|unusual traffic|been blocked|fehler|erreur|errore|(?:service|temporarily) unavailable|(?:under|for) maintenance|bad gateway|timed? ?out|access denied|forbidden|unauthori[sz]ed|captcha|just a moment|are you a (?:robot|human)|session (?:has )?expired)\b/i;
 /** Some sites end a list with an error that says so. */
-const PAST_THE_END =
-  /\bno (?:more|further|results?|records?|items?|data|matches|products?|posts?|entries)\b|nothing (?:was )?found|not.?found|out.of.(?:range|bounds)|invalid.page|(?:last|end of) (?:page|list|results)|page.{0,30}(?:exceeds|larger than|does not exist)|\b404\b/i;
+const NO_MORE =
+  /\bno (?:more|further|results?|records?|items?|rows|data|matches|products?|posts?|entries)\b|nothing (?:was )?found|(?:last|end of) (?:page|list|results)/i;
+/** This ends a list whose pages are counted up. Of a page that the site itself named, it is an error. */
+const NO_SUCH_PAGE =
+  /not.?found|out.of.(?:range|bounds)|invalid.page|page.{0,30}(?:exceeds|larger than|does not exist)|\b404\b/i;
+const MESSAGE_KEY = /^(?:message|msg|detail|reason)$/i;
+const ALL_IS_WELL = /^(?:true|0+|200|ok|success(?:ful)?|done)$/i;
 /** The whole text of a page counts only if it is this short. A longer one is a real page that may use any word. */
 const LONGEST_ERROR_PAGE = 400;
 const LONGEST_QUOTE = 120;
@@ -28,20 +33,32 @@ function isFailure([key, value]: [string, Json]): boolean {
   if (/^(?:ok|success)$/i.test(key)) return value === false;
   if (/^(?:status|status_?code|code|result)$/i.test(key))
     return /^(?:error|fail(?:ed|ure)?|40[138]|429|5\d\d|over_query_limit)$/i.test(toText(value));
-  return /^(?:message|msg|detail)$/i.test(key) && typeof value === 'string' && TROUBLE.test(value);
+  return MESSAGE_KEY.test(key) && typeof value === 'string' && TROUBLE.test(value);
 }
 
-function errorInJson(json: Json): string | undefined {
+/** An answer that has a message and nothing like a list, and does not say that all is well. */
+function isBareMessage(answer: JsonObject): boolean {
+  const entries = topEntries(answer);
+  if (entries.some(([, value]) => Array.isArray(value))) return false;
+  const isFine = ([key, value]: [string, Json]) =>
+    /^(?:ok|success|status|code|message|msg)$/i.test(key) && ALL_IS_WELL.test(toText(value));
+  return entries.some(([key, value]) => MESSAGE_KEY.test(key) && hasValue(value)) && !entries.some(isFine);
+}
+
+function errorInJson(json: Json, isPromised: boolean): string | undefined {
   // A batch of GraphQL queries is answered with a list.
   const answer = Array.isArray(json) ? json[0] : json;
-  if (!isObject(answer) || !Object.entries(answer).some(isFailure)) return undefined;
-  const said = Object.entries(answer).filter((entry) => isFailure(entry) || /^(?:message|msg|detail)$/i.test(entry[0]));
-  return toText(Object.fromEntries(said));
+  if (!isObject(answer)) return undefined;
+  // Some APIs wrap each answer, errors included, in one object.
+  const [wrapped, other] = Object.values(answer);
+  const entries = Object.entries(isObject(wrapped) && other === undefined ? { ...wrapped, ...answer } : answer);
+  if (!entries.some(isFailure)) return isPromised && isBareMessage(answer) ? toText(answer) : undefined;
+  return toText(Object.fromEntries(entries.filter((entry) => isFailure(entry) || MESSAGE_KEY.test(entry[0]))));
 }
 
 function errorInText(body: PageBody): string | undefined {
   const text = body.kind === 'text' ? body.text.trim() : textOf(body.tree);
-  if (text.length <= LONGEST_ERROR_PAGE && PAST_THE_END.test(text)) return undefined;
+  if (text.length <= LONGEST_ERROR_PAGE && (NO_MORE.test(text) || NO_SUCH_PAGE.test(text))) return undefined;
   const headings = body.kind === 'text' ? [] : filterBelow(body.tree, ({ name }) => name === 'title' || name === 'h1');
   // The heading of a search for "error" holds that word too, so in a full page the trouble must come first.
   const leads = (heading: string) =>
@@ -52,10 +69,13 @@ function errorInText(body: PageBody): string | undefined {
   return heading ?? (TROUBLE.test(text) ? text : undefined);
 }
 
-/** What a page without rows says has gone wrong. Undefined if it looks like the end of a list. */
-export function errorOn(body: PageBody): string | undefined {
-  const error = body.json === undefined ? errorInText(body) : errorInJson(body.json);
-  if (error === undefined || PAST_THE_END.test(error)) return undefined;
+/**
+ * What a page without rows says has gone wrong. Undefined if it looks like the end of a list. `isPromised`
+ * is true if the page before named this one.
+ */
+export function errorOn(body: PageBody, isPromised: boolean): string | undefined {
+  const error = body.json === undefined ? errorInText(body) : errorInJson(body.json, isPromised);
+  if (error === undefined || NO_MORE.test(error) || (!isPromised && NO_SUCH_PAGE.test(error))) return undefined;
   return error.length > LONGEST_QUOTE ? `${error.slice(0, LONGEST_QUOTE).toWellFormed()}…` : error;
 }
 

@@ -133,7 +133,8 @@ class ListPage {
     const asGet = goesOn ? undefined : retryAsGet(request);
     // A chapter that is headed "Error codes" may well have no rows, and lead on to the next.
     const isChapter = page.body.json === undefined && (goesOn || (!rule.each && !paginator.countsPages));
-    const error = asGet || isChapter || response.status >= 300 ? undefined : errorOn(page.body);
+    const isPromised = this.#paging !== undefined && !paginator.countsPages && !goesOn;
+    const error = asGet || isChapter || response.status >= 300 ? undefined : errorOn(page.body, isPromised);
     if (error !== undefined) throw new PageError('error_page', `an error stands in the place of the list: ${error}`);
     const isPastEnd = this.#paging && (paginator.countsPages || asGet);
     const left = isPastEnd ? ({ entries: this.entries, reason: 'empty_page' } as const) : undefined;

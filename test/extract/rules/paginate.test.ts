@@ -194,3 +194,14 @@ test('a request that version 0.2 queued still knows its previous page', async ()
   const request = { paging: { number: 3, value: 3, previous } };
   expect(await extract(BY_NUMBER, { rows: [1, 2] }, { request })).toMatchObject({ dropped: { repeated_page: 2 } });
 });
+
+test.each([{ error: 'Cursor not found' }, { code: 1001, msg: '系统繁忙' }, { response: { status: 'failed' } }])(
+  '%j is an error on a page that the site named',
+  async (page) => {
+    await expect(walk(BY_CURSOR, [{ rows: [1], next: 'b' }, page])).rejects.toMatchObject({ reason: 'error_page' });
+  },
+);
+
+test('"not found" ends a list whose pages are counted', async () => {
+  expect(written(await walk(BY_NUMBER, [{ rows: [1] }, { error: 'Page not found' }]))).toBe('1');
+});

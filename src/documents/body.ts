@@ -21,6 +21,8 @@ export interface BodyOptions {
   /** The label of an encoding that overrules what the page declares. */
   encoding?: string;
   nesting: number;
+  /** The spider renders pages, so a link's `#/` route may be part of its URL. */
+  keepsRoutes?: boolean;
   /** The most that a gzip or zip file may hold. */
   unpackedBytes?: number;
 }
@@ -81,6 +83,10 @@ export class PageBody {
 
   get isWorkbook(): boolean {
     return this.#sheet !== undefined;
+  }
+
+  get keepsRoutes(): boolean {
+    return this.#options.keepsRoutes === true;
   }
 
   /** Without parameters, such as `text/html`. */

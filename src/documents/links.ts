@@ -1,6 +1,7 @@
 // Finds a page's links, its refresh and its canonical URL.
 
 import type { Element } from 'domhandler';
+import { routeOf, withoutFragment } from '../core/fragments.ts';
 import { type Tally, tally } from '../core/item.ts';
 import { toList } from '../core/lists.ts';
 import type { SkipReason } from '../core/reasons.ts';
@@ -8,7 +9,7 @@ import { isWebUrl } from '../core/request.ts';
 import { headerText, headerValue } from '../core/response.ts';
 import type { PageBody } from './body.ts';
 import { filterBelow, LINKING_ELEMENTS } from './nodes.ts';
-import { linkResolver, resolveUrl, withoutFragment } from './resolve.ts';
+import { linkResolver, resolveUrl, toRequested } from './resolve.ts';
 
 export { resolveUrl };
 
@@ -49,7 +50,7 @@ export function refreshOf(body: PageBody): { url: string; delay: number } | unde
   for (const element of refresh ? [] : body.linking) refresh ??= metaRefresh(element);
   if (!refresh?.href) return undefined;
   const url = resolveUrl(refresh.href, body);
-  return url && isWebUrl(url) ? { url: withoutFragment(url), delay: refresh.delay } : undefined;
+  return url && isWebUrl(url) ? { url: toRequested(url, body), delay: refresh.delay } : undefined;
 }
 
 /** The page's `<link rel=canonical>`, or the same in a `Link` header. */
@@ -58,7 +59,7 @@ export function canonicalOf(body: PageBody): string | undefined {
   const header = headerValue(body.response.headers, 'link') ?? '';
   const href = link?.attribs.href ?? /<([^<>]*)>[^<,]*;\s*rel="?canonical\b/i.exec(header)?.[1];
   const url = href === undefined ? undefined : resolveUrl(href, body);
-  return url && isWebUrl(url) ? withoutFragment(url) : undefined;
+  return url && isWebUrl(url) ? withoutFragment(url) + (routeOf(url) || routeOf(body.response.url)) : undefined;
 }
 
 /** Whether robots directives forbid following. Those after a crawler's name, as in `googlebot: none`, are not ours. */
@@ -92,7 +93,7 @@ class LinkSet {
   readonly #followsNothing: boolean;
 
   constructor(
-    body: PageBody,
+    private readonly body: PageBody,
     private readonly options: LinkOptions,
     private readonly skipped: Tally<SkipReason>,
   ) {
@@ -108,9 +109,10 @@ class LinkSet {
   add(href: string, nofollow: boolean): void {
     // Links that differ only after the `#` are one link. The `#` stays, since white space before it is not trimmed.
     const hash = href.indexOf('#');
-    const key = hash < 0 ? href : href.slice(0, hash + 1);
+    const isRoute = hash >= 0 && this.body.keepsRoutes && routeOf(href) !== '';
+    const key = hash < 0 || isRoute ? href : href.slice(0, hash + 1);
     if (this.#hrefs.has(key)) return;
-    const url = this.#resolve(key);
+    const url = isRoute ? resolveUrl(href, this.body) : this.#resolve(key);
     if (url === undefined) tally(this.skipped, 'invalid_url');
     else if (!isWebUrl(url)) tally(this.skipped, 'scheme');
     else if (nofollow || this.#followsNothing) {

@@ -1,4 +1,5 @@
 // Resolves the links of a page to absolute URLs.
+import { withoutFragment, withRouteOnly } from '../core/fragments.ts';
 import type { PageBody } from './body.ts';
 import { encodeQuery, UTF_8 } from './encoding.ts';
 import { detached } from './nodes.ts';
@@ -22,10 +23,9 @@ export function resolveUrl(href: string, body: PageBody): string | undefined {
   return URL.parse(withEncodedQuery(href, body.encoding), body.baseUrl)?.href;
 }
 
-export function withoutFragment(url: string): string {
-  const hash = url.indexOf('#');
-  return hash < 0 ? url : url.slice(0, hash);
-}
+/** A link of this page as it is requested: with no fragment, unless that is a route which a rule may render. */
+export const toRequested = (url: string, body: PageBody): string =>
+  body.keepsRoutes ? withRouteOnly(url) : withoutFragment(url);
 
 /**
  * Resolves the many links of one page, and drops their fragments. Most links are plain paths, which are joined to

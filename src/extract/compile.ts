@@ -11,6 +11,7 @@ import { PageContext, Tracer } from './fields/page-context.ts';
 import { compileInspector, type Inspector } from './inspect/inspect.ts';
 import { type PageChecks, readPage } from './page.ts';
 import type { NeedsRow } from './rules/found-links.ts';
+import { ListViews, splitViews } from './rules/list-views.ts';
 import { carriedOnFrom, outlineRules, type RuleOutline } from './rules/outline.ts';
 import { type CompiledRule, compileNoRule, compileRule, expectsFile, fieldNamesOfRules } from './rules/rule.ts';
 import { internalFieldsOf, shapesOf } from './rules/shapes.ts';
@@ -19,7 +20,8 @@ import { checkLocale, checkTimezone } from './values/types.ts';
 
 export function bodyOptionsOf({ context: { spider } }: SpiderPath): BodyOptions {
   const { nesting, response_size: size } = { ...DEFAULTS.limits, ...spider.limits };
-  return { encoding: spider.encoding, nesting, unpackedBytes: parseSize(size) };
+  const keepsRoutes = toList(spider.rules).some(({ render }) => render);
+  return { keepsRoutes, encoding: spider.encoding, nesting, unpackedBytes: parseSize(size) };
 }
 
 function checkSettings(spiderPath: SpiderPath): void {
@@ -93,6 +95,17 @@ export async function compileExtraction(spiderPath: SpiderPath): Promise<Extract
     return result;
   }
 
+  /** A response may hold several views of a list. What comes beside the result is that of the first. */
+  function readViews<Read extends { result: PageResult }>(input: PageInput, read: (view: PageInput) => Read): Read {
+    const [first, ...others] = ruleOf(input).paginator?.inBrowser ? splitViews(input.response) : [];
+    if (!first || others.length === 0) return read(input);
+    const views = new ListViews();
+    const ofFirst = read({ ...input, response: first });
+    views.add(ofFirst.result);
+    for (const response of others) views.add(read({ ...input, response }).result);
+    return { ...ofFirst, result: views.result };
+  }
+
   return {
     rules,
     shapes: shapesOf(outlines, (rule) => columnsOfFields(rule.spec.scrape ?? {}, rule.spiderPath.at('scrape'))),
@@ -101,7 +114,7 @@ export async function compileExtraction(spiderPath: SpiderPath): Promise<Extract
       const rule = compiled[request.rule] ?? noRule;
       return rule.use.json || !isBinaryType(head) || (isZipType(head) && expectsFile(rule, request));
     },
-    extract,
-    trace,
+    extract: (input) => readViews(input, (view) => ({ result: extract(view) })).result,
+    trace: (input) => readViews(input, trace),
   };
 }

@@ -9,6 +9,7 @@ import { EACH } from './fields/each.ts';
 import type { PageContext, RowMatch } from './fields/page-context.ts';
 import { digestOfSuspect } from './page-digest.ts';
 import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
+import { viewEntriesOf } from './rules/list-views.ts';
 import { type ListEntry, stepThroughList } from './rules/page-end.ts';
 import { type CompiledRule, expectsFile } from './rules/rule.ts';
 import type { PageResult, Row } from './types.ts';
@@ -128,8 +129,9 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   const digest = result.links.length > 0 || result.requests ? digestOfSuspect(request, body) : undefined;
   if (digest !== undefined) result.digest = digest;
 
+  if (rule.paginator?.inBrowser) result.entries = viewEntriesOf(entries, rule.each !== undefined, page);
   // A login form is no error in the place of the list: the page is fetched again after a new login.
-  if (rule.paginator && !mismatch && !(result.loggedOut && entries.length === 0)) {
+  else if (rule.paginator && !mismatch && !(result.loggedOut && entries.length === 0)) {
     const { next, left, doubt } = stepThroughList(rule, entries, foundLinks, page);
     if (left)
       dropRows(

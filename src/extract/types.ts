@@ -47,6 +47,17 @@ export interface Row {
   carry?: (FoundRequest | { url?: undefined; rule?: number })[];
 }
 
+/** A match of `each`, or the page without it, in a list that the browser moves through. Its strings are hashes. */
+export interface ViewEntry {
+  text: string;
+  /** Of its text, and what its fields took from it. */
+  key: string;
+  /** Without `each`: of each value that the fields took. */
+  values?: string[];
+  /** How many of the page's rows it gave. */
+  rows: number;
+}
+
 /** All that one page gives. It is plain data. Field names in it are dotted paths. */
 export interface PageResult {
   rows: Row[];
@@ -55,6 +66,10 @@ export interface PageResult {
   /** Links with request keys or a row. Carried rows have theirs in `rows`. */
   requests?: FoundRequest[];
   next?: FoundRequest;
+  /** For `paginate.click` and `paginate.scroll`, until the views of the list have been joined. */
+  entries?: ViewEntry[];
+  /** The browser got further in the list. */
+  hasPaged?: true;
   /** Why the list that this page belongs to may have more than will be read. */
   doubt?: string;
   /** What may be wrong with the way that the body was read. Each sentence goes on from the page's URL. */

@@ -1,5 +1,6 @@
 // Works out the request that follows a redirect.
 import { PageError } from '../core/errors.ts';
+import { routeOf } from '../core/fragments.ts';
 import type { HttpRequest } from '../core/request.ts';
 import type { ResponseHead } from '../core/response.ts';
 
@@ -21,7 +22,8 @@ export function redirectOf(request: HttpRequest, { status, headers }: ResponseHe
   if (location === undefined) return undefined;
   const to = URL.parse(escapeBytes(location), request.url);
   if (!to) throw new PageError('bad_redirect', `the redirect leads to \`${location.slice(0, 200)}\`, which is no URL`);
-  to.hash = '';
+  // As in a browser, a route outlasts a redirect that names none.
+  to.hash = routeOf(to.hash) || routeOf(request.url);
 
   const { method = 'GET' } = request;
   const becomesGet = status === 303 ? method !== 'HEAD' : status < 303 && method === 'POST';

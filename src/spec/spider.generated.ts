@@ -754,6 +754,19 @@ export interface Paginate {
    */
   link_header?: boolean;
   /**
+   * A CSS selector for the form that asks for the next page, or for its button. It is sent as a browser would send it.
+   */
+  form?: string;
+  fields?: FormFields;
+  /**
+   * With `render`: a CSS selector for what is clicked until it is gone, disabled or brings nothing new. Without `max`, it ends at 1,000 pages.
+   */
+  click?: string;
+  /**
+   * With `render`: scrolls until nothing new comes, also where the list removes rows as it goes. Without `max`, it ends at 1,000 pages.
+   */
+  scroll?: boolean;
+  /**
    * Where `param` goes.
    */
   in?: 'query' | 'body';

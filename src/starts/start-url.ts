@@ -1,4 +1,5 @@
 // Parses a start URL, and explains why a text is not one.
+import { withRouteOnly } from '../core/fragments.ts';
 import { hidePasswords } from '../core/secrets.ts';
 
 const LONGEST_SHOWN = 120;
@@ -8,12 +9,11 @@ const SEVERAL = /\s["']?https?:\/\//i;
 export const SCHEMELESS =
   /^(?:\/\/)?(?:(?:[\p{L}\p{N}-]+\.)+\p{L}{2,}|localhost|\d+\.\d+\.\d+\.\d+|\[[\da-f:]+\])(?::\d+)?(?:[/?#]|$)/iu;
 
-/** An http(s) URL as the parser writes it, with no fragment. */
+/** An http(s) URL as the parser writes it, with no fragment but a route. */
 export function toHttpUrl(text: string, base?: string): string | undefined {
   const href = URL.parse(text, base)?.href;
   if (!href?.startsWith('https:') && !href?.startsWith('http:')) return undefined;
-  const hash = href.indexOf('#');
-  return hash < 0 ? href : href.slice(0, hash);
+  return withRouteOnly(href);
 }
 
 export const toStartUrl = (text: string): string | undefined =>

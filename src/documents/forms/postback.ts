@@ -8,7 +8,9 @@ const POSTBACK =
 const LONGEST_SCRIPT = 4096;
 
 /** The inputs that a click on this element sets before it sends the form. Undefined if it is no postback link. */
-export function postbackOf({ attribs: { href = '', onclick = '' } }: Element): Map<string, string> | undefined {
+export function postbackOf({
+  attribs: { href = '', onclick = '' },
+}: Pick<Element, 'attribs'>): Map<string, string> | undefined {
   const script = /^\s*javascript:/i.test(href) ? `${onclick};${percentDecode(href)}` : onclick;
   const [, , target, , argument = ''] = POSTBACK.exec(script.slice(0, LONGEST_SCRIPT)) ?? [];
   if (target === undefined) return undefined;

@@ -2,10 +2,11 @@
 // https://html.spec.whatwg.org/multipage/form-control-infrastructure.html#form-submission-algorithm
 import { hash } from 'node:crypto';
 import { CrawlError } from '../../core/errors.ts';
+import { withoutFragment } from '../../core/fragments.ts';
 import { type HttpRequest, isWebUrl } from '../../core/request.ts';
 import { encodingName, type PageBody } from '../body.ts';
 import { encodeQuery, UTF_8 } from '../encoding.ts';
-import { resolveUrl, withoutFragment } from '../resolve.ts';
+import { resolveUrl } from '../resolve.ts';
 import { type Form, type FormEntry, type FormInput, fillIn } from './form.ts';
 
 const withCrlf = (text: string) => text.toWellFormed().replace(/\r\n?|\n/g, '\r\n');

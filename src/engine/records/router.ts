@@ -1,5 +1,6 @@
 // Decides whether a URL may be fetched, by which rule, and under which key and priority.
 import { hash } from 'node:crypto';
+import { routeOf, withoutFragment } from '../../core/fragments.ts';
 import type { UrlSkip } from '../../core/reasons.ts';
 import {
   type CrawlRequest,
@@ -39,17 +40,27 @@ export class Router {
   start(found: FoundRequest): PageRequest | SitemapRequest {
     const { sitemap } = found;
     if (sitemap === undefined) return this.startPage(found);
-    return { ...found, kind: 'sitemap', sitemap, rule: this.#startRuleOf(found), depth: 0, start: true };
+    return {
+      ...found,
+      url: withoutFragment(found.url),
+      kind: 'sitemap',
+      sitemap,
+      rule: this.#startRuleOf(found),
+      depth: 0,
+      start: true,
+    };
   }
 
-  startPage(found: FoundRequest): PageRequest {
+  startPage(written: FoundRequest): PageRequest {
+    const found = this.#withoutUnusedRoute(written);
     const request: PageRequest = { kind: 'page', ...found, rule: this.#startRuleOf(found), depth: 0, start: true };
     if (found.rule !== undefined) request.named = true;
     return request;
   }
 
   /** A page that another page or a sitemap links to. `depth` is that of the new request. */
-  link(found: FoundRequest, referrer: string, depth: number): Routed<PageRequest> {
+  link(linked: FoundRequest, referrer: string, depth: number): Routed<PageRequest> {
+    const found = this.#withoutUnusedRoute(linked);
     const skipped = this.#skipReason(found.url);
     if (skipped) return skipped;
     const rule = this.#ruleOf(found);
@@ -67,7 +78,7 @@ export class Router {
     const skipped = this.#skipReason(url);
     if (skipped) return skipped;
     if (depth > MOST_SITEMAP_LEVELS) return 'sitemap_depth';
-    return { kind: 'sitemap', url, sitemap, rule: NO_RULE, depth, referrer };
+    return { kind: 'sitemap', url: withoutFragment(url), sitemap, rule: NO_RULE, depth, referrer };
   }
 
   file(url: string, step: number, referrer: string): Routed<FileRequest> {
@@ -96,11 +107,12 @@ export class Router {
     if (skipped) return skipped;
     const chain = { keys: [...(from.chain?.keys ?? []), fromKey], rule: from.chain?.rule ?? from.rule };
     const { method, headers, body } = to;
-    const hop = { ...from, ...to, method, headers, body, chain };
+    const hop = { ...from, ...to, url: withoutFragment(to.url), method, headers, body, chain };
     if (from.kind !== 'page') return hop;
-    const matched = this.#ruleOf(to);
+    const matched = this.#ruleOf(this.#withoutUnusedRoute(to));
     if (matched?.denies) return 'denied';
-    return { ...hop, finished: undefined, rule: from.named ? from.rule : (matched?.index ?? chain.rule) };
+    const rule = from.named ? from.rule : (matched?.index ?? chain.rule);
+    return { ...hop, url: this.plan.render.has(rule) ? to.url : hop.url, finished: undefined, rule };
   }
 
   /** Two requests are the same if their keys are. Keys are part of the state format. */
@@ -119,7 +131,11 @@ export class Router {
 
   /** The part of a request's key that does not depend on who reads it. */
   targetOf({ url, method, body, again }: HttpRequest): string {
-    const page = this.plan.canonical.key(url);
+    // `/#/` is where a script sends `/`.
+    const route = routeOf(url);
+    const page = route
+      ? this.plan.canonical.key(withoutFragment(url)) + route.replace(/^#!?\/$/, '')
+      : this.plan.canonical.key(url);
     const canonical = again === undefined ? page : `${page} ${again}`;
     return method === undefined && body === undefined
       ? canonical
@@ -131,6 +147,15 @@ export class Router {
     if (request.chain) return HOP_PRIORITY;
     if (request.kind === 'sitemap') return SITEMAP_PRIORITY;
     return this.plan.extraction.rules[request.rule]?.priority ?? 0;
+  }
+
+  /** A `#/` route is part of the URL only for a rule that renders, or that denies it. */
+  #withoutUnusedRoute(found: FoundRequest): FoundRequest {
+    if (!found.url.includes('#')) return found;
+    const rule = this.plan.render.size > 0 ? this.#ruleOf(found) : undefined;
+    return rule && (rule.denies || this.plan.render.has(rule.index))
+      ? found
+      : { ...found, url: withoutFragment(found.url) };
   }
 
   /** A start URL is fetched even if it matches no rule, or a deny rule. */

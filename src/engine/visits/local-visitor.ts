@@ -4,6 +4,7 @@ import { PageError } from '../../core/errors.ts';
 import { INSPECTED_PAGES } from '../../core/observations.ts';
 import { type CrawlRequest, type PageRequest, retryAsGet } from '../../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../../core/response.ts';
+import type { PageResult } from '../../extract/types.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { Downloads } from '../../fetch/downloads/downloads.ts';
 import type { Login } from '../../fetch/login/login.ts';
@@ -14,6 +15,7 @@ import { type FetchOptions, RequeueError } from '../../net/types.ts';
 import type { DownloadPlan } from '../../pipeline/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { createExtractor } from '../../threads/pool.ts';
+import { BrowserList } from './browser-list.ts';
 import { failed, type Visit, type VisitOutcome, type Visitor, type VisitWatch } from './visit.ts';
 import { openParts, type VisitorContext, type VisitorParts } from './visitor-parts.ts';
 
@@ -141,7 +143,8 @@ export class LocalVisitor implements Visitor {
     const fetched = await fetcher.fetch(request, options);
     const answer = attempt.answered(fetched, fetched.body.length);
     // It keeps its connection slot meanwhile, so that fetching does not run ahead of the tabs.
-    const rendering = request.kind === 'page' ? this.#render(request, fetched) : undefined;
+    const list = request.kind === 'page' ? this.#listOf(request) : undefined;
+    const rendering = request.kind === 'page' ? this.#render(request, fetched, list) : undefined;
     const rendered = rendering && (await rendering);
     if (rendered && keepResponses) answer.served = fetched;
     if (rendered?.seemsLoggedOut) answer.loggedOut = 'perhaps';
@@ -152,9 +155,13 @@ export class LocalVisitor implements Visitor {
       answer.loggedOut = 'perhaps';
       fetcher.forget?.(request);
     }
-    if (keepResponses && !isProbe) answer.response = response;
+    if (keepResponses && !isProbe)
+      answer.response = list && rendered?.list ? { ...response, body: list.body } : response;
     if (isSuccess(response.status)) attempt.watch.received(response.body.length, !answer.offline);
-    const outcome = await this.#read(request, response);
+    const outcome: VisitOutcome =
+      list && rendered?.list
+        ? { kind: 'page', result: list.resultAt(rendered.list) }
+        : await this.#read(request, response);
     if (rendered && outcome.kind === 'page') {
       const failures = Object.entries(rendered.failures).map(([reason, count]) => [`resource_${reason}`, count]);
       outcome.result.skipped = { ...outcome.result.skipped, ...Object.fromEntries(failures) };
@@ -163,10 +170,21 @@ export class LocalVisitor implements Visitor {
   }
 
   /** Undefined for a page that needs no browser. */
-  #render(request: PageRequest, response: HttpResponse) {
+  #render(request: PageRequest, response: HttpResponse, list: BrowserList | undefined) {
     const { renderer } = this.parts;
     const plan = renderer && this.#goesToRules(request, response) && this.plan.render.get(request.rule);
-    return plan ? renderer.render(request, response, plan) : undefined;
+    return plan ? renderer.render(request, response, plan, list) : undefined;
+  }
+
+  /** Undefined unless the page's rule has the browser move through its list. */
+  #listOf(request: PageRequest): BrowserList | undefined {
+    if (!this.plan.render.get(request.rule)?.paging) return undefined;
+    return new BrowserList({
+      request,
+      extract: (response) => this.#extract(request, response),
+      rate: this.parts.offline ? undefined : this.plan.settings.rateLimit.rate,
+      keepsBodies: this.parts.keepResponses === true,
+    });
   }
 
   async #save(
@@ -215,20 +233,20 @@ export class LocalVisitor implements Visitor {
     };
   }
 
+  async #extract(request: PageRequest, response: HttpResponse): Promise<PageResult> {
+    const pagesBefore = this.#pagesByRule.get(request.rule) ?? 0;
+    this.#pagesByRule.set(request.rule, pagesBefore + 1);
+    const inspect = pagesBefore < INSPECTED_PAGES;
+    const fetchedAt = response.fetchedAt ?? Date.now();
+    const result = await this.#extractor.extract({ request, response, fetchedAt, inspect });
+    this.parts.loginWatch?.skipLogoutLinks(result);
+    return result;
+  }
+
   async #read(request: CrawlRequest, response: HttpResponse): Promise<VisitOutcome> {
     const { status } = response;
     if (request.kind === 'page' && this.#goesToRules(request, response)) {
-      const pagesBefore = this.#pagesByRule.get(request.rule) ?? 0;
-      this.#pagesByRule.set(request.rule, pagesBefore + 1);
-      const inspect = pagesBefore < INSPECTED_PAGES;
-      const result = await this.#extractor.extract({
-        request,
-        response,
-        fetchedAt: response.fetchedAt ?? Date.now(),
-        inspect,
-      });
-      this.parts.loginWatch?.skipLogoutLinks(result);
-      return { kind: 'page', result };
+      return { kind: 'page', result: await this.#extract(request, response) };
     }
     if (request.kind === 'sitemap') {
       const { readSitemapAnswer } = await import('../../starts/sitemap.ts');

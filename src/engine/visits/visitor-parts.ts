@@ -46,6 +46,7 @@ export async function openParts(plan: Plan, context: VisitorContext): Promise<Vi
   const policy = addressPolicy(plan, context.allowPrivateNetwork);
   const http = await createHttpFetcher(plan.fetch, { policy, trustedOrigins: plan.starts.origins, secrets, env });
   const { cookies } = http;
+  if (plan.session) cookies.import(plan.session.cookies);
   const mask = new SecretMask(secrets);
   const bodyOptions = bodyOptionsOf(new SpiderPath(plan.context));
   const closing = new AbortController();
@@ -71,6 +72,7 @@ export async function openParts(plan: Plan, context: VisitorContext): Promise<Vi
       const { retries } = plan.settings;
       const own = { fetcher: http, cookies, mask, bodyOptions, retries, closing: closing.signal };
       parts.loginWatch = new LoginWatch(plan.login, own);
+      if (plan.session?.login) parts.loginWatch.login.takeOver(plan.session.login);
     }
     if (plan.pipeline.downloads.size > 0) {
       const { Downloads } = await import('../../fetch/downloads/downloads.ts');

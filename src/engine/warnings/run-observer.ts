@@ -50,7 +50,7 @@ export class RunObserver {
   #observePage(own: RuleObservations, request: PageRequest, result: PageResult): void {
     own.pages++;
     if (request.chain && looksLikeLogin(request.url)) own.loginPages = (own.loginPages ?? 0) + 1;
-    if (result.next || result.skipped?.max_pages || result.clues?.isOnlyPage) own.hasPaged = true;
+    if (result.next || result.hasPaged || result.skipped?.max_pages || result.clues?.isOnlyPage) own.hasPaged = true;
     this.#observeFields(own, request.rule, result);
     if (result.clues) this.#keepClues(own, mapStrings(result.clues, this.conceal));
     if (own.pages > INSPECTED_PAGES || result.rows.length < 2) return;

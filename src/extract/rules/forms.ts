@@ -38,7 +38,7 @@ export interface FormSender {
   names: string[];
 }
 
-const pageForms = oncePerPage((body: PageBody) => formsOf(body.tree));
+export const pageForms = oncePerPage((body: PageBody) => formsOf(body.tree));
 
 const isSwitchedOff = (control: Element) => isDisabled(control) || control.attribs['aria-disabled'] === 'true';
 

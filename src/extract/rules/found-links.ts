@@ -3,7 +3,7 @@ import type { Item } from '../../core/item.ts';
 import type { FoundRequest } from '../../core/request.ts';
 import { linksWithin, resolveUrl } from '../../documents/links.ts';
 import { isElement } from '../../documents/nodes.ts';
-import { withoutFragment } from '../../documents/resolve.ts';
+import { toRequested } from '../../documents/resolve.ts';
 import { isNode, type Match, type PageContext } from '../fields/page-context.ts';
 import type { Row } from '../types.ts';
 import type { LinkExtractor, Target } from './follow.ts';
@@ -94,7 +94,7 @@ export class FoundLinks {
       (value) => (typeof value === 'string' && value.length < 4096 && resolveUrl(value, body)) || [],
     );
     this.#rowsByUrl ??= new Map();
-    for (const url of [...inside, ...written.map(withoutFragment)]) {
+    for (const url of [...inside, ...written.map((link) => toRequested(link, body))]) {
       if (!this.#rowsByUrl.has(url)) this.#rowsByUrl.set(url, row);
     }
   }

@@ -13,22 +13,24 @@ import { compileField } from '../fields/field.ts';
 import type { FieldContext } from '../fields/find.ts';
 import type { PageContext } from '../fields/page-context.ts';
 import { optionsOf } from '../fields/source.ts';
+import { compileFormPaging, compilePostback } from './form-paging.ts';
 import { nextInLinkHeader } from './link-header.ts';
 import { countsFromZero } from './list-signs.ts';
 import { bodyParam, type PageParam, queryParam } from './page-param.ts';
 import { compileTargets, webUrl } from './targets.ts';
 
 /** The keys that only some kinds take. Every kind takes `max`. */
-export const PAGINATION_OPTIONS = ['cursor', 'start', 'step', 'in'] as const satisfies (keyof Paginate)[];
+export const PAGINATION_OPTIONS = ['cursor', 'start', 'step', 'in', 'fields'] as const satisfies (keyof Paginate)[];
 
 type PaginationOption = (typeof PAGINATION_OPTIONS)[number];
 export type PaginationKind = Exclude<keyof Paginate, PaginationOption | 'max'>;
 /** The keys whose value is a field. */
-export type SelectorKey = { [Key in keyof Paginate]-?: Field extends Paginate[Key] ? Key : never }[keyof Paginate];
+export type SelectorKey =
+  { [Key in keyof Paginate]-?: Field extends Paginate[Key] ? Key : never }[keyof Paginate] | 'form' | 'click';
 export type WrittenKinds = Required<Pick<Paginate, PaginationKind>>;
 
 /** The request after this one, and where the list stands with it. */
-interface NextPage extends Pick<Paging, 'value' | 'base' | 'link'> {
+export interface NextPage extends Pick<Paging, 'value' | 'base' | 'link'> {
   request: HttpRequest;
   /** It is the same request as this one, and is to be sent all the same. */
   isSame?: boolean;
@@ -40,6 +42,8 @@ type NextRequest = (request: HttpRequest, page: PageContext) => NextPage | undef
 /** One kind of pagination, compiled. */
 export interface Pagination {
   nextRequest: NextRequest;
+  /** The browser moves through the list, and no request is made for it. */
+  inBrowser?: true;
   /** It counts pages up, so only what they hold can say where they end. */
   countsPages?: boolean;
   /** The name of the parameter that it steps, and the number that the first page stands for. */
@@ -71,7 +75,9 @@ interface PaginationEntry<Value> {
 
 function sendsBodies({ context: { spider } }: SpiderPath): boolean {
   const entries = [...toList(spider.start_urls), ...toList(spider.rules).flatMap(({ follow }) => toList(follow))];
-  return entries.some((entry) => typeof entry === 'object' && ('body' in entry || 'method' in entry));
+  return entries.some(
+    (entry) => typeof entry === 'object' && ('body' in entry || 'method' in entry || 'form' in entry),
+  );
 }
 
 function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'required')[], spiderPath: SpiderPath): void {
@@ -115,7 +121,8 @@ function withParam(param: PageParam, request: HttpRequest, value: Json, page: Pa
 export async function compileNext(field: Field, context: FieldContext, spiderPath: SpiderPath): Promise<Pagination> {
   checkSingle(field, ['all', 'fields', 'default', 'required'], spiderPath);
   const urls = await compileTargets(field, false, { ...context, path: '(next)' }, spiderPath);
-  return { nextRequest: (request, page) => toUrl(request, urls(page.body, page)[0], page) };
+  const postback = await compilePostback(field, { ...context, path: '(next)' }, spiderPath);
+  return { nextRequest: (request, page) => postback(request, page) ?? toUrl(request, urls(page.body, page)[0], page) };
 }
 
 const isPageNumber = (text: string) => /^-?\d{1,15}$/.test(text);
@@ -143,7 +150,7 @@ const SAMPLE_NUMBER = '918273645';
 
 function compileUrl(written: string, paginate: Paginate, spiderPath: SpiderPath): Pagination {
   const { start, step } = { ...DEFAULTS.paginate, ...paginate };
-  const template = compileTemplate(written, { secrets: true, extra: ['n', 'page.url'] }, spiderPath);
+  const template = compileTemplate(written, { secrets: true, lookups: true, extra: ['n', 'page.url'] }, spiderPath);
   if (!template.names.includes('n'))
     spiderPath.error('template', '`url` needs `{{ n }}` where the page number goes, as in `/list/{{ n }}/all`');
   if (/^(?!https?:)[a-z][a-z\d+.-]*:/i.test(written))
@@ -227,6 +234,9 @@ async function compileParam(
   };
 }
 
+/** The browser's part is compiled with `render`. */
+const IN_BROWSER: Pagination = { nextRequest: () => undefined, inBrowser: true };
+
 export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<WrittenKinds[Kind]> } = {
   next: {
     usage: '`next`',
@@ -255,4 +265,19 @@ export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<Writt
     options: [],
     compile: () => ({ nextRequest: byLinkHeader }),
   },
+  form: {
+    usage: '`form`',
+    meaning: 'the form that asks for the next page',
+    selector: 'form',
+    options: ['fields', 'start', 'step'],
+    compile: compileFormPaging,
+  },
+  click: {
+    usage: '`click`',
+    meaning: 'what to click for more',
+    selector: 'click',
+    options: [],
+    compile: () => IN_BROWSER,
+  },
+  scroll: { usage: '`scroll: true`', meaning: 'which scrolls for more', options: [], compile: () => IN_BROWSER },
 };

@@ -6,7 +6,7 @@ import { toList } from '../../core/lists.ts';
 import { PageBody } from '../../documents/body.ts';
 import { linksWithin, pageLinks, resolveUrl } from '../../documents/links.ts';
 import { isElement } from '../../documents/nodes.ts';
-import { withoutFragment } from '../../documents/resolve.ts';
+import { toRequested } from '../../documents/resolve.ts';
 import type { Field } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileCleanUp } from '../fields/clean-up.ts';
@@ -22,7 +22,7 @@ export type FindUrls = (scope: Match, page: PageContext) => string[];
 export function webUrl(href: Json, { body, skipped, budget }: PageContext): string | undefined {
   const url = typeof href === 'object' || typeof href === 'boolean' ? undefined : resolveUrl(String(href), body);
   budget.spendOn(url);
-  if (url !== undefined && /^https?:/.test(url)) return withoutFragment(url);
+  if (url !== undefined && /^https?:/.test(url)) return toRequested(url, body);
   tally(skipped, url === undefined ? 'invalid_url' : 'scheme');
   return undefined;
 }

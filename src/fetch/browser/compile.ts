@@ -3,7 +3,7 @@ import { didYouMean } from '../../core/suggest.ts';
 import { compileCss } from '../../documents/css.ts';
 import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import { writablePath } from '../../spec/file-paths.ts';
-import type { Action, Render } from '../../spec/spider.generated.ts';
+import type { Action, Paginate, Render, Rule } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileTemplate } from '../../spec/template.ts';
 
@@ -26,7 +26,14 @@ type ActionKind =
 /** An `optional` action is left out if its selector finds nothing. */
 export type BrowserAction = ActionKind & { optional?: true };
 
+/** `paginate.click`, or without `click`, `paginate.scroll`. */
+export interface ListPaging {
+  click: string | undefined;
+  max: number | undefined;
+}
+
 export interface RenderPlan {
+  paging?: ListPaging | undefined;
   waitFor: string | undefined;
   actions: BrowserAction[];
   blocked: ReadonlySet<string>;
@@ -104,17 +111,29 @@ function compileOne({ wait_for, actions, block }: Render, spiderPath: SpiderPath
   };
 }
 
+function compilePaging({ render, paginate }: Rule, spiderPath: SpiderPath): ListPaging | undefined {
+  const { click, scroll, max } = typeof paginate === 'object' ? paginate : ({} as Paginate);
+  if (click === undefined && !scroll) return undefined;
+  const key = click === undefined ? 'scroll' : 'click';
+  if (!render) spiderPath.atKey(key).error('conflict', `\`${key}\` needs a browser; add \`render: true\` to this rule`);
+  return { click: click === undefined ? undefined : checkSelector(click, spiderPath.at('click')), max };
+}
+
 /** The rules that render, by their index. `spiderPath` is the root. */
 export function compileRender(root: SpiderPath): ReadonlyMap<number, RenderPlan> {
   const plans = new Map<number, RenderPlan>();
-  for (const [index, [{ name, render }, spiderPath]] of root.at('rules').each(root.context.spider.rules).entries()) {
+  for (const [index, [{ name, render, paginate }, spiderPath]] of root
+    .at('rules')
+    .each(root.context.spider.rules)
+    .entries()) {
+    const paging = compilePaging({ render, paginate }, spiderPath.at('paginate'));
     if (!render) continue;
     const label = name === undefined ? `rule ${index + 1}` : `rule \`${name}\``;
     spiderPath.addResource(
       'browser',
       `${label} runs its pages' scripts in Chromium; they may load from any public host`,
     );
-    plans.set(index, compileOne(render === true ? {} : render, spiderPath.at('render')));
+    plans.set(index, { ...compileOne(render === true ? {} : render, spiderPath.at('render')), paging });
   }
   return plans;
 }

@@ -16,7 +16,13 @@ export interface PausedRequest {
   requestId: string;
   frameId: string;
   resourceType: string;
-  request: { url: string; method: string; headers: Record<string, string>; postDataEntries?: { bytes?: string }[] };
+  request: {
+    url: string;
+    urlFragment?: string;
+    method: string;
+    headers: Record<string, string>;
+    postDataEntries?: { bytes?: string }[];
+  };
 }
 
 export function requestOf({ request: { url, method, headers, postDataEntries } }: PausedRequest): HttpRequest {

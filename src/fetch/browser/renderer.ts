@@ -7,6 +7,7 @@ import { AssetCache } from './asset-cache.ts';
 import { Chromium } from './chromium.ts';
 import type { RenderPlan } from './compile.ts';
 import { findChromium } from './executable.ts';
+import type { ListReader } from './list-walk.ts';
 import { type Rendered, Tab, type TabContext } from './tab.ts';
 
 const MOST_TABS = 4;
@@ -28,10 +29,17 @@ export class Renderer {
   }
 
   /** Undefined for what is not HTML, and so has no scripts. */
-  async render(request: PageRequest, response: HttpResponse, plan: RenderPlan): Promise<Rendered | undefined> {
+  async render(
+    request: PageRequest,
+    response: HttpResponse,
+    plan: RenderPlan,
+    reader?: ListReader,
+  ): Promise<Rendered | undefined> {
     const source = new PageBody(response, this.#context.bodyOptions);
     if (response.body.length === 0 || source.kind !== 'html') return undefined;
-    return this.#tabs(async () => new Tab(this.#context, request, source, plan).load(await this.#chromium.browser()));
+    return this.#tabs(async () =>
+      new Tab(this.#context, request, source, plan, reader).load(await this.#chromium.browser()),
+    );
   }
 
   close(): Promise<void> {

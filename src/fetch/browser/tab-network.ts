@@ -5,6 +5,7 @@ import pLimit from 'p-limit';
 import type { CDPSession } from 'playwright-core';
 import { getDomain } from 'tldts';
 import { CrawlError, PageError } from '../../core/errors.ts';
+import { routeOf } from '../../core/fragments.ts';
 import { type Tally, tally } from '../../core/item.ts';
 import type { FailureReason } from '../../core/reasons.ts';
 import type { HttpRequest } from '../../core/request.ts';
@@ -39,6 +40,8 @@ export interface NetworkContext {
   onError(error: unknown): void;
 }
 
+const isFailure = (status: number) => status >= 500 || [401, 403, 408, 429].includes(status);
+
 function siteOf(url: string): string {
   const { hostname } = new URL(url);
   return getDomain(hostname, { allowPrivateDomains: true }) ?? hostname;
@@ -56,6 +59,7 @@ export class TabNetwork {
   #requests = 0;
   #pending = 0;
   #lastBusyAt = 0;
+  #unanswered = 0;
 
   constructor(
     private readonly session: CDPSession,
@@ -67,6 +71,11 @@ export class TabNetwork {
   async start(): Promise<void> {
     this.session.on('Fetch.requestPaused', (paused) => void this.#handle(paused));
     await this.session.send('Fetch.enable');
+  }
+
+  /** How many of the scripts' requests to the page's own site have failed, or still wait. A 404 is an answer. */
+  get unanswered(): number {
+    return this.#unanswered;
   }
 
   /** Waits until no request has been under way for `quietMs`, but only so long: some pages never rest. */
@@ -98,11 +107,14 @@ export class TabNetwork {
     }
     if (type === 'document' && paused.frameId === this.#mainFrame) {
       const { headers: { 'content-type': label, origin } = {}, ...to } = requestOf(paused);
+      to.url += routeOf(paused.request.urlFragment ?? '');
       onNavigate(label ? { ...to, headers: { 'content-type': label, ...(origin && { origin }) } } : to);
       return NO_CONTENT;
     }
     const isIcon = type === 'other' && /icon|\.ico\b/.test(paused.request.url);
     if (blocked.has(type) || NEVER_LOADED.has(type) || isIcon) return undefined;
+    const isOwnCall = (type === 'xhr' || type === 'fetch') && siteOf(paused.request.url) === this.#site;
+    if (isOwnCall) this.#unanswered++;
     if (++this.#requests > MOST_REQUESTS) throw new PageError('limit', 'the page makes too many requests');
     this.#pending++;
     try {
@@ -110,6 +122,7 @@ export class TabNetwork {
       const response = await this.#limit(() => this.#fetch(requestOf(paused), type));
       if (response.headers['set-cookie']) await cookies?.supply();
       if (response.status >= 400) tally(this.failures, `http_${response.status}`);
+      if (isOwnCall && !isFailure(response.status)) this.#unanswered--;
       return response;
     } finally {
       this.#pending--;

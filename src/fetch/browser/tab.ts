@@ -3,6 +3,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Browser, BrowserContext, Page } from 'playwright-core';
 import { CrawlError, PageError } from '../../core/errors.ts';
+import { routeOf, withoutFragment } from '../../core/fragments.ts';
 import type { Tally } from '../../core/item.ts';
 import type { FailureReason } from '../../core/reasons.ts';
 import type { HttpRequest, PageRequest } from '../../core/request.ts';
@@ -17,6 +18,8 @@ import type { Fetcher, Hop } from '../types.ts';
 import { type ActionContext, firstLineOf, isInput, QUIET_MS, runAction, showsExpired, waitFor } from './actions.ts';
 import type { AssetCache } from './asset-cache.ts';
 import type { RenderPlan } from './compile.ts';
+import { type ListEnd, type ListReader, ListWalk } from './list-walk.ts';
+import { pageHtml } from './page-html.ts';
 import { TabCookies } from './tab-cookies.ts';
 import { TabNetwork } from './tab-network.ts';
 
@@ -34,7 +37,9 @@ export interface TabContext {
 }
 
 /** The page as its scripts left it, or where they sent it, or why it gave neither. */
-export type Rendered = ({ response: HttpResponse } | { to: Hop } | { error: PageError }) & {
+type TabResult = { response: HttpResponse; list?: ListEnd } | { to: Hop } | { error: PageError };
+
+export type Rendered = TabResult & {
   failures: Tally<FailureReason>;
   seemsLoggedOut: boolean;
 };
@@ -61,6 +66,7 @@ export class Tab {
   #browserContext: BrowserContext | undefined;
   #network: TabNetwork | undefined;
   #cookies: TabCookies | undefined;
+  #walk: ListWalk | undefined;
   #navigate!: (to: HttpRequest) => void;
   #fail!: (error: unknown) => void;
 
@@ -69,6 +75,7 @@ export class Tab {
     private readonly request: PageRequest,
     private readonly source: PageBody,
     private readonly render: RenderPlan,
+    private readonly reader?: ListReader,
   ) {
     this.#actionsBefore = request.acted?.rule === request.rule ? request.acted.steps : 0;
     this.#actionsDone = this.#actionsBefore;
@@ -83,7 +90,7 @@ export class Tab {
     });
     const onGone = () => this.#fail(crashed());
     browser.on('disconnected', onGone);
-    let result: { response: HttpResponse } | { to: Hop } | { error: PageError };
+    let result: TabResult;
     try {
       result = await Promise.race([interrupted, this.#renderPage(browser)]);
       if (this.#cookies) await within(TAB_OVERHEAD_MS, this.#cookies.collect(), crashed);
@@ -97,7 +104,17 @@ export class Tab {
       const closing = this.#browserContext?.close() ?? Promise.reject();
       await within(TAB_OVERHEAD_MS, closing, crashed).catch(() => browser.close());
     }
-    return { ...result, failures: { ...this.#network?.failures }, seemsLoggedOut: !!this.#network?.seemsLoggedOut };
+    const failures = { ...this.#network?.failures };
+    return { ...this.#withList(result), failures, seemsLoggedOut: !!this.#network?.seemsLoggedOut };
+  }
+
+  /** The rows of a list are kept, whatever ended the walk through it. Only after a crash is all of it tried again. */
+  #withList(result: TabResult): TabResult {
+    const response = this.#walk?.last;
+    if (!this.#walk || !response || ('error' in result && result.error.retryable)) return result;
+    const { end } = this.#walk;
+    if ('to' in result) return { response, list: { ...end, next: result.to } };
+    return { response, list: 'error' in result ? { ...end, doubt: result.error.message } : end };
   }
 
   async #open(browser: Browser): Promise<{ page: Page; network: TabNetwork }> {
@@ -161,18 +178,36 @@ export class Tab {
       await runAction(actionContext, action);
       if (!isInput(action)) this.#actionsDone++;
     }
-    return { response: await actionContext.timed("the page's scripts were still running", this.#read(page)) };
+    const view = () => actionContext.timed("the page's scripts were still running", this.#read(page));
+    const { reader, render, request } = this;
+    if (!reader || !render.paging || (await showsExpired(actionContext))) return { response: await view() };
+    const unanswered = () => network.unanswered;
+    this.#walk = new ListWalk(render.paging, request.paging?.number ?? 1, {
+      ...actionContext,
+      reader,
+      view,
+      unanswered,
+    });
+    return { response: await this.#walk.run() };
   }
 
   async #read(page: Page): Promise<HttpResponse> {
     const { maxBytes } = this.context.plan;
     if (!page.url().startsWith('http')) throw new PageError('render', 'a script sent the page to what is no web page');
-    if ((await page.evaluate(() => document.documentElement?.outerHTML.length)) > maxBytes) throw tooLarge(maxBytes);
-    const body = Buffer.from(await page.content());
-    if (body.length > maxBytes) throw tooLarge(maxBytes);
+    const html = await page.evaluate(pageHtml, maxBytes);
+    const body = Buffer.from(html ?? '');
+    if (html === null || body.length > maxBytes) throw tooLarge(maxBytes);
     const { response } = this.source;
     const { 'content-length': _length, 'content-encoding': _encoding, ...headers } = response.headers;
-    return { ...response, headers: { ...headers, 'content-type': 'text/html; charset=utf-8' }, body, rendered: true };
+    // The fetcher knows nothing of a route.
+    const url = withoutFragment(response.url) + routeOf(this.request.url);
+    return {
+      ...response,
+      url,
+      headers: { ...headers, 'content-type': 'text/html; charset=utf-8' },
+      body,
+      rendered: true,
+    };
   }
 }
 

@@ -23,6 +23,9 @@ const HEADLINES: Record<EndReason, string> = {
   guard: 'Stopped by the guard',
 };
 
+/** The id in the summary of a failure that came before any run began. */
+export const NO_RUN = '';
+
 const SKIP_ADVICE: Record<string, string> = {
   no_rule: "matched no rule's `match`",
   denied: 'matched a rule that has no `scrape`, `follow` or `paginate`',
@@ -79,6 +82,7 @@ function outcomeText({ status, reason, complete, warnings }: RunSummary): string
 
 export function headline(summary: RunSummary): string {
   const { spider, pages, items, duration_ms } = summary;
+  if (summary.run === NO_RUN) return `${spider}: Could not be run`;
   return `${spider}: ${outcomeText(summary)} after ${formatDuration(duration_ms)}, with ${count(items, 'item')} from ${count(pages, 'page')}`;
 }
 

@@ -4,6 +4,7 @@ import { emptyCounters, type RunSummary } from '../core/summary.ts';
 import { summarize } from '../engine/run/run-end.ts';
 import { Events } from '../monitor/events.ts';
 import { compileNotices } from '../monitor/notify/compile.ts';
+import { NO_RUN } from '../monitor/summary-text.ts';
 import { startMonitors } from '../monitor/watch.ts';
 import type { ServiceAccess } from '../net/types.ts';
 import { type SpiderContext, SpiderPath } from '../spec/spider-path.ts';
@@ -21,7 +22,7 @@ function summaryOf(spider: string, { error, run }: ServerFailure): RunSummary {
   const outcome = { status: 'failed', reason: 'error', error, complete: false, lost: 0, resumable: false } as const;
   return {
     spider,
-    run: '',
+    run: NO_RUN,
     ...outcome,
     warnings: [],
     started_at: now,

@@ -15,10 +15,10 @@ test('the summary names fields that never matched, could not be read or were gue
   const scrape = {
     price: { css: 'h1', type: 'number' },
     stock: { css: 'b', type: 'integer' },
-    maker: { css: '.maker', default: 'none' },
+    maker: '.maker',
   };
   const { stderr } = await project({ start_urls: site.url, rules: [{ name: 'shop', scrape }] }).run();
-  expect(stderr).toMatch(/^test: Finished after .*, with 1 item from 1 page\n/);
+  expect(stderr).toMatch(/^test: Finished with warnings after .*, with 1 item from 1 page\n/);
   expect(stderr).toContain('`maker` of rule `shop` never matched');
   expect(stderr).toContain('`stock` of rule `shop` had 1 value that could not be read');
   expect(stderr).toMatch(/`price` of rule `shop` .* set `locale`/);

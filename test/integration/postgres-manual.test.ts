@@ -27,7 +27,7 @@ function expectedItem(site, name) {
 test('the PostgreSQL manual gives one correct item for each page', async () => {
   const site = `${(await startNginx({ root: PACKAGE })).url}/html`;
   const names = fs.readdirSync(`${PACKAGE}/html`).filter((name) => name.endsWith('.html'));
-  const args = ['run', `${ROOT}spiders/postgres-manual.yaml`, '-a', `site=${site}/`];
+  const args = ['run', `${ROOT}spiders/postgres-manual.yaml`, '--strict', '-a', `site=${site}/`];
   const { code, stdout, stderr } = await crawl(args, { cwd: folder().dir });
   expect(code, stderr).toBe(0);
   const items = parseLines(stdout).sort((a, b) => (a.url < b.url ? -1 : 1));

@@ -92,15 +92,26 @@ export class RunVerdict {
 
   #evidence(reason: EndReason): Evidence {
     const { run, state } = this.transaction;
-    const { stateDir } = state.folder;
-    const stateFlag = stateDir === DEFAULT_STATE_DIR ? '' : ` --state-dir ${shellWord(stateDir)}`;
-    const command = (name: string, argument = this.options.file) =>
-      `crawl ${name} ${shellWord(argument)}${name === 'try' ? '' : stateFlag}`;
+    const command = (name: string, argument = this.options.file) => this.#command(name, argument);
     return { plan: this.plan, run, reason, incidents: state.incidents, command, ...this.#past };
   }
 
+  /** A command line that applies to this run: with its params if it compiles the spider, and its state if it reads that. */
+  #command(name: string, argument: string): string {
+    const { run, state } = this.transaction;
+    const { stateDir } = state.folder;
+    const defaults = this.plan.context.spider.params ?? {};
+    const given = Object.entries(run.params).filter(([param, value]) => value !== defaults[param]);
+    const params = ['repair', 'try'].includes(name)
+      ? given.flatMap(([param, value]) => ['-a', `${param}=${value}`])
+      : [];
+    const folder = name === 'try' || stateDir === DEFAULT_STATE_DIR ? [] : ['--state-dir', stateDir];
+    return ['crawl', name, argument, ...params, ...folder].map(shellWord).join(' ');
+  }
+
   #located({ code, message, at, times }: RaisedWarning): RunWarning {
-    const place = at ? `${this.options.locate(at)}: ` : '';
+    // A key that the spider leaves at its default has no line.
+    const place = at && Object.hasOwn(this.plan.context.spider, at[0] ?? '') ? `${this.options.locate(at)}: ` : '';
     const repeats = times ? ` This happened ${formatNumber(times)} times.` : '';
     return { code, message: this.reporter.conceal(`${place}${message}${repeats}`) };
   }

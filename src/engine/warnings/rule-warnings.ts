@@ -5,6 +5,7 @@ import type { Skip } from '../../core/summary.ts';
 import { shorten } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
 import { countLost, type RaisedWarning } from '../../core/warnings.ts';
+import { optionsOf } from '../../extract/fields/source.ts';
 import { LISTED_SKIPS } from '../../state/incidents.ts';
 import { countersOf, type Evidence, isOnlyNew, type RuleEvidence, repairAdvice, sentences } from './evidence.ts';
 
@@ -81,7 +82,9 @@ export function missingCarryWarning(
   const detail = rules[rule.observed?.detailRule ?? NO_RULE];
   if (!detail?.counted?.rows || detail.spec.each !== undefined) return undefined;
   const detailFields = Object.keys(detail.spec.scrape ?? {});
-  const addsNothing = Object.keys(rule.spec.scrape ?? {}).every((field) => detailFields.includes(field));
+  const addsNothing = Object.entries(rule.spec.scrape ?? {}).every(
+    ([name, field]) => optionsOf(field).internal || detailFields.includes(name),
+  );
   // A spider that sends items to outputs by their rule means to have two kinds.
   const isRouted = toList(plan.context.spider.outputs).some((output) => typeof output === 'object' && 'rule' in output);
   if (addsNothing || isRouted) return undefined;

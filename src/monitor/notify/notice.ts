@@ -7,7 +7,7 @@ import { printable } from '../../core/terminal.ts';
 import { formatSize } from '../../core/units.ts';
 import { retrying } from '../../net/services/retry.ts';
 import type { TemplateValues } from '../../spec/template.ts';
-import { statisticsLines, summaryLines } from '../summary-text.ts';
+import { NO_RUN, statisticsLines, summaryLines } from '../summary-text.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';
 import { waitingOutPauses } from './rate-limits.ts';
 
@@ -64,7 +64,7 @@ async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorCon
   const summary = mapStrings(ended, conceal);
   const { notes, attachment } = await readGuardReport(ended);
   const [headline = '', ...details] = summaryLines(summary, scrapingRules);
-  const text = [[headline], [...details, ...notes], statisticsLines(summary)]
+  const text = [[headline], [...details, ...notes], summary.run === NO_RUN ? [] : statisticsLines(summary)]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map(printable).join('\n'))
     .join('\n\n');

@@ -132,6 +132,8 @@ export class PageBody {
       const [line] = table.longLines;
       const long = `has ${count(table.longLines.length, 'row')} with more cells than its header, first at line ${line}`;
       if (line !== undefined) this.cautions.push(`${long}; their values may be in the wrong columns`);
+      if (this.text.includes('\ufffd'))
+        this.cautions.push(`has bytes that are not ${this.encoding}, which became \ufffd`);
       this.#records = recordsOf(table);
     }
     return this.#records;

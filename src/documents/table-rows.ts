@@ -21,6 +21,8 @@ export interface Table {
 }
 
 const MOST_CELLS = 3_000_000;
+/** Around a table that was pasted from Markdown. */
+const CODE_FENCE = /^```\w*(?=\n)|\n```\s*$/g;
 const SAMPLE_ROWS = 200;
 
 export function checkCellCount(cells: number): void {
@@ -119,7 +121,7 @@ export function tableOfRows(all: SheetRow[], isRagged = false): Table {
 
 /** A CSV or TSV text, with any usual separator. Throws a PageError if a quote is never closed. */
 export function readTable(source: string): Table {
-  const lines = withLineFeeds(source);
+  const lines = withLineFeeds(source).replace(CODE_FENCE, '');
   const text = lines.replace(SEPARATOR_LINE, '');
   const separator = SEPARATOR_LINE.exec(lines)?.[1] ?? separatorOf(text);
   const rows: SheetRow[] = [];

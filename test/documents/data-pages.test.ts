@@ -21,6 +21,7 @@ describe('a table', () => {
     ['comments', '# From the register, 2026\nid,name\n1,"Ely, North"\n# south\n2,Rye'],
     ['a line for Excel', 'sep=|\nid|name\n1|Ely, North\n2|Rye'],
     ['spaces and a repeated header', ' id , name \n1, "Ely, North" \nid,name\n2 ,Rye,'],
+    ['a code fence', `\`\`\`csv\n${CSV}\`\`\`\n`],
     ['a byte-order mark', `\ufeff${CSV}`],
     ['UTF-16 without a mark', Buffer.from(CSV, 'utf16le')],
     ['gzip around it', zlib.gzipSync(CSV)],

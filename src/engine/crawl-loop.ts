@@ -212,6 +212,9 @@ export class CrawlLoop {
     for (const [host, until] of new RunNotes<number>(this.transaction.state, 'pause').all()) {
       if (until > Date.now()) this.#requester.pauses.pause(host, until - Date.now());
     }
+    const { session, lookupFailure } = this.plan;
+    if (lookupFailure) throw lookupFailure;
+    if (session) this.#scheduler.continueAfter(Date.now() - session.lastRequestAt);
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;

@@ -249,7 +249,7 @@ export interface Spider {
    */
   graceful_shutdown?: Duration | false;
   /**
-   * How many runs the state folder keeps. The last good run is always kept.
+   * How many runs the state folder keeps. The last complete run of each set of params is always kept.
    */
   keep_runs?: number;
   /**
@@ -1392,7 +1392,7 @@ export interface Expect {
   };
 }
 /**
- * Compares items with the last good run, and holds them back from the outputs if too many changed.
+ * Compares items with their last accepted values, and holds them back from the outputs if too many changed.
  */
 export interface Guard {
   key: FieldNames;

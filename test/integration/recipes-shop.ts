@@ -22,6 +22,37 @@ const ENDLESS = `<style>li { height: 200vh }</style> <ul></ul> <script>
   load();
 </script>`;
 
+const LOAD_MORE = `<ul>${row(1)}</ul> <button class="more">More</button> <script>
+  let id = 1;
+  document.querySelector('button').onclick = async ({ target }) => {
+    document.querySelector('ul').insertAdjacentHTML('beforeend', await (await fetch('/row/' + ++id)).text());
+    if (id === 3) target.remove();
+  };
+</script>`;
+
+const VIRTUAL = `<body style="height: 300vh; margin: 0"><ul style="position: fixed"></ul> <script>
+  const rows = ${JSON.stringify([1, 2, 3].map(row))};
+  (onscroll = () => (document.querySelector('ul').innerHTML = rows[Math.round(scrollY / innerHeight)]))();
+</script>`;
+
+const behindBanner = (name, rest = '') => `<h1></h1> ${rest} <button class="accept">OK</button> <script>
+  const button = document.querySelector('button');
+  button.onclick = () => {
+    document.cookie = 'accepted=1';
+    button.remove();
+    document.querySelector('h1').textContent = '${name}';
+  };
+  if (document.cookie) button.click();
+</script>`;
+
+function postedBack({ body }) {
+  const form = new URLSearchParams(body);
+  const id = form.get('__EVENTARGUMENT') === 'Page$Next' ? Number(form.get('__VIEWSTATE')) + 1 : 1;
+  const next = id < 3 ? `href="javascript:__doPostBack('grid','Page$Next')"` : '';
+  return page(`<form method="post"><input type="hidden" name="__VIEWSTATE" value="${id}">
+    <ul>${row(id)}</ul> <a class="next" ${next}>Next</a></form>`);
+}
+
 const GRAPHQL_PAGES = {
   first: { nodes: [{ name: 'Kettle' }, { name: 'Pot' }], pageInfo: { endCursor: 'second' } },
   second: { nodes: [{ name: 'Mug' }], pageInfo: { endCursor: 'last' } },
@@ -80,5 +111,27 @@ export const shopAt = (url) => ({
   ),
   '/kettle.pdf': respond(200, { 'content-type': 'application/pdf' }, '%PDF-1.4'),
   '/endless': ENDLESS,
+  '/more': LOAD_MORE,
+  '/virtual': VIRTUAL,
+  '/welcome': behindBanner('Kettle', '<a class="next" href="/welcome/2">Next</a>'),
+  '/welcome/2': behindBanner('Pot'),
+  '/cards': `<product-card></product-card> <script>
+    document.querySelector('product-card').attachShadow({ mode: 'open' }).innerHTML = '<h2>Kettle</h2>';</script>`,
+  '/List.aspx': choose(postedBack),
+  '/archive': choose(({ body }) =>
+    body.startsWith('state=x9&year=')
+      ? page(row(body.slice(-4) - 2024))
+      : page('<form id="search" method="post"><input type="hidden" name="state" value="x9"><input name="year"></form>'),
+  ),
+  '/soap': choose(({ body, headers }) =>
+    headers['content-type'] === 'text/xml' && body === '<query><word>kettle</word></query>'
+      ? xml('<found><product><name>Kettle</name></product></found>')
+      : respond(400),
+  ),
+  '/dashboard': '<meta name="api-token" content="t0ken">',
+  '/new?from=01.01.2026&to=31.01.2026': row(1),
+  '/new?from=01.02.2026&to=28.02.2026': row(2),
+  '/api/stores?lat=52.4&lon=0.26': api([{ name: 'Ely' }, { name: 'March' }]),
+  '/api/stores?lat=50.9&lon=0.73': api([{ name: 'Ely' }, { name: 'Rye' }]),
   ...Object.fromEntries([1, 2, 3].map((id) => [`/row/${id}`, row(id)])),
 });

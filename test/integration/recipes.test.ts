@@ -20,11 +20,17 @@ const ITEMS = {
   'Count pages or offsets': named('Kettle', 'Pot', 'Mug'),
   'Put the page number anywhere in the URL': named('Kettle', 'Pot', 'Mug'),
   'Pass a cursor': named('Kettle', 'Pot', 'Mug'),
+  'Page with postbacks': named('Kettle', 'Pot', 'Mug'),
   'Follow the Link header': [{ id: 1 }, { id: 2 }],
   'Call a JSON API for each row': [{ id: 1, name: 'Kettle', left: 4 }],
   'Query GraphQL': named('Kettle', 'Pot', 'Mug'),
   'Send a search form': named('Kettle'),
+  "Send a page's form": named('Kettle', 'Pot'),
+  'Send a raw body': named('Kettle'),
+  'Send a token from another page': [{ plan: 'gold' }],
   'Start from ranges and lists': named('Kettle', 'Pot', 'Jug', 'Tray'),
+  'Start from a range of dates': named('Kettle', 'Pot'),
+  'Search around a list of places': named('Ely', 'March', 'Rye'),
   'Start from a spreadsheet': named('Pot'),
   'Start from a sitemap or feed': named('Kettle'),
   'Read a page once, whatever its URL': named('Pot'),
@@ -35,6 +41,7 @@ const ITEMS = {
   'Read Next.js flight data': [{ name: 'Kettle', price: '$17.50' }],
   'Read structured data': [{ name: 'Kettle', price: 17.5 }],
   'Read a table': ['North', 'South'].map((zone) => ({ zone, price: 2.5 })),
+  'Look a value up on another page or in a file': [{ link: expect.stringMatching(/product\/2$/), price: 9.5 }],
   'Save pages as Markdown': [],
   'Take the article from a page': [
     {
@@ -57,6 +64,10 @@ const ITEMS = {
   ],
   'Download files': [{ manuals_file: [{ path: expect.stringMatching(/^manuals\/kettle-\w+\.pdf$/), size: 8 }] }],
   'Scroll a page that loads as it goes': named('Kettle', 'Pot', 'Mug'),
+  'Click "load more" or Next': named('Kettle', 'Pot', 'Mug'),
+  'Close a banner that shows only once': named('Kettle', 'Pot'),
+  'Read a list that removes rows as it scrolls': named('Kettle', 'Pot', 'Mug'),
+  'Read shadow DOM': named('Kettle'),
 };
 
 const FILES = { 'Save pages as Markdown': { 'guide/Care.md': '# Care\n\nKeep it **dry**.' } };
@@ -72,6 +83,7 @@ test.for(recipes)('$title', async ({ title, yaml }) => {
   const keys = { start_urls: url, concurrency: 1, ...parse(yaml.replaceAll('https://shop.example', url)) };
   const { run, read } = project(keys, {
     'products.csv': `Name;Link\r\nPot;${url}/product/2\r\n`,
+    'places.csv': 'lat,lon\n52.4,0.26\n50.9,0.73\n',
     'cookies.txt': '127.0.0.1\tFALSE\t/\tFALSE\t0\tsession\topen\n',
   });
   const { code, stderr, items, summary } = await run([], {

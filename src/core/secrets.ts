@@ -72,6 +72,9 @@ export class SecretMask {
 /** A look-up's one value is kept among the secrets, under a name that no declared secret can have. */
 export const lookupSecret = (name: string): string => `lookups:${name}`;
 
+export const lookupValuesIn = (secrets: Readonly<Record<string, string>>): Record<string, string> =>
+  Object.fromEntries(Object.entries(secrets).filter(([name]) => name.startsWith(lookupSecret(''))));
+
 export const secretVariable = (name: string): string => `CRAWL_SECRET_${name.toUpperCase()}`;
 
 /** Hides the password in any URL within a text, whether or not it came from a secret. */

@@ -159,3 +159,12 @@ test.each([
   const { diagnostics } = await parseSpider(JSON.stringify(spider), 'a.yaml').catch((error) => error);
   expect(diagnostics).toMatchObject([{ message: expect.stringContaining(message) }]);
 });
+
+test('`once` knows a request whose body holds a new token', async () => {
+  const follow = { url: '/item', body: { json: { token: '{{ lookups.token }}' } }, rule: 'item' };
+  const { site, spider } = await tokenSite({
+    rules: [{ follow }, { name: 'item', once: true, scrape: { title: 'h1' } }],
+  });
+  site.routes['/item'] = '<h1>New</h1>';
+  expect([(await spider.run()).items, (await spider.run()).items]).toEqual([[{ title: 'New' }], []]);
+});

@@ -15,8 +15,8 @@ export interface TryOptions {
   allowPrivateNetwork?: boolean;
 }
 
-const renderingOf = ({ context }: Plan, { request }: LoadedPage) =>
-  stringifyJson(toList(context.spider.rules)[request.rule]?.render ?? false);
+const renderingOf = ({ context, render }: Plan, { request }: LoadedPage) =>
+  stringifyJson([toList(context.spider.rules)[request.rule]?.render ?? false, render.get(request.rule)?.paging]);
 
 /** Tries one page with one plan after another. It is fetched once, and again only if its rule's `render` changes. */
 export class TrySession {

@@ -2,6 +2,7 @@
 import { rootCertificates } from 'node:tls';
 import { UsageError } from '../../core/errors.ts';
 import { toList } from '../../core/lists.ts';
+import { lookupValuesIn } from '../../core/secrets.ts';
 import { formatSize } from '../../core/units.ts';
 import { VERSION } from '../../core/version.ts';
 import { readAuthorities } from '../../net/authorities.ts';
@@ -16,7 +17,6 @@ const isFile = (start: Start) => typeof start === 'object' && 'file' in start;
 /** The spider as workers get it: with no secret, and no need of any file. */
 export async function announcementOf(plan: Plan, keepResponses: boolean, codec: Codec): Promise<string> {
   const { spider, params, run, secrets, tables } = plan.context;
-  const declared = toList(spider.secrets);
   const { caFile } = plan.fetch;
   const config: RunConfig = {
     spider: spiderForWorkers(plan),
@@ -27,12 +27,12 @@ export async function announcementOf(plan: Plan, keepResponses: boolean, codec: 
     authorities: caFile && (await readAuthorities(caFile, {})).slice(rootCertificates.length).join(''),
     keepResponses,
     tables,
-    lookupValues: Object.fromEntries(Object.entries(secrets).filter(([name]) => !declared.includes(name))),
+    lookupValues: lookupValuesIn(secrets),
   };
   const announcement: Announcement = {
     version: VERSION,
     name: codec.mask.conceal(spider.name),
-    secrets: declared,
+    secrets: toList(spider.secrets),
     briefing: codec.pack(config),
   };
   const text = JSON.stringify(announcement);

@@ -12,6 +12,7 @@ import {
   type PageRequest,
   type SitemapRequest,
 } from '../../core/request.ts';
+import { lookupValuesIn, SecretMask } from '../../core/secrets.ts';
 import type { RulePlan } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { hostOf, Scope } from '../../urls/scope.ts';
@@ -32,9 +33,12 @@ export type Routed<Request extends CrawlRequest = CrawlRequest> = Request | UrlS
 /** Picks each URL's rule, and skips those that the spider may not fetch. It knows nothing of what was seen. */
 export class Router {
   readonly scope: Scope;
+  /** A token from a look-up is new in each process, and must not make its requests new ones. */
+  readonly #lookupMask: SecretMask;
 
   constructor(private readonly plan: Plan) {
     this.scope = new Scope(plan.scope);
+    this.#lookupMask = new SecretMask(lookupValuesIn(plan.context.secrets));
   }
 
   start(found: FoundRequest): PageRequest | SitemapRequest {
@@ -111,6 +115,8 @@ export class Router {
     if (from.kind !== 'page') return hop;
     const matched = this.#ruleOf(this.#withoutUnusedRoute(to));
     if (matched?.denies) return 'denied';
+    // A form that asks for the next page may be redirected to the list's one address each time.
+    if (from.paging && !from.paging.link && from.method === 'POST') hop.again ??= from.paging.number;
     const rule = from.named ? from.rule : (matched?.index ?? chain.rule);
     return { ...hop, url: this.plan.render.has(rule) ? to.url : hop.url, finished: undefined, rule };
   }
@@ -139,7 +145,7 @@ export class Router {
     const canonical = again === undefined ? page : `${page} ${again}`;
     return method === undefined && body === undefined
       ? canonical
-      : `${canonical} ${method} ${hash('sha1', body ?? '', 'base64')}`;
+      : `${canonical} ${method} ${hash('sha1', this.#lookupMask.conceal(body ?? ''), 'base64')}`;
   }
 
   priorityOf(request: CrawlRequest): number {

@@ -42,7 +42,10 @@ export class FoundLinks {
     let carries: Carry[] | undefined;
     for (const extractor of extractors) {
       const targets = extractor.targets(scope, this.page);
-      if (targets.length > 0) this.page.content?.push(targets.map(urlOf));
+      // The forms of all rows may go to one address, which then says nothing about the row.
+      const urls =
+        this.page.content && targets.filter((target) => isPlain(target) || !target.headers?.origin).map(urlOf);
+      if (urls?.length) this.page.content?.push(urls);
       if (extractor.carries) carries = this.#carry(carries ?? [[]], extractor, targets, row);
       else this.#add(extractor, targets, row);
     }

@@ -132,7 +132,16 @@ async function isPossible({ page, timed }: ActionContext, action: BrowserAction)
 }
 
 export async function runAction(context: ActionContext, action: BrowserAction): Promise<void> {
-  if (action.optional && !(await isPossible(context, action))) return;
+  if (!action.optional) return perform(context, action);
+  try {
+    if (await isPossible(context, action)) await perform(context, action);
+  } catch (error) {
+    // Its element was there, but went away or stayed covered.
+    if (!(error instanceof PageError && error.reason === 'render_timeout')) throw error;
+  }
+}
+
+async function perform(context: ActionContext, action: BrowserAction): Promise<void> {
   if (action.kind === 'wait_for') return waitFor(context, action.selector);
   if (action.kind === 'scroll') return scroll(context, action.times);
   if (action.kind === 'screenshot') return screenshot(context, action);

@@ -87,6 +87,11 @@ function sendLines({ context: { spider }, extraction }: Plan): string[] {
     ...(auth ? [`${auth.bearer ? 'a bearer token' : 'a user name and password'}, to the start URLs' origins`] : []),
     ...Object.keys(headers).map((name) => `the header ${name}`),
     ...new Set(methods),
+    ...toList(spider.rules).flatMap(({ paginate }, index) =>
+      typeof paginate === 'object' && paginate.form
+        ? `the form ${paginate.form}, from ${extraction.rules[index]?.label}`
+        : [],
+    ),
   ];
 }
 

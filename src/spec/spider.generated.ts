@@ -200,7 +200,7 @@ export interface Spider {
   concurrency?: number | Concurrency;
   timeout?: Duration;
   /**
-   * Further attempts after a network error, a timeout, or status 408, 429, 500, 502, 503 or 504.
+   * Further attempts after a network error, a timeout, or status 408, 429, 500, 502 to 504, or 520 to 524. `0` also turns off waiting for outages.
    */
   retries?: number;
   /**

@@ -100,6 +100,13 @@ export const shopAt = (url) => ({
   '/guide/care': '<main><h1>Care</h1><p>Keep it <b>dry</b>.</p></main>',
   '/blog/descaling': `<title>Descaling a kettle</title> <meta name="author" content="Workshop team"> <nav>Menu</nav>
     <article><time datetime="2026-03-04"></time><p>${'Boil some vinegar, and rinse twice. '.repeat(20)}</p></article>`,
+  '/classes': `<section><h2>May</h2><ul><li><b>Brewing (cancelled)</b><li><b>Blending</b> <i class="seats">2 seats left</i></ul>
+    </section><section><h2>June</h2><ul><li><b>Tasting</b></ul></section>`,
+  '/api/prices': api({ currency: 'GBP', prices: { 'K-1': { amount: 17.5 }, 'P-2': { amount: 9.5 } } }),
+  '/about': `<meta name="api-token" content="k3y"> <address>1 High Street<br>Ely</address>
+    <div class="story">We opened in 1990.<sup>1</sup><p class="share">Share this</p></div>
+    <table><tr><th>Year<th>Report<tr><td>2025<td><a href="/2025.pdf">Read it</a></table>`,
+  '/api/branches?token=k3y': api([{ town: 'Ely' }]),
   '/login': choose(({ method, body }) =>
     method === 'POST' && body === 'csrf=x1&user=me&password=s3cret'
       ? respond(303, { location: '/account', 'set-cookie': 'session=open' })

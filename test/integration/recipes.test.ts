@@ -55,6 +55,24 @@ const ITEMS = {
   'Keep the last days': named('New hours'),
   'Encode and pad a value': [{ code: '00042', key: 'QnJhbmNoOjQy', slug: 'plzen-nam', address: '1 High St, Ely' }],
   'Calculate with a number': [{ net: 13.99, gross: 16.79 }],
+  'Choose a value by a condition': ['cancelled', '2 seats left', 'open'].map((status) => ({ status })),
+  'Read rows inside rows': [
+    { month: 'May', number: 1, title: 'Brewing (cancelled)' },
+    { month: 'May', number: 2, title: 'Blending' },
+    { month: 'June', number: 1, title: 'Tasting' },
+  ],
+  "Put the page's values in each row": [
+    { sku: 'K-1', amount: 17.5, currency: 'GBP' },
+    { sku: 'P-2', amount: 9.5, currency: 'GBP' },
+  ],
+  'Leave elements out': [{ story: 'We opened in 1990.' }],
+  'Keep line breaks': [{ address: '1 High Street\nEly', town: 'Ely' }],
+  'Take the links from a table': [{ year: 2025, report: expect.stringMatching(/^http:.*\/2025\.pdf$/) }],
+  'Keep a token out of the items': [{ town: 'Ely' }],
+  'Share a base between spiders': [
+    { name: 'Kettle', sku: 'K-1' },
+    { name: 'Pot', sku: 'P-2' },
+  ],
   'Log in with a form': [{ balance: '12' }],
   'Send a token or a password': [{ plan: 'gold' }],
   "Use your browser's cookies": [{ balance: '12' }],
@@ -84,6 +102,7 @@ test.for(recipes)('$title', async ({ title, yaml }) => {
   const { run, read } = project(keys, {
     'products.csv': `Name;Link\r\nPot;${url}/product/2\r\n`,
     'places.csv': 'lat,lon\n52.4,0.26\n50.9,0.73\n',
+    'base.yaml': /^# base.yaml\n([^`]*)/m.exec(text)[1],
     'cookies.txt': '127.0.0.1\tFALSE\t/\tFALSE\t0\tsession\topen\n',
   });
   const { code, stderr, items, summary } = await run([], {

@@ -101,3 +101,13 @@ pipeline: [{ keep_if: { a: { equals: ${big} } } }, { set: { c: [${big}] } }]
   expect(stdout, stderr).toBe(`{"a":${big},"b":${negative},"c":[${big}]}\n`);
   expect(site.requests[0].body).toBe(`{"id":${big}}`);
 });
+
+test('an integer past 2^53 is refused as a count', async () => {
+  const { code, stdout, stderr } = await project({ start_urls: 'https://shop.example/' }).command([
+    'validate',
+    'spider.yaml',
+    '--set',
+    'limits.pages=1234567890123456789',
+  ]);
+  expect([code, stdout + stderr]).toEqual([2, expect.stringContaining('`pages` is too large')]);
+});

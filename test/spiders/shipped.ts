@@ -9,6 +9,7 @@ export async function runShipped(name, params, ...args) {
   const command = ['run', `${ROOT}spiders/${name}.yaml`, ...given, '--set', 'rate_limit=none', ...args];
   const { code, stdout, stderr } = await crawl(command, { cwd: scratch.dir });
   expect(code, stderr).toBe(0);
+  expect(stderr, 'no warning points into the spider').not.toMatch(/warning: \S+\.yaml:\d+/);
   return { ...scratch, stderr, items: parseLines(stdout) };
 }
 

@@ -78,6 +78,8 @@ function explainScalar(name: string, { value, cutOff }: ScalarNode, forms: reado
     return `${name} has no value; it takes ${expected(forms)}`;
   }
   if (value === '') return `${name} is empty`;
+  if (typeof value === 'bigint' && forms.some(({ type }) => type === 'integer' || type === 'number'))
+    return `${name} is too large to count with; it may be at most ${Number.MAX_SAFE_INTEGER}`;
   const unit = forms.map((form) => UNITS[form.title ?? '']).find(Boolean);
   if (unit && /^\d+(\.\d+)?$/.test(String(value))) {
     const amount = Number(value);

@@ -51,7 +51,8 @@ export function compileTransform(written: Record<string, Transforms>, { shapes, 
     chainTo: (next) => (item, context) => {
       for (const { name, change } of entries) {
         try {
-          if (Object.hasOwn(item, name)) item[name] = change(item[name] ?? null);
+          if (Object.hasOwn(item, name))
+            item[name] = change(item[name] ?? null, { guessed() {}, unreadable: () => context.unreadable?.(name) });
         } catch (error) {
           if (error instanceof PageError) return context.drop(`transform ${name}: too large`);
           throw error;

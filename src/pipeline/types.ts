@@ -12,6 +12,8 @@ export interface PipelineContext {
   keep(item: Item): void;
   /** `reason` names the step and its fields, such as `require title`. */
   drop(reason: DropReason): void;
+  /** A transform could not read a value of this field, and gave null. */
+  unreadable?(field: string): void;
   /** True the first time in a run that it is given this key. */
   isFirst(key: string): boolean;
   /** Takes the item out of the pipeline until its files are saved. It comes back at `step + 1`. */

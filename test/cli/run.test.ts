@@ -73,3 +73,12 @@ test('a replay from the cache counts relative dates from the time of the respons
   expect(Math.floor((Date.parse(fetched) - Date.parse(posted)) / 1000)).toBe(3 * 3600);
   expect((await spider.run(['--offline'])).stdout).toBe(first.stdout);
 });
+
+test("the summary counts what the pipeline's arithmetic could not read", async () => {
+  const site = await serve({ '/': '<li>1399<li>on request' });
+  const rules = [{ name: 'shop', each: 'li', scrape: { price: ':scope' } }];
+  const pipeline = [{ transform: { price: [{ multiply: 0.01 }] } }];
+  const { items, stderr } = await project({ start_urls: site.url, rules, pipeline }).run();
+  expect(items).toEqual([{ price: 13.99 }, { price: null }]);
+  expect(stderr).toContain('`price` of rule `shop` had 1 value that could not be read');
+});

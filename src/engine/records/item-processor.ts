@@ -51,6 +51,7 @@ export class ItemProcessor {
         rules: labels,
         keep: (kept) => this.#keep(kept, labels, partial),
         drop: (reason) => this.#drop(reason, partial),
+        unreadable: (field) => this.#countUnreadable(field, labels),
         isFirst: (key) => this.#isFirst(`i ${key}`, partial),
         download: (waiting, index) => awaitFiles(this.#requestFiles({ ...partial, item: waiting }, index)),
       },
@@ -84,6 +85,12 @@ export class ItemProcessor {
       return { key: this.enqueuer.file(url.href, step, partial.url).key };
     });
     return { ...partial, needs, download: { step, files: [] } };
+  }
+
+  /** It counts for the last rule that gave to the item. */
+  #countUnreadable(field: string, labels: string[]): void {
+    const rule = this.transaction.counters.rules[labels.at(-1) ?? ''];
+    if (rule) tally(rule.unreadable, field);
   }
 
   #drop(reason: DropReason, { once, isPartial }: PartialItem): void {

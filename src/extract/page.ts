@@ -129,7 +129,7 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   const digest = result.links.length > 0 || result.requests ? digestOfSuspect(request, body) : undefined;
   if (digest !== undefined) result.digest = digest;
 
-  if (rule.paginator?.inBrowser) result.entries = viewEntriesOf(entries, rule.each !== undefined, page);
+  if (rule.paginator?.inBrowser) result.entries = viewEntriesOf(entries, rule, page);
   // A login form is no error in the place of the list: the page is fetched again after a new login.
   else if (rule.paginator && !mismatch && !(result.loggedOut && entries.length === 0)) {
     const { next, left, doubt } = stepThroughList(rule, entries, foundLinks, page);

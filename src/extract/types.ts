@@ -54,6 +54,8 @@ export interface ViewEntry {
   key: string;
   /** Without `each`: of each value that the fields took. */
   values?: string[];
+  /** The fields that are to hold its place in the whole list. */
+  rankFields?: string[] | undefined;
   /** How many of the page's rows it gave. */
   rows: number;
 }

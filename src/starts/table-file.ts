@@ -76,14 +76,15 @@ export async function readTableFile(
   const columns = header.columns.flat();
   const rows: TableRow[] = [];
   let wideLine: number | undefined;
-  const unclosed = eachRow(text, header.separator, ({ line, cells }) => {
+  const take = ({ line, cells }: TableRow) => {
     // Files that were joined repeat their header.
     const isHeader = line <= header.line || (cells.length > 1 && cells.every((cell, at) => cell === header.cells[at]));
-    const isComment = cells[0]?.startsWith('# ') && !cells.slice(1).some(Boolean);
+    const isComment = /^(# |```)/.test(cells[0] ?? '') && !cells.slice(1).some(Boolean);
     if (isHeader || isComment || rows.length > MOST_TABLE_ROWS) return;
     if (cells.slice(header.cells.length).some(Boolean)) wideLine ??= line;
     rows.push({ line, cells: columns.map((column) => cells[column] ?? '') });
-  });
+  };
+  const unclosed = eachRow(text, header.separator, take, true);
   if (unclosed !== undefined) return refuse(`${name}:${unclosed}: a quote is opened and never closed`);
   if (wideLine !== undefined) {
     const hint = `put quotes around a cell that holds \`${header.separator}\``;

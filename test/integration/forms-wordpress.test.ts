@@ -5,6 +5,8 @@ import { POSTS, startWordPress } from '../support/wordpress.ts';
 test("WordPress's search form is sent for each word, and its list of posts is paged by its form", async () => {
   const { url, php, stop } = await startWordPress();
   onTestFinished(stop);
+  // Through its link, the admin area would read Debian's configuration.
+  await php("rename('wp-admin', 'linked'); exec('cp -rL linked wp-admin');");
   const search = project({
     start_urls: [`${url}/?s=nothing`],
     rules: [
@@ -26,8 +28,6 @@ test("WordPress's search form is sent for each word, and its list of posts is pa
   ]);
 
   await php("wp_set_password('password', 1); update_user_meta(1, 'edit_post_per_page', 7);");
-  // Through its link, the admin area would read Debian's configuration.
-  await php("rename('wp-admin', 'linked'); exec('cp -rL linked wp-admin');");
   const admin = project({
     start_urls: [`${url}/wp-admin/edit.php`],
     robots: false,

@@ -38,6 +38,7 @@ test.each([
   'lat,lon\n52.4,0.26\n50.9,0.73',
   '\ufeffLat ; LON;note\r\n52.4;0.26;"a; b"\r\n\r\n50.9;0.73;\r\n;;\r\n',
   'Places, 2026\n\nname\tlon\tlat\nEly\t0.26\t52.4\nRye\t0.73\t50.9\n',
+  '```csv\nlat,lon\n52.4,0.26\n50.9,0.73\n```\n',
   'sep=|\nlat|lon\n52.4|0.26\nlat|lon\n50.9|0.73\n',
 ])('the rows of %j', async (text) => {
   const found = await startsOf('{{ p.lat }}_{{ p.lon }}', { p: { file: 'p.csv' } }, { files: { 'p.csv': text } });

@@ -12,13 +12,16 @@ import { type ChosenForm, chooseForm, compileForm, formRequest, pageForms } from
 import type { NextPage, Pagination } from './pagination-table.ts';
 
 /** The form's request, with the headers that the spider gave to the list's first one. */
-function nextPageOf(sent: HttpRequest, current: HttpRequest): NextPage {
+function nextPageOf(sent: HttpRequest, current: HttpRequest, page: PageContext): NextPage {
+  // After a redirect, the form that led here is no longer known.
+  const mayBeSame =
+    page.input.request.chain !== undefined && page.input.request.paging !== undefined && sent.method === 'POST';
   const { 'content-type': _type, origin: _origin, ...own } = current.headers ?? {};
   const headers = { ...own, ...sent.headers };
   return {
     request: { ...sent, ...(Object.keys(headers).length > 0 && { headers }) },
     // A site that keeps the list's position in the session gets the same form each time.
-    isSame: sent.url === current.url && sent.body === current.body,
+    isSame: mayBeSame || (sent.url === current.url && sent.body === current.body),
   };
 }
 
@@ -42,7 +45,7 @@ export function compileFormPaging(
       if (!chosen) return undefined;
       const n = Number(page.input.request.paging?.value ?? start) + step;
       const sent = sender.request(chosen, { n, page: { url: page.input.response.url } }, page);
-      return { ...nextPageOf(sent, request), ...(countsPages && { value: n }) };
+      return { ...nextPageOf(sent, request, page), ...(countsPages && { value: n }) };
     },
     countsPages,
   };
@@ -68,6 +71,6 @@ export async function compilePostback(next: Field, context: FieldContext, { cont
     if (!Buffer.from(buffer, byteOffset, byteLength).includes('PostBack')) return undefined;
     const [match = null] = find(page.body, page, false);
     const chosen = postbackAt(match, page);
-    return chosen && nextPageOf(formRequest(chosen, page), request);
+    return chosen && nextPageOf(formRequest(chosen, page), request, page);
   };
 }

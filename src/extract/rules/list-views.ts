@@ -9,6 +9,7 @@ import { plainValue } from '../fields/parts.ts';
 import type { PageResult, Row, ViewEntry } from '../types.ts';
 import type { ListEntry } from './page-end.ts';
 import { MOST_COMPARED_ROWS, markOf, splitMarks } from './row-repeats.ts';
+import type { CompiledRule } from './rule.ts';
 
 /** Stands between the views of a list where one response must hold them all, as in a recorded test. */
 const VIEW_BREAK = '\n<!-- spiderfile: the list went on -->\n';
@@ -24,11 +25,13 @@ export function splitViews(response: HttpResponse): HttpResponse[] {
 }
 
 /** What tells the entries of one view from those of another. */
-export function viewEntriesOf(entries: ListEntry[], hasEach: boolean, page: PageContext): ViewEntry[] {
+export function viewEntriesOf(entries: ListEntry[], rule: CompiledRule, page: PageContext): ViewEntry[] {
+  const hasEach = rule.each !== undefined;
+  const rankFields = rule.paginator?.rankFields;
   return entries.map(({ scope, content, rows }) => {
     const text = digestOf(hasEach ? plainValue(scope, page) : null);
     const values = hasEach ? undefined : content.flat().map(digestOf);
-    return { text, key: digestOf([text, content]), rows: rows.length, ...(values && { values }) };
+    return { text, key: digestOf([text, content]), rows: rows.length, rankFields, ...(values && { values }) };
   });
 }
 
@@ -105,6 +108,8 @@ export class ListViews {
 
   /** What all the views gave. */
   get result(): PageResult {
+    for (const [index, { rows, rankFields = [] }] of this.#entries.entries())
+      for (const { item } of rows) for (const field of rankFields) if (field in item) item[field] = index + 1;
     const rows = this.#entries.flatMap((entry) => (this.#wasEarlier(entry) ? [] : entry.rows));
     const repeated = this.#entries.reduce((sum, entry) => sum + entry.rows.length, 0) - rows.length;
     return {

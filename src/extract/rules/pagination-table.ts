@@ -44,6 +44,8 @@ export interface Pagination {
   nextRequest: NextRequest;
   /** The browser moves through the list, and no request is made for it. */
   inBrowser?: true;
+  /** The fields that count the rows through all of a scrolled list, of which the page may show only a part. */
+  rankFields?: string[];
   /** It counts pages up, so only what they hold can say where they end. */
   countsPages?: boolean;
   /** The name of the parameter that it steps, and the number that the first page stands for. */
@@ -237,6 +239,15 @@ async function compileParam(
 /** The browser's part is compiled with `render`. */
 const IN_BROWSER: Pagination = { nextRequest: () => undefined, inBrowser: true };
 
+function compileScroll({ context, path }: SpiderPath): Pagination {
+  const { each, scrape = {} } = toList(context.spider.rules)[typeof path[1] === 'number' ? path[1] : 0] ?? {};
+  const isRank = (field: Field) =>
+    Object.keys(optionsOf(field)).every((key) => key === 'row' || key === 'internal') &&
+    optionsOf(field).row === 'index';
+  const isFlat = each !== undefined && optionsOf(each).each === undefined;
+  return { ...IN_BROWSER, rankFields: Object.keys(scrape).filter((name) => isFlat && isRank(scrape[name] ?? {})) };
+}
+
 export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<WrittenKinds[Kind]> } = {
   next: {
     usage: '`next`',
@@ -279,5 +290,10 @@ export const PAGINATION_KINDS: { [Kind in PaginationKind]: PaginationEntry<Writt
     options: [],
     compile: () => IN_BROWSER,
   },
-  scroll: { usage: '`scroll: true`', meaning: 'which scrolls for more', options: [], compile: () => IN_BROWSER },
+  scroll: {
+    usage: '`scroll: true`',
+    meaning: 'which scrolls for more',
+    options: [],
+    compile: (_scroll, _paginate, _context, spiderPath) => compileScroll(spiderPath),
+  },
 };

@@ -8,7 +8,12 @@ import type { SpiderPath } from '../../spec/spider-path.ts';
 export const lookupTable = (name: string): string => `lookup:${name}`;
 
 /** Keys compare as text, so the number 7 finds "7". Case counts, and the kind of white space does not. */
-export const lookupKey = (value: Json): string => toText(value).normalize().replace(/\s+/g, ' ').trim();
+export const lookupKey = (value: Json): string =>
+  toText(value)
+    .normalize()
+    .replace(/[\u200b\u200e\u200f]/g, '')
+    .replace(/\s+/g, ' ')
+    .trim();
 
 function checkName(name: string, spiderPath: SpiderPath): void {
   const { lookups = {} } = spiderPath.context.spider;

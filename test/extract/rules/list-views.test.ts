@@ -42,3 +42,8 @@ test('the page that a click led to gives only its new rows, and ends the list if
   expect((await walk(ROWS, [list('a', 'b', 'c')], paging)).items).toEqual(['c']);
   expect((await walk(ROWS, [list('a', 'b')], paging)).views.memory).toBeUndefined();
 });
+
+test('`row: index` counts through a list that removes rows as it scrolls', async () => {
+  const rule = { each: 'li', scrape: { name: ':scope', rank: { row: 'index' } } };
+  expect((await walk(rule, [list('a', 'b'), list('b', 'c')])).items).toEqual(['a:1', 'b:2', 'c:3']);
+});

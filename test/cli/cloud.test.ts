@@ -78,7 +78,7 @@ test('a job writes items, requests, logs, statistics and its outcome as ASCII li
   expect(sent('LOG')).toContainEqual({ time, level: 40, message: expect.stringContaining('/huge was left out') });
   expect(sent('LOG')).toContainEqual({ time, level: 20, message: 'This is job 1/2/3.' });
   expect(sent('STA').at(-1).stats).toMatchObject({ item_dropped_count: 1, 'scheduler/dequeued': 3 });
-  expect(lines.at(-1)).toBe('FIN {"outcome":"finished"}');
+  expect(lines.at(-1)).toBe('FIN {"outcome":"finished_with_warnings"}');
 });
 
 test.each([

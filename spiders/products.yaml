@@ -2,33 +2,33 @@
 #
 #   crawl run spiders/products.yaml -a site=https://shop.example/ -a path=/product/ -O products.csv
 name: products
-description: The schema.org products of a shop, from JSON-LD, microdata or RDFa.
+description: The products of a shop, with no selectors.
 params:
   site: null # The page to start from.
-  path: / # Text in the URLs of product pages. Set it if listings describe products too, with less detail.
+  path: / # Text in the URLs of product pages. Set it if other pages are taken for products.
 start_urls: ["{{ params.site }}"]
 canonicalize:
   - drop_params: [sort, sort_by, order, orderby] # A list in another order has the same products.
 rules:
   - match: ['/(cart|basket|checkout|account|my-account|login|search)([/?]|$)', '[?&]add[-_]to[-_]']
   - match: "{{ params.path }}"
-    each: { structured: Product }
+    each: { product: all } # The page's product, or several if they have no pages of their own.
     scrape:
-      url: { json: [$.url, $.offers.url], type: url, default: "{{ page.url }}" }
-      name: { json: $.name, as: text }
-      sku: { json: $.sku, type: string, default: null } # With a default, a shop may lack it without a warning.
-      brand: { json: [$.brand..name, $.brand], default: null }
-      # `..` reads one offer and a list of offers alike. schema.org prices have a decimal point.
-      price: { json: [$.offers..lowPrice, $.offers..price], type: number, locale: en }
-      currency: { json: $.offers..priceCurrency, default: null }
-      availability: { json: $.offers..availability, regex: '\w+$', default: null }
-      image: { json: [$.image..contentUrl, $.image..url, "$.image[0]", $.image], type: url, default: null }
-      description: { json: $.description, as: text, default: null }
+      url: { json: $.url, type: url }
+      name: { product: name }
+      sku: { product: sku, default: null } # With a default, a shop may lack it without a warning.
+      brand: { product: brand, default: null }
+      price: { product: price }
+      currency: { product: currency, default: null }
+      availability: { product: availability, default: null }
+      image: { product: image, default: null }
+      description: { json: $.description, type: string, default: null }
+      identity: { product: sku, default: "{{ item.url }}", internal: true }
     follow: true
   - follow: true
 pipeline:
-  - require: [name, price] # A product with no offer is mostly a mention of one that has its own page.
-  - dedupe: [name, sku]
+  - require: [name, price] # Take `price` out to keep sold-out products that show none.
+  - dedupe: [name, identity, price] # One product may have several addresses.
 tests:
   - url: https://shop.example/product/kettle
     response: products.tests/product-kettle.http

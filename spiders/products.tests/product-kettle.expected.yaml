@@ -9,18 +9,6 @@ items:
     availability: InStock
     image: https://shop.example/images/kettle.jpg
     description: Holds two litres.
-dropped:
-  - by: require price
-    row:
-      url: https://shop.example/product/teapot
-      name: Teapot
-      sku: null
-      brand: null
-      price: null
-      currency: null
-      availability: null
-      image: null
-      description: null
 links:
   - https://shop.example/product/teapot
   - https://shop.example/kitchen/

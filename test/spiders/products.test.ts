@@ -50,3 +50,25 @@ test('`path` keeps to product pages, and is text rather than a regex', async () 
   const { items } = await runShipped('products', { site: url, path: '.php?id=' });
   expect(items).toMatchObject([{ name: 'Mug' }]);
 });
+
+test('products that share a name are all kept, and one product at two addresses is kept once', async () => {
+  const table = product({ name: 'Oak table', offers: { price: 80 } });
+  const lamp = product({ name: 'Lamp', offers: { price: 12, sku: 'L-7' } });
+  const pages = { '/ad/1': table, '/ad/2': table, '/lamp': lamp, '/sale/lamp': lamp };
+  const { url } = await serve({ '/': anchors(...Object.keys(pages)), ...pages });
+  const { items } = await runShipped('products', { site: url });
+  expect(items.map(({ name }) => name).sort()).toEqual(['Lamp', 'Oak table', 'Oak table']);
+  expect(Object.keys(items[0]).join()).toBe('url,name,sku,brand,price,currency,availability,image,description');
+});
+
+test('a page without markup, and a page of several products, are read too', async () => {
+  const honey = ['Heather', 'Clover'].map((name) => product({ name, offers: { price: 6 } })).join('');
+  const plain = '<h1>Wax candle</h1><p class=price><del>€9</del> €7,50</p><button>Add to basket</button>';
+  const { url } = await serve({ '/': `<h1>Our honey</h1>${honey}${anchors('/candle')}`, '/candle': plain });
+  const { items } = await runShipped('products', { site: url });
+  expect(sortedBy(items, 'name')).toMatchObject([
+    { name: 'Clover', price: 6 },
+    { name: 'Heather', price: 6 },
+    { name: 'Wax candle', price: 7.5, currency: 'EUR', availability: 'InStock', url: `${url}/candle` },
+  ]);
+});

@@ -52,6 +52,12 @@ export function lettersIn(text: string): number {
   return letters;
 }
 
+/** A heading's link to a place on the same page leads nowhere else. */
+function isLink({ name, attribs: { href } }: Element, parent: Box | undefined): boolean {
+  if (name !== 'a' || href === undefined) return false;
+  return !(href.startsWith('#') && /^h[1-6]$/.test(parent?.block.element.name ?? ''));
+}
+
 function build(body: PageBody): Box[] {
   const boxes: Box[] = [];
   const wordsByNames = new Map<string, string>();
@@ -68,7 +74,7 @@ function build(body: PageBody): Box[] {
       const names = namesOf(node);
       const words = wordsByNames.get(names) ?? wordsIn(names);
       wordsByNames.set(names, words);
-      const inLink = (node.name === 'a' && node.attribs.href !== undefined) || open?.inLink === true;
+      const inLink = isLink(node, open) || open?.inLink === true;
       const index = boxes.length;
       const box = {
         element: node,

@@ -10,12 +10,13 @@ const WEB_ADDRESS = /\.(?:com|org|net|[a-z]{2})$/;
 
 export const isFullName = (name: string): boolean => name.includes(' ');
 
-function isName(text: string): boolean {
+/** `Transport desk` is a name only where the page declares it as the author. */
+function isName(text: string, isDeclared = false): boolean {
   if (NOT_A_NAME.test(text) || BYLINE_LABEL.test(`${text} `.replace(/.* (?=.)/, ''))) return false;
   if (!isFullName(text)) return ACCOUNT_NAME.test(text) && !WEB_ADDRESS.test(text);
   const words = text.split(' ').filter((word) => !NAME_PARTICLE.test(word));
   const isCapitalised = words.every((word) => !/^\p{Ll}+$/u.test(word));
-  return isCapitalised && words.length <= MOST_WORDS && /^[\p{L}\p{M}.'’ -]+$/u.test(text);
+  return (isCapitalised || isDeclared) && words.length <= MOST_WORDS && /^[\p{L}\p{M}.'’ -]+$/u.test(text);
 }
 
 function withoutLabel(byline: string): string {
@@ -27,13 +28,13 @@ function withoutLabel(byline: string): string {
 }
 
 /** The names that a byline opens with, after any label. */
-export function namesIn(byline: string): string[] {
+export function namesIn(byline: string, isDeclared = false): string[] {
   const listed = withoutLabel(byline).replace(AFTER_NAMES, '').replace(STAFF_ROLE, '');
   const [first = '', ...others] = listed
     .split(AND)
     .flatMap((part) => part.split(/[,;]/))
     .map((part) => part.trim());
-  if (!isName(first)) return [];
+  if (!isName(first, isDeclared)) return [];
   const isSurnameFirst = /^\p{Lu}\p{Ll}\S*, \p{Lu}(?:\p{Ll}+|\.)(?: \p{Lu}\.?)?$/u.test(listed);
   if (isSurnameFirst) return [listed];
   // One word after a name is more often a place or an agency than a second author.

@@ -19,7 +19,8 @@ const MOST_BYLINES = 30;
 const OPENS_A_PART = /(?:^|[\d|·•,–—-] ?)$/;
 
 const isShort = ({ letters }: Box) => letters > 0 && letters <= LONGEST_BYLINE;
-const namesInAll = (texts: string[]) => texts.filter(({ length }) => length <= LONGEST_BYLINE).flatMap(namesIn);
+const namesInAll = (texts: string[]) =>
+  texts.filter(({ length }) => length <= LONGEST_BYLINE).flatMap((text) => namesIn(text, true));
 const namesInBox = ({ element }: Box) => namesIn(textOf(element));
 
 function isMarked({ element: { attribs }, words }: Box): boolean {

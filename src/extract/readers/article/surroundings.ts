@@ -20,6 +20,7 @@ const SIDE_NAME = wordPattern('*sidebar*');
 function isElsewhere(box: Box, role: Role): boolean {
   if (role === 'comments' || role === 'other articles' || role === 'consent') return true;
   const { name } = box.element;
+  if (name === 'pre' || name === 'code') return true;
   const isBeside = role === 'boilerplate' && (name === 'aside' || name === 'nav' || SIDE_NAME.test(box.words));
   return isBeside && !closest(box, ({ element }) => element.name === 'article');
 }

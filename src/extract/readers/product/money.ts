@@ -73,6 +73,7 @@ export const statedPrice = (text: string): number | undefined =>
   toPrice(text, /^\d+\.\d+$/.test(text.trim()) ? '.' : undefined);
 
 export function amountsIn(text: string): Amount[] {
+  if (!/\d/.test(text)) return [];
   const signs = [...text.matchAll(CURRENCIES)].filter(([sign]) => !/^[A-Z]{3}$/.test(sign) || CODES.has(sign));
   return [...text.matchAll(NUMBER)].flatMap(({ 0: digits, index: start }) => {
     const end = start + digits.length;

@@ -26,6 +26,8 @@ export interface ShownPrice extends Pick<Amount, 'value' | 'currency'> {
 const LONGEST_PRICE = 36;
 const LONGEST_LINE = 70;
 const MOST_PRICES = 300;
+/** No price is written in more elements than this. */
+const MOST_PARTS = 20;
 /** What each sign adds to a score. A step of distance from the heading takes 1. */
 const WEIGHT = { named: 3, currency: 2, current: 1, hidden: -4, linked: -3, variant: -3, aboveHeading: -1 };
 /** How many of the elements around a price may say by their names what it is. */
@@ -108,28 +110,37 @@ function priceAt(box: Box, amount: Amount, area: ProductArea): ShownPrice | unde
   return { value: amount.value, currency: amount.currency, box, isFormer, score };
 }
 
+/** The amounts of which no inner element has the whole. The innermost element's names and style tell most. */
+function ownAmounts(box: Box, inner: Box[]): Amount[] {
+  const amounts = amountsIn(spacedText(box));
+  const inInner = amounts.length > 0 ? inner.flatMap((other) => amountsIn(spacedText(other))) : [];
+  const isInInner = (amount: Amount) =>
+    inInner.some(({ value, hasCurrency }) => value === amount.value && hasCurrency === amount.hasCurrency);
+  return amounts.filter((amount) => (amount.hasCurrency || amounts.length === 1) && !isInInner(amount));
+}
+
 export function shownPrices(area: ProductArea): ShownPrice[] {
   const prices: ShownPrice[] = [];
-  let doneUpTo = -1;
+  /** The last element that had a price. Bare numbers inside it are that price's units and cents. */
+  let priced: Box | undefined;
   for (const [position, box] of area.boxes.entries()) {
-    if (box.index <= doneUpTo || box.letters === 0 || box.letters > LONGEST_PRICE || contains(box, area.heading))
-      continue;
-    const text = spacedText(box);
-    const amounts = /\d/.test(text) ? amountsIn(text) : [];
-    const [amount] = amounts.length > 1 ? amounts.filter(({ hasCurrency }) => hasCurrency) : amounts;
-    // The innermost element that has the whole amount is the one whose names and style tell most.
-    const inner = area.boxes
-      .slice(position + 1, position + 1 + box.last - box.index)
-      .filter((other) => contains(box, other));
-    const isWhole = (other: Box) =>
-      amountsIn(spacedText(other)).some(
-        ({ value, hasCurrency }) => value === amount?.value && hasCurrency === amount.hasCurrency,
-      );
-    if (amounts.length === 0) doneUpTo = box.last;
-    if (!amount || inner.some(isWhole)) continue;
-    if (amounts.length === 1) doneUpTo = box.last;
-    const price = priceAt(box, amount, area);
-    if (price && prices.push(price) >= MOST_PRICES) break;
+    const isSmall = box.letters > 0 && box.letters <= LONGEST_PRICE && box.last - box.index <= MOST_PARTS;
+    if (!isSmall || contains(box, area.heading)) continue;
+    const following = area.boxes.slice(position + 1, position + 1 + box.last - box.index);
+    const amounts = ownAmounts(
+      box,
+      following.filter((other) => contains(box, other)),
+    );
+    const isPart = (amount: Amount) =>
+      priced !== undefined &&
+      contains(priced, box) &&
+      (!amount.hasCurrency || prices.some((price) => price.box === priced && Math.trunc(price.value) === amount.value));
+    for (const amount of amounts.filter((candidate) => !isPart(candidate))) {
+      const price = priceAt(box, amount, area);
+      if (price) prices.push(price);
+      if (!priced || !contains(priced, box)) priced = box;
+    }
+    if (prices.length >= MOST_PRICES) break;
   }
   return prices.sort((one, other) => other.score - one.score);
 }

@@ -1,5 +1,6 @@
 // What the database outputs share: batching, and going back for the items that were refused.
 import { isObject, type Json } from '../../core/json.ts';
+import { count } from '../../core/units.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Ending, Opened, Output, OutputContext } from '../types.ts';
 import { type Refusal, RefusalReport } from './refusals.ts';
@@ -47,8 +48,12 @@ export function sinkOutput(sink: ItemSink, target: SinkTarget, context: OutputCo
         throw error;
       });
       const { taken = 0, firstRefused, refused = 0 } = isObject(saved) ? saved : {};
-      // Version 0.1 saved only how many items were refused.
-      const startsOver = opened.rewind || (refused !== 0 && taken === 0);
+      // Version 0.1 saved only how many items were refused, so all are offered. A table without a key passes them over.
+      const startsOver = opened.rewind || refused !== 0;
+      if (refused !== 0 && opened.through !== undefined && target.key.length === 0)
+        context.warn(
+          `${target.label} lacks the ${count(Number(refused), 'item')} that it refused under version 0.1, which did not note which. \`crawl export\` writes all the run's items to a file.`,
+        );
       if (startsOver) return { rewind: saved !== undefined, position: { ...position } };
       // A kill may have come between the sink's commit and the saving of the position.
       position.taken = Number(taken) || Number(opened.through !== undefined);

@@ -155,6 +155,22 @@ export function testTableBehaviour(makeDatabase) {
     expect((await (await output()).open(position)).through).toBe(3);
   });
 
+  test('a run of version 0.1 that had refusals is offered again from its start', async () => {
+    const { output, query } = await database();
+    const entries = entriesOf(titled('a', 'b'));
+    const old = await output({ key: 'sku' });
+    await old.open();
+    await old.write(entries.slice(1));
+    const resumed = await output({ key: 'sku' });
+    const { rewind, through } = await resumed.open({ taken: 1, refused: 1 });
+    await resumed.write(entries);
+    expect([rewind, through, await query('SELECT sku FROM test ORDER BY sku')]).toEqual([
+      true,
+      undefined,
+      [['a'], ['b']],
+    ]);
+  });
+
   test('a field that becomes text widens its column, and keeps the old values and the key', async () => {
     const { run, query } = await database();
     await run({ key: 'sku' }, { sku: 'string', zip: 'integer' }, [{ sku: 'a', zip: 2n ** 62n }]);

@@ -114,6 +114,7 @@ it.each([
   ['<p class=author>Ines Varga Staff Writer</p>', 'Ines Varga'],
   ['<meta property=og:site_name content="The Post"><meta name=author content="The Post">', null],
   ['<meta name=author content="Site Owner"><a rel=author href=/i>Ines Varga</a>', 'Ines Varga'],
+  ['<p class=wp-block-post-author__name>Transport desk</p>', 'Transport desk'],
   ['<p class=byline>Posted on 4 May 2024</p>', null],
   ['<p>By train it takes an hour.</p>', null],
   ['<div class=related><span class=author>Tom de Wit</span></div>', null],

@@ -21,11 +21,14 @@ const OPENS_A_PART = /(?:^|[\d|·•,–—-] ?)$/;
 const isShort = ({ letters }: Box) => letters > 0 && letters <= LONGEST_BYLINE;
 const namesInAll = (texts: string[]) =>
   texts.filter(({ length }) => length <= LONGEST_BYLINE).flatMap((text) => namesIn(text, true));
-const namesInBox = ({ element }: Box) => namesIn(textOf(element));
+const NAME_ONLY = wordPattern('author_name');
 
-function isMarked({ element: { attribs }, words }: Box): boolean {
-  return AUTHOR_NAME.test(words) || attribs.rel === 'author' || PROFILE_URL.test(attribs.href ?? '');
-}
+/** A link to a profile, or an element for just the name, holds nothing else. */
+const isOnlyName = ({ element: { attribs }, words }: Box) =>
+  attribs.rel === 'author' || PROFILE_URL.test(attribs.href ?? '') || NAME_ONLY.test(words);
+const namesInBox = (box: Box) => namesIn(textOf(box.element), isOnlyName(box));
+
+const isMarked = (box: Box) => AUTHOR_NAME.test(box.words) || isOnlyName(box);
 
 /** An element of its own shows where a name ends, so the innermost marked ones are read before the whole byline. */
 function* markedNames(boxes: Box[]): Generator<string[]> {

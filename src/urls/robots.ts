@@ -1,5 +1,6 @@
 // Parses robots.txt, and matches URLs against its rules.
 // https://www.rfc-editor.org/rfc/rfc9309
+import { withoutFragment } from '../core/fragments.ts';
 import { compileWildcard } from './wildcard.ts';
 
 export interface Robots {
@@ -105,7 +106,7 @@ export function parseRobots(body: Uint8Array, userAgent: string): Robots {
     crawlDelayMs,
     allows(url) {
       if (rules.length === 0) return true;
-      const target = normalize(url.slice(url.indexOf('/', url.indexOf('/') + 2)));
+      const target = normalize(withoutFragment(url).slice(url.indexOf('/', url.indexOf('/') + 2)));
       if (target === '/robots.txt') return true;
       const plainQuery = withPlainQuery(target);
       return rules.find((rule) => rule.matches(rule.hasQuery ? plainQuery : target))?.allow ?? true;

@@ -1,4 +1,5 @@
 // Reads and sets the parameter that `paginate` steps through, and leaves the rest of the request as it was written.
+import { routeOf } from '../../core/fragments.ts';
 import { isObject, type Json, parseJson, stringifyJson, toText, valueAt } from '../../core/json.ts';
 import type { HttpRequest } from '../../core/request.ts';
 
@@ -19,11 +20,22 @@ function writePair(text: string, name: string, value: Json): string {
   return `${text}${text && !text.endsWith('&') ? '&' : ''}${encode(name)}=${written}`;
 }
 
+/** A route has a query of its own, which is the one that its script reads. The URL's own is used if it has the parameter. */
+function routeQueryOf({ hash, search }: URL, name: string): string | undefined {
+  if (routeOf(hash) === '' || readPair(search, name) !== undefined) return undefined;
+  return hash.includes('?') ? hash.slice(hash.indexOf('?') + 1) : '';
+}
+
 export const queryParam = (name: string): PageParam => ({
-  read: ({ url }) => readPair(new URL(url).search, name),
+  read(request) {
+    const url = new URL(request.url);
+    return readPair(routeQueryOf(url, name) ?? url.search, name);
+  },
   write(request, value) {
     const url = new URL(request.url);
-    url.search = `?${writePair(url.search.slice(1), name, value)}`;
+    const inRoute = routeQueryOf(url, name);
+    if (inRoute === undefined) url.search = `?${writePair(url.search.slice(1), name, value)}`;
+    else url.hash = `${url.hash.split('?', 1)[0]}?${writePair(inRoute, name, value)}`;
     return { ...request, url: url.href };
   },
 });

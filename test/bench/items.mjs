@@ -19,7 +19,7 @@ export async function* itemsIn(folder) {
 /** The normalised items of each URL, as text. A URL that came twice has both. */
 export async function normalisedItems(folder) {
   const items = new Map();
-  for await (const { url, title, headings, first_paragraph } of itemsIn(folder)) {
+  for await (const { url, title, headings = [], first_paragraph } of itemsIn(folder)) {
     const text = JSON.stringify([tidy(title), headings.map(tidy), tidy(first_paragraph)]);
     items.set(url, (items.get(url) ?? '') + text);
   }

@@ -25,12 +25,29 @@ const manual = (folder) => (fs.existsSync(path.join(folder, 'index.html')) ? { p
 const FROM_DEBIAN = {
   time: () => program('GNU time', ['/usr/bin/time'], ['--version'], /GNU Time\)? (\S+)/i) && { path: '/usr/bin/time' },
   nginx: () => program('nginx', ['nginx', '/usr/sbin/nginx'], ['-v'], /nginx\/(\S+)/),
+  openssl: () => program('OpenSSL', ['openssl'], ['version'], /OpenSSL (\S+)/),
   wget2: () => program('wget2', ['wget2'], ['--version'], /Wget2 (\S+)/),
   python3: () => program('Python', ['/usr/bin/python3'], ['--version'], /Python (\S+)/),
   'python3-scrapy': () => program('Scrapy', ['/usr/bin/python3'], ['-m', 'scrapy', 'version'], /Scrapy (\S+)/),
   'postgresql-doc-15': () => manual('/usr/share/doc/postgresql-doc-15/html'),
   'python3.11-doc': () => manual('/usr/share/doc/python3.11/html'),
 };
+
+export const htmlFilesBelow = (folder) =>
+  fs
+    .readdirSync(folder, { recursive: true })
+    .filter((name) => /\.html?$/.test(name))
+    .sort()
+    .map((name) => path.join(folder, name));
+
+/** npm runs a script in the project's root, so a relative path is taken from where npm was started. */
+export function findSavedPages(written) {
+  const folder = path.resolve(process.env.INIT_CWD ?? '', written);
+  const isFolder = fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory();
+  const files = isFolder ? htmlFilesBelow(folder) : [];
+  if (files.length === 0) throw new BenchError(`--pages takes a folder with .html files, and ${folder} is none.`);
+  return files;
+}
 
 function findCrawl() {
   const file = inRepository('dist/crawl.js');

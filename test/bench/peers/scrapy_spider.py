@@ -12,6 +12,7 @@ job = json.loads(sys.argv[1])
 class Manual(CrawlSpider):
     name = "bench"
     start_urls = job["starts"]
+    allowed_domains = [job["host"]] if "host" in job else []
     # The pattern already limits the host and the extension.
     rules = [Rule(LinkExtractor(allow=job["pattern"], deny_extensions=[]), callback="parse_page", follow=True)]
 

@@ -1,47 +1,8 @@
 // Real pages behind nginx, crawled by each program in turn.
-import path from 'node:path';
-import { differences, NORMALISATION, normalisedItems } from '../items.mjs';
-import { DEFAULT_RUNS, measure, summarise } from '../measure.mjs';
 import { withNginx } from '../nginx.mjs';
-import { ours, PEER_NEEDS, patternBelow, peers } from '../programs.mjs';
-import { count, printProgress, printTable, times, USAGE_HEADINGS, usageCells } from '../report.mjs';
-
-/** Programs take turns, so that a slow spell of the machine falls on all. Every run is held to our first one's items. */
-async function race(programs, server, { runs = DEFAULT_RUNS, folder, tools }) {
-  const entries = programs.map((program) => ({ ...program, samples: [], differing: [] }));
-  const runFolder = path.join(folder, 'run');
-  let expected;
-  for (let run = 1; run <= runs; run++) {
-    for (const entry of entries) {
-      const before = await server.requests();
-      const usage = await measure(entry, runFolder, tools);
-      printProgress(entry.name, run, runs, usage);
-      const items = await normalisedItems(runFolder);
-      entry.samples.push({ ...usage, items: items.size, requests: (await server.requests()) - before });
-      expected ??= items;
-      if (!entry.linksOnly && entry.differing.length === 0) entry.differing = differences(expected, items);
-    }
-  }
-  return entries.map((entry) => ({ ...entry, ...summarise(entry.samples) }));
-}
-
-function printRace(entries) {
-  const [first] = entries;
-  printTable(
-    ['Program', 'Requests', 'Items', ...USAGE_HEADINGS, 'Wall ÷ ours', 'CPU ÷ ours'],
-    entries.map((entry) => [
-      entry.name,
-      count(entry.requests),
-      entry.linksOnly ? 'links only' : count(entry.items),
-      ...usageCells(entry),
-      times(entry.wall / first.wall),
-      times(entry.cpu / first.cpu),
-    ]),
-  );
-  if (entries.length > 1) console.log(`\n${NORMALISATION}`);
-  for (const { name, differing } of entries)
-    for (const difference of differing.slice(0, 3)) console.log(`  ${name} differs at ${difference}`);
-}
+import { ours, patternBelow, peerNeeds, peers } from '../programs.mjs';
+import { printRace, race } from '../race.mjs';
+import { count, times } from '../report.mjs';
 
 function judge(entries, { pages, factors }) {
   const [first, ...others] = entries;
@@ -72,7 +33,7 @@ function judge(entries, { pages, factors }) {
 function manualWorkload({ title, debianPackage, copies, pages, factors, small }) {
   return {
     title,
-    needs: ({ onlyOurs }) => ['time', 'nginx', debianPackage, ...(onlyOurs ? [] : PEER_NEEDS)],
+    needs: (options) => ['time', 'nginx', debianPackage, ...peerNeeds(options)],
     run(bench) {
       const folders = Array.from({ length: bench.small ? 1 : copies }, (_, copy) => `/copy${copy}/`);
       const locations = folders.map((folder) => `location ${folder} { alias ${bench.tools[debianPackage].path}/; }`);
@@ -83,7 +44,7 @@ function manualWorkload({ title, debianPackage, copies, pages, factors, small })
           pattern: patternBelow(server.origin, bench.small ? `copy0/${small.paths}` : 'copy'),
           concurrency: 32,
         };
-        const entries = await race([ours(job, bench), ...(bench.onlyOurs ? [] : peers(job, bench))], server, bench);
+        const entries = await race([ours(job, bench), ...peers(job, bench)], server, bench);
         printRace(entries);
         return judge(entries, { pages: bench.small ? undefined : pages, factors });
       });

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { inRepository } from '../machine.mjs';
+import { htmlFilesBelow, inRepository } from '../machine.mjs';
 import { count, percent, printTable } from '../report.mjs';
 
 const MANUALS = ['postgresql-doc-15', 'python3.11-doc'];
@@ -19,18 +19,18 @@ async function loadComparison(folder) {
 }
 
 export const parsers = {
-  title: 'The fast parser against parse5, on every page of both manuals',
+  title: 'The fast parser against parse5, on every page of both manuals and on the saved pages',
   needs: () => MANUALS,
-  async run({ folder, tools, small }) {
+  async run({ folder, tools, small, savedPages }) {
     const compareParsers = await loadComparison(folder);
     const rows = [];
     let differing = 0;
-    for (const manual of MANUALS) {
-      const root = tools[manual].path;
-      const pages = fs.readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.html'));
+    const sets = MANUALS.map((manual) => [manual, htmlFilesBelow(tools[manual].path)]);
+    if (savedPages) sets.push(['saved pages', savedPages]);
+    for (const [title, pages] of sets) {
       const outcomes = [];
       for (const name of small ? pages.slice(0, 20) : pages) {
-        outcomes.push({ name, ...compareParsers(fs.readFileSync(path.join(root, name))) });
+        outcomes.push({ name, ...compareParsers(fs.readFileSync(name)) });
         // Lets Ctrl-C in.
         await nextTurn();
       }
@@ -38,10 +38,10 @@ export const parsers = {
       for (const { name, fellBack } of fallen.slice(0, 5)) console.log(`  ${name} falls back: ${fellBack}`);
       for (const { name, difference } of wrong.slice(0, 5)) console.log(`  ${name} differs: ${difference}`);
       const share = percent(fallen.length / outcomes.length);
-      rows.push([manual, count(outcomes.length), `${count(fallen.length)} (${share})`, count(wrong.length)]);
+      rows.push([title, count(outcomes.length), `${count(fallen.length)} (${share})`, count(wrong.length)]);
       differing += wrong.length;
     }
-    printTable(['Manual', 'Pages', 'Fall back to parse5', 'Trees that differ'], rows);
+    printTable(['Set', 'Pages', 'Fall back to parse5', 'Trees that differ'], rows);
     return [{ target: "parse5's tree on every page", measured: `${count(differing)} differ`, met: differing === 0 }];
   },
 };

@@ -1,7 +1,7 @@
 // Compiles a field's `exclude`, which leaves elements out of each match.
 import type { AnyNode } from 'domhandler';
 import { copyWithout } from '../../documents/copy.ts';
-import { isElement } from '../../documents/nodes.ts';
+import { findBelow, isElement } from '../../documents/nodes.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { type FieldContext, type Find, NOTHING } from './find.ts';
 import { isNode } from './page-context.ts';
@@ -28,8 +28,11 @@ export async function excludeStage(
   const context = { ...outer, inRow: true };
   const searches = await compileSelectors(written, spiderPath, (selector, at) => compileSearch(selector, context, at));
   return (match, page) => {
-    const node = page.nodeOf(escapedHtmlIn(match, page) ?? match);
-    if (!node || !('children' in node)) return [match];
+    const content = escapedHtmlIn(match, page) ?? match;
+    const parsed = page.nodeOf(content);
+    if (!parsed || !('children' in parsed)) return [match];
+    // The parser puts `html` and `body` around a fragment, and they are no part of it.
+    const node = (typeof content === 'string' && findBelow(parsed, ({ name }) => name === 'body')) || parsed;
     const found = searches.flatMap((search) => search(node, page, true));
     const leftOut = new Set<AnyNode>(found.filter(isNode).filter(isElement));
     if (leftOut.size === 0) return [node];

@@ -137,6 +137,7 @@ describe('the parts of a match', () => {
   test('HTML and plain text in JSON', async () => {
     const data = { html: 'a &amp; b<br>c<i>x</i>', text: 'a < b\r\n\r\n c' };
     expect(await fieldOf({ json: '$.html', exclude: 'i', as: 'lines' }, data)).toBe('a & b\nc');
+    expect(await fieldOf({ json: '$.html', exclude: 'i', as: 'html' }, data)).toBe('a &amp; b<br>c');
     expect(await fieldOf({ json: '$.text', as: 'lines' }, data)).toBe('a < b\nc');
   });
 

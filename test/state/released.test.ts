@@ -16,14 +16,18 @@ test.each(MIGRATIONS.map((_, index) => index + 1))(
     database.close();
     const command = (...args) => crawl(args, { cwd: scratch.dir });
 
-    const stored = [
+    const [kettle, gone, pot] = [
       { name: 'Kettle', price: 19.99 },
       { name: 'Gone', price: null },
+      { name: 'Pot', price: 7 },
     ];
+    // Since version 2, a row waits while a resume may still bring its page.
+    const [stored, rest] = version === 1 ? [[kettle, gone], [pot]] : [[kettle], [pot, gone]];
     expect(parseLines((await command('export', 'shop')).stdout)).toEqual(stored);
     expect((await command('run', 'spider.yaml', '--resume')).code).toBe(0);
-    expect(JSON.parse(scratch.read('whole.json'))).toEqual([...stored, { name: 'Pot', price: 7 }]);
-    expect(scratch.read('added.csv')).toBe('name,price\nKettle,19.99\nGone,\nPot,7\n');
+    expect(JSON.parse(scratch.read('whole.json'))).toEqual([...stored, ...rest]);
+    const lines = [...stored, ...rest].map(({ name, price }) => `${name},${price ?? ''}\n`);
+    expect(scratch.read('added.csv')).toBe(`name,price\n${lines.join('')}`);
 
     scratch.write('site/gone.html', '<b>3</b>');
     expect(parseLines((await command('run', 'spider.yaml', '-O', '-')).stdout)).toEqual([{ name: 'Gone', price: 3 }]);

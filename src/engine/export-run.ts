@@ -8,8 +8,9 @@ import type { StateStore } from '../state/state-store.ts';
 import { summarize } from './run/run-end.ts';
 
 export interface Exported {
-  /** How many items the output has of the run. */
+  /** How many items the output took now, and how many it had already. */
   taken: number;
+  known: number;
   /** The `seq` of each item that it refused. */
   refused: number[];
   position: Json;
@@ -17,7 +18,11 @@ export interface Exported {
 
 async function writeItems(state: StateStore, run: RunRecord, plan: OutputPlan, context: OutputContext) {
   const refused: number[] = [];
-  const output = await plan.create({ ...context, onRefused: (seq) => refused.push(seq) });
+  let known = 0;
+  const onKnown = (count: number) => {
+    known += count;
+  };
+  const output = await plan.create({ ...context, onKnown, onRefused: (seq) => refused.push(seq) });
   const summary = summarize(state.folder.spider, run, { reason: run.reason ?? 'stopped' });
   let { position } = await output.open(undefined);
   let offered = 0;
@@ -36,7 +41,7 @@ async function writeItems(state: StateStore, run: RunRecord, plan: OutputPlan, c
     throw error;
   }
   position = await output.close('finished', summary);
-  return { taken: offered - refused.length, refused, position };
+  return { taken: offered - refused.length - known, known, refused, position };
 }
 
 /** Offers every item that the output's `rule` and `when` pick. Gives undefined if its reader went away. */

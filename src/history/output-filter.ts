@@ -20,10 +20,15 @@ export class OutputFilter {
     private readonly onceScope: string | undefined,
   ) {}
 
+  /** Whether it leaves out items for what earlier runs did. */
+  get usesMemory(): boolean {
+    return this.lastTaken !== undefined || this.onceScope !== undefined;
+  }
+
   pick(entries: readonly JournalEntry[]): JournalEntry[] {
     const { kinds, accepts } = this.plan;
     const ofKinds = entries.filter(({ kind }) => kinds.includes(kind));
-    if (!accepts && !this.lastTaken && this.onceScope === undefined) return ofKinds;
+    if (!accepts && !this.usesMemory) return ofKinds;
     const items = ofKinds.filter((entry) => entry.kind === 'item');
     const passedOver = accepts ? items.filter((entry) => !accepts(entry)) : [];
     if (this.lastTaken) {

@@ -27,6 +27,8 @@ export interface Output {
   open(saved: Json | undefined): Promise<Opened>;
   /** Gets a batch that is never empty, and is not called again before it settles. */
   write(entries: readonly JournalEntry[]): Promise<Json>;
+  /** It has been offered all that is for it up to this `seq`. The rest it took in earlier runs, so no export may add them. */
+  passOver?(seq: number): Promise<void>;
   /** Also called after a failed write. A kill may come before its position is saved. */
   close(ending: Ending, summary: RunSummary): Promise<Json>;
   /** Instead of `open`: removes the temporary files of an unfinished run that a new one replaces. */
@@ -40,6 +42,8 @@ export interface OutputContext extends ServiceAccess, RetryContext {
   warn(message: string): void;
   /** The destination has refused this item. An output that holds entries back may say so in a later call. */
   onRefused?(seq: number): void;
+  /** The destination had so many items of a batch already, and did not take them again. */
+  onKnown?(count: number): void;
 }
 
 export interface OutputPlan {

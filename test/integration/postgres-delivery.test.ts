@@ -55,6 +55,21 @@ test('`crawl export --to` stores the refused items once, with no request', async
   expect(await stored()).toEqual([100, 100]);
 });
 
+test('`crawl export --to` adds no unchanged item to a table of changes', async () => {
+  const { entry, query } = await server.database();
+  await query('CREATE TABLE test (id text, value varchar(5))');
+  const values = ['a', 'b', 'c'];
+  const site = await serve({ '/': (...exchange) => page(rowsOf(values))(...exchange) });
+  const spider = project({ start_urls: `${site.url}/`, rules: [RULE], outputs: [{ ...entry, changed: ['id'] }] });
+  await spider.run();
+  values[0] = 'too long';
+  expect(await spider.run()).toMatchObject({ code: 0, summary: { lost: 1 } });
+  await query('ALTER TABLE test ALTER value TYPE text');
+  const { stderr } = await crawl(['export', 'spider.yaml', '--to', '1'], { cwd: spider.dir });
+  expect(stderr).toMatch(/Wrote 1 item .*, which already had 2/);
+  expect((await query('SELECT value FROM test ORDER BY value')).flat()).toEqual(['a', 'b', 'c', 'too long']);
+});
+
 /** A crawl that stops the server while its page is being fetched. */
 async function outage(keys = {}) {
   const { entry, query } = await server.database();
@@ -80,10 +95,10 @@ async function outage(keys = {}) {
 }
 
 test('a server that is away is waited for, while the file beside it is finished', async () => {
-  const { spider, restart, stored, csvRows } = await outage();
+  const { spider, restart, stored, csvRows } = await outage({ limits: { time: '7m' } });
   const run = spider.start();
   await eventually(() => expect(csvRows()).toBe(3000));
-  expect(run.printed.stderr).toContain('It is tried again for up to 10m');
+  expect(run.printed.stderr).toContain('It is tried again for up to 7m');
   restart();
   expect(await run).toMatchObject({ code: 0, stderr: expect.stringContaining('is back') });
   expect(await stored()).toBe(3000);

@@ -66,6 +66,28 @@ test('widens a table as version 0.1 made it, unless a view is in the way', async
   expect(await query('SELECT price FROM test')).toEqual([['1.5']]);
 });
 
+test('leaves alone a table that the user has made in the place of ours', async () => {
+  const { entry, query } = await server.database();
+  await deliver(entry, { price: 'integer' }, [{ price: 1 }]);
+  await query('DROP TABLE test; CREATE TABLE test (price bigint)');
+  await expect(deliver(entry, { price: 'number' }, [])).rejects.toThrow('is left as it is');
+});
+
+test.each([
+  ['our table', ''],
+  ['a table that version 0.1 wrote to', "DELETE FROM spiderfile_cursors WHERE output = 'made by spiderfile'"],
+])("keeps the user's unique constraint on %s", async (_name, makeOld) => {
+  const { entry, query } = await server.database();
+  const types = { sku: 'string', url: 'string' };
+  await deliver(entry, types, [{ sku: 'a', url: '/a' }]);
+  await query(`ALTER TABLE test ADD UNIQUE (url); ${makeOld}`);
+  for (const [run, key] of [['b'], ['c', 'sku']]) {
+    const items = [`/${run}`, '/a'].map((url) => ({ sku: run + url, url }));
+    expect(await deliver({ ...entry, key }, types, items, { run })).toEqual([expect.stringContaining('duplicate key')]);
+  }
+  expect((await query('SELECT url FROM test ORDER BY url')).flat()).toEqual(['/a', '/b', '/c']);
+});
+
 test('passes `options` on to the server', async () => {
   const { entry, query } = await server.database();
   await query('CREATE SCHEMA raw');

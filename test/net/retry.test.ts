@@ -23,6 +23,19 @@ test('a service that has answered is waited for through an outage', async () => 
   expect(outage.ended.mock.calls).toEqual([[true]]);
 });
 
+test('a silent server is an outage from its first long try, so that the crawl goes on', async () => {
+  const { outage, retrier } = watched(600_000);
+  await retrier.run(async () => {});
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+  const silence = async () => {
+    clock.mockReturnValue(120_000);
+    throw new TransientError('no answer');
+  };
+  await retrier.run(vi.fn().mockImplementationOnce(silence).mockResolvedValue('stored'));
+  clock.mockRestore();
+  expect(outage.waiting).toHaveBeenCalledOnce();
+});
+
 test.each([
   [new BusyError('503'), 60_000, '503 (tried for 1m; see `limits.outage`)'],
   [new BusyError('503'), 0, '503 (tried 5 times)'],

@@ -3,9 +3,9 @@ import type { Command } from 'commander';
 import { CrawlError, messageOf, UsageError } from '../../core/errors.ts';
 import { hidePasswords, SecretMask } from '../../core/secrets.ts';
 import { printableLines } from '../../core/terminal.ts';
-import { count } from '../../core/units.ts';
+import { count, formatNumber } from '../../core/units.ts';
 import { describeWait } from '../../core/waits.ts';
-import { exportRun, noteExport } from '../../engine/export-run.ts';
+import { type Exported, exportRun, noteExport } from '../../engine/export-run.ts';
 import { identityOf } from '../../engine/run/run-choice.ts';
 import { commandLineOutputs } from '../../outputs/compile.ts';
 import type { OutputContext, OutputPlan } from '../../outputs/types.ts';
@@ -70,6 +70,15 @@ function readRun(folder: SpiderFolder, id: string | undefined): RunRecord {
   }
 }
 
+/** Such as ", which already had 95 and refused 2 more". */
+function describeRest({ known, refused }: Exported): string {
+  const parts = [
+    known > 0 && `already had ${formatNumber(known)}`,
+    refused.length > 0 && `refused ${formatNumber(refused.length)} more`,
+  ].filter(Boolean);
+  return parts.length > 0 ? `, which ${parts.join(' and ')}` : '';
+}
+
 async function exportItems(given: string, flags: ExportFlags): Promise<void> {
   const { folder, spider } = await findStoredSpider(given, flags.stateDir);
   const chosen = readRun(folder, flags.run);
@@ -110,9 +119,9 @@ async function exportItems(given: string, flags: ExportFlags): Promise<void> {
       if (!exported) continue;
       if (own.includes(output)) noteExport(state, run, output.label, exported);
       const unfinished = run.status === 'finished' ? '' : ', which did not finish,';
-      const refused = exported.refused.length > 0 ? `, which refused ${exported.refused.length} more` : '';
-      say(`Wrote ${count(exported.taken, 'item')} of run ${run.id}${unfinished} to ${output.label}${refused}`);
-      if (refused) process.exitCode = 1;
+      const written = `Wrote ${count(exported.taken, 'item')} of run ${run.id}${unfinished} to ${output.label}`;
+      say(written + describeRest(exported));
+      if (exported.refused.length > 0) process.exitCode = 1;
     }
   } finally {
     state.close();

@@ -84,6 +84,8 @@ export class OutputWriter {
     const output = this.#output;
     this.#output = undefined;
     await this.#delivering;
+    if (ending !== 'stopped' && this.isAlive && this.parts.filter.usesMemory)
+      await this.#catching(async () => output?.passOver?.(this.cursor.seq));
     await this.#catching(async () => {
       if (!output) return;
       const position = await output.close(this.hasFailed ? 'failed' : ending, summary);

@@ -80,17 +80,12 @@ export class Run {
       },
     );
     const newSeq = options.retryFailed ? run.releasedSeq : run.firstSeq;
-    this.#writers = new OutputWriters(
-      outputs,
-      transaction,
-      reporter,
-      { newSeq, memory, outageMs: plan.settings.limits.outageMs },
-      () => {
-        if (!this.#writers.isAnyAlive)
-          this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
-        this.#loop.wake();
-      },
-    );
+    // A service is waited for also past `limits.time`, to save its items, but never for longer than that limit.
+    const outageMs = Math.min(plan.settings.limits.outageMs, plan.settings.limits.timeMs);
+    this.#writers = new OutputWriters(outputs, transaction, reporter, { newSeq, memory, outageMs }, () => {
+      if (!this.#writers.isAnyAlive) this.#outcome.end({ reason: this.#writers.failure ? 'output' : 'output_closed' });
+      this.#loop.wake();
+    });
     const timeLimitMs = plan.settings.limits.timeMs + (run.timeFromMs ?? 0);
     const cookies = visitor.cookies && new SavedCookies(visitor.cookies, state, run.id);
     this.#loop = new CrawlLoop(plan, transaction, reporter, visitor, {

@@ -86,7 +86,8 @@ export class Retrier {
           if (signal.aborted) break;
           const waitedMs = Math.max(pausedMs, performance.now() - startedAt);
           const pause = this.#pauseAfter(error, failures, waitedMs);
-          isOutage ||= failures >= this.pauses.length || pause > LONGEST_PAUSE_MS;
+          // A silent server takes minutes over the first few tries.
+          isOutage ||= failures >= this.pauses.length || waitedMs + pause > LONGEST_PAUSE_MS;
           const now = Date.now();
           if (isOutage)
             outage?.waiting({

@@ -5,15 +5,20 @@ import { CURSOR_TABLE } from './names.ts';
 import type { Refusal } from './refusals.ts';
 import type { SinkTarget } from './targets.ts';
 
-/** The statements on the table of cursors, which is in the schema that `prefix` names. `$1` is always the table. */
+/**
+ * The statements on the table of cursors, which is in the schema that `prefix` names. `$1` is always the table.
+ * A `seq` of 0 takes a row back, as an account may lack the right to delete.
+ */
 export function cursorStatements(prefix = '') {
   const table = prefix + CURSOR_TABLE;
+  const isRefusal = "output = $2 || ' refused ' || seq";
   const columns = 'table_name text NOT NULL, output text NOT NULL, seq bigint NOT NULL';
   return {
     table,
     create: `CREATE TABLE IF NOT EXISTS ${table} (${columns}, PRIMARY KEY (table_name, output))`,
-    read: `SELECT seq FROM ${table} WHERE table_name = $1 AND output = $2`,
-    readRefused: `SELECT seq FROM ${table} WHERE table_name = $1 AND output = $2 || ' refused ' || seq`,
+    read: `SELECT seq FROM ${table} WHERE table_name = $1 AND output = $2 AND seq <> 0`,
+    readRefused: `SELECT seq FROM ${table} WHERE table_name = $1 AND ${isRefusal}`,
+    reset: `UPDATE ${table} SET seq = 0 WHERE table_name = $1 AND (output = $2 OR ${isRefusal})`,
     save: (rows: string) =>
       `INSERT INTO ${table} ${rows} ON CONFLICT (table_name, output) DO UPDATE SET seq = excluded.seq`,
     clear: `DELETE FROM ${table} WHERE table_name = $1`,
@@ -21,6 +26,8 @@ export function cursorStatements(prefix = '') {
 }
 
 export const cursorName = ({ spider, run, route }: SinkTarget): string => `${spider} ${run} ${route.slice(0, 8)}`;
+
+export type CursorRow = [output: string, seq: number];
 
 /** How far a table has got with one run. */
 export class TableProgress {
@@ -41,6 +48,14 @@ export class TableProgress {
     return { through: [...this.#refused].reduce((through, seq) => Math.min(through, seq - 1), this.cursor) };
   }
 
+  /**
+   * Whether to fill the table anew if it is empty, as after it was mended by making it again. A plain resume does not,
+   * since another program may be taking the rows away.
+   */
+  isRefilled(isNewRun: boolean): boolean {
+    return this.cursor !== undefined && (isNewRun || this.#refused.size > 0);
+  }
+
   /** An item with a key is always stored again. That adds no row, and the last item still wins over a refused one. */
   pending(entries: readonly ItemEntry[]): ItemEntry[] {
     const { cursor = -Infinity, target } = this;
@@ -49,16 +64,22 @@ export class TableProgress {
     );
   }
 
-  /** The rows that note a batch. A refusal is ended by a `seq` of 0, as an account may lack the right to delete. */
-  rowsAfter(pending: readonly ItemEntry[], refusals: readonly Refusal[]): [output: string, seq: number][] {
+  /** The rows that note a batch. The cursor is never before a refusal, so a batch past it has none to end. */
+  rowsAfter(pending: readonly ItemEntry[], refusals: readonly Refusal[]): CursorRow[] {
     const name = cursorName(this.target);
     const refusedNow = new Set(refusals.map(({ entry }) => entry.seq));
     const rows = pending
       .filter(({ seq }) => refusedNow.has(seq) !== this.#refused.has(seq))
-      .map(({ seq }): [string, number] => [`${name} refused ${seq}`, refusedNow.has(seq) ? seq : 0]);
+      .map(({ seq }): CursorRow => [`${name} refused ${seq}`, refusedNow.has(seq) ? seq : 0]);
     const last = pending.at(-1);
-    if (last && refusals.length < pending.length) rows.push([name, Math.max(last.seq, this.cursor ?? 0)]);
-    return rows;
+    const hasRows = this.cursor !== undefined || refusals.length < pending.length;
+    return last && hasRows ? [...rows, this.cursorRow(last.seq)] : rows;
+  }
+
+  /** The row which says that every item up to `seq` has been dealt with. */
+  cursorRow(seq: number): CursorRow {
+    const furthest = [...this.#refused].reduce((most, refused) => Math.max(most, refused), this.cursor ?? 0);
+    return [cursorName(this.target), Math.max(seq, furthest)];
   }
 }
 

@@ -11,6 +11,8 @@ export interface ItemSink {
   /** `isNewRun` is false on a resume. A sink that keeps a cursor says up to where it has every item. */
   open(isNewRun: boolean): Promise<Omit<Opened, 'position'>>;
   put(entries: readonly ItemEntry[]): Promise<Refusal[]>;
+  /** See `Output.passOver`. Only for a sink that keeps a cursor. */
+  passOver?(seq: number): Promise<void>;
   /** Also called after `open` has failed. */
   close(ending: Ending): Promise<void>;
 }
@@ -33,6 +35,13 @@ export function* slices(entries: readonly ItemEntry[], most: number, characters:
   if (slice.length > 0) yield slice;
 }
 
+/** These stay lost. They are counted under numbers that no entry has, so that no resume takes them for sent again. */
+function reportOldRefusals(refused: number, { label }: SinkTarget, context: OutputContext): void {
+  for (let seq = -refused; seq < 0; seq++) context.onRefused?.(seq);
+  const lack = `${label} lacks the ${count(refused, 'item')} that it refused under version 0.1, which did not note which`;
+  context.warn(`${lack}. Only a new run, or \`crawl export --to\` once the table is emptied, can send them again.`);
+}
+
 /**
  * Makes an output of a sink. A refused item is named and passed over, since it would block all later ones.
  * A resumed run goes back to the first of them.
@@ -51,9 +60,7 @@ export function sinkOutput(sink: ItemSink, target: SinkTarget, context: OutputCo
       // Version 0.1 saved only how many items were refused, so all are offered. A table without a key passes them over.
       const startsOver = opened.rewind || refused !== 0;
       if (refused !== 0 && opened.through !== undefined && target.key.length === 0)
-        context.warn(
-          `${target.label} lacks the ${count(Number(refused), 'item')} that it refused under version 0.1, which did not note which. \`crawl export\` writes all the run's items to a file.`,
-        );
+        reportOldRefusals(Number(refused), target, context);
       if (startsOver) return { rewind: saved !== undefined, position: { ...position } };
       // A kill may have come between the sink's commit and the saving of the position.
       position.taken = Number(taken) || Number(opened.through !== undefined);
@@ -70,6 +77,10 @@ export function sinkOutput(sink: ItemSink, target: SinkTarget, context: OutputCo
       }
       position.taken += items.length - refusals.length;
       return { ...position };
+    },
+
+    async passOver(seq): Promise<void> {
+      if (target.key.length === 0) await sink.passOver?.(seq);
     },
 
     async close(ending): Promise<Json> {

@@ -37,8 +37,9 @@ const POSTGRES: SqlDialect = {
   isValidName: (name) => Buffer.byteLength(name) <= LONGEST_POSTGRES_NAME && !SYSTEM_COLUMNS.includes(name),
 };
 
-/** The row in the table of cursors whose `seq` is 1 for a table that we made, and 0 for one that was there. */
+/** The row in the table of cursors whose `seq` is the fingerprint of the table as we made it, or else `NOT_OURS`. */
 const MADE_BY_US = 'made by spiderfile';
+const NOT_OURS = -1;
 const NO_RIGHT = '42501';
 /** Something that depends on a column, a value that does not convert, or a missing right. */
 export const CANNOT_ALTER = /^(0A|2[23B]|42)/;
@@ -47,6 +48,7 @@ const COLUMNS = `SELECT attname, format_type(atttypid, atttypmod) FROM pg_attrib
   WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
 const INDEXED = `SELECT attname FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
   WHERE indrelid = to_regclass($1)`;
+type Unique = [index: string, constraint: string | null, columns: string[]];
 const UNIQUES = `SELECT indexrelid::regclass::text, (SELECT conname FROM pg_constraint WHERE conindid = indexrelid AND conrelid = indrelid LIMIT 1),
     ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = indrelid AND attnum = ANY ((indkey::int2[])[0:indnkeyatts - 1]) ORDER BY attnum)
   FROM pg_index WHERE indrelid = to_regclass($1) AND indisunique AND indpred IS NULL AND indexprs IS NULL`;
@@ -57,8 +59,11 @@ const ADDITIONS = `SELECT FROM pg_attribute WHERE attrelid = to_regclass($1) AND
   UNION ALL SELECT FROM pg_trigger WHERE tgrelid = to_regclass($1)
   UNION ALL SELECT FROM pg_class WHERE oid = to_regclass($1) AND relkind <> 'r'`;
 
+const IS_ALL_VISIBLE = "SELECT WHERE has_table_privilege($1::text, 'SELECT') AND NOT row_security_active($1::text)";
+
+const numberFor = (value: unknown) => Number.parseInt(digest(value).slice(0, 12), 16);
 const lock = (query: Query, name: string) =>
-  query('SELECT pg_advisory_xact_lock($1)', [Number.parseInt(digest(['spiderfile', name]).slice(0, 12), 16)]);
+  query('SELECT pg_advisory_xact_lock($1)', [numberFor(['spiderfile', name])]);
 
 /** The definition of one output's table, and of the table of cursors beside it. */
 export class PostgresTable {
@@ -96,9 +101,15 @@ export class PostgresTable {
     }
     if (layout.existing.length === 0) {
       await query(this.cursors.clear, [this.target.name]);
-      await this.#noteMaker(query, true);
+      await this.#noteMaker(query, await this.#fingerprint(query));
     }
     return layout;
+  }
+
+  /** False also if the account may not see all the rows. */
+  async isEmpty(query: Query): Promise<boolean> {
+    const isAllVisible = (await query(IS_ALL_VISIBLE, [this.name])).length > 0;
+    return isAllVisible && (await query(`SELECT FROM ${this.name} LIMIT 1`)).length === 0;
   }
 
   /** The lock also waits out the last transaction of a killed run, which the server may still be committing. */
@@ -120,22 +131,29 @@ export class PostgresTable {
     });
   }
 
-  async #noteMaker(query: Query, isUs: boolean): Promise<void> {
-    await query(this.cursors.save('VALUES ($1, $2, $3)'), [this.target.name, MADE_BY_US, Number(isUs)]);
+  /** It changes when the user makes another table under this name, or adds or drops a unique constraint. */
+  async #fingerprint(query: Query): Promise<number> {
+    const id = await query('SELECT to_regclass($1)::oid', [this.name]);
+    const uniques = await query<Unique>(UNIQUES, [this.name]);
+    return numberFor([id, uniques.map(([, , columns]) => columns)]);
+  }
+
+  async #noteMaker(query: Query, fingerprint: number): Promise<void> {
+    await query(this.cursors.save('VALUES ($1, $2, $3)'), [this.target.name, MADE_BY_US, fingerprint]);
   }
 
   async #makerOf(query: Query): Promise<FoundTable['maker']> {
     const [noted] = await query<[string]>(this.cursors.read, [this.target.name, MADE_BY_US]);
-    if (noted) return Number(noted[0]) === 1 ? 'us' : 'user';
+    if (noted) return Number(noted[0]) === (await this.#fingerprint(query)) ? 'us' : 'user';
     const runs = await query(`SELECT FROM ${this.cursors.table} WHERE table_name = $1 LIMIT 1`, [this.target.name]);
     if (runs.length > 0) return 'probably_us';
-    await this.#noteMaker(query, false);
+    await this.#noteMaker(query, NOT_OURS);
     return 'user';
   }
 
   async #find(query: Query): Promise<FoundTable> {
     const maker = await this.#makerOf(query);
-    const uniques = await query<[string, string | null, string[]]>(UNIQUES, [this.name]);
+    const uniques = await query<Unique>(UNIQUES, [this.name]);
     const hasAdditions = uniques.length > 1 || (await query(ADDITIONS, [this.name])).length > 0;
     return {
       name: this.name,
@@ -164,5 +182,6 @@ export class PostgresTable {
     const sql = statements.join('; ');
     const cause = await attempt(query, CANNOT_ALTER, sql);
     if (cause !== undefined) throw misfitError([`it could not be changed: ${cause}. It needs: ${sql};`]);
+    if (rekey) await this.#noteMaker(query, await this.#fingerprint(query));
   }
 }

@@ -1,7 +1,7 @@
 // The PostgreSQL output.
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';
-import { cursorName, isRepeated, TableProgress } from './cursor-table.ts';
+import { type CursorRow, cursorName, isRepeated, TableProgress } from './cursor-table.ts';
 import { type ItemSink, sinkOutput, slices } from './item-sink.ts';
 import { attempt, PostgresConnection, type Query } from './postgres-connection.ts';
 import { groupRows, upsertStatement } from './postgres-rows.ts';
@@ -28,17 +28,17 @@ class PostgresSink implements ItemSink {
     this.#table = new PostgresTable(target);
   }
 
-  async open() {
+  async open(isNewRun: boolean) {
     const { widening, progress } = await this.#connection.transaction(async (query) => ({
       widening: await this.#table.prepare(query),
-      progress: await this.#progress(query),
+      progress: await this.#progressAtOpen(query, isNewRun),
     }));
     if (widening) this.context.warn(widenedMessage(this.target.label, widening));
     return progress.opened;
   }
 
-  put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
-    return this.#connection.transaction(async (query) => {
+  async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
+    const { refusals, known } = await this.#connection.transaction(async (query) => {
       const layout = await this.#table.layOut(query, entries);
       const progress = await this.#progress(query, entries);
       const pending = progress.pending(entries);
@@ -54,15 +54,34 @@ class PostgresSink implements ItemSink {
         await this.#widen(query, rows);
         for (const group of groupRows(rows)) await this.#upsert(query, group, refusals);
       }
-      const noted = progress.rowsAfter(pending, refusals);
-      const save = this.#table.cursors.save('SELECT $1, * FROM unnest($2::text[], $3::bigint[])');
-      await query(save, [this.target.name, noted.map(([output]) => output), noted.map(([, seq]) => seq)]);
-      return refusals;
+      await this.#note(query, progress.rowsAfter(pending, refusals));
+      return { refusals, known: entries.length - pending.length };
+    });
+    this.context.onKnown?.(known);
+    return refusals;
+  }
+
+  passOver(seq: number): Promise<void> {
+    return this.#connection.transaction(async (query) => {
+      const progress = await this.#progress(query);
+      await this.#note(query, [progress.cursorRow(seq)]);
     });
   }
 
   async close(): Promise<void> {
     this.#connection.close();
+  }
+
+  async #note(query: Query, rows: readonly CursorRow[]): Promise<void> {
+    const save = this.#table.cursors.save('SELECT $1, * FROM unnest($2::text[], $3::bigint[])');
+    await query(save, [this.target.name, rows.map(([output]) => output), rows.map(([, seq]) => seq)]);
+  }
+
+  async #progressAtOpen(query: Query, isNewRun: boolean): Promise<TableProgress> {
+    const progress = await this.#progress(query);
+    if (!progress.isRefilled(isNewRun) || !(await this.#table.isEmpty(query))) return progress;
+    await query(this.#table.cursors.reset, [this.target.name, cursorName(this.target)]);
+    return this.#progress(query);
   }
 
   async #progress(query: Query, entries?: readonly ItemEntry[]): Promise<TableProgress> {

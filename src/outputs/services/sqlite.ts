@@ -7,7 +7,7 @@ import { BusyError, Retrier } from '../../net/services/retry.ts';
 import { type Database, openDatabase, type SqlValue } from '../../state/database.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Ending, Output, OutputContext } from '../types.ts';
-import { cursorName, cursorStatements, isRepeated, TableProgress } from './cursor-table.ts';
+import { type CursorRow, cursorName, cursorStatements, isRepeated, TableProgress } from './cursor-table.ts';
 import { type ItemSink, sinkOutput } from './item-sink.ts';
 import type { Refusal } from './refusals.ts';
 import { findSqliteTable, replaceTable, SQLITE, widenSqliteTable } from './sqlite-table.ts';
@@ -75,14 +75,16 @@ class SqliteSink implements ItemSink {
       const rowKey = 'SELECT name FROM pragma_table_info($1) WHERE pk = 1';
       const columns = db.rows<[string]>(`${indexed} UNION ${rowKey}`, [this.#table]).flat();
       for (const sql of layout.keyIndex(quote(this.#table), columns)) db.exec(sql);
+      if (this.#progress().isRefilled(isNewRun) && !db.value(`SELECT 1 FROM ${quote(this.#table)} LIMIT 1`))
+        db.run(CURSORS.reset, [this.#table, cursorName(this.target)]);
       return this.#progress().opened;
     });
     if (found) this.context.warn(widenedMessage(this.target.label, found));
     return opened;
   }
 
-  put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
-    return this.#transaction(() => {
+  async put(entries: readonly ItemEntry[]): Promise<Refusal[]> {
+    const { refusals, known } = await this.#transaction(() => {
       const layout = this.#layOut(entries);
       const progress = this.#progress(entries);
       const pending = progress.pending(entries);
@@ -91,10 +93,15 @@ class SqliteSink implements ItemSink {
         const reason = layout.faultIn(row) ?? this.#upsert(row);
         return reason === undefined ? [] : { entry, reason };
       });
-      for (const [output, seq] of progress.rowsAfter(pending, refusals))
-        this.#db.run(CURSORS.save('VALUES ($1, $2, $3)'), [this.#table, output, BigInt(seq)]);
-      return refusals;
+      for (const row of progress.rowsAfter(pending, refusals)) this.#note(row);
+      return { refusals, known: entries.length - pending.length };
     });
+    this.context.onKnown?.(known);
+    return refusals;
+  }
+
+  passOver(seq: number): Promise<void> {
+    return this.#transaction(() => this.#note(this.#progress().cursorRow(seq)));
   }
 
   async close(ending: Ending): Promise<void> {
@@ -123,6 +130,10 @@ class SqliteSink implements ItemSink {
 
   #transaction<T>(work: () => T): Promise<T> {
     return this.#unlocked(() => this.#db.transaction(work));
+  }
+
+  #note([output, seq]: CursorRow): void {
+    this.#db.run(CURSORS.save('VALUES ($1, $2, $3)'), [this.#table, output, BigInt(seq)]);
   }
 
   #progress(entries?: readonly ItemEntry[]): TableProgress {

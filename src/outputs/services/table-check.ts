@@ -13,7 +13,7 @@ export interface UniqueConstraint {
 export interface FoundTable {
   /** Quoted, with its schema. */
   name: string;
-  /** `probably_us` made a table that looks like ours and is from before makers were noted. */
+  /** `probably_us` made a table that looks like ours and is from before makers were noted. It keeps its constraints. */
   maker: 'us' | 'probably_us' | 'user';
   uniques: UniqueConstraint[];
   /** The statements that give a column another type. */
@@ -102,9 +102,10 @@ class TableCheck {
     const written = [...key, ...layout.fields.map(({ column }) => column.name)];
     if (key.length > 0 && table.uniques.some(({ columns }) => includesAll(columns, key) && includesAll(key, columns)))
       return;
+    const isOurs = table.maker === 'us';
     // A user's constraint on other columns is a rule of theirs. One on a part of the key defeats the key.
-    const old = table.uniques.find(({ columns }) => includesAll(table.maker === 'user' ? key : written, columns));
-    if (old && (table.maker === 'user' || key.length === 0)) {
+    const old = table.uniques.find(({ columns }) => includesAll(isOurs ? written : key, columns));
+    if (old && (!isOurs || key.length === 0)) {
       const spiders = key.length > 0 ? `the output's \`key\` is ${listed(key)}` : 'the output has no `key`';
       const conflict = `it takes one row for each ${listed(old.columns)}, but ${spiders}`;
       this.faults.push(`${conflict}. Make that the \`key\`, or run: ${old.drop};`);

@@ -93,12 +93,15 @@ export class Webhook implements Output {
 
   /** The statistics go alone: a server that knows a repeated batch by its key would drop them with it. */
   async close(ending: Ending, summary: RunSummary): Promise<Json> {
-    const stats = scrapyStats(summary);
     try {
       // What is held stays, so that a resume sends the failed batch as it was. Its failure is already reported.
-      if (this.#hasFailed) await this.#client.postOnce(stats).catch(() => {});
+      if (this.#hasFailed) await this.#client.postOnce(scrapyStats(summary)).catch(() => {});
       else if (ending === 'finished' || !this.context.signal.aborted) {
+        const refusedBefore = this.#position.refused.length;
         if (this.#position.held.length > 0) await this.#send(this.#position.held);
+        // The summary was made before the last batch was answered.
+        const lost = summary.lost + this.#position.refused.length - refusedBefore;
+        const stats = scrapyStats({ ...summary, lost, complete: summary.complete && lost === 0 });
         const rejection = await this.#client.post([], stats);
         if (rejection) throw refusedWith(rejection);
       }

@@ -25,6 +25,7 @@ export const entriesOf = (items, first = 1) =>
 export const summaryOf = (changed = {}) => ({
   ...emptyCounters(),
   ...{ spider: 'test', run: 'run', status: 'finished', reason: 'done', resumable: false },
+  ...{ complete: true, lost: 0, warnings: [] },
   ...{ started_at: '2026-03-04T09:30:00.000Z', ended_at: '2026-03-04T09:30:02.000Z', duration_ms: 2000 },
   ...changed,
 });

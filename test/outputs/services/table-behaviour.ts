@@ -155,6 +155,59 @@ export function testTableBehaviour(makeDatabase) {
     expect((await (await output()).open(position)).through).toBe(3);
   });
 
+  /** Offers these batches as `crawl export` does, and gives the titles in the table. */
+  async function offer({ output, query }, ...batches) {
+    const opened = await output();
+    await opened.open();
+    for (const batch of batches) await opened.write(batch);
+    await opened.close('stopped');
+    return (await query('SELECT title FROM test ORDER BY title')).flat().join('');
+  }
+
+  test.each([
+    ['the last batch', "('b'), ('c')"],
+    ['every batch', "('a'), ('b'), ('c')"],
+  ])('items are stored once, however often they come after %s was refused whole', async (_name, blockers) => {
+    const db = await database();
+    await db.query('CREATE TABLE test (sku text, title text)');
+    await db.query('CREATE UNIQUE INDEX one_title ON test (title)');
+    await db.query(`INSERT INTO test (title) VALUES ${blockers}`);
+    const batches = entriesOf(titled('a', 'b', 'c')).map((entry) => [entry]);
+    await offer(db, ...batches);
+    await db.query('DROP INDEX one_title');
+    await db.query('DELETE FROM test WHERE sku IS NULL');
+    expect([await offer(db, ...batches), await offer(db, ...batches)]).toEqual(['abc', 'abc']);
+  });
+
+  test('a table that was made again after a refusal gets every item, but a drained one gets none twice', async () => {
+    const { output, query } = await database();
+    await query("CREATE TABLE test (sku text, title text CHECK (title <> 'b'))");
+    const entries = entriesOf(titled('a', 'b', 'c'));
+    const failed = await output();
+    await failed.open();
+    const position = await failed.write(entries);
+    await query('DROP TABLE test');
+    await query('CREATE TABLE test (sku text, title text)');
+    const resumed = await output();
+    const { rewind, through } = await resumed.open(position);
+    expect([rewind, through]).toEqual([true, undefined]);
+    await resumed.write(entries.slice(0, 1));
+    const later = await resumed.write(entries.slice(1));
+    expect(await query('SELECT sku FROM test')).toHaveLength(3);
+
+    await query('DELETE FROM test');
+    expect((await (await output()).open(later)).through).toBe(3);
+    expect(await offer({ output, query }, entries)).toBe('abc');
+  });
+
+  test('what version 0.1 lost from a table without a key stays lost', async () => {
+    const { output, query } = await database();
+    await offer({ output, query }, entriesOf(titled('c'), 3));
+    const resumed = await output();
+    await resumed.open({ taken: 1, refused: 2 });
+    expect([resumed.refused.length, resumed.warnings]).toEqual([2, [expect.stringContaining('lacks the 2 items')]]);
+  });
+
   test('a run of version 0.1 that had refusals is offered again from its start', async () => {
     const { output, query } = await database();
     const entries = entriesOf(titled('a', 'b'));

@@ -139,6 +139,10 @@ test.each([413, 422])(
     await first.write(entries);
     const position = await first.close();
     expect([hook.taken.map(({ n }) => n), first.refused]).toEqual([[0, 1, 3, 4], [3]]);
+    expect(JSON.parse(hook.requests.at(-1).body).data.stats).toMatchObject({
+      'spiderfile/complete': false,
+      'spiderfile/lost': 1,
+    });
     expect(first.warnings).toEqual([expect.stringContaining('refused the item from https://site.example/3')]);
 
     isPicky = false;

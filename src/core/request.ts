@@ -19,6 +19,8 @@ export interface HttpRequest {
 export interface PageMarks {
   digest: string;
   marks: string;
+  /** Where the values say little: a hash of all that its rows show, scraped or not. */
+  shown?: string | undefined;
 }
 
 /** What a list's next page is compared with. */
@@ -28,6 +30,8 @@ export interface ListMemory {
   last?: PageMarks | undefined;
   /** How many pages in a row have had nothing new, or next to nothing. */
   idle?: number;
+  /** The page before said in so many words that more follows. */
+  hasMore?: true | undefined;
 }
 
 /** Where a chain of next pages stands. */
@@ -40,7 +44,7 @@ export interface Paging extends ListMemory {
   base?: string;
   /** The next link that is being tried with POST, for the case that it only works with GET. */
   link?: string;
-  /** A digest of the previous page's rows. Only version 0.2 wrote it. */
+  /** A digest of the previous page's rows. Only version 0.1 wrote it. */
   previous?: string;
 }
 

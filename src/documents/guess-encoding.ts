@@ -16,6 +16,11 @@ const LEAST_SURE_BYTES = 12;
 /** Latin text has its accents here and there. Other scripts have whole words of high bytes, or in Shift_JIS of pairs. */
 const WORD_OF_OTHER_SCRIPT = /[\x80-\xff]{4,}|(?:[\x81-\x9f][\x40-\xfc]){2,}/g;
 const LEAST_SHARE_IN_WORDS = 0.4;
+/**
+ * What Polish, Czech, Slovak and Turkish look like in windows-1252: `³`, `¹` or `ì` inside a word, `øí`,
+ * or `ý` after a letter. Which of their encodings it is cannot be told from a few letters.
+ */
+const NOT_WESTERN = /[a-z\xf3][\xb1\xb3\xb6\xb9\xbc\xbe\xbf\xec\xf9]{1,2}[a-z\xf3]|\xf8\xed|[a-z]\xfd/;
 const OTHER_SCRIPTS = /^(?:Shift_JIS|EUC-|GB18030|Big5|KOI8-R|windows-(?:125[1356]|874)|ISO-8859-[5-8])/;
 /** The encodings that pages really use, where chardet names a subset or a superset. */
 const LABELS: Record<string, string> = { GB18030: 'gbk' };
@@ -54,7 +59,8 @@ export function guessEncoding(bytes: Buffer): EncodingGuess {
   const sample = sampleOf(bytes);
   const highBytes = highBytesIn(sample);
   const inWords = highBytesIn(sample.match(WORD_OF_OTHER_SCRIPT)?.join('') ?? '');
-  if (inWords <= highBytes * LEAST_SHARE_IN_WORDS) return { label: 'windows-1252', isSure: true };
+  if (inWords <= highBytes * LEAST_SHARE_IN_WORDS)
+    return { label: 'windows-1252', isSure: !NOT_WESTERN.test(bytes.toString('latin1')) };
   const matches = chardet()
     .analyse(Buffer.from(sample, 'latin1'))
     .filter(({ name }) => OTHER_SCRIPTS.test(name));

@@ -33,7 +33,7 @@ function bodyMismatchOf(
   if (!(rowUse.json || rowUse.markup || use.json) || (use.json && body.json !== undefined)) return undefined;
   const { status } = body.response;
   const readsBody = rowUse.json || rowUse.markup;
-  if (body.isWorkbook && rowUse.table) return undefined;
+  if (rowUse.table && (body.isWorkbook || (rowUse.json && body.records))) return undefined;
   if (body.kind === 'binary' || status === 204) return readsBody ? 'not_a_page' : undefined;
   // An error page that the spider asked for is rarely JSON, and its status is what is wanted of it.
   if (rowUse.markup || status >= 300) return undefined;

@@ -23,7 +23,7 @@ import { compileWildcard } from './wildcard.ts';
 export interface Canonical {
   /** Equal for URLs that are the same page. It is never requested. */
   key(url: string): string;
-  /** The key that version 0.2 stored, which kept every parameter of the path. Undefined if it is the same. */
+  /** The key that version 0.1 stored, which kept every parameter of the path. Undefined if it is the same. */
   formerKey(url: string): string | undefined;
   usesRelCanonical(url: string): boolean;
 }

@@ -11,6 +11,10 @@ export const SESSION_NAMES: readonly string[] = [
   'zenid',
 ];
 
+/** `name` is in lower case. ColdFusion's `CFID` comes with its `CFTOKEN`, and alone it may be any id. */
+export const isKnownSession = (name: string, url: string): boolean =>
+  SESSION_NAMES.includes(name) && (name !== 'cfid' || /cftoken=/i.test(url));
+
 /** Names that often hold a session id, but may also say which story or talk a page shows. */
 export const mayNameSession = (name: string): boolean => /sess|sid$|^(?:s|token|cftoken|cfid|zenid)$/i.test(name);
 

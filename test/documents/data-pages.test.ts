@@ -130,3 +130,20 @@ test('flight data is joined across scripts, with its references and escapes read
   const item = { text: 'Café', price: '$5', group: { name: 'Pots' }, old: null };
   expect(await fieldOf({ variable: '__next_f', json: '$' }, page)).toEqual([['$', '$L1', null, { item, same: '$5' }]]);
 });
+
+test.each([
+  ['Polish', '5a61b3b9637a6e696b', true],
+  ['Czech', '50f8ed6c6f6861206dec737461', true],
+  ['Turkish', '6b6170fd', true],
+  ['French, Italian and Danish', '6ff920706572f220636f73ec20736df872206ff9', false],
+])('undeclared %s: whether windows-1252 is doubted', async (_, hex, isDoubted) => {
+  const { cautions = [] } = await extract({ scrape: { text: 'body' } }, Buffer.from(`3c703e${hex}`, 'hex'));
+  expect(cautions.length > 0).toBe(isDoubted);
+});
+
+test('JSONPath picks from the rows of a CSV page, as from an HTML table', async () => {
+  const csv = 'Name,Kind\nAsh,tree\nRose,bush\n';
+  const each = { as: 'table', json: "$[?@.Kind == 'bush']" };
+  expect(await itemsOf({ each, scrape: { n: '$.Name' } }, csv, typed('text/csv'))).toEqual([{ n: 'Rose' }]);
+  expect(await fieldOf({ as: 'table', json: '$[0].Name' }, csv, typed('text/csv'))).toBe('Ash');
+});

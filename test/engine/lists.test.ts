@@ -106,3 +106,21 @@ test('a next page that the site names and does not have is a warning', async () 
   const { summary } = await project({ start_urls: site.url, rules: BY_CURSOR }).run();
   expect(summary.warnings).toEqual([{ code: 'truncated', message: expect.stringContaining('HTTP 404') }]);
 });
+
+test('an API that takes the POST and has no more rows is not asked again with GET', async () => {
+  const site = await serve({ '/': api({ rows: [1], next: '/2' }), '/2': api({ rows: [] }) });
+  const rules = [{ ...BY_CURSOR[0], paginate: '$.next' }];
+  await project({ start_urls: { url: site.url, method: 'POST' }, rules }).run();
+  expect(site.requests.map(({ method }) => method)).toEqual(['POST', 'POST']);
+});
+
+test('a 400 ends a numbered list, but with a warning where the site said that more follows', async () => {
+  const site = await serve({
+    '/all': api({ rows: [1], has_more: false }),
+    '/capped': api({ rows: [2], has_more: true }),
+    '*': respond(400),
+  });
+  const rules = [{ ...BY_CURSOR[0], paginate: { param: 'page' } }];
+  const { summary } = await project({ start_urls: [`${site.url}/all`, `${site.url}/capped`], rules }).run();
+  expect(summary.warnings).toEqual([{ code: 'truncated', message: expect.stringContaining('/capped?page=2') }]);
+});

@@ -45,3 +45,24 @@ test('equal pages side by side, and stories that `sid` names, are no trap', asyn
   });
   expect({ requests, codes }).toEqual({ requests: 161, codes: [] });
 });
+
+test('`sid` still names stories after some of them, and their empty comments, have been equal', async () => {
+  const stories = (...ids) => ids.flatMap((id) => [`/story?sid=${id}`, `/talk?sid=${id}`, `/votes?sid=${id}`]);
+  const { items, codes } = await crawlSite(
+    (url) => {
+      if (url === '/') return anchors([...stories(1, 2, 3, 4), '/more']);
+      if (url === '/more') return anchors('/older');
+      if (url === '/older') return anchors('/story?sid=5', '/story?sid=6');
+      return `<h1>${url.startsWith('/story') ? `Story ${url.at(-1)}` : `No ${pathOf(url)}s`}</h1>${anchors('/')}`;
+    },
+    { concurrency: 1 },
+  );
+  expect(items.filter(({ title }) => title?.startsWith('Story'))).toHaveLength(6);
+  expect(codes).toEqual([]);
+});
+
+test('a page is read once, first with a session id and then without; `cfid` alone is no session', async () => {
+  const first = anchors('/a;jsessionid=1A', '/b;jsessionid=1A', '/case?cfid=1', '/case?cfid=2');
+  const { requests } = await crawlSite((url) => (url === '/' ? first : anchors('/a', '/b')));
+  expect(requests).toBe(5);
+});

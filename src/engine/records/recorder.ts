@@ -73,7 +73,8 @@ export class Recorder {
   #isPastLastPage(request: CrawlRequest, { reason }: Failed): boolean {
     if (request.kind !== 'page' || !request.paging) return false;
     const countsPages = this.plan.extraction.rules[request.rule]?.countsPages === true;
-    return countsPages && (reason === 'http_404' || reason === 'http_400');
+    // APIs also answer 400 where they refuse to page any deeper.
+    return countsPages && (reason === 'http_404' || (reason === 'http_400' && !request.paging.hasMore));
   }
 
   /** For a request that gave no page, and is not lost either. Only a list's next page has more behind it. */

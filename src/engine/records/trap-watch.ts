@@ -2,7 +2,7 @@
 import type { PageRequest } from '../../core/request.ts';
 import type { SeenKeys } from '../../state/seen-keys.ts';
 import { hostOf } from '../../urls/scope.ts';
-import { SESSION_NAMES, sessionNamesIn, sessionOf, withoutSession, withoutTokens } from '../../urls/sessions.ts';
+import { isKnownSession, sessionNamesIn, sessionOf, withoutSession, withoutTokens } from '../../urls/sessions.ts';
 import { growsFrom } from '../../urls/traps.ts';
 import type { RunReporter } from './run-reporter.ts';
 
@@ -26,7 +26,10 @@ export class TrapWatch {
   readonly #pages = new Map<string, KnownPage>();
   /** By host and parameter: the pages that it has given copies of. */
   readonly #copiedBy = new Map<string, Set<string>>();
+  /** By URL without its tokens: the digest of the page there, or null once two different ones have come. */
+  readonly #digestByBareUrl = new Map<string, string | null>();
   #sessionChanges = 0;
+  #hasSeenSession = false;
 
   constructor(
     private readonly reporter: RunReporter,
@@ -41,21 +44,29 @@ export class TrapWatch {
     this.#pages.set(digest, page);
     if (this.#pages.size > REMEMBERED_PAGES) this.#pages.delete(this.#pages.keys().next().value ?? '');
     const bare = withoutTokens(url);
+    if (sessionNamesIn(url).length > 0) this.#noteDigest(bare, digest);
     const isRenamed = bare !== url && page.urls.some((earlier) => earlier !== url && withoutTokens(earlier) === bare);
     if (isRenamed || page.urls.some((earlier) => growsFrom(url, earlier))) page.copies++;
     if (page.urls.length < MOST_COPIES) page.urls.push(url);
-    if (isRenamed && page.copies === SESSION_EVIDENCE.copies) this.#suspectParameters(url, bare);
+    if (isRenamed && page.copies === SESSION_EVIDENCE.copies && !this.#namesPages(url))
+      this.#suspectParameters(url, bare);
     return page.copies >= MOST_COPIES;
   }
 
   /** Whether the request is for a page that was queued before under another session id. `key` is its key. */
   isInNewSession({ url, referrer = '' }: PageRequest, key: string): boolean {
-    const isSession = (name: string) => SESSION_NAMES.includes(name) || this.#hasProvedSession(url, name);
+    const isLearnt = (name: string) => this.#hasProvedSession(url, name) && !this.#namesPages(url);
+    const isSession = (name: string) => isKnownSession(name, url) || isLearnt(name);
     const bare = withoutSession(key, isSession);
     // The prefix keeps it apart from real keys, under which rows may wait for an outcome.
-    if (bare === key || (this.seen.addIfNew(`t${bare}`) && !this.seen.has(bare))) return false;
+    if (bare === key) return this.#hasSeenSession && this.seen.has(`t${bare}`);
+    this.#hasSeenSession = true;
+    if (this.seen.addIfNew(`t${bare}`) && !this.seen.has(bare)) return false;
     const [earlier, now] = [sessionOf(referrer, isSession), sessionOf(url, isSession)];
-    if (earlier !== '' && earlier !== now && ++this.#sessionChanges === MOST_SESSION_CHANGES) {
+    const keepsChanging = earlier !== '' && earlier !== now && ++this.#sessionChanges === MOST_SESSION_CHANGES;
+    // A name that was only learnt may yet be wrong, so no link is left out for it in silence.
+    const isGuess = sessionNamesIn(url).some((name) => !isKnownSession(name, url) && isLearnt(name));
+    if (keepsChanging || (isGuess && !this.seen.has(key))) {
       const advice = 'To ignore the id from the start, name its parameter under `drop_params` in `canonicalize`.';
       this.#warn(
         `The site gives its links ever new session ids, as in ${url}, so they were followed only once. ${advice}`,
@@ -81,6 +92,17 @@ export class TrapWatch {
 
   #warn(message: string): void {
     this.reporter.warn({ code: 'trap', message });
+  }
+
+  #noteDigest(bare: string, digest: string): void {
+    const known = this.#digestByBareUrl.get(bare);
+    if (known === undefined && this.#digestByBareUrl.size >= REMEMBERED_PAGES) return;
+    this.#digestByBareUrl.set(bare, known === undefined || known === digest ? digest : null);
+  }
+
+  /** Whether other values have given other pages at this address, as with `story?sid=7`. */
+  #namesPages(url: string): boolean {
+    return this.#digestByBareUrl.get(withoutTokens(url)) === null;
   }
 
   #suspectParameters(url: string, bare: string): void {

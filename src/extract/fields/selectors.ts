@@ -103,6 +103,8 @@ export async function xpathStage(
 }
 
 interface JsonInput {
+  /** A page that is a table stands for the list of its rows. */
+  orTable?: boolean;
   /** What comes before is text that holds JSON, such as an attribute, and never a JSON value itself. */
   isText: boolean;
   /** It reads the page or the row directly. */
@@ -141,7 +143,7 @@ export async function jsonStage(
   const readsBody = input.isSource && !context.inRow;
   context.use.json ||= readsBody;
   const jsonOf = readsBody
-    ? (_: Match, { body }: PageContext) => body.json
+    ? (_: Match, { body }: PageContext) => (input.orTable && body.json === undefined ? body.records : body.json)
     : await compileJsonOf(input, expression.trim() === '$');
   const absent = input.variable === undefined ? 'holds no JSON' : `sets no variable \`${input.variable}\` to a literal`;
   return (match, page, _all, keys) => {

@@ -87,7 +87,8 @@ async function longForm(options: FieldOptions, outer: FieldContext, spiderPath: 
   const readsScope =
     sources[0] === scripts || sources[0] === wholePage || (hasNoSource && !options.json && !options.fields);
   context.use.markup ||= readsScope && !context.inRow;
-  if (isSource && options.as === 'table' && !context.inRow) context.use.table = true;
+  const orTable = isSource && options.as === 'table' && !context.inRow;
+  if (orTable) context.use.table = true;
   if (attr !== undefined && hasNoSource && !context.inRow) {
     spiderPath
       .atKey('attr')
@@ -98,7 +99,12 @@ async function longForm(options: FieldOptions, outer: FieldContext, spiderPath: 
   const attribute = attr === undefined ? undefined : attributePart(attr, context.path);
   const leaveOut = exclude === undefined ? undefined : await excludeStage(exclude, context, spiderPath.at('exclude'));
   const convert = chainAny(leaveOut, options.as && (await CONTENT_FORMATS[options.as]()));
-  const input = { isText: !isSource && !named.some(({ givesJson }) => givesJson), isSource, variable };
+  const input = { isText: !isSource && !named.some(({ givesJson }) => givesJson), isSource, variable, orTable };
+  // What JSONPath picks from a CSV page has been read as a table already.
+  const unlessTable: Find | undefined =
+    convert && orTable && options.json !== undefined
+      ? (match, page, all) => (page.body.json === undefined ? [match] : convert(match, page, all))
+      : convert;
   const paths = await compileSelectors(options.json, spiderPath.at('json'), (path, at) =>
     jsonStage(path, input, context, at),
   );
@@ -107,7 +113,7 @@ async function longForm(options: FieldOptions, outer: FieldContext, spiderPath: 
     orNone(paths).map((path) =>
       readsTableFirst(options)
         ? { before: chain(cell, source, convert), path }
-        : { before: chainAny(cell, source, attribute), path, after: convert },
+        : { before: chainAny(cell, source, attribute), path, after: unlessTable },
     ),
   );
 }

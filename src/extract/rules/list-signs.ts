@@ -5,18 +5,51 @@ import type { PageBody } from '../../documents/body.ts';
 import { filterBelow } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 
-const TROUBLE =
-  /\b(?:error|exception|went wrong|too many requests|rate.?limit\w*|throttl\w+|quota|try again|slow down|(?:too|server is) busy|overloaded|unusual traffic|been blocked|fehler|erreur|errore|(?:service|temporarily) unavailable|(?:under|for) maintenance|bad gateway|timed? ?out|access denied|forbidden|unauthori[sz]ed|captcha|just a moment|are you a (?:robot|human)|session (?:has )?expired)\b/i;
-/** Some sites end a list with an error that says so. */
-const NO_MORE =
-  /\bno (?:more|further|results?|records?|items?|rows|data|matches|products?|posts?|entries)\b|nothing (?:was )?found|(?:last|end of) (?:page|list|results)/i;
+/** Matches any of these lists of phrases. Only Latin words have edges: Chinese and Japanese leave no spaces. */
+const anyOf = (...phrases: string[]) => new RegExp(`(?<![a-z])(?:${phrases.join('|')})(?![a-z])`, 'i');
+
+/** These say that the site would not answer, whatever else its message holds. */
+const REFUSALS = [
+  String.raw`too many requests|rate.?limit\w*|throttl\w+|slow down|(?:too|server is) busy|overloaded|unusual traffic`,
+  'been blocked|(?:service|temporarily) unavailable|(?:under|for) maintenance|bad gateway|timed out|timeout',
+  'gateway time-out|access denied|are you a (?:robot|human)|session (?:has )?expired',
+  'zu viele anfragen|wartungsarbeiten|zugriff verweigert|trop de requêtes|en maintenance|accès refusé',
+  'demasiadas (?:solicitudes|peticiones)|acceso denegado|troppe richieste|muitas (?:solicitações|requisições)',
+  'te veel (?:verzoeken|aanvragen)|слишком много запросов|доступ запрещ|繁忙|过于频繁|维护中|メンテナンス中|アクセスが集中',
+];
+const REFUSAL = anyOf(...REFUSALS);
+const TROUBLE = anyOf(
+  ...REFUSALS,
+  'error|exception|went wrong|quota|try again|forbidden|unauthori[sz]ed|captcha|just a moment',
+  'fehler|erreur|errore|erro|fout|błąd|hata|ошибка|错误|錯誤|エラー|오류',
+);
+/** Some sites end a list with an error that says so, and a search that finds nothing asks to try again. */
+const NO_MORE = anyOf(
+  'no (?:more|further)(?! than| (?:api )?(?:requests|calls|credits|tokens))|(?:last|end of) (?:page|list|results)',
+  '(?:no|(?<![0-9,.])0) (?:results?|records?|items?|rows|data|hits|matches|products?|posts?|entries)',
+  String.raw`no (?!api|key|token|auth|session|server|route|user )(?:\w+ ){1,3}(?:found|match\w*)`,
+  'nothing (?:was )?(?:found|match\\w*)|(?:\\w+n.t|not) (?:find|match) any\\w*',
+  'keine (?:weiteren|ergebnisse|treffer|daten)|aucun résultat|(?:sin|no hay(?: más)?) resultados|nessun risultato',
+  'nenhum resultado|geen resultaten|brak wyników|ничего не найдено|没有更多|暂无|无数据|見つかりません|결과가 없',
+);
 /** This ends a list whose pages are counted up. Of a page that the site itself named, it is an error. */
 const NO_SUCH_PAGE =
   /not.?found|out.of.(?:range|bounds)|invalid.page|page.{0,30}(?:exceeds|larger than|does not exist)|\b404\b/i;
 const MESSAGE_KEY = /^(?:message|msg|detail|reason)$/i;
+const ERROR_KEY = /^(?:errors?|err|fault|exception|err(?:or)?_?(?:code|message|msg|no))$/i;
+const NO_ERROR = /^(?:|false|0+|200|ok|none|null|success|no.?errors?\.?|\[\]|\{\})$/i;
+/** All the keys that an answer in a batch has. An object with others is a row. */
+const BATCH_KEY = /^(?:data|errors?|extensions|message|msg|status|code|id|jsonrpc)$/i;
 const ALL_IS_WELL = /^(?:true|0+|200|ok|success(?:ful)?|done)$/i;
 /** The whole text of a page counts only if it is this short. A longer one is a real page that may use any word. */
 const LONGEST_ERROR_PAGE = 400;
+/** A heading such as "Forbidden Planet" or "Error handling in Go" is about something else. */
+const AROUND_TROUBLE =
+  /\d{3}|\b(?:an?|the|http|internal|server|database|application|unexpected|fatal|something|oops|sorry|has|occurred|page|exceeded|reached|please|later|you|have|establishing|connection|ein|ist|aufgetreten|une|est|survenue)\b/gi;
+const OPENS_WITH_TROUBLE = new RegExp(
+  `^(?:\\d{3}\\W+)?(?:${REFUSALS.join('|')}|something went wrong|(?:an )?error (?:occurred|while|loading|fetching|connecting))`,
+  'i',
+);
 const LONGEST_QUOTE = 120;
 
 /** The entries of a JSON object and of the objects just inside it, where APIs put their status and their paging. */
@@ -26,14 +59,12 @@ function topEntries(json: Json | undefined): [string, Json][] {
 }
 
 function isFailure([key, value]: [string, Json]): boolean {
-  if (/^(?:errors?|err|fault|exception|error_?(?:code|message|msg))$/i.test(key)) {
-    const isBlank = !hasValue(value) || (isObject(value) && !Object.values(value).some((part) => part));
-    return !isBlank && !/^(?:false|0+|200|ok|none|null|success|no.?errors?)$/i.test(toText(value));
-  }
+  if (ERROR_KEY.test(key))
+    return (isObject(value) ? Object.values(value) : [value]).some((part) => !NO_ERROR.test(toText(part)));
   if (/^(?:ok|success)$/i.test(key)) return value === false;
   if (/^(?:status|status_?code|code|result)$/i.test(key))
     return /^(?:error|fail(?:ed|ure)?|40[138]|429|5\d\d|over_query_limit)$/i.test(toText(value));
-  return MESSAGE_KEY.test(key) && typeof value === 'string' && TROUBLE.test(value);
+  return MESSAGE_KEY.test(key) && typeof value === 'string' && TROUBLE.test(value) && !NO_ERROR.test(value);
 }
 
 /** An answer that has a message and nothing like a list, and does not say that all is well. */
@@ -49,6 +80,7 @@ function errorInJson(json: Json, isPromised: boolean): string | undefined {
   // A batch of GraphQL queries is answered with a list.
   const answer = Array.isArray(json) ? json[0] : json;
   if (!isObject(answer)) return undefined;
+  if (Array.isArray(json) && !Object.keys(answer).every((key) => BATCH_KEY.test(key))) return undefined;
   // Some APIs wrap each answer, errors included, in one object.
   const [wrapped, other] = Object.values(answer);
   const entries = Object.entries(isObject(wrapped) && other === undefined ? { ...wrapped, ...answer } : answer);
@@ -56,18 +88,30 @@ function errorInJson(json: Json, isPromised: boolean): string | undefined {
   return toText(Object.fromEntries(entries.filter((entry) => isFailure(entry) || MESSAGE_KEY.test(entry[0]))));
 }
 
+/** Whether a heading, or its part before the site's name or a cause, says nothing but that there is trouble. */
+function announcesTrouble(heading: string): boolean {
+  const [lead = ''] = heading.split(/\s[-–—|·]\s|[:|.!]/).filter((part) => /\p{L}/u.test(part));
+  if (OPENS_WITH_TROUBLE.test(lead.trim())) return true;
+  const rest = lead.split(TROUBLE).join(' ').replace(AROUND_TROUBLE, '');
+  return TROUBLE.test(lead) && !/[a-z]|(?:\p{L}\P{L}*){9}/iu.test(rest);
+}
+
+const endsList = (message: string) => NO_MORE.test(message) && !REFUSAL.test(message);
+
 function errorInText(body: PageBody): string | undefined {
+  // A CSV file without rows still has its header, which may name a column `error`.
+  if (/csv|tab-sep/.test(body.contentType) && /^[^\n]*\S[,;\t]\S/.test(body.text)) return undefined;
   const text = body.kind === 'text' ? body.text.trim() : textOf(body.tree);
-  if (text.length <= LONGEST_ERROR_PAGE && (NO_MORE.test(text) || NO_SUCH_PAGE.test(text))) return undefined;
+  const isShort = text.length <= LONGEST_ERROR_PAGE;
+  if (isShort && (endsList(text) || NO_SUCH_PAGE.test(text))) return undefined;
   const headings = body.kind === 'text' ? [] : filterBelow(body.tree, ({ name }) => name === 'title' || name === 'h1');
-  // The heading of a search for "error" holds that word too, so in a full page the trouble must come first.
-  const leads = (heading: string) =>
-    /^(?:\d{3}\W+|an? |(?:internal )?server |database |something )?$/i.test(heading.slice(0, heading.search(TROUBLE)));
-  const heading = headings.map(textOf).find((found) => TROUBLE.test(found) && leads(found));
-  if (text.length > LONGEST_ERROR_PAGE)
-    return /\bno (?:more|results)\b|nothing found/i.test(text) ? undefined : heading;
+  const heading = headings.map(textOf).find(announcesTrouble);
+  if (!isShort) return /\bno (?:more|results)\b|nothing found/i.test(text) ? undefined : heading;
   return heading ?? (TROUBLE.test(text) ? text : undefined);
 }
+
+const quoted = (text: string) =>
+  text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE).toWellFormed()}…` : text;
 
 /**
  * What a page without rows says has gone wrong. Undefined if it looks like the end of a list. `isPromised`
@@ -75,9 +119,25 @@ function errorInText(body: PageBody): string | undefined {
  */
 export function errorOn(body: PageBody, isPromised: boolean): string | undefined {
   const error = body.json === undefined ? errorInText(body) : errorInJson(body.json, isPromised);
-  if (error === undefined || NO_MORE.test(error) || (!isPromised && NO_SUCH_PAGE.test(error))) return undefined;
-  return error.length > LONGEST_QUOTE ? `${error.slice(0, LONGEST_QUOTE).toWellFormed()}…` : error;
+  if (error === undefined || endsList(error) || (!isPromised && NO_SUCH_PAGE.test(error))) return undefined;
+  return quoted(error);
 }
+
+/** The JSON that stands in the place of a numbered page, if it is only a message that is not known to end a list. */
+export function messageOn({ json }: PageBody): string | undefined {
+  const message = isObject(json) && isBareMessage(json) ? toText(json) : undefined;
+  return message === undefined || endsList(message) || NO_SUCH_PAGE.test(message) ? undefined : quoted(message);
+}
+
+const PAGE_COUNT_KEY = /^(?:total_?pages|pages|page_?count|last_?page|nb_?pages)$/i;
+
+/** Whether a page of JSON, which is this far into its list, says in so many words that more follows. */
+export const saysMore = (json: Json | undefined, position: number): boolean =>
+  topEntries(json).some(([key, value]) =>
+    typeof value === 'number'
+      ? value > position && PAGE_COUNT_KEY.test(key)
+      : value === true && /^has_?(?:more|next\w*)$/i.test(key),
+  );
 
 const isNextLink = (link: Element) =>
   /\bnext\b/i.test(link.attribs.rel ?? '') || (link.name === 'a' && /^(?:2|next(?: page)?\W*)$/i.test(textOf(link)));
@@ -89,7 +149,7 @@ export function promisesMore(body: PageBody, rows: number): boolean {
   const promises = topEntries(body.json).flatMap(([key, value]) => {
     if (/^(?:has_?(?:more|next\w*)|more|next\w*)$/i.test(key)) return hasValue(value) && value !== false && value !== 0;
     if (typeof value !== 'number') return [];
-    if (/^(?:total_?pages|pages|page_?count|last_?page|nb_?pages)$/i.test(key)) return value > 1;
+    if (PAGE_COUNT_KEY.test(key)) return value > 1;
     return /^total(?:_?(?:count|results|items|elements|hits))?$/i.test(key) ? value > rows : [];
   });
   // With nothing said either way, a round number of rows is most likely a full page.

@@ -2,12 +2,12 @@
 import { hash } from 'node:crypto';
 import { PageError } from '../../core/errors.ts';
 import { type Json, stringifyJson } from '../../core/json.ts';
-import { type FoundRequest, type ListMemory, retryAsGet } from '../../core/request.ts';
+import { type FoundRequest, type ListMemory, type PageMarks, retryAsGet } from '../../core/request.ts';
 import type { Match, PageContext } from '../fields/page-context.ts';
 import { plainValue } from '../fields/parts.ts';
 import type { Row } from '../types.ts';
 import type { FoundLinks } from './found-links.ts';
-import { errorOn, promisesMore } from './list-signs.ts';
+import { errorOn, messageOn, promisesMore, saysMore } from './list-signs.ts';
 import { withoutPageNumber } from './page-number.ts';
 import type { Paginator } from './paginate.ts';
 import { likenessOf, MOST_COMPARED_ROWS, markOf, splitMarks } from './row-repeats.ts';
@@ -32,9 +32,11 @@ export interface ListStep {
 
 /** The most empty pages in a row that are passed over. */
 const MOST_EMPTY_PAGES = 10;
-/** The most pages in a row on which one row is new. It is fewer where many rows stand around that one. */
+/** The most pages in a row that have next to nothing new. It is fewer where many rows show that. */
 const MOST_IDLE_PAGES = { amongFew: 10, amongMany: 3 };
 const MANY_ROWS = 5;
+/** Pages that have no more different rows than this may be equal by chance. */
+const FEW_VALUES = 2;
 
 const digestOf = (content: string | Uint8Array) => hash('sha256', content, 'base64url').slice(0, 22);
 
@@ -62,27 +64,76 @@ class ListPage {
     const texts = this.#listed.map((value) => stringifyJson(value));
     const digest = digestOf(texts.length > 0 ? texts.join() : page.input.response.body);
     const marks = texts.length > MOST_COMPARED_ROWS ? [] : texts.map(markOf);
-    const last = { digest, marks: marks.join('') };
-    const { first = last, last: previous, idle = 0 } = this.#paging ?? {};
-    if (!this.#paging) return { next: paginator.next(page, { first, last }), doubt: paginator.doubtStart?.(page) };
-    if (digest === previous?.digest || digest === this.#paging.first?.digest || this.#repeatsStoredDigest())
-      return this.#afterRepeat(this.entries);
-    if (!previous) return { next: paginator.next(page, { first, last }) };
+    const last = { digest, marks: marks.join(''), shown: this.#digestOfShown(texts) };
+    const { first = last, last: previous } = this.#paging ?? {};
+    const memory = { first, last, hasMore: this.#saysMore() || undefined };
+    if (!this.#paging) return { next: paginator.next(page, memory), doubt: paginator.doubtStart?.(page) };
+    const equal = [previous, this.#paging.first].filter((earlier) => earlier?.digest === digest);
+    if (equal.length > 0 && equal.every((earlier) => this.#showsOtherRows(last, earlier)))
+      return this.#goOnFor(MOST_IDLE_PAGES.amongFew, memory, 'gave the same values as an earlier page');
+    // So many rows came in at the top that the previous page has moved here.
+    if (digest === previous?.digest && memory.hasMore && this.#paging.number > 2 && !page.input.request.again) {
+      const step = this.#goOnFor(MOST_IDLE_PAGES.amongMany, memory, 'were repeats, though each said that more follows');
+      return { ...step, left: { entries: this.entries, reason: 'repeated_page' } };
+    }
+    if (equal.length > 0 || this.#repeatsStoredDigest()) return this.#afterRepeat(this.entries);
+    return previous ? this.#compareRows(marks, previous, memory) : { next: paginator.next(page, memory) };
+  }
 
-    const [previousMarks, firstMarks] = [splitMarks(previous.marks), splitMarks(first.marks)];
+  #compareRows(marks: string[], previous: PageMarks, memory: ListMemory): ListStep {
+    const { rule, paginator, page } = this;
+    const [previousMarks, firstMarks] = [splitMarks(previous.marks), splitMarks(memory.first?.marks)];
     const likeness = likenessOf(marks, previousMarks, firstMarks);
     // Without `each`, menus are among the links, so one new link may be all that a page has.
-    if (!likeness || (!rule.each && likeness !== 'repeats')) return { next: paginator.next(page, { first, last }) };
+    if (!likeness || (!rule.each && (likeness === 'grows' || likeness === 'one_new')))
+      return { next: paginator.next(page, memory) };
     const known = new Set([...previousMarks, ...firstMarks]);
     const entries = this.entries.filter((_, index) => !rule.each || known.has(marks[index] ?? ''));
-    if (likeness === 'repeats') return this.#afterRepeat(entries);
-
     const left = { entries, reason: 'repeated_page' } as const;
-    if (likeness === 'grows') return { left, next: paginator.next(page, { first, last }) };
-    const next = paginator.next(page, { first, last, idle: idle + 1 });
-    const most = marks.length >= MANY_ROWS ? MOST_IDLE_PAGES.amongMany : MOST_IDLE_PAGES.amongFew;
-    if (!next || idle + 1 < most) return { left, next };
-    return { left, doubt: `${most} pages in a row had only one new row, which was taken for an advert` };
+    if (likeness === 'grows') return { left, next: paginator.next(page, memory) };
+    // A few shared rows are enough only where nothing else could end the list. Links share their tags and authors.
+    const needsOtherEnd = paginator.countsPages && rule.each;
+    if (likeness === 'repeats' || (needsOtherEnd && likeness !== 'one_new')) return this.#afterRepeat(entries);
+    if (likeness === 'like_first') {
+      const doubt = 'a page was so like the first that the list was taken to begin again';
+      return { left, doubt: paginator.next(page, memory) && doubt };
+    }
+    const most = marks.length >= MANY_ROWS && rule.each ? MOST_IDLE_PAGES.amongMany : MOST_IDLE_PAGES.amongFew;
+    return { left, ...this.#goOnFor(most, memory, 'had at most one new row, which was taken for an advert') };
+  }
+
+  /** Goes on from a page that may be a repeat, unless it is the last of `most` such pages in a row. */
+  #goOnFor(most: number, memory: ListMemory, what: string): ListStep {
+    const idle = (this.#paging?.idle ?? 0) + 1;
+    const next = this.paginator.next(this.page, { ...memory, idle });
+    return !next || idle < most ? { next } : { doubt: `${most} pages in a row ${what}` };
+  }
+
+  #saysMore(): boolean {
+    const { number = 1, value } = this.#paging ?? {};
+    // The first page may stand anywhere in the list.
+    const position = this.#paging ? Math.max(number, typeof value === 'number' ? value : 0) : Infinity;
+    return saysMore(this.page.body.kind === 'html' ? undefined : this.page.body.json, position);
+  }
+
+  /** Only for a list of one row a page, or of rows that mostly have the same values, such as a status alone. */
+  #digestOfShown(texts: string[]): string | undefined {
+    const values = new Set(texts).size;
+    const isSingle = texts.length === 1 && splitMarks(this.#paging?.first?.marks).length <= 1;
+    if (!isSingle && (values > FEW_VALUES || values === texts.length)) return undefined;
+    const plain = this.#plain();
+    return digestOf(stringifyJson(this.entries.map(({ scope }) => plain(plainValue(scope, this.page)))));
+  }
+
+  /** Whether a page with the values of an earlier one has other rows all the same. */
+  #showsOtherRows(own: PageMarks, earlier: PageMarks | undefined): boolean {
+    if (own.shown === undefined || earlier?.shown === undefined || own.shown === earlier.shown) return false;
+    const { countsPages } = this.paginator;
+    // A whole page shows its number and the time, so it differs from its own repeat.
+    if (!this.rule.each) return !countsPages && own.digest !== this.#paging?.last?.digest;
+    // A search with one hit gives it for every page number, often with a new score or count of views.
+    const isOnlyRow = countsPages && this.entries.length === 1 && this.#paging?.number === 2;
+    return !isOnlyRow && !this.page.input.request.again;
   }
 
   #plain(): (value: Json) => Json {
@@ -113,7 +164,7 @@ class ListPage {
     return found.length > 0 ? found.map((link) => [...own, plain(link)]) : own;
   }
 
-  /** Requests that version 0.2 queued have only a digest of the previous page's content. */
+  /** Requests that version 0.1 queued have only a digest of the previous page's content. */
   #repeatsStoredDigest(): boolean {
     const stored = this.#paging?.previous;
     return stored !== undefined && stored === digestOf(stringifyJson(this.entries.flatMap(({ content }) => content)));
@@ -130,15 +181,20 @@ class ListPage {
     // A site that names a next page is believed, even where this one shows nothing.
     const next = paginator.countsPages ? undefined : paginator.next(page, this.#memory(rule.each ? idle : 0));
     const goesOn = next !== undefined && !next.again;
-    const asGet = goesOn ? undefined : retryAsGet(request);
     // A chapter that is headed "Error codes" may well have no rows, and lead on to the next.
     const isChapter = page.body.json === undefined && (goesOn || (!rule.each && !paginator.countsPages));
     const isPromised = this.#paging !== undefined && !paginator.countsPages && !goesOn;
-    const error = asGet || isChapter || response.status >= 300 ? undefined : errorOn(page.body, isPromised);
-    if (error !== undefined) throw new PageError('error_page', `an error stands in the place of the list: ${error}`);
+    const error = isChapter || response.status >= 300 ? undefined : errorOn(page.body, isPromised);
+    // An API that answers with an empty list has understood the POST.
+    const tookPost = error === undefined && page.body.json !== undefined;
+    const asGet = goesOn || tookPost ? undefined : retryAsGet(request);
+    if (error !== undefined && !asGet)
+      throw new PageError('error_page', `an error stands in the place of the list: ${error}`);
     const isPastEnd = this.#paging && (paginator.countsPages || asGet);
     const left = isPastEnd ? ({ entries: this.entries, reason: 'empty_page' } as const) : undefined;
-    if (!goesOn) return { left, next: asGet };
+    // It may say "no more" or "too busy", in words that are not known here.
+    const message = isPastEnd && !asGet ? messageOn(page.body) : undefined;
+    if (!goesOn) return { left, next: asGet, doubt: message && `this page of it has only a message: ${message}` };
     if (idle <= MOST_EMPTY_PAGES) return { next };
     return { doubt: `${idle} pages in a row had no rows, though each named a next page` };
   }

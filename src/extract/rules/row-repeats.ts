@@ -20,36 +20,55 @@ export function splitMarks(joined = ''): string[] {
 
 /**
  * - `repeats`: an earlier page again, but for adverts.
- * - `grows`: all of the previous page, and more.
+ * - `like_previous`, `like_first`: the same, on so few rows that they may be events that last for several days.
+ * - `grows`: all or nearly all of the previous page, and then more.
  * - `one_new`: one row is new, and the others were on the first page. Either they are pinned, or it is an advert.
  */
-export type Likeness = 'repeats' | 'grows' | 'one_new';
+export type Likeness = 'repeats' | 'like_previous' | 'like_first' | 'grows' | 'one_new';
 
 function differenceOf(rows: string[], earlier: string[]) {
   const [now, before] = [new Set(rows), new Set(earlier)];
   const common = [...now].filter((row) => before.has(row));
-  const [added, removed] = [now.size - common.length, before.size - common.length];
-  // An offset that steps by less than a page gives the end of the earlier page, and then new rows.
-  const slides = added > 0 && removed > 0 && earlier.slice(removed).every((row, index) => rows[index] === row);
-  return { common, added, removed, slides };
+  return { common, added: now.size - common.length, removed: before.size - common.length };
 }
 
-/** Rows that `other` has too may be pinned to every page, so they do not show that `earlier` has come again. */
-function repeats(rows: string[], earlier: string[], other: string[], leastRows: number): boolean {
-  const { common, added, removed, slides } = differenceOf(rows, earlier);
+const mostAdvertsAmong = (rows: number) => Math.max(1, rows / ROWS_PER_ADVERT);
+
+/**
+ * Whether a page begins with the end of the previous one, below any pinned rows. An offset that steps by less than a
+ * page does that, and so does a list that grows while it is read.
+ */
+function slides(rows: string[], previous: string[]): boolean {
+  const top = rows.findIndex((row, index) => row !== previous[index]);
+  const start = previous.indexOf(rows[top] ?? '');
+  const overlap = previous.slice(start);
+  return start > top && top + overlap.length < rows.length && overlap.every((row, index) => rows[top + index] === row);
+}
+
+/**
+ * How many rows show that `earlier` has come again, or 0 if too many have changed. Rows that `other` has too may be
+ * pinned to every page, so they show nothing.
+ */
+function repeatedRows(rows: string[], earlier: string[], other: string[]): number {
+  const { common, added, removed } = differenceOf(rows, earlier);
   const pinned = new Set(other);
   const own = common.filter((row) => !pinned.has(row)).length;
-  return !slides && own >= leastRows && Math.max(added, removed) <= Math.max(1, own / ROWS_PER_ADVERT);
+  return Math.max(added, removed) <= mostAdvertsAmong(own) ? own : 0;
 }
 
 /** How a page resembles earlier ones. Undefined for an ordinary new page. All three are lists of marks. */
 export function likenessOf(rows: string[], previous: string[], first: string[]): Likeness | undefined {
   if (new Set(rows).size < rows.length * LEAST_DISTINCT_SHARE) return undefined;
-  const { common, added, removed, slides } = differenceOf(rows, previous);
-  if (removed === 0 && added > 0 && common.length > 1) return 'grows';
+  const { common, added, removed } = differenceOf(rows, previous);
+  const sharesRows = common.length > 1;
+  if (sharesRows && removed === 0) return added > 0 ? 'grows' : 'repeats';
+  if (slides(rows, previous)) return sharesRows && added <= mostAdvertsAmong(common.length) ? 'grows' : undefined;
+  const [ofPrevious, ofFirst] = [repeatedRows(rows, previous, first), repeatedRows(rows, first, previous)];
+  if (Math.max(ofPrevious, ofFirst) >= ROWS_PER_ADVERT) return 'repeats';
   const isShort = rows.length < first.length;
-  if (repeats(rows, previous, first, isShort ? 1 : 2) || repeats(rows, first, previous, 2)) return 'repeats';
-  if (common.length < 2 || slides) return undefined;
-  if (added === 0 && removed <= 1) return 'repeats';
-  return added === 1 && removed === 1 ? 'one_new' : undefined;
+  if (ofPrevious >= (isShort ? 1 : 2)) return 'like_previous';
+  if (ofFirst >= 2) return 'like_first';
+  if (!sharesRows || removed > 1 || added > 1) return undefined;
+  if (added === 1) return 'one_new';
+  return common.length >= ROWS_PER_ADVERT ? 'repeats' : 'like_previous';
 }

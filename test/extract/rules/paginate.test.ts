@@ -114,7 +114,10 @@ test.each([
   ['grows with each page', ['a b', 'a b c d', 'a b c d e', ''], 'a b c d e'],
   ['has a pinned row', ['p a', 'p b', 'p c', 'p d', ''], 'p a p b p c p d'],
   ['has more pinned rows than others', ['p q r a b', 'p q r c d', 'p q r e', ''], 'p q r a b p q r c d p q r e'],
-  ['slides by one row', ['a b c', 'b c d', 'c d e', ''], 'a b c b c d c d e'],
+  ['slides by one row', ['a b c', 'b c d', 'c d e', ''], 'a b c d e'],
+  ['slides below a pinned row', ['p a b c', 'p d e f', 'p e f g', 'p h', ''], 'p a b c p d e f g p h'],
+  ['has equal rows on both sides of a page break', ['a b c', 'c d e', ''], 'a b c c d e'],
+  ['wraps, with its advert moved to the end', ['x a b c d', 'e f g h y', 'a b c d z'], 'x a b c d e f g h y z'],
   ['has few different values', ['y y n', 'y n n', 'n y y', ''], 'y y n y n n n y y'],
 ])('a list that %s is read to its end', async (_, pages, expected) => {
   const results = await walk(BY_NUMBER, pagesOf(...pages));
@@ -125,7 +128,7 @@ test.each([
 test('one page with ever new adverts ends, with a doubt', async () => {
   const results = await walk(BY_NUMBER, pagesOf(...['w', 'x', 'y', 'z'].map((advert) => `${advert} a b c d`)));
   expect(written(results)).toBe('w a b c d x y z');
-  expect(results[3].doubt).toContain('only one new row');
+  expect(results[3].doubt).toContain('at most one new row');
 });
 
 test.each(['?p=N', '?ref=page-N', '?back=%2F%3Fp%3DN&x=1', '/page/N'])('%s in links hides no repeat', async (tail) => {
@@ -189,7 +192,7 @@ test('`start: 0` on a site that counts from 1 loses nothing', async () => {
   expect(written(await walk({ ...ROWS, paginate: { param: 'p', start: 0 } }, pagesOf('a', 'a', 'b', '')))).toBe('a b');
 });
 
-test('a request that version 0.2 queued still knows its previous page', async () => {
+test('a request that version 0.1 queued still knows its previous page', async () => {
   const previous = createHash('sha256').update('[1,2]').digest('base64url').slice(0, 22);
   const request = { paging: { number: 3, value: 3, previous } };
   expect(await extract(BY_NUMBER, { rows: [1, 2] }, { request })).toMatchObject({ dropped: { repeated_page: 2 } });
@@ -204,4 +207,90 @@ test.each([{ error: 'Cursor not found' }, { code: 1001, msg: '系统繁忙' }, {
 
 test('"not found" ends a list whose pages are counted', async () => {
   expect(written(await walk(BY_NUMBER, [{ rows: [1] }, { error: 'Page not found' }]))).toBe('1');
+});
+
+const named = (pages) => pages.map((page, index) => ({ ...page, next: index + 1 < pages.length && `c${index}` }));
+
+test('days that share an event which lasts are all read, where the site names each next one', async () => {
+  const results = await walk(BY_CURSOR, named(pagesOf('a b c', 'fair d', 'fair e', 'fair expo f', 'fair expo', 'g')));
+  expect(written(results)).toBe('a b c fair d e fair expo f g');
+  expect(results.some(({ doubt }) => doubt)).toBe(false);
+});
+
+test('a page of few rows that is like the first ends a named list only with a doubt', async () => {
+  const results = await walk(BY_CURSOR, named(pagesOf('p q a', 'b c', 'p q d', 'e')));
+  expect(results.at(-1).doubt).toContain('like the first');
+});
+
+test('posts that share their tag and author, one a page, are all followed', async () => {
+  const page = (post, tag) => `<p><a href=/${post}></a><a href=/tag/${tag}></a><a href=/by/${tag}></a>`;
+  const pages = [page('a', 'x'), page('b', 'y'), page('c', 'y'), page('d', 'z'), '<p>'];
+  expect(await walk({ follow: 'p a', paginate: { param: 'p' } }, pages)).toHaveLength(5);
+});
+
+const STATES = { each: '$.rows[*]', scrape: { n: '$.state' }, paginate: { param: 'p' } };
+
+test.each([[['up', 'down', 'up', 'up', 'down', '']], [['up up up', 'up up up', 'up down up', 'up up up', '']]])(
+  'other rows with the same values are no repeat: %j',
+  async (texts) => {
+    let id = 0;
+    const pages = pagesOf(...texts).map(({ rows }) => ({ rows: rows.map((state) => ({ id: id++, state })) }));
+    expect(written(await walk(STATES, pages))).toBe(texts.join(' ').trim());
+  },
+);
+
+test('one hit that comes for every page number is written once, though its score changes', async () => {
+  const pages = [1, 2, 3].map((score) => ({ rows: [{ state: 'up', score }] }));
+  expect(written(await walk(STATES, pages))).toBe('up');
+});
+
+test('a page that has moved down by a whole page does not end a list that says there is more', async () => {
+  const more = (...texts) => pagesOf(...texts).map((page) => ({ ...page, has_more: true }));
+  expect(written(await walk(BY_NUMBER, more('a b', 'c d', 'c d', 'e f', '')))).toBe('a b c d e f');
+  const capped = await walk(BY_NUMBER, more('a b', 'c d', 'c d', 'c d', 'c d'));
+  expect([written(capped), capped[4].doubt]).toEqual(['a b c d', expect.stringContaining('more follows')]);
+});
+
+const HOME = `<p>${'Home. '.repeat(100)}`;
+const afterOneRow = (page) =>
+  typeof page === 'string'
+    ? walk({ ...LINKS, paginate: { param: 'p' } }, ['<li><a href=/a>a</a>', page])
+    : walk(BY_NUMBER, [{ rows: [1] }, page]);
+
+test.each([
+  { error: 'No more than 10 requests a minute' },
+  { error: 'Rate limit exceeded, no data returned' },
+  { error: 'No API key found in request' },
+  { errcode: 45009, errmsg: 'reach max api daily quota limit' },
+  '<h1>Zu viele Anfragen</h1>',
+  '<p>系统繁忙，请稍后再试',
+  `<h1>Something went wrong on our side</h1>${HOME}`,
+  `<h1>Ошибка сервера</h1>${HOME}`,
+  `<title>Error establishing a database connection</title>${HOME}`,
+  `<title>503 Service Unavailable | Shop</title>${HOME}`,
+])('%j is an error on a numbered page', async (page) => {
+  await expect(afterOneRow(page)).rejects.toMatchObject({ reason: 'error_page' });
+});
+
+test.each([
+  { success: false, message: 'No orders found' },
+  { rows: [], message: 'No error' },
+  { rows: [], error: { code: 200, message: 'OK' } },
+  { code: 1, msg: '没有更多了' },
+  '<p>Your search gave 0 results. Please try again.',
+  "<p>We couldn't find any jobs. Try again with other words.",
+  '<p>Fehler: keine Treffer',
+  `<title>Time Out London</title>${HOME}`,
+  `<title>Forbidden Planet | Comics</title><h1>Error handling books</h1>${HOME}`,
+])('%j is the honest end of a numbered list', async (page) => {
+  expect((await afterOneRow(page))[1].doubt).toBeUndefined();
+});
+
+test('a message in unknown words ends a numbered list only with a doubt', async () => {
+  expect((await afterOneRow({ code: 7, msg: 'Palvelin on varattu' }))[1].doubt).toContain('Palvelin on varattu');
+});
+
+test('a batch of answers may be an error, but a row with an `error` field is none', async () => {
+  await expect(afterOneRow([{ errors: ['Throttled'] }])).rejects.toMatchObject({ reason: 'error_page' });
+  expect(await afterOneRow([{ host: 'a', error: 'disk full' }])).toHaveLength(2);
 });

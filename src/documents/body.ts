@@ -155,7 +155,7 @@ export class PageBody {
   /** What relative links are resolved against: the first `<base href>`, or the page's URL. */
   get baseUrl(): string {
     if (this.#baseUrl === undefined) {
-      const href = this.linking.find(({ name, attribs }) => name === 'base' && 'href' in attribs)?.attribs.href;
+      const href = this.linking.find((element) => element.name === 'base' && 'href' in element.attribs)?.attribs.href;
       const base = href === undefined ? null : URL.parse(href, this.response.url);
       this.#baseUrl = base && !/^(?:data|javascript):/.test(base.protocol) ? base.href : this.response.url;
     }

@@ -5,6 +5,7 @@ import type { AnyNode, Element, ParentNode } from 'domhandler';
 import { didYouMean } from '../core/suggest.ts';
 import { compileWithPositions, hasPositions, JQUERY_POSITIONS } from './css-jquery.ts';
 import { compileNth, elementAfter, elementBefore } from './css-position.ts';
+import { attributeOf, classOf, isPlainAttributeName } from './html/fast-nodes.ts';
 import { lazyPackage } from './lazy.ts';
 import { findBelow, isElement, nameSet } from './nodes.ts';
 import { textOf } from './text.ts';
@@ -68,11 +69,18 @@ function compileAttribute(part: AttributeSelector, xml: boolean): ElementTest {
   const { action, value } = part;
   const name = qualified(part.namespace, part.name);
   if (part.ignoreCase === 'quirks') {
-    return name === 'id' ? ({ attribs }) => attribs.id === value : ({ attribs }) => hasWord(attribs.class, value);
+    return name === 'id'
+      ? (element) => attributeOf(element, 'id') === value
+      : (element) => hasWord(classOf(element), value);
   }
   const lower = name.toLowerCase();
+  const hasIt: ElementTest | undefined =
+    !xml && isPlainAttributeName(name) ? (element) => attributeOf(element, name) !== undefined : undefined;
+  if (action === 'exists' && hasIt) return hasIt;
   if (action === 'exists') return ({ attribs }) => name in attribs || (!xml && lower in attribs);
   const test = byLibrary({ ...part, name, namespace: null }, xml);
+  // The library reads all of an element's attributes. Only `!=` and an empty value can match where this one is missing.
+  if (hasIt && action !== 'not' && value !== '') return (element) => hasIt(element) && test(element);
   if (xml || lower === name) return test;
   const asWritten = byLibrary({ ...part, name, namespace: null }, true);
   return (element) => (name in element.attribs ? asWritten(element) : test(element));

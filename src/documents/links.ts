@@ -8,6 +8,7 @@ import type { SkipReason } from '../core/reasons.ts';
 import { isWebUrl } from '../core/request.ts';
 import { headerText, headerValue } from '../core/response.ts';
 import type { PageBody } from './body.ts';
+import { attributeOf } from './html/fast-nodes.ts';
 import { filterBelow, LINKING_ELEMENTS } from './nodes.ts';
 import { linkResolver, resolveUrl, toRequested } from './resolve.ts';
 
@@ -18,8 +19,8 @@ export interface LinkOptions {
   nofollow: boolean;
 }
 
-const hasRel = ({ attribs }: Element, word: string) =>
-  attribs.rel
+const hasRel = (element: Element, word: string) =>
+  attributeOf(element, 'rel')
     ?.toLowerCase()
     .split(/[\s,]+/)
     .includes(word) === true;
@@ -34,9 +35,9 @@ function parseRefresh(content: string): { href?: string; delay: number } | undef
   return { href: quote ? href.split(quote, 2)[1] : href, delay: Number(seconds) };
 }
 
-function metaRefresh({ name, attribs }: Element): ReturnType<typeof parseRefresh> {
-  const refreshes = name === 'meta' && attribs['http-equiv']?.toLowerCase() === 'refresh';
-  return refreshes ? parseRefresh(attribs.content ?? '') : undefined;
+function metaRefresh(element: Element): ReturnType<typeof parseRefresh> {
+  const refreshes = element.name === 'meta' && attributeOf(element, 'http-equiv')?.toLowerCase() === 'refresh';
+  return refreshes ? parseRefresh(element.attribs.content ?? '') : undefined;
 }
 
 function headerRefresh({ response }: PageBody): ReturnType<typeof parseRefresh> {
@@ -78,9 +79,9 @@ function isNofollowPage(body: PageBody): boolean {
 }
 
 function hrefOf(element: Element): string | undefined {
-  const { name, attribs } = element;
-  if (name === 'a' || name === 'area') return attribs.href;
-  if (name === 'frame' || name === 'iframe') return attribs.src || undefined;
+  const { name } = element;
+  if (name === 'a' || name === 'area') return attributeOf(element, 'href');
+  if (name === 'frame' || name === 'iframe') return element.attribs.src || undefined;
   return metaRefresh(element)?.href;
 }
 

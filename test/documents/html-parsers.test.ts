@@ -1,4 +1,6 @@
+import { foreignContent } from 'parse5';
 import { expect, test } from 'vitest';
+import { FOREIGN_ATTRIBUTES, SVG_TAGS } from '../../src/documents/html/foreign-names.ts';
 import { parseByStandard } from '../../src/documents/html/standard.ts';
 import { sloppyPages } from '../support/markup.ts';
 import { compareParsers, outlineOf, parse5OutlineOf } from '../support/trees.ts';
@@ -7,6 +9,13 @@ test("the fast parser builds parse5's tree from sloppy markup, or falls back", (
   const pages = Array.from({ length: 10_000 }, sloppyPages(1)).map((page) => ({ page, ...compareParsers(page) }));
   expect(pages.filter(({ difference }) => difference).slice(0, 3)).toEqual([]);
   expect(pages.filter(({ fellBack }) => !fellBack).length).toBeGreaterThan(6500);
+});
+
+test('SVG and MathML names get their capitals', () => {
+  const tags = [...SVG_TAGS.keys()].map((name) => `<${name}/>`).join('');
+  const attributes = [...FOREIGN_ATTRIBUTES.values()].flatMap((spellings) => [...spellings.keys()]).join(' ');
+  expect(SVG_TAGS).toEqual(foreignContent.SVG_TAG_NAMES_ADJUSTMENT_MAP);
+  expect(compareParsers(`<p ${attributes}><svg ${attributes}>${tags}</svg><math ${attributes}>${tags}`)).toEqual({});
 });
 
 test("the fall-back's limits leave parse5's tree as it is", () => {
@@ -23,6 +32,15 @@ test.each([
   '<ul><li><p>a<li><b>b<li>c</ul><p>d<div>e</div></p></span>',
   '<template><li><a href=x>{{ a }}</a></li></template><my-widget :a="b" @click="c">é</my-widget>',
   '<!--[if IE]><p>old<![endif]--><p>x</body></html>\n<!-- cached --><script>late()</script>',
+  '<a href=1><div><b>a<a href=2>b</a></b></div></a><b><i><span><p>c</b>d</p>e',
+  `<b>${'<div>x'.repeat(10)}</b>y</b>z`,
+  '<a href=1><b><i><u><s><em><p>a</a>b</p>c',
+  '<div><form><div><input></form>a</div>b<form>c</form></div>',
+  '<head></head> <script>a</script><!--b--><meta name=c> <title>d</title><p>e',
+  '<script><!-- write("<script>a</script>") --></script><script><!--<script></script></script><script><!--><script></script>a',
+  '<div><svg><g></div>a<svg><path><span>b</span><svg><font>c</font><font size=1>d',
+  '<select><option><span>a</span><a href=b>c</a></select>',
+  `<p ${Array.from({ length: 200 }, (_, n) => `a${n}`).join(' ')} ID=a id=b Class="&lt;é" class=c>`,
 ])('everyday markup needs no fall-back: %s', (page) => {
   expect(compareParsers(`<!DOCTYPE html>${page}`)).toEqual({});
 });

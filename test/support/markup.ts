@@ -7,6 +7,9 @@ const FAMILIES = [
   'svg math g path title desc foreignobject lineargradient a style mi annotation-xml p b font',
   'select option optgroup textarea label ruby rt rp rb rtc object marquee template iframe p b li td',
   'a b i p div td table li span',
+  'a b i u s em div div p li h2 span form button',
+  'form form div p b a li span svg template td table',
+  'svg svg g a div span td table p b form select option',
   `abbr address applet area article aside basefont bgsound big blockquote center code details dir embed fieldset
    figcaption figure footer frame frameset h6 header hgroup image keygen listing main menu nav noembed noframes param
    plaintext s small source strike strong summary track tt u wbr xmp menuitem isindex span p li b`,
@@ -30,6 +33,7 @@ const ODDITIES = [
   ...words(
     '<!--c--> <!--> <!---> <!----> <!--a--!> <!--<!--> <!--a---> <!-- --> <?x?> <!x> </3> </> <![CDATA[<b>]]> < </ <a',
   ),
+  ...words('<script><!-- <script><!--<script> <script><!--<SCRIPT/></script>--> </script> </head> </head><meta>'),
   '<!doctype html>',
   '\0',
 ];

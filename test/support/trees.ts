@@ -1,7 +1,10 @@
 import { type DefaultTreeAdapterMap, parse } from 'parse5';
 import { parseFast } from '../../src/documents/html/builder.ts';
+import { attributeOf } from '../../src/documents/html/fast-nodes.ts';
 import { UnusualMarkup } from '../../src/documents/html/tags.ts';
-import { filterBelow, LINKING_ELEMENTS } from '../../src/documents/nodes.ts';
+import { filterBelow, isElement, LINKING_ELEMENTS } from '../../src/documents/nodes.ts';
+
+const SINGLE_ATTRIBUTES = ['class', 'id', 'href', 'hidden', 'a', 'alt'];
 
 const sorted = (attributes) => JSON.stringify(attributes.sort(([a], [b]) => (a < b ? -1 : 1)));
 
@@ -13,6 +16,10 @@ export function outlineOf(parent, indent = '', lines: string[] = []): string[] {
       node.prev === (siblings[index - 1] ?? null) &&
       node.next === (siblings[index + 1] ?? null);
     if (!linked) lines.push(`${indent}(wrongly linked)`);
+    // Asked first, since `attribs` reads them all.
+    const single = isElement(node) ? SINGLE_ATTRIBUTES.map((name) => attributeOf(node, name)) : [];
+    if (single.some((value, at) => value !== node.attribs[SINGLE_ATTRIBUTES[at]]))
+      lines.push(`${indent}(wrong attribute)`);
     if (node.attribs) lines.push(`${indent}<${node.name}> ${node.namespace} ${sorted(Object.entries(node.attribs))}`);
     else if (node.type === 'directive') lines.push(`${indent}#documentType`);
     else lines.push(node.children ? `${indent}content` : `${indent}#${node.type} ${JSON.stringify(node.data)}`);
@@ -57,6 +64,7 @@ export function compareParsers(page: string | Buffer): { fellBack?: string; diff
     if (ours[line] !== theirs[line])
       return { difference: `node ${line}: ${ours[line]}, but parse5 has ${theirs[line]}` };
   }
+  if (!parsed.linking) return {};
   const linking = filterBelow(parsed.tree, ({ name }) => LINKING_ELEMENTS.has(name));
   const same = linking.length === parsed.linking.length && linking.every((node, at) => node === parsed.linking[at]);
   return same ? {} : { difference: 'the linking elements differ' };

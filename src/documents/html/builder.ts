@@ -1,8 +1,9 @@
 // Builds the tree of ordinary HTML from the scanner's tokens.
-import { Comment, ProcessingInstruction } from 'domhandler';
+import { Comment, type Element, ProcessingInstruction } from 'domhandler';
 import { TreeBudget } from '../limits.ts';
 import type { ParsedPage } from '../nodes.ts';
-import { type Attributes, NO_ATTRIBUTES, newText } from './fast-nodes.ts';
+import { AttributeIndex, type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
+import { newText } from './fast-nodes.ts';
 import { isInForeign, mayHoldHtml } from './foreign.ts';
 import { InBody } from './in-body.ts';
 import { OpenElements } from './open-elements.ts';
@@ -27,6 +28,7 @@ const AFTER_HTML = 7;
 /** Handles text, comments and the outline of a page, and adds the `html`, `head` and `body` that it leaves out. */
 class Builder implements TokenSink {
   private phase = AT_START;
+  private head: Element | undefined;
   private readonly inBody: InBody;
   /** A line break straight after `<pre>` is not content. */
   private atStartOfPre = false;
@@ -57,7 +59,7 @@ class Builder implements TokenSink {
     while (this.phase < phase) {
       const own = ++this.phase === phase ? attributes : NO_ATTRIBUTES;
       if (this.phase === BEFORE_HEAD) this.open.open(HTML, own);
-      else if (this.phase === INSIDE_HEAD) this.open.open(HEAD, own);
+      else if (this.phase === INSIDE_HEAD) this.head = this.open.open(HEAD, own);
       else if (this.phase === AFTER_HEAD) this.open.close();
       else if (this.phase === INSIDE_BODY) this.open.open(BODY, own);
     }
@@ -67,14 +69,21 @@ class Builder implements TokenSink {
     return this.phase < INSIDE_BODY && !this.open.inTemplate;
   }
 
-  startTag(tag: Tag, attributes: Attributes, selfClosing: boolean): boolean {
+  startTag(tag: Tag, attributes: AttributeList, selfClosing: boolean): boolean {
     this.atStartOfPre = tag.group === 'pre';
     if (this.phase !== INSIDE_BODY && this.startOutsideBody(tag, attributes)) return false;
-    return this.inBody.start(tag, attributes, selfClosing);
+    const isRaw = this.inBody.start(tag, attributes, selfClosing);
+    this.leaveLateHead();
+    return isRaw;
+  }
+
+  /** The head is opened again for one element that comes after its end. */
+  private leaveLateHead(): void {
+    if (this.phase === AFTER_HEAD && this.open.tag === HEAD) this.open.close();
   }
 
   /** Returns whether the tag needs no further handling. */
-  private startOutsideBody(tag: Tag, attributes: Attributes): boolean {
+  private startOutsideBody(tag: Tag, attributes: AttributeList): boolean {
     if (!this.beforeBody) {
       if (this.phase > INSIDE_BODY && tag !== HTML) this.phase = INSIDE_BODY;
       return false;
@@ -85,7 +94,10 @@ class Builder implements TokenSink {
       return true;
     }
     const belongsInHead = tag.flags & IN_HEAD && !(this.phase === AFTER_HEAD && tag.name === 'noscript');
-    if (belongsInHead && this.phase === AFTER_HEAD) throw new UnusualMarkup(`${tag.name} between head and body`);
+    if (belongsInHead && this.phase === AFTER_HEAD) {
+      if (tag.group === 'template') throw new UnusualMarkup('a template between head and body');
+      this.open.enter(HEAD, this.head as Element);
+    }
     this.advanceTo(belongsInHead ? INSIDE_HEAD : INSIDE_BODY);
     return false;
   }
@@ -142,6 +154,7 @@ class Builder implements TokenSink {
     if (name === 'textarea') open.appendString(page.read(start, end, 'text').replace(/^\n/, ''));
     else if (end > start) open.append(newText(page, start, end, name === 'title' ? 'text' : 'raw'));
     open.close();
+    this.leaveLateHead();
   }
 
   cdata(text: string): void {
@@ -168,9 +181,10 @@ class Builder implements TokenSink {
 export function parseFast(bytes: Buffer, nesting: number): ParsedPage {
   const budget = new TreeBudget(nesting);
   const page = new PageBytes(bytes);
-  const open = new OpenElements(budget);
+  const attributes = new AttributeIndex(page);
+  const open = new OpenElements(attributes, budget);
   const builder = new Builder(page, open);
-  new Scanner(page, builder, budget).run();
+  new Scanner(page, attributes, builder, budget).run();
   builder.finish();
   return { tree: open.document, linking: open.linking };
 }

@@ -1,18 +1,12 @@
 // Makes domhandler's nodes without its chain of constructors. Those are shared by every kind of node, so V8 can't
 // specialise them.
 import { type ChildNode, Element, type ParentNode, Text } from 'domhandler';
+import { HTML_NAMESPACE } from '../nodes.ts';
+import { type AttributeIndex, type AttributeList, type Attributes, NO_ATTRIBUTES } from './attributes.ts';
+import { FOREIGN_ATTRIBUTES } from './foreign-names.ts';
 import type { PageBytes, TextContext } from './page-bytes.ts';
 
-export type Attributes = Record<string, string>;
-
-/** Inherits nothing, like `Object.create(null)`, but V8 keeps it as a fast object and not as a hash table. */
-class AttributeRecord {}
-Object.setPrototypeOf(AttributeRecord.prototype, null);
-Reflect.deleteProperty(AttributeRecord.prototype, 'constructor');
-
-export const newAttributes = () => new AttributeRecord() as Attributes;
-export const NO_ATTRIBUTES: Attributes = Object.freeze(newAttributes());
-
+/** An element whose attributes are cut from the page only if something reads them. */
 class LeanElement {
   parent: ParentNode | null = null;
   prev: ChildNode | null = null;
@@ -20,14 +14,34 @@ class LeanElement {
   children: ChildNode[] = [];
   declare type: string;
   declare name: string;
-  declare attribs: Attributes;
   declare namespace: string;
+  /** It has either a record, or a list in the page's index. */
+  declare record: Attributes | null;
+  declare index: AttributeIndex | null;
+  declare list: AttributeList;
+  /** Null until `classOf` has looked. */
+  declare knownClass: string | undefined | null;
 
-  constructor(name: string, attribs: Attributes, namespace: string) {
+  constructor(name: string, namespace: string, index: AttributeIndex | null, list: AttributeList) {
     this.type = name === 'script' || name === 'style' ? name : 'tag';
     this.name = name;
-    this.attribs = attribs;
     this.namespace = namespace;
+    this.record = null;
+    this.index = index;
+    this.list = list;
+    this.knownClass = null;
+  }
+
+  get attribs(): Attributes {
+    if (this.record === null) {
+      const spellings = this.namespace === HTML_NAMESPACE ? undefined : FOREIGN_ATTRIBUTES.get(this.namespace);
+      this.record = (this.index as AttributeIndex).read(this.list, spellings);
+    }
+    return this.record;
+  }
+
+  set attribs(record: Attributes) {
+    this.record = record;
   }
 }
 Object.setPrototypeOf(LeanElement.prototype, Element.prototype);
@@ -64,8 +78,38 @@ class LazyText {
 }
 Object.setPrototypeOf(LazyText.prototype, Text.prototype);
 
-export const newElement = (name: string, attribs: Attributes, namespace: string) =>
-  new LeanElement(name, attribs, namespace) as unknown as Element;
+export function newElement(name: string, attribs: Attributes, namespace: string): Element {
+  const element = new LeanElement(name, namespace, null, NO_ATTRIBUTES);
+  element.record = attribs;
+  return element as unknown as Element;
+}
+
+export const newLazyElement = (name: string, namespace: string, index: AttributeIndex, list: AttributeList) =>
+  new LeanElement(name, namespace, index, list) as unknown as Element;
+
+/** Whether `attributeOf` can take this name. */
+export const isPlainAttributeName = (name: string): boolean =>
+  /^[a-z-]+$/.test(name) && ![...FOREIGN_ATTRIBUTES.values()].some((spellings) => spellings.has(name));
+
+/**
+ * `element.attribs[name]`, without reading the element's other attributes: for a search that asks every element of a
+ * page for one. The name is in lower case, and none that SVG or MathML spell with capitals.
+ */
+export function attributeOf(element: Element, name: string): string | undefined {
+  const { record, index, list } = element as unknown as LeanElement;
+  return record === null && index !== null ? index.find(list, name) : element.attribs[name];
+}
+
+/** Selectors ask an element for its class again and again, so it is kept. */
+export function classOf(element: Element): string | undefined {
+  const lean = element as unknown as LeanElement;
+  if (lean.record !== null) return element.attribs.class;
+  if (lean.knownClass === null) lean.knownClass = attributeOf(element, 'class');
+  return lean.knownClass;
+}
+
+/** Tells without decoding the text. The scanner makes no empty one. */
+export const isEmptyText = (text: Text): boolean => !(text instanceof LazyText) && (text as Text).data === '';
 
 export const newText = (page: PageBytes, start: number, end: number, textContext: TextContext) =>
   new LazyText(page, start, end, textContext) as unknown as Text;

@@ -1,8 +1,9 @@
 // Handles the tags in a page's body, by the HTML standard's "in body" insertion mode.
 // https://html.spec.whatwg.org/multipage/parsing.html#parsing-main-inbody
 import type { Element } from 'domhandler';
-import { type Attributes, NO_ATTRIBUTES } from './fast-nodes.ts';
-import { endForeign, isInForeign, startForeign } from './foreign.ts';
+import { type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
+import { endForeign, isInForeign, leaveForeign, startForeign } from './foreign.ts';
+import { endFormatting } from './formatting.ts';
 import type { OpenElements } from './open-elements.ts';
 import { checkInTable, endInSelect, endTablePart, startInSelect, startTablePart } from './tables.ts';
 import { BUTTON, HOLDS_ITEMS, LIST, SCOPE, SPECIAL, STRUCTURE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
@@ -24,9 +25,9 @@ export class InBody {
   constructor(private readonly open: OpenElements) {}
 
   /** Returns whether the element's content is raw text. */
-  start(tag: Tag, attributes: Attributes, selfClosing: boolean): boolean {
+  start(tag: Tag, attributes: AttributeList, selfClosing: boolean): boolean {
     const { open } = this;
-    if (isInForeign(open)) startForeign(open, tag, attributes, selfClosing);
+    if (isInForeign(open) && !leaveForeign(open, tag, attributes)) startForeign(open, tag, attributes, selfClosing);
     else if (open.has(SELECT)) startInSelect(open, tag, attributes);
     else if (tag.group === 'tablePart') startTablePart(open, tag, attributes);
     else if (open.tag.flags & STRUCTURE) return this.startInTable(tag, attributes);
@@ -34,7 +35,7 @@ export class InBody {
       open.resumeFormatting();
       open.open(tag, attributes);
     } else if (tag.group === 'formatting') {
-      if (tag.name === 'a') open.endFormatting(tag);
+      if (tag.name === 'a') endFormatting(open, tag);
       open.resumeFormatting();
       if (tag.name === 'nobr' && open.has(tag)) throw new UnusualMarkup('nobr in nobr');
       open.openFormatting(tag, attributes);
@@ -45,7 +46,7 @@ export class InBody {
     return false;
   }
 
-  private startInTable(tag: Tag, attributes: Attributes): boolean {
+  private startInTable(tag: Tag, attributes: AttributeList): boolean {
     const { open } = this;
     checkInTable(open, tag, attributes);
     if (tag.group === 'raw') open.open(tag, attributes);
@@ -54,7 +55,7 @@ export class InBody {
     return tag.group === 'raw';
   }
 
-  private startSpecial(tag: Tag, attributes: Attributes, selfClosing: boolean): void {
+  private startSpecial(tag: Tag, attributes: AttributeList, selfClosing: boolean): void {
     const { open } = this;
     switch (tag.group) {
       case 'block':
@@ -128,11 +129,11 @@ export class InBody {
     const { open } = this;
     const { group } = tag;
     if (open.tag === tag && (group === 'other' || group === 'block' || group === 'p' || group === 'item')) open.close();
-    else if (isInForeign(open)) endForeign(open, tag);
+    else if (isInForeign(open) && endForeign(open, tag)) return;
     else if (open.has(SELECT)) endInSelect(open, tag);
     else if (group === 'tablePart' || group === 'table') endTablePart(open, tag);
     else if (open.tag.flags & STRUCTURE) this.endInTable(tag);
-    else if (group === 'formatting') open.endFormatting(tag);
+    else if (group === 'formatting') endFormatting(open, tag);
     else this.endInProse(tag);
   }
 
@@ -184,7 +185,6 @@ export class InBody {
     this.form = undefined;
     if (!form || open.find(tag, SCOPE) < 0) return;
     open.closeImplied();
-    if (open.parent !== form) throw new UnusualMarkup('a misnested form');
-    open.close();
+    open.remove(form);
   }
 }

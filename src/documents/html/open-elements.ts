@@ -2,8 +2,9 @@
 import { type ChildNode, Document, type Element, type ParentNode, Text } from 'domhandler';
 import type { TreeBudget } from '../limits.ts';
 import { HTML_NAMESPACE } from '../nodes.ts';
-import { type Attributes, NO_ATTRIBUTES, newAttributes, newElement } from './fast-nodes.ts';
-import { IMPLIED_END, LINKING, MARKER, SPECIAL, TAGS, type Tag, tagNamed, UnusualMarkup, unlistedTag } from './tags.ts';
+import { type AttributeIndex, type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
+import { newLazyElement } from './fast-nodes.ts';
+import { IMPLIED_END, LINKING, MARKER, TAGS, type Tag, tagNamed, UnusualMarkup, unlistedTag } from './tags.ts';
 
 const TEMPLATE = tagNamed('template');
 const NONE_OPEN: readonly number[] = [0, ...TAGS.map(() => 0)];
@@ -11,27 +12,31 @@ const NO_TAG = unlistedTag('');
 /** Past three open formatting elements of a name, the standard begins to forget some. */
 const MOST_ALIKE = 3;
 
-interface Formatting {
+interface Entry {
   tag: Tag;
-  attributes: Attributes;
+  element: Element;
 }
 
 /** The tree that is being built, and the stack of its open elements. */
 export class OpenElements {
   readonly document = new Document([]);
-  readonly linking: Element[] = [];
+  /** In document order. Undefined once a repair has moved or copied elements. */
+  linking: Element[] | undefined = [];
   /** The node that new nodes are appended to. */
   parent: ParentNode = this.document;
   /** The tag of the innermost open element. */
   tag = NO_TAG;
   /** Formatting elements that something else closed, and that open again around what follows. */
-  private interrupted: Formatting[] = [];
+  private interrupted: Entry[] = [];
   private last: ChildNode | null = null;
   private readonly elements: Element[] = [];
   private readonly tags: Tag[] = [];
   private readonly counts = NONE_OPEN.slice();
 
-  constructor(private readonly budget: TreeBudget) {}
+  constructor(
+    readonly attributes: AttributeIndex,
+    private readonly budget: TreeBudget,
+  ) {}
 
   get inTemplate(): boolean {
     return this.counts[TEMPLATE.id] !== 0;
@@ -105,23 +110,61 @@ export class OpenElements {
   }
 
   /** Adds an element that has no content. */
-  add(tag: Tag, attributes: Attributes, namespace = HTML_NAMESPACE): Element {
-    const element = newElement(tag.name, attributes, namespace);
+  add(tag: Tag, attributes: AttributeList, namespace = HTML_NAMESPACE): Element {
+    const element = newLazyElement(tag.name, namespace, this.attributes, attributes);
     this.append(element);
-    if (tag.flags & LINKING && !this.inTemplate) this.linking.push(element);
+    if (tag.flags & LINKING && !this.inTemplate) this.linking?.push(element);
     return element;
   }
 
-  open(tag: Tag, attributes: Attributes, namespace = HTML_NAMESPACE): Element {
+  open(tag: Tag, attributes: AttributeList, namespace = HTML_NAMESPACE): Element {
     const element = this.add(tag, attributes, namespace);
+    this.push(tag, element);
+    this.last = null;
+    if (tag.flags & MARKER) this.openMarker(tag);
+    return element;
+  }
+
+  /** Opens a new element with the attributes of another. They share them, so that a long value is decoded once. */
+  openCopy(tag: Tag, original: Element): Element {
+    const copy = this.open(tag, NO_ATTRIBUTES);
+    copy.attribs = original.attribs;
+    return copy;
+  }
+
+  /** Opens an element again that is in the tree already. */
+  enter(tag: Tag, element: Element): void {
+    this.push(tag, element);
+    this.resumeAtEnd();
+  }
+
+  /** Goes on after the last child of the innermost open element, wherever the last node went. */
+  resumeAtEnd(): void {
+    const element = this.elements.at(-1) as Element;
+    this.parent = this.tag === TEMPLATE ? (element.children[0] as Document) : element;
+    this.last = this.parent.lastChild;
+  }
+
+  private push(tag: Tag, element: Element): void {
     this.elements.push(element);
     this.budget.checkDepth(this.tags.push(tag));
     (this.counts[tag.id] as number)++;
     this.tag = tag;
     this.parent = element;
-    this.last = null;
-    if (tag.flags & MARKER) this.openMarker(tag);
-    return element;
+  }
+
+  /** The open elements from an index on, outermost first. */
+  entriesFrom(index: number): Entry[] {
+    return this.elements.slice(index).map((element, offset) => ({ tag: this.tagAt(index + offset), element }));
+  }
+
+  /** Ends an element, if it is open, and leaves open those inside it. */
+  remove(element: Element): void {
+    const index = this.elements.lastIndexOf(element);
+    if (index < 0) return;
+    const inside = this.entriesFrom(index + 1);
+    while (this.depth > index) this.close();
+    for (const entry of inside) this.enter(entry.tag, entry.element);
   }
 
   private openMarker(tag: Tag): void {
@@ -134,13 +177,12 @@ export class OpenElements {
   }
 
   /** A repeated `<html>` or `<body>` adds its attributes to the first. */
-  addAttributes(index: number, attributes: Attributes): void {
-    const element = this.elements[index] as Element;
-    if (element.attribs === NO_ATTRIBUTES) element.attribs = newAttributes();
-    for (const [name, value] of Object.entries(attributes)) element.attribs[name] ??= value;
+  addAttributes(index: number, attributes: AttributeList): void {
+    const { attribs } = this.elements[index] as Element;
+    for (const [name, value] of Object.entries(this.attributes.read(attributes))) attribs[name] ??= value;
   }
 
-  openFormatting(tag: Tag, attributes: Attributes): void {
+  openFormatting(tag: Tag, attributes: AttributeList): void {
     if ((this.counts[tag.id] as number) >= MOST_ALIKE) {
       const alike = this.tags.slice(this.innermost(MARKER) + 1).filter((open) => open === tag);
       if (alike.length >= MOST_ALIKE) throw new UnusualMarkup('deeply repeated formatting');
@@ -151,24 +193,16 @@ export class OpenElements {
   /** https://html.spec.whatwg.org/multipage/parsing.html#reconstruct-the-active-formatting-elements */
   resumeFormatting(): void {
     if (this.interrupted.length === 0) return;
-    for (const { tag, attributes } of this.interrupted) this.open(tag, attributes);
+    for (const { tag, element } of this.interrupted) this.openCopy(tag, element);
     this.interrupted = [];
   }
 
-  /** The cases of the adoption agency algorithm in which no node moves. */
-  endFormatting(tag: Tag): void {
-    if (this.interrupted.length > 0) {
-      const index = this.interrupted.findLastIndex((entry) => entry.tag === tag);
-      if (index >= 0) {
-        this.interrupted.splice(index, 1);
-        return;
-      }
-    }
-    const index = this.find(tag, MARKER);
-    if (index < 0) return;
-    if (index < this.tags.length - 1 && this.innermost(SPECIAL) > index)
-      throw new UnusualMarkup('misnested formatting');
-    this.closeFrom(index);
+  /** Keeps the last interrupted element of this kind from opening again. Returns whether there was one. */
+  forgetInterrupted(tag: Tag): boolean {
+    if (this.interrupted.length === 0) return false;
+    const index = this.interrupted.findLastIndex((entry) => entry.tag === tag);
+    if (index >= 0) this.interrupted.splice(index, 1);
+    return index >= 0;
   }
 
   close(): void {
@@ -176,8 +210,10 @@ export class OpenElements {
     const { tags } = this;
     (this.counts[(tags.pop() as Tag).id] as number)--;
     this.tag = tags[tags.length - 1] as Tag;
-    this.parent = element.parent as ParentNode;
-    this.last = element;
+    if (element.next === null && element.parent === this.elements[tags.length - 1]) {
+      this.parent = element.parent;
+      this.last = element;
+    } else this.resumeAtEnd();
   }
 
   /** Closes the element at an index and all inside it, or nothing for -1. */
@@ -186,7 +222,7 @@ export class OpenElements {
     while (this.tags.length > index + 1) {
       const { tag } = this;
       if (tag.flags & MARKER) throw new UnusualMarkup(`an unclosed ${tag.name}`);
-      if (tag.group === 'formatting') this.interrupted.unshift({ tag, attributes: (this.parent as Element).attribs });
+      if (tag.group === 'formatting') this.interrupted.unshift({ tag, element: this.parent as Element });
       this.close();
     }
     if (this.tag.flags & MARKER && this.interrupted.length > 0) this.interrupted = [];

@@ -7,6 +7,7 @@ const entities = lazyPackage<typeof import('entities/decode')>('entities/decode'
 export type TextContext = 'text' | 'attribute' | 'raw';
 
 const NEEDS_WORK = /[&\r\x80-\xff]/;
+const NEEDS_WORK_IN_NAME = /[A-Z\x80-\xff]/;
 
 /**
  * Holds a page in UTF-8, and decodes pieces of it. Markup is ASCII, so it is scanned as bytes, and only the pieces that
@@ -18,6 +19,13 @@ export class PageBytes {
 
   constructor(readonly bytes: Buffer) {
     this.latin1 = bytes.toString('latin1');
+  }
+
+  /** The name of a tag or an attribute, with its ASCII letters in lower case. */
+  readName(start: number, end: number): string {
+    const piece = this.latin1.slice(start, end);
+    if (!NEEDS_WORK_IN_NAME.test(piece)) return piece;
+    return this.read(start, end, 'raw').replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
   }
 
   read(start: number, end: number, textContext: TextContext): string {

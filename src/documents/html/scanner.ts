@@ -1,11 +1,12 @@
 // Splits the bytes of an HTML page into tags, text and comments.
 // https://html.spec.whatwg.org/multipage/parsing.html#tokenization
-import { checkAttributeCount, type TreeBudget } from '../limits.ts';
-import { nameSet } from '../nodes.ts';
-import { type Attributes, NO_ATTRIBUTES, newAttributes } from './fast-nodes.ts';
+import type { TreeBudget } from '../limits.ts';
+import { type AttributeIndex, type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
+import { endsName, isLetter } from './characters.ts';
 import { NameTable } from './name-table.ts';
 import type { PageBytes } from './page-bytes.ts';
-import { interned, TAGS, type Tag, UnusualMarkup, unlistedTag } from './tags.ts';
+import { endOfRawText } from './raw-text.ts';
+import { TAGS, type Tag, UnusualMarkup, unlistedTag } from './tags.ts';
 
 export interface TokenSink {
   /** The open element that an end tag most likely ends. */
@@ -13,7 +14,7 @@ export interface TokenSink {
   /** Whether `<![CDATA[` starts text, as in SVG, and not a comment. */
   readonly takesCdata: boolean;
   /** Returns whether the element's content is raw text, as a script's is. */
-  startTag(tag: Tag, attributes: Attributes, selfClosing: boolean): boolean;
+  startTag(tag: Tag, attributes: AttributeList, selfClosing: boolean): boolean;
   endTag(tag: Tag): void;
   text(start: number, end: number): void;
   /** The content of the element that was just started, which this ends. */
@@ -23,36 +24,22 @@ export interface TokenSink {
   doctype(text: string): void;
 }
 
-const USUAL_ATTRIBUTES = nameSet(`class href id title name src alt rel type style content width height value target role
-  lang align valign colspan border for action method srcset sizes loading property itemprop aria-label aria-hidden d`);
 const TAG_NAMES = new NameTable(TAGS.map((tag) => [tag.name, tag]));
-const ATTRIBUTE_NAMES = new NameTable([...USUAL_ATTRIBUTES].map((name) => [name, interned(name)]));
 
 const BANG = 0x21;
-const DOUBLE_QUOTE = 0x22;
-const AMPERSAND = 0x26;
-const SINGLE_QUOTE = 0x27;
 const SLASH = 0x2f;
-const EQUALS = 0x3d;
 const GREATER = 0x3e;
 const QUESTION = 0x3f;
-const RETURN = 0x0d;
-
-const isSpace = (byte: number) =>
-  byte <= 32 && (byte === 32 || byte === 10 || byte === 9 || byte === 13 || byte === 12);
-const isLetter = (byte: number) => (byte | 32) >= 0x61 && (byte | 32) <= 0x7a;
-const endsName = (byte: number) => byte <= GREATER && (byte === GREATER || byte === SLASH || isSpace(byte));
 
 /** Splits a page into tags, text and comments. */
 export class Scanner {
   private readonly bytes: Buffer;
   private readonly latin1: string;
   private readonly length: number;
-  private attributes = NO_ATTRIBUTES;
-  private selfClosing = false;
 
   constructor(
     private readonly page: PageBytes,
+    private readonly attributes: AttributeIndex,
     private readonly sink: TokenSink,
     private readonly budget: TreeBudget,
   ) {
@@ -81,24 +68,20 @@ export class Scanner {
     if (textStart < length) sink.text(textStart, length);
   }
 
-  private unlistedName(start: number, end: number): string {
-    const name = this.page.read(start, end, 'raw');
-    return /[A-Z]/.test(name) ? name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : name;
-  }
-
   /** Like the methods below, it gives the position after what it read. A tag that the page cuts short is dropped. */
   private tag(start: number, isStart: boolean): number {
     const { bytes, length } = this;
     let at = start + 1;
     while (at < length && !endsName(bytes[at] as number)) at++;
     if (at === length) return length;
-    const tag = TAG_NAMES.find(bytes, start, at) ?? unlistedTag(this.unlistedName(start, at));
-    this.attributes = NO_ATTRIBUTES;
-    this.selfClosing = false;
-    if (bytes[at] !== GREATER) at = this.readAttributes(at);
+    const tag = TAG_NAMES.find(bytes, start, at) ?? unlistedTag(this.page.readName(start, at));
+    const isBare = bytes[at] === GREATER;
+    if (!isBare) at = this.scanAttributes(at);
     if (at >= length) return length;
+    const { list, selfClosing } = this.attributes;
     if (!isStart) this.sink.endTag(tag);
-    else if (this.sink.startTag(tag, this.attributes, this.selfClosing)) return this.rawText(tag, at + 1);
+    else if (this.sink.startTag(tag, isBare ? NO_ATTRIBUTES : list, !isBare && selfClosing))
+      return this.rawText(tag, at + 1);
     return at + 1;
   }
 
@@ -115,70 +98,17 @@ export class Scanner {
   }
 
   /** Stops at the tag's `>`. */
-  private readAttributes(start: number): number {
-    const { bytes, length } = this;
-    let count = 0;
-    let at = start;
-    while (at < length) {
-      const first = bytes[at] as number;
-      if (first === GREATER) break;
-      if (first === SLASH || isSpace(first)) {
-        at++;
-        this.selfClosing = first === SLASH;
-        continue;
-      }
-      this.selfClosing = false;
-      const nameStart = at++;
-      while (at < length && bytes[at] !== EQUALS && !endsName(bytes[at] as number)) at++;
-      const name = ATTRIBUTE_NAMES.find(bytes, nameStart, at) ?? this.unlistedName(nameStart, at);
-      if (count === 0) this.attributes = newAttributes();
-      checkAttributeCount(++count);
-      while (at < length && isSpace(bytes[at] as number)) at++;
-      if (at < length && bytes[at] === EQUALS) at = this.readValue(name, at + 1, count === 1);
-      else this.attributes[name] ??= '';
-    }
-    this.budget.spend(count);
-    return at;
+  private scanAttributes(start: number): number {
+    const { attributes } = this;
+    const end = attributes.scan(start);
+    this.budget.spend(attributes.count(attributes.list));
+    return end;
   }
 
-  private readValue(name: string, after: number, isFirst: boolean): number {
-    const { bytes, length, attributes } = this;
-    let at = after;
-    while (at < length && isSpace(bytes[at] as number)) at++;
-    if (at === length) return at;
-    const quote = bytes[at] as number;
-    const quoted = quote === DOUBLE_QUOTE || quote === SINGLE_QUOTE;
-    const start = quoted ? ++at : at;
-    let isPlain = true;
-    for (; at < length; at++) {
-      const byte = bytes[at] as number;
-      if (quoted ? byte === quote : byte === GREATER || isSpace(byte)) break;
-      if (byte === AMPERSAND || byte === RETURN || byte > 0x7f) isPlain = false;
-    }
-    const value = isPlain ? this.latin1.slice(start, at) : this.page.read(start, at, 'attribute');
-    // A store under a fixed name is several times as fast as one under a computed name.
-    if (name === 'class') attributes.class ??= value;
-    else if (name === 'href') attributes.href ??= value;
-    else if (isFirst) attributes[name] = value;
-    else attributes[name] ??= value;
-    return quoted ? at + 1 : at;
-  }
-
-  private rawText(tag: Tag, start: number): number {
-    const { bytes, latin1, length } = this;
-    let end = latin1.indexOf('</', start);
-    for (; end >= 0; end = latin1.indexOf('</', end + 2)) {
-      const nameEnd = end + 2 + tag.name.length;
-      if (nameEnd < length && endsName(bytes[nameEnd] as number) && TAG_NAMES.find(bytes, end + 2, nameEnd) === tag)
-        break;
-    }
-    if (tag.name === 'script') {
-      const script = latin1.slice(start, end < 0 ? length : end);
-      const comment = script.indexOf('<!--');
-      if (comment >= 0 && /<script[\s/>]/i.test(script.slice(comment))) throw new UnusualMarkup('a script in a script');
-    }
-    this.sink.rawText(start, end < 0 ? length : end);
-    return end < 0 ? length : this.readAttributes(end + 2 + tag.name.length) + 1;
+  private rawText({ name }: Tag, start: number): number {
+    const end = endOfRawText(this.page, name, start);
+    this.sink.rawText(start, end < 0 ? this.length : end);
+    return end < 0 ? this.length : this.scanAttributes(end + 2 + name.length) + 1;
   }
 
   private find(terminator: string, from: number): number {

@@ -4,7 +4,8 @@ import type { Parser, Token, TreeAdapter } from 'parse5';
 import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';
 import { lazyPackage } from '../lazy.ts';
 import { checkAttributeCount, checkPartCount, TreeBudget } from '../limits.ts';
-import { newAttributes, newElement } from './fast-nodes.ts';
+import { newAttributes } from './attributes.ts';
+import { newElement } from './fast-nodes.ts';
 
 const parse5 = lazyPackage<typeof import('parse5')>('parse5');
 const trees = lazyPackage<typeof import('parse5-htmlparser2-tree-adapter')>('parse5-htmlparser2-tree-adapter');

@@ -1,6 +1,7 @@
 // The insertion modes for tables and lists of options. What a browser would move out of a table is left to parse5.
 
-import { type Attributes, NO_ATTRIBUTES } from './fast-nodes.ts';
+import { nameSet } from '../nodes.ts';
+import { type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
 import type { OpenElements } from './open-elements.ts';
 import { STRUCTURE, TABLE_SCOPE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 
@@ -8,6 +9,7 @@ const TBODY = tagNamed('tbody');
 const TR = tagNamed('tr');
 const COLGROUP = tagNamed('colgroup');
 const SELECT = tagNamed('select');
+const IGNORED_IN_SELECT = nameSet('other formatting block p heading item');
 
 const isCell = ({ name }: Tag) => name === 'td' || name === 'th';
 
@@ -17,7 +19,7 @@ function closeCell(open: OpenElements): void {
   if (cell < open.depth) open.closeFrom(cell);
 }
 
-export function startTablePart(open: OpenElements, tag: Tag, attributes: Attributes): void {
+export function startTablePart(open: OpenElements, tag: Tag, attributes: AttributeList): void {
   const table = open.innermost(TABLE_SCOPE);
   const holder = open.tagAt(table).name;
   if (holder === 'template') throw new UnusualMarkup('part of a table in a template');
@@ -49,15 +51,16 @@ export function endTablePart(open: OpenElements, tag: Tag): void {
 }
 
 /** Checks that an element may stand between the rows or cells of a table. */
-export function checkInTable(open: OpenElements, tag: Tag, attributes: Attributes): void {
+export function checkInTable(open: OpenElements, tag: Tag, attributes: AttributeList): void {
   if (open.tag === COLGROUP) open.close();
-  const hidden = tag.name === 'input' && attributes.type?.toLowerCase() === 'hidden';
+  const hidden = tag.name === 'input' && open.attributes.find(attributes, 'type')?.toLowerCase() === 'hidden';
   if (!hidden && tag.name !== 'script' && tag.name !== 'style' && tag.name !== 'form') {
     throw new UnusualMarkup(`${tag.name} between the cells of a table`);
   }
 }
 
-export function startInSelect(open: OpenElements, tag: Tag, attributes: Attributes): void {
+export function startInSelect(open: OpenElements, tag: Tag, attributes: AttributeList): void {
+  if (IGNORED_IN_SELECT.has(tag.group)) return;
   if (tag.group !== 'option') throw new UnusualMarkup(`${tag.name} in a select`);
   if (open.tag.name === 'option') open.close();
   if (tag.name === 'optgroup' && open.tag === tag) open.close();
@@ -65,6 +68,7 @@ export function startInSelect(open: OpenElements, tag: Tag, attributes: Attribut
 }
 
 export function endInSelect(open: OpenElements, tag: Tag): void {
+  if (IGNORED_IN_SELECT.has(tag.group)) return;
   if (tag.group !== 'option' && tag !== SELECT) throw new UnusualMarkup(`the end of ${tag.name} in a select`);
   const index = open.find(tag, 0);
   if (index >= open.find(SELECT, 0)) open.closeFrom(index);

@@ -2,6 +2,7 @@
 import type { Element } from 'domhandler';
 import { decodeHTMLStrict } from 'entities/decode';
 import { isObject, type Json, type JsonObject } from '../../core/json.ts';
+import { attributeOf } from '../../documents/html/fast-nodes.ts';
 import { rawTextOf } from '../../documents/text.ts';
 import { LiteralReader, setOwn } from './literal.ts';
 
@@ -10,8 +11,8 @@ const DEEPEST = 100;
 /** `https://schema.org/Product` and `schema:Product` are `Product`. */
 export const shortName = (name: string): string => name.replace(/^(?:https?:\/\/(?:www\.)?schema\.org\/|schema:)/i, '');
 
-export const isJsonLd = ({ name, attribs }: Element): boolean =>
-  name === 'script' && /^\s*application\/ld\+json/i.test(attribs.type ?? '');
+export const isJsonLd = (element: Element): boolean =>
+  element.name === 'script' && /^\s*application\/ld\+json/i.test(attributeOf(element, 'type') ?? '');
 
 function plain(value: Json, isType = false): Json {
   if (typeof value === 'string') return isType ? shortName(value) : decodeHTMLStrict(value);

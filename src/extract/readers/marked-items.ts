@@ -2,6 +2,7 @@
 import type { Element } from 'domhandler';
 import type { Json, JsonObject } from '../../core/json.ts';
 import type { PageBody } from '../../documents/body.ts';
+import { attributeOf } from '../../documents/html/fast-nodes.ts';
 import { filterBelow, isElement, visitBelow } from '../../documents/nodes.ts';
 import { resolveUrl } from '../../documents/resolve.ts';
 import { textOf } from '../../documents/text.ts';
@@ -21,6 +22,7 @@ const URL_ATTRIBUTES = new Map([
   ['object', 'data'],
 ]);
 
+const has = (element: Element, name: string) => attributeOf(element, name) !== undefined;
 const wordsOf = (text = '') => text.match(/\S+/g) ?? [];
 const oneOrList = (values: Json[]) => (values.length === 1 ? (values[0] ?? null) : values);
 
@@ -37,8 +39,8 @@ function propertyElements(item: Element, referred: Element[], syntax: Syntax, bu
   const found = new Set<Element>();
   const enter = (element: Element) => {
     budget.spend();
-    if (syntax.property in element.attribs && element !== item) found.add(element);
-    return !(syntax.scope in element.attribs);
+    if (has(element, syntax.property) && element !== item) found.add(element);
+    return !has(element, syntax.scope);
   };
   const search = (scope: Element) => visitBelow(scope, { enter: (node) => isElement(node) && enter(node) });
   search(item);
@@ -48,10 +50,10 @@ function propertyElements(item: Element, referred: Element[], syntax: Syntax, bu
 
 /** The items that are no other's property. Through `itemref`, they may share objects and hold cycles. */
 export function markedItems(body: PageBody, syntax: Syntax): JsonObject[] {
-  const scopes = filterBelow(body.tree, ({ attribs }) => syntax.scope in attribs);
+  const scopes = filterBelow(body.tree, (element) => has(element, syntax.scope));
   const items = new Map(scopes.map((element): [Element, JsonObject] => [element, {}]));
   const hasReferences = scopes.some(({ attribs }) => 'itemref' in attribs);
-  const identified = hasReferences ? filterBelow(body.tree, ({ attribs }) => 'id' in attribs) : [];
+  const identified = hasReferences ? filterBelow(body.tree, (element) => has(element, 'id')) : [];
   const byId = new Map(identified.reverse().map((element) => [element.attribs.id, element]));
   const budget = new ExpansionBudget('the structured data');
   const nested = new Set<Element>();

@@ -103,8 +103,10 @@ function keep(nodes: XPathNode[], predicate: Expression, context: Context): XPat
   });
 }
 
-function compileLocationStep({ axis, nodeTest, predicates }: XPathStep): Select {
-  const name = library.Step.STEPNAMES[axis] ?? '';
+function compileLocationStep(
+  { axis, nodeTest, predicates }: XPathStep,
+  name = library.Step.STEPNAMES[axis] ?? '',
+): Select {
   const [first, next] = AXES[name] ?? [none, none];
   const matches = compileNodeTest(nodeTest, name);
   // `following-sibling::dd[1]` need not look past the first `dd`.
@@ -129,9 +131,38 @@ function compileLocationStep({ axis, nodeTest, predicates }: XPathStep): Select 
   };
 }
 
+const isAnyDescendantOrSelf = (step: XPathStep | undefined) =>
+  step !== undefined &&
+  library.Step.STEPNAMES[step.axis] === 'descendant-or-self' &&
+  step.nodeTest.type === library.NodeTest.NODE &&
+  step.predicates.length === 0;
+
+const isChildStep = (step: XPathStep | undefined) =>
+  step !== undefined && library.Step.STEPNAMES[step.axis] === 'child';
+
+/** `//x` means the `x` children of every node. It is quicker to find each `x`, and to ask only their parents. */
+function compileDeepStep(step: XPathStep): Select {
+  const findAll = compileLocationStep({ ...step, predicates: [] }, 'descendant');
+  if (step.predicates.length === 0) return findAll;
+  const amongChildren = compileLocationStep(step);
+  return (origins, context) => {
+    const parents = new Set(findAll(origins, context).map((node) => node.parentNode as XPathNode));
+    return amongChildren([...parents], context);
+  };
+}
+
+function compileSteps(steps: XPathStep[]): Select[] {
+  return steps.flatMap((step, index) => {
+    if (isAnyDescendantOrSelf(step) && isChildStep(steps[index + 1])) return [];
+    return isChildStep(step) && isAnyDescendantOrSelf(steps[index - 1])
+      ? compileDeepStep(step)
+      : compileLocationStep(step);
+  });
+}
+
 function compilePath(path: Expression): (context: Context) => XPathNode[] {
   const { filter, filterPredicates = [], locationPath } = path;
-  const steps = locationPath?.steps.map(compileLocationStep) ?? [];
+  const steps = compileSteps(locationPath?.steps ?? []);
   const walk: Select = (start, context) => steps.reduce((nodes, step) => step(nodes, context), start);
   if (filter) {
     return (context) =>

@@ -1,6 +1,8 @@
 // Presents a page's tree as the nodes of XPath's data model.
-import { type AnyNode, hasChildren, isCDATA, isComment, isDirective, isTag, isText } from 'domhandler';
+import { type AnyNode, isTag, type Text } from 'domhandler';
 import { PageError } from '../../core/errors.ts';
+import { isEmptyText } from '../../documents/html/fast-nodes.ts';
+import { isElement, visitBelow } from '../../documents/nodes.ts';
 
 export const NODE = { element: 1, attribute: 2, text: 3, instruction: 7, comment: 8, document: 9 } as const;
 
@@ -23,9 +25,19 @@ export class XPathNode {
     readonly source: AnyNode,
     readonly parentNode: XPathNode | undefined,
     readonly nodeType: number,
-    readonly nodeName = '',
-    public value = '',
+    readonly nodeName: string,
+    /** Undefined for text that is not yet read from its source. */
+    private knownValue: string | undefined,
   ) {}
+
+  get value(): string {
+    this.knownValue ??= (this.source as Text).data;
+    return this.knownValue;
+  }
+
+  set value(value: string) {
+    this.knownValue = value;
+  }
 
   get firstChild(): XPathNode | undefined {
     this.tree.spend(1);
@@ -91,25 +103,39 @@ export class XPathNode {
 /** A page's tree as XPath sees it: numbered in document order, with neighbouring text and CDATA as one node. */
 export class XPathTree {
   readonly nodes: XPathNode[] = [];
-  readonly bySource = new Map<AnyNode, XPathNode>();
   /** The values of absolute paths, which are the same from every node. */
   readonly known = new Map<object, XPathNode[]>();
   xml = false;
   /** In the current evaluation. */
   visits = 0;
+  private bySource: Map<AnyNode, XPathNode> | undefined;
 
-  constructor(root: AnyNode) {
-    const document = this.append(new XPathNode(this, root, undefined, NODE.document));
-    const pending: [AnyNode, XPathNode][] = [[root, document]];
-    for (let next = pending.pop(); next; next = pending.pop()) {
-      const [source, parent] = next;
-      const node = this.adopt(source, parent) ?? parent;
-      this.bySource.set(source, node);
+  constructor(private readonly root: AnyNode) {
+    const document = this.append(root, undefined, NODE.document, '', '');
+    let parent = this.adopt(root, document) ?? document;
+    const enter = (source: AnyNode) => {
+      const node = this.adopt(source, parent);
+      if (node?.nodeType === NODE.element) parent = node;
       // What a template holds is no part of the page.
-      if (!hasChildren(source) || (source !== root && !isTag(source) && !isCDATA(source))) continue;
-      for (const child of source.children.toReversed()) pending.push([child, node]);
+      return node === parent || source.type === 'cdata';
+    };
+    const leave = (source: AnyNode) => {
+      if (source.type === 'cdata') return;
+      parent.end = this.nodes.length - 1;
+      parent = parent.parentNode ?? document;
+    };
+    if ('children' in root) visitBelow(root, { enter, leave });
+    document.end = parent.end = this.nodes.length - 1;
+  }
+
+  /** Undefined for what is no part of the page. */
+  nodeOf(source: AnyNode): XPathNode | undefined {
+    if (source === this.root && source.type === 'root') return this.nodes[0];
+    if (!this.bySource) {
+      this.bySource = new Map();
+      for (const node of this.nodes) this.bySource.set(node.source, node);
     }
-    for (const node of this.nodes.toReversed()) node.end = node.lastChild?.end ?? node.order;
+    return this.bySource.get(source);
   }
 
   beginEvaluation(xml: boolean): void {
@@ -125,23 +151,30 @@ export class XPathTree {
   }
 
   private adopt(source: AnyNode, parent: XPathNode): XPathNode | undefined {
-    if (isTag(source)) return this.append(new XPathNode(this, source, parent, NODE.element, source.name));
-    if (isComment(source)) return this.append(new XPathNode(this, source, parent, NODE.comment, '', source.data));
-    if (isDirective(source) && source.name.startsWith('?') && source.name !== '?xml') {
+    if (isElement(source)) return this.append(source, parent, NODE.element, source.name, '');
+    if (source.type === 'comment') return this.append(source, parent, NODE.comment, '', source.data);
+    if (source.type === 'directive' && source.name.startsWith('?') && source.name !== '?xml') {
       const data = source.data.slice(source.name.length).replace(/\?$/, '').trim();
-      return this.append(new XPathNode(this, source, parent, NODE.instruction, source.name.slice(1), data));
+      return this.append(source, parent, NODE.instruction, source.name.slice(1), data);
     }
-    if (!isText(source) || source.data === '') return undefined;
-    if (parent.lastChild?.nodeType !== NODE.text) this.append(new XPathNode(this, source, parent, NODE.text));
-    if (parent.lastChild) parent.lastChild.value += source.data;
+    if (source.type !== 'text' || isEmptyText(source)) return undefined;
+    if (parent.lastChild?.nodeType !== NODE.text) return this.append(source, parent, NODE.text, '', undefined);
+    parent.lastChild.value += source.data;
     return parent.lastChild;
   }
 
-  private append(node: XPathNode): XPathNode {
-    node.order = this.nodes.push(node) - 1;
-    node.previousSibling = node.parentNode?.lastChild;
+  private append(
+    source: AnyNode,
+    parent: XPathNode | undefined,
+    type: number,
+    name: string,
+    value: string | undefined,
+  ): XPathNode {
+    const node = new XPathNode(this, source, parent, type, name, value);
+    node.order = node.end = this.nodes.push(node) - 1;
+    node.previousSibling = parent?.lastChild;
     if (node.previousSibling) node.previousSibling.nextSibling = node;
-    if (node.parentNode) node.parentNode.lastChild = node;
+    if (parent) parent.lastChild = node;
     return node;
   }
 }

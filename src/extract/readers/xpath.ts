@@ -110,7 +110,7 @@ export function compileXPath(source: string, spiderPath: SpiderPath, { tidiesTex
   const blank = new library.XPathContext();
   return (scope, xml, budget) => {
     const tree = treeOf(scope);
-    const contextNode = tree.bySource.get(scope);
+    const contextNode = tree.nodeOf(scope);
     if (!contextNode) return [];
     tree.beginEvaluation(xml);
     const context = Object.assign(blank.clone(), { contextNode, contextPosition: 1, contextSize: 1 });

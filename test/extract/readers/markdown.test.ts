@@ -18,6 +18,17 @@ it.each([
     '````python\nif a < b:\n\n  ```\n````',
   ],
   ['<ol start=9><li>a<ul><li>b</ul><li><p>c<p>d</ol>', '9. a\n   - b\n10. c\n\n    d'],
+  [
+    '10<sup>(n+1)</sup> <sup>1</sup>4,200 7<sup><a name=n>3</a></sup>',
+    '10<sup>(n+1)</sup> <sup>1</sup>4,200 7<sup>3</sup>',
+  ],
+  ['<img src=/blur.jpg data-srcset="/s.jpg 300w, /b.jpg 900w">', '![](https://site.example/b.jpg)'],
+  ['<img src=/a.jpg data-src="{{ image }}">', '![](https://site.example/a.jpg)'],
+  ['<pre class=linenums><ol><li>a = 1<li>b = 2</ol></pre>', '```\na = 1\nb = 2\n```'],
+  ['<pre>a</pre><div class=line-numbers-wrapper>1<br>2</div>', '```\na\n```'],
+  ['<pre><span style="user-select:none">1</span>a</pre>', '```\na\n```'],
+  ['<b>a</b><b><b>b</b></b> Buy!<a href=/x>c</a>', '**ab** Buy\\![c](https://site.example/x)'],
+  ['<h2>a<br>b</h2><b><p>c</p><p>d</p></b>', '## a b\n\nc\n\nd'],
   ['<ul><li><input type=checkbox checked> a</ul>', '- [x] a'],
   ['<dl><dt>a<dd><p>b<p>c</dl>', 'a\n\n: b\n\n  c'],
   [

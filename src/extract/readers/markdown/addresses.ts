@@ -20,9 +20,12 @@ const largest = (srcset: string | undefined) => (srcset ? largestImage(srcset) :
 
 function* candidatesOf({ attribs, parent }: Element): Generator<string | undefined> {
   // Some scripts use these names for a flag, such as `data-lazy="true"`.
-  for (const name of LAZY_SOURCES) if (name === 'data-src' || /[./]/.test(attribs[name] ?? '')) yield attribs[name];
-  if (!PLACEHOLDER.test(attribs.src ?? '')) yield attribs.src;
+  for (const name of LAZY_SOURCES) {
+    const address = attribs[name] ?? '';
+    if ((name === 'data-src' || /[./]/.test(address)) && !/^#|\{\{/.test(address)) yield address;
+  }
   yield largest(attribs['data-srcset'] ?? attribs['data-lazy-srcset']);
+  if (!PLACEHOLDER.test(attribs.src ?? '')) yield attribs.src;
   yield largest(attribs.srcset);
   const sources = parent && isElement(parent) && parent.name === 'picture' ? parent.children.filter(isElement) : [];
   for (const source of sources.slice(0, 20)) yield largest(source.attribs['data-srcset'] ?? source.attribs.srcset);

@@ -8,9 +8,9 @@ const GUTTER = /(?:^|[\s_-])(?:line[-_]?(?:nos?|nums?|numbers?|nodiv)|lnt?|gutte
 
 /** Highlighters put the same classes on the code that has numbers, so the text must be nothing but numbers. */
 export function isLineNumbers(element: Element): boolean {
-  const names = element.attribs.class;
-  if (names === undefined || !GUTTER.test(names) || element.name === 'code') return false;
-  if (element.name === 'pre' && !names.includes('lineno')) return false;
+  const { class: names = '', style = '' } = element.attribs;
+  if (!(GUTTER.test(names) || /user-select: ?none/.test(style)) || element.name === 'code') return false;
+  if (element.name === 'pre' && !/lineno|src-line-numbers/.test(names)) return false;
   return !/[^\d\s.:|]/.test(rawTextOf(element));
 }
 
@@ -31,13 +31,13 @@ export function codeOf(element: Element, isLeftOut: (element: Element) => boolea
   visitBelow(element, {
     enter(node) {
       // The white space between a table's cells is not shown.
-      if (node.type === 'text' && !/^(?:table|tbody|tr)$/.test((node.parent as Element).name)) add(node.data);
+      if (node.type === 'text' && !/^(?:table|tbody|tr|ol)$/.test((node.parent as Element).name)) add(node.data);
       if (!isElement(node)) return true;
       if (node.name === 'br') add('\n');
       return !(isLeftOut(node) || node.name === 'button' || isLineNumbers(node));
     },
     leave(node) {
-      if (isElement(node) && (node.name === 'div' || node.name === 'tr') && !endsLine) add('\n');
+      if (isElement(node) && /^(?:div|tr|li|p)$/.test(node.name) && !endsLine) add('\n');
     },
   });
   return code;

@@ -17,6 +17,7 @@ export interface Part {
 /** Unicode's character for what stands in a line and is not text. */
 const OBJECT = '\ufffc';
 const NO_CHILDREN: Part[] = [];
+const STYLES = new Set(['em', 'strong', 'del']);
 const BLOCK_KINDS = new Set(['block', 'heading', 'quote', 'list', 'item', 'term', 'definition', 'written_block']);
 
 export const isBlock = ({ kind }: Part): boolean => BLOCK_KINDS.has(kind);
@@ -58,9 +59,16 @@ export class OutlineBuilder {
   /** Adds a part, whose content `fill` adds. */
   nest(kind: BlockKind | InlineKind, value: string, fill: () => void): void {
     const parent = this.#parent;
-    const part: Part = { kind, value, children: [], isBlank: kind !== 'link' };
+    // Marks that touch, as in `**a****b**`, would cancel each other.
+    if (STYLES.has(kind) && parent.kind === kind) {
+      fill();
+      return;
+    }
+    const last = parent.children.at(-1);
+    const continues = STYLES.has(kind) && last?.kind === kind;
+    const part: Part = continues ? last : { kind, value, children: [], isBlank: kind !== 'link' };
     const breaksLine = isBlock(part);
-    parent.children.push(part);
+    if (!continues) parent.children.push(part);
     if (breaksLine) this.#endLine();
     this.#parent = part;
     fill();

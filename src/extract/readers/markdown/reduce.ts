@@ -57,12 +57,24 @@ function isLayout(element: Element, { head, width }: Grid): boolean {
   return head.length === 0 && (width < 2 || hasInside(element, /^(?:pre|h[1-6])$/));
 }
 
-/** Whether raised or lowered text would run into what it follows, and read as another word or number. */
+/** Whether raised or lowered text would run into its neighbours, and read as another word or number. */
 function wouldJoin(previous: string, element: Element): boolean {
-  if (!/[\p{L}\d)]/u.test(previous) || hasInside(element, /^a$/)) return false;
+  // A link's brackets keep it apart.
+  if (findBelow(element, ({ name, attribs }) => name === 'a' && /^(?!javascript:)./i.test(attribs.href ?? '')))
+    return false;
   const text = textOf(element);
+  if (/\d$/.test(text) && element.next?.type === 'text' && /^\d/.test(element.next.data)) return true;
   if (element.name === 'sub') return /\d/.test(previous) && /^\d/.test(text);
-  return /^[-−–+]?[\p{L}\d]/u.test(text) && !WORD_ENDING.test(text);
+  if (/[.,]/.test(previous)) return /^\d/.test(text);
+  return /[\p{L}\d)]/u.test(previous) && /^[-−–+(.]?[\p{L}\d]/u.test(text) && !WORD_ENDING.test(text);
+}
+
+/** Line numbers in a block of their own, beside the block of code. */
+function isGutter(element: Element): boolean {
+  if (!isLineNumbers(element)) return false;
+  if (element.name === 'td') return hasInside(element, /^pre$/);
+  const { prev, next } = element;
+  return [prev, prev?.prev, next, next?.next].some((node) => node && isElement(node) && node.name === 'pre');
 }
 
 /** Walks the markup below one node, and adds what it finds to an outline. */
@@ -120,7 +132,7 @@ class Reducer {
     const { name } = element;
     const kind = KINDS.get(name);
     if (name === 'dt' && /\bsig\b/.test(element.attribs.class ?? '')) this.#signature(element);
-    else if (name === 'td' && isLineNumbers(element) && hasInside(element, /^pre$/)) return;
+    else if (isGutter(element)) return;
     else if (kind) this.#nest(kind, element);
     else if (name === 'a') this.#link(element);
     else if (name === 'li' && element !== this.root) this.#nest('item', element, this.#markers.get(element) ?? '-');

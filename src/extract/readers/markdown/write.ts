@@ -31,7 +31,8 @@ class Lines {
 const between =
   (before: string, after = before) =>
   (content: string) =>
-    content.trim() && before + content + after;
+    // No mark reaches across paragraphs.
+    content.includes('\n\n') ? content : content.trim() && before + content + after;
 
 const INLINE_STYLES: Record<InlineKind, (content: string, value: string) => string> = {
   link,
@@ -70,7 +71,8 @@ function writePart(part: Part, previous: Part | undefined, next: Part | undefine
   const { kind, value } = part;
   switch (kind) {
     case 'text':
-      return escaped(value);
+      // A `!` before a link would make it an image.
+      return next?.kind === 'link' ? escaped(value).replace(/!$/, '\\!') : escaped(value);
     case 'written_inline':
     case 'line_break':
       return value;
@@ -79,7 +81,7 @@ function writePart(part: Part, previous: Part | undefined, next: Part | undefine
     case 'written_block':
       return block(value);
     case 'heading':
-      return block(`${value} ${writeOutline(part)}`);
+      return block(`${value} ${oneLine(writeOutline(part))}`);
     case 'quote':
       return block(quoted(writeOutline(part)));
     case 'term':

@@ -13,7 +13,8 @@ import type { Column } from '../core/item.ts';
 import { isObject, type Json, toText } from '../core/json.ts';
 import { toList } from '../core/lists.ts';
 import type { FieldOptions } from './spider.generated.ts';
-import type { SpiderPath } from './spider-path.ts';
+import type { RunIdentity, SpiderPath } from './spider-path.ts';
+import { todayOf } from './today.ts';
 
 /** Instants; the end is not part of it. */
 interface Span {
@@ -60,7 +61,7 @@ export class DateComparison {
   readonly #isDateField: boolean;
   readonly #write: string | undefined;
   readonly #zoneName: string | undefined;
-  readonly #today: string;
+  readonly #run: RunIdentity;
   #zone: TimeZone | undefined;
   #last: { operand: Json; span: Span | undefined } | undefined;
 
@@ -79,7 +80,7 @@ export class DateComparison {
       : isScrapedDate && (spiderPath.path[0] === 'rules' || key.includes('.'));
     this.#write = column?.type === 'date' ? undefined : field?.write;
     this.#zoneName = field?.timezone ?? spiderPath.context.spider.timezone;
-    this.#today = spiderPath.context.run.date;
+    this.#run = spiderPath.context.run;
   }
 
   // A zone takes time to load, and most conditions are not on dates. A bad name is reported where it is written.
@@ -91,7 +92,7 @@ export class DateComparison {
   #spanOfOperand(operand: Json): Span | undefined {
     if (this.#last?.operand !== operand) {
       const text = typeof operand === 'object' ? '' : String(operand);
-      const date = isFromToday(text) ? dateFromToday(text, this.#today, this.#getZone()) : text;
+      const date = isFromToday(text) ? dateFromToday(text, todayOf(this.#run, this.#zoneName), this.#getZone()) : text;
       this.#last = { operand, span: spanOf(date ?? '', this.#getZone) };
     }
     return this.#last?.span;

@@ -14,6 +14,8 @@ export interface RunIdentity {
   id: string;
   /** The UTC day on which the run began, as `2026-03-04`. */
   date: string;
+  /** For a replayed test, whose id has no time of day. */
+  startedAt?: number;
 }
 
 /** All that compiling depends on. It is plain data, so that it can be sent to other threads. */

@@ -5,6 +5,7 @@ import { DEFAULTS } from '../spec/defaults.generated.ts';
 import type { Range } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate } from '../spec/template.ts';
+import { todayOf } from '../spec/today.ts';
 import { parseW3cDate } from './dates.ts';
 import type { Variable } from './variables.ts';
 
@@ -48,7 +49,8 @@ function numberRange(name: string, [from, to]: (number | undefined)[], step: num
 /** In milliseconds. `2026` and `2026-03` stand for their first day in `from`, and for their last in `to`. */
 function dayOf({ text, spiderPath }: Bound, side: 'first' | 'last'): number | undefined {
   if (text === undefined) return undefined;
-  const span = parseW3cDate(dateFromToday(text, spiderPath.context.run.date) ?? text);
+  const { run, spider } = spiderPath.context;
+  const span = parseW3cDate(dateFromToday(text, todayOf(run, spider.timezone)) ?? text);
   if (span) return Math.floor(span[side] / DAY) * DAY;
   spiderPath.error('value', `\`${text}\` is not a date such as \`2026-01-31\`, \`today\` or \`-90d\``);
   return undefined;

@@ -46,7 +46,7 @@ export async function prepareReplay(
     params: { ...params, ...test.params },
     secrets: Object.fromEntries([...toList(spider.secrets), ...lookedUp].map((name) => [name, standInOf(name)])),
     tables,
-    run: { id: `${date.replaceAll('-', '')}-000000-0000`, date },
+    run: { id: `${date.replaceAll('-', '')}-000000-0000`, date, startedAt: saved.fetchedAt },
   });
   const plan = await compilePlan(spiderPath);
   return { plan, page: await routePage(plan, { ...saved, askedUrl: typedUrl(test.url) }, test.rule) };

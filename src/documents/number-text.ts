@@ -11,6 +11,9 @@ const CURRENCY =
 const PRICE_NAME = /price|preis|prix|pre[cç]i?o|cents?\b|decimal|fraction|amount/i;
 /** An old price and a new one may touch. */
 const OWN_NUMBER = nameSet('del s strike ins sub');
+const FOOTNOTE_NAME = /footnote|(?:^|\s)(?:reference|fn)(?:\s|$)/i;
+/** What may follow the cents of a price, in their own element. */
+const AFTER_CENTS = /^ (?:each|ea|per|a|pro|par|incl?|inkl|excl?)\b/i;
 const LAST_NUMBER = /\d[\d.,]{0,30}$/;
 
 export function isHidden({ attribs }: Element): boolean {
@@ -36,25 +39,36 @@ export function withRaisedDigitsRead(text: string, isPrice = false): string {
   if (!/[²³¹⁰-⁹]/.test(text)) return text;
   const isMoney = isPrice || CURRENCY.test(text);
   return text
-    .replace(/(?<=\d) ?[×x·*⋅] ?10(⁻?[²³¹⁰⁴-⁹]{1,3})/g, (_power, exponent: string) => `e${lowered(exponent)}`)
+    .replace(/(?<=\d) ?[×x·*⋅] ?10(⁻?[²³¹⁰⁴-⁹]{1,3}) ?/g, (_power, exponent: string) => `e${lowered(exponent)} `)
     .replace(
-      /(?<![\d.,])(\d[\d.,]{0,30}?)([.,]?) ?(⁻?[²³¹⁰⁴-⁹]+)/g,
-      (_number, base: string, mark: string, written: string) => {
+      /(?<![\d.,])(\d[\d.,]{0,30}?)([.,]?) ?(⁻?[²³¹⁰⁴-⁹]+)(?=([/⁄][\d₀-₉ ])?) ?/g,
+      (_number, base: string, mark: string, written: string, denominator?: string) => {
         const digits = lowered(written);
         const mayBeCents = /^\d\d$/.test(digits) && !hasDecimals(base);
         // Footnotes seldom count past forty, and have no leading zero.
         const isNoFootnote = mark !== '' || digits.startsWith('0') || Number(digits) > 40;
         const mayBePower = !isMoney && mark === '' && (base === '10' || base === '2');
-        if (mayBeCents && (isMoney || (isNoFootnote && !mayBePower))) return `${base}.${digits}`;
-        return mayBePower || (mayBeCents && /^\d{1,3}$/.test(base)) ? `${base}^${digits}` : `${base} `;
+        if (mayBeCents && (isMoney || (isNoFootnote && !mayBePower))) return `${base}.${digits} `;
+        const mayBeDecimals = /^\d{2,3}$/.test(digits) && /^\d{1,3}$/.test(base);
+        return mayBePower || mayBeDecimals || denominator ? `${base}^${digits} ` : `${base} `;
       },
-    );
+    )
+    .trimEnd();
 }
 
 const namesPrice = (node: AnyNode | null) =>
   node !== null &&
   isElement(node) &&
   PRICE_NAME.test(`${node.attribs.class} ${node.attribs.itemprop} ${node.attribs.id}`);
+
+const marksNote = ({ attribs }: Element) => FOOTNOTE_NAME.test(attribs.class ?? '') || /^#./.test(attribs.href ?? '');
+
+/** An element that holds only the mark of a note, by its own link or class or by those of its wrapper. */
+function isFootnote(element: Element, root: ParentNode): boolean {
+  if (element === root || element.children.length !== 1) return false;
+  const wrapper = element.parent as Element;
+  return marksNote(element) || (wrapper !== root && wrapper.children.length === 1 && marksNote(wrapper));
+}
 
 /** Gathers text as `textOf` does, and keeps apart the digits that only markup sets apart. */
 class DigitText implements NodeVisitor {
@@ -107,12 +121,20 @@ class DigitText implements NodeVisitor {
     const sup = [parent, parent.parent as Element | null].find(
       (element) => element?.name === 'sup' && element !== this.root,
     );
-    if (sup && parent !== this.root) return this.#raised(text, sup, parent.name === 'a');
+    if (sup && parent !== this.root)
+      return this.#raised(text, sup, parent.name === 'a' || isFootnote(parent, this.root));
     const previous = LAST_NUMBER.exec(this.#tail)?.[0];
     const next = /^\d+(?:[.,]\d+)?/.exec(text)?.[0];
     if (previous === undefined || next === undefined || !/\d$/.test(previous)) return text;
     this.isPrice ||= namesPrice(parent);
-    return this.#between(previous, next) + text;
+    if (text.trim() === next && isFootnote(parent, this.root)) return `[${text}]`;
+    if (parent.name === 'sub' && next.length === 2 && !hasDecimals(previous) && this.#hasCurrency()) return `.${text}`;
+    return this.#between(previous, next, text.slice(next.length, next.length + 20)) + text;
+  }
+
+  #hasCurrency(): boolean {
+    this.#isMoney ??= CURRENCY.test(textOf(this.root));
+    return this.#isMoney;
   }
 
   #raised(text: string, sup: Element, isLink: boolean): string {
@@ -130,8 +152,14 @@ class DigitText implements NodeVisitor {
     return isLink || /^[,–-]\d/.test(rest) ? `[${text}]` : raised(number) + rest;
   }
 
-  #between(previous: string, next: string): string {
+  #between(previous: string, next: string, following: string): string {
     if (this.#crossedOwnNumber) return ' | ';
+    // `20% off` is no part of the price before it, and `12 reviews` may be none.
+    const isShare = /^ ?%/.test(following);
+    const countsOther =
+      /^ \p{Ll}{2}/u.test(following) && following.search(CURRENCY) !== 1 && !AFTER_CENTS.test(following);
+    if ((isShare || countsOther) && hasDecimals(previous)) return ' | ';
+    if ((isShare || countsOther) && this.#hasCurrency()) return isShare ? ' | ' : this.unsure;
     // Digits that are set in groups of three, or one by one, are one number.
     if (/^\d{3}(?!\d)/.test(next) && !(hasDecimals(previous) && hasDecimals(next))) return '';
     if (next.length === 1) return '';
@@ -141,9 +169,8 @@ class DigitText implements NodeVisitor {
       : hasDecimals(previous) && hasDecimals(next);
     if (areTwo) return ' | ';
     if (hasDecimals(previous)) return '';
-    if (next.length !== 2) return '';
-    this.#isMoney ??= CURRENCY.test(textOf(this.root));
-    return this.#isMoney || this.isPrice ? '.' : this.unsure;
+    if (next.length !== 2) return this.unsure;
+    return this.#hasCurrency() || this.isPrice ? '.' : this.unsure;
   }
 }
 

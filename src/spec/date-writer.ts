@@ -86,6 +86,8 @@ function problemIn(format: string, pieces: string[]): string | undefined {
   // `T` is the only letter that is commonly written between tokens.
   const letter = pieces.find((piece) => /^[a-zA-SU-Z]$/.test(piece) && !Object.hasOwn(TOKENS, piece));
   if (letter) return `\`${letter}\` is no token; plain words go in [brackets]`;
+  const tooLong = /(?<!\[[^\]]*)(?:Y{5,}|(?<!Y)YYY(?!Y)|M{5,}|D{3,}|H{3,}|h{3,})/.exec(format)?.[0];
+  if (tooLong) return `\`${tooLong}\` is no token`;
   if (!pieces.some((piece) => Object.hasOwn(TOKENS, piece))) return 'it has no token, such as `YYYY`, `MM` or `DD`';
   const hasHour = pieces.some((piece) => /^h+$/i.test(piece));
   const hasYear = pieces.some((piece) => piece.startsWith('YY'));

@@ -31,6 +31,8 @@ const TYPE_NAMES: Record<ValueType, string> = {
 
 const GUESSES: Record<Guess, (text: string) => string> = {
   thousands: (text) => `the separator in ${text} groups thousands; set \`locale\``,
+  scale: (text) => `the letter in ${text} scales the number`,
+  span: (text) => `${text} is a span of days`,
   year: (text) => `${text} is in the nearest year`,
   day: (text) => `${text} is exact to the day`,
   past: (text) => `${text} is in the past`,
@@ -78,6 +80,7 @@ interface CleanedField {
   options: FieldOptions;
   path: string;
   isStructured: boolean;
+  readsNumber: boolean;
   spiderPath: SpiderPath;
 }
 
@@ -87,10 +90,15 @@ function reportUnreadable(value: Json, as: string, path: string, page: PageConte
   page.tracer?.note(path, `could not read ${excerpt(value)} as ${as}`);
 }
 
-function valueContextOf(value: Json, { path, isStructured }: CleanedField, page: PageContext): ValueContext {
+function valueContextOf(
+  value: Json,
+  { path, isStructured, readsNumber }: CleanedField,
+  page: PageContext,
+): ValueContext {
   return {
     now: page.input.fetchedAt,
     isStructured,
+    readsNumber,
     guessed(guess) {
       page.guessed = (page.guessed ?? new Set<string>()).add(path);
       page.tracer?.note(path, `guessed that ${GUESSES[guess](excerpt(value))}`);
@@ -162,10 +170,11 @@ function dateStage({ options, path, spiderPath }: CleanedField): Change {
   });
 }
 
-/** A field whose `replace_regex` may put a decimal point in by itself gets the text as it is. */
+/** A field whose `replace_regex` puts a decimal mark in by itself, as with `$1.$2`, gets the text as it is. */
 export function isNumberField({ type, transform }: FieldOptions): boolean {
   const steps = toList(transform);
-  if (steps.some((step) => typeof step === 'object' && step.replace_regex !== undefined)) return false;
+  if (steps.some((step) => typeof step === 'object' && /[.,]\$[\d&<]/.test(step.replace_regex?.[1] ?? '')))
+    return false;
   return type === 'number' || type === 'integer' || steps.some(isArithmetic);
 }
 
@@ -189,7 +198,13 @@ export async function compileCleanUp(
   const { path } = context;
   if (locale !== undefined) checkLocale(locale, spiderPath.at('locale'));
   if (timezone !== undefined) checkTimezone(timezone, spiderPath.at('timezone'));
-  const field: CleanedField = { options, path, isStructured: isStructuredField(options, context), spiderPath };
+  const field: CleanedField = {
+    options,
+    path,
+    isStructured: isStructuredField(options, context),
+    readsNumber: isNumberField(options),
+    spiderPath,
+  };
   const stages: Change[] = [];
   if (regex !== undefined) stages.push(regexStage(regex, options.every === true, path, spiderPath.at('regex')));
   if (transform !== undefined) stages.push(transformStage(transform, field));

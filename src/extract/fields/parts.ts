@@ -63,9 +63,12 @@ const htmlPart: Find = (match, page) => {
   return [html];
 };
 
-const textPart: Find = (match, page) => [
-  plainValue(typeof match === 'string' ? (page.nodeOf(match) ?? match) : match, page),
-];
+function textPart(readsNumber = false): Find {
+  const readText = readsNumber ? numberTextOf : shownTextOf;
+  return (match, page) => [
+    plainValue(typeof match === 'string' ? (page.nodeOf(match) ?? match) : match, page, readText),
+  ];
+}
 
 const linesOfMarkup = markupPart(linesOf);
 
@@ -78,8 +81,11 @@ const linesPart: Find = (match, page, all) => {
 };
 
 /** What `as` can name, and how each is compiled. */
-export const CONTENT_FORMATS: Record<NonNullable<FieldOptions['as']>, () => Find | Promise<Find>> = {
-  text: () => textPart,
+export const CONTENT_FORMATS: Record<
+  NonNullable<FieldOptions['as']>,
+  (readsNumber?: boolean) => Find | Promise<Find>
+> = {
+  text: textPart,
   lines: () => linesPart,
   html: () => htmlPart,
   async markdown() {

@@ -3,7 +3,8 @@ import type { Json } from '../../core/json.ts';
 import { withRaisedDigitsRead } from '../../documents/number-text.ts';
 import { add, multiply, type Numeric } from './decimal.ts';
 import { withAsciiDigits } from './digits.ts';
-import { eastAsianTerms, type Scale, scaleAt, scaleWordsOf } from './scale-words.ts';
+import { eastAsianTerms } from './east-asian-numbers.ts';
+import { type Scale, scaleAt, scaleWordsOf } from './scale-words.ts';
 import type { ValueContext } from './value-context.ts';
 
 /** How a locale writes numbers. */
@@ -31,6 +32,8 @@ const SPACE_GROUPS = /^[1-9]\d{0,2}([ '’ʼ`´٬])(?:\d{2}٬)*\d{3}(?!\d)(?:\1\
 const MARK_GROUPS = /^[1-9]\d{0,2}([.,])(?:(?:\d{2}\1)+\d{3}(?!\d)|\d{3}(?:\1\d{3}(?!\d))+|\d{3}(?=[.,]\d))/;
 const SCIENTIFIC = /^\d+(?:[.,]\d+)?e[+-]?\d{1,3}(?![\p{L}\d])/iu;
 
+const PRICE_END = /^(?:$| ?\/ ?\p{L}| (?:each|ea|per)\b)/u;
+
 /** Cents that markup has set apart from the units: `12€50`, `$119. 95`, `19 99 €`. */
 function detachedCents(before: string, after: string): string {
   const afterSymbol = /^ ?€ ?(\d{2})(?![\d%]|[.,]\d| ?€| \d{3})/.exec(after);
@@ -38,7 +41,7 @@ function detachedCents(before: string, after: string): string {
     return afterSymbol[1] ?? '';
   const [, cents = '', rest = ''] = /^(?: ?[.,] | [.,]?)(\d{2})(?![\d%]|[.,]\d)(.*)$/s.exec(after) ?? [];
   const isPrice =
-    CURRENCY_AFTER.test(rest) || (rest === '' && (CURRENCY_BEFORE.test(before) || after.startsWith(' .')));
+    CURRENCY_AFTER.test(rest) || (PRICE_END.test(rest) && (CURRENCY_BEFORE.test(before) || after.startsWith(' .')));
   return isPrice ? cents : '';
 }
 
@@ -72,25 +75,32 @@ function magnitude(before: string, text: string, decimalMark: string | undefined
 
 const WRITTEN_NUMBER = String.raw`\d+(?:[.,'’٫٬]\d+| \d{3}(?!\d))*`;
 const NUMBER_OR_RANGE = new RegExp(
-  String.raw`^(${WRITTEN_NUMBER})(?:(?: ?[-–] ?| (?:to|bis|à|a) )\p{Sc}?(${WRITTEN_NUMBER}))?`,
+  String.raw`^(${WRITTEN_NUMBER})(?:(?: ?[-–~] ?| (?:to|and|bis|und|à|et|a|y|до) )\p{Sc}?(${WRITTEN_NUMBER}))?`,
   'u',
 );
+
+const SUM_CURRENCY = String.raw`(R\$|${CURRENCY}|\b(?:Rs|Rp|INR|PKR|TL|AUD|CAD|AED))`;
+const SUM_BEFORE = new RegExp(`${SUM_CURRENCY}\\.? ?$`, 'u');
+const SUM_AFTER = new RegExp(`^ ?(?:\\p{L}{1,3}\\.?(?!\\p{L}))? ?${SUM_CURRENCY}(?! ?\\d)`, 'u');
 
 /** The word after a number, or after the range that it begins: `1.2-1.5 million`. */
 function scaleOf(before: string, text: string, notation: Notation): Scale | undefined {
   const [written = '', digits = '', upTo] = NUMBER_OR_RANGE.exec(text) ?? [];
-  const following = text.slice(written.length, written.length + 40);
-  if (!/^ ?\p{L}/u.test(following)) return undefined;
+  // A footnote's mark may come first.
+  const following = text.slice(written.length, written.length + 40).replace(/^ ?\[\w{1,3}\]/, '');
+  if (!/^(?:[ -]?|\+ )\p{L}/u.test(following)) return undefined;
   const roughly = (number: string) => Number.parseFloat(number.replace(/\D(?=\d{3})/g, '').replace(',', '.'));
   // In `500-1.2k`, the word is the end's alone.
   if (upTo !== undefined && roughly(digits) > roughly(upTo)) return undefined;
-  const isMoney =
-    CURRENCY_BEFORE.test(before) || CURRENCY_AFTER.test(following.replace(/^ ?\p{L}{1,2}\.?(?!\p{L})/u, ''));
-  return scaleAt(following, { digits, isMoney, localWords: notation.scaleWords });
+  const currency = (SUM_BEFORE.exec(before) ?? SUM_AFTER.exec(following))?.[1];
+  return scaleAt(following, { before, digits, currency, localWords: notation.scaleWords });
 }
 
+/** The start of `2 crore 50 lakh`, up to its second term. */
+const FIRST_TERM = /^[\d.,]+ ?[\p{L}\p{M}]{2,}\.? (?=\d{1,3} ?[\p{L}\p{M}]{2})/u;
+
 function scaledMagnitude(before: string, text: string, notation: Notation, context: ValueContext): Numeric | undefined {
-  const terms = eastAsianTerms(text);
+  const terms = eastAsianTerms(before, text);
   if (terms === undefined) return undefined;
   if (terms.length > 0)
     return terms.reduce<Numeric | undefined>((sum, term) => add(sum ?? 0, multiply(...term) ?? 0), 0);
@@ -98,7 +108,13 @@ function scaledMagnitude(before: string, text: string, notation: Notation, conte
   const value = magnitude(before, text, notation.decimalMark ?? scale?.decimalMark, context);
   if (value === Number.POSITIVE_INFINITY) return undefined;
   if (scale === undefined) return value;
-  return scale.factor === undefined ? undefined : multiply(value, scale.factor);
+  if (scale.factor === undefined) return undefined;
+  if (scale.isGuess) context.guessed('scale');
+  const scaled = multiply(value, scale.factor);
+  const rest = text.slice(FIRST_TERM.exec(text)?.[0].length ?? text.length);
+  const hasSmallerTerm = (scaleOf('', rest, notation)?.factor ?? Infinity) < scale.factor;
+  if (!hasSmallerTerm || scaled === undefined) return scaled;
+  return add(scaled, scaledMagnitude('', rest, notation, context) ?? 0);
 }
 
 function firstNumber(written: string, notation: Notation, context: ValueContext): Numeric | undefined {
@@ -109,7 +125,7 @@ function firstNumber(written: string, notation: Notation, context: ValueContext)
   const rest = text.slice(start, start + LONGEST_NUMBER);
   if (rest.length === LONGEST_NUMBER && /^[\d.,]+$/.test(rest)) return undefined;
   // A power, or raised digits that may be cents or a footnote.
-  if (/^[\d.,]+\^-?\d/.test(rest)) return undefined;
+  if (/^[\d.,]+(?: ?[×x] ?10)?\^-?\d/.test(rest)) return undefined;
   const hasWord = /[^\0-@]/.test(rest);
   const value = hasWord
     ? scaledMagnitude(before, rest, notation, context)

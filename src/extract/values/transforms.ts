@@ -5,6 +5,7 @@ import { PageError } from '../../core/errors.ts';
 import { hasValue, isObject, type Json, mapStrings, stringifyJson, toText } from '../../core/json.ts';
 import { quoteRegex } from '../../core/quote-regex.ts';
 import { parseHtml } from '../../documents/body.ts';
+import { numberTextOf } from '../../documents/number-text.ts';
 import { textOf } from '../../documents/text.ts';
 import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import { compileRegex } from '../../spec/regex.ts';
@@ -121,6 +122,11 @@ function mapValues(table: Record<string, unknown>): Transform {
   });
 }
 
+function stripHtml(html: string, _reserve: Reserve, { readsNumber }: ValueContext): string {
+  const tree = parseHtml(`<body>${html}`, DEFAULTS.limits.nesting);
+  return readsNumber ? numberTextOf(tree) : textOf(tree);
+}
+
 /** An entry for a transform that changes text, or each text of a list. */
 const textTransform = <Argument>(change: (text: string, argument: Argument) => string): TransformEntry<Argument> => ({
   compile: (argument) => onText((text) => change(text, argument)),
@@ -152,13 +158,16 @@ function operandOf(written: number | string, spiderPath: SpiderPath): number {
 /** An entry for arithmetic. Text is read as `type: number` reads it, but a date is not its year. */
 const arithmetic = (
   calculate: (value: Numeric, operand: number) => Numeric | undefined,
+  expectsDecimals: (operand: number) => boolean = () => false,
 ): TransformEntry<number | string> => ({
   compile(written, spiderPath, locale) {
     const operand = operandOf(written, spiderPath);
     const read = numberReader(validLocale(locale));
+    const isPointDecimal = locale === undefined && expectsDecimals(operand);
     return onEntries((value, _reserve, context) => {
       if (value === '') return null;
-      const number = typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value) ? undefined : read(value, context);
+      const isDate = typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value);
+      const number = isDate ? undefined : read(value, isPointDecimal ? { ...context, isStructured: true } : context);
       const result =
         number === undefined || number === Infinity || number === -Infinity ? undefined : calculate(number, operand);
       return result ?? unreadable(value, 'a number', context);
@@ -195,8 +204,9 @@ const TRANSFORMS: { [Name in TransformName]: TransformEntry<Arguments[Name]> } =
   pad: growingTransform(withLeadingZeros),
   multiply: arithmetic(multiply),
   add: arithmetic(add),
-  round: arithmetic(round),
-  strip_html: textTransform((text) => textOf(parseHtml(`<body>${text}`, DEFAULTS.limits.nesting))),
+  // Nobody rounds a thousand and five to two places, so `1.005` has a decimal point here.
+  round: arithmetic(round, (places) => places > 0),
+  strip_html: { compile: () => onText(stripHtml), infer: afterTextChange },
   // By code points, so that no emoji is cut in half.
   truncate: textTransform((text, length) => [...text.slice(0, length * 2)].slice(0, length).join('')),
   prefix: { compile: (prefix) => surround(prefix, ''), infer: afterTextChange },

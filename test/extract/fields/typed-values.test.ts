@@ -31,6 +31,16 @@ describe('a number in markup', () => {
     ['<i>1</i><i>2</i><i>3</i>', 123],
     ['<span style="display: none">7003</span>4,200', 4200],
     ['<span hidden>4</span>stars', 4],
+    ['$19<sub>99</sub>', 19.99],
+    ['<a href=#buy>$19<sup>99</sup></a>', 19.99],
+    ['$42<a href=#n><sup>12</sup></a>', 42],
+    ['42<span class=footnote>1</span>', 42],
+    ['$1.2 million<sup>3</sup>', 1_200_000],
+    ['<b>$25</b><i>20% off</i>', 25],
+    ['<b>4.5</b><i>120 reviews</i>', 4.5],
+    ['<b>$25</b><i>12 reviews</i>', null],
+    ['<b>1299</b><b>1499</b>', null],
+    ['1<sup>1</sup>/<sub>2</sub>', null],
     ['10<sup>6</sup>', null],
     ['19<sup>12</sup>', null],
     ['<b>12</b>34', null],
@@ -44,6 +54,16 @@ describe('a number in markup', () => {
     expect(await numberIn(price, { regex: 'from ([\\d.,]+)' })).toBe(1299.9);
     expect(await fieldOf({ cases: [{ css: 'p' }], type: 'number' }, `<p>${price}`)).toBe(1299.9);
     expect(await fieldOf({ css: 'p', transform: { multiply: 2 }, locale: 'de' }, `<p>${price}`)).toBe(2599.8);
+  });
+
+  test('is read so after `strip_html`, and after a `replace_regex` that adds no point', async () => {
+    expect(await numberIn('$19&lt;sup>99&lt;/sup>', { transform: 'strip_html' })).toBe(19.99);
+    expect(await numberIn('from $19<sup>99</sup>', { transform: { replace_regex: ['^from', ''] } })).toBe(19.99);
+  });
+
+  test('has a decimal point if it is rounded to decimals, and no locale says otherwise', async () => {
+    expect(await numberIn('1.005', { transform: { round: 2 } })).toBe(1.01);
+    expect(await numberIn('1.005', { transform: { round: 2 }, locale: 'de' })).toBe(1005);
   });
 
   test('is left to a spider that puts the point in by itself', async () => {

@@ -362,3 +362,43 @@ it("counts days on the field's own calendar, and takes a format without a year",
   expect(readAtNoon('28/12', { format: 'DD/MM' })).toBe('2025-12-28 year');
   expect(readAtNoon('28/12/2019', { format: 'DD/MM' })).toBe('');
 });
+
+it.each([
+  ['March 4, 2026 6:30p-8p', '2026-03-04T18:30'],
+  ['March 4, 2026 7:00 PM Eastern', '2026-03-05T00:00'],
+  ['March 4, 2026 2:00, 4:00 or 6:00 PM', '2026-03-04T14:00'],
+  ['4 March 2026 19:00 / 2:00 PM ET', '2026-03-04T19:00'],
+  ['4 mars 2026, 18h-20h', '2026-03-04T18:00'],
+  ['2026年3月4日晚7:30', '2026-03-04T19:30'],
+  ['2026年3月4日 晚上12点', '2026-03-05T00:00'],
+  ['2026年3月4日 09:30 夜间模式', '2026-03-04T09:30'],
+  ['4 مارس 2026م 08:30', '2026-03-04T08:30'],
+  ['4 مارس 2026 3:30 عصرا', '2026-03-04T15:30'],
+  ['4 марта 2026, 2 ночи', '2026-03-04'],
+  ['4./5. März 2026', '2026-03-04'],
+  ['4, 5 and 6 March 2026', '2026-03-04'],
+  ['March 4, 5 & 6, 2026', '2026-03-04'],
+  ['Mittwoch, 4. – Freitag, 6. März 2026', '2026-03-04'],
+  ["dal 4 all'8 marzo 2026", '2026-03-04'],
+  ['من 4 إلى 6 مارس 2026', '2026-03-04'],
+  ['Festival 4 - 6 March 2026', '2026-03-04 span'],
+  ['Newsletter 4 - 6 March 2026', '2026-03-06'],
+  ['Version 2.1 - 06.03.2026', '2026-03-06'],
+  ['$5 - 6 March 2026', '2026-03-06'],
+  ['Jan 3 · updated 2 hours ago', '2026-01-03 year'],
+  ['by Jan 2 hours ago', '2026-01-14T10:00'],
+  ['3月4日前', '2026-03-04 year'],
+  ['3 ชั่วโมงที่แล้ว', '2026-01-14T09:00'],
+  ['hace 5 m', ''],
+  ['2020年前', ''],
+  ['4 July 776', ''],
+  ['Section 3.1.', ''],
+  ['२०८२/११/२०', ''],
+])('is not misled by the words in %s', (text, date) => {
+  expect(readAtNoon(text)).toBe(date);
+});
+
+it('reads a German `am`, and an American span, by the locale', () => {
+  expect(readAtNoon('12:30 am 4. März 2026', { locale: 'de' })).toBe('2026-03-04T12:30');
+  expect(readAtNoon('2/28 - 3/3/2026', { locale: 'en-US' })).toBe('2026-02-28');
+});

@@ -173,3 +173,56 @@ it.each([
 ])('scales %s in the locale %s', async (text, locale, number) => {
   expect((await read(text, { type: 'number', locale })).value).toBe(number);
 });
+
+it.each([
+  ['$1.125M', 1_125_000],
+  ['1.2 K followers', 1200],
+  ['$50k/yr', 50_000],
+  ['120 T€', 120_000],
+  ['Rs 5 Cr', 50_000_000],
+  ['₹45L', 4_500_000],
+  ['R$ 1,2 mi', 1_200_000],
+  ['10RB terjual', 10_000],
+  ['2 crore 50 lakh', 25_000_000],
+  ['1 млн 200 тыс. руб.', 1_200_000],
+  ['2 hundred thousand', 200_000],
+  ['$5-million', 5_000_000],
+  ['50+ million', 50_000_000],
+  ['between 1 and 2 million', 1_000_000],
+  ['$1.2M³', 1_200_000],
+  ['1.2[3] million', 1_200_000],
+  ['300〜500万円', 3_000_000],
+  ['8000-1万', 8000],
+  ['3만 5000원', 35_000],
+  ['€ 350.000 k.k.', 350_000],
+  ['$1,299.00 M.N.', 1299],
+  ['$450,000 TN', 450_000],
+  ['$5 km2', 5],
+  ['80M²', 80],
+  ['4K Ultra HD', 4],
+  ['18K gold', 18],
+  ['Apt 4B', 4],
+  ['221B Baker Street', 221],
+  ['0.5M NaCl', 0.5],
+  ['12 MILL LANE', 12],
+  ['4.5 만점', 4.5],
+  ['3조각', 3],
+  ['제3조', 3],
+  ['5 千焦', 5],
+  ['2B', undefined],
+  ['3M mask', undefined],
+  ['$125.40 Cr', undefined],
+  ['1,2 Bio. €', undefined],
+  ['2 tỷ 5', undefined],
+  ['1억 5,000', undefined],
+  ['3 x 10^6', undefined],
+])('tells a scale from a unit or a name in %s', async (text, number) => {
+  expect((await read(text, { type: 'number' })).value).toBe(number);
+});
+
+it('guesses at a letter before an unknown word, and takes no English unit for a scale', async () => {
+  expect(await read('10k resistor', { type: 'number' })).toEqual({ value: 10_000, guessed: true });
+  expect(await read('10k views', { type: 'number' })).toEqual({ value: 10_000, guessed: false });
+  expect((await read('512 B', { type: 'number', locale: 'en' })).value).toBeUndefined();
+  expect((await read('5 M', { type: 'number', locale: 'fr' })).value).toBe(5_000_000);
+});

@@ -78,6 +78,9 @@ export class Calendar {
     if (isThai && isShort && year > 42) return gregorianDay(2500 + year - BUDDHIST_ERA, month, day);
     if (year > 2400 && year < 2700) return isThai ? gregorianDay(year - BUDDHIST_ERA, month, day) : undefined;
 
+    // Nepal's own calendar is 57 years ahead, and `Intl` lacks it.
+    if (year > 2056 && (this.#language === 'ne' || /[०-९]/.test(text))) return undefined;
+
     const isPersian = this.#language === 'fa' || this.#language === 'ps' || /[۰-۹]/.test(text);
     const isNumeric = /^\d/.test(writtenMonth);
     if (isNumeric && isPersian && isShort) return undefined;

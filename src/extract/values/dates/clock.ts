@@ -22,6 +22,7 @@ const SURE_CLOCKS = [
   String.raw`(?<=\b(?:[Kk]l\.?|klo|ore|at|um|om|[Pp]ukul|jam|godz\.) )(?<hour>\d{1,2})\.(?<minute>\d{2})(?!\d|\.\d{3})`,
   String.raw`(?<=\b(?:[Kk]l\.|klo|ore) )(?<hour>\d{1,2})(?!\d)`,
   String.raw`(?<=(?:[àa]s?|de) )(?<hour>\d{1,2}) ?h(?:eures)?(?!\p{L})`,
+  String.raw`(?<hour>\d{1,2})h(?= ?[-–] ?\d{1,2}h)`,
   String.raw`(?<=^,? (?:[-|] )?)(?<hour>[01]\d|2[0-3])\.(?<minute>[0-5]\d)(?:\.(?<second>[0-5]\d))?$`,
   String.raw`(?<=^T)(?<hour>\d{2})(?<minute>\d{2})?(?<second>\d{2})?(?![\d:])`,
 ].map(sticky);
@@ -29,6 +30,9 @@ const BARE_CLOCK = sticky(String.raw`(?<hour>\d{1,2})(?:\.(?<minute>\d{2}))?(?!\
 const CLOCK_WORD = sticky(String.raw` ?(?:Uhr|uur|o['’]clock|बजे|น\.|giờ)(?!\p{L})`);
 /** After a bare number these may be a length of time. */
 const HOURS_WORD = sticky(String.raw` ?(?:hrs|h|horas|часов|часа|ч\.?)(?!\p{L})`);
+/** `3 дня` is three days, and `в 3 дня` three in the afternoon. */
+const ALSO_LENGTH = /^ ?(?:дня|ночи|ночі|malam|Abend|Nachmittag)/;
+const OTHER_TIME = sticky('(?: or | ?/ ?|, )');
 const ZONE_NAME = sticky(String.raw`,? ?[(\[]?(?<zone>${ZONE})`);
 const SPAN = sticky(UNTIL);
 const ZONE_OF_END = new RegExp(
@@ -41,6 +45,9 @@ const NAMED_HOUR =
 
 /** The time after such a word belongs to another date. */
 const UPDATE = /(?:updated|modified|edited|aktualisiert|mis à jour|modifié|actualizado).*/i;
+
+/** After a year this letter means AD, and after a time PM. */
+const ARABIC_ERA = /^ ?م(?!\p{L})/u;
 
 /** A time belongs to a date if only a few words, such as "at" or a weekday, lie between them. */
 const LONGEST_GAP = 20;
@@ -57,6 +64,11 @@ function inUsualWords(text: string): string {
     .replace(
       /\b(?:Eastern|Central|Mountain|Pacific)(?: ([SD])(?:tandard|aylight))? Time\b/g,
       (name, season = '') => `${name[0]}${season}T`,
+    )
+    .replace(/(?<=\d:\d\d)[ap]\b(?!\.? ?m)/g, '$&m')
+    .replace(
+      /(?<=\d ?[ap]\.?m\.? \(?)(?:Eastern|Central|Mountain|Pacific)(?=$|[).,;])/gi,
+      (name) => `${name[0]?.toUpperCase()}T`,
     )
     .replace(/(?<=\d ?[ap]\.?m\.? )[ecmp][sd]?t\b/g, (name) => name.toUpperCase());
 }
@@ -78,17 +90,28 @@ function clockAt(text: string, index: number, periods: PeriodFinder): Clock | un
   const before =
     after || Number(parts.hour) > 12 || text[index - 1] === 'T' ? undefined : periods.atEnd(text.slice(0, index));
   end += after?.length ?? 0;
+  const mayBeLength = parts.minute === undefined && ALSO_LENGTH.test(rest) && !/\p{L} $/u.test(text.slice(0, index));
   const isSure =
-    Boolean(sure ?? clockWord ?? after) ||
+    Boolean(sure ?? clockWord ?? (mayBeLength ? undefined : after)) ||
     (parts.minute !== undefined && Boolean(word ?? before)) ||
     /^ ?(?:WIB|GMT|UTC|BST|CES?T)/.test(rest);
   return { parts, period: (after ?? before)?.period, isSure, end };
 }
 
+/** In `2:00, 4:00 or 6:00 PM`, only the last time says which half of the day they are in. */
+function lastOfList(text: string, start: Clock, periods: PeriodFinder): Clock | undefined {
+  const isOpen = start.isSure && !start.period && Number(start.parts.hour) <= 12;
+  const separator = isOpen ? matchAt(OTHER_TIME, text, start.end)?.[0] : undefined;
+  const next = separator === undefined ? undefined : clockAt(text, start.end + separator.length, periods);
+  const last = next && (next.period ? next : endOfSpan(text, next, periods));
+  return last?.period ? last : undefined;
+}
+
 /** `10:00-12:00` is a span of time, where `T10:00-05:00`, `10:00:00-05:00` and `10:00 -05:00` have an offset. */
 function endOfSpan(text: string, start: Clock, periods: PeriodFinder): Clock | undefined {
   const until = matchAt(SPAN, text, start.end)?.[0];
-  const end = until === undefined ? undefined : clockAt(text, start.end + until.length, periods);
+  if (until === undefined) return lastOfList(text, start, periods);
+  const end = clockAt(text, start.end + until.length, periods);
   if (!end || end.period || end.parts.second !== undefined) return end;
   const mayHaveOffset = until === ' -' || (until === '-' && (start.parts.second !== undefined || /^T\d/.test(text)));
   return mayHaveOffset ? undefined : end;
@@ -120,7 +143,7 @@ function timeAt(text: string, index: number, periods: PeriodFinder): { parts: Ti
 export function timeAfter(following: string, periods: PeriodFinder): TimeParts | undefined {
   // XML Schema lets a bare day end in an offset.
   if (following === '' || /^[+-]\d{2}:\d{2}$/.test(following)) return undefined;
-  const text = inUsualWords(following.slice(0, 90).replace(UPDATE, ''));
+  const text = inUsualWords(following.slice(0, 90).replace(UPDATE, '').replace(ARABIC_ERA, ''));
   const index = text.search(/\d/);
   return index < 0 || index > LONGEST_GAP ? undefined : timeAt(text, index, periods)?.parts;
 }

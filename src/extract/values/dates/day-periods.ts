@@ -24,8 +24,9 @@ const [MORNING, AFTERNOON, EVENING, NIGHT] = [hours(0, 12), hours(12, 12), hours
 /** Words that are in use, and that `Intl` lacks. */
 const OTHER_WORDS: [Period, string][] = [
   [MORNING, 'صباحا صباحاً صباحًا πμ सुबह पूर्वाह्न 早上 早晨 sáng'],
-  [AFTERNOON, 'مساء مساءً مساءا مساءاً μμ अपराह्न chiều'],
-  [EVENING, 'tonight 今晚 昨晚 晚间 tối'],
+  [AFTERNOON, 'مساء مساءً مساءا مساءاً μμ अपराह्न chiều عصرا عصراً Nachmittag'],
+  [hours(10, 7), 'ظهرا ظهراً 낮'],
+  [EVENING, 'tonight 今晚 昨晚 晚间 晚 tối mlm Abend'],
   [NIGHT, 'ليلا ليلاً रात'],
 ];
 
@@ -58,7 +59,7 @@ function finderOf(words: [string, Period][]): PeriodFinder {
     .sort((one, other) => other.length - one.length)
     .map((word) => quoteRegex(word).replace(/\\?\s/g, ' ?').replace(/\\\.$/, '\\.?'));
   const anyWord = `(${[...new Set(spellings)].join('|') || '(?!)'})`;
-  // Chinese and Japanese put no space between words.
+  // Chinese and Japanese put no space before such a word. After a time, `下午茶` is tea.
   const letter = String.raw`(?![\p{sc=Han}\p{sc=Hira}])[\p{L}\p{M}]`;
   const find = (pattern: RegExp) => (text: string) => {
     const [found, word = ''] = pattern.exec(text) ?? [];
@@ -66,7 +67,7 @@ function finderOf(words: [string, Period][]): PeriodFinder {
     return found === undefined || period === undefined ? undefined : { period, length: found.length };
   };
   return {
-    atStart: find(new RegExp(`^ ?${anyWord}(?!${letter})`, 'iu')),
+    atStart: find(new RegExp(String.raw`^ ?${anyWord}(?![\p{L}\p{M}])`, 'iu')),
     atEnd: find(new RegExp(`(?<!${letter})${anyWord} ?$`, 'iu')),
   };
 }
@@ -86,6 +87,7 @@ const AM_OR_PM = /^ ?([ap])\.? ?m(?!\p{L})\.?/iu;
 /** Finds a period in the locale's words, else in those of any language. */
 export function periodFinder(locale: string | undefined): PeriodFinder {
   let local: PeriodFinder | undefined;
+  const isGerman = /^de\b/i.test(locale ?? '');
   function search(side: keyof PeriodFinder, text: string): FoundPeriod | undefined {
     // German `am` before a day is no half of the day.
     local ??= finderOf(locale === undefined ? [] : wordsIn(locale).filter(([word]) => !AM_OR_PM.test(word)));
@@ -97,6 +99,7 @@ export function periodFinder(locale: string | undefined): PeriodFinder {
   return {
     atStart(text) {
       const [half, letter] = AM_OR_PM.exec(text) ?? [];
+      if (isGerman && /^ am (?:[\p{Lu}\d]|$)/u.test(text)) return undefined;
       if (half !== undefined)
         return { period: letter === 'a' || letter === 'A' ? MORNING : AFTERNOON, length: half.length };
       return /^ ?\p{L}/u.test(text) ? search('atStart', text) : undefined;
@@ -115,6 +118,9 @@ export function hourIn(period: Period, hour: number): number | undefined {
   const distanceOf = (candidate: number) =>
     Math.min(...period.map((covered) => Math.min((candidate - covered + 24) % 24, (covered - candidate + 24) % 24)));
   if (hour > 12) return period === MORNING ? undefined : hour;
+  // Twelve in the evening ends the day.
+  if (hour === 12 && period.includes(19) && period.includes(22) && !period.includes(12) && !period.includes(0))
+    return 24;
   const early = hour % 12;
   return distanceOf(early) <= distanceOf(early + 12) ? early : early + 12;
 }

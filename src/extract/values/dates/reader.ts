@@ -60,11 +60,16 @@ export class DateReader {
     const text = withMonthsAsOneWord(plain);
     let found = searchDate(text, this.#calendar);
     if (!found && context?.now !== undefined) {
-      const relative = this.#findRelative(plain);
-      if (relative) return this.#fromNow(relative, plain, context.now, context);
       found = searchDayAndMonth(text, this.#calendar);
+      // The tables of relative dates take time to build, and `3月4日前` is "before 4 March".
+      const isSure =
+        found && (/^\d+ ?[月월]/.test(text.slice(found.start)) || (found.start === 0 && found.end === text.length));
+      const relative = isSure ? undefined : this.#findRelative(plain);
+      // The first of the two is read, but in `by Jan 2 hours ago` there is no month.
+      if (relative && !(found && found.end <= relative.start))
+        return this.#fromNow(relative, plain, context.now, context);
     }
-    return found && this.fromParts(this.#partsOf(found, text), original, context);
+    return found && this.fromParts(this.#partsOf(found, text, context), original, context);
   }
 
   fromParts(parts: DateParts | undefined, original: string, context?: ValueContext): string | undefined {
@@ -76,10 +81,12 @@ export class DateReader {
     return date;
   }
 
-  #partsOf(found: FoundDate, text: string): DateParts | undefined {
+  #partsOf(found: FoundDate, text: string, context?: ValueContext): DateParts | undefined {
     const last = inOrder(found.written, this.#order, text);
     if (last === undefined || last.hour !== undefined) return last;
-    const { written, start, end } = startOfSpan(text, found, last, this.#calendar) ?? { ...found, written: last };
+    const spanStart = startOfSpan(text, found, last, this.#calendar, this.#order);
+    if (spanStart?.isGuess) context?.guessed('span');
+    const { written, start, end } = spanStart ?? { ...found, written: last };
     const weekday =
       written.year === undefined
         ? /(\p{L}+)\.?,? (?:the )?$/u.exec(text.slice(Math.max(0, start - 20), start))?.[1]

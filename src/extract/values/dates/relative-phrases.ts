@@ -59,6 +59,8 @@ const OTHER_PASTS: Record<string, [RegExp, string]> = {
   hi: [/पहले$/, 'पूर्व'],
   id: [/yanglalu$/, 'lalu'],
   vi: [/(.+)truoc$/, 'cachđay$1'],
+  sv: [/^for/, ''],
+  th: [/ที่ผ่านมา$/, 'ที่แล้ว'],
   zh: [/前$/, '之前'],
 };
 
@@ -71,11 +73,15 @@ function datesIn(locale: string): Entry[] {
     const worded = new Intl.RelativeTimeFormat(locale, { style, numeric: 'auto' });
     for (const unit of UNITS) {
       for (const count of counts.flatMap((each) => [-each, each])) {
-        const key = phraseKeyOf(numeric.format(count, unit));
+        const phrase = numeric.format(count, unit);
+        const key = phraseKeyOf(phrase);
+        // Pages use a lone `m` for minutes too, and a phrase with two meanings has none.
+        if (unit === 'month' && /\d\s?m\.?$/.test(phrase)) entries.push([key, `${Math.sign(count)} minute`]);
         // Arabic and Hebrew have a form for two that needs no number.
         entries.push([key, `${key.includes('#') ? Math.sign(count) : count} ${unit}`]);
         // Slavic languages, among others, leave out the number one.
-        if (count === -1 && style === 'long' && !/^[+-]/.test(key)) entries.push([key.replace('#', ''), `-1 ${unit}`]);
+        if (count === -1 && style === 'long' && !/^[+-]|\p{sc=Han}/u.test(key))
+          entries.push([key.replace('#', ''), `-1 ${unit}`]);
       }
       for (const count of unit === 'day' ? [-2, -1, 0, 1, 2] : [-1, 0, 1]) {
         const key = phraseKeyOf(worded.format(count, unit));

@@ -104,7 +104,8 @@ function readPhrase(key: string, counts: number[], phrases: Phrases): Reading | 
     const [size, largerUnit] = parse(meaning);
     distance = distanceOf(Math.sign(factor) * Math.abs(size) * (counts[index] ?? 0), largerUnit, distance);
   }
-  return distance && { distance, unit };
+  // `2020年前` is "before 2020".
+  return distance && Math.abs(distance.months) < 12_000 ? { distance, unit } : undefined;
 }
 
 function readWords(words: Word[], tables: Phrases[]): Reading | undefined {

@@ -1,6 +1,6 @@
 // Finds the dates in a text when no `format` is given.
 import { type Calendar, ERAS } from './calendars.ts';
-import { type DateParts, MONTH_NAME, ORDINAL, UNTIL } from './parts.ts';
+import { COUNTING_WORD, type DateParts, MONTH_NAME, ORDINAL, UNTIL } from './parts.ts';
 import { ZONE } from './time-zones.ts';
 
 export type DayOrder = 'dmy' | 'mdy' | 'ymd';
@@ -25,7 +25,7 @@ const CLOCK = String.raw`(?<hour>\d{1,2}):(?<minute>\d{2}):(?<second>\d{2}) (?:(
 export const DAY_THEN_NAME = String.raw`${DAY}${ORDINAL}?\.?[ /-]?(?:of |de |d['’]|ב(?=\p{L}{3}))?${NAME}`;
 export const NAME_THEN_DAY = String.raw`(?<![\p{L}\p{M}])${NAME}[.\]]?[ /-]?(?:the )?${DAY}${ORDINAL}?`;
 // Of `March 4-6`, the first day is read.
-const LAST_DAY = String.raw`(?:${UNTIL}\d{1,2}(?![\d:])${ORDINAL}?)?`;
+const LAST_DAY = String.raw`(?:(?:, \d{1,2}){0,4}${UNTIL}\d{1,2}(?![\d:])${ORDINAL}?)?`;
 
 const shapesOf = (sources: string[]) => sources.map((source) => new RegExp(String.raw`(?<!\d)${source}`, 'giu'));
 
@@ -51,7 +51,7 @@ const WITHOUT_YEAR = shapesOf([
   String.raw`${NAME_THEN_DAY}(?![\p{L}%]|[:.,]\d)(?:${UNTIL}\d{1,2}${ORDINAL}?(?=$|,| at ))?`,
   `(?<![年년] ?)${MONTH} ?[月월] ?${DAY} ?[日일号號]`,
   `${DAY} (?:tháng|thg) ${MONTH}(?!\\d)`,
-  String.raw`(?<!\d\.)${DAY}\. ?${MONTH}\.(?!\d)`,
+  String.raw`(?<!\d\.|${COUNTING_WORD})${DAY}\. ?${MONTH}\.(?!\d)`,
 ]);
 
 const COMPACT =
@@ -107,7 +107,7 @@ export function searchDayAndMonth(text: string, calendar: Calendar): FoundDate |
     const following = text.slice(end, end + 30);
     // The Portuguese month in `4 out of 5` is a word, and the last number of `Mar 4, 26` may be a year.
     const isWord = /^[a-z]{1,3}$/.test(month) && /^ \p{L}/u.test(following) && !/\d[:h]\d/.test(following);
-    const hasShortYear = /^[,/-]? ?\d\d(?:$|,| \d)/.test(following);
+    const hasShortYear = /^[,/-]? ?\d{2,3}(?:$|,| \d| (?:BCE?|AD|CE)\b)/.test(following);
     return !isWord && !hasShortYear && calendar.monthOf(month) !== undefined;
   });
 }

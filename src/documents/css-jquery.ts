@@ -3,6 +3,7 @@
 import type { Cheerio } from 'cheerio';
 import { isTraversal, type PseudoSelector, type Selector } from 'css-what';
 import type { Element, ParentNode } from 'domhandler';
+import { elementAfter } from './css-position.ts';
 import { lazyPackage } from './lazy.ts';
 import { filterBelow, isElement } from './nodes.ts';
 
@@ -68,14 +69,46 @@ function compileNot(list: Selector[][], plain: PlainCss): Narrow {
   };
 }
 
-/** The elements of several searches, each once, in document order. */
-function merged(results: Element[][]): Element[] {
-  const filled = results.filter(({ length }) => length > 0);
-  if (filled.length < 2) return filled[0] ?? [];
-  const found = new Set(filled.flat());
+function inDocumentOrder(found: ReadonlySet<Element>): Element[] {
+  if (found.size < 2) return [...found];
   const above = commonAncestorOf(found);
   const below = filterBelow(above, (element) => found.has(element));
   return isElement(above) && found.has(above) ? [above, ...below] : below;
+}
+
+/** The elements of several searches, each once, in document order. */
+function merged(results: Element[][]): Element[] {
+  const filled = results.filter(({ length }) => length > 0);
+  return filled.length < 2 ? (filled[0] ?? []) : inDocumentOrder(new Set(filled.flat()));
+}
+
+/** Adds what a combinator leads to from one element. They come in document order, so nothing is walked twice. */
+type Reach = (from: Element, reached: Set<Element>) => void;
+
+const COMBINATORS: Partial<Record<Selector['type'], Reach>> = {
+  child(from, reached) {
+    for (const child of from.children) if (isElement(child)) reached.add(child);
+  },
+  descendant(from, reached) {
+    if (!reached.has(from)) for (const element of filterBelow(from, () => true)) reached.add(element);
+  },
+  adjacent(from, reached) {
+    const next = elementAfter(from);
+    if (next) reached.add(next);
+  },
+  sibling(from, reached) {
+    for (let next = elementAfter(from); next && !reached.has(next); next = elementAfter(next)) reached.add(next);
+  },
+};
+
+function compileCombinator({ type }: Selector): Narrow {
+  const reach = COMBINATORS[type];
+  if (!reach) throw new Error('the combinators are a space, `>`, `+` and `~`');
+  return (found) => {
+    const reached = new Set<Element>();
+    for (const element of found) reach(element, reached);
+    return inDocumentOrder(reached);
+  };
 }
 
 function commonAncestorOf(elements: ReadonlySet<Element>): ParentNode {
@@ -94,22 +127,13 @@ function commonAncestorOf(elements: ReadonlySet<Element>): ParentNode {
 
 /** What follows a position: further positions, tests of the same element, and combinators. */
 function compileRest(parts: Selector[], plain: PlainCss): Narrow {
-  const stages: Narrow[] = [];
-  for (let rest = parts; rest[0]; ) {
-    const [part] = rest;
-    let taken = 1;
-    if (isPosition(part)) stages.push(compilePosition(part, plain));
-    else if (isTraversal(part)) {
-      const steps = upToPosition(rest);
-      const search = plain.search(withSubject(steps, rest));
-      stages.push((found, xml) => merged(found.map((element) => search(element, xml))));
-      taken = steps.length;
-    } else {
-      const test = plain.test([part]);
-      stages.push((found, xml) => found.filter((element) => test(element, xml)));
-    }
-    rest = rest.slice(taken);
-  }
+  if (parts.slice(-1).some(isTraversal)) throw new Error('something must follow its last combinator');
+  const stages = parts.map((part): Narrow => {
+    if (isPosition(part)) return compilePosition(part, plain);
+    if (isTraversal(part)) return compileCombinator(part);
+    const test = plain.test([part]);
+    return (found, xml) => found.filter((element) => test(element, xml));
+  });
   return (found, xml) => stages.reduce((narrowed, stage) => stage(narrowed, xml), found);
 }
 

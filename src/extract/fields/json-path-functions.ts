@@ -27,10 +27,24 @@ const length: Run = ([value], budget) => {
   return size;
 };
 
+/** Quoted text, an escape, a class or a dot. */
+const DOT_OR_LITERAL = /\\Q.*?(?:\\E|$)|\\.|\[\^?\]?(?:\[:\^?[a-z]+:\]|\\.|[^\]\\])*\]?|\./gs;
+const DOT_MATCHES_ALL = /\(\?[imU]*s/;
+
 /** In the RFC's regexes a dot matches neither line end. In RE2's it matches a carriage return. */
 function regexOf(pattern: string, isWhole: boolean, report: (message: string) => void): Regex {
-  const source = pattern.replace(/\\.|\[(?:\\.|[^\]\\])*\]|\./gs, (token) => (token === '.' ? '[^\\n\\r]' : token));
-  return compileRegex(isWhole ? `^(?:${source})$` : source, { error: (_code, message) => report(message) });
+  let isValid = true;
+  const error = (_code: string, message: string) => {
+    isValid = false;
+    report(message);
+  };
+  // As it is written first, since `a)|(b` would be valid inside the group below.
+  const written = compileRegex(pattern, { error });
+  if (!isValid) return written;
+  const source = DOT_MATCHES_ALL.test(pattern)
+    ? pattern
+    : pattern.replace(DOT_OR_LITERAL, (token) => (token === '.' ? '[^\\n\\r]' : token));
+  return compileRegex(isWhole ? `^(?:${source})$` : source, { error });
 }
 
 const regexTest = (isWhole: boolean): JsonFunction => ({

@@ -39,6 +39,12 @@ describe("jQuery's positions", () => {
     ['tr:eq(1)::attr(class)', ['x']],
   ])('%s', async ([selector, found]) => expect(await all('css', selector, page)).toEqual(found));
 
+  test('a combinator after a position visits each element once', async () => {
+    const list = `<ul>${'<li>x'.repeat(20_000)}</ul>`;
+    expect(await all('css', 'li:gt(0) ~ li', list)).toHaveLength(19_998);
+    expect(await all('css', 'li:even + li', list)).toHaveLength(10_000);
+  });
+
   test('count within the row', async () => {
     expect(await itemsOf({ each: 'tr:lt(2)', scrape: { last: 'td:last' } }, page)).toEqual([
       { last: 'b' },
@@ -136,6 +142,21 @@ describe('JSONPath', () => {
   test('a member named `*` is one of many', async () => {
     expect(await all('json', '$.text.*~', { text: { '*': 1, b: 2 } })).toEqual(['*', 'b']);
   });
+
+  test.for([
+    ["$['a,b']~", { a: 1, b: 2 }, []],
+    ["$['a,?(1)']^", { b: 2 }, []],
+    ['$.*.*^~', { '^': { n: 1 }, '~': { n: 2 }, '@a()': { n: 3 } }, ['^', '~', '@a()']],
+    ['$.*[0]^', { text: 'abc', object: { 0: 1 }, list: [2] }, [[2]]],
+    ["$.list['length']^", { list: [2] }, []],
+    ['$..[-2]~', [[1], [2, 3]], [0, 0]],
+    ["$[?match(@, '(?s)a.b')]", ['a\nb'], ['a\nb']],
+    ["$[?match(@, '[[:digit:].]+')]", ['1.5', '1x'], ['1.5']],
+    ["$[?match(@, '\\\\p{Lu}.')]", ['Ж😀', 'ж😀', 'Ж\r'], ['Ж😀']],
+    ['$.texts[?match(@, $.regex)]', { regex: 'a)|(b', texts: ['a'] }, []],
+    ['$[?length(@) == 1]', ['😀', { a: 1 }, [null], 1, null], ['😀', { a: 1 }, [null]]],
+    ['$[?value(@.*) == null]', [[null], [], [null, null]], [[null]]],
+  ])('%s on odd data', async ([path, json, found]) => expect(await all('json', path, json)).toEqual(found));
 
   test('a member named length draws no warning', async () => {
     expect(await problemOf(['$.length', "$.video['length']"])).toBe('');

@@ -1,5 +1,6 @@
 // Merges a spider's tree into that of the file that it extends.
 import { SOURCE_KEYS } from '../extract/fields/source-table.ts';
+import { PAGINATION_KINDS } from '../extract/rules/pagination-table.ts';
 import { longForm } from './long-form.ts';
 import { formsOf, likeliestMap, type Schema, SPIDER_SCHEMA, schemaOfKey, takesNull } from './schema/schema.ts';
 import { childOf, type MapNode, type SourceNode } from './source.ts';
@@ -12,16 +13,46 @@ const keysIn = (map: MapNode) => [...map.entries.keys()];
 /** Only where it is spelt out: a key with no value is a mistake, and is reported. */
 const isRemoval = (node: SourceNode) => node.kind === 'scalar' && node.value === null && Boolean(node.written);
 
-/** A field has one source, so the child's takes the place of the parent's. */
-function withoutReplacedSource(parent: MapNode, child: MapNode): MapNode['entries'] {
-  const sources: readonly string[] = SOURCE_KEYS;
-  const namesSource = keysIn(child).some((key) => sources.includes(key));
-  const isKept = (key: string) => !namesSource || !sources.includes(key) || child.entries.has(key);
-  return new Map([...parent.entries].filter(([key]) => isKept(key)));
+/** Keys of which a map can hold only one, each with the keys that go with it alone. */
+type Choices = Record<string, readonly string[]>;
+
+const FIELD_SOURCES: Choices = Object.fromEntries(SOURCE_KEYS.map((key) => [key, []]));
+
+/** By the title of a map's schema. */
+const CHOICES: Record<string, Choices> = {
+  Paginate: Object.fromEntries(Object.entries(PAGINATION_KINDS).map(([kind, { options }]) => [kind, options])),
+  Auth: { user: ['password', 'digest'], bearer: [] },
+};
+
+function choicesOf(parent: MapNode, form: Schema): Choices {
+  if (!form.properties?.css) return CHOICES[form.title ?? ''] ?? {};
+  // `json` is the source unless it reads what another gives.
+  const readsOther = [...SOURCE_KEYS, 'attr', 'variable'].some((key) => parent.entries.has(key));
+  return readsOther ? FIELD_SOURCES : { ...FIELD_SOURCES, json: [] };
+}
+
+/** The parent's keys that give way to the child's: a source, a way to page or a kind of `auth`. */
+function replacedKeys(parent: MapNode, child: MapNode, form: Schema): string[] {
+  const choices = choicesOf(parent, form);
+  const chosen = [...child.entries]
+    .filter(([key, { node }]) => Object.hasOwn(choices, key) && !isRemoval(node))
+    .map(([key]) => key);
+  if (chosen.length === 0) return [];
+  const kept = chosen.flatMap((key) => [key, ...(choices[key] ?? [])]);
+  return Object.entries(choices)
+    .flat(2)
+    .filter((key) => !kept.includes(key));
+}
+
+/** Header names ignore case, so the parent's take the child's spelling. */
+function respelled(parent: MapNode, child: MapNode): MapNode['entries'] {
+  const spellings = new Map(keysIn(child).map((name) => [name.toLowerCase(), name]));
+  return new Map([...parent.entries].map(([name, entry]) => [spellings.get(name.toLowerCase()) ?? name, entry]));
 }
 
 function mergeMaps(parent: MapNode, child: MapNode, form: Schema): MapNode {
-  const entries = form.properties?.css ? withoutReplacedSource(parent, child) : new Map(parent.entries);
+  const entries = form.title === 'Headers' ? respelled(parent, child) : new Map(parent.entries);
+  for (const name of replacedKeys(parent, child, form)) if (!child.entries.has(name)) entries.delete(name);
   for (const [name, { key, node }] of child.entries) {
     const inherited = entries.get(name)?.node;
     const schema = schemaOfKey(form, name) ?? {};

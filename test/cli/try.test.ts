@@ -104,3 +104,17 @@ test('--watch reads the saved page again, after a bad edit and a save by renamin
   await until(() => expect(printed.stdout).toContain('"Second"'));
   expect(site.requests).toHaveLength(1);
 });
+
+test('--watch follows the files that a spider extends, also through a bad edit', async () => {
+  const site = await serve({ '/': '<h1>First</h1><h2>Second</h2>' });
+  const spider = project({});
+  const base = 'rules: [{ scrape: { title: h1 } }]\n';
+  spider.write('base.yaml', base);
+  spider.write('spider.yaml', `extends: base.yaml\nname: child\nstart_urls: ["${site.url}"]\n`);
+  const { printed } = spider.command(['try', 'spider.yaml', '--watch']);
+  await until(() => expect(printed.stdout).toContain('"First"'));
+  spider.write('base.yaml', base.replace('scrape', 'scrap'));
+  await until(() => expect(printed.stderr).toContain('base.yaml:1'));
+  spider.write('base.yaml', base.replace('h1', 'h2'));
+  await until(() => expect(printed.stdout).toContain('"Second"'));
+});

@@ -167,3 +167,15 @@ test('--explain shows the result, and --record and repair write only to the chil
   expect(read('s.yaml')).toMatch(/unit: \.amount.*\ntests:/s);
   expect(read('base.yaml')).toBe(base);
 });
+
+test('a choice of the child replaces that of the parent', async () => {
+  const base = `headers: { Accept: a, Via: v }\nauth: { user: me, password: secret }
+rules: { name: r, paginate: { param: page, start: 0, max: 3 }, scrape: { a: $.a, b: { css: script, json: $.b } } }`;
+  const child = `headers: { accept: b, via: null }\nauth: { bearer: t }
+rules: { name: r, paginate: { next: a }, scrape: { a: { css: h1 }, b: { xpath: //pre } } }`;
+  const { headers, auth, rules } = await merged(base, child);
+  expect([headers, auth]).toEqual([{ accept: 'b' }, { bearer: 't' }]);
+  expect(rules).toEqual([
+    { name: 'r', paginate: { next: 'a', max: 3 }, scrape: { a: { css: 'h1' }, b: { xpath: '//pre', json: '$.b' } } },
+  ]);
+});

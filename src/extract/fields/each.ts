@@ -7,7 +7,7 @@ import { compileField } from './field.ts';
 import type { FieldContext, Find, RowKind } from './find.ts';
 import type { PageContext, RowMatch } from './page-context.ts';
 import { dialectOf, isShortForm } from './selectors.ts';
-import { compileMatches, hasSource, type KeyedMatch, optionsOf, rowKindOf, spread } from './source.ts';
+import { compileMatches, findsTables, hasSource, type KeyedMatch, optionsOf, rowKindOf, spread } from './source.ts';
 import { namedSources } from './source-table.ts';
 
 /** The name of `each` in notes and traces. */
@@ -37,8 +37,7 @@ async function compileLevel(field: Field, context: FieldContext, spiderPath: Spi
     if (options[key] !== undefined)
       spiderPath.atKey(key).error('conflict', `\`${key}\` belongs on a field of \`scrape\``);
   }
-  const isTable = options.as === 'table' && options.json === undefined;
-  const isList = isTable || namedSources(options).some(({ givesList }) => givesList);
+  const isList = findsTables(options) || namedSources(options).some(({ givesList }) => givesList);
   if (!makesValues(options))
     return compileMatches(isShortForm(field) ? field : options, context, spiderPath, isList ? spread : undefined);
   const { read } = await compileField({ ...options, all: true }, context, spiderPath);

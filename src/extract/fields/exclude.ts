@@ -25,7 +25,8 @@ export async function excludeStage(
   outer: FieldContext,
   spiderPath: SpiderPath,
 ): Promise<Find> {
-  const context = { ...outer, inRow: true };
+  // What is found outside the match does no harm, so `//` is allowed. The match may be HTML inside a JSON page.
+  const context = { ...outer, inRow: false, use: { ...outer.use } };
   const searches = await compileSelectors(written, spiderPath, (selector, at) => compileSearch(selector, context, at));
   return (match, page) => {
     const content = escapedHtmlIn(match, page) ?? match;

@@ -13,6 +13,7 @@ import { contextFrom, originOf } from './rows.ts';
 import {
   compileMatches,
   compileSource,
+  findsTables,
   hasSelector,
   hasSource,
   ignoresBody,
@@ -32,13 +33,14 @@ const takeValue: Find = (match, page) => [plainValue(match, page)];
 
 /** Makes an object of each match. The rows of a table stay one list, as they are without `fields`. */
 async function compileNested(options: FieldOptions, fields: Fields, context: FieldContext, spiderPath: SpiderPath) {
-  const { from, as, json } = options;
+  const { from, as } = options;
   const matches = await compileMatches(options, context, spiderPath);
   const outer = contextFrom(from, context);
   // With nothing to find, it only groups fields that are read where it stands.
   const hasRows = hasSource(options) || as === 'table';
   const rows = hasRows && outer.rows ? [...outer.rows, rowKindOf(options)] : outer.rows;
   const inner = await compileFields(fields, { ...outer, inRow: outer.inRow || hasRows, rows }, spiderPath.at('fields'));
+  const isTable = findsTables(options);
   const objectsOf = (found: readonly KeyedMatch[], page: PageContext) => {
     const parent = originOf(from, page);
     return found.map(({ match, key }, at) => {
@@ -49,7 +51,7 @@ async function compileNested(options: FieldOptions, fields: Fields, context: Fie
   const find: Find = (scope, page, all) => {
     const every = matches(scope, page, all);
     const found = all ? every : every.slice(0, 1);
-    if (as !== 'table' || json !== undefined) return objectsOf(found, page);
+    if (!isTable) return objectsOf(found, page);
     const rowsOf = (table: Match) => spread(table, page, true).map((match) => ({ match, key: null }));
     return found.map((table) => objectsOf(rowsOf(table.match), page));
   };
@@ -102,7 +104,7 @@ export async function compileField(
   /** What the whole page says, such as its number in a list, does not tell one row from another. */
   function readFromOutside(scope: Match, page: PageContext): Json {
     const { content } = page;
-    if (options.from === 'page' && context.inRow) page.content = undefined;
+    if (context.inRow && originOf(options.from, page) === page.pageRow) page.content = undefined;
     const value = read(scope, page);
     page.content = content;
     // It is found once, and written for each row.

@@ -6,6 +6,7 @@ import { type Json, toText } from '../../core/json.ts';
 import type { SkipReason } from '../../core/reasons.ts';
 import { type BodyOptions, PageBody, parseHtml } from '../../documents/body.ts';
 import { isElement } from '../../documents/nodes.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
 import type { FieldTrace, PageInput } from '../types.ts';
 import { PageBudget } from './budget.ts';
 
@@ -68,6 +69,8 @@ export class PageContext {
   missing: string | undefined;
   /** If set, it gathers what fields take from the body, to tell one page of a list from the last. */
   content: Json[] | undefined;
+  /** The entry of `cases` that gave the latest value. The stages beside `cases` go by its source. */
+  chosenCase: FieldOptions | undefined;
   /** What `item` stands for, outermost first: the carried row, the current row, the objects open within it. */
   readonly objects: Item[] = [];
   #fragment: { html: string; tree: Document } | undefined;

@@ -2,6 +2,7 @@
 
 import { type Json, valueAt } from '../../core/json.ts';
 import { PageBody } from '../../documents/body.ts';
+import { originalOf } from '../../documents/copy.ts';
 import { compileCss } from '../../documents/css.ts';
 import { isElement } from '../../documents/nodes.ts';
 import { ownTextOf, rawTextOf } from '../../documents/text.ts';
@@ -40,6 +41,16 @@ function whyNotSearched(selector: string, page: PageContext, scope: Match | unde
 
 const LOOKS_LIKE_XPATH = /^\.$|(?:^|\/)(?:@|text\(\))/;
 
+const CSS_LEAVES_ROW = /^\s*(?::scope\s*)?[+~]/;
+const XPATH_LEAVES_ROW =
+  /^[\s(]*(?:[a-z-]+\(\s*)*(?:\/|(?:\.\/)?(?:\.\.|(?:ancestor|parent|following|preceding)[a-z-]*::))/;
+
+/** `exclude` makes a row a copy. A selector that leads out of the row starts where the row stands in the page. */
+function startOf(scope: Match, leavesRow: boolean, page: PageContext) {
+  const node = page.nodeOf(scope);
+  return leavesRow && node ? originalOf(node) : node;
+}
+
 const ownText: Find = (match) => (isNode(match) && isElement(match) ? [ownTextOf(match)] : NOTHING);
 
 export function cssStage(selector: string, options: FieldOptions, context: FieldContext, spiderPath: SpiderPath): Find {
@@ -66,8 +77,9 @@ export function cssStage(selector: string, options: FieldOptions, context: Field
   if ((css.attr || css.ownText) && options.exclude !== undefined)
     spiderPath.error('conflict', '`exclude` needs an element, but the selector ends in `::text` or `::attr()`');
   context.use.markup ||= !context.inRow;
+  const leavesRow = CSS_LEAVES_ROW.test(selector);
   const search: Find = (scope, page, all) => {
-    const node = page.nodeOf(scope);
+    const node = startOf(scope, leavesRow, page);
     if (!node || !('children' in node)) return foundNothing(selector, false, context, page, scope);
     if (all) {
       const found = css.all(node, page.isXml(node));
@@ -95,8 +107,9 @@ export async function xpathStage(
   const tidiesText = (options.json ?? options.as ?? options.fields ?? options.exclude) === undefined;
   const evaluate = compileXPath(expression, spiderPath, { tidiesText });
   context.use.markup ||= !context.inRow;
+  const leavesRow = XPATH_LEAVES_ROW.test(expression);
   return (scope, page) => {
-    const node = page.nodeOf(scope);
+    const node = startOf(scope, leavesRow, page);
     const found = node ? evaluate(node, page.isXml(node), page.budget) : NOTHING;
     return found.length > 0 ? found : foundNothing(expression, node !== undefined, context, page);
   };

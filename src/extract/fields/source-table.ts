@@ -137,8 +137,8 @@ const SOURCES = {
   },
   // Each case is a field, which answers for its own type and for what it reads.
   cases: {
-    compile: async (cases, { context, spiderPath }) => [
-      await (await import('./cases.ts')).casesSource(cases, context, spiderPath.at('cases')),
+    compile: async (cases, { options, context, spiderPath }) => [
+      await (await import('./cases.ts')).casesSource(cases, options.all === true, context, spiderPath.at('cases')),
     ],
     columnType: () => 'unknown',
     reads: () => 'no_body',

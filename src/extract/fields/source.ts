@@ -124,6 +124,10 @@ function readsTableFirst(options: FieldOptions): boolean {
   return options.as === 'table' && findsElements && (options.attr ?? options.variable) === undefined;
 }
 
+/** Whether each of its matches is a whole table, and not what a JSONPath has picked from one. */
+export const findsTables = (options: FieldOptions): boolean =>
+  options.as === 'table' && (options.json === undefined || !readsTableFirst(options));
+
 /** `from` moves only a search. Other sources read the page, or the row's place, wherever they stand. */
 function fromOf(options: FieldOptions): FieldOptions['from'] {
   return namedSources(options).every(({ reads }) => reads === 'scope') ? options.from : undefined;

@@ -207,3 +207,49 @@ test.for([
 ])('in the rows %j, %j is explained', async ([each, a, message]) => {
   expect(await problemsIn({ each, scrape: { a, z: 'b' } })).toEqual([expect.stringContaining(message)]);
 });
+
+describe('keys combined', () => {
+  test('a table inside a JSON answer gives rows', async () => {
+    const table = { json: '$.html', as: 'table' };
+    const fields = { year: { column: 'Year', exclude: 'sup' }, link: { column: 'Files', css: 'a', attr: 'href' } };
+    const rows = [
+      { year: '2026', link: '/a' },
+      { year: '2026', link: null },
+      { year: '2027', link: null },
+    ];
+    expect(await itemsOf({ each: table, scrape: fields }, { html: TABLE })).toEqual(rows);
+    expect(await fieldOf({ ...table, fields }, { html: TABLE })).toEqual(rows);
+  });
+
+  test('a row that has lost elements still sees what is around it', async () => {
+    const page = '<h1>Terms</h1><dl class=main><dt>A<sup>1</sup><dd>a<dt>B<dd>b</dl>';
+    const scrape = {
+      term: '.main :scope',
+      own: { xpath: 'normalize-space(.)' },
+      css: '+ dd',
+      xpath: './following-sibling::dd[1]',
+      count: { xpath: 'count(../dd)' },
+      title: '/*//h1',
+    };
+    expect(await lines({ each: { css: 'dt', exclude: 'sup' }, scrape }, page)).toEqual([
+      'A A a a 2 Terms',
+      'B B b b 2 Terms',
+    ]);
+  });
+
+  test('`exclude` takes an XPath from the root, also for HTML in JSON', async () => {
+    const html = '<p>Tea<i>1</i></p><i>2</i>';
+    expect(await fieldOf({ css: 'p', exclude: '//i' }, html)).toBe('Tea');
+    expect(await fieldOf({ json: '$.html', exclude: '//i' }, { html })).toBe('Tea');
+  });
+
+  test('`all` beside `cases` holds for the case that is chosen', async () => {
+    const cases = [
+      { when: { name: 'none' }, value: 'x' },
+      { when: { name: '2025' }, css: 'li' },
+      { value: ['y', 'z'] },
+    ];
+    const items = await itemsOf({ each: 'section', scrape: { name: 'h2', list: { cases, all: true } } }, BOARD);
+    expect(items.map(({ list }) => list)).toEqual([['a', 'b'], ['x'], ['y', 'z']]);
+  });
+});

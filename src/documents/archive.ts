@@ -8,6 +8,7 @@ const DIRECTORY_END_64 = Buffer.from('PK\x06\x06', 'latin1');
 const DIRECTORY_ENTRY = 0x02014b50;
 /** In the place of a size or an offset, this says that the Zip64 field has it. */
 const IN_ZIP_64 = 0xffffffff;
+const MOST_TRAILING_BLANKS = 64;
 const [STORED, DEFLATED] = [0, 8];
 /** Folders, and what macOS and Windows add unasked. */
 const NO_FILE = /\/$|^__MACOSX\/|(?:^|\/)(?:\.DS_Store|Thumbs\.db)$/;
@@ -27,10 +28,21 @@ export function unpackingError(error: unknown, mostBytes: number): PageError {
   return new PageError('bad_archive', `the file cannot be unpacked: ${cause}`);
 }
 
+/** Scripts often print a line break after the file, which zlib takes for the start of another. */
+function gunzipOnce(packed: Buffer, maxOutputLength: number): Buffer {
+  try {
+    return zlib.gunzipSync(packed, { maxOutputLength });
+  } catch (error) {
+    const blanks = /[\t\n\r ]+$/.exec(packed.subarray(-MOST_TRAILING_BLANKS).toString('latin1'))?.[0];
+    if (!blanks || codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw error;
+    return zlib.gunzipSync(packed.subarray(0, -blanks.length), { maxOutputLength });
+  }
+}
+
 /** Servers often compress a gzip file once more. */
 export function gunzip(packed: Buffer, mostBytes: number): Buffer {
-  const bytes = zlib.gunzipSync(packed, { maxOutputLength: mostBytes });
-  return isGzip(bytes) ? zlib.gunzipSync(bytes, { maxOutputLength: mostBytes }) : bytes;
+  const bytes = gunzipOnce(packed, mostBytes);
+  return isGzip(bytes) ? gunzipOnce(bytes, mostBytes) : bytes;
 }
 
 interface ZipEntry {

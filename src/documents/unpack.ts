@@ -20,6 +20,7 @@ function openZip(bytes: Buffer, mostBytes: number, isOutermost: boolean): Unpack
   if (isWorkbook(zip)) return { sheet: sheetRowsOf(zip), size: zip.size };
   const name = zip.onlyName();
   const content = zip.read(name);
+  if (isGzip(content)) return { bytes: gunzip(content, mostBytes), name };
   // A zipped workbook is a zip in a zip.
   return isOutermost && isZip(content) ? openZip(content, mostBytes, false) : { bytes: content, name };
 }

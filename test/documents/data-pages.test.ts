@@ -147,3 +147,10 @@ test('JSONPath picks from the rows of a CSV page, as from an HTML table', async 
   expect(await itemsOf({ each, scrape: { n: '$.Name' } }, csv, typed('text/csv'))).toEqual([{ n: 'Rose' }]);
   expect(await fieldOf({ as: 'table', json: '$[0].Name' }, csv, typed('text/csv'))).toBe('Ash');
 });
+
+test.each([
+  ['a line break after it', (packed) => Buffer.concat([packed, Buffer.from('\r\n')])],
+  ['a zip around it', (packed) => zipOf({ 'a.csv.gz': packed })],
+])('a gzip file with %s is read', async (_, wrap) => {
+  expect(await tableOf(wrap(zlib.gzipSync('a,b\n1,2\n')), 'application/gzip')).toEqual([{ a: '1', b: '2' }]);
+});

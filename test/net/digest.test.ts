@@ -21,3 +21,25 @@ test.each([
 test.each(['Basic realm="a"', challenge('SHA-1'), 'Digest realm="no nonce"', undefined])('%s gets none', (header) => {
   expect(signerOf(header)).toBeUndefined();
 });
+
+// What curl 7.88 answers to the same challenge.
+test.each([
+  ['MD5-sess', 'OGYxYTBkNDI5ZmE2Yjc4OGE2ZWNjMzcxNjIxODA1ZGI=', 'cc4ddcce9f7d57b25f66221b59692233'],
+  [
+    'SHA-256-sess',
+    'ODk1ODFhYThiM2UyZGRlOGZjOGE5YjZjZTg5MDZlZDU=',
+    '48a83f1cb3b7f99aa8a6282ae7cacc2f93cc3c123c921c0937df9487d5f871ca',
+  ],
+])('%s is answered as curl answers it', (algorithm, cnonce, response) => {
+  expect(signerOf(challenge(algorithm)).sign(GET, cnonce)).toContain(`response="${response}"`);
+});
+
+// The example of RFC 7616, 3.9.2. The hashes printed there are of SHA-512 cut short, so these are the corrected ones.
+test('SHA-512-256 hides a name in UTF-8', () => {
+  const header =
+    'Digest realm="api@example.org", qop="auth", algorithm=SHA-512-256, nonce="5TsQWLVdgBdmrQ0XsxbDODV+57QdFR34I9HAbC/RVvkK", charset=UTF-8, userhash=true';
+  const signer = DigestSigner.from({ 'www-authenticate': header }, { user: 'Jäsøn Doe', password: 'Secret, or not?' });
+  const answer = signer.sign({ method: 'GET', path: '/doe.json' }, 'NTg6RKcb9boFIAS3KrFK9BGeh+iDa/sm6jUMp2wds69v');
+  expect(answer).toContain('username="793263caabb707a56211940d90411ea4a575adeccb7e360aeb624ed06ece9b0b"');
+  expect(answer).toContain('response="3798d4131c277846293534c3edc11bd8a5e4cdcbff78b05db9d95eeb1cec68a5"');
+});

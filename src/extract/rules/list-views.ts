@@ -72,6 +72,8 @@ export class ListViews {
   /** The marks of the rows on earlier pages, if a click led to this one. */
   readonly #earlier: ReadonlySet<string>;
   #shown: Entry[] = [];
+  /** Of the last view that had any. */
+  #lastShown: ReadonlySet<Entry> = new Set();
   #rest: PageResult | undefined;
 
   constructor(private readonly paging?: Paging) {
@@ -91,8 +93,8 @@ export class ListViews {
     const isContinued = continues(view, this.#shown);
     const kept = isContinued ? this.#shown : [];
     for (const [index, entry] of kept.entries()) this.#update(entry, view[index] ?? entry);
-    const used = new Set(kept);
-    this.#shown = view.map((entry, index) => kept[index] ?? this.#place(entry, used));
+    this.#shown = [...kept, ...this.#placeAll(view.slice(kept.length), kept)];
+    if (view.length > 0) this.#lastShown = new Set(this.#shown);
 
     for (const link of links) this.#links.add(link);
     for (const request of requests) this.#requests.set(digestOf(request), request);
@@ -147,15 +149,24 @@ export class ListViews {
     if (isChanged) this.#index(entry);
   }
 
-  /** The entry that this one has shown as before, or else itself as a new one. */
-  #place(entry: Entry, used: Set<Entry>): Entry {
-    const known = this.#byKey.get(entry.key)?.find((other) => !used.has(other));
-    if (!known) {
-      this.#entries.push(entry);
-      this.#index(entry);
-    }
-    used.add(known ?? entry);
-    return known ?? entry;
+  /** For each of a view's entries after `kept`, the one that it has shown as before, or else itself as a new one. */
+  #placeAll(entries: Entry[], kept: Entry[]): Entry[] {
+    const used = new Set(kept);
+    const goesOn = entries.some(({ key }) => !this.#byKey.has(key));
+    // Rows that have gone come back if the list wraps or is redrawn. Where it goes on, they are only equal to those.
+    let isPastGone = goesOn && kept.length > 0;
+    return entries.map((entry) => {
+      const equal = this.#byKey.get(entry.key)?.filter((other) => !used.has(other)) ?? [];
+      const stillShown = equal.find((other) => this.#lastShown.has(other));
+      const known = stillShown ?? (isPastGone ? undefined : equal[0]);
+      if (goesOn && (stillShown || !known)) isPastGone = true;
+      if (!known) {
+        this.#entries.push(entry);
+        this.#index(entry);
+      }
+      used.add(known ?? entry);
+      return known ?? entry;
+    });
   }
 
   /** Views overlap, so their counts cannot be added up. Each is that of the view with the most. */

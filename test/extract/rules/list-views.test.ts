@@ -17,6 +17,14 @@ test.each([
   ['grows', [list('a', 'a'), list('a', 'a', 'a', 'b')], ['a', 'a', 'a', 'b']],
   ['slides', [list('a', 'b'), list('b', 'c'), list('d', 'c')], ['a', 'b', 'c', 'd']],
   ['is replaced, and wraps', [list('a'), list('b'), '', list('a')], ['a', 'b']],
+  ['has equal rows on two pages', [list('a', 'x'), list('b', 'c'), list('d', 'x')], ['a', 'x', 'b', 'c', 'd', 'x']],
+  [
+    'slides on to an equal row',
+    [list('x', 'a'), list('a', 'b'), list('b', 'x', 'c'), list('x', 'c')],
+    ['x', 'a', 'b', 'x', 'c'],
+  ],
+  ['pins a row, and wraps', [list('p', 'a'), list('p', 'b'), list('p', 'c'), list('p', 'a')], ['p', 'a', 'b', 'c']],
+  ['is blank for a moment', [list('a', 'p'), '', list('b', 'p')], ['a', 'p', 'b']],
   ['fills in its images late', [list('a', 'b'), list('a<img src=1>', 'b')], ['a:1', 'b']],
   ['has only pictures', [list('<img src=1>', '<img src=2>'), list('<img src=3>', '<img src=4>')], ['1', '2', '3', '4']],
 ])('each row is written once from a list that %s', async (_name, bodies, items) => {

@@ -215,6 +215,7 @@ export class CrawlLoop {
     const { session, lookupFailure } = this.plan;
     if (lookupFailure) throw lookupFailure;
     if (session) this.#scheduler.continueAfter(Date.now() - session.lastRequestAt);
+    this.transaction.counters.requests += session?.requests ?? 0;
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;

@@ -9,6 +9,7 @@ import type { Plan, Session } from '../spider/compile.ts';
 import { type LoadedSpider, planSpider } from '../spider/load.ts';
 import { type LookupPlan, toLookupTable } from '../spider/lookups.ts';
 import { MOST_TABLE_ROWS } from '../starts/table-file.ts';
+import { originOf } from '../urls/scope.ts';
 import { LoginError } from './requests/login-session.ts';
 import { SingleRequests } from './requests/single-requests.ts';
 import { createLocalVisitor } from './visits/local-visitor.ts';
@@ -40,6 +41,7 @@ async function readPage(plan: Plan, lookup: LookupPlan, context: LookupContext) 
       cookies: visitor.cookies.export(),
       login: visitor.login?.traces,
       lastRequestAt: Date.now(),
+      requests: (plan.session?.requests ?? 0) + requests.made,
     };
     return { result: outcome.result, session };
   } finally {
@@ -72,6 +74,17 @@ function tableIn({ rows }: PageResult, name: string, { warn }: LookupContext): J
   return table.rows;
 }
 
+/** The origins that `--explain` showed decide where credentials go and whether loopback is reached, so no page may add one. */
+function checkOrigins(first: Plan, now: Plan): void {
+  const lookupOrigins = (plan: Plan) => plan.lookups.map(({ request }) => originOf(request.url));
+  const shown = new Set([...first.starts.origins, ...lookupOrigins(first)]);
+  const areStartsSame = [...now.starts.origins].every((origin) => first.starts.origins.has(origin));
+  if (!areStartsSame || !lookupOrigins(now).every((origin) => shown.has(origin)))
+    throw new CrawlError(
+      "A look-up's value changes the host of a URL; write the host out, and use the look-up after its `/`.",
+    );
+}
+
 /** Gives the plan with the values of all its look-ups. One that can't be read is a CrawlError. */
 export async function readLookups(spider: LoadedSpider, first: Plan, context: LookupContext): Promise<Plan> {
   const { run, cwd } = first.context;
@@ -91,6 +104,7 @@ export async function readLookups(spider: LoadedSpider, first: Plan, context: Lo
       throw new CrawlError(`The look-up \`${name}\` could not be read: ${error.message}`);
     }
     plan = { ...(await planSpider(spider, { run, cwd, env: context.env, tables, lookupValues })), session };
+    checkOrigins(first, plan);
   }
   return plan;
 }

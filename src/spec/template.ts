@@ -119,6 +119,8 @@ export function compileTemplate(source: string, allowed: TemplateNames, spiderPa
         if (typeof part === 'string') return part;
         const text = toText(lookUp(part, values));
         if (!encode) return text;
+        // Two slashes at the start would make the value's first segment a host.
+        if (index === 1 && parts[0] === '/' && part.keepsReserved) return encodeReserved(text.replace(/^\/+/, ''));
         if (index > 0 && part.keepsReserved) return encodeReserved(text);
         // URL parsers climb a path at `..` and at `%2E%2E` alike, so such a value is encoded twice.
         if (index > 0 && index < queryAt && /^\.\.?$/.test(text)) return text.replaceAll('.', '%252E');

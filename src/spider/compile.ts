@@ -30,6 +30,8 @@ export interface Session {
   login: LoginTraces | undefined;
   /** In milliseconds since 1970. */
   lastRequestAt: number;
+  /** How many requests the look-ups took. */
+  requests: number;
 }
 
 /** A spider as closures, built once before the first request. */

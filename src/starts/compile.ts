@@ -41,7 +41,8 @@ const MOST_ORIGINS = 1_000_000;
 function namesInOrigin(url: Template): string[] {
   const mark = (name: string) => `~~${url.names.indexOf(name)}~~`;
   const marked = url.url(Object.fromEntries(url.names.map((name) => [name, mark(name)])));
-  const origin = /^(?:[^/?#]*\/\/+)?[^/?#]*/.exec(marked)?.[0] ?? '';
+  // URL parsers pass over tabs and line breaks, and take any number of slashes before a host.
+  const origin = /^(?:[^/?#]*(?:\/\/|:))?[/\\\s]*[^/?#]*/.exec(marked)?.[0] ?? '';
   return url.names.filter((name) => origin.includes(mark(name)));
 }
 

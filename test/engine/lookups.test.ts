@@ -48,8 +48,9 @@ const allText = (dir) =>
 
 test('a token comes with its cookies, serves the next look-up, is never stored, and is not needed offline', async () => {
   const { site, spider } = await tokenSite({ cache: true });
-  const { items, stderr } = await spider.run(['--log-level', 'debug']);
+  const { items, stderr, summary } = await spider.run(['--log-level', 'debug']);
   expect(items, stderr).toEqual(ITEMS);
+  expect(summary.requests).toBe(site.requests.length + site.robotsRequests.length);
   expect(site.paths()).toEqual(['/', '/2', '/app', '/old-towns', '/towns']);
   expect(site.requests[0].headers).not.toHaveProperty('x-token');
   expect(stderr + allText(spider.dir)).not.toContain('t0ken');
@@ -115,6 +116,17 @@ test("another origin's look-up is shown by --explain, and gets none of the spide
   expect(other.requests[0].headers).not.toHaveProperty('authorization');
 });
 
+test('a look-up that turns out to change an origin fails the run', async () => {
+  const other = await serve({ '/': '<h1>Other</h1>' });
+  const site = await serve({ '/app': `<b>@${new URL(other.url).host}/</b>` });
+  const { code, summary } = await project({
+    start_urls: [{ url: `{{ s }}/${new URL(site.url).host}{{ +lookups.token }}`, for: { s: ['http://'] } }],
+    lookups: { token: { url: `${site.url}/app`, value: 'b' } },
+  }).run();
+  expect([code, summary.error]).toEqual([1, expect.stringContaining('changes the host of a URL')]);
+  expect([...other.requests, ...other.robotsRequests]).toEqual([]);
+});
+
 test('a table in a file gives the first value of a key, with a warning', async () => {
   const site = await serve({ '/': '<li>E<li>Z<li>7' });
   const lookups = { towns: { file: 'towns.csv', key: 'code', value: 'name' } };
@@ -132,6 +144,7 @@ const TOKEN = { url: 'https://site.example/app', value: 'b' };
 test.each([
   [{ start_urls: ['https://{{ lookups.token }}/'] }, 'a look-up cannot choose the host'],
   [{ start_urls: ['https://site.example{{ +lookups.token }}'] }, 'a look-up cannot choose the host'],
+  [{ start_urls: ['https:/site.example{{ +lookups.token }}'] }, 'a look-up cannot choose the host'],
   [{ proxy: '{{ lookups.token }}' }, 'a look-up can be sent in a request to the site, but not used here'],
   [{ rules: [{ scrape: { a: { value: '{{ lookups.token }}' } } }] }, 'but not used here'],
   [{ rules: [{ scrape: { a: { transform: { lookup: 'token' } } } }] }, '`token` is one value and no table'],

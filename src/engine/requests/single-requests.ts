@@ -15,6 +15,8 @@ import { Scheduler } from './scheduler.ts';
 /** Makes requests that may overlap, and that wait for permits as in a run. Close it when done. */
 export class SingleRequests {
   readonly router: Router;
+  /** How many requests were made, as a run counts them. */
+  made = 0;
   readonly #mask: SecretMask;
   readonly #scheduler: Scheduler;
   readonly #requester: Requester;
@@ -29,8 +31,9 @@ export class SingleRequests {
   ) {
     const { settings, context, session } = plan;
     this.#mask = new SecretMask(context.secrets);
-    // Nothing is counted or logged, and there is no frontier: each load asks for its own permit.
-    const observer = { log: () => {} };
+    // Nothing is logged, and there is no frontier: each load asks for its own permit.
+    const countOne = () => void this.made++;
+    const observer = { log: () => {}, attempted: countOne, sideRequest: countOne };
     const scheduler = new Scheduler(settings.rateLimit, settings.concurrency, {
       mayStart: () => true,
       next: () => undefined,

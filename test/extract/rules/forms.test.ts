@@ -43,6 +43,12 @@ test('`for` fills a URL, with a variable that is named like a group, and a raw b
   expect(await follow(entry, '')).toEqual([`/p/1 <a>${SITE}/</a>`, `/p/2 <a>${SITE}/</a>`]);
 });
 
+test('`+` keeps a path on its site, whether or not it begins with a slash', async () => {
+  const rule = { each: 'li', scrape: { path: ':scope' }, follow: { url: '/{{ +item.path }}' } };
+  const { links } = await extract(rule, '<li>a/b?c=d e<li>/news/1<li>//other.example/');
+  expect(links).toEqual([`${SITE}/a/b?c=d%20e`, `${SITE}/news/1`, `${SITE}/other.example/`]);
+});
+
 const aspNet = (link) => `<form method=post action=/list.aspx><input type=hidden name=__VIEWSTATE value=v1>
   <input type=hidden name=__EVENTTARGET><input type=submit name=search>${link}</form>`;
 

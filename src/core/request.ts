@@ -13,6 +13,15 @@ export interface HttpRequest {
   body?: string;
   /** It is the same as the request before it, and is sent for a new answer. This number tells the two apart. */
   again?: number;
+  /** Its answer may depend on this search, so it is no duplicate of the same request in another. */
+  search?: Search | undefined;
+}
+
+/** A form that `follow` posted, with its redirects and next pages. A site may keep it in the session. */
+export interface Search {
+  id: string;
+  /** The spider paths of the entries of `follow` that led here, the outermost first. */
+  entries: string[];
 }
 
 /** What one page of a list held: a hash of all of it, and the short hashes of its rows, joined. */

@@ -47,9 +47,10 @@ export class CacheStore {
   }
 
   /** Secrets are concealed first, so that a new token finds the old responses. */
-  keyOf({ method = 'GET', url, headers, body = '', again }: HttpRequest): string {
+  keyOf({ method = 'GET', url, headers, body = '', again, search }: HttpRequest): string {
     const named = Object.entries({ ...this.#spiderHeaders, ...headers }).sort(([a], [b]) => (a < b ? -1 : 1));
     if (again !== undefined) named.push(['', String(again)]);
+    if (search) named.push(['', search.id]);
     return hash('sha256', JSON.stringify([method, url, body, ...named.flat()].map(this.mask.conceal)), 'base64url');
   }
 

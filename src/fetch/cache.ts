@@ -36,7 +36,7 @@ class CachingFetcher implements Fetcher {
     const found = options.sink ? undefined : this.store.get(key, request.url);
     // A head that was stored without its body serves only a request that wants no body either.
     const stored = found && (found.body || options.wantsBody?.(found) === false) ? found : undefined;
-    if (stored && (this.offline || this.#isFresh(stored))) {
+    if (stored && (this.offline || this.#isFresh(stored, request))) {
       this.store.touch(key);
       return this.#replay(stored, 'fresh', options);
     }
@@ -78,11 +78,11 @@ class CachingFetcher implements Fetcher {
     this.store.close(this.offline ? undefined : this.plan.cache?.keepMs);
   }
 
-  /** A redirect that set a cookie has to happen again, as the cookie is not stored. */
-  #isFresh({ status, storedAt, setCookie }: CachedResponse): boolean {
+  /** A redirect that set a cookie, or answered a form, has to happen again, as the session is not stored. */
+  #isFresh({ status, storedAt, setCookie }: CachedResponse, { search, method }: HttpRequest): boolean {
     const age = Date.now() - storedAt;
-    const isCookieRedirect = setCookie && status >= 300;
-    return age >= 0 && age < (this.plan.cache?.maxAgeMs ?? 0) && !isError(status) && !isCookieRedirect;
+    const changesSession = (setCookie || (search && method === 'POST')) && status >= 300;
+    return age >= 0 && age < (this.plan.cache?.maxAgeMs ?? 0) && !isError(status) && !changesSession;
   }
 
   #replay(stored: CachedResponse, cached: HttpResponse['cached'], options: FetchOptions): HttpResponse {

@@ -8,6 +8,10 @@ const MOST_HOSTS = 10_000;
 const MOST_BUFFERED = 10_000;
 const MOST_PER_LOAD = 256;
 
+/** Of a host's requests with these priorities, one at a time is given out. They lie above those of any rule. */
+export const SERIAL_PRIORITIES = { lowest: 1001, highest: 1999 };
+const isSerial = (priority: number) => priority >= SERIAL_PRIORITIES.lowest && priority <= SERIAL_PRIORITIES.highest;
+
 export interface KeyedRequest {
   /** What makes two requests the same. */
   key: string;
@@ -36,6 +40,8 @@ interface HostQueue {
   buckets: Bucket[];
   /** Requests that were taken and are not done. They stay on disk until they are. */
   taken: number;
+  /** One of them has a serial priority. */
+  hasSerialTaken?: boolean;
 }
 
 /** The requests that are not done yet: all on disk, with a bounded window in memory. */
@@ -122,11 +128,13 @@ export class Frontier {
     const queue = this.#hosts.get(host);
     if (!queue) return undefined;
     for (const bucket of queue.buckets) {
+      if (queue.hasSerialTaken && isSerial(bucket.priority)) continue;
       if (bucket.buffer.length === 0 && bucket.moreOnDisk) this.#load(host, bucket);
       const queued = bucket.buffer.shift();
       if (!queued) continue;
       this.#buffered--;
       queue.taken++;
+      queue.hasSerialTaken ||= isSerial(bucket.priority);
       return queued;
     }
     this.#forgetIfEmpty(host, queue);
@@ -139,6 +147,10 @@ export class Frontier {
     const queue = this.#hosts.get(host);
     if (!queue) return;
     queue.taken--;
+    if (isSerial(priority)) {
+      queue.hasSerialTaken = false;
+      this.#onWork(host);
+    }
     this.#forgetIfEmpty(host, queue);
   }
 

@@ -51,6 +51,7 @@ const requestKeys = {
   rule: integer,
   row: object(),
   again: integer,
+  search: object({ id: word, entries: listOf(text) }),
   paging: object({ number: integer }, { base: text, link: text }),
   sitemap: integer,
   // It would have the worker write a file.

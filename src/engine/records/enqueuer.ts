@@ -11,6 +11,7 @@ import { LinkDepths } from './link-depths.ts';
 import { FILE_PRIORITY, type Routed, Router } from './router.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { RunTransaction } from './run-transaction.ts';
+import { SearchWatch } from './search-watch.ts';
 import { TrapWatch } from './trap-watch.ts';
 
 const RECENT_LINKS = 25_000;
@@ -22,6 +23,7 @@ export type Enqueued = { key: string; depth?: number; skipped?: undefined } | { 
 export class Enqueuer {
   readonly router: Router;
   readonly #traps: TrapWatch;
+  readonly #searches: SearchWatch;
   /** Only with `limits.depth`. */
   readonly depths: LinkDepths | undefined;
   // Most links on a page were on the pages just before it. Two generations bound the memory.
@@ -39,6 +41,7 @@ export class Enqueuer {
   ) {
     this.router = new Router(plan);
     this.#traps = new TrapWatch(reporter, transaction.state.seen);
+    this.#searches = new SearchWatch(this.router, reporter, transaction.state.seen);
     const { depth: limit } = plan.settings.limits;
     if (Number.isFinite(limit))
       this.depths = new LinkDepths(transaction.state, limit, (link, referrer, depth) => {
@@ -117,6 +120,7 @@ export class Enqueuer {
         this.#addToFrontier(hopKey, routed);
         return { key: hopKey, isLoop: true };
       }
+      if (this.plan.fetch.keepsCookies) this.#searches.checkRedirect(request, routed);
     }
     return this.#enqueue(routed, to.url, request.url);
   }
@@ -124,6 +128,7 @@ export class Enqueuer {
   /** Queues a failed request again. The rounds of a redirect loop are forgotten, but not whose hops they were. */
   retry({ key, request }: QueuedRequest): void {
     const { chain } = request;
+    this.#searches.checkRetry(request);
     this.#addToFrontier(key, chain ? { ...request, chain: { ...chain, keys: [...new Set(chain.keys)] } } : request);
   }
 
@@ -146,6 +151,7 @@ export class Enqueuer {
     if (routed.kind === 'page' && this.#isKnownByOtherKey(routed, key)) return skip('duplicate');
     const isNew = this.transaction.state.seen.addIfNew(key);
     const depth = routed.kind === 'page' ? this.depths?.reach(key, routed.depth, isNew) : undefined;
+    if (isNew && routed.search) this.#searches.note(routed);
     if (!isNew) this.reporter.skip('duplicate', url, referrer);
     else if (this.#closedBy && routed.kind !== 'file') return skip(this.#closedBy);
     else this.#addToFrontier(key, routed);

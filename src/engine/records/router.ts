@@ -10,11 +10,13 @@ import {
   isWebUrl,
   NO_RULE,
   type PageRequest,
+  type Search,
   type SitemapRequest,
 } from '../../core/request.ts';
 import { lookupValuesIn, SecretMask } from '../../core/secrets.ts';
 import type { RulePlan } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
+import { SERIAL_PRIORITIES } from '../../state/frontier.ts';
 import { hostOf, Scope } from '../../urls/scope.ts';
 import { trapOf } from '../../urls/traps.ts';
 import { type Failed, failed } from '../visits/visit.ts';
@@ -29,6 +31,12 @@ const MOST_SITEMAP_LEVELS = 10;
 
 /** A request that may be queued, or the reason why it may not. */
 export type Routed<Request extends CrawlRequest = CrawlRequest> = Request | UrlSkip;
+
+/** A search is finished before the next begins: first its redirects, then the forms on its page, then its next page. */
+function searchPriority({ entries }: Search, { chain, paging }: PageRequest): number {
+  const { lowest, highest } = SERIAL_PRIORITIES;
+  return chain ? highest : Math.min(lowest + 2 * entries.length + (paging ? 1 : 0), highest);
+}
 
 /** Picks each URL's rule, and skips those that the spider may not fetch. It knows nothing of what was seen. */
 export class Router {
@@ -136,13 +144,14 @@ export class Router {
   }
 
   /** The part of a request's key that does not depend on who reads it. */
-  targetOf({ url, method, body, again }: HttpRequest): string {
+  targetOf({ url, method, body, again, search }: HttpRequest): string {
     // `/#/` is where a script sends `/`.
     const route = routeOf(url);
     const page = route
       ? this.plan.canonical.key(withoutFragment(url)) + route.replace(/^#!?\/$/, '')
       : this.plan.canonical.key(url);
-    const canonical = again === undefined ? page : `${page} ${again}`;
+    const repeated = again === undefined ? page : `${page} ${again}`;
+    const canonical = search ? `${repeated} ${search.id}` : repeated;
     return method === undefined && body === undefined
       ? canonical
       : `${canonical} ${method} ${hash('sha1', this.#lookupMask.conceal(body ?? ''), 'base64')}`;
@@ -150,6 +159,9 @@ export class Router {
 
   priorityOf(request: CrawlRequest): number {
     if (request.kind === 'file') return FILE_PRIORITY;
+    // Without cookies there is no session for searches to share.
+    if (request.kind === 'page' && request.search && this.plan.fetch.keepsCookies)
+      return searchPriority(request.search, request);
     if (request.chain) return HOP_PRIORITY;
     if (request.kind === 'sitemap') return SITEMAP_PRIORITY;
     return this.plan.extraction.rules[request.rule]?.priority ?? 0;

@@ -48,14 +48,21 @@ export class BrowserList implements ListReader {
 
   resultAt({ pages, hasMoved, isAtMax, doubt, next }: ListEnd): PageResult {
     const { result, memory } = this.#views;
-    const { rule, row } = this.options.request;
+    const { rule, row, search } = this.options.request;
     if (hasMoved) result.hasPaged = true;
     if (doubt !== undefined) result.doubt = doubt;
     if (isAtMax) {
       result.skipped ??= {};
       tally(result.skipped, 'max_pages');
     }
-    if (next && memory) result.next = { ...next, rule, ...(row && { row }), paging: { number: pages + 1, ...memory } };
+    if (next && memory)
+      result.next = {
+        ...next,
+        rule,
+        ...(row && { row }),
+        ...(search && { search }),
+        paging: { number: pages + 1, ...memory },
+      };
     return result;
   }
 }

@@ -12,6 +12,7 @@ import { checkUsed, combinations, compileVariables } from '../../starts/variable
 import type { FieldContext } from '../fields/find.ts';
 import type { Match, PageContext } from '../fields/page-context.ts';
 import { compileForm, type FormSender } from './forms.ts';
+import { Searches } from './searches.ts';
 import { compileTargets, type FindUrls, webUrl } from './targets.ts';
 
 /** A plain link, whose URL picks its rule, or a request with keys of its own. */
@@ -71,12 +72,24 @@ function byUrl(written: string, allowed: TemplateNames, spiderPath: SpiderPath):
   };
 }
 
-function byForm(sender: FormSender, all: boolean): Destinations {
+function byForm(sender: FormSender, { fields, all }: FollowEntry, spiderPath: SpiderPath): Destinations {
+  const searches = new Searches(spiderPath);
+  const isSameOnEachPage = fields !== undefined && !sender.names.some((name) => /^item\.|^page\.url$/.test(name));
   return {
     names: sender.names,
     find(scope, page) {
       const forms = sender.find(scope, page).slice(0, all ? undefined : 1);
-      return (values) => forms.map((form) => sender.request(form, values, page));
+      return (values) => {
+        // Results often show their form again, with new hidden inputs that would make each search look new.
+        if (forms.length > 0 && isSameOnEachPage && searches.ledTo(page)) {
+          tally(page.skipped, 'duplicate', forms.length);
+          return [];
+        }
+        return forms.map((form) => {
+          const request = sender.request(form, values, page);
+          return request.method === 'POST' ? { ...request, search: searches.of(request, page) } : request;
+        });
+      };
     },
   };
 }
@@ -115,7 +128,8 @@ async function compileEntry(entry: FollowEntry, outer: FieldContext, spiderPath:
   const allowed = { secrets: true, lookups: true, item: context.item, extra };
   const keys = compileRequestKeys(entry, allowed, spiderPath);
   let destinations: Destinations;
-  if (form !== undefined) destinations = byForm(compileForm({ form, fields }, allowed, context, spiderPath), all);
+  if (form !== undefined)
+    destinations = byForm(compileForm({ form, fields }, allowed, context, spiderPath), { fields, all }, spiderPath);
   else if (url !== undefined) destinations = byUrl(url, allowed, spiderPath.at('url'));
   else destinations = byField(await compileTargets(field, all, context, spiderPath));
   const names = [...destinations.names, ...keys.names];

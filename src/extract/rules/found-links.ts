@@ -43,8 +43,7 @@ export class FoundLinks {
     for (const extractor of extractors) {
       const targets = extractor.targets(scope, this.page);
       // The forms of all rows may go to one address, which then says nothing about the row.
-      const urls =
-        this.page.content && targets.filter((target) => isPlain(target) || !target.headers?.origin).map(urlOf);
+      const urls = this.page.content && targets.filter((target) => isPlain(target) || !target.search).map(urlOf);
       if (urls?.length) this.page.content?.push(urls);
       if (extractor.carries) carries = this.#carry(carries ?? [[]], extractor, targets, row);
       else this.#add(extractor, targets, row);

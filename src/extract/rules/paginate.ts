@@ -80,7 +80,7 @@ export async function compilePaginate(
   return {
     ...pagination,
     next(page, memory) {
-      const { url, method, headers, body, rule, paging } = page.input.request;
+      const { url, method, headers, body, rule, paging, search } = page.input.request;
       const kept = { url, ...(method && { method }), ...(headers && { headers }), ...(body !== undefined && { body }) };
       const found = nextRequest(kept, page);
       if (!found) return undefined;
@@ -90,7 +90,8 @@ export async function compilePaginate(
         return undefined;
       }
       const { request, isSame, ...position } = found;
-      return { ...request, ...(isSame && { again: number }), rule, paging: { number, ...position, ...memory } };
+      const marks = { ...(isSame && { again: number }), ...(search && { search }) };
+      return { ...request, ...marks, rule, paging: { number, ...position, ...memory } };
     },
   };
 }

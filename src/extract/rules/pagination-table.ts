@@ -102,6 +102,15 @@ function withoutForeignToken(request: HttpRequest, url: string, page: PageContex
 /** An API wants its next link asked as the first page was. If the first try shows otherwise, `link` is tried with GET. */
 function toUrl(request: HttpRequest, url: string | undefined, page: PageContext): NextPage | undefined {
   if (!url) return undefined;
+  // A browser does not send a page's form again to follow a link.
+  if (page.input.request.search && page.body.kind === 'html') {
+    const {
+      'content-type': _type,
+      origin: _origin,
+      ...headers
+    } = withoutForeignToken(request, url, page).headers ?? {};
+    return { request: { url, headers } };
+  }
   const isFirstTry = request.method === 'POST' && !page.input.request.paging;
   return { request: { ...withoutForeignToken(request, url, page), url }, ...(isFirstTry && { link: url }) };
 }

@@ -16,6 +16,14 @@ export interface Exported {
   position: Json;
 }
 
+/** For an output that is to get only the items that it refused. The state knows those of the newest run. */
+function remainderFor(state: StateStore, run: RunRecord, { label, keepsRepeats }: OutputPlan) {
+  if (!keepsRepeats || state.runs.latest()?.id !== run.id) return undefined;
+  const cursor = state.cursors.all().get(label);
+  const seqs = new Set(state.refusals.of(label));
+  return cursor?.finished && seqs.size > 0 ? { position: cursor.position, seqs } : undefined;
+}
+
 async function writeItems(state: StateStore, run: RunRecord, plan: OutputPlan, context: OutputContext) {
   const refused: number[] = [];
   let known = 0;
@@ -24,12 +32,15 @@ async function writeItems(state: StateStore, run: RunRecord, plan: OutputPlan, c
   };
   const output = await plan.create({ ...context, onKnown, onRefused: (seq) => refused.push(seq) });
   const summary = summarize(state.folder.spider, run, { reason: run.reason ?? 'stopped' });
-  let { position } = await output.open(undefined);
+  const remainder = remainderFor(state, run, plan);
+  let { position } = await output.open(remainder?.position);
   let offered = 0;
   try {
     for (const batch of state.journal.batches(run.firstSeq, run.releasedSeq)) {
       const items = batch.filter((entry) => entry.kind === 'item' && (plan.accepts?.(entry) ?? true));
-      if (items.length > 0) position = await output.write(items);
+      const lacking = remainder ? items.filter(({ seq }) => remainder.seqs.has(seq)) : items;
+      if (lacking.length > 0) position = await output.write(lacking);
+      onKnown(items.length - lacking.length);
       offered += items.length;
     }
   } catch (error) {

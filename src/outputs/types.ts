@@ -53,6 +53,8 @@ export interface OutputPlan {
   kinds: readonly JournalEntry['kind'][];
   /** It replaces what earlier runs wrote. */
   overwrites?: boolean;
+  /** It can refuse items, and would get the others twice if it were offered them all again. */
+  keepsRepeats?: boolean;
   /** Its `rule` and `when`. */
   accepts?(entry: ItemEntry): boolean;
   /** The key fields of its `changed`. */

@@ -1095,7 +1095,7 @@ export interface ElasticsearchOutput {
     [k: string]: unknown;
   };
   /**
-   * The mappings of the index, if it has to be made.
+   * Mappings for the index, if it has to be made. The fields that they leave out are mapped by their types.
    */
   mappings?: {
     [k: string]: unknown;

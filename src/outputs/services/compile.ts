@@ -22,7 +22,7 @@ import { compileKey, compileName } from './names.ts';
 import type { ServiceTarget, SqliteTarget } from './targets.ts';
 
 type ServiceOutput = SqliteOutput | PostgresOutput | ElasticsearchOutput | MongodbOutput | WebhookOutput;
-type ServicePlan = Pick<OutputPlan, 'label' | 'kinds' | 'create'>;
+type ServicePlan = Pick<OutputPlan, 'label' | 'kinds' | 'keepsRepeats' | 'create'>;
 
 const ITEMS = ['item'] as const;
 
@@ -158,6 +158,7 @@ export function compileWebhook(output: WebhookOutput, spiderPath: SpiderPath): S
   return {
     label,
     kinds: ['item', 'request', 'log'],
+    keepsRepeats: true,
     create: async (context) => new (await import('./webhook.ts')).Webhook(target, context),
   };
 }

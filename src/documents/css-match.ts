@@ -158,6 +158,8 @@ function unknownPseudo(name: string, previous: Selector | undefined): string {
   if (JQUERY_POSITIONS.includes(name)) return `\`:${name}\` can stand inside \`:not()\` and \`:has()\`, but not here`;
   const unknown = `unknown pseudo-class \`:${name}\``;
   if (name === 'text' || name === 'attr') return `${unknown}; did you mean \`::${name}\`?`;
+  if (name === 'visible' || name === 'hidden')
+    return `${unknown}; style sheets are not applied, so test an attribute or a class, as in \`:not([hidden])\``;
   const near = didYouMean(name, [...LIBRARY_PSEUDOS, ...OWN_PSEUDOS, ...JQUERY_POSITIONS]);
   if (previous?.type === 'attribute' && previous.ignoreCase === 'quirks') {
     const escaped = `${previous.name === 'id' ? '#' : '.'}${previous.value.replaceAll(':', '\\:')}\\:${name}`;

@@ -45,7 +45,7 @@ export function linesOf(node: AnyNode): string {
   if (!('children' in node)) return textOf(node);
   const isPreformatted = (inner: AnyNode) => isElement(inner) && PREFORMATTED.has(inner.name);
   const gapAt = (element: Element) => (!standsApart(element) ? '' : CELLS.has(element.name) ? ' ' : '\n');
-  let openPreformatted = Number(isPreformatted(node));
+  let openPreformatted = Number(isPreformatted(node) || (node.parent !== null && isPreformatted(node.parent)));
   let text = '';
   visitBelow(node, {
     enter(inner) {

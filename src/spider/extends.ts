@@ -3,13 +3,15 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../core/errors.ts';
 import { realPath } from '../core/real-path.ts';
+import { didYouMean } from '../core/suggest.ts';
 import { pathInFolder } from '../spec/file-paths.ts';
-import { mergeSpiders } from './merge.ts';
+import { itemsOf, mergeSpiders, nameOf } from './merge.ts';
 import { readSpiderText } from './read.ts';
 import {
   childOf,
   errorAt,
   type LocatedProblem,
+  type MapNode,
   type Origin,
   type ParentFile,
   type SourceNode,
@@ -84,11 +86,41 @@ export async function readParents(root: SourceNode | undefined, file: string, di
   return result;
 }
 
+/** The names under every `rule` key. */
+function namedRules(node: SourceNode): unknown[] {
+  if (node.kind === 'scalar') return [];
+  if (node.kind === 'list') return node.items.flatMap(namedRules);
+  return [...node.entries].flatMap(([key, { node: value }]) =>
+    key === 'rule' && value.kind === 'scalar' ? [value.value] : namedRules(value),
+  );
+}
+
+/** A misspelt name would not merge, but make a new rule that matches every URL. `roots` begins with the spider's. */
+function misspeltRules(roots: MapNode[]): LocatedProblem[] {
+  const named = new Set(roots.flatMap(namedRules));
+  const rulesByFile = roots.map((root) => childOf(root, 'rules')).map((rules) => (rules ? itemsOf(rules) : []));
+  return rulesByFile.flatMap((rules, depth) => {
+    const inherited = rulesByFile
+      .slice(depth + 1)
+      .flat()
+      .map(nameOf)
+      .filter((name) => typeof name === 'string');
+    return rules.flatMap((rule): LocatedProblem[] => {
+      const name = nameOf(rule);
+      if (typeof name !== 'string' || inherited.includes(name) || named.has(name) || childOf(rule, 'match')) return [];
+      const hint = didYouMean(name, inherited);
+      const message = `no parent has a rule \`${name}\`, so this is a new rule for every URL${hint}`;
+      return hint ? [{ ...errorAt('value', message, childOf(rule, 'name')?.origin), severity: 'warning' }] : [];
+    });
+  });
+}
+
 /** The whole spider. It has no tree if a parent cannot be read as one. */
 export function withParents(own: ParseResult, parents: readonly ParentFile[]): ParseResult {
   if (parents.length === 0) return own;
   const files = [own, ...parents.map(parseParent)];
   const problems = files.flatMap((parsed) => parsed.problems);
   const roots = files.flatMap(({ root }) => (root?.kind === 'map' ? root : []));
-  return { root: roots.length === files.length ? roots.reduceRight(mergeSpiders) : undefined, problems };
+  if (roots.length < files.length) return { root: undefined, problems };
+  return { root: roots.reduceRight(mergeSpiders), problems: [...problems, ...misspeltRules(roots)] };
 }

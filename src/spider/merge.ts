@@ -7,7 +7,7 @@ import { childOf, type MapNode, type SourceNode } from './source.ts';
 
 type Merge = (parent: SourceNode, child: SourceNode, schema: Schema) => SourceNode;
 
-const itemsOf = (node: SourceNode) => (node.kind === 'list' ? node.items : [node]);
+export const itemsOf = (node: SourceNode) => (node.kind === 'list' ? node.items : [node]);
 const keysIn = (map: MapNode) => [...map.entries.keys()];
 
 /** Only where it is spelt out: a key with no value is a mistake, and is reported. */
@@ -75,7 +75,7 @@ function mergeValues(parent: SourceNode, child: SourceNode, schema: Schema): Sou
   return mergeMaps(longForm(parent, form, parent.origin), child, form);
 }
 
-function nameOf(rule: SourceNode): unknown {
+export function nameOf(rule: SourceNode): unknown {
   const name = childOf(rule, 'name');
   return name?.kind === 'scalar' ? name.value : undefined;
 }

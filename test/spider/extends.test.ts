@@ -179,3 +179,11 @@ rules: { name: r, paginate: { next: a }, scrape: { a: { css: h1 }, b: { xpath: /
     { name: 'r', paginate: { next: 'a', max: 3 }, scrape: { a: { css: 'h1' }, b: { xpath: '//pre', json: '$.b' } } },
   ]);
 });
+
+test("a rule whose name nearly is a parent's draws a warning, unless something leads to it", async () => {
+  const reportOn = (rules) => report({ 'base.yaml': BASE, 's.yaml': `${CHILD}rules: ${rules}\n` });
+  const warning = 's.yaml:4 no parent has a rule `pages`, so this is a new rule for every URL; did you mean `page`?';
+  expect(await reportOn('{ name: pages, scrape: { a: a } }')).toContain(warning);
+  const named = '[{ name: page, follow: { css: a, rule: pages } }, { name: pages, scrape: { a: a } }]';
+  expect(await reportOn(named)).toEqual([]);
+});

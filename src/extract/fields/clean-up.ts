@@ -75,11 +75,20 @@ function regexStage(pattern: string, every: boolean, path: string, spiderPath: S
   });
 }
 
+type SourceTest = (page: PageContext) => boolean;
+
+/** Asks something of a field's source. With `cases`, that is the source of the case that gave the value. */
+function sourceTest(options: FieldOptions, holds: (source: FieldOptions) => boolean): SourceTest {
+  if (options.cases) return ({ chosenCase }) => holds(chosenCase ?? options);
+  const answer = holds(options);
+  return () => answer;
+}
+
 /** A field, as the stages that read its values need it. */
 interface CleanedField {
   options: FieldOptions;
   path: string;
-  isStructured: boolean;
+  isStructured: SourceTest;
   readsNumber: boolean;
   spiderPath: SpiderPath;
 }
@@ -97,7 +106,7 @@ function valueContextOf(
 ): ValueContext {
   return {
     now: page.input.fetchedAt,
-    isStructured,
+    isStructured: isStructured(page),
     readsNumber,
     guessed(guess) {
       page.guessed = (page.guessed ?? new Set<string>()).add(path);
@@ -135,10 +144,12 @@ function readsSrcset({ attr, json, css, xpath }: FieldOptions): boolean {
 async function compileConversion(type: ValueType, field: CleanedField) {
   const { options, spiderPath } = field;
   if (type === 'url') {
-    const hrefIn = readsSrcset(options) ? (text: string) => largestImage(text) ?? text : (text: string) => text;
-    return (value: Json, { body, budget }: PageContext) => {
-      const url = typeof value === 'object' ? undefined : resolveUrl(hrefIn(String(value)), body);
-      budget.spendOn(url);
+    const isSrcset = sourceTest(options, readsSrcset);
+    return (value: Json, page: PageContext) => {
+      if (typeof value === 'object') return undefined;
+      const text = String(value);
+      const url = resolveUrl((isSrcset(page) && largestImage(text)) || text, page.body);
+      page.budget.spendOn(url);
       return url;
     };
   }
@@ -201,7 +212,7 @@ export async function compileCleanUp(
   const field: CleanedField = {
     options,
     path,
-    isStructured: isStructuredField(options, context),
+    isStructured: sourceTest(options, (source) => isStructuredField(source, context)),
     readsNumber: isNumberField(options),
     spiderPath,
   };

@@ -28,8 +28,9 @@ function typeOfMatch(options: FieldOptions): ColumnType {
   if (options.cases) return commonTypeOf(options.cases.filter(({ value }) => value !== null).map(columnTypeOf));
   if (options.fields || (options.as === 'table' && !options.json)) return 'json';
   if (options.json) return options.as === undefined || options.as === 'table' ? 'unknown' : 'string';
-  // With no source or attribute, it is the row, which may be any JSON value.
-  return namedSources(options)[0]?.columnType ?? ((options.attr ?? options.column) ? 'string' : 'unknown');
+  // With no source, it is the row, which may be any JSON value unless a key reads it as an element.
+  const readsElement = (options.attr ?? options.column ?? options.exclude) !== undefined || options.as === 'lines';
+  return namedSources(options)[0]?.columnType ?? (readsElement ? 'string' : 'unknown');
 }
 
 function typeOfValue(options: FieldOptions): ColumnType {

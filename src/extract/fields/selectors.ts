@@ -76,6 +76,8 @@ export function cssStage(selector: string, options: FieldOptions, context: Field
   }
   if ((css.attr || css.ownText) && options.exclude !== undefined)
     spiderPath.error('conflict', '`exclude` needs an element, but the selector ends in `::text` or `::attr()`');
+  if (context.inRow && context.rows?.at(-1)?.isTable && options.column === undefined)
+    spiderPath.warn('selector', 'in the row of a table, CSS finds nothing without `column`, which names the cell');
   context.use.markup ||= !context.inRow;
   const leavesRow = CSS_LEAVES_ROW.test(selector);
   const search: Find = (scope, page, all) => {

@@ -88,6 +88,7 @@ describe("Scrapy's selectors", () => {
     ['.md:flex', 'write `.md\\:flex`'],
     ['#form:name', 'write `#form\\:name`'],
     ['.w-1/2', 'is written `\\/`'],
+    ['a:visible', 'style sheets are not applied'],
     ['dc:creator', '`dc|creator`'],
   ])('%s is explained', async ([selector, message]) => expect(await problemOf(selector)).toContain(message));
 });

@@ -243,6 +243,30 @@ describe('keys combined', () => {
     expect(await fieldOf({ json: '$.html', exclude: '//i' }, { html })).toBe('Tea');
   });
 
+  test('a type beside `cases` goes by the source of the case that is chosen', async () => {
+    const page = '<meta name=lat content=52.372><p id=a>1.234</p><p id=b>1.234</p><img srcset="/s.jpg 1x, /l.jpg 2x">';
+    const scrape = {
+      id: { attr: 'id', internal: true },
+      number: { cases: [{ when: { id: 'a' }, meta: 'lat' }, { css: ':scope' }], type: 'number', locale: 'de' },
+      image: { cases: [{ when: { id: 'a' }, from: 'page', css: 'img', attr: 'srcset' }], type: 'url' },
+    };
+    expect(await lines({ each: 'p', scrape }, page)).toEqual([`a 52.372 ${SITE}/l.jpg`, 'b 1234 null']);
+  });
+
+  test('CSS in the row of a table is pointed to `column`', async () => {
+    const scrape = { link: 'a', title: { from: 'page', css: 'h1' }, file: { column: 'Files', css: 'a' } };
+    expect(await problemsIn({ each: { css: 'table', as: 'table' }, scrape })).toEqual([
+      expect.stringMatching(/scrape\.link: .*without `column`/),
+    ]);
+  });
+
+  test('the lines of a row are a text column, and code in `pre` keeps its breaks', async () => {
+    expect([{ as: 'lines' }, { exclude: 'b' }].map(columnTypeOf)).toEqual(['string', 'string']);
+    expect(await fieldOf({ css: 'code', exclude: 'b', as: 'lines' }, '<pre><code>a\n<b>1</b>b</code></pre>')).toBe(
+      'a\nb',
+    );
+  });
+
   test('`all` beside `cases` holds for the case that is chosen', async () => {
     const cases = [
       { when: { name: 'none' }, value: 'x' },

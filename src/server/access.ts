@@ -12,8 +12,8 @@ export class HttpError extends Error {
   }
 }
 
-/** Whether a host, as `--host` or a URL spells it, is this machine. */
-export const isLoopbackHost = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
+/** Whether a host is this machine, in a usual spelling. It waives the token, so it is stricter than `isLoopbackHost`. */
+export const isPlainLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 
 /** Scripts send the token as a bearer. Browsers ask for a user and a password, and the token is the password. */
 function tokenIn(authorization = ''): string {
@@ -29,7 +29,7 @@ const digest = (text: string) => hash('sha256', text, 'buffer');
 export function checkAccess(headers: IncomingHttpHeaders, token: string | undefined): void {
   const { host = '', origin, authorization } = headers;
   // A site can point its own name at this machine. With a token that gains it nothing, so a proxy's name may pass.
-  if (token === undefined && !isLoopbackHost(host.replace(/:\d+$/, '')))
+  if (token === undefined && !isPlainLoopback(host.replace(/:\d+$/, '')))
     throw new HttpError(403, 'Without a token, this server answers only to localhost and loopback addresses.');
   const isForeign =
     origin === undefined

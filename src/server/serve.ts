@@ -5,7 +5,7 @@ import path from 'node:path';
 import { CrawlError, UsageError } from '../core/errors.ts';
 import { SpiderFolder } from '../state/folder.ts';
 import { AlreadyRunning, lockSpider } from '../state/lock.ts';
-import { isLoopbackHost } from './access.ts';
+import { isPlainLoopback } from './access.ts';
 import { listen } from './http.ts';
 import { routes } from './routes.ts';
 import { StateStores } from './state-stores.ts';
@@ -46,7 +46,7 @@ function lockFolder(folder: string, stateDir: string): () => void {
 export async function serve(folder: string, options: ServeOptions): Promise<RunningServer> {
   const { host, token, stateDir, params, log } = options;
   if (!fs.existsSync(folder)) throw new UsageError(`${folder}: no such folder`);
-  if (token === undefined && !isLoopbackHost(host))
+  if (token === undefined && !isPlainLoopback(host))
     throw new UsageError(`Others can reach ${host}, so it needs a token: set CRAWL_TOKEN, or pass --token.`);
   if (token !== undefined && !/^[!-~]+$/.test(token))
     throw new UsageError('The token must be letters, digits or ASCII punctuation, with no spaces.');

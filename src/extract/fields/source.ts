@@ -98,7 +98,7 @@ async function longForm(options: FieldOptions, outer: FieldContext, spiderPath: 
   const cell = column === undefined ? undefined : await columnStage(column, context.path);
   const attribute = attr === undefined ? undefined : attributePart(attr, context.path);
   const leaveOut = exclude === undefined ? undefined : await excludeStage(exclude, context, spiderPath.at('exclude'));
-  const convert = chainAny(leaveOut, options.as && (await CONTENT_FORMATS[options.as]()));
+  const convert = chainAny(leaveOut, options.as && (await CONTENT_FORMATS[options.as](context.readsNumber)));
   const input = { isText: !isSource && !named.some(({ givesJson }) => givesJson), isSource, variable, orTable };
   // What JSONPath picks from a CSV page has been read as a table already.
   const unlessTable: Find | undefined =

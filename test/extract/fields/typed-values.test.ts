@@ -56,7 +56,8 @@ describe('a number in markup', () => {
     expect(await fieldOf({ css: 'p', transform: { multiply: 2 }, locale: 'de' }, `<p>${price}`)).toBe(2599.8);
   });
 
-  test('is read so after `strip_html`, and after a `replace_regex` that adds no point', async () => {
+  test('is read so after `as: text`, `strip_html`, and a `replace_regex` that adds no point', async () => {
+    expect(await numberIn('$19<sup>99</sup>', { as: 'text' })).toBe(19.99);
     expect(await numberIn('$19&lt;sup>99&lt;/sup>', { transform: 'strip_html' })).toBe(19.99);
     expect(await numberIn('from $19<sup>99</sup>', { transform: { replace_regex: ['^from', ''] } })).toBe(19.99);
   });

@@ -1,9 +1,15 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import net from 'node:net';
+import path from 'node:path';
+import tls from 'node:tls';
 import { ObjectId } from 'mongodb';
 import { expect, test, vi } from 'vitest';
 import { readConnectionUrl } from '../../../src/net/services/connection-url.ts';
 import { MONGODB_URL } from '../../../src/net/services/database-urls.ts';
 import { resolveSeedList } from '../../../src/outputs/services/mongodb-connection.ts';
 import { folder } from '../../support/folder.ts';
+import { listen } from '../../support/site.ts';
 import { spiderPathOf } from '../../support/spider-path.ts';
 import { deliver } from './harness.ts';
 import { mongodbStandIn } from './mongodb-stand-in.ts';
@@ -97,4 +103,24 @@ test('reads SRV and TXT records, within the domain', async () => {
     options: { tls: 'true', authSource: 'mine', replicaSet: 'rs' },
   });
   await expect(resolveSeedList(url, resolver('otherdb.example'))).rejects.toThrow('outside db.example');
+});
+
+test('checks the server against `tlsCAFile`, and shows the certificate in `tlsCertificateKeyFile`', async () => {
+  const server = await mongodbStandIn();
+  const { dir } = folder({ 'other.pem': tls.rootCertificates[0] });
+  const request =
+    'req -x509 -newkey rsa:2048 -nodes -subj /CN=db.example -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out ca.pem';
+  execFileSync('openssl', request.split(' '), { cwd: dir, stdio: 'ignore' });
+  const [key, cert] = ['key.pem', 'ca.pem'].map((name) => fs.readFileSync(path.join(dir, name), 'utf8'));
+  fs.writeFileSync(path.join(dir, 'client.pem'), cert + key);
+  const front = tls.createServer({ key, cert, ca: cert, requestCert: true }, (client) => {
+    const upstream = net.connect(Number(new URL(server.url).port), '127.0.0.1').on('error', () => {});
+    client.on('error', () => {}).on('close', () => upstream.destroy());
+    client.pipe(upstream).pipe(client);
+  });
+  const url = `mongodb://127.0.0.1:${await listen(front)}/shop?tlsCertificateKeyFile=client.pem`;
+  const run = (options) => deliver({ mongodb: `${url}&${options}` }, TYPES, [{ n: 1 }], { dir });
+  await expect(run('tlsCAFile=other.pem&connectTimeoutMS=1000')).rejects.toThrow(/self.signed certificate/);
+  await run('tlsCAFile=ca.pem');
+  expect(server.collections['shop.test']).toHaveLength(1);
 });

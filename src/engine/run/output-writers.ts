@@ -45,8 +45,11 @@ export class OutputWriters {
       transaction,
       refused: new RefusedItems(labels, transaction, reporter),
       onChange: (writer: OutputWriter) => {
-        if (writer.hasFailed && this.isAnyAlive)
-          reporter.log('warning', `${describeFailure(writer)} The other outputs go on.`);
+        if (writer.hasFailed && this.isAnyAlive) {
+          const failure = describeFailure(writer);
+          // A statement that ends the message must be easy to copy.
+          reporter.log('warning', `${failure}${failure.endsWith(';') ? '\n  ' : ' '}The other outputs go on.`);
+        }
         onChange();
       },
     };

@@ -692,6 +692,14 @@ export interface FollowEntry {
    */
   format?: string | string[];
   /**
+   * Shifts a date by this distance, in `s`, `m`, `h`, `d`, `w`, `mo` or `y`.
+   */
+  add?: string;
+  /**
+   * Spells a date with the tokens of `format`, in the field's time zone and locale.
+   */
+  write?: string;
+  /**
    * Follows every match. With `carry`, only the first is followed.
    */
   all?: boolean;

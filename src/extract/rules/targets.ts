@@ -64,7 +64,10 @@ export async function compileTargets(
   context: FieldContext,
   spiderPath: SpiderPath,
 ): Promise<FindUrls> {
-  const find = await compileSource(field, context, spiderPath, linksAt(context.path));
+  // A date that `write` spells as an address is the element's text, not one of its links.
+  const take: Find =
+    optionsOf(field).write === undefined ? linksAt(context.path) : (match, page) => [plainValue(match, page)];
+  const find = await compileSource(field, context, spiderPath, take);
   const cleanUp = await compileCleanUp(optionsOf(field), context, spiderPath);
   const marked = spiderPath.context.spider.respect_nofollow ? oncePerPage(nofollowLinks) : undefined;
   return (scope, page) => {

@@ -144,3 +144,9 @@ describe("a date's `add` and `write`", () => {
     expect(types).toEqual(['date', 'string']);
   });
 });
+
+test('an entry of `follow` shifts a date and spells it as an address', async () => {
+  const follow = { css: 'time', type: 'date', add: '1d', write: '[/day/]YYYY/MM/DD' };
+  const { links } = await extract({ follow }, '<time>March 31, 2026</time>');
+  expect(links).toEqual([expect.stringMatching(/\/day\/2026\/04\/01$/)]);
+});

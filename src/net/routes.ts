@@ -11,6 +11,8 @@ import { toPageError, toTlsError } from './transport/failure.ts';
 import { formatHead, readHead } from './transport/lenient.ts';
 import type { Route } from './transport/wire.ts';
 
+const MOST_SESSIONS = 1024;
+
 export const portOf = (url: URL): number => Number(url.port || (url.protocol === 'https:' ? 443 : 80));
 
 async function tunnelHttp(socket: Socket, proxy: ProxyServer, url: URL): Promise<void> {
@@ -52,6 +54,8 @@ export interface TlsTrust {
 /** Makes the route to an origin, direct or through a proxy. Both kinds pass the address guard. */
 export class Routes {
   #secureContext: SecureContext | undefined;
+  /** The newest TLS session of each route, which spares its next connection most of the handshake. */
+  readonly #sessions = new Map<string, Buffer>();
   #proxied = 0;
 
   constructor(
@@ -63,13 +67,15 @@ export class Routes {
     const secure = url.protocol === 'https:';
     const dial: Route['dial'] = async (protocols, signal) => {
       const socket = await this.guard.connect(url.hostname, portOf(url), signal);
-      return secure ? this.#secure(socket, url.hostname, protocols, signal) : socket;
+      return secure ? this.#secure(socket, url.hostname, protocols, signal, url.origin) : socket;
     };
     return { key: url.origin, secure, dial };
   }
 
   through(proxy: ProxyServer, proxyGuard: AddressGuard, url: URL): Route {
     const secure = url.protocol === 'https:';
+    // Numbered, because the proxies of a rotation may differ in their credentials alone.
+    const key = `${url.origin} ${this.#proxied++}`;
     const tunnel = proxy.kind === 'socks5' ? tunnelSocks : secure ? tunnelHttp : undefined;
     const dial: Route['dial'] = async (protocols, signal) => {
       await this.guard.check(url.hostname);
@@ -87,15 +93,19 @@ export class Routes {
           retryable,
         );
       }
-      return secure ? this.#secure(socket, url.hostname, protocols, signal) : socket;
+      return secure ? this.#secure(socket, url.hostname, protocols, signal, key) : socket;
     };
     const authorization = proxy.credentials && basicAuthorization(proxy.credentials);
-    // Numbered, because the proxies of a rotation may differ in their credentials alone.
-    const key = `${url.origin} ${this.#proxied++}`;
     return { key, secure, dial, forward: tunnel ? undefined : { origin: url.origin, authorization } };
   }
 
-  async #secure(socket: Socket, hostname: string, protocols: string[], signal: AbortSignal): Promise<Socket> {
+  async #secure(
+    socket: Socket,
+    hostname: string,
+    protocols: string[],
+    signal: AbortSignal,
+    routeKey?: string,
+  ): Promise<Socket> {
     const { default: tls } = await import('node:tls');
     const host = withoutBrackets(hostname).replace(/\.$/, '');
     try {
@@ -108,11 +118,22 @@ export class Routes {
         secureContext: this.#secureContext,
         rejectUnauthorized: true,
         ALPNProtocols: protocols,
+        session: routeKey === undefined ? undefined : this.#sessions.get(routeKey),
       });
+      // Node gives a session only once the certificate is accepted, and does not check the name again on resuming.
+      if (routeKey !== undefined) secured.on('session', (session) => this.#keepSession(routeKey, session));
       return await ready(secured, 'secureConnect', signal);
     } catch (error) {
       socket.destroy();
+      if (routeKey !== undefined) this.#sessions.delete(routeKey);
       throw toTlsError(error, hostname, this.trust.whereToAdd);
     }
+  }
+
+  #keepSession(routeKey: string, session: Buffer): void {
+    this.#sessions.delete(routeKey);
+    if (this.#sessions.set(routeKey, session).size <= MOST_SESSIONS) return;
+    const [oldest = routeKey] = this.#sessions.keys();
+    this.#sessions.delete(oldest);
   }
 }

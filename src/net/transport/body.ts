@@ -7,7 +7,8 @@ import { decode, decodeAtOnce } from './encodings.ts';
 
 export const NO_BYTES = Buffer.alloc(0);
 /** A compressed body up to this size is gathered first, and decompressed in one call. */
-const MOST_GATHERED_BYTES = 128 * 1024;
+const MOST_GATHERED_BYTES = 384 * 1024;
+const STREAM_BUFFER_BYTES = 128 * 1024;
 const MOST_LOOSE_CHUNKS = 1024;
 
 export interface BodyReaderOptions {
@@ -90,7 +91,7 @@ export class BodyReader {
   #startStream(): void {
     const { encodings = [], resume } = this.options;
     // `read` may be called inside a parser's callback, where no parser can be resumed.
-    this.#stream = new Readable({ highWaterMark: MOST_GATHERED_BYTES, read: () => queueMicrotask(resume) });
+    this.#stream = new Readable({ highWaterMark: STREAM_BUFFER_BYTES, read: () => queueMicrotask(resume) });
     if (this.#gathered.size > 0) this.#stream.push(this.#gathered.join());
     this.#deliver(this.#limit(decode(encodings, this.#stream))).then(
       (body) => this.listener.succeed(body),

@@ -15,6 +15,7 @@ const MOST_LAYERS = 5;
 const SNIFFED_BYTES = 256;
 /** Above this, decompressing at once would hold up the main thread. */
 const MOST_BYTES_AT_ONCE = 2 * 2 ** 20;
+const MOST_BELIEVED_RATIO = 20;
 
 const cutShort = () => new PageError('bad_encoding', 'the compressed body is cut short', true);
 const damaged = () => new PageError('bad_encoding', 'the compressed body is damaged', true);
@@ -133,12 +134,20 @@ async function* decodeLayer(label: string, source: AsyncIterable<Buffer>): Async
 export const decode = (encodings: string[], source: AsyncIterable<Buffer>): AsyncIterable<Buffer> =>
   encodings.reduce((inner, label) => decodeLayer(label, inner), source);
 
+/** A gzip body ends with the size of its content. With room for it all, that need not be joined from pieces. */
+function roomFor(gzip: Buffer): number {
+  const claimed = gzip.readUInt32LE(gzip.length - 4);
+  // A false claim must not make a small body hold much memory.
+  const believed = Math.min(claimed, gzip.length * MOST_BELIEVED_RATIO, MOST_BYTES_AT_ONCE);
+  return believed + zlib.constants.Z_MIN_CHUNK;
+}
+
 /** The quick way for a small, regular body. Undefined leaves it to `decode`, which also explains any failure. */
 export function decodeAtOnce(encodings: string[], bytes: Buffer, maxBytes: number): Buffer | undefined {
   if (encodings.length > 1) return undefined;
   const options = { maxOutputLength: Math.min(maxBytes, MOST_BYTES_AT_ONCE) };
   try {
-    if (isGzip(bytes)) return zlib.gunzipSync(bytes, options);
+    if (isGzip(bytes)) return zlib.gunzipSync(bytes, { ...options, chunkSize: roomFor(bytes) });
     return encodings[0] === 'br' && !isText(bytes) ? zlib.brotliDecompressSync(bytes, options) : undefined;
   } catch {
     return undefined;

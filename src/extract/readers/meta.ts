@@ -1,12 +1,12 @@
 // Finds a page's meta tags by name.
+
 import type { PageBody } from '../../documents/body.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { detached } from '../../documents/nodes.ts';
 
 const NAMING_ATTRIBUTES = ['name', 'property', 'itemprop', 'http-equiv'];
 
-const tables = new WeakMap<PageBody, Map<string, string[]>>();
-
-function metaTagsOf(body: PageBody): Map<string, string[]> {
+const metaTagsOf = memoized((body: PageBody): Map<string, string[]> => {
   const table = new Map<string, string[]>();
   for (const { name, attribs } of body.linking) {
     const content = name === 'meta' ? (attribs.content ?? attribs.value)?.replace(/\s+/g, ' ').trim() : undefined;
@@ -22,11 +22,9 @@ function metaTagsOf(body: PageBody): Map<string, string[]> {
     }
   }
   return table;
-}
+});
 
 /** The contents of the meta tags of this name, in any case, that are not empty. */
 export function metaValues(body: PageBody, name: string): string[] {
-  const table = tables.get(body) ?? metaTagsOf(body);
-  tables.set(body, table);
-  return table.get(name.toLowerCase())?.map(detached) ?? [];
+  return metaTagsOf(body).get(name.toLowerCase())?.map(detached) ?? [];
 }

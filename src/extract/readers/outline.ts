@@ -1,6 +1,8 @@
 // Lists the elements that a reader can see, each with its words and its amount of text, in one pass over a page.
+
 import type { Element } from 'domhandler';
 import type { PageBody } from '../../documents/body.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { isElement, nameSet, visitBelow } from '../../documents/nodes.ts';
 import { namesOf, wordsIn } from './element-names.ts';
 
@@ -27,8 +29,6 @@ const INLINE = nameSet(`a abbr acronym b bdi bdo big br cite code data del dfn e
   picture q rp rt ruby s samp small span strike strong sub sup time tt u var wbr`);
 /** A character of Chinese, Japanese or Korean says about as much as this many Latin letters. */
 const WIDE_LETTER = 3;
-
-const outlines = new WeakMap<PageBody, Box[]>();
 
 export const contains = (outer: Box, inner: Box): boolean => outer.index <= inner.index && inner.index <= outer.last;
 
@@ -104,8 +104,4 @@ function build(body: PageBody): Box[] {
 }
 
 /** In document order. A body that is not HTML has none. */
-export function outlineOf(body: PageBody): readonly Box[] {
-  const boxes = outlines.get(body) ?? (body.kind === 'html' ? build(body) : []);
-  outlines.set(body, boxes);
-  return boxes;
-}
+export const outlineOf = memoized((body: PageBody): readonly Box[] => (body.kind === 'html' ? build(body) : []));

@@ -1,6 +1,8 @@
 // Finds a page's JSON-LD, microdata and RDFa objects by type, with their references filled in.
+
 import { isObject, type Json, type JsonObject } from '../../core/json.ts';
 import type { PageBody } from '../../documents/body.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { filterBelow } from '../../documents/nodes.ts';
 import { ExpansionBudget } from './expansion-budget.ts';
 import { isJsonLd, jsonLdOf } from './json-ld.ts';
@@ -19,12 +21,10 @@ const DEEPEST = 100;
 const MOST_HOPS = 4;
 const MOST_FOLLOWED_VALUES = 500_000;
 
-const graphs = new WeakMap<PageBody, Graph>();
-
 const typeKey = (type: string) => type.replace(/\/+$/, '').split(/[/#:]/).at(-1)?.toLowerCase();
 const isReference = (object: JsonObject) => Object.keys(object).every((key) => key === '@id' || key === '@type');
 
-function graphOf(body: PageBody): Graph {
+const graphOf = memoized((body: PageBody): Graph => {
   const objects = new Set([
     ...filterBelow(body.tree, isJsonLd).flatMap(jsonLdOf),
     ...markedItems(body, MICRODATA),
@@ -39,7 +39,7 @@ function graphOf(body: PageBody): Graph {
     }
   }
   return { objects, byId, byTypes: new Map() };
-}
+});
 
 /** Copies objects with their references filled in. A reference back to an enclosing object stays a reference. */
 function expander({ byId }: Graph): (object: JsonObject) => Json {
@@ -76,8 +76,7 @@ function ofTypes(graph: Graph, types: string[]): Json[] {
 
 /** The page's JSON-LD, microdata and RDFa objects of any of these types. The caller must not change them. */
 export function structuredData(body: PageBody, types: string[]): Json[] {
-  const graph = graphs.get(body) ?? graphOf(body);
-  graphs.set(body, graph);
+  const graph = graphOf(body);
   const cacheKey = types.join(' ');
   const found = graph.byTypes.get(cacheKey) ?? ofTypes(graph, types);
   graph.byTypes.set(cacheKey, found);

@@ -1,7 +1,9 @@
 // Checks and compiles XPath 1.0 expressions.
+
 import { type AnyNode, Text } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
 import { didYouMean } from '../../core/suggest.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { textOf } from '../../documents/text.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { type Expression, isPath, isUnion, library, partsOf } from './xpath-library.ts';
@@ -29,14 +31,12 @@ const FUNCTIONS = new Map([
 ]);
 const OF_NODES = new Set(['count', 'sum', 'name', 'local-name', 'namespace-uri']);
 
-const trees = new WeakMap<AnyNode, XPathTree>();
+const treeBelow = memoized((root: AnyNode) => new XPathTree(root));
 
 function treeOf(node: AnyNode): XPathTree {
   let root = node;
   while (root.parent) root = root.parent;
-  const tree = trees.get(root) ?? new XPathTree(root);
-  trees.set(root, tree);
-  return tree;
+  return treeBelow(root);
 }
 
 function givesNodes(expression: Expression): boolean {

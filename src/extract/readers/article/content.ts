@@ -1,5 +1,7 @@
 // Finds the element that holds a page's main text, and the parts of it that are not the article.
+
 import type { PageBody } from '../../../documents/body.ts';
+import { memoized } from '../../../documents/memoized.ts';
 import { type Box, contains } from '../outline.ts';
 import { type Clutter, clutterIn } from './clutter.ts';
 import { type Layout, layoutOf } from './layout.ts';
@@ -35,8 +37,6 @@ const HALVING_GAP = 2000;
 const LEAST_ADDED = { byNamed: 0.05, toNamed: 0.4, otherwise: 0.25 };
 const LEAST_PROSE_SHARE = 0.4;
 const SHORTEST_LEAD = 70;
-
-const contents = new WeakMap<PageBody, Content | undefined>();
 
 /** The element with most prose directly in it, or just below. */
 function coreOf({ boxes, roles, headline }: Layout, { ownProse }: Amounts): Box | undefined {
@@ -143,7 +143,4 @@ function find(body: PageBody): Content | undefined {
   return { root, lead: leadOf(root, layout, amounts), ...clutterIn(root, layout, amounts) };
 }
 
-export function contentOf(body: PageBody): Content | undefined {
-  if (!contents.has(body)) contents.set(body, find(body));
-  return contents.get(body);
-}
+export const contentOf = memoized(find);

@@ -1,5 +1,7 @@
 // Gives each element of a page its role, and finds the heading that the page is about.
+
 import type { PageBody } from '../../../documents/body.ts';
+import { memoized } from '../../../documents/memoized.ts';
 import { type Box, outlineOf } from '../outline.ts';
 import { type Role, roleFinder } from './roles.ts';
 import { findHeadline, type Headline } from './title.ts';
@@ -13,8 +15,6 @@ export interface Layout {
 
 /** In letters. An element around the headline with fewer is just the article's header. */
 const LEAST_FRAME = 600;
-
-const layouts = new WeakMap<PageBody, Layout>();
 
 function build(body: PageBody): Layout {
   const boxes = outlineOf(body);
@@ -34,8 +34,4 @@ function build(body: PageBody): Layout {
   return { boxes, roles, headline };
 }
 
-export function layoutOf(body: PageBody): Layout {
-  const layout = layouts.get(body) ?? build(body);
-  layouts.set(body, layout);
-  return layout;
-}
+export const layoutOf = memoized(build);

@@ -1,5 +1,7 @@
 // Decides which products a page offers, and weighs what its markup, scripts and text say of them.
+
 import type { PageBody } from '../../../documents/body.ts';
+import { memoized } from '../../../documents/memoized.ts';
 import { resolveUrl } from '../../../documents/resolve.ts';
 import { declared } from '../article/declared.ts';
 import { layoutOf } from '../article/layout.ts';
@@ -33,8 +35,6 @@ const RIVAL_MARGIN = 2;
 const MOST_BUTTONS = 3;
 const SHOWN = 'the price shown beside its name';
 const SCRIPT = "the page's scripts";
-
-const known = new WeakMap<PageBody, PageProducts>();
 
 const only = <Value>(values: Value[]) => (values.length === 1 ? values[0] : undefined);
 const pathOf = (url: string) => URL.parse(url)?.pathname.replace(/\/$/, '');
@@ -189,8 +189,4 @@ function find(body: PageBody): PageProducts {
   return { main, all: local.map((product) => ({ ...product, url: product.url ?? fact(url, "the page's address") })) };
 }
 
-export function productsOf(body: PageBody): PageProducts {
-  const products = known.get(body) ?? find(body);
-  known.set(body, products);
-  return products;
-}
+export const productsOf = memoized(find);

@@ -35,6 +35,8 @@ interface TransformEntry<Argument> {
   infer(input: InferredType): InferredType;
   /** It gets its argument with the placeholders still in it, because their values need quoting. */
   fillsPlaceholders?: true;
+  /** It reads text as a number, so its field takes a `locale` and sees raised cents. */
+  isArithmetic?: true;
 }
 
 /** How many characters one chain of transforms may add to a value. */
@@ -173,6 +175,7 @@ const arithmetic = (
       return result ?? unreadable(value, 'a number', context);
     });
   },
+  isArithmetic: true,
   // Until it is read, an unknown value may be a list.
   infer: ({ type, isList }) => ({ type: type === 'unknown' || type === 'json' ? type : 'number', isList }),
 });
@@ -239,7 +242,7 @@ function compileTransform<Name extends TransformName>(
   return compile(fillsPlaceholders ? argument : mapStrings(argument, (text) => fillConstants(text, at)), at, locale);
 }
 
-export const isArithmetic = (written: TransformStep): boolean => ['multiply', 'add', 'round'].includes(nameOf(written));
+export const isArithmetic = (written: TransformStep): boolean => TRANSFORMS[nameOf(written)]?.isArithmetic === true;
 
 export const inferTransform = (input: InferredType, written: TransformStep): InferredType =>
   TRANSFORMS[nameOf(written)].infer(input);

@@ -13,6 +13,8 @@ export interface CrawlOptions {
   signal?: AbortSignal;
   /** Continues the spider's unfinished run, if there is one. */
   resume?: boolean;
+  /** Like `resume`, but it also goes on with a run that `limits.time` ended. */
+  continue?: boolean;
   /** The folder that the spider may write in. The default is the working directory. */
   cwd?: string;
   /** The default is `.crawl` in `cwd`. */
@@ -42,6 +44,7 @@ export function crawl(spider: LoadedSpider, options: CrawlOptions = {}): Crawl {
     const hasOutputs = toList(spider.spider.outputs).length > 0;
     const run = await openRun(spider, {
       resume,
+      continue: options.continue,
       cwd,
       stateDir,
       env,

@@ -112,7 +112,7 @@ export function summaryLines(summary: RunSummary, scrapingRules: readonly string
       ? [`There are no items because ${whyNoItems(summary, scrapingRules)}.`]
       : []),
     ...warningLines(summary),
-    ...(summary.resumable
+    ...(summary.resumable && status !== 'finished'
       ? [`${queued > 0 ? `${count(queued, 'page')} still queued. ` : ''}Continue with --resume.`]
       : []),
     ...(reason === 'time_limit' && queued > 0 ? [`${count(queued, 'page')} still queued. Go on with --continue.`] : []),

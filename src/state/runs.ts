@@ -62,6 +62,8 @@ export interface RunRecord {
   timeFromMs?: number;
   /** Set by `--retry-failed`: items may yet be taken out of the journal, for better ones. */
   isRetried?: true;
+  /** It had finished once, and was taken up again. */
+  hadFinished?: true;
   guardReport?: string;
   /** Version 1 stored it, so its items are all the memory that there is. It is not pruned until they are remembered. */
   isInherited?: true;

@@ -47,6 +47,15 @@ test('leaving the loop stops the run, and a resume gives each remaining item onc
   expect(site.requests).toHaveLength(1);
 });
 
+test('`continue` goes on with a run that `limits.time` ended', async () => {
+  const site = await serve({ '/': `<li>1</li>${anchors('/slow')}`, '/slow': () => {} });
+  const keys = { start_urls: site.url, rules: ROWS, limits: { time: '3s' }, graceful_shutdown: false };
+  const { spider, cwd } = await spiderOf(keys);
+  expect(await itemsOf(crawl(spider, { cwd }))).toEqual([{ text: '1' }]);
+  site.routes['/slow'] = '<li>2';
+  expect(await itemsOf(crawl(spider, { cwd, continue: true }))).toEqual([{ text: '2' }]);
+});
+
 test('an abort ends the loop, and a failed run throws', async () => {
   const controller = new AbortController();
   const site = await serve({ '/': () => controller.abort() });

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { HostPace } from '../../src/engine/requests/host-pace.ts';
 import { parseLines, project } from '../support/command.ts';
 import { anchors, page, respond, serve } from '../support/site.ts';
 
@@ -87,6 +88,44 @@ describe('an outage', () => {
     }
   });
 
+  test('of one of two hosts leaves its URLs for one resume, though the run finishes', async () => {
+    const [shop, other] = [await failingShop(12, 5), await failingShop(30, Infinity, undefined, '127.0.0.2')];
+    const outputs = [{ file: 'log.jsonl', mode: 'append' }];
+    const keys = { start_urls: [shop.url, other.url], rules: PRODUCTS, outputs, retries: 1, limits: { outage: '2s' } };
+    const spider = project(keys);
+    const first = await spider.run();
+    expect(first.summary).toMatchObject({ status: 'finished', resumable: true, lost: 7 });
+    expect(first.stderr).toContain('--resume fetches them again');
+    const stillDown = (await spider.run(['--resume'])).summary;
+    expect(stillDown).toMatchObject({ run: first.summary.run, lost: 7, resumable: false });
+
+    shop.served = 0;
+    const second = (await spider.run(['--resume'])).summary;
+    expect(second.run).not.toBe(first.summary.run);
+    shop.isDown = false;
+    expect((await spider.run(['--resume'])).summary).toMatchObject({ run: second.run, complete: true, items: 42 });
+    expect(parseLines(spider.read('log.jsonl'))).toHaveLength(35 + 42);
+  });
+
+  test('at the last two pages is waited out, though robots.txt still answers', async () => {
+    const shop = await failingShop(5, 3);
+    const run = project({ start_urls: shop.url, rules: PRODUCTS, retries: 1, concurrency: 1 }).start();
+    await expect.poll(() => run.printed.stderr, PATIENT).toContain('is failing');
+    shop.isDown = false;
+    expect(parseLines((await run).stdout)).toHaveLength(5);
+  });
+
+  test('is noticed behind a cache that still has the pages that were read', async () => {
+    const shop = await failingShop(60, 3);
+    const hit = respond(200, { 'content-type': 'text/html', 'x-cache': 'HIT' }, '<h1>kept</h1>');
+    for (const path of paths(3)) shop.routes[path] = hit;
+    shop.served = 3;
+    const run = project({ start_urls: shop.url, rules: PRODUCTS }).start();
+    await expect.poll(() => run.printed.stderr, PATIENT).toContain('is failing');
+    shop.isDown = false;
+    expect(parseLines((await run).stdout)).toHaveLength(60);
+  });
+
   test('that would fill most of `limits.time` fails the run', async () => {
     const shop = await failingShop(60, 5);
     const { summary } = await project({ start_urls: shop.url, rules: PRODUCTS, limits: { time: '8s' } }).run();
@@ -108,6 +147,13 @@ describe('on a host that works', () => {
     const { summary, stderr } = await project({ start_urls: site.url, rules: PRODUCTS }).run();
     expect(broken.map((path) => hitsOf(site, path))).toEqual(broken.map(() => 3));
     expect([summary.lost, stderr.includes('is failing')]).toEqual([bad, false]);
+  });
+
+  test('a broken section that comes first does not cost the rest', async () => {
+    const routes = Object.fromEntries(paths(14).map((path) => [path, respond(503)]));
+    const site = await serve({ '/': anchors(paths(40)), '*': product, ...routes });
+    const { summary } = await project({ start_urls: site.url, rules: PRODUCTS, concurrency: 2 }).run();
+    expect(summary).toMatchObject({ items: 26, lost: 14 });
   });
 
   test.each([
@@ -135,6 +181,19 @@ describe('on a host that works', () => {
     expect(summary).toMatchObject({ items: 60, complete: true });
     if (status === 429) expect(refused).toBeLessThan(60);
   });
+});
+
+test('429s with no answer between them slow a host only so far, and hardly outlast an outage', () => {
+  const pace = new HostPace(undefined, false);
+  const gapAfter = (change, times = 1) => {
+    for (let done = 0; done < times; done++) change();
+    return pace.windows[0].perMs;
+  };
+  const complain = () => pace.slowDown(performance.now());
+  expect(gapAfter(complain, 9)).toBe(400);
+  pace.adapt(1, false);
+  expect(gapAfter(complain, 9)).toBe(760);
+  expect(gapAfter(() => pace.forgetComplaints())).toBe(100);
 });
 
 describe('401 and 403', () => {

@@ -60,6 +60,40 @@ test('any loss fails a run with under half the items, unless limits.lost accepts
   expect([accepted.code, codesOf(accepted)]).toEqual([0, ['lost', 'fewer_items']]);
 });
 
+test('a site that is down from the start makes a later run incomplete, and a resume completes it', async () => {
+  const site = await serve({ '/': '<h1>a</h1>' });
+  const { run } = project({ start_urls: site.url, retries: 0, rules: [{ scrape: { title: 'h1' } }] });
+  await run();
+  site.routes['/'] = respond(503);
+  const { code, summary } = await run();
+  expect([code, summary.reason, summary.error]).toEqual([1, 'incomplete', expect.stringMatching(/No start URL.*503/)]);
+  site.routes['/'] = '<h1>a</h1>';
+  expect((await run(['--resume'])).summary).toMatchObject({ run: summary.run, complete: true, items: 1 });
+});
+
+test('a limit does not excuse a run that lost pages and has under half the items', async () => {
+  const shop = { rows: 1, pages: 20, broken: 0 };
+  const { run } = await shopProject(shop);
+  await run();
+  shop.broken = 2;
+  expect(await run(['--set', 'limits.pages=5'])).toMatchObject({ code: 1, summary: { reason: 'incomplete' } });
+});
+
+test('`once` excuses few items if a page was lost, but not if a list was', async () => {
+  const site = await serve({ '/': anchors('/p1', '/p2', '/p3'), '*': '<h1>a</h1>' });
+  const rules = [
+    { match: '/p', once: true, scrape: { title: 'h1' } },
+    { follow: true, paginate: 'a.next' },
+  ];
+  const { run } = project({ start_urls: site.url, retries: 0, rules });
+  await run();
+  site.routes['*'] = respond(500);
+  site.routes['/'] += anchors('/p4');
+  expect((await run()).summary).toMatchObject({ reason: 'done', lost: 1 });
+  site.routes['/'] += '<a class="next" href="/2">next</a>';
+  expect((await run()).summary).toMatchObject({ reason: 'incomplete', lost: 2 });
+});
+
 test('fewer_items ends when three runs with items agree, or with --accept-changes', async () => {
   const shop = { rows: 100 };
   const { run } = await shopProject(shop, { keep_runs: 1 });

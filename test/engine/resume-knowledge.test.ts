@@ -93,6 +93,15 @@ test('a deny rule that is added before a resume applies to queued and to new URL
   expect(titlesIn(spider.read('out.jsonl'))).toEqual(['/p1', '/p2', '/p4', '/p6']);
 });
 
+test.each([[['/cart']], ['/cart']])('so does a pattern that is added to the deny rule %j', async (match) => {
+  const site = await shop();
+  const spider = project({ start_urls: site.url, rules: [{ match }, PRODUCT], outputs: 'out.jsonl' });
+  await stopAtSecond(site, spider);
+  spider.define({ rules: [{ match: ['/p3', '/cart', '/p4'] }, PRODUCT] });
+  expect((await spider.run(['--resume'])).summary).toMatchObject({ complete: true, skipped: { denied: 2 } });
+  expect(titlesIn(spider.read('out.jsonl'))).toEqual(['/p1', '/p2']);
+});
+
 test('a fresh start says what it discards', async () => {
   const site = await shop();
   const spider = project({ start_urls: site.url, rules: [PRODUCT] });

@@ -105,6 +105,13 @@ describe('a slip is named at its line, with what to try', () => {
       'never_matched',
       /fields of rule 1 never matched, in 1 page: `a`, `b`.*login form/,
     ],
+    [
+      'a paging form that is not there',
+      { '/': cards(2) },
+      ['- { each: li, scrape: { a: h3 }, paginate: { form: "#pager" } }'],
+      'never_matched',
+      /`paginate.form` of rule 1 never matched/,
+    ],
     ['no each', { '/': cards(4) }, ['- scrape: { name: h3, price: b }'], 'missing_each', /4 rows.*`each: li.card`/],
     ['no each, XPath', { '/': cards(4) }, ['- scrape: { a: //h3/text(), b: //b }'], 'missing_each', /`each: li.card`/],
     ['no each, one field', { '/': cards(6) }, ['- scrape: { name: h3 }'], 'missing_each', /`each: li.card`/],
@@ -167,6 +174,19 @@ describe('there is no false alarm', () => {
     ],
     ['a product beside related ones', { '/': related }, ['- scrape: { name: h3, price: b }']],
     ['the first of many paragraphs', { '/': '<p>a'.repeat(9) }, ['- scrape: { lead: p }']],
+    [
+      'an article in sections',
+      { '/': `<h1>Title</h1>${'<section><h2>Part</h2><p>Text</p></section>'.repeat(5)}` },
+      ['- scrape: { title: h1, heading: h2, lead: p }'],
+    ],
+    [
+      'two kinds of item, with `carry: false`',
+      { '/': cards(3, detailLink), ...details(3, '<p>Text</p>') },
+      [
+        '- { match: /item/, scrape: { text: p } }',
+        '- { each: li, scrape: { a: h3 }, follow: { css: a, carry: false } }',
+      ],
+    ],
     ['a rule whose page is gone', { '/': anchors('/item/1') }, ['- { match: /item/, scrape: { title: h1 } }']],
     [
       'a list whose next page is null',

@@ -50,7 +50,10 @@ export class Dispatcher {
         return this.#putBackFirst(host, [queued]);
       }
       const answer = this.#isNewlyDenied(request) ? 'denied' : this.#answerFor(request.url);
-      if (answer === 'allowed') return queued;
+      if (answer === 'allowed') {
+        this.parts.requester.outages.noteStart(request.url);
+        return queued;
+      }
       if (answer === undefined) {
         if (this.#trySetAside(queued)) continue;
         return this.#putBackFirst(host, [queued]);

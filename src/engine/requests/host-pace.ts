@@ -8,6 +8,8 @@ const LONGEST_GAP_MS = 60_000;
 /** The gap for a host that says that requests come too fast. It doubles with each complaint, and shrinks with each answer. */
 const FIRST_SLOW_GAP_MS = 100;
 const LONGEST_SLOW_GAP_MS = 2000;
+/** A host that answers nothing at all is waiting for some time to pass, which says little of the rate that it takes. */
+const LONGEST_UNANSWERED_GAP_MS = 400;
 const SLOW_GAP_SHRINKS_TO = 0.95;
 const SHORTEST_SLOW_GAP_MS = 5;
 
@@ -19,6 +21,7 @@ export class HostPace {
   #adaptedMs: number | undefined;
   #slowGapMs = 0;
   #slowedAt = -Infinity;
+  #hasAnsweredSinceSlowed = true;
   /** The mean gap at the rate limit. */
   readonly #usualGapMs: number;
   #pausedUntil = 0;
@@ -69,15 +72,27 @@ export class HostPace {
   slowDown(startedAt: number): void {
     if (startedAt < this.#slowedAt) return;
     this.#slowedAt = performance.now();
-    const gap = Math.max(this.#slowGapMs * 2, this.#usualGapMs * 2, FIRST_SLOW_GAP_MS);
-    this.#slowGapMs = Math.min(gap, Math.max(LONGEST_SLOW_GAP_MS, this.#usualGapMs * 4));
+    const gap = Math.max(this.#slowGapMs * 2, this.#firstSlowGapMs);
+    const longest = this.#hasAnsweredSinceSlowed ? LONGEST_SLOW_GAP_MS : LONGEST_UNANSWERED_GAP_MS;
+    this.#slowGapMs = Math.min(gap, Math.max(longest, this.#usualGapMs * 4, this.#slowGapMs));
+    this.#hasAnsweredSinceSlowed = false;
+    this.#setGap();
+  }
+
+  /** The 429s were an outage, which is over. The host stays only as slow as after a first one. */
+  forgetComplaints(): void {
+    if (this.#slowGapMs <= this.#firstSlowGapMs) return;
+    this.#slowGapMs = this.#firstSlowGapMs;
     this.#setGap();
   }
 
   /** Takes an attempt into account. An adaptive rate aims at one request under way, and halves at each sign of trouble. */
   adapt(latencyMs: number, isTroubled: boolean): void {
     if (!this.adaptive && this.#slowGapMs === 0) return;
-    if (!isTroubled) this.#slowGapMs *= SLOW_GAP_SHRINKS_TO;
+    if (!isTroubled) {
+      this.#slowGapMs *= SLOW_GAP_SHRINKS_TO;
+      this.#hasAnsweredSinceSlowed = true;
+    }
     if (this.#slowGapMs < Math.max(SHORTEST_SLOW_GAP_MS, this.#usualGapMs / 2)) this.#slowGapMs = 0;
     if (this.adaptive) {
       const before = this.#adaptedMs ?? latencyMs;
@@ -90,6 +105,10 @@ export class HostPace {
   /** Whether forgetting it would let no request start too early. */
   isAtRest(now: number): boolean {
     return !this.isPaused(now) && this.windows.every((window) => window.isEmpty(now));
+  }
+
+  get #firstSlowGapMs(): number {
+    return Math.max(this.#usualGapMs * 2, FIRST_SLOW_GAP_MS);
   }
 
   #setGap(): void {

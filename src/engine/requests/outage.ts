@@ -17,6 +17,8 @@ export interface OutageOptions {
   givesUpAt: number;
   /** Asks for a URL that used to be good, if there is one that has failed. */
   probe?(): Promise<Visit>;
+  /** Present if only the waiting URLs are known to fail. It lets a few others start, which may be answered. */
+  askOthers?(): void;
   /** How long the origin has asked to be left alone. */
   pauseLeftMs(): number;
   onWait(cause: string, until: number): void;
@@ -27,6 +29,8 @@ export interface OutageOptions {
 export class Outage {
   tries = 0;
   readonly #waiters: Waiter[] = [];
+  #isAnswered = false;
+  #endSleep = () => {};
 
   constructor(
     /** What the last try met. */
@@ -41,18 +45,30 @@ export class Outage {
 
   /** Whether the origin came back in time. It rejects if the run stops. */
   async tryUntilBack(): Promise<boolean> {
-    const { givesUpAt, pauseLeftMs, onWait, stopping } = this.options;
+    const { givesUpAt, pauseLeftMs, onWait, askOthers, stopping } = this.options;
     for (let intervalMs = FIRST_INTERVAL_MS; ; intervalMs = Math.min(intervalMs * 2, LONGEST_INTERVAL_MS)) {
       const leftMs = givesUpAt - Date.now();
       if (leftMs <= pauseLeftMs()) return false;
       const waitMs = Math.max(Math.min(intervalMs, leftMs), pauseLeftMs());
       onWait(this.cause, Date.now() + waitMs);
-      await sleep(waitMs, undefined, { signal: stopping });
+      await new Promise<void>((resolve, reject) => {
+        this.#endSleep = resolve;
+        sleep(waitMs, undefined, { signal: stopping }).then(resolve, reject);
+      });
+      if (this.#isAnswered) return true;
+      askOthers?.();
       const visit = await this.#try();
-      if (visit && !looksLikeOutage(visit)) return true;
+      if (this.#isAnswered || (visit && !looksLikeOutage(visit))) return true;
       if (visit) this.cause = causeOf(visit);
       if (waitMs >= leftMs) return false;
     }
+  }
+
+  /** The origin has answered a request that was not waiting here. */
+  noteAnswer(): void {
+    if (!this.options.askOthers) return;
+    this.#isAnswered = true;
+    this.#endSleep();
   }
 
   releaseAll(): void {

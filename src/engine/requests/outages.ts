@@ -11,10 +11,12 @@ import { type KnownGood, OriginHealth } from './origin-health.ts';
 import { Outage } from './outage.ts';
 import type { Patience } from './patience.ts';
 
-/** With fewer failed URLs than this and none queued, a page is not fetched again just to test the host: robots.txt is. */
-const SUSPECTS_WORTH_A_PAGE = 3;
-/** So many failures of one kind outweigh a start page that still answers. */
-const FAILURES_PAST_A_START_PAGE = 10;
+/** With fewer failed URLs than this and none queued, no page is fetched again just to test the host. */
+const SUSPECTS_WORTH_A_PAGE = { after500: 3, afterOthers: 2 };
+/** So many failures of one kind outweigh a test that a cache in front of the site may have answered. */
+const FAILURES_PAST_A_CACHE = 10;
+/** How many new URLs start with each try of such an outage, in case those that failed are only a broken section. */
+const OTHERS_PER_TRY = 4;
 /** A long crawl may find more links to a host that it gave up. After this long it asks again. */
 const GIVEN_UP_MS = 30 * 60_000;
 const MOST_ORIGINS = 10_000;
@@ -42,12 +44,18 @@ class Origin {
   outage: Outage | undefined;
   /** The length of the last row of refusals that led to a check. */
   checkedRow = 0;
+  /** How many new requests may start although it is held. */
+  exemptions = 0;
   readonly onRelease: (() => void)[] = [];
 
   constructor(readonly name: string) {}
 
   get isHeld(): boolean {
     return this.check !== undefined || this.outage !== undefined || this.health.isSuspect;
+  }
+
+  release(): void {
+    for (const resolve of this.onRelease.splice(0)) resolve();
   }
 }
 
@@ -71,7 +79,16 @@ export class Outages {
 
   /** Whether new requests to this URL's origin must wait. */
   isHeld(url: string): boolean {
-    return this.#held.size > 0 && this.#held.has(this.#originOf(url));
+    if (this.#held.size === 0) return false;
+    const origin = this.#originOf(url);
+    return this.#held.has(origin) && origin.exemptions === 0;
+  }
+
+  /** A new request is about to start. */
+  noteStart(url: string): void {
+    if (this.#held.size === 0) return;
+    const origin = this.#originOf(url);
+    origin.exemptions = Math.max(0, origin.exemptions - 1);
   }
 
   /** Resolves when an origin that is held may be asked again. */
@@ -84,6 +101,7 @@ export class Outages {
     const { health } = origin;
     const { hasAnswered, knownGood: before } = health;
     health.noteAnswer(startedAt);
+    origin.outage?.noteAnswer();
     if (outcome.kind !== 'failed' && outcome.kind !== 'redirect') health.noteGood(request);
     const { knownGood } = health;
     const isBetterTest = !before !== !knownGood || before?.isStart !== knownGood?.isStart;
@@ -155,7 +173,7 @@ export class Outages {
 
   #update(origin: Origin): void {
     if (origin.isHeld) this.#held.add(origin);
-    else if (this.#held.delete(origin)) for (const release of origin.onRelease.splice(0)) release();
+    else if (this.#held.delete(origin)) origin.release();
   }
 
   #beginCheck(origin: Origin, check: () => Promise<void>): void {
@@ -172,11 +190,11 @@ export class Outages {
   async #findOutage(origin: Origin, { request }: KeyedRequest, visit: Visit): Promise<void> {
     const { health } = origin;
     const test = this.#testFor(origin, visit);
-    const isDown = test !== undefined && looksLikeOutage(await this.#probe(test));
+    const answer = test && (await this.#probe(test));
+    const isDown = answer !== undefined && looksLikeOutage(answer);
     // A 500 is most often a page's own, so it takes a failed test to blame it on the host.
-    const isWeakTest = !test || (test.isStart && !request.start);
-    const isDownBehindTest =
-      isWeakTest && visit.status !== 500 && health.failedAlike.count >= FAILURES_PAST_A_START_PAGE;
+    const isWeakTest = !test || answer?.isFromCdn || (test.isStart && !request.start);
+    const isDownBehindTest = isWeakTest && visit.status !== 500 && health.failedAlike.count >= FAILURES_PAST_A_CACHE;
     if (isDown || isDownBehindTest) this.#waitOut(origin, visit, isDown ? test : undefined).catch(this.parts.onCrash);
     else health.blamePages();
   }
@@ -185,8 +203,8 @@ export class Outages {
   #testFor({ name, health }: Origin, { status }: Visit): KnownGood | undefined {
     const robots = this.parts.obeysRobots ? { url: `${name}/robots.txt`, isStart: true as const } : undefined;
     // At a slow rate, a URL uses up its retries before the next has failed.
-    const isMuchAtStake =
-      health.suspectCount >= SUSPECTS_WORTH_A_PAGE || this.parts.hasMoreQueued?.(hostOf(`${name}/`));
+    const enoughSuspects = status === 500 ? SUSPECTS_WORTH_A_PAGE.after500 : SUSPECTS_WORTH_A_PAGE.afterOthers;
+    const isMuchAtStake = health.suspectCount >= enoughSuspects || this.parts.hasMoreQueued?.(hostOf(`${name}/`));
     if (isMuchAtStake || status === 502) return health.knownGood ?? robots;
     if (status === 500) return undefined;
     return robots ?? (status === undefined ? health.knownGood : undefined);
@@ -203,9 +221,14 @@ export class Outages {
     const host = hostOf(`${name}/`);
     const { longestWaitMs } = patience;
     const [beganAt, givesUpAt] = [Date.now(), Date.now() + longestWaitMs];
+    const askOthers = () => {
+      origin.exemptions = OTHERS_PER_TRY;
+      origin.release();
+    };
     const outage = new Outage(causeOf(first), {
       givesUpAt,
       probe: test && (() => this.#probe(test)),
+      askOthers: test ? undefined : askOthers,
       pauseLeftMs: () => pauses.leftMs(host),
       onWait: (cause, until) => observer.waits?.set(name, { for: name, cause, until, givesUpAt }),
       stopping,
@@ -221,10 +244,12 @@ export class Outages {
     } else if (!pauses.refusalOf(`${name}/`)) observer.log('info', `${name} is back after ${waited}.`);
     // A host that is back at once was more likely limiting the rate.
     if (isBack && outage.tries === 1 && looksLikeThrottling(first)) {
-      scheduler.paceOf(host).slowDown(performance.now());
+      // A 429 has slowed it already.
+      if (first.status === 503) scheduler.paceOf(host).slowDown(performance.now());
       origin.health.servedLater++;
-    }
+    } else scheduler.paceOf(host).forgetComplaints();
     origin.outage = undefined;
+    origin.exemptions = 0;
     origin.health.noteAnswer(performance.now());
     outage.releaseAll();
     this.#update(origin);

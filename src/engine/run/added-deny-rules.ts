@@ -1,11 +1,11 @@
-// Lets a run go on with a spider that has gained deny rules since it began.
+// Lets a run go on with a spider that has gained deny rules, or patterns in them, since it began.
 import { toList } from '../../core/lists.ts';
-import type { Spider } from '../../spec/spider.generated.ts';
+import type { Rule, Spider } from '../../spec/spider.generated.ts';
 import type { KeyPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 
-/** A run stores only a digest of its rules, so sets of deny rules are tried, smallest first, up to this many. */
+/** A run stores only a digest of its rules, so sets of possible additions are tried, smallest first, up to this many. */
 const MOST_TRIED = 5000;
 
 /**
@@ -17,6 +17,31 @@ export interface EarlierSpider {
   /** Where a key of that spider is in the file now. */
   pathNow(path: KeyPath): KeyPath;
   isDenied(url: string): boolean;
+}
+
+/** A deny rule, or one pattern in its list, by their positions. */
+interface Addition {
+  rule: number;
+  pattern?: number;
+}
+
+function additionsIn({ match }: Rule, rule: number): Addition[] {
+  const patterns = Array.isArray(match) && match.length > 1 ? [...match.keys()] : [];
+  return [{ rule }, ...patterns.map((pattern) => ({ rule, pattern }))];
+}
+
+/** The ways in which the rules may have been written before: a single rule or pattern may have had no list. */
+function formsWithout(written: Rule[], kept: number[], added: Addition[]): Spider['rules'][] {
+  const isAdded = (rule: number, pattern: number) => added.some((one) => one.rule === rule && one.pattern === pattern);
+  return [false, true].flatMap((isBare) => {
+    const list = kept.map((index): Rule => {
+      const rule = written[index] ?? {};
+      if (!added.some((addition) => addition.rule === index)) return rule;
+      const patterns = toList(rule.match).filter((_, pattern) => !isAdded(index, pattern));
+      return { ...rule, match: isBare && patterns.length === 1 ? patterns[0] : patterns } as Rule;
+    });
+    return [list, ...(list.length === 1 ? list : [])] as Spider['rules'][];
+  });
 }
 
 function* subsetsOf(items: number[]): Generator<number[]> {
@@ -39,7 +64,7 @@ function withRules(loaded: LoadedSpider, rules: Spider['rules'], kept: number[])
   return { ...loaded, spider: { ...loaded.spider, rules }, keyOrders: Object.fromEntries(keyOrders) };
 }
 
-/** Undefined unless leaving out some deny rules gives the rules that the run began with. */
+/** Undefined unless leaving out some deny rules or their patterns gives the rules that the run began with. */
 export function withoutAddedDenyRules(
   loaded: LoadedSpider,
   { extraction }: Plan,
@@ -47,12 +72,12 @@ export function withoutAddedDenyRules(
 ): EarlierSpider | undefined {
   if (areRulesOfRun(loaded.spider.rules)) return undefined;
   const written = toList(loaded.spider.rules);
-  const denying = extraction.rules.filter(({ denies }) => denies).map(({ index }) => index);
-  for (const added of subsetsOf(denying)) {
-    const kept = [...written.keys()].filter((index) => !added.includes(index));
-    const list = written.filter((_, index) => !added.includes(index));
-    // A single rule may have been written without a list.
-    const rules = [list, ...(list.length === 1 ? list : [])].find(areRulesOfRun);
+  const possible = written.flatMap((rule, index) => (extraction.rules[index]?.denies ? additionsIn(rule, index) : []));
+  for (const subset of subsetsOf([...possible.keys()])) {
+    const added = possible.filter((_, index) => subset.includes(index));
+    const isNewRule = (index: number) => added.some(({ rule, pattern }) => rule === index && pattern === undefined);
+    const kept = [...written.keys()].filter((index) => !isNewRule(index));
+    const rules = formsWithout(written, kept, added).find(areRulesOfRun);
     if (!rules) continue;
     return {
       spider: withRules(loaded, rules, kept),
@@ -61,7 +86,10 @@ export function withoutAddedDenyRules(
         if (key !== 'rules' || index === undefined) return path;
         return typeof index === 'number' ? [key, kept[index] ?? index, ...rest] : [key, ...kept, index, ...rest];
       },
-      isDenied: (url) => added.includes(extraction.rules.findIndex((rule) => rule.matches(url))),
+      isDenied: (url) => {
+        const first = extraction.rules.findIndex((rule) => rule.matches(url));
+        return added.some(({ rule }) => rule === first);
+      },
     };
   }
   return undefined;

@@ -74,8 +74,11 @@ export function runToContinue(
     return (options.resume || options.continue) && wasNotReported && changed.length === 0 ? last : undefined;
   }
   if (changed.length === 0) return last;
+  if (last.reason === 'done' && !options.retryFailed) return undefined;
   const flag = options.retryFailed ? '--retry-failed' : options.continue ? '--continue' : '--resume';
-  const exception = changed.includes('rules') ? ' Of the rules, only a new deny rule may be added.' : '';
+  const exception = changed.includes('rules')
+    ? ' Only a deny rule, or a pattern in the list of one, may be added to the rules.'
+    : '';
   throw new UsageError(
     `The spider has changed since run ${last.id} began (${changed.map((key) => `\`${key}\``).join(', ')}), so going on would mix two kinds of item.${exception}\n` +
       `Undo the change to go on with that run, or leave out ${flag} to start a new one.`,
@@ -92,12 +95,13 @@ export function reopenRun(run: RunRecord, { settings }: Plan, options: Continuat
     warnings: undefined,
     resumable: true,
   } as const;
-  const isIncomplete = run.reason === 'incomplete';
-  const takesUpQueue = getsMoreTime(run, settings.limits.timeMs, options) || (isIncomplete && run.keepsQueue);
-  const hasMoreToFetch = isIncomplete || takesUpQueue || (options.retryFailed && run.counters.failed > 0);
-  const restartsClock = isIncomplete || options.retryFailed || options.continue;
+  const hasLossesToFetch = run.reason === 'incomplete' || (run.reason === 'done' && run.resumable);
+  const takesUpQueue = getsMoreTime(run, settings.limits.timeMs, options) || (hasLossesToFetch && run.keepsQueue);
+  const hasMoreToFetch = hasLossesToFetch || takesUpQueue || (options.retryFailed && run.counters.failed > 0);
+  const restartsClock = hasLossesToFetch || options.retryFailed || options.continue;
   const reopened: RunRecord = { ...run, ...fresh, pid: process.pid };
   if (hasMoreToFetch) reopened.crawlEnded = undefined;
+  if (run.reason === 'done') reopened.hadFinished = true;
   if (restartsClock) reopened.timeFromMs = run.durationMs;
   if (!takesUpQueue) return reopened;
   // The items that were written without their detail pages are to be replaced.

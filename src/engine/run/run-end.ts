@@ -51,14 +51,24 @@ export function isComplete(run: RunRecord, { reason }: RunEnd): boolean {
   return reason === 'done' && countLost(run.losses) === 0 && !hasFewerItems;
 }
 
+/**
+ * A run that finishes without a host that it gave up can be resumed too. But only once, or a host that is gone for good
+ * would keep a script that always passes `--resume` from ever starting a new run.
+ */
+export function isResumable({ counters: { failures }, hadFinished }: RunRecord, { reason }: RunEnd): boolean {
+  const hasGivenUpHost = Boolean(failures.outage || failures.retry_after);
+  return CONSEQUENCES[reason].resumable || (reason === 'done' && hasGivenUpHost && !hadFinished);
+}
+
 export function endedRecord(run: RunRecord, { reason, error }: RunEnd): RunRecord {
-  const { status, resumable } = CONSEQUENCES[reason];
+  const { status } = CONSEQUENCES[reason];
+  const resumable = isResumable(run, { reason });
   const complete = isComplete(run, { reason });
   return { ...run, status, resumable, complete, reason, error, endedAt: Date.now(), live: undefined };
 }
 
 export function summarize(spider: string, run: RunRecord, { reason, error }: RunEnd): RunSummary {
-  const { status, resumable } = CONSEQUENCES[reason];
+  const { status } = CONSEQUENCES[reason];
   return {
     spider,
     run: run.id,
@@ -68,7 +78,7 @@ export function summarize(spider: string, run: RunRecord, { reason, error }: Run
     complete: isComplete(run, { reason }),
     lost: countLost(run.losses),
     warnings: run.warnings ?? [],
-    resumable,
+    resumable: isResumable(run, { reason }),
     started_at: new Date(run.startedAt).toISOString(),
     ended_at: new Date(run.endedAt ?? Date.now()).toISOString(),
     duration_ms: run.durationMs,

@@ -66,8 +66,13 @@ export class RunOutcome {
     if (end?.reason === 'error_limit')
       end.error = `${count(counters.failed, 'page')} failed, and \`limits.errors\` is ${this.plan.settings.limits.errors}.`;
     const hasFinished = end !== undefined && isFinished(end);
-    if (hasFinished && !run.starts.read && end.reason !== 'time_limit')
-      this.replaceEnd({ reason: 'no_start_url', error: `No start URL could be read. ${startFailure}`.trim() });
+    if (hasFinished && !run.starts.read && end.reason !== 'time_limit') {
+      const error = `No start URL could be read. ${startFailure}`.trim();
+      const incomplete = this.verdict.whyIncomplete(end.reason);
+      this.replaceEnd(
+        incomplete ? { reason: 'incomplete', error: `${error}\n${incomplete}` } : { reason: 'no_start_url', error },
+      );
+    }
     this.#crawlEnd = this.#ended;
     this.judge();
     if (this.#ended && isFinished(this.#ended) && this.#driftGuard?.comparedNothing && this.plan.once.size === 0)

@@ -10,8 +10,8 @@ import type { RunTransaction } from '../records/run-transaction.ts';
 import type { Evidence } from '../warnings/evidence.ts';
 import { findWarnings } from '../warnings/find-warnings.ts';
 import { loginRedirectWarning } from '../warnings/login-warnings.ts';
-import { describeLosses, hasFewItems, lostWarning, lowCountsOf } from '../warnings/loss-warnings.ts';
-import { isFinished, type RunEnd } from './run-end.ts';
+import { describeLosses, lacksMostItems, lostWarning, lowCountsOf } from '../warnings/loss-warnings.ts';
+import { isFinished, isResumable, type RunEnd } from './run-end.ts';
 
 /** Fewer lost pages or items than this never fail a run by their share. */
 const LEAST_LOST = 10;
@@ -60,7 +60,7 @@ export class RunVerdict {
     if (over)
       return `The run lost ${formatNumber(over.lost)} of ${count(over.of, over.noun)}, and \`limits.lost\` is ${formatShare(accepted)}.`;
     const evidence = this.#evidence(reason);
-    if (!evidence.baseline || !hasFewItems(evidence, items - item)) return undefined;
+    if (!evidence.baseline || !lacksMostItems(evidence, items - item)) return undefined;
     const before = formatNumber(evidence.baseline.counters.items);
     return `The run lost ${describeLosses(evidence)}, and has ${count(items - item, 'item')} where the last complete run had ${before}.`;
   }
@@ -74,7 +74,9 @@ export class RunVerdict {
     // What an unfinished crawl has not found may yet come.
     const found = hasFinished && incomplete === undefined ? findWarnings(evidence) : [];
     const login = crawlEnd.reason === 'no_start_url' ? loginRedirectWarning(evidence) : undefined;
-    const lost = lostWarning(evidence, !hasFinished || incomplete !== undefined);
+    const isKept = !hasFinished || incomplete !== undefined;
+    const canResume = isResumable(run, crawlEnd) && !this.options.strict;
+    const lost = lostWarning(evidence, { isKept, canResume });
     const warnings = [lost, login, ...(run.raised ?? []), ...found].filter((warning) => warning !== undefined);
     run.warnings = warnings.map((warning) => this.#located(warning));
     run.lowCounts = lowCountsOf(evidence);

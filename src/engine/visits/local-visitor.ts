@@ -9,7 +9,7 @@ import type { CookieJar } from '../../fetch/cookies.ts';
 import type { Downloads } from '../../fetch/downloads/downloads.ts';
 import type { Login } from '../../fetch/login/login.ts';
 import { redirectOf } from '../../fetch/redirect.ts';
-import { describeStatus, isSuccess, RETRIED_STATUSES } from '../../fetch/status.ts';
+import { describeStatus, isFromCdn, isSuccess, RETRIED_STATUSES } from '../../fetch/status.ts';
 import { retryAfterMs } from '../../net/retry-after.ts';
 import { type FetchOptions, RequeueError } from '../../net/types.ts';
 import type { DownloadPlan } from '../../pipeline/types.ts';
@@ -142,6 +142,7 @@ export class LocalVisitor implements Visitor {
     };
     const fetched = await fetcher.fetch(request, options);
     const answer = attempt.answered(fetched, fetched.body.length);
+    if (isProbe) answer.isFromCdn = isFromCdn(fetched);
     // It keeps its connection slot meanwhile, so that fetching does not run ahead of the tabs.
     const list = request.kind === 'page' ? this.#listOf(request) : undefined;
     const rendering = request.kind === 'page' ? this.#render(request, fetched, list) : undefined;

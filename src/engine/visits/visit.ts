@@ -38,6 +38,8 @@ export interface Visit {
   bytes: number;
   /** The cache answered, and no server was asked. */
   offline?: boolean;
+  /** Only for a probe: a cache in front of the site answered, so the site itself may be down. */
+  isFromCdn?: boolean;
   retryAfterMs?: number;
   /** The headers that were not sent to this URL, because its origin may not have them. */
   withheld?: { url: string; names: string[] };

@@ -26,7 +26,10 @@ export function describeLosses({ run }: Pick<Evidence, 'run'>): string {
 }
 
 /** `isKept` says that the run left the files of an earlier one in place. */
-export function lostWarning(evidence: Evidence, isKept: boolean): RaisedWarning | undefined {
+export function lostWarning(
+  evidence: Evidence,
+  { isKept, canResume }: { isKept: boolean; canResume: boolean },
+): RaisedWarning | undefined {
   const { run } = evidence;
   const { list = 0, item = 0 } = run.losses ?? {};
   const lost = countLost(run.losses);
@@ -35,14 +38,14 @@ export function lostWarning(evidence: Evidence, isKept: boolean): RaisedWarning 
     list === 1
       ? "One is a list's page or a sitemap, with more behind it."
       : `${formatNumber(list)} are lists' pages or sitemaps, with more behind them.`;
+  const again = isKept ? '' : `, and ${canResume ? '--resume' : '--retry-failed'} fetches them again`;
   const message = sentences(
     `${describeLosses(evidence)} ${lost === 1 ? 'was' : 'were'} lost.`,
     list > 0 && lists,
     item > 0 && `An output refused the ${item === 1 ? 'item' : 'items'}.`,
     item > 0 &&
       `Once it is mended, ${isKept ? '--resume' : `\`${evidence.command('export')} --run ${run.id} --to OUTPUT\``} sends ${item === 1 ? 'it' : 'them'} again.`,
-    lost > item &&
-      `\`${evidence.command('status', run.id)}\` lists the pages${isKept ? '' : ', and --retry-failed fetches them again'}.`,
+    lost > item && `\`${evidence.command('status', run.id)}\` lists the pages${again}.`,
     !isKept && exportAdvice(evidence),
   );
   return { code: 'lost', message };
@@ -54,9 +57,20 @@ function isCutOnPurpose({ run, reason, baseline }: Evidence): boolean {
   return reason !== 'done' || isOnlyNew(run) || hasNewBound;
 }
 
+const isUnderHalf = ({ baseline }: Evidence, items: number) => items < (baseline?.counters.items ?? 0) / 2;
+
 /** Whether the run has under half the items of the last complete one, with nothing in the spider to explain it. */
-export function hasFewItems(evidence: Evidence, items = evidence.run.counters.items): boolean {
-  return items < (evidence.baseline?.counters.items ?? 0) / 2 && !isCutOnPurpose(evidence);
+function hasFewItems(evidence: Evidence): boolean {
+  return isUnderHalf(evidence, evidence.run.counters.items) && !isCutOnPurpose(evidence);
+}
+
+/**
+ * The same for a run that lost something, which no limit excuses. With `once`, a quiet day has few items, and one page
+ * that is always broken must not fail each such day; but a lost list may hide any number of new pages.
+ */
+export function lacksMostItems(evidence: Evidence, items: number): boolean {
+  const { run } = evidence;
+  return isUnderHalf(evidence, items) && (!isOnlyNew(run) || Boolean(run.losses?.list));
 }
 
 /** The item counts of the latest runs that had few items and lost nothing, with this run's if it is one. */

@@ -87,10 +87,14 @@ export function missingCarryWarning(
   );
   // A spider that sends items to outputs by their rule means to have two kinds.
   const isRouted = toList(plan.context.spider.outputs).some((output) => typeof output === 'object' && 'rule' in output);
-  if (addsNothing || isRouted) return undefined;
+  const isDeclined = toList(rule.spec.follow).some(
+    (entry) => typeof entry === 'object' && 'carry' in entry && !entry.carry,
+  );
+  if (addsNothing || isRouted || isDeclined) return undefined;
   const message = sentences(
     `The rows of ${rule.name} and the pages that they link to (${detail.name}) give separate items, each with part of the fields.`,
     'To join them, follow the link in each row with `carry: true`, as in `follow: { css: a, carry: true }`.',
+    'If you want both kinds, write `carry: false`.',
   );
   return { code: 'missing_carry', at: [...rule.at, 'follow'], message };
 }

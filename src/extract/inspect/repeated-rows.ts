@@ -28,11 +28,17 @@ function lineageOf(start: Element): Element[] {
 const kindOf = (element: Element) =>
   `${element.parent && isElement(element.parent) ? simpleSelector(element.parent) : ''} ${simpleSelector(element)}`;
 
-function rowsOfElements(fields: Element[][], leastRows: number): PageClues['list'] {
+/** Headings and paragraphs also repeat in plain prose, in sections and bare `div`s. */
+const mayBeRow = ({ name, attribs }: Element) =>
+  name !== 'section' && (ROW_ELEMENTS.includes(name) || 'class' in attribs);
+
+/** `hasOwnSubject` says that some field matches only once, as the title of an article does. */
+function rowsOfElements(fields: Element[][], leastRows: number, hasOwnSubject: boolean): PageClues['list'] {
   const firsts = fields.flatMap(([first]) => (first ? [lineageOf(first)] : []));
   const shared = firsts[0]?.filter((element) => firsts.every((lineage) => lineage.includes(element))) ?? [];
-  // The row of a single field must look like one: headings and paragraphs also repeat in plain prose.
-  const candidates = fields.length > 1 ? shared : shared.filter(({ name }) => ROW_ELEMENTS.includes(name));
+  const candidates = shared.filter((row) =>
+    fields.length === 1 ? ROW_ELEMENTS.includes(row.name) : !hasOwnSubject || mayBeRow(row),
+  );
   const holders = fields.map((matches) => new Set(matches.flatMap(lineageOf)));
   for (const row of candidates) {
     const kind = kindOf(row);
@@ -50,7 +56,8 @@ export function repeatedRows(fields: (readonly Match[])[]): PageClues['list'] {
   const repeated = found.filter((matches) => matches.length >= leastRows);
   if (repeated.length * 2 <= found.length) return undefined;
   const elements = repeated.map((matches) => matches.filter((match) => isNode(match) && isElement(match)) as Element[]);
-  if (elements.every((matches) => matches.length > 0)) return rowsOfElements(elements, leastRows);
+  const hasOwnSubject = found.some((matches) => matches.length === 1);
+  if (elements.every((matches) => matches.length > 0)) return rowsOfElements(elements, leastRows, hasOwnSubject);
   // JSON values have no parents to compare, so only equal counts show that they belong together.
   const rows = repeated[0]?.length ?? 0;
   return repeated.length > 1 && repeated.every(({ length }) => length === rows) ? { rows } : undefined;

@@ -62,12 +62,12 @@ export class Enqueuer {
   links(urls: readonly string[], referrer: string, depth: number): void {
     let repeats = 0;
     for (const url of urls) {
-      if (this.#recent.has(url)) {
+      if (this.#recent.has(url) || this.depths?.meetAgain(url, depth)) {
         repeats++;
         continue;
       }
       if (this.#older.has(url)) repeats++;
-      else if (this.#mayBeFoundNearer(this.request({ url }, referrer, depth))) continue;
+      else if (this.#mayBeFoundNearer(url, this.request({ url }, referrer, depth))) continue;
       if (this.#recent.add(url).size >= RECENT_LINKS) [this.#older, this.#recent] = [this.#recent, new Set()];
     }
     const { skipped } = this.transaction.counters;
@@ -167,8 +167,10 @@ export class Enqueuer {
   }
 
   /** Whether a link must be looked at each time that it is met, since it may yet be found nearer the start. */
-  #mayBeFoundNearer(link: Enqueued): boolean {
-    return link.skipped ? link.skipped === 'depth' : (link.depth ?? 0) > 1;
+  #mayBeFoundNearer(url: string, link: Enqueued): boolean {
+    if (link.skipped ? link.skipped !== 'depth' : (link.depth ?? 0) <= 1) return false;
+    this.depths?.remember(url, link.skipped ? {} : { key: link.key, depth: link.depth ?? 0 });
+    return true;
   }
 
   #addToFrontier(key: string, request: CrawlRequest): void {

@@ -7,6 +7,12 @@ import type { StateStore } from '../../state/state-store.ts';
 /** A link that was too deep. A plain one is only its URL. */
 export type DeepLink = string | { found: FoundRequest; marks?: Pick<PageRequest, 'carried'> };
 
+/** How many plain links are remembered, to spare working out their keys and looking up their depths. */
+const MOST_MET_LINKS = 50_000;
+
+/** What became of a plain link. It has no key while it has only been met past the limit. */
+export type MetLink = { key: string; depth: number } | { key?: undefined };
+
 /** Where a page leads, as far as its own depth matters to that. It is stored. */
 interface Links {
   url: string;
@@ -26,6 +32,8 @@ export class LinkDepths {
   readonly #links: RunNotes<Links>;
   /** The pages that have moved up, and whose links have yet to. */
   readonly #raised: string[] = [];
+  /** By URL. A depth here is never less than the page's real one. */
+  readonly #met = new Map<string, MetLink>();
   /** The page whose links are being queued. */
   #page: { key: string; depth: number; links: Links } | undefined;
 
@@ -56,10 +64,22 @@ export class LinkDepths {
   reach(key: string, depth: number, isNew: boolean): number {
     if (isNew) this.#depths.set(key, depth);
     const least = isNew ? depth : this.#raise(key, depth);
-    const page = this.#page;
-    if (page && depth === page.depth && least > 0) page.links.beside.push(key);
-    else if (page && least > 1) page.links.below.push(key);
+    this.#noteLink(key, depth, least);
     return least;
+  }
+
+  remember(url: string, link: MetLink): void {
+    if (this.#met.size >= MOST_MET_LINKS) this.#met.clear();
+    this.#met.set(url, link);
+  }
+
+  /** Whether this plain link was met before, and no nearer the start now. It then needs no other look. */
+  meetAgain(url: string, depth: number): boolean {
+    const met = this.#met.get(url);
+    if (!met || (met.key === undefined ? depth <= this.limit : depth < met.depth)) return false;
+    if (met.key === undefined) this.noteTooDeep(url);
+    else this.#noteLink(met.key, depth, met.depth);
+    return true;
   }
 
   noteTooDeep(link: DeepLink): void {
@@ -83,6 +103,12 @@ export class LinkDepths {
       this.#page = undefined;
     }
     this.#raised.length = 0;
+  }
+
+  #noteLink(key: string, depth: number, least: number): void {
+    const page = this.#page;
+    if (page && depth === page.depth && least > 0) page.links.beside.push(key);
+    else if (page && least > 1) page.links.below.push(key);
   }
 
   #store(): void {

@@ -1,5 +1,6 @@
 // Makes single attempts at requests.
 
+import type { CrawlRequest } from '../../core/request.ts';
 import type { Wait } from '../../core/waits.ts';
 import type { LogLevel } from '../../monitor/events.ts';
 import type { KeyedRequest } from '../../state/frontier.ts';
@@ -47,7 +48,8 @@ export interface Attempt {
 export class Attempts {
   /** Visits that have begun and not ended. */
   visiting = 0;
-  #unreadPages = 0;
+  /** The requests whose good answers wait to be read. */
+  readonly unread = new Set<CrawlRequest>();
   #unreadBytes = 0;
 
   constructor(
@@ -56,7 +58,7 @@ export class Attempts {
   ) {}
 
   get isBehind(): boolean {
-    return this.#unreadPages >= MOST_UNREAD_PAGES || this.#unreadBytes >= MOST_UNREAD_BYTES;
+    return this.unread.size >= MOST_UNREAD_PAGES || this.#unreadBytes >= MOST_UNREAD_BYTES;
   }
 
   /** If the run stops before there is a permit, the promise never settles. */
@@ -82,7 +84,7 @@ export class Attempts {
     const received = (bytes: number, usedNetwork: boolean) => {
       unreadBytes = bytes;
       this.#unreadBytes += bytes;
-      this.#unreadPages++;
+      this.unread.add(keyed.request);
       permit.release(usedNetwork);
     };
     const mayBegin = () =>
@@ -104,7 +106,7 @@ export class Attempts {
       this.visiting--;
       if (unreadBytes !== undefined) {
         this.#unreadBytes -= unreadBytes;
-        this.#unreadPages--;
+        this.unread.delete(keyed.request);
         scheduler.wake();
       }
     }

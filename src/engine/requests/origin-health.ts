@@ -13,6 +13,13 @@ export interface KnownGood {
   isStart?: true;
 }
 
+/** Undefined unless the request is safe to repeat. A cursor may be good for one request only. */
+export function asKnownGood(request: CrawlRequest): KnownGood | undefined {
+  const { url, method, headers, start } = request;
+  const isRepeatable = method === undefined && !(request.kind === 'page' && request.paging);
+  return isRepeatable ? { url, headers, isStart: start } : undefined;
+}
+
 /** What an origin has answered lately: a URL that was good, and those that have failed since. */
 export class OriginHealth {
   /** Whether it has answered any request of this run, other than for its robots.txt. */
@@ -45,11 +52,8 @@ export class OriginHealth {
 
   /** Takes a request that was answered well as the known good one, if it is safe to repeat and no worse a test. */
   noteGood(request: CrawlRequest): void {
-    const { url, method, headers, start } = request;
-    // A cursor may be good for one request only.
-    const isRepeatable = method === undefined && !(request.kind === 'page' && request.paging);
-    if (isRepeatable && (!start || !this.knownGood || this.knownGood.isStart))
-      this.knownGood = { url, headers, isStart: start };
+    if (!request.start || !this.knownGood || this.knownGood.isStart)
+      this.knownGood = asKnownGood(request) ?? this.knownGood;
   }
 
   addSuspect(key: string, startedAt: number, reason: string): void {

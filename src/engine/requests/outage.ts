@@ -28,8 +28,9 @@ export interface OutageOptions {
 /** Holds the requests that met an outage, and lets one at a time try again, at growing intervals. */
 export class Outage {
   tries = 0;
+  /** It ended with an answer for a URL that had not failed, so it may have been no outage. */
+  hasAnsweredOthers = false;
   readonly #waiters: Waiter[] = [];
-  #isAnswered = false;
   #endSleep = () => {};
 
   constructor(
@@ -55,10 +56,10 @@ export class Outage {
         this.#endSleep = resolve;
         sleep(waitMs, undefined, { signal: stopping }).then(resolve, reject);
       });
-      if (this.#isAnswered) return true;
+      if (this.hasAnsweredOthers) return true;
       askOthers?.();
       const visit = await this.#try();
-      if (this.#isAnswered || (visit && !looksLikeOutage(visit))) return true;
+      if (this.hasAnsweredOthers || (visit && !looksLikeOutage(visit))) return true;
       if (visit) this.cause = causeOf(visit);
       if (waitMs >= leftMs) return false;
     }
@@ -67,7 +68,7 @@ export class Outage {
   /** The origin has answered a request that was not waiting here. */
   noteAnswer(): void {
     if (!this.options.askOthers) return;
-    this.#isAnswered = true;
+    this.hasAnsweredOthers = true;
     this.#endSleep();
   }
 

@@ -7,7 +7,7 @@ import { failed, type Visit } from '../visits/visit.ts';
 import type { AttemptOptions, Attempts } from './attempts.ts';
 import { causeOf, FORBIDDEN_IN_A_ROW, isForbidden, looksLikeOutage, looksLikeThrottling } from './failure-kinds.ts';
 import type { HostPauses } from './host-pauses.ts';
-import { type KnownGood, OriginHealth } from './origin-health.ts';
+import { asKnownGood, type KnownGood, OriginHealth } from './origin-health.ts';
 import { Outage } from './outage.ts';
 import type { Patience } from './patience.ts';
 
@@ -205,9 +205,14 @@ export class Outages {
     // At a slow rate, a URL uses up its retries before the next has failed.
     const enoughSuspects = status === 500 ? SUSPECTS_WORTH_A_PAGE.after500 : SUSPECTS_WORTH_A_PAGE.afterOthers;
     const isMuchAtStake = health.suspectCount >= enoughSuspects || this.parts.hasMoreQueued?.(hostOf(`${name}/`));
-    if (isMuchAtStake || status === 502) return health.knownGood ?? robots;
+    // On a busy machine, failures are retried before the good answers that came with them have been read.
+    const unread = [...this.parts.attempts.unread].find(
+      (request) => request.kind === 'page' && !request.start && originOf(request.url) === name,
+    );
+    const knownGood = (unread && asKnownGood(unread)) ?? health.knownGood;
+    if (isMuchAtStake || status === 502) return knownGood ?? robots;
     if (status === 500) return undefined;
-    return robots ?? (status === undefined ? health.knownGood : undefined);
+    return robots ?? (status === undefined ? knownGood : undefined);
   }
 
   async #probe({ url, headers }: KnownGood): Promise<Visit> {
@@ -243,7 +248,7 @@ export class Outages {
       pauses.refuse(name, failed('outage', message), GIVEN_UP_MS);
     } else if (!pauses.refusalOf(`${name}/`)) observer.log('info', `${name} is back after ${waited}.`);
     // A host that is back at once was more likely limiting the rate.
-    if (isBack && outage.tries === 1 && looksLikeThrottling(first)) {
+    if (isBack && !outage.hasAnsweredOthers && outage.tries === 1 && looksLikeThrottling(first)) {
       // A 429 has slowed it already.
       if (first.status === 503) scheduler.paceOf(host).slowDown(performance.now());
       origin.health.servedLater++;

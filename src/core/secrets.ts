@@ -4,6 +4,8 @@ import { quoteRegex } from './quote-regex.ts';
 
 /** Shorter values occur by chance all over ordinary text, so hiding them would hide nothing. */
 const SHORTEST_HIDDEN = 4;
+/** A look-up's value that is shorter is no token, but something like a year or a shop's number. */
+const SHORTEST_TOKEN = 12;
 const MARK = '⟦secret:';
 
 /** How a value is spelled on its way through URLs, forms, JSON and headers. Their order is in the state format. */
@@ -33,6 +35,7 @@ export class SecretMask {
   isEmpty = true;
   readonly #markers = new Map<string, string>([[MARK, `${MARK}⟧`]]);
   readonly #values = new Map<string, string>([[`${MARK}⟧`, MARK]]);
+  readonly #leftInItems = new Set<string>();
   #pattern!: RegExp;
 
   constructor(secrets: Readonly<Record<string, string>> = {}) {
@@ -43,10 +46,13 @@ export class SecretMask {
   add(secrets: Readonly<Record<string, string>>): void {
     for (const [name, value] of Object.entries(secrets)) {
       if (value.length < SHORTEST_HIDDEN) continue;
+      const isPlain = name.startsWith(lookupSecret('')) && value.length < SHORTEST_TOKEN;
       spellings(value).forEach((spelling, index) => {
         const marker = `${MARK}${name}${index > 0 ? `:${index}` : ''}⟧`;
         this.#values.set(marker, spelling);
-        if (!this.#markers.has(spelling)) this.#markers.set(spelling, marker);
+        if (this.#markers.has(spelling)) return;
+        this.#markers.set(spelling, marker);
+        if (isPlain) this.#leftInItems.add(spelling);
       });
     }
     this.isEmpty = this.#markers.size === 1;
@@ -56,6 +62,12 @@ export class SecretMask {
 
   readonly conceal = (text: string): string =>
     this.isEmpty ? text : text.replace(this.#pattern, (found) => this.#markers.get(found) ?? found);
+
+  /** Leaves a look-up's short value, which is often part of the data. An export could not put it back. */
+  readonly concealInItem = (text: string): string =>
+    this.#leftInItems.size === 0
+      ? this.conceal(text)
+      : text.replace(this.#pattern, (found) => (this.#leftInItems.has(found) ? found : this.conceal(found)));
 
   /** For a body that is kept but never sent again. One that is not UTF-8 is searched byte by byte. */
   concealBytes(bytes: Uint8Array): Buffer {

@@ -6,8 +6,8 @@ import type { SecretMask } from '../core/secrets.ts';
 export class Codec {
   constructor(readonly mask: SecretMask) {}
 
-  pack(value: unknown): string {
-    return stringifyJson(this.mask.isEmpty ? value : mapStrings(value, this.mask.conceal));
+  pack(value: unknown, conceal = this.mask.conceal): string {
+    return stringifyJson(this.mask.isEmpty ? value : mapStrings(value, conceal));
   }
 
   unpack<T>(text: string): T {

@@ -51,7 +51,7 @@ export class Journal {
 
   /** Gives the size of the entry. */
   addItem(run: RunRecord, item: Item, rules: readonly string[], url: string, marks: ItemMarks = {}): number {
-    const data = this.codec.pack(item);
+    const data = this.codec.pack(item, this.codec.mask.concealInItem);
     const values = [++run.lastSeq, rules.join(','), this.codec.mask.conceal(url), data];
     const { once, isPartial } = marks;
     if (once || isPartial) {

@@ -127,6 +127,14 @@ test('a look-up that turns out to change an origin fails the run', async () => {
   expect([...other.requests, ...other.robotsRequests]).toEqual([]);
 });
 
+test("an export has an item's own text where that equals a look-up's short value", async () => {
+  const site = await serve({ '/year': '<b>2026</b>', '/2026': '<h1>2026-03-01</h1>' });
+  const lookups = { year: { url: `${site.url}/year`, value: 'b' } };
+  const spider = project({ start_urls: [`${site.url}/{{ lookups.year }}`], lookups });
+  await spider.run();
+  expect((await spider.command(['export', 'spider.yaml'])).stdout).toBe('{"title":"2026-03-01"}\n');
+});
+
 test('a table in a file gives the first value of a key, with a warning', async () => {
   const site = await serve({ '/': '<li>E<li>Z<li>7' });
   const lookups = { towns: { file: 'towns.csv', key: 'code', value: 'name' } };
@@ -140,6 +148,15 @@ test('a table in a file gives the first value of a key, with a warning', async (
 });
 
 const TOKEN = { url: 'https://site.example/app', value: 'b' };
+
+test('a table in a file that lacks its `key` gives one error', async () => {
+  const spider = project(
+    { start_urls: ['https://site.example/'], lookups: { a: { file: 'a.csv', value: 'b' } } },
+    { 'a.csv': 'a,b\n1,2\n' },
+  );
+  const { stdout, stderr } = await spider.command(['validate', 'spider.yaml']);
+  expect(stdout + stderr).toMatch(/needs `key`.*1 error/s);
+});
 
 test.each([
   [{ start_urls: ['https://{{ lookups.token }}/'] }, 'a look-up cannot choose the host'],

@@ -21,6 +21,8 @@ function isCausedBy(problem: Problem, invalid: InvalidPart): boolean {
   if (isBeside && (problem.code === 'conflict' || problem.path.length === map.length)) return true;
   const [top, key] = path.filter((step) => typeof step === 'string');
   if (problem.severity === 'warning') return top === 'rules' || top === 'start_urls' || top === 'allowed_domains';
+  // A file is searched for the stand-in of a heading.
+  if (problem.code === 'file') return isBeside && top === 'lookups';
   if (problem.code === 'field') return hidesFields(invalid);
   if (problem.code === 'rule') return top === 'rules' && (key === undefined || key === 'name');
   if (problem.code === 'template') return top === 'params' || top === 'secrets' || top === 'lookups' || key === 'for';

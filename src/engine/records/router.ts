@@ -1,6 +1,7 @@
 // Decides whether a URL may be fetched, by which rule, and under which key and priority.
 import { hash } from 'node:crypto';
 import { routeOf, withoutFragment } from '../../core/fragments.ts';
+import { toList } from '../../core/lists.ts';
 import type { UrlSkip } from '../../core/reasons.ts';
 import {
   type CrawlRequest,
@@ -43,10 +44,15 @@ export class Router {
   readonly scope: Scope;
   /** A token from a look-up is new in each process, and must not make its requests new ones. */
   readonly #lookupMask: SecretMask;
+  /** By the index of the rule. */
+  readonly #sendsForms: boolean[];
 
   constructor(private readonly plan: Plan) {
     this.scope = new Scope(plan.scope);
     this.#lookupMask = new SecretMask(lookupValuesIn(plan.context.secrets));
+    this.#sendsForms = toList(plan.context.spider.rules).map(({ follow }) =>
+      toList(follow).some((entry) => typeof entry === 'object' && entry.form !== undefined),
+    );
   }
 
   start(found: FoundRequest): PageRequest | SitemapRequest {
@@ -160,8 +166,11 @@ export class Router {
   priorityOf(request: CrawlRequest): number {
     if (request.kind === 'file') return FILE_PRIORITY;
     // Without cookies there is no session for searches to share.
-    if (request.kind === 'page' && request.search && this.plan.fetch.keepsCookies)
-      return searchPriority(request.search, request);
+    if (request.kind === 'page' && this.plan.fetch.keepsCookies) {
+      if (request.search) return searchPriority(request.search, request);
+      // The forms of a list's rows may count on the page that the session is at.
+      if (request.paging && this.#sendsForms[request.rule]) return SERIAL_PRIORITIES.lowest;
+    }
     if (request.chain) return HOP_PRIORITY;
     if (request.kind === 'sitemap') return SITEMAP_PRIORITY;
     return this.plan.extraction.rules[request.rule]?.priority ?? 0;

@@ -730,10 +730,10 @@ export interface FollowEntry {
   when?: Condition;
 }
 /**
- * The names of a form's inputs and their values, which may be templates. `true` and `false` tick and clear a checkbox.
+ * The names of a form's inputs and their values, which may be templates. `true` and `false` tick and clear a checkbox. A list chooses several checkboxes or options of one name.
  */
 export interface FormFields {
-  [k: string]: string | number | boolean;
+  [k: string]: string | number | boolean | (string | number)[];
 }
 /**
  * Repeats the rule on further pages, at the same depth. It ends where the site names no next page, at a numbered page with no rows, or at a page that repeats the first or the previous one.

@@ -26,8 +26,8 @@ export interface Form {
 
 /** How a form is filled in and sent. */
 export interface FormInput {
-  /** By input name. `true` and `false` tick and clear a checkbox. */
-  fields: ReadonlyMap<string, string>;
+  /** By input name. `true` and `false` tick and clear a checkbox. A list is all that its name sends. */
+  fields: ReadonlyMap<string, string | string[]>;
   /** The key of the spider that gives the fields, for errors. */
   key: string;
   /** The button to press, if one was chosen. */
@@ -132,6 +132,14 @@ function givenValue(control: Element, text: string): string {
   return labelled && !options.some((option) => optionValue(option) === text) ? optionValue(labelled) : text;
 }
 
+/** What a group of checkboxes, or a list that takes several options, sends for these values. */
+function givenValues(key: string, texts: string[], peers: Element[]): string[] {
+  return texts.flatMap((text) => {
+    const target = targetOf(key, text, peers);
+    return target ? givenValue(target, text) : [];
+  });
+}
+
 const listed = (names: string[]) =>
   names
     .slice(0, MOST_NAMES_SHOWN)
@@ -170,9 +178,11 @@ export function fillIn(
   const entries = controls.flatMap((control): FormEntry[] => {
     const { name = '' } = control.attribs;
     const given = fields.get(name);
-    if (isButton(control)) return control === submitter ? buttonEntries(control, given) : [];
+    if (isButton(control)) return control === submitter ? buttonEntries(control, given?.toString()) : [];
     const peers = byName.get(name)?.filter((peer) => !isButton(peer));
     if (!peers) return [];
+    if (Array.isArray(given))
+      return control === peers[0] ? givenValues(`${key}.${name}`, given, peers).map((value) => ({ name, value })) : [];
     if (given !== undefined && control === targetOf(`${key}.${name}`, given, peers))
       return [{ name, value: givenValue(control, given) }];
     if (isDisabled(control) || (given !== undefined && isTickable(control))) return [];
@@ -182,6 +192,6 @@ export function fillIn(
       ...(typeOf(control) === 'file' && { isFile: true }),
     }));
   });
-  for (const [name, value] of fields) if (!byName.has(name)) entries.push({ name, value });
+  for (const [name, value] of fields) if (!byName.has(name)) entries.push({ name, value: value.toString() });
   return { entries, submitter };
 }

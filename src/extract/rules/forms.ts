@@ -1,7 +1,7 @@
 // Compiles `form`, which sends a page's form, and makes the request of an ASP.NET postback link.
 import { type Element, hasChildren } from 'domhandler';
 import { CrawlError, PageError } from '../../core/errors.ts';
-import { toText } from '../../core/json.ts';
+import { type Json, toText } from '../../core/json.ts';
 import type { HttpRequest } from '../../core/request.ts';
 import type { PageBody } from '../../documents/body.ts';
 import { compileCss } from '../../documents/css.ts';
@@ -18,7 +18,7 @@ import { postbackOf } from '../../documents/forms/postback.ts';
 import { submissionOf } from '../../documents/forms/submission.ts';
 import type { FormFields } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
-import { compileTemplate, type TemplateNames, type TemplateValues } from '../../spec/template.ts';
+import { compileValueTemplate, type TemplateNames, type TemplateValues } from '../../spec/template.ts';
 import type { FieldContext } from '../fields/find.ts';
 import { type Match, oncePerPage, type PageContext } from '../fields/page-context.ts';
 
@@ -60,7 +60,7 @@ export function chooseForm(match: Element, page: PageContext): ChosenForm | unde
 export function formRequest(
   { form, button, postback }: ChosenForm,
   page: PageContext,
-  { key, fields }: { key: string; fields: [string, string][] } = { key: '', fields: [] },
+  { key, fields }: { key: string; fields: [string, string | string[]][] } = { key: '', fields: [] },
 ): HttpRequest {
   try {
     const request = submissionOf(form, { key, button, fields: new Map([...(postback ?? []), ...fields]) }, page.body);
@@ -71,6 +71,8 @@ export function formRequest(
     throw new PageError('extraction', `the form cannot be sent: ${error.message}`);
   }
 }
+
+const asTexts = (value: Json) => (Array.isArray(value) ? value.map((entry) => toText(entry)) : toText(value));
 
 /** `spiderPath` is that of the map that holds `form` and `fields`. */
 export function compileForm(
@@ -86,7 +88,7 @@ export function compileForm(
     at.error('selector', 'this selector must find an element; leave out `::text` or `::attr()`');
   const templates = Object.entries(fields).map(([name, value]) => ({
     name,
-    template: compileTemplate(toText(value), allowed, spiderPath.at('fields', name)),
+    template: compileValueTemplate(value, allowed, spiderPath.at('fields', name)),
   }));
   const key = spiderPath.at('fields').path.join('.');
   const names = templates.flatMap(({ template }) => template.names);
@@ -108,7 +110,10 @@ export function compileForm(
       return chosen.some(hasFields) ? chosen.filter(hasFields) : chosen;
     },
     request: (chosen, values, page) =>
-      formRequest(chosen, page, { key, fields: templates.map(({ name, template }) => [name, template.text(values)]) }),
+      formRequest(chosen, page, {
+        key,
+        fields: templates.map(({ name, template }) => [name, asTexts(template.value(values))]),
+      }),
     names,
   };
 }

@@ -4,6 +4,7 @@ import { tally } from '../../core/item.ts';
 import { hasValue, type Json } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { PageBody } from '../../documents/body.ts';
+import { postbackOf } from '../../documents/forms/postback.ts';
 import { linksWithin, pageLinks, resolveUrl } from '../../documents/links.ts';
 import { isElement } from '../../documents/nodes.ts';
 import { toRequested } from '../../documents/resolve.ts';
@@ -33,6 +34,7 @@ function holdsUrlAsText(element: Element, page: PageContext): boolean {
   return element.attribs.href === undefined && !element.children.some(isElement);
 }
 
+const UNSENT_POSTBACK = 'has ASP.NET postback links, which `follow` sends only as `form: SELECTOR`';
 const ANY_LINK = { nofollow: false };
 
 /** The links that the page marks `nofollow`, whichever field finds them. */
@@ -54,6 +56,8 @@ function linksAt(path: string): Find {
     const links = linksWithin([match], body, ANY_LINK, skipped);
     if (links.length > 0) return links;
     page.tracer?.note(path, `<${match.name}> holds no link to follow`);
+    if (path !== '(next)' && postbackOf(match) && !body.cautions.includes(UNSENT_POSTBACK))
+      body.cautions.push(UNSENT_POSTBACK);
     return NOTHING;
   };
 }

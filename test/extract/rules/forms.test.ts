@@ -33,6 +33,21 @@ test('a form that lacks an input fails the page, and names the input that was me
   await expect(follow({ form: '#s', fields: { yaer: 1 } }, SEARCH)).rejects.toThrow(/no input named `yaer`.*`year`/);
 });
 
+test('a list chooses several checkboxes or options', async () => {
+  const boxes = ['a', 'b checked', 'c'].map((rest) => `<input type=checkbox name=k value=${rest}>`).join('');
+  const html = `<form action=/f>${boxes}<select multiple name=m><option value=1>One<option value=2>Two</select></form>`;
+  expect(await follow({ form: 'form', fields: { k: ['a', 'c'], m: [1, 'Two'] } }, html)).toEqual([
+    '/f?k=a&k=c&m=1&m=2',
+  ]);
+  expect(await follow({ form: 'form', fields: { k: [] } }, html)).toEqual(['/f?']);
+  await expect(follow({ form: 'form', fields: { k: ['z'] } }, html)).rejects.toThrow('must be one of `a`, `b`, `c`');
+});
+
+test('a postback link that is followed as a link is pointed to `form`', async () => {
+  const { cautions } = await extract({ follow: 'a' }, `<form><a href="javascript:__doPostBack('g','1')">1</a></form>`);
+  expect(cautions).toEqual([expect.stringContaining('`form: SELECTOR`')]);
+});
+
 test('the same multipart form gives the same request', async () => {
   const html = '<form method=post enctype=multipart/form-data><input name=a value=1></form>';
   expect(await follow({ form: 'form' }, html)).toEqual(await follow({ form: 'form' }, html));

@@ -32,3 +32,5 @@ export function headerText(value: string): string {
   const decoded = Buffer.from(value, 'latin1').toString();
   return decoded.includes('\ufffd') ? value : decoded;
 }
+
+export const isSuccess = (status: number): boolean => status >= 200 && status < 300;

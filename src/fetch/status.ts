@@ -5,8 +5,6 @@ import { headerValue, type ResponseHead } from '../core/response.ts';
 /** 520 to 524 are Cloudflare's words for a server behind it that is down. */
 export const RETRIED_STATUSES: ReadonlySet<number> = new Set([408, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524]);
 
-export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
-
 const CACHE_HEADERS = ['cache-status', 'cf-cache-status', 'x-cache', 'x-cache-status'];
 
 /** Whether a cache in front of the site says that it gave the answer itself. */

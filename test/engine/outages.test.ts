@@ -10,14 +10,14 @@ const product = (request, response) => page(`<h1>${request.url}</h1>`)(request, 
 const hitsOf = (site, path) => site.requests.filter((request) => request.path === path).length;
 
 /** A shop that serves `good` products, and then answers with `failure` for as long as `isDown` is set. */
-async function failingShop(count, good, failure = respond(503), host = undefined) {
+async function failingShop(count, good, failure = respond(503)) {
   const state = { isDown: true, served: 0, refused: 0 };
   const answer = (request, response) => {
     const fails = ++state.served > good && state.isDown;
     if (fails) state.refused++;
     (fails ? failure : product)(request, response);
   };
-  return Object.assign(state, await serve({ '/': anchors(paths(count)), '*': answer }, host));
+  return Object.assign(state, await serve({ '/': anchors(paths(count)), '*': answer }));
 }
 
 describe('an outage', () => {
@@ -52,8 +52,9 @@ describe('an outage', () => {
 
   test('is shown while it lasts, and holds up no other host', async () => {
     const shop = await failingShop(50, 10);
-    const other = await failingShop(100, Infinity, undefined, '127.0.0.2');
-    const spider = project({ start_urls: [shop.url, other.url], rules: PRODUCTS, concurrency: 2 });
+    const other = await failingShop(100, Infinity);
+    const otherHost = other.url.replace('127.0.0.1', 'localhost');
+    const spider = project({ start_urls: [shop.url, otherHost], rules: PRODUCTS, concurrency: 2 });
     const run = spider.start();
     await expect.poll(() => run.printed.stderr, PATIENT).toContain('is failing');
     await expect.poll(() => other.served, PATIENT).toBe(100);
@@ -89,7 +90,7 @@ describe('an outage', () => {
   });
 
   test('of one of two hosts leaves its URLs for one resume, though the run finishes', async () => {
-    const [shop, other] = [await failingShop(12, 5), await failingShop(30, Infinity, undefined, '127.0.0.2')];
+    const [shop, other] = [await failingShop(12, 5), await failingShop(30, Infinity)];
     const outputs = [{ file: 'log.jsonl', mode: 'append' }];
     const keys = { start_urls: [shop.url, other.url], rules: PRODUCTS, outputs, retries: 1, limits: { outage: '2s' } };
     const spider = project(keys);

@@ -1,7 +1,8 @@
 // Writes a run's metrics to InfluxDB.
 import { CrawlError, messageOf } from '../../core/errors.ts';
+import { isSuccess } from '../../core/response.ts';
 import type { HttpEndpoint } from '../../net/services/addresses.ts';
-import { isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
+import { openEndpoint, refusedWith } from '../../net/services/http.ts';
 import type { Progress } from '../events.ts';
 import { headline } from '../summary-text.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';

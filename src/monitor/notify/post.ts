@@ -1,6 +1,8 @@
 // Makes the HTTP request of a Slack or webhook notice.
+
+import { isSuccess } from '../../core/response.ts';
 import type { HttpEndpoint } from '../../net/services/addresses.ts';
-import { isSuccess, openEndpoint, refusedWith } from '../../net/services/http.ts';
+import { openEndpoint, refusedWith } from '../../net/services/http.ts';
 import type { DeliveryContext } from './notice.ts';
 
 /** Sends one request and gives the text of its answer, or throws if that is no success. */

@@ -12,7 +12,6 @@ export interface Answer {
   text: string;
 }
 
-export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
 export const isTransientStatus = (status: number): boolean =>
   [408, 425, 429].includes(status) || (status >= 500 && status !== 501 && status !== 505);
 

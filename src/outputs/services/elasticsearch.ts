@@ -1,14 +1,8 @@
 // The Elasticsearch and OpenSearch output.
 import { CrawlError } from '../../core/errors.ts';
 import { isObject, type Json, type JsonObject, stringifyJson, toText, valueAt } from '../../core/json.ts';
-import {
-  type Answer,
-  type Endpoint,
-  isSuccess,
-  isTransientStatus,
-  openEndpoint,
-  refusedWith,
-} from '../../net/services/http.ts';
+import { isSuccess } from '../../core/response.ts';
+import { type Answer, type Endpoint, isTransientStatus, openEndpoint, refusedWith } from '../../net/services/http.ts';
 import { Retrier, TransientError } from '../../net/services/retry.ts';
 import type { ItemEntry } from '../../state/journal-entries.ts';
 import type { Output, OutputContext } from '../types.ts';

@@ -1,9 +1,10 @@
 // Signs and posts the requests of the webhook output.
 import { createHmac } from 'node:crypto';
 import { stringifyJson } from '../../core/json.ts';
+import { isSuccess } from '../../core/response.ts';
 import { withoutBrackets } from '../../net/address.ts';
 import { serviceGuard } from '../../net/services/client.ts';
-import { type Answer, type Endpoint, isSuccess, openEndpoint } from '../../net/services/http.ts';
+import { type Answer, type Endpoint, openEndpoint } from '../../net/services/http.ts';
 import { Retrier, retrying } from '../../net/services/retry.ts';
 import { openSocket } from '../../net/services/socket.ts';
 import type { OutputContext } from '../types.ts';

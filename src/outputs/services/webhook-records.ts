@@ -1,8 +1,8 @@
 // Gives requests, log lines and statistics the form in which a webhook gets them.
 import { totalOf } from '../../core/item.ts';
+import { isSuccess } from '../../core/response.ts';
 import type { Counters, RunSummary } from '../../core/summary.ts';
 import { shorten } from '../../core/terminal.ts';
-import { isSuccess } from '../../net/services/http.ts';
 import type { JournalEntry, LogEntry, RequestEntry } from '../../state/journal-entries.ts';
 
 const LONGEST_MESSAGE = 10_000;

@@ -74,6 +74,30 @@ test("a row's form is sent while the session is still at that row's page", async
   expect(items, stderr).toEqual(TITLES.map(({ title }) => ({ title, heading: title })));
 });
 
+test("a list's next page waits for the forms of its rows", async () => {
+  const site = await sessionSite();
+  const rules = [
+    { ...RESULTS, follow: { form: 'button', carry: true, rule: 'detail' } },
+    { name: 'detail', scrape: { heading: 'h1' } },
+  ];
+  const { items, stderr } = await project({ start_urls: [`${site.url}/results`], rules }).run();
+  expect(items, stderr).toEqual(['-1', '-2'].map((title) => ({ title, heading: title })));
+});
+
+test("`once` knows a row's form when the row has moved to another page", async () => {
+  const row = (id) =>
+    `<li><b>${id}</b><form method=post action=/open><button name=id value=${id}></button></form></li>`;
+  const site = await serve({ '/': row(1), '/2': row(1), '/open': '<h1>Open</h1>' });
+  const rules = [
+    { ...RESULTS, follow: { form: 'button', carry: true, rule: 'detail' } },
+    { name: 'detail', once: true, scrape: { heading: 'h1' } },
+  ];
+  const spider = project({ start_urls: [site.url], rules });
+  await spider.run();
+  site.routes['/'] = `${row(2)}<a class=next href=/2></a>`;
+  expect((await spider.run()).items).toEqual([{ title: '2', heading: 'Open' }]);
+});
+
 test('results that show their form again do not begin the searches again', async () => {
   const site = await sessionSite();
   const rules = [{ ...RESULTS, follow: SEARCH }];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { project } from '../support/command.ts';
-import { page, respond, serve } from '../support/site.ts';
+import { moved, page, respond, serve } from '../support/site.ts';
 import { startRedis, startWorker } from './cluster.ts';
 
 test('workers get the look-ups, their cookies and the files of `for`, and send forms', async () => {
@@ -36,4 +36,31 @@ test('workers get the look-ups, their cookies and the files of `for`, and send f
   await startWorker(redis.url);
   const { items, stderr } = await spider.run(['--redis', redis.url]);
   expect(items, stderr).toEqual([{ town: 'Ely', land: 'uk' }]);
+});
+
+test('workers take searches in the session one at a time, and click through their results', async () => {
+  let year = '';
+  const site = await serve({
+    '/': '<form method=post action=/find><input name=year></form>',
+    '/find': (request, response) => {
+      year = request.body.slice('year='.length);
+      moved('/results', 303)(request, response);
+    },
+    '/results': (request, response) =>
+      page(`<li id=row>${year}a</li><button onclick="row.innerText = '${year}b'; this.remove()">Next</button>`)(
+        request,
+        response,
+      ),
+  });
+  const spider = project({
+    start_urls: [site.url],
+    rules: [
+      { follow: { form: 'form', fields: { year: '{{ y }}' }, for: { y: [1, 2] }, rule: 'found' } },
+      { name: 'found', render: true, each: 'li', scrape: { name: ':scope' }, paginate: { click: 'button' } },
+    ],
+  });
+  const redis = await startRedis();
+  await startWorker(redis.url);
+  const { items, stderr, summary } = await spider.run(['--redis', redis.url]);
+  expect([items.map(({ name }) => name), summary.warnings], stderr).toEqual([['1a', '1b', '2a', '2b'], []]);
 });

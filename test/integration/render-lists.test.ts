@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { project } from '../support/command.ts';
+import { parseLines, project } from '../support/command.ts';
 import { api, respond, serve } from '../support/site.ts';
 
 const NAMES = { render: true, each: 'li', scrape: { name: ':scope' } };
@@ -23,6 +23,22 @@ test('"load more" is clicked under a banner until it brings nothing, and equal r
   const routes = { '/': LOAD_MORE, '/rows/1': api(['1', '1']), '*': api([]) };
   const run = await crawlOf(routes, { paginate: { click: '#more' } });
   expect([names(run), run.summary.warnings], run.stderr).toEqual([['0', '1', '1'], []]);
+});
+
+test('a list that was stopped on the way is read again by --resume, and each row is written once', async () => {
+  const site = await serve({
+    '/': LOAD_MORE,
+    '/rows/1': api(['1']),
+    '/rows/2': () => first.child.kill('SIGTERM'),
+    '*': api([]),
+  });
+  const rules = [{ ...NAMES, paginate: { click: '#more' } }];
+  const spider = project({ start_urls: [site.url], graceful_shutdown: false, rules });
+  const first = spider.start(['-o', 'out.jsonl']);
+  await first;
+  site.routes['/rows/2'] = api(['2']);
+  const { stderr } = await spider.run(['--resume', '-o', 'out.jsonl']);
+  expect(names({ items: parseLines(spider.read('out.jsonl')) }), stderr).toEqual(upTo(3));
 });
 
 test('a click that gets an error keeps the rows so far, and says that the list may have more', async () => {

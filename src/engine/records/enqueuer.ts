@@ -182,7 +182,9 @@ export class Enqueuer {
     const once = this.plan.once.get(request.rule);
     if (!once || request.kind !== 'page') return false;
     const { finishedPages } = this.transaction.state;
-    const key = once.keyOf(request) ?? this.router.targetOf(request);
+    // A form is known by what it sends, on whichever page of a list it stands by now.
+    const isForm = request.search && !request.chain && !request.paging;
+    const key = once.keyOf(request) ?? this.router.targetOf(isForm ? { ...request, search: undefined } : request);
     request.once = [...new Set(request.once).add(key)];
     const since = Math.max(0, Date.now() - once.afterMs);
     const has = (known: string) => finishedPages.has(known, plainKeyOf(known), this.#onceScopes, since);

@@ -72,8 +72,8 @@ function byUrl(written: string, allowed: TemplateNames, spiderPath: SpiderPath):
   };
 }
 
-function byForm(sender: FormSender, { fields, all }: FollowEntry, spiderPath: SpiderPath): Destinations {
-  const searches = new Searches(spiderPath);
+function byForm(sender: FormSender, { fields, all, carry = false }: FollowEntry, spiderPath: SpiderPath): Destinations {
+  const searches = new Searches(spiderPath, carry);
   const isSameOnEachPage = fields !== undefined && !sender.names.some((name) => /^item\.|^page\.url$/.test(name));
   return {
     names: sender.names,
@@ -129,7 +129,7 @@ async function compileEntry(entry: FollowEntry, outer: FieldContext, spiderPath:
   const keys = compileRequestKeys(entry, allowed, spiderPath);
   let destinations: Destinations;
   if (form !== undefined)
-    destinations = byForm(compileForm({ form, fields }, allowed, context, spiderPath), { fields, all }, spiderPath);
+    destinations = byForm(compileForm({ form, fields }, allowed, context, spiderPath), { ...entry, all }, spiderPath);
   else if (url !== undefined) destinations = byUrl(url, allowed, spiderPath.at('url'));
   else destinations = byField(await compileTargets(field, all, context, spiderPath));
   const names = [...destinations.names, ...keys.names];

@@ -11,7 +11,10 @@ export class Searches {
   /** A search is the same with a new token, and no digest is made of a secret. */
   readonly #mask: SecretMask;
 
-  constructor({ path, context }: SpiderPath) {
+  constructor(
+    { path, context }: SpiderPath,
+    private readonly carries: boolean,
+  ) {
     this.#entry = path.join('.');
     this.#mask = new SecretMask(context.secrets);
   }
@@ -24,8 +27,10 @@ export class Searches {
   /** A form on a page of another entry's search is a part of that one. An entry's own are not, or they would never end. */
   of({ url, body }: HttpRequest, page: PageContext): Search {
     const { search, paging, url: pageUrl } = page.input.request;
-    const outer = this.ledTo(page) ? undefined : search;
-    const within = outer ? [outer.id, pageUrl, paging?.number] : [];
+    const isOwn = this.ledTo(page);
+    const outer = isOwn ? undefined : search;
+    // A form may only say "the first row", and leave it to the session to know of which page.
+    const within = outer || (paging && this.carries && !isOwn) ? [outer?.id, pageUrl, paging?.number] : [];
     const id = shortHash(this.#mask.conceal([...within, url, body].join('\n')));
     return { id, entries: [...(outer?.entries ?? []), this.#entry] };
   }

@@ -20,7 +20,10 @@ export class SearchWatch {
 
   /** A POST that `form` did not send has no search, so its redirect can be a duplicate. */
   checkRedirect(from: CrawlRequest, to: CrawlRequest): void {
-    if (from.search || from.method !== 'POST' || to.method === 'POST' || !this.seen.has(this.router.keyOf(to))) return;
+    // A next link that is tried again with GET only looks like a redirect.
+    const isAnswerToPost =
+      from.method === 'POST' && to.method !== 'POST' && !(from.kind === 'page' && from.paging?.link);
+    if (from.search || !isAnswerToPost || !this.seen.has(this.router.keyOf(to))) return;
     const cause = `A POST to ${from.url} redirects to ${to.url}, which is read only once.`;
     const hint =
       'If that page shows the last search of the session, send each with `follow: { form: … }`, or in a run of its own.';

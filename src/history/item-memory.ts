@@ -7,6 +7,9 @@ import type { StateStore } from '../state/state-store.ts';
 import { type Delivery, hasWarning } from './deliveries.ts';
 import { keyText, valuesDigest } from './item-digests.ts';
 
+/** The spider leaves these pages out, so their items may well be there still. */
+const LEFT_OUT = ['once', 'depth', 'max_pages', 'since'] as const;
+
 /** What `changed` remembers of an item. One with no value for its key is known only by its whole. */
 export function changedDigests({ item }: ItemEntry, { key }: ItemSet, mask: SecretMask): [key: string, values: string] {
   const values = valuesDigest(item, mask);
@@ -44,7 +47,7 @@ export function rememberTaken(
     return entry.isPartial ? undefined : [key, ''];
   });
   const { skipped, dropped } = run.counters;
-  const mayLackSome = skipped.once || dropped.once || hasWarning(run, 'truncated');
+  const mayLackSome = LEFT_OUT.some((reason) => skipped[reason]) || dropped.once || hasWarning(run, 'truncated');
   const hasEveryItem = Boolean(run.complete) && !mayLackSome;
   state.rememberedItems.saveDigests(set, run.number, batches, hasEveryItem && delivery.tookAll);
 }

@@ -18,7 +18,12 @@ export interface OncePlan {
   isBlank(request: PageRequest, result: PageResult): boolean;
   /** The spider's fields that differ from run to run, although the page is the same. */
   volatileFields: string[];
+  /** By name, a digest of each setting on which it may depend whether a page is finished. */
+  settings: Record<string, string>;
 }
+
+/** The name of the limits among the settings. No field has an empty name. */
+export const LIMITS = '';
 
 /** Stands between a rule's digest and the text of a key. */
 const RULE_END = '\x1f';
@@ -27,10 +32,13 @@ const VOLATILE = /"page":"fetched_at"|\{\{\s*(run\.|page\.fetched_at)/;
 /** A key as the spider wrote it, and as version 1 stored it. */
 export const plainKeyOf = (key: string): string => key.slice(key.indexOf(RULE_END) + 1);
 
+/** Ends the scope of the runs whose outputs `-o` or `-O` replaced. */
+export const COMMAND_LINE = ' -o';
+
 /** The scopes of the pages that are finished with a run's params: for the spider's outputs, and for `-o` and `-O`. */
 export function onceScopesOf(run: Pick<RunRecord, 'params'>): [own: string, commandLine: string] {
   const own = shortHash(paramsKey(run));
-  return [own, `${own} -o`];
+  return [own, own + COMMAND_LINE];
 }
 
 function volatileFieldsOf({ rules, pipeline }: Spider): string[] {
@@ -39,6 +47,20 @@ function volatileFieldsOf({ rules, pipeline }: Spider): string[] {
     .flatMap((fields) => Object.entries(fields ?? {}))
     .filter(([, field]) => VOLATILE.test(stringifyJson(field)))
     .map(([name]) => name);
+}
+
+/** The limits that leave pages out, and each field that is meant to find something, with all that may mend it. */
+function settingsOf({ rules, limits = {} }: Spider): Record<string, string> {
+  const { pages, items, time, depth } = limits;
+  const written = new Map<string, unknown[]>([[LIMITS, [pages, items, time, depth].map((limit) => limit ?? null)]]);
+  for (const { scrape = {}, each = null, render = null } of toList(rules)) {
+    const internal = Object.values(scrape).filter((field) => isObject(field) && 'internal' in field);
+    for (const [name, field] of Object.entries(scrape)) {
+      if (isObject(field) && 'default' in field) continue;
+      written.set(name, [...(written.get(name) ?? []), field, each, render, internal]);
+    }
+  }
+  return Object.fromEntries([...written].map(([name, values]) => [name, shortHash(stringifyJson(values))]));
 }
 
 function compileIsBlank({ scrape = {} }: Rule): OncePlan['isBlank'] {
@@ -80,6 +102,7 @@ export function compileOnce(extraction: ExtractionPlan, spiderPath: SpiderPath):
       afterMs: after === undefined ? Infinity : parseDuration(after),
       isBlank: compileIsBlank(rule),
       volatileFields: volatileFieldsOf(spider),
+      settings: settingsOf(spider),
     });
   }
   return plans;

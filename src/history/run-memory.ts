@@ -4,14 +4,25 @@ import { EVERY_SCOPE } from '../state/finished-pages.ts';
 import type { ItemSet } from '../state/remembered-items.ts';
 import { type MemoryUse, paramsKey, type RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
-import { outputName } from './deliveries.ts';
+import { type Delivery, outputName } from './deliveries.ts';
 import { rememberAccepted, rememberTaken } from './item-memory.ts';
-import { type OncePlan, onceScopesOf } from './once.ts';
+import { COMMAND_LINE, type OncePlan, onceScopesOf } from './once.ts';
 import { OutputFilter } from './output-filter.ts';
 
-/** The reader of the guard's set of items. No output has an empty name. */
-const GUARD = '';
-const WHOLE_RUN = { tookAll: true, took: () => true };
+/** The readers of the guard's sets of items, for the spider's outputs and for `-o`. No output has such a name. */
+const GUARD = { own: '', commandLine: ' -o' };
+
+const wasForCommandLine = (run: RunRecord): boolean => run.memory?.onceScope.endsWith(COMMAND_LINE) ?? false;
+
+/** What an output took of an earlier run, if that is known. */
+function takenOf(run: RunRecord, output: string): Pick<Delivery, 'took' | 'tookAll'> | undefined {
+  const { status, takenBy, takenThrough = {} } = run;
+  if (wasForCommandLine(run)) return undefined;
+  // Version 1 did not note who took a run, and compared with it all the same.
+  if (status === 'finished' && (takenBy?.includes(output) ?? true)) return { tookAll: true, took: () => true };
+  const lastSeq = Object.hasOwn(takenThrough, output) ? takenThrough[output] : undefined;
+  return lastSeq === undefined ? undefined : { tookAll: false, took: (seq) => seq <= lastSeq };
+}
 
 interface MemoryInputs {
   once: ReadonlyMap<number, OncePlan>;
@@ -23,7 +34,7 @@ interface MemoryInputs {
 export class RunMemory {
   readonly #use: MemoryUse;
   readonly #hasOnce: boolean;
-  /** The finished runs with the same params that are kept, newest first. */
+  /** The runs with the same params that are kept, newest first. */
   readonly #earlier: RunRecord[];
 
   constructor(
@@ -36,23 +47,31 @@ export class RunMemory {
     // A run that is resumed with the spider's own outputs gives them all its items.
     let onceScope = replacesOutputs ? (run.memory?.onceScope ?? commandLineScope) : ownScope;
     if (run.isInherited) onceScope = EVERY_SCOPE;
-    this.#use = { changed: [], ...run.memory, onceScope, volatileFields: plans[0]?.volatileFields ?? [] };
+    const { volatileFields = [], settings } = plans[0] ?? {};
+    if (settings && !run.memory) state.provisionalPages.reopenChanged(onceScope, settings);
+    this.#use = { changed: [], ...run.memory, onceScope, volatileFields, settings };
     run.memory = this.#use;
     this.#hasOnce = plans.length > 0;
     const shortestAge = Math.min(...plans.map(({ afterMs }) => afterMs));
     if (shortestAge < Infinity) state.takenItems.removeOlder(onceScope, Date.now() - shortestAge);
 
-    const earlier = state.runs.sameParamsBefore(run);
-    this.#earlier = earlier.filter(({ status }) => status === 'finished');
+    this.#earlier = state.runs.sameParamsBefore(run);
     // Their items are remembered in this same transaction, so they may be pruned from now on.
-    for (const old of replacesOutputs ? [] : earlier)
+    for (const old of replacesOutputs ? [] : this.#earlier)
       if (old.isInherited) state.runs.save({ ...old, isInherited: undefined });
   }
 
-  /** The last accepted value of each item. */
+  /**
+   * The last accepted value of each item. What a run into `-o` accepts does not count for the spider's own outputs,
+   * unless there has been no other kind of run.
+   */
   acceptedItems(key: readonly string[]): ItemSet {
-    const set = this.state.rememberedItems.open(paramsKey(this.run), GUARD, key);
-    for (const run of this.#toLearnFrom(set, this.#earlier)) rememberAccepted(this.state, set, run);
+    const isOwn = !wasForCommandLine(this.run);
+    const set = this.state.rememberedItems.open(paramsKey(this.run), isOwn ? GUARD.own : GUARD.commandLine, key);
+    const finished = this.#earlier.filter(({ status }) => status === 'finished');
+    const own = finished.filter((run) => !wasForCommandLine(run));
+    const accepted = isOwn && (set.through > 0 || own.length > 0) ? own : finished;
+    for (const run of this.#toLearnFrom(set, accepted)) rememberAccepted(this.state, set, run);
     this.#use.guard = set.id;
     return set;
   }
@@ -68,9 +87,11 @@ export class RunMemory {
   #lastTakenBy({ label, accepts = () => true }: OutputPlan, key: readonly string[]): ItemSet {
     const output = outputName(label, this.run, this.state);
     const set = this.state.rememberedItems.open(paramsKey(this.run), output, key);
-    // Version 1 did not note who took a run, and compared with it all the same.
-    const taken = this.#earlier.filter(({ takenBy }) => takenBy?.includes(output) ?? true);
-    for (const run of this.#toLearnFrom(set, taken)) rememberTaken(this.state, set, run, WHOLE_RUN, accepts);
+    const taken = this.#earlier.filter((run) => takenOf(run, output));
+    for (const run of this.#toLearnFrom(set, taken)) {
+      const delivery = takenOf(run, output);
+      if (delivery) rememberTaken(this.state, set, run, delivery, accepts);
+    }
     if (!this.#use.changed.some(({ itemSet }) => itemSet === set.id))
       this.#use.changed.push({ output, itemSet: set.id });
     return set;

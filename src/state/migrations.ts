@@ -107,6 +107,13 @@ export const MIGRATIONS: readonly Migration[] = [
       seq INTEGER
     ) WITHOUT ROWID;
     CREATE TABLE cut_off_pages (url TEXT PRIMARY KEY) WITHOUT ROWID;
+    CREATE TABLE provisional_pages (
+      scope TEXT NOT NULL,
+      key TEXT NOT NULL,
+      setting TEXT NOT NULL,
+      digest TEXT NOT NULL,
+      PRIMARY KEY (scope, key, setting)
+    ) WITHOUT ROWID;
     CREATE TABLE taken_items (
       scope TEXT NOT NULL,
       page TEXT NOT NULL,

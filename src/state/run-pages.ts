@@ -1,6 +1,8 @@
 // The table of the `once` pages that the newest run has read.
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
+import { LISTED_SKIPS } from './incidents.ts';
+import type { RunRecord } from './runs.ts';
 
 /**
  * A `flawed` page did not give what it should. A `reopened` one did, but must be fetched again all the same: an output
@@ -9,6 +11,10 @@ import type { Database } from './database.ts';
 export type PageState = 'finished' | 'reopened' | 'flawed';
 
 const QUEUED_REFERRERS = "SELECT queued ->> '$[1].referrer' AS url FROM frontier WHERE url IS NOT NULL";
+
+/** These URLs, and those of the pages by which the run came to them. */
+const wayTo = (urls: string) => `WITH RECURSIVE way (url) AS (
+  ${urls} UNION SELECT referrer FROM way JOIN run_pages USING (url)) SELECT url FROM way`;
 
 /** The `once` pages of the newest run. They are finished for good only when the next run begins. */
 export class RunPages {
@@ -48,6 +54,10 @@ export class RunPages {
     this.database.exec("UPDATE run_pages SET state = 'flawed' WHERE seq IS NULL");
   }
 
+  get hasFlawedInherited(): boolean {
+    return this.database.value("SELECT 1 FROM run_pages WHERE state = 'flawed' AND seq IS NOT NULL") !== undefined;
+  }
+
   /** Flaws the pages that version 1 read, whose last item lies past `deliveredSeq`. */
   flawInheritedPast(deliveredSeq: number): void {
     this.database.run("UPDATE run_pages SET state = 'flawed' WHERE seq > ?", [deliveredSeq]);
@@ -84,16 +94,30 @@ export class RunPages {
 
   /** Reopens the pages by which the run came to those that are not finished, so that the next run gets there too. */
   reopenReferrersOfOpen(): void {
-    // Made only now, as most runs never need it.
-    this.database.exec('CREATE INDEX run_pages_by_url ON run_pages (url, referrer)');
-    this.#reopenUrls(`WITH RECURSIVE way (url) AS (
-      SELECT referrer FROM run_pages WHERE state != 'finished'
-      UNION SELECT referrer FROM way JOIN run_pages USING (url)) SELECT url FROM way`);
-    this.database.exec('DROP INDEX run_pages_by_url');
+    this.#withUrlIndex(() => this.#reopenUrls(wayTo("SELECT referrer FROM run_pages WHERE state != 'finished'")));
+  }
+
+  /** The keys of the finished pages on the way to a link that a limit kept the run from. */
+  finishedBeforeLimit({ number, counters }: Pick<RunRecord, 'number' | 'counters'>): string[] {
+    const { depth: tooDeep = 0 } = counters.skipped;
+    if (tooDeep === 0 && this.database.value('SELECT 1 FROM cut_off_pages') === undefined) return [];
+    const lastPages = `SELECT url FROM cut_off_pages UNION SELECT referrer FROM skips WHERE run = ${number} AND reason = 'depth'`;
+    // If the list of skips is cut short, any page may be on such a way.
+    const urls = tooDeep > LISTED_SKIPS ? 'SELECT url FROM run_pages' : wayTo(lastPages);
+    const sql = `SELECT json_group_array(key) FROM run_pages WHERE state = 'finished' AND url IN (${urls})`;
+    return this.codec.unpack(this.#withUrlIndex(() => this.database.value<string>(sql)) ?? '[]');
   }
 
   clear(): void {
     this.database.exec('DELETE FROM run_pages; DELETE FROM cut_off_pages');
+  }
+
+  /** The index is made only for this work, as most runs never need it. */
+  #withUrlIndex<Result>(work: () => Result): Result {
+    this.database.exec('CREATE INDEX run_pages_by_url ON run_pages (url, referrer)');
+    const result = work();
+    this.database.exec('DROP INDEX run_pages_by_url');
+    return result;
   }
 
   #reopenUrls(select: string): void {

@@ -38,6 +38,8 @@ export interface RunRecord {
   params: Record<string, Scalar>;
   /** The params under which it is remembered, if the spider has gained others since. */
   formerParams?: Record<string, Scalar> | undefined;
+  /** The params that count for its memory, if the spider has `remember_by`. */
+  countedParams?: Record<string, Scalar> | undefined;
   /** A digest of each key of the spider that must not change within a run. */
   digests: Record<string, string>;
   shapes: ItemShape[];
@@ -72,10 +74,12 @@ export interface RunRecord {
   isForgotten?: true;
   /** Set when the next run begins: the names of the outputs that took all its items. */
   takenBy?: string[];
+  /** Set then too, for a run of version 1: the last entry that each output took. */
+  takenThrough?: Record<string, number>;
 }
 
 type Params = RunRecord['params'];
-export type HasParams = Pick<RunRecord, 'params' | 'formerParams'>;
+export type HasParams = Pick<RunRecord, 'params' | 'formerParams' | 'countedParams'>;
 
 /** The parts of the memory across runs that a run has used, and that it is added to when the next one begins. */
 export interface MemoryUse {
@@ -83,6 +87,8 @@ export interface MemoryUse {
   onceScope: string;
   /** The fields that do not count when an item of an unfinished page is recognised. */
   volatileFields: string[];
+  /** The digests of the settings on which its provisional pages depend. */
+  settings?: Record<string, string> | undefined;
   /** The id of the drift guard's set of items. */
   guard?: number;
   changed: { output: string; itemSet: number }[];
@@ -159,6 +165,6 @@ export class Runs {
 const toRecord = (text: string) => parseJson(text) as unknown as RunRecord;
 const textOf = (params: Params) => JSON.stringify(Object.entries(params).sort());
 /** Names the set of params under which a run is remembered. It is stored. */
-export const paramsKey = (run: HasParams): string => textOf(run.formerParams ?? run.params);
+export const paramsKey = (run: HasParams): string => textOf(run.countedParams ?? run.formerParams ?? run.params);
 export const haveSameParams = (a: HasParams, b: HasParams): boolean =>
   paramsKey(a) === paramsKey(b) || textOf(a.params) === textOf(b.params);

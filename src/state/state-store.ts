@@ -11,6 +11,7 @@ import { Incidents } from './incidents.ts';
 import { Journal } from './journal.ts';
 import { isLocked } from './lock.ts';
 import { MIGRATIONS } from './migrations.ts';
+import { ProvisionalPages } from './provisional-pages.ts';
 import { ReadPages } from './read-pages.ts';
 import { Refusals } from './refusals.ts';
 import { RememberedItems } from './remembered-items.ts';
@@ -38,6 +39,7 @@ export class StateStore {
   readonly samples: Samples;
   readonly cursors: Cursors;
   readonly finishedPages: FinishedPages;
+  readonly provisionalPages: ProvisionalPages;
   readonly runPages: RunPages;
   readonly takenItems: TakenItems;
   readonly rememberedItems: RememberedItems;
@@ -57,6 +59,7 @@ export class StateStore {
     this.samples = new Samples(this.database);
     this.cursors = new Cursors(this.database, this.codec);
     this.finishedPages = new FinishedPages(this.database, this.codec);
+    this.provisionalPages = new ProvisionalPages(this.database, this.codec);
     this.runPages = new RunPages(this.database, this.codec);
     this.takenItems = new TakenItems(this.database, this.codec);
     this.rememberedItems = new RememberedItems(this.database);

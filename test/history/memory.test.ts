@@ -43,6 +43,28 @@ describe('`changed` and the guard', () => {
     expect(await news(rowsOf('abc'))).toBe('c');
   });
 
+  test('a trial into standard output, or with a lower depth, uses nothing up', async () => {
+    const site = await serve({
+      '/': `<h1>a</h1>${anchors('/b', '/c')}`,
+      '/b': `<h1>b</h1>${anchors('/d')}`,
+      '*': echo,
+    });
+    const spider = project({ start_urls: site.url, outputs: { file: '-', changed: 'title' } });
+    await spider.run(['-o', '-']);
+    expect((await spider.run()).items).toHaveLength(4);
+    await spider.run(['--set', 'limits.depth=1']);
+    expect((await spider.run()).items).toEqual([]);
+  });
+
+  test('values that were accepted for another file are not accepted for the spider’s outputs', async () => {
+    const { runWith } = await shop({ guard: { key: 'sku' } });
+    const codeOf = async (price, ...args) => (await runWith(rowsOf('ab', price), args)).code;
+    await codeOf(10);
+    expect(await codeOf(0, '-O', 'look.csv')).toBe(3);
+    await codeOf(0, '-O', 'look.csv', '--accept-changes');
+    expect([await codeOf(0, '-O', 'look.csv'), await codeOf(0), await codeOf(10)]).toEqual([0, 3, 0]);
+  });
+
   test('each set of params has its own memory, until it is forgotten', async () => {
     const { news, command } = await shop({ params: { shop: null }, guard: { key: 'sku' } });
     const visit = (name, price) => news(rowsOf('ab', price), ['-a', `shop=${name}`]);
@@ -158,6 +180,55 @@ describe('`once`', () => {
     spider.define({ rules: rules('b') });
     expect((await spider.run()).items).toEqual([{ title: 'a', price: '5' }]);
   });
+
+  test('a field that is never found keeps its pages open for one more run, and again once it is mended', async () => {
+    const site = await serve({ '/': anchors('/p1', '/p2'), '/p1': '<h1>a</h1><b>5</b>', '/p2': '<h1>b</h1>' });
+    const rules = (price) => [{ ...PAGE, scrape: { title: 'h1', price } }];
+    const spider = project({ start_urls: site.url, rules: rules('.price') });
+    await spider.run();
+    expect(await spider.run()).toMatchObject({ items: [], summary: { pages: 3 } });
+    expect((await spider.run()).summary).toMatchObject({ pages: 1, warnings: [] });
+    spider.define({ rules: rules('b') });
+    expect((await spider.run()).items).toEqual([{ title: 'a', price: '5' }]);
+    expect((await spider.run()).summary.pages).toBe(1);
+  });
+
+  test('a field that the site had before keeps its pages open while it is missing', async () => {
+    const site = await serve({ '/': anchors('/p1'), '/p1': '<h1>a</h1><b>1</b>', '/p2': '<h1>One moment</h1>' });
+    const spider = project({ start_urls: site.url, rules: [{ ...PAGE, scrape: { title: 'h1', price: 'b' } }] });
+    await spider.run();
+    site.routes['/'] = anchors('/p1', '/p2');
+    for (let day = 0; day < 3; day++) await spider.run();
+    site.routes['/p2'] = '<h1>b</h1><b>2</b>';
+    expect((await spider.run()).items).toEqual([{ title: 'b', price: '2' }]);
+  });
+
+  test('a field with a `default` keeps no page open when something else never matched', async () => {
+    const site = await serve({ '/': anchors('/p1'), '*': echo });
+    const scrape = { title: 'h1', note: { css: 'i', default: null } };
+    const spider = project({
+      start_urls: site.url,
+      rules: [
+        { ...PAGE, scrape },
+        { ...PAGE, match: '/nowhere' },
+      ],
+    });
+    expect((await spider.run()).summary.warnings).toMatchObject([{ code: 'never_matched' }]);
+    expect((await spider.run()).summary.pages).toBe(1);
+  });
+
+  test.each(['limits.pages=3', 'limits.depth=2'])(
+    'two trials with %s hide no page from the real run',
+    async (limit) => {
+      const linking = (to) => `<h1>before ${to}</h1>${anchors(to)}`;
+      const site = await serve({ '/': anchors('/p1'), '/p1': linking('/p2'), '/p2': linking('/p3'), '/p3': echo });
+      const spider = project({ start_urls: site.url, rules: [{ ...PAGE, follow: true }] });
+      await spider.run(['--set', limit]);
+      await spider.run(['--set', limit]);
+      expect(titles(await spider.run())).toEqual(['/p3']);
+      expect((await spider.run()).summary.pages).toBe(1);
+    },
+  );
 
   test('a run that missed its `expect` finishes nothing, and an appended file gets nothing twice', async () => {
     const site = await serve({ '/': anchors('/p1', '/p2'), '*': echo });

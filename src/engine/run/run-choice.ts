@@ -112,7 +112,7 @@ export function reopenRun(run: RunRecord, { settings }: Plan, options: Continuat
 /** Adds a new run, which ends the chance to resume the one before it. */
 export function beginRun(state: StateStore, plan: Plan): RunRecord {
   const last = state.runs.latest();
-  if (last) closePreviousRun(state, last);
+  if (last) closePreviousRun(state, last, plan);
   state.clearQueue();
   removeSavedCookies(state);
   state.cursors.clear();
@@ -141,8 +141,8 @@ export function beginRun(state: StateStore, plan: Plan): RunRecord {
   return run;
 }
 
-function closePreviousRun(state: StateStore, run: RunRecord): void {
-  settleRun(state, run);
+function closePreviousRun(state: StateStore, run: RunRecord, plan: Plan): void {
+  settleRun(state, run, plan.once);
   state.journal.removeRecords(run);
   state.runs.save({ ...run, resumable: false });
 }

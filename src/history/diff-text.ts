@@ -3,7 +3,7 @@ import type { Item } from '../core/item.ts';
 import { type Json, stringifyJson, toText } from '../core/json.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import { formatNumber } from '../core/units.ts';
-import type { RunDiff } from './diff.ts';
+import type { ChangedItem, RunDiff } from './diff.ts';
 import { keyValues } from './item-digests.ts';
 
 const SHOWN_CHARACTERS = 100;
@@ -22,24 +22,37 @@ function changeText(before: Json, now: Json): string {
   return `${shorten(a, same)} → ${shorten(b, same)}`;
 }
 
-export function* diffAsText(diff: RunDiff, paint: Paint): Generator<string> {
+interface Differences extends Pick<RunDiff, 'key' | 'added' | 'removed'> {
+  changed(): Iterable<ChangedItem>;
+}
+
+/** A line for each item, and for each field that changed. It adds to `counts` as it goes. */
+export function* differenceLines(
+  diff: Differences,
+  paint: Paint,
+  counts = { added: 0, removed: 0, changed: 0 },
+): Generator<string> {
   const nameOf = (item: Item) =>
     printable(keyValues(item, diff.key).map(toText).filter(Boolean).join(' | ')) || shorten(stringifyJson(item));
-  const counts = { added: 0, removed: 0, changed: 0 };
   for (const item of diff.added()) {
     counts.added++;
-    yield `${paint('green', `+ ${nameOf(item)}`)}\n`;
+    yield paint('green', `+ ${nameOf(item)}`);
   }
   for (const item of diff.removed()) {
     counts.removed++;
-    yield `${paint('red', `- ${nameOf(item)}`)}\n`;
+    yield paint('red', `- ${nameOf(item)}`);
   }
   for (const { item, changes } of diff.changed()) {
     counts.changed++;
-    yield `${paint('yellow', `~ ${nameOf(item)}`)}\n`;
+    yield paint('yellow', `~ ${nameOf(item)}`);
     for (const [field, change] of Object.entries(changes))
-      yield `    ${printable(field)}: ${changeText(change.old, change.new)}\n`;
+      yield `    ${printable(field)}: ${changeText(change.old, change.new)}`;
   }
+}
+
+export function* diffAsText(diff: RunDiff, paint: Paint): Generator<string> {
+  const counts = { added: 0, removed: 0, changed: 0 };
+  for (const line of differenceLines(diff, paint, counts)) yield `${line}\n`;
   const totals = Object.entries(counts).map(([name, amount]) => `${formatNumber(amount)} ${name}`);
   const by = diff.key.length > 0 ? `by ${printable(diff.key.join(', '))}` : 'as whole items (name a key with --key)';
   yield `${totals.join(', ')} from run ${diff.from.id} to ${diff.to.id}, ${by}\n`;

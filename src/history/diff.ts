@@ -40,6 +40,13 @@ function changesBetween(before: Item, now: Item): ChangedItem['changes'] {
   return Object.fromEntries(pairs.filter(([, pair]) => !isDeepStrictEqual(pair.old, pair.new)));
 }
 
+export interface DiffOptions {
+  /** Runs before `from`, newest first. They supply the items that it lacks. */
+  older?: readonly RunRecord[];
+  /** Takes an item whose detail page or file was lost for one whose values are unknown. */
+  ignoresPartial?: boolean;
+}
+
 /** What differs between two runs. Each is read once, and only positions are kept; the items that differ are read again. */
 export class RunDiff {
   readonly #added: number[] = [];
@@ -53,26 +60,32 @@ export class RunDiff {
     readonly from: RunRecord,
     readonly to: RunRecord,
     readonly key: readonly string[],
+    { older = [], ignoresPartial = false }: DiffOptions = {},
   ) {
     // A key is known by the index of the first old item that has it.
     const firstIndexOf = new Map<string, number>();
     const oldItems: { seqs: number[]; firsts: number[] } = { seqs: [], firsts: [] };
     const oldTexts = new Map<string, number>();
-    for (const entry of state.journal.items(from.firstSeq, from.releasedSeq)) {
-      const key = this.#keyOf(entry);
-      const first = firstIndexOf.get(key) ?? oldItems.seqs.length;
-      firstIndexOf.set(key, first);
-      oldTexts.set(digestOf(entry.json), first);
-      oldItems.seqs.push(entry.seq);
-      oldItems.firsts.push(first);
+    for (const run of [from, ...older]) {
+      const inNewerRuns = oldItems.seqs.length;
+      for (const entry of state.journal.items(run.firstSeq, run.releasedSeq)) {
+        const key = this.#keyOf(entry);
+        const first = firstIndexOf.get(key) ?? oldItems.seqs.length;
+        if (first < inNewerRuns || (ignoresPartial && entry.isPartial)) continue;
+        firstIndexOf.set(key, first);
+        oldTexts.set(digestOf(entry.json), first);
+        oldItems.seqs.push(entry.seq);
+        oldItems.firsts.push(first);
+      }
     }
     const isMatched = new Uint8Array(oldItems.seqs.length);
     for (const entry of state.journal.items(to.firstSeq, to.releasedSeq)) {
       // Most items are the same text in both runs, and need not be parsed.
       const same = oldTexts.get(digestOf(entry.json));
       const first = same ?? firstIndexOf.get(this.#keyOf(entry));
+      if (first !== undefined) isMatched[first] = 1;
+      if (ignoresPartial && entry.isPartial) continue;
       if (first === undefined) this.#added.push(entry.seq);
-      else isMatched[first] = 1;
       if (first === undefined || same !== undefined) continue;
       this.#changed.push(entry.seq);
       this.#changedFrom.push(oldItems.seqs[first] ?? 0);

@@ -8,8 +8,9 @@ import type { SpiderContext } from '../spec/spider-path.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { Events, LogLevel } from './events.ts';
 import { keepRunLog, runLogFile } from './log/file.ts';
+import type { Changes } from './notify/changes.ts';
 import { scrapingRulesOf } from './summary-text.ts';
-import type { FinishMonitor, MonitorPlan } from './types.ts';
+import type { FinishMonitor, MonitorContext, MonitorPlan } from './types.ts';
 
 /** The longest that monitors may hold up the end of a run, all together, besides pauses that servers ask for. */
 const FINISH_TIMEOUT_MS = 10_000;
@@ -39,6 +40,7 @@ export async function startMonitors(
   mask: SecretMask,
   { events, allowPrivateNetwork = false, allowAddresses, metricsHost = '127.0.0.1', isKnownIncomplete }: WatchOptions,
   scrapingRules: readonly string[],
+  changes?: MonitorContext['changes'],
 ): Promise<FinishMonitor> {
   const conceal = (text: string) => hidePasswords(mask.conceal(text));
   const warn = (message: string) => events.emit('log', { level: 'warning', message: conceal(message) });
@@ -59,6 +61,7 @@ export async function startMonitors(
     metricsHost,
     isKnownIncomplete,
     scrapingRules,
+    changes,
     signal,
     allowPause,
     conceal,
@@ -92,7 +95,20 @@ export async function watched<T>(
   const scrapingRules = scrapingRulesOf(extraction);
   const level = options.logLevel === 'debug' ? 'debug' : 'info';
   const closeLog = keepRunLog(options.events, runLogFile(folder, context.run.id), { level, scrapingRules });
-  const finishMonitors = await startMonitors(monitors, new SecretMask(context.secrets), options, scrapingRules);
+  let found: Promise<Changes | undefined> | undefined;
+  const changes = () => {
+    found ??= import('./notify/changes.ts').then(({ readChanges }) =>
+      readChanges(folder, context.run.id, context.spider),
+    );
+    return found;
+  };
+  const finishMonitors = await startMonitors(
+    monitors,
+    new SecretMask(context.secrets),
+    options,
+    scrapingRules,
+    changes,
+  );
   try {
     return await work();
   } finally {

@@ -1529,9 +1529,10 @@ export interface EmailNotice {
    */
   subject?: string;
   /**
-   * When to send: a run finished, a run failed, the guard found too many changes, or a run ended with a warning.
+   * When to send: a run finished, a run failed, the guard found too many changes, a run ended with a warning, or items were added, removed or changed.
    */
-  on?: ('finish' | 'failure' | 'guard' | 'warning') | ('finish' | 'failure' | 'guard' | 'warning')[];
+  on?:
+    ('finish' | 'failure' | 'guard' | 'warning' | 'change') | ('finish' | 'failure' | 'guard' | 'warning' | 'change')[];
 }
 /**
  * A Slack message.
@@ -1550,9 +1551,10 @@ export interface SlackNotice {
    */
   api_url?: string;
   /**
-   * When to send: a run finished, a run failed, the guard found too many changes, or a run ended with a warning.
+   * When to send: a run finished, a run failed, the guard found too many changes, a run ended with a warning, or items were added, removed or changed.
    */
-  on?: ('finish' | 'failure' | 'guard' | 'warning') | ('finish' | 'failure' | 'guard' | 'warning')[];
+  on?:
+    ('finish' | 'failure' | 'guard' | 'warning' | 'change') | ('finish' | 'failure' | 'guard' | 'warning' | 'change')[];
 }
 /**
  * An HTTP request with a templated body.
@@ -1569,9 +1571,10 @@ export interface WebhookNotice {
   headers?: Headers;
   body?: Body;
   /**
-   * When to send: a run finished, a run failed, the guard found too many changes, or a run ended with a warning.
+   * When to send: a run finished, a run failed, the guard found too many changes, a run ended with a warning, or items were added, removed or changed.
    */
-  on?: ('finish' | 'failure' | 'guard' | 'warning') | ('finish' | 'failure' | 'guard' | 'warning')[];
+  on?:
+    ('finish' | 'failure' | 'guard' | 'warning' | 'change') | ('finish' | 'failure' | 'guard' | 'warning' | 'change')[];
 }
 /**
  * A saved response and what the spider must make of it. `crawl test --record` writes these.

@@ -13,7 +13,7 @@ import type { MonitorPlan } from '../types.ts';
 import type { SmtpServer } from './email.ts';
 import type { SendNotice } from './notice.ts';
 
-const RUN_NAMES = 'status reason pages items failed complete lost warnings headline summary'
+const RUN_NAMES = 'status reason pages items failed complete lost warnings changes headline summary'
   .split(' ')
   .map((name) => `run.${name}`);
 const SMTP_PORTS: Record<string, number> = { 'smtp:': 587, 'smtps:': 465 };

@@ -9,17 +9,20 @@ import { retrying } from '../../net/services/retry.ts';
 import type { TemplateValues } from '../../spec/template.ts';
 import { NO_RUN, statisticsLines, summaryLines } from '../summary-text.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';
+import type { Changes } from './changes.ts';
 import { waitingOutPauses } from './rate-limits.ts';
 
 const PAUSES_MS = [500, 1500];
 /** Mail servers commonly refuse a message of over 25 MB, and encoding adds a third. */
 const LARGEST_ATTACHMENT = 15 * 2 ** 20;
 
-type Trigger = 'finish' | 'failure' | 'guard' | 'warning';
+type Trigger = 'finish' | 'failure' | 'guard' | 'warning' | 'change';
 
 /** What there is to say of a run that has ended. */
 export interface NoticeMessage {
   summary: RunSummary;
+  /** Only for a notice with `on: change`. */
+  changes?: Changes;
   headline: string;
   /** Plain text that begins with the headline. */
   text: string;
@@ -60,18 +63,24 @@ async function readGuardReport({ guard_report: file, spider, run }: RunSummary) 
   }
 }
 
-async function compose(ended: RunSummary, { scrapingRules, conceal }: MonitorContext): Promise<NoticeMessage> {
+async function compose(
+  ended: RunSummary,
+  changes: Changes | undefined,
+  { scrapingRules, conceal }: MonitorContext,
+): Promise<NoticeMessage> {
   const summary = mapStrings(ended, conceal);
   const { notes, attachment } = await readGuardReport(ended);
   const [headline = '', ...details] = summaryLines(summary, scrapingRules);
-  const text = [[headline], [...details, ...notes], summary.run === NO_RUN ? [] : statisticsLines(summary)]
+  const changed = changes ? (await import('./changes.ts')).changeLines(changes) : [];
+  const text = [[headline], changed, [...details, ...notes], summary.run === NO_RUN ? [] : statisticsLines(summary)]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map(printable).join('\n'))
     .join('\n\n');
   const { status, reason, pages, items, failed, complete, lost } = summary;
   const warnings = summary.warnings.map(({ message }) => printable(message)).join('\n');
-  const values = { run: { status, reason, pages, items, failed, complete, lost, warnings, headline, summary: text } };
-  return { summary, headline, text, values, attachment };
+  const texts = { warnings, changes: changed.join('\n'), headline, summary: text };
+  const values = { run: { status, reason, pages, items, failed, complete, lost, ...texts } };
+  return { summary, changes, headline, text, values, attachment };
 }
 
 /** Sends one message once the run has ended, if it ended in one of these ways. */
@@ -86,9 +95,13 @@ export function noticeAtEnd(
     ended = summary;
   });
   return async () => {
-    if (!ended || !triggersOf(ended).some((trigger) => wanted.includes(trigger))) return;
+    if (!ended) return;
+    const changes = ended.status === 'finished' && wanted.includes('change') ? await context.changes?.() : undefined;
+    if (!changes && !triggersOf(ended).some((trigger) => wanted.includes(trigger))) return;
+    // Comparing large runs takes time, which is not the server's.
+    if (changes) context.allowPause(0);
     if (ended.reason === 'incomplete' && context.isKnownIncomplete) return;
-    const [message, send] = await Promise.all([compose(ended, context), load()]);
+    const [message, send] = await Promise.all([compose(ended, changes, context), load()]);
     const patiently = waitingOutPauses(label, context);
     const attempt: DeliveryContext['attempt'] = (exchange) => retrying(() => patiently(exchange), signal, PAUSES_MS);
     await send(message, { allowPrivateNetwork, allowAddresses, signal, allowPause: context.allowPause, attempt });

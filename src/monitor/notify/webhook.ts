@@ -12,12 +12,13 @@ interface WebhookRequest {
 }
 
 export function webhookSender(endpoint: HttpEndpoint, { method, headers, body }: WebhookRequest): SendNotice {
-  return async ({ values, summary }, delivery) => {
+  return async ({ values, summary, changes }, delivery) => {
     const all = {
       'content-type': body?.contentType ?? 'application/json',
       ...endpoint.headers,
       ...headers.build(values),
     };
-    await post({ url: endpoint.url, headers: all }, body?.build(values) ?? stringifyJson(summary), delivery, method);
+    const report = { ...summary, ...(changes && { changes }) };
+    await post({ url: endpoint.url, headers: all }, body?.build(values) ?? stringifyJson(report), delivery, method);
   };
 }

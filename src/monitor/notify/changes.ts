@@ -1,0 +1,72 @@
+// Finds what a run added, removed and changed, for the notices with `on: change`.
+import { fieldNamesOf, type Item } from '../../core/item.ts';
+import { formatNumber } from '../../core/units.ts';
+import { hasWarning } from '../../history/deliveries.ts';
+import { type ChangedItem, keyOfSpider, RunDiff } from '../../history/diff.ts';
+import { differenceLines } from '../../history/diff-text.ts';
+import type { Spider } from '../../spec/spider.generated.ts';
+import type { SpiderFolder } from '../../state/folder.ts';
+import type { RunRecord } from '../../state/runs.ts';
+import { StateStore } from '../../state/state-store.ts';
+
+/** How many items of each kind a notice lists. */
+const MOST_LISTED = 20;
+
+/** It goes to webhooks as it is. */
+export interface Changes {
+  counts: { added: number; removed: number; changed: number };
+  key: readonly string[];
+  added: Item[];
+  removed: Item[];
+  changed: ChangedItem[];
+}
+
+function firstOf<Entry>(entries: Iterable<Entry>): [listed: Entry[], total: number] {
+  const listed: Entry[] = [];
+  let total = 0;
+  for (const entry of entries) if (++total <= MOST_LISTED) listed.push(entry);
+  return [listed, total];
+}
+
+function hasEveryItem(run: RunRecord): boolean {
+  const { skipped, dropped } = run.counters;
+  return Boolean(run.complete) && !(skipped.once || dropped.once || hasWarning(run, 'truncated'));
+}
+
+/** Each item is compared with the newest run that has it, so what a bad day missed is neither removed nor added later. */
+function compare(state: StateStore, run: RunRecord, spider: Spider): Changes | undefined {
+  const finished = state.runs.sameParamsBefore(run).filter(({ status }) => status === 'finished');
+  const lastWhole = finished.findIndex(hasEveryItem);
+  const [last, ...older] = lastWhole < 0 ? finished : finished.slice(0, lastWhole + 1);
+  if (!last) return undefined;
+  const key = keyOfSpider(spider, fieldNamesOf(run.shapes));
+  const diff = new RunDiff(state, last, run, key, { older, ignoresPartial: true });
+  const [added, addedCount] = firstOf(diff.added());
+  const [removed, removedCount] = firstOf(hasEveryItem(run) ? diff.removed() : []);
+  const [changed, changedCount] = firstOf(diff.changed());
+  if (addedCount + removedCount + changedCount === 0) return undefined;
+  return { counts: { added: addedCount, removed: removedCount, changed: changedCount }, key, added, removed, changed };
+}
+
+/** Undefined if nothing changed, or there is no earlier run. The state is opened without secrets, so none is revealed. */
+export function readChanges(folder: SpiderFolder, runId: string, spider: Spider): Changes | undefined {
+  const state = new StateStore(folder);
+  try {
+    // One snapshot, since the next run may already be pruning.
+    state.database.exec('BEGIN');
+    const run = state.runs.find(runId);
+    return run && compare(state, run, spider);
+  } finally {
+    state.close();
+  }
+}
+
+export function changeLines({ counts, key, added, removed, changed }: Changes): string[] {
+  const totals = Object.entries(counts).map(([name, amount]) => `${formatNumber(amount)} ${name}`);
+  const listed = { key, added: () => added, removed: () => removed, changed: () => changed };
+  const isCut = Object.values(counts).some((amount) => amount > MOST_LISTED);
+  return [
+    `${totals.join(', ')}${isCut ? `, of which up to ${MOST_LISTED} each are listed` : ''}:`,
+    ...differenceLines(listed, (_colour, text) => text),
+  ];
+}

@@ -61,6 +61,14 @@ export class RunMemory {
       if (old.isInherited) state.runs.save({ ...old, isInherited: undefined });
   }
 
+  /** Whether the run has a use for memory, and finds none because only runs with other params came before it. */
+  get hasNewParams(): boolean {
+    const { guard, changed } = this.#use;
+    const usesMemory = this.#hasOnce || guard !== undefined || changed.length > 0;
+    const isOfOthers = (other: RunRecord) => other.number < this.run.number && !other.isForgotten;
+    return usesMemory && this.#earlier.length === 0 && this.state.runs.all().some(isOfOthers);
+  }
+
   /**
    * The last accepted value of each item. What a run into `-o` accepts does not count for the spider's own outputs,
    * unless there has been no other kind of run.

@@ -249,6 +249,10 @@ export interface Spider {
    */
   graceful_shutdown?: Duration | false;
   /**
+   * The params that tell one memory across runs from another. The default is all of them. Leave out those that differ from run to run, such as a date.
+   */
+  remember_by?: string | string[];
+  /**
    * How many runs the state folder keeps. The last complete run of each set of params is always kept.
    */
   keep_runs?: number;

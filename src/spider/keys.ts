@@ -1,5 +1,6 @@
 // The table of a spider's top-level keys: where each is compiled, and what it means to a resumed run and to workers.
 import { toList } from '../core/lists.ts';
+import { checkRememberBy } from '../history/counted-params.ts';
 import type { Spider, Start } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import type { Plan } from './compile.ts';
@@ -76,6 +77,7 @@ const SPIDER_KEYS: { [K in Key]: KeyDefinition<Values[K]> } = {
   robots: { compile: 'settings', onResume: 'may-change', onWorkers: 'sent' },
   limits: { compile: 'settings', onResume: 'may-change', onWorkers: 'sent' },
   graceful_shutdown: { compile: 'settings', onResume: 'may-change', onWorkers: 'sent' },
+  remember_by: { compile: checkRememberBy, onResume: 'may-change', onWorkers: 'withheld' },
   keep_runs: { compile: 'settings', onResume: 'may-change', onWorkers: 'sent' },
 
   outputs: { compile: 'outputs', onResume: 'may-change', onWorkers: 'withheld' },

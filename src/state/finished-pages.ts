@@ -29,6 +29,16 @@ export class FinishedPages {
     );
   }
 
+  /** What is known of the pages in one scope now counts in another too. */
+  copyScope(from: string, to: string): void {
+    const copies = [
+      'finished_pages SELECT key, ?2, url, at FROM finished_pages',
+      'provisional_pages SELECT ?2, key, setting, digest FROM provisional_pages',
+      'taken_items SELECT ?2, page, output, digest, url, at FROM taken_items',
+    ];
+    for (const copy of copies) this.database.run(`INSERT OR IGNORE INTO ${copy} WHERE scope = ?1`, [from, to]);
+  }
+
   /** Forgets the pages that pass the test, and says how many there were. The newest run's pages have `newestScope`. */
   forget(matches: (page: { key: string; url: string; scope: string }) => boolean, newestScope: string): number {
     const { database } = this;

@@ -79,8 +79,12 @@ export class RunPages {
   /** Reopens the pages with a link that the run lost, or never came to because it did not finish. */
   reopenReferrersOfLost(run: { number: number; status: string }): void {
     if (run.status === 'finished') this.noteCutOff();
-    else this.#reopenUrls(QUEUED_REFERRERS);
-    this.#reopenUrls(`SELECT referrer FROM failures WHERE run = ${run.number} AND lost`);
+    const ofLost = `SELECT referrer FROM failures WHERE run = ${run.number} AND lost`;
+    const referrers = run.status === 'finished' ? ofLost : `${ofLost} UNION ${QUEUED_REFERRERS}`;
+    this.#reopenUrls(referrers);
+    // Version 1 did not note the way to a page, so any of its pages may be on it.
+    if (this.database.value(`SELECT 1 FROM run_pages WHERE seq IS NOT NULL AND url IN (${referrers})`) !== undefined)
+      this.#reopenUrls('SELECT url FROM run_pages WHERE seq IS NOT NULL');
   }
 
   /** Reopens the pages that a limit cut off, unless that has happened to them before: a crawl with a limit must get on. */

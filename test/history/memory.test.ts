@@ -247,6 +247,19 @@ describe('`once`', () => {
     expect(counts).toEqual([1, 0, 1, 0, 1]);
   });
 
+  test('`remember_by` leaves a param out of the memory, also for the runs before it', async () => {
+    const site = await serve({ '/': anchors('/p1'), '*': echo });
+    const spider = project({ start_urls: site.url, rules: [PAGE], params: { shop: 'north', since: 1 } });
+    await spider.run();
+    expect((await spider.run(['-a', 'since=2'])).stderr).toContain('set `remember_by`');
+    spider.define({ remember_by: 'shop' });
+    site.routes['/'] = anchors('/p1', '/p2');
+    expect(titles(await spider.run(['-a', 'since=3']))).toEqual(['/p2']);
+    expect(titles(await spider.run(['-a', 'shop=south']))).toEqual(['/p1', '/p2']);
+    spider.define({ remember_by: 'shp' });
+    expect((await spider.run()).stderr).toMatch(/has no param `shp`.*`shop`/);
+  });
+
   test.each([
     ['was lost', [], respond(500)],
     ['a limit cut off', ['--set', 'limits.pages=3'], echo],

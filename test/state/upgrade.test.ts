@@ -53,3 +53,43 @@ describe.each(MIGRATIONS.map((_, index) => index + 1))('state of version %i', (v
     expect(titles.sort()).toEqual(['Story 1', 'Story 2', 'Story 3', 'Story 4']);
   });
 });
+
+describe('what outputs took from version 1', () => {
+  const change = (spider, name, sql) => {
+    const database = openDatabase(spider.at(`.crawl/${name}/state.db`));
+    database.exec(sql);
+    database.close();
+  };
+  const titles = (spider) => parseLines(spider.read('stories.jsonl')).flatMap(({ title }) => title ?? []);
+
+  test.each([
+    ['another output missed it', `INSERT INTO cursors VALUES ('all.json', '{"seq":3,"overwrites":true}')`],
+    ['it leads to a lost page', "UPDATE failures SET reason = 'http_503', referrer = 'https://shop.example/2.html'"],
+  ])('is not repeated when its page is fetched again because %s', async (_, sql) => {
+    const spider = upgraded('news', 1);
+    change(spider, 'news', sql);
+    await spider.run('--summary', 'summary.json');
+    expect(JSON.parse(spider.read('summary.json')).pages).toBe(4);
+    expect(titles(spider).sort()).toEqual(['Story 1', 'Story 2', 'Story 3', 'Story 4']);
+  });
+
+  test('is no change, although the run was not finished', async () => {
+    const spider = upgraded('news', 1);
+    spider.write(
+      'news.yaml',
+      spider
+        .read('news.yaml')
+        .replace(/ +once:.*\n/, '')
+        .replace('append', 'append, changed: id'),
+    );
+    await spider.run();
+    expect(titles(spider).sort()).toEqual(['Story 1', 'Story 2', 'Story 3', 'Story 4']);
+  });
+
+  test('`remember_by` keeps it for a param that differs in each run', async () => {
+    const spider = upgraded('prices', 1);
+    const keys = 'params: { shop: north, since: 1 }\nremember_by: shop';
+    spider.write('prices.yaml', spider.read('prices.yaml').replace('params: { shop: north }', keys));
+    expect(await spider.run('-a', 'since=2')).toMatchObject({ code: 0, stdout: '' });
+  });
+});

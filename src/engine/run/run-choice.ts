@@ -3,6 +3,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { UsageError } from '../../core/errors.ts';
 import { mapStrings, stringifyJson } from '../../core/json.ts';
 import { emptyCounters } from '../../core/summary.ts';
+import { countedParamsOf, regroupRuns } from '../../history/counted-params.ts';
 import { settleRun } from '../../history/settle-run.ts';
 import type { RunIdentity, SpiderContext } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
@@ -113,6 +114,7 @@ export function reopenRun(run: RunRecord, { settings }: Plan, options: Continuat
 export function beginRun(state: StateStore, plan: Plan): RunRecord {
   const last = state.runs.latest();
   if (last) closePreviousRun(state, last, plan);
+  regroupRuns(state, plan.context.spider);
   state.clearQueue();
   removeSavedCookies(state);
   state.cursors.clear();
@@ -128,6 +130,7 @@ export function beginRun(state: StateStore, plan: Plan): RunRecord {
     pid: process.pid,
     params,
     formerParams: state.runs.formerParamsOf(params, plan.context.spider.params ?? {}),
+    countedParams: countedParamsOf(params, plan.context.spider),
     digests: digestsOf(plan.context),
     shapes: plan.pipeline.shapes,
     counters: emptyCounters(),

@@ -29,6 +29,9 @@ import { StopRequest } from './stop-request.ts';
 /** After these, requests under way may finish. */
 const GRACEFUL: ReadonlySet<EndReason> = new Set(['stopped', 'time_limit', 'output']);
 
+const NEW_PARAMS =
+  'No earlier run had these params, so this one starts a memory of its own. If a param should not count for that, set `remember_by`.';
+
 export interface RunParts {
   plan: Plan;
   transaction: RunTransaction;
@@ -49,6 +52,7 @@ export class Run {
   readonly plan: Plan;
   readonly state: StateStore;
   readonly #transaction: RunTransaction;
+  readonly #memory: RunMemory;
   readonly #loop: CrawlLoop;
   readonly #writers: OutputWriters;
   readonly #outcome: RunOutcome;
@@ -67,6 +71,7 @@ export class Run {
     this.#stopRequest = new StopRequest(plan.settings.gracefulShutdownMs);
     this.#closingMark = new ClosingMark(state.folder, run.id);
     const memory = new RunMemory(state, run, { once: plan.once, replacesOutputs: options.replacesOutputs ?? false });
+    this.#memory = memory;
     const accepted = plan.guard && memory.acceptedItems(plan.guard.key);
     this.#outcome = new RunOutcome(
       plan,
@@ -156,6 +161,7 @@ export class Run {
     const { run } = this.#transaction;
     reporter.events.emit('start', { spider: this.plan.context.spider.name, run: run.id, resumed: Boolean(continued) });
     if (replaced) reporter.log('info', discardMessage(replaced));
+    if (!continued && this.#memory.hasNewParams) reporter.log('info', NEW_PARAMS);
     if (!continued) return;
     const which = options.retryFailed || continued.reason === 'error_limit' ? 'all' : 'lost';
     const requeued = run.crawlEnded ? 0 : this.#loop.requeue(which);

@@ -8,7 +8,7 @@ import { compareParsers, outlineOf, parse5OutlineOf } from '../support/trees.ts'
 test("the fast parser builds parse5's tree from sloppy markup, or falls back", () => {
   const pages = Array.from({ length: 10_000 }, sloppyPages(1)).map((page) => ({ page, ...compareParsers(page) }));
   expect(pages.filter(({ difference }) => difference).slice(0, 3)).toEqual([]);
-  expect(pages.filter(({ fellBack }) => !fellBack).length).toBeGreaterThan(6500);
+  expect(pages.filter(({ fellBack }) => !fellBack).length).toBeGreaterThan(7800);
 });
 
 test('SVG and MathML names get their capitals', () => {
@@ -40,6 +40,10 @@ test.each([
   '<script><!-- write("<script>a</script>") --></script><script><!--<script></script></script><script><!--><script></script>a',
   '<div><svg><g></div>a<svg><path><span>b</span><svg><font>c</font><font size=1>d',
   '<select><option><span>a</span><a href=b>c</a></select>',
+  'a<table>b<tr><noscript>c</noscript><div><a href=d>e<input type=hidden></a><td>f</td>g</p><table><tr><td>h',
+  '<table><b><p>a</b>b<form><tr><td>c</table>',
+  '<font size=1><font size=2><font size=3><font size=4><font size=1><p>a</font>b',
+  '<p>a<!-- never closed --',
   `<p ${Array.from({ length: 200 }, (_, n) => `a${n}`).join(' ')} ID=a id=b Class="&lt;é" class=c>`,
 ])('everyday markup needs no fall-back: %s', (page) => {
   expect(compareParsers(`<!DOCTYPE html>${page}`)).toEqual({});

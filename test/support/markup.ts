@@ -8,6 +8,8 @@ const FAMILIES = [
   'select option optgroup textarea label ruby rt rp rb rtc object marquee template iframe p b li td',
   'a b i p div td table li span',
   'a b i u s em div div p li h2 span form button',
+  'table table tr tr td a b font font div p li span form input noscript select svg button h2 br',
+  'font font font font b b p div',
   'form form div p b a li span svg template td table',
   'svg svg g a div span td table p b form select option',
   `abbr address applet area article aside basefont bgsound big blockquote center code details dir embed fieldset

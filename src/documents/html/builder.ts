@@ -1,5 +1,5 @@
 // Builds the tree of ordinary HTML from the scanner's tokens.
-import { Comment, type Element, ProcessingInstruction } from 'domhandler';
+import { Comment, type Element, ProcessingInstruction, Text } from 'domhandler';
 import { TreeBudget } from '../limits.ts';
 import type { ParsedPage } from '../nodes.ts';
 import { AttributeIndex, type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
@@ -135,7 +135,12 @@ class Builder implements TokenSink {
     this.atStartOfPre = false;
     const visible = text.search(/[^ \t\n\f]/);
     if (open.tag.flags & STRUCTURE) {
-      if (visible >= 0) throw new UnusualMarkup('text between the cells of a table');
+      if (visible >= 0) {
+        if (open.tag.name === 'colgroup') throw new UnusualMarkup('text between the columns of a table');
+        open.resumeFormatting();
+        open.place(new Text(text));
+        return;
+      }
     } else if (this.beforeBody) {
       if (this.phase >= INSIDE_HEAD) open.appendString(visible < 0 ? text : text.slice(0, visible));
       if (visible < 0) return;

@@ -2,7 +2,7 @@
 // https://html.spec.whatwg.org/multipage/parsing.html#adoption-agency-algorithm
 import type { Element } from 'domhandler';
 import type { OpenElements } from './open-elements.ts';
-import { MARKER, SPECIAL, type Tag } from './tags.ts';
+import { MARKER, SCOPE, SPECIAL, type Tag, UnusualMarkup } from './tags.ts';
 
 /** The standard's bounds: on the blocks that one end tag repairs, and on the formatting that goes along with each. */
 const MOST_BLOCKS = 8;
@@ -31,7 +31,7 @@ function moveBlockOut(open: OpenElements, index: number, blockIndex: number): vo
   for (const { tag, element } of between.slice(-MOST_CARRIED)) {
     if (tag.group === 'formatting') open.openCopy(tag, element);
   }
-  open.append(block.element);
+  open.place(block.element);
   const content = block.element.children;
   block.element.children = [];
   open.enter(block.tag, block.element);
@@ -48,6 +48,7 @@ export function endFormatting(open: OpenElements, tag: Tag): void {
   for (let blocks = 0; blocks < MOST_BLOCKS; blocks++) {
     const index = open.find(tag, MARKER);
     const blockIndex = index < 0 ? -1 : blockInside(open, index);
+    if (blockIndex >= 0 && open.innermost(SCOPE) > index) throw new UnusualMarkup('formatting that ends in a table');
     if (blockIndex < 0) {
       open.closeFrom(index);
       return;

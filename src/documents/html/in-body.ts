@@ -5,10 +5,11 @@ import { type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
 import { endForeign, isInForeign, leaveForeign, startForeign } from './foreign.ts';
 import { endFormatting } from './formatting.ts';
 import type { OpenElements } from './open-elements.ts';
-import { checkInTable, endInSelect, endTablePart, startInSelect, startTablePart } from './tables.ts';
-import { BUTTON, HOLDS_ITEMS, LIST, SCOPE, SPECIAL, STRUCTURE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
+import { endInSelect, endTablePart, isBetweenCells, startInSelect, startTablePart } from './tables.ts';
+import { BUTTON, HOLDS_ITEMS, LIST, MARKER, SCOPE, SPECIAL, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 
 const P = tagNamed('p');
+const COLGROUP = tagNamed('colgroup');
 const RUBY = tagNamed('ruby');
 const SELECT = tagNamed('select');
 const HEADINGS = ['h1', 'h2', 'h3', 'h4', 'h5', 'h6'].map(tagNamed);
@@ -30,8 +31,16 @@ export class InBody {
     if (isInForeign(open) && !leaveForeign(open, tag, attributes)) startForeign(open, tag, attributes, selfClosing);
     else if (open.has(SELECT)) startInSelect(open, tag, attributes);
     else if (tag.group === 'tablePart') startTablePart(open, tag, attributes);
-    else if (open.tag.flags & STRUCTURE) return this.startInTable(tag, attributes);
-    else if (tag.group === 'other') {
+    else
+      return isBetweenCells(open)
+        ? this.startInTable(tag, attributes, selfClosing)
+        : this.startInProse(tag, attributes, selfClosing);
+    return false;
+  }
+
+  private startInProse(tag: Tag, attributes: AttributeList, selfClosing: boolean): boolean {
+    const { open } = this;
+    if (tag.group === 'other') {
       open.resumeFormatting();
       open.open(tag, attributes);
     } else if (tag.group === 'formatting') {
@@ -39,20 +48,23 @@ export class InBody {
       open.resumeFormatting();
       if (tag.name === 'nobr' && open.has(tag)) throw new UnusualMarkup('nobr in nobr');
       open.openFormatting(tag, attributes);
-    } else {
-      this.startSpecial(tag, attributes, selfClosing);
-      return tag.group === 'raw';
-    }
-    return false;
+    } else this.startSpecial(tag, attributes, selfClosing);
+    return tag.group === 'raw';
   }
 
-  private startInTable(tag: Tag, attributes: AttributeList): boolean {
+  private startInTable(tag: Tag, attributes: AttributeList, selfClosing: boolean): boolean {
     const { open } = this;
-    checkInTable(open, tag, attributes);
-    if (tag.group === 'raw') open.open(tag, attributes);
-    else if (tag.group !== 'form') open.add(tag, attributes);
-    else if (!open.inTemplate) this.form ??= open.add(tag, attributes);
-    return tag.group === 'raw';
+    if (tag.flags & MARKER) throw new UnusualMarkup(`${tag.name} between the cells of a table`);
+    if (open.tag === COLGROUP && tag.name !== 'html') open.close();
+    if (tag.group === 'table') {
+      endTablePart(open, tag);
+      return this.start(tag, attributes, selfClosing);
+    }
+    if (tag.group === 'form') {
+      if (!open.inTemplate) this.form ??= open.add(tag, attributes);
+    } else if (tag.name === 'input' && open.mayStandInTable(tag, attributes)) open.add(tag, attributes);
+    else return this.startInProse(tag, attributes, selfClosing);
+    return false;
   }
 
   private startSpecial(tag: Tag, attributes: AttributeList, selfClosing: boolean): void {
@@ -132,17 +144,10 @@ export class InBody {
     else if (isInForeign(open) && endForeign(open, tag)) return;
     else if (open.has(SELECT)) endInSelect(open, tag);
     else if (group === 'tablePart' || group === 'table') endTablePart(open, tag);
-    else if (open.tag.flags & STRUCTURE) this.endInTable(tag);
-    else if (group === 'formatting') endFormatting(open, tag);
-    else this.endInProse(tag);
-  }
-
-  private endInTable(tag: Tag): void {
-    const { open } = this;
-    if (open.tag.name === 'colgroup') open.close();
-    if (tag.group === 'form' && !open.inTemplate) this.endForm(tag);
-    else if (tag.group !== 'block' && tag.group !== 'other' && tag.group !== 'outer') {
-      throw new UnusualMarkup(`the end of ${tag.name} between the cells of a table`);
+    else {
+      if (open.tag === COLGROUP && group !== 'template') open.close();
+      if (group === 'formatting') endFormatting(open, tag);
+      else this.endInProse(tag);
     }
   }
 

@@ -2,19 +2,35 @@
 import { type ChildNode, Document, type Element, type ParentNode, Text } from 'domhandler';
 import type { TreeBudget } from '../limits.ts';
 import { HTML_NAMESPACE } from '../nodes.ts';
-import { type AttributeIndex, type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
+import { type AttributeIndex, type AttributeList, type Attributes, NO_ATTRIBUTES } from './attributes.ts';
 import { newLazyElement } from './fast-nodes.ts';
-import { IMPLIED_END, LINKING, MARKER, TAGS, type Tag, tagNamed, UnusualMarkup, unlistedTag } from './tags.ts';
+import {
+  IMPLIED_END,
+  LINKING,
+  MARKER,
+  STRUCTURE,
+  TAGS,
+  type Tag,
+  tagNamed,
+  UnusualMarkup,
+  unlistedTag,
+} from './tags.ts';
 
 const TEMPLATE = tagNamed('template');
+const TABLE = tagNamed('table');
 const NONE_OPEN: readonly number[] = [0, ...TAGS.map(() => 0)];
 const NO_TAG = unlistedTag('');
-/** Past three open formatting elements of a name, the standard begins to forget some. */
+/** Past three open formatting elements with one name and the same attributes, the standard begins to forget some. */
 const MOST_ALIKE = 3;
 
 interface Entry {
   tag: Tag;
   element: Element;
+}
+
+function areAlike(one: Attributes, other: Attributes): boolean {
+  for (const name in one) if (one[name] !== other[name]) return false;
+  return Object.keys(one).length === Object.keys(other).length;
 }
 
 /** The tree that is being built, and the stack of its open elements. */
@@ -26,6 +42,8 @@ export class OpenElements {
   parent: ParentNode = this.document;
   /** The tag of the innermost open element. */
   tag = NO_TAG;
+  /** Whether anything has been moved out of a table. */
+  hasFostered = false;
   /** Formatting elements that something else closed, and that open again around what follows. */
   private interrupted: Entry[] = [];
   private last: ChildNode | null = null;
@@ -109,12 +127,43 @@ export class OpenElements {
     if (text !== '') this.appendText(new Text(text));
   }
 
+  /** Appends a node, unless that would put it between the cells of a table. Then it goes before the table. */
+  place(node: Element | Text): void {
+    if (this.tag.flags & STRUCTURE) this.foster(node);
+    else if (node.type === 'text') this.appendText(node);
+    else this.append(node);
+  }
+
+  /** https://html.spec.whatwg.org/multipage/parsing.html#foster-parent */
+  private foster(node: Element | Text): void {
+    const table = this.elements[this.find(TABLE, 0)] as Element;
+    const { children } = table.parent as ParentNode;
+    const before = table.prev;
+    this.budget.spend(1);
+    this.hasFostered = true;
+    this.linking = undefined;
+    if (node.type === 'text' && before?.type === 'text') {
+      before.data += node.data;
+      return;
+    }
+    children.splice(children.lastIndexOf(table), 0, node);
+    [node.parent, node.prev, node.next] = [table.parent, before, table];
+    if (before) before.next = node;
+    table.prev = node;
+  }
+
   /** Adds an element that has no content. */
   add(tag: Tag, attributes: AttributeList, namespace = HTML_NAMESPACE): Element {
     const element = newLazyElement(tag.name, namespace, this.attributes, attributes);
-    this.append(element);
+    if (this.tag.flags & STRUCTURE && !this.mayStandInTable(tag, attributes)) this.foster(element);
+    else this.append(element);
     if (tag.flags & LINKING && !this.inTemplate) this.linking?.push(element);
     return element;
+  }
+
+  mayStandInTable({ name, group }: Tag, attributes: AttributeList): boolean {
+    if (name === 'input') return this.attributes.find(attributes, 'type')?.toLowerCase() === 'hidden';
+    return group === 'tablePart' || name === 'script' || name === 'style' || name === 'form';
   }
 
   open(tag: Tag, attributes: AttributeList, namespace = HTML_NAMESPACE): Element {
@@ -184,7 +233,10 @@ export class OpenElements {
 
   openFormatting(tag: Tag, attributes: AttributeList): void {
     if ((this.counts[tag.id] as number) >= MOST_ALIKE) {
-      const alike = this.tags.slice(this.innermost(MARKER) + 1).filter((open) => open === tag);
+      const own = this.attributes.read(attributes);
+      const alike = this.elements
+        .slice(this.innermost(MARKER) + 1)
+        .filter((element) => element.name === tag.name && areAlike(element.attribs, own));
       if (alike.length >= MOST_ALIKE) throw new UnusualMarkup('deeply repeated formatting');
     }
     this.open(tag, attributes);
@@ -219,14 +271,18 @@ export class OpenElements {
   /** Closes the element at an index and all inside it, or nothing for -1. */
   closeFrom(index: number): void {
     if (index < 0) return;
+    this.closeInside(index);
+    if (this.tag.flags & MARKER && this.interrupted.length > 0) this.interrupted = [];
+    this.close();
+  }
+
+  closeInside(index: number): void {
     while (this.tags.length > index + 1) {
       const { tag } = this;
       if (tag.flags & MARKER) throw new UnusualMarkup(`an unclosed ${tag.name}`);
       if (tag.group === 'formatting') this.interrupted.unshift({ tag, element: this.parent as Element });
       this.close();
     }
-    if (this.tag.flags & MARKER && this.interrupted.length > 0) this.interrupted = [];
-    this.close();
   }
 
   closeImplied(except?: string): void {

@@ -113,7 +113,7 @@ export class Scanner {
 
   private find(terminator: string, from: number): number {
     const at = this.latin1.indexOf(terminator, from);
-    if (at < 0) throw new UnusualMarkup('a comment without an end');
+    if (at < 0) throw new UnusualMarkup('a declaration without an end');
     return at;
   }
 
@@ -121,10 +121,11 @@ export class Scanner {
   private declaration(start: number): number {
     const { latin1, page, sink } = this;
     if (latin1.startsWith('<!--', start)) {
-      const end = this.find('-->', start + 2);
+      const found = latin1.indexOf('-->', start + 2);
+      const end = found < 0 ? this.length : found;
       const text = page.read(start + 4, Math.max(end, start + 4), 'raw');
       if (text.includes('--!>')) throw new UnusualMarkup('a comment that ends in --!>');
-      sink.comment(text);
+      sink.comment(found < 0 ? text.replace(/(?:--!?|-)$/, '') : text);
       return end + 3;
     }
     if (latin1.startsWith('<![CDATA[', start) && sink.takesCdata) {

@@ -1,9 +1,9 @@
-// The insertion modes for tables and lists of options. What a browser would move out of a table is left to parse5.
+// The insertion modes for tables and lists of options.
 
 import { nameSet } from '../nodes.ts';
 import { type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
 import type { OpenElements } from './open-elements.ts';
-import { STRUCTURE, TABLE_SCOPE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
+import { MARKER, STRUCTURE, TABLE_SCOPE, type Tag, tagNamed, UnusualMarkup } from './tags.ts';
 
 const TBODY = tagNamed('tbody');
 const TR = tagNamed('tr');
@@ -13,10 +13,11 @@ const IGNORED_IN_SELECT = nameSet('other formatting block p heading item');
 
 const isCell = ({ name }: Tag) => name === 'td' || name === 'th';
 
-/** Closes a cell or caption first and on its own, so that the formatting inside it ends there. */
+/** Closes a cell or caption first and on its own, so that the formatting inside it ends there. Or else closes what was moved out of the table. */
 function closeCell(open: OpenElements): void {
   const cell = open.innermost(STRUCTURE) + 1;
-  if (cell < open.depth) open.closeFrom(cell);
+  if (open.tagAt(cell).group === 'tablePart') open.closeFrom(cell);
+  else open.closeInside(cell - 1);
 }
 
 export function startTablePart(open: OpenElements, tag: Tag, attributes: AttributeList): void {
@@ -50,13 +51,10 @@ export function endTablePart(open: OpenElements, tag: Tag): void {
   while (open.depth > index) open.close();
 }
 
-/** Checks that an element may stand between the rows or cells of a table. */
-export function checkInTable(open: OpenElements, tag: Tag, attributes: AttributeList): void {
-  if (open.tag === COLGROUP) open.close();
-  const hidden = tag.name === 'input' && open.attributes.find(attributes, 'type')?.toLowerCase() === 'hidden';
-  if (!hidden && tag.name !== 'script' && tag.name !== 'style' && tag.name !== 'form') {
-    throw new UnusualMarkup(`${tag.name} between the cells of a table`);
-  }
+/** Whether a table is open, but none of its cells: also inside an element that was moved out of it. */
+export function isBetweenCells(open: OpenElements): boolean {
+  const holder = open.hasFostered ? open.tagAt(open.innermost(STRUCTURE | MARKER)) : open.tag;
+  return (holder.flags & STRUCTURE) !== 0;
 }
 
 export function startInSelect(open: OpenElements, tag: Tag, attributes: AttributeList): void {

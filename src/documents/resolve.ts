@@ -7,8 +7,18 @@ import { detached } from './nodes.ts';
 /** A path and query that the URL parser would leave as they are, unless the path has dot segments. */
 const PLAIN_REFERENCE = /^[\w.~/+,;=@!$()*-][\w.~/+,;=@!$()*%-]*(?:\?[\w.~/+,;=@!$()*%&:[\]?-]*)?$/;
 const DOT_SEGMENT = /(?:^|\/)(?:\.|%2e){1,2}(?:[/?]|$)/i;
+/** A host that the URL parser would leave as it is, unless it has punycode, which must be checked. */
+const PLAIN_ORIGIN = /^https?:\/\/(?:[a-z\d-]{1,63}\.){1,8}[a-z]{1,63}(?=\/)/;
 /** The origin, the folder and the rest of an http(s) URL as the URL parser writes it, less its fragment. */
 const URL_PARTS = /^(https?:\/\/[^/]+)((?:[^?#]*\/))[^#]*/;
+
+const isPlainReference = (reference: string) => PLAIN_REFERENCE.test(reference) && !DOT_SEGMENT.test(reference);
+
+/** True for most absolute links, and only for those that the URL parser would give back unchanged. */
+export function isNormalUrl(href: string): boolean {
+  const origin = PLAIN_ORIGIN.exec(href)?.[0];
+  return origin !== undefined && !origin.includes('xn--') && isPlainReference(href.slice(origin.length));
+}
 
 function withEncodedQuery(href: string, encoding: string): string {
   if (encoding === UTF_8) return href;
@@ -44,11 +54,12 @@ export function linkResolver(body: PageBody): (href: string) => string | undefin
       rest = rest.slice(3);
     }
     rest = withoutFragment(rest);
-    if (rest.startsWith('//') || !PLAIN_REFERENCE.test(rest) || DOT_SEGMENT.test(rest)) return undefined;
+    if (rest.startsWith('//') || !isPlainReference(rest)) return undefined;
     return detached(origin + parent + rest);
   }
 
   return (href) => {
+    if (isNormalUrl(href)) return detached(href);
     const url = joined(href) ?? resolveUrl(href, body);
     return url && withoutFragment(url);
   };

@@ -50,6 +50,15 @@ test('the shortcut for plain links agrees with the URL parser', () => {
     'x=1&y',
     'https://site.example',
     'http:',
+    ...[
+      'http://other.example/',
+      'http://a.',
+      'http://xn--a.b/',
+      'http://A.b/',
+      'http://-a--.b/',
+      'http://1.0x/',
+      ':80/',
+    ],
   ];
   const href = fc.array(fc.constantFrom(...pieces), { maxLength: 6 }).map((parts) => parts.join(''));
   const url = fc.constantFrom(

@@ -1,5 +1,7 @@
 // Reads what a page's authors call an element, as plain words that tables of names can be matched with.
+
 import type { Element } from 'domhandler';
+import { attributeOf, classOf } from '../../documents/html/fast-nodes.ts';
 
 /** Longer lists are utility classes, which say nothing of an element's role. */
 const LONGEST_NAMES = 400;
@@ -18,10 +20,12 @@ export function wordsIn(names: string): string {
   return ` ${words} `;
 }
 
-export function namesOf({ attribs }: Element): string {
-  let names = attribs.class ?? '';
-  if (attribs.id !== undefined) names += ` ${attribs.id}`;
-  if (attribs.itemprop !== undefined) names += ` ${attribs.itemprop}`;
+export function namesOf(element: Element): string {
+  const id = attributeOf(element, 'id');
+  const property = attributeOf(element, 'itemprop');
+  let names = classOf(element) ?? '';
+  if (id !== undefined) names += ` ${id}`;
+  if (property !== undefined) names += ` ${property}`;
   return names;
 }
 

@@ -13,6 +13,8 @@ const ESCAPED: Record<string, string> = {
 };
 const MOST_BIG_DIGITS = 1000;
 
+const isSpace = (code: number) => code <= 32 || code === 0xa0 || code === 0xfeff;
+
 function unescaped(text: string): string {
   return text.replace(ESCAPE, (_all, point?: string, unit?: string, byte?: string, other = '') => {
     const hex = point ?? unit ?? byte;
@@ -71,7 +73,7 @@ export class LiteralReader {
 
   private skipSpace(): void {
     do {
-      while (this.text.charCodeAt(this.at) <= 32 || /[\u00a0\ufeff]/.test(this.text[this.at] ?? '')) this.at++;
+      while (isSpace(this.text.charCodeAt(this.at))) this.at++;
     } while (this.skipComment());
   }
 

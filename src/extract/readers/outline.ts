@@ -2,6 +2,7 @@
 
 import type { Element } from 'domhandler';
 import type { PageBody } from '../../documents/body.ts';
+import { attributeOf } from '../../documents/html/fast-nodes.ts';
 import { memoized } from '../../documents/memoized.ts';
 import { isElement, nameSet, visitBelow } from '../../documents/nodes.ts';
 import { namesOf, wordsIn } from './element-names.ts';
@@ -38,9 +39,11 @@ export function closest(box: Box | undefined, passes: (box: Box) => boolean): Bo
   return found;
 }
 
-export function isHidden({ attribs }: Element): boolean {
-  if (attribs.hidden !== undefined) return attribs.hidden !== 'until-found';
-  return attribs.style !== undefined && /display\s*:\s*none|visibility\s*:\s*hidden/i.test(attribs.style);
+export function isHidden(element: Element): boolean {
+  const hidden = attributeOf(element, 'hidden');
+  if (hidden !== undefined) return hidden !== 'until-found';
+  const style = attributeOf(element, 'style');
+  return style !== undefined && /display\s*:\s*none|visibility\s*:\s*hidden/i.test(style);
 }
 
 export function lettersIn(text: string): number {
@@ -53,8 +56,9 @@ export function lettersIn(text: string): number {
 }
 
 /** A heading's link to a place on the same page leads nowhere else. */
-function isLink({ name, attribs: { href } }: Element, parent: Box | undefined): boolean {
-  if (name !== 'a' || href === undefined) return false;
+function isLink(element: Element, parent: Box | undefined): boolean {
+  const href = element.name === 'a' ? attributeOf(element, 'href') : undefined;
+  if (href === undefined) return false;
   return !(href.startsWith('#') && /^h[1-6]$/.test(parent?.block.element.name ?? ''));
 }
 

@@ -1,6 +1,7 @@
 // Finds a page's JSON-LD, microdata and RDFa objects by type, with their references filled in.
 
 import { isObject, type Json, type JsonObject } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
 import type { PageBody } from '../../documents/body.ts';
 import { memoized } from '../../documents/memoized.ts';
 import { filterBelow } from '../../documents/nodes.ts';
@@ -24,6 +25,13 @@ const MOST_FOLLOWED_VALUES = 500_000;
 const typeKey = (type: string) => type.replace(/\/+$/, '').split(/[/#:]/).at(-1)?.toLowerCase();
 const isReference = (object: JsonObject) => Object.keys(object).every((key) => key === '@id' || key === '@type');
 
+function addObjectsIn(values: Json[], objects: Set<JsonObject>, levels: number): void {
+  for (const value of values) {
+    if (isObject(value)) objects.add(value);
+    else if (Array.isArray(value) && levels > 0) addObjectsIn(value, objects, levels - 1);
+  }
+}
+
 const graphOf = memoized((body: PageBody): Graph => {
   const objects = new Set([
     ...filterBelow(body.tree, isJsonLd).flatMap(jsonLdOf),
@@ -33,7 +41,7 @@ const graphOf = memoized((body: PageBody): Graph => {
   const byId: Graph['byId'] = new Map();
   // A set's iterator also visits what is added on the way.
   for (const object of objects) {
-    for (const value of Object.values<unknown>(object).flat(DEEPEST)) if (isObject(value)) objects.add(value);
+    addObjectsIn(Object.values(object), objects, DEEPEST);
     if (typeof object['@id'] === 'string' && !isReference(object) && !byId.has(object['@id'])) {
       byId.set(object['@id'], object);
     }
@@ -68,7 +76,7 @@ function ofTypes(graph: Graph, types: string[]): Json[] {
   const wanted = new Set(types.map(typeKey));
   const found = [...graph.objects].filter(
     (object) =>
-      [object['@type']].flat().some((type) => typeof type === 'string' && wanted.has(typeKey(type))) &&
+      toList(object['@type']).some((type) => typeof type === 'string' && wanted.has(typeKey(type))) &&
       !(isReference(object) && graph.byId.has(object['@id'])),
   );
   return found.map(expander(graph));

@@ -1,6 +1,7 @@
 // Finds the address that a link or an image really has.
 import type { Element } from 'domhandler';
 import { isElement } from '../../../documents/nodes.ts';
+import { isNormalUrl } from '../../../documents/resolve.ts';
 import { largestImage } from '../../../documents/srcset.ts';
 
 /** Where scripts that load images late keep the address. */
@@ -12,7 +13,7 @@ const PLACEHOLDER =
 
 /** Undefined for an address that is missing, broken or a script. */
 export function absolute(href: string | undefined, baseUrl: string): string | undefined {
-  const url = href === undefined ? undefined : URL.parse(href, baseUrl)?.href;
+  const url = href === undefined ? undefined : isNormalUrl(href) ? href : URL.parse(href, baseUrl)?.href;
   return url === undefined || /^(?:javascript|vbscript|data):/.test(url) ? undefined : url;
 }
 

@@ -1,5 +1,7 @@
 // Finds the one source of a formula, which KaTeX, MathJax and MediaWiki put into a page several times.
+
 import type { AnyNode, Element } from 'domhandler';
+import { classOf } from '../../../documents/html/fast-nodes.ts';
 import { findBelow, isElement } from '../../../documents/nodes.ts';
 import { rawTextOf } from '../../../documents/text.ts';
 
@@ -57,12 +59,12 @@ function formulaIn(math: Element): Formula {
 
 /** The formula that an element is. Its `tex` is empty if the element only repeats the next one. */
 export function formulaOf(element: Element): Formula | undefined {
-  const { name, attribs } = element;
+  const { name } = element;
   if (name === 'math') return formulaIn(element);
   if (isTexScript(element as AnyNode)) {
-    return { tex: rawTextOf(element).trim(), isDisplay: attribs.type?.includes('display') === true };
+    return { tex: rawTextOf(element).trim(), isDisplay: element.attribs.type?.includes('display') === true };
   }
-  if (name !== 'mjx-container' && !WRAPPER.test(attribs.class ?? '')) return undefined;
+  if (name !== 'mjx-container' && !WRAPPER.test(classOf(element) ?? '')) return undefined;
   if (precedesScript(element)) return { tex: '', isDisplay: false };
   const math = findBelow(element, (inner) => inner.name === 'math');
   return math ? formulaIn(math) : undefined;

@@ -1,5 +1,7 @@
 // Reduces a page's markup to an outline.
+
 import type { AnyNode, Element, ParentNode } from 'domhandler';
+import { attributeOf } from '../../../documents/html/fast-nodes.ts';
 import { findBelow, isElement, nameSet } from '../../../documents/nodes.ts';
 import { isHidden } from '../../../documents/number-text.ts';
 import { textOf } from '../../../documents/text.ts';
@@ -43,12 +45,16 @@ const WORD_ENDING = /^(?:st|nd|rd|th|e|er|re|ère|ème|es|me|lle|[oaºª]|TM|SM)
 
 const hasInside = (element: Element, names: RegExp) => findBelow(element, ({ name }) => names.test(name)) !== null;
 
-const isTaskCheckbox = ({ name, attribs, parent }: Element) =>
-  name === 'input' && attribs.type === 'checkbox' && (parent as Element | null)?.name === 'li';
+const hasHidden = (element: Element) => attributeOf(element, 'hidden') !== undefined;
+
+const isTaskCheckbox = (element: Element) =>
+  element.name === 'input' && element.attribs.type === 'checkbox' && (element.parent as Element | null)?.name === 'li';
 
 function isPermalink(link: Element): boolean {
   return (
-    (link.attribs.href ?? '').includes('#') && /^[¶§#🔗\s\u200b]*$/u.test(textOf(link)) && !hasInside(link, /^img$/)
+    (attributeOf(link, 'href') ?? '').includes('#') &&
+    /^[¶§#🔗\s\u200b]*$/u.test(textOf(link)) &&
+    !hasInside(link, /^img$/)
   );
 }
 
@@ -69,12 +75,13 @@ function wouldJoin(previous: string, element: Element): boolean {
   return /[\p{L}\d)]/u.test(previous) && /^[-−–+(.]?[\p{L}\d]/u.test(text) && !WORD_ENDING.test(text);
 }
 
+const isPre = (node: AnyNode | null | undefined) => node?.type === 'tag' && node.name === 'pre';
+
 /** Line numbers in a block of their own, beside the block of code. */
 function isGutter(element: Element): boolean {
-  if (!isLineNumbers(element)) return false;
-  if (element.name === 'td') return hasInside(element, /^pre$/);
+  if (element.name === 'td') return isLineNumbers(element) && hasInside(element, /^pre$/);
   const { prev, next } = element;
-  return [prev, prev?.prev, next, next?.next].some((node) => node && isElement(node) && node.name === 'pre');
+  return (isPre(prev) || isPre(prev?.prev) || isPre(next) || isPre(next?.next)) && isLineNumbers(element);
 }
 
 /** Walks the markup below one node, and adds what it finds to an outline. */
@@ -97,7 +104,7 @@ class Reducer {
   }
 
   readonly #isLeftOut = (element: Element): boolean =>
-    UNSEEN.has(element.name) || element.attribs.hidden !== undefined || this.leftOut?.has(element) === true;
+    UNSEEN.has(element.name) || hasHidden(element) || this.leftOut?.has(element) === true;
 
   #node(node: AnyNode): void {
     if (node.type === 'text') this.#outline.text(node.data);
@@ -118,13 +125,13 @@ class Reducer {
   }
 
   #element(element: Element): void {
-    const { name, attribs } = element;
-    if (element !== this.root && (attribs.hidden !== undefined || this.leftOut?.has(element))) return;
+    const { name } = element;
+    if (element !== this.root && (hasHidden(element) || this.leftOut?.has(element))) return;
     if (this.#isInCell && isHidden(element)) return;
     const math = formulaOf(element);
     if (math?.tex === '') return;
     if (math) this.#outline.leaf('written_inline', formula(math.tex, math.isDisplay));
-    else if (isTaskCheckbox(element)) this.#outline.leaf('checkbox', 'checked' in attribs ? '[x]' : '[ ]');
+    else if (isTaskCheckbox(element)) this.#outline.leaf('checkbox', 'checked' in element.attribs ? '[x]' : '[ ]');
     else if (element === this.root || !UNSEEN.has(name)) this.#shown(element);
   }
 
@@ -156,7 +163,7 @@ class Reducer {
 
   #link(element: Element): void {
     if (isPermalink(element)) return;
-    const url = absolute(element.attribs.href, this.baseUrl);
+    const url = absolute(attributeOf(element, 'href'), this.baseUrl);
     if (url === undefined) this.#children(element);
     else this.#nest('link', element, url);
   }

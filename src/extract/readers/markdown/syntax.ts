@@ -36,7 +36,8 @@ export function codeBlock(written: string, language = ''): string {
   return `${fence}${language}\n${code}\n${fence}`;
 }
 
-const destination = (url: string) => url.replace(/[()\\]/g, '\\$&').replaceAll(' ', '%20');
+const destination = (url: string) =>
+  /[()\\ ]/.test(url) ? url.replace(/[()\\]/g, '\\$&').replaceAll(' ', '%20') : url;
 
 export function link(content: string, url: string): string {
   const target = destination(url);

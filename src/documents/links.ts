@@ -81,7 +81,7 @@ function isNofollowPage(body: PageBody): boolean {
 function hrefOf(element: Element): string | undefined {
   const { name } = element;
   if (name === 'a' || name === 'area') return attributeOf(element, 'href');
-  if (name === 'frame' || name === 'iframe') return element.attribs.src || undefined;
+  if (name === 'frame' || name === 'iframe') return attributeOf(element, 'src') || undefined;
   return metaRefresh(element)?.href;
 }
 

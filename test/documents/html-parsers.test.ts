@@ -2,6 +2,7 @@ import { foreignContent } from 'parse5';
 import { expect, test } from 'vitest';
 import { FOREIGN_ATTRIBUTES, SVG_TAGS } from '../../src/documents/html/foreign-names.ts';
 import { parseByStandard } from '../../src/documents/html/standard.ts';
+import { SAMPLE } from '../../src/documents/html/warm-up.ts';
 import { sloppyPages } from '../support/markup.ts';
 import { compareParsers, outlineOf, parse5OutlineOf } from '../support/trees.ts';
 
@@ -9,6 +10,10 @@ test("the fast parser builds parse5's tree from sloppy markup, or falls back", (
   const pages = Array.from({ length: 10_000 }, sloppyPages(1)).map((page) => ({ page, ...compareParsers(page) }));
   expect(pages.filter(({ difference }) => difference).slice(0, 3)).toEqual([]);
   expect(pages.filter(({ fellBack }) => !fellBack).length).toBeGreaterThan(7800);
+});
+
+test('the page that warms the parser up needs no fall-back', () => {
+  expect(compareParsers(SAMPLE)).toEqual({});
 });
 
 test('SVG and MathML names get their capitals', () => {

@@ -12,6 +12,16 @@ export interface Answer {
   text: string;
 }
 
+/** An answer whose status is worth a retry. */
+export class BusyAnswerError extends BusyError {
+  constructor(
+    readonly answer: Answer,
+    waitMs?: number,
+  ) {
+    super(refusedWith(answer).message, waitMs);
+  }
+}
+
 export const isTransientStatus = (status: number): boolean =>
   [408, 425, 429].includes(status) || (status >= 500 && status !== 501 && status !== 505);
 
@@ -33,7 +43,7 @@ export function openEndpoint(endpoint: HttpEndpoint, context: ServiceAccess & { 
       const response = await client.request({ url, method, headers: { ...endpoint.headers, ...headers }, body });
       const answer = { status: response.status, text: response.text };
       if (!isTransientStatus(answer.status)) return answer;
-      throw new BusyError(refusedWith(answer).message, retryAfterMs(response.headers, Date.now()));
+      throw new BusyAnswerError(answer, retryAfterMs(response.headers, Date.now()));
     },
     close: () => client.close(),
   };

@@ -4,7 +4,7 @@ import { stringifyJson } from '../../core/json.ts';
 import { isSuccess } from '../../core/response.ts';
 import { withoutBrackets } from '../../net/address.ts';
 import { serviceGuard } from '../../net/services/client.ts';
-import { type Answer, type Endpoint, openEndpoint } from '../../net/services/http.ts';
+import { type Answer, BusyAnswerError, type Endpoint, openEndpoint } from '../../net/services/http.ts';
 import { Retrier, retrying } from '../../net/services/retry.ts';
 import { openSocket } from '../../net/services/socket.ts';
 import type { OutputContext } from '../types.ts';
@@ -13,6 +13,9 @@ import type { WebhookTarget } from './targets.ts';
 import type { BatchRecord } from './webhook-records.ts';
 
 const PRESENCE_TIMEOUT_MS = 2000;
+
+/** A server that is down answers this, and so does one that an item makes crash. */
+export const SERVER_ERROR = 500;
 
 type Stats = Record<string, unknown>;
 
@@ -43,6 +46,20 @@ export class WebhookClient {
   /** Gives the answer if it is no success. */
   async post(batch: BatchRecord[], stats: Stats = {}): Promise<Answer | undefined> {
     const answer = await this.#retrier.run(this.#attemptOf(batch, stats));
+    return isSuccess(answer.status) ? undefined : answer;
+  }
+
+  /** Like `post`, but gives a 500 that has come `times` times, and does not wait for it to pass. */
+  async postUntilError(batch: BatchRecord[], times: number): Promise<Answer | undefined> {
+    const attempt = this.#attemptOf(batch, {});
+    let errors = 0;
+    const answer = await this.#retrier.run(() =>
+      attempt().catch((error) => {
+        const isServerError = error instanceof BusyAnswerError && error.answer.status === SERVER_ERROR;
+        if (isServerError && ++errors >= times) return error.answer;
+        throw error;
+      }),
+    );
     return isSuccess(answer.status) ? undefined : answer;
   }
 

@@ -2,12 +2,12 @@
 import { isObject, type Json } from '../../core/json.ts';
 import type { RunSummary } from '../../core/summary.ts';
 import { formatSize } from '../../core/units.ts';
-import { refusedWith } from '../../net/services/http.ts';
+import { type Answer, refusedWith } from '../../net/services/http.ts';
 import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { Ending, Opened, Output, OutputContext } from '../types.ts';
 import { RefusalReport } from './refusals.ts';
 import type { WebhookTarget } from './targets.ts';
-import { WebhookClient } from './webhook-client.ts';
+import { SERVER_ERROR, WebhookClient } from './webhook-client.ts';
 import { type BatchRecord, batchRecordsOf, scrapyStats } from './webhook-records.ts';
 
 /** The most request and log records in one batch. */
@@ -17,6 +17,18 @@ const MOST_BYTES = 1_000_000;
 const TOO_LARGE = 413;
 /** These may be about one item, or about every request. */
 const BAD_CONTENT = [400, 422];
+
+/** A batch that meets this many 500s is searched for an item that causes them. */
+const ERRORS_BEFORE_SEARCH = 4;
+/** If this many records fail alone before any item is taken, it is the server that is at fault. */
+const MOST_SUSPECTS = 3;
+
+const isItem = ([, kind]: BatchRecord) => kind === 'item';
+
+function halvesOf(batch: BatchRecord[]): BatchRecord[][] {
+  const half = Math.floor(batch.length / 2);
+  return [batch.slice(0, half), batch.slice(half)];
+}
 
 type Position = {
   /** The last entry that the server has answered for. */
@@ -129,20 +141,51 @@ export class Webhook implements Output {
 
   /** Halves a batch that is refused for what it holds, until the records at fault stand alone. Gives the refused items. */
   async #postInParts(batch: BatchRecord[], isPart = false): Promise<number[]> {
-    const rejection = await this.#client.post(batch);
-    const [first] = batch;
-    if (!rejection || !first) return [];
+    let rejection = await this.#client.postUntilError(batch, ERRORS_BEFORE_SEARCH);
+    if (rejection?.status === SERVER_ERROR) {
+      const refused = await this.#postAroundErrors(batch);
+      if (refused) return refused;
+      rejection = await this.#client.post(batch);
+    }
+    if (!rejection || batch.length === 0) return [];
     if (rejection.status !== TOO_LARGE) {
       // A server that also refuses an empty batch objects to something else, such as the job's id.
       const isContentAtFault = BAD_CONTENT.includes(rejection.status) && (isPart || !(await this.#client.post([])));
       if (!isContentAtFault) throw refusedWith(rejection);
     }
-    if (batch.length > 1) {
-      const half = Math.floor(batch.length / 2);
-      const refused = await this.#postInParts(batch.slice(0, half), true);
-      return [...refused, ...(await this.#postInParts(batch.slice(half), true))];
+    if (batch.length === 1) return batch.flatMap((record) => this.#refuse(record, rejection));
+    const refused: number[] = [];
+    for (const half of halvesOf(batch)) refused.push(...(await this.#postInParts(half, true)));
+    return refused;
+  }
+
+  /**
+   * Halves a batch that meets 500s, and gives the items that fail alone. Undefined if the server took no item at all,
+   * as when its database is down: that is an outage, and no item's fault.
+   */
+  async #postAroundErrors(batch: BatchRecord[]): Promise<number[] | undefined> {
+    if (batch.filter(isItem).length < 2 || (await this.#client.postUntilError([], 1))) return undefined;
+    const parts = halvesOf(batch);
+    const suspects: BatchRecord[] = [];
+    let hasTakenItem = false;
+    for (let part = parts.shift(); part; part = parts.shift()) {
+      if (!(await this.#client.postUntilError(part, 1))) hasTakenItem ||= part.some(isItem);
+      else if (part.length > 1) parts.unshift(...halvesOf(part));
+      else suspects.push(...part);
+      if (!hasTakenItem && suspects.length === MOST_SUSPECTS) break;
     }
-    const [seq, kind, json, url = 'an earlier page'] = first;
+    if (!hasTakenItem) return undefined;
+    // The server may have come back only after these were tried.
+    const refused: number[] = [];
+    for (const suspect of suspects) {
+      const rejection = await this.#client.postUntilError([suspect], 1);
+      if (rejection) refused.push(...this.#refuse(suspect, rejection));
+    }
+    return refused;
+  }
+
+  /** Reports a record that was turned down alone, and gives its place in the journal if it is an item. */
+  #refuse([seq, kind, json, url = 'an earlier page']: BatchRecord, rejection: Answer): number[] {
     if (kind !== 'item') return [];
     const size = `it takes ${formatSize(Buffer.byteLength(json))}, which is more than the server allows`;
     const reason = rejection.status === TOO_LARGE ? size : refusedWith(rejection).message;

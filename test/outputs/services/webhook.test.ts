@@ -172,3 +172,20 @@ test('whatever the boundaries and kills, a key always stands for the same items'
   };
   await fc.assert(fc.asyncProperty(steps, check), { seed: 6, numRuns: 15 });
 });
+
+test.each([[[0]], [[2]], [[1, 4]]])('sets aside the items %j, which always meet a 500', async (bad) => {
+  const hook = await pickyReceiver((body) => bad.some((n) => body.includes(`{"n":${n}}`)) && 500);
+  const output = await outputOf(hook.entry);
+  await output.open();
+  await output.write(entriesOf(numbered(5)));
+  await output.close();
+  expect(hook.taken).toEqual(numbered(5).filter(({ n }) => !bad.includes(n)));
+  expect(output.refused).toEqual(bad.map((n) => n + 1));
+});
+
+test.each([6, 9, 11])('blames no item when the first %i batches that have any meet a 500', async (errors) => {
+  let posts = 0;
+  const hook = await pickyReceiver((body) => body.includes('"n"') && posts++ < errors && 500);
+  await deliver(hook.entry, {}, numbered(8));
+  expect(hook.taken.map(({ n }) => n).sort()).toEqual([0, 1, 2, 3, 4, 5, 6, 7]);
+});

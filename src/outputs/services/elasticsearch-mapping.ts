@@ -6,7 +6,15 @@ import { compileWildcard } from '../../urls/wildcard.ts';
 /** What the server gives text by itself, unless the first value looks like a date. */
 const TEXT = { type: 'text', fields: { keyword: { type: 'keyword', ignore_above: 256 } } };
 
-/** A list, an object and a JSON value with no `type` are left to the server. */
+/** Where a field has no type, a first price of 20 must not make it whole. The keyword keeps a long id exact. */
+const NUMBER_TEMPLATE = {
+  spiderfile_numbers: {
+    match_mapping_type: 'long',
+    mapping: { type: 'double', fields: { keyword: { type: 'keyword' } } },
+  },
+};
+
+/** A list, an object and a JSON value with no `type` are left to the server, and to that template. */
 const MAPPINGS: Partial<Record<ColumnType, JsonObject>> = {
   string: TEXT,
   url: TEXT,
@@ -30,7 +38,8 @@ function mappingOf(field: string, mappings: Json | undefined): Json | undefined 
 /** The mappings of the fields that `mappings` neither names nor makes rules for. */
 export function missingProperties(columns: readonly Column[], mappings: Json | undefined): JsonObject {
   if (toText(childOf(mappings, 'dynamic') ?? true) !== 'true') return {};
-  const hasTemplates = childOf(mappings, 'dynamic_templates') !== undefined;
+  const templates = childOf(mappings, 'dynamic_templates');
+  const hasTemplates = Array.isArray(templates) && templates.some((one) => !childOf(one, 'spiderfile_numbers'));
   const missing = columns.flatMap(({ name, type }): [string, JsonObject][] => {
     const mapping = MAPPINGS[type];
     const isSettled = mappingOf(name, mappings) !== undefined || (hasTemplates && mapping === TEXT);
@@ -43,7 +52,12 @@ export function missingProperties(columns: readonly Column[], mappings: Json | u
 export function completeMappings(columns: readonly Column[], given: Json | undefined): JsonObject {
   const mappings = isObject(given) ? given : {};
   const properties = isObject(mappings.properties) ? mappings.properties : {};
-  return { ...mappings, properties: { ...missingProperties(columns, given), ...properties } };
+  const hasUntyped = columns.some(({ name, type }) => !MAPPINGS[type] && mappingOf(name, given) === undefined);
+  return {
+    ...(hasUntyped && mappings.dynamic === undefined && { dynamic_templates: [NUMBER_TEMPLATE] }),
+    ...mappings,
+    properties: { ...missingProperties(columns, given), ...properties },
+  };
 }
 
 /** The fields whose values a search would see without their decimals or leading zeros. */

@@ -61,6 +61,16 @@ test("a new index is told each field's type, unless the spider maps it", async (
   expect(mapped).toEqual(['sku text', 'price double', 'n long', 'sold boolean', 'day date', 'u keyword']);
 });
 
+test('numbers in a field with no type get decimals, and text that is added later is still mapped', async () => {
+  const es = await cluster();
+  await deliver(es.entry, { sku: 'string', price: 'unknown' }, [{ sku: 'a', price: 20 }]);
+  expect(es.state.definition.mappings.dynamic_templates).toMatchObject([
+    { spiderfile_numbers: { match_mapping_type: 'long', mapping: { type: 'double' } } },
+  ]);
+  await deliver(es.entry, { sku: 'string', price: 'unknown', name: 'string' }, [{ sku: 'a' }]);
+  expect(Object.keys(es.state.added)).toEqual(['name']);
+});
+
 test("a template's mapping is not overridden", async () => {
   const es = await cluster();
   es.state.templates = [{ index_patterns: '[logs-*, te*]' }];

@@ -10,6 +10,9 @@ import { growsFrom } from '../urls/traps.ts';
 /** Comments, hidden inputs, nonces, forgery tokens and the time of day. */
 const VOLATILE =
   /<!--[^>]{0,2000}>|<input\s[^<>]{0,200}type=["']?hidden[^<>]*>|<meta\s[^<>]{0,50}csrf[^<>]*>|\snonce="[^"]{0,200}"|\d\d:\d\d:\d\d(?:\.\d+)?/gi;
+/** Unix times, the time that the page took, and request ids. */
+const STAMPS =
+  /\b(?:1\d{9}(?:\d{3})?(?:\.\d+)?|\d{1,5}(?:\.\d+)? ?(?:ms|seconds)|[\da-f]{8}-[\da-f-]{27}|[\da-f]{16,64})\b/gi;
 const ADDRESS = /\s(href|action|src)=("[^"<>]*"|'[^'<>]*'|[^\s<>]+)/gi;
 /** Many healthy URLs have an id that looks like a token, so only deep ones are worth the hashing. */
 const LEAST_DEPTH = { growing: 2, withToken: 3 };
@@ -38,5 +41,8 @@ export function digestOfSuspect(request: PageRequest, body: PageBody): string | 
     return hasToken && name !== 'src' ? withoutTokens(address) : withoutSession(address, mayNameSession);
   };
   const markup = body.text.replace(ownPath, (found) => (found === '/' ? found : ''));
-  return hash('sha1', markup.replace(VOLATILE, '').replace(ADDRESS, plainAddress), 'base64url');
+  const plain = markup.replace(VOLATILE, '').replace(ADDRESS, plainAddress);
+  // Where the URL has an id, that may be all that tells two healthy pages apart.
+  const hasNoId = withoutTokens(request.url) === request.url && !/\d{10}/.test(request.url);
+  return hash('sha1', hasNoId ? plain.replace(STAMPS, '') : plain, 'base64url');
 }

@@ -20,6 +20,7 @@ const withSession = (pattern) => (url) => {
 
 test.each([
   ['a soft 404 that quotes its path', (url) => `<h1>No ${url} here</h1>${anchors('shop/', 'help/index.html')}`, 150],
+  ['a soft 404 with a request id', () => `<h1>Gone</h1><p>${token()} ${Date.now()}</p>${anchors('a/', 'b/')}`, 150],
   ['random addresses', () => `<h1>Same</h1>${anchors(`/p/${token()}`, `/p/${token()}`)}`, 150],
   ['a session id in the path', withSession(';jsessionid=ID'), 6],
   ['a session id under a common name', withSession('?sid=ID'), 100],

@@ -20,6 +20,8 @@ function splitEnding(written: Selector[]): { list: Selector[][]; ending?: Ending
   const last = written.at(-1);
   if (last?.type !== 'pseudo-element' || (last.name !== 'text' && last.name !== 'attr')) return { list: [written] };
   const before = written.slice(0, -1);
+  // `p > ::text` is short for `p > *::text`.
+  if (/^(?:child|adjacent|sibling)$/.test(before.at(-1)?.type ?? '')) before.push(...parse('*').flat());
   // In Scrapy, `p ::text` and `p *::text` both read the element itself and all that is inside it.
   const final = before.at(-1);
   const withoutStar = final?.type === 'universal' && !final.namespace ? before.slice(0, -1) : before;
@@ -46,7 +48,8 @@ function checkCharacters(selector: string): void {
   const stray = /[^\w\s\u00b0-\uffff.#:,<>+~*|()-]|[.#](?![\w\u00b0-\uffff-])/.exec(bare)?.[0];
   if (stray === '.' || stray === '#') throw new Error(`a name must follow \`${stray}\``);
   if (stray === '@') throw new Error('`@` is not understood; an attribute is read with `::attr(name)`');
-  if (stray === '/' && /\.[\w-]+\/\d/.test(bare)) throw new Error('a `/` in the name of a class is written `\\/`');
+  const className = stray === '/' ? /\.[\w:-]+\/\d+/.exec(bare)?.[0] : undefined;
+  if (className) throw new Error(`if \`${className}\` is one class, write \`${className.replace(/[:/]/g, '\\$&')}\``);
   if (stray === '/') throw new Error('`/` is not understood; an XPath starts with `/`, `./` or `(`');
   if (stray === '[') throw new Error('a `[` or a quote inside it is not closed');
   if (stray) throw new Error(`\`${stray}\` is not understood`);

@@ -72,6 +72,7 @@ describe("Scrapy's selectors", () => {
     ['css', 'h1 *::text', ['Tea time']],
     ['css', 'i *::text', ['more']],
     ['css', 'h1 > *::text', ['time']],
+    ['css', 'h1 > ::text', ['time']],
     ['css', 'p:lang(en)', ['Hello']],
     ['css', 'p:lang("DE", "*-GB")', ['Hallo', 'Hello']],
     ['css', 'p:lang(en-US)', []],
@@ -87,7 +88,8 @@ describe("Scrapy's selectors", () => {
     ['//p[has-class()]', 'takes 1 or more'],
     ['.md:flex', 'write `.md\\:flex`'],
     ['#form:name', 'write `#form\\:name`'],
-    ['.w-1/2', 'is written `\\/`'],
+    ['.w-1/2', 'write `.w-1\\/2`'],
+    ['div.lg:w-1/2', 'write `.lg\\:w-1\\/2`'],
     ['a:visible', 'style sheets are not applied'],
     ['dc:creator', '`dc|creator`'],
   ])('%s is explained', async ([selector, message]) => expect(await problemOf(selector)).toContain(message));

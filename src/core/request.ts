@@ -30,6 +30,8 @@ export interface PageMarks {
   marks: string;
   /** Where the values say little: a hash of all that its rows show, scraped or not. */
   shown?: string | undefined;
+  /** Set if the page was a file of data, such as CSV or XML, and no HTML. */
+  isData?: true | undefined;
 }
 
 /** What a list's next page is compared with. */

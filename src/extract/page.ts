@@ -10,7 +10,7 @@ import type { PageContext, RowMatch } from './fields/page-context.ts';
 import { digestOfSuspect } from './page-digest.ts';
 import { FoundLinks, type NeedsRow } from './rules/found-links.ts';
 import { viewEntriesOf } from './rules/list-views.ts';
-import { type ListEntry, stepThroughList } from './rules/page-end.ts';
+import { checkEmptyList, type ListEntry, stepThroughList } from './rules/page-end.ts';
 import { type CompiledRule, expectsFile } from './rules/rule.ts';
 import type { PageResult, Row } from './types.ts';
 
@@ -129,10 +129,17 @@ export function readPage(rule: CompiledRule, checks: PageChecks, page: PageConte
   const digest = result.links.length > 0 || result.requests ? digestOfSuspect(request, body) : undefined;
   if (digest !== undefined) result.digest = digest;
 
+  const leadsOn = result.links.length > 0 || result.requests || result.refresh !== undefined || result.loggedOut;
+  if (!rule.paginator && !mismatch && scopes.length === 0 && !leadsOn) checkEmptyList(rule, page);
+
   if (rule.paginator?.inBrowser) result.entries = viewEntriesOf(entries, rule, page);
   // A login form is no error in the place of the list: the page is fetched again after a new login.
   else if (rule.paginator && !mismatch && !(result.loggedOut && entries.length === 0)) {
-    const { next, left, doubt } = stepThroughList(rule, entries, foundLinks, page);
+    const { next, left, doubt, isOldLink } = stepThroughList(rule, entries, foundLinks, page);
+    if (isOldLink) {
+      result.links = result.links.filter((url) => !isOldLink(url));
+      if (result.requests) result.requests = result.requests.filter(({ url }) => !isOldLink(url));
+    }
     if (left)
       dropRows(
         result,

@@ -26,6 +26,13 @@ test('an error in the place of a list is lost, and is not cached', async () => {
   expect(numbersOf(await run())).toEqual([1, 2]);
 });
 
+test('an HTML page in the place of a JSON list of one page is lost', async () => {
+  const site = await serve({ '/a': api({ rows: [1] }), '/b': '<h1>Back soon</h1>' });
+  const rules = [{ each: '$.rows[*]', scrape: { n: '$' } }];
+  const { summary } = await project({ start_urls: [`${site.url}/a`, `${site.url}/b`], rules }).run();
+  expect(summary).toMatchObject({ complete: false, lost: 1 });
+});
+
 const FIRST = page('<li>1</li><a href="/more">next</a>');
 test.each([
   ['refuses it', respond(405), ['POST', 'POST', 'GET', 'GET']],

@@ -78,7 +78,7 @@ export class LostPages {
 
   /** Records a failure, and gives the requests that are lost by it: none, this one, or a whole row of refused ones. */
   fail(queued: QueuedRequest, failure: Failed): QueuedRequest[] {
-    const isLost = isForbidden(failure) ? this.#wasReadable(queued) : isLoss(queued.request, failure);
+    const isLost = isForbidden(failure) ? this.#wasReadable(queued) : this.#isLoss(queued.request, failure);
     this.reporter.fail(queued, failure, isLost);
     const lost = isForbidden(failure) ? this.#addToRow(queued, isLost) : [];
     if (isLost) lost.push(queued);
@@ -117,14 +117,18 @@ export class LostPages {
     return wasRead || this.#wereLost.get(key) !== undefined;
   }
 
-  #isListPage(request: CrawlRequest): boolean {
-    const paginates = request.kind === 'page' && toList(this.plan.context.spider.rules)[request.rule]?.paginate;
-    return Boolean(paginates) || hasMoreBehindIt(request);
+  #isLoss(request: CrawlRequest, { reason, retryable }: Failed): boolean {
+    if (reason === 'dns') return retryable === true;
+    // Something else stands in the place of a list.
+    if (reason === 'not_json') return this.#isListPage(request) || this.#ruleOf(request)?.each !== undefined;
+    return LOSSES.has(reason) || LOST_STATUS.test(reason);
   }
-}
 
-function isLoss(request: CrawlRequest, { reason, retryable }: Failed): boolean {
-  if (reason === 'dns') return retryable === true;
-  if (reason === 'not_json') return hasMoreBehindIt(request);
-  return LOSSES.has(reason) || LOST_STATUS.test(reason);
+  #isListPage(request: CrawlRequest): boolean {
+    return Boolean(this.#ruleOf(request)?.paginate) || hasMoreBehindIt(request);
+  }
+
+  #ruleOf(request: CrawlRequest) {
+    return request.kind === 'page' ? toList(this.plan.context.spider.rules)[request.rule] : undefined;
+  }
 }

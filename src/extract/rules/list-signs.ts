@@ -51,6 +51,7 @@ const OPENS_WITH_TROUBLE = new RegExp(
   'i',
 );
 const LONGEST_QUOTE = 120;
+const DATA_FILE = /[.=/](?:[ct]sv|xlsx)(?:\.gz|\.zip)?(?:$|[?&])/i;
 
 /** The entries of a JSON object and of the objects just inside it, where APIs put their status and their paging. */
 function topEntries(json: Json | undefined): [string, Json][] {
@@ -96,6 +97,12 @@ function announcesTrouble(heading: string): boolean {
   return TROUBLE.test(lead) && !/[a-z]|(?:\p{L}\P{L}*){9}/iu.test(rest);
 }
 
+/** The text of an element such as `<error>` or SOAP's `<Fault>`. */
+function errorInXml({ tree }: PageBody): string | undefined {
+  const elements = filterBelow(tree, ({ name }) => ERROR_KEY.test(name.slice(name.indexOf(':') + 1)));
+  return elements.map(textOf).find((text) => !NO_ERROR.test(text));
+}
+
 const endsList = (message: string) => NO_MORE.test(message) && !REFUSAL.test(message);
 
 function errorInText(body: PageBody): string | undefined {
@@ -118,9 +125,30 @@ const quoted = (text: string) =>
  * is true if the page before named this one.
  */
 export function errorOn(body: PageBody, isPromised: boolean): string | undefined {
-  const error = body.json === undefined ? errorInText(body) : errorInJson(body.json, isPromised);
+  const inXml = body.kind === 'xml' ? errorInXml(body) : undefined;
+  const error = inXml ?? (body.json === undefined ? errorInText(body) : errorInJson(body.json, isPromised));
   if (error === undefined || endsList(error) || (!isPromised && NO_SUCH_PAGE.test(error))) return undefined;
   return quoted(error);
+}
+
+/** The text of an HTML page that came for a file of data, unless it says that there is none. */
+export function pageInPlaceOfData(body: PageBody): string | undefined {
+  // Some sites export an HTML table under the name of a data file.
+  if (body.kind !== 'html' || body.json !== undefined || body.records || /<table/i.test(body.text)) return undefined;
+  const text = textOf(body.tree);
+  return text === '' || endsList(text) || NO_SUCH_PAGE.test(text) ? undefined : `an HTML page: ${quoted(text)}`;
+}
+
+/**
+ * Like `errorOn`, for a list that has only one page. Its rule may also meet pages that are no lists, so HTML has to be
+ * plainly an error. `readsTable` is true if the rule takes data files too.
+ */
+export function errorOnOnlyPage(body: PageBody, readsTable: boolean): string | undefined {
+  const error = errorOn(body, false);
+  if (body.kind !== 'html' || body.json !== undefined) return error;
+  if (readsTable && DATA_FILE.test(body.response.url)) return error ?? pageInPlaceOfData(body);
+  const isPlain = error !== undefined && announcesTrouble(error) && textOf(body.tree).length <= LONGEST_ERROR_PAGE;
+  return isPlain ? error : undefined;
 }
 
 /** The JSON that stands in the place of a numbered page, if it is only a message that is not known to end a list. */
@@ -139,8 +167,15 @@ export const saysMore = (json: Json | undefined, position: number): boolean =>
       : value === true && /^has_?(?:more|next\w*)$/i.test(key),
   );
 
-const isNextLink = (link: Element) =>
-  /\bnext\b/i.test(link.attribs.rel ?? '') || (link.name === 'a' && /^(?:2|next(?: page)?\W*)$/i.test(textOf(link)));
+const NEXT_LABEL =
+  /^(?:2|(?:next(?: page)?|(?:load|show) more|weiter|nächste(?: seite)?|(?:page )?suivante?|siguiente|volgende|далее|次へ|下一页)\W*)$/i;
+
+function isNextLink(link: Element): boolean {
+  const { rel = '', title = '', 'aria-label': label = '' } = link.attribs;
+  return (
+    /\bnext\b/i.test(rel) || (link.name === 'a' && [textOf(link), title, label].some((text) => NEXT_LABEL.test(text)))
+  );
+}
 
 /** Whether the first page of a list, which has this many rows, shows that there is a second. */
 export function promisesMore(body: PageBody, rows: number): boolean {

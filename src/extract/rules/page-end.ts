@@ -7,7 +7,7 @@ import type { Match, PageContext } from '../fields/page-context.ts';
 import { plainValue } from '../fields/parts.ts';
 import type { Row } from '../types.ts';
 import type { FoundLinks } from './found-links.ts';
-import { errorOn, messageOn, promisesMore, saysMore } from './list-signs.ts';
+import { errorOn, errorOnOnlyPage, messageOn, pageInPlaceOfData, promisesMore, saysMore } from './list-signs.ts';
 import { withoutPageNumber } from './page-number.ts';
 import type { Paginator } from './paginate.ts';
 import { likenessOf, MOST_COMPARED_ROWS, markOf, splitMarks } from './row-repeats.ts';
@@ -26,19 +26,24 @@ export interface ListStep {
   next?: FoundRequest | undefined;
   /** The entries that are not to be written, and why. */
   left?: { entries: ListEntry[]; reason: 'empty_page' | 'repeated_page' };
+  /** Whether a link was followed from an earlier page, under that page's number. */
+  isOldLink?: (url: string) => boolean;
   /** Why the list may have more than was read. */
   doubt?: string | undefined;
 }
 
 /** The most empty pages in a row that are passed over. */
 const MOST_EMPTY_PAGES = 10;
-/** The most pages in a row that have next to nothing new. It is fewer where many rows show that. */
-const MOST_IDLE_PAGES = { amongFew: 10, amongMany: 3 };
+/** The most pages in a row that have next to nothing new. */
+const MOST_IDLE_PAGES = { possibleRepeats: 10, likelyRepeats: 3 };
 const MANY_ROWS = 5;
+const PAGE_NUMBER = /(?:page|pg)[=/-]?\d/i;
 /** Pages that have no more different rows than this may be equal by chance. */
 const FEW_VALUES = 2;
 
 const digestOf = (content: string | Uint8Array) => hash('sha256', content, 'base64url').slice(0, 22);
+
+const errorPage = (error: string) => new PageError('error_page', `an error stands in the place of the list: ${error}`);
 
 /** A list's page, as it is compared with the others. */
 class ListPage {
@@ -64,19 +69,27 @@ class ListPage {
     const texts = this.#listed.map((value) => stringifyJson(value));
     const digest = digestOf(texts.length > 0 ? texts.join() : page.input.response.body);
     const marks = texts.length > MOST_COMPARED_ROWS ? [] : texts.map(markOf);
-    const last = { digest, marks: marks.join(''), shown: this.#digestOfShown(texts) };
+    const last: PageMarks = { digest, marks: marks.join(''), shown: this.#digestOfShown(texts) };
+    if (page.body.kind === 'xml' || (rule.rowUse.table && page.body.records)) last.isData = true;
     const { first = last, last: previous } = this.#paging ?? {};
     const memory = { first, last, hasMore: this.#saysMore() || undefined };
     if (!this.#paging) return { next: paginator.next(page, memory), doubt: paginator.doubtStart?.(page) };
     const equal = [previous, this.#paging.first].filter((earlier) => earlier?.digest === digest);
     if (equal.length > 0 && equal.every((earlier) => this.#showsOtherRows(last, earlier)))
-      return this.#goOnFor(MOST_IDLE_PAGES.amongFew, memory, 'gave the same values as an earlier page');
+      return this.#goOnFor(MOST_IDLE_PAGES.possibleRepeats, memory, 'gave the same values as an earlier page');
     // So many rows came in at the top that the previous page has moved here.
     if (digest === previous?.digest && memory.hasMore && this.#paging.number > 2 && !page.input.request.again) {
-      const step = this.#goOnFor(MOST_IDLE_PAGES.amongMany, memory, 'were repeats, though each said that more follows');
+      const step = this.#goOnFor(
+        MOST_IDLE_PAGES.likelyRepeats,
+        memory,
+        'were repeats, though each said that more follows',
+      );
       return { ...step, left: { entries: this.entries, reason: 'repeated_page' } };
     }
-    if (equal.length > 0 || this.#repeatsStoredDigest()) return this.#afterRepeat(this.entries);
+    if (equal.length > 0 || this.#repeatsStoredDigest()) {
+      const plain = this.#plain();
+      return { ...this.#afterRepeat(this.entries), isOldLink: (url) => plain(url) !== url };
+    }
     return previous ? this.#compareRows(marks, previous, memory) : { next: paginator.next(page, memory) };
   }
 
@@ -93,12 +106,17 @@ class ListPage {
     if (likeness === 'grows') return { left, next: paginator.next(page, memory) };
     // A few shared rows are enough only where nothing else could end the list. Links share their tags and authors.
     const needsOtherEnd = paginator.countsPages && rule.each;
-    if (likeness === 'repeats' || (needsOtherEnd && likeness !== 'one_new')) return this.#afterRepeat(entries);
+    const looksLikeLast = likeness === 'like_previous' && marks.length < firstMarks.length;
+    if (likeness === 'repeats' || (needsOtherEnd && (likeness === 'like_first' || looksLikeLast)))
+      return this.#afterRepeat(entries);
     if (likeness === 'like_first') {
       const doubt = 'a page was so like the first that the list was taken to begin again';
       return { left, doubt: paginator.next(page, memory) && doubt };
     }
-    const most = marks.length >= MANY_ROWS && rule.each ? MOST_IDLE_PAGES.amongMany : MOST_IDLE_PAGES.amongFew;
+    // Days may share an event for long. The pages of a numbered list have no such reason.
+    const isNumbered = paginator.countsPages || PAGE_NUMBER.test(page.input.request.url);
+    const isLikelyRepeat = rule.each && (marks.length >= MANY_ROWS || (isNumbered && likeness === 'like_previous'));
+    const most = isLikelyRepeat ? MOST_IDLE_PAGES.likelyRepeats : MOST_IDLE_PAGES.possibleRepeats;
     return { left, ...this.#goOnFor(most, memory, 'had at most one new row, which was taken for an advert') };
   }
 
@@ -179,17 +197,19 @@ class ListPage {
     const { request, response } = page.input;
     const idle = (this.#paging?.idle ?? 0) + 1;
     // A site that names a next page is believed, even where this one shows nothing.
-    const next = paginator.countsPages ? undefined : paginator.next(page, this.#memory(rule.each ? idle : 0));
-    const goesOn = next !== undefined && !next.again;
+    const hasMore = this.#paging !== undefined && this.#saysMore();
+    const isAtEnd = paginator.countsPages && !hasMore;
+    const next = isAtEnd ? undefined : paginator.next(page, this.#memory(rule.each ? idle : 0));
+    const goesOn = next !== undefined && (!next.again || hasMore);
     // A chapter that is headed "Error codes" may well have no rows, and lead on to the next.
     const isChapter = page.body.json === undefined && (goesOn || (!rule.each && !paginator.countsPages));
     const isPromised = this.#paging !== undefined && !paginator.countsPages && !goesOn;
-    const error = isChapter || response.status >= 300 ? undefined : errorOn(page.body, isPromised);
-    // An API that answers with an empty list has understood the POST.
-    const tookPost = error === undefined && page.body.json !== undefined;
+    const foreignPage = this.#paging?.first?.isData ? pageInPlaceOfData(page.body) : undefined;
+    const error = isChapter || response.status >= 300 ? undefined : (errorOn(page.body, isPromised) ?? foreignPage);
+    // An API that answers with an empty list has understood the POST, unless a redirect made it a GET.
+    const tookPost = request.method === 'POST' && error === undefined && page.body.json !== undefined;
     const asGet = goesOn || tookPost ? undefined : retryAsGet(request);
-    if (error !== undefined && !asGet)
-      throw new PageError('error_page', `an error stands in the place of the list: ${error}`);
+    if (error !== undefined && !asGet) throw errorPage(error);
     const isPastEnd = this.#paging && (paginator.countsPages || asGet);
     const left = isPastEnd ? ({ entries: this.entries, reason: 'empty_page' } as const) : undefined;
     // It may say "no more" or "too busy", in words that are not known here.
@@ -224,4 +244,10 @@ export function stepThroughList(
   page: PageContext,
 ): ListStep {
   return rule.paginator ? new ListPage(rule, rule.paginator, entries, foundLinks, page).step() : {};
+}
+
+/** For a page of a rule without `paginate` that gave nothing. Throws a PageError if it is an error. */
+export function checkEmptyList(rule: CompiledRule, { body }: PageContext): void {
+  const error = body.response.status < 300 ? errorOnOnlyPage(body, rule.rowUse.table === true) : undefined;
+  if (error !== undefined) throw errorPage(error);
 }

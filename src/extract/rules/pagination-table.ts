@@ -111,6 +111,9 @@ function toUrl(request: HttpRequest, url: string | undefined, page: PageContext)
     } = withoutForeignToken(request, url, page).headers ?? {};
     return { request: { url, headers } };
   }
+  // Like a cursor that stays the same. In HTML such a link is the dead button of a last page.
+  if (url === request.url && page.input.request.paging && page.body.json !== undefined)
+    return { request, isSame: true };
   const isFirstTry = request.method === 'POST' && !page.input.request.paging;
   return { request: { ...withoutForeignToken(request, url, page), url }, ...(isFirstTry && { link: url }) };
 }

@@ -108,7 +108,7 @@ test('a selector is short for `next`, and `url` needs its number', async () => {
 test.each([
   ['wraps to its first page', ['a b', 'c d', 'a b'], 'a b c d'],
   ['wraps, with another advert', ['x a b', 'y c d', 'z a b'], 'x a b y c d z'],
-  ['repeats its last page with another advert', ['x a b c', 'y d e f', 'd z e f'], 'x a b c y d e f z'],
+  ['repeats its last page with another advert', ['x a b c g', 'y d e f', 'd z e f'], 'x a b c g y d e f z'],
   ['repeats a last page of one row', ['x a b', 'y c', 'z c'], 'x a b y c z'],
   ['repeats its last page in another order', ['a b c', 'd e f', 'f d e'], 'a b c d e f'],
   ['grows with each page', ['a b', 'a b c d', 'a b c d e', ''], 'a b c d e'],
@@ -245,7 +245,7 @@ test('one hit that comes for every page number is written once, though its score
 });
 
 test('a page that has moved down by a whole page does not end a list that says there is more', async () => {
-  const more = (...texts) => pagesOf(...texts).map((page) => ({ ...page, has_more: true }));
+  const more = (...texts) => pagesOf(...texts).map((page) => ({ ...page, has_more: page.rows.length > 0 }));
   expect(written(await walk(BY_NUMBER, more('a b', 'c d', 'c d', 'e f', '')))).toBe('a b c d e f');
   const capped = await walk(BY_NUMBER, more('a b', 'c d', 'c d', 'c d', 'c d'));
   expect([written(capped), capped[4].doubt]).toEqual(['a b c d', expect.stringContaining('more follows')]);
@@ -293,4 +293,78 @@ test('a message in unknown words ends a numbered list only with a doubt', async 
 test('a batch of answers may be an error, but a row with an `error` field is none', async () => {
   await expect(afterOneRow([{ errors: ['Throttled'] }])).rejects.toMatchObject({ reason: 'error_page' });
   expect(await afterOneRow([{ host: 'a', error: 'disk full' }])).toHaveLength(2);
+});
+
+test('full pages that share a few rows do not end a numbered list in silence', async () => {
+  expect(written(await walk(BY_NUMBER, pagesOf('a b c', 'p q d', 'p q e', 'f g h', '')))).toBe('a b c p q d e f g h');
+  const repeated = await walk(BY_NUMBER, pagesOf('a b c', 'p q w', 'p q x', 'p q y', 'p q z'));
+  expect(repeated[4].doubt).toContain('3 pages in a row');
+});
+
+test('a short last page with adverts ends soon where its next links are numbered', async () => {
+  const pages = pagesOf('a b c d', 'w e f', 'x e f', 'y e f', 'z e f');
+  const linked = pages.map((page, index) => ({ ...page, next: `/?page=${index + 2}` }));
+  expect((await walk({ ...ROWS, paginate: '$.next' }, linked))[4].doubt).toContain('3 pages in a row');
+});
+
+test('a next link that stays the same in JSON is asked for again', async () => {
+  const pages = pagesOf('a', 'b', 'c', 'c').map((page) => ({ ...page, next: '/scroll' }));
+  const results = await walk({ ...ROWS, paginate: '$.next' }, pages);
+  expect([written(results), results.map(({ next }) => next?.again)]).toEqual(['a b c', [undefined, 3, 4, undefined]]);
+});
+
+test('a next link whose POST was redirected to something else is fetched with GET', async () => {
+  const request = { paging: { number: 2, link: `${SITE}/2` } };
+  const { next } = await extract({ ...ROWS, paginate: '$.next' }, { home: true }, { request });
+  expect(next).toEqual({ url: `${SITE}/2`, rule: 0, paging: { number: 2 } });
+});
+
+test.each(['<a href="?page=1">Weiter ›</a>', '<a href="?page=1" aria-label="Next page">›</a>'])(
+  '%s shows that pages count from 0',
+  async (link) => {
+    const { doubt } = await extract({ ...LINKS, paginate: { param: 'page' } }, `<li><a href=/a>a</a></li>${link}`);
+    expect(doubt).toContain('`start: 0`');
+  },
+);
+
+const TABLE = { each: { as: 'table' }, scrape: { n: '$.n' } };
+const XML = { headers: { 'content-type': 'text/xml' } };
+
+test.each([
+  [ROWS, { error: 'Throttled' }, {}],
+  [LINKS, '<title>Too many requests</title>', {}],
+  [LINKS, '<?xml version="1.0"?><s:Envelope xmlns:s="s"><s:Fault>Backend busy</s:Fault></s:Envelope>', XML],
+  [TABLE, '<html><h1>Back soon</h1>', { url: `${SITE}/prices.csv` }],
+])('a list of one page, %j, fails on %j', async (rule, page, options) => {
+  await expect(extract(rule, page, options)).rejects.toMatchObject({ reason: 'error_page' });
+});
+
+test.each([
+  [ROWS, { rows: [], error: 'No results' }, {}],
+  [LINKS, '<h1>Error codes</h1><p>See the next chapter.', {}],
+  [LINKS, `<h1>Timeout</h1>${HOME}`, {}],
+  [{ ...LINKS, follow: true }, '<h1>Error</h1><a href=/next>on</a>', {}],
+  [LINKS, '<?xml version="1.0"?><feed><errors/></feed>', XML],
+  [TABLE, 'n,m\n', { url: `${SITE}/prices.csv` }],
+])('a list of one page, %j, is just empty on %j', async (rule, page, options) => {
+  expect((await extract(rule, page, options)).rows).toEqual([]);
+});
+
+test('an HTML page after pages of CSV is an error, but not after an HTML table', async () => {
+  const rule = { ...TABLE, paginate: { param: 'p' } };
+  await expect(walk(rule, ['n,m\n1,2', '<h1>Back soon</h1>'])).rejects.toMatchObject({ reason: 'error_page' });
+  expect(await walk(rule, ['n,m\n1,2', '<h1>No results</h1>'])).toHaveLength(2);
+  expect(await walk(rule, ['<table><tr><th>n<tr><td>1</table>', '<h1>Shop</h1>'])).toHaveLength(2);
+});
+
+test.each([BY_NUMBER, BY_CURSOR])('an empty page that says that more follows is passed over', async (rule) => {
+  const pages = pagesOf('a', 'b', '', 'c', '').map((page, index) => ({ ...page, next: 's', has_more: index < 4 }));
+  expect(written(await walk(rule, pages))).toBe('a b c');
+});
+
+test('a repeated page does not lead to its items again under its own number', async () => {
+  const page = (n, ...ids) => ids.map((id) => `<a href="/${id}?p=${n}"></a>`).join('');
+  const pages = [page(1, 'a', 'b'), page(2, 'c', 'd'), page(3, 'c', 'd')];
+  const results = await walk({ follow: 'a', paginate: { param: 'p' } }, pages);
+  expect(results.map(({ links }) => links.length)).toEqual([2, 2, 0]);
 });

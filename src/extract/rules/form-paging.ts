@@ -9,6 +9,7 @@ import type { FieldContext } from '../fields/find.ts';
 import { isNode, type Match, type PageContext } from '../fields/page-context.ts';
 import { compileSource } from '../fields/source.ts';
 import { type ChosenForm, chooseForm, compileForm, formRequest, pageForms } from './forms.ts';
+import { headersAfterForm } from './next-headers.ts';
 import type { NextPage, Pagination } from './pagination-table.ts';
 
 /** The form's request, with the headers that the spider gave to the list's first one. */
@@ -16,8 +17,7 @@ function nextPageOf(sent: HttpRequest, current: HttpRequest, page: PageContext):
   // After a redirect, the form that led here is no longer known.
   const mayBeSame =
     page.input.request.chain !== undefined && page.input.request.paging !== undefined && sent.method === 'POST';
-  const { 'content-type': _type, origin: _origin, ...own } = current.headers ?? {};
-  const headers = { ...own, ...sent.headers };
+  const headers = { ...headersAfterForm(current, sent.url, page), ...sent.headers };
   return {
     request: { ...sent, ...(Object.keys(headers).length > 0 && { headers }) },
     // A site that keeps the list's position in the session gets the same form each time.

@@ -8,7 +8,6 @@ import { DEFAULTS } from '../../spec/defaults.generated.ts';
 import type { Field, Paginate } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileTemplate } from '../../spec/template.ts';
-import { originOf } from '../../urls/scope.ts';
 import { compileField } from '../fields/field.ts';
 import type { FieldContext } from '../fields/find.ts';
 import type { PageContext } from '../fields/page-context.ts';
@@ -16,6 +15,7 @@ import { optionsOf } from '../fields/source.ts';
 import { compileFormPaging, compilePostback } from './form-paging.ts';
 import { nextInLinkHeader } from './link-header.ts';
 import { countsFromZero } from './list-signs.ts';
+import { headersAfterForm, withoutForeignToken } from './next-headers.ts';
 import { bodyParam, type PageParam, queryParam } from './page-param.ts';
 import { compileTargets, webUrl } from './targets.ts';
 
@@ -90,27 +90,12 @@ function checkSingle(field: Field, keys: ('all' | 'fields' | 'default' | 'requir
   }
 }
 
-/** The page chooses where its next link leads, so the request's `Authorization` stays with its origin, as in a redirect. */
-function withoutForeignToken(request: HttpRequest, url: string, page: PageContext): HttpRequest {
-  const { authorization, ...headers } = request.headers ?? {};
-  const [from, to] = [originOf(request.url), originOf(url)];
-  if (authorization === undefined || to === from || to === from.replace('http:', 'https:')) return request;
-  page.body.cautions.push(`has a next link to ${to}, to which its \`Authorization\` header is not sent`);
-  return { ...request, headers };
-}
-
 /** An API wants its next link asked as the first page was. If the first try shows otherwise, `link` is tried with GET. */
 function toUrl(request: HttpRequest, url: string | undefined, page: PageContext): NextPage | undefined {
   if (!url) return undefined;
   // A browser does not send a page's form again to follow a link.
-  if (page.input.request.search && page.body.kind === 'html') {
-    const {
-      'content-type': _type,
-      origin: _origin,
-      ...headers
-    } = withoutForeignToken(request, url, page).headers ?? {};
-    return { request: { url, headers } };
-  }
+  if (page.input.request.search && page.body.kind === 'html')
+    return { request: { url, headers: headersAfterForm(request, url, page) } };
   // Like a cursor that stays the same. In HTML such a link is the dead button of a last page.
   if (url === request.url && page.input.request.paging && page.body.json !== undefined)
     return { request, isSame: true };

@@ -64,6 +64,13 @@ test('`+` keeps a path on its site, whether or not it begins with a slash', asyn
   expect(links).toEqual([`${SITE}/a/b?c=d%20e`, `${SITE}/news/1`, `${SITE}/other.example/`]);
 });
 
+test("a form that pages to another origin does not take the request's `Authorization` there", async () => {
+  const headers = { authorization: 'Bearer a', 'x-own': '1' };
+  const to = (action) => next({ form: 'form' }, `<form action=${action}></form>`, { headers });
+  expect((await to('/2')).headers).toEqual(headers);
+  expect((await to('https://other.example/2')).headers).toEqual({ 'x-own': '1' });
+});
+
 const aspNet = (link) => `<form method=post action=/list.aspx><input type=hidden name=__VIEWSTATE value=v1>
   <input type=hidden name=__EVENTTARGET><input type=submit name=search>${link}</form>`;
 

@@ -1,5 +1,6 @@
 import { foreignContent } from 'parse5';
 import { expect, test } from 'vitest';
+import { parseFast } from '../../src/documents/html/builder.ts';
 import { FOREIGN_ATTRIBUTES, SVG_TAGS } from '../../src/documents/html/foreign-names.ts';
 import { parseByStandard } from '../../src/documents/html/standard.ts';
 import { SAMPLE } from '../../src/documents/html/warm-up.ts';
@@ -53,6 +54,13 @@ test.each([
 ])('everyday markup needs no fall-back: %s', (page) => {
   expect(compareParsers(`<!DOCTYPE html>${page}`)).toEqual({});
 });
+
+test.each(['<form><div></form>', '<b><div></b>', '<table><div><tr><td>', '<a><p><div><a>'])(
+  'a repair does not get around the nesting limit: %s',
+  (piece) => {
+    expect(() => parseFast(Buffer.from(piece.repeat(60)), 50)).toThrow('nested more than 50 deep');
+  },
+);
 
 test('the fall-back keeps long runs of text whole', () => {
   const page = `<pre>${'\n'.repeat(9000)}</pre><table>${'😀'.repeat(9000)}</table><script>${'a b'.repeat(9000)}</script>`;

@@ -8,6 +8,7 @@ import type { ExtractionPlan, PageResult } from '../extract/types.ts';
 import type { Rule, Spider } from '../spec/spider.generated.ts';
 import type { SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate } from '../spec/template.ts';
+import { RULE_END } from '../state/finished-pages.ts';
 import { paramsKey, type RunRecord } from '../state/runs.ts';
 
 export interface OncePlan {
@@ -25,12 +26,7 @@ export interface OncePlan {
 /** The name of the limits among the settings. No field has an empty name. */
 export const LIMITS = '';
 
-/** Stands between a rule's digest and the text of a key. */
-const RULE_END = '\x1f';
 const VOLATILE = /"page":"fetched_at"|\{\{\s*(run\.|page\.fetched_at)/;
-
-/** A key as the spider wrote it, and as version 1 stored it. */
-export const plainKeyOf = (key: string): string => key.slice(key.indexOf(RULE_END) + 1);
 
 /** Ends the scope of the runs whose outputs `-o` or `-O` replaced. */
 export const COMMAND_LINE = ' -o';
@@ -63,13 +59,18 @@ function settingsOf({ rules, limits = {} }: Spider): Record<string, string> {
   return Object.fromEntries([...written].map(([name, values]) => [name, shortHash(stringifyJson(values))]));
 }
 
-function compileIsBlank({ scrape = {} }: Rule): OncePlan['isBlank'] {
+function compileIsBlank({ scrape = {}, follow }: Rule): OncePlan['isBlank'] {
   const selected = Object.entries(scrape)
     .filter(([, field]) => !(isObject(field) && ('page' in field || 'value' in field || 'row' in field)))
     .map(([name]) => name);
-  return ({ paging }, { rows, missed = [] }) => {
+  const selectsLinks = Boolean(follow) && follow !== true;
+  return ({ paging }, { rows, missed = [], links, requests = [] }) => {
     // An empty next page is how many lists end.
-    if (selected.length === 0 || (paging && rows.length === 0)) return false;
+    if (paging && rows.length === 0) return false;
+    if (selected.length === 0) {
+      const carried = rows.flatMap(({ carry = [] }) => carry).filter(({ url }) => url !== undefined);
+      return selectsLinks && links.length + requests.length + carried.length === 0;
+    }
     return selected.every((field) => missed.includes(field) || !rows.some(({ item }) => hasValue(item[field])));
   };
 }

@@ -5,6 +5,12 @@ import type { Database } from './database.ts';
 /** The scope of the pages that version 1 finished. They are finished for every set of params and every rule. */
 export const EVERY_SCOPE = '';
 
+/** Stands between a rule's digest and the text of a `once.key`. */
+export const RULE_END = '\x1f';
+
+/** A key as the spider wrote it, and as version 1 stored it. */
+export const plainKeyOf = (key: string): string => key.slice(key.indexOf(RULE_END) + 1);
+
 /** The pages that earlier runs finished. A scope says for which params, and for which outputs. */
 export class FinishedPages {
   constructor(
@@ -12,12 +18,12 @@ export class FinishedPages {
     private readonly codec: Codec,
   ) {}
 
-  /** Whether the page was finished in one of these scopes, at `since` or later. Version 1 knew it by `plainKey`. */
-  has(key: string, plainKey: string, scopes: readonly [string, string], since: number): boolean {
+  /** Whether the page was finished in one of these scopes, at `since` or later. */
+  has(key: string, scopes: readonly [string, string], since: number): boolean {
     const { conceal } = this.codec.mask;
     const sql = `SELECT 1 FROM finished_pages WHERE at >= ?1
       AND (key = ?2 AND scope IN (?4, ?5, '') OR key = ?3 AND scope = '')`;
-    return this.database.value(sql, [since, conceal(key), conceal(plainKey), ...scopes]) !== undefined;
+    return this.database.value(sql, [since, conceal(key), conceal(plainKeyOf(key)), ...scopes]) !== undefined;
   }
 
   /** Adds the newest run's pages that need not be fetched again. */

@@ -1,6 +1,7 @@
 // The table of what each output has taken from the `once` pages that may be fetched again.
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
+import { plainKeyOf } from './finished-pages.ts';
 
 /** An item, as the `once` key of its page and the digest of its values. */
 export type PageItem = [page: string, digest: string];
@@ -25,10 +26,11 @@ export class TakenItems {
   /** For each of these items, whether the output has taken it. */
   lookUp(scope: string, output: string, items: readonly PageItem[]): boolean[] {
     const sql = `SELECT json_group_array(EXISTS (
-        SELECT 1 FROM taken_items WHERE scope IN (?, '') AND page IN (item.value ->> 0, '') AND output = ?
-        AND digest IN (item.value ->> 1, '')) ORDER BY item.key)
+        SELECT 1 FROM taken_items WHERE scope IN (?, '') AND page IN (item.value ->> 0, item.value ->> 2, '')
+        AND output = ? AND digest IN (item.value ->> 1, '')) ORDER BY item.key)
       FROM json_each(?) AS item`;
-    const found = this.database.value<string>(sql, [scope, output, this.codec.pack(items)]) ?? '[]';
+    const wanted = items.map(([page, digest]) => [page, digest, plainKeyOf(page)]);
+    const found = this.database.value<string>(sql, [scope, output, this.codec.pack(wanted)]) ?? '[]';
     return (JSON.parse(found) as number[]).map(Boolean);
   }
 

@@ -38,7 +38,7 @@ const TRIALS = {
 
 /** A shop that gains items each day, and changes the price of two. `faultOf` may answer in its place. */
 async function openShop() {
-  const shop = { day: 0, arePricesWrong: false, faultOf: (_request) => undefined };
+  const shop = { day: 0, arePricesWrong: false, spoiled: [], faultOf: (_request) => undefined };
   const skus = () => upTo(FIRST_ITEMS + shop.day * NEW_A_DAY);
   const priceOf = (sku) => (sku < 2 ? 100 + shop.day : 10);
   const route = (request, response) => {
@@ -117,8 +117,10 @@ async function runBadDay(spider, shop, { fault, from, lasts }, requests) {
     inDatabase(spider, (database) => database.exec(`CREATE TRIGGER refuse ${refuse}`));
   }
   const run = spider.start(TRIALS[fault] ?? []);
-  shop.faultOf = () => {
+  shop.spoiled = [];
+  shop.faultOf = ({ url }) => {
     const isDue = asked >= first && asked < first + lasts;
+    if (isDue) shop.spoiled.push(url);
     asked++;
     if (!isDue || fault !== 'kill') return isDue ? SITE_FAULTS[fault] : undefined;
     return () => setTimeout(() => run.child.kill('SIGKILL'), from * 3);
@@ -142,8 +144,11 @@ describe.each(Object.keys(SPIDERS))('with %s, after days of faults', (name) => {
     const days = fc.sample(fc.noBias(DAY), { seed: seed * 2 + Number(hasGuard), numRuns: BAD_DAYS });
     const story = () => JSON.stringify(days.slice(0, shop.day));
     const versionOf = ({ sku, price }) => (hasGuard ? `${sku} at ${price}` : `${sku}`);
-    const expectEveryItem = () => {
-      const current = shop.skus().map((sku) => versionOf({ sku, price: shop.priceOf(sku) }));
+    const expectEveryItem = (mayLack = (_sku) => false) => {
+      const current = shop
+        .skus()
+        .filter((sku) => !mayLack(sku))
+        .map((sku) => versionOf({ sku, price: shop.priceOf(sku) }));
       for (const [output, items] of Object.entries(readOutputs(spider))) {
         const versions = items.map(versionOf);
         const missing = current.filter((version) => !versions.includes(version));
@@ -162,12 +167,15 @@ describe.each(Object.keys(SPIDERS))('with %s, after days of faults', (name) => {
       shop.day++;
       const requests = Math.ceil(shop.skus().length / ROWS) + (hasGuard ? shop.skus().length : NEW_A_DAY);
       const summary = await runBadDay(spider, shop, day, requests);
-      // Nothing tells an empty page from a list's end, or a 403 on a new page from one that was always private.
-      const mayGoUnseen = !hasGuard && (day.fault === 'empty' || day.fault === 'block');
-      if (summary?.complete && day.fault !== 'other file' && !mayGoUnseen) expectEveryItem();
+      // An empty page and a 403 on a new one are answers, so a complete run may lack what lies behind those alone.
+      const answered = !hasGuard && (day.fault === 'empty' || day.fault === 'block') ? shop.spoiled : [];
+      const isBehind = (sku, path) =>
+        path === `/item/${sku}` || (path.startsWith('/list/') && sku >= Number(path.slice('/list/'.length)) * ROWS);
+      const mayLack = (sku) => answered.some((path) => isBehind(sku, path));
+      if (summary?.complete && day.fault !== 'other file') expectEveryItem(mayLack);
       if (day.isResumed && (summary?.resumable ?? true) && !TRIALS[day.fault]) {
         const resumed = await spider.run(['--resume']);
-        if (resumed.summary.complete && !mayGoUnseen) expectEveryItem();
+        if (resumed.summary.complete) expectEveryItem(mayLack);
       }
     }
     const last = await spider.run();

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { parseLines, project } from '../support/command.ts';
-import { anchors, api, page, respond, serve } from '../support/site.ts';
+import { anchors, api, moved, page, respond, serve } from '../support/site.ts';
 
 const echo = (request, response) => page(`<h1>${request.url}</h1>`)(request, response);
 const column = (items, field) => items.map((item) => item[field]).sort();
@@ -159,6 +159,16 @@ describe('`once`', () => {
     expect([titles(await spider.run()), titles(await spider.run())]).toEqual([['/p1', null], []]);
     site.routes['/p2'] = echo;
     expect(titles(await spider.run())).toEqual(['/p2']);
+  });
+
+  test('a page that redirects to a browser check, or shows one in place of its links, is fetched again', async () => {
+    const site = await serve({ '/': anchors('/p1', '/month'), '/p1': moved('/check'), '*': '<p>One moment' });
+    const rules = [PAGE, { match: '/month', once: true, follow: 'li a' }, { follow: true }];
+    const spider = project({ start_urls: site.url, rules });
+    await spider.run();
+    Object.assign(site.routes, { '/p1': echo, '/p2': echo, '/month': `<li>${anchors('/p2')}` });
+    expect(titles(await spider.run())).toEqual(['/p1', '/p2']);
+    expect((await spider.run()).summary.pages).toBe(1);
   });
 
   test('a page with a dropped row gives only that row later, and a filtered row keeps no page open', async () => {

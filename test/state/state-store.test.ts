@@ -29,7 +29,7 @@ test("pruning removes a run's items, URLs, samples and files, but not what `once
   state.prune(1);
   expect([itemsOf(old), state.incidents.skips(old), state.samples.of(old)]).toEqual([[], [], []]);
   expect(fs.existsSync(state.folder.runDir('old'))).toBe(false);
-  expect([itemsOf(newest), state.finishedPages.has('/b', '/b', ['', ''], 0)]).toEqual([[{ price: 3 }], true]);
+  expect([itemsOf(newest), state.finishedPages.has('/b', ['', ''], 0)]).toEqual([[{ price: 3 }], true]);
 });
 
 test('pruning keeps the newest and the last complete run of each set of params', () => {

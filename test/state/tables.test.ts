@@ -35,7 +35,7 @@ test('a request for robots.txt goes to a worker with its flag', () => {
 
 test('a page is finished only in its scope, and only until it is too old', () => {
   const { state } = emptyState();
-  const has = (scope, since) => state.finishedPages.has('key', 'key', [scope, scope], since);
+  const has = (scope, since) => state.finishedPages.has('key', [scope, scope], since);
   state.runPages.add('key', { url }, 'finished');
   expect(has('north', 0)).toBe(false);
   state.finishedPages.addFromRun('north');

@@ -2,9 +2,9 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.ts';
 import { count } from '../../core/units.ts';
-import { onceScopesOf, plainKeyOf } from '../../history/once.ts';
+import { onceScopesOf } from '../../history/once.ts';
 import { compileRegex } from '../../spec/regex.ts';
-import { EVERY_SCOPE } from '../../state/finished-pages.ts';
+import { EVERY_SCOPE, plainKeyOf } from '../../state/finished-pages.ts';
 import { lockSpider } from '../../state/lock.ts';
 import { paramsKey, type RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';

@@ -3,7 +3,7 @@
 import type { SkipReason } from '../../core/reasons.ts';
 import type { CrawlRequest, FoundRequest, HttpRequest, PageRequest } from '../../core/request.ts';
 import type { PageResult } from '../../extract/types.ts';
-import { onceScopesOf, plainKeyOf } from '../../history/once.ts';
+import { onceScopesOf } from '../../history/once.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { hostOf } from '../../urls/scope.ts';
@@ -187,7 +187,7 @@ export class Enqueuer {
     const key = once.keyOf(request) ?? this.router.targetOf(isForm ? { ...request, search: undefined } : request);
     request.once = [...new Set(request.once).add(key)];
     const since = Math.max(0, Date.now() - once.afterMs);
-    const has = (known: string) => finishedPages.has(known, plainKeyOf(known), this.#onceScopes, since);
+    const has = (known: string) => finishedPages.has(known, this.#onceScopes, since);
     const former = this.plan.canonical.formerKey(request.url);
     const isFinished = has(key) || (former !== undefined && has(former));
     if (isFinished) request.finished = true;

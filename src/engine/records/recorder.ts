@@ -167,7 +167,8 @@ export class Recorder {
 
     if (redirect) return;
     const once = request.finished ? undefined : request.once;
-    const isBlank = once && this.plan.once.get(request.rule)?.isBlank(request, result);
+    // A redirect may have led to a rule without `once`, as one to a browser check does.
+    const isBlank = once && (this.plan.once.get(request.rule)?.isBlank(request, result) ?? result.rows.length === 0);
     for (const key of once ?? []) this.transaction.state.runPages.add(key, request, isBlank ? 'flawed' : 'finished');
     if (request.carried || rule?.receivesCarry)
       this.joiner.setResult(queued.key, { kind: 'rows', rule: request.rule, rows, next, once });

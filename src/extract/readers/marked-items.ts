@@ -48,9 +48,11 @@ function propertyElements(item: Element, referred: Element[], syntax: Syntax, bu
   return found;
 }
 
-/** The items that are no other's property. Through `itemref`, they may share objects and hold cycles. */
-export function markedItems(body: PageBody, syntax: Syntax): JsonObject[] {
-  const scopes = filterBelow(body.tree, (element) => has(element, syntax.scope));
+export const beginsItem = (element: Element): boolean => has(element, MICRODATA.scope) || has(element, RDFA.scope);
+
+/** The items that begin at these elements, and are no other's property. Through `itemref`, they may share objects and hold cycles. */
+export function markedItems(body: PageBody, syntax: Syntax, candidates: Element[]): JsonObject[] {
+  const scopes = candidates.filter((element) => has(element, syntax.scope));
   const items = new Map(scopes.map((element): [Element, JsonObject] => [element, {}]));
   const hasReferences = scopes.some(({ attribs }) => 'itemref' in attribs);
   const identified = hasReferences ? filterBelow(body.tree, (element) => has(element, 'id')) : [];

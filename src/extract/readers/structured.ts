@@ -8,7 +8,7 @@ import { filterBelow } from '../../documents/nodes.ts';
 import { ExpansionBudget } from './expansion-budget.ts';
 import { isJsonLd, jsonLdOf } from './json-ld.ts';
 import { setOwn } from './literal.ts';
-import { MICRODATA, markedItems, RDFA } from './marked-items.ts';
+import { beginsItem, MICRODATA, markedItems, RDFA } from './marked-items.ts';
 
 interface Graph {
   /** Outer objects come before nested ones, so a page's own product precedes those related to it. */
@@ -33,10 +33,11 @@ function addObjectsIn(values: Json[], objects: Set<JsonObject>, levels: number):
 }
 
 const graphOf = memoized((body: PageBody): Graph => {
+  const sources = filterBelow(body.tree, (element) => isJsonLd(element) || beginsItem(element));
   const objects = new Set([
-    ...filterBelow(body.tree, isJsonLd).flatMap(jsonLdOf),
-    ...markedItems(body, MICRODATA),
-    ...markedItems(body, RDFA),
+    ...sources.filter(isJsonLd).flatMap(jsonLdOf),
+    ...markedItems(body, MICRODATA, sources),
+    ...markedItems(body, RDFA, sources),
   ]);
   const byId: Graph['byId'] = new Map();
   // A set's iterator also visits what is added on the way.

@@ -57,6 +57,7 @@ it.each([
   '<img src=/blank.gif data-original=/a.jpg>',
   '<img src=/img/placeholder.png srcset="/s.jpg 400w, /a.jpg 800w">',
   '<img data-srcset="/a.jpg 2x, /s.jpg">',
+  '<img src="data:,"> <noscript><img src=/a.jpg></noscript>',
   '<img src=/a.jpg srcset="/l.jpg 2x" data-lazy=true>',
   '<picture><source srcset="/a.jpg"><img></picture>',
 ])('takes the real address of %s', (html) => {

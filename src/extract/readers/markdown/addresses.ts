@@ -19,7 +19,19 @@ export function absolute(href: string | undefined, baseUrl: string): string | un
 
 const largest = (srcset: string | undefined) => (srcset ? largestImage(srcset) : undefined);
 
-function* candidatesOf({ attribs, parent }: Element): Generator<string | undefined> {
+/** The address of the copy that follows an image for readers without scripts. */
+function inNoscriptAfter({ next }: Element): string | undefined {
+  const sibling = next?.type === 'text' && next.data.trim() === '' ? next.next : next;
+  if (!sibling || !isElement(sibling) || sibling.name !== 'noscript') return undefined;
+  // Its content is text, not elements.
+  const [content] = sibling.children;
+  const tag = content?.type === 'text' ? /^\s*<img\b[^>]*/i.exec(content.data)?.[0] : undefined;
+  const address = /\ssrc=(?:"([^"]*)"|'([^']*)'|(\S+))/i.exec(tag ?? '');
+  return (address?.[1] ?? address?.[2] ?? address?.[3])?.replace(/&(?:amp|#0?38);/g, '&');
+}
+
+function* candidatesOf(image: Element): Generator<string | undefined> {
+  const { attribs, parent } = image;
   // Some scripts use these names for a flag, such as `data-lazy="true"`.
   for (const name of LAZY_SOURCES) {
     const address = attribs[name] ?? '';
@@ -30,6 +42,7 @@ function* candidatesOf({ attribs, parent }: Element): Generator<string | undefin
   yield largest(attribs.srcset);
   const sources = parent && isElement(parent) && parent.name === 'picture' ? parent.children.filter(isElement) : [];
   for (const source of sources.slice(0, 20)) yield largest(source.attribs['data-srcset'] ?? source.attribs.srcset);
+  yield inNoscriptAfter(image);
   yield attribs.src;
 }
 

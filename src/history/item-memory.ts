@@ -10,6 +10,13 @@ import { keyText, valuesDigest } from './item-digests.ts';
 /** The spider leaves these pages out, so their items may well be there still. */
 const LEFT_OUT = ['once', 'depth', 'max_pages', 'since'] as const;
 
+/** Whether an item that this run lacks is gone from the site. */
+export function hasEveryItem(run: RunRecord): boolean {
+  const { skipped, dropped } = run.counters;
+  const mayLackSome = LEFT_OUT.some((reason) => skipped[reason]) || dropped.once || hasWarning(run, 'truncated');
+  return Boolean(run.complete) && !mayLackSome;
+}
+
 /** What `changed` remembers of an item. One with no value for its key is known only by its whole. */
 export function changedDigests({ item }: ItemEntry, { key }: ItemSet, mask: SecretMask): [key: string, values: string] {
   const values = valuesDigest(item, mask);
@@ -46,8 +53,5 @@ export function rememberTaken(
     if (accepts(entry)) return [key, entry.isPartial ? PARTIAL + values : values];
     return entry.isPartial ? undefined : [key, ''];
   });
-  const { skipped, dropped } = run.counters;
-  const mayLackSome = LEFT_OUT.some((reason) => skipped[reason]) || dropped.once || hasWarning(run, 'truncated');
-  const hasEveryItem = Boolean(run.complete) && !mayLackSome;
-  state.rememberedItems.saveDigests(set, run.number, batches, hasEveryItem && delivery.tookAll);
+  state.rememberedItems.saveDigests(set, run.number, batches, hasEveryItem(run) && delivery.tookAll);
 }

@@ -1,9 +1,9 @@
 // Finds what a run added, removed and changed, for the notices with `on: change`.
 import { fieldNamesOf, type Item } from '../../core/item.ts';
 import { formatNumber } from '../../core/units.ts';
-import { hasWarning } from '../../history/deliveries.ts';
 import { type ChangedItem, keyOfSpider, RunDiff } from '../../history/diff.ts';
 import { differenceLines } from '../../history/diff-text.ts';
+import { hasEveryItem } from '../../history/item-memory.ts';
 import type { Spider } from '../../spec/spider.generated.ts';
 import type { SpiderFolder } from '../../state/folder.ts';
 import type { RunRecord } from '../../state/runs.ts';
@@ -26,11 +26,6 @@ function firstOf<Entry>(entries: Iterable<Entry>): [listed: Entry[], total: numb
   let total = 0;
   for (const entry of entries) if (++total <= MOST_LISTED) listed.push(entry);
   return [listed, total];
-}
-
-function hasEveryItem(run: RunRecord): boolean {
-  const { skipped, dropped } = run.counters;
-  return Boolean(run.complete) && !(skipped.once || dropped.once || hasWarning(run, 'truncated'));
 }
 
 /** Each item is compared with the newest run that has it, so what a bad day missed is neither removed nor added later. */

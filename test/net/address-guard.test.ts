@@ -115,13 +115,14 @@ describe('the resolver', () => {
 
 describe('a service', () => {
   test('may be on loopback only if it says so', async () => {
+    const refused = { reason: 'private_address', message: expect.stringContaining('--allow-address') };
     const options = { allowPrivateNetwork: false, lookup: toLoopback, connect: mockConnect() };
     const guard = serviceGuard('db.example', options);
-    await expect(guard.connect(5432)).rejects.toMatchObject(REFUSED);
-    await expect(guard.connect(5432, '127.0.0.1')).rejects.toMatchObject(REFUSED);
-    expect(await new Promise((resolve) => guard.lookup('db.example', {}, resolve))).toMatchObject(REFUSED);
+    await expect(guard.connect(5432)).rejects.toMatchObject(refused);
+    await expect(guard.connect(5432, '127.0.0.1')).rejects.toMatchObject(refused);
+    expect(await new Promise((resolve) => guard.lookup('db.example', {}, resolve))).toMatchObject(refused);
     await expect(createServiceClient('http://db.example', options).request({ method: 'GET' })).rejects.toMatchObject(
-      REFUSED,
+      refused,
     );
     expect(options.connect).not.toHaveBeenCalled();
   });

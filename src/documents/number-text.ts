@@ -1,10 +1,9 @@
 // Gives the text of a node so that its numbers mean what they show: `$19<sup>99</sup>` is not 1999.
 import type { AnyNode, Element, ParentNode } from 'domhandler';
 import { findBelow, isElement, type NodeVisitor, nameSet, visitBelow } from './nodes.ts';
-import { isUnseen, standsApart, textOf, tidy } from './text.ts';
+import { isHidden, isUnseen, standsApart, textOf, tidy } from './text.ts';
 
 const RAISED_DIGITS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
-const HIDING_STYLE = /(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)/i;
 const SORT_KEY = /(?:^|\s)sort-?key(?:\s|$)/i;
 const CURRENCY =
   /\p{Sc}|(?<!\p{L})(?:zł|Kč|kr|руб|грн|лв|lei|Lei|Ft|Rs|RM|TL|EUR|USD|GBP|CHF|PLN|RON|SEK|NOK|DKK)(?!\p{L})/u;
@@ -16,14 +15,8 @@ const FOOTNOTE_NAME = /footnote|(?:^|\s)(?:reference|fn)(?:\s|$)/i;
 const AFTER_CENTS = /^ (?:each|ea|per|a|pro|par|incl?|inkl|excl?)\b/i;
 const LAST_NUMBER = /\d[\d.,]{0,30}$/;
 
-export function isHidden({ attribs }: Element): boolean {
-  const { hidden, style, class: names } = attribs;
-  return (
-    hidden !== undefined ||
-    (style !== undefined && HIDING_STYLE.test(style)) ||
-    (names !== undefined && SORT_KEY.test(names))
-  );
-}
+export const isHiddenOrSortKey = (element: Element): boolean =>
+  isHidden(element) || SORT_KEY.test(element.attribs.class ?? '');
 
 const raised = (digits: string) =>
   digits.replace(/\d/g, (digit) => RAISED_DIGITS.charAt(Number(digit))).replace(/[-−]/, '⁻');
@@ -99,7 +92,7 @@ class DigitText implements NodeVisitor {
       this.#crossedOwnNumber = false;
     }
     if (!isElement(node)) return true;
-    const hidden = isHidden(node);
+    const hidden = isHiddenOrSortKey(node);
     this.hasHiddenParts ||= hidden;
     if (hidden || isUnseen(node)) return false;
     this.leave(node);

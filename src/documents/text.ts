@@ -1,5 +1,6 @@
 // Gives the text of a node: as a reader sees it, without its children's, or raw.
 import type { AnyNode, Element } from 'domhandler';
+import { attributeOf } from './html/fast-nodes.ts';
 import { detached, isElement, nameSet, visitBelow } from './nodes.ts';
 
 const UNSEEN = nameSet('script style template noscript iframe noembed noframes title datalist rp');
@@ -13,6 +14,16 @@ const isXml = (element: Element) => element.namespace === undefined;
 export const isUnseen = (element: Element) => UNSEEN.has(element.name) && !isXml(element);
 export const standsApart = (element: Element) =>
   isXml(element) ? !INLINE_IN_XML.has(element.name) : BLOCKS.has(element.name);
+
+const HIDING_STYLE = /(?:^|[;\s])(?:display\s*:\s*none|visibility\s*:\s*hidden)/i;
+
+/** By its own attributes. What a search of the page would open is not hidden. */
+export function isHidden(element: Element): boolean {
+  const hidden = attributeOf(element, 'hidden');
+  if (hidden !== undefined) return hidden !== 'until-found';
+  const style = attributeOf(element, 'style');
+  return style !== undefined && HIDING_STYLE.test(style);
+}
 
 // A lone space is left alone, so that ordinary prose has nothing to replace.
 export const tidy = (text: string) => detached(text.replace(/\s{2,}|[^\S ]/g, ' ').trim());

@@ -39,13 +39,6 @@ export function closest(box: Box | undefined, passes: (box: Box) => boolean): Bo
   return found;
 }
 
-export function isHidden(element: Element): boolean {
-  const hidden = attributeOf(element, 'hidden');
-  if (hidden !== undefined) return hidden !== 'until-found';
-  const style = attributeOf(element, 'style');
-  return style !== undefined && /display\s*:\s*none|visibility\s*:\s*hidden/i.test(style);
-}
-
 export function lettersIn(text: string): number {
   let letters = 0;
   for (let at = 0; at < text.length; at++) {

@@ -69,11 +69,47 @@ it.each([
   '<h2>Elsewhere</h2><ul><li><a href=/a>The ferry is back</a><li><a href=/b>A new pier</a></ul>',
   '<figure><img src=a.jpg><figcaption>Boats at their moorings on Monday.</figcaption></figure>',
   '<p>Photo: The Post</p>',
+  '<p>Never miss a story: get our daily newsletter.</p>',
+  '<h2>Further stories</h2>',
   '<form><p>Give us your address and hear from us each week.</p></form>',
   '<p style="display: none">This is for machines, and no reader sees it.</p>',
   `<div id=comments>${'<p>I have always said that the old wall would not last another winter.</p>'.repeat(30)}</div>`,
 ])('leaves clutter out of the text: %.50s', (clutter) => {
   expect(textIn(`<article><h1>Harbour reopens</h1>${PROSE}${clutter}</article>`)).toBe(TEXT);
+});
+
+it.each([
+  [`<div class=social-embed><blockquote>${SENTENCE}</blockquote></div>`, SENTENCE],
+  [`<div class=subscription-required><p>${SENTENCE}</p></div>`, SENTENCE],
+  ['<p>"Follow me," the pilot said.</p>', '"Follow me," the pilot said.'],
+  ['<p>Advertisement revenue fell.</p>', 'Advertisement revenue fell.'],
+])('keeps what only looks like clutter: %.50s', (html, text) => {
+  expect(textIn(`<article><h1>Harbour reopens</h1>${PROSE}${html}</article>`)).toBe(`${TEXT} ${text}`);
+});
+
+it('joins a short last part that an advert cuts off', () => {
+  const part = (html) => `<div><div class=article-body>${html}</div></div>`;
+  const parts = `${part(PROSE)}<div class=ad>Buy boots</div>${part(SENTENCE)}`;
+  expect(textIn(`<article><h1>Harbour reopens</h1>${parts}</article>`)).toBe(`${TEXT} ${SENTENCE}`);
+});
+
+it("takes the headline's article, and not a longer one that follows it", () => {
+  const next = '<p>The ferry is back on its old route, and will sail twice a day until the autumn.</p>'.repeat(12);
+  const article = (heading, html) => `<article>${heading}<div class=entry-content>${html}</div></article>`;
+  expect(textIn(article('<h1>Harbour reopens</h1>', PROSE) + article('<h2>Ferry</h2>', next))).toBe(TEXT);
+});
+
+it.each([
+  `<noscript>${PROSE}${PROSE}</noscript>`,
+  `<script type=application/ld+json>{"@type":"NewsArticle","articleBody":"${TEXT}\\n${TEXT}"}</script>`,
+])('reads a text that only a script would show: %.30s', (html) => {
+  expect(textIn(`<p>Loading</p>${html}`)).toBe(`${TEXT} ${TEXT}`);
+  expect(textIn(`${PROSE}${html}`)).toBe(TEXT);
+});
+
+it('reads a page that is deep and has many empty elements', () => {
+  const page = pageOf(`${PROSE}${'<div class="date author title">'.repeat(200)}x${'<i></i>'.repeat(5000)}`);
+  expect(articleOf(page)).toMatchObject({ text: expect.stringContaining(TEXT), author: null, published: null });
 });
 
 it('keeps a caption with its picture in Markdown', () => {
@@ -94,6 +130,7 @@ it('joins the sections of an article, and opens it with its lead', () => {
 it.each([
   `<div class="content-sidebar-wrap"><h1>Harbour reopens</h1><div class="post tag-social">${PROSE}</div></div>`,
   `<div>${`<div class=subscription-only><p>${SENTENCE}</p></div>`.repeat(4)}</div>`,
+  `<div>${`<figure><img src=a.jpg><figcaption class=slide>${SENTENCE}</figcaption></figure>`.repeat(4)}</div>`,
   `<form><table><tr><td><a href=/>Home</a><td>${`${SENTENCE}<br><br>`.repeat(4)}</table></form>`,
 ])('is not misled by what holds the text: %.50s', (html) => {
   expect(textIn(html)).toBe(TEXT);
@@ -111,6 +148,11 @@ it.each([
   ],
   ['<p class=byline>By Ines Varga and Tom de Wit, 4 May 2024</p>', 'Ines Varga, Tom de Wit'],
   ['<p>04.05.2024 | Von Anna von Berg</p>', 'Anna von Berg'],
+  ['<p class=byline><b>By</b><b>Ines Varga</b></p>', 'Ines Varga'],
+  [
+    '<script type=application/ld+json>{"@type":"Article","author":{"@type":"Organization","name":"Coast Media"}}</script><p>By Ines Varga</p>',
+    'Ines Varga',
+  ],
   ['<p class=author>Ines Varga Staff Writer</p>', 'Ines Varga'],
   ['<meta property=og:site_name content="The Post"><meta name=author content="The Post">', null],
   ['<meta name=author content="Site Owner"><a rel=author href=/i>Ines Varga</a>', 'Ines Varga'],
@@ -133,6 +175,17 @@ it.each([
 
 it("takes the order of day and month from the page's language", () => {
   expect(articleOf(pageOf(`<html lang=fr><h1>Le port</h1><p>04/05/2024</p>${PROSE}`)).published).toBe('2024-05-04');
+});
+
+it.each([
+  ['<title>Coast Rowing Club</title><h1>History</h1>', 'History'],
+  ['<meta property=og:title content="Harbour reopens | Post">', 'Harbour reopens'],
+  [
+    '<title>Old harbour reopens at last</title><h1>Our harbour reopens</h1><h1>Weather today</h1>',
+    'Our harbour reopens',
+  ],
+])('reads the title of %s', (html, title) => {
+  expect(articleOf(pageOf(html)).title).toBe(title);
 });
 
 it('leaves a kicker out of the title', () => {

@@ -24,6 +24,20 @@ describe('the price that a buyer pays now', () => {
     ['<p class=price>1 299,50 zł</p>', 1299.5],
     ['<p class=price style="display:none">$9.00</p><p class=price>$19.99</p>', 19.99],
     ['<div class=related><p class=price>$5.00</p></div><p class=price>$19.99</p>', 19.99],
+    ['<p class=price><span>Regular price</span> <span>$19.99</span></p>', 19.99],
+    ['<span class=regular-price>$30</span> <span class=sale-price>$19.99</span>', 19.99],
+    ['<p class=price><del>$30.00</del> <span>Original price was: $30.00.</span> <ins>$19.99</ins></p>', 19.99],
+    ['<p class=price>£10.00 ex VAT</p><p class=price>£12.00 inc VAT</p>', 12],
+    ['<p class=price>£10.00 ex VAT</p>', 10],
+    ['<p class=price>3,98 € / kg</p><p class=price>1,99 €</p>', 1.99],
+    ['<p class=price>$15.00 – $20.00</p>', 15],
+    ['<p class=price><span>$19</span> <span>12 reviews</span></p>', 19],
+    ['<p class=price><span>Qty 1</span> <span>$250</span></p>', 250],
+    ['<p>Spend $50 for free returns</p><p><b>$19.99</b></p>', 19.99],
+    [
+      '<div class=product-info><p class=brand-name><a href=/hearth>Hearth</a></p><p class=price>$19.99</p></div>',
+      19.99,
+    ],
   ])('in %s', (content, price) => {
     expect(read(shop(content + BUY)).price).toBe(price);
   });
@@ -35,6 +49,30 @@ describe('the price that a buyer pays now', () => {
 
   it('is that of the markup where the page shows another without striking it', () => {
     expect(read(shop('<p class=price>$16.80</p>', marked({ offers: { price: '19.990' } }))).price).toBe(19.99);
+  });
+
+  it.each([
+    ['1999', '$19.99', 19.99],
+    ['1.299', '1.299 €', 1299],
+  ])('is the shown one where the markup has %s for %s', (price, shown, expected) => {
+    expect(read(shop(`<p class=price>${shown}</p>`, marked({ offers: { price } }))).price).toBe(expected);
+  });
+
+  it('is no whole number from a script, which may be in cents', () => {
+    const page = shop('<script>track({ price: 1999 })</script>', '<meta property=og:type content=product>');
+    expect(read(page).price).toBeUndefined();
+  });
+
+  it('is that of the variant that the address chooses', () => {
+    const offers = [5, 7].map((price) => ({ price, sku: `K-${price}`, url: `/p/kettle?variant=${price}` }));
+    const product = read(shop('', marked({ offers })), 'https://shop.example/p/kettle?variant=7');
+    expect(product).toMatchObject({ price: 7, sku: 'K-7' });
+  });
+
+  it('is read where the shop also calls its page an article', () => {
+    const head = `<meta property=product:price:amount content=19.99>${ld({ '@type': 'Article' })}`;
+    expect(read(shop(`<p class=price>$19.99</p>${BUY}`, head)).price).toBe(19.99);
+    expect(read(shop('<p>The cheapest is now $19.99.</p>', head))).toBeUndefined();
   });
 
   it('is not a list price among the specifications, nor that of a size that is sold out', () => {
@@ -89,6 +127,19 @@ describe('the other parts', () => {
     expect(read(page(two))).toMatchObject({ sku: undefined, price: undefined });
   });
 
+  it.each([
+    [`<span class=badge>Sold out</span>${BUY}`, 'InStock'],
+    ['<button class=add-to-cart>Sold out</button>', 'OutOfStock'],
+    ['<p>Not in stock</p><p>In stock soon</p>', 'OutOfStock'],
+    [`<p>Out of stock</p><ul><li><a href=/p/pot>Tea pot</a> $5.00 ${BUY}</ul>`, 'OutOfStock'],
+  ])('include the stock of %s', (content, availability) => {
+    expect(read(shop(`<p class=price>$19.99 USD</p>${content}`))).toMatchObject({ availability, currency: 'USD' });
+  });
+
+  it('include no placeholder for a code', () => {
+    expect(read(marked({ sku: 'N/A', offers: { price: 1 } })).sku).toBeUndefined();
+  });
+
   it('leave a dollar sign alone, which many currencies have', () => {
     expect(read(shop(`<p class=price>$19.99</p>${BUY}`)).currency).toBeUndefined();
   });
@@ -121,6 +172,16 @@ describe('a page that is no product', () => {
       ld({ '@type': 'NewsArticle', isPartOf: { '@type': 'Product', name: 'The Post', productID: 'post' } }),
     ],
     ['a list without markup', `<h1>Kitchen</h1><ul>${[1, 2, 3, 4, 5].map((n) => card(`pot${n}`, n)).join('')}</ul>`],
+    ['a list of one', `<h1>Kitchen</h1><ul>${card('pot', 4)}</ul>`],
+    [
+      'a list that is tagged as a product',
+      `<meta property=og:type content=product><h1>Kitchen</h1><ul>${card('pot', 4)}${card('pan', 9)}</ul>`,
+    ],
+    [
+      'a list that is marked with the range of its prices',
+      `${marked({ name: 'Kitchen', offers: { lowPrice: 4, highPrice: 9 } })}<h1>Kitchen</h1><ul>${card('pot', 4)}${card('pan', 9)}</ul>`,
+    ],
+    ['a recipe whose parts are for sale', shop(`<p class=price>$4.00</p>${BUY}`, ld({ '@type': 'Recipe' }))],
     [
       'a list with markup',
       `<h1>Kitchen</h1>${['a', 'b'].map((name) => marked({ name, url: `/p/${name}`, offers: { price: 1 } })).join('')}`,

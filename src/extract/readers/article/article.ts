@@ -6,17 +6,17 @@ import { textOf } from '../../../documents/text.ts';
 import { dateReader } from '../../values/date.ts';
 import { markdownOf } from '../markdown.ts';
 import { authorOf } from './author.ts';
-import { contentOf } from './content.ts';
 import { copied } from './copy.ts';
 import { layoutOf } from './layout.ts';
 import { publishedOf, type ReadDate } from './published.ts';
+import { shownOrStandIn } from './stand-in.ts';
 
 type Article = Readonly<Record<'text' | 'markdown' | 'html' | 'title' | 'author' | 'published', string | null>>;
 
 const ANY_DATE = dateReader({});
 
 function written(body: PageBody, as: 'text' | 'markup', write: (tree: Document) => string): string | null {
-  const content = contentOf(body);
+  const content = shownOrStandIn(body);
   if (!content) return null;
   const { lead, root, leftOut, captions } = content;
   const parts = [...lead, root].map(({ element }) => element);

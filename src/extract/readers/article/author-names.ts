@@ -4,7 +4,9 @@ import { AND, AUTHOR_LABEL, BYLINE_LABEL, NAME_PARTICLE, NOT_A_NAME, STAFF_ROLE 
 const MOST_WORDS = 4;
 /** What follows the names in a byline: a date, a job, a paper. */
 const AFTER_NAMES =
-  /(?: ?[|·•(@]|(?<!\p{L})\d| [–—-] |,? (?:on|at|in|for|am|für|le|el|date|published|updated|posted)(?!\p{L})).*$/iu;
+  /(?: ?[|·•(@]|(?<!\p{L})\d| [–—-] |,? (?:on|at|in|for|am|für|le|el|date|published|publiziert|veröffentlicht|updated|posted)(?!\p{L})).*$/iu;
+/** Only a style sheet parts the words of `<b>By</b><a>Ines Varga</a>`. */
+const JOINED_LABEL = /^[Bb]y(?=\p{Lu}\p{Ll})/u;
 const ACCOUNT_NAME = /^\p{L}[\p{L}\d_.-]+$/u;
 const WEB_ADDRESS = /\.(?:com|org|net|[a-z]{2})$/;
 
@@ -29,7 +31,7 @@ function withoutLabel(byline: string): string {
 
 /** The names that a byline opens with, after any label. */
 export function namesIn(byline: string, isDeclared = false): string[] {
-  const listed = withoutLabel(byline).replace(AFTER_NAMES, '').replace(STAFF_ROLE, '');
+  const listed = withoutLabel(byline.replace(JOINED_LABEL, '')).replace(AFTER_NAMES, '').replace(STAFF_ROLE, '');
   const [first = '', ...others] = listed
     .split(AND)
     .flatMap((part) => part.split(/[,;]/))

@@ -1,9 +1,11 @@
 // Finds an article's authors: in what the page declares, then in its byline.
+import { isObject } from '../../../core/json.ts';
 import type { PageBody } from '../../../documents/body.ts';
 import { textOf } from '../../../documents/text.ts';
 import { wordPattern } from '../element-names.ts';
 import { metaValues } from '../meta.ts';
 import { type Box, contains } from '../outline.ts';
+import { isShort } from '../short-boxes.ts';
 import { comparable } from '../word-lists.ts';
 import { isFullName, namesIn } from './author-names.ts';
 import { declared, siteNamesOf, tags, textsIn } from './declared.ts';
@@ -18,7 +20,7 @@ const MOST_BYLINES = 30;
 /** In `4 May 2024 | Ines Varga`, and not in a sentence that happens to hold `by`. */
 const OPENS_A_PART = /(?:^|[\d|·•,–—-] ?)$/;
 
-const isShort = ({ letters }: Box) => letters > 0 && letters <= LONGEST_BYLINE;
+const fitsByline = (box: Box) => isShort(box, LONGEST_BYLINE);
 const namesInAll = (texts: string[]) =>
   texts.filter(({ length }) => length <= LONGEST_BYLINE).flatMap((text) => namesIn(text, true));
 const NAME_ONLY = wordPattern('author_name');
@@ -32,7 +34,7 @@ const isMarked = (box: Box) => AUTHOR_NAME.test(box.words) || isOnlyName(box);
 
 /** An element of its own shows where a name ends, so the innermost marked ones are read before the whole byline. */
 function* markedNames(boxes: Box[]): Generator<string[]> {
-  const marked = boxes.filter((box) => isShort(box) && isMarked(box)).slice(0, MOST_BYLINES);
+  const marked = boxes.filter((box) => fitsByline(box) && isMarked(box)).slice(0, MOST_BYLINES);
   const within = (outer: Box) => marked.filter((box) => box !== outer && contains(outer, box));
   for (const box of marked) {
     const innermost = within(box).filter((inner) => within(inner).length === 0);
@@ -43,7 +45,7 @@ function* markedNames(boxes: Box[]): Generator<string[]> {
 }
 
 function* labelledNames(boxes: Box[]): Generator<string[]> {
-  for (const box of boxes.filter(isShort)) {
+  for (const box of boxes.filter(fitsByline)) {
     const text = textOf(box.element);
     const label = BYLINE_LABEL.exec(text);
     if (!label || !OPENS_A_PART.test(text.slice(0, label.index))) continue;
@@ -56,11 +58,15 @@ function* labelledNames(boxes: Box[]): Generator<string[]> {
 /** From the surest to the least sure. A site's meta tags often name its owner on every page. */
 function* candidates(body: PageBody): Generator<string[]> {
   yield namesInAll(metaValues(body, 'citation_author'));
-  yield namesInAll(textsIn(declared(body).author));
+  const { author } = declared(body);
+  const isOrganization = isObject(author) && /Organization$/.test(String(author['@type']));
+  const stated = namesInAll(textsIn(author));
+  if (!isOrganization) yield stated;
   const around = boxesAround(body);
   const inTags = tags(body, AUTHOR_TAGS).map(namesInAll);
   const shown = [...markedNames(around), ...labelledNames(around)];
   yield* shown.filter((names) => names.some(isFullName));
+  yield stated;
   yield* shown;
   yield* inTags;
   yield namesInAll(textsIn(declared(body, ['WebPage', 'Recipe']).author));

@@ -2,16 +2,18 @@
 
 import type { PageBody } from '../../../documents/body.ts';
 import { memoized } from '../../../documents/memoized.ts';
-import { type Box, contains } from '../outline.ts';
+import { type Box, closest, contains } from '../outline.ts';
 import { type Clutter, clutterIn } from './clutter.ts';
 import { type Layout, layoutOf } from './layout.ts';
-import { type Amounts, LABEL_LENGTH, measure } from './prose.ts';
+import { type Amounts, isSetAside, LABEL_LENGTH, measure } from './prose.ts';
 import { isHeading, type Role } from './roles.ts';
 
 export interface Content extends Clutter {
   root: Box;
   /** Paragraphs between the headline and the root, which open the article. */
   lead: Box[];
+  /** The letters of running text in the root. */
+  prose: number;
 }
 
 /** How much of a paragraph's prose counts for its parent, grandparent and so on. */
@@ -33,22 +35,40 @@ const WORTH: Record<NonNullable<Role>, number> = {
 const NAMED_BONUS = 1.5;
 const ABOVE_HEADLINE = 0.4;
 const HALVING_GAP = 2000;
+/** What prose is worth in an article that follows the headline's own, as on a page that scrolls without end. */
+const NEXT_ARTICLE = 0.25;
 /** What an ancestor must add to take over, as a share of the prose so far. An element named as content is trusted. */
 const LEAST_ADDED = { byNamed: 0.05, toNamed: 0.4, otherwise: 0.25 };
 const LEAST_PROSE_SHARE = 0.4;
 const SHORTEST_LEAD = 70;
+const PARAGRAPH = /^(?:p|li|pre|h\d|dd|dt)$/;
+/** The share of the prose that elements of one name must hold to be the text, whatever that name is. */
+const LEAST_BULK = { children: 0.5, deeper: 0.75 };
+
+const articleAround = (box: Box | undefined) => closest(box, ({ element }) => element.name === 'article');
+
+/** The texts of later articles, which are named as that of the headline's own. */
+function laterTexts({ boxes, roles, headline }: Layout, { prose }: Amounts): Set<Box> {
+  const article = articleAround(headline.box);
+  if (!article) return new Set();
+  const texts = boxes.filter(({ index }) => roles[index] === 'content' && prose[index]);
+  const ownNames = new Set(texts.filter((box) => contains(article, box)).map(({ words }) => words));
+  return new Set(texts.filter((box) => box.index > article.last && ownNames.has(box.words) && articleAround(box)));
+}
 
 /** The element with most prose directly in it, or just below. */
-function coreOf({ boxes, roles, headline }: Layout, { ownProse }: Amounts): Box | undefined {
+function coreOf(layout: Layout, amounts: Amounts): Box | undefined {
+  const { boxes, roles, headline } = layout;
+  const later = laterTexts(layout, amounts);
   const worth = new Float64Array(boxes.length);
   const scores = new Float64Array(boxes.length);
   for (const box of boxes) {
     const role = roles[box.index];
     const outer = box.parent ? (worth[box.parent.index] ?? 1) : 1;
-    worth[box.index] = Math.min(outer, role ? WORTH[role] : 1);
-    const prose = (ownProse[box.index] ?? 0) * (worth[box.index] ?? 1);
+    worth[box.index] = Math.min(outer, role ? WORTH[role] : 1, later.has(box) ? NEXT_ARTICLE : 1);
+    const prose = (amounts.ownProse[box.index] ?? 0) * (worth[box.index] ?? 1);
     if (prose === 0) continue;
-    const isParagraph = /^(?:p|li|pre|h\d|dd|dt)$/.test(box.element.name);
+    const isParagraph = PARAGRAPH.test(box.element.name);
     let holder = isParagraph ? box.parent : box;
     for (const share of SHARE_BY_LEVEL) {
       if (!holder) break;
@@ -81,17 +101,27 @@ function widened(core: Box, { roles, headline }: Layout, { prose, letters }: Amo
     const inner = prose[root.index] ?? 0;
     const added = (prose[outer.index] ?? 0) - inner;
     const addedLetters = (letters[outer.index] ?? 0) - (letters[root.index] ?? 0);
-    const isNamed = roles[outer.index] === 'content' && roles[root.index] !== 'content';
-    const least = isNamed
-      ? LEAST_ADDED.byNamed
-      : roles[root.index] === 'content'
-        ? LEAST_ADDED.toNamed
-        : LEAST_ADDED.otherwise;
+    let least = roles[outer.index] === 'content' ? LEAST_ADDED.byNamed : LEAST_ADDED.otherwise;
+    if (roles[root.index] === 'content') least = LEAST_ADDED.toNamed;
     if (added >= inner * least && added >= addedLetters * LEAST_PROSE_SHARE) root = outer;
     if (headline.box && contains(outer, headline.box) && outer.letters > core.letters) break;
     if (outer.element.name === 'main') break;
   }
   return root;
+}
+
+/** Adverts split an article's text into elements of one name. This is what holds them all. */
+function withNamesakes(root: Box, { boxes, roles, headline }: Layout, { prose }: Amounts): Box {
+  const article = articleAround(root) ?? closest(root, (outer) => contains(outer, headline.box ?? root));
+  if (!article || roles[root.index] !== 'content') return root;
+  let holder = root;
+  for (let index = article.index + 1; index <= article.last; index++) {
+    const box = boxes[index] as Box;
+    if (box.element.name === 'article' || isSetAside(roles[index])) index = box.last;
+    else if (box.words === root.words && prose[index])
+      holder = closest(holder, (outer) => contains(outer, box)) ?? holder;
+  }
+  return holder;
 }
 
 function leadOf(root: Box, { boxes, roles, headline }: Layout, { ownProse, linked }: Amounts): Box[] {
@@ -101,12 +131,11 @@ function leadOf(root: Box, { boxes, roles, headline }: Layout, { ownProse, linke
     const box = boxes[index] as Box;
     const role = roles[index];
     if (contains(box, root)) continue;
-    if ((role && role !== 'content' && role !== 'widget') || box.element.name === 'figure') index = box.last;
-    else if (
-      isHeading(box)
-        ? !linked[index] && box.letters >= SHORTEST_LEAD
-        : (ownProse[index] ?? 0) >= SHORTEST_LEAD - LABEL_LENGTH
-    ) {
+    const isLead = isHeading(box)
+      ? !linked[index] && box.letters >= SHORTEST_LEAD
+      : (ownProse[index] ?? 0) >= SHORTEST_LEAD - LABEL_LENGTH;
+    if (isSetAside(role) || box.element.name === 'figure') index = box.last;
+    else if (isLead) {
       lead.push(box);
       index = box.last;
     }
@@ -114,17 +143,33 @@ function leadOf(root: Box, { boxes, roles, headline }: Layout, { ownProse, linke
   return lead;
 }
 
-/** The children that are named alike and hold most of an element's prose, such as the paragraphs behind a paywall. */
-function bulkOf(core: Box, { boxes }: Layout, { prose }: Amounts): Box[] {
-  const children = boxes.slice(core.index + 1, core.last + 1).filter(({ parent }) => parent === core);
-  const proseByWords = new Map<string, number>();
-  let total = 0;
-  for (const { index, words } of children) {
-    proseByWords.set(words, (proseByWords.get(words) ?? 0) + (prose[index] ?? 0));
-    total += prose[index] ?? 0;
+/** The elements that are named alike and hold most of the prose, such as paragraphs behind a paywall or slides. */
+function bulkOf(core: Box, { boxes, roles }: Layout, { prose }: Amounts): Box[] {
+  const alike = new Map<string, { members: Box[]; prose: number }>();
+  let total = prose[core.index] ?? 0;
+  for (let index = core.index + 1; index <= core.last; index++) {
+    const box = boxes[index] as Box;
+    const role = roles[index];
+    if (box.parent !== core && (role === 'comments' || role === 'other articles')) index = box.last;
+    else if (isSetAside(role) && box.words.trim() !== '') {
+      const group = alike.get(box.words) ?? { members: [], prose: 0 };
+      alike.set(box.words, group);
+      group.members.push(box);
+      group.prose += prose[index] ?? 0;
+      total += prose[index] ?? 0;
+    }
   }
-  const bulk = children.filter(({ words }) => words.trim() !== '' && (proseByWords.get(words) ?? 0) > total / 2);
-  return bulk.length > 1 ? bulk : [];
+  for (const { members, prose: held } of alike.values()) {
+    const least = members.every(({ parent }) => parent === core) ? LEAST_BULK.children : LEAST_BULK.deeper;
+    if (members.length > 1 && held > total * least) return members;
+  }
+  return [];
+}
+
+function withAncestors(boxes: Box[]): Set<Box> {
+  const all = new Set(boxes);
+  for (const { parent } of all) if (parent) all.add(parent);
+  return all;
 }
 
 function find(body: PageBody): Content | undefined {
@@ -132,15 +177,15 @@ function find(body: PageBody): Content | undefined {
   const named = measure(page);
   const core = coreOf(page, named);
   if (!core?.letters) return undefined;
-  // Whatever the elements around the main text are called, they are not boilerplate.
+  // Whatever the elements around the main text are called, they are not clutter.
+  const holders = withAncestors([core, ...bulkOf(core, page, named)]);
   const roles = [...page.roles];
-  for (let box: Box | undefined = core; box; box = box.parent)
-    if (roles[box.index] !== 'content') roles[box.index] = undefined;
-  for (const box of bulkOf(core, page, named)) roles[box.index] = undefined;
+  for (const { index } of holders) if (roles[index] !== 'content') roles[index] = undefined;
   const layout = { ...page, roles };
   const amounts = measure(layout);
-  const root = widened(core, layout, amounts);
-  return { root, lead: leadOf(root, layout, amounts), ...clutterIn(root, layout, amounts) };
+  const root = withNamesakes(widened(core, layout, amounts), layout, amounts);
+  const prose = amounts.prose[root.index] ?? 0;
+  return { root, prose, lead: leadOf(root, layout, amounts), ...clutterIn(root, holders, layout, amounts) };
 }
 
 export const contentOf = memoized(find);

@@ -2,6 +2,7 @@
 
 import type { PageBody } from '../../../documents/body.ts';
 import { memoized } from '../../../documents/memoized.ts';
+import { wordPattern } from '../element-names.ts';
 import { type Box, outlineOf } from '../outline.ts';
 import { type Role, roleFinder } from './roles.ts';
 import { findHeadline, type Headline } from './title.ts';
@@ -15,6 +16,14 @@ export interface Layout {
 
 /** In letters. An element around the headline with fewer is just the article's header. */
 const LEAST_FRAME = 600;
+const EMBED_NAME = wordPattern('social* *embed*');
+
+/** A post that an article quotes is part of it, though its wrapper is named after social media. */
+function clearWrappers(quote: Box, roles: Role[]): void {
+  for (let box = quote.parent; box?.letters === quote.letters && box.element.name === 'div'; box = box.parent) {
+    if (roles[box.index] === 'boilerplate' && EMBED_NAME.test(box.words)) roles[box.index] = undefined;
+  }
+}
 
 function build(body: PageBody): Layout {
   const boxes = outlineOf(body);
@@ -26,6 +35,7 @@ function build(body: PageBody): Layout {
     if (box.element.name === 'pre' || box.element.name === 'code') codeEnd = box.last;
     return roleOf(box);
   });
+  for (const box of boxes) if (box.element.name === 'blockquote') clearWrappers(box, roles);
   const headline = findHeadline(body, boxes);
   // What holds the headline and much more is the page's frame, whatever it is called.
   for (let box = headline.box?.parent; box; box = box.parent) {

@@ -9,7 +9,7 @@ export const POINTER = opening(`
   lesen sie (?:auch|hier|mehr|dazu), lies auch, auch (?:interessant|lesenswert|spannend), mehr (?:zum thema|dazu|themen|lesen),
   (?:das|dies) könnte (?:sie|dich|euch|ihnen|dir), weitere (?:artikel|themen|beiträge|meldungen), (?:ähnliche|verwandte) \\p{L}+,
   (?:zum )?weiterlesen, lese-?tipp, schon gelesen, passend (?:dazu|zum thema), zurück zu[rm],
-  (?:à |a )?(?:lire|voir) (?:aussi|également), sur le même (?:sujet|thème),
+  (?:à |a )?(?:lire|voir) (?:aussi|également), sur le même (?:sujet|thème), vous aimerez aussi,
   (?:lea|lee|leer|vea|ver|mira|mire) (?:también|más|además), (?:también )?(?:te|le) (?:puede|podría) interesar, te recomendamos,
   leia (?:também|mais), veja também, leggi anche, potrebbe interessarti, lees (?:ook|meer), zie ook, läs (?:också|mer), les også,
   (?:czytaj|zobacz|przeczytaj) (?:też|także|również|więcej), читайте (?:также|також), baca juga, 相关阅读, 関連記事`);
@@ -18,11 +18,15 @@ export const POINTER = opening(`
 export const APPEAL = opening(`
   subscribe (?:now|to|for|here|today), sign up (?:for|to|now|here), follow (?:us|me|@?[\\p{L} ]{2,30} on (?:twitter|facebook|instagram|x)),
   like us on, share (?:this|on|via), click here (?:to|for), download (?:our|the \\p{L}+ app), support (?:us|our),
-  advertisement, (?:story|article) continues, continue reading, scroll (?:down|to continue), all rights reserved,
+  advertisement(?! (?!scroll|continue|story|article)\\p{L}), (?:story|article) continues, continue reading, scroll (?:down|to continue), all rights reserved,
   (?:tags|tagged|filed under|posted in|category|categories)(?= ?:),
   (?:artikel|beitrag|seite) teilen, teilen(?= ?:| mit|$), folgen? (?:sie )?uns, abonnieren? (?:sie )?(?:jetzt|unseren),
-  (?:anzeige|werbung)(?= ?[-–:]|$), (?:schlagwörter|schlagworte|kategorien?)(?= ?:), alle rechte vorbehalten,
+  (?:anzeige|werbung)(?= ?[-–:,]|$), (?:schlagwörter|schlagworte|kategorien?)(?= ?:), alle rechte vorbehalten,
   partager (?:sur|cet), abonnez-vous, suivez-nous, publicité$, síguenos, suscríbete, publicidad$, comparte est[ea], pubblicità$, reklama$`);
+
+/** Stands anywhere in such a line. */
+export const PROMOTION = holding(`(?:our|unsere[mn]?|notre|nuestr[oa]) (?:\\S+ ){0,3}newsletters?, follow us on,
+  if you (?:enjoyed|liked?) (?:reading )?this (?:post|article|story), affiliate[ -]links?, (?:diesen|den) (?:artikel|beitrag) teilen`);
 
 /** Opens the credit of a picture. */
 export const CREDIT = new RegExp(
@@ -69,7 +73,7 @@ export const NOT_A_NAME = holding(`
   admin\\p{L}*, webmaster, user, guest, gast, anonym\\p{L}*, unknown, unbekannt, null, none, undefined, authors?, autor(?:in|en)?,
   about, all, alle, alles, more, mehr, (?:mon|tues|wednes|thurs|fri|satur|sun)day, (?:mon|diens|donners|frei|sams|sonn)tag, mittwoch,
   posted, published, updated, veröffentlicht, aktualisiert, comments?, kommentare?, share, teilen, follow, contact, kontakt, e-?mail,
-  twitter, facebook, instagram, profile?, home, photos?, fotos?, getty, gmbh, inc, ltd, llc, e\\.\\s?v`);
+  twitter, facebook, instagram, profile?, home, photos?, fotos?, agencies, agenturen, getty, gmbh, inc, ltd, llc, e\\.\\s?v`);
 
 /** Stands before the date of a change. */
 export const UPDATED =

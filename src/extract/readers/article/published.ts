@@ -6,6 +6,7 @@ import { rawTextOf, textOf } from '../../../documents/text.ts';
 import { dateReader } from '../../values/date.ts';
 import { wordPattern } from '../element-names.ts';
 import type { Box } from '../outline.ts';
+import { isShort } from '../short-boxes.ts';
 import { declared, tags } from './declared.ts';
 import { layoutOf } from './layout.ts';
 import { PUBLISHED, UPDATED } from './phrases.ts';
@@ -33,10 +34,13 @@ const LABEL_LENGTH = 30;
 const SENTENCE = /^.{60,}\p{L}{3}[.!?]$/u;
 const HAS_YEAR = /(?:19|20)\d{2}|\d\.\d\d?\.\d\d|\d\/\d\d?\/\d\d/;
 
+const TIMESTAMP = /^\d{10,13}$/;
+const IN_ADDRESS = /\/((?:19|20)\d{2})[/-]?([01]\d)[/-]?([0-3]\d)[/_-]/;
+
 const MOST_LANGUAGES = 50;
 const readers = new Map<string, ReadDate>();
 
-const isShort = ({ letters }: Box) => letters > 0 && letters <= LONGEST_LINE;
+const isLine = (box: Box) => isShort(box, LONGEST_LINE);
 const isMarked = ({ element, words }: Box) => element.name === 'time' || DATE_NAME.test(words);
 
 function isLabelled({ element }: Box, label: RegExp): boolean {
@@ -46,25 +50,26 @@ function isLabelled({ element }: Box, label: RegExp): boolean {
 
 function isUpdate(box: Box): boolean {
   if (MODIFIED_NAME.test(box.words)) return true;
-  const line = box.parent && isShort(box.parent) ? textOf(box.parent.element) : textOf(box.element);
-  const own = textOf(box.element);
+  if (box.letters > 0 && !isShort(box, LONGEST_LABELLED_LINE)) return false;
+  const own = box.letters > 0 ? textOf(box.element) : '';
+  const line = box.parent && isLine(box.parent) ? textOf(box.parent.element) : own;
   const upToDate = line.slice(0, line.indexOf(own) + Math.max(0, own.search(/\d/)));
   return UPDATED.test(upToDate.slice(-LABEL_LENGTH));
 }
 
 /** A short line that is no sentence, or a longer one that says what its date is. */
 function isDateLine({ block }: Box): boolean {
-  if (block.letters > LONGEST_LABELLED_LINE) return false;
+  if (!isShort(block, LONGEST_LABELLED_LINE)) return false;
   if (FOOTER_NAME.test(block.words) || isLabelled(block, PUBLISHED) || isLabelled(block, UPDATED)) return true;
-  return isShort(block) && !SENTENCE.test(textOf(block.element));
+  return isLine(block) && !SENTENCE.test(textOf(block.element));
 }
 
 function* shownIn(boxes: Box[]): Generator<string | undefined> {
   for (const box of boxes) {
     const { attribs } = box.element;
-    const time = isShort(box) ? filterBelow(box.element, ({ name }) => name === 'time')[0] : undefined;
+    const time = isLine(box) ? filterBelow(box.element, ({ name }) => name === 'time')[0] : undefined;
     yield attribs.datetime ?? attribs.content ?? time?.attribs.datetime;
-    if (box.letters <= LONGEST_LABELLED_LINE) yield textOf(box.element);
+    if (isShort(box, LONGEST_LABELLED_LINE)) yield textOf(box.element);
     if (isMarked(box)) yield attribs.title;
   }
 }
@@ -80,19 +85,17 @@ function* datesOf(body: PageBody): Generator<Json | undefined> {
   const around = boxesAround(body);
   const lines = around.filter(
     (box) =>
-      box.letters <= LONGEST_LABELLED_LINE &&
-      (isShort(box) || box.ownLetters > 0) &&
-      HAS_YEAR.test(textOf(box.element)),
+      isShort(box, LONGEST_LABELLED_LINE) && (isLine(box) || box.ownLetters > 0) && HAS_YEAR.test(textOf(box.element)),
   );
   const marked = around.filter(isMarked);
   yield* shownIn(marked.filter((box) => !isUpdate(box)));
-  yield /\/((?:19|20)\d{2})[/-]?([01]\d)[/-]?([0-3]\d)[/_-]/.exec(body.response.url)?.slice(1).join('-');
+  yield IN_ADDRESS.exec(body.response.url)?.slice(1).join('-');
   yield* shownIn(lines.filter((box) => isDateLine(box) && !isUpdate(box)));
   yield* tags(body, VAGUE_TAGS).flat();
   for (const script of filterBelow(body.tree, ({ name }) => name === 'script'))
     yield IN_SCRIPT.exec(rawTextOf(script))?.[1];
 
-  const elsewhere = ownBoxes(body).filter((box) => box.ownLetters > 0 && isShort(box));
+  const elsewhere = ownBoxes(body).filter((box) => box.ownLetters > 0 && isLine(box));
   yield* shownIn(elsewhere.filter((box) => isMarked(box) || isLabelled(box, PUBLISHED)).slice(0, MOST_DATES));
   yield* shownIn([...marked, ...lines.filter(isDateLine)]);
   yield article.dateModified;
@@ -113,7 +116,7 @@ function dayInLanguageOf(body: PageBody, written: Json): string | undefined {
 
 export function publishedOf(body: PageBody, readDate: ReadDate): string | null {
   for (const written of datesOf(body)) {
-    if (!written || (typeof written === 'string' && !HAS_YEAR.test(written) && !/^\d{10,13}$/.test(written))) continue;
+    if (!written || (typeof written === 'string' && !HAS_YEAR.test(written) && !TIMESTAMP.test(written))) continue;
     const date = readDate(written) ?? dayInLanguageOf(body, written);
     // Publishing systems write the year 1 or 1970 for "no date".
     if (date !== undefined && !/^(?:0|1970-01-01)/.test(date)) return date;

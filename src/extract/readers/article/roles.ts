@@ -1,7 +1,9 @@
 // Tells from an element's tag and names which part of a page it is.
+import { attributeOf, classOf } from '../../../documents/html/fast-nodes.ts';
 import { nameSet } from '../../../documents/nodes.ts';
+import { isHidden } from '../../../documents/text.ts';
 import { wordPattern } from '../element-names.ts';
-import { type Box, isHidden } from '../outline.ts';
+import type { Box } from '../outline.ts';
 
 /** `details` are about the article, such as its byline and tags. A `widget` is boilerplate or a mere wrapper. */
 export type Role =
@@ -23,6 +25,8 @@ const NAMED_ROLES: [Role, RegExp][] = [
       'comment comments commentlist* comment_form disqus* kommentar* commentaire* comentario* commenti respond replies reviews',
     ),
   ],
+  // What only subscribers may read is no offer of a subscription.
+  ['widget', wordPattern('subscription_(?:only|required|content)')],
   ['consent', wordPattern('cookie* consent gdpr')],
   ['hidden', wordPattern('sr_only screen_reader* visually_hidden offscreen headerlink editsection')],
   [
@@ -71,17 +75,17 @@ export const isHeading = ({ element }: Box): boolean => HEADING.test(element.nam
 export function roleFinder(): (box: Box) => Role {
   const known = new Map<string, Role>();
   return ({ element, words }) => {
-    const { name, attribs } = element;
+    const { name } = element;
     if (UNNAMED.has(name)) return undefined;
-    if (attribs.itemprop === 'articleBody') return 'content';
+    if (attributeOf(element, 'itemprop') === 'articleBody') return 'content';
     if (isHidden(element) || name === 'rt') return 'hidden';
-    if (BOILERPLATE_TAGS.has(name) || BOILERPLATE_ROLES.has(attribs.role ?? '')) return 'boilerplate';
+    if (BOILERPLATE_TAGS.has(name) || BOILERPLATE_ROLES.has(attributeOf(element, 'role') ?? '')) return 'boilerplate';
     if (name === 'figcaption') return 'caption';
     // The id of a heading or a section is made from its text.
-    if (attribs.class === undefined && (HEADING.test(name) || name === 'section') && !NAMED_SECTION.test(words))
+    if (classOf(element) === undefined && (HEADING.test(name) || name === 'section') && !NAMED_SECTION.test(words))
       return undefined;
     if (!known.has(words)) known.set(words, NAMED_ROLES.find(([, pattern]) => pattern.test(words))?.[0]);
     const role = known.get(words);
-    return role && BODY_CLASS.test(attribs.class ?? '') ? 'content' : role;
+    return role && BODY_CLASS.test(classOf(element) ?? '') ? 'content' : role;
   };
 }

@@ -4,6 +4,7 @@ import { findBelow } from '../../../documents/nodes.ts';
 import { textOf } from '../../../documents/text.ts';
 import { wordPattern } from '../element-names.ts';
 import type { Box } from '../outline.ts';
+import { isShort } from '../short-boxes.ts';
 import { comparable } from '../word-lists.ts';
 import { declared, siteNamesOf, tags, textsIn } from './declared.ts';
 import { isHeading } from './roles.ts';
@@ -42,13 +43,20 @@ function withoutSiteName(title: string, siteNames: string[]): string {
   return title;
 }
 
-function longestPart(title: string): string {
-  return title.split(SEPARATOR).reduce((best, part) => (part.length > best.length ? part : best));
+function longestPart(title: string, separator = SEPARATOR): string {
+  return title.split(separator).reduce((best, part) => (part.length > best.length ? part : best));
+}
+
+/** Titles for search engines often differ from the one that is shown, but share most of its words. */
+function resembles({ text }: Heading, titles: string[]): boolean {
+  const words = text.split(' ').map(comparable).filter(Boolean);
+  const known = new Set(titles.flatMap((title) => title.split(' ').map(comparable)));
+  return words.length > 1 && words.filter((word) => known.has(word)).length >= words.length * LEAST_SHARE;
 }
 
 function headingsOf(boxes: readonly Box[], siteNames: string[]): Heading[] {
   return boxes
-    .filter((box) => box.letters > 0 && box.letters < LONGEST_TITLE && (isHeading(box) || TITLE_NAME.test(box.words)))
+    .filter((box) => isShort(box, LONGEST_TITLE) && (isHeading(box) || TITLE_NAME.test(box.words)))
     .filter((box) => !SITE_TITLE_NAME.test(box.words + (box.parent?.words ?? '')))
     .slice(0, MOST_HEADINGS)
     .map((box) => ({ box, text: headingText(box) }))
@@ -98,10 +106,11 @@ export function findHeadline(body: PageBody, boxes: readonly Box[]): Headline {
   const inside = chosen && titleInside(chosen, boxes, titles);
   if (inside) return { text: inside, box: chosen.box };
   if (confirmed && chosen === confirmed) return confirmed;
-  // Titles for search engines often differ from the one that is shown.
-  if (h1 && h1s.length === 1 && h1.text.includes(' ')) {
-    const addsToTitle = titles.some((title) => comparable(h1.text).includes(comparable(title)));
-    if (stated.length === 0 || !addsToTitle) return h1;
+  if (h1) {
+    const isOnly = h1s.length === 1 && (h1.text.includes(' ') || stated.length === 0);
+    const addsToTitle = stated.length > 0 && titles.some((title) => comparable(h1.text).includes(comparable(title)));
+    if ((isOnly || resembles(h1, titles)) && !addsToTitle) return h1;
   }
-  return { text: confirmed?.text ?? stated[0] ?? (longestPart(tabTitle) || h1?.text || null), box: chosen?.box };
+  const statedTitle = stated[0] && longestPart(stated[0], / \| /);
+  return { text: statedTitle ?? confirmed?.text ?? (longestPart(tabTitle) || h1?.text || null), box: chosen?.box };
 }

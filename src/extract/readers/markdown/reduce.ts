@@ -3,7 +3,7 @@
 import type { AnyNode, Element, ParentNode } from 'domhandler';
 import { attributeOf } from '../../../documents/html/fast-nodes.ts';
 import { findBelow, isElement, nameSet } from '../../../documents/nodes.ts';
-import { isHidden } from '../../../documents/number-text.ts';
+import { isHiddenOrSortKey } from '../../../documents/number-text.ts';
 import { textOf } from '../../../documents/text.ts';
 import { ExpansionBudget } from '../expansion-budget.ts';
 import { type Grid, gridOf, headersOf } from '../table-grid.ts';
@@ -127,7 +127,7 @@ class Reducer {
   #element(element: Element): void {
     const { name } = element;
     if (element !== this.root && (hasHidden(element) || this.leftOut?.has(element))) return;
-    if (this.#isInCell && isHidden(element)) return;
+    if (this.#isInCell && isHiddenOrSortKey(element)) return;
     const math = formulaOf(element);
     if (math?.tex === '') return;
     if (math) this.#outline.leaf('written_inline', formula(math.tex, math.isDisplay));

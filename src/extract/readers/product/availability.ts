@@ -13,11 +13,16 @@ const BY_WORD = new Map([
   ['availablefororder', 'InStock'],
 ]);
 
-export function availabilityIn(text: string): string | undefined {
-  const stated = BY_WORD.get(comparable(text.replace(/\/$/, '').replace(/.*[/:]/, '')));
-  if (stated) return stated;
+/** Of a line that the page shows. */
+export function shownAvailability(text: string): string | undefined {
   if (SOLD_OUT.test(text)) return 'OutOfStock';
-  return IN_STOCK.test(text) ? 'InStock' : undefined;
+  return IN_STOCK.test(text) ? 'InStock' : BY_WORD.get(comparable(text));
+}
+
+/** Of a value that is meant for programs, such as `https://schema.org/InStock`. */
+export function availabilityIn(text: string): string | undefined {
+  const word = text.split(/[/:]/).findLast(Boolean) ?? '';
+  return BY_WORD.get(comparable(word)) ?? shownAvailability(text);
 }
 
 export const canBeBought = (state: string | undefined): boolean =>

@@ -45,7 +45,12 @@ const CODES = new Set(Intl.supportedValuesOf('currency'));
 const SIGNS = [...CURRENCY_OF_SIGN.keys()].map((sign) => sign.replace('$', ' ?\\$')).join('|');
 const CURRENCY = String.raw`(?<![A-Za-z])(?:${SIGNS}|kr|Rs|元|[A-Z]{3})(?![A-Za-zа-я])|\p{Sc}`;
 const CURRENCIES = new RegExp(CURRENCY, 'gu');
-const NUMBER = /\d+(?:(?:[.,'’]| (?=\d{3}(?!\d)))\d+)*(?: ?[.,€] ?\d{2}(?!\d)| \d{2}(?![\d%.,]))?/g;
+const DIGITS = String.raw`\d+(?:(?:[.,'’]| (?=\d{3}(?!\d)))\d+)*`;
+/** As in `19€99`, `19 , 99` and `19 99`, but not `$19 12 reviews`. */
+const CENTS_APART = String.raw`(?: ?[.,€] ?\d{2}(?![.,]?\d)| \d{2}(?![\d%.,]| [a-z]{4}))`;
+const NUMBER = new RegExp(`${DIGITS}${CENTS_APART}?`, 'g');
+const AFTER_SIGN = /^\.? ?$/;
+const BEFORE_SIGN = /^(?: ?[.,] ?[-–])? ?$/;
 
 export interface Amount {
   value: number;
@@ -77,14 +82,18 @@ export function amountsIn(text: string): Amount[] {
   const signs = [...text.matchAll(CURRENCIES)].filter(([sign]) => !/^[A-Z]{3}$/.test(sign) || CODES.has(sign));
   return [...text.matchAll(NUMBER)].flatMap(({ 0: digits, index: start }) => {
     const end = start + digits.length;
-    const sign = signs.find(({ 0: { length }, index }) => {
-      const between = index < start ? text.slice(index + length, start) : text.slice(end, Math.max(end, index));
-      return (index < start ? /^\.? ?$/ : /^(?: ?[.,] ?[-–])? ?$/).test(between);
+    const beside = signs.filter(({ 0: { length }, index }) => {
+      if (index < start) return AFTER_SIGN.test(text.slice(index + length, start));
+      // The sign in `Qty 1 $250` is the second number's.
+      const opensNext = text[index - 1] === ' ' && index >= end && /\d/.test(text.charAt(index + length));
+      return !opensNext && BEFORE_SIGN.test(text.slice(end, Math.max(end, index)));
     });
+    const [sign] = beside;
     const [from, to] = sign ? [Math.min(start, sign.index), Math.max(end, sign.index + sign[0].length)] : [start, end];
     const value = toPrice(text.slice(from, to));
     if (value === undefined || /^ ?%/.test(text.slice(end))) return [];
-    const currency = sign && currencyCode(sign[0]);
+    // In `$19 USD` the code tells what the sign does not.
+    const currency = beside.map(([written]) => currencyCode(written)).find(Boolean);
     return { value, hasCurrency: sign !== undefined, currency, before: text.slice(0, from), after: text.slice(to) };
   });
 }

@@ -1,15 +1,21 @@
 // Finds the part of a page that shows its own product: the name, and the elements around it.
 import type { PageBody } from '../../../documents/body.ts';
+import { isHidden } from '../../../documents/text.ts';
 import { layoutOf } from '../article/layout.ts';
-import { type Box, contains, isHidden } from '../outline.ts';
+import { type Box, contains } from '../outline.ts';
+import { isCard } from './cards.ts';
 import { ELSEWHERE_NAME } from './words.ts';
 
 export interface ProductArea {
+  /** The whole page. */
+  outline: readonly Box[];
   heading: Box;
   /** In the page's order. Navigation and boxes about other products are left out. */
   boxes: Box[];
   /** Those that are in the markup but not shown. */
   hidden: Set<Box>;
+  /** How many cards of other products were left out. */
+  cards: number;
   /** How far an element is from the heading: 0 beside it, and 1 for each doubling of the text that both are in. */
   distanceOf(box: Box): number;
 }
@@ -25,12 +31,15 @@ export function productAreaOf(body: PageBody): ProductArea | undefined {
   const boxes: Box[] = [];
   const hidden = new Set<Box>();
   const sharedLetters = new Map<Box | undefined, number>();
+  let cards = 0;
   for (let index = 0; index < all.length; index++) {
     const box = all[index] as Box;
     const { name, attribs } = box.element;
     const isAround = contains(box, heading);
     const isOtherProduct = /Product$/.test(attribs.itemtype ?? '') && attribs.itemprop?.startsWith('is');
-    if (!isAround && (name === 'nav' || name === 'footer' || isOtherProduct || ELSEWHERE_NAME.test(box.words))) {
+    const isElsewhere = name === 'nav' || name === 'footer' || isOtherProduct || ELSEWHERE_NAME.test(box.words);
+    if (!isAround && (isElsewhere || isCard(box, all))) {
+      if (!isElsewhere) cards++;
       index = box.last;
       continue;
     }
@@ -45,5 +54,5 @@ export function productAreaOf(body: PageBody): ProductArea | undefined {
     const letters = Math.sqrt(gap * (sharedLetters.get(box) ?? gap));
     return Math.log2(1 + letters / BESIDE);
   }
-  return { heading, boxes, hidden, distanceOf };
+  return { outline: all, heading, boxes, hidden, cards, distanceOf };
 }

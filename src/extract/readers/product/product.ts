@@ -9,6 +9,7 @@ import { metaValues } from '../meta.ts';
 import { comparable } from '../word-lists.ts';
 import { canBeBought } from './availability.ts';
 import { type Fact, fact, type ProductFacts } from './facts.ts';
+import { checkedPrice, RIVAL_MARGIN, SCRIPT, SHOWN, undeclaredPrice } from './price.ts';
 import { productAreaOf } from './product-area.ts';
 import { type ShownDetails, shownDetails } from './shown-details.ts';
 import { type ShownPrice, shownPrices } from './shown-price.ts';
@@ -22,19 +23,14 @@ export interface PageProducts {
   all: ProductFacts[];
 }
 
-/** A shown price with a lower score is too far from the name, or too bare, to be trusted alone. */
-const LEAST_SCORE = -1;
 /** With no markup to say that the page is a product's, the price must be this convincing. */
 const LEAST_SCORE_UNMARKED = 0.5;
 const LEAST_SCORE_SOLD_OUT = 2;
-/** What a shown price gains if a script has it too. */
-const IN_SCRIPT = 0.5;
-/** Prices whose scores are this close are rivals. */
-const RIVAL_MARGIN = 2;
 /** With more buttons that buy, and no markup, the page is a list unless one price stands out. */
 const MOST_BUTTONS = 3;
-const SHOWN = 'the price shown beside its name';
-const SCRIPT = "the page's scripts";
+/** With this many cards, and nothing for sale outside them, the page is a category. */
+const LEAST_CARDS = 2;
+const ADDRESS = "the page's address";
 
 const only = <Value>(values: Value[]) => (values.length === 1 ? values[0] : undefined);
 const pathOf = (url: string) => URL.parse(url)?.pathname.replace(/\/$/, '');
@@ -76,38 +72,13 @@ function merged(products: StructuredProduct[]): StructuredProduct {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-/** Markup often keeps the list price when a sale begins. It gives way only if the page shows it struck out. */
-function priceOf(
-  stated: Fact<number> | undefined,
-  offered: number[],
-  shown: ShownPrice[],
-  scripts: () => ScriptValues,
-) {
-  const current = shown.filter(({ isFormer, score }) => !isFormer && score >= LEAST_SCORE);
-  const rivals = current.filter(({ score }) => score >= (current[0]?.score ?? 0) - RIVAL_MARGIN);
-  if (stated) {
-    // Of the prices of several offers, the page shows the one that it means.
-    const [likeliest] = rivals;
-    if (likeliest && offered.includes(likeliest.value)) return { ...stated, value: likeliest.value };
-    const isStruck = shown.some(({ isFormer, value }) => isFormer && value === stated.value);
-    const lower = rivals.find(({ value }) => value < stated.value);
-    const isAsked = rivals.some(({ value }) => value === stated.value);
-    return isStruck && lower && !isAsked
-      ? fact(lower.value, `${SHOWN}, since that of ${stated.from} is struck out`)
-      : stated;
-  }
-  const scoreOf = ({ score, value }: ShownPrice) => score + (scripts().prices.includes(value) ? IN_SCRIPT : 0);
-  const [best] = rivals.toSorted((one, other) => scoreOf(other) - scoreOf(one));
-  return fact(best?.value, SHOWN) ?? fact(only(scripts().prices), SCRIPT);
-}
-
 /** Marketplaces have no SKUs, and know an offer by the long number in its address. */
 function idInAddress(url: string, { ids }: ScriptValues): Fact<string> | undefined {
   const parts = pathOf(url)?.split(/[^\w]|_/) ?? [];
   const id =
     only(ids.filter((id) => id.length > 3 && parts.includes(id))) ??
     only(parts.filter((part) => /^\d{9,}$/.test(part)));
-  return fact(id, "the page's address");
+  return fact(id, ADDRESS);
 }
 
 function isMarkedAsProduct(body: PageBody): boolean {
@@ -120,16 +91,22 @@ function looksLikeProduct(shown: ShownPrice[], details: ShownDetails | undefined
   const hasPrice = best !== undefined && best.score >= LEAST_SCORE_UNMARKED;
   const standsOut =
     hasPrice && others.every(({ value, score }) => value === best.value || score < best.score - RIVAL_MARGIN);
-  const isForSale =
-    details.buttons.length > MOST_BUTTONS
-      ? standsOut
-      : details.buttons.length > 0 || details.availability !== undefined;
+  const isOffered = details.buttons.length > 0 || details.availability !== undefined;
+  const isForSale = details.buttons.length > MOST_BUTTONS ? standsOut : isOffered;
   const signs = [hasPrice, isForSale, details.sku !== undefined];
   return signs.filter(Boolean).length >= 2;
 }
 
+function sellsAtTaggedPrice(body: PageBody): boolean {
+  const { price } = taggedProduct(body);
+  const area = price && productAreaOf(body);
+  if (!area) return false;
+  const shown = shownPrices(area).filter(({ value }) => value === price.value);
+  return shown.length > 0 && looksLikeProduct(shown, shownDetails(area));
+}
+
 function mainProduct(body: PageBody, own: StructuredProduct[], isList: boolean, url: string): ProductFacts | undefined {
-  const { otherCode, offerPrices = [], ...stated } = merged(own);
+  const { otherCode, offerPrices = [], isRange, ...stated } = merged(own);
   const tagged = taggedProduct(body);
   const area = productAreaOf(body);
   const shown = area ? shownPrices(area) : [];
@@ -139,17 +116,22 @@ function mainProduct(body: PageBody, own: StructuredProduct[], isList: boolean, 
     tagged.price !== undefined ||
     isMarkedAsProduct(body) ||
     (!isList && looksLikeProduct(shown, details));
-  if (!isProduct) return undefined;
+  // Categories too are marked as products, with the range of their prices.
+  const declaresOne = stated.sku ?? stated.gtin ?? tagged.price ?? (isRange ? undefined : stated.price);
+  const showsOne = details?.sku ?? details?.availability ?? shown.find(({ score }) => score >= LEAST_SCORE_UNMARKED);
+  const isCategory = (area?.cards ?? 0) >= LEAST_CARDS && !declaresOne && !showsOne;
+  if (!isProduct || isCategory) return undefined;
 
   let values: ScriptValues | undefined;
   const scripts = () => (values ??= scriptValues(body));
   const availability = stated.availability ?? tagged.availability ?? details?.availability;
   // Where a product cannot be bought, the prices that stand near it without a name are those of others.
   const usable = canBeBought(availability?.value) ? shown : shown.filter(({ score }) => score >= LEAST_SCORE_SOLD_OUT);
-  const price = priceOf(stated.price ?? tagged.price, offerPrices, usable, scripts);
+  const declaredPrice = stated.price ?? tagged.price;
+  const price = declaredPrice ? checkedPrice(declaredPrice, offerPrices, usable) : undeclaredPrice(usable, scripts());
   const sign = shown.find(({ value, currency }) => value === price?.value && currency)?.currency;
   return {
-    url: stated.url ?? fact(url, "the page's address"),
+    url: stated.url ?? fact(url, ADDRESS),
     name: stated.name ?? fact(layoutOf(body).headline.text ?? undefined, "the page's title"),
     description: stated.description ?? tagged.description,
     price,
@@ -177,16 +159,16 @@ function find(body: PageBody): PageProducts {
   const paths = [pathOf(url), pathOf(body.response.url)];
   const isHere = (product: ProductFacts) => product.url === undefined || paths.includes(pathOf(product.url.value));
   const own = ownProducts(products, body, isHere);
-  // Papers describe their subscription, or the article itself, as a product.
-  const isArticle = '@type' in declared(body);
-  if (isArticle && !own.some((product) => product.price && isNamedAsPage(product, body)))
-    return { main: undefined, all: [] };
+  // Papers describe their subscription as a product, and some shops describe every page as an article.
+  const isWriting = '@type' in declared(body) || '@type' in declared(body, ['Recipe']);
+  const isPriced = () => own.some((one) => one.price && isNamedAsPage(one, body)) || sellsAtTaggedPrice(body);
+  if (isWriting && !isPriced()) return { main: undefined, all: [] };
   const main = mainProduct(body, own, products.length > 1, url);
   if (main) return { main, all: [main] };
   const local = products
-    .filter((product) => isHere(product) && isOnSale(product))
-    .map(({ otherCode: _code, offerPrices: _prices, ...product }) => product);
-  return { main, all: local.map((product) => ({ ...product, url: product.url ?? fact(url, "the page's address") })) };
+    .filter((product) => isHere(product) && isOnSale(product) && !own.includes(product))
+    .map(({ otherCode: _code, offerPrices: _prices, isRange: _isRange, ...product }) => product);
+  return { main, all: local.map((product) => ({ ...product, url: product.url ?? fact(url, ADDRESS) })) };
 }
 
 export const productsOf = memoized(find);

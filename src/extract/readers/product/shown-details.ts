@@ -2,7 +2,8 @@
 import { textOf } from '../../../documents/text.ts';
 import { wordPattern } from '../element-names.ts';
 import type { Box } from '../outline.ts';
-import { availabilityIn } from './availability.ts';
+import { isShort } from '../short-boxes.ts';
+import { shownAvailability } from './availability.ts';
 import { type Fact, fact } from './facts.ts';
 import type { ProductArea } from './product-area.ts';
 import { gtinIn } from './structured-product.ts';
@@ -21,6 +22,8 @@ const SKU_NAME = wordPattern('sku');
 const STOCK_NAME = wordPattern('availab* stock* *stock sold_out verfuegbarkeit');
 const SKU_FIELD = /^(?:sku|asin|product_?(?:sku|code))$/i;
 const ID_FIELD = /^(?:product_?id|id_product|add-to-cart|product|item_?id|article_?id)$/i;
+/** A code has a digit or a hyphen, which a label has not. */
+const BARE_CODE = /^(?=.*[\d-])\w[\w./-]*$/;
 const CHOICES = /^(?:option|label|li)$/;
 
 export interface ShownDetails {
@@ -38,13 +41,14 @@ function isBuyButton(box: Box): boolean {
   const { name, attribs } = box.element;
   const isControl =
     name === 'button' || name === 'a' || (name === 'input' && /^(?:submit|button|image)$/i.test(attribs.type ?? ''));
-  if (!isControl || box.letters > LONGEST_LINE || 'disabled' in attribs) return false;
-  return BUY_NAME.test(box.words) || BUY.test(name === 'input' ? (attribs.value ?? '') : textOf(box.element));
+  if (!isControl || 'disabled' in attribs || (box.letters > 0 && !isShort(box, LONGEST_LINE))) return false;
+  const label = box.letters > 0 ? textOf(box.element) : (attribs.value ?? attribs.alt ?? '');
+  return BUY.test(label) || (BUY_NAME.test(box.words) && shownAvailability(label) !== 'OutOfStock');
 }
 
 export function shownDetails(area: ProductArea): ShownDetails {
   const lines = area.boxes
-    .filter(({ letters }) => letters > 0 && letters <= LONGEST_LINE)
+    .filter((box) => isShort(box, LONGEST_LINE))
     .map((box) => ({ box, text: textOf(box.element), distance: area.distanceOf(box) }))
     .sort((one, other) => one.distance - other.distance);
   const afterLabel = (pattern: RegExp) => lines.map(({ text }) => pattern.exec(text)?.[1]).find(Boolean);
@@ -56,7 +60,7 @@ export function shownDetails(area: ProductArea): ShownDetails {
     return /^[\w./-]{2,40}$/.exec(nearest?.element.attribs.value ?? '')?.[0];
   }
   const named = lines.find(
-    ({ box, text, distance }) => SKU_NAME.test(box.words) && /^[\w./-]*\d[\w./-]*$/.test(text) && distance <= NEAR,
+    ({ box, text, distance }) => SKU_NAME.test(box.words) && BARE_CODE.test(text) && distance <= NEAR,
   );
 
   const buttons = area.boxes.filter((box) => !area.hidden.has(box) && isBuyButton(box));
@@ -65,7 +69,7 @@ export function shownDetails(area: ProductArea): ShownDetails {
     const isAboutProduct = distance <= NEAR || STOCK_NAME.test(box.words);
     if (!isAboutProduct || area.hidden.has(box) || box.ownLetters === 0 || CHOICES.test(box.block.element.name))
       return [];
-    return availabilityIn(text) ?? [];
+    return shownAvailability(text) ?? [];
   });
   // Pages hold both messages, and one for each size, and show one of them by a script.
   const stated =

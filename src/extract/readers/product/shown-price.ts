@@ -1,17 +1,25 @@
 // Lists the prices that a page shows for its own product, the likeliest to be today's first.
-import { isElement, visitBelow } from '../../../documents/nodes.ts';
+import { numberTextOf } from '../../../documents/number-text.ts';
 import { type Box, closest, contains } from '../outline.ts';
+import { boxesIn, isShort } from '../short-boxes.ts';
+import { leadsToPage } from './cards.ts';
 import { type Amount, amountsIn } from './money.ts';
 import type { ProductArea } from './product-area.ts';
 import {
+  CURRENT_LABEL,
   CURRENT_NAME,
   FORMER_LABEL,
   FORMER_NAME,
   INSTALMENTS,
+  NET_LABEL,
+  NET_NAME,
   OTHER_AMOUNT_LABEL,
   OTHER_AMOUNT_NAME,
+  PER_MEASURE,
   PRICE_NAME,
   RATE,
+  REGULAR_LABEL,
+  REGULAR_NAME,
   VARIANT_NAME,
 } from './words.ts';
 
@@ -19,6 +27,8 @@ export interface ShownPrice extends Pick<Amount, 'value' | 'currency'> {
   box: Box;
   /** It is struck out, or labelled as an earlier or a list price. */
   isFormer: boolean;
+  /** It is called the regular price, or the price in a sale. */
+  calledAs: 'regular' | 'current' | undefined;
   score: number;
 }
 
@@ -26,10 +36,19 @@ export interface ShownPrice extends Pick<Amount, 'value' | 'currency'> {
 const LONGEST_PRICE = 36;
 const LONGEST_LINE = 70;
 const MOST_PRICES = 300;
-/** No price is written in more elements than this. */
-const MOST_PARTS = 20;
+/** In letters. Fewer beside a price are its currency or a mark, and no label. */
+const SHORTEST_LABEL = 3;
 /** What each sign adds to a score. A step of distance from the heading takes 1. */
-const WEIGHT = { named: 3, currency: 2, current: 1, hidden: -4, linked: -3, variant: -3, aboveHeading: -1 };
+const WEIGHT = {
+  named: 3,
+  currency: 2,
+  current: 1,
+  hidden: -4,
+  linked: -3,
+  variant: -3,
+  secondary: -2.5,
+  aboveHeading: -1,
+};
 /** How many of the elements around a price may say by their names what it is. */
 const NAMING_LEVELS = 3;
 
@@ -40,97 +59,87 @@ const isStruck = ({ element: { name, attribs } }: Box) =>
   'data-a-strike' in attribs ||
   /line-through/.test(attribs.style ?? '');
 
-/** With a space at the edge of every element, so that `19<sup>99</sup>` does not become 1999. */
-function spacedText({ element }: Box): string {
-  let text = '';
-  visitBelow(element, {
-    enter(node) {
-      if (node.type === 'text') text += ` ${node.data}`;
-      return isElement(node) && node.name !== 'script' && node.name !== 'style' && node.name !== 'svg';
-    },
-  });
-  return text
-    .replace(/\s+/g, ' ')
-    .replace(/(?<=\d) ?([.,]) ?(?=\d)/g, '$1')
-    .trim();
-}
+const amountsOf = ({ element }: Box) => amountsIn(numberTextOf(element));
+const isNamed = (boxes: Box[], name: RegExp) => boxes.some(({ words }) => name.test(words));
 
+/** The box and the few around it, short of any that holds the heading. */
 function ancestry(box: Box, { heading }: ProductArea): Box[] {
-  const boxes: Box[] = [];
-  for (
-    let outer: Box | undefined = box;
-    outer && boxes.length <= NAMING_LEVELS && !contains(outer, heading);
-    outer = outer.parent
-  )
-    boxes.push(outer);
+  const boxes = [box];
+  for (let outer = box.parent; outer && !contains(outer, heading); outer = outer.parent) {
+    if (boxes.push(outer) > NAMING_LEVELS) break;
+  }
   return boxes;
 }
 
 /** The words on each side of a price in its line, which may be in other elements. */
 function labelsOf(box: Box, amount: Amount): Pick<Amount, 'before' | 'after'> {
+  if (/\p{L}{3}/u.test(amount.before)) return amount;
   let line = box;
-  while (line.parent && line.parent.letters <= LONGEST_LINE && line.letters - box.letters < 3) line = line.parent;
-  return amountsIn(spacedText(line)).find(({ value }) => value === amount.value) ?? amount;
+  while (line.parent && isShort(line.parent, LONGEST_LINE) && line.letters - box.letters < SHORTEST_LABEL)
+    line = line.parent;
+  return amountsOf(line).find(({ value }) => value === amount.value) ?? amount;
 }
 
 function priceAt(box: Box, amount: Amount, area: ProductArea): ShownPrice | undefined {
   const around = ancestry(box, area);
   // A wrapper of both the old and the new price is named for neither.
-  const own = around.filter(
-    (outer) =>
-      outer === box ||
-      (outer.letters <= LONGEST_LINE && amountsIn(spacedText(outer)).every(({ value }) => value === amount.value)),
-  );
-  const isNamed = around.some(({ words }) => PRICE_NAME.test(words));
-  if (
-    !amount.hasCurrency &&
-    !(own.some(({ words }) => PRICE_NAME.test(words)) && /^\P{L}*$/u.test(amount.before + amount.after))
-  )
-    return undefined;
+  const hasNoOther = (outer: Box) =>
+    isShort(outer, LONGEST_LINE) && amountsOf(outer).every(({ value }) => value === amount.value);
+  const own = around.filter((outer) => outer === box || hasNoOther(outer));
+  const standsAlone = !/\p{L}/u.test(amount.before + amount.after);
+  if (!amount.hasCurrency && !(standsAlone && isNamed(own, PRICE_NAME))) return undefined;
+
   const { before, after } = labelsOf(box, amount);
   // The words before an earlier amount are that one's label.
   const label = before.replace(/.*\d/, '');
-  if (own.some(({ words }) => OTHER_AMOUNT_NAME.test(words))) return undefined;
-  if (OTHER_AMOUNT_LABEL.test(label) || INSTALMENTS.test(before) || RATE.test(after) || /[+−-] ?$/.test(amount.before))
+  const isSurcharge = /[+−-] ?$/.test(amount.before);
+  const isInstalment = INSTALMENTS.test(before) || RATE.test(after);
+  if (isSurcharge || isInstalment || isNamed(own, OTHER_AMOUNT_NAME) || OTHER_AMOUNT_LABEL.test(label))
     return undefined;
-  const isFormer =
-    around.some(isStruck) || own.some(({ words }) => FORMER_NAME.test(words)) || FORMER_LABEL.test(label);
-  const link = closest(box, ({ element }) => element.name === 'a');
+
+  const isFormer = around.some(isStruck) || isNamed(own, FORMER_NAME) || FORMER_LABEL.test(label);
+  const isNet = isNamed(own, NET_NAME) || NET_LABEL.test(after) || NET_LABEL.test(before);
   const signs: Record<keyof typeof WEIGHT, boolean> = {
-    named: isNamed,
+    named: isNamed(around, PRICE_NAME),
     currency: amount.hasCurrency,
-    current: own.some(({ words }) => CURRENT_NAME.test(words)),
+    current: isNamed(own, CURRENT_NAME),
     hidden: area.hidden.has(box),
-    linked: /^(?!#|javascript:)./.test(link?.element.attribs.href ?? ''),
-    variant: around.some(({ words }) => VARIANT_NAME.test(words)),
+    linked: box.inLink && closest(box, leadsToPage) !== undefined,
+    variant: isNamed(around, VARIANT_NAME),
+    secondary: isNet || PER_MEASURE.test(after),
     aboveHeading: box.index < area.heading.index,
   };
+  let calledAs: ShownPrice['calledAs'];
+  if (isNamed(own, REGULAR_NAME) || REGULAR_LABEL.test(label)) calledAs = 'regular';
+  else if (signs.current || CURRENT_LABEL.test(label)) calledAs = 'current';
   let score = -area.distanceOf(box);
   for (const sign of Object.keys(WEIGHT) as (keyof typeof WEIGHT)[]) if (signs[sign]) score += WEIGHT[sign];
-  return { value: amount.value, currency: amount.currency, box, isFormer, score };
+  return { value: amount.value, currency: amount.currency, box, isFormer, calledAs, score };
 }
 
 /** The amounts of which no inner element has the whole. The innermost element's names and style tell most. */
 function ownAmounts(box: Box, inner: Box[]): Amount[] {
-  const amounts = amountsIn(spacedText(box));
-  const inInner = amounts.length > 0 ? inner.flatMap((other) => amountsIn(spacedText(other))) : [];
+  const amounts = amountsOf(box);
+  const inInner = amounts.length > 0 ? inner.flatMap(amountsOf) : [];
   const isInInner = (amount: Amount) =>
     inInner.some(({ value, hasCurrency }) => value === amount.value && hasCurrency === amount.hasCurrency);
   return amounts.filter((amount) => (amount.hasCurrency || amounts.length === 1) && !isInInner(amount));
+}
+
+/** A regular price is no longer asked if a lower one beside it is called the current one. */
+function isUndercut({ calledAs, value, box }: ShownPrice, prices: ShownPrice[]): boolean {
+  const isBeside = (other: ShownPrice) => Math.abs(other.box.lettersBefore - box.lettersBefore) <= LONGEST_LINE;
+  const undercuts = (other: ShownPrice) => other.calledAs === 'current' && !other.isFormer && other.value < value;
+  return calledAs === 'regular' && prices.some((other) => undercuts(other) && isBeside(other));
 }
 
 export function shownPrices(area: ProductArea): ShownPrice[] {
   const prices: ShownPrice[] = [];
   /** The last element that had a price. Bare numbers inside it are that price's units and cents. */
   let priced: Box | undefined;
-  for (const [position, box] of area.boxes.entries()) {
-    const isSmall = box.letters > 0 && box.letters <= LONGEST_PRICE && box.last - box.index <= MOST_PARTS;
-    if (!isSmall || contains(box, area.heading)) continue;
-    const following = area.boxes.slice(position + 1, position + 1 + box.last - box.index);
-    const amounts = ownAmounts(
-      box,
-      following.filter((other) => contains(box, other)),
-    );
+  for (const box of area.boxes) {
+    if (!isShort(box, LONGEST_PRICE) || contains(box, area.heading)) continue;
+    const amounts = ownAmounts(box, boxesIn(box, area.outline));
     const isPart = (amount: Amount) =>
       priced !== undefined &&
       contains(priced, box) &&
@@ -142,5 +151,6 @@ export function shownPrices(area: ProductArea): ShownPrice[] {
     }
     if (prices.length >= MOST_PRICES) break;
   }
+  for (const price of prices) price.isFormer ||= isUndercut(price, prices);
   return prices.sort((one, other) => other.score - one.score);
 }

@@ -30,6 +30,8 @@ const NESTING_KEYS = [
   'model',
 ];
 const FORMER_PRICE_TYPE = /Strikethrough|ListPrice|MSRP|SRP|MinimumAdvertised/i;
+/** What templates write for a code that they lack. */
+const NO_CODE = /^(?:n\/?a|null|none|undefined|0|-*)$/i;
 const MOST_PRODUCTS = 1000;
 const FROM = 'the structured data';
 
@@ -38,6 +40,8 @@ export interface StructuredProduct extends ProductFacts {
   otherCode?: Fact<string> | undefined;
   /** Of all the offers that can be taken up. */
   offerPrices?: number[];
+  /** Its price is the lowest of a range. */
+  isRange?: boolean;
 }
 
 const objectsIn = (value: Json | undefined) => [value].flat(2).filter(isObject);
@@ -57,7 +61,10 @@ export const gtinIn = (text: string | undefined): string | undefined =>
   /^(?!0+$)(?:\d{8}|\d{12,14})$/.exec(text?.replace(/[ -]/g, '') ?? '')?.[0];
 
 /** A `productID` may name its kind, as in `sku:A12`. */
-const codeIn = (value: Json | undefined) => textIn(value, ['value'])?.replace(/^(?:sku|mpn|id) ?[:#] ?/i, '');
+function codeIn(value: Json | undefined): string | undefined {
+  const code = textIn(value, ['value'])?.replace(/^(?:sku|mpn|id) ?[:#] ?/i, '') ?? '';
+  return NO_CODE.test(code) ? undefined : code;
+}
 
 function priceOf(offer: JsonObject): number | undefined {
   const specifications = objectsIn(offer.priceSpecification).filter(
@@ -80,11 +87,16 @@ function read(product: JsonObject, body: PageBody): StructuredProduct {
   // Some pages put an offer's keys on the product itself.
   const offers = [...direct.flatMap((offer) => [offer, ...objectsIn(offer.offers)]), product];
   const priced = offers.filter((offer) => priceOf(offer) !== undefined);
-  const offer = priced.find((candidate) => canBeBought(stateOf(candidate))) ?? priced[0];
-  const variant = variants.find(({ offers }) => offer && objectsIn(offers).includes(offer));
-  const holders = [product, offer ?? direct[0], variant].filter(isObject);
-  const first = (find: (holder: JsonObject) => string | undefined) => fact(holders.map(find).find(Boolean), FROM);
   const absolute = (url: string | undefined) => url && resolveUrl(url, body);
+  const available = priced.filter((candidate) => canBeBought(stateOf(candidate)));
+  // An address such as `?variant=2` chooses one of the offers.
+  const { url: address } = body.response;
+  const addressed = address.includes('?') ? priced.filter(({ url }) => absolute(textIn(url)) === address) : [];
+  const chosen = addressed.length === 1 ? addressed[0] : undefined;
+  const offer = chosen ?? available[0] ?? priced[0];
+  const variant = variants.find(({ offers }) => offer && objectsIn(offers).includes(offer));
+  const holders = (chosen ? [chosen, variant, product] : [product, offer ?? direct[0], variant]).filter(isObject);
+  const first = (find: (holder: JsonObject) => string | undefined) => fact(holders.map(find).find(Boolean), FROM);
   const productId = codeIn(product.productID ?? product.productId ?? product.productGroupID);
   return {
     name: fact(withoutMarkup(textIn(product.name)), FROM),
@@ -92,11 +104,10 @@ function read(product: JsonObject, body: PageBody): StructuredProduct {
     url: first(({ url }) => absolute(textIn(url))),
     price: fact(offer && priceOf(offer), FROM),
     currency: fact([offer, ...offers].filter(isObject).map(currencyOf).find(Boolean), FROM),
-    availability: fact(bestAvailability(offers.map(stateOf)), FROM),
+    availability: fact((chosen && stateOf(chosen)) ?? bestAvailability(offers.map(stateOf)), FROM),
     sku: first(({ sku }) => codeIn(sku)) ?? fact(productId && /^[^\s:]+$/.exec(productId)?.[0], FROM),
-    offerPrices: priced
-      .filter((candidate) => canBeBought(stateOf(candidate)))
-      .flatMap((candidate) => priceOf(candidate) ?? []),
+    offerPrices: chosen ? [] : available.flatMap((candidate) => priceOf(candidate) ?? []),
+    isRange: offer !== undefined && offer.price === undefined && offer.lowPrice !== undefined,
     otherCode: first(({ mpn }) => codeIn(mpn)),
     gtin: first((holder) => GTIN_KEYS.map((key) => gtinIn(textIn(holder[key]))).find(Boolean)),
     brand: first(({ brand, manufacturer }) => withoutMarkup(textIn(brand) ?? textIn(manufacturer))),

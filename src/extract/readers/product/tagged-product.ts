@@ -14,7 +14,7 @@ const SCRIPT_PRICE =
   /["']?\b(?:(?:product|sale|final|current|unit|item)_?)?price(?:_?amount)?["']?\s*[:=]\s*["']?(\d+(?:\.\d+)?)["']?\s*[,;}\n]/gi;
 const SCRIPT_SKU = /["']?\b(?:product_?)?(?:sku|(?:article|item)_?number)["']?\s*[:=]\s*["']([\w./-]{3,40})["']/gi;
 const SCRIPT_ID =
-  /["']?\b(?:product_?(?:id|code)|ecomm_prodid)["']?\s*[:=]\s*\[?["']?([\w-]*\d[\w-]*)["']?\s*[,;}\]\n]/gi;
+  /["']?\b(?:product_?(?:id|code)|ecomm_prodid)["']?\s*[:=]\s*\[?["']?([\w-]{0,30}\d[\w-]{0,30})["']?\s*[,;}\]\n]/gi;
 const SCRIPT_CURRENCY = /["']?\b(?:price_?)?currency(?:_?code)?["']?\s*[:=]\s*["']([A-Z]{3})["']/gi;
 const MOST_SCRIPT_VALUES = 200;
 
@@ -42,6 +42,8 @@ export function taggedProduct(body: PageBody): ProductFacts {
 /** The distinct values of each kind. A script may speak of any product, so they count only where they agree. */
 export interface ScriptValues {
   prices: number[];
+  /** The one price, if it is written with decimals. A whole number may be in cents. */
+  onlyPrice: number | undefined;
   skus: string[];
   ids: string[];
   currencies: string[];
@@ -57,8 +59,11 @@ export function scriptValues(body: PageBody): ScriptValues {
     }
     return [...values];
   }
+  const written = valuesOf(SCRIPT_PRICE).filter((price) => Number(price) > 0);
+  const prices = [...new Set(written.map(Number))];
   return {
-    prices: [...new Set(valuesOf(SCRIPT_PRICE).map(Number))].filter((price) => price > 0),
+    prices,
+    onlyPrice: prices.length === 1 && written.some((price) => price.includes('.')) ? prices[0] : undefined,
     skus: valuesOf(SCRIPT_SKU),
     ids: valuesOf(SCRIPT_ID),
     currencies: valuesOf(SCRIPT_CURRENCY).flatMap((code) => currencyCode(code) ?? []),

@@ -82,9 +82,18 @@ it.each([
   [`<div class=social-embed><blockquote>${SENTENCE}</blockquote></div>`, SENTENCE],
   [`<div class=subscription-required><p>${SENTENCE}</p></div>`, SENTENCE],
   ['<p>"Follow me," the pilot said.</p>', '"Follow me," the pilot said.'],
+  [
+    `<section class=level2 id=social-life><h2 class=anchor id=search>Search</h2>${SENTENCE}</section>`,
+    `Search ${SENTENCE}`,
+  ],
   ['<p>Advertisement revenue fell.</p>', 'Advertisement revenue fell.'],
 ])('keeps what only looks like clutter: %.50s', (html, text) => {
   expect(textIn(`<article><h1>Harbour reopens</h1>${PROSE}${html}</article>`)).toBe(`${TEXT} ${text}`);
+});
+
+it('prefers a very short article to longer text outside the main part', () => {
+  const about = '<p>The Post is an independent paper that has served the coast since 1890.</p>'.repeat(4);
+  expect(textIn(`<main><h1>Harbour reopens</h1><p>${SENTENCE}</p></main><div>${about}</div>`)).toBe(SENTENCE);
 });
 
 it('joins a short last part that an advert cuts off', () => {

@@ -93,6 +93,8 @@ function kindOf(box: Box, root: Box, { boxes, roles, headline }: Layout, amounts
   return isLinkWidget ? 'leftOut' : undefined;
 }
 
+const endOf = ({ lettersBefore, letters }: Box) => lettersBefore + letters;
+
 const isLabel = (box: Box) =>
   box.element.name === 'p' && isShort(box, LONGEST_LABEL) && textOf(box.element).endsWith(':');
 
@@ -102,23 +104,29 @@ export function clutterIn(root: Box, holders: Set<Box>, layout: Layout, amounts:
   /** Headings and labels after which nothing has been kept yet. */
   let unanswered: Box[] = [];
   let hasLostText = false;
+  /** The letters up to the end of the last heading or clutter. Any after that are kept text. */
+  let passed = 0;
 
   for (let index = root.index + 1; index <= root.last; index++) {
     const box = layout.boxes[index] as Box;
     const kind = holders.has(box) ? undefined : kindOf(box, root, layout, amounts);
+    if (box.lettersBefore > passed) unanswered = [];
     const label = unanswered.at(-1);
     if (kind) {
       clutter[kind].add(box.element);
       hasLostText ||= kind === 'leftOut' && box.letters > 0 && !(label && contains(label, box));
       index = box.last;
+      passed = Math.max(passed, endOf(box));
     } else if (label && contains(label, box)) continue;
     else if (isHeading(box) || isLabel(box)) {
       // A heading whose whole section was clutter goes with it.
       if (label && hasLostText && label.element.name >= box.element.name) clutter.leftOut.add(label.element);
       unanswered.push(box);
       hasLostText = false;
-    } else if (box.ownLetters > 0 || box.element.name === 'img') unanswered = [];
+      passed = endOf(box);
+    } else if (box.element.name === 'img') unanswered = [];
   }
+  if (endOf(root) > passed) return clutter;
   for (const box of unanswered) if (hasLostText || box.letters <= LONGEST_LABEL) clutter.leftOut.add(box.element);
   return clutter;
 }

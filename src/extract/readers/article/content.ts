@@ -37,6 +37,8 @@ const ABOVE_HEADLINE = 0.4;
 const HALVING_GAP = 2000;
 /** What prose is worth in an article that follows the headline's own, as on a page that scrolls without end. */
 const NEXT_ARTICLE = 0.25;
+/** And outside the `<main>` that has the headline and some prose. */
+const OUTSIDE_MAIN = 0.25;
 /** What an ancestor must add to take over, as a share of the prose so far. An element named as content is trusted. */
 const LEAST_ADDED = { byNamed: 0.05, toNamed: 0.4, otherwise: 0.25 };
 const LEAST_PROSE_SHARE = 0.4;
@@ -60,6 +62,8 @@ function laterTexts({ boxes, roles, headline }: Layout, { prose }: Amounts): Set
 function coreOf(layout: Layout, amounts: Amounts): Box | undefined {
   const { boxes, roles, headline } = layout;
   const later = laterTexts(layout, amounts);
+  const main = closest(headline.box, ({ element }) => element.name === 'main');
+  const isOutsideMain = (box: Box) => main && amounts.prose[main.index] && !contains(main, box);
   const worth = new Float64Array(boxes.length);
   const scores = new Float64Array(boxes.length);
   for (const box of boxes) {
@@ -68,11 +72,12 @@ function coreOf(layout: Layout, amounts: Amounts): Box | undefined {
     worth[box.index] = Math.min(outer, role ? WORTH[role] : 1, later.has(box) ? NEXT_ARTICLE : 1);
     const prose = (amounts.ownProse[box.index] ?? 0) * (worth[box.index] ?? 1);
     if (prose === 0) continue;
+    const weight = isOutsideMain(box) ? OUTSIDE_MAIN : 1;
     const isParagraph = PARAGRAPH.test(box.element.name);
     let holder = isParagraph ? box.parent : box;
     for (const share of SHARE_BY_LEVEL) {
       if (!holder) break;
-      scores[holder.index] = (scores[holder.index] ?? 0) + prose * share;
+      scores[holder.index] = (scores[holder.index] ?? 0) + prose * weight * share;
       // A mere wrapper is no level of its own.
       const { letters } = holder;
       do holder = holder.parent;
@@ -96,6 +101,7 @@ function coreOf(layout: Layout, amounts: Amounts): Box | undefined {
 
 /** An article may be split into several sections. An ancestor takes over if what it adds is much, and is prose. */
 function widened(core: Box, { roles, headline }: Layout, { prose, letters }: Amounts): Box {
+  if (core.element.name === 'main') return core;
   let root = core;
   for (let outer = core.parent; outer; outer = outer.parent) {
     const inner = prose[root.index] ?? 0;

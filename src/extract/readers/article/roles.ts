@@ -2,7 +2,7 @@
 import { attributeOf, classOf } from '../../../documents/html/fast-nodes.ts';
 import { nameSet } from '../../../documents/nodes.ts';
 import { isHidden } from '../../../documents/text.ts';
-import { wordPattern } from '../element-names.ts';
+import { wordPattern, wordsIn } from '../element-names.ts';
 import type { Box } from '../outline.ts';
 
 /** `details` are about the article, such as its byline and tags. A `widget` is boilerplate or a mere wrapper. */
@@ -67,23 +67,31 @@ const UNNAMED = nameSet('html body main');
 const NAMED_SECTION = /^ +(?:comments|sidebar|footer|related) $/;
 /** One such class outweighs all others beside it. */
 const BODY_CLASS = /(?:^|\s)(?:article|entry|post|story)[-_]{0,2}(?:body|content)(?:\s|$)/i;
+const GENERATED_SECTION = /^(?:level\d|$)/;
 const HEADING = /^h[1-6]$/;
 
 export const isHeading = ({ element }: Box): boolean => HEADING.test(element.name);
 
+/** The id of a heading, or of a section that a manual's generator wrote, is made from its text. */
+function tellingWords(box: Box): string {
+  const { element, words } = box;
+  const classes = classOf(element) ?? '';
+  const hasIdFromText = isHeading(box) || (element.name === 'section' && GENERATED_SECTION.test(classes));
+  return hasIdFromText && !NAMED_SECTION.test(words) ? wordsIn(classes) : words;
+}
+
 /** A function for one page, since it remembers the names that it has met. */
 export function roleFinder(): (box: Box) => Role {
   const known = new Map<string, Role>();
-  return ({ element, words }) => {
+  return (box) => {
+    const { element } = box;
     const { name } = element;
     if (UNNAMED.has(name)) return undefined;
     if (attributeOf(element, 'itemprop') === 'articleBody') return 'content';
     if (isHidden(element) || name === 'rt') return 'hidden';
     if (BOILERPLATE_TAGS.has(name) || BOILERPLATE_ROLES.has(attributeOf(element, 'role') ?? '')) return 'boilerplate';
     if (name === 'figcaption') return 'caption';
-    // The id of a heading or a section is made from its text.
-    if (classOf(element) === undefined && (HEADING.test(name) || name === 'section') && !NAMED_SECTION.test(words))
-      return undefined;
+    const words = tellingWords(box);
     if (!known.has(words)) known.set(words, NAMED_ROLES.find(([, pattern]) => pattern.test(words))?.[0]);
     const role = known.get(words);
     return role && BODY_CLASS.test(classOf(element) ?? '') ? 'content' : role;

@@ -22,7 +22,7 @@ test.each([
 });
 
 test.each([
-  ['daily', /^schedule: .*write five fields/],
+  ['daily', /^schedule: .*did you mean `"@daily"`/],
   ['2030-01-01T06:00:00', /write five fields/],
   ['CRON_TZ=Asia/Tokyo 0 6 * * *', /a key of its own/],
   ['0 0 30 2 *', /a day that never comes/],

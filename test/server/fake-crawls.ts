@@ -38,7 +38,7 @@ export function servedFolder(keys = {}) {
         unlock = lockSpider(state);
         const store = stores.of('shop');
         const context = { ...entry.context, run: { id: `run-${store.runs.all().length + 1}` } };
-        const plan = { context, pipeline: { shapes: [] }, settings: { keepRuns: 10 } };
+        const plan = { context, once: new Map(), pipeline: { shapes: [] }, settings: { keepRuns: 10 } };
         run = resume ? store.runs.latest() : beginRun(store, plan);
         save({ status: 'running', reason: undefined });
         return child;

@@ -34,3 +34,6 @@ export function headerText(value: string): string {
 }
 
 export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
+
+/** A text as headers hold it: one character for each byte of its UTF-8. */
+export const headerBytes = (text: string): string => Buffer.from(text).toString('latin1');

@@ -1,8 +1,10 @@
 // The SQLite file behind the response cache.
+
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
 import type { HttpRequest } from '../core/request.ts';
 import type { ResponseHead, ResponseHeaders } from '../core/response.ts';
+import { headerBytes } from '../core/response.ts';
 import type { SecretMask } from '../core/secrets.ts';
 import { type Database, openVersioned } from '../state/database.ts';
 import type { FetchPlan } from './compile.ts';
@@ -123,7 +125,7 @@ export class CacheStore {
 
   #revealHeader(stored: string): string {
     const value = this.mask.reveal(stored);
-    return value.startsWith('\n') ? Buffer.from(value.slice(1)).toString('latin1') : value;
+    return value.startsWith('\n') ? headerBytes(value.slice(1)) : value;
   }
 
   #concealBody(body: Uint8Array): [BodyForm, Buffer] {

@@ -2,7 +2,7 @@
 // https://www.rfc-editor.org/rfc/rfc7616
 import { hash, randomBytes } from 'node:crypto';
 import { toList } from '../core/lists.ts';
-import type { ResponseHeaders } from '../core/response.ts';
+import { headerBytes, type ResponseHeaders } from '../core/response.ts';
 import type { Credentials } from './credentials.ts';
 
 /** Node's names for the algorithms, the strongest first. */
@@ -25,7 +25,6 @@ interface DigestRequest {
 }
 
 const quoted = (text: string) => `"${text.replace(/["\\]/g, '\\$&')}"`;
-const asBytes = (text: string) => Buffer.from(text).toString('latin1');
 const algorithmOf = (challenge: Challenge) => (challenge.get('algorithm') ?? 'MD5').toUpperCase().replace(/-SESS$/, '');
 
 function digestChallenges(header: string): Challenge[] {
@@ -73,13 +72,13 @@ export class DigestSigner {
         .includes(kind),
     );
     const count = (++this.#count).toString(16).padStart(8, '0');
-    const user = asBytes(this.credentials.user.normalize());
+    const user = headerBytes(this.credentials.user.normalize());
     const hidesUser = userhash?.toLowerCase() === 'true';
     const isSession = /-sess$/i.test(algorithm ?? '');
 
-    const ofUser = digest(user, realm, asBytes(this.credentials.password.normalize()));
+    const ofUser = digest(user, realm, headerBytes(this.credentials.password.normalize()));
     const key = isSession ? digest(ofUser, nonce, cnonce) : ofUser;
-    const ofRequest = qop === 'auth-int' ? digest(method, path, digest(asBytes(body))) : digest(method, path);
+    const ofRequest = qop === 'auth-int' ? digest(method, path, digest(headerBytes(body))) : digest(method, path);
     // A server that names no `qop` follows RFC 2069.
     const response = qop ? digest(key, nonce, count, cnonce, qop, ofRequest) : digest(key, nonce, ofRequest);
     const params = [

@@ -1,16 +1,15 @@
 // Copies cookies between a browser tab and the crawl's cookie jar.
 import type { BrowserContext, Cookie } from 'playwright-core';
-import { headerText } from '../../core/response.ts';
+import { headerBytes, headerText } from '../../core/response.ts';
 import type { CookieJar, StoredCookie } from '../cookies.ts';
 
 const keyOf = ({ domain, hostOnly, path, name }: StoredCookie) => JSON.stringify([domain, hostOnly, path, name]);
-const toBytes = (text: string) => Buffer.from(text).toString('latin1');
 const LONG_AGO_MS = 1000;
 
 function fromBrowser({ name, value, domain, path, secure, expires }: Cookie): StoredCookie {
   const scope = { domain: domain.replace(/^\./, ''), hostOnly: !domain.startsWith('.') };
   const life = expires > 0 && { expires: Math.round(expires * 1000) };
-  return { name: toBytes(name), value: toBytes(value), ...scope, path, secure, httpOnly: false, ...life };
+  return { name: headerBytes(name), value: headerBytes(value), ...scope, path, secure, httpOnly: false, ...life };
 }
 
 const toBrowser = ({ name, value, domain, hostOnly, path, secure, expires }: StoredCookie) => ({

@@ -1,6 +1,8 @@
 // The interfaces and header helpers that all kinds of connection share.
+
 import type { Socket } from 'node:net';
 import type { ResponseHeaders } from '../../core/response.ts';
+import { headerBytes } from '../../core/response.ts';
 
 export const MOST_HEADER_BYTES = 256 * 1024;
 export const IDLE_MS = 10_000;
@@ -49,7 +51,7 @@ export function addHeader(headers: ResponseHeaders, name: string, value: string)
 
 /** Text as a header value: UTF-8 bytes, with nothing that could end the line. */
 export function toHeaderValue(text: string): string {
-  return /[^\x20-\x7e]/.test(text) ? Buffer.from(text.replace(/\p{Cc}+/gu, ' ').trim()).toString('latin1') : text;
+  return /[^\x20-\x7e]/.test(text) ? headerBytes(text.replace(/\p{Cc}+/gu, ' ').trim()) : text;
 }
 
 export const hasNoBody = (method: string, status: number): boolean =>

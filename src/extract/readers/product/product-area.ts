@@ -1,5 +1,7 @@
 // Finds the part of a page that shows its own product: the name, and the elements around it.
+
 import type { PageBody } from '../../../documents/body.ts';
+import { memoized } from '../../../documents/memoized.ts';
 import { isHidden } from '../../../documents/text.ts';
 import { layoutOf } from '../article/layout.ts';
 import { type Box, contains } from '../outline.ts';
@@ -24,7 +26,7 @@ export interface ProductArea {
 const BESIDE = 200;
 const HIDDEN_CLASS = /(?:^|\s)(?:hidden|hide|d-none|\w+-hidden)(?:\s|$)/;
 
-export function productAreaOf(body: PageBody): ProductArea | undefined {
+function findArea(body: PageBody): ProductArea | undefined {
   const { boxes: all, headline } = layoutOf(body);
   const heading = headline.box;
   if (!heading) return undefined;
@@ -56,3 +58,5 @@ export function productAreaOf(body: PageBody): ProductArea | undefined {
   }
   return { outline: all, heading, boxes, hidden, cards, distanceOf };
 }
+
+export const productAreaOf = memoized(findArea);

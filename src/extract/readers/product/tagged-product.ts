@@ -1,5 +1,7 @@
 // Reads what a page's meta tags and scripts say of its product.
+
 import type { PageBody } from '../../../documents/body.ts';
+import { memoized } from '../../../documents/memoized.ts';
 import { filterBelow } from '../../../documents/nodes.ts';
 import { resolveUrl } from '../../../documents/resolve.ts';
 import { rawTextOf } from '../../../documents/text.ts';
@@ -18,7 +20,7 @@ const SCRIPT_ID =
 const SCRIPT_CURRENCY = /["']?\b(?:price_?)?currency(?:_?code)?["']?\s*[:=]\s*["']([A-Z]{3})["']/gi;
 const MOST_SCRIPT_VALUES = 200;
 
-export function taggedProduct(body: PageBody): ProductFacts {
+function readTags(body: PageBody): ProductFacts {
   function first<Value>(names: string, read: (text: string) => Value | undefined): Fact<Value> | undefined {
     for (const name of names.split(' ')) {
       const [content] = metaValues(body, name);
@@ -38,6 +40,8 @@ export function taggedProduct(body: PageBody): ProductFacts {
     image: first('og:image twitter:image', (url) => resolveUrl(url, body)),
   };
 }
+
+export const taggedProduct = memoized(readTags);
 
 /** The distinct values of each kind. A script may speak of any product, so they count only where they agree. */
 export interface ScriptValues {

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { CrawlError, UsageError } from '../../core/errors.ts';
+import { mapStrings, stringifyJson } from '../../core/json.ts';
 import { SecretMask } from '../../core/secrets.ts';
 import { painter, printable, printableLines } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
@@ -18,7 +19,7 @@ import { applyEdits, planEdits } from './edit.ts';
 import { inOwnFile } from './inherited.ts';
 import { LivePages } from './live-pages.ts';
 import { repairRule } from './repair-rule.ts';
-import { describeEarlierResults, describeResults, diffOf } from './report.ts';
+import { describeEarlierResults, describeResults, diffOf, resultsAsJson } from './report.ts';
 import type { RepairResult } from './result.ts';
 
 const FAILURES_SHOWN = 3;
@@ -27,6 +28,7 @@ interface RepairOptions {
   params?: Record<string, string>;
   stateDir: string;
   write?: boolean;
+  json?: boolean;
   allowPrivateNetwork?: boolean;
 }
 
@@ -116,6 +118,22 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
     replaceFile(real, edited, file);
   }
 
+  const isWhole = results.every(({ fix }) => write && fix !== undefined);
+  if (options.json) {
+    const report = {
+      file,
+      pages: live.compared,
+      tests: earlier.tests,
+      runs: earlier.runs,
+      failures: live.failures.map(({ message }) => message),
+      results: resultsAsJson(results, places),
+      diff: edits.length > 0 ? diffOf(file, loaded.text, fixed, { isTTY: false }, painter(process.stdout)) : '',
+      written: write && edits.length > 0,
+    };
+    process.stdout.write(`${stringifyJson(mapStrings(report, conceal))}\n`);
+    return isWhole;
+  }
+
   const skipped =
     failures.length > 0 ? [`${count(live.failures.length, 'page')} could not be loaded:`, ...failures] : [];
   const opening = [
@@ -129,5 +147,5 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
   process.stderr.write(
     `${edits.length > 0 ? '\n' : ''}${printableLines(closingMessage(loaded, results, earlier, write))}\n`,
   );
-  return results.every(({ fix }) => write && fix !== undefined);
+  return isWhole;
 }

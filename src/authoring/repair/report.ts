@@ -21,6 +21,17 @@ export function describeResults(results: RepairResult[], places: string[], paint
   });
 }
 
+/** The results as `--json` gives them. `mend` is the new value as YAML, or null for what is left. */
+export function resultsAsJson(results: RepairResult[], places: string[]) {
+  return results.map(({ name, symptom, explanation, fix }, index) => ({
+    name,
+    place: places[index] ?? '',
+    symptom,
+    mend: fix === undefined ? null : yamlValue(fix),
+    explanation,
+  }));
+}
+
 /** A unified diff. For a terminal it is coloured and made safe; for a pipe it is exact, so that `patch` takes it. */
 export function diffOf(file: string, before: string, after: string, stream: { isTTY?: boolean }, paint: Paint): string {
   const patch = createTwoFilesPatch(file, file, before, after, undefined, undefined, {

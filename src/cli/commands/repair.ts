@@ -6,6 +6,7 @@ interface RepairFlags {
   arg?: Record<string, string>;
   stateDir: string;
   write?: boolean;
+  json?: boolean;
   allowPrivateNetwork?: boolean;
 }
 
@@ -15,6 +16,7 @@ export function register(program: Command): void {
     .description('find the selectors that stopped matching, and propose new ones as a diff')
     .argument('<spider>', 'a spider that has tests, or a run from when it worked')
     .option('--write', 'apply the diff to the file')
+    .option('--json', 'print the diff, and what was mended or left, as one JSON object')
     .addOption(paramOption())
     .addOption(stateDirOption())
     .addOption(privateNetworkOption())

@@ -62,6 +62,19 @@ test.each([
   expect(bytes()).toEqual(encode(spiderText(site.url, NEW)));
 });
 
+test('--json gives the diff and each result, and writes nothing', async () => {
+  const { site, command, bytes } = await shop();
+  await command('run');
+  Object.assign(site.routes, design(NEW));
+  const { code, stdout, stderr } = await command('repair', '--json');
+  const report = JSON.parse(stdout);
+  expect({ code, stderr }).toEqual({ code: 3, stderr: '' });
+  expect(report).toMatchObject({ file: 'shop.yaml', tests: 0, failures: [], written: false });
+  expect(report.diff).toContain('+      sku: ".ref"');
+  expect(report.results[0]).toMatchObject({ name: 'each', place: 'shop.yaml:6', mend: '.tile' });
+  expect(bytes().toString()).toBe(spiderText(site.url, OLD));
+});
+
 test('tests are evidence too, and one command records them again', async () => {
   const { site, command } = await shop();
   await command('test', '--record', `${site.url}/`);

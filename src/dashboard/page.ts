@@ -11,15 +11,24 @@ const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path 
 const built = (name: string) => fs.readFileSync(createRequire(import.meta.url).resolve(`#dist/${name}`), 'utf8');
 const cspHashOf = (code: string) => `'sha256-${hash('sha256', code, 'base64')}'`;
 
-/** The whole client as one page, and the policy that lets nothing else run. With a report, it connects to nothing. */
-export function renderPage(report?: HtmlReport): { html: string; policy: string } {
-  const [script, styles] = [built('dashboard.js'), built('dashboard.css')];
+interface ClientPage {
+  html: string;
+  policy: string;
+}
+
+/** The dashboard. With a report, it connects to nothing. */
+export const renderPage = (report?: HtmlReport): ClientPage =>
+  renderClient('dashboard', report ? [] : ["connect-src 'self'"], report);
+
+/** A built client as one page, and the policy that lets nothing else run. `allowed` has further directives. */
+export function renderClient(name: string, allowed: string[], report?: HtmlReport): ClientPage {
+  const [script, styles] = [built(`${name}.js`), built(`${name}.css`)];
   const policy = [
     "default-src 'none'",
     `script-src ${cspHashOf(script)}`,
     `style-src ${cspHashOf(styles)}`,
     'img-src data:',
-    ...(report ? [] : ["connect-src 'self'"]),
+    ...allowed,
     "base-uri 'none'",
     "form-action 'none'",
     "require-trusted-types-for 'script'",

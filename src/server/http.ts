@@ -9,10 +9,10 @@ import { checkAccess, HttpError } from './access.ts';
 export interface Reply {
   status?: number;
   headers?: Record<string, string>;
-  body: string;
+  body: string | Uint8Array;
 }
 
-export type Handler = (method: string, url: URL) => Reply;
+export type Handler = (method: string, url: URL, request: http.IncomingMessage) => Reply | Promise<Reply>;
 
 const HEADERS = {
   'cache-control': 'no-store',
@@ -33,12 +33,13 @@ const LISTEN_ERRORS: Record<string, string> = {
 
 export const json = (value: unknown, status = 200): Reply => ({ status, body: `${stringifyJson(value)}\n` });
 
-function answer({ method = 'GET', url = '', headers }: http.IncomingMessage, handle: Handler, token?: string): Reply {
+async function answer(request: http.IncomingMessage, handle: Handler, token?: string): Promise<Reply> {
+  const { method = 'GET', url = '', headers } = request;
   try {
     checkAccess(headers, token);
     const target = url.startsWith('/') ? URL.parse(`http://localhost${url}`) : null;
     if (!target) throw new HttpError(400, 'The request has no path.');
-    return handle(method === 'HEAD' ? 'GET' : method, target);
+    return await handle(method === 'HEAD' ? 'GET' : method, target, request);
   } catch (error) {
     const reply = json({ error: messageOf(error) }, error instanceof HttpError ? error.status : 500);
     const challenge = { 'www-authenticate': 'Basic realm="spiderfile", charset="UTF-8"' };
@@ -49,15 +50,16 @@ function answer({ method = 'GET', url = '', headers }: http.IncomingMessage, han
 export async function listen(
   handle: Handler,
   { host, port, token }: { host: string; port: number; token?: string },
+  what = 'The dashboard',
 ): Promise<{ url: string; close(): void }> {
-  const server = http.createServer((request, response) => {
-    const { status = 200, headers, body } = answer(request, handle, token);
+  const server = http.createServer(async (request, response) => {
+    const { status = 200, headers, body } = await answer(request, handle, token);
     response.writeHead(status, { ...HEADERS, ...headers }).end(body);
   });
   const name = host.includes(':') ? `[${host}]` : host;
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     const cause = LISTEN_ERRORS[codeOf(error) ?? ''] ?? messageOf(error);
-    throw new CrawlError(`The dashboard could not listen on ${name}:${port}: ${cause}.`);
+    throw new CrawlError(`${what} could not listen on ${name}:${port}: ${cause}.`);
   });
   return {
     url: `http://${name}:${(server.address() as AddressInfo).port}/`,

@@ -1,10 +1,18 @@
 // Builds and updates the page's elements.
-// Builds and updates the page's elements.
 // Text only ever becomes a text node or an attribute's value here, so nothing that was scraped can become markup.
 
 export type Child = Node | string | false | null | undefined | Child[];
 
-const HANDLERS = ['onclick', 'oninput', 'onkeydown', 'onblur', 'onpointermove', 'onpointerleave'] as const;
+const HANDLERS = [
+  'onclick',
+  'oninput',
+  'onchange',
+  'onfocus',
+  'onkeydown',
+  'onblur',
+  'onpointermove',
+  'onpointerleave',
+] as const;
 type Handlers = Partial<Pick<GlobalEventHandlers, (typeof HANDLERS)[number]>>;
 type Attributes = Handlers & Record<string, string | number | undefined | Handlers[keyof Handlers]>;
 type PageElement = HTMLElement | SVGElement;

@@ -5,7 +5,7 @@ import { cheapestFirst } from './lists.ts';
 import { locationsIn } from './locations.ts';
 import { ancestorsOf, isQuotable, parentOf, stepsOf, tagOf } from './names.ts';
 import type { ParsedPage } from './page.ts';
-import { selectorsBelow } from './selectors.ts';
+import { selectorsBelow, selectorsFor } from './selectors.ts';
 import { type SourceOptions, sourcesOf } from './sources.ts';
 
 // Costs of the signs of a next link, from the standard one to the vaguest.
@@ -96,6 +96,17 @@ function inJson(page: ParsedPage): NextLink[] {
         cost: cost + JSON_EXTRA,
       })),
     );
+}
+
+/** The sources that give a link which is known to be the next one. Those that say "next" hold on later pages too. */
+export function sourcesOfNext(clicked: Element, page: ParsedPage): SourceOptions[] {
+  const linkAt = (element: Element | undefined) =>
+    element && ([element, ...ancestorsOf(element)].find(({ name }) => name === 'a') ?? page.select('a', element)[0]);
+  const link = linkAt(clicked) ?? clicked;
+  const leadsThere = (css = '') => linkAt(page.select(css)[0])?.attribs.href === link.attribs.href;
+  const known = [...selectorsOfNext(link), ...afterCurrent(page).map(({ source }) => source)];
+  const any = selectorsFor(link, page.whole, { name: 'next' });
+  return [...known.filter(({ css }) => leadsThere(css)), ...any].map(({ css }) => ({ css }));
 }
 
 /** The sources that may give the next page's URL, likeliest first. */

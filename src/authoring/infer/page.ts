@@ -2,7 +2,8 @@
 import type { Element } from 'domhandler';
 import { PageError } from '../../core/errors.ts';
 import type { Json } from '../../core/json.ts';
-import { compileCss } from '../../documents/css.ts';
+import { toList } from '../../core/lists.ts';
+import { type CssSelector, compileCss } from '../../documents/css.ts';
 import { elementAfter } from '../../documents/css-position.ts';
 import { isElement } from '../../documents/nodes.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
@@ -13,8 +14,9 @@ import { isNode, type Match, PageContext } from '../../extract/fields/page-conte
 import { compileSource } from '../../extract/fields/source.ts';
 import { compileTargets } from '../../extract/rules/targets.ts';
 import type { PageInput } from '../../extract/types.ts';
-import type { Field } from '../../spec/spider.generated.ts';
+import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import { type SpiderContext, SpiderPath } from '../../spec/spider-path.ts';
+import { ElementIndex } from './element-index.ts';
 
 /** A row such as a `dt` goes on in this many siblings at most. */
 const MOST_BESIDE = 3;
@@ -37,6 +39,8 @@ const contextOf = (inRow: boolean) => ({ path: 'field', inRow, item: [], use: { 
 export class ParsedPage extends PageContext {
   declare budget: PageBudget;
   readonly whole: SearchRoot = { page: this, match: this.body, beside: [] };
+  readonly #searches = new Map<string, CssSelector>();
+  #index: ElementIndex | undefined;
 
   constructor(
     input: PageInput,
@@ -67,7 +71,15 @@ export class ParsedPage extends PageContext {
 
   select(css: string, within?: Element): Element[] {
     if (!within && !this.isMarkup) return [];
-    return compileCss(css, new SpiderPath(this.context)).all(within ?? this.body.tree, this.body.kind === 'xml');
+    const isXml = this.body.kind === 'xml';
+    if (!within) {
+      this.#index ??= new ElementIndex(this.body.tree, isXml);
+      const indexed = this.#index.select(css);
+      if (indexed) return indexed;
+    }
+    const search = this.#searches.get(css) ?? compileCss(css, new SpiderPath(this.context));
+    this.#searches.set(css, search);
+    return search.all(within ?? this.body.tree, isXml);
   }
 
   async rows(each: Field): Promise<SearchRoot[]> {
@@ -105,6 +117,15 @@ export async function valuesOf(field: Field, roots: readonly SearchRoot[]): Prom
   const { read } = await compileField(field, contextOf(isRow(first)), spiderPath);
   if (spiderPath.report.problems.some(({ severity }) => severity === 'error')) return roots.map(() => null);
   return roots.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
+}
+
+/** The elements that a field reads in a root: none if its source is not a selector. */
+export async function elementsOf({ css, xpath, attr, all }: FieldOptions, root: SearchRoot): Promise<Element[]> {
+  const withoutEnding = css && toList(css).map((selector) => selector.replace(/::(?:text|attr\([^)]*\))$/, ''));
+  const source = withoutEnding ? { css: withoutEnding } : xpath && { xpath };
+  const found = source ? await root.page.matchesOf(source, root) : attr ? [root] : [];
+  const elements = found.flatMap(({ match }) => elementOf(match) ?? []).filter((one) => !attr || attr in one.attribs);
+  return all ? elements : elements.slice(0, 1);
 }
 
 /** The links that a field gives in each root, as it would under `follow` or `next`. */

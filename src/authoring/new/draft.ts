@@ -1,5 +1,6 @@
 // Drafts the rules of a spider from a page and its examples.
 
+import type { Element } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
 import { textOf } from '../../documents/text.ts';
 import type { Paginate } from '../../spec/spider.generated.ts';
@@ -10,7 +11,7 @@ import { labelOf } from '../infer/selectors.ts';
 import type { SourceOptions } from '../infer/sources.ts';
 import { looksScripted, RENDER_HINT, whyAbsent } from './absent.ts';
 import { findSimilarPages, type SimilarPages } from './detail.ts';
-import { type Example, ExampleMatcher, plain } from './examples.ts';
+import { type Example, ExampleMatcher, matchesOf, plain } from './examples.ts';
 import { type ChosenField, candidatesFor, choose, type FieldCandidate } from './fields.ts';
 import { findListing, type ListDraft, listingOf } from './listing.ts';
 import { findPaging } from './paging.ts';
@@ -25,6 +26,11 @@ const MOST_PAGES_COMPARED = 12;
 const FEWEST_FOR_CONSTANT = 3;
 
 export type PageKind = 'list' | 'detail';
+
+export interface DraftOptions {
+  /** The link to a list's next page, if it is known, or false if the list is not to go on. */
+  next?: Element | false;
+}
 
 export interface SpiderDraft {
   choices: ChosenField[];
@@ -49,8 +55,13 @@ function isAbout(page: ParsedPage, examples: Example[], candidates: FieldCandida
   });
 }
 
-async function draftList(page: ParsedPage, listing: ListDraft, site: Site): Promise<SpiderDraft> {
-  const paging = await findPaging(page, listing, site);
+async function draftList(
+  page: ParsedPage,
+  listing: ListDraft,
+  site: Site,
+  { next }: DraftOptions = {},
+): Promise<SpiderDraft> {
+  const paging = next === false ? undefined : await findPaging(page, listing, site, next);
   const list = { each: listing.each, paginate: paging?.paginate };
   return { choices: listing.choices, pages: paging ? [page, paging.second] : [page], list };
 }
@@ -106,18 +117,17 @@ export async function draftSpider(
   examples: Example[],
   kind: PageKind | undefined,
   site: Site,
+  options: DraftOptions = {},
 ): Promise<SpiderDraft> {
   if (page.body.kind === 'binary' || (!page.isMarkup && page.body.json === undefined))
     throw new CrawlError(`${page.url} is ${page.body.contentType}; a spider is written from HTML, XML or JSON.`);
   if (examples.length === 0) return draftProposed(page, kind, site);
-  const absent = examples.filter(
-    ({ values }) => new ExampleMatcher(values[0], page).matchesIn(page.whole).length === 0,
-  );
+  const absent = examples.filter((example) => matchesOf(example, page.whole).length === 0);
   if (absent.length > 0) throw new CrawlError(whyAbsent(absent, page));
   const candidates = await Promise.all(examples.map((example) => candidatesFor(example, page.whole)));
   const isDetail = kind ? kind === 'detail' : isAbout(page, examples, candidates);
   const listing = isDetail ? undefined : await findListing(page, examples);
-  if (listing) return draftList(page, listing, site);
+  if (listing) return draftList(page, listing, site, options);
   if (kind === 'list')
     throw new CrawlError(
       `The examples are on ${page.url}, but not in one row of a list. Take them all from the same row.`,

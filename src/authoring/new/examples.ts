@@ -1,7 +1,9 @@
 // Compares an example with the values of a page, which may write it in another way.
 
+import type { Element } from 'domhandler';
 import { type Json, toText } from '../../core/json.ts';
 import { type PageBody, parseHtml } from '../../documents/body.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { resolveUrl } from '../../documents/resolve.ts';
 import { textOf } from '../../documents/text.ts';
 import { dateReader } from '../../extract/values/date.ts';
@@ -43,10 +45,22 @@ const ADDED_TIME_COST = 0.9;
 const LATER_LOCALE_COST = 0.05;
 const AMBIGUOUS_DATE_COST = 0.3;
 
+/** An element's text, or one of its attributes. */
+export interface ExamplePlace {
+  element: Element;
+  attr?: string;
+}
+
 export interface Example {
   name: string;
   /** The first is looked for. Further ones are other entries of a list, or the values of other rows. */
   values: [string, ...string[]];
+  /** Where each value is, if that is known. It is then read from no other place. */
+  at?: ExamplePlace[];
+  /** Whether the field is a list, if its name and its values are not to decide. */
+  all?: boolean;
+  /** Can refuse a field that gives the example in `root`. */
+  accepts?: (field: FieldOptions, root: SearchRoot) => Promise<boolean>;
 }
 
 /** The field options that turn the value at a location into the example. */
@@ -101,7 +115,13 @@ export class ExampleMatcher {
   readonly #body: PageBody;
   readonly #url: string | undefined;
 
-  constructor(written: string, page: ParsedPage) {
+  readonly #matches = new Map<SearchRoot, ExampleMatch[]>();
+
+  constructor(
+    written: string,
+    page: ParsedPage,
+    private readonly place?: ExamplePlace,
+  ) {
     this.#text = plain(written);
     this.#lower = this.#text.toLowerCase();
     this.#body = page.body;
@@ -141,9 +161,17 @@ export class ExampleMatcher {
 
   /** The locations that hold it, the likeliest first. */
   matchesIn(root: SearchRoot): ExampleMatch[] {
+    const matches = this.#matches.get(root) ?? this.#search(root);
+    this.#matches.set(root, matches);
+    return matches;
+  }
+
+  #search(root: SearchRoot): ExampleMatch[] {
+    const { place } = this;
     const matches: ExampleMatch[] = [];
     for (const location of locationsIn(root, Math.max(USUAL_LENGTH, WHOLE_LENGTH_FACTOR * this.#text.length))) {
       if (typeof location.value === 'object') continue;
+      if (place && (location.element !== place.element || location.attr !== place.attr)) continue;
       const conversions = cheapestFirst(this.#conversions(location));
       if (conversions[0]) matches.push({ location, conversions, cost: conversions[0].cost });
     }
@@ -231,5 +259,20 @@ export class ExampleMatcher {
     return [];
   }
 }
+
+const matchersByPage = memoized((_page: ParsedPage) => new WeakMap<Example, ExampleMatcher[]>());
+
+/** One matcher for each of an example's values. They remember what they have found. */
+export function matchersOf(example: Example, page: ParsedPage): [ExampleMatcher, ...ExampleMatcher[]] {
+  const known = matchersByPage(page);
+  const matchers =
+    known.get(example) ?? example.values.map((value, index) => new ExampleMatcher(value, page, example.at?.[index]));
+  known.set(example, matchers);
+  return matchers as [ExampleMatcher];
+}
+
+/** The locations of an example's first value. */
+export const matchesOf = (example: Example, root: SearchRoot): ExampleMatch[] =>
+  matchersOf(example, root.page)[0].matchesIn(root);
 
 const htmlText = (html: string) => textOf(parseHtml(html, USUAL_LENGTH + html.length));

@@ -7,7 +7,7 @@ import type { ValueLocation } from '../infer/locations.ts';
 import { isBoilerplate, likeness, parentOf, SYNONYM, wordsOf } from '../infer/names.ts';
 import { type SearchRoot, valuesOf } from '../infer/page.ts';
 import { sourcesOf } from '../infer/sources.ts';
-import { type Example, type ExampleMatch, ExampleMatcher, isNumber } from './examples.ts';
+import { type Example, type ExampleMatch, ExampleMatcher, isNumber, matchersOf } from './examples.ts';
 
 /** A menu or a sidebar often repeats a value that belongs elsewhere. */
 const BOILERPLATE_COST = 2;
@@ -87,17 +87,18 @@ function likeliest(matches: ExampleMatch[]): ExampleMatch[] {
 }
 
 /** The fields that give an example in its root, cheapest first. */
-export async function candidatesFor({ name, values }: Example, root: SearchRoot): Promise<FieldCandidate[]> {
-  const matchers = values.map((value) => new ExampleMatcher(value, root.page));
-  const [first] = matchers as [ExampleMatcher];
-  const isList = matchers.length > 1 && matchers.every((each) => each.matchesIn(root).length > 0);
+export async function candidatesFor(example: Example, root: SearchRoot): Promise<FieldCandidate[]> {
+  const { name } = example;
+  const matchers = matchersOf(example, root.page);
+  const [first] = matchers;
+  const isList = example.all ?? (matchers.length > 1 && matchers.every((each) => each.matchesIn(root).length > 0));
   const written: FieldCandidate[] = [];
   const matches = isList
     ? matchers.flatMap((each) => likeliest(each.matchesIn(root)))
     : likeliest(first.matchesIn(root));
   for (const { location, conversions } of matches) {
     for (const { source, cost, several } of sourcesOf(location, root, { name, all: isList })) {
-      const all = isList || (isPlural(name) && location.element?.name !== 'meta');
+      const all = isList || (example.all === undefined && isPlural(name) && location.element?.name !== 'meta');
       for (const conversion of conversions.slice(0, MOST_CONVERSIONS)) {
         const field = { ...source, ...conversion.stages };
         const base = cost + conversion.cost;
@@ -118,6 +119,7 @@ export async function candidatesFor({ name, values }: Example, root: SearchRoot)
   for (const candidate of uniqueBy(cheapestFirst(written), ({ field }) => JSON.stringify(field))) {
     const [value] = await valuesOf(candidate.field, [root]);
     if (!(isList ? matchers : [first]).every((each) => each.is(value))) continue;
+    if (example.accepts && !(await example.accepts(candidate.field, root))) continue;
     const strays = Array.isArray(value) ? value.length - matchers.length : 0;
     candidates.push({
       ...candidate,

@@ -7,7 +7,7 @@ import { isBoilerplate, meaningfulClasses, tagOf } from '../infer/names.ts';
 import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
 import type { SourceOptions } from '../infer/sources.ts';
-import { type Example, ExampleMatcher } from './examples.ts';
+import { type Example, matchersOf, matchesOf } from './examples.ts';
 import { type ChosenField, candidatesFor, choose, type FieldCandidate } from './fields.ts';
 
 /** One row, or one row repeated, is no list. */
@@ -47,8 +47,8 @@ export interface ListDraft {
 }
 
 /** For a value that stands above its rows, as the heading of a group does. */
-async function headingCandidates({ values: [value] }: Example, row: SearchRoot): Promise<FieldCandidate[]> {
-  const matcher = new ExampleMatcher(value, row.page);
+async function headingCandidates(example: Example, row: SearchRoot): Promise<FieldCandidate[]> {
+  const [matcher] = matchersOf(example, row.page);
   const candidates: FieldCandidate[] = [];
   for (const { location, conversions } of matcher.matchesIn(row.page.whole).slice(0, MOST_HEADINGS)) {
     const { element, attr, json, own } = location;
@@ -76,7 +76,7 @@ function isDoubtfulRow(element: Element, choices: ChosenField[]): boolean {
 /** The listing whose rows are this set, if the examples are in its `row` and other rows have such values too. */
 export async function listingOf(set: RowSet, examples: Example[]): Promise<ListDraft | undefined> {
   const { row, rows } = set;
-  const inside = examples.filter(({ values }) => new ExampleMatcher(values[0], row.page).matchesIn(row).length > 0);
+  const inside = examples.filter((example) => matchesOf(example, row).length > 0);
   const outside = examples.length - inside.length;
   if (outside > 0 && outside >= inside.length) return undefined;
   const others = sampleEvenly(
@@ -109,7 +109,7 @@ export async function listingOf(set: RowSet, examples: Example[]): Promise<ListD
 export async function findListing(page: ParsedPage, examples: Example[]): Promise<ListDraft | undefined> {
   // Rows are sought around the examples that the page has least often.
   const anchors = examples
-    .map(({ values }) => new ExampleMatcher(values[0], page).matchesIn(page.whole))
+    .map((example) => matchesOf(example, page.whole))
     .map((matches) => matches.filter(({ cost }) => cost <= (matches[0]?.cost ?? 0) + MATCH_COST_MARGIN))
     .sort((one, other) => one.length - other.length)
     .slice(0, EXAMPLES_SEARCHED)

@@ -1,12 +1,13 @@
 // Finds how a list goes on, and checks it by loading the second page.
 
+import type { Element } from 'domhandler';
 import { hasValue, stringifyJson } from '../../core/json.ts';
 import { compilePaginate } from '../../extract/rules/paginate.ts';
 import type { Paginate } from '../../spec/spider.generated.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import { shareOf } from '../infer/lists.ts';
 import { locationsIn } from '../infer/locations.ts';
-import { nextLinks } from '../infer/next-page.ts';
+import { nextLinks, sourcesOfNext } from '../infer/next-page.ts';
 import { type ParsedPage, valuesOf } from '../infer/page.ts';
 import { jsonPathTo, shortest } from '../infer/sources.ts';
 import type { ListDraft } from './listing.ts';
@@ -30,6 +31,9 @@ function cursorsIn(page: ParsedPage): Paginate[] {
   const cursor = jsonPathTo(location.json).path;
   return [...new Set([bare, 'after'])].map((param) => ({ param, cursor }));
 }
+
+const waysByLink = (page: ParsedPage, link: Element): Paginate[] =>
+  sourcesOfNext(link, page).map((source) => ({ next: shortest(source) }));
 
 function waysToPage(page: ParsedPage, rows: number): Paginate[] {
   const ways: Paginate[] = [{ link_header: true }, ...nextLinks(page).map((source) => ({ next: shortest(source) }))];
@@ -56,11 +60,11 @@ async function rowsOn(page: ParsedPage, { each, choices }: ListDraft): Promise<s
 }
 
 /** The first way that leads to a page with other rows of the same kind. */
-export async function findPaging(page: ParsedPage, listing: ListDraft, site: Site) {
+export async function findPaging(page: ParsedPage, listing: ListDraft, site: Site, next?: Element) {
   const first = new Set(await rowsOn(page, listing));
   const tried = new Set([page.url]);
   const context = { path: '', inRow: false, item: [], use: { json: false, markup: false } };
-  for (const paginate of waysToPage(page, first.size)) {
+  for (const paginate of next ? waysByLink(page, next) : waysToPage(page, first.size)) {
     const pager = await compilePaginate(paginate, context, new SpiderPath(page.context));
     const url = page.attempt(() => pager.next(page))?.url;
     if (url === undefined || tried.has(url) || !site.has(url)) continue;

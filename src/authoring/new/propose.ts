@@ -119,7 +119,7 @@ function columnName(cell: Element): string | undefined {
     : undefined;
 }
 
-function nameOf(element: Element, row: Element | undefined): string {
+export function nameOf(element: Element, row: Element | undefined): string {
   const line = element === row ? [element] : [element, ...ancestorsOf(element, row).slice(0, NAMING_LEVELS)];
   for (const each of line) {
     const label = labelOf(each);

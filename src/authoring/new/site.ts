@@ -1,8 +1,9 @@
 // Loads pages from the site that a spider is being written for.
 import { pageLinks } from '../../documents/links.ts';
+import { credentialsOf } from '../../net/credentials.ts';
 import type { SpiderContext } from '../../spec/spider-path.ts';
 import { loadEach, ParsedPage } from '../infer/page.ts';
-import type { PageLoader } from '../page-loader.ts';
+import { PageLoader, planForUrl, typedUrl } from '../page-loader.ts';
 
 /** Links that change something, or that are no page. Looking around must not follow them. */
 const LEFT_ALONE =
@@ -14,8 +15,10 @@ export class Site {
   #origin = '';
 
   constructor(
-    private readonly loader: PageLoader,
+    private readonly loader: Pick<PageLoader, 'load'>,
     private readonly context: SpiderContext,
+    /** Is told of each step of the work, for a line of progress. */
+    readonly onStep: (step: string) => void = () => {},
   ) {}
 
   async first(url: string): Promise<ParsedPage> {
@@ -39,8 +42,34 @@ export class Site {
   }
 
   #load(url: string): Promise<ParsedPage> {
-    const page = this.#pages.get(url) ?? this.loader.load(url).then((input) => new ParsedPage(input, this.context));
+    const known = this.#pages.get(url);
+    if (known) return known;
+    this.onStep(`Loading page ${this.#pages.size + 1}: ${url}`);
+    const page = this.loader.load(url).then((input) => new ParsedPage(input, this.context));
     this.#pages.set(url, page);
     return page;
+  }
+}
+
+export interface SiteOptions {
+  render?: boolean;
+  allowPrivateNetwork?: boolean;
+  onStep?: (step: string) => void;
+}
+
+/** Loads the page at a URL that the user typed. The caller closes the site when it needs no more pages. */
+export async function openSite(typed: string, { render, allowPrivateNetwork, onStep }: SiteOptions = {}) {
+  // Credentials go with the requests, and so stay out of every URL that is shown or written.
+  const auth = credentialsOf(new URL(typedUrl(typed)));
+  const url = Object.assign(new URL(typedUrl(typed)), { username: '', password: '' }).href;
+  const plan = await planForUrl(url, { rules: [{ follow: true, ...(render && { render }) }], ...(auth && { auth }) });
+  const loader = await PageLoader.open(plan, { allowPrivateNetwork });
+  const site = new Site(loader, plan.context, onStep);
+  const close = () => loader.close();
+  try {
+    return { site, page: await site.first(url), loader, hasLogin: Boolean(auth), close };
+  } catch (error) {
+    await close();
+    throw error;
   }
 }

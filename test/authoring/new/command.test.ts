@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { crawl, parseLines } from '../../support/command.ts';
 import { folder } from '../../support/folder.ts';
@@ -15,7 +16,8 @@ test('three commands lead from a URL to a tested spider and its items', async ()
   const made = await crawl(['new', url, ...EXAMPLES, '-O', 'shop.yaml'], { cwd });
   expect(made).toMatchObject({ code: 0, stdout: '' });
   expect(made.stderr).toMatch(/A list: 6 rows.*price +19\.99.*crawl test shop\.yaml --record http/s);
-  expect(read('shop.yaml')).toMatch(/^# yaml-language-server: \$schema=spider\.schema\.json\nname: shop\n/);
+  const [, schema] = /^# yaml-language-server: \$schema=(\S+)\nname: shop\n/.exec(read('shop.yaml'));
+  expect(JSON.parse(fs.readFileSync(new URL(schema), 'utf8'))).toHaveProperty('properties.rules');
   expect((await crawl(['test', 'shop.yaml', '--record', url], { cwd })).code).toBe(0);
   expect(parseLines((await crawl(['run', 'shop.yaml'], { cwd })).stdout)).toEqual(picked('name', 'price'));
 });

@@ -1,0 +1,82 @@
+// Answers many similar selectors on one page quickly, by finding each of their parts only once.
+import { isTraversal, parse, type Selector, stringify } from 'css-what';
+import type { Element, ParentNode } from 'domhandler';
+import { parentElement } from '../../documents/css-element.ts';
+import { compileSearch } from '../../documents/css-match.ts';
+import { elementBefore } from '../../documents/css-position.ts';
+import { textOf } from '../../documents/text.ts';
+
+/** Lists, escapes, pseudo-elements and whatever depends on the scope are left to the extractor's own search. */
+const NOT_INDEXED = /[\\,~]|::|:(?!contains\(|nth-of-type\(|nth-child\(|last-of-type)/;
+const QUOTED = /"[^"\\()]*"/g;
+
+/** The elements that pass one compound selector, and the combinator before it. */
+interface Step {
+  combinator?: Selector['type'];
+  elements: ReadonlySet<Element>;
+}
+
+function isReached(element: Element, steps: Step[], index: number): boolean {
+  const [combinator, outer] = [steps[index]?.combinator, steps[index - 1]];
+  if (!outer) return true;
+  const move = combinator === 'adjacent' ? elementBefore : parentElement;
+  for (let relative = move(element); relative; relative = combinator === 'descendant' ? move(relative) : null) {
+    if (outer.elements.has(relative) && isReached(relative, steps, index - 1)) return true;
+  }
+  return false;
+}
+
+/** The candidates for one element are hundreds of combinations of a few dozen parts. */
+export class ElementIndex {
+  readonly #compounds = new Map<string, ReadonlySet<Element>>();
+  readonly #texts = new Map<Element, string>();
+
+  constructor(
+    private readonly tree: ParentNode,
+    private readonly isXml: boolean,
+  ) {}
+
+  /** The matches in document order, or undefined for a selector of another kind than candidates are. */
+  select(css: string): Element[] | undefined {
+    if (NOT_INDEXED.test(css.replace(QUOTED, ''))) return undefined;
+    const steps: Step[] = [];
+    let combinator: Step['combinator'];
+    let compound: Selector[] = [];
+    try {
+      for (const part of [...parse(css).flat(), undefined]) {
+        if (part && !isTraversal(part)) compound.push(part);
+        else if (compound.length === 0) return undefined;
+        else {
+          steps.push({ combinator, elements: this.#passing(compound) });
+          [combinator, compound] = [part?.type, []];
+        }
+      }
+    } catch {
+      return undefined;
+    }
+    // Each further descendant step multiplies the ways back, which the extractor's search guards against.
+    if (steps.filter((step) => step.combinator === 'descendant').length > 2) return undefined;
+    return [...(steps.at(-1)?.elements ?? [])].filter((element) => isReached(element, steps, steps.length - 1));
+  }
+
+  #passing(compound: Selector[]): ReadonlySet<Element> {
+    const key = stringify([compound]);
+    const elements = this.#compounds.get(key) ?? new Set(this.#find(compound));
+    this.#compounds.set(key, elements);
+    return elements;
+  }
+
+  #find(compound: Selector[]): Element[] {
+    const last = compound.at(-1);
+    const isLabel = last?.type === 'pseudo' && last.name === 'contains' && compound.length > 1;
+    if (!isLabel) return compileSearch([compound]).all(this.tree, this.isXml);
+    const wanted = String(last.data).replace(/\s+/g, ' ');
+    return [...this.#passing(compound.slice(0, -1))].filter((element) => this.#textOf(element).includes(wanted));
+  }
+
+  #textOf(element: Element): string {
+    const text = this.#texts.get(element) ?? textOf(element);
+    this.#texts.set(element, text);
+    return text;
+  }
+}

@@ -8,6 +8,7 @@ import type { ItemEntry } from '../state/journal-entries.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
 import { digestOf, keyText, valuesDigest } from './item-digests.ts';
+import { hasEveryItem } from './item-memory.ts';
 
 export interface ChangedItem {
   item: Item;
@@ -33,7 +34,7 @@ export function keyOfSpider(spider: Spider | undefined, fields: readonly string[
   );
 }
 
-function changesBetween(before: Item, now: Item): ChangedItem['changes'] {
+export function changesBetween(before: Item, now: Item): ChangedItem['changes'] {
   const pairs = Object.keys({ ...before, ...now })
     .filter((field) => before[field] !== now[field])
     .map((field) => [field, { old: before[field] ?? null, new: now[field] ?? null }] as const);
@@ -109,9 +110,31 @@ export class RunDiff {
     }
   }
 
+  /** Where the items that differ are in the journal. `changedFrom` has the old item of each changed one. */
+  positions(): { added: number[]; removed: number[]; changed: number[]; changedFrom: number[] } {
+    const oldItems = this.state.journal.itemsAt(this.#changedFrom);
+    const isChanged: boolean[] = [];
+    for (const item of this.state.journal.itemsAt(this.#changed))
+      isChanged.push(Object.keys(changesBetween(oldItems.next().value ?? item, item)).length > 0);
+    const whereChanged = (seqs: number[]) => seqs.filter((_, index) => isChanged[index]);
+    const [changed, changedFrom] = [whereChanged(this.#changed), whereChanged(this.#changedFrom)];
+    return { added: this.#added, removed: this.#removed, changed, changedFrom };
+  }
+
   /** An item with no value for its key is known only by its whole. */
   #keyOf({ item }: ItemEntry): string {
     const { mask } = this.state.codec;
     return keyText(item, this.key, mask) ?? valuesDigest(item, mask);
   }
+}
+
+/**
+ * Compares each item with the newest finished run that has it and has the same params, so what a bad day missed is not
+ * added later. Undefined if there is no such run.
+ */
+export function diffWithEarlierRuns(state: StateStore, run: RunRecord, key: readonly string[]): RunDiff | undefined {
+  const finished = state.runs.sameParamsBefore(run).filter(({ status }) => status === 'finished');
+  const lastWhole = finished.findIndex(hasEveryItem);
+  const [last, ...older] = lastWhole < 0 ? finished : finished.slice(0, lastWhole + 1);
+  return last && new RunDiff(state, last, run, key, { older, ignoresPartial: true });
 }

@@ -57,6 +57,8 @@ export interface PlanOptions {
   /** What look-ups and the files of `for` have given already. The single values have their `lookupSecret` names. */
   tables?: Tables | undefined;
   lookupValues?: Readonly<Record<string, string>> | undefined;
+  /** For a plan that is only looked at, since its required params are given when a run starts. */
+  mayLackParams?: boolean;
 }
 
 /** All that validating learns. */
@@ -162,7 +164,7 @@ export async function planSpider(loaded: LoadedSpider, options: PlanOptions): Pr
   const { spider, keyOrders, params, file, text } = loaded;
   const bare = new SpiderPath({ ...locationOf(loaded, cwd), spider, keyOrders, params, secrets: {}, run, tables });
   for (const name of Object.keys(spider.params ?? {})) {
-    if (Object.hasOwn(params, name)) continue;
+    if (Object.hasOwn(params, name) || options.mayLackParams) continue;
     bare.at('params').atKey(name).error('value', `the param \`${name}\` is required; pass it with -a ${name}=VALUE`);
   }
   const secrets = { ...readSecrets(bare, env), ...lookupValues };

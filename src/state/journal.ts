@@ -2,7 +2,7 @@
 import type { Item } from '../core/item.ts';
 import { parseJson } from '../core/json.ts';
 import type { Codec } from './codec.ts';
-import type { Database } from './database.ts';
+import type { Database, SqlValue } from './database.ts';
 import type { ItemEntry, ItemMarks, JournalEntry, LogEntry, RequestEntry, ResponseEntry } from './journal-entries.ts';
 import type { RunRecord } from './runs.ts';
 
@@ -75,17 +75,14 @@ export class Journal {
   read(after: number, upTo: number, most = BATCH_ENTRIES): JournalEntry[] {
     const last = this.#endOfBatch(after, upTo, most);
     if (last === undefined) return [];
-    // One text for the whole batch, because the driver takes longer over each column than SQLite and V8 over a row.
-    const text = this.database.value<string>(
-      `SELECT group_concat(json_array(seq, kind, rules, url, json(once), partial) || char(10) || data, char(10))
-       FROM (SELECT seq, kind, rules, url, data, once, partial FROM journal WHERE seq > ? AND seq <= ? ORDER BY seq)`,
-      [after, last],
-    );
-    const lines = text?.split('\n') ?? [];
-    const entries: JournalEntry[] = [];
-    for (let line = 0; line < lines.length; line += 2)
-      entries.push(this.#toEntry(JSON.parse(lines[line] ?? ''), lines[line + 1] ?? ''));
-    return entries;
+    return this.#select('journal WHERE seq > ? AND seq <= ? ORDER BY seq', [after, last]);
+  }
+
+  /** The entries at these positions, in this order. One that has been removed is left out. */
+  *entriesAt(seqs: Float64Array): Generator<JournalEntry> {
+    const source = 'json_each(?) AS wanted CROSS JOIN journal ON seq = wanted.value ORDER BY wanted.key';
+    for (let start = 0; start < seqs.length; start += PICKED_AT_ONCE)
+      yield* this.#select(source, [`[${seqs.subarray(start, start + PICKED_AT_ONCE).join()}]`]);
   }
 
   *batches(after: number, upTo: number): Generator<JournalEntry[]> {
@@ -141,6 +138,20 @@ export class Journal {
 
   remove(run: RunRecord): void {
     this.database.run('DELETE FROM journal WHERE seq > ? AND seq <= ?', [run.firstSeq, run.lastSeq]);
+  }
+
+  #select(source: string, values: SqlValue[]): JournalEntry[] {
+    // One text for the whole batch, because the driver takes longer over each column than SQLite and V8 over a row.
+    const text = this.database.value<string>(
+      `SELECT group_concat(json_array(seq, kind, rules, url, json(once), partial) || char(10) || data, char(10))
+       FROM (SELECT seq, kind, rules, url, data, once, partial FROM ${source})`,
+      values,
+    );
+    const lines = text?.split('\n') ?? [];
+    const entries: JournalEntry[] = [];
+    for (let line = 0; line < lines.length; line += 2)
+      entries.push(this.#toEntry(JSON.parse(lines[line] ?? ''), lines[line + 1] ?? ''));
+    return entries;
   }
 
   #endOfBatch(after: number, upTo: number, most: number): number | undefined {

@@ -4,18 +4,8 @@ import http from 'node:http';
 import { CrawlError, codeOf, messageOf } from '../../core/errors.ts';
 import type { Progress, RunStart } from '../events.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';
+import { CONTENT_TYPE, family, pair } from './exposition.ts';
 import { measuresOf } from './measures.ts';
-
-// https://prometheus.io/docs/instrumenting/exposition_formats/
-const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
-
-const pair = (name: string, value: string) => `${name}="${value.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')}"`;
-
-function family(name: string, type: string, help: string, samples: [labels: string, value: number][]): string {
-  const whole = `spiderfile_${name}${type === 'counter' ? '_total' : ''}`;
-  const lines = samples.map(([labels, value]) => `${whole}{${labels}} ${value}\n`);
-  return `# HELP ${whole} ${help}\n# TYPE ${whole} ${type}\n${lines.join('')}`;
-}
 
 function exposition({ spider, run }: RunStart, progress: Progress | undefined): string {
   const own = pair('spider', spider);

@@ -1,7 +1,7 @@
 // Finds what a run added, removed and changed, for the notices with `on: change`.
 import { fieldNamesOf, type Item } from '../../core/item.ts';
 import { formatNumber } from '../../core/units.ts';
-import { type ChangedItem, keyOfSpider, RunDiff } from '../../history/diff.ts';
+import { type ChangedItem, diffWithEarlierRuns, keyOfSpider } from '../../history/diff.ts';
 import { differenceLines } from '../../history/diff-text.ts';
 import { hasEveryItem } from '../../history/item-memory.ts';
 import type { Spider } from '../../spec/spider.generated.ts';
@@ -28,14 +28,11 @@ function firstOf<Entry>(entries: Iterable<Entry>): [listed: Entry[], total: numb
   return [listed, total];
 }
 
-/** Each item is compared with the newest run that has it, so what a bad day missed is neither removed nor added later. */
+/** What a bad day missed does not count as removed. */
 function compare(state: StateStore, run: RunRecord, spider: Spider): Changes | undefined {
-  const finished = state.runs.sameParamsBefore(run).filter(({ status }) => status === 'finished');
-  const lastWhole = finished.findIndex(hasEveryItem);
-  const [last, ...older] = lastWhole < 0 ? finished : finished.slice(0, lastWhole + 1);
-  if (!last) return undefined;
   const key = keyOfSpider(spider, fieldNamesOf(run.shapes));
-  const diff = new RunDiff(state, last, run, key, { older, ignoresPartial: true });
+  const diff = diffWithEarlierRuns(state, run, key);
+  if (!diff) return undefined;
   const [added, addedCount] = firstOf(diff.added());
   const [removed, removedCount] = firstOf(hasEveryItem(run) ? diff.removed() : []);
   const [changed, changedCount] = firstOf(diff.changed());

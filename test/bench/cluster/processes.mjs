@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
-import { BenchError } from '../machine.mjs';
+import { BenchError, inRepository } from '../machine.mjs';
 import { startChild } from '../measure.mjs';
 
 /** In milliseconds, over all threads. Linux counts in hundredths of a second. */
@@ -40,4 +40,12 @@ export async function startRedis(cwd) {
   const redis = startProgram('redis-server', ['--bind', '127.0.0.1', '--port', String(port), '--save', ''], cwd);
   await redis.says('Ready to accept connections');
   return { ...redis, url: `redis://127.0.0.1:${port}` };
+}
+
+export const startCrawl = (args, cwd) => startProgram(process.execPath, [inRepository('dist/crawl.js'), ...args], cwd);
+
+export async function startWorkers(redis, count, cwd) {
+  const workers = Array.from({ length: count }, () => startCrawl(['worker', '--redis', redis.url], cwd));
+  await Promise.all(workers.map((worker) => worker.says('is ready')));
+  return workers;
 }

@@ -2,141 +2,55 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { Redis } from 'ioredis';
-import { BenchError, describeMachine, findTools, inRepository } from '../machine.mjs';
-import { stopChildren } from '../measure.mjs';
-import { count, printTable, times } from '../report.mjs';
-import { cpuOf, startProgram, startRedis } from './processes.mjs';
-import { HOSTS, startSite } from './site.mjs';
+import { parseArgs } from 'node:util';
+import { BenchError, describeMachine, findSavedPages, findTools } from '../machine.mjs';
+import { DEFAULT_RUNS, stopChildren } from '../measure.mjs';
+import { measureScaling } from './scaling.mjs';
+import { measureShare } from './share.mjs';
 
-const LATENCY_BOUND = { pages: 96 * HOSTS, delayMs: 400 };
-const FLAT_OUT = { pages: 250 * HOSTS, delayMs: 0 };
-const QUEUED_URLS = 200_000;
-const TARGET = 3.2;
+const PARTS = { share: measureShare, scaling: measureScaling };
 
-const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'spiderfile-cluster-'));
-process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
-process.on('exit', () => {
-  stopChildren();
-  fs.rmSync(scratch, { recursive: true, force: true });
-});
+const USAGE = `Usage: npm run bench:cluster -- [share] [scaling] [--pages FOLDER] [--runs N]
 
-const crawl = (args, cwd = scratch) => startProgram(process.execPath, [inRepository('dist/crawl.js'), ...args], cwd);
+  share           The CPU time of \`crawl run --redis\`, as a share of that of a local run
+  scaling         The gain from 1, 2 and 4 workers, and the size of the state
 
-function startRun(redis, startUrls) {
-  const dir = fs.mkdtempSync(path.join(scratch, 'run-'));
-  const spider = {
-    name: 'bench',
-    start_urls: startUrls,
-    rate_limit: { requests: 1000, per: '1s' },
-    concurrency: { total: 256 },
-    timeout: '1h',
-    graceful_shutdown: '1s',
-    rules: [{ scrape: { url: { page: 'url' }, title: 'h1' }, follow: true }],
-  };
-  fs.writeFileSync(path.join(dir, 'spider.json'), JSON.stringify(spider));
-  const run = crawl(['run', 'spider.json', '--redis', redis.url, '-O', 'items.jsonl'], dir);
+  --pages FOLDER  Saved .html pages, on which share is measured too
+  --runs N        Runs of each kind for share (default: ${DEFAULT_RUNS})
+
+Exit code: 0 if the targets are met, 1 if not, 2 if the benchmark could not run.`;
+
+function readCommandLine() {
+  let parsed;
+  try {
+    const options = { pages: { type: 'string' }, runs: { type: 'string', default: String(DEFAULT_RUNS) } };
+    parsed = parseArgs({ options, allowPositionals: true });
+  } catch (error) {
+    throw new BenchError(`${error.message}\n\n${USAGE}`);
+  }
+  const { values, positionals } = parsed;
+  if (!positionals.every((name) => Object.hasOwn(PARTS, name)) || !/^[1-9]\d*$/.test(values.runs))
+    throw new BenchError(USAGE);
   return {
-    ...run,
-    read: (name) => fs.readFileSync(path.join(dir, name), 'utf8'),
-    stateBytes: () => fs.statSync(path.join(dir, '.crawl/bench/state.db')).size,
+    names: positionals.length > 0 ? positionals : Object.keys(PARTS),
+    savedPages: values.pages === undefined ? undefined : findSavedPages(values.pages),
+    runs: Number(values.runs),
   };
-}
-
-/** With `isStopped`, a page that never answers keeps the run open, since a finished run forgets the URLs it has seen. */
-async function measureRun({ pages, delayMs }, workerCount, { isStopped = false } = {}) {
-  const redis = await startRedis(scratch);
-  const workers = Array.from({ length: workerCount }, () => crawl(['worker', '--redis', redis.url]));
-  await Promise.all(workers.map((worker) => worker.says('is ready')));
-  const client = new Redis(redis.url);
-  const memory = async () => Number(/used_memory:(\d+)/.exec(await client.info('memory'))[1]);
-  // CPU time is taken over the middle of the run, without the start of its processes.
-  const [from, to] = [Math.round(pages * 0.2), Math.round(pages * 0.9)];
-  const marks = [];
-  const onPage = (served) => {
-    if (served === from || served === to) {
-      const ofWorkers = workers.reduce((sum, worker) => sum + cpuOf(worker), 0);
-      marks.push({ run: cpuOf(run), redis: cpuOf(redis), workers: ofWorkers, memory: memory() });
-    }
-    if (isStopped && served === pages) run.stop();
-  };
-  const site = await startSite({ pages, delayMs, onPage });
-  const startedAt = performance.now();
-  const run = startRun(redis, [...site.startUrls, ...(isStopped ? [`${site.origins[0]}/never`] : [])]);
-  const code = await run.ended;
-  const seconds = (performance.now() - startedAt) / 1000;
-  if (code !== (isStopped ? 143 : 0)) throw run.failure(code);
-  const items = run.read('items.jsonl').trim().split('\n');
-  if (items.length !== pages || new Set(items).size !== pages)
-    throw new BenchError(`${pages} pages gave ${items.length} items, of which ${new Set(items).size} differ.`);
-  const keysLeft = await client.dbsize();
-  const redisBytes = await Promise.all(marks.map((mark) => mark.memory));
-  client.disconnect();
-  await Promise.all(workers.map((worker) => worker.stop()));
-  await redis.stop();
-  site.close();
-  const perPage = (name) => ((marks[1][name] - marks[0][name]) / (to - from)) * 1000;
-  const cpu = { run: perPage('run'), redis: perPage('redis'), workers: perPage('workers') };
-  return { workerCount, pages, seconds, cpu, keysLeft, redisBytes, bytesEach: run.stateBytes() / pages };
-}
-
-/** With no worker, every start URL stays in the queue. */
-async function bytesOfQueuedUrl() {
-  const redis = await startRedis(scratch);
-  const site = await startSite({ pages: HOSTS, delayMs: 0, onPage() {} });
-  const each = { n: { from: 1, to: QUEUED_URLS / HOSTS } };
-  const run = startRun(
-    redis,
-    site.origins.map((origin) => ({ url: `${origin}/products/a-thing-with-a-name/{{ n }}`, for: each })),
-  );
-  await run.says(`${count(QUEUED_URLS)} queued`);
-  await run.stop();
-  await redis.stop();
-  site.close();
-  return run.stateBytes() / QUEUED_URLS;
-}
-
-function printRuns(results) {
-  const cpuHeadings = ['`crawl run` µs', 'Redis µs', 'Workers µs'];
-  printTable(
-    ['Workers', 'Seconds', 'Pages/s', 'Speed-up', ...cpuHeadings, 'Redis MB', 'Keys left'],
-    results.map(({ workerCount, pages, seconds, cpu, redisBytes, keysLeft }) => [
-      workerCount,
-      seconds.toFixed(1),
-      count(pages / seconds),
-      results.length > 1 ? times(results[0].seconds / seconds) : '',
-      ...[cpu.run, cpu.redis, cpu.workers].map(count),
-      redisBytes.map((bytes) => (bytes / 2 ** 20).toFixed(1)).join(', '),
-      keysLeft,
-    ]),
-  );
 }
 
 async function main() {
-  console.log(describeMachine(findTools([])));
-  console.log('µs is CPU time for each page. Redis MB is its memory at 20% and at 90% of the pages.');
-
-  console.log(`\n${count(LATENCY_BOUND.pages)} pages on ${HOSTS} hosts that answer in ${LATENCY_BOUND.delayMs} ms:`);
-  const scaled = [];
-  for (const workerCount of [1, 2, 4]) scaled.push(await measureRun(LATENCY_BOUND, workerCount));
-  printRuns(scaled);
-
-  console.log(`\n${count(FLAT_OUT.pages)} pages on ${HOSTS} hosts that answer at once:`);
-  const flatOut = await measureRun(FLAT_OUT, 4, { isStopped: true });
-  printRuns([flatOut]);
-
-  const speedUp = scaled[0].seconds / scaled[2].seconds;
-  printTable(
-    ['Figure', 'Measured'],
-    [
-      [`4 workers against 1 (the target is ${times(TARGET)})`, times(speedUp)],
-      ['Pages a second that fill one core of `crawl run`', count(1e6 / flatOut.cpu.run)],
-      ['Pages a second that fill one core of Redis', count(1e6 / flatOut.cpu.redis)],
-      ['Bytes of state for a queued URL', count(await bytesOfQueuedUrl())],
-      ['Bytes of state for a finished URL and its item', count(flatOut.bytesEach)],
-    ],
-  );
-  return speedUp >= TARGET ? 0 : 1;
+  const options = readCommandLine();
+  const tools = findTools(['time', ...(options.savedPages ? ['nginx', 'openssl'] : [])]);
+  console.log(describeMachine(tools));
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'spiderfile-cluster-'));
+  process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143));
+  process.on('exit', () => {
+    stopChildren();
+    fs.rmSync(folder, { recursive: true, force: true });
+  });
+  const verdicts = [];
+  for (const name of options.names) verdicts.push(await PARTS[name]({ ...options, tools, folder }));
+  return verdicts.every(Boolean) ? 0 : 1;
 }
 
 process.exit(

@@ -57,6 +57,25 @@ function writeSite(root, files) {
   write('saved-list.html', `<!doctype html><title>Pages</title>${links.join('\n')}`);
 }
 
+/** Serves the files while `work(job, server)` runs. The job keeps a crawler on that server. */
+export function withSavedPages(bench, files, work) {
+  const root = path.join(bench.folder, 'site');
+  writeSite(root, files);
+  const tls = makeCertificate(bench);
+  // The pages keep their own encodings, so the header names none.
+  const location = `location /saved- { root ${root}; gzip_static on; charset off; }`;
+  return withNginx({ ...bench, tls }, location, (server) => {
+    const job = {
+      starts: [`${server.origin}/saved-list.html`],
+      pattern: `^${server.origin.replaceAll('.', '\\.')}/saved-[a-z0-9]+\\.html$`,
+      host: HOST,
+      certificate: tls.certificate,
+      concurrency: 32,
+    };
+    return work(job, server);
+  });
+}
+
 /** A page that only sends the browser on gives no item, unless a selector finds something on it. */
 const mayRefresh = (file) => /http-equiv=["']?refresh/i.test(fs.readFileSync(file, 'latin1'));
 
@@ -98,19 +117,7 @@ export const real = {
   needs: (options) => ['time', 'nginx', 'openssl', ...peerNeeds(options)],
   run(bench) {
     const files = bench.small ? bench.savedPages.slice(0, SMALL_PAGES) : bench.savedPages;
-    const root = path.join(bench.folder, 'site');
-    writeSite(root, files);
-    const tls = makeCertificate(bench);
-    // The pages keep their own encodings, so the header names none.
-    const location = `location /saved- { root ${root}; gzip_static on; charset off; }`;
-    return withNginx({ ...bench, tls }, location, async (server) => {
-      const job = {
-        starts: [`${server.origin}/saved-list.html`],
-        pattern: `^${server.origin.replaceAll('.', '\\.')}/saved-[a-z0-9]+\\.html$`,
-        host: HOST,
-        certificate: tls.certificate,
-        concurrency: 32,
-      };
+    return withSavedPages(bench, files, async (job, server) => {
       const own = KINDS.map(({ name, scrape, hasOtherFields }) => ({
         ...ours(job, bench, { name: `spiderfile, ${name}`, scrape }),
         hasOtherFields,

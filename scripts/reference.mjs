@@ -21,7 +21,7 @@ function code(value) {
       node.flow = true;
     },
   });
-  return `\`${document.toString({ lineWidth: 0, singleQuote: true, blockQuote: false }).trim()}\``;
+  return `\`${document.toString({ lineWidth: 0, singleQuote: value !== '\t', blockQuote: false }).trim()}\``;
 }
 
 function range({ minimum, maximum }) {

@@ -5,6 +5,8 @@ import { count, formatSize } from '../core/units.ts';
 
 const DIRECTORY_END = Buffer.from('PK\x05\x06', 'latin1');
 const DIRECTORY_END_64 = Buffer.from('PK\x06\x06', 'latin1');
+const DIRECTORY_END_LENGTH = 22;
+const PIECE_BYTES = 1 << 18;
 const DIRECTORY_ENTRY = 0x02014b50;
 /** In the place of a size or an offset, this says that the Zip64 field has it. */
 const IN_ZIP_64 = 0xffffffff;
@@ -111,14 +113,35 @@ export class ZipFile {
     throw new PageError('bad_archive', `only a zip of one file can be read, and this holds ${held}`);
   }
 
-  read(name: string): Buffer {
+  get comment(): string {
+    return this.bytes.toString('utf8', this.bytes.lastIndexOf(DIRECTORY_END) + DIRECTORY_END_LENGTH);
+  }
+
+  #packed(name: string): ZipEntry & { packed: Buffer } {
     const entry = this.#entries.get(name);
     if (!entry) throw new Error(`it has no ${name}`);
-    const { isEncrypted, method, checksum, packedSize, offset } = entry;
+    const { isEncrypted, method, packedSize, offset } = entry;
     if (isEncrypted) throw new Error('it has a password');
     if (method !== STORED && method !== DEFLATED) throw new Error('it is not packed with Deflate');
     const start = offset + 30 + this.bytes.readUInt16LE(offset + 26) + this.bytes.readUInt16LE(offset + 28);
-    const packed = this.bytes.subarray(start, start + packedSize);
+    return { ...entry, packed: this.bytes.subarray(start, start + packedSize) };
+  }
+
+  /** A file in pieces, of any size. A wrong checksum shows only after the last. */
+  async *stream(name: string): AsyncIterable<Buffer> {
+    const { method, checksum, packed } = this.#packed(name);
+    const pieces: AsyncIterable<Buffer> | Buffer[] =
+      method === STORED ? [packed] : zlib.createInflateRaw({ chunkSize: PIECE_BYTES }).end(packed);
+    let sum = 0;
+    for await (const piece of pieces) {
+      sum = zlib.crc32(piece, sum);
+      yield piece;
+    }
+    if (sum !== checksum) throw new Error('its checksum is wrong');
+  }
+
+  read(name: string): Buffer {
+    const { method, checksum, packed } = this.#packed(name);
     const maxOutputLength = Math.max(1, this.mostBytes - this.size);
     const content = method === STORED ? packed : zlib.inflateRawSync(packed, { maxOutputLength });
     if (zlib.crc32(content) !== checksum) throw new Error('its checksum is wrong');

@@ -9,7 +9,7 @@ const htmlparser2 = lazyPackage<typeof import('htmlparser2')>('htmlparser2');
 const WORKBOOK = 'xl/workbook.xml';
 const DAY_MS = 86_400_000;
 /** Day 0 of each date system. The older one counts a 29 February 1900, so this holds from March of that year. */
-const EPOCHS = { 1900: Date.UTC(1899, 11, 30), 1904: Date.UTC(1904, 0, 1) };
+export const EPOCHS = { 1900: Date.UTC(1899, 11, 30), 1904: Date.UTC(1904, 0, 1) };
 const LAST_DAY = 2_957_003;
 
 type Attributes = Record<string, string | undefined>;
@@ -104,7 +104,7 @@ function builtInFormat(id: number): string {
 }
 
 /** The number format of each cell style, without its quoted text and colours. */
-function formatsOf(zip: ZipFile, part: string): string[] {
+export function formatsOf(zip: ZipFile, part: string): string[] {
   const own = new Map<string | undefined, string>();
   const formats: string[] = [];
   let inCellStyles = false;
@@ -135,7 +135,7 @@ function numberCell(written: string, format: string, epoch: number): SheetCell {
   return moment.getTime() % DAY_MS === 0 ? day : `${day}T${time}`;
 }
 
-function columnOf(reference: string | undefined): number | undefined {
+export function columnOf(reference: string | undefined): number | undefined {
   const letters = /^[A-Z]{1,3}/.exec(reference ?? '')?.[0];
   return letters ? [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1 : undefined;
 }

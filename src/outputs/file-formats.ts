@@ -18,6 +18,8 @@ export type FormatOptions = Omit<FileOutput, 'file' | 'format' | 'mode' | keyof 
 interface FormatDefinition {
   /** Its extensions besides its own name. */
   aliases: readonly string[];
+  /** Its `Content-Type`, when it is not gzipped. */
+  mediaType: string;
   /** The kind of journal entry that it holds. */
   holds: 'item' | 'response';
   /** How a `.gz` name is honoured. A format with closing text cannot be appended to once that is compressed. */
@@ -27,10 +29,11 @@ interface FormatDefinition {
   load?(plan: FilePlan, warn: (message: string) => void): Promise<Format>;
 }
 
-async function loadCsv({ columns, options }: FilePlan, separator: string): Promise<Format> {
+async function loadCsv({ columns, options }: FilePlan, usualSeparator: string): Promise<Format> {
   const fields = columns.map(({ name }) => name);
   const escapeFormulas = options.escape_formulas ?? DEFAULTS.file_output.escape_formulas;
-  return (await import('./formats/csv.ts')).csv(fields, separator, escapeFormulas);
+  const style = { separator: options.separator ?? usualSeparator, lineEnd: '\n', escapeFormulas };
+  return (await import('./formats/csv.ts')).csv(fields, style, options.bom ?? DEFAULTS.file_output.bom);
 }
 
 async function loadRss(
@@ -44,6 +47,7 @@ async function loadRss(
 export const FILE_FORMATS = {
   jsonl: {
     aliases: ['ndjson', 'jl', 'jsonlines'],
+    mediaType: 'application/x-ndjson',
     holds: 'item',
     gzip: 'always',
     options: [],
@@ -51,21 +55,42 @@ export const FILE_FORMATS = {
   },
   json: {
     aliases: [],
+    mediaType: 'application/json',
     holds: 'item',
     gzip: 'overwrite-only',
     options: [],
     load: async () => (await import('./formats/json.ts')).jsonArray,
   },
-  csv: { aliases: [], holds: 'item', gzip: 'always', options: ['escape_formulas'], load: (plan) => loadCsv(plan, ',') },
-  tsv: {
+  csv: {
     aliases: [],
+    mediaType: 'text/csv; charset=utf-8',
     holds: 'item',
     gzip: 'always',
-    options: ['escape_formulas'],
+    options: ['escape_formulas', 'separator', 'bom'],
+    load: (plan) => loadCsv(plan, DEFAULTS.file_output.separator),
+  },
+  tsv: {
+    aliases: [],
+    mediaType: 'text/tab-separated-values; charset=utf-8',
+    holds: 'item',
+    gzip: 'always',
+    options: ['escape_formulas', 'bom'],
     load: (plan) => loadCsv(plan, '\t'),
+  },
+  xlsx: {
+    aliases: [],
+    mediaType: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+    holds: 'item',
+    gzip: 'never',
+    options: [],
+    load: async ({ columns, context, mode, file }, warn) => {
+      const runId = mode === 'append' && file !== undefined ? context.run.id : undefined;
+      return (await import('./formats/xlsx.ts')).xlsx(columns, { spiderName: context.spider.name, runId, warn });
+    },
   },
   xml: {
     aliases: [],
+    mediaType: 'application/xml',
     holds: 'item',
     gzip: 'overwrite-only',
     options: [],
@@ -73,22 +98,30 @@ export const FILE_FORMATS = {
   },
   parquet: {
     aliases: [],
+    mediaType: 'application/vnd.apache.parquet',
     holds: 'item',
     gzip: 'never',
     options: [],
     load: async ({ columns, context }, warn) =>
       (await import('./formats/parquet.ts')).parquet(columns, context.run.id, warn),
   },
-  rss: { aliases: [], holds: 'item', gzip: 'never', options: [], load: loadRss },
+  rss: { aliases: [], mediaType: 'application/rss+xml', holds: 'item', gzip: 'never', options: [], load: loadRss },
   warc: {
     aliases: [],
+    mediaType: 'application/warc',
     holds: 'response',
     gzip: 'by-encoder',
     options: [],
     load: async ({ context, isCompressed }) =>
       (await import('./formats/warc.ts')).warc(context.spider.name, isCompressed),
   },
-  sqlite: { aliases: ['db', 'sqlite3'], holds: 'item', gzip: 'never', options: [] },
+  sqlite: {
+    aliases: ['db', 'sqlite3'],
+    mediaType: 'application/vnd.sqlite3',
+    holds: 'item',
+    gzip: 'never',
+    options: [],
+  },
 } satisfies Record<FormatName, FormatDefinition>;
 
 const FORMAT_NAMES = Object.keys(FILE_FORMATS) as FormatName[];

@@ -63,7 +63,9 @@ export const DEFAULTS = {
   },
   "file_output": {
     "mode": "overwrite",
-    "escape_formulas": true
+    "escape_formulas": true,
+    "separator": ",",
+    "bom": false
   },
   "folder_output": {
     "format": "markdown"

@@ -947,7 +947,7 @@ export interface FileOutput {
   /**
    * The format, if the extension does not give it.
    */
-  format?: 'jsonl' | 'json' | 'csv' | 'tsv' | 'xml' | 'parquet';
+  format?: 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'xml' | 'parquet';
   /**
    * `overwrite` replaces the old file when the run finishes. `append` adds to it.
    */
@@ -956,6 +956,14 @@ export interface FileOutput {
    * In CSV and TSV, puts `'` before text that a spreadsheet would run as a formula.
    */
   escape_formulas?: boolean;
+  /**
+   * In CSV, the character between cells. Spreadsheets in much of Europe expect `;`.
+   */
+  separator?: ',' | ';' | '\t' | '|' | ':' | '^' | '~' | ' ';
+  /**
+   * In CSV and TSV, starts the file with a byte-order mark, by which Excel knows that it is UTF-8.
+   */
+  bom?: boolean;
   /**
    * Takes only the items of the rules with these names.
    */

@@ -7,6 +7,7 @@ import { expect, test } from 'vitest';
 import { openDatabase } from '../../src/state/database.ts';
 import { SpiderFolder } from '../../src/state/folder.ts';
 import { StateStore } from '../../src/state/state-store.ts';
+import { workbookItems } from '../outputs/workbook.ts';
 import { parseLines, project } from '../support/command.ts';
 import { anchors, moved, page, serve } from '../support/site.ts';
 
@@ -56,6 +57,9 @@ const OUTPUTS = [
   ['added.csv', { mode: 'append' }, (file) => ofText(textOf(file))],
   ['added.tsv.gz', { mode: 'append' }, (file) => ofText(String(gunzipSync(fs.readFileSync(file))))],
   ['added.xml', { mode: 'append' }, (file) => ofText(textOf(file))],
+  ['whole.xlsx', {}, (file) => ofItems(workbookItems(file))],
+  ['added.xlsx', { mode: 'append' }, (file) => ofItems(workbookItems(file))],
+  ['marked.csv', { mode: 'append', separator: ';', bom: true }, (file) => ofText(textOf(file))],
   [
     'whole.parquet',
     {},

@@ -97,7 +97,7 @@ describe('the command line', () => {
     expect(plansFor(more, scratch.dir).map((plan) => plan.overwrites)).toEqual([true, true, true, true, false, false]);
   });
 
-  test.each([[['o.xlsx']], [['o']], [['a.csv', './a.csv']], [['-:sqlite']], [['{{ run.dat }}.csv']]])(
+  test.each([[['o.ods']], [['o']], [['a.csv', './a.csv']], [['-:sqlite']], [['{{ run.dat }}.csv']]])(
     'refuses %j',
     (files) => {
       expect(() => plansFor(files, folder().dir)).toThrow(UsageError);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { csv } from '../../src/outputs/formats/csv.ts';
 import { bench, entriesOf } from './harness.ts';
 
@@ -24,7 +24,7 @@ test('any text comes back as it was written', () => {
     .uniqueArray(text, { minLength: 1, maxLength: 4 })
     .chain((names) => fc.tuple(fc.constant(names), fc.array(fc.tuple(...names.map(() => text)))));
   const property = fc.property(table, fc.constantFrom(',', '\t'), ([names, rows], delimiter) => {
-    const encoder = csv(names, delimiter, false).begin();
+    const encoder = csv(names, { separator: delimiter, lineEnd: '\n', escapeFormulas: false }, false).begin();
     const items = rows.map((row) => Object.fromEntries(names.map((name, index) => [name, row[index]])));
     expect(parse(encoder.head + encoder.add(entriesOf(items)), { delimiter, bom: true })).toEqual([names, ...rows]);
   });
@@ -107,4 +107,32 @@ test.each([
   const scratch = bench(APPEND, { files: { 'o.csv': old } });
   await expect(scratch.run([{ name: 'a' }])).rejects.toThrow(cause);
   expect(fs.readFileSync(scratch.at('o.csv'))).toEqual(Buffer.from(old));
+});
+
+describe('`separator` and `bom`', () => {
+  const european = { file: 'o.csv', separator: ';', bom: true, mode: 'append' };
+
+  test('the mark and the header come once, however many runs append', async () => {
+    const scratch = bench(european);
+    await scratch.run([{ name: 'Café; noir', price: 7.5 }]);
+    await scratch.run([{ name: '=1+1', price: -2 }]);
+    expect(fs.readFileSync(scratch.at('o.csv'), 'utf8')).toBe('\ufeffname;price\n"Café; noir";7.5\n\'=1+1;-2\n');
+  });
+
+  test.each([
+    ['\n', '\ufeffname;price\nb;2\n'],
+    ['\ufeff', '\ufeffname;price\nb;2\n'],
+    ['name,price\r\na,1\r\n', '\ufeffname,price\r\na,1\r\nb,2\r\n'],
+    ['\ufeff"name";"price"\n"a";1', '\ufeff"name";"price"\n"a";1\nb;2\n'],
+  ])('an old file %j keeps its separator, and has one mark', async (old, expected) => {
+    const scratch = bench(european, { files: { 'o.csv': old } });
+    await scratch.run([{ name: 'b', price: 2 }]);
+    expect(fs.readFileSync(scratch.at('o.csv'), 'utf8')).toBe(expected);
+  });
+
+  test('text is quoted where another separator would start a formula', async () => {
+    const scratch = bench({ file: 'o.csv', separator: '|' });
+    await scratch.run([{ name: 'a;=1+1' }, { name: 'a, @b' }, { name: 'a, b' }]);
+    expect(scratch.read('o.csv')).toBe('name|price\n"a;=1+1"|\n"a, @b"|\na, b|\n');
+  });
 });

@@ -3,6 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import { parquetReadObjects } from 'hyparquet';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { bench, entriesOf } from './harness.ts';
+import { workbookItems } from './workbook.ts';
 
 const named = (...names) => names.map((name) => ({ name }));
 const NAMES = ['n1', 'n2', 'n3', 'n4', 'n5', 'n6'];
@@ -29,6 +30,7 @@ const READERS = {
   },
   'o.parquet': async (bytes) =>
     (await parquetReadObjects({ file: new Uint8Array(bytes).buffer })).map(({ name }) => name),
+  'o.xlsx': (bytes) => workbookItems(bytes).map(({ name }) => name),
   'o.rss': (bytes) => between(/<item>\s*<title>(\w+)/g)(bytes).sort(),
 };
 const IN_PLACE = Object.keys(READERS).slice(0, 6);

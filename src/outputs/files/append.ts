@@ -194,7 +194,7 @@ export class AppendedFile implements Output {
 
   async #append(view: OpenFile, entries: readonly JournalEntry[]): Promise<void> {
     const { fd, appender } = view;
-    const plain = Buffer.concat([toBytes(appender.head), toBytes(appender.add(entries))]);
+    const plain = Buffer.concat([toBytes(appender.head), toBytes(await appender.add(entries))]);
     const records = this.options.gzip ? gzipSync(plain) : plain;
     const foot = toBytes(await appender.foot());
     const offset = this.#endOf(view);

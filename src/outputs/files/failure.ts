@@ -7,7 +7,7 @@ import { CannotAppendError } from './old-file.ts';
 function explain(error: unknown, label: string): unknown {
   if (error instanceof CrawlError || error instanceof ReaderGoneError) return error;
   if (error instanceof CannotAppendError)
-    return new CrawlError(`cannot append to ${label}: ${error.message}; mend it, move it away, or overwrite it`);
+    return new CrawlError(`cannot append to ${label}: ${error.message}; ${error.remedy}`);
   return cannotWrite(error, label);
 }
 

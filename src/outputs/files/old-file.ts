@@ -10,7 +10,14 @@ import type { Chunk, Encoder } from '../formats/types.ts';
 const WINDOW = 1 << 20;
 
 /** The file that exists cannot be appended to. The message is the cause, as in "it is not valid JSON". */
-export class CannotAppendError extends Error {}
+export class CannotAppendError extends Error {
+  constructor(
+    cause: string,
+    readonly remedy = 'mend it, move it away, or overwrite it',
+  ) {
+    super(cause);
+  }
+}
 
 interface OldFileSource {
   file: string;
@@ -140,7 +147,7 @@ export function inEncodingOf(old: OldFile, encoder: Encoder): Encoder {
   const encode = (chunk: Chunk) => (typeof chunk === 'string' ? old.encode(chunk) : chunk);
   return {
     head: encode(encoder.head),
-    add: (entries) => encode(encoder.add(entries)),
+    add: async (entries) => encode(await encoder.add(entries)),
     foot: async () => encode(await encoder.foot()),
   };
 }

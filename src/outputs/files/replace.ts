@@ -51,8 +51,7 @@ export class ReplacedFile implements Output {
       const hasOld = merges && fs.statSync(target.file, { throwIfNoEntry: false })?.size;
       const merge = hasOld ? await format.merge?.(target.file) : undefined;
       const encoder = merge?.encoder ?? format.begin();
-      const kept = merge?.keptBytes && fs.createReadStream(target.file, { end: merge.keptBytes - 1 });
-      for await (const chunk of kept || [encoder.head]) staged.add(chunk);
+      for await (const chunk of merge?.kept ?? [encoder.head]) staged.add(chunk);
       this.#work = { encoder, staged };
       return { position: this.#position, ...(this.#isResumed && { rewind: true, through: merge?.through }) };
     } catch (error) {
@@ -64,7 +63,7 @@ export class ReplacedFile implements Output {
   async write(entries: readonly JournalEntry[]): Promise<Json> {
     if (!this.#work) throw new Error('it is not open');
     try {
-      this.#work.staged.add(this.#work.encoder.add(entries));
+      this.#work.staged.add(await this.#work.encoder.add(entries));
     } catch (error) {
       // A file with a gap must never be published, and a full disk needs the room.
       this.#work.staged.abandon();

@@ -61,7 +61,7 @@ export class StreamOutput implements Output {
   }
 
   async write(entries: readonly JournalEntry[]): Promise<Json> {
-    await this.#send(this.encoder.add(entries));
+    await this.#send(await this.encoder.add(entries));
     return {};
   }
 

@@ -87,13 +87,19 @@ function fitsWindows1252(text: string): boolean {
 }
 
 /** Adds rows to a table in the form in which it was saved: its columns, separator, line ends and encoding. */
-export async function extendCsv(found: OldFile, fields: readonly string[], usual: CsvStyle): Promise<Appender> {
+export async function extendCsv(
+  found: OldFile,
+  fields: readonly string[],
+  usual: CsvStyle,
+  bom: boolean,
+): Promise<Appender> {
   const rowsOf = (entries: readonly JournalEntry[], style: CsvStyle, columns: CsvHeader['fields']) => {
     const record = csvRecords(style);
     return itemsOf(entries).reduce((text, { item }) => text + record(cellsOf(item, columns)), '');
   };
   if (found.isBlank || fields.length === 0) {
-    const head = fields.length > 0 ? csvRecords(usual)(fields) : '';
+    const mark = bom && found.isBlank && !found.byteOrderMark && !found.isCompressed ? '\ufeff' : '';
+    const head = mark + (fields.length > 0 ? csvRecords(usual)(fields) : '');
     const encoder = inEncodingOf(found, {
       head,
       add: (entries) => rowsOf(entries, usual, [...fields]),
@@ -114,6 +120,7 @@ export async function extendCsv(found: OldFile, fields: readonly string[], usual
 
   const isLegacy = old.encoding === 'windows-1252';
   const encode = isLegacy ? toWindows1252 : old.encode;
+  const gainsMark = bom && old.encoding === 'utf-8' && !old.byteOrderMark;
   const missing = fields.filter((field) => !header.fields.includes(field));
   return {
     head: encode(head),
@@ -122,14 +129,14 @@ export async function extendCsv(found: OldFile, fields: readonly string[], usual
     footLength: 0,
     rewriteFor(entries) {
       const converts = isLegacy && !fitsWindows1252(missing.join() + rowsOf(entries, style, [...fields]));
-      if (!converts && missing.length === 0) return undefined;
+      if (!converts && !gainsMark && missing.length === 0) return undefined;
       let texts: AsyncIterable<string> = followedBy(old.texts(), head);
       if (missing.length > 0) {
         old.warn(`gets a new column for ${missing.join(', ')}, which is empty in its old rows`);
         const names = csvRecords({ ...style, lineEnd: '' })(missing);
         texts = widened(texts, header, scanner.widest, names, missing.length);
       }
-      if (!converts) return encoded(old.byteOrderMark, texts, encode);
+      if (!converts) return encoded(gainsMark ? '\ufeff' : old.byteOrderMark, texts, encode);
       old.warn('is converted from windows-1252 to UTF-8, because the new rows have characters that it cannot hold');
       // Without the mark, a spreadsheet would go on reading it as windows-1252.
       return encoded('\ufeff', texts, (text) => Buffer.from(text));

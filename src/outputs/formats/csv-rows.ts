@@ -12,9 +12,13 @@ export interface CsvStyle {
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const PLAIN_NUMBER = /^[+-]?\d+(?:[.,]\d+)*$/;
 
+// A spreadsheet may split at other separators than the file's own, and so find a formula inside a cell.
+const INNER_FORMULA = String.raw`[,;\t] *[=+\-@]`;
+
 /** Gives the function that writes one record, with its line end. */
 export function csvRecords({ separator, lineEnd, escapeFormulas }: CsvStyle): (values: readonly Json[]) => string {
-  const needsQuotes = new RegExp(`["\\r\\n\\ufeff\\u{${separator.charCodeAt(0).toString(16)}}]`, 'u');
+  const special = `["\\r\\n\\ufeff\\u{${separator.charCodeAt(0).toString(16)}}]`;
+  const needsQuotes = new RegExp(escapeFormulas ? `${special}|${INNER_FORMULA}` : special, 'u');
   const cell = (value: Json) => {
     const isFormula = escapeFormulas && typeof value === 'string' && FORMULA.test(value) && !PLAIN_NUMBER.test(value);
     const text = isFormula ? `'${value}` : toText(value);

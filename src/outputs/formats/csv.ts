@@ -1,16 +1,16 @@
 // The CSV and TSV formats.
-import { cellsOf, csvRecords } from './csv-rows.ts';
+import { type CsvStyle, cellsOf, csvRecords } from './csv-rows.ts';
 import { type Format, itemsOf } from './types.ts';
 
-export function csv(fields: readonly string[], separator: string, escapeFormulas: boolean): Format {
-  const style = { separator, lineEnd: '\n', escapeFormulas };
+/** With `bom`, the file starts with a byte-order mark. */
+export function csv(fields: readonly string[], style: CsvStyle, bom: boolean): Format {
   const record = csvRecords(style);
   return {
     begin: () => ({
-      head: fields.length > 0 ? record(fields) : '',
+      head: (bom ? '\ufeff' : '') + (fields.length > 0 ? record(fields) : ''),
       add: (entries) => itemsOf(entries).reduce((text, { item }) => text + record(cellsOf(item, fields)), ''),
       foot: () => '',
     }),
-    extend: async (old) => (await import('./csv-append.ts')).extendCsv(old, fields, style),
+    extend: async (old) => (await import('./csv-append.ts')).extendCsv(old, fields, style, bom),
   };
 }

@@ -199,7 +199,7 @@ export function parquet(columns: readonly Column[], runId: string, warn: (messag
       const reached = metadata.key_value_metadata?.find(({ key }) => key === RUN_KEY + runId)?.value;
       const encoder = new ParquetEncoder(merged, runId, warn);
       encoder.follow(metadata, offset);
-      return { encoder, keptBytes: offset, through: Number(reached) || undefined };
+      return { encoder, kept: fs.createReadStream(file, { end: offset - 1 }), through: Number(reached) || undefined };
     },
   };
 }

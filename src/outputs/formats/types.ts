@@ -8,7 +8,7 @@ export type Chunk = string | Uint8Array;
 /** Turns entries into the bytes of one file: its head, what `add` gave for each batch, and its foot. */
 export interface Encoder {
   head: Chunk;
-  add(entries: readonly JournalEntry[]): Chunk;
+  add(entries: readonly JournalEntry[]): Chunk | Promise<Chunk>;
   foot(): Chunk | Promise<Chunk>;
 }
 
@@ -31,8 +31,8 @@ export interface Format {
 /** How to write a new file with the records of an old one, and the run's. */
 export interface Merge {
   encoder: Encoder;
-  /** This many bytes are copied from the start of the old file, in place of the encoder's head. */
-  keptBytes?: number;
+  /** The old records, which are written in place of the encoder's head. */
+  kept?: AsyncIterable<Chunk>;
   /** The old file has this run's entries up to this `seq`. */
   through?: number;
 }

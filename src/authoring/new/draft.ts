@@ -3,7 +3,7 @@
 import type { Element } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
 import { textOf } from '../../documents/text.ts';
-import type { Paginate } from '../../spec/spider.generated.ts';
+import type { FieldOptions, Paginate } from '../../spec/spider.generated.ts';
 import { sampleEvenly } from '../infer/lists.ts';
 import { likeness, SYNONYM } from '../infer/names.ts';
 import type { ParsedPage } from '../infer/page.ts';
@@ -37,6 +37,8 @@ export interface SpiderDraft {
   /** The pages that it was checked on, from the first. */
   pages: [ParsedPage, ...ParsedPage[]];
   list?: { each: SourceOptions; paginate?: Paginate };
+  /** The link in each row of the list, and the fields that the pages behind it add to their rows. */
+  detail?: { link: FieldOptions; choices: ChosenField[]; pages: [ParsedPage, ...ParsedPage[]] };
   similar?: SimilarPages;
 }
 

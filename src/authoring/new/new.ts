@@ -8,10 +8,10 @@ import type { Example } from './examples.ts';
 import { previewOf } from './preview.ts';
 import { ProgressLine } from './progress.ts';
 import { openSite, type SiteOptions } from './site.ts';
-import { checkTarget, save, spiderFile, UNNAMED_FILE } from './spider-file.ts';
+import { checkTarget, localSiteFor, save, spiderFile, UNNAMED_FILE } from './spider-file.ts';
 import { startUrl } from './spider-text.ts';
 
-export interface NewOptions extends Pick<SiteOptions, 'render' | 'allowPrivateNetwork'> {
+export interface NewOptions extends Pick<SiteOptions, 'render' | 'allowPrivateNetwork' | 'localSite'> {
   examples: Example[];
   /** Without one, the spider goes to standard output. */
   file?: string;
@@ -19,11 +19,11 @@ export interface NewOptions extends Pick<SiteOptions, 'render' | 'allowPrivateNe
   kind?: PageKind;
 }
 
-async function draftAt(typed: string, { examples, kind, render, allowPrivateNetwork }: NewOptions) {
+async function draftAt(typed: string, { examples, kind, ...options }: NewOptions) {
   const progress = new ProgressLine(process.stderr);
   try {
     const onStep = (step: string) => progress.show(step);
-    const { site, page, hasLogin, close } = await openSite(typed, { render, allowPrivateNetwork, onStep });
+    const { site, page, hasLogin, close } = await openSite(typed, { ...options, onStep });
     return { draft: await draftSpider(page, examples, kind, site).finally(close), hasLogin };
   } finally {
     progress.clear();
@@ -34,6 +34,7 @@ async function draftAt(typed: string, { examples, kind, render, allowPrivateNetw
 export async function newSpider(typed: string, options: NewOptions): Promise<void> {
   const { file, force = false } = options;
   if (file !== undefined) checkTarget(file, force);
+  if (options.localSite !== undefined) localSiteFor(options.localSite, file);
   const { draft, hasLogin } = await draftAt(typed, options);
 
   const target = file ?? UNNAMED_FILE;

@@ -1,4 +1,5 @@
 // Loads pages from the site that a spider is being written for.
+import fs from 'node:fs';
 import { pageLinks } from '../../documents/links.ts';
 import { credentialsOf } from '../../net/credentials.ts';
 import type { SpiderContext } from '../../spec/spider-path.ts';
@@ -22,7 +23,7 @@ export class Site {
   ) {}
 
   async first(url: string): Promise<ParsedPage> {
-    const page = await this.#load(url);
+    const page = await this.load(url);
     this.#origin = new URL(page.url).origin;
     return page;
   }
@@ -33,7 +34,7 @@ export class Site {
 
   /** Leaves out the pages that cannot be loaded, or that lead to another site. */
   async loadAll(urls: readonly string[]): Promise<ParsedPage[]> {
-    const { loaded } = await loadEach(urls, (url) => this.#load(url));
+    const { loaded } = await loadEach(urls, (url) => this.load(url));
     return loaded.filter((page) => this.has(page.url) && page.attempt(() => !page.isMarkup || page.body.tree));
   }
 
@@ -41,7 +42,8 @@ export class Site {
     return pageLinks(page.body, { nofollow: false }, {}).filter((url) => this.has(url) && !LEFT_ALONE.test(url));
   }
 
-  #load(url: string): Promise<ParsedPage> {
+  /** A page that cannot be loaded is a PageError. */
+  load(url: string): Promise<ParsedPage> {
     const known = this.#pages.get(url);
     if (known) return known;
     this.onStep(`Loading page ${this.#pages.size + 1}: ${url}`);
@@ -54,20 +56,27 @@ export class Site {
 export interface SiteOptions {
   render?: boolean;
   allowPrivateNetwork?: boolean;
+  /** A folder that stands in for the URL's site. */
+  localSite?: string;
   onStep?: (step: string) => void;
 }
 
 /** Loads the page at a URL that the user typed. The caller closes the site when it needs no more pages. */
-export async function openSite(typed: string, { render, allowPrivateNetwork, onStep }: SiteOptions = {}) {
+export async function openSite(typed: string, { render, allowPrivateNetwork, localSite, onStep }: SiteOptions = {}) {
   // Credentials go with the requests, and so stay out of every URL that is shown or written.
   const auth = credentialsOf(new URL(typedUrl(typed)));
   const url = Object.assign(new URL(typedUrl(typed)), { username: '', password: '' }).href;
-  const plan = await planForUrl(url, { rules: [{ follow: true, ...(render && { render }) }], ...(auth && { auth }) });
+  const plan = await planForUrl(url, {
+    rules: [{ follow: true, ...(render && { render }) }],
+    ...(auth && { auth }),
+    ...(localSite !== undefined && { rate_limit: 'none' }),
+  });
+  if (localSite !== undefined) plan.fetch.localSites.set(new URL(url).origin, fs.realpathSync(localSite));
   const loader = await PageLoader.open(plan, { allowPrivateNetwork });
   const site = new Site(loader, plan.context, onStep);
   const close = () => loader.close();
   try {
-    return { site, page: await site.first(url), loader, hasLogin: Boolean(auth), close };
+    return { site, page: await site.first(url), loader, plan, hasLogin: Boolean(auth), close };
   } catch (error) {
     await close();
     throw error;

@@ -42,10 +42,30 @@ function schemaFor(file: string): string {
   return isInProject && !/\s/.test(relative) ? relative : pathToFileURL(installed).href;
 }
 
+/** The folder as `local_sites` names it. A spider reads only what is below its own folder. */
+export function localSiteFor(folder: string, file = UNNAMED_FILE): string {
+  if (!fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory()) throw new UsageError(`${folder}: no such folder`);
+  const relative = path.relative(path.dirname(file), folder).split(path.sep);
+  if (relative.some((part) => part.startsWith('.')))
+    throw new UsageError(`A spider reads only visible folders below its own, so ${file} could not use ${folder}.`);
+  return relative.join('/') || '.';
+}
+
+interface FileOptions {
+  file?: string;
+  render?: boolean;
+  localSite?: string;
+}
+
 /** The spider as YAML, or as JSON if the file's name says so. */
-export function spiderFile(draft: SpiderDraft, { file, render = false }: { file?: string; render?: boolean }): string {
+export function spiderFile(draft: SpiderDraft, { file, render = false, localSite }: FileOptions): string {
   const target = file ?? UNNAMED_FILE;
-  const yaml = spiderText(draft, { name: nameFor(file, draft.pages[0].url), schema: schemaFor(target), render });
+  const yaml = spiderText(draft, {
+    name: nameFor(file, draft.pages[0].url),
+    schema: schemaFor(target),
+    render,
+    localSite: localSite === undefined ? undefined : localSiteFor(localSite, target),
+  });
   return /\.json$/i.test(target) ? `${stringifyJson(parse(yaml), 2)}\n` : yaml;
 }
 

@@ -8,11 +8,15 @@ import { shortest } from '../infer/sources.ts';
 import { yamlText, yamlValue } from '../infer/yaml-text.ts';
 import type { SpiderDraft } from './draft.ts';
 
+const DETAIL_RULE = 'detail';
+
 interface Heading {
   name: string;
   /** Where editors find the schema, as seen from the spider's folder. */
   schema: string;
   render: boolean;
+  /** A folder that stands in for the site, as seen from the spider's folder. */
+  localSite?: string;
 }
 
 /** Braces would begin a template, and a password has no place in a file that gets shared. */
@@ -24,7 +28,7 @@ export function startUrl(url: string): string {
 const comment = (text: string) => `# ${printable(text).replace(/[\ufeff\ufffe\uffff]/g, '')}`;
 const fieldLine = (name: string, field: Field) => `      ${yamlText(name, false)}: ${yamlValue(field)}`;
 
-function scrapeLines({ choices, similar }: SpiderDraft): string[] {
+function scrapeLines({ choices, similar }: Pick<SpiderDraft, 'choices' | 'similar'>): string[] {
   const hasUrl = choices.some(({ example }) => example.name === 'url');
   return [
     '    scrape:',
@@ -36,14 +40,23 @@ function scrapeLines({ choices, similar }: SpiderDraft): string[] {
 }
 
 function ruleLines(draft: SpiderDraft, render: string[]): string[] {
-  const { list, similar, pages } = draft;
+  const { list, detail, similar, pages } = draft;
   if (list) {
     return [
       '  # One item for each row. Its fields are looked for inside the row.',
       `  - each: ${yamlValue(shortest(list.each))}`,
       ...scrapeLines(draft),
+      ...(detail ? [`    follow: ${yamlValue({ ...detail.link, rule: DETAIL_RULE, carry: true })}`] : []),
       ...(list.paginate ? [`    paginate: ${yamlValue(list.paginate)}`] : []),
       ...render,
+      ...(detail
+        ? [
+            "  # The page that a row links to. Its fields are added to the row's.",
+            `  - name: ${DETAIL_RULE}`,
+            ...scrapeLines(detail),
+            ...render,
+          ]
+        : []),
     ];
   }
   const match = similar?.match ?? [];
@@ -65,7 +78,13 @@ function ruleLines(draft: SpiderDraft, render: string[]): string[] {
   ];
 }
 
-export function spiderText(draft: SpiderDraft, { name, schema, render }: Heading): string {
+const localSiteLines = (url: string, folder: string) => [
+  'local_sites:',
+  `  ${yamlText(new URL(url).origin, false)}: ${yamlValue(folder)}`,
+  'rate_limit: none # No server is asked.',
+];
+
+export function spiderText(draft: SpiderDraft, { name, schema, render, localSite }: Heading): string {
   const starts = [draft.pages[0].url, ...(draft.similar?.indexPage ? [draft.similar.indexPage] : [])].map(startUrl);
   const key = draft.choices[0]?.example.name;
   return `${[
@@ -73,6 +92,7 @@ export function spiderText(draft: SpiderDraft, { name, schema, render }: Heading
     `name: ${yamlValue(name)}`,
     'start_urls:',
     ...starts.map((url) => `  - ${yamlValue(url)}`),
+    ...(localSite === undefined ? [] : localSiteLines(draft.pages[0].url, localSite)),
     'rules:',
     ...ruleLines(draft, render ? ['    render: true'] : []),
     'pipeline:',

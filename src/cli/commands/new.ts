@@ -7,7 +7,7 @@ import { privateNetworkOption } from '../options.ts';
 const MOST_EXAMPLES = 50;
 const LONGEST_EXAMPLE = 20_000;
 
-type NewFlags = Pick<NewOptions, 'force' | 'kind' | 'render' | 'allowPrivateNetwork'> & {
+type NewFlags = Pick<NewOptions, 'force' | 'kind' | 'render' | 'allowPrivateNetwork' | 'localSite'> & {
   example?: Example[];
   overwrite?: string;
 };
@@ -41,6 +41,7 @@ export function register(program: Command): void {
       new Option('--kind <kind>', 'what the page is (default: decided from the examples)').choices(['list', 'detail']),
     )
     .option('--render', 'load pages in a browser')
+    .option('--local-site <folder>', "read the URL's site from this folder, as `local_sites` does")
     .addOption(privateNetworkOption())
     .action(async (url: string, { example = [], overwrite, ...flags }: NewFlags) => {
       const { newSpider } = await import('../../authoring/new/new.ts');

@@ -22,11 +22,14 @@ export function compileOutputs(shapes: ItemShape[], root: SpiderPath): OutputPla
     const namePath = typeof source === 'string' ? spiderPath : spiderPath.at(kindOf(output));
     const { columns, ...routing } = compileRouting(output as RoutingKeys, shapes, spiderPath);
     const plan = compileOutput(output, { columns, claimed, spiderPath, namePath });
-    if (skipsOldPages && plan.overwrites)
+    const isNewEachRun = 's3' in output && /\{\{\s*run\.id/.test(output.s3);
+    if (skipsOldPages && plan.overwrites && !isNewEachRun) {
+      const remedy = 's3' in output ? 'put `{{ run.id }}` in its name' : 'use `mode: append`';
       spiderPath.warn(
         'conflict',
-        `\`once\` skips the pages of earlier runs, so overwriting \`${plan.label}\` loses their items; use \`mode: append\``,
+        `\`once\` skips the pages of earlier runs, so overwriting \`${plan.label}\` loses their items; ${remedy}`,
       );
+    }
     const count = (labels.get(plan.label) ?? 0) + 1;
     labels.set(plan.label, count);
     return { ...plan, ...routing, label: count > 1 ? `${plan.label} (${count})` : plan.label };

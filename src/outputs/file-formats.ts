@@ -156,11 +156,27 @@ export function gzipConflict(name: string, format: FormatName, mode: WriteMode):
 }
 
 /** Reports each key of a file output that belongs to other formats than its own. */
-export function checkFormatOptions(output: FileOutput, format: FormatName, spiderPath: SpiderPath): void {
+function checkFormatOptions(output: FormatOptions, format: FormatName, spiderPath: SpiderPath): void {
   for (const key of Object.keys(output)) {
     const owners = FORMAT_NAMES.filter((name) => definitionOf(name).options.some((option) => option === key));
     if (owners.length === 0 || owners.includes(format)) continue;
     const names = owners.map((name) => name.toUpperCase()).join(' and ');
     spiderPath.atKey(key).error('conflict', `\`${key}\` is only for ${names}`);
   }
+}
+
+/** The format of an output that writes a file of this name. `isKnown` is false while the name has placeholders. */
+export function compileFormat(
+  output: Omit<FileOutput, 'file'>,
+  { name, isKnown }: { name: string; isKnown: boolean },
+  spiderPath: SpiderPath,
+  namePath: SpiderPath,
+): FormatName {
+  const format = output.format ?? (name === '-' ? 'jsonl' : formatOfFile(name));
+  if (format) checkFormatOptions(output, format, spiderPath);
+  else if (isKnown || !name.endsWith('}}')) namePath.error('file', unknownFormat(name, 'give `format`'));
+  const isRouted = (output.rule ?? output.when ?? output.changed) !== undefined;
+  if (isRouted && format && FILE_FORMATS[format].holds === 'response')
+    namePath.error('conflict', 'a WARC file holds responses, not items, so `rule`, `when` and `changed` do not apply');
+  return format ?? 'jsonl';
 }

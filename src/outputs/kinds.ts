@@ -13,17 +13,11 @@ import type {
 import { SpiderPath } from '../spec/spider-path.ts';
 import { compileTemplate } from '../spec/template.ts';
 import { type ClaimedPaths, realFile } from './claimed-paths.ts';
-import {
-  checkFormatOptions,
-  FILE_FORMATS,
-  formatOfFile,
-  gzipConflict,
-  isGzipName,
-  unknownFormat,
-} from './file-formats.ts';
+import { compileFormat, gzipConflict, isGzipName } from './file-formats.ts';
 import { type FilePlan, fileOutputPlan, isDevice, STANDARD_OUTPUT } from './file-plan.ts';
 import { compileFolder } from './folder/compile.ts';
 import { compileFeed } from './rss/compile.ts';
+import { compileS3 } from './s3/compile.ts';
 import {
   compileElasticsearch,
   compileMongodb,
@@ -64,6 +58,7 @@ const OUTPUT_KINDS: { [Kind in KindName]: KindDefinition<SpecOf[Kind]> } = {
   warc: { compile: compileWarc },
   rss: { compile: compileRss },
   folder: { compile: compileClaimedFolder },
+  s3: { compile: (output, { columns, spiderPath }) => compileS3(output, columns, spiderPath) },
   sqlite: { compile: compileClaimedSqlite },
   postgres: { compile: (output, { columns, spiderPath }) => compilePostgres(output, columns, spiderPath) },
   mongodb: { compile: (output, { columns, spiderPath }) => compileMongodb(output, columns, spiderPath) },
@@ -112,19 +107,14 @@ function planFile(name: string, keys: FileKeys, { columns, claimed, namePath }: 
 function compileFile(output: FileOutput, inputs: CompileInputs): OutputPlan {
   const { spiderPath, namePath } = inputs;
   const { name, isKnown } = compilePath(output.file, namePath);
-  const format = output.format ?? (name === '-' ? 'jsonl' : formatOfFile(name));
-  if (format) checkFormatOptions(output, format, spiderPath);
-  else if (isKnown || !name.endsWith('}}')) namePath.error('file', unknownFormat(name, 'give `format`'));
-  const isRouted = (output.rule ?? output.when ?? output.changed) !== undefined;
-  if (isRouted && format && FILE_FORMATS[format].holds === 'response')
-    namePath.error('conflict', 'a WARC file holds responses, not items, so `rule`, `when` and `changed` do not apply');
+  const format = compileFormat(output, { name, isKnown }, spiderPath, namePath);
   if (format === 'sqlite') {
     if (output.mode)
       spiderPath.atKey('mode').error('conflict', 'a database has no `mode`; write `sqlite:` with a `key`');
     return compileClaimedSqlite({ sqlite: output.file }, inputs);
   }
   const mode = output.mode ?? DEFAULTS.file_output.mode;
-  return planFile(name, { format: format ?? 'jsonl', mode, options: output }, inputs);
+  return planFile(name, { format, mode, options: output }, inputs);
 }
 
 function compileWarc(output: WarcOutput, inputs: CompileInputs): OutputPlan {

@@ -77,6 +77,12 @@ export const DEFAULTS = {
     "mode": "overwrite",
     "keep": 1000
   },
+  "s3_output": {
+    "region": "us-east-1",
+    "escape_formulas": true,
+    "separator": ",",
+    "bom": false
+  },
   "elasticsearch_output": {
     "batch": 500
   },

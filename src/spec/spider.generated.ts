@@ -120,6 +120,7 @@ export type Output =
   | FolderOutput
   | WarcOutput
   | RssOutput
+  | S3Output
   | SqliteOutput
   | PostgresOutput
   | ElasticsearchOutput
@@ -1045,6 +1046,57 @@ export interface RssOutput {
    * How many of the newest entries the feed keeps.
    */
   keep?: number;
+  /**
+   * Takes only the items of the rules with these names.
+   */
+  rule?: string | string[];
+  when?: Condition;
+  changed?: FieldNames;
+}
+/**
+ * Items in one file in a bucket of Amazon S3, or of a service that speaks its protocol. The file appears when the run finishes.
+ */
+export interface S3Output {
+  /**
+   * The bucket and the file's path in it, whose extension picks the format. It may be a template.
+   */
+  s3: string;
+  /**
+   * The URL of the server, if it is not Amazon's.
+   */
+  endpoint?: string;
+  /**
+   * The bucket's region.
+   */
+  region?: string;
+  /**
+   * The id of the key that signs the requests. Without it they are not signed: no key is taken from the environment.
+   */
+  access_key?: string;
+  /**
+   * The secret of that key.
+   */
+  secret_key?: string;
+  /**
+   * The token that comes with temporary keys.
+   */
+  session_token?: string;
+  /**
+   * The format, if the extension does not give it.
+   */
+  format?: 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'xml' | 'parquet';
+  /**
+   * In CSV and TSV, puts `'` before text that a spreadsheet would run as a formula.
+   */
+  escape_formulas?: boolean;
+  /**
+   * In CSV, the character between cells. Spreadsheets in much of Europe expect `;`.
+   */
+  separator?: ',' | ';' | '\t' | '|' | ':' | '^' | '~' | ' ';
+  /**
+   * In CSV and TSV, starts the file with a byte-order mark, by which Excel knows that it is UTF-8.
+   */
+  bom?: boolean;
   /**
    * Takes only the items of the rules with these names.
    */

@@ -1,12 +1,9 @@
 // Writes a file under a hidden name, and then renames it into place.
 import fs from 'node:fs';
 import path from 'node:path';
-import { gzipSync } from 'node:zlib';
-import { type Chunk, toBytes } from '../formats/types.ts';
+import type { Chunk } from '../formats/types.ts';
+import { ChunkBatcher } from './batcher.ts';
 import { type FileTarget, hiddenBeside } from './names.ts';
-
-/** Enough for gzip to find its repeats, however few items come at a time. */
-const GZIP_MEMBER = 1 << 20;
 
 /** Writes every byte, at `position` or else at the file's current offset. */
 export function writeAll(fd: number, bytes: Uint8Array, position?: number): void {
@@ -36,14 +33,11 @@ function syncFolder(folder: string): void {
 export class StagedFile {
   readonly fd: number;
   readonly #file: string;
+  readonly #batcher: ChunkBatcher;
   #isOpen = true;
-  #held: Uint8Array[] = [];
-  #heldLength = 0;
 
-  constructor(
-    target: FileTarget,
-    private readonly gzip: boolean,
-  ) {
+  constructor(target: FileTarget, gzip: boolean) {
+    this.#batcher = new ChunkBatcher(gzip);
     this.#file = hiddenBeside(target, 'tmp');
     fs.mkdirSync(path.dirname(target.file), { recursive: true });
     const old = fs.statSync(target.file, { throwIfNoEntry: false });
@@ -58,18 +52,12 @@ export class StagedFile {
   }
 
   add(chunk: Chunk): void {
-    const bytes = toBytes(chunk);
-    this.#held.push(bytes);
-    this.#heldLength += bytes.length;
-    if (!this.gzip || this.#heldLength >= GZIP_MEMBER) this.flush();
+    this.#batcher.add(chunk);
+    if (this.#batcher.isDue) this.flush();
   }
 
   flush(): void {
-    if (this.#held.length === 0) return;
-    const bytes = Buffer.concat(this.#held);
-    this.#held = [];
-    this.#heldLength = 0;
-    writeAll(this.fd, this.gzip ? gzipSync(bytes) : bytes);
+    writeAll(this.fd, this.#batcher.take());
   }
 
   publish(file: string): void {

@@ -217,6 +217,7 @@ export class CrawlLoop {
     if (session) this.#scheduler.continueAfter(Date.now() - session.lastRequestAt);
     this.transaction.counters.requests += session?.requests ?? 0;
     this.visitor.watchCapacity?.((visits) => this.#scheduler.setCapacity(visits));
+    this.visitor.watchRouting?.(() => this.#enqueuer.routing);
     if (this.visitor.logIn && (!starts.complete || this.frontier.size > 0)) await this.#session.logIn();
     if (this.#isClosed) return;
     this.owner.loggedIn();

@@ -6,7 +6,9 @@ import type { PageResult } from '../../extract/types.ts';
 import { onceScopesOf } from '../../history/once.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
+import { fingerprintOf, RecentFingerprints } from '../../urls/fingerprints.ts';
 import { hostOf } from '../../urls/scope.ts';
+import { type FilteredLinks, isPlainSkip, PLAIN_SKIPS, type Routing } from '../visits/filtered-links.ts';
 import { LinkDepths } from './link-depths.ts';
 import { FILE_PRIORITY, type Routed, Router } from './router.ts';
 import type { RunReporter } from './run-reporter.ts';
@@ -29,6 +31,9 @@ export class Enqueuer {
   // Most links on a page were on the pages just before it. Two generations bound the memory.
   #recent = new Set<string>();
   #older = new Set<string>();
+  /** The plain links that were skipped for their URL. Met again, they count as duplicates. */
+  #skipped = new RecentFingerprints();
+  readonly #addedHosts: string[];
   #closedBy: SkipReason | undefined;
   /** A run into `-o` or `-O` also skips what the spider's own outputs have had. */
   readonly #onceScopes: [own: string, ofRun: string];
@@ -50,7 +55,12 @@ export class Enqueuer {
       });
     const [ownScope] = onceScopesOf(transaction.run);
     this.#onceScopes = [ownScope, transaction.run.memory?.onceScope ?? ownScope];
-    for (const host of transaction.run.addedHosts) this.router.scope.add(transaction.state.codec.mask.reveal(host));
+    this.#addedHosts = transaction.run.addedHosts.map(transaction.state.codec.mask.reveal);
+    for (const host of this.#addedHosts) this.router.scope.add(host);
+  }
+
+  get routing(): Routing {
+    return { addedHosts: this.#addedHosts, unlisted: PLAIN_SKIPS.filter((reason) => !this.reporter.lists(reason)) };
   }
 
   start(found: FoundRequest): void {
@@ -58,8 +68,8 @@ export class Enqueuer {
     this.depths?.settle();
   }
 
-  /** Plain links, whose URL picks their rule. */
-  links(urls: readonly string[], referrer: string, depth: number): void {
+  /** Plain links, whose URL picks their rule. Those that a visitor has left in are checked here like any others. */
+  links(urls: readonly string[], referrer: string, depth: number, filtered?: FilteredLinks): void {
     let repeats = 0;
     for (const url of urls) {
       if (this.#recent.has(url) || this.depths?.meetAgain(url, depth)) {
@@ -67,23 +77,25 @@ export class Enqueuer {
         continue;
       }
       if (this.#older.has(url)) repeats++;
-      else if (this.#mayBeFoundNearer(url, this.request({ url }, referrer, depth))) continue;
+      else if (this.#mayBeFoundNearer(url, this.#link(url, referrer, depth))) continue;
       if (this.#recent.add(url).size >= RECENT_LINKS) [this.#older, this.#recent] = [this.#recent, new Set()];
     }
-    const { skipped } = this.transaction.counters;
-    if (repeats > 0) skipped.duplicate = (skipped.duplicate ?? 0) + repeats;
+    this.reporter.countSkips('duplicate', repeats);
+    if (!filtered) return;
+    this.#countFiltered(filtered, (fingerprint) => this.#skipped.addIfNew(fingerprint));
+    filtered.onRecorded?.();
   }
 
   request(found: FoundRequest, referrer: string, depth: number, marks?: Pick<PageRequest, 'carried'>): Enqueued {
-    const routed = this.router.link(found, referrer, depth);
-    if (routed === 'url_trap' || routed === 'url_length') this.#traps.warnOfGrowth(found.url, referrer, routed);
-    if (routed === 'depth')
-      this.depths?.noteTooDeep(Object.keys(found).length > 1 || marks ? { found, marks } : found.url);
-    return this.#enqueue(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
+    return this.#enqueueFound(this.router.link(found, referrer, depth), found, referrer, marks);
   }
 
   /** If the site has given this page too often, counts its new links as skipped, and says that they are not to be queued. */
-  cutsOff({ url, depth }: PageRequest, { digest, links, requests = [] }: PageResult): boolean {
+  cutsOff(
+    { url, depth }: PageRequest,
+    { digest, links, requests = [] }: PageResult,
+    filtered?: FilteredLinks,
+  ): boolean {
     if (digest === undefined || !this.#traps.isCopy(url, digest)) return false;
     for (const found of [...links.map((link) => ({ url: link })), ...requests]) {
       const routed = this.router.link(found, url, depth + 1);
@@ -91,6 +103,7 @@ export class Enqueuer {
       this.reporter.skip(isNew ? 'page_trap' : typeof routed === 'string' ? routed : 'duplicate', found.url, url);
       if (isNew) this.#traps.warnOfCopies(url);
     }
+    if (filtered) this.#countFiltered(filtered, () => true);
     return true;
   }
 
@@ -137,6 +150,37 @@ export class Enqueuer {
     this.#closedBy = reason;
     this.transaction.state.runPages.noteCutOff();
     return this.frontier.dropBelow(FILE_PRIORITY);
+  }
+
+  #link(url: string, referrer: string, depth: number): Enqueued {
+    const found = { url };
+    const routed = this.router.link(found, referrer, depth);
+    const isRepeat = isPlainSkip(routed) && !this.#skipped.addIfNew(fingerprintOf(url));
+    return this.#enqueueFound(isRepeat ? 'duplicate' : routed, found, referrer);
+  }
+
+  #countFiltered({ repeats, skipped }: FilteredLinks, isFirst: (fingerprint: number) => boolean): void {
+    let duplicates = repeats;
+    for (const reason of PLAIN_SKIPS) {
+      const fingerprints = skipped[reason];
+      if (!fingerprints) continue;
+      const firsts = fingerprints.filter(isFirst).length;
+      this.reporter.countSkips(reason, firsts);
+      duplicates += fingerprints.length - firsts;
+    }
+    this.reporter.countSkips('duplicate', duplicates);
+  }
+
+  #enqueueFound(
+    routed: Routed<PageRequest>,
+    found: FoundRequest,
+    referrer: string,
+    marks?: Pick<PageRequest, 'carried'>,
+  ): Enqueued {
+    if (routed === 'url_trap' || routed === 'url_length') this.#traps.warnOfGrowth(found.url, referrer, routed);
+    if (routed === 'depth')
+      this.depths?.noteTooDeep(Object.keys(found).length > 1 || marks ? { found, marks } : found.url);
+    return this.#enqueue(typeof routed === 'string' ? routed : Object.assign(routed, marks), found.url, referrer);
   }
 
   #enqueue(routed: Routed, url: string, referrer: string | undefined): Enqueued {
@@ -198,7 +242,8 @@ export class Enqueuer {
     const host = this.router.widenScope(from, to);
     if (host === undefined) return;
     this.transaction.run.addedHosts.push(this.transaction.state.codec.mask.conceal(host));
+    this.#addedHosts.push(host);
     // Links that were off site until now deserve another look.
-    [this.#older, this.#recent] = [new Set(), new Set()];
+    [this.#older, this.#recent, this.#skipped] = [new Set(), new Set(), new RecentFingerprints()];
   }
 }

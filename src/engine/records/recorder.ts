@@ -8,7 +8,7 @@ import type { PageResult, Row } from '../../extract/types.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { Frontier, QueuedRequest } from '../../state/frontier.ts';
 import { isForbidden } from '../requests/failure-kinds.ts';
-import { type Failed, refreshTarget, type VisitOutcome } from '../visits/visit.ts';
+import { type Failed, type PageOutcome, refreshTarget, type VisitOutcome } from '../visits/visit.ts';
 import { RunObserver } from '../warnings/run-observer.ts';
 import type { Enqueuer } from './enqueuer.ts';
 import type { ItemJoiner } from './item-joiner.ts';
@@ -53,7 +53,7 @@ export class Recorder {
     else if (outcome.kind === 'redirect') this.#redirect(queued, outcome.to);
     else if (outcome.kind === 'file') this.joiner.setResult(key, outcome);
     else if (outcome.kind === 'sitemap' && request.kind === 'sitemap') this.#sitemap(request, outcome);
-    else if (outcome.kind === 'page' && request.kind === 'page') this.#page(queued, request, outcome.result);
+    else if (outcome.kind === 'page' && request.kind === 'page') this.#page(queued, request, outcome);
     if (request.start && (outcome.kind === 'page' || outcome.kind === 'sitemap'))
       this.transaction.run.starts.read = true;
     depths?.settle();
@@ -140,7 +140,7 @@ export class Recorder {
     else for (const listed of links) this.enqueuer.request({ url: listed, rule }, url, 1);
   }
 
-  #page(queued: QueuedRequest, request: PageRequest, result: PageResult): void {
+  #page(queued: QueuedRequest, request: PageRequest, { result, filtered }: PageOutcome): void {
     const { url } = request;
     const rule = this.plan.extraction.rules[request.rule];
     this.#count(result, rule?.label);
@@ -158,12 +158,12 @@ export class Recorder {
     }));
     const next =
       result.next && this.enqueuer.request(result.next, url, request.depth, request.carried && { carried: true }).key;
-    const isCutOff = this.enqueuer.cutsOff(request, result);
+    const isCutOff = this.enqueuer.cutsOff(request, result, filtered);
     if (!isCutOff) for (const found of result.requests ?? []) this.enqueuer.request(found, url, request.depth + 1);
     const redirect = refreshTarget(result);
     if (redirect) this.#redirect(queued, redirect);
     else if (result.refresh !== undefined) this.enqueuer.request({ url: result.refresh }, url, request.depth);
-    if (!isCutOff) this.enqueuer.links(result.links, url, request.depth + 1);
+    if (!isCutOff) this.enqueuer.links(result.links, url, request.depth + 1, filtered);
 
     if (redirect) return;
     const once = request.finished ? undefined : request.once;

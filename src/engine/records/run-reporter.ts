@@ -44,6 +44,16 @@ export class RunReporter {
     this.events.emit('skip', skip);
   }
 
+  /** Whether the URLs that are skipped for this reason are still stored or shown. */
+  lists(reason: SkipReason): boolean {
+    return (this.transaction.counters.skipped[reason] ?? 0) < LISTED_SKIPS || this.events.isHeard('skip');
+  }
+
+  /** For skips whose URLs are not known. */
+  countSkips(reason: SkipReason, amount: number): void {
+    if (amount > 0) tally(this.transaction.counters.skipped, reason, amount);
+  }
+
   fail(queued: QueuedRequest, { reason, message }: Failed, isLost: boolean): void {
     const { counters, state, run } = this.transaction;
     const { url, referrer } = queued.request;

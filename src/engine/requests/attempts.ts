@@ -91,7 +91,8 @@ export class Attempts {
       !(stopping.aborted || isPaused() || permit.pace.isPaused(performance.now()) || this.pauses.refusalOf(url));
     this.visiting++;
     try {
-      const visit = await visitor.visit(keyed.request, { sent: permit.sent, received, mayBegin, canRequeue: true });
+      const { sent, windowMs } = permit;
+      const visit = await visitor.visit(keyed.request, { sent, windowMs, received, mayBegin, canRequeue: true });
       if (visit.requeued) {
         permit.release(visit.requeued === 'perhaps_sent');
         return visit;

@@ -10,6 +10,8 @@ const LONGEST_WAIT_ON_RESUME_MS = 60_000;
 /** Allows one request to a host, and holds a concurrency slot until it is released. */
 export interface Permit {
   readonly pace: HostPace;
+  /** The shortest of the rate windows in which it holds a place. Infinity if there is none. */
+  readonly windowMs: number;
   /** The request went out, this long ago. */
   sent(agoMs?: number): void;
   /** The request is over. Unless it `usedNetwork`, it does not count towards the rate. */
@@ -240,6 +242,7 @@ export class Scheduler {
     };
     return {
       pace: host.pace,
+      windowMs: windows.reduce((shortest, { perMs }) => Math.min(shortest, perMs), Infinity),
       sent: (agoMs = 0) => settle(performance.now() - agoMs),
       release: (usedNetwork = true) => {
         if (!isReleased) this.#count(host, -1);

@@ -9,6 +9,7 @@ import type { PageResult } from '../../extract/types.ts';
 import type { CookieJar } from '../../fetch/cookies.ts';
 import type { SavedFile } from '../../fetch/downloads/downloads.ts';
 import type { Hop, WithPermit } from '../../fetch/types.ts';
+import type { FilteredLinks, Routing } from './filtered-links.ts';
 
 export type { SavedFile, WithPermit };
 
@@ -19,8 +20,14 @@ export interface Failed {
   retryable?: boolean;
 }
 
+export interface PageOutcome {
+  kind: 'page';
+  result: PageResult;
+  filtered?: FilteredLinks | undefined;
+}
+
 export type VisitOutcome =
-  | { kind: 'page'; result: PageResult }
+  | PageOutcome
   | { kind: 'redirect'; to: Hop }
   | { kind: 'sitemap'; links: string[]; sitemaps: string[]; skipped: Tally<SkipReason> }
   | { kind: 'robots'; body: Uint8Array }
@@ -54,6 +61,8 @@ export interface Visit {
 export interface VisitWatch {
   /** The request went out, this long ago. */
   sent(agoMs?: number): void;
+  /** The shortest rate window that waits to hear of that. Infinity if none does. */
+  windowMs?: number;
   /** A good answer is in, and only work on it is left: its connection slot is free. */
   received(bytes: number, usedNetwork: boolean): void;
   /** A request that must be repeated is requeued, so that the rate limit counts the repeat. */
@@ -75,6 +84,8 @@ export interface Visitor {
   workers?(): Live['workers'];
   /** Present if it has room for only so many visits at once. It tells the number now, and whenever that changes. */
   watchCapacity?(listener: (visits: number) => void): void;
+  /** Present if it filters links. It is given the way to ask how the run routes them. */
+  watchRouting?(routing: () => Routing): void;
   /** Gives up the visits under way. */
   close(): Promise<void>;
 }

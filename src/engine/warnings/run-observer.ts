@@ -7,7 +7,7 @@ import type { PageResult } from '../../extract/types.ts';
 import { looksLikeLogin } from '../../fetch/login/signs.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { RunRecord } from '../../state/runs.ts';
-import { redirectTarget, type VisitOutcome } from '../visits/visit.ts';
+import { type PageOutcome, redirectTarget, type VisitOutcome } from '../visits/visit.ts';
 import { type ExpectedField, expectedFields, holdsValue } from './rule-fields.ts';
 
 /** A list's page may also link to a few featured pages of the same kind. */
@@ -38,7 +38,7 @@ export class RunObserver {
     if (!own || !outcome) return;
     const target = redirectTarget(outcome)?.url;
     if (target !== undefined) this.#observeRedirect(own, request.url, target);
-    else if (outcome.kind === 'page') this.#observePage(own, request, outcome.result);
+    else if (outcome.kind === 'page') this.#observePage(own, request, outcome);
   }
 
   #observeRedirect(own: RuleObservations, from: string, to: string): void {
@@ -47,13 +47,13 @@ export class RunObserver {
     own.login.redirects++;
   }
 
-  #observePage(own: RuleObservations, request: PageRequest, result: PageResult): void {
+  #observePage(own: RuleObservations, request: PageRequest, { result, filtered }: PageOutcome): void {
     own.pages++;
     if (request.chain && looksLikeLogin(request.url)) own.loginPages = (own.loginPages ?? 0) + 1;
     if (result.next || result.hasPaged || result.skipped?.max_pages || result.clues?.isOnlyPage) own.hasPaged = true;
     this.#observeFields(own, request.rule, result);
     if (result.clues) this.#keepClues(own, mapStrings(result.clues, this.conceal));
-    if (own.pages > INSPECTED_PAGES || result.rows.length < 2) return;
+    if (own.pages > INSPECTED_PAGES || result.rows.length < 2 || filtered) return;
     const detailRule = this.#detailRuleOf(request, result) ?? NO_RULE;
     own.detailRule = (own.detailRule ?? detailRule) === detailRule ? detailRule : NO_RULE;
   }

@@ -20,6 +20,9 @@ const BUNDLED = [
   'yaml',
 ];
 
+/** The folders whose lazy parts an extraction thread may load. */
+const USED_IN_THREADS = /^src[\\/](core|spec|documents|urls|extract)[\\/]/;
+
 const readJson = (file, reviver) => JSON.parse(fs.readFileSync(file, 'utf8'), reviver);
 
 /** Ajv's code for the schema, so that no command has to compile it. */
@@ -32,6 +35,26 @@ async function buildSchemaCheck() {
   const stdin = { contents, resolveDir: '.' };
   return build({ stdin, outfile: 'dist/is-spider.cjs', bundle: true, minify: true, platform: 'node', metafile: true });
 }
+
+/**
+ * esbuild makes a chunk for each set of entry points that share a file, and every `import()` is an entry point. Left
+ * alone, that cuts what every command needs into some eighty files, which take long to load. So each lazy part also
+ * imports what is loaded before it anyway, which then stays together.
+ */
+const keepCommonCodeTogether = {
+  name: 'keep-common-code-together',
+  setup(builder) {
+    builder.onResolve({ filter: /^\..*\.ts$/ }, ({ kind, path: name, resolveDir }) => {
+      if (kind === 'dynamic-import')
+        return { path: path.relative('.', path.join(resolveDir, name)), namespace: 'lazy' };
+    });
+    builder.onLoad({ filter: /./, namespace: 'lazy' }, ({ path: file }) => {
+      const loadedBefore = USED_IN_THREADS.test(file) ? 'src/extract/compile.ts' : 'src/spider/load.ts';
+      const [common, own] = [loadedBefore, file].map((name) => JSON.stringify(path.resolve(name)));
+      return { contents: `import ${common}; export * from ${own};`, resolveDir: '.' };
+    });
+  },
+};
 
 function buildProgram() {
   return build({
@@ -49,6 +72,7 @@ function buildProgram() {
     alias: { yaml: './node_modules/yaml/browser/index.js' },
     // Bundled CommonJS needs `require` for Node's own modules.
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+    plugins: [keepCommonCodeTogether],
     metafile: true,
   });
 }

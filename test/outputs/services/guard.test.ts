@@ -1,6 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { PageError } from '../../../src/core/errors.ts';
 import { serviceGuard } from '../../../src/net/services/client.ts';
+import { bench } from '../harness.ts';
 import { deliver } from './harness.ts';
 import { mongodbStandIn } from './mongodb-stand-in.ts';
 
@@ -24,6 +25,12 @@ test.each([
   const { address } = await mongodbStandIn();
   const entry = { [kind]: `${start}${address.replace('127.0.0.1', 'db.example')}/shop` };
   await expect(deliver(entry, { n: 'integer' }, [{ n: 1 }])).rejects.toThrow('is a loopback address');
+  expect(connect).not.toHaveBeenCalled();
+});
+
+test('an S3 endpoint whose name leads to loopback is refused', async () => {
+  const entry = { s3: 's3://shop/items.csv', endpoint: 'http://files.example' };
+  await expect(bench(entry).feed([])).rejects.toThrow('is a loopback address');
   expect(connect).not.toHaveBeenCalled();
 });
 

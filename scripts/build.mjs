@@ -77,12 +77,12 @@ function buildProgram() {
   });
 }
 
-/** The dashboard's script and styles, which are set into its page and into each report. */
-function buildDashboard() {
-  const entryPoints = ['main.ts', 'styles/main.css'].map((file) => ({
-    in: `src/dashboard/client/${file}`,
-    out: 'dashboard',
-  }));
+/** The scripts and styles of the dashboard and the picker, which are set into their pages. */
+function buildClients() {
+  const clients = { dashboard: ['main.ts', 'styles/main.css'], picker: ['main.ts', 'picker.css'] };
+  const entryPoints = Object.entries(clients).flatMap(([name, files]) =>
+    files.map((file) => ({ in: `src/${name}/client/${file}`, out: name })),
+  );
   return build({ entryPoints, outdir: 'dist', bundle: true, minify: true, target: 'es2022' });
 }
 
@@ -112,6 +112,6 @@ function buildTypes() {
 
 fs.rmSync('dist', { recursive: true, force: true });
 writeLicences([await buildSchemaCheck(), await buildProgram()]);
-await buildDashboard();
+await buildClients();
 fs.chmodSync('dist/crawl.js', 0o755);
 buildTypes();

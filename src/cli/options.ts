@@ -17,6 +17,11 @@ export function positiveInteger(text: string): number {
   return Number(text);
 }
 
+export function portNumber(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('It must be from 0 to 65535.');
+  return Number(text);
+}
+
 /** Its value is the flag `arg`. */
 export const paramOption = () =>
   new Option('-a, --arg <name=value>', 'set a param; may be repeated').argParser(collectParam);

@@ -2,7 +2,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Example } from '../../authoring/new/examples.ts';
 import type { NewOptions } from '../../authoring/new/new.ts';
-import { privateNetworkOption } from '../options.ts';
+import { UsageError } from '../../core/errors.ts';
+import { portNumber, privateNetworkOption } from '../options.ts';
+import { stopOnSignals } from '../signals.ts';
 
 const MOST_EXAMPLES = 50;
 const LONGEST_EXAMPLE = 20_000;
@@ -10,6 +12,8 @@ const LONGEST_EXAMPLE = 20_000;
 type NewFlags = Pick<NewOptions, 'force' | 'kind' | 'render' | 'allowPrivateNetwork' | 'localSite'> & {
   example?: Example[];
   overwrite?: string;
+  pick?: boolean;
+  port?: number;
 };
 
 function collectExample(pair: string, earlier: Example[] = []): Example[] {
@@ -25,16 +29,29 @@ function collectExample(pair: string, earlier: Example[] = []): Example[] {
   return earlier.map((example) => (example.name === name ? { name, values: [...example.values, value] } : example));
 }
 
+async function writeSpider(url: string, { example = [], overwrite, pick, port, ...flags }: NewFlags): Promise<void> {
+  const options = { ...flags, examples: example, file: overwrite };
+  if (pick) {
+    const { runPicker } = await import('../../picker/picker.ts');
+    return runPicker(url, { ...options, port, onListening: stopOnSignals });
+  }
+  if (port !== undefined) throw new UsageError('--port goes with --pick');
+  const { newSpider } = await import('../../authoring/new/new.ts');
+  await newSpider(url, options);
+}
+
 export function register(program: Command): void {
   program
     .command('new')
-    .description('write a spider from a page and examples of what to take from it')
+    .description('write a spider from a page and examples of what to take from it, or clicks on it')
     .argument('<url>', 'a list, a page with one item, or a JSON API')
     .option(
       '-e, --example <name=value>',
       'a field, and its value in one item of the page; may be repeated',
       collectExample,
     )
+    .option('--pick', 'show the page in your browser, and click on what to take')
+    .option('--port <port>', "the picker's port (default: a free one)", portNumber)
     .option('-O, --overwrite <file>', 'write the spider to this file (default: standard output)')
     .option('--force', 'replace the file if it exists')
     .addOption(
@@ -43,8 +60,5 @@ export function register(program: Command): void {
     .option('--render', 'load pages in a browser')
     .option('--local-site <folder>', "read the URL's site from this folder, as `local_sites` does")
     .addOption(privateNetworkOption())
-    .action(async (url: string, { example = [], overwrite, ...flags }: NewFlags) => {
-      const { newSpider } = await import('../../authoring/new/new.ts');
-      await newSpider(url, { ...flags, examples: example, file: overwrite });
-    });
+    .action(writeSpider);
 }

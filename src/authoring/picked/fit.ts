@@ -1,0 +1,140 @@
+// Finds the field that reads every place that was called right, and none that was called wrong.
+import type { Element } from 'domhandler';
+import { cheapestFirst, sampleEvenly, uniqueBy } from '../infer/lists.ts';
+import { ancestorsOf, stepsOf, tagOf, templatePathOf } from '../infer/names.ts';
+import { elementOf, elementsOf, type SearchRoot } from '../infer/page.ts';
+import { type ChosenField, candidatesFor, choose, type FieldCandidate } from '../new/fields.ts';
+import { exampleAt, type PickedField, type Place, rootOf } from './picks.ts';
+
+/** For a list whose entries are not just the elements that are like the picked ones. */
+const OTHER_ENTRIES_COST = 4;
+/** An exception is one more thing that the markup must keep. */
+const EXCEPTION_COST = 1;
+
+// Bounds on the work, since exceptions and pairs multiply the candidates.
+const MOST_COMBINED = 12;
+const MOST_EXCEPTIONS = 4;
+const EXCEPTION_LEVELS = 2;
+const MOST_ROOTS_COMPARED = 40;
+
+/** What a person has said of one place. */
+interface Verdict {
+  place: Place;
+  root: SearchRoot;
+  isRight: boolean;
+}
+
+async function passes({ field }: FieldCandidate, verdicts: Verdict[]): Promise<boolean> {
+  for (const { place, root, isRight } of verdicts) {
+    const isRead = (await elementsOf(field, root)).includes(place.element) && (!isRight || field.attr === place.attr);
+    if (isRead !== isRight) return false;
+  }
+  return true;
+}
+
+async function passing(candidates: FieldCandidate[], verdicts: Verdict[]): Promise<FieldCandidate[]> {
+  const results = await Promise.all(candidates.map((candidate) => passes(candidate, verdicts)));
+  return candidates.filter((_, index) => results[index]);
+}
+
+/** Selectors for what marks an element or its surroundings, as `.old` or `del *` does a former price. */
+export function marksOf(element: Element, top?: Element): string[] {
+  const own = cheapestFirst(stepsOf(element)).map(({ css }) => css);
+  const outer = ancestorsOf(element, top)
+    .slice(0, EXCEPTION_LEVELS)
+    .flatMap((ancestor) => [...cheapestFirst(stepsOf(ancestor)).map(({ css }) => css), tagOf(ancestor)]);
+  return [...own, tagOf(element), ...outer.map((css) => `${css} *`)];
+}
+
+const isPlainCss = ({ field: { css } }: FieldCandidate) => typeof css === 'string' && !/::|,/.test(css);
+
+/** The candidates, each narrowed by marks that the wrong places have and the right ones lack. */
+function withExceptions(candidates: FieldCandidate[], verdicts: Verdict[]): FieldCandidate[] {
+  const isOnRight = (css: string) =>
+    verdicts.some(({ place, isRight }) => isRight && place.page.select(css).includes(place.element));
+  const marks = verdicts
+    .filter(({ isRight }) => !isRight)
+    .map(({ place, root }) => marksOf(place.element, elementOf(root.match)).filter((css) => !isOnRight(css)))
+    .filter((some) => some.length > 0);
+  if (marks.length === 0) return [];
+  const exceptions = Array.from({ length: MOST_EXCEPTIONS }, (_, rank) =>
+    [...new Set(marks.map((some) => `:not(${some[rank] ?? some[0]})`))].join(''),
+  );
+  return candidates
+    .filter(isPlainCss)
+    .slice(0, MOST_COMBINED)
+    .flatMap(({ field, cost, location }) =>
+      [...new Set(exceptions)].map((exception) => ({
+        field: { ...field, css: `${field.css}${exception}` },
+        cost: cost + EXCEPTION_COST,
+        location,
+      })),
+    );
+}
+
+/** Two selectors for a value that the site marks up in two ways: both for a list, and else one as the other's fall-back. */
+function pairsOf(firsts: FieldCandidate[], seconds: FieldCandidate[]): FieldCandidate[] {
+  const usable = (some: FieldCandidate[]) =>
+    some.filter(({ field }) => field.css !== undefined).slice(0, MOST_COMBINED);
+  return usable(firsts).flatMap((first) =>
+    usable(seconds).flatMap((second) => {
+      const [one, other] = [[first.field.css ?? []].flat(), [second.field.css ?? []].flat()];
+      const orders = [
+        [...one, ...other],
+        [...other, ...one],
+      ];
+      const written = first.field.all ? [orders[0]?.join(', ')] : orders;
+      return written.map((css) => ({ ...first, field: { ...first.field, css }, cost: first.cost + second.cost }));
+    }),
+  );
+}
+
+/** One entry of a list is picked to stand for all that are like it. */
+async function favourLikeEntries(candidates: FieldCandidate[], { place, root }: Verdict): Promise<FieldCandidate[]> {
+  const path = templatePathOf(place.element);
+  const alike = root.page
+    .select(tagOf(place.element), elementOf(root.match))
+    .filter((element) => templatePathOf(element) === path);
+  const costed = candidates.map(async (candidate) => {
+    const entries = await elementsOf(candidate.field, root);
+    const isExact = entries.length === alike.length && entries.every((entry, index) => entry === alike[index]);
+    return { ...candidate, cost: candidate.cost + (isExact ? 0 : OTHER_ENTRIES_COST) };
+  });
+  return cheapestFirst(await Promise.all(costed));
+}
+
+async function candidatesAt(verdict: Verdict, picked: PickedField): Promise<FieldCandidate[]> {
+  const candidates = await candidatesFor(exampleAt(verdict.place, picked), verdict.root);
+  return picked.all ? favourLikeEntries(candidates, verdict) : candidates;
+}
+
+/** Undefined if no field does as the picks say, or if the first lies in none of the roots. */
+export async function fitField(picked: PickedField, roots: readonly SearchRoot[]): Promise<ChosenField | undefined> {
+  const verdicts = [...picked.right, ...picked.wrong].flatMap((place, index): Verdict[] => {
+    const root = rootOf(place, roots);
+    return root ? [{ place, root, isRight: index < picked.right.length }] : [];
+  });
+  const [first, ...more] = verdicts.filter(({ isRight }) => isRight);
+  if (first?.place !== picked.right[0]) return undefined;
+  const wrong = verdicts.filter(({ isRight }) => !isRight);
+  const orNarrowed = async (some: FieldCandidate[], judged: Verdict[]) =>
+    cheapestFirst(await passing([...some, ...withExceptions(some, judged)], judged));
+
+  const settled = [first, ...wrong];
+  const own = await candidatesAt(first, picked);
+  let fitting = await orNarrowed(own, settled);
+  for (const verdict of more) {
+    // The first place says how the value is read, such as by which regex. A later one only adds selectors.
+    const reading = own.find(({ field }) => field.css !== undefined)?.field;
+    const added = (await candidatesAt(verdict, picked)).flatMap(({ field: { css }, cost }) =>
+      css === undefined ? [] : [{ field: { ...reading, css }, cost }],
+    );
+    settled.push(verdict);
+    const single = await orNarrowed([...fitting, ...added], settled);
+    const seconds = await orNarrowed(added, [verdict, ...wrong]);
+    fitting = cheapestFirst([...single, ...(await passing(pairsOf(fitting, seconds), settled))]);
+    fitting = uniqueBy(fitting, ({ field }) => JSON.stringify(field));
+  }
+  const others = roots.filter((root) => root !== first.root);
+  return choose(exampleAt(first.place, picked), fitting, first.root, sampleEvenly(others, MOST_ROOTS_COMPARED));
+}

@@ -1,0 +1,62 @@
+// Finds elements in the copy of the site's page: at a point, by number, and in reading order.
+import { NUMBER_ATTRIBUTE } from '../api.ts';
+
+export const numberOf = (element: Element): number => Number(element.getAttribute(NUMBER_ATTRIBUTE));
+export const selectorOf = (number: number): string => `[${NUMBER_ATTRIBUTE}="${number}"]`;
+
+const isPickable = (element: Element) =>
+  element.hasAttribute(NUMBER_ATTRIBUTE) && !/^(?:html|body)$/.test(element.localName);
+const isVisible = (element: Element) => element.checkVisibility({ opacityProperty: true, visibilityProperty: true });
+const hasOwnText = ({ childNodes }: Element) =>
+  [...childNodes].some((node) => node.nodeType === Node.TEXT_NODE && /[\p{L}\p{N}\p{S}›»]/u.test(node.nodeValue ?? ''));
+
+export function describe(element: Element): string {
+  const text = element.localName === 'img' ? `Image ${element.getAttribute('alt') ?? ''}` : element.textContent;
+  return text.replace(/\s+/g, ' ').trim();
+}
+
+/** Looks through what has nothing to take, such as a shade over an image or a link that is stretched over its card. */
+export function elementAt(page: Document, x: number, y: number): Element | undefined {
+  const isAtPoint = (element: Element) =>
+    [...element.getClientRects()].some(
+      ({ left, right, top, bottom }) => x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1,
+    );
+  const stack = page
+    .elementsFromPoint(x, y)
+    .filter((element) => isPickable(element) && isVisible(element) && isAtPoint(element));
+  const shown = stack.find((element) => describe(element) !== '');
+  // A link may hold nothing but an icon.
+  const link = stack.find((element) => element.matches('a[href]'));
+  return link && (!shown || shown.contains(link)) ? link : shown;
+}
+
+/** What the arrow keys stop at: texts, images, and links that show only an icon. */
+export function valuesIn(page: Document): Element[] {
+  const isValue = (element: Element) =>
+    hasOwnText(element) ||
+    element.localName === 'img' ||
+    (element.matches('a[href]') && !element.querySelector('img') && describe(element) === '');
+  return [...page.querySelectorAll(`body [${NUMBER_ATTRIBUTE}]`)].filter(
+    (element) => isValue(element) && isVisible(element),
+  );
+}
+
+export function outerOf({ parentElement }: Element): Element | undefined {
+  return parentElement && isPickable(parentElement) ? parentElement : undefined;
+}
+
+/** The index of the first value after an element, or in it. */
+export function indexAfter(values: Element[], element: Element): number {
+  const index = values.findIndex((value) => element.compareDocumentPosition(value) & Node.DOCUMENT_POSITION_FOLLOWING);
+  return index < 0 ? values.length : index;
+}
+
+/** Hides the banner or dialog that an element is part of, or else the element, and lets the page scroll again. */
+export function hide(element: Element): void {
+  let hidden = element;
+  for (let outer: Element | undefined = element; outer; outer = outerOf(outer))
+    if (/fixed|sticky/.test(getComputedStyle(outer).position)) hidden = outer;
+  (hidden as HTMLElement).style.setProperty('display', 'none', 'important');
+  const { documentElement, body } = element.ownerDocument;
+  for (const root of [documentElement, body]) root.style.setProperty('overflow', 'visible', 'important');
+}

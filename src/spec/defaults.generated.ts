@@ -135,7 +135,8 @@ export const DEFAULTS = {
     "value_to_null": true
   },
   "schedule": {
-    "timezone": "UTC"
+    "timezone": "UTC",
+    "catch_up": false
   },
   "influxdb": {
     "interval": "10s"

@@ -1521,6 +1521,10 @@ export interface Schedule {
    * The IANA time zone of the expression.
    */
   timezone?: string;
+  /**
+   * If a run was due while `crawl serve` was down, start one when it is back. One run makes up for all that were missed.
+   */
+  catch_up?: boolean;
 }
 /**
  * Where a running crawl reports its counters.

@@ -8,6 +8,8 @@ import type { SpiderPath } from '../spec/spider-path.ts';
 export interface SchedulePlan {
   cron: string;
   timezone: string;
+  /** Whether a run that was missed is made up for. */
+  catchUp: boolean;
   /** The first time after this one, in milliseconds since 1970. */
   nextAfter(time: number): number | undefined;
 }
@@ -49,5 +51,6 @@ export async function compileSchedule(spiderPath: SpiderPath): Promise<ScheduleP
     const why = messageOf(error).replace(/^Cron\w+: |\.$/g, '');
     return refuse(`is no cron expression: ${why.charAt(0).toLowerCase()}${why.slice(1)}`);
   }
-  return { cron, timezone, nextAfter: (time) => times.nextRun(new Date(time))?.getTime() };
+  const catchUp = (isShort ? undefined : schedule.catch_up) ?? DEFAULTS.schedule.catch_up;
+  return { cron, timezone, catchUp, nextAfter: (time) => times.nextRun(new Date(time))?.getTime() };
 }

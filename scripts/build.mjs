@@ -6,7 +6,12 @@ import { Ajv } from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
 
-const ENTRIES = { crawl: 'src/cli/main.ts', index: 'src/index.ts', 'extract-thread': 'src/threads/entry.ts' };
+const ENTRIES = {
+  crawl: 'src/cli/main.ts',
+  index: 'src/index.ts',
+  'extract-thread': 'src/threads/entry.ts',
+  'serve-reader': 'src/server/reader-main.ts',
+};
 
 /** Every command needs these, and finding and loading their many small files would take most of its start. */
 const BUNDLED = [

@@ -9,7 +9,7 @@ import { loadSpider, planSpider } from '../spider/load.ts';
 import { LARGEST_SPIDER } from '../spider/read.ts';
 import { compileSchedule, type SchedulePlan } from '../spider/schedule.ts';
 
-/** A spider that is ready to run. */
+/** A spider that is ready to run, once it has its required params. */
 export interface CatalogEntry {
   name: string;
   file: string;
@@ -101,7 +101,8 @@ export class Catalog {
     const given = Object.entries(this.params).filter(([name]) => Object.hasOwn(bare.spider.params ?? {}, name));
     const params = Object.fromEntries(given);
     const spider = given.length > 0 ? await loadSpider(file, { params }) : bare;
-    const { context } = await planSpider(spider, { run: newIdentity(), cwd: process.cwd(), env: this.env });
+    const options = { run: newIdentity(), cwd: process.cwd(), env: this.env, mayLackParams: true };
+    const { context } = await planSpider(spider, options);
     const schedule = await compileSchedule(new SpiderPath(context).at('schedule'));
     const parents = spider.parents?.map((parent) => parent.file) ?? [];
     return { name: context.spider.name, file, parents, context, schedule, params };

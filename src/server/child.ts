@@ -1,8 +1,10 @@
-// Starts `crawl run` as a child process, and reads what it printed.
+// Starts the server's child processes, and reads what they printed.
 import { type ChildProcess, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import type { Readable } from 'node:stream';
+import { messageOf } from '../core/errors.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { CatalogEntry } from './catalog.ts';
 
@@ -14,6 +16,12 @@ export interface ChildOptions {
   allowAddresses?: readonly string[];
 }
 
+const built = (name: string) => createRequire(import.meta.url).resolve(`#dist/${name}.js`);
+
+/** Each is one argument with its flag, so no value can be taken for a flag. */
+export const paramArguments = (params: Record<string, string>): string[] =>
+  Object.entries(params).map(([name, value]) => `--arg=${name}=${value}`);
+
 const logOf = (folder: SpiderFolder) => path.join(folder.dir, 'serve.log');
 
 /** Starts `crawl run`. It shares no pipe or process group with the server, so it outlives a server that is killed. */
@@ -24,12 +32,12 @@ export function startCrawl(
   options: ChildOptions,
 ): ChildProcess {
   const args = [
-    createRequire(import.meta.url).resolve('#dist/crawl.js'),
+    built('crawl'),
     'run',
     '--quiet',
     '--served',
     `--state-dir=${folder.stateDir}`,
-    ...Object.entries(entry.params).map(([name, value]) => `--arg=${name}=${value}`),
+    ...paramArguments(entry.params),
     ...(options.allowAddresses ?? []).map((address) => `--allow-address=${address}`),
     ...(options.allowPrivateNetwork ? ['--allow-private-network'] : []),
     ...(resume ? ['--resume'] : []),
@@ -48,6 +56,39 @@ export function startCrawl(
 /** The end of what the last crawl wrote to standard error. */
 export const stderrOf = (folder: SpiderFolder): string =>
   fs.readFileSync(logOf(folder), 'utf8').slice(-LONGEST_STDERR).trim();
+
+/** A process that works for one request. */
+export interface Task {
+  stdout: Readable;
+  /** Never rejects. `code` is null if the process was killed or did not start, and `message` is its standard error. */
+  ended: Promise<{ code: number | null; message: string }>;
+}
+
+/** Starts one of the built programs, and kills it when the signal says so. */
+export function startTask(
+  program: string,
+  args: string[],
+  options: { signal: AbortSignal; env: NodeJS.ProcessEnv },
+): Task {
+  const child = spawn(process.execPath, [built(program), ...args], {
+    ...options,
+    stdio: ['ignore', 'pipe', 'pipe'],
+    killSignal: 'SIGKILL',
+    windowsHide: true,
+  });
+  let message = '';
+  const note = (text: string) => {
+    message = (message + text).slice(-LONGEST_STDERR);
+  };
+  child.stderr.setEncoding('utf8').on('data', note);
+  child.on('error', (error) => note(messageOf(error)));
+  const ended: Task['ended'] = new Promise((resolve) =>
+    child.on('close', (code, signal) =>
+      resolve({ code, message: message.trim() || (signal ? `Its process was ended by ${signal}.` : '') }),
+    ),
+  );
+  return { stdout: child.stdout, ended };
+}
 
 export function isAlive(pid: number): boolean {
   try {

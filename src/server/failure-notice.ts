@@ -16,6 +16,13 @@ export interface ServerFailure {
   run?: RunRecord;
 }
 
+/** A file is invalid for a moment while it is being written, which is worth no notice. */
+export const INVALID_GRACE_MS = 3000;
+
+export const invalidFile = (problem: string): ServerFailure => ({
+  error: `The spider is not run until its file is valid again.\n${problem}`,
+});
+
 function summaryOf(spider: string, { error, run }: ServerFailure): RunSummary {
   if (run) return summarize(spider, run, { reason: 'error', error });
   const now = new Date().toISOString();

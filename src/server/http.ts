@@ -3,13 +3,14 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
-import { stringifyJson } from '../core/json.ts';
+import { type Json, parseJson, stringifyJson } from '../core/json.ts';
 import { checkAccess, HttpError } from './access.ts';
 
 export interface Reply {
   status?: number;
   headers?: Record<string, string>;
-  body: string | Uint8Array;
+  /** A function writes the body itself. If it fails after the first byte, the connection is broken off. */
+  body: string | Uint8Array | ((response: http.ServerResponse) => Promise<void>);
 }
 
 export type Handler = (method: string, url: URL, request: http.IncomingMessage) => Reply | Promise<Reply>;
@@ -24,6 +25,8 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
+const LARGEST_BODY = 64 * 1024;
+
 const LISTEN_ERRORS: Record<string, string> = {
   EADDRINUSE: 'the port is in use; choose another with --port',
   EACCES: 'the port needs privileges; choose another with --port',
@@ -33,28 +36,68 @@ const LISTEN_ERRORS: Record<string, string> = {
 
 export const json = (value: unknown, status = 200): Reply => ({ status, body: `${stringifyJson(value)}\n` });
 
-async function answer(request: http.IncomingMessage, handle: Handler, token?: string): Promise<Reply> {
-  const { method = 'GET', url = '', headers } = request;
-  try {
-    checkAccess(headers, token);
-    const target = url.startsWith('/') ? URL.parse(`http://localhost${url}`) : null;
-    if (!target) throw new HttpError(400, 'The request has no path.');
-    return await handle(method === 'HEAD' ? 'GET' : method, target, request);
-  } catch (error) {
-    const reply = json({ error: messageOf(error) }, error instanceof HttpError ? error.status : 500);
-    const challenge = { 'www-authenticate': 'Basic realm="spiderfile", charset="UTF-8"' };
-    return reply.status === 401 ? { ...reply, headers: challenge } : reply;
+/** The request's body, whatever its `Content-Type` says. Undefined if it is empty. */
+export async function readJson(request: http.IncomingMessage, mostBytes = LARGEST_BODY): Promise<Json | undefined> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    size += chunk.length;
+    if (size > mostBytes) throw new HttpError(413, `The body is larger than ${mostBytes / 1024} KB.`);
+    chunks.push(chunk);
   }
+  try {
+    const text = new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks));
+    return text.trim() === '' ? undefined : parseJson(text);
+  } catch {
+    throw new HttpError(400, 'The body is not JSON in UTF-8.');
+  }
+}
+
+interface ListenOptions {
+  host: string;
+  port: number;
+  token?: string;
+  /** A path that is answered without any check of who asks. */
+  openPath?: string;
+}
+
+function answer(request: http.IncomingMessage, handle: Handler, { token, openPath }: ListenOptions) {
+  const { method = 'GET', url = '', headers } = request;
+  const target = url.startsWith('/') ? URL.parse(`http://localhost${url}`) : null;
+  if (!target || target.pathname !== openPath) checkAccess(headers, token);
+  if (!target) throw new HttpError(400, 'The request has no path.');
+  return handle(method === 'HEAD' ? 'GET' : method, target, request);
+}
+
+function errorReply(error: unknown): Reply {
+  const reply = json({ error: messageOf(error) }, error instanceof HttpError ? error.status : 500);
+  if (reply.status === 401) reply.headers = { 'www-authenticate': 'Basic realm="spiderfile", charset="UTF-8"' };
+  // The rest of the body is not read.
+  if (reply.status === 413) reply.headers = { connection: 'close' };
+  return reply;
+}
+
+async function send({ status = 200, headers, body }: Reply, response: http.ServerResponse): Promise<void> {
+  response.statusCode = status;
+  for (const name of response.getHeaderNames()) response.removeHeader(name);
+  response.setHeaders(new Map(Object.entries({ ...HEADERS, ...headers })));
+  if (typeof body === 'function' && response.req.method !== 'HEAD') await body(response);
+  response.end(typeof body === 'function' ? undefined : body);
 }
 
 export async function listen(
   handle: Handler,
-  { host, port, token }: { host: string; port: number; token?: string },
+  options: ListenOptions,
   what = 'The dashboard',
 ): Promise<{ url: string; close(): void }> {
+  const { host, port } = options;
   const server = http.createServer(async (request, response) => {
-    const { status = 200, headers, body } = await answer(request, handle, token);
-    response.writeHead(status, { ...HEADERS, ...headers }).end(body);
+    try {
+      await send(await answer(request, handle, options), response);
+    } catch (error) {
+      if (response.headersSent) response.destroy();
+      else await send(errorReply(error), response);
+    }
   });
   const name = host.includes(':') ? `[${host}]` : host;
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {

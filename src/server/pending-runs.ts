@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { SpiderFolder } from '../state/folder.ts';
+import type { RunParams } from './params.ts';
 
 /** A crawl that the server started, and has not seen to its end. */
 export interface Launch {
@@ -30,6 +31,12 @@ export interface PendingRuns {
   resume?: PendingResume;
   /** A new run is due. */
   waiting?: boolean;
+  /** What that run was started with, if it was started by hand and found the spider locked. */
+  waitingParams?: RunParams;
+  /** What the last crawl was started with, which a resume needs again. */
+  params?: RunParams;
+  /** With `catch_up`: no run that is due after this time has been started yet. */
+  scheduledThrough?: number;
 }
 
 const fileOf = (folder: SpiderFolder) => path.join(folder.dir, 'serve.json');

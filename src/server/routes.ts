@@ -1,41 +1,45 @@
 // Maps each method and path to the dashboard's page or a call of the JSON API.
-import { ACTIONS, type ListName, type ListQuery, type SpiderList } from '../dashboard/api.ts';
+import type { IncomingMessage } from 'node:http';
+import { fieldNamesOf } from '../core/item.ts';
+import { ACTIONS, type Action, type ReportListName, type SpiderList } from '../dashboard/api.ts';
+import { readChanges } from '../dashboard/data/changes.ts';
 import { viewFields } from '../dashboard/data/fields.ts';
-import { LISTS } from '../dashboard/data/lists.ts';
+import { LISTS, readSortedItems } from '../dashboard/data/lists.ts';
+import { readLog } from '../dashboard/data/log.ts';
 import { viewRun } from '../dashboard/data/run.ts';
 import { renderPage } from '../dashboard/page.ts';
+import { keyOfSpider } from '../history/diff.ts';
+import type { RunRecord } from '../state/runs.ts';
+import type { StateStore } from '../state/state-store.ts';
 import { HttpError } from './access.ts';
-import { type Handler, json, type Reply } from './http.ts';
+import { DOWNLOAD_FORMATS, Downloads } from './downloads.ts';
+import { type Handler, json, type Reply, readJson } from './http.ts';
+import { metricsReply } from './metrics.ts';
+import { checkParams } from './params.ts';
+import { listQueryOf } from './query.ts';
+import { Repairs } from './repairs.ts';
+import { RunIndexes } from './run-reader.ts';
+import type { ServedSpider } from './served-spider.ts';
 import { performAction, viewSpider } from './spider-api.ts';
 import type { StateStores } from './state-stores.ts';
 import type { Supervisor } from './supervisor.ts';
 
 const ROUTE = /^\/api\/spiders\/(?<name>[^/]+)(?:\/(?<verb>\w+)|\/runs\/(?<id>[^/]+)(?:\/(?<part>\w+))?)?$/;
-const DEFAULT_LIMIT = 50;
-const LARGEST_LIMIT = 1000;
 
-const isListName = (name: string): name is ListName => Object.hasOwn(LISTS, name);
+/** A supervisor's probe has no token and may use any host name. All that it learns is that the server is up. */
+export const HEALTH_PATH = '/healthz';
+
+/** What a path answers to each of its methods. */
+type Methods = Partial<Record<'GET' | 'POST', () => Reply | Promise<Reply>>>;
+
+const isPlainList = (name: string): name is ReportListName => Object.hasOwn(LISTS, name);
 const noRoute = () => new HttpError(404, 'There is no such route.');
 
-function queryOf({ searchParams }: URL): ListQuery {
-  const wholeNumber = (name: string, fallback: number, least: number, most: number) => {
-    const text = searchParams.get(name) ?? String(fallback);
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new HttpError(400, `\`${name}\` must be a whole number from ${least} to ${most}.`);
-  };
-  return {
-    after: wholeNumber('after', 0, 0, 10 ** 15),
-    limit: wholeNumber('limit', DEFAULT_LIMIT, 1, LARGEST_LIMIT),
-    search: searchParams.get('search') ?? '',
-  };
-}
-
-function onlyMethod(allowed: string, method: string, reply: () => Reply): Reply {
-  if (method === allowed) return reply();
-  return { ...json({ error: `This route takes ${allowed}.` }, 405), headers: { allow: allowed } };
-}
-
 export function routes(supervisor: Supervisor, stores: StateStores): Handler {
+  const { options, closing } = supervisor;
+  const downloads = new Downloads(options.log);
+  const indexes = new RunIndexes(closing);
+  const repairs = new Repairs(options, closing);
   const { html, policy } = renderPage();
   const page = {
     headers: {
@@ -48,33 +52,88 @@ export function routes(supervisor: Supervisor, stores: StateStores): Handler {
   const listSpiders = (): SpiderList => ({
     spiders: supervisor.spiders.map((spider) => viewSpider(spider, stores)),
     problems: supervisor.problems,
+    formats: DOWNLOAD_FORMATS,
   });
 
-  function readRun(name: string, id: string, part: string | undefined, url: URL): unknown {
+  function refuseIfStopping(): void {
+    if (closing.aborted) throw new HttpError(503, 'The server is stopping.');
+  }
+
+  function findRun({ name }: ServedSpider, id: string): [StateStore, RunRecord] {
     const state = stores.of(name);
     const run = id === 'latest' ? state?.runs.latest() : state?.runs.find(id);
     if (!state || !run) throw new HttpError(404, `\`${name}\` has no run \`${id}\`.`);
-    if (part === undefined) return viewRun(state, run);
-    if (part === 'fields') return viewFields(state, run);
-    if (isListName(part)) return LISTS[part](state, run, queryOf(url));
-    throw noRoute();
+    return [state, run];
   }
 
-  return (method, url) => {
-    if (url.pathname === '/') return onlyMethod('GET', method, () => page);
-    if (url.pathname === '/api/spiders') return onlyMethod('GET', method, () => json(listSpiders()));
-    const { name, verb, id, part } = ROUTE.exec(url.pathname)?.groups ?? {};
+  async function readList(spider: ServedSpider, id: string, list: string, search: URLSearchParams): Promise<unknown> {
+    const [state, run] = findRun(spider, id);
+    const fields = fieldNamesOf(run.shapes);
+    const query = listQueryOf(search, list === 'items' ? fields : []);
+    const { sort, order = 'asc', after } = query;
+    if (sort !== undefined)
+      return readSortedItems(state, run, await indexes.sorted(state, run, sort, order, after === 0), query);
+    if (isPlainList(list)) return LISTS[list](state, run, query);
+    if (list === 'log') return readLog(state, run, query);
+    if (list !== 'changes') throw noRoute();
+    const key = keyOfSpider(spider.entry?.context.spider, fields);
+    return readChanges(state, await indexes.changes(state, run, key, after === 0), query);
+  }
+
+  function methodsOfRun(spider: ServedSpider, id: string, part: string | undefined, search: URLSearchParams): Methods {
+    switch (part) {
+      case undefined:
+        return { GET: () => json(viewRun(...findRun(spider, id))) };
+      case 'fields':
+        return { GET: () => json(viewFields(...findRun(spider, id))) };
+      case 'export':
+        return { GET: () => downloads.reply(...findRun(spider, id), search) };
+      case 'repair':
+        return {
+          GET: () => json(repairs.view(spider, findRun(spider, id)[1])),
+          POST: () => json(repairs.start(spider, findRun(spider, id)[1]), 202),
+        };
+      default:
+        return { GET: async () => json(await readList(spider, id, part, search)) };
+    }
+  }
+
+  async function act(spider: ServedSpider, action: Action, request: IncomingMessage): Promise<Reply> {
+    const { entry } = spider;
+    const params =
+      action === 'start' && entry ? await checkParams(entry, await readJson(request), options.env) : undefined;
+    refuseIfStopping();
+    performAction(spider, action, stores, params);
+    return json(viewSpider(spider, stores), 202);
+  }
+
+  function health(): Reply {
+    refuseIfStopping();
+    return json({ status: 'ok' });
+  }
+
+  function methodsOf({ pathname, searchParams }: URL, request: IncomingMessage): Methods {
+    if (pathname === '/') return { GET: () => page };
+    if (pathname === HEALTH_PATH) return { GET: health };
+    if (pathname === '/metrics') return { GET: () => metricsReply(listSpiders()) };
+    if (pathname === '/api/spiders') return { GET: () => json(listSpiders()) };
+    const { name, verb, id, part } = ROUTE.exec(pathname)?.groups ?? {};
     if (name === undefined) throw noRoute();
     const spider = supervisor.spiders.find((other) => other.name === name);
     if (!spider) throw new HttpError(404, `There is no spider \`${name}\`.`);
-    if (id !== undefined) return onlyMethod('GET', method, () => json(readRun(name, id, part, url)));
-    if (verb === undefined) return onlyMethod('GET', method, () => json(viewSpider(spider, stores)));
+    if (id !== undefined) return methodsOfRun(spider, id, part, searchParams);
+    if (verb === undefined) return { GET: () => json(viewSpider(spider, stores)) };
     const action = ACTIONS.find((known) => known === verb);
     if (!action) throw noRoute();
-    return onlyMethod('POST', method, () => {
-      if (supervisor.isClosing) throw new HttpError(503, 'The server is stopping.');
-      performAction(spider, action, stores);
-      return json(viewSpider(spider, stores), 202);
-    });
+    return { POST: () => act(spider, action, request) };
+  }
+
+  return (method, url, request) => {
+    const methods = methodsOf(url, request);
+    const reply = method === 'GET' || method === 'POST' ? methods[method] : undefined;
+    if (reply) return reply();
+    const allowed = Object.keys(methods);
+    const refusal = json({ error: `This route takes ${allowed.join(' or ')}.` }, 405);
+    return { ...refusal, headers: { allow: allowed.join(', ') } };
   };
 }

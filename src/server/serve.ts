@@ -7,7 +7,7 @@ import { SpiderFolder } from '../state/folder.ts';
 import { AlreadyRunning, lockSpider } from '../state/lock.ts';
 import { isPlainLoopback } from './access.ts';
 import { listen } from './http.ts';
-import { routes } from './routes.ts';
+import { HEALTH_PATH, routes } from './routes.ts';
 import { StateStores } from './state-stores.ts';
 import { Supervisor } from './supervisor.ts';
 
@@ -54,10 +54,12 @@ export async function serve(folder: string, options: ServeOptions): Promise<Runn
   const stores = new StateStores(stateDir);
   const supervisor = new Supervisor(folder, params, { ...options, stores });
   await supervisor.open();
-  const server = await listen(routes(supervisor, stores), options).catch((error: unknown) => {
-    unlock();
-    throw error;
-  });
+  const server = await listen(routes(supervisor, stores), { ...options, openPath: HEALTH_PATH }).catch(
+    (error: unknown) => {
+      unlock();
+      throw error;
+    },
+  );
   log(`The dashboard is at ${server.url}`);
   const ended = supervisor.run().finally(() => {
     server.close();

@@ -9,7 +9,9 @@ import { isLocked, LOCKED_EXIT_CODE } from '../state/lock.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { CatalogEntry, FileProblem } from './catalog.ts';
 import { type ChildOptions, isAlive, startCrawl, stderrOf } from './child.ts';
-import { type ServerFailure, sendFailureNotice } from './failure-notice.ts';
+import { INVALID_GRACE_MS, invalidFile, type ServerFailure, sendFailureNotice } from './failure-notice.ts';
+import { saveNoticeSettings } from './notice-settings.ts';
+import { type RunParams, withParams } from './params.ts';
 import { type Launch, type PendingRuns, readPendingRuns, writePendingRuns } from './pending-runs.ts';
 import { nextResume } from './resume-times.ts';
 import type { StateStores } from './state-stores.ts';
@@ -18,8 +20,6 @@ import type { StateStores } from './state-stores.ts';
 const MOST_CRASHES = 3;
 /** How long the crawl of an earlier server may take to lock its spider. Past that, its pid is taken to be another's. */
 const START_UP_MS = 10_000;
-/** A file is invalid for a moment while it is being written, which is worth no notice. */
-const INVALID_GRACE_MS = 3000;
 
 export interface ServedSpiderOptions extends ChildOptions {
   stores: StateStores;
@@ -59,6 +59,11 @@ export class ServedSpider {
     return this.#pendingRuns.waiting === true;
   }
 
+  /** Whether its file has been valid since the server started. */
+  get wasValid(): boolean {
+    return this.#lastValid !== undefined;
+  }
+
   get hasChild(): boolean {
     return this.#child !== undefined;
   }
@@ -75,10 +80,14 @@ export class ServedSpider {
 
   update(entry: CatalogEntry | undefined, problem?: FileProblem): void {
     if (entry || this.entry) this.#invalidNoticeAt = entry ? undefined : Date.now() + INVALID_GRACE_MS;
-    const [before, now] = [this.entry?.schedule, entry?.schedule];
-    if (before?.cron !== now?.cron || before?.timezone !== now?.timezone) this.nextAt = now?.nextAfter(Date.now());
+    const before = this.entry;
     [this.entry, this.problem] = [entry, problem];
     this.#lastValid = entry ?? this.#lastValid;
+    if (entry === before) return;
+    this.#catchErrors(() => {
+      this.#reschedule(before);
+      if (entry) saveNoticeSettings(this.folder, entry.context);
+    });
   }
 
   tick(): void {
@@ -86,38 +95,33 @@ export class ServedSpider {
       if (this.nextAt !== undefined && Date.now() >= this.nextAt) {
         this.nextAt = this.entry?.schedule?.nextAfter(Date.now());
         if (!this.isWaiting && this.isBusy) this.#log('a run is due, and waits for the one under way');
-        this.#updatePending({ waiting: true });
+        this.#updatePending({
+          waiting: true,
+          scheduledThrough: this.entry?.schedule?.catchUp ? Date.now() : undefined,
+        });
       }
       this.#advance();
     });
     if (!this.problem || Date.now() < (this.#invalidNoticeAt ?? Infinity)) return;
     this.#invalidNoticeAt = undefined;
-    this.#notify({ error: `The spider is not run until its file is valid again.\n${this.problem.message}` });
+    this.#notify(invalidFile(this.problem.message));
   }
 
   /** Starts a new run now. The spider must not be busy. */
-  start(entry: CatalogEntry): void {
-    this.#updatePending({ waiting: false, resume: undefined });
-    this.#launch(entry, undefined);
+  start(entry: CatalogEntry, params?: RunParams): void {
+    this.#updatePending({ waiting: false, waitingParams: undefined, resume: undefined });
+    this.#launch(entry, params, undefined);
   }
 
-  /** Takes up the last run, if it is unfinished and the spider has not changed. The spider must not be busy. */
-  resume(entry: CatalogEntry): boolean {
-    const state = this.options.stores.of(this.name);
-    try {
-      const run = state && runToContinue(state, entry.context, { resume: true });
-      if (run) this.#launch(entry, run);
-      return run !== undefined;
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      this.#log('the spider has changed since its last run began, so that run cannot go on');
-      return false;
-    }
+  /** Takes up the last run with its own params, whoever started it, unless the spider has changed. It must not be busy. */
+  continue(entry: CatalogEntry): boolean {
+    const ofRun = Object.entries(this.#latestRun()?.params ?? {}).map(([name, value]) => [name, String(value)]);
+    return this.#resumeWith(entry, this.#pendingRuns.params) || this.#resumeWith(entry, Object.fromEntries(ofRun));
   }
 
   /** Stops the run under way for good, and drops the one that waits. */
   stop(run: RunRecord | undefined): void {
-    this.#updatePending({ waiting: false, launch: undefined, resume: undefined });
+    this.#updatePending({ waiting: false, waitingParams: undefined, launch: undefined, resume: undefined });
     if (run) writeControl(this.folder, { run: run.id, stop: true });
     else this.#child?.kill('SIGTERM');
   }
@@ -137,29 +141,61 @@ export class ServedSpider {
     this.#child?.kill('SIGTERM');
   }
 
+  /** A spider that was not served for a while goes on from where its schedule stood, if it has `catch_up`. */
+  #reschedule(before: CatalogEntry | undefined): void {
+    const [old, schedule] = [before?.schedule, this.entry?.schedule];
+    const { scheduledThrough: saved } = this.#pendingRuns;
+    const now = Date.now();
+    const from = !before && schedule?.catchUp ? Math.min(saved ?? now, now) : now;
+    if (old?.cron !== schedule?.cron || old?.timezone !== schedule?.timezone) this.nextAt = schedule?.nextAfter(from);
+    if (!before && this.nextAt !== undefined && this.nextAt <= now)
+      this.#log(`the run of ${new Date(this.nextAt).toISOString()} was missed, and is made up for`);
+    const scheduledThrough = schedule?.catchUp ? from : undefined;
+    if (this.entry && scheduledThrough !== saved) this.#updatePending({ scheduledThrough });
+  }
+
+  /** Takes up the server's own run, with what it was started with. */
+  #resume(entry: CatalogEntry): boolean {
+    const isResumed = this.#resumeWith(entry, this.#pendingRuns.params);
+    if (!isResumed) this.#log('the last run cannot go on, since it is over or the spider has changed');
+    return isResumed;
+  }
+
+  #resumeWith(entry: CatalogEntry, params: RunParams | undefined): boolean {
+    const state = this.options.stores.of(this.name);
+    try {
+      const run = state && runToContinue(state, withParams(entry, params).context, { resume: true });
+      if (run) this.#launch(entry, params, run);
+      return run !== undefined;
+    } catch (error) {
+      if (error instanceof UsageError) return false;
+      throw error;
+    }
+  }
+
   /** Once the spider is free, resumes the run that was cut off or is incomplete, or starts the one that is due. */
   #advance(): void {
     const { entry } = this;
-    const { launch, waiting, resume } = this.#pendingRuns;
+    const { launch, waiting, resume, params, waitingParams } = this.#pendingRuns;
     // An incomplete run gets one resume before a run that is due takes its place.
     const isResumeDue = resume !== undefined && (waiting ? resume.done === 0 : Date.now() >= resume.at);
     if (!entry || this.#isClosing || !(launch || waiting || isResumeDue) || this.isBusy) return;
     if (!launch) {
       if (isResumeDue) this.#resumeIncomplete(entry, resume.run);
-      else this.start(entry);
+      else this.start(entry, waitingParams);
       return;
     }
     const run = this.#runOf(launch);
     const isStarting = run?.pid !== launch.pid && Date.now() - this.#createdAt < START_UP_MS;
     if (isStarting && launch.pid !== undefined && isAlive(launch.pid)) return;
     if (!this.#wasCutOff(launch)) this.#endLaunch(run);
-    else if (!run || !this.resume(entry)) this.start(entry);
+    else if (!run || !this.#resume(entry)) this.start(entry, params);
   }
 
   /** Someone may have resumed the run by hand since, or started another. */
   #resumeIncomplete(entry: CatalogEntry, number: number): void {
     const run = this.#latestRun();
-    const isResumed = run?.number === number && run.reason === 'incomplete' && this.resume(entry);
+    const isResumed = run?.number === number && run.reason === 'incomplete' && this.#resume(entry);
     if (!isResumed) this.#updatePending({ resume: undefined });
   }
 
@@ -196,14 +232,14 @@ export class ServedSpider {
     return run.status === 'running' || (run.reason === 'stopped' && isOurStop);
   }
 
-  #launch(entry: CatalogEntry, resumed: RunRecord | undefined): void {
+  #launch(entry: CatalogEntry, params: RunParams | undefined, resumed: RunRecord | undefined): void {
     if (!this.#pendingRuns.launch) this.#crashes = 0;
     this.#launchedAt = Date.now();
     this.options.stores.prepare(this.folder);
     const latest = this.#latestRun();
     const launch = { run: resumed?.number ?? (latest?.number ?? 0) + 1, resumedFrom: resumed?.pid };
-    this.#updatePending({ launch });
-    const child = startCrawl(entry, this.folder, resumed !== undefined, this.options);
+    this.#updatePending({ launch, params });
+    const child = startCrawl(withParams(entry, params), this.folder, resumed !== undefined, this.options);
     [this.#child, this.error] = [child, undefined];
     child.on('error', (error) => this.#giveUp(`the crawl could not start: ${messageOf(error)}`));
     child.on('close', (code, signal) => {
@@ -229,7 +265,8 @@ export class ServedSpider {
     if (code === LOCKED_EXIT_CODE) {
       // Once the lock is free, a resume is tried again as it stands, and a new run whatever the holder did.
       const isPlanned = launch.run === this.#pendingRuns.resume?.run;
-      if (launch.resumedFrom === undefined) this.#updatePending({ launch: undefined, waiting: true });
+      if (launch.resumedFrom === undefined)
+        this.#updatePending({ launch: undefined, waiting: true, waitingParams: this.#pendingRuns.params });
       else if (isPlanned) this.#updatePending({ launch: undefined });
       return;
     }
@@ -269,7 +306,8 @@ export class ServedSpider {
     const log = (message: string) => this.#log(message);
     if (!this.#lastValid) return;
     const { allowPrivateNetwork, allowAddresses } = this.options;
-    sendFailureNotice(this.#lastValid.context, failure, { allowPrivateNetwork, allowAddresses, log }).catch((error) =>
+    const { context } = withParams(this.#lastValid, this.#pendingRuns.params);
+    sendFailureNotice(context, failure, { allowPrivateNetwork, allowAddresses, log }).catch((error) =>
       log(messageOf(error)),
     );
   }

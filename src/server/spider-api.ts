@@ -4,6 +4,7 @@ import type { Action, RunListing, SpiderView } from '../dashboard/api.ts';
 import { describeRun } from '../monitor/run-list.ts';
 import { readControl, writeControl } from '../state/control.ts';
 import { HttpError } from './access.ts';
+import { type RunParams, scheduleProblem, viewParams } from './params.ts';
 import type { ServedSpider } from './served-spider.ts';
 import type { StateStores } from './state-stores.ts';
 
@@ -26,15 +27,17 @@ function stateOf(spider: ServedSpider, latest: RunListing | undefined): SpiderVi
 
 export function viewSpider(spider: ServedSpider, stores: StateStores): SpiderView {
   const { name, entry } = spider;
+  const schedule = entry?.schedule;
   const view: SpiderView = {
     name,
     file: entry?.file ?? null,
     description: entry?.context.spider.description ?? null,
-    schedule: entry?.schedule ? { cron: entry.schedule.cron, timezone: entry.schedule.timezone } : null,
+    schedule: schedule ? { cron: schedule.cron, timezone: schedule.timezone, catch_up: schedule.catchUp } : null,
+    params: entry ? viewParams(entry) : [],
     next_runs: nextRunsOf(spider),
     state: 'idle',
     waiting: spider.isWaiting,
-    error: spider.problem?.message ?? spider.error ?? null,
+    error: spider.problem?.message ?? (entry && scheduleProblem(entry)) ?? spider.error ?? null,
     runs: [],
   };
   try {
@@ -47,12 +50,12 @@ export function viewSpider(spider: ServedSpider, stores: StateStores): SpiderVie
 }
 
 /** Starts, pauses, continues or stops a spider, or throws a 409 if its state does not allow that. */
-export function performAction(spider: ServedSpider, action: Action, stores: StateStores): void {
+export function performAction(spider: ServedSpider, action: Action, stores: StateStores, params?: RunParams): void {
   const refuse = (why: string) => new HttpError(409, `\`${spider.name}\` ${why}.`);
   if (action === 'start') {
     if (spider.isBusy) throw refuse('is already running');
     if (!spider.entry) throw refuse('cannot start until its file is valid');
-    spider.start(spider.entry);
+    spider.start(spider.entry, params);
     return;
   }
   const store = stores.of(spider.name);
@@ -62,5 +65,5 @@ export function performAction(spider: ServedSpider, action: Action, stores: Stat
   else if (run) writeControl(spider.folder, { run: run.id, paused: action === 'pause' });
   else if (action !== 'continue' || !latest?.resumable || spider.isBusy || !spider.entry)
     throw refuse('is not running');
-  else if (!spider.resume(spider.entry)) throw refuse('has changed since its last run began; start a new run');
+  else if (!spider.continue(spider.entry)) throw refuse('has changed since its last run began; start a new run');
 }

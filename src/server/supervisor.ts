@@ -1,7 +1,11 @@
 // Rescans the served folder, and has each spider check its schedule.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../core/errors.ts';
 import { SpiderFolder } from '../state/folder.ts';
 import { Catalog, type CatalogEntry, type FileProblem } from './catalog.ts';
+import { INVALID_GRACE_MS, invalidFile, sendFailureNotice } from './failure-notice.ts';
+import { noticeContexts } from './notice-settings.ts';
+import { scheduleProblem } from './params.ts';
 import { ServedSpider, type ServedSpiderOptions } from './served-spider.ts';
 
 const TICK_MS = 200;
@@ -22,7 +26,7 @@ export class Supervisor {
   constructor(
     folder: string,
     private readonly params: Record<string, string>,
-    private readonly options: ServedSpiderOptions,
+    readonly options: ServedSpiderOptions,
   ) {
     this.#catalog = new Catalog(folder, params, options.env);
   }
@@ -38,8 +42,9 @@ export class Supervisor {
     return this.#catalog.problems;
   }
 
-  get isClosing(): boolean {
-    return this.#closing.signal.aborted;
+  /** Aborted once the server is stopping. */
+  get closing(): AbortSignal {
+    return this.#closing.signal;
   }
 
   async open(): Promise<void> {
@@ -57,12 +62,15 @@ export class Supervisor {
       for (const spider of this.spiders) spider.tick();
     };
     const ticker = setInterval(tick, TICK_MS);
+    const invalidAtStart = [...this.#catalog.invalid.keys()];
+    const graceEndsAt = Date.now() + INVALID_GRACE_MS;
     let scanMs = 0;
     while (await sleep(Math.max(SCAN_MS, scanMs / SCAN_SHARE), true, this.#closing).catch(() => false)) {
       const before = process.cpuUsage();
       await this.#scan();
       const { user, system } = process.cpuUsage(before);
       scanMs = (user + system) / 1000;
+      if (Date.now() >= graceEndsAt) for (const name of invalidAtStart.splice(0)) void this.#notifyOfInvalid(name);
     }
     clearInterval(ticker);
     while (this.spiders.some((spider) => spider.hasChild)) await sleep(20);
@@ -72,6 +80,18 @@ export class Supervisor {
   close(): void {
     this.#closing.abort();
     for (const spider of this.#spiders.values()) spider.suspend();
+  }
+
+  /** A spider that this server has seen valid sends that notice itself. */
+  async #notifyOfInvalid(name: string): Promise<void> {
+    const problem = this.#catalog.invalid.get(name);
+    if (!problem || this.#spiders.get(name)?.wasValid) return;
+    const { stores, env, allowPrivateNetwork, allowAddresses } = this.options;
+    const log = (message: string) => this.options.log(`${name}: ${message}`);
+    const folder = new SpiderFolder(stores.stateDir, name);
+    const access = { allowPrivateNetwork, allowAddresses, log };
+    for (const context of await noticeContexts(folder, problem.file, { params: this.params, env }))
+      sendFailureNotice(context, invalidFile(problem.message), access).catch((error) => log(messageOf(error)));
   }
 
   async #scan(): Promise<void> {
@@ -88,6 +108,8 @@ export class Supervisor {
       const entry = entries.get(name);
       if (entry !== spider.entry)
         log(`${name}: ${entry ? `${spider.entry ? 'reloaded' : 'loaded'} ${describe(entry)}` : 'no longer served'}`);
+      const problem = entry && entry !== spider.entry && scheduleProblem(entry);
+      if (problem) log(`${name}: warning: ${problem}`);
       spider.update(entry, invalid.get(name));
     }
   }

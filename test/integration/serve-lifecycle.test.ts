@@ -107,10 +107,9 @@ test('reports the spiders that cannot run, and picks up changes', async () => {
   spiders.define('secret', { start_urls, secrets: ['key'] });
   const server = await spiders.start(['-a', 'town=Hull', '-a', 'typo=1']);
   const { spiders: served, problems } = await server.api();
-  expect(served.map(({ file }) => file)).toEqual(['spiders/good.yaml']);
+  expect(served.map(({ file }) => file)).toEqual(['spiders/good.yaml', 'spiders/param.yaml']);
   expect(problems.map(({ message }) => message)).toEqual([
     expect.stringMatching(/^spiders\/cron.yaml:\d+:\d+: the schedule/),
-    expect.stringContaining('the param `other` is required'),
     expect.stringContaining('CRAWL_SECRET_KEY'),
     'spiders/a-copy.yaml: the name `good` is taken by spiders/good.yaml',
   ]);

@@ -44,7 +44,7 @@ export function register(program: Command): void {
     .argument('<folder>', 'the folder to search for spiders')
     .option('--port <port>', "the dashboard's port; 0 takes a free one", portNumber, 7480)
     .option('--host <address>', 'the address to listen on; any but loopback needs a token', '127.0.0.1')
-    .addOption(new Option('--token <token>', 'require this token of every request').env('CRAWL_TOKEN'))
+    .addOption(new Option('--token <token>', 'require this token of every request but /healthz').env('CRAWL_TOKEN'))
     .addOption(paramOption())
     .addOption(stateDirOption())
     .addOption(privateNetworkOption())

@@ -1,6 +1,6 @@
 // Holds and refreshes the data that the page shows.
 import { messageOf } from '../../core/errors.ts';
-import type { Action, FieldList, ListName, RunView, SpiderList, SpiderView } from '../api.ts';
+import type { Action, FieldList, ListName, RepairView, RunView, SpiderList, SpiderView } from '../api.ts';
 import type { DataSource } from './data-source.ts';
 import { Pager } from './pager.ts';
 import { linkTo, readRoute } from './route.ts';
@@ -9,6 +9,12 @@ const FIELDS_MS = 5000;
 
 export type AnyPager = { [Name in ListName]: Pager<Name> }[ListName];
 
+export type Panel = 'start' | 'download';
+
+/** Whether the run has a warning that a new selector may mend. */
+export const mayBeRepaired = ({ warnings }: RunView): boolean =>
+  warnings.some(({ code }) => code === 'never_matched' || code === 'coverage_fell');
+
 /** Holds the page's state. The views read it, and every change ends in `draw`. */
 export class App {
   route = readRoute();
@@ -16,6 +22,10 @@ export class App {
   run: RunView | undefined;
   fields: FieldList | undefined;
   pager: AnyPager | undefined;
+  repair: RepairView | undefined;
+  /** What is open below the buttons, and why the server refused the form there. */
+  panel: Panel | undefined;
+  formError: string | undefined;
   /** The point in time that is pointed at, in all the charts. */
   pointer: number | undefined;
   /** Why the page is out of date, and why a button did nothing. */
@@ -34,7 +44,9 @@ export class App {
   }
 
   navigate(): void {
+    const before = this.route;
     this.route = readRoute();
+    if (this.route.spider !== before.spider) this.panel = undefined;
     const { spider, run = this.spider?.runs[0]?.run } = this.route;
     if (!this.source.report && (this.run?.spider !== spider || this.run?.run !== run)) this.#show(undefined);
     this.actionError = undefined;
@@ -47,6 +59,33 @@ export class App {
     const { spider = '' } = this.route;
     this.actionError = await this.source.act?.(spider, action).then(() => undefined, messageOf);
     if (action === 'start' && !this.actionError) location.hash = linkTo({ spider });
+    await this.refresh();
+  }
+
+  /** Starts a run from the form, which stays open if the server refuses it. */
+  async start(params: Record<string, string>): Promise<void> {
+    const { spider = '' } = this.route;
+    this.formError = await this.source.act?.(spider, 'start', params).then(() => undefined, messageOf);
+    if (!this.formError) location.hash = linkTo({ spider });
+    await this.refresh();
+    if (!this.formError) this.closePanel('.controls .primary');
+  }
+
+  togglePanel(panel: Panel): void {
+    [this.panel, this.formError] = [this.panel === panel ? undefined : panel, undefined];
+    this.draw();
+    document.querySelector<HTMLElement>('.panel :is(input, select, a)')?.focus();
+  }
+
+  /** The focus goes back to the button that opened it. */
+  closePanel(button = '.controls [aria-expanded=true]'): void {
+    document.querySelector<HTMLElement>(button)?.focus();
+    this.panel = undefined;
+    this.draw();
+  }
+
+  async proposeRepair(run: RunView): Promise<void> {
+    this.actionError = await this.source.repair?.(run, 'POST').then(() => undefined, messageOf);
     await this.refresh();
   }
 
@@ -74,8 +113,11 @@ export class App {
     const run = id && route.spider ? await source.run(route.spider, id) : source.report?.run;
     if (!isCurrent()) return;
     const hasMoved = run?.duration_ms !== this.run?.duration_ms;
+    const hasEnded = this.run?.status === 'running' && run?.status !== 'running';
     this.#show(run);
-    if (hasMoved || this.pager?.loadError) this.pager?.refresh();
+    if (hasMoved || hasEnded || this.pager?.loadError) this.pager?.refresh(hasEnded);
+    const repair = run && mayBeRepaired(run) ? await source.repair?.(run, 'GET') : undefined;
+    if (isCurrent()) this.repair = repair;
     if (!run || route.tab !== 'fields') return;
     const { at, items } = this.#fieldsRead;
     if (this.fields && (items === run.items || Date.now() - at < FIELDS_MS)) return;
@@ -87,7 +129,7 @@ export class App {
     const isSame = run?.run === this.run?.run;
     this.run = run;
     if (isSame) return;
-    [this.fields, this.pointer] = [undefined, undefined];
+    [this.fields, this.pointer, this.repair] = [undefined, undefined, undefined];
     this.#openTab();
   }
 

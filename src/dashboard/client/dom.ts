@@ -7,6 +7,7 @@ const HANDLERS = [
   'onclick',
   'oninput',
   'onchange',
+  'onsubmit',
   'onfocus',
   'onkeydown',
   'onblur',

@@ -1,14 +1,18 @@
-// Pages through and searches one of a run's lists.
+// Pages through, searches and sorts one of a run's lists.
 import { messageOf } from '../../core/errors.ts';
-import type { ListElements, ListName, ListPage, RunView } from '../api.ts';
+import type { ChangeKind, ListElements, ListName, ListPage, RunView, SortOrder } from '../api.ts';
 import type { DataSource } from './data-source.ts';
 
 const PAGE_SIZE = 25;
+const LOG_PAGE_SIZE = 100;
 const TYPING_MS = 200;
 
 /** Loads one of a run's lists a page at a time. */
 export class Pager<Name extends ListName> {
   search = '';
+  sort: string | undefined;
+  order: SortOrder | undefined;
+  kind: ChangeKind | undefined;
   page: ListPage<ListElements[Name]> | undefined;
   isLoading = false;
   loadError: string | undefined;
@@ -34,19 +38,33 @@ export class Pager<Name extends ListName> {
     return !this.isLoading && typeof this.page?.next === 'number';
   }
 
-  /** Only the last page can grow, and a search is too costly to repeat unasked. */
-  refresh(): void {
-    if (!this.isLoading && (!this.page || this.loadError || (this.page.next === null && !this.search)))
-      void this.#load();
+  /** Only the last page can grow. A search, a sort or a comparison is too costly to repeat before the run has ended. */
+  refresh(hasEnded = false): void {
+    const isCostly = this.search !== '' || this.sort !== undefined || this.name === 'changes';
+    const isStale = isCostly ? hasEnded && this.number === 1 : this.page?.next === null;
+    if (isStale && hasEnded) void this.#load();
+    else if (!this.isLoading && (!this.page || this.loadError || isStale)) void this.#load();
   }
 
   find(search: string): void {
-    this.close();
+    clearTimeout(this.#typing);
     this.#typing = setTimeout(() => {
-      [this.search, this.#starts] = [search.trim(), [0]];
-      void this.#load();
-      this.draw();
+      this.search = search.trim();
+      this.#restart();
     }, TYPING_MS);
+  }
+
+  /** Ascending, then descending, then in the order of the run again. */
+  sortBy(field: string): void {
+    if (this.sort !== field) [this.sort, this.order] = [field, 'asc'];
+    else if (this.order === 'asc') this.order = 'desc';
+    else [this.sort, this.order] = [undefined, undefined];
+    this.#restart();
+  }
+
+  showOnly(kind: ChangeKind | undefined): void {
+    this.kind = kind;
+    this.#restart();
   }
 
   forward(): void {
@@ -68,21 +86,29 @@ export class Pager<Name extends ListName> {
     this.isLoading = false;
   }
 
+  #restart(): void {
+    this.#starts = [0];
+    void this.#load();
+    this.draw();
+  }
+
   /** The server searches a stretch at a time, so a page may take many requests. */
   async #load(): Promise<void> {
     const loadId = ++this.#loadId;
     let page: ListPage<ListElements[Name]> = { entries: [], next: this.#starts.at(-1) ?? 0 };
+    const { search, sort, order, kind } = this;
+    const size = this.name === 'log' ? LOG_PAGE_SIZE : PAGE_SIZE;
     this.isLoading = true;
     while (this.isLoading) {
-      const query = { after: page.next ?? 0, limit: PAGE_SIZE - page.entries.length, search: this.search };
+      const query = { after: page.next ?? 0, limit: size - page.entries.length, search, sort, order, kind };
       const part = await this.source.list(this.run, this.name, query).catch(messageOf);
       if (loadId !== this.#loadId) return;
       this.loadError = typeof part === 'string' ? part : undefined;
       if (typeof part !== 'string') {
-        page = { entries: [...page.entries, ...part.entries], next: part.next };
+        page = { ...part, entries: [...page.entries, ...part.entries] };
         this.page = page;
       }
-      this.isLoading = !this.loadError && this.search !== '' && page.next !== null && page.entries.length < PAGE_SIZE;
+      this.isLoading = !this.loadError && search !== '' && page.next !== null && page.entries.length < size;
       this.draw();
     }
   }

@@ -4,9 +4,11 @@ export const TABS = {
   overview: 'Overview',
   fields: 'Fields',
   items: 'Items',
+  changes: 'Changes',
   failures: 'Failures',
   skips: 'Skipped',
   guard: 'Guard',
+  log: 'Log',
   runs: 'Runs',
 };
 export type Tab = keyof typeof TABS;

@@ -2,12 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parse } from 'csv-parse/sync';
+import { valueAt } from '../../core/json.ts';
 import { hidePasswords } from '../../core/secrets.ts';
 import type { Window } from '../../state/incidents.ts';
+import type { JournalEntry } from '../../state/journal-entries.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import type { StateStore } from '../../state/state-store.ts';
-import type { GuardChange, ItemView, ListElements, ListName, ListPage, ListQuery } from '../api.ts';
+import type { GuardChange, ItemView, ListElements, ListPage, ListQuery, ReportListName, SortOrder } from '../api.ts';
 import { contains } from '../search.ts';
+import { type SortKey, sortedIndexes, sortKeyOf } from '../sort.ts';
 
 /** One request looks at no more than this, so that a search of a large run holds nothing else up. */
 const MOST_SEARCHED = 20_000;
@@ -16,30 +19,80 @@ const MOST_PAGE_BYTES = 4 * 2 ** 20;
 
 type ListReader<T> = (state: StateStore, run: RunRecord, query: ListQuery) => ListPage<T>;
 
-const readItems: ListReader<ItemView> = (state, run, { after, limit, search }) => {
-  const text = search.toLowerCase();
-  const inJson = JSON.stringify(text).slice(1, -1);
-  const entries: ItemView[] = [];
-  let [position, searchedBytes, pageBytes] = [after, 0, 0];
-  for (const batch of state.journal.batches(run.firstSeq + after, run.lastSeq)) {
-    for (const found of batch) {
-      const isSpent = position - after >= MOST_SEARCHED || searchedBytes >= MOST_SEARCHED_BYTES;
-      if (isSpent) return { entries, next: position };
-      if (found.kind === 'item') {
-        searchedBytes += found.json.length;
-        // The first test spares parsing most items. The second leaves out field names.
-        if (text === '' || (found.json.toLowerCase().includes(inJson) && contains(found.item, text))) {
-          if (entries.length === limit || pageBytes >= MOST_PAGE_BYTES) return { entries, next: position };
-          pageBytes += found.json.length;
-          const { seq, url, item } = found;
-          entries.push({ position: seq - run.firstSeq, url: hidePasswords(url), held: seq > run.releasedSeq, item });
-        }
-      }
-      position = found.seq - run.firstSeq;
+/** An entry of a list that may be wanted. `next` is the `after` of what follows it. */
+export interface Candidate<T> {
+  next: number;
+  bytes: number;
+  /** Gives nothing if the entry is not wanted. */
+  read(): T | undefined;
+}
+
+/** Takes wanted entries until the page is full, or the request has looked at as much as it may. */
+export function fillPage<T>(candidates: Iterable<Candidate<T>>, { after, limit }: ListQuery): ListPage<T> {
+  const entries: T[] = [];
+  let [next, searched, searchedBytes, pageBytes] = [after, 0, 0, 0];
+  for (const candidate of candidates) {
+    if (searched++ >= MOST_SEARCHED || searchedBytes >= MOST_SEARCHED_BYTES) return { entries, next };
+    searchedBytes += candidate.bytes;
+    const entry = candidate.read();
+    if (entry !== undefined) {
+      if (entries.length === limit || pageBytes >= MOST_PAGE_BYTES) return { entries, next };
+      pageBytes += candidate.bytes;
+      entries.push(entry);
     }
+    next = candidate.next;
   }
   return { entries, next: null };
+}
+
+function itemCandidate(run: RunRecord, found: JournalEntry, next: number, text: string): Candidate<ItemView> {
+  if (found.kind !== 'item') return { next, bytes: 0, read: () => undefined };
+  const read = () => {
+    // The first test spares parsing most items. The second leaves out field names.
+    const inJson = JSON.stringify(text).slice(1, -1);
+    if (text !== '' && !(found.json.toLowerCase().includes(inJson) && contains(found.item, text))) return undefined;
+    const { seq, url, item } = found;
+    return { position: seq - run.firstSeq, url: hidePasswords(url), held: seq > run.releasedSeq, item };
+  };
+  return { next, bytes: found.json.length, read };
+}
+
+const readItems: ListReader<ItemView> = (state, run, query) => {
+  function* candidates() {
+    const text = query.search.toLowerCase();
+    for (const batch of state.journal.batches(run.firstSeq + query.after, run.lastSeq))
+      for (const found of batch) yield itemCandidate(run, found, found.seq - run.firstSeq, text);
+  }
+  return fillPage(candidates(), query);
 };
+
+/** The journal positions of a run's items, sorted by a field. It reads the whole run. */
+export function sortItems({ journal }: StateStore, run: RunRecord, field: string, order?: SortOrder): Float64Array {
+  const [seqs, keys]: [number[], SortKey[]] = [[], []];
+  for (const { seq, item } of journal.items(run.firstSeq, run.lastSeq)) {
+    seqs.push(seq);
+    keys.push(sortKeyOf(valueAt(item, field)));
+  }
+  return Float64Array.from(sortedIndexes(keys, order), (index) => seqs[index] ?? 0);
+}
+
+/** `sorted` is from `sortItems`, and `after` counts its positions. */
+export function readSortedItems(
+  state: StateStore,
+  run: RunRecord,
+  sorted: Float64Array,
+  query: ListQuery,
+): ListPage<ItemView> {
+  function* candidates() {
+    const text = query.search.toLowerCase();
+    let next = query.after;
+    for (const found of state.journal.entriesAt(sorted.subarray(next))) {
+      next = sorted.indexOf(found.seq, next) + 1;
+      yield itemCandidate(run, found, next, text);
+    }
+  }
+  return fillPage(candidates(), query);
+}
 
 function pageOf<T>(read: (window: Required<Window>) => T[], { after, limit, search }: ListQuery): ListPage<T> {
   const most = search === '' ? limit : MOST_SEARCHED;
@@ -68,7 +121,7 @@ function guardChanges(state: StateStore, run: RunRecord): GuardChange[] {
   }
 }
 
-export const LISTS: { [Name in ListName]: ListReader<ListElements[Name]> } = {
+export const LISTS: { [Name in ReportListName]: ListReader<ListElements[Name]> } = {
   items: readItems,
   failures: (state, run, query) => pageOf((window) => state.incidents.failures(run, window), query),
   skips: (state, run, query) => pageOf((window) => state.incidents.skips(run, window), query),

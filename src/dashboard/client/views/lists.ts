@@ -1,31 +1,36 @@
-// Draws the tabs that list items, failures, skips and guard changes.
+// Draws the tabs that list items, changes, failures, skips, the guard's report and the log.
 import type { Column } from '../../../core/item.ts';
 import { count } from '../../../core/units.ts';
-import type { ItemView, RunView } from '../../api.ts';
+import type { ItemView, LogLine, ReportListName, RunView } from '../../api.ts';
 import type { AnyPager, App } from '../app.ts';
 import { type Child, h } from '../dom.ts';
-import { textOf } from '../format.ts';
+import { dayAndTime, textOf } from '../format.ts';
 import type { Pager } from '../pager.ts';
 import { TABS } from '../route.ts';
-import { cell, chips, empty, linked, table } from './parts.ts';
-
-const LONGEST_CELL = 200;
+import { changesHeader, changesTable } from './changes.ts';
+import { cell, chips, empty, linked, table, valueCell } from './parts.ts';
 
 const NOTHING = {
   items: 'This run has no items.',
   failures: 'No page failed.',
   skips: 'No skipped URL is listed. Duplicates are only counted.',
   guard: 'The guard has reported no changes.',
+  changes: 'There are no changes to list.',
+  log: 'This run has no log.',
 };
 
-const holdsNumbers = ({ type }: Column) => type === 'number' || type === 'integer';
+const SEARCHED = {
+  items: 'items',
+  failures: 'failures',
+  skips: 'skipped URLs',
+  guard: 'changes',
+  changes: 'changes',
+  log: 'the log',
+};
 
-function valueCell(value: unknown, selector = 'td'): Child {
-  if (value === undefined || value === null) return h(`${selector}.absent`, {}, value === null && 'null');
-  const text = Array.isArray(value) ? value.map((entry) => textOf(entry)).join(', ') : textOf(value);
-  const label = text.slice(0, LONGEST_CELL);
-  return h(selector, {}, h('span.clipped', {}, typeof value === 'string' ? linked(text, label) : label));
-}
+const LEVEL_TAGS = { debug: 'span.tag', info: 'span.tag', warning: 'span.change.warn', error: 'span.change.down' };
+
+const holdsNumbers = ({ type }: Column) => type === 'number' || type === 'integer';
 
 const urlCell = (url: string | undefined) => h('td.wrapped', {}, url && linked(url));
 
@@ -49,6 +54,25 @@ function itemRows({ position, url, held, item }: ItemView, columns: Column[], pa
   return [row, h('tr', { 'data-key': `${position} in full` }, h('td', { colspan: columns.length + 1 }, whole))];
 }
 
+function sortHeading(column: Column, pager: Pager<'items'>): Node {
+  const direction = pager.sort === column.name ? (pager.order === 'asc' ? 'ascending' : 'descending') : undefined;
+  const button = h(
+    'button.sorter',
+    { onclick: () => pager.sortBy(column.name), title: 'Sort by this field' },
+    column.name,
+  );
+  return h(holdsNumbers(column) ? 'th.number' : 'th', { scope: 'col', 'aria-sort': direction }, button);
+}
+
+const logLine = ({ time, level, message }: LogLine) =>
+  h(
+    'li',
+    {},
+    h('time.aside', { datetime: time, title: time }, dayAndTime(time)),
+    h('span', {}, h(LEVEL_TAGS[level] ?? 'span.tag', {}, level)),
+    h('pre', {}, message),
+  );
+
 function tableOf(pager: AnyPager, run: RunView): Child {
   const label = TABS[pager.name];
   const rows = <T>(entries: T[] = [], cells: (entry: T) => Child) => entries.map((entry) => h('tr', {}, cells(entry)));
@@ -56,15 +80,17 @@ function tableOf(pager: AnyPager, run: RunView): Child {
   const textCell = (text: string) => h('td.wrapped', {}, text);
   switch (pager.name) {
     case 'items': {
-      const names = run.columns.map(({ name }) => name);
-      const numbers = run.columns.filter(holdsNumbers).map(({ name }) => name);
+      const headings = run.columns.map((column) => sortHeading(column, pager));
       return table(
         label,
-        ['#', ...names],
+        ['#', ...headings],
         pager.page?.entries.map((entry) => itemRows(entry, run.columns, pager)) ?? [],
-        numbers,
       );
     }
+    case 'changes':
+      return changesTable(pager);
+    case 'log':
+      return h('ul.log', { 'aria-label': label }, pager.page?.entries.map(logLine));
     case 'failures':
       return table(
         label,
@@ -96,18 +122,28 @@ function tableOf(pager: AnyPager, run: RunView): Child {
   }
 }
 
-export function listTab({ source }: App, pager: AnyPager, run: RunView): Child {
-  const { name, page, search, isLoading, loadError } = pager;
-  const reasons = { failures: run.failures, skips: run.skipped, items: {}, guard: {} }[name];
-  const label = `Search ${{ items: 'items', failures: 'failures', skips: 'skipped URLs', guard: 'changes' }[name]}`;
+function whyEmpty({ name, page, search, isLoading }: AnyPager): string {
+  if (!page) return 'Loading…';
+  if (page.comparison?.from === null) return 'There is no earlier finished run with these params to compare with.';
+  if (search === '') return NOTHING[name];
+  return isLoading ? 'Searching…' : `Nothing contains “${search}”.`;
+}
+
+function statusOf({ isLoading, search, sort, number }: AnyPager): string {
+  if (isLoading && search !== '') return 'Searching…';
+  return isLoading && sort !== undefined && number === 1 ? 'Sorting…' : `Page ${number}`;
+}
+
+export function listTab(app: App, pager: AnyPager, run: RunView): Child {
+  const { name, page, loadError } = pager;
+  const reasons = name === 'failures' ? run.failures : name === 'skips' ? run.skipped : {};
+  const label = `Search ${SEARCHED[name]}`;
   const oninput = ({ target }: Event) => pager.find((target as HTMLInputElement).value);
   const pageButton = (text: string, isPossible: boolean, onclick: () => void) =>
     h('button.button', { onclick, 'aria-disabled': String(!isPossible) }, text);
-  const isSearching = isLoading && search !== '';
-  const nothing = search ? (isSearching ? 'Searching…' : `Nothing contains “${search}”.`) : NOTHING[name];
-  const held = source.report?.lists[name];
+  const held = app.source.report?.lists[name as ReportListName];
   return [
-    chips(reasons),
+    pager.name === 'changes' ? changesHeader(app, pager, run) : chips(reasons),
     h(
       'section.card.flush',
       {},
@@ -115,11 +151,11 @@ export function listTab({ source }: App, pager: AnyPager, run: RunView): Child {
         'div.toolbar',
         {},
         h('input', { type: 'search', placeholder: label, 'aria-label': label, oninput }),
-        h('span.aside', { role: 'status' }, isSearching ? 'Searching…' : `Page ${pager.number}`),
+        h('span.aside', { role: 'status' }, statusOf(pager)),
         pageButton('Previous', pager.number > 1, () => pager.back()),
         pageButton('Next', pager.hasNext, () => pager.forward()),
       ),
-      page?.entries.length ? tableOf(pager, run) : empty(loadError ?? (page ? nothing : 'Loading…')),
+      page?.entries.length && !loadError ? tableOf(pager, run) : empty(loadError ?? whyEmpty(pager)),
     ),
     held &&
       held.next !== null &&

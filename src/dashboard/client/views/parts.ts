@@ -3,7 +3,9 @@ import type { Tally } from '../../../core/item.ts';
 import { formatNumber } from '../../../core/units.ts';
 import type { RunListing, SpiderView } from '../../api.ts';
 import { type Child, h } from '../dom.ts';
-import { capitalized, dayAndTime, fromNow } from '../format.ts';
+import { capitalized, dayAndTime, fromNow, textOf } from '../format.ts';
+
+const LONGEST_CELL = 200;
 
 export type Status = RunListing['status'] | SpiderView['state'] | 'error' | 'warnings';
 
@@ -35,9 +37,17 @@ export function linked(text: string, label = text): Child {
   return h('a', { href: text, target: '_blank', rel: 'noopener noreferrer' }, label);
 }
 
-/** `numbers` has the headings of the columns that hold numbers. */
-export function table(label: string, headings: string[], rows: Child[], numbers: string[] = []) {
-  const head = headings.map((text) => h(numbers.includes(text) ? 'th.number' : 'th', { scope: 'col' }, text));
+/** Text in which `backticks` mark code. */
+export const prose = (text: string) =>
+  text.split('`').map((part, index) => (index % 2 ? h('code.tag', {}, part) : part));
+
+/** `numbers` has the headings of the columns that hold numbers. A heading may also be a whole `th`. */
+export function table(label: string, headings: (string | Node)[], rows: Child[], numbers: string[] = []) {
+  const head = headings.map((heading) =>
+    typeof heading === 'string'
+      ? h(numbers.includes(heading) ? 'th.number' : 'th', { scope: 'col' }, heading)
+      : heading,
+  );
   return h(
     'div.scroller',
     { tabindex: 0, role: 'region', 'aria-label': label },
@@ -72,4 +82,11 @@ export function coverageChange(now: number | null, before: number | null): Child
   if (points === 0) return undefined;
   const title = 'Percentage points, against the previous run';
   return h(`span.change.${points > 0 ? 'up' : 'down'}`, { title }, `${points > 0 ? '+' : '−'}${Math.abs(points)}`);
+}
+
+export function valueCell(value: unknown, selector = 'td'): Child {
+  if (value === undefined || value === null) return h(`${selector}.absent`, {}, value === null && 'null');
+  const text = Array.isArray(value) ? value.map((entry) => textOf(entry)).join(', ') : textOf(value);
+  const label = text.slice(0, LONGEST_CELL);
+  return h(selector, {}, h('span.clipped', {}, typeof value === 'string' ? linked(text, label) : label));
 }

@@ -1,34 +1,31 @@
 // Draws a spider's page, with its buttons, tabs and runs.
 import { count, formatDuration } from '../../../core/units.ts';
-import type { Action, RunView, SpiderView } from '../../api.ts';
+import type { RunView, SpiderView } from '../../api.ts';
 import type { App } from '../app.ts';
 import { type Child, h } from '../dom.ts';
-import { capitalized, compact, dayAndTime, total } from '../format.ts';
+import { compact, dayAndTime, total } from '../format.ts';
 import { linkTo, TABS, type Tab } from '../route.ts';
+import { controls, panel } from './controls.ts';
 import { fieldsTab } from './fields.ts';
 import { listTab } from './lists.ts';
 import { overview } from './overview.ts';
-import { badge, banner, card, cell, empty, numberCell, relativeTime, runStatus, statusOf, table } from './parts.ts';
+import {
+  badge,
+  banner,
+  card,
+  cell,
+  empty,
+  numberCell,
+  prose,
+  relativeTime,
+  runStatus,
+  statusOf,
+  table,
+} from './parts.ts';
+import { repairCard } from './repair.ts';
 
-/** The main button stays in its place, and so keeps the focus, as its meaning changes. */
-function controls(app: App, { state, runs, file }: SpiderView): Child {
-  const button = (selector: string, action: Action, isPossible: boolean) => {
-    const onclick = () => isPossible && app.act(action);
-    return h(selector, { onclick, 'aria-disabled': String(!isPossible) }, capitalized(action));
-  };
-  const first = state === 'idle' ? 'start' : state === 'paused' ? 'continue' : 'pause';
-  return h(
-    'div.controls',
-    {},
-    state === 'idle' && runs[0]?.resumable && button('button.button', 'continue', file !== null),
-    button(
-      'button.button.primary',
-      first,
-      state === 'idle' ? file !== null : state === 'running' || state === 'paused',
-    ),
-    button('button.button', 'stop', state !== 'idle' && state !== 'stopping'),
-  );
-}
+/** A report lacks these. */
+const SERVER_TABS: Tab[] = ['changes', 'log', 'runs'];
 
 function subtitle({ description, file, schedule, next_runs: [next], waiting }: SpiderView): Child {
   return [
@@ -43,7 +40,7 @@ function tabs({ route, run, spider }: App): Child {
   const counts: Partial<Record<Tab, number>> = run
     ? { items: run.items, failures: run.failed, skips: total(run.skipped) }
     : {};
-  const isOffered = (tab: Tab) => (tab === 'runs' ? spider : tab !== 'guard' || run?.has_guard_report);
+  const isOffered = (tab: Tab) => (SERVER_TABS.includes(tab) ? spider : tab !== 'guard' || run?.has_guard_report);
   const links = (Object.keys(TABS) as Tab[]).filter(isOffered).map((tab) => {
     // Whoever reads a run's data stays with that run when the next one begins.
     const pinned = tab === 'overview' || tab === 'runs' ? route.run : spider && run?.run;
@@ -82,8 +79,6 @@ function content(app: App): Child {
   if (pager) return listTab(app, pager, run);
   return route.tab === 'fields' ? fieldsTab(run, app.fields) : overview(app, run);
 }
-
-const prose = (text: string) => text.split('`').map((part, index) => (index % 2 ? h('code.tag', {}, part) : part));
 
 function warningsBanner({ warnings, status, complete }: RunView): Child {
   if (warnings.length === 0) return undefined;
@@ -125,10 +120,13 @@ export function spiderPage(app: App): Child {
       spider && controls(app, spider),
       h('p.subtitle', {}, spider ? subtitle(spider) : run && `The run of ${dayAndTime(run.started_at)}`),
     ),
+    h('div.panels', {}, panel(app)),
     tabs(app),
     spider?.error && banner('bad', 'This spider has a problem', h('pre', {}, spider.error)),
     isEarlier && banner('plain', `This is the run of ${dayAndTime(run.started_at)}. `, newest),
-    run && route.tab !== 'runs' && [runBanner(run), warningsBanner(run)],
+    run && route.tab !== 'runs' && runBanner(run),
+    run && route.tab !== 'runs' && warningsBanner(run),
+    run && route.tab === 'overview' && repairCard(app, run),
     h('div.stack', { 'data-key': `${route.tab} ${app.pager ? run?.run : ''}` }, content(app)),
   ];
 }

@@ -50,6 +50,8 @@ test.each([
   '<table><b><p>a</b>b<form><tr><td>c</table>',
   '<font size=1><font size=2><font size=3><font size=4><font size=1><p>a</font>b',
   '<p>a<!-- never closed --',
+  '<p>a<!-- b > c --!>d<!--!>e--><!---!>f-->',
+  '<p><svg><foreignObject><div><p>a<svg><title><b>b</b></title></svg></div></foreignObject><g/></svg>c',
   `<p ${Array.from({ length: 200 }, (_, n) => `a${n}`).join(' ')} ID=a id=b Class="&lt;é" class=c>`,
 ])('everyday markup needs no fall-back: %s', (page) => {
   expect(compareParsers(`<!DOCTYPE html>${page}`)).toEqual({});

@@ -2,7 +2,7 @@
 // https://html.spec.whatwg.org/multipage/parsing.html#parsing-main-inbody
 import type { Element } from 'domhandler';
 import { type AttributeList, NO_ATTRIBUTES } from './attributes.ts';
-import { endForeign, isInForeign, leaveForeign, startForeign } from './foreign.ts';
+import { endForeign, endsHtmlInSvg, isInForeign, leaveForeign, startForeign } from './foreign.ts';
 import { endFormatting } from './formatting.ts';
 import type { OpenElements } from './open-elements.ts';
 import { endInSelect, endTablePart, isBetweenCells, startInSelect, startTablePart } from './tables.ts';
@@ -181,6 +181,7 @@ export class InBody {
         break;
       default:
         if (tag.name === 'br') this.start(tag, NO_ATTRIBUTES, false);
+        else if (endsHtmlInSvg(open, tag)) throw new UnusualMarkup('unclosed HTML in SVG');
         else open.closeFrom(open.find(tag, SPECIAL));
     }
   }

@@ -117,17 +117,23 @@ export class Scanner {
     return at;
   }
 
+  /** It ends at `-->`, whose dashes may be those of `<!--`, or at `--!>`, whose dashes are its own. */
+  private comment(start: number): number {
+    const { latin1, page, sink } = this;
+    for (let at = latin1.indexOf('>', start); at >= 0; at = latin1.indexOf('>', at + 1)) {
+      const hasBang = at - 3 >= start && latin1.startsWith('--!', at - 3);
+      if (!hasBang && !latin1.startsWith('--', at - 2)) continue;
+      sink.comment(page.read(start, Math.max(start, at - (hasBang ? 3 : 2)), 'raw'));
+      return at + 1;
+    }
+    sink.comment(page.read(start, this.length, 'raw').replace(/(?:--!?|-)$/, ''));
+    return this.length;
+  }
+
   /** A comment, a doctype, CDATA, or what a browser takes for a comment. */
   private declaration(start: number): number {
     const { latin1, page, sink } = this;
-    if (latin1.startsWith('<!--', start)) {
-      const found = latin1.indexOf('-->', start + 2);
-      const end = found < 0 ? this.length : found;
-      const text = page.read(start + 4, Math.max(end, start + 4), 'raw');
-      if (text.includes('--!>')) throw new UnusualMarkup('a comment that ends in --!>');
-      sink.comment(found < 0 ? text.replace(/(?:--!?|-)$/, '') : text);
-      return end + 3;
-    }
+    if (latin1.startsWith('<!--', start)) return this.comment(start + 4);
     if (latin1.startsWith('<![CDATA[', start) && sink.takesCdata) {
       const end = this.find(']]>', start);
       sink.cdata(page.read(start + 9, end, 'raw'));

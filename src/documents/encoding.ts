@@ -12,6 +12,8 @@ const whatwg = lazyPackage<typeof import('@exodus/bytes/whatwg.js')>('@exodus/by
 export const UTF_8 = 'UTF-8';
 const WINDOWS_1252 = 'windows-1252';
 const USUAL_HEAD_BYTES = 1024;
+/** A late declaration is seldom very late, and searching a whole page costs a third as much as parsing it. */
+const PRESCAN_LENGTHS = [USUAL_HEAD_BYTES, 16 * 1024, 128 * 1024, Number.POSITIVE_INFINITY];
 
 /** The WHATWG name for a label, such as `windows-1252` for `latin1`. */
 export function encodingName(label: string): string | undefined {
@@ -68,11 +70,13 @@ function encodingInMarkup(bytes: Buffer, kind: BodyKind): string | undefined {
   if (head.startsWith('<\0?\0')) return 'UTF-16LE';
   if (head.startsWith('\0<\0?')) return 'UTF-16BE';
   if (kind === 'html') {
-    const early = /charset/i.test(head) && metaEncoding(head);
-    if (early) return early;
-    const whole = bytes.toString('latin1');
-    const late = /charset/i.test(whole) && metaEncoding(whole);
-    if (late) return late;
+    for (const length of PRESCAN_LENGTHS) {
+      const start = bytes.toString('latin1', 0, Math.min(length, bytes.length));
+      const sign = length === USUAL_HEAD_BYTES ? /charset/i : /<meta[^<>]*charset/i;
+      const name = sign.test(start) && metaEncoding(start);
+      if (name) return name;
+      if (length >= bytes.length) break;
+    }
   }
   return declared(/^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)/.exec(head)?.[1]);
 }

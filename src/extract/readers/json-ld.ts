@@ -3,6 +3,7 @@ import type { Element } from 'domhandler';
 import { decodeHTMLStrict } from 'entities/decode';
 import { isObject, type Json, type JsonObject } from '../../core/json.ts';
 import { attributeOf } from '../../documents/html/fast-nodes.ts';
+import { readJson } from '../../documents/json.ts';
 import { rawTextOf } from '../../documents/text.ts';
 import { LiteralReader, setOwn } from './literal.ts';
 
@@ -14,8 +15,10 @@ export const shortName = (name: string): string => name.replace(/^(?:https?:\/\/
 export const isJsonLd = (element: Element): boolean =>
   element.name === 'script' && /^\s*application\/ld\+json/i.test(attributeOf(element, 'type') ?? '');
 
+const decoded = (text: string) => (text.includes('&') ? decodeHTMLStrict(text) : text);
+
 function plain(value: Json, isType = false): Json {
-  if (typeof value === 'string') return isType ? shortName(value) : decodeHTMLStrict(value);
+  if (typeof value === 'string') return isType ? shortName(value) : decoded(value);
   if (Array.isArray(value)) return value.map((entry) => plain(entry, isType));
   if (!isObject(value)) return value;
   const wrapped = value['@value'] ?? value['@list'] ?? value['@set'];
@@ -27,8 +30,19 @@ function plain(value: Json, isType = false): Json {
   return object;
 }
 
+/** Most blocks are valid JSON, which the native parser reads several times as fast. */
+function regularJsonOf(block: string): Json | undefined {
+  try {
+    return /^\s*[[{]/.test(block) ? readJson(block, DEEPEST) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Every object and list in the block. What lies between them (comment marks, CDATA, `;`) is passed over. */
 function valuesIn(block: string): Json[] {
+  const regular = regularJsonOf(block);
+  if (regular !== undefined) return [regular];
   const reader = new LiteralReader(block, DEEPEST);
   const values: Json[] = [];
   while (reader.take(/[^{[]*(?:\[CDATA\[[^{[]*)?(?=[{[])/y)) {

@@ -25,6 +25,8 @@ export interface PoolOptions extends ThreadOptions {
 const LARGE_PAGE_BYTES = 2 ** 20;
 const BATCH_BYTES = 2 ** 19;
 const BATCH_PAGES = 12;
+/** Pages that average more than this take far longer to read than to fetch. */
+const HEAVY_PAGE_BYTES = 2 ** 16;
 /** Enough for a thread to have its next batch at hand while the main thread is busy. */
 const FULL_BACKLOG = 3 * BATCH_PAGES;
 const LEAST_CPU_SHARE = 0.8;
@@ -36,6 +38,11 @@ function takeBatch(queue: ExtractTask[]): ExtractTask[] {
     bytes += sizeOf(queue[count] as ExtractTask);
   }
   return queue.splice(0, count);
+}
+
+function isHeavyQueue(queue: ExtractTask[]): boolean {
+  const bytes = queue.reduce((sum, task) => sum + sizeOf(task), 0);
+  return bytes > BATCH_BYTES && bytes > queue.length * HEAVY_PAGE_BYTES;
 }
 
 /** Reads pages on the main thread until a crawl is busy enough for extraction threads, or a page is unsafe there. */
@@ -95,9 +102,9 @@ class ThreadPool implements Extractor {
 
   #dispatch(): void {
     this.#feedThreads();
-    const mainMayRead =
-      !this.#mainWasInterrupted && (!this.#threads.some(({ isAvailable }) => isAvailable) || this.#main.hasIdleTime());
-    if (this.#small.length > 0 && mainMayRead) {
+    const isHeavy = isHeavyQueue(this.#small);
+    if (isHeavy && this.#threads.length === 0 && this.options.mostThreads > 0) this.#startThread();
+    if (this.#small.length > 0 && this.#mainMayRead(isHeavy)) {
       const unread = this.#main.read(takeBatch(this.#small), this.options.mainThreadMs);
       this.#mainWasInterrupted = unread.length > 0;
       this.#enqueue(unread);
@@ -106,6 +113,13 @@ class ThreadPool implements Extractor {
     const wantsThread = this.#main.wantsThread() || (this.#mainWasInterrupted && this.#small.length > BATCH_PAGES);
     const hasRoom = this.#threads.length < this.options.mostThreads && this.#threads.every(({ ready }) => ready);
     if ((needsThread && this.#threads.length === 0) || (wantsThread && hasRoom)) this.#startThread();
+  }
+
+  #mainMayRead(isHeavy: boolean): boolean {
+    if (this.#mainWasInterrupted) return false;
+    if (this.#threads.some(({ isAvailable }) => isAvailable)) return this.#main.hasSpareTime();
+    // Heavy pages wait for a thread that is starting. Read here, they would make V8 optimise the parser twice over.
+    return !isHeavy || this.#threads.length === 0;
   }
 
   #feedThreads(): void {

@@ -70,6 +70,12 @@ test('a busy crawl moves to a thread', async () => {
   expect([...places]).toEqual(['slow on main', 'slow on thread']);
 });
 
+test('a queue of heavy pages waits for a thread, unless there may be none', async () => {
+  const heavy = Array(6).fill('a'.padEnd(100_000));
+  expect((await (await poolOf()).readAll(...heavy))[0]).toBe('a on thread');
+  expect(await (await poolOf({ mostThreads: 0 })).readAll(...heavy)).toEqual(Array(6).fill('a on main'));
+});
+
 test('errors keep their reason on either side', async () => {
   const { readAll } = await poolOf();
   const orders = ['refuse', 'throw', 'flood'];

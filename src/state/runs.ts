@@ -168,3 +168,7 @@ const textOf = (params: Params) => JSON.stringify(Object.entries(params).sort())
 export const paramsKey = (run: HasParams): string => textOf(run.countedParams ?? run.formerParams ?? run.params);
 export const haveSameParams = (a: HasParams, b: HasParams): boolean =>
   paramsKey(a) === paramsKey(b) || textOf(a.params) === textOf(b.params);
+
+/** Whether a run was complete and warned of no selector, so that `crawl repair` can learn from its items. */
+export const isIntact = ({ complete, warnings = [] }: RunRecord): boolean =>
+  complete === true && !warnings.some(({ code }) => code === 'never_matched' || code === 'coverage_fell');

@@ -16,7 +16,7 @@ import { ReadPages } from './read-pages.ts';
 import { Refusals } from './refusals.ts';
 import { RememberedItems } from './remembered-items.ts';
 import { RunPages } from './run-pages.ts';
-import { paramsKey, type RunRecord, Runs } from './runs.ts';
+import { isIntact, paramsKey, type RunRecord, Runs } from './runs.ts';
 import { Samples } from './samples.ts';
 import { SeenKeys } from './seen-keys.ts';
 import { TakenItems } from './taken-items.ts';
@@ -87,21 +87,24 @@ export class StateStore {
 
   /**
    * Removes all but the newest `keep` runs, the one that the newest is compared with, and for each set of params its
-   * newest run and its last complete one.
+   * newest run, its last complete one, and the last in which its selectors worked.
    */
   prune(keep: number): void {
     const runs = this.runs.all();
     const baseline = runs[0] && this.runs.lastGoodBefore(runs[0]);
     const newestNumbers = new Map<string, number>();
     const hasNewerComplete = new Set<string>();
+    const hasNewerIntact = new Set<string>();
     for (const [index, run] of runs.entries()) {
       const params = paramsKey(run);
       const isLastOfKind = !newestNumbers.has(params) || (run.complete && !hasNewerComplete.has(params));
+      const isLastIntact = isIntact(run) && !hasNewerIntact.has(params);
       const newest = newestNumbers.get(params) ?? run.number;
       newestNumbers.set(params, newest);
       if (run.complete) hasNewerComplete.add(params);
+      if (isLastIntact) hasNewerIntact.add(params);
       const isStillInherited = run.isInherited && newest - run.number < keep + INHERITED_FOR_RUNS;
-      const isKept = index < keep || isLastOfKind || isStillInherited || run.id === baseline?.id;
+      const isKept = index < keep || isLastOfKind || isLastIntact || isStillInherited || run.id === baseline?.id;
       if (!isKept || (run.isForgotten && index > 0)) this.remove(run);
     }
   }

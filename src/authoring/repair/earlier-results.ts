@@ -4,13 +4,15 @@ import type { Item } from '../../core/item.ts';
 import { hasValue, isObject, type Json, stringifyJson } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { SecretMask } from '../../core/secrets.ts';
+import { EACH } from '../../extract/fields/each.ts';
+import { isShortForm } from '../../extract/fields/selectors.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import type { PageInput } from '../../extract/types.ts';
-import type { Field, Rule, Spider } from '../../spec/spider.generated.ts';
+import type { Field, Fields, Rule, Spider } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
 import { SpiderFolder } from '../../state/folder.ts';
-import { haveSameParams, type RunRecord } from '../../state/runs.ts';
+import { haveSameParams, isIntact, type RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
 import { groupBy, shareOf, sum, uniqueBy } from '../infer/lists.ts';
 import { readTest, testsOf } from '../test/replay.ts';
@@ -38,6 +40,8 @@ export interface EarlierPage {
   /** Only a test knows these. */
   next?: string | null;
   saved?: PageInput;
+  /** Only a run knows these: the rule's fields that found nothing on most of its pages. */
+  usuallyMissed?: string[] | undefined;
 }
 
 export interface EarlierResults {
@@ -62,10 +66,37 @@ function beforePipeline(item: Item, { pipeline }: Spider): Item {
 
 const urlOf = (request: Json | undefined) => (isObject(request) ? request.url : request) as string | undefined;
 
+/** The fields with those nested in them no longer `internal`, since only so does a replay keep their values. */
+function withNestedShown(fields: Fields, isNested = false): Fields {
+  const entries = Object.entries(fields).map(([name, field]) => {
+    if (isShortForm(field)) return [name, field];
+    const { internal: _internal, ...shown } = field;
+    return [
+      name,
+      { ...(isNested ? shown : field), ...(field.fields && { fields: withNestedShown(field.fields, true) }) },
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** An expected value, with the members that only its replay has. */
+function filledIn(expected: Json | undefined, replayed: Json | undefined): Json {
+  if (expected === undefined) return replayed ?? null;
+  if (Array.isArray(expected) && Array.isArray(replayed))
+    return expected.map((entry, at) => filledIn(entry, replayed[at]));
+  if (!isObject(expected) || !isObject(replayed)) return expected;
+  const names = Object.keys({ ...replayed, ...expected });
+  return Object.fromEntries(names.map((name) => [name, filledIn(expected[name], replayed[name])]));
+}
+
 async function fromTests(loaded: LoadedSpider): Promise<EarlierPage[]> {
+  const rules = toList(loaded.spider.rules).map((rule) =>
+    rule.scrape ? { ...rule, scrape: withNestedShown(rule.scrape) } : rule,
+  );
+  const shown = { ...loaded, spider: { ...loaded.spider, rules } };
   const pages: EarlierPage[] = [];
   for (const test of testsOf(loaded)) {
-    const { plan, page, expected } = await readTest(loaded, test);
+    const { plan, page, expected } = await readTest(shown, test);
     const { items, carried, dropped, next } = expected;
     const rows = [
       ...items.map((item) => ({ values: beforePipeline(item, loaded.spider) })),
@@ -76,8 +107,8 @@ async function fromTests(loaded: LoadedSpider): Promise<EarlierPage[]> {
     // The saved page also has the fields that the pipeline removes.
     const replayed = plan.extraction.extract(page).rows;
     if (replayed.length === items.length && items.length === rows.length) {
-      for (const [index, row] of rows.entries()) row.values = { ...replayed[index]?.item, ...row.values };
-    }
+      for (const [index, row] of rows.entries()) row.values = filledIn(row.values, replayed[index]?.item) as Item;
+    } else if (rows.length === 0) rows.push(...replayed.map(({ item }) => ({ values: item })));
     pages.push({ url: page.askedUrl, rule: page.request.rule, rows, next: urlOf(next) ?? null, saved: page });
   }
   return pages;
@@ -122,6 +153,12 @@ function lastGood<Run extends { entries: RunItem[] }>(runs: Run[], rules: Rule[]
   return runs[lacks.indexOf(Math.min(...lacks))];
 }
 
+function usuallyMissedIn({ counters }: RunRecord, label: string): string[] {
+  const { pages = 0, missed = {} } = counters.rules[label] ?? {};
+  const withRows = pages - (missed[EACH] ?? 0);
+  return Object.keys(missed).filter((path) => (missed[path] ?? 0) >= withRows / LACKING_FACTOR);
+}
+
 function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<EarlierResults, 'pages' | 'runs'> {
   const { spider, params } = context;
   const folder = new SpiderFolder(stateDir, spider.name);
@@ -133,18 +170,25 @@ function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Earlier
     const finished = state.runs
       .goodBefore({ number: Infinity, params })
       .filter((run) => haveSameParams(run, { params }));
+    const lastIntact = finished.find(isIntact);
     const read = finished
-      .slice(0, MOST_RUNS)
-      .map((run) => ({ id: run.id, entries: entriesByRule(state, run, spider) }));
+      .filter((run, age) => age < MOST_RUNS || run === lastIntact)
+      .map((run) => ({ run, entries: entriesByRule(state, run, spider) }));
     const used = new Set<string>();
     const pages = extraction.rules.flatMap(({ label, index }) => {
-      const runs = read.map(({ id, entries }) => ({ id, entries: entries.get(label) ?? [] }));
+      const runs = read.map(({ run, entries }) => ({ run, entries: entries.get(label) ?? [] }));
       const good = lastGood(
         runs.filter(({ entries }) => entries.length > 0),
         toList(spider.rules),
       );
-      if (good) used.add(good.id);
-      return [...groupBy(good?.entries ?? [], ({ url }) => url)].map(([url, rows]) => ({ url, rule: index, rows }));
+      if (good) used.add(good.run.id);
+      const usuallyMissed = good && usuallyMissedIn(good.run, label);
+      return [...groupBy(good?.entries ?? [], ({ url }) => url)].map(([url, rows]) => ({
+        url,
+        rule: index,
+        rows,
+        usuallyMissed,
+      }));
     });
     return { pages, runs: [...used] };
   } finally {

@@ -1,11 +1,13 @@
 // Loads a sample of a rule's earlier pages as they are now, and some pages that it has not seen.
-
+import { hash } from 'node:crypto';
 import type { PageError } from '../../core/errors.ts';
 import { hasValue } from '../../core/json.ts';
+import { toList } from '../../core/lists.ts';
 import type { FoundRequest } from '../../core/request.ts';
 import { pageLinks } from '../../documents/links.ts';
 import type { Plan } from '../../spider/compile.ts';
-import { sampleEvenly } from '../infer/lists.ts';
+import { sampleEvenly, uniqueBy } from '../infer/lists.ts';
+import { meaningfulClasses } from '../infer/names.ts';
 import { loadEach, ParsedPage } from '../infer/page.ts';
 import { type PageLoader, requestFor } from '../page-loader.ts';
 import { linkOutcomesOf } from '../try/links.ts';
@@ -26,6 +28,9 @@ const MOST_PAGES = 24;
 const UNSEEN_PAGES = 4;
 const MOST_STARTS = 50;
 const MOST_INDEX_PAGES = 2;
+
+/** Of the kinds of element on a page. It is low, since comments or reviews can double them. */
+const LEAST_SHARED_PARTS = 0.4;
 
 /** Tests first; and for each field, pages that had it and one that did not. */
 function sampleOf(pages: EarlierPage[], fields: string[], isList: boolean): EarlierPage[] {
@@ -56,10 +61,22 @@ function sampleOf(pages: EarlierPage[], fields: string[], isList: boolean): Earl
   return [...sample].slice(0, MOST_PAGES);
 }
 
+const partsOf = (page: ParsedPage) =>
+  new Set(page.select('*').map((element) => `${element.name}.${meaningfulClasses(element)[0] ?? ''}`));
+
+/** Whether two pages come from one template, as an item's page and a page of terms do not. */
+function areBuiltAlike(one: ParsedPage, other: ParsedPage): boolean {
+  const [first, second] = [partsOf(one), partsOf(other)];
+  const shared = [...first].filter((part) => second.has(part)).length;
+  return shared >= LEAST_SHARED_PARTS * Math.max(first.size, second.size);
+}
+
 /** The site's pages as they are now, each loaded once. */
 export class LivePages {
   /** The earlier pages that could not be loaded. */
   readonly failures: PageError[] = [];
+  /** Those that now lead to a URL which their rule does not match. */
+  readonly moved: { rule: number; from: string; to: string }[] = [];
   readonly #pages = new Map<string, Promise<ParsedPage>>();
   /** How many earlier pages have been compared. */
   compared = 0;
@@ -93,6 +110,8 @@ export class LivePages {
     this.failures.push(...failures);
     // A product that is gone may lead to the home page.
     const revisited = loaded.filter(({ earlier, page }) => !matches?.(earlier.url) || matches(page.url));
+    for (const { earlier, page } of loaded.filter((each) => !revisited.includes(each)))
+      this.moved.push({ rule, from: earlier.url, to: page.url });
     this.compared += revisited.length;
     return revisited;
   }
@@ -105,31 +124,43 @@ export class LivePages {
       : undefined;
   }
 
-  /** Pages that the spider would give to this rule, of which nothing is known. */
+  /** Pages that the spider would give to this rule, of which nothing is known, and which are built like its own. */
   async loadUnseen(revisited: RevisitedPage[], rule: number): Promise<ParsedPage[]> {
-    const seen = new Set(revisited.map(({ page }) => page.url));
-    const label = this.plan.extraction.rules[rule]?.label;
-    const linksToRule = ({ input, body, url: askedUrl }: ParsedPage) => {
-      const links = pageLinks(body, { nofollow: this.plan.context.spider.respect_nofollow === true }, {});
-      const outcomes = linkOutcomesOf(this.plan, { ...input, askedUrl }, { rows: [], links });
-      return outcomes
-        .filter((outcome) => outcome.skipped === undefined && outcome.rule === label && !seen.has(outcome.url))
-        .map(({ url }) => url);
-    };
-    const urls = new Set(revisited.flatMap(({ page }) => linksToRule(page)));
-    let [searched, indexPages] = [0, 0];
+    const known = revisited.map(({ page }) => page);
+    const { loaded } = await loadEach(await this.#unseenUrls(known, rule), (url) => this.load(url, rule));
+    // A page may have several addresses, and a copy confirms nothing.
+    const distinct = uniqueBy([...known, ...loaded], ({ input }) => hash('sha1', input.response.body));
+    return distinct.filter((page) => !known.includes(page) && known.some((other) => areBuiltAlike(page, other)));
+  }
+
+  /** The rule's start URLs, and then the links to it from its own pages and from the first other start pages. */
+  async #unseenUrls(known: ParsedPage[], rule: number): Promise<string[]> {
+    const seen = new Set(known.map(({ url }) => url));
+    const starts: FoundRequest[] = [];
     for await (const request of this.plan.starts.requests()) {
-      if (urls.size >= UNSEEN_PAGES || ++searched > MOST_STARTS) break;
-      if (request.sitemap !== undefined || seen.has(request.url)) continue;
-      if (this.#ruleOf(request) === rule) urls.add(request.url);
-      else if (++indexPages <= MOST_INDEX_PAGES) {
-        const { loaded } = await loadEach([request], async (start) =>
-          linksToRule(new ParsedPage(await this.loader.load(start), this.plan.context)),
-        );
-        for (const url of loaded.flat()) urls.add(url);
-      }
+      if (request.sitemap === undefined && !seen.has(request.url)) starts.push(request);
+      if (starts.length >= MOST_STARTS) break;
     }
-    return (await loadEach(sampleEvenly([...urls], UNSEEN_PAGES), (url) => this.load(url, rule))).loaded;
+    const own = starts.filter((start) => this.#ruleOf(start) === rule).map(({ url }) => url);
+    const rules = toList(this.plan.context.spider.rules);
+    const findsPages = this.plan.starts.sitemaps.size > 0 || rules.some(({ follow }) => follow);
+    if (own.length >= UNSEEN_PAGES || !findsPages) return sampleEvenly(own, UNSEEN_PAGES);
+    const linked = new Set(known.flatMap((page) => this.#linksTo(rule, page)));
+    const indexes = starts.filter((start) => this.#ruleOf(start) !== rule).slice(0, MOST_INDEX_PAGES);
+    const { loaded } = await loadEach(indexes, async (start) =>
+      this.#linksTo(rule, new ParsedPage(await this.loader.load(start), this.plan.context)),
+    );
+    const links = [...new Set([...loaded.flat(), ...linked])].filter((url) => !seen.has(url) && !own.includes(url));
+    return [...own, ...sampleEvenly(links, UNSEEN_PAGES - own.length)];
+  }
+
+  /** The page's links that are in the spider's scope, and that a run would give to the rule. */
+  #linksTo(rule: number, { input, body, url: askedUrl }: ParsedPage): string[] {
+    const label = this.plan.extraction.rules[rule]?.label;
+    const links = pageLinks(body, { nofollow: this.plan.context.spider.respect_nofollow === true }, {});
+    return linkOutcomesOf(this.plan, { ...input, askedUrl }, { rows: [], links })
+      .filter((outcome) => outcome.skipped === undefined && outcome.rule === label)
+      .map(({ url }) => url);
   }
 
   #ruleOf({ rule, url }: FoundRequest): number {

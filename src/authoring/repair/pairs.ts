@@ -3,7 +3,9 @@ import { hasValue, type Json, stringifyJson, toText } from '../../core/json.ts';
 import { groupBy, sampleEvenly, uniqueBy } from '../infer/lists.ts';
 import type { SearchRoot } from '../infer/page.ts';
 import type { EarlierRow } from './earlier-results.ts';
-import { keyOf, type ScrapedField } from './scraped-field.ts';
+import { looseKeyOf } from './resemblance.ts';
+import type { Row } from './rows.ts';
+import type { ScrapedField } from './scraped-field.ts';
 
 // A value shorter than this is weak evidence. A number needs one more character, since years and counts recur.
 const SHORTEST_UNIQUE_TEXT = 4;
@@ -23,8 +25,10 @@ const RUN_LENGTH = 6;
 
 /** A live row or page, and the earlier row that it is. */
 export interface RowPair {
-  root: SearchRoot;
+  root: Row;
   earlier: EarlierRow;
+  /** The page as a test saved it, where the root is a page. */
+  saved?: SearchRoot | undefined;
 }
 
 /** How surely a value belongs to one record only: a rank or a small count may later be any row's. */
@@ -54,7 +58,7 @@ export class RowMatcher {
     this.#byValue = scrapedFields.map(({ name }) =>
       groupBy(
         distinct.filter(({ values }) => hasValue(values[name])),
-        ({ values }) => keyOf(values[name]),
+        ({ values }) => looseKeyOf(values[name]),
       ),
     );
   }

@@ -1,17 +1,22 @@
 // Finds the rows again, when `each` no longer does.
 
+import type { Element } from 'domhandler';
 import { hasValue } from '../../core/json.ts';
 import { count } from '../../core/units.ts';
 import { isElement } from '../../documents/nodes.ts';
+import { optionsOf } from '../../extract/fields/source.ts';
 import type { Field } from '../../spec/spider.generated.ts';
 import { cheapestFirst, groupBy, sampleEvenly, shareOf, sum, uniqueBy } from '../infer/lists.ts';
 import type { ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, isBoilerplate } from '../infer/names.ts';
 import { elementOf, type ParsedPage, type SearchRoot } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
+import { sourcesOf } from '../infer/sources.ts';
 import { comparedRows, FULL_WEIGHT, type RowMatcher, type RowPair, weightOf } from './pairs.ts';
+import { looseKeyOf } from './resemblance.ts';
 import type { RepairStatus } from './result.ts';
-import { keyOf, withSource } from './scraped-field.ts';
+import { rowsOf } from './rows.ts';
+import { withSource } from './scraped-field.ts';
 
 /** Half of `MOST_LOCATIONS`, so that a second field has its turn. */
 const LOCATIONS_PER_FIELD = 6;
@@ -29,6 +34,8 @@ const LEAST_EARLIER_SHARE = 0.55;
 
 /** Each selector is run on every page, so only the best are. */
 const SELECTORS_PER_SET = 2;
+const SELECTORS_PER_TABLE = 6;
+const STRAY_TABLE_COST = 20;
 /** Makes a row win over a title or a link inside it. */
 const PART_OF_ROW_COST = 2;
 /** Support that is counted on a sample may be this much off. */
@@ -38,12 +45,27 @@ const SAMPLING_ALLOWANCE = 0.9;
 const MOST_LOCATIONS = 12;
 const MOST_SETS = 24;
 
+/** A selector for the rows, and what it gives. */
+export interface FoundRows {
+  each: Field;
+  cost: number;
+  rows: SearchRoot[];
+  pairs: RowPair[];
+  /** The first of the earlier rows, or its table. Rows of JSON have none. */
+  element: Element | undefined;
+  inBoilerplate: boolean;
+  /** How many earlier values the rows hold. */
+  support: number;
+}
+
+const supportOf = (pairs: { support: number }[]) => sum(pairs.map(({ support }) => support));
+
 /** The locations on the page that hold a value which only one earlier row had. */
 async function uniqueValuesOn(page: ParsedPage, { scrapedFields, rows }: RowMatcher): Promise<ValueLocation[]> {
   const locations: ValueLocation[] = [];
   for (const scrapedField of scrapedFields) {
     const earlier = rows.map(({ values }) => values[scrapedField.name]).filter(hasValue);
-    const keys = new Set(earlier.map(keyOf));
+    const keys = new Set(earlier.map(looseKeyOf));
     if (keys.size < earlier.length * LEAST_DISTINCT_SHARE) continue;
     const read = await scrapedField.readLocations(page.whole);
     const found = read.filter(
@@ -83,10 +105,10 @@ async function evaluateRowSet(set: RowSet, pages: ParsedPage[], field: Field, ma
   // New rows count too, but not a header or an advertisement.
   const leadingTags = new Set(paired.map(leadingTagsOf));
   const targetRows = set.rows.filter((row) => leadingTags.has(leadingTagsOf(row)));
-  const candidates = [];
+  const candidates: FoundRows[] = [];
   for (const { source, cost } of paired.length > 0 ? eachFor(set, targetRows).slice(0, SELECTORS_PER_SET) : []) {
     const each = withSource(field, source);
-    const rows = (await Promise.all(pages.map((page) => page.rows(each)))).flat();
+    const rows = await rowsOf(each, pages);
     const pairs = await matcher.pair(rows);
     if (!isClean(rows, pairs, set)) continue;
     const element = elementOf(set.row.match);
@@ -99,7 +121,8 @@ async function evaluateRowSet(set: RowSet, pages: ParsedPage[], field: Field, ma
       rows,
       pairs,
       inBoilerplate,
-      support: sum(pairs.map(({ support }) => support)),
+      element: elementOf(pairs[0]?.root.match ?? null),
+      support: supportOf(pairs),
     });
   }
   return candidates;
@@ -120,14 +143,55 @@ const differentOnes = (sets: RowSet[]) =>
     uniqueBy(same, ({ rows }) => rows.length),
   );
 
-export async function repairEach(field: Field, pages: ParsedPage[], matcher: RowMatcher): Promise<RepairStatus> {
-  const sets: RowSet[] = [];
-  for (const page of pages) {
-    if (sets.length === 0) sets.push(...(await rowSetsAround(await uniqueValuesOn(page, matcher), page)));
+/** For `as: table`, the selectors of the tables that hold the locations. */
+async function tableCandidates(
+  locations: ValueLocation[],
+  pages: ParsedPage[],
+  field: Field,
+  matcher: RowMatcher,
+  page: ParsedPage,
+) {
+  const tables = locations.flatMap(
+    ({ element }) => (element && ancestorsOf(element).find(({ name }) => name === 'table')) ?? [],
+  );
+  const candidates: FoundRows[] = [];
+  for (const element of new Set(tables)) {
+    const sources = cheapestFirst(sourcesOf({ value: null, element }, page.whole, { name: '', all: true }));
+    for (const { source, cost } of sources.slice(0, SELECTORS_PER_TABLE)) {
+      const each = withSource(field, source);
+      const rows = await rowsOf(each, pages);
+      const pairs = await matcher.pair(rows);
+      // A selector that takes other tables too gives more rows for the same support.
+      const strayCost = STRAY_TABLE_COST * (1 - pairs.length / Math.max(1, comparedRows(rows).length));
+      const inBoilerplate = isBoilerplate(element);
+      candidates.push({ each, cost: cost + strayCost, rows, pairs, element, inBoilerplate, support: supportOf(pairs) });
+    }
   }
-  const candidates = [];
-  for (const set of differentOnes(sets).slice(0, MOST_SETS))
-    candidates.push(...(await evaluateRowSet(set, pages, field, matcher)));
+  return candidates;
+}
+
+async function candidatesFor(field: Field, pages: ParsedPage[], matcher: RowMatcher): Promise<FoundRows[]> {
+  const candidates: FoundRows[] = [];
+  for (const page of pages) {
+    const locations = await uniqueValuesOn(page, matcher);
+    if (optionsOf(field).as === 'table')
+      candidates.push(...(await tableCandidates(locations, pages, field, matcher, page)));
+    else {
+      for (const set of differentOnes(await rowSetsAround(locations, page)).slice(0, MOST_SETS))
+        candidates.push(...(await evaluateRowSet(set, pages, field, matcher)));
+    }
+    if (candidates.length > 0) break;
+  }
+  return candidates;
+}
+
+/** The list that holds the earlier rows, or else why none does. */
+export async function findRowsAgain(
+  field: Field,
+  pages: ParsedPage[],
+  matcher: RowMatcher,
+): Promise<FoundRows | string> {
+  const candidates = await candidatesFor(field, pages, matcher);
   const usable = candidates.filter(({ inBoilerplate, pairs }) => !inBoilerplate && pairs.length > 1);
   // Only a sample of a long list is compared, so its counts are not exact.
   const most = Math.max(
@@ -136,14 +200,22 @@ export async function repairEach(field: Field, pages: ParsedPage[], matcher: Row
   const [best, ...alternatives] = cheapestFirst(usable.filter(({ support }) => support >= most));
   if (!best) {
     if (candidates.some(({ inBoilerplate }) => inBoilerplate))
-      return { explanation: 'The earlier rows are now only in a menu or a sidebar.' };
-    return {
-      explanation: `Fewer than 2 of the earlier rows are in a list on today's ${pages.length > 1 ? 'pages' : 'page'}.`,
-    };
+      return 'The earlier rows are now only in a menu or a sidebar.';
+    const list = optionsOf(field).as === 'table' ? 'table' : 'list';
+    return `Fewer than 2 of the earlier rows are in a ${list} on today's ${pages.length > 1 ? 'pages' : 'page'}.`;
   }
-  if (alternatives.some(({ rows }) => !overlap(rows, best.rows)))
-    return { explanation: 'The earlier rows are in two separate lists, and nothing says which is meant.' };
-  const found = `${count(best.rows.length, 'row')} on ${count(pages.length, 'page')}`;
-  const known = `${best.pairs.length} of the ${comparedRows(best.rows).length} compared are earlier rows`;
-  return { fix: best.each, explanation: `It finds ${found}; ${known}.` };
+  const isAmbiguous = alternatives.some(({ rows }) => !overlap(rows, best.rows));
+  return isAmbiguous ? 'The earlier rows are in two separate lists, and nothing says which is meant.' : best;
+}
+
+export function describeRows({ rows, pairs }: FoundRows, pages: ParsedPage[]): string {
+  const known = `${pairs.length} of the ${comparedRows(rows).length} compared are earlier rows`;
+  return `It finds ${count(rows.length, 'row')} on ${count(pages.length, 'page')}; ${known}.`;
+}
+
+export async function repairEach(field: Field, pages: ParsedPage[], matcher: RowMatcher): Promise<RepairStatus> {
+  const found = await findRowsAgain(field, pages, matcher);
+  return typeof found === 'string'
+    ? { explanation: found }
+    : { fix: found.each, explanation: describeRows(found, pages) };
 }

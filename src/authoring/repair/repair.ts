@@ -91,7 +91,8 @@ export async function repairSpider(file: string, options: RepairOptions): Promis
   const live = new LivePages(plan, loader);
   const found = await repairRules(plan, earlier, live).finally(() => loader.close());
   const failures = live.failures.slice(0, FAILURES_SHOWN).map(({ message }) => `  ${printable(message)}`);
-  if (live.compared === 0) throw new CrawlError(['None of the earlier pages could be loaded.', ...failures].join('\n'));
+  if (live.compared + live.moved.length === 0)
+    throw new CrawlError(['None of the earlier pages could be loaded.', ...failures].join('\n'));
 
   const { conceal } = new SecretMask(plan.context.secrets);
   // A page can put a secret into a label, and so into a selector.

@@ -15,4 +15,6 @@ export interface RepairResult {
   fix?: unknown;
 }
 
+export type Finding = Omit<RepairResult, 'name' | 'path'>;
+
 export type RepairStatus = Pick<RepairResult, 'explanation' | 'fix'>;

@@ -1,16 +1,19 @@
 // One field under repair: how to give it another source, and where its earlier values are now.
 
-import { hasValue, type Json, mapStrings, stringifyJson, toText } from '../../core/json.ts';
+import { hasValue, type Json, toText } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { isShortForm } from '../../extract/fields/selectors.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import { compileTransforms } from '../../extract/values/transforms.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import { type SpiderContext, SpiderPath } from '../../spec/spider-path.ts';
+import { sampleEvenly } from '../infer/lists.ts';
 import { locationsIn, USUAL_LENGTH, type ValueLocation } from '../infer/locations.ts';
 import { type SearchRoot, valuesOf } from '../infer/page.ts';
 import { SOURCE_PARTS, type SourceOptions, shortest } from '../infer/sources.ts';
+import { leastResemblanceTo, looseKeyOf, resemblance } from './resemblance.ts';
 
+const ENTRIES_SEARCHED = 3;
 /** A regex may take its value from a much longer text. */
 const REGEX_LENGTH_FACTOR = 5;
 /** Leaves room for the text that transforms remove from a long value. */
@@ -21,13 +24,15 @@ const MOST_MARKUP_PER_TEXT = 20;
 const MOST_TEXT_PER_VALUE = 4;
 const TEXT_LENGTH_MARGIN = 100;
 
-/** Values that differ only in white space have one key. */
-export const keyOf = (value: Json | undefined): string =>
-  stringifyJson(mapStrings(value ?? null, (text) => text.replace(/\s+/g, ' ').trim()));
+/** What `product` and `article` make of a value, which a selector in their place has to ask for. */
+const IMPLIED_TYPES: Record<string, FieldOptions['type']> = { price: 'number', image: 'url', published: 'date' };
 
 export function withoutSource<T extends FieldOptions>(options: T): T {
-  const parts: readonly string[] = SOURCE_PARTS;
-  return Object.fromEntries(Object.entries(options).filter(([key]) => !parts.includes(key))) as T;
+  const parts: readonly string[] = [...SOURCE_PARTS, 'product', 'article'];
+  const type = IMPLIED_TYPES[options.product ?? options.article ?? ''];
+  return Object.fromEntries(
+    Object.entries({ ...(type && { type }), ...options }).filter(([key]) => !parts.includes(key)),
+  ) as T;
 }
 
 /** A field with another source, written as much like the old one as it can be. Further alternatives stay. */
@@ -83,11 +88,24 @@ export class ScrapedField {
 
   /** The keys that an earlier value may have if it came from this one. */
   keysOf(value: Json): string[] {
-    return [...new Set([keyOf(value), keyOf(this.#piped(value))])];
+    return [...new Set([looseKeyOf(value), looseKeyOf(this.#piped(value))])];
   }
 
   gives(value: Json | undefined, earlier: Json): boolean {
-    return hasValue(value) && this.keysOf(value ?? null).includes(keyOf(earlier));
+    return this.fit(value, earlier) >= leastResemblanceTo(earlier);
+  }
+
+  /** The `resemblance` of a value to an earlier one, which may have been through the pipeline. */
+  fit(value: Json | undefined, earlier: Json): number {
+    if (value === undefined || !hasValue(value)) return 0;
+    const piped = this.#piped(value);
+    return Math.max(resemblance(value, earlier), piped === value ? 0 : resemblance(piped, earlier));
+  }
+
+  /** The names in its old selector. */
+  get selectorWords(): string {
+    const options = optionsOf(this.field);
+    return (isShortForm(this.field) ? [this.field] : SOURCE_PARTS.map((part) => options[part] ?? '')).join(' ');
   }
 
   /** What the field's regex, transforms and type would make of each location in a root. */
@@ -117,16 +135,18 @@ export class ScrapedField {
       .filter(({ value }) => hasValue(value));
   }
 
-  /** The locations that give an earlier value, or its first entry. */
+  /** The locations that give an earlier value. For a list, also those that give one of a few of its entries. */
   async locationsOf(earlier: Json, root: SearchRoot): Promise<ValueLocation[]> {
-    const { all } = optionsOf(this.field);
-    const [entry = null] = toList(earlier);
-    const begins = (value: Json) =>
-      this.gives(toList(value)[0], entry) ||
-      (typeof earlier === 'string' && typeof value === 'string' && earlier.startsWith(value));
     const read = await this.readLocations(root, toText(earlier).length);
-    return read
-      .filter(({ value }) => this.gives(value, earlier) || (all && begins(value)))
-      .map(({ location }) => location);
+    const giving = (wanted: Json) => read.filter(({ value }) => this.gives(value, wanted));
+    if (!optionsOf(this.field).all) return giving(earlier).map(({ location }) => location);
+    // The pipeline may have joined the entries.
+    const isStart = (value: Json) =>
+      typeof earlier === 'string' && typeof value === 'string' && earlier.startsWith(value);
+    const found = read.filter(({ value }) => isStart(value) || this.gives(value, earlier));
+    // The first entry may be a heading, or may have been reworded in one of the list's places.
+    for (const entry of sampleEvenly(toList(earlier), ENTRIES_SEARCHED))
+      found.push(...read.filter(({ value }) => this.gives(toList(value)[0], entry)));
+    return [...new Set(found.map(({ location }) => location))];
   }
 }

@@ -55,10 +55,15 @@ export function rulesOf({ plan, run }: Evidence): RuleEvidence[] {
 /** Whether `once` left out pages, so that the run saw only a part of the site. */
 export const isOnlyNew = ({ counters }: RunRecord): boolean => Boolean(counters.skipped.once || counters.dropped.once);
 
-/** The advice to repair, if a finished run from before shows what the spider gave while it worked. */
-export function repairAdvice({ earlier, command }: Evidence, worked: (run: RunRecord) => boolean): string | undefined {
+/** The advice to repair, if a finished run from before, or else a recorded test, shows what the spider gave while it worked. */
+export function repairAdvice(
+  { earlier, command, plan }: Evidence,
+  worked: (run: RunRecord) => boolean,
+): string | undefined {
   const canLearn = earlier.some((run) => run.status === 'finished' && run.counters.items > 0 && worked(run));
-  return canLearn ? `It worked in an earlier run, so \`${command('repair')}\` may mend it.` : undefined;
+  if (canLearn) return `It worked in an earlier run, so \`${command('repair')}\` may mend it.`;
+  const hasTests = toList(plan.context.spider.tests).length > 0;
+  return hasTests ? `If it worked when the tests were recorded, \`${command('repair')}\` may mend it.` : undefined;
 }
 
 export const sentences = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');

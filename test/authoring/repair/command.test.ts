@@ -117,3 +117,70 @@ test('one recorded page is enough to fix a list field, if another start page has
     ingredients: { css: '.ingredients li', all: true },
   });
 });
+
+/** A spider of one rule on a site of one page, which `show` replaces. */
+async function onePage(rule, html, keys = {}) {
+  const site = await serve({ '/': html });
+  const spider = { name: 'one', start_urls: [`${site.url}/`], rate_limit: 'none', rules: [rule], ...keys };
+  const { dir: cwd, read } = folder({ 'one.json': JSON.stringify(spider, null, 2) });
+  return {
+    site,
+    run: (args) => crawl(args, { cwd }),
+    show: (page) => Object.assign(site.routes, { '/': page }),
+    scrape: () => JSON.parse(read('one.json')).rules[0].scrape,
+  };
+}
+
+const cards = (names) =>
+  each(({ name, sku }) => `<div class="card"><h3>${name}</h3><p class="by"><i class="${names}">${sku}</i></p></div>`);
+const adviceIn = (stderr) => /`crawl (repair [^`]+)`/.exec(stderr)?.[1].split(' ') ?? [];
+
+test("a warning's command works with no test, after more broken runs than are kept", async () => {
+  const rule = { each: '.card', scrape: { name: 'h3', sku: '.sku' } };
+  const { run, show, scrape } = await onePage(rule, cards('sku'), { keep_runs: 1, params: { part: 'a' } });
+  const crawlOnce = () => run(['run', 'one.json', '-a', 'part=b', '--state-dir', 'state']);
+  await crawlOnce();
+  show(cards('ref'));
+  await crawlOnce();
+  await crawlOnce();
+  const { stderr } = await crawlOnce();
+  expect((await run([...adviceIn(stderr), '--write'])).code).toBe(0);
+  expect(scrape().sku).toBe('.ref');
+}, 60_000);
+
+test('an internal field is mended from a test, and a run says why it cannot be', async () => {
+  const code = { css: '.sku', internal: true };
+  const fields = { name: 'h3', code, maker: { css: '.by', fields: { code, id: { value: '{{ item.code }}' } } } };
+  const { site, run, show, scrape } = await onePage({ each: '.card', scrape: fields }, cards('sku'));
+  await run(['run', 'one.json']);
+  show(cards('ref'));
+  expect(await run(['repair', 'one.json'])).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('is `internal`'),
+  });
+
+  show(cards('sku'));
+  await run(['test', 'one.json', '--record', `${site.url}/`]);
+  show(cards('ref'));
+  const { stderr } = await run(['run', 'one.json', '--state-dir', 'fresh']);
+  expect((await run([...adviceIn(stderr), '--write'])).code).toBe(0);
+  const mended = { css: '.ref', internal: true };
+  expect(scrape()).toMatchObject({ code: mended, maker: { fields: { code: mended } } });
+}, 60_000);
+
+test.each([
+  [
+    'new text is left',
+    '<main><h1 class="name">Teal kettle</h1><h2 class="title">Blue steel kettle</h2></main>',
+    '.name',
+  ],
+  ['a slip is mended', '<form><b class="name">Sign in</b></form><main><h1>Blue steel kettle</h1></main>', 'h1'],
+])('by the place that a selector had on the saved page, %s', async (_, page, selector) => {
+  const data = '<meta property="og:title" content="Blue steel kettle">';
+  const before = '<main><h1 class="name">Blue steel kettle</h1></main>';
+  const { site, run, show, scrape } = await onePage({ scrape: { title: '.name' } }, before);
+  await run(['test', 'one.json', '--record', `${site.url}/`]);
+  show(data + page);
+  await run(['repair', 'one.json', '--write']);
+  expect(scrape().title).toBe(selector);
+});

@@ -1,35 +1,7 @@
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { PageLoader, planForUrl } from '../../../src/authoring/page-loader.ts';
-import { LivePages } from '../../../src/authoring/repair/live-pages.ts';
-import { repairRule } from '../../../src/authoring/repair/repair-rule.ts';
-import { api, serve } from '../../support/site.ts';
-import { dollars, each, layout, PRODUCTS, productLinks, productPages } from '../shop.ts';
-
-/** For each result, its fix, or else why there is none. `earlier` maps paths to the rows that they gave. */
-async function fixes(rule, routes, earlier, keys = {}) {
-  const site = await serve(routes);
-  const plan = await planForUrl(site.url, { rules: [rule], rate_limit: 'none', retries: 0, ...keys });
-  const loader = await PageLoader.open(plan);
-  onTestFinished(() => loader.close());
-  const pages = Object.entries<object[]>(earlier).map(([path, rows]) => ({
-    url: site.url + path,
-    rule: 0,
-    rows: rows.map((values) => ({ values: values as never })),
-  }));
-  const { results } = await repairRule(0, pages, new LivePages(plan, loader));
-  return Object.fromEntries(results.map(({ name, fix, explanation }) => [name, fix ?? `refused: ${explanation}`]));
-}
-
-const onPages = (scrape, write, { earlier = (product) => product, known = PRODUCTS, keys = {} } = {}) =>
-  fixes(
-    { match: '/product/', scrape },
-    { '/': layout(productLinks), ...productPages((product, index) => layout(write(product, index))) },
-    productPages((product, index) => [earlier(product, index)], known),
-    keys,
-  );
-
-const PRICE = { price: { css: '.price', type: 'number' } };
-const refused = (words) => expect.stringMatching(new RegExp(`^refused: .*${words}`));
+import { describe, expect, test } from 'vitest';
+import { api } from '../../support/site.ts';
+import { dollars, each, layout, PRODUCTS } from '../shop.ts';
+import { fixes, onPages, PRICE, refused } from './fixes.ts';
 
 describe('a field is mended', () => {
   test('and one that works is left alone, though its values changed', async () => {

@@ -1,0 +1,84 @@
+// Reads what a page says about the place of a value: its names, and whether it shows the value as past.
+import type { Element } from 'domhandler';
+import { stringifyJson } from '../../core/json.ts';
+import { textOf } from '../../documents/text.ts';
+import { optionsOf } from '../../extract/fields/source.ts';
+import type { ValueLocation } from '../infer/locations.ts';
+import { ancestorsOf, likeness, wordsOf } from '../infer/names.ts';
+import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
+import { jsonPathTo } from '../infer/sources.ts';
+import type { ScrapedField } from './scraped-field.ts';
+
+// Names further out than this describe the page, and not the value. A list's name is on a box around its entries.
+const NAMING_LEVELS = 2;
+const LIST_NAMING_LEVELS = 4;
+/** How far out a `del` is looked for, since a price may be wrapped in a few tags inside it. */
+const STRIKE_LEVELS = 3;
+/** A word such as "Was" labels a value only at the start of its text. */
+const LEADING_TEXT_LENGTH = 30;
+/** The old selector's words are weaker evidence than the field's name, since the site has dropped them. */
+const OLD_SELECTOR_WEIGHT = 0.4;
+
+const FORMER = /^(?:was|old|previou|prev|former|original|before|strike|struck|msrp|rrp|compare|yesterday)$/;
+
+function namesOf(element: Element): string {
+  const { class: classes = '', id = '', itemprop = '', rel = '', 'data-testid': testId = '' } = element.attribs;
+  const label = labelOf(element);
+  const labelText = label?.cost === EXPLICIT_LABEL_COST ? label.text : '';
+  return [element.name === 'h1' ? 'title' : element.name, classes, id, itemprop, rel, testId, labelText].join(' ');
+}
+
+function namesAround({ element, attr = '', json, source }: ValueLocation, levels = NAMING_LEVELS): string {
+  const outer = element ? ancestorsOf(element).slice(0, levels) : [];
+  // The classes of `body` list all that the page has.
+  const line = element ? [element, ...outer.filter(({ name }) => name !== 'body')] : [];
+  const lead = element ? (/^\p{L}+(?=:| \P{L})/u.exec(textOf(element).slice(0, LEADING_TEXT_LENGTH))?.[0] ?? '') : '';
+  return [attr, lead, source?.meta ?? '', json ? jsonPathTo(json).path : '', ...line.map(namesOf)].join(' ');
+}
+
+const namesFor = (location: ValueLocation, { field }: ScrapedField) =>
+  namesAround(location, optionsOf(field).all ? LIST_NAMING_LEVELS : NAMING_LEVELS);
+
+/** How well the names around a location go with the field's name. */
+export const ownNameScoreOf = (location: ValueLocation, scrapedField: ScrapedField): number =>
+  likeness(scrapedField.name, namesFor(location, scrapedField));
+
+/** How well they go with its name and with its old selector. */
+export const nameScoreOf = (location: ValueLocation, scrapedField: ScrapedField): number =>
+  ownNameScoreOf(location, scrapedField) +
+  OLD_SELECTOR_WEIGHT * likeness(scrapedField.selectorWords, namesFor(location, scrapedField));
+
+/** Whether the page shows the value as one that no longer holds, as it shows a price before a sale. */
+export function isFormer(location: ValueLocation, { name, field }: ScrapedField): boolean {
+  const saysFormer = (text: string) => wordsOf(text).some((word) => FORMER.test(word));
+  const { element } = location;
+  const line = element ? [element, ...ancestorsOf(element).slice(0, STRIKE_LEVELS)] : [];
+  const isStruck = line.some((each) => /^(?:del|s|strike)$/.test(each.name));
+  const written = `${name} ${stringifyJson(field)}`;
+  const wasFormer = saysFormer(written) || /\b(?:del|list|regular)\b/.test(wordsOf(written).join(' '));
+  return !wasFormer && (isStruck || saysFormer(namesAround(location)));
+}
+
+/** Kinds of place that a site fills by separate means, so that their agreement is evidence. */
+export type PlaceKind = 'shown' | 'attribute' | 'head' | 'structured' | 'script';
+
+export function kindOf({ element, attr, source, json }: ValueLocation): PlaceKind {
+  if (source?.structured) return 'structured';
+  if (json) return 'script';
+  if (source?.meta || (element?.name === 'title' && element.namespace)) return 'head';
+  return attr ? 'attribute' : 'shown';
+}
+
+/** Types that describe the page or a small part of it, as a publishing system writes them for every page. */
+const GENERAL_TYPE = /(?:Page|WebSite|Article|Posting|List|ListItem|Object|Person|Organization|Review|Comment)$/;
+
+/** Whether it is in the structured data of what the page is about, such as a product or an event. */
+export const isItemData = ({ source }: ValueLocation): boolean =>
+  source?.structured !== undefined && !GENERAL_TYPE.test(source.structured);
+
+/** Whether two locations are one element, or one is inside the other. */
+export function isSameLocation(one: ValueLocation, other: ValueLocation): boolean {
+  const [first, second] = [one.element, other.element];
+  if (!first || !second || first === second) return first === second && one.json === other.json;
+  return ancestorsOf(first).includes(second) || ancestorsOf(second).includes(first);
+}

@@ -4,6 +4,8 @@ import type { Element, ParentNode } from 'domhandler';
 import { parentElement } from '../../documents/css-element.ts';
 import { compileSearch } from '../../documents/css-match.ts';
 import { elementBefore } from '../../documents/css-position.ts';
+import { classOf } from '../../documents/html/fast-nodes.ts';
+import { filterBelow } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 
 /** Lists, escapes, pseudo-elements and whatever depends on the scope are left to the extractor's own search. */
@@ -30,6 +32,7 @@ function isReached(element: Element, steps: Step[], index: number): boolean {
 export class ElementIndex {
   readonly #compounds = new Map<string, ReadonlySet<Element>>();
   readonly #texts = new Map<Element, string>();
+  #byClass: Map<string, Element[]> | undefined;
 
   constructor(
     private readonly tree: ParentNode,
@@ -56,6 +59,7 @@ export class ElementIndex {
     }
     // Each further descendant step multiplies the ways back, which the extractor's search guards against.
     if (steps.filter((step) => step.combinator === 'descendant').length > 2) return undefined;
+    if (steps.some(({ elements }) => elements.size === 0)) return [];
     return [...(steps.at(-1)?.elements ?? [])].filter((element) => isReached(element, steps, steps.length - 1));
   }
 
@@ -66,12 +70,29 @@ export class ElementIndex {
     return elements;
   }
 
-  #find(compound: Selector[]): Element[] {
+  #find(compound: Selector[]): Iterable<Element> {
     const last = compound.at(-1);
+    const isClass = last?.type === 'attribute' && last.name === 'class' && last.ignoreCase === 'quirks';
     const isLabel = last?.type === 'pseudo' && last.name === 'contains' && compound.length > 1;
+    if (isClass) {
+      const outer = compound.length > 1 ? this.#passing(compound.slice(0, -1)) : undefined;
+      return this.#withClass(last.value).filter((element) => !outer || outer.has(element));
+    }
     if (!isLabel) return compileSearch([compound]).all(this.tree, this.isXml);
     const wanted = String(last.data).replace(/\s+/g, ' ');
     return [...this.#passing(compound.slice(0, -1))].filter((element) => this.#textOf(element).includes(wanted));
+  }
+
+  #withClass(name: string): Element[] {
+    if (!this.#byClass) {
+      this.#byClass = new Map();
+      for (const element of filterBelow(this.tree, (one) => classOf(one) !== undefined)) {
+        for (const word of classOf(element)?.split(/[\t\n\f\r ]+/) ?? []) {
+          if (!this.#byClass.get(word)?.push(element)) this.#byClass.set(word, [element]);
+        }
+      }
+    }
+    return this.#byClass.get(name) ?? [];
   }
 
   #textOf(element: Element): string {

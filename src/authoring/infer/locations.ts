@@ -1,11 +1,14 @@
 // Lists the values in a page or a row, each with its location.
 import type { Element } from 'domhandler';
 import type { Json } from '../../core/json.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { filterBelow, isElement, nameSet } from '../../documents/nodes.ts';
+import { cellTextOf, isDataCell } from '../../documents/number-text.ts';
 import { ownTextOf, rawTextOf, textOf } from '../../documents/text.ts';
 import { isNode } from '../../extract/fields/page-context.ts';
 import { embeddedJson } from '../../extract/readers/embedded-json.ts';
 import { isJsonLd } from '../../extract/readers/json-ld.ts';
+import { beginsItem } from '../../extract/readers/marked-items.ts';
 import { structuredData } from '../../extract/readers/structured.ts';
 import { isQuotable } from './names.ts';
 import { elementOf, isRow, type ParsedPage, type SearchRoot } from './page.ts';
@@ -62,21 +65,26 @@ function scriptLocations(script: Element, page: ParsedPage): ValueLocation[] {
   const text = rawTextOf(script);
   const read = (variable?: string) => page.attempt(() => embeddedJson(text, page.nesting, variable));
   if (/json/i.test(script.attribs.type ?? '')) return jsonLocations(read(), { element: script });
-  const variables = namesIn(text, /(?<![\w$])([A-Za-z_$][\w$]{2,60})\s{0,9}(?:=|\.push\()\s{0,9}(?:[{[]|JSON\.parse)/g);
+  // The name is looked for backwards, since scripts are long and have far more names than assignments of data.
+  const assignment =
+    /(?:=|\.push\()(?=\s{0,9}(?:[{[]|JSON\.parse))(?<=(?<![\w$])([A-Za-z_$][\w$]{2,60})\s{0,9}(?:=|\.push\())/g;
+  const variables = namesIn(text, assignment);
   return variables.flatMap((variable) => jsonLocations(read(variable), { source: { variable } }));
 }
 
 /** The types of the page's JSON-LD, microdata and RDFa. */
-function structuredTypes(page: ParsedPage): string[] {
-  const written = filterBelow(page.body.tree, () => true).flatMap((element) => {
-    if (isJsonLd(element)) return namesIn(rawTextOf(element), /@type["']\s*:[\s[]*["']([^"']{1,100})/g);
-    return (element.attribs.itemtype ?? element.attribs.typeof)?.split(/\s+/) ?? [];
-  });
+export const structuredTypes = memoized((page: ParsedPage): string[] => {
+  const written = filterBelow(page.body.tree, (element) => isJsonLd(element) || beginsItem(element)).flatMap(
+    (element) => {
+      if (isJsonLd(element)) return namesIn(rawTextOf(element), /@type["']\s*:[\s[]*["']([^"']{1,100})/g);
+      return (element.attribs.itemtype ?? element.attribs.typeof)?.split(/\s+/) ?? [];
+    },
+  );
   const types = written.flatMap(
     (type) => /(?:^|[/#:])([A-Za-z]\w*)\/?$/.exec(type.slice(-LONGEST_TYPE_NAME))?.[1] ?? [],
   );
   return [...new Set(types)].slice(0, MOST_NAMES);
-}
+});
 
 function structuredLocations(page: ParsedPage): ValueLocation[] {
   return structuredTypes(page).flatMap((structured) => {
@@ -122,7 +130,7 @@ function markupLocations(elements: Element[], page: ParsedPage, longest: number)
     if (element.name === 'script') return locations.concat(scriptLocations(element, page));
     const size = sizes.get(element) ?? 0;
     if (size === 0) return locations;
-    const text = size <= longest ? textOf(element) : undefined;
+    const text = size > longest ? undefined : isDataCell(element) ? cellTextOf(element) : textOf(element);
     if (text !== undefined) locations.unshift({ value: text, element });
     const own = element.children.some(isElement) ? ownTextOf(element) : '';
     if (own && own !== text && own.length <= longest) locations.push({ value: own, element, own: true });

@@ -1,5 +1,6 @@
 // Rates the names in markup: which are likely to outlast a redesign, and which resemble a field's name.
 import type { Element } from 'domhandler';
+import { memoized } from '../../documents/memoized.ts';
 import { isElement, nameSet } from '../../documents/nodes.ts';
 
 // The least `likeness` of a text that has a word of the name. The rest, up to 1, grows with the words shared.
@@ -70,6 +71,9 @@ const SYNONYMS = [
   'price amount cost',
   'date time published posted',
   'author byline by creator writer',
+  'brand manufacturer maker producer vendor make',
+  'sku mpn code id ref reference',
+  'step instruction direction method preparation',
   'category cat section',
   'summary description excerpt abstract intro',
   'body content text',
@@ -88,13 +92,25 @@ export function wordsOf(text: string): string[] {
   );
 }
 
+function meaningOf(name: string) {
+  const nameWords = wordsOf(name);
+  const synonyms = SYNONYMS.filter((group) => nameWords.some((word) => group.has(word))).flatMap((group) => [...group]);
+  const stems = [...nameWords, ...synonyms].map((word) => word.replace(/y$/, ''));
+  return { name, nameWords, synonyms, hint: new RegExp(stems.join('|'), 'i') };
+}
+
+let lastName = meaningOf('');
+
 /** 1 if the text has a word of the name, less for a word of like meaning, and 0 otherwise. */
 export function likeness(name: string, text: string): number {
-  const [nameWords, words] = [wordsOf(name), new Set(wordsOf(text))];
+  if (lastName.name !== name) lastName = meaningOf(name);
+  const { nameWords, synonyms, hint } = lastName;
+  // Thousands of selectors are compared with one name, and few have any of its words.
+  if (!hint.test(text)) return 0;
+  const words = new Set(wordsOf(text));
   const shared = nameWords.filter((word) => words.has(word)).length;
   if (shared > 0) return SHARED_WORD + (ALL_WORDS_BONUS * shared) / nameWords.length;
-  const groups = SYNONYMS.filter((group) => nameWords.some((word) => group.has(word)));
-  return groups.some((group) => [...group].some((word) => words.has(word))) ? SYNONYM : 0;
+  return synonyms.some((word) => words.has(word)) ? SYNONYM : 0;
 }
 
 export const parentOf = ({ parent }: Element): Element | undefined =>
@@ -152,7 +168,7 @@ function semanticTagCost(element: Element): number {
 }
 
 /** The selectors that name an element by itself: by an attribute, a class, or a tag that has a meaning. */
-export function stepsOf(element: Element): SelectorStep[] {
+export const stepsOf = memoized((element: Element): readonly SelectorStep[] => {
   const tag = tagOf(element);
   const classes = classesOf(element).flatMap((name, index): SelectorStep[] => {
     const stem = MODULE_CLASS.exec(name)?.[1];
@@ -177,33 +193,32 @@ export function stepsOf(element: Element): SelectorStep[] {
     ...(other ? [{ css: `.${one}.${other}`, cost: TWO_CLASSES_COST }] : []),
     ...(isSemantic ? [{ css: tag, cost: semanticTagCost(element) }] : []),
   ];
-}
+});
+
+const isNamedAsBoilerplate = memoized(({ name, attribs }: Element): boolean => {
+  if (BOILERPLATE_TAGS.has(name) || /^(?:navigation|complementary)$/.test(attribs.role ?? '')) return true;
+  if (name === 'header' || name === 'footer') return false;
+  const names = `${attribs.id ?? ''} ${attribs.class ?? ''}`.slice(0, MOST_NAME_CHARACTERS).split(/\s+/);
+  // `has-sidebar` and `content-with-sidebar` name a layout.
+  const parts = names.filter((each) => !/has|with|no-|content/.test(each));
+  return parts.flatMap((each) => each.toLowerCase().split(/[-_]+/)).some((word) => BOILERPLATE_WORDS.has(word));
+});
 
 /** Whether it lies in what surrounds a page's content: menus, sidebars, and the site's header and footer. */
 export function isBoilerplate(element: Element, top?: Element): boolean {
   if (element === top) return false;
   const line = [element, ...ancestorsOf(element, top)].filter(({ name }) => name !== 'body' && name !== 'html');
-  return line.some(({ name, attribs }, index) => {
-    if (BOILERPLATE_TAGS.has(name) || /^(?:navigation|complementary)$/.test(attribs.role ?? '')) return true;
-    if (name === 'header' || name === 'footer')
-      return !top && !line.slice(index).some((outer) => CONTENT_TAGS.has(outer.name));
-    const names = `${attribs.id ?? ''} ${attribs.class ?? ''}`.slice(0, MOST_NAME_CHARACTERS).split(/\s+/);
-    // `has-sidebar` and `content-with-sidebar` name a layout.
-    return names.some(
-      (each) =>
-        !/has|with|no-|content/.test(each) &&
-        each
-          .toLowerCase()
-          .split(/[-_]+/)
-          .some((word) => BOILERPLATE_WORDS.has(word)),
-    );
-  });
+  const frame = top ? -1 : line.findLastIndex(({ name }) => name === 'header' || name === 'footer');
+  const isOfSite = frame >= 0 && !line.slice(frame).some(({ name }) => CONTENT_TAGS.has(name));
+  return isOfSite || line.some(isNamedAsBoilerplate);
 }
 
+const templateStepOf = memoized((element: Element): string => {
+  const isRoot = element.name === 'body' || element.name === 'html';
+  return `${element.name}.${isRoot ? '' : (meaningfulClasses(element)[0] ?? '')}`;
+});
+
 /** A key that is equal for elements at the same position in a page's template. */
-export function templatePathOf(element: Element): string {
-  const outer = ancestorsOf(element).slice(0, TEMPLATE_DEPTH);
-  const kindOf = (each: Element) =>
-    each.name === 'body' || each.name === 'html' ? '' : (meaningfulClasses(each)[0] ?? '');
-  return [element, ...outer].map((each) => `${each.name}.${kindOf(each)}`).join('<');
-}
+export const templatePathOf = memoized((element: Element): string =>
+  [element, ...ancestorsOf(element).slice(0, TEMPLATE_DEPTH)].map(templateStepOf).join('<'),
+);

@@ -4,7 +4,7 @@ import { textOf } from '../../documents/text.ts';
 import { cheapestFirst } from './lists.ts';
 import { locationsIn } from './locations.ts';
 import { ancestorsOf, isQuotable, parentOf, stepsOf, tagOf } from './names.ts';
-import type { ParsedPage } from './page.ts';
+import { elementOf, type ParsedPage, type SearchRoot } from './page.ts';
 import { selectorsBelow, selectorsFor } from './selectors.ts';
 import { type SourceOptions, sourcesOf } from './sources.ts';
 
@@ -34,6 +34,11 @@ const NEXT_WORDS =
   /^(?:[«‹←] ?)?(?:next|older|(?:load|show|view) more|more(?: results)?$|weiter|nächste|ältere|suivante?|page suivante|siguiente|próxim[ao]|successiv[ao]|avanti|volgende|nästa|następna|далее|следующая|次へ|次のページ|下一页|다음)(?!\p{L})/iu;
 const NEXT_ARROW = /^(?:[>›→»❯▶]|>>)$/;
 const NEXT_NAME = /next|older/i;
+const MORE_WORDS =
+  /^(?:(?:load|show|see|view) (?:\d+ )?more|mehr (?:laden|anzeigen)|(?:voir|afficher|charger) plus|(?:ver|cargar|mostrar) m[áa]i?s|carica altri|meer laden|показать ещ[её]|もっと見る|加载更多|더보기)/iu;
+const MORE_NAME = /(?:load|show)[-_]?more|next/i;
+const CONTROLS =
+  'button, [role=button], input[type=button], a:not([href]), a[href=""], a[href^="#"], a[href^="javascript:"]';
 const CURRENT = '[aria-current], .current, .active, .selected';
 
 interface NextLink {
@@ -107,6 +112,37 @@ export function sourcesOfNext(clicked: Element, page: ParsedPage): SourceOptions
   const known = [...selectorsOfNext(link), ...afterCurrent(page).map(({ source }) => source)];
   const any = selectorsFor(link, page.whole, { name: 'next' });
   return [...known.filter(({ css }) => leadsThere(css)), ...any].map(({ css }) => ({ css }));
+}
+
+/** The URLs of the links that show the number 2, as those to the second page of a list do. */
+export function secondPageLinks(page: ParsedPage): string[] {
+  const links = page.select('a[href]').filter((link) => /^(?:page )?0?2$/i.test(textOf(link)));
+  return links
+    .flatMap(({ attribs }) => URL.parse(attribs.href ?? '', page.body.baseUrl)?.href ?? [])
+    .slice(0, MOST_PAGERS);
+}
+
+/** The selector of a control that brings more rows without a link, such as a "Load more" button after the last row. */
+export function moreButton(page: ParsedPage, rows: readonly SearchRoot[]): string | undefined {
+  const last = rows.at(-1) && elementOf((rows.at(-1) as SearchRoot).match);
+  if (!last) return undefined;
+  const all = page.select('*');
+  const controls = new Set(page.select(CONTROLS));
+  // A row's own "Show more" unfolds its text.
+  const after = all.slice(all.indexOf(last)).filter((one) => controls.has(one) && !ancestorsOf(one).includes(last));
+  for (const control of after) {
+    const text = textOf(control);
+    const words = text.length < LINK_TEXT_LIMIT ? (MORE_WORDS.exec(text) ?? NEXT_WORDS.exec(text))?.[0] : undefined;
+    const isNamed = (css: string) => MORE_NAME.test(css) && !/slick|swiper|carousel|slide|owl/i.test(css);
+    if (!words && !stepsOf(control).some(({ css }) => isNamed(css))) continue;
+    // The browser runs this selector, and has no `:contains`.
+    const usable = selectorsFor(control, page.whole, { name: 'more next' }).filter(
+      ({ css }) => !css.includes(':contains'),
+    );
+    const best = usable.find(({ matches }) => matches.length === 1) ?? usable[0];
+    if (best) return best.css;
+  }
+  return undefined;
 }
 
 /** The sources that may give the next page's URL, likeliest first. */

@@ -5,13 +5,13 @@ import type { Json } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { type CssSelector, compileCss } from '../../documents/css.ts';
 import { elementAfter } from '../../documents/css-position.ts';
-import { isElement } from '../../documents/nodes.ts';
+import { isElement, nameSet } from '../../documents/nodes.ts';
 import { bodyOptionsOf } from '../../extract/compile.ts';
 import { PageBudget } from '../../extract/fields/budget.ts';
 import { compileEach } from '../../extract/fields/each.ts';
 import { compileField } from '../../extract/fields/field.ts';
 import { isNode, type Match, PageContext } from '../../extract/fields/page-context.ts';
-import { compileSource } from '../../extract/fields/source.ts';
+import { compileSource, optionsOf } from '../../extract/fields/source.ts';
 import { compileTargets } from '../../extract/rules/targets.ts';
 import type { PageInput } from '../../extract/types.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
@@ -109,6 +109,26 @@ export class ParsedPage extends PageContext {
   }
 }
 
+/** A `:contains` reads the text of every element that it is tried on, which the page's index does only once. */
+async function readByIndex(options: FieldOptions & { css: string }, pages: ParsedPage[], spiderPath: SpiderPath) {
+  const [selector = '', ending = ''] = options.css.split(/(::text)$/);
+  const { attr, json, all } = options;
+  const { read } = await compileField({ ...options, css: `:scope${ending}` }, contextOf(true), spiderPath);
+  return pages.map((page) => {
+    const elements = page.select(selector).filter(({ attribs }) => attr === undefined || attr in attribs);
+    const values = page.attempt(() => (all || json ? elements : elements.slice(0, 1)).map((one) => read(one, page)));
+    return all ? (values ?? []).flat() : (values?.find((value) => value !== null) ?? null);
+  });
+}
+
+const CANDIDATE_KEYS = nameSet('css attr json all as regex type locale');
+
+const isLabelled = (options: FieldOptions): options is FieldOptions & { css: string } =>
+  typeof options.css === 'string' &&
+  options.css.includes(':contains(') &&
+  !/::attr| ::text/.test(options.css) &&
+  Object.keys(options).every((key) => CANDIDATE_KEYS.has(key));
+
 /** What a field gives in each root. An invalid field gives null everywhere. */
 export async function valuesOf(field: Field, roots: readonly SearchRoot[]): Promise<Json[]> {
   const [first] = roots;
@@ -116,6 +136,13 @@ export async function valuesOf(field: Field, roots: readonly SearchRoot[]): Prom
   const spiderPath = new SpiderPath(first.page.context);
   const { read } = await compileField(field, contextOf(isRow(first)), spiderPath);
   if (spiderPath.report.problems.some(({ severity }) => severity === 'error')) return roots.map(() => null);
+  const options = optionsOf(field);
+  if (!isRow(first) && isLabelled(options))
+    return readByIndex(
+      options,
+      roots.map(({ page }) => page),
+      spiderPath,
+    );
   return roots.map(({ page, match }) => page.attempt(() => read(match, page)) ?? null);
 }
 
@@ -123,8 +150,11 @@ export async function valuesOf(field: Field, roots: readonly SearchRoot[]): Prom
 export async function elementsOf({ css, xpath, attr, all }: FieldOptions, root: SearchRoot): Promise<Element[]> {
   const withoutEnding = css && toList(css).map((selector) => selector.replace(/::(?:text|attr\([^)]*\))$/, ''));
   const source = withoutEnding ? { css: withoutEnding } : xpath && { xpath };
-  const found = source ? await root.page.matchesOf(source, root) : attr ? [root] : [];
-  const elements = found.flatMap(({ match }) => elementOf(match) ?? []).filter((one) => !attr || attr in one.attribs);
+  const row = elementOf(root.match);
+  let found = source || !attr || !row ? [] : [row];
+  if (withoutEnding?.length === 1 && (row || !isRow(root))) found = root.page.select(String(withoutEnding), row);
+  else if (source) found = (await root.page.matchesOf(source, root)).flatMap(({ match }) => elementOf(match) ?? []);
+  const elements = found.filter(({ attribs }) => !attr || attr in attribs);
   return all ? elements : elements.slice(0, 1);
 }
 

@@ -2,12 +2,13 @@
 import type { Element } from 'domhandler';
 import { isObject, type Json, stringifyJson } from '../../core/json.ts';
 import { elementBefore } from '../../documents/css-position.ts';
+import { jsonPathTo } from './json-paths.ts';
 import { cheapestFirst, groupBy, sampleEvenly, shareOf, uniqueBy } from './lists.ts';
 import type { JsonNode, ValueLocation } from './locations.ts';
 import { ancestorsOf, isBoilerplate, meaningfulClasses, parentOf, tagOf, templatePathOf } from './names.ts';
 import { elementOf, type ParsedPage, type SearchRoot } from './page.ts';
 import { selectorsBelow } from './selectors.ts';
-import { holdersOf, jsonPathTo, type SourceOptions } from './sources.ts';
+import { holdersOf, type SourceOptions } from './sources.ts';
 
 /** The share of an object's entries that must look like records, which leaves room for a count or the like. */
 const RECORD_SHARE = 0.8;

@@ -1,6 +1,7 @@
 // Writes CSS selectors for an element, those that are likely to last first.
 import type { Element } from 'domhandler';
 import { elementAfter, elementBefore } from '../../documents/css-position.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { isElement, nameSet } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 import { cheapestFirst, uniqueBy } from './lists.ts';
@@ -71,6 +72,7 @@ const NEAREST_ANCESTORS = 8;
 const MOST_TRIED = 250;
 const MOST_KEPT = 14;
 
+const TAG_NAMES = /(?<=^|[>+] )\w+| \w+$|:[\w-]+/g;
 const LABELS = nameSet('dt th label');
 const LIKELY_LABELS = nameSet('h2 h3 h4 h5 h6 b strong td');
 
@@ -99,25 +101,46 @@ function positionsOf(element: Element): SelectorStep[] {
 }
 
 /** The short text before an element that may say what it holds. */
-export function labelOf(element: Element): { element: Element; text: string; cost: number } | undefined {
+export const labelOf = memoized((element: Element): { element: Element; text: string; cost: number } | undefined => {
   const before = elementBefore(element);
   const text = before && before.children.length < LABEL_CHILD_LIMIT ? textOf(before) : '';
   if (!before || !/\p{L}/u.test(text) || text.length > LONGEST_LABEL) return undefined;
-  const isLabel = LABELS.has(before.name) || text.endsWith(':') || /label|key/i.test(before.attribs.class ?? '');
+  const isLabel = LABELS.has(before.name) || /[:：]$/.test(text) || /label|key/i.test(before.attribs.class ?? '');
+  // A time, a price or the page's heading is a value of its own, which the next page does not share.
+  if (before.name === 'h1' || (!isLabel && /\d/.test(text))) return undefined;
   return {
     element: before,
     text,
     cost: isLabel ? EXPLICIT_LABEL_COST : LIKELY_LABELS.has(before.name) ? LIKELY_LABEL_COST : UNLIKELY_LABEL_COST,
   };
+});
+
+/** Like `labelOf`, within a row. The cell before a cell holds another of the row's values. */
+export function labelIn(element: Element, row: Element | undefined): ReturnType<typeof labelOf> {
+  const label = labelOf(element);
+  const isCell = row?.name === 'tr' && parentOf(element) === row;
+  return isCell && !label?.text.endsWith(':') ? undefined : label;
 }
 
-function labelSteps(element: Element): SelectorStep[] {
+/** The words with which an element opens, if a colon or bold type makes them a label. */
+const innerLabelOf = memoized((element: Element): string | undefined => {
+  const opening = element.children.find((child) => child.type !== 'text' || child.data.trim() !== '');
+  if (!opening) return undefined;
+  // A part of the layout opens with another block, and all its text would be read in vain.
+  if (isElement(opening) && opening.name === 'div' && opening.children.some(isElement)) return undefined;
+  const text = textOf(element);
+  const bold = isElement(opening) && /^(?:b|strong|label)$/.test(opening.name) ? textOf(opening) : '';
+  const isBoldLabel = /^\p{L}[\p{L} ]{1,24}$/u.test(bold) && bold !== text;
+  return /^\p{L}[\p{L} ]{1,24}[:：]/u.exec(text)?.[0] ?? (isBoldLabel && isQuotable(bold) ? bold : undefined);
+});
+
+function labelSteps(element: Element, top: Element | undefined): SelectorStep[] {
   const steps: SelectorStep[] = [];
-  const label = labelOf(element);
+  const label = labelIn(element, top);
   if (label && isQuotable(label.text))
     steps.push({ css: `${tagOf(label.element)}:contains("${label.text}") + ${tagOf(element)}`, cost: label.cost });
   const isSmall = element.children.length < LABELLED_CHILD_LIMIT && /^(?:li|p|span|td|dd|div)$/.test(element.name);
-  const inner = isSmall ? /^\p{L}[\p{L} ]{1,24}:/u.exec(textOf(element))?.[0] : undefined;
+  const inner = isSmall ? innerLabelOf(element) : undefined;
   if (inner)
     steps.push({
       css: `${tagOf(element)}:contains("${inner}")`,
@@ -139,7 +162,7 @@ function pathTo(element: Element, top: Element | undefined): SelectorStep {
 /** Selectors that the element passes, which name nothing outside `top`. They may find other elements too. */
 export function selectorsBelow(element: Element, top: Element | undefined, byPosition: boolean): SelectorStep[] {
   const tag = tagOf(element);
-  const namesOf = (each: Element) => [...stepsOf(each), ...(byPosition ? labelSteps(each) : [])];
+  const namesOf = (each: Element) => [...stepsOf(each), ...(byPosition ? labelSteps(each, top) : [])];
   const positions = byPosition ? positionsOf(element).filter(({ css }) => css !== tag) : [];
   const named = cheapestFirst(namesOf(element)).slice(0, MOST_OWN_NAMES);
   const own = [
@@ -195,14 +218,29 @@ export interface FieldHints {
   name: string;
   /** Every match counts, so the element need not be the first. */
   all?: boolean;
+  /** Values of the item. A selector that quotes one finds nothing in other items. */
+  values?: readonly string[];
+}
+
+const asWords = (text: string) =>
+  ` ${
+    text
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join(' ') ?? ''
+  } `;
+
+/** Tests whether a selector spells out one of the values: in quotes, or as a part of a name, as `.brand-ember` does. */
+export function quotesValue({ name, values = [] }: FieldHints): (selector: string) => boolean {
+  const wanted = values.map(asWords).filter((words) => /\p{L}{3}|\d{3}/u.test(words) && !asWords(name).includes(words));
+  const tests = wanted.map((words) => ({ words, first: words.split(' ', 2)[1] ?? '' }));
+  return (selector) =>
+    tests.some(({ words, first }) => selector.toLowerCase().includes(first) && asWords(selector).includes(words));
 }
 
 /** Selectors whose first match in the root is the element. */
-export function selectorsFor(
-  element: Element,
-  { page, match, beside }: SearchRoot,
-  { name, all }: FieldHints,
-): Selector[] {
+export function selectorsFor(element: Element, { page, match, beside }: SearchRoot, hints: FieldHints): Selector[] {
+  const { name, all } = hints;
   const row = elementOf(match);
   if (element === row) return [{ css: ':scope', cost: WHOLE_ROW_COST, matches: [element] }];
   const line = [element, ...ancestorsOf(element)];
@@ -214,12 +252,14 @@ export function selectorsFor(
       : [...selectorsBelow(element, row, true), row ? { ...path, css: `:scope > ${path.css}` } : path];
   const hinted = written.map(({ css, cost }) => ({
     css,
-    cost: cost - NAME_BONUS * likeness(name, css.replace(/:[\w-]+|href/g, ' ')),
+    cost: cost - NAME_BONUS * (likeness(name, css) && likeness(name, css.replace(/:[\w-]+|href/g, ' '))),
   }));
   const steps = uniqueBy(cheapestFirst(hinted), ({ css }) => css);
   const kept: Selector[] = [];
+  const quotes = quotesValue(hints);
   // The path by positions is the last resort, and so is always tried.
   for (const { css, cost } of [...steps.slice(0, MOST_TRIED), ...steps.slice(MOST_TRIED).slice(-LAST_RESORTS)]) {
+    if (quotes(css.replace(TAG_NAMES, ' '))) continue;
     const matches = page.select(css, row);
     if (all ? matches.includes(element) : matches[0] === element) kept.push({ css, cost, matches });
     if (kept.length >= MOST_KEPT * (all ? LIST_KEPT_FACTOR : 1)) break;

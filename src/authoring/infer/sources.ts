@@ -1,18 +1,23 @@
 // The sources, such as `{ css, attr }` or `{ structured, json }`, that read a location.
 import type { Element } from 'domhandler';
-import { isObject } from '../../core/json.ts';
 import { SELECTOR_KEYS } from '../../extract/fields/source-table.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
-import type { JsonNode, ValueLocation } from './locations.ts';
-import { isBoilerplate, isQuotable, likeness, tagOf } from './names.ts';
+import { jsonPathsTo, jsonPathTo } from './json-paths.ts';
+import type { ValueLocation } from './locations.ts';
+import { ancestorsOf, isBoilerplate, likeness, stepsOf, tagOf } from './names.ts';
 import { elementOf, isRow, type SearchRoot } from './page.ts';
-import { type FieldHints, LIKELY_LABEL_COST, labelOf, NAME_BONUS, selectorsFor } from './selectors.ts';
+import {
+  type FieldHints,
+  LIKELY_LABEL_COST,
+  labelIn,
+  labelOf,
+  NAME_BONUS,
+  quotesValue,
+  selectorsFor,
+} from './selectors.ts';
+import { isArticleType, isThingType } from './subject.ts';
 
-// Costs in a JSON path. A key with digits is likely an id, and any index but the first is likely to shift.
-const JSON_STEP_COST = 0.1;
-const ID_KEY_COST = 2;
-const FIRST_INDEX_COST = 0.2;
-const LATER_INDEX_COST = 2;
+export { jsonPathTo };
 
 /** Breaks the tie with `:contains`, which is less exact. */
 const EXACT_LABEL_BONUS = 0.05;
@@ -25,8 +30,14 @@ const OTHER_VALUE_COST = 1;
 // Costs of sources with no selector. Published data lasts, a meta tag is often cut short, and variables get renamed.
 const JSON_BODY_COST = 0.5;
 const META_COST = 1.6;
+/** A page names one picture as its own, where structured data lists several crops. */
+const MAIN_IMAGE_COST = 0.4;
 const VARIABLE_COST = 1.8;
-const STRUCTURED_COST = 0.9;
+
+// Structured data costs least where it describes the page's own thing, and not the article about it, or the site.
+const THING_COST = 0.3;
+const ARTICLE_COST = 0.9;
+const OTHER_TYPE_COST = 1.3;
 
 // Each is one more thing that the markup must keep as it is.
 const OWN_TEXT_COST = 0.6;
@@ -53,38 +64,10 @@ interface SourceCandidate {
 
 /** A value in a menu or a sidebar is seldom the one that is meant. */
 const BOILERPLATE_COST = 2.5;
-const NAMING_KEYS = ['name', 'key', 'label', 'propertyID', 'type', '@type'];
-
-const memberStep = (key: string) => (/^[A-Za-z_]\w*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`);
-
-/** The path from the top of some JSON to a node in it. With `every`, a list's first entry stands for all. */
-export function jsonPathTo(node: JsonNode, every = false): { path: string; cost: number } {
-  let [path, cost] = ['', 0];
-  for (let at = node; at.parent; at = at.parent) {
-    const { key = '', value } = at;
-    cost += JSON_STEP_COST;
-    if (typeof key === 'string') {
-      path = memberStep(key) + path;
-      if (/\d{2}/.test(key)) cost += ID_KEY_COST;
-      continue;
-    }
-    // In a list of names and values, the name lasts and the position does not.
-    const isPair = isObject(value) && /^\.(?:value|content|text)\b/.test(path);
-    const naming = isPair
-      ? NAMING_KEYS.find((name) => typeof value[name] === 'string' && isQuotable(value[name]))
-      : undefined;
-    if (isPair && naming) path = `[?(@${memberStep(naming)} == '${value[naming]}')]${path}`;
-    else {
-      path = `[${every && key === 0 ? '*' : key}]${path}`;
-      cost += key === 0 ? FIRST_INDEX_COST : LATER_INDEX_COST;
-    }
-  }
-  return { path: `$${path}`, cost };
-}
 
 /** `:contains` also takes "Net weight" for "Weight". This takes the label alone. */
 function byExactLabel(element: Element, root: SearchRoot, hint: string): { xpath: string; cost: number }[] {
-  const label = labelOf(element);
+  const label = labelIn(element, elementOf(root.match));
   if (
     !label ||
     label.cost > LIKELY_LABEL_COST ||
@@ -107,12 +90,17 @@ function attributeCost(attr: string, hint: string): number {
 /** The cost of a source that needs no selector. */
 function directSourceCost(source: ValueLocation['source'], hint: string): number {
   if (!source) return JSON_BODY_COST;
-  if (source.meta) return META_COST - NAME_BONUS * likeness(hint, source.meta);
-  return source.variable ? VARIABLE_COST : STRUCTURED_COST;
+  if (source.meta)
+    return (source.meta === 'og:image' ? MAIN_IMAGE_COST : META_COST) - NAME_BONUS * likeness(hint, source.meta);
+  if (!source.structured) return VARIABLE_COST;
+  if (isThingType(source.structured)) return THING_COST;
+  return isArticleType(source.structured) ? ARTICLE_COST : OTHER_TYPE_COST;
 }
 
 /** The sources that give the element or attribute of a location, or the JSON that it lies in. */
-export function holdersOf(location: ValueLocation, root: SearchRoot, hints: FieldHints): SourceCandidate[] {
+export function holdersOf(location: ValueLocation, root: SearchRoot, known: FieldHints): SourceCandidate[] {
+  const ownValue = typeof location.value === 'string' && location.attr !== 'class' ? [location.value] : [];
+  const hints = { ...known, values: [...(known.values ?? []), ...ownValue] };
   const hint = hints.name;
   const { element, attr, own, source } = location;
   if (source || !element) {
@@ -141,22 +129,31 @@ export function holdersOf(location: ValueLocation, root: SearchRoot, hints: Fiel
     location,
     several: false,
   }));
-  return [...byCss, ...byLabel];
+  return [...byCss, ...byLabel.filter(({ source }) => !quotesValue(hints)(source.xpath))];
 }
 
 export function sourcesOf(location: ValueLocation, root: SearchRoot, hints: FieldHints): SourceCandidate[] {
   const holders = holdersOf(location, root, hints);
   if (!location.json) return holders;
-  const [one, every] = [jsonPathTo(location.json), jsonPathTo(location.json, true)];
-  const extra = one.cost - NAME_BONUS * likeness(hints.name, one.path) + (location.element ? EMBEDDED_JSON_COST : 0);
+  const paths = jsonPathsTo(location.json, { all: hints.all, isStructured: location.source?.structured !== undefined });
+  const extra = location.element ? EMBEDDED_JSON_COST : 0;
   return holders.slice(0, MOST_JSON_HOLDERS).flatMap((holder) =>
-    [...new Set([one.path, every.path])].map((json) => ({
+    paths.map(({ path, cost }) => ({
       ...holder,
-      source: { ...holder.source, json },
-      cost: holder.cost + extra,
-      several: json !== one.path,
+      source: { ...holder.source, json: path },
+      cost: holder.cost + cost + extra - NAME_BONUS * likeness(hints.name, path),
+      several: path.includes('[*]') || (hints.all === true && path.includes('..')),
     })),
   );
+}
+
+/** A quick guess, before any selector is written, at how much the names around a location speak for it. */
+export function relevanceOf({ element, attr = '', source, json }: ValueLocation, name: string): number {
+  const marked = element ? [element, ...ancestorsOf(element).slice(0, 2)] : [];
+  const names = marked.flatMap(stepsOf).map(({ css }) => css);
+  const around = [attr, source?.meta, json?.key, json?.parent?.key, element && labelOf(element)?.text, ...names];
+  const depth = json ? jsonPathTo(json).cost + directSourceCost(source, name) : 0;
+  return likeness(name, around.join(' ')) + (element?.name === 'h1' ? 1 : 0) - depth;
 }
 
 /** The shortest way to write a field. */

@@ -1,29 +1,31 @@
 // Drafts the rules of a spider from a page and its examples.
-
 import type { Element } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
-import { textOf } from '../../documents/text.ts';
+import { hasValue } from '../../core/json.ts';
+import { count } from '../../core/units.ts';
 import type { FieldOptions, Paginate } from '../../spec/spider.generated.ts';
 import { sampleEvenly } from '../infer/lists.ts';
-import { likeness, SYNONYM } from '../infer/names.ts';
-import type { ParsedPage } from '../infer/page.ts';
-import { labelOf } from '../infer/selectors.ts';
+import { moreButton } from '../infer/next-page.ts';
+import { type ParsedPage, valuesOf } from '../infer/page.ts';
 import type { SourceOptions } from '../infer/sources.ts';
 import { looksScripted, RENDER_HINT, whyAbsent } from './absent.ts';
+import { candidatesFor, type FieldCandidate } from './candidates.ts';
+import { type DetailDraft, findDetail } from './carry.ts';
 import { findSimilarPages, type SimilarPages } from './detail.ts';
-import { type Example, ExampleMatcher, matchesOf, plain } from './examples.ts';
-import { type ChosenField, candidatesFor, choose, type FieldCandidate } from './fields.ts';
+import { type Example, matchesOf } from './examples.ts';
+import { type ChosenField, choose } from './fields.ts';
+import { describesThing, isAbout } from './item-page.ts';
 import { findListing, type ListDraft, listingOf } from './listing.ts';
 import { findPaging } from './paging.ts';
 import { propose } from './propose.ts';
 import type { Site } from './site.ts';
 
-/** A shorter example can be in a title by chance. The two spaces around it are counted. */
-const CHANCE_MATCH_LENGTH = 5;
 /** A bound on the work: every candidate is run on each of these pages. */
-const MOST_PAGES_COMPARED = 12;
+const MOST_PAGES_COMPARED = 8;
 /** Fewer values can be equal by chance. */
 const FEWEST_FOR_CONSTANT = 3;
+/** On the page of one product, fewer like boxes are its price and that of an extra, and not a list. */
+const FEWEST_ROWS_BESIDE_THING = 4;
 
 export type PageKind = 'list' | 'detail';
 
@@ -36,25 +38,12 @@ export interface SpiderDraft {
   choices: ChosenField[];
   /** The pages that it was checked on, from the first. */
   pages: [ParsedPage, ...ParsedPage[]];
-  list?: { each: SourceOptions; paginate?: Paginate };
-  /** The link in each row of the list, and the fields that the pages behind it add to their rows. */
-  detail?: { link: FieldOptions; choices: ChosenField[]; pages: [ParsedPage, ...ParsedPage[]] };
+  /** With `needsBrowser`, the list has a button for more rows, which only a browser can click. */
+  list?: { each: SourceOptions; paginate?: Paginate; needsBrowser?: boolean };
+  detail?: DetailDraft;
   similar?: SimilarPages;
-}
-
-/** Whether the page is about the examples: its heading or title has the first, or a label names each. */
-function isAbout(page: ParsedPage, examples: Example[], candidates: FieldCandidate[][]): boolean {
-  const [first] = examples[0]?.values ?? [''];
-  const headings = page.select('h1');
-  const [heading] = headings.length === 1 ? headings : [];
-  const title = page.select('head > title').map((element) => plain(textOf(element)))[0] ?? '';
-  if (heading && new ExampleMatcher(first, page).is(textOf(heading))) return true;
-  const words = (text: string) => ` ${text.replace(/[^\p{L}\p{N}]+/gu, ' ').trim()} `;
-  if (words(first).length > CHANCE_MATCH_LENGTH && words(title).includes(words(plain(first)))) return true;
-  return examples.every(({ name }, index) => {
-    const element = candidates[index]?.[0]?.location?.element;
-    return element && likeness(name, labelOf(element)?.text ?? '') > SYNONYM;
-  });
+  /** The fields without which a page or a row is no item. Absent, it is the first. */
+  required?: string[];
 }
 
 async function draftList(
@@ -64,9 +53,39 @@ async function draftList(
   { next }: DraftOptions = {},
 ): Promise<SpiderDraft> {
   const paging = next === false ? undefined : await findPaging(page, listing, site, next);
-  const list = { each: listing.each, paginate: paging?.paginate };
+  const button = paging || next === false || !page.isMarkup ? undefined : moreButton(page, listing.set.rows);
+  const click = button !== undefined && page.input.response.rendered ? { click: button } : undefined;
+  const list = {
+    each: listing.each,
+    paginate: paging?.paginate ?? click,
+    needsBrowser: button !== undefined && !click,
+  };
   return { choices: listing.choices, pages: paging ? [page, paging.second] : [page], list };
 }
+
+/** The first field, and if pages of another kind have that too, a field that every item has and they lack. */
+async function requiredFields(choices: ChosenField[], unlike: ParsedPage[]): Promise<ChosenField[]> {
+  const [key, ...rest] = choices;
+  if (!key) return [];
+  const passing = async (field: FieldOptions, pages: ParsedPage[]) => {
+    const values = await valuesOf(
+      field,
+      pages.map(({ whole }) => whole),
+    );
+    return pages.filter((_, index) => hasValue(values[index] ?? null));
+  };
+  const strays = await passing(key.field, unlike);
+  let best = { required: [key], left: strays.length };
+  for (const choice of rest.filter(({ values }) => values.every(hasValue))) {
+    const left = (await passing(choice.field, strays)).length;
+    if (left < best.left) best = { required: [key, choice], left };
+  }
+  return best.required;
+}
+
+/** A fall-back such as the heading would let other pages pass `require`, so it is kept only for a gap that was seen. */
+const withoutNeedlessFallback = (choice: ChosenField): ChosenField =>
+  choice.values.every(hasValue) ? { ...choice, fallback: undefined } : choice;
 
 async function draftDetail(
   page: ParsedPage,
@@ -76,12 +95,30 @@ async function draftDetail(
 ): Promise<SpiderDraft> {
   const similar = await findSimilarPages(page, candidates, site);
   const others = sampleEvenly(similar.pages, MOST_PAGES_COMPARED).map(({ whole }) => whole);
-  const choices: ChosenField[] = [];
+  const chosen: ChosenField[] = [];
   for (const [index, example] of examples.entries()) {
+    site.onStep(`Checking \`${example.name}\` on ${count(1 + others.length, 'page')}`);
     const choice = await choose(example, candidates[index] ?? [], page.whole, others);
-    if (choice) choices.push(choice);
+    if (choice) chosen.push(choice);
   }
-  return { choices, pages: [page, ...similar.pages], similar };
+  const required = await requiredFields(chosen, similar.unlike);
+  const choices = chosen.map((choice) => (required.includes(choice) ? withoutNeedlessFallback(choice) : choice));
+  return { choices, pages: [page, ...similar.pages], similar, required: required.map(({ example }) => example.name) };
+}
+
+/** For examples of which the page lacks some: a list that has the others in one row, which links to the rest. */
+async function draftJoined(page: ParsedPage, examples: Example[], site: Site, options: DraftOptions) {
+  const shown = examples.filter((example) => matchesOf(example, page.whole).length > 0);
+  // A short value of the other page, such as a count, may be somewhere on this one by chance.
+  const listing = (await findListing(page, shown)) ?? (await findListing(page, shown.slice(0, 1)));
+  if (!listing) return undefined;
+  const isInRow = (example: Example) =>
+    listing.choices.some((choice) => choice.example === example) || matchesOf(example, listing.set.row).length > 0;
+  const own = examples.filter(isInRow);
+  const list = own.length === listing.choices.length ? listing : await listingOf(listing.set, own);
+  const rest = examples.filter((example) => !own.includes(example));
+  const detail = list && rest.length > 0 ? await findDetail(list, rest, site) : undefined;
+  return list && detail && { ...(await draftList(page, list, site, options)), detail };
 }
 
 async function draftProposed(page: ParsedPage, kind: PageKind | undefined, site: Site): Promise<SpiderDraft> {
@@ -101,7 +138,7 @@ async function draftProposed(page: ParsedPage, kind: PageKind | undefined, site:
   if (
     kind === 'list' ||
     readable.length === 0 ||
-    (scripted && candidates.flat().every(({ location }) => location?.element?.name === 'title'))
+    (scripted && candidates.flat().every(({ location }) => !location || location.element?.name === 'title'))
   ) {
     const advice = scripted ? RENDER_HINT : 'Name a value that it shows, as in --example title="Blue kettle".';
     throw new CrawlError(`No ${kind === 'list' ? 'list' : 'list or item'} was recognised on ${page.url}.\n${advice}`);
@@ -123,13 +160,27 @@ export async function draftSpider(
 ): Promise<SpiderDraft> {
   if (page.body.kind === 'binary' || (!page.isMarkup && page.body.json === undefined))
     throw new CrawlError(`${page.url} is ${page.body.contentType}; a spider is written from HTML, XML or JSON.`);
-  if (examples.length === 0) return draftProposed(page, kind, site);
-  const absent = examples.filter((example) => matchesOf(example, page.whole).length === 0);
-  if (absent.length > 0) throw new CrawlError(whyAbsent(absent, page));
-  const candidates = await Promise.all(examples.map((example) => candidatesFor(example, page.whole)));
-  const isDetail = kind ? kind === 'detail' : isAbout(page, examples, candidates);
+  const [first, ...more] = examples;
+  if (!first) return draftProposed(page, kind, site);
+  const candidates: FieldCandidate[][] = [];
+  for (const example of examples) {
+    site.onStep(`Looking for \`${example.name}\``);
+    candidates.push(await candidatesFor(example, page.whole));
+  }
+  const isDetail = kind ? kind === 'detail' : isAbout(page, [first, ...more], candidates);
+  const absent = examples.filter(
+    (example, index) => candidates[index]?.length === 0 && matchesOf(example, page.whole).length === 0,
+  );
+  if (absent.length > 0) {
+    const joined = isDetail ? undefined : await draftJoined(page, examples, site, options);
+    if (joined) return joined;
+    throw new CrawlError(whyAbsent(absent, page));
+  }
+  site.onStep('Looking for rows');
   const listing = isDetail ? undefined : await findListing(page, examples);
-  if (listing) return draftList(page, listing, site, options);
+  const isPartOfThing = !kind && listing && listing.size < FEWEST_ROWS_BESIDE_THING && describesThing(page);
+  if (listing && !(isPartOfThing && candidates.every((some) => some.length > 0)))
+    return draftList(page, listing, site, options);
   if (kind === 'list')
     throw new CrawlError(
       `The examples are on ${page.url}, but not in one row of a list. Take them all from the same row.`,

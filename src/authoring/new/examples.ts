@@ -4,6 +4,8 @@ import type { Element } from 'domhandler';
 import { type Json, toText } from '../../core/json.ts';
 import { type PageBody, parseHtml } from '../../documents/body.ts';
 import { memoized } from '../../documents/memoized.ts';
+import { isElement } from '../../documents/nodes.ts';
+import { numberTextOf } from '../../documents/number-text.ts';
 import { resolveUrl } from '../../documents/resolve.ts';
 import { textOf } from '../../documents/text.ts';
 import { dateReader } from '../../extract/values/date.ts';
@@ -11,6 +13,7 @@ import { decimalMarkOf, readNumber } from '../../extract/values/number.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst } from '../infer/lists.ts';
 import { locationsIn, USUAL_LENGTH, type ValueLocation } from '../infer/locations.ts';
+import { wordsOf } from '../infer/names.ts';
 import type { ParsedPage, SearchRoot } from '../infer/page.ts';
 import { regexesFor } from './regexes.ts';
 
@@ -37,7 +40,7 @@ const LONGEST_DATE_TEXT = 120;
 
 // Costs of conversions. A typed value is preferred to text, and an exact match to one that needs more keys or luck.
 const UNTYPED_COST = 0.8;
-const OTHER_CASE_COST = 1;
+const OTHER_SPELLING_COST = 1;
 const HTML_IN_JSON_COST = 0.2;
 const SEVERAL_NUMBERS_COST = 1;
 const NUMBER_LOCALE_COST = 0.5;
@@ -59,8 +62,8 @@ export interface Example {
   at?: ExamplePlace[];
   /** Whether the field is a list, if its name and its values are not to decide. */
   all?: boolean;
-  /** Can refuse a field that gives the example in `root`. */
-  accepts?: (field: FieldOptions, root: SearchRoot) => Promise<boolean>;
+  /** Its digits are no number, though its name does not say so. */
+  isCode?: boolean;
 }
 
 /** The field options that turn the value at a location into the example. */
@@ -78,25 +81,42 @@ export interface ExampleMatch {
 
 const NUMBER =
   /^[-−]?(?:\p{Sc}|[A-Z]{1,2}\$|(?:EUR|USD|GBP|CHF) )? ?-?(?:0|[1-9]\d{0,14}(?:[., ']\d{3})*)(?:[.,]\d+)? ?(?:\p{Sc}|EUR|USD|GBP|CHF|zł|kr|Kč)?$/u;
-const URL_ATTRIBUTE = /^(?:href|src|poster|action|data-(?:src|href|url|original))$/;
+const URL_ATTRIBUTE = /^(?:href|src|poster|action|data-(?:src|lazy-src|href|url|original))$/;
+const CODE_NAME =
+  /^(?:sku|isbn|ean|upc|gtin|mpn|barcode|zip|postcode|code|phone|tel|version|section|chapter|ref|reference|model)$/;
 const IGNORE_GUESSES = { guessed() {} };
+const CODE_SHAPE = String.raw`[\w-]+`;
 const MOST_MATCHES = 400;
 
 /** Without the differences that typing or copying a text brings. It keeps the length of tidy text. */
 export const plain = (text: string): string =>
   text.normalize('NFC').replace(/\s+/g, ' ').trim().replace(/[‘’]/g, "'").replace(/[“”]/g, '"').replace(/[‐-―]/g, '-');
 
+/** Also without case, spaces and invisible characters, which a copy from a browser changes, and with `½` as `1/2`. */
+export const squeezed = (text: string): string =>
+  (/[^ -~]/.test(text)
+    ? plain(text.normalize('NFKC'))
+        .replace(/\p{Cf}/gu, '')
+        .replaceAll('⁄', '/')
+    : text
+  )
+    .replaceAll(' ', '')
+    .toLowerCase();
+
+/** Each example is compared with every location of a page. */
+const squeezedAt = memoized(({ value }: ValueLocation) => squeezed(toText(value)));
+
 const numberIn = (text: string, locale?: string) => readNumber(text, locale && decimalMarkOf(locale), IGNORE_GUESSES);
 
 export const isNumber = (text: string): boolean => NUMBER.test(text);
 
-function languageOf(page: ParsedPage): string[] {
+const languageOf = memoized((page: ParsedPage): string[] => {
   const language = page.select('html')[0]?.attribs.lang?.trim() ?? '';
   const isKnown =
     /^[a-z]{2}(?:-[A-Za-z]{2})?$/.test(language) && Intl.NumberFormat.supportedLocalesOf(language).length > 0;
   // Plain `en` does not say whether the day or the month comes first.
   return isKnown && language !== 'en' ? [language] : [];
-}
+});
 
 const extraTextCost = (text: string, example: string) =>
   Math.min(
@@ -107,7 +127,11 @@ const extraTextCost = (text: string, example: string) =>
 /** Finds one value of an example on a page, whether as text, a number, a date or a URL. */
 export class ExampleMatcher {
   readonly #text: string;
-  readonly #lower: string;
+  readonly #squeezed: string;
+  readonly #isCode: boolean;
+  readonly #place: ExamplePlace | undefined;
+  /** Digits that any spelling of the number or the date has. */
+  readonly #digits: string;
   readonly #number: number | bigint | undefined;
   readonly #date: string | undefined;
   readonly #dateReaders: { locale?: string; read: (value: Json) => string | undefined }[] = [];
@@ -120,19 +144,23 @@ export class ExampleMatcher {
   constructor(
     written: string,
     page: ParsedPage,
-    private readonly place?: ExamplePlace,
+    { place, isCode = false }: { place?: ExamplePlace; isCode?: boolean } = {},
   ) {
     this.#text = plain(written);
-    this.#lower = this.#text.toLowerCase();
+    this.#squeezed = squeezed(this.#text);
+    this.#isCode = isCode;
+    this.#place = place;
     this.#body = page.body;
     this.#language = languageOf(page);
-    this.#number = isNumber(this.#text) ? numberIn(this.#text) : undefined;
+    this.#number = isNumber(this.#text) && !isCode ? numberIn(this.#text) : undefined;
+    this.#digits = /[1-9]/.exec(String(this.#number ?? ''))?.[0] ?? '';
     this.#url =
       /^\S*[/.?]\S*$/.test(this.#text) && this.#number === undefined
         ? resolveUrl(written.trim(), page.body)
         : undefined;
     const words = this.#text.match(/\p{L}{3,}/gu) ?? [];
     const mayBeDate =
+      !isCode &&
       /^(?=.*\d{4}).{8,40}$/.test(this.#text) &&
       words.length <= MOST_WORDS_IN_DATE &&
       !/^\d+$|[/?=]\p{L}/u.test(this.#text);
@@ -156,7 +184,7 @@ export class ExampleMatcher {
     if (typeof value === 'number' || typeof value === 'bigint')
       return value === this.#number || String(value) === this.#text;
     const text = plain(toText(value));
-    return text.toLowerCase() === this.#lower || text === this.#url || this.#isDate(text);
+    return squeezed(text) === this.#squeezed || text === this.#url || this.#isDate(text);
   }
 
   /** The locations that hold it, the likeliest first. */
@@ -167,7 +195,7 @@ export class ExampleMatcher {
   }
 
   #search(root: SearchRoot): ExampleMatch[] {
-    const { place } = this;
+    const place = this.#place;
     const matches: ExampleMatch[] = [];
     for (const location of locationsIn(root, Math.max(USUAL_LENGTH, WHOLE_LENGTH_FACTOR * this.#text.length))) {
       if (typeof location.value === 'object') continue;
@@ -186,35 +214,42 @@ export class ExampleMatcher {
     const { value, attr, json } = location;
     const written = toText(value);
     if (written.length > USUAL_LENGTH + PART_LENGTH_FACTOR * this.#text.length) return [];
+    if (typeof value !== 'string')
+      return this.is(value) ? [{ stages: this.#isCode ? { type: 'string' } : {}, cost: 0 }] : this.#asDate(written);
+    const [key, mayBeHtml] = [squeezedAt(location), json !== undefined && /<\/|&#?\w+;/.test(written)];
+    const mayBeTyped = this.#date !== undefined || (this.#number !== undefined && key.includes(this.#digits));
+    if (!mayBeTyped && !mayBeHtml && !key.includes(this.#squeezed)) return this.#asUrl(written, attr);
     const text = plain(written);
-    if (typeof value !== 'string') return this.is(value) ? [{ stages: {}, cost: 0 }] : this.#asDate(text);
     const typed = [...this.#asUrl(written, attr), ...this.#asNumber(text, location), ...this.#asDate(text)];
-    const lower = text.toLowerCase();
-    if (lower === this.#lower)
+    if (key === this.#squeezed)
       return [
         ...typed,
-        { stages: {}, cost: (typed.length > 0 ? UNTYPED_COST : 0) + (text === this.#text ? 0 : OTHER_CASE_COST) },
+        { stages: {}, cost: (typed.length > 0 ? UNTYPED_COST : 0) + (text === this.#text ? 0 : OTHER_SPELLING_COST) },
       ];
-    if (json && /<\/|&#?\w+;/.test(text) && plain(htmlText(written)).toLowerCase() === this.#lower)
+    if (mayBeHtml && squeezed(htmlText(written)) === this.#squeezed)
       return [{ stages: { as: 'text' }, cost: HTML_IN_JSON_COST }];
     return typed.length > 0 && this.#number !== undefined ? typed : [...typed, ...this.#asPart(written, text)];
   }
 
   #asUrl(written: string, attr: string | undefined): Conversion[] {
+    if (this.#url === undefined) return [];
     const mayBeUrl = URL_ATTRIBUTE.test(attr ?? '') || /^(?:https?:\/)?\/\S+$/.test(written);
-    if (this.#url === undefined || !mayBeUrl || resolveUrl(written, this.#body) !== this.#url) return [];
+    if (!mayBeUrl || resolveUrl(written, this.#body) !== this.#url) return [];
     return [{ stages: { type: 'url' }, cost: 0 }];
   }
 
-  #asNumber(text: string, { attr, json }: ValueLocation): Conversion[] {
+  #asNumber(shown: string, { element, attr, json, own }: ValueLocation): Conversion[] {
     // The digits in a URL or a class are a number only by chance.
     if (
       this.#number === undefined ||
-      text.length > LONGEST_NUMBER_TEXT ||
-      !/\d/.test(text) ||
-      (attr && !json && /[/_]|\p{L}-/u.test(text))
+      shown.length > LONGEST_NUMBER_TEXT ||
+      !/\d/.test(shown) ||
+      (attr && !json && /[/_]|\p{L}-/u.test(shown))
     )
       return [];
+    // A number field reads `19<sup>99</sup>` as 19.99.
+    const hasMarkup = element && !attr && !json && !own && element.children.some(isElement);
+    const text = hasMarkup ? plain(numberTextOf(element)) : shown;
     const cost =
       extraTextCost(text, this.#text) +
       (/\d\D+\d/.test(text.replace(/(?<=\d)[.,' ](?=\d)/g, '')) ? SEVERAL_NUMBERS_COST : 0);
@@ -231,6 +266,9 @@ export class ExampleMatcher {
 
   #asDate(text: string): Conversion[] {
     if (this.#date === undefined || text.length > LONGEST_DATE_TEXT || !/\d{2}/.test(text)) return [];
+    // Reading dates is slow. Any spelling has the year's last digits, or else is a timestamp.
+    if (!text.includes(this.#date.slice(2, 4)) && !/^\d{9}/.test(text) && /\d{4}|\d[./-]\d+[./-]\d/.test(text))
+      return [];
     return this.#dateReaders.flatMap(({ locale, read }, index): Conversion[] => {
       const date = read(text);
       if (!this.#isDate(date)) return [];
@@ -251,7 +289,12 @@ export class ExampleMatcher {
       const splitsWord = (cut: number) =>
         /^[\p{sc=Latin}\p{sc=Cyrillic}\d]{2}$/u.test(text.slice(Math.max(0, cut - 1), cut + 1));
       if (splitsWord(at) || splitsWord(end)) continue;
-      return regexesFor(tidy, at, this.#text.length).map(({ regex, cost }) => ({
+      return regexesFor(
+        tidy,
+        at,
+        this.#text.length,
+        this.#isCode && /^\w+$/.test(this.#text) ? CODE_SHAPE : undefined,
+      ).map(({ regex, cost }) => ({
         stages: { regex, ...(this.#number !== undefined && { type: 'number' as const }) },
         cost: cost + extraTextCost(text, this.#text) * REGEX_EXTRA_TEXT_WEIGHT,
       }));
@@ -265,8 +308,10 @@ const matchersByPage = memoized((_page: ParsedPage) => new WeakMap<Example, Exam
 /** One matcher for each of an example's values. They remember what they have found. */
 export function matchersOf(example: Example, page: ParsedPage): [ExampleMatcher, ...ExampleMatcher[]] {
   const known = matchersByPage(page);
+  const isCode = example.isCode ?? CODE_NAME.test(wordsOf(example.name).at(-1) ?? '');
   const matchers =
-    known.get(example) ?? example.values.map((value, index) => new ExampleMatcher(value, page, example.at?.[index]));
+    known.get(example) ??
+    example.values.map((value, index) => new ExampleMatcher(value, page, { place: example.at?.[index], isCode }));
   known.set(example, matchers);
   return matchers as [ExampleMatcher];
 }

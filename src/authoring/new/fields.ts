@@ -1,30 +1,14 @@
 // Chooses the field for one example: of those that give it, the one that does best on other rows or pages.
-import type { Element } from 'domhandler';
 import { hasValue, type Json, toText } from '../../core/json.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
-import { cheapestFirst, shareOf, uniqueBy } from '../infer/lists.ts';
-import type { ValueLocation } from '../infer/locations.ts';
-import { isBoilerplate, likeness, parentOf, SYNONYM, wordsOf } from '../infer/names.ts';
-import { type SearchRoot, valuesOf } from '../infer/page.ts';
-import { sourcesOf } from '../infer/sources.ts';
-import { type Example, type ExampleMatch, ExampleMatcher, isNumber, matchersOf } from './examples.ts';
+import { cheapestFirst, groupBy, shareOf, sum } from '../infer/lists.ts';
+import { likeness, SYNONYM, templatePathOf, wordsOf } from '../infer/names.ts';
+import { elementsOf, isRow, type SearchRoot, valuesOf } from '../infer/page.ts';
+import { Agreement, sameness, type Witness } from './agreement.ts';
+import { candidatesFor, type FieldCandidate, kindOf } from './candidates.ts';
+import { type Example, isNumber, matchersOf } from './examples.ts';
 
-/** A menu or a sidebar often repeats a value that belongs elsewhere. */
-const BOILERPLATE_COST = 2;
-/** Where there are too many matches, an outer wrapper gives way to what it wraps. */
-const WRAPPER_COST = 1;
-/** A bound on the work: every source is combined with each conversion. */
-const MOST_CONVERSIONS = 8;
-
-// Costs of a poor fit between one value and a list: the first of several, one for a plural name, a list's container.
-const SEVERAL_MATCHES_COST = 0.6;
-const SINGLE_FOR_PLURAL_COST = 3;
-const CONTAINER_COST = 1.5;
-
-// Costs of each entry beyond the examples. Several examples are taken to show the list; one is only a part of it.
-const MOST_EXTRA_ENTRIES_COST = 3;
-const UNLISTED_ENTRY_COST = 1.5;
-const FURTHER_ENTRY_COST = 0.15;
+export { candidatesFor, type FieldCandidate };
 
 // Values of one field vary in length, but a text beyond this is another kind of thing.
 const LENGTH_MARGIN = 80;
@@ -37,103 +21,38 @@ const NAMED_GAP_COST = 1.2;
 const GAP_COST = 3;
 const CONSTANT_COST = 2;
 const UNLIKE_VALUE_COST = 2;
+const MOVED_COST = 1;
 
-const MOST_LOCATIONS = 10;
-const MOST_CANDIDATES = 60;
-const IDENTIFIER = /^(?:sku|isbn|ean|upc|gtin|mpn|zip|postcode|code|phone|tel|version|section|chapter|ref|reference)$/;
+// Costs of a value that other places contradict. A price is right or wrong, while a text has several wordings.
+const CONTRADICTED_NUMBER_COST = 4;
+const CONTRADICTED_TEXT_COST = 2;
+
+/** Stop looking for a place's best field where it would have next to no say. */
+const DEAREST_WITNESS = 6;
+
+// A fall-back is read where nothing checks it, so it must be a good field, and have agreed wherever it could.
+const DEAREST_FALLBACK = 2.5;
+const LEAST_FALLBACK_SAMENESS = 0.9;
+
 const WHOLE =
   /^(?:id|count|year|rank|page|quantity|qty|stock|review|comment|vote|point|view|like|age|number|position)$/;
-const LIST =
-  /^(?:tag|category|keyword|author|image|photo|genre|label|topic|ingredient|feature|size|color|colour|link|item)$/;
-
-/** A field that gives an example. The lower its cost, the better. */
-export interface FieldCandidate {
-  field: FieldOptions;
-  cost: number;
-  location?: ValueLocation;
-}
+/** A leading zero, letters before the digits, or the three parts of a version. */
+const CODE = /^(?:0\d|[A-Za-z]+[-.]?\d)\S*$|^\d+\.\d+\.\d{1,2}$/;
 
 export interface ChosenField extends FieldCandidate {
   example: Example;
   /** What it gives in the other roots. */
   values: Json[];
+  /** Reads another place, which agreed with this one, for the pages where this one is missing. */
+  fallback?: FieldOptions;
 }
 
-const isPlural = (name: string) => /[^s]s$/i.test(name) && LIST.test(wordsOf(name).at(-1) ?? '');
+const isAddress = (value: Json) => /^https?:\/\//.test(toText([value].flat()[0]));
 
-/** A wrapper that shows nothing but its child's text adds nothing: the selectors of the child name it too. */
-function likeliest(matches: ExampleMatch[]): ExampleMatch[] {
-  const textAt = new Map<Element | undefined, Json>();
-  const shown = matches.filter(({ location }) => location.element && !location.attr && !location.own && !location.json);
-  for (const { location } of shown) textAt.set(location.element, location.value);
-  const depthOf = ({ location }: ExampleMatch) => {
-    const child = location.element?.children.find((node) => textAt.get(node as Element) === location.value) as
-      | Element
-      | undefined;
-    const grandchild = child?.children.some((node) => textAt.get(node as Element) === location.value);
-    return shown.length > MOST_LOCATIONS && grandchild ? WRAPPER_COST : 0;
-  };
-  const ranked = matches.map((match) => {
-    const { element } = match.location;
-    return {
-      match,
-      cost:
-        match.cost + depthOf(match) + (element && parentOf(element) && isBoilerplate(element) ? BOILERPLATE_COST : 0),
-    };
-  });
-  return cheapestFirst(ranked)
-    .slice(0, MOST_LOCATIONS)
-    .map(({ match }) => match);
-}
-
-/** The fields that give an example in its root, cheapest first. */
-export async function candidatesFor(example: Example, root: SearchRoot): Promise<FieldCandidate[]> {
-  const { name } = example;
-  const matchers = matchersOf(example, root.page);
-  const [first] = matchers;
-  const isList = example.all ?? (matchers.length > 1 && matchers.every((each) => each.matchesIn(root).length > 0));
-  const written: FieldCandidate[] = [];
-  const matches = isList
-    ? matchers.flatMap((each) => likeliest(each.matchesIn(root)))
-    : likeliest(first.matchesIn(root));
-  for (const { location, conversions } of matches) {
-    for (const { source, cost, several } of sourcesOf(location, root, { name, all: isList })) {
-      const all = isList || (example.all === undefined && isPlural(name) && location.element?.name !== 'meta');
-      for (const conversion of conversions.slice(0, MOST_CONVERSIONS)) {
-        const field = { ...source, ...conversion.stages };
-        const base = cost + conversion.cost;
-        if (!isList)
-          written.push({
-            field,
-            cost: base + (several ? SEVERAL_MATCHES_COST : 0) + (all ? SINGLE_FOR_PLURAL_COST : 0),
-            location,
-          });
-        // A list's selector should name its entries, and not the element around them.
-        const isEntry =
-          several || (location.element && !location.element.children.some((child) => child.type === 'tag'));
-        if (all) written.push({ field: { ...field, all }, cost: base + (isEntry ? 0 : CONTAINER_COST), location });
-      }
-    }
-  }
-  const candidates: FieldCandidate[] = [];
-  for (const candidate of uniqueBy(cheapestFirst(written), ({ field }) => JSON.stringify(field))) {
-    const [value] = await valuesOf(candidate.field, [root]);
-    if (!(isList ? matchers : [first]).every((each) => each.is(value))) continue;
-    if (example.accepts && !(await example.accepts(candidate.field, root))) continue;
-    const strays = Array.isArray(value) ? value.length - matchers.length : 0;
-    candidates.push({
-      ...candidate,
-      cost:
-        candidate.cost +
-        Math.min(MOST_EXTRA_ENTRIES_COST, strays * (isList ? UNLISTED_ENTRY_COST : FURTHER_ENTRY_COST)),
-    });
-    if (candidates.length >= MOST_CANDIDATES) break;
-  }
-  return cheapestFirst(candidates);
-}
-
-function isUnlike(value: Json, example: string): boolean {
-  const text = toText(Array.isArray(value) ? value[0] : value);
+function isUnlike(value: Json, own: Json): boolean {
+  const first = Array.isArray(value) ? (value[0] ?? null) : value;
+  if (typeof first === 'number' && typeof own === 'number') return first < 0 && own > 0;
+  const [text, example] = [toText(first), toText(Array.isArray(own) ? own[0] : own)];
   return (
     text.length > LENGTH_MARGIN + LENGTH_FACTOR * example.length ||
     (/\p{L}/u.test(example) && !/\d/.test(example) && !/\p{L}/u.test(text))
@@ -141,52 +60,132 @@ function isUnlike(value: Json, example: string): boolean {
 }
 
 /** The cost that a field gains from its values in other rows or pages. */
-function costElsewhere(
-  field: FieldOptions,
-  [own = null, ...values]: Json[],
-  { name, values: [example, ...more] }: Example,
-  root: SearchRoot,
-): number {
+function costElsewhere({ field, own, values }: Witness, example: Example, root: SearchRoot): number {
   if (values.length === 0) return 0;
   const found = values.filter(hasValue);
   if (found.length === 0) return NEVER_FOUND_COST;
   // Where a label or a name says what a value is, a gap is likely to be real, and a looser selector fills it wrongly.
-  const isNamed = field.xpath !== undefined || likeness(name, `${field.css}`) > SYNONYM;
+  const isNamed = field.xpath !== undefined || likeness(example.name, `${field.css}`) > SYNONYM;
   const gap = isNamed && field.regex === undefined && field.type === undefined ? NAMED_GAP_COST : GAP_COST;
-  const isConstant = found.length > 1 && found.every((value) => toText(value) === toText(own));
-  const missed = shareOf(more, (text) => !new ExampleMatcher(text, root.page).is([own, ...found]));
+  // Two items may share an author or a price, but not an address.
+  const isConstant = (found.length > 1 || isAddress(own)) && found.every((value) => toText(value) === toText(own));
+  const missed = shareOf(matchersOf(example, root.page).slice(1), (matcher) => !matcher.is([own, ...found]));
   return (
     gap * (1 - found.length / values.length) +
     (isConstant ? CONSTANT_COST : 0) +
-    UNLIKE_VALUE_COST * shareOf(found, (value) => isUnlike(value, example)) +
+    UNLIKE_VALUE_COST * shareOf(found, (value) => isUnlike(value, own)) +
     MISSED_EXAMPLE_COST * missed
   );
 }
 
-/** Digits are not always a number, and a number such as a count is an integer. */
-async function withBestType(field: FieldOptions, { name, values: [example] }: Example, roots: SearchRoot[]) {
-  if (field.type !== 'number') return field;
-  const { type: _type, locale: _locale, ...untyped } = field;
-  const texts = (await valuesOf(untyped, roots)).flat().filter(hasValue).map(toText);
-  const word = wordsOf(name).at(-1) ?? '';
-  const isCode =
-    IDENTIFIER.test(word) ||
-    texts.some((text) => /^(?:0\d|[A-Za-z]+[-.]?\d)\S*$|^\d+\.\d+\.\d{1,2}$/.test(text) && !isNumber(text));
-  if (isCode && texts[0] === example.trim()) return untyped;
-  const isWhole =
-    WHOLE.test(word) &&
-    (await valuesOf(field, roots)).flat().every((value) => typeof value !== 'number' || Number.isInteger(value));
-  return isWhole ? { ...field, type: 'integer' as const } : field;
+/** A loose selector finds something on every page, but in another part of it. */
+async function movedCost({ field, location }: FieldCandidate, others: SearchRoot[]): Promise<number> {
+  if (!location?.element || location.source || location.json) return 0;
+  const path = templatePathOf(location.element);
+  const found = await Promise.all(others.map((other) => elementsOf(field, other)));
+  return MOVED_COST * shareOf(found, ([element]) => element && templatePathOf(element) !== path);
+}
+
+function contradictionCost({ own, values }: Witness, agreement: Agreement): number {
+  // Two addresses may be two sizes of one picture.
+  if (isAddress(own)) return 0;
+  const doubts = values.map((value, page) => (hasValue(value) ? agreement.doubtOf(value, page) : 0));
+  // Sales and the like are on few pages, so being wrong on one counts for more than its share.
+  const doubt = Math.sqrt(sum(doubts.map((one) => one ** 2)) / Math.max(1, doubts.length));
+  return doubt * (typeof own === 'number' ? CONTRADICTED_NUMBER_COST : CONTRADICTED_TEXT_COST);
+}
+
+/** The cheapest candidate once `judge` has added to the costs. Candidates are cheapest first, so few need judging. */
+async function cheapest(candidates: FieldCandidate[], judge: (candidate: FieldCandidate) => Promise<Witness>) {
+  let best: Witness | undefined;
+  for (const candidate of candidates) {
+    if (best && candidate.cost >= best.cost) break;
+    const judged = await judge(candidate);
+    if (!best || judged.cost < best.cost) best = judged;
+  }
+  return best;
+}
+
+function fallbackFor(best: Witness, witnesses: Witness[], agreement: Agreement): Witness | undefined {
+  const isIndependent = ({ location }: Witness) =>
+    kindOf(location) !== kindOf(best.location) &&
+    // `product` and `article` have read the structured data and the meta tags already.
+    (best.location !== undefined || !location?.source || location.source.variable !== undefined);
+  const agrees = ({ values }: Witness) =>
+    values.some(hasValue) &&
+    values.every((value, page) => {
+      const chosen = best.values[page] ?? null;
+      if (!hasValue(value)) return true;
+      return hasValue(chosen)
+        ? sameness(value, chosen) >= LEAST_FALLBACK_SAMENESS
+        : agreement.doubtOf(value, page) === 0;
+    });
+  const fits = ({ cost, own }: Witness) =>
+    cost <= DEAREST_FALLBACK && Array.isArray(own) === Array.isArray(best.own) && sameness(own, best.own) === 1;
+  const gapsLeftBy = ({ values }: Witness) =>
+    values.filter((value, page) => !hasValue(value) && !hasValue(best.values[page] ?? null)).length;
+  const usable = cheapestFirst(witnesses).filter((one) => isIndependent(one) && fits(one) && agrees(one));
+  return usable.sort((one, other) => gapsLeftBy(one) - gapsLeftBy(other))[0];
+}
+
+/** Whether the digits that a field reads as a number are a code in some root, as in `DR2401` or `0071`. */
+async function readsCodes({ type, locale: _locale, regex: _regex, ...untyped }: FieldOptions, roots: SearchRoot[]) {
+  if (type !== 'number') return false;
+  const texts = (await valuesOf(untyped, roots)).flat().map(toText);
+  const [own = '', ...others] = texts.map((text) => /[^\s:#(]*\d\S*/.exec(text)?.[0] ?? '');
+  return /^[\d.]+$/.test(own) && others.some((word) => CODE.test(word) && !isNumber(word));
+}
+
+/** Adds what the values elsewhere call for: a count is an integer, and HTML in JSON is read as text. */
+function refined({ field, own, values }: Witness, name: string): FieldOptions {
+  const entries = [own, ...values].flat();
+  const isWhole = entries.every((value) => typeof value !== 'number' || Number.isInteger(value));
+  if (field.type === 'number' && isWhole && WHOLE.test(wordsOf(name).at(-1) ?? ''))
+    return { ...field, type: 'integer' };
+  const hasMarkup = (value: Json) => typeof value === 'string' && /<\/\w+>|<br\b|&#?\w+;/.test(value);
+  const readsHtml = field.json !== undefined && !field.type && ![own].flat().some(hasMarkup) && entries.some(hasMarkup);
+  return readsHtml ? { ...field, as: 'text' } : field;
 }
 
 /** The best of an example's candidates in `root`, judged on the `others`. */
-export async function choose(example: Example, candidates: FieldCandidate[], root: SearchRoot, others: SearchRoot[]) {
-  let best: ChosenField | undefined;
-  for (const candidate of candidates) {
-    if (best && candidate.cost >= best.cost) break;
-    const values = await valuesOf(candidate.field, [root, ...others]);
-    const cost = candidate.cost + costElsewhere(candidate.field, values, example, root);
-    if (!best || cost < best.cost) best = { ...candidate, cost, example, values: values.slice(1) };
+export async function choose(
+  example: Example,
+  candidates: FieldCandidate[],
+  root: SearchRoot,
+  others: SearchRoot[],
+): Promise<ChosenField | undefined> {
+  const tried = new Map<FieldCandidate, Witness>();
+  async function tryElsewhere(candidate: FieldCandidate): Promise<Witness> {
+    const known = tried.get(candidate);
+    if (known) return known;
+    const [own = null, ...values] = await valuesOf(candidate.field, [root, ...others]);
+    const witness = { ...candidate, own, values };
+    witness.cost += costElsewhere(witness, example, root) + (isRow(root) ? 0 : await movedCost(candidate, others));
+    tried.set(candidate, witness);
+    return witness;
   }
-  return best && { ...best, field: await withBestType(best.field, example, [root, ...others]) };
+
+  // A row is small, and seldom says a thing twice.
+  const credible = isRow(root) || others.length === 0 ? [] : candidates.filter(({ cost }) => cost < DEAREST_WITNESS);
+  const witnesses: Witness[] = [];
+  for (const ofOnePlace of groupBy(credible, ({ location, field }) => location ?? field).values()) {
+    const witness = await cheapest(ofOnePlace, tryElsewhere);
+    if (witness) witnesses.push(witness);
+  }
+  const agreement = new Agreement(witnesses);
+  const best = await cheapest(candidates, async (candidate) => {
+    const witness = await tryElsewhere(candidate);
+    return { ...witness, cost: witness.cost + contradictionCost(witness, agreement) };
+  });
+  if (!best) return undefined;
+
+  if (!example.isCode && (await readsCodes(best.field, [root, ...others]))) {
+    const code = { ...example, isCode: true };
+    const asCode = await choose(code, await candidatesFor(code, root), root, others);
+    if (asCode) return { ...asCode, example };
+  }
+  const { cost, location, values } = best;
+  const fallback = fallbackFor(best, witnesses, agreement);
+  const field = refined(best, example.name);
+  return { example, field, cost, location, values, ...(fallback && { fallback: refined(fallback, example.name) }) };
 }

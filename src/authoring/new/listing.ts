@@ -7,8 +7,9 @@ import { isBoilerplate, meaningfulClasses, tagOf } from '../infer/names.ts';
 import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
 import type { SourceOptions } from '../infer/sources.ts';
+import { candidatesFor, type FieldCandidate } from './candidates.ts';
 import { type Example, matchersOf, matchesOf } from './examples.ts';
-import { type ChosenField, candidatesFor, choose, type FieldCandidate } from './fields.ts';
+import { type ChosenField, choose } from './fields.ts';
 
 /** One row, or one row repeated, is no list. */
 const FEWEST_ROWS = 2;
@@ -41,7 +42,10 @@ const ROWS_COMPARED = 40;
 const ROW_TAGS = nameSet('li tr dt article option item entry');
 
 export interface ListDraft {
+  set: RowSet;
   each: SourceOptions;
+  /** How many rows have values. */
+  size: number;
   choices: ChosenField[];
   cost: number;
 }
@@ -103,7 +107,7 @@ export async function listingOf(set: RowSet, examples: Example[]): Promise<ListD
   const fields =
     sum(choices.map(({ cost }) => cost)) / choices.length + OUTSIDE_ROW_COST * (choices.length - own.length);
   const cost = EACH_WEIGHT * each.cost + FIELDS_WEIGHT * fields + DOUBTFUL_ROW_COST * doubts - Math.log2(filled.length);
-  return { each: each.source, choices, cost };
+  return { set, each: each.source, size: filled.length, choices, cost };
 }
 
 export async function findListing(page: ParsedPage, examples: Example[]): Promise<ListDraft | undefined> {

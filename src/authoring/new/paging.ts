@@ -7,7 +7,7 @@ import type { Paginate } from '../../spec/spider.generated.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import { shareOf } from '../infer/lists.ts';
 import { locationsIn } from '../infer/locations.ts';
-import { nextLinks, sourcesOfNext } from '../infer/next-page.ts';
+import { nextLinks, secondPageLinks, sourcesOfNext } from '../infer/next-page.ts';
 import { type ParsedPage, valuesOf } from '../infer/page.ts';
 import { jsonPathTo, shortest } from '../infer/sources.ts';
 import type { ListDraft } from './listing.ts';
@@ -35,6 +35,23 @@ function cursorsIn(page: ParsedPage): Paginate[] {
 const waysByLink = (page: ParsedPage, link: Element): Paginate[] =>
   sourcesOfNext(link, page).map((source) => ({ next: shortest(source) }));
 
+/** The ways to count pages, given the URL of the page with this number. */
+function waysToCount(written: string, number: string, rows: number): Paginate[] {
+  const { pathname, search, searchParams } = new URL(written);
+  const inQuery = [...searchParams].flatMap(([param, value]): Paginate[] => {
+    if (value === number) return [{ param }];
+    return value === String(rows) ? [{ param, start: 0, step: rows }] : [];
+  });
+  const inPath = [...pathname.matchAll(new RegExp(`(?<![\\d%])${number}(?![\\dA-Za-z])`, 'g'))].slice(-1);
+  // In /category/1 the number is an id, and /category/2 another list.
+  const isPageNumber = (at: number) =>
+    number !== '1' || /(?:page|seite|pagina|\bp)[-_/]?$/i.test(pathname.slice(0, at));
+  const templates = inPath
+    .filter(({ index }) => isPageNumber(index) && !/[{}]/.test(search))
+    .map(({ index }) => ({ url: `${pathname.slice(0, index)}{{ n }}${pathname.slice(index + 1)}${search}` }));
+  return [...inQuery, ...templates];
+}
+
 function waysToPage(page: ParsedPage, rows: number): Paginate[] {
   const ways: Paginate[] = [{ link_header: true }, ...nextLinks(page).map((source) => ({ next: shortest(source) }))];
   const isApi = page.body.json !== undefined;
@@ -49,7 +66,10 @@ function waysToPage(page: ParsedPage, rows: number): Paginate[] {
   const offset = named(/^(?:offset|start|skip|from)$/i) ?? keys.find((key) => /^(?:offset|skip)$/.test(key));
   if (offset) ways.push({ param: offset, start: 0, step: rows });
   const param = named(/^(?:page|p|pg|paged|page_?(?:no|num|number))$/i) ?? (isApi ? 'page' : undefined);
-  return param ? [...ways, { param }] : ways;
+  if (param) ways.push({ param });
+  const numbered = secondPageLinks(page).flatMap((url) => waysToCount(url, '2', rows));
+  // A page without a pager may still have its number in its own path.
+  return [...ways, ...numbered, ...waysToCount(page.url.replace(/\?.*/, ''), '1', rows)];
 }
 
 async function rowsOn(page: ParsedPage, { each, choices }: ListDraft): Promise<string[]> {

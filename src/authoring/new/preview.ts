@@ -4,7 +4,10 @@ import { hasValue, stringifyJson } from '../../core/json.ts';
 import { type Paint, printable } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
 import type { Plan } from '../../spider/compile.ts';
+import type { ParsedPage } from '../infer/page.ts';
+import type { LoadedPage } from '../page-loader.ts';
 import type { SpiderDraft } from './draft.ts';
+import type { ChosenField } from './fields.ts';
 
 const ITEMS_SHOWN = 3;
 const WIDEST_VALUE = 90;
@@ -18,25 +21,49 @@ function itemLines(item: Item, paint: Paint): string[] {
   });
 }
 
-function headline({ list, pages }: SpiderDraft, items: number): string {
+function pagingOf({ paginate, needsBrowser }: NonNullable<SpiderDraft['list']>): string {
+  if (needsBrowser) return 'It has a button for more rows. Add --render, and the spider will click it.';
+  if (typeof paginate === 'object' && paginate.click) return 'The spider clicks for more rows, which was not tried.';
+  return paginate ? 'The spider goes on to the next pages.' : 'No next page was found.';
+}
+
+function headline({ list, detail, pages }: SpiderDraft, items: number): string {
   if (list) {
-    const paging = list.paginate ? 'The spider goes on to the next pages.' : 'No next page was found.';
-    return `A list: ${count(items, 'row')} on ${pages.length > 1 ? 'its first 2 pages' : 'this page'}. ${paging}`;
+    const where = pages.length > 1 ? 'its first 2 pages' : 'this page';
+    const joins =
+      detail &&
+      `\nEach row is joined with the page that it links to, checked on ${count(detail.pages.length, 'page')}.`;
+    return `A list: ${count(items, 'row')} on ${where}. ${pagingOf(list)}${joins ?? ''}`;
   }
   if (pages.length > 1) return `One item a page, checked on ${count(pages.length, 'page')}.`;
   return 'One item a page. No other page like it was found, so `match` is a guess and the fields are unchecked.';
 }
 
-export function previewOf(draft: SpiderDraft, { extraction }: Plan, paint: Paint): string {
-  const items = draft.pages.flatMap(({ input }) =>
-    extraction.extract({ ...input, request: { ...input.request, rule: 0 } }).rows.map(({ item }) => item),
-  );
-  const gaps = draft.choices.flatMap(({ example: { name } }) => {
+function gapsIn(items: Item[], choices: ChosenField[]): string[] {
+  return choices.flatMap(({ example: { name } }) => {
     const empty = items.filter((item) => !hasValue(item[name])).length;
-    return empty > 0
-      ? [paint('yellow', `\`${printable(name)}\` is empty in ${empty} of ${count(items.length, 'item')}.`)]
-      : [];
+    return empty > 0 ? [`\`${printable(name)}\` is empty in ${empty} of ${count(items.length, 'item')}.`] : [];
   });
-  const shown = items.slice(0, ITEMS_SHOWN).map((item) => itemLines(item, paint).join('\n'));
-  return [headline(draft, items.length), ...shown, ...(gaps.length > 0 ? [gaps.join('\n')] : [])].join('\n\n');
+}
+
+export function previewOf(draft: SpiderDraft, { extraction }: Plan, paint: Paint): string {
+  const rowsOn = ({ input }: ParsedPage, rule: number) => {
+    const { rows } = extraction.extract({ ...input, request: { ...input.request, rule } });
+    for (const { item } of rows) for (const name of extraction.rules[rule]?.internalFields ?? []) delete item[name];
+    return rows;
+  };
+  const rows = draft.pages.flatMap((page) => rowsOn(page, 0));
+  const items = rows.map(({ item }) => item);
+  // Only the rows whose pages were loaded can be shown whole.
+  const joined = (draft.detail?.pages ?? []).flatMap((page) => {
+    const urls = [page.url, (page.input as Partial<LoadedPage>).askedUrl];
+    const row = rows.find(({ carry }) => carry?.some(({ url }) => url !== undefined && urls.includes(url)));
+    return row ? [{ ...row.item, ...rowsOn(page, 1)[0]?.item }] : [];
+  });
+  const gaps = [...gapsIn(items, draft.choices), ...gapsIn(joined, draft.detail?.choices ?? [])];
+  const shown = (joined.length > 0 ? joined : items)
+    .slice(0, ITEMS_SHOWN)
+    .map((item) => itemLines(item, paint).join('\n'));
+  const warnings = gaps.map((gap) => paint('yellow', gap)).join('\n');
+  return [headline(draft, items.length), ...shown, ...(warnings ? [warnings] : [])].join('\n\n');
 }

@@ -3,12 +3,14 @@ import type { Element } from 'domhandler';
 import { hasValue, isObject, toText } from '../../core/json.ts';
 import { filterBelow, isElement } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, groupBy, sampleEvenly, sum, uniqueBy } from '../infer/lists.ts';
 import { type JsonNode, locationsIn, textSizes, type ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, isBoilerplate, meaningfulClasses, parentOf, templatePathOf, wordsOf } from '../infer/names.ts';
-import { elementOf, type ParsedPage, type SearchRoot } from '../infer/page.ts';
+import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { type RowSet, rowSetsAround } from '../infer/rows.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
+import { isArticleType, subjectOf } from '../infer/subject.ts';
 import type { Example } from './examples.ts';
 
 /** A page that shows no more than a title is likely filled from its JSON. */
@@ -46,8 +48,10 @@ const ROW_TAG_WEIGHT = 1.5;
 const LEAST_LIST_SHARE = 0.35;
 
 const MOST_FIELDS = 12;
-const ITEM_TYPES =
-  /Product$|Article$|Posting$|^(?:Recipe|Event|Book|Movie|Course|SoftwareApplication|Restaurant|Hotel)$/;
+const PRODUCT_PARTS = ['name', 'price', 'currency', 'sku', 'brand', 'availability', 'image'] as const;
+const ARTICLE_PARTS = ['title', 'author', 'published', 'text'] as const;
+/** Of an article's text, enough to know it by. */
+const ARTICLE_OPENING = 200;
 const FILLER = /^(?:wp|block|entry|post|item|card|product|field|link|text|inner|value|is|has|col|list|rendered)$/;
 
 interface Proposal {
@@ -244,15 +248,40 @@ function pageExamples(page: ParsedPage): Example[] {
   return examplesOf(Object.entries(parts).map(([name, element]) => ({ name, value: element ? textOf(element) : '' })));
 }
 
+/** What the `product` or the `article` source gives, each part under its own name. */
+async function partsOf(page: ParsedPage, fields: FieldOptions[]): Promise<Example[]> {
+  const named: { name: string; value: string }[] = [];
+  for (const field of fields) {
+    const text = toText((await valuesOf(field, [page.whole]))[0]);
+    const value = field.article === 'text' ? text.slice(0, ARTICLE_OPENING) : text;
+    named.push({ name: String(field.product ?? field.article), value });
+  }
+  return examplesOf(named);
+}
+
 export async function propose(page: ParsedPage, kind: 'list' | 'detail' | undefined): Promise<Proposal> {
   const locations = locationsIn(page.whole);
   if (!page.isMarkup || page.body.json !== undefined)
     return (kind !== 'detail' && (await jsonRows(page, locations))) || { examples: jsonExamples(locations) };
-  const entities = locations.filter(({ source, json }) => !json?.parent && ITEM_TYPES.test(String(source?.structured)));
-  const [entity] = entities;
+  const subject = kind === 'list' ? undefined : subjectOf(page);
+  const product =
+    kind === 'list'
+      ? []
+      : await partsOf(
+          page,
+          PRODUCT_PARTS.map((part) => ({ product: part })),
+        );
+  if (product.some(({ name }) => name === 'price')) return { examples: product };
+  if (subject && isArticleType(subject))
+    return {
+      examples: await partsOf(
+        page,
+        ARTICLE_PARTS.map((part) => ({ article: part })),
+      ),
+    };
+  const entity = locations.find(({ source, json }) => subject && !json?.parent && source?.structured === subject);
   const rows = kind === 'detail' ? undefined : mainRows(page);
-  const isOne = entities.filter(({ source }) => source?.structured === entity?.source?.structured).length === 1;
-  if (entity && kind !== 'list' && (isOne || kind === 'detail')) {
+  if (entity) {
     const rootOf = (node: JsonNode | undefined): JsonNode | undefined => (node?.parent ? rootOf(node.parent) : node);
     return { examples: jsonExamples(locations.filter(({ json }) => rootOf(json) === entity.json)) };
   }

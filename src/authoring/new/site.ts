@@ -8,11 +8,12 @@ import { PageLoader, planForUrl, typedUrl } from '../page-loader.ts';
 
 /** Links that change something, or that are no page. Looking around must not follow them. */
 const LEFT_ALONE =
-  /log-?(?:out|off)|sign-?out|delete|unsubscribe|add[-_]to[-_]cart|\.(?:png|jpe?g|gif|svg|webp|pdf|zip|gz|css|js|mp[34])$/i;
+  /log-?(?:out|off)|sign-?out|delete|unsubscribe|add[-_]?to[-_]?(?:cart|basket|wishlist)|\/(?:cart|basket|wishlist)\/add|\.(?:png|jpe?g|gif|svg|webp|pdf|zip|gz|css|js|mp[34])$/i;
 
 /** Loads the pages of the first page's site, each one once. */
 export class Site {
   readonly #pages = new Map<string, Promise<ParsedPage>>();
+  readonly #links = new Map<ParsedPage, string[]>();
   #origin = '';
 
   constructor(
@@ -38,8 +39,15 @@ export class Site {
     return loaded.filter((page) => this.has(page.url) && page.attempt(() => !page.isMarkup || page.body.tree));
   }
 
+  mayVisit(url: string): boolean {
+    return this.has(url) && !LEFT_ALONE.test(url);
+  }
+
   linksOn(page: ParsedPage): string[] {
-    return pageLinks(page.body, { nofollow: false }, {}).filter((url) => this.has(url) && !LEFT_ALONE.test(url));
+    const links =
+      this.#links.get(page) ?? pageLinks(page.body, { nofollow: false }, {}).filter((url) => this.mayVisit(url));
+    this.#links.set(page, links);
+    return links;
   }
 
   /** A page that cannot be loaded is a PageError. */

@@ -7,6 +7,7 @@ import type { Field } from '../../spec/spider.generated.ts';
 import { shortest } from '../infer/sources.ts';
 import { yamlText, yamlValue } from '../infer/yaml-text.ts';
 import type { SpiderDraft } from './draft.ts';
+import type { ChosenField } from './fields.ts';
 
 const DETAIL_RULE = 'detail';
 
@@ -28,14 +29,24 @@ export function startUrl(url: string): string {
 const comment = (text: string) => `# ${printable(text).replace(/[\ufeff\ufffe\uffff]/g, '')}`;
 const fieldLine = (name: string, field: Field) => `      ${yamlText(name, false)}: ${yamlValue(field)}`;
 
+/** A field has one source, so a fall-back is a field of its own that no output shows. */
+function choiceLines({ example, field, fallback }: ChosenField, names: string[]): string[] {
+  const note = comment(excerpt(example.values[0]));
+  const other = `${example.name}_fallback`;
+  if (!fallback || !/^\w+$/.test(other) || names.includes(other))
+    return [`${fieldLine(example.name, shortest(field))} ${note}`];
+  return [
+    fieldLine(other, { ...fallback, internal: true }),
+    `${fieldLine(example.name, { ...field, default: `{{ item.${other} }}` })} ${note}`,
+  ];
+}
+
 function scrapeLines({ choices, similar }: Pick<SpiderDraft, 'choices' | 'similar'>): string[] {
-  const hasUrl = choices.some(({ example }) => example.name === 'url');
+  const names = choices.map(({ example }) => example.name);
   return [
     '    scrape:',
-    ...(similar && !hasUrl ? [fieldLine('url', { page: 'url' })] : []),
-    ...choices.map(
-      ({ example, field }) => `${fieldLine(example.name, shortest(field))} ${comment(excerpt(example.values[0]))}`,
-    ),
+    ...(similar && !names.includes('url') ? [fieldLine('url', { page: 'url' })] : []),
+    ...choices.flatMap((choice) => choiceLines(choice, names)),
   ];
 }
 
@@ -86,7 +97,7 @@ const localSiteLines = (url: string, folder: string) => [
 
 export function spiderText(draft: SpiderDraft, { name, schema, render, localSite }: Heading): string {
   const starts = [draft.pages[0].url, ...(draft.similar?.indexPage ? [draft.similar.indexPage] : [])].map(startUrl);
-  const key = draft.choices[0]?.example.name;
+  const required = draft.required ?? [draft.choices[0]?.example.name];
   return `${[
     `# yaml-language-server: $schema=${schema}`,
     `name: ${yamlValue(name)}`,
@@ -96,6 +107,6 @@ export function spiderText(draft: SpiderDraft, { name, schema, render, localSite
     'rules:',
     ...ruleLines(draft, render ? ['    render: true'] : []),
     'pipeline:',
-    `  - require: ${yamlValue([key])} # Items without it are dropped, and counted.`,
+    `  - require: ${yamlValue(required)} # Items without ${required.length > 1 ? 'these' : 'it'} are dropped, and counted.`,
   ].join('\n')}\n`;
 }

@@ -1,7 +1,7 @@
 // Writes `match` patterns for the URLs that look like a given one.
 import { quoteRegex } from '../../core/quote-regex.ts';
 import { compileRegex } from '../../spec/regex.ts';
-import { groupBy } from '../infer/lists.ts';
+import { groupBy, sum } from '../infer/lists.ts';
 
 /** Enough for an id at the end of a slug. */
 const LONGEST_SUFFIX = 30;
@@ -9,8 +9,13 @@ const LONGEST_SUFFIX = 30;
 const MOST_SEGMENT_SETS = 8;
 
 const ANY_ORIGIN = '^https?://[^/]+';
-const TRACKING = /^(?:utm_|gclid$|fbclid$)/;
+const ANY_FOLDERS = '(?:[^?]*/)?';
+/** These say how a visitor came, and not what the page shows. */
+const TRACKING = /^(?:utm_|mc_|_)|clid$|^(?:ref|referrer|from|source|src|campaign|cmp|affiliate)$/i;
+const ID_PARAM = /id$|^(?:p|sku|item|product|slug)$/i;
+const SCRIPT = /\.(?:php|aspx?|jsp|cfm|cgi|pl|do|action)$/;
 const MOST_SEGMENTS = 20;
+const USUAL_SLUG_WORDS = 4;
 
 interface UrlShape {
   match: string;
@@ -20,6 +25,7 @@ interface UrlShape {
 
 const segmentsOf = (url: URL) => url.pathname.split('/').slice(1);
 const paramsOf = (url: URL) => [...url.searchParams.keys()].filter((name) => !TRACKING.test(name));
+const namesPage = (segment: string) => segment !== '' && !/^index\.\w+$/.test(segment);
 const fixed = (segment: string) => (/^\d+$/.test(segment) ? '\\d+' : quoteRegex(segment));
 
 /** Patterns for a segment that differs from page to page, narrowest first. */
@@ -28,24 +34,43 @@ function variable(segment: string): string[] {
   const end = quoteRegex(extension);
   if (/^\d+$/.test(stem)) return [`\\d+${end}`];
   const prefix = /^[A-Za-z]{1,20}(?:[-_]|(?=\d+$))/.exec(stem)?.[0];
+  const idPrefix = /^([A-Za-z]{1,3})\d{4,}$/.exec(stem)?.[1];
   const suffix = /[-_][a-z]?\d+$/.exec(stem.slice(-LONGEST_SUFFIX))?.[0];
   return [
     ...(/^\d+[-_]/.test(stem) ? [`\\d+[-_][^/?]+${end}`] : []),
     ...(suffix ? [`[^/?]+${suffix.replace(/\d+/, '\\d+')}${end}`] : []),
+    ...(idPrefix ? [`${idPrefix}\\d+${end}`] : []),
     ...(prefix ? [`${prefix}[^/?]+${end}`] : []),
     `[^/?]+${end}`,
   ];
 }
 
+/** A name made for one item, as against a folder's: several words, or an id. */
+const isSlug = (segment: string) => /[-_].*[-_]|\d{3}|%/.test(segment);
+
+/** The parameter that says which item a page shows, unless its path says so. */
+function namingParam(url: URL): string | undefined {
+  const params = paramsOf(url);
+  const segments = segmentsOf(url).filter(Boolean);
+  const last = segments.at(-1) ?? '';
+  const id = params.find((name) => ID_PARAM.test(name));
+  if (SCRIPT.test(last) && !isSlug(last)) return id ?? params[0];
+  if (segments.slice(-2).some(isSlug)) return undefined;
+  return segments.length > 1 || /[-_]/.test(last) ? id : (id ?? params[0]);
+}
+
+/** Other queries stay out where they can, since they mostly give the same page again. */
+function endingOf(url: URL): string {
+  if (url.search === '') return '$';
+  if (paramsOf(url).length > 0) return '(?:\\?|$)';
+  return `(?:\\?${quoteRegex(url.search.slice(1).replace(/[=&].*/, ''))}|$)`;
+}
+
 function patternsFor(url: URL, differing: number[]): string[] {
   const segments = segmentsOf(url);
   const last = differing.at(-1);
-  const [param] = paramsOf(url);
-  const named = paramsOf(url).find((name) => /id$|^(?:p|sku|item|product|slug)$/i.test(name)) ?? param;
-  // A query that the page can do without, such as `?ref=home`, is not part of its shape.
-  let end = '$';
-  if (named !== undefined)
-    end = last === undefined ? `\\?(?:.*&)?${quoteRegex(encodeURIComponent(named))}=` : '(?:\\?|$)';
+  const param = last === undefined ? namingParam(url) : undefined;
+  const end = param === undefined ? endingOf(url) : `\\?(?:.*&)?${quoteRegex(encodeURIComponent(param))}=`;
   return (last === undefined ? [''] : variable(segments[last] ?? '')).map((changing) => {
     const parts = segments.map((segment, index) => {
       if (index === last) return changing;
@@ -80,11 +105,48 @@ export function shapesAmong(example: string, links: readonly string[]): UrlShape
     .filter(({ urls }) => urls.length > 0);
 }
 
-/** The shape to go by when no other page is known: the last part of the path is taken to change. */
+/** The shape to go by when no other page is known: the path is taken to change from its first slug on, or at its end. */
 export function guessedShape(example: string): string {
   const url = new URL(example);
-  const last = segmentsOf(url).findLastIndex((segment) => segment !== '' && !/^index\.\w+$/.test(segment));
-  return patternsFor(url, last < 0 || paramsOf(url).length > 0 ? [] : [last]).at(-1) ?? '';
+  const segments = segmentsOf(url);
+  const last = segments.findLastIndex(namesPage);
+  const slug = segments.findIndex((segment, index) => isSlug(segment) || (index > 0 && /\w{3}-\w{3}/.test(segment)));
+  const changing = [...segments.keys()].slice(slug >= 0 ? Math.min(slug, last) : last, last + 1);
+  return patternsFor(url, last < 0 || namingParam(url) !== undefined ? [] : changing).at(-1) ?? '';
+}
+
+/** One pattern for two URLs that end alike, such as in an id, whatever folders they are in. */
+export function sharedShape(example: string, other: string): string | undefined {
+  const urls = [example, other].map((url) => new URL(url));
+  if (urls.some((url) => namingParam(url) !== undefined)) return undefined;
+  const [ends = [], otherEnds = []] = urls.map((url) => {
+    const segments = segmentsOf(url);
+    const last = segments.findLastIndex(namesPage);
+    const rest = segments.slice(last + 1).map((segment) => `/${quoteRegex(segment)}`);
+    return variable(segments[last] ?? '').map((pattern) => pattern + rest.join(''));
+  });
+  const end = ends.find((pattern) => otherEnds.includes(pattern) && /\\[d.]/.test(pattern));
+  const [own = [], others = []] = urls.map((url) => segmentsOf(url).slice(0, -1));
+  const differs = own.findIndex((segment, index) => segment !== others[index] || isSlug(segment));
+  const folders = own.slice(0, differs < 0 ? own.length : differs).map((segment) => `${fixed(segment)}/`);
+  const query = urls.some(({ search }) => search !== '') ? '(?:\\?|$)' : '$';
+  return end && `${ANY_ORIGIN}/${folders.join('')}${ANY_FOLDERS}${end}${query}`;
+}
+
+/** What a URL's last part is made of, each from 0 to 1. Items differ in these from lists and a site's other pages. */
+function traitsOf(url: string): number[] {
+  const segments = segmentsOf(new URL(url));
+  const last = segments.findLast(namesPage) ?? '';
+  const words = (segments.join('/').match(/[-_]/g) ?? []).length;
+  return [/\d{4}/.test(url), /\d{4}/.test(last), /\.\w+$/.test(last), url.includes('?')]
+    .map(Number)
+    .concat(Math.min(1, words / USUAL_SLUG_WORDS));
+}
+
+/** Small for a URL that is likely to be a page of the same kind as the example's. */
+export function urlDistance(example: string, other: string): number {
+  const traits = traitsOf(other);
+  return sum(traitsOf(example).map((trait, index) => Math.abs(trait - (traits[index] ?? 0))));
 }
 
 /** The folders above a page, nearest first. */

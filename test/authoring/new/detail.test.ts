@@ -68,7 +68,7 @@ test('values come from meta tags and structured data', async () => {
     { path },
   );
   expect(rule.scrape).toMatchObject({
-    price: { structured: 'Product', json: '$.offers.price', type: 'number' },
+    price: { product: 'price' },
     sku: { structured: 'Product', json: "$.additionalProperty[?(@.name == 'Code')].value" },
     day: { meta: 'og:updated', type: 'date' },
   });

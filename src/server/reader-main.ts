@@ -47,9 +47,22 @@ async function outputOf({ format, options, file }: ExportTask, name: string, run
   return fileOutputPlan({ ...target, format, options, columns, context });
 }
 
+/** A failed output would write its closing text, and what was downloaded so far would open like a whole file. */
+function leftOpenOnFailure(plan: OutputPlan): OutputPlan {
+  const create: OutputPlan['create'] = async (context) => {
+    const output = await plan.create(context);
+    return {
+      open: (saved) => output.open(saved),
+      write: (entries) => output.write(entries),
+      close: async (ending, summary) => (ending === 'finished' ? output.close(ending, summary) : null),
+    };
+  };
+  return { ...plan, create };
+}
+
 async function exportItems(state: StateStore, run: RunRecord, task: ExportTask): Promise<void> {
   const { exportRun } = await import('../engine/export-run.ts');
-  const output = await outputOf(task, state.folder.spider, run);
+  const output = leftOpenOnFailure(await outputOf(task, state.folder.spider, run));
   const context = { allowPrivateNetwork: false, stdout: process.stdout, signal: new AbortController().signal, warn };
   const exported = await exportRun(state, run, output, context);
   if (exported?.refused.length) throw new CrawlError(`The ${task.format} format cannot hold some of the items.`);

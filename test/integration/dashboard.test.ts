@@ -1,8 +1,9 @@
+import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { findChromium } from '../../src/fetch/browser/executable.ts';
-import { gatedSite, hasEnded, spiderFolder, until } from '../server/serving.ts';
+import { gatedSite, hasEnded, isAtGate, spiderFolder, until } from '../server/serving.ts';
 import { anchors, api, page, serve } from '../support/site.ts';
 import { startRedis, startWorkers } from './cluster.ts';
 
@@ -63,8 +64,9 @@ async function hostileShop(...args) {
 }
 
 /** Visits each part of the run, and checks that it is inert and fits the window. */
-async function tour({ tab, errors, go }) {
+async function tour({ tab, errors, go }, otherParts = {}) {
   const parts = {
+    ...otherParts,
     Fields: HOSTILE[0],
     Failures: '404',
     Skipped: 'elsewhere.example',
@@ -89,6 +91,13 @@ async function tour({ tab, errors, go }) {
   await tab.getByRole('searchbox').fill('PRODUCT 5');
   await tab.getByText('Product 59').waitFor();
   expect(await tab.locator('.opener').count()).toBe(11);
+  await tab.getByRole('searchbox').fill('product');
+  await tab.getByRole('button', { name: 'title' }).press('Enter');
+  await tab.keyboard.press('Enter');
+  const titles = () => tab.locator('tbody td:nth-child(3)').allTextContents();
+  await until(async () => (await titles()).at(-1) === 'Product 35');
+  expect((await titles())[0]).toBe('Product 59');
+  expect(await tab.locator('th[aria-sort=descending]').textContent()).toBe('title');
   expect(errors).toEqual([]);
 }
 
@@ -102,7 +111,7 @@ test('shows hostile text as text, in light and dark, on a desktop and a phone', 
   ]) {
     const visit = await open(url, { colorScheme, viewport: { width, height: 800 }, httpCredentials });
     await visit.tab.locator('main').getByRole('link', { name: 'shop' }).click();
-    await tour(visit);
+    await tour(visit, { Changes: HOSTILE[1], Log: 'missing?' });
     await visit.go('Runs', 'Past runs');
     await visit.tab.locator('tbody a').last().click();
     await visit.tab.getByText('no earlier run').first().waitFor();
@@ -182,4 +191,78 @@ test('shows the workers of a distributed run', async () => {
   await until(async () => ['0,2', '1,1'].includes((await pages()).sort().join()));
   site.open();
   await tab.locator('.title').getByText('Finished').waitFor();
+});
+
+test('starts with params, continues with them after a restart and downloads, by keyboard on a phone', async () => {
+  const [site, spiders] = [await gatedSite(), spiderFolder()];
+  const rules = [{ scrape: { title: 'h1', note: { value: '{{ params.note }}' } }, follow: true }];
+  const params = { site: null, note: 'none', size: 3 };
+  spiders.define('s', { params, start_urls: ['{{ params.site }}'], timeout: '3m', rules });
+  const first = await spiders.start();
+  const phone = { viewport: { width: 360, height: 740 } };
+  const form = (await open(`${first.url}#spider=s`, phone)).tab;
+  await form.getByRole('button', { name: 'Start…' }).press('Enter');
+  for (const [text, key] of [
+    [site.url, 'Tab'],
+    ['--offline', 'Tab'],
+    ['many', 'Enter'],
+  ]) {
+    await form.keyboard.type(text);
+    await form.keyboard.press(key);
+  }
+  await form.locator('form').getByText('takes a number').waitFor();
+  await form.getByLabel('size').fill('4');
+  await form.keyboard.press('Enter');
+  await first.when('s', isAtGate);
+  await until(() => form.evaluate(() => document.activeElement.textContent === 'Pause'));
+  await form.getByRole('button', { name: 'Stop' }).press('Enter');
+  await form.locator('.title').getByText('Interrupted').waitFor();
+  await first.kill('SIGTERM');
+
+  site.open();
+  const { tab, errors } = await open(`${(await spiders.start()).url}#spider=s`, phone);
+  const main = tab.locator('.controls .primary');
+  expect(await main.textContent()).toBe('Continue');
+  const [badge, button] = [await tab.locator('.title .badge').boundingBox(), await main.boundingBox()];
+  expect(button.y).toBeGreaterThan(badge.y + badge.height);
+  await main.press('Enter');
+  await tab.locator('.title').getByText('Finished').waitFor();
+
+  await tab.getByRole('button', { name: 'Download' }).press('Enter');
+  const downloading = tab.waitForEvent('download');
+  for (const key of ['Tab', 'Tab', 'Enter', 'Escape']) await tab.keyboard.press(key);
+  const download = await downloading;
+  expect(download.suggestedFilename()).toMatch(/^s-[\w-]+\.csv$/);
+  expect(fs.readFileSync(await download.path(), 'utf8')).toMatch(/^\ufefftitle;note\n(\w+;'?--offline\n){3}$/);
+  expect(await tab.evaluate(() => document.activeElement.textContent)).toBe('Download');
+  expect(errors).toEqual([]);
+});
+
+test('shows the changes of a run, and on request the repair of a selector, which it does not apply', async () => {
+  const listing = (price) =>
+    ['Kettle', 'Pan', 'Pot', 'Wok', 'Lid', 'Mug']
+      .map((name, index) => `<li><h2>${name}</h2><i class="${price}">${index + 11}.50</i></li>`)
+      .join('');
+  const [site, spiders] = [await serve({ '/': `<ul>${listing('price')}</ul>` }), spiderFolder()];
+  const rules = [{ each: 'li', scrape: { name: 'h2', price: '.price' } }];
+  spiders.define('s', { start_urls: [site.url], rules, pipeline: [{ dedupe: 'name' }] });
+  await spiders.command(['run', 'spiders/s.yaml']);
+  site.routes['/'] = `<ul>${listing('amount')}<li><h2>Tray</h2></li></ul>`;
+  await spiders.command(['run', 'spiders/s.yaml']);
+  const [written, requests] = [spiders.read('spiders/s.yaml'), site.requests.length];
+  const { tab, errors, go } = await open(`${(await spiders.start()).url}#spider=s`);
+
+  const propose = tab.getByRole('button', { name: 'Propose a repair' });
+  await propose.waitFor();
+  expect(site.requests).toHaveLength(requests);
+  await propose.press('Enter');
+  expect(await tab.locator('.diff ins').textContent()).toContain('.amount');
+  expect(await tab.locator('.diff del').textContent()).toContain('.price');
+  await tab.getByText('crawl repair spiders/s.yaml --write').waitFor();
+  expect(spiders.read('spiders/s.yaml')).toBe(written);
+
+  await go('Changes', '11.50 → null');
+  await tab.getByRole('button', { name: 'Added 1' }).press('Space');
+  await until(async () => (await tab.locator('td.key').allTextContents()).join() === 'Tray');
+  expect(errors).toEqual([]);
 });

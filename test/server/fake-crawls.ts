@@ -24,7 +24,12 @@ export function servedFolder(keys = {}) {
   const crawls = [];
 
   function fakeCrawl(entry, resume = false) {
-    const child = Object.assign(new EventEmitter(), { pid: FIRST_PID + crawls.length, resume, kill: vi.fn() });
+    const child = Object.assign(new EventEmitter(), {
+      pid: FIRST_PID + crawls.length,
+      resume,
+      params: entry.params,
+      kill: vi.fn(),
+    });
     let run;
     let unlock = () => {};
     onTestFinished(() => void (run && unlock()));
@@ -67,8 +72,8 @@ export function servedFolder(keys = {}) {
     return crawls.at(-1);
   });
 
-  async function openServer() {
-    const supervisor = new Supervisor(scratch.at('spiders'), {}, { stores, env: {}, log() {} });
+  async function openServer({ params = {}, env = {} } = {}) {
+    const supervisor = new Supervisor(scratch.at('spiders'), params, { stores, env, log() {} });
     await supervisor.open();
     return { supervisor, spider: supervisor.spiders[0] };
   }

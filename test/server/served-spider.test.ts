@@ -215,3 +215,23 @@ test('a file that stays invalid gets one notice, and its spider stays listed, al
   expect(supervisor.spiders).toEqual([spider]);
   expect((await openServer()).spider).toMatchObject({ name: 'shop', entry: undefined });
 });
+
+test.each([
+  [{ cron: '0 6 * * *', catch_up: true }, [0, 0, 1, 1, 2]],
+  [{ cron: '0 6 * * *' }, [0, 0, 0, 0, 0]],
+  ['0 6 * * *', [0, 0, 0, 0, 0]],
+])('with the schedule %j, servers that start after a pause have made %j runs', async (schedule, expected) => {
+  onTestFinished(() => void vi.useRealTimers());
+  const { openServer, crawls } = servedFolder({ schedule });
+  const runs = [];
+  for (const time of ['01T07:00', '02T05:59', '05T12:00', '05T13:00', '06T06:01']) {
+    vi.setSystemTime(`2026-03-${time}:00Z`);
+    const { spider } = await openServer();
+    const before = crawls.length;
+    spider.tick();
+    crawls[before]?.begin().finish();
+    spider.tick();
+    runs.push(crawls.length);
+  }
+  expect(runs).toEqual(expected);
+});

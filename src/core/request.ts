@@ -55,6 +55,9 @@ export interface Paging extends ListMemory {
   base?: string;
   /** The next link that is being tried with POST, for the case that it only works with GET. */
   link?: string;
+  /** How many pages follow this one, if the list has said so. With `isMost`, only `paginate.max` has. */
+  ahead?: number;
+  isMost?: true;
   /** A digest of the previous page's rows. Only version 0.1 wrote it. */
   previous?: string;
 }

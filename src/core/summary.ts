@@ -101,12 +101,24 @@ export interface Failure extends Skip {
   message: string;
 }
 
+/** How far a running crawl has come. */
+export interface Estimate {
+  /** From 0 to 1. */
+  share: number;
+  /** Absent while the crawl has no steady pace. */
+  leftMs?: number;
+  /** Only a limit is known, and the crawl may end sooner. */
+  isBound?: true;
+}
+
 /** What a running crawl is doing just now. */
 export interface Live {
   /** Requests under way. */
   active: number;
   paused: boolean;
   concurrency: number;
+  /** Absent while the size of the crawl is not known. */
+  estimate?: Estimate | undefined;
   /** The hosts and services that are being waited for, if any. */
   waiting?: Wait[];
   /** In a distributed run, the workers that are there. */

@@ -24,12 +24,12 @@ export class CrawlLimits {
 
   /** How many more pages may start. */
   get pagesLeft(): number {
-    return this.limits.pages - this.#pagesSpent - this.#pagesUnderWay;
+    return this.limits.pages - this.pagesSpent - this.#pagesUnderWay;
   }
 
   /** Every page that `limits.pages` allows has ended. */
   get arePagesSpent(): boolean {
-    return this.#pagesUnderWay === 0 && this.#pagesSpent >= this.limits.pages;
+    return this.#pagesUnderWay === 0 && this.pagesSpent >= this.limits.pages;
   }
 
   /** The limit that ends the crawl at once, if one is reached. The page limit does not: files may still come. */
@@ -47,7 +47,7 @@ export class CrawlLimits {
   /** A redirect uses up no page: its last hop does. */
   requestEnded(pages: number, isRedirect: boolean): void {
     this.#pagesUnderWay -= pages;
-    if (!isRedirect) this.run.pagesSpent = this.#pagesSpent + pages;
+    if (!isRedirect) this.run.pagesSpent = this.pagesSpent + pages;
   }
 
   /** A resume asks again for this request. If it is bad for good, it must not end the run each time. */
@@ -63,10 +63,10 @@ export class CrawlLimits {
   forgetFailures(): void {
     const { pages, failed } = this.run.counters;
     this.#failedBefore = failed;
-    this.run.pagesSpent = Math.min(this.#pagesSpent, pages + failed);
+    this.run.pagesSpent = Math.min(this.pagesSpent, pages + failed);
   }
 
-  get #pagesSpent(): number {
+  get pagesSpent(): number {
     return this.run.pagesSpent ?? this.run.counters.pages;
   }
 }

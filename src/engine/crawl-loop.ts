@@ -3,11 +3,13 @@
 import { setMaxListeners } from 'node:events';
 import { tally } from '../core/item.ts';
 import type { SkipReason } from '../core/reasons.ts';
-import type { EndReason, Live } from '../core/summary.ts';
+import type { EndReason, Estimate, Live } from '../core/summary.ts';
 import type { Plan } from '../spider/compile.ts';
 import { Frontier, type QueuedRequest } from '../state/frontier.ts';
 import { RunNotes } from '../state/run-notes.ts';
 import { CrawlLimits } from './crawl-limits.ts';
+import { Estimator } from './progress/estimator.ts';
+import { WorkLeft } from './progress/work-left.ts';
 import { AttemptRecorder } from './records/attempt-recorder.ts';
 import { Enqueuer } from './records/enqueuer.ts';
 import { ItemJoiner } from './records/item-joiner.ts';
@@ -54,7 +56,10 @@ export class CrawlLoop {
   readonly #session: LoginSession;
   readonly #stopping = new AbortController();
   readonly #limits: CrawlLimits;
+  readonly #workLeft: WorkLeft;
+  readonly #estimator: Estimator;
   #isPaused = false;
+  #isFetching = false;
   #isAtPageLimit = false;
   #isClosed = false;
 
@@ -73,6 +78,8 @@ export class CrawlLoop {
     this.#limits = limits;
     const frontier = new Frontier(state.database, state.codec);
     this.frontier = frontier;
+    this.#workLeft = new WorkLeft(plan.extraction.rules);
+    this.#estimator = new Estimator(settings.limits);
     this.#enqueuer = new Enqueuer(plan, transaction, reporter, frontier);
     const processor = new ItemProcessor(plan, transaction, reporter, this.#enqueuer);
     this.#joiner = new ItemJoiner(plan, transaction, processor);
@@ -127,7 +134,23 @@ export class CrawlLoop {
     const { active, concurrency } = this.#scheduler;
     const { waiting } = this.reporter;
     const workers = this.visitor.workers?.();
-    return { active, paused: this.#isPaused, concurrency: concurrency.total, waiting, workers };
+    const estimate = this.#isFetching ? this.#estimate(waiting !== undefined) : undefined;
+    return { active, paused: this.#isPaused, concurrency: concurrency.total, estimate, waiting, workers };
+  }
+
+  #estimate(isWaiting: boolean): Estimate | undefined {
+    const { run, counters, durationMs } = this.transaction;
+    const queued = this.frontier.size;
+    // At the page limit, only files are left.
+    const pagesLeft = this.#isAtPageLimit ? { amount: queued, isMost: false } : this.#workLeft.pages;
+    return this.#estimator.estimate({
+      atMs: durationMs - (run.timeFromMs ?? 0),
+      pages: this.#limits.pagesSpent,
+      items: counters.items,
+      queued,
+      pagesLeft: run.starts.complete ? pagesLeft : undefined,
+      isHeld: this.#isPaused || (isWaiting && this.isIdle),
+    });
   }
 
   /** No visit is under way. */
@@ -151,6 +174,8 @@ export class CrawlLoop {
   }
 
   start(): void {
+    this.frontier.reportTo(this.#workLeft);
+    this.#isFetching = true;
     this.#begin().catch(this.#crash);
   }
 
@@ -178,6 +203,7 @@ export class CrawlLoop {
 
   /** Starts no more requests. Those under way are still recorded. */
   stop(): void {
+    this.#isFetching = false;
     this.#scheduler.close();
     this.#stopping.abort();
   }

@@ -34,7 +34,7 @@ function checkSettings(spiderPath: SpiderPath): void {
   if (timezone !== undefined) checkTimezone(timezone, spiderPath.at('timezone'));
 }
 
-function planOf(outline: RuleOutline, { receivesCarry, paginator }: CompiledRule): RulePlan {
+function planOf(outline: RuleOutline, { receivesCarry, paginator, ...rule }: CompiledRule): RulePlan {
   const { index, label, spec, spiderPath, byUrl, denies, followsLinks } = outline;
   return {
     index,
@@ -46,6 +46,8 @@ function planOf(outline: RuleOutline, { receivesCarry, paginator }: CompiledRule
     internalFields: internalFieldsOf(outline),
     carriedFields: fieldNamesOfRules([outline, ...carriedOnFrom(outline)]),
     receivesCarry,
+    followsLinks: rule.pageExtractors.length + rule.rowExtractors.length > 0,
+    paginates: paginator !== undefined && !paginator.inBrowser,
     countsPages: paginator?.countsPages === true,
   };
 }

@@ -24,6 +24,9 @@ export interface RulePlan {
   carriedFields: string[];
   /** Whether a row can be carried to this rule. */
   receivesCarry: boolean;
+  /** It has `follow`; it has a `paginate` that makes requests. */
+  followsLinks: boolean;
+  paginates: boolean;
   /** It pages by counting up, so a page that does not exist is the end of its list. */
   countsPages: boolean;
 }

@@ -1,4 +1,5 @@
 // Formats the text of `crawl status`.
+import { describeEstimate } from '../core/estimate-text.ts';
 import type { Skip } from '../core/summary.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../core/units.ts';
@@ -62,6 +63,7 @@ function liveLines({ live, pid }: RunDetails): string[] {
   const workers = live.workers?.map(({ id, host, pages }) => `${id} on ${host}, ${count(pages, 'page')}`);
   return [
     `Process:   ${pid}, with ${live.active} of at most ${count(live.concurrency, 'request')} under way`,
+    ...(live.estimate ? [`Progress:  ${describeEstimate(live.estimate)}`] : []),
     ...(live.waiting ?? []).map((wait) => `Now:       ${describeWait(wait, Date.now())}`),
     ...(workers?.length === 0 ? ['Worker:    none; the run waits for one'] : []),
     ...(workers ?? []).map((worker) => `Worker:    ${worker}`),

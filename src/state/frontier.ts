@@ -1,5 +1,11 @@
 // The queue of requests, by host and priority.
-import { type CrawlRequest, fromStoredRequest, type StoredRequest, toStoredRequest } from '../core/request.ts';
+import {
+  type CrawlRequest,
+  fromStoredRequest,
+  type Paging,
+  type StoredRequest,
+  toStoredRequest,
+} from '../core/request.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 
@@ -23,6 +29,27 @@ export interface QueuedRequest extends KeyedRequest {
   host: string;
   priority: number;
 }
+
+/** What tells where a request may lead. */
+export type RequestOutline = Pick<CrawlRequest, 'kind' | 'rule' | 'start' | 'chain'> & {
+  paging?: Pick<Paging, 'ahead' | 'isMost'> | undefined;
+};
+
+/** Is told what the frontier holds. A request's new requests are added just before it is done. */
+export interface QueueWatcher {
+  /** So many such requests were there already. */
+  present(request: RequestOutline, amount: number): void;
+  added(request: RequestOutline): void;
+  done(request: RequestOutline): void;
+}
+
+type OutlineValues = [
+  rule: number,
+  sitemap: number | null,
+  file: number | null,
+  ahead: number | null,
+  isMost: true | null,
+];
 
 /** The requests of one host at one priority, oldest first. */
 interface Bucket {
@@ -48,6 +75,7 @@ interface HostQueue {
 export class Frontier {
   size: number;
   #onWork: (host: string) => void = () => {};
+  #watcher: QueueWatcher | undefined;
   readonly #hosts = new Map<string, HostQueue>();
   #buffered = 0;
   #lastId: number;
@@ -76,6 +104,20 @@ export class Frontier {
     this.#loadHosts();
   }
 
+  /** It is not told of requests that are dropped. */
+  reportTo(watcher: QueueWatcher): void {
+    this.#watcher = watcher;
+    const groups = this.database.rows<[string, number]>(
+      `SELECT json_extract(queued, '$[1].rule', '$[1].sitemap', '$[1].download', '$[1].paging.ahead', '$[1].paging.isMost'),
+       count(*) FROM frontier GROUP BY 1`,
+    );
+    for (const [values, amount] of groups) {
+      const [rule, sitemap, file, ahead, isMost]: OutlineValues = JSON.parse(values);
+      const kind = file !== null ? 'file' : sitemap !== null ? 'sitemap' : 'page';
+      watcher.present({ kind, rule, paging: { ahead: ahead ?? undefined, isMost: isMost ?? undefined } }, amount);
+    }
+  }
+
   /** Brings hosts that are only on disk into memory, as far as there is room. */
   #loadHosts(): void {
     while (this.#scannedTo !== undefined && this.#hosts.size < this.mostHosts) {
@@ -92,6 +134,7 @@ export class Frontier {
     const values = [this.codec.mask.conceal(host), priority, id, this.codec.pack([key, toStoredRequest(request)])];
     this.database.run('INSERT INTO frontier (host, priority, id, queued) VALUES (?, ?, ?, ?)', values);
     this.size++;
+    this.#watcher?.added(request);
     let queue = this.#hosts.get(host);
     if (!queue) {
       if (this.#scannedTo !== undefined || this.#hosts.size >= this.mostHosts) {
@@ -141,9 +184,11 @@ export class Frontier {
     return undefined;
   }
 
-  done({ host, priority, id }: QueuedRequest): void {
+  done({ host, priority, id, request }: QueuedRequest): void {
     const values = [this.codec.mask.conceal(host), priority, id];
-    this.size -= this.database.run('DELETE FROM frontier WHERE host = ? AND priority = ? AND id = ?', values);
+    const removed = this.database.run('DELETE FROM frontier WHERE host = ? AND priority = ? AND id = ?', values);
+    this.size -= removed;
+    if (removed > 0) this.#watcher?.done(request);
     const queue = this.#hosts.get(host);
     if (!queue) return;
     queue.taken--;

@@ -54,7 +54,7 @@ const LONGEST_QUOTE = 120;
 const DATA_FILE = /[.=/](?:[ct]sv|xlsx)(?:\.gz|\.zip)?(?:$|[?&])/i;
 
 /** The entries of a JSON object and of the objects just inside it, where APIs put their status and their paging. */
-function topEntries(json: Json | undefined): [string, Json][] {
+export function topEntries(json: Json | undefined): [string, Json][] {
   const top = isObject(json) ? Object.entries(json) : [];
   return [...top, ...top.flatMap(([, value]) => (isObject(value) ? Object.entries(value) : []))];
 }
@@ -157,7 +157,7 @@ export function messageOn({ json }: PageBody): string | undefined {
   return message === undefined || endsList(message) || NO_SUCH_PAGE.test(message) ? undefined : quoted(message);
 }
 
-const PAGE_COUNT_KEY = /^(?:total_?pages|pages|page_?count|last_?page|nb_?pages)$/i;
+export const PAGE_COUNT_KEY = /^(?:total_?pages|pages|page_?count|last_?page|nb_?pages)$/i;
 
 /** Whether a page of JSON, which is this far into its list, says in so many words that more follows. */
 export const saysMore = (json: Json | undefined, position: number): boolean =>

@@ -7,6 +7,7 @@ import type { Match, PageContext } from '../fields/page-context.ts';
 import { plainValue } from '../fields/parts.ts';
 import type { Row } from '../types.ts';
 import type { FoundLinks } from './found-links.ts';
+import { pagesAfterNext } from './list-length.ts';
 import { errorOn, errorOnOnlyPage, messageOn, pageInPlaceOfData, promisesMore, saysMore } from './list-signs.ts';
 import { withoutPageNumber } from './page-number.ts';
 import type { Paginator } from './paginate.ts';
@@ -243,7 +244,12 @@ export function stepThroughList(
   foundLinks: FoundLinks,
   page: PageContext,
 ): ListStep {
-  return rule.paginator ? new ListPage(rule, rule.paginator, entries, foundLinks, page).step() : {};
+  const { paginator, each } = rule;
+  if (!paginator) return {};
+  const step = new ListPage(rule, paginator, entries, foundLinks, page).step();
+  const paging = step.next?.paging;
+  if (paging) Object.assign(paging, pagesAfterNext(page, each ? entries.length : 0, paginator.max));
+  return step;
 }
 
 /** For a page of a rule without `paginate` that gave nothing. Throws a PageError if it is an error. */

@@ -16,6 +16,7 @@ import {
 
 /** A rule's `paginate`, compiled. */
 export interface Paginator extends Omit<Pagination, 'nextRequest'> {
+  max?: number | undefined;
   /** The request for the page after this one, which will be compared with `memory`. */
   next(page: PageContext, memory?: ListMemory): FoundRequest | undefined;
 }
@@ -79,6 +80,7 @@ export async function compilePaginate(
     : compileKind(chosen[0], paginate, context, spiderPath));
   return {
     ...pagination,
+    max: paginate.max,
     next(page, memory) {
       const { url, method, headers, body, rule, paging, search } = page.input.request;
       const kept = { url, ...(method && { method }), ...(headers && { headers }), ...(body !== undefined && { body }) };

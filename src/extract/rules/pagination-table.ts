@@ -13,7 +13,7 @@ import type { FieldContext } from '../fields/find.ts';
 import type { PageContext } from '../fields/page-context.ts';
 import { optionsOf } from '../fields/source.ts';
 import { compileFormPaging, compilePostback } from './form-paging.ts';
-import { nextInLinkHeader } from './link-header.ts';
+import { inLinkHeader } from './link-header.ts';
 import { countsFromZero } from './list-signs.ts';
 import { headersAfterForm, withoutForeignToken } from './next-headers.ts';
 import { bodyParam, type PageParam, queryParam } from './page-param.ts';
@@ -104,7 +104,7 @@ function toUrl(request: HttpRequest, url: string | undefined, page: PageContext)
 }
 
 const byLinkHeader: NextRequest = (request, page) => {
-  const href = nextInLinkHeader(headerText(headerValue(page.input.response.headers, 'link') ?? ''));
+  const href = inLinkHeader(headerText(headerValue(page.input.response.headers, 'link') ?? ''), 'next');
   // A header's URL is relative to the request, whatever `<base>` the body has.
   return href === undefined
     ? undefined

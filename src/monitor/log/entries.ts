@@ -1,4 +1,5 @@
 // Turns a crawl's events into the entries that every kind of log writes.
+import { describeEstimate } from '../../core/estimate-text.ts';
 import type { RunSummary } from '../../core/summary.ts';
 import { printable } from '../../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../../core/units.ts';
@@ -35,13 +36,14 @@ export interface LogOptions {
 /** Gives a function that formats each progress event, with the pages a second over the last few seconds. */
 export function progressFormatter(): (progress: Progress) => string {
   const marks: { at: number; pages: number }[] = [];
-  return ({ counters: { pages, items, queued, failed }, durationMs: at, paused, workers, waiting = [] }) => {
+  return ({ counters: { pages, items, queued, failed }, durationMs: at, paused, estimate, workers, waiting = [] }) => {
     marks.push({ at, pages });
     while (at - (marks[0]?.at ?? at) > RATE_WINDOW_MS) marks.shift();
     const [first = { at, pages }] = marks;
     const rate = at > first.at ? ((pages - first.pages) * 1000) / (at - first.at) : 0;
     const [wait] = waiting;
     const parts = [
+      ...(estimate ? [describeEstimate(estimate)] : []),
       count(pages, 'page'),
       count(items, 'item'),
       ...(wait ? [printable(describeWait(wait, Date.now()))] : []),
@@ -88,7 +90,8 @@ export function listenForEntries(
       if (progress.durationMs - loggedAt < progressMs) return;
       loggedAt = progress.durationMs;
       const { pages, items, queued, failed } = progress.counters;
-      const details = { pages, items, queued, failed, paused: progress.paused, waiting: progress.waiting };
+      const { paused, estimate, waiting } = progress;
+      const details = { pages, items, queued, failed, paused, estimate, waiting };
       add({ level: 'info', event: 'progress', message, details });
     });
   }

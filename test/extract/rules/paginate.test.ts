@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { nextInLinkHeader } from '../../../src/extract/rules/link-header.ts';
+import { inLinkHeader } from '../../../src/extract/rules/link-header.ts';
 import { extract, pageOf, planOf, problemsIn, SITE } from '../extracting.ts';
 
 const ROWS = { each: '$.rows[*]', scrape: { n: '$', url: { page: 'url' } } };
@@ -49,7 +49,7 @@ test.each([
   ['</1>; title="x, <y>; rel=next"; rel=prev, </2>;REL=Next', '/2'],
   ['</2>; rel="next last"', '/2'],
   ['</2>; rel="next-archive"; rel=next', undefined],
-])('Link: %s', (header, expected) => expect(nextInLinkHeader(header)).toBe(expected));
+])('Link: %s', (header, expected) => expect(inLinkHeader(header, 'next')).toBe(expected));
 
 test('a repeated page ends the list, though its URL is new', async () => {
   const results = await walk({ ...ROWS, paginate: { param: 'p' } }, [

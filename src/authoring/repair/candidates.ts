@@ -32,6 +32,8 @@ const INCIDENTAL_ATTRIBUTE_COST = 1;
 const BOILERPLATE_COST = 3;
 /** The first of several matches is easily displaced. */
 const SEVERAL_MATCHES_COST = 0.6;
+/** `.topics a` took the first link, and the box around the links may hold several on another page. */
+const SAME_LAST_TAG_BONUS = 0.9;
 /** Small, because the selector's own cost already rewards a matching name. */
 const NAME_SCORE_BONUS = 0.3;
 /** For values that are not at all like the earlier ones. A list with a stray entry in ten costs about 1.5. */
@@ -94,6 +96,8 @@ function sourceKindCost(field: Field, source: SourceOptions): number {
   return (isOtherKind ? OTHER_SOURCE_KIND_COST : 0) + (isIncidental ? INCIDENTAL_ATTRIBUTE_COST : 0);
 }
 
+const lastTagOf = (css: string) => /\s(a|li)$/.exec(css)?.[1];
+
 /** The likeliest locations of each kind, so that many of one kind do not crowd out the others. */
 function likeliest(locations: ValueLocation[], scrapedField: ScrapedField, { root, earlier }: FieldSample) {
   const ranked = locations.map((location) => {
@@ -109,6 +113,7 @@ function likeliest(locations: ValueLocation[], scrapedField: ScrapedField, { roo
 async function candidatesFor(scrapedField: ScrapedField, samples: FieldSample[]) {
   const { name, field } = scrapedField;
   const { all = false } = optionsOf(field);
+  const lastTag = lastTagOf(scrapedField.selectorWords);
   const found = [];
   let samplesUsed = 0;
   const known = samples.filter((sample) => hasValue(sample.earlier));
@@ -120,7 +125,8 @@ async function candidatesFor(scrapedField: ScrapedField, samples: FieldSample[])
       const locationCost = extraTextCost(location, toList(earlier)[0] ?? null, field) - NAME_SCORE_BONUS * nameScore;
       for (const { source, cost, several } of sourcesOf(location, root, { name, all })) {
         const sourceCost = sourceKindCost(field, source) + (several && !all ? SEVERAL_MATCHES_COST : 0);
-        const total = cost + locationCost + sourceCost;
+        const keepsTag = lastTag !== undefined && lastTagOf(source.css ?? '') === lastTag;
+        const total = cost + locationCost + sourceCost - (keepsTag ? SAME_LAST_TAG_BONUS : 0);
         found.push({ field: withSource(field, source), location, foundIn: root, nameScore, cost: total });
       }
     }

@@ -4,7 +4,7 @@ import { stringifyJson } from '../../core/json.ts';
 import { textOf } from '../../documents/text.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import type { ValueLocation } from '../infer/locations.ts';
-import { ancestorsOf, likeness, wordsOf } from '../infer/names.ts';
+import { ancestorsOf, likeness, SHARED_WORD, wordsOf } from '../infer/names.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
 import { jsonPathTo } from '../infer/sources.ts';
 import type { ScrapedField } from './scraped-field.ts';
@@ -44,9 +44,14 @@ export const ownNameScoreOf = (location: ValueLocation, scrapedField: ScrapedFie
   likeness(scrapedField.name, namesFor(location, scrapedField));
 
 /** How well they go with its name and with its old selector. */
-export const nameScoreOf = (location: ValueLocation, scrapedField: ScrapedField): number =>
-  ownNameScoreOf(location, scrapedField) +
-  OLD_SELECTOR_WEIGHT * likeness(scrapedField.selectorWords, namesFor(location, scrapedField));
+export function nameScoreOf(location: ValueLocation, scrapedField: ScrapedField): number {
+  const { selectorWords } = scrapedField;
+  const likeOld = likeness(selectorWords, namesFor(location, scrapedField));
+  const score = ownNameScoreOf(location, scrapedField) + OLD_SELECTOR_WEIGHT * likeOld;
+  // `.site-title` lives on in `.block-site-title`, whatever the field is called.
+  const keepsOldName = likeOld === 1 && wordsOf(selectorWords).length > 1;
+  return keepsOldName ? Math.max(score, SHARED_WORD) : score;
+}
 
 /** Whether the page shows the value as one that no longer holds, as it shows a price before a sale. */
 export function isFormer(location: ValueLocation, { name, field }: ScrapedField): boolean {

@@ -1,5 +1,5 @@
 // Decides whether a field is broken, and whether the evidence for a new source is good enough to act on.
-import { hasValue, toText } from '../../core/json.ts';
+import { hasValue, type Json, toText } from '../../core/json.ts';
 import { count } from '../../core/units.ts';
 import { excerpt } from '../../extract/fields/page-context.ts';
 import { shareOf, sum } from '../infer/lists.ts';
@@ -9,7 +9,7 @@ import { yamlValue } from '../infer/yaml-text.ts';
 import { currentLocationsOf, type FieldSample, type TestedCandidate, tryCandidates } from './candidates.ts';
 import { type Choice, choose, distinctValues } from './choice.ts';
 import { weightOf } from './pairs.ts';
-import { isCode, isNumeric } from './resemblance.ts';
+import { isCode, isNumeric, RESTYLED } from './resemblance.ts';
 import type { Finding, RepairStatus } from './result.ts';
 import { type ScrapedField, withoutDefault } from './scraped-field.ts';
 import { givesConstant, hasSlipped } from './slipped.ts';
@@ -130,9 +130,14 @@ export async function repairField(scrapedField: ScrapedField, evidence: Evidence
     field,
     filled.map(({ root }) => root),
   );
-  const known = filled.map((sample, index) => ({ ...sample, now: liveValues[index] ?? null }));
+  const known = filled.map((sample, index) => ({
+    ...sample,
+    now: liveValues[index] ?? null,
+    at: samples.indexOf(sample),
+  }));
   const empty = known.filter(({ now }) => !hasValue(now));
-  const agreement = shareOf(known, ({ now, earlier }) => scrapedField.gives(now, earlier));
+  const isUnchanged = (now: Json | undefined, earlier: Json) => scrapedField.fit(now, earlier) >= RESTYLED;
+  const agreement = shareOf(known, ({ now, earlier }) => isUnchanged(now, earlier));
   const stillAgrees = agreement > 1 - LEAST_AGREEMENT;
   if (known.length === 0 || (empty.length === 0 && stillAgrees)) return undefined;
 
@@ -151,12 +156,17 @@ export async function repairField(scrapedField: ScrapedField, evidence: Evidence
   // It finds something else. Either the selector matches the wrong element, or the site has new values.
   const live = { known, everywhere: [...liveValues, ...(await valuesOf(field, others))].filter(hasValue) };
   const isConstant = givesConstant(live, choice);
-  if (!isConstant && !hasBetterSource) return undefined;
+  // A list that is nearly the same was edited, unless it has only taken in strays and another place has it as it was.
+  const isNearlySame = known.every(({ now, earlier }) => scrapedField.gives(now, earlier));
+  const isKeptElsewhere = samples.every(
+    ({ earlier }, at) => !hasValue(earlier) || isUnchanged(choice?.best.values[at], earlier),
+  );
+  if (isNearlySame ? !isKeptElsewhere : !isConstant && !hasBetterSource) return undefined;
   const now = excerpt(live.everywhere[0] ?? null);
   const symptom = isConstant ? `gives ${now} everywhere` : `gives other values in ${among}, such as ${now}`;
   const status = await decideFix(scrapedField, evidence, choice);
   if (!choice || (await hasSlipped(scrapedField, live, choice))) return { symptom, ...status };
-  if (status.fix === undefined) return undefined;
+  if (status.fix === undefined || isNearlySame) return undefined;
   const explanation = `The values may simply have changed. If not, ${shown(choice.best)} gives the earlier ones.`;
   return { symptom, explanation };
 }

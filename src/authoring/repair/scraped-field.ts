@@ -105,7 +105,7 @@ export class ScrapedField {
   /** The names in its old selector. */
   get selectorWords(): string {
     const options = optionsOf(this.field);
-    return (isShortForm(this.field) ? [this.field] : SOURCE_PARTS.map((part) => options[part] ?? '')).join(' ');
+    return (isShortForm(this.field) ? [this.field] : SOURCE_PARTS.map((part) => options[part] ?? '')).join(' ').trim();
   }
 
   /** What the field's regex, transforms and type would make of each location in a root. */

@@ -8,7 +8,7 @@ import { elementOf, type SearchRoot } from '../infer/page.ts';
 import { currentLocationsOf, type FieldSample } from './candidates.ts';
 import { type Choice, distinctValues, FEWEST_FOR_CONSTANT } from './choice.ts';
 import { kindOf, ownNameScoreOf } from './places.ts';
-import { isNumeric, RELATED } from './resemblance.ts';
+import { isNumeric, RELATED, RESTYLED } from './resemblance.ts';
 import { type ScrapedField, withoutDefault } from './scraped-field.ts';
 
 /** This many texts do not all change at once, as prices or URLs may. */
@@ -16,8 +16,8 @@ const ENOUGH_CHANGED_TEXTS = 3;
 
 /** What the old selector gives today. */
 export interface LiveValues {
-  /** The samples that have an earlier value, each with the value that it has now. */
-  known: (FieldSample & { now: Json })[];
+  /** The samples that have an earlier value, each with the value that it has now and its place among all samples. */
+  known: (FieldSample & { now: Json; at: number })[];
   /** In those and in the other roots. */
   everywhere: Json[];
 }
@@ -68,7 +68,7 @@ async function supportOf(scrapedField: ScrapedField, { root, now }: LiveValues['
 
 /** Whether the old selector now reads something else, given that the best candidate has the earlier values. */
 export async function hasSlipped(scrapedField: ScrapedField, live: LiveValues, choice: Choice): Promise<boolean> {
-  const changed = live.known.filter(({ now, earlier }) => hasValue(now) && !scrapedField.gives(now, earlier));
+  const changed = live.known.filter(({ now, earlier }) => hasValue(now) && scrapedField.fit(now, earlier) < RESTYLED);
   const [sample] = changed;
   if (!sample) return false;
   const keepsPlace = await keepsItsPlace(scrapedField, sample, choice);
@@ -78,12 +78,13 @@ export async function hasSlipped(scrapedField: ScrapedField, live: LiveValues, c
   if (distinctValues(changed.map(({ earlier }) => earlier)).length >= ENOUGH_CHANGED_TEXTS && !keepsPlace) return true;
   const { isNamed, isInData } = await supportOf(scrapedField, sample);
   if (keepsPlace || isInData) return false;
-  const { best, witnesses } = choice;
-  const namedPlaces = [best, ...witnesses].filter((place) => place.nameScore >= SYNONYM);
-  const isShown = [best, ...witnesses].some((place) => kindOf(place.location) === 'shown');
-  // Data for machines may lag behind an edit, so alone it does not outweigh a place that has the field's name.
-  if (!isNamed) return namedPlaces.length > 0 && (isShown || scrapedField.fit(sample.now, sample.earlier) < RELATED);
-  return (
-    isShown && (Array.isArray(sample.now) ? namedPlaces.length > 0 : witnesses.length > 0 && namedPlaces.length > 0)
+  const fitNow = scrapedField.fit(sample.now, sample.earlier);
+  const places = [choice.best, ...choice.witnesses].filter(
+    ({ values }) => scrapedField.fit(values[sample.at], sample.earlier) > fitNow,
   );
+  if (!places.some(({ nameScore }) => nameScore >= SYNONYM)) return false;
+  const isShown = places.some(({ location }) => kindOf(location) === 'shown');
+  // Data for machines may lag behind an edit, so alone it outweighs neither a like value nor a place with the field's name.
+  if (!isNamed) return isShown || fitNow < RELATED;
+  return isShown && (Array.isArray(sample.now) || places.length > 1);
 }

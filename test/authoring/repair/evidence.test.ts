@@ -63,6 +63,18 @@ test("a site's one author is found by the name of the place", async () => {
   expect(found).toEqual({ author: '.post-author' });
 });
 
+test('a constant is also found by the words of its old selector', async () => {
+  const found = await onPages({ shop: '.site-title' }, () => '<p class="block-site-title">Corner store</p>', {
+    earlier: () => ({ shop: 'Corner store' }),
+  });
+  expect(found).toEqual({ shop: '.block-site-title' });
+});
+
+test('a field that took the first link of a box still does', async () => {
+  const found = await onPages({ brand: '.by a' }, ({ brand }) => `<p class="brands"><a>${brand}</a></p>`);
+  expect(found).toEqual({ brand: '.brands a' });
+});
+
 describe('a list', () => {
   const other = `<ul class="parts">${entries(['1 cup rice', 'Salt'])}</ul>`;
   test.each([
@@ -71,6 +83,18 @@ describe('a list', () => {
   ])('is found again though it was %s', async (_, now) => {
     const found = await twoPages(LIST, { parts: PARTS }, `<ul class="parts">${entries(now)}</ul>`, other);
     expect(found).toEqual({ parts: { css: '.parts li', all: true } });
+  });
+
+  test('that has taken in a stray entry is narrowed', async () => {
+    const page = (parts) => `<ul class="parts">${entries(parts)}</ul><ol class="notes"><li>Serve warm</li></ol>`;
+    const found = await twoPages({ parts: { css: 'li', all: true } }, { parts: PARTS }, page(PARTS), page(['Rice']));
+    expect(found).toEqual({ parts: { css: '.parts li', all: true } });
+  });
+
+  test('that has gained an entry is left, though structured data lacks it', async () => {
+    const page = (parts) => `${data({ '@type': 'Recipe', parts })}<ul class="a">${entries([...parts, 'Cream'])}</ul>`;
+    const found = await twoPages({ parts: { css: 'li', all: true } }, { parts: PARTS }, page(PARTS), page(['Rice']));
+    expect(found).toEqual({});
   });
 
   test('is not replaced by one that has only a few of its entries', async () => {

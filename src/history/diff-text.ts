@@ -3,7 +3,7 @@ import type { Item } from '../core/item.ts';
 import { type Json, stringifyJson, toText } from '../core/json.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import { formatNumber } from '../core/units.ts';
-import type { ChangedItem, RunDiff } from './diff.ts';
+import type { RunDiff } from './diff.ts';
 import { keyValues } from './item-digests.ts';
 
 const SHOWN_CHARACTERS = 100;
@@ -15,22 +15,18 @@ function shorten(text: string, from = 0): string {
   return printable(`${start > 0 ? '…' : ''}${text.slice(start, end)}${end < text.length ? '…' : ''}`);
 }
 
-function changeText(before: Json, now: Json): string {
+export function changeText(before: Json, now: Json): string {
   const [a, b] = [stringifyJson(before), stringifyJson(now)];
   let same = 0;
   while (same < a.length && a[same] === b[same]) same++;
   return `${shorten(a, same)} → ${shorten(b, same)}`;
 }
 
-interface Differences extends Pick<RunDiff, 'key' | 'added' | 'removed'> {
-  changed(): Iterable<ChangedItem>;
-}
-
 /** A line for each item, and for each field that changed. It adds to `counts` as it goes. */
-export function* differenceLines(
-  diff: Differences,
+function* differenceLines(
+  diff: RunDiff,
   paint: Paint,
-  counts = { added: 0, removed: 0, changed: 0 },
+  counts: Record<'added' | 'removed' | 'changed', number>,
 ): Generator<string> {
   const nameOf = (item: Item) =>
     printable(keyValues(item, diff.key).map(toText).filter(Boolean).join(' | ')) || shorten(stringifyJson(item));

@@ -34,9 +34,9 @@ export function keyOfSpider(spider: Spider | undefined, fields: readonly string[
   );
 }
 
-export function changesBetween(before: Item, now: Item): ChangedItem['changes'] {
+export function changesBetween(before: Item, now: Item, ignored: readonly string[] = []): ChangedItem['changes'] {
   const pairs = Object.keys({ ...before, ...now })
-    .filter((field) => before[field] !== now[field])
+    .filter((field) => before[field] !== now[field] && !ignored.includes(field))
     .map((field) => [field, { old: before[field] ?? null, new: now[field] ?? null }] as const);
   return Object.fromEntries(pairs.filter(([, pair]) => !isDeepStrictEqual(pair.old, pair.new)));
 }
@@ -46,12 +46,15 @@ export interface DiffOptions {
   older?: readonly RunRecord[];
   /** Takes an item whose detail page or file was lost for one whose values are unknown. */
   ignoresPartial?: boolean;
+  /** Fields in which a difference is no change. */
+  ignored?: readonly string[];
 }
 
 /** What differs between two runs. Each is read once, and only positions are kept; the items that differ are read again. */
 export class RunDiff {
   readonly #added: number[] = [];
   readonly #removed: number[];
+  readonly #ignored: readonly string[];
   /** Each new item that may have changed, and the first old one with its key. */
   readonly #changed: number[] = [];
   readonly #changedFrom: number[] = [];
@@ -61,8 +64,9 @@ export class RunDiff {
     readonly from: RunRecord,
     readonly to: RunRecord,
     readonly key: readonly string[],
-    { older = [], ignoresPartial = false }: DiffOptions = {},
+    { older = [], ignoresPartial = false, ignored = [] }: DiffOptions = {},
   ) {
+    this.#ignored = ignored;
     // A key is known by the index of the first old item that has it.
     const firstIndexOf = new Map<string, number>();
     const oldItems: { seqs: number[]; firsts: number[] } = { seqs: [], firsts: [] };
@@ -105,7 +109,7 @@ export class RunDiff {
   *changed(): Generator<ChangedItem> {
     const oldItems = this.state.journal.itemsAt(this.#changedFrom);
     for (const item of this.state.journal.itemsAt(this.#changed)) {
-      const changes = changesBetween(oldItems.next().value ?? item, item);
+      const changes = changesBetween(oldItems.next().value ?? item, item, this.#ignored);
       if (Object.keys(changes).length > 0) yield { item, changes };
     }
   }
@@ -115,7 +119,7 @@ export class RunDiff {
     const oldItems = this.state.journal.itemsAt(this.#changedFrom);
     const isChanged: boolean[] = [];
     for (const item of this.state.journal.itemsAt(this.#changed))
-      isChanged.push(Object.keys(changesBetween(oldItems.next().value ?? item, item)).length > 0);
+      isChanged.push(Object.keys(changesBetween(oldItems.next().value ?? item, item, this.#ignored)).length > 0);
     const whereChanged = (seqs: number[]) => seqs.filter((_, index) => isChanged[index]);
     const [changed, changedFrom] = [whereChanged(this.#changed), whereChanged(this.#changedFrom)];
     return { added: this.#added, removed: this.#removed, changed, changedFrom };
@@ -124,7 +128,7 @@ export class RunDiff {
   /** An item with no value for its key is known only by its whole. */
   #keyOf({ item }: ItemEntry): string {
     const { mask } = this.state.codec;
-    return keyText(item, this.key, mask) ?? valuesDigest(item, mask);
+    return keyText(item, this.key, mask) ?? valuesDigest(item, mask, this.#ignored);
   }
 }
 
@@ -132,9 +136,14 @@ export class RunDiff {
  * Compares each item with the newest finished run that has it and has the same params, so what a bad day missed is not
  * added later. Undefined if there is no such run.
  */
-export function diffWithEarlierRuns(state: StateStore, run: RunRecord, key: readonly string[]): RunDiff | undefined {
+export function diffWithEarlierRuns(
+  state: StateStore,
+  run: RunRecord,
+  key: readonly string[],
+  ignored?: readonly string[],
+): RunDiff | undefined {
   const finished = state.runs.sameParamsBefore(run).filter(({ status }) => status === 'finished');
   const lastWhole = finished.findIndex(hasEveryItem);
   const [last, ...older] = lastWhole < 0 ? finished : finished.slice(0, lastWhole + 1);
-  return last && new RunDiff(state, last, run, key, { older, ignoresPartial: true });
+  return last && new RunDiff(state, last, run, key, { older, ignoresPartial: true, ignored });
 }

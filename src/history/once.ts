@@ -37,7 +37,8 @@ export function onceScopesOf(run: Pick<RunRecord, 'params'>): [own: string, comm
   return [own, own + COMMAND_LINE];
 }
 
-function volatileFieldsOf({ rules, pipeline }: Spider): string[] {
+/** The fields that differ in every run, since they hold its time, date or id. */
+export function volatileFieldsOf({ rules, pipeline }: Spider): string[] {
   const written = [...toList(rules).map(({ scrape }) => scrape), ...toList(pipeline).map(({ set }) => set)];
   return written
     .flatMap((fields) => Object.entries(fields ?? {}))

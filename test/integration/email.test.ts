@@ -84,3 +84,25 @@ test.each([
   for await (const _item of run.on('log', ({ message }) => said.push(message)));
   expect([said, smtp.messages()]).toEqual([[expect.stringContaining(why)], []]);
 });
+
+test('a mail comes only when something changed, and says what in its subject and text', async () => {
+  const smtp = await startSmtp();
+  const row = (sku, name, price) => `<li><i>${sku}</i><h2>${name}</h2><b>${price}</b>`;
+  const site = await serve({ '/': row('K-1', 'Kettle', 20) });
+  const spider = project({
+    start_urls: site.url,
+    rules: [{ each: 'li', scrape: { sku: 'i', name: 'h2', price: { css: 'b', type: 'number' } } }],
+    pipeline: [{ dedupe: ['sku'] }],
+    notify: { email: 'me@shop.example', smtp: `smtp://127.0.0.1:${smtp.port}`, on: 'change' },
+  });
+  await spider.run();
+  await spider.run();
+  site.routes['/'] = row('K-1', 'Kettle', 17.49) + row('C-2', 'Café &lt;b>cup', 4);
+  await spider.run();
+  await eventually(smtp.messages).toHaveLength(1);
+  const [{ subject, text }] = smtp.messages();
+  expect(subject).toBe('test: 1 changed, 1 added');
+  expect(text.replaceAll('\r', '')).toContain(
+    '~ Kettle (K-1)\n    price: 20 → 17.49\n\n+ Café <b>cup (C-2)\n    price: 4\n',
+  );
+});

@@ -6,7 +6,7 @@ import { anchors, respond, serve } from '../support/site.ts';
 const product = (name, price) => `<h1>${name}</h1><b>${price}</b>`;
 
 /** Gives the function that runs the spider, and gives the bodies of the notices that this run sent. */
-async function watchShop(site, notice = {}, rule = {}) {
+async function watchShop(site, notice = {}, rule = {}, keys = {}) {
   const hook = await serve({ '/': 'ok' });
   const { at, dir } = project({
     start_urls: site.url,
@@ -14,6 +14,7 @@ async function watchShop(site, notice = {}, rule = {}) {
     rules: [{ match: '/p', scrape: { name: 'h1', price: { css: 'b', type: 'number' } }, ...rule }],
     pipeline: [{ dedupe: ['name'] }],
     notify: [{ webhook: hook.url, on: 'change', ...notice }],
+    ...keys,
   });
   return async () => {
     for await (const _item of crawl(await loadSpider(at('spider.yaml')), { cwd: dir }));
@@ -49,7 +50,7 @@ test('what a bad day missed is neither removed nor added, and what it found is t
   const run = await watchShop(site, { body: { json: { text: '{{ run.changes }}' } } });
   await run();
   Object.assign(site.routes, { '/p1': product('Kettle', 15), '/p2': respond(500) });
-  expect(await run()).toEqual([{ text: '0 added, 0 removed, 1 changed:\n~ Kettle\n    price: 20 → 15' }]);
+  expect(await run()).toEqual([{ text: '1 changed:\n~ Kettle\n    price: 20 → 15' }]);
   site.routes['/p2'] = product('Pot', 7);
   expect(await run()).toEqual([]);
 });
@@ -60,4 +61,45 @@ test('with `once`, only new items are a change', async () => {
   expect([await run(), await run()]).toEqual([[], []]);
   site.routes['/'] += anchors('/p4');
   expect((await run())[0].changes.counts).toEqual({ added: 1, removed: 0, changed: 0 });
+});
+
+test.each([[[]], [[{ dedupe: ['name'] }]]])(
+  'the time of the fetch is no change, with the pipeline %j',
+  async (pipeline) => {
+    const site = await shop();
+    const scrape = { name: 'h1', price: 'b', seen: { page: 'fetched_at' } };
+    const run = await watchShop(site, {}, { scrape }, { pipeline });
+    expect([await run(), await run()]).toEqual([[], []]);
+    site.routes['/p1'] = product('Kettle', 15);
+    expect(JSON.stringify(await run())).toMatch(/Kettle.*"15"/);
+  },
+);
+
+test('many long changes give a short notice, in which no kind crowds out another and text stays text', async () => {
+  const rows = (first, price) =>
+    Array.from({ length: 60 }, (_, n) => `<li>${product(`&lt;!here> ${first + n} ${'x'.repeat(5000)}`, price)}`).join(
+      '',
+    );
+  const site = await serve({ '/p': rows(0, 1) });
+  const slack = await serve({ '/': 'ok' });
+  const hook = await serve({ '/': 'ok' });
+  const notify = [
+    { slack: slack.url, on: 'change' },
+    { webhook: hook.url, on: 'change' },
+  ];
+  const run = await watchShop(site, {}, { each: 'li' }, { start_urls: `${site.url}/p`, notify });
+  await run();
+  site.routes['/p'] = rows(30, 2);
+  await run();
+  const [{ body }] = slack.requests;
+  const sections = JSON.parse(body).blocks.map(({ text }) => text);
+  expect(sections.every(({ type, text }) => type === 'plain_text' && text.length <= 3000)).toBe(true);
+  expect(sections.slice(0, 4).map(({ text }) => text)).toEqual([
+    'test: 30 changed, 30 added, 30 removed',
+    expect.stringMatching(/^~ &lt;!here&gt; 30 x+…\n {4}price: 1 → 2\n.*… and \d+ more changed$/s),
+    expect.stringMatching(/^\+ .*price: 2\n… and \d+ more added$/s),
+    expect.stringMatching(/^- .*… and \d+ more removed$/s),
+  ]);
+  expect(body).not.toMatch(/[<>]/);
+  expect(hook.requests[0].body.length).toBeLessThan(70_000);
 });

@@ -1,9 +1,8 @@
 // Finds what a run added, removed and changed, for the notices with `on: change`.
 import { fieldNamesOf, type Item } from '../../core/item.ts';
-import { formatNumber } from '../../core/units.ts';
 import { type ChangedItem, diffWithEarlierRuns, keyOfSpider } from '../../history/diff.ts';
-import { differenceLines } from '../../history/diff-text.ts';
 import { hasEveryItem } from '../../history/item-memory.ts';
+import { volatileFieldsOf } from '../../history/once.ts';
 import type { Spider } from '../../spec/spider.generated.ts';
 import type { SpiderFolder } from '../../state/folder.ts';
 import type { RunRecord } from '../../state/runs.ts';
@@ -12,7 +11,7 @@ import { StateStore } from '../../state/state-store.ts';
 /** How many items of each kind a notice lists. */
 const MOST_LISTED = 20;
 
-/** It goes to webhooks as it is. */
+/** It goes to webhooks in this shape. */
 export interface Changes {
   counts: { added: number; removed: number; changed: number };
   key: readonly string[];
@@ -31,7 +30,7 @@ function firstOf<Entry>(entries: Iterable<Entry>): [listed: Entry[], total: numb
 /** What a bad day missed does not count as removed. */
 function compare(state: StateStore, run: RunRecord, spider: Spider): Changes | undefined {
   const key = keyOfSpider(spider, fieldNamesOf(run.shapes));
-  const diff = diffWithEarlierRuns(state, run, key);
+  const diff = diffWithEarlierRuns(state, run, key, volatileFieldsOf(spider));
   if (!diff) return undefined;
   const [added, addedCount] = firstOf(diff.added());
   const [removed, removedCount] = firstOf(hasEveryItem(run) ? diff.removed() : []);
@@ -51,14 +50,4 @@ export function readChanges(folder: SpiderFolder, runId: string, spider: Spider)
   } finally {
     state.close();
   }
-}
-
-export function changeLines({ counts, key, added, removed, changed }: Changes): string[] {
-  const totals = Object.entries(counts).map(([name, amount]) => `${formatNumber(amount)} ${name}`);
-  const listed = { key, added: () => added, removed: () => removed, changed: () => changed };
-  const isCut = Object.values(counts).some((amount) => amount > MOST_LISTED);
-  return [
-    `${totals.join(', ')}${isCut ? `, of which up to ${MOST_LISTED} each are listed` : ''}:`,
-    ...differenceLines(listed, (_colour, text) => text),
-  ];
 }

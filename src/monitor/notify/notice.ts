@@ -9,6 +9,7 @@ import { retrying } from '../../net/services/retry.ts';
 import type { TemplateValues } from '../../spec/template.ts';
 import { NO_RUN, statisticsLines, summaryLines } from '../summary-text.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';
+import { changeLists, changeTotals } from './change-text.ts';
 import type { Changes } from './changes.ts';
 import { waitingOutPauses } from './rate-limits.ts';
 
@@ -70,15 +71,23 @@ async function compose(
 ): Promise<NoticeMessage> {
   const summary = mapStrings(ended, conceal);
   const { notes, attachment } = await readGuardReport(ended);
-  const [headline = '', ...details] = summaryLines(summary, scrapingRules);
-  const changed = changes ? (await import('./changes.ts')).changeLines(changes) : [];
-  const text = [[headline], changed, [...details, ...notes], summary.run === NO_RUN ? [] : statisticsLines(summary)]
+  const [outcome = '', ...details] = summaryLines(summary, scrapingRules);
+  const totals = changes && changeTotals(changes);
+  const headline = totals ? `${summary.spider}: ${totals}` : outcome;
+  const lists = changes ? changeLists(changes) : [];
+  const ending = [...(changes ? [outcome] : []), ...details, ...notes];
+  const text = [[headline], ...lists, ending, summary.run === NO_RUN ? [] : statisticsLines(summary)]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map(printable).join('\n'))
     .join('\n\n');
   const { status, reason, pages, items, failed, complete, lost } = summary;
   const warnings = summary.warnings.map(({ message }) => printable(message)).join('\n');
-  const texts = { warnings, changes: changed.join('\n'), headline, summary: text };
+  const texts = {
+    warnings,
+    changes: totals ? [`${totals}:`, ...lists.flat()].join('\n') : '',
+    headline,
+    summary: text,
+  };
   const values = { run: { status, reason, pages, items, failed, complete, lost, ...texts } };
   return { summary, changes, headline, text, values, attachment };
 }

@@ -23,11 +23,13 @@ interface Bot {
 const escaped = (text: string) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 
 /** `text` is only what a notification shows. All that came from pages is `plain_text`, which has no links or mentions. */
-function contentOf({ headline, text }: NoticeMessage) {
-  const body = shorten(escaped(text), LONGEST_TEXT).replace(/&\w*…$/, '…');
+function contentOf({ headline, text, changes }: NoticeMessage) {
+  // Each list of changes has a section of its own, so that a long one crowds out no other.
+  const parts = changes ? text.split('\n\n') : [text];
+  const bodies = parts.map((part) => shorten(escaped(part), LONGEST_TEXT).replace(/&\w*…$/, '…'));
   return {
     text: escaped(headline),
-    blocks: [{ type: 'section', text: { type: 'plain_text', text: body, emoji: false } }],
+    blocks: bodies.map((body) => ({ type: 'section', text: { type: 'plain_text', text: body, emoji: false } })),
     unfurl_links: false,
     unfurl_media: false,
   };

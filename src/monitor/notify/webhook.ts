@@ -2,6 +2,7 @@
 import { stringifyJson } from '../../core/json.ts';
 import type { HttpEndpoint } from '../../net/services/addresses.ts';
 import type { compileBody, compileHeaders } from '../../spec/request-keys.ts';
+import { withShortValues } from './change-text.ts';
 import type { SendNotice } from './notice.ts';
 import { post } from './post.ts';
 
@@ -18,7 +19,7 @@ export function webhookSender(endpoint: HttpEndpoint, { method, headers, body }:
       ...endpoint.headers,
       ...headers.build(values),
     };
-    const report = { ...summary, ...(changes && { changes }) };
+    const report = { ...summary, ...(changes && { changes: withShortValues(changes) }) };
     await post({ url: endpoint.url, headers: all }, body?.build(values) ?? stringifyJson(report), delivery, method);
   };
 }

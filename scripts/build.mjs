@@ -5,6 +5,7 @@ import path from 'node:path';
 import { Ajv } from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
+import { buildCluster } from './build-cluster.mjs';
 
 const ENTRIES = {
   crawl: 'src/cli/main.ts',
@@ -116,7 +117,7 @@ function buildTypes() {
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
-writeLicences([await buildSchemaCheck(), await buildProgram()]);
+writeLicences([await buildSchemaCheck(), ...(await buildCluster()), await buildProgram()]);
 await buildClients();
 fs.chmodSync('dist/crawl.js', 0o755);
 buildTypes();

@@ -4,14 +4,25 @@ import { toList } from '../core/lists.ts';
 import { SecretMask } from '../core/secrets.ts';
 import type { RunOptions } from '../engine/run/open-run.ts';
 import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
+import { CookieJar } from '../fetch/cookies.ts';
 import type { Events } from '../monitor/events.ts';
+import type { Plan } from '../spider/compile.ts';
 import { localFeatures } from '../spider/keys.ts';
 import { Codec } from '../state/codec.ts';
 import { announcementOf } from './coordinator/announcement.ts';
 import { ClusterLog } from './coordinator/cluster-log.ts';
-import { ClusterVisitor } from './coordinator/cluster-visitor.ts';
+import { type ClusterParts, ClusterVisitor } from './coordinator/cluster-visitor.ts';
 import { RedisLink } from './wire/redis-link.ts';
 import { RedisServer } from './wire/server.ts';
+
+/** Without a login this process makes no request, and so needs no transport. */
+async function cookiesOnly(plan: Plan): Promise<ClusterParts['local']> {
+  const cookies = new CookieJar();
+  const { cookieFile } = plan.fetch;
+  if (cookieFile) cookies.import(await (await import('../fetch/cookie-file.ts')).readCookieFile(cookieFile));
+  if (plan.session) cookies.import(plan.session.cookies);
+  return { cookies, close: async () => {} };
+}
 
 /** Makes a run distributed: the workers of this Redis fetch and read its pages, and all else stays in this process. */
 export function clusterVisitor(url: string, events: Events): RunOptions['createVisitor'] {
@@ -32,7 +43,9 @@ export function clusterVisitor(url: string, events: Events): RunOptions['createV
       allowPrivateNetwork: options.allowPrivateNetwork,
     });
     // Only workers need a browser.
-    const local = await createLocalVisitor({ ...plan, render: new Map() }, options);
+    const local = plan.login
+      ? await createLocalVisitor({ ...plan, render: new Map() }, options)
+      : await cookiesOnly(plan);
     try {
       return new ClusterVisitor({ server, link: await RedisLink.open(server), announcement, codec, local, log });
     } catch (error) {

@@ -120,7 +120,7 @@ export class ClusterWorker {
       const announcement = readAnnouncement(announced, codec);
       title = `a run of ${announcement.name.slice(0, 100)}`;
       codec = codecFor(announcement, env);
-      const { label, visitor } = await openWorkerContext(announcement, codec, this.options);
+      const { label, visitor, linkFilter } = await openWorkerContext(announcement, codec, this.options);
       let hasJoined = false;
       const onJoined = () => {
         hasJoined = true;
@@ -132,6 +132,7 @@ export class ClusterWorker {
         link,
         codec,
         visitor,
+        linkFilter,
         worker,
         concurrency,
         allowPrivateNetwork,

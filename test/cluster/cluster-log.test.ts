@@ -26,6 +26,17 @@ test('a run without workers warns once, after they have had the time to join', (
   expect(warnings[0]).toContain('`crawl worker --redis redis://queue.example`');
 });
 
+test('a run that has only set-aside workers left says so, and names them', () => {
+  const clock = vi.spyOn(performance, 'now');
+  onTestFinished(() => clock.mockRestore());
+  const { log, warnings } = clusterLog();
+  for (const now of [0, 2000]) {
+    clock.mockReturnValue(now);
+    log.review(0, 0, true, [worker]);
+  }
+  expect(warnings).toEqual([expect.stringContaining('All that are left are set aside: Worker one on here.')]);
+});
+
 test('a lost Redis is logged once, until a worker joins again', () => {
   const { log, warnings } = clusterLog();
   log.redisLost(new Error('first'));

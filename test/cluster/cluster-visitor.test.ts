@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { ClusterVisitor } from '../../src/cluster/coordinator/cluster-visitor.ts';
+import { JOINING_MS } from '../../src/cluster/wire/timing.ts';
 import { SecretMask } from '../../src/core/secrets.ts';
 import { CookieJar } from '../../src/fetch/cookies.ts';
 import { Codec } from '../../src/state/codec.ts';
@@ -40,8 +41,9 @@ function coordinator() {
     join: (id) =>
       send(id, { kind: 'here', stamp: 7, worker: { id, host: 'here' }, slots: 4, allowsPrivateNetwork: false }),
     lastPost: () => [link.post.mock.lastCall[0], JSON.parse(link.post.mock.lastCall[1])],
-    queue() {
+    async queue() {
       const result = visitor.visit({ kind: 'page', url: 'https://shop.example/', rule: 0, depth: 0 }, { sent() {} });
+      await null;
       return { result, job: link.addJob.mock.lastCall?.[0] };
     },
   };
@@ -51,22 +53,39 @@ test('a worker joins, claims a job and delivers its page, which no second worker
   const { visitor, join, send, queue, capacity, lastPost } = coordinator();
   join('a');
   join('b');
-  expect([capacity(), lastPost()]).toEqual([8, ['b', { kind: 'heard', stamp: 7 }]]);
-  const { job, result } = queue();
+  expect([capacity(), lastPost()]).toEqual([8, ['b', { kind: 'heard', stamp: 7, slots: 4 }]]);
+  const { job, result } = await queue();
   send('a', { kind: 'claim', job });
-  expect(lastPost()).toEqual(['a', { kind: 'answer', job, go: true }]);
+  expect(lastPost()).toMatchObject(['a', { kind: 'answer', job, grants: [{ index: 0 }] }]);
   send('b', { kind: 'claim', job });
-  expect(lastPost()).toEqual(['b', { kind: 'answer', job, go: false }]);
-  send('b', { kind: 'done', job, visit: { ...page, bytes: 99 } });
-  send('a', { kind: 'done', job, visit: page });
+  expect(lastPost()).toMatchObject(['b', { kind: 'answer', job, grants: [] }]);
+  send('b', { kind: 'done', id: `${job}.0`, visit: { ...page, bytes: 99 } });
+  send('a', { kind: 'done', id: `${job}.0`, visit: page });
   expect(await result).toEqual(page);
   expect(visitor.workers().map(({ pages }) => pages)).toEqual([1, 0]);
+});
+
+test('a worker hears that its links are recorded only once they are', async () => {
+  const { join, send, queue, link } = coordinator();
+  join('a');
+  const { job, result } = await queue();
+  send('a', { kind: 'claim', job });
+  const links = ['https://shop.example/next'];
+  const outcome = { kind: 'page', result: { rows: [], links }, filtered: { repeats: 0, skipped: {} } };
+  send('a', { kind: 'done', id: `${job}.0`, visit: { ...page, outcome } });
+  const recorded = () => {
+    join('a');
+    return link.post.mock.calls.flatMap(([, text]) => JSON.parse(text).ids ?? []);
+  };
+  expect(recorded()).toEqual([]);
+  (await result).outcome.filtered.onRecorded();
+  expect(recorded()).toEqual([`${job}.0`]);
 });
 
 test('the page of a worker that leaves is requeued', async () => {
   const { join, send, queue, capacity } = coordinator();
   join('a');
-  const { job, result } = queue();
+  const { job, result } = await queue();
   send('a', { kind: 'claim', job });
   send('a', { kind: 'left', isPlanned: true });
   expect([capacity(), (await result).requeued]).toEqual([0, 'perhaps_sent']);
@@ -74,9 +93,9 @@ test('the page of a worker that leaves is requeued', async () => {
 
 test('a worker that has not joined may make no request', async () => {
   const { send, queue, lastPost } = coordinator();
-  const { job, result } = queue();
+  const { job, result } = await queue();
   send('a', { kind: 'claim', job });
-  expect([lastPost()[1].go, (await result).requeued]).toEqual([false, 'unsent']);
+  expect([lastPost()[1].grants, (await result).requeued]).toEqual([[], 'unsent']);
 });
 
 test('a bad message is logged, and a bad result fails its page', async () => {
@@ -84,15 +103,18 @@ test('a bad message is logged, and a bad result fails its page', async () => {
   link.receive('{');
   expect(log.badMessage.mock.calls).toEqual([[expect.stringContaining('is not JSON')]]);
   join('a');
-  const { job, result } = queue();
+  const { job, result } = await queue();
   send('a', { kind: 'claim', job });
-  send('a', { kind: 'done', job, visit: {} });
+  // Until then it would wait for other workers to join.
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + JOINING_MS);
+  send('a', { kind: 'done', id: `${job}.0`, visit: {} });
+  clock.mockRestore();
   expect((await result).outcome.reason).toBe('bad_message');
 });
 
 test('nothing is queued while Redis is lost', async () => {
   const { queue, link } = coordinator();
   link.isOpen = false;
-  const { job, result } = queue();
+  const { job, result } = await queue();
   expect([job, (await result).requeued]).toEqual([undefined, 'unsent']);
 });

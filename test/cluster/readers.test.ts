@@ -28,12 +28,21 @@ test.each([
     { kind: 'here', shift: 'a', stamp: 1, worker, slots: -1, allowsPrivateNetwork: false },
   ],
   ['/', readSessionMessage, { kind: 'end', shift: 'a' }],
-  ['/go', readCoordinatorMessage, { kind: 'answer', job: 'v1', go: 'false' }],
+  ['/grants/0', readCoordinatorMessage, { kind: 'answer', job: 'v1', grants: [0], slots: 1 }],
   ['/cookies/0', readCoordinatorMessage, { kind: 'cookies', cookies: [{ name: 'sid' }] }],
   ['/run/id', readRunConfig, { ...config, run: { id: '../up', date: '2026-03-04' } }],
   ['/origins/0', readRunConfig, { ...config, origins: ['file:///'] }],
 ])('a message is refused at %s', (path, reader, value) => {
   expect(() => read(reader, value)).toThrow(new RegExp(`is not valid at ${path}$`));
+});
+
+test.each([
+  { repeats: -1, skipped: {} },
+  { repeats: 0, skipped: { offsite: [1] } },
+  { repeats: 0, skipped: { offsite: 'AAAA' } },
+])('a page fails if its filtered links are %j', (filtered) => {
+  const visit = { outcome: { kind: 'page', result: { rows: [], links: [] }, filtered }, elapsedMs: 1, bytes: 1 };
+  expect(readVisit(visit).outcome.reason).toBe('bad_message');
 });
 
 test.each([{ requeued: 'unsent' }, { offline: true }])(

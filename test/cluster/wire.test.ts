@@ -12,12 +12,16 @@ test.each([
   ['binary', Buffer.from([0, 255, 254, 10])],
 ])('a visit keeps its big integers and its bytes: %s', (_name, body) => {
   const visit = {
-    outcome: { kind: 'page', result: { rows: [{ item: { id: 2n ** 60n, key: 'hüsh-hush' } }], links: [] } },
+    outcome: {
+      kind: 'page',
+      result: { rows: [{ item: { id: 2n ** 60n, key: 'hüsh-hush' } }], links: [] },
+      filtered: { repeats: 2, skipped: { offsite: [0, 2 ** 48 - 1] } },
+    },
     elapsedMs: 1.5,
     bytes: 4,
     response: { url: 'https://shop.example/', status: 200, headers: {}, body },
   };
-  const message = codec.pack({ kind: 'done', shift: 'a', job: 'v1', visit: visitToSend(visit, codec.mask) });
+  const message = codec.pack({ kind: 'done', shift: 'a', id: 'v1.0', visit: visitToSend(visit, codec.mask) });
   expect(message).not.toContain('hush');
   expect(readVisit(readSessionMessage(message, codec).visit)).toEqual(visit);
 });
@@ -40,8 +44,8 @@ test.each([
   expect(() => readRequest(message, codec)).toThrow(`the request that came through Redis ${fault}`);
 });
 
-test('a message with a negative time is refused, and a result that is no visit fails its page', () => {
-  expect(() => readSessionMessage('{"kind": "sent", "shift": "a", "job": "v1", "agoMs": -1}', codec)).toThrow('/agoMs');
+test('a message without its id is refused, and a result that is no visit fails its page', () => {
+  expect(() => readSessionMessage('{"kind": "sent", "shift": "a", "id": 1}', codec)).toThrow('/id');
   expect(readVisit({ outcome: { kind: 'page' }, elapsedMs: 0, bytes: 0 }).outcome.reason).toBe('bad_message');
 });
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { RegisteredWorker, WorkerRegistry } from '../../src/cluster/coordinator/worker-registry.ts';
+import { WorkerRegistry } from '../../src/cluster/coordinator/worker-registry.ts';
 import { importQuietly } from '../../src/cluster/wire/shared-cookies.ts';
 import { GONE_MS, TRUSTED_MS } from '../../src/cluster/wire/timing.ts';
 import { CookieJar } from '../../src/fetch/cookies.ts';
@@ -16,7 +16,7 @@ const cookie = (name, value) => ({
 
 function join(registry, session, id = session) {
   const sent = [];
-  const worker = registry.add(session, new RegisteredWorker({ id, host: 'here' }, (message) => sent.push(message)));
+  const worker = registry.add(session, { id, host: 'here' }, (message) => sent.push(message));
   return Object.assign(worker, { slots: 4, sent });
 }
 
@@ -37,9 +37,17 @@ test('the latest value of a changed cookie is sent once, ahead of the next messa
   const worker = join(new WorkerRegistry(jar), 'a');
   importQuietly(jar, [cookie('quiet', '1')]);
   jar.import([cookie('sid', '1'), cookie('sid', '2')]);
-  worker.send({ kind: 'answer', job: 'v0', go: true });
+  worker.send({ kind: 'answer', job: 'v0', grants: [], slots: 4 });
   worker.send({ kind: 'end' });
   expect(worker.sent).toMatchObject([{ cookies: [cookie('sid', '2')] }, { kind: 'answer' }, { kind: 'end' }]);
+});
+
+test('a worker is told each change of the routing once', () => {
+  const registry = new WorkerRegistry(new CookieJar());
+  const { sent } = join(registry, 'a');
+  for (const addedHosts of [[], ['a.example'], ['a.example'], ['a.example', 'b.example']])
+    registry.shareRouting({ addedHosts, unlisted: [] });
+  expect(sent.map(({ addedHosts }) => addedHosts)).toEqual([['a.example'], ['b.example']]);
 });
 
 test('a silent worker is gone only once it has stopped trusting its own permits', () => {
@@ -56,9 +64,9 @@ test('a silent worker is gone only once it has stopped trusting its own permits'
 test('a lost Redis leaves no capacity, and a worker that is back keeps its count of pages', () => {
   const registry = new WorkerRegistry(new CookieJar());
   const before = join(registry, 'first', 'one');
-  registry.countPage(before);
+  before.health.pages++;
   registry.cutOff();
   expect([registry.capacity, registry.workers, before.goneAt]).toEqual([0, [], undefined]);
-  registry.countPage(join(registry, 'second', 'one'));
+  join(registry, 'second', 'one').health.pages++;
   expect(registry.workers).toEqual([{ id: 'one', host: 'here', pages: 2 }]);
 });

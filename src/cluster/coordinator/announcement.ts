@@ -1,11 +1,10 @@
 // Builds the announcement, from which workers learn a run's spider.
-import { rootCertificates } from 'node:tls';
 import { UsageError } from '../../core/errors.ts';
 import { toList } from '../../core/lists.ts';
 import { lookupValuesIn } from '../../core/secrets.ts';
 import { formatSize } from '../../core/units.ts';
 import { VERSION } from '../../core/version.ts';
-import { readAuthorities } from '../../net/authorities.ts';
+import { readCertificates } from '../../net/authorities.ts';
 import type { Start } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { spiderForWorkers } from '../../spider/keys.ts';
@@ -24,8 +23,9 @@ export async function announcementOf(plan: Plan, keepResponses: boolean, codec: 
     run,
     origins: toList<Start>(spider.start_urls).some(isFile) ? [...plan.starts.origins] : [],
     // Only the certificates travel, since the file may hold a key too.
-    authorities: caFile && (await readAuthorities(caFile, {})).slice(rootCertificates.length).join(''),
+    authorities: caFile && (await readCertificates(caFile)).join(''),
     keepResponses,
+    hasKeyFiles: toList(spider.canonicalize).some((entry) => 'file' in entry),
     tables,
     lookupValues: lookupValuesIn(secrets),
   };

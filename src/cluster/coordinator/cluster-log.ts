@@ -3,9 +3,8 @@ import { printable } from '../../core/terminal.ts';
 import type { Events, LogLevel } from '../../monitor/events.ts';
 import type { WorkerName } from '../wire/messages.ts';
 import type { RedisServer } from '../wire/server.ts';
+import { JOINING_MS } from '../wire/timing.ts';
 
-/** Workers that are already running join within this time, so the warning that there are none waits for it. */
-const JOINING_MS = 2000;
 const LONGEST_REASON = 2000;
 const MOST_REMEMBERED = 1000;
 
@@ -23,6 +22,8 @@ const nameOf = ({ id, host }: WorkerName) => `Worker ${id} on ${printable(host)}
 /** Tells the user of a run about Redis and the workers. */
 export class ClusterLog {
   readonly #logged = new Set<string>();
+  /** The ids of the workers that were named for a page that another fetched. */
+  readonly #named = new Set<string>();
   #idleSince: number | undefined;
   #isWaitLogged = false;
   /** Cleared when a worker joins. */
@@ -50,6 +51,26 @@ export class ClusterLog {
     this.#logOnce('warning', `${nameOf(worker)} refuses this run: ${reason.slice(0, LONGEST_REASON)}`);
   }
 
+  missed(worker: WorkerName, url: string, cause: string): void {
+    if (this.#named.has(worker.id)) return;
+    this.#named.add(worker.id);
+    this.#log(
+      'info',
+      `${nameOf(worker)} failed ${url} (${cause.slice(0, LONGEST_REASON)}), and another worker fetched it.`,
+    );
+  }
+
+  setAside(worker: WorkerName, url: string, cause: string): void {
+    const fact = `it keeps failing pages that other workers fetch, such as ${url} (${cause.slice(0, LONGEST_REASON)})`;
+    const advice =
+      'Check its secrets, network and browser. Its pages go to the others, and it is tried again now and then.';
+    this.#log('warning', `${nameOf(worker)} is set aside: ${fact}. ${advice}`);
+  }
+
+  restored(worker: WorkerName): void {
+    this.#log('info', `${nameOf(worker)} fetches pages again, and is no longer set aside.`);
+  }
+
   badMessage(fault: string): void {
     this.#logOnce('warning', `Ignored: ${fault}.`);
   }
@@ -61,7 +82,8 @@ export class ClusterLog {
     this.#log('warning', `Lost Redis at ${server.label}: ${server.explain(cause)}. The run goes on when it is back.`);
   }
 
-  review(capacity: number, underWay: number, isConnected: boolean): void {
+  /** `capacity` is that of the workers in good standing. */
+  review(capacity: number, underWay: number, isConnected: boolean, setAside: WorkerName[] = []): void {
     const { server, concurrency } = this.options;
     if (underWay >= concurrency && capacity > underWay) {
       const bound = `The spider's \`concurrency\` allows ${concurrency} requests at once, over all workers`;
@@ -71,7 +93,11 @@ export class ClusterLog {
     this.#idleSince = capacity === 0 && isConnected ? (this.#idleSince ?? performance.now()) : undefined;
     if (this.#isWaitLogged || performance.now() - (this.#idleSince ?? Infinity) < JOINING_MS) return;
     this.#isWaitLogged = true;
-    this.#log('warning', `The run is waiting for a worker. Start one with \`crawl worker --redis ${server.label}\`.`);
+    const others = setAside.length > 0 ? ` All that are left are set aside: ${setAside.map(nameOf).join(', ')}.` : '';
+    this.#log(
+      'warning',
+      `The run is waiting for a worker.${others} Start one with \`crawl worker --redis ${server.label}\`.`,
+    );
   }
 
   #warnOfEviction(): void {

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../core/errors.ts';
 import { type CrawlRequest, toStoredRequest } from '../../core/request.ts';
 import { formatSize } from '../../core/units.ts';
+import type { Routing } from '../../engine/visits/filtered-links.ts';
 import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
 import type { Visit, Visitor, VisitWatch } from '../../engine/visits/visit.ts';
 import type { Codec } from '../../state/codec.ts';
@@ -20,7 +21,8 @@ import { HEARTBEAT_MS } from '../wire/timing.ts';
 import { Assignments, requeued } from './assignments.ts';
 import { Channel } from './channel.ts';
 import type { ClusterLog } from './cluster-log.ts';
-import { RegisteredWorker, WorkerRegistry } from './worker-registry.ts';
+import { SecondOpinions } from './second-opinions.ts';
+import { type RegisteredWorker, WorkerRegistry } from './worker-registry.ts';
 
 const REVIEW_MS = 100;
 /** At the end, how long workers may take to leave, and Redis to remove the keys. */
@@ -33,7 +35,7 @@ export interface ClusterParts {
   announcement: string;
   codec: Codec;
   /** Logs in for the run, and holds the run's cookie jar. */
-  local: LocalVisitor;
+  local: Pick<LocalVisitor, 'cookies' | 'close'> & Partial<Pick<LocalVisitor, 'login' | 'isLoggedIn'>>;
   log: ClusterLog;
 }
 
@@ -43,20 +45,29 @@ export class ClusterVisitor implements Visitor {
   readonly logIn: Visitor['logIn'];
   readonly isLoggedIn: Visitor['isLoggedIn'];
   readonly #registry: WorkerRegistry;
-  readonly #assignments = new Assignments();
+  readonly #assignments: Assignments;
   readonly #closing = new AbortController();
   #channel: Channel;
   #timers: NodeJS.Timeout[] = [];
   #onCapacity: (visits: number) => void = () => {};
+  #routing: () => Routing = () => ({ addedHosts: [], unlisted: [] });
 
   constructor(private readonly parts: ClusterParts) {
-    const { local, link } = parts;
+    const { local, link, log, codec } = parts;
     const { login } = local;
     this.logIn = login && ((withPermit) => login.logIn(withPermit).then(() => this.#registry.shareLogin(login.traces)));
     this.cookies = local.cookies;
     this.isLoggedIn = local.isLoggedIn;
     this.#registry = new WorkerRegistry(local.cookies);
     this.#channel = new Channel(link);
+    const opinions = new SecondOpinions(this.#registry, log, !codec.mask.isEmpty);
+    this.#assignments = new Assignments(this.#registry, opinions, (job, requests, target) =>
+      this.#channel.addJob(job, requests, target?.session),
+    );
+  }
+
+  watchRouting(routing: () => Routing): void {
+    this.#routing = routing;
   }
 
   watchCapacity(listener: (visits: number) => void): void {
@@ -64,7 +75,10 @@ export class ClusterVisitor implements Visitor {
     this.#review();
     this.#timers = [
       setInterval(() => this.#review(), REVIEW_MS),
-      setInterval(() => this.#channel.renew().catch(this.#channel.link.close), HEARTBEAT_MS),
+      setInterval(
+        () => this.#channel.renew(this.#registry.sessions.keys()).catch(this.#channel.link.close),
+        HEARTBEAT_MS,
+      ),
     ];
     void this.#stayConnected();
   }
@@ -78,7 +92,7 @@ export class ClusterVisitor implements Visitor {
     const packed = this.parts.codec.pack(toStoredRequest(request));
     if (packed.length > LARGEST_MESSAGE)
       return failedVisit('too_large', `the request is over ${formatSize(LARGEST_MESSAGE)}`);
-    return new Promise((resolve) => this.#channel.addJob(this.#assignments.add(request, watch, resolve), packed));
+    return new Promise((resolve) => this.#assignments.add({ request, packed, watch, resolve }));
   }
 
   async close(): Promise<void> {
@@ -108,6 +122,7 @@ export class ClusterVisitor implements Visitor {
     const { signal } = this.#closing;
     while (!signal.aborted) {
       const channel = this.#channel;
+      this.#registry.noteOpened();
       channel.open(announcement, (message) => this.#receive(message, channel)).catch(channel.link.close);
       const cause = await channel.link.ended;
       if (signal.aborted) return;
@@ -129,9 +144,11 @@ export class ClusterVisitor implements Visitor {
     const { log } = this.parts;
     for (const { name, slots } of this.#registry.removeSilent()) if (slots > 0) log.silent(name);
     this.#assignments.review();
-    const { capacity } = this.#registry;
+    const { capacity, inGoodStanding, present } = this.#registry;
     this.#onCapacity(capacity);
-    log.review(capacity, this.#assignments.size, this.#channel.link.isOpen);
+    const goodSlots = inGoodStanding.reduce((sum, { slots }) => sum + slots, 0);
+    const setAside = present.filter(({ health }) => health.fault).map(({ name }) => name);
+    log.review(goodSlots, this.#assignments.size, this.#channel.link.isOpen, setAside);
   }
 
   #receive(text: string, channel: Channel): void {
@@ -150,26 +167,36 @@ export class ClusterVisitor implements Visitor {
     if (message.kind === 'refusal') log.refusal(message.worker, message.reason);
     else if (message.kind === 'here') {
       if (!worker) log.joined(message.worker, message.allowsPrivateNetwork);
-      const present = worker ?? this.#registry.add(message.shift, new RegisteredWorker(message.worker, reply));
+      const present = worker ?? this.#registry.add(message.shift, message.worker, reply);
       Object.assign(present, { slots: message.slots, heardAt: performance.now() });
-      present.send(this.#closing.signal.aborted ? { kind: 'end' } : { kind: 'heard', stamp: message.stamp });
+      this.#registry.shareRouting(this.#routing());
+      const heard = { kind: 'heard', stamp: message.stamp, slots: present.allowedSlots } as const;
+      present.send(this.#closing.signal.aborted ? { kind: 'end' } : heard);
       this.#onCapacity(this.#registry.capacity);
     } else if (message.kind === 'claim') {
-      const answer = { kind: 'answer', job: message.job, go: this.#assignments.claim(message.job, worker) } as const;
+      // A scope that has widened is heard of here first, when the redirect that widened it is claimed.
+      this.#registry.shareRouting(this.#routing());
+      const grants = this.#assignments.claim(message.job, worker);
+      const answer = { kind: 'answer', job: message.job, grants, slots: worker?.allowedSlots ?? 0 } as const;
       if (worker) worker.send(answer);
       else reply(answer);
     } else if (!worker) return;
-    else if (message.kind === 'sent') this.#assignments.sent(message.job, worker, message.agoMs);
+    else if (message.kind === 'sent') this.#assignments.sent(message.id, worker);
     else if (message.kind === 'cookies') local.cookies.import(message.cookies.map(receivedCookie));
-    else if (message.kind === 'done') {
-      const visit = readVisit(message.visit);
-      const isTaken = this.#assignments.finish(message.job, worker, visit);
-      if (isTaken && visit.outcome.kind === 'page') this.#registry.countPage(worker);
-    } else {
+    else if (message.kind === 'done') this.#finish(message.id, worker, readVisit(message.visit));
+    else {
       this.#registry.remove(message.shift);
       this.#onCapacity(this.#registry.capacity);
       this.#assignments.release(worker, message.isPlanned);
       if (!this.#closing.signal.aborted) log.left(worker.name);
     }
+  }
+
+  #finish(id: string, worker: RegisteredWorker, visit: Visit): void {
+    const { outcome } = visit;
+    if (!this.#assignments.finish(id, worker, visit) || outcome.kind !== 'page') return;
+    worker.health.pages++;
+    if (outcome.filtered && outcome.result.links.length > 0)
+      outcome.filtered.onRecorded = () => worker.recorded.push(id);
   }
 }

@@ -14,6 +14,15 @@ export const spiderKey = (channel: string): string => keyOf(channel, 'spider');
 /** The mailbox of a worker's session, or else of the run. */
 export const mailboxKey = (channel: string, session = 'run'): string => keyOf(channel, `mail:${session}`);
 
+export interface QueueName {
+  prefix: string;
+  name: string;
+}
+
+/** The BullMQ queue that all workers of a run share, or else the one of a session, for pages that others have failed. */
+export const queueName = (channel: string, session?: string): QueueName =>
+  session === undefined ? { prefix: PREFIX, name: channel } : { prefix: keyOf(channel, 'own'), name: session };
+
 export async function openChannels(redis: Redis): Promise<string[]> {
   const listed = (await redis.smembers(CHANNELS)).filter((id) => CHANNEL_ID.test(id));
   const exist = await Promise.all(listed.map((id) => redis.exists(spiderKey(id))));

@@ -5,6 +5,31 @@ import { KEY_LIFE_MS } from './timing.ts';
 
 const READ_AT_A_TIME = 256;
 const BLOCK_SECONDS = 2;
+const ENTRY_CHARACTERS = 2 ** 20;
+
+/** Messages are JSON, so several can share an entry of a list, one on each line. */
+function entriesOf(messages: string[]): string[] {
+  const entries: string[] = [];
+  let entry = '';
+  for (const message of messages) {
+    if (entry && entry.length + message.length > ENTRY_CHARACTERS) {
+      entries.push(entry);
+      entry = '';
+    }
+    entry += entry ? `\n${message}` : message;
+  }
+  return [...entries, entry];
+}
+
+/** Sends commands in one write, as a pipeline would, at a small part of its cost. */
+function together<Replies>(redis: Redis, send: () => Replies): Replies {
+  redis.stream.cork();
+  try {
+    return send();
+  } finally {
+    redis.stream.uncork();
+  }
+}
 
 /**
  * Holds one process's connections for one channel. Messages arrive in order and once, until the link breaks. A broken
@@ -65,21 +90,26 @@ export class RedisLink {
   };
 
   async #flush(): Promise<void> {
-    const pipeline = this.redis.pipeline();
-    for (const [mailbox, messages] of this.#outbox) pipeline.rpush(mailbox, ...messages).pexpire(mailbox, KEY_LIFE_MS);
+    const { redis } = this;
+    const mail = [...this.#outbox];
     this.#outbox.clear();
     this.#posting = undefined;
     if (!this.#isOpen) return;
-    for (const [error] of (await pipeline.exec()) ?? []) if (error) throw error;
+    const push = ([mailbox, messages]: (typeof mail)[number]) => [
+      redis.rpush(mailbox, ...entriesOf(messages)),
+      redis.pexpire(mailbox, KEY_LIFE_MS),
+    ];
+    await Promise.all(together(redis, () => mail.flatMap(push)));
   }
 
   async #read(mailbox: string, receive: (message: string) => void): Promise<void> {
+    const { reader } = this;
     while (this.#isOpen) {
-      const [first, more] = await Promise.all([
-        this.reader.blpop(mailbox, BLOCK_SECONDS),
-        this.reader.lpop(mailbox, READ_AT_A_TIME),
-      ]);
-      for (const message of [...(first?.slice(1) ?? []), ...(more ?? [])]) if (this.#isOpen) receive(message);
+      const [first, more] = await together(reader, () =>
+        Promise.all([reader.blpop(mailbox, BLOCK_SECONDS), reader.lpop(mailbox, READ_AT_A_TIME)]),
+      );
+      for (const entry of [...(first?.slice(1) ?? []), ...(more ?? [])])
+        for (const message of entry.split('\n')) if (this.#isOpen) receive(message);
     }
   }
 }

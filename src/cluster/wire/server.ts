@@ -1,9 +1,10 @@
 // Reads a Redis URL, connects to it, and explains why a connection failed.
 import { isIP } from 'node:net';
-import { Redis, type RedisOptions } from 'ioredis';
+import type { Redis, RedisOptions } from 'ioredis';
 import { CrawlError, codeOf, messageOf, UsageError } from '../../core/errors.ts';
 import { withoutBrackets } from '../../net/address.ts';
 import { credentialsOf } from '../../net/credentials.ts';
+import { clients } from './clients.ts';
 import { PREFIX } from './keys.ts';
 
 const CONNECT_MS = 5000;
@@ -69,7 +70,7 @@ export class RedisServer {
 
   /** A connection that is ready, or a CrawlError. Once it is lost it stays closed. */
   async connect(signal?: AbortSignal): Promise<Redis> {
-    const redis = new Redis(this.#options);
+    const redis = new clients.Redis(this.#options);
     const disconnect = () => redis.disconnect();
     let cause: unknown;
     redis.on('error', (error) => {

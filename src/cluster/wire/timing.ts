@@ -7,6 +7,8 @@ export const HEARTBEAT_MS = 500;
 export const TRUSTED_MS = 4000;
 /** Longer, so that a worker which has been silent for this long can no longer send a request. */
 export const GONE_MS = 5000;
+/** Workers that are already running join a run within this time. */
+export const JOINING_MS = 2000;
 /** A run that has not renewed its keys for this long is dead. */
 export const RUN_LIFE_MS = 10_000;
 /** When the keys of a dead run expire, if no worker or other run is there to remove them. */

@@ -16,6 +16,7 @@ import { Codec } from '../../state/codec.ts';
 import { compileScope } from '../../urls/scope.ts';
 import type { Announcement, RunConfig } from '../wire/messages.ts';
 import { readRunConfig } from '../wire/readers.ts';
+import { LinkFilter } from './link-filter.ts';
 
 /** What the operator of a worker allows the spiders that it runs. */
 export interface WorkerPermissions {
@@ -30,6 +31,7 @@ export interface WorkerContext {
   /** Such as "run 20260304-093000-1a2b of shop". */
   label: string;
   visitor: LocalVisitor;
+  linkFilter: LinkFilter;
 }
 
 /** The codec with this worker's own values for the spider's secrets. */
@@ -74,7 +76,8 @@ export async function openWorkerContext(
     const { env, allowPrivateNetwork } = permissions;
     const visitor = await createLocalVisitor(plan, { env, allowPrivateNetwork, keepResponses: config.keepResponses });
     const label = codec.mask.conceal(`run ${config.run.id} of ${plan.context.spider.name}`);
-    return { label, visitor };
+    const linkFilter = new LinkFilter(plan, { hasAllKeyRules: !config.hasKeyFiles, conceal: codec.mask.conceal });
+    return { label, visitor, linkFilter };
   } finally {
     await fs.rm(dir, { recursive: true, force: true });
   }

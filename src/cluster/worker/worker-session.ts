@@ -1,17 +1,19 @@
 // A worker's side of one run: heartbeats, claims, visits and results.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker } from 'bullmq';
 import { messageOf } from '../../core/errors.ts';
 import type { CrawlRequest } from '../../core/request.ts';
 import { formatSize } from '../../core/units.ts';
+import { isWorthRetrying } from '../../engine/requests/failure-kinds.ts';
 import type { LocalVisitor } from '../../engine/visits/local-visitor.ts';
 import type { Visit } from '../../engine/visits/visit.ts';
 import type { Codec } from '../../state/codec.ts';
-import { mailboxKey, PREFIX } from '../wire/keys.ts';
+import { mailboxKey, queueName } from '../wire/keys.ts';
 import {
   failedVisit,
+  type Grant,
   LARGEST_MESSAGE,
   receivedCookie,
+  visitId,
   visitToSend,
   type WorkerMessage,
   type WorkerName,
@@ -20,9 +22,12 @@ import { readCoordinatorMessage, readRequest } from '../wire/readers.ts';
 import type { RedisLink } from '../wire/redis-link.ts';
 import { CookieChanges, importQuietly } from '../wire/shared-cookies.ts';
 import { HEARTBEAT_MS, TRUSTED_MS } from '../wire/timing.ts';
+import { JobTaker } from './job-taker.ts';
+import type { LinkFilter } from './link-filter.ts';
+import { ResultBatch } from './result-batch.ts';
 
-/** A killed worker's jobs are delivered again about when the run has decided that it is gone. */
-const LEASES = { lockDuration: 4000, lockRenewTime: 1000, stalledInterval: 500, maxStalledCount: 1000 };
+/** After a job of which it got nothing, so that the next goes to another worker. */
+const DENIED_PAUSE_MS = 20;
 /** How long the last message may take to reach Redis. */
 const LEAVE_TIMEOUT_MS = 1000;
 
@@ -32,6 +37,7 @@ export interface WorkerSessionParts {
   link: RedisLink;
   codec: Codec;
   visitor: LocalVisitor;
+  linkFilter: LinkFilter;
   worker: WorkerName;
   concurrency: number;
   allowPrivateNetwork: boolean;
@@ -50,10 +56,16 @@ export class WorkerSession {
   #onEnd: (end: WorkerSessionEnd) => void = () => {};
   #isOver = false;
   #isLeaving = false;
-  #jobs: Worker<unknown> | undefined;
-  #underWay = 0;
+  #takers: JobTaker[] | undefined;
+  /** How many visits at once the run allows. */
+  #slots = 0;
+  readonly #results = new ResultBatch((messages) => {
+    for (const message of messages) void this.#post(message);
+    this.#onRoom();
+  });
+  #onRoom = () => {};
   #trustedUntil = performance.now() + TRUSTED_MS;
-  readonly #answers = new Map<string, (go: boolean) => void>();
+  readonly #answers = new Map<string, (grants: Grant[]) => void>();
   readonly #cookieChanges = new CookieChanges();
 
   constructor(private readonly parts: WorkerSessionParts) {
@@ -75,8 +87,8 @@ export class WorkerSession {
   finish(): void {
     this.#isLeaving = true;
     this.#heartbeat();
-    void this.#jobs?.pause(true);
-    if (this.#underWay === 0) this.end({ why: 'asked' });
+    for (const taker of this.#takers ?? []) void taker.pause(true);
+    this.#endIfDrained();
   }
 
   /** Gives up the visits under way, which the run hands to other workers. */
@@ -86,7 +98,8 @@ export class WorkerSession {
   }
 
   async #shutDown(end: WorkerSessionEnd): Promise<WorkerSessionEnd> {
-    await Promise.all([this.#jobs?.close(true), this.parts.visitor.close()]);
+    this.#results.flush();
+    await Promise.all([...(this.#takers ?? []).map((taker) => taker.close(true)), this.parts.visitor.close()]);
     const told = this.#send({ kind: 'left', isPlanned: end.why !== 'cut_off' });
     await Promise.race([told, sleep(LEAVE_TIMEOUT_MS, undefined, { ref: false })]);
     return end;
@@ -101,6 +114,7 @@ export class WorkerSession {
   #heartbeat(): void {
     if (!this.#isTrusted()) return;
     const { worker, concurrency, allowPrivateNetwork: allowsPrivateNetwork } = this.parts;
+    this.#results.sampleLoad();
     const slots = this.#isLeaving ? 0 : concurrency;
     void this.#send({ kind: 'here', stamp: performance.now(), worker, slots, allowsPrivateNetwork });
   }
@@ -111,69 +125,105 @@ export class WorkerSession {
     if (message.kind === 'end') this.end({ why: 'asked' });
     else if (message.kind === 'cookies') importQuietly(this.parts.visitor.cookies, message.cookies.map(receivedCookie));
     else if (message.kind === 'login') Object.assign(this.parts.visitor.login ?? {}, { traces: message.traces });
-    else if (message.kind === 'answer') this.#answers.get(message.job)?.(message.go);
+    else if (message.kind === 'routing') this.parts.linkFilter.updateRouting(message);
+    else if (message.kind === 'recorded') for (const id of message.ids) this.parts.linkFilter.noteRecorded(id);
     else {
-      this.#trustedUntil = Math.min(message.stamp, performance.now()) + TRUSTED_MS;
-      this.#jobs ??= this.#takeJobs();
+      this.#slots = Math.min(message.slots, this.parts.concurrency);
+      if (message.kind === 'answer') this.#answers.get(message.job)?.(message.grants);
+      else {
+        this.#trustedUntil = Math.min(message.stamp, performance.now()) + TRUSTED_MS;
+        this.#takers ??= this.#takeJobs();
+      }
+      this.#onRoom();
     }
   }
 
-  #takeJobs(): Worker<unknown> {
-    const { channel, link, concurrency, onJoined } = this.parts;
+  #takeJobs(): JobTaker[] {
+    const { id, channel, link, onJoined } = this.parts;
     onJoined();
-    const options = { connection: link.redis, prefix: PREFIX, concurrency, skipVersionCheck: true, ...LEASES };
-    const jobs = new Worker<unknown>(channel, ({ id = '', data }) => this.#process(id, data), {
-      ...options,
-      runRetryDelay: HEARTBEAT_MS,
-      drainDelay: 1,
-    });
-    // A lost lock only has a job delivered again, and a lost connection shows in the link.
-    return jobs.on('error', () => {});
+    const process = this.#process.bind(this);
+    // The run keeps room for what it puts into this session's own queue.
+    const whileStaying = () => (this.#isLeaving ? new Promise<void>(() => {}) : Promise.resolve());
+    return [
+      new JobTaker(queueName(channel), link.redis, { ready: () => this.#untilRoom(), process }),
+      new JobTaker(queueName(channel, id), link.redis, { ready: whileStaying, process }),
+    ];
+  }
+
+  async #untilRoom(): Promise<void> {
+    while (this.#isLeaving || this.#results.underWay + this.#results.size >= this.#slots) {
+      await new Promise<void>((resolve) => {
+        this.#onRoom = resolve;
+      });
+    }
+  }
+
+  #endIfDrained(): void {
+    if (this.#isLeaving && this.#results.underWay === 0 && this.#answers.size === 0) this.end({ why: 'asked' });
   }
 
   /** Once the session is over it never settles: BullMQ is not to take the job for done. */
-  async #process(job: string, data: unknown): Promise<void> {
-    this.#underWay++;
-    try {
-      if (await this.#claim(job)) await this.#deliver(job, await this.#visit(job, data));
-    } catch (error) {
-      this.end({ why: 'fault', error });
-    }
-    if (--this.#underWay === 0 && this.#isLeaving) this.end({ why: 'asked' });
+  async #process(job: string, data: unknown, onClaimed: () => void): Promise<void> {
+    const grants = await this.#claim(job);
+    // BullMQ delivers a job whose data Redis has evicted with an empty object in its place.
+    const requests = typeof data === 'string' ? data.split('\n') : [];
+    const visits = grants.map((grant) => this.#makeVisit(visitId(job, grant.index), requests[grant.index], grant));
+    setTimeout(onClaimed, grants.length > 0 ? 0 : DENIED_PAUSE_MS);
+    await Promise.all(visits);
+    this.#endIfDrained();
     if (this.#isOver) await new Promise(() => {});
   }
 
-  async #claim(job: string): Promise<boolean> {
+  async #claim(job: string): Promise<Grant[]> {
     // BullMQ can deliver a job again to the worker that still waits for its answer.
-    if (this.#isOver || this.#answers.has(job)) return false;
-    const answer = new Promise<boolean>((resolve) => this.#answers.set(job, resolve));
+    if (this.#isOver || this.#answers.has(job)) return [];
+    const answer = new Promise<Grant[]>((resolve) => this.#answers.set(job, resolve));
     void this.#send({ kind: 'claim', job });
-    const go = await answer;
+    const grants = await answer;
     this.#answers.delete(job);
-    return go;
+    return grants;
   }
 
-  async #visit(job: string, data: unknown): Promise<Visit> {
-    // BullMQ delivers a job whose data Redis has evicted with an empty object in its place.
-    if (typeof data !== 'string') return failedVisit('handed_back', 'Redis lost the request');
+  /** Each result goes back by itself, so a slow page holds up no other of its job. */
+  async #makeVisit(id: string, packed: string | undefined, grant: Grant): Promise<void> {
+    const startedAt = performance.now();
+    this.#results.underWay++;
+    try {
+      const visit = await this.#visit(id, packed, grant).finally(() => this.#results.underWay--);
+      this.#deliver(id, visit, performance.now() - startedAt);
+    } catch (error) {
+      this.end({ why: 'fault', error });
+    }
+  }
+
+  async #visit(id: string, packed: string | undefined, { reportMs }: Grant): Promise<Visit> {
+    const { codec, visitor, linkFilter } = this.parts;
+    if (packed === undefined) return failedVisit('handed_back', 'Redis lost the request');
     let request: CrawlRequest;
     try {
-      request = readRequest(data, this.parts.codec);
+      request = readRequest(packed, codec);
     } catch (error) {
       return failedVisit('bad_request', messageOf(error));
     }
-    return this.parts.visitor.visit(request, {
-      sent: (agoMs = 0) => void this.#send({ kind: 'sent', job, agoMs }),
-      received: () => {},
+    let isReceived = false;
+    const visit = await visitor.visit(request, {
+      sent: () => reportMs !== undefined && this.#results.add(this.#pack({ kind: 'sent', id }), reportMs),
+      received: () => {
+        isReceived = true;
+        this.#results.unread++;
+      },
     });
+    if (isReceived) this.#results.unread--;
+    if (request.kind === 'page' && visit.outcome.kind === 'page')
+      visit.outcome = linkFilter.filter(id, request, visit.outcome);
+    return visit;
   }
 
-  async #deliver(job: string, visit: Visit): Promise<void> {
+  #deliver(id: string, visit: Visit, visitMs: number): void {
     if (this.#isOver) return;
-    const { codec, link, channel } = this.parts;
     const cookies = this.#cookieChanges.take();
-    if (cookies.length > 0) void this.#send({ kind: 'cookies', cookies });
-    const pack = (done: Visit) => this.#pack({ kind: 'done', job, visit: visitToSend(done, codec.mask) });
+    if (cookies.length > 0) this.#results.add(this.#pack({ kind: 'cookies', cookies }));
+    const pack = (done: Visit) => this.#pack({ kind: 'done', id, visit: visitToSend(done, this.parts.codec.mask) });
     let message: string | undefined;
     try {
       message = pack(visit);
@@ -183,7 +233,9 @@ export class WorkerSession {
     if (message === undefined || message.length > LARGEST_MESSAGE)
       message = pack(failedVisit('too_large', `what the page gives is over ${formatSize(LARGEST_MESSAGE)}`));
     else if (visit.outcome.kind === 'page') this.pages++;
-    await link.post(mailboxKey(channel), message);
+    // A site's cookie or complaint bears on the requests of all workers, so the run hears of it at once.
+    const isUrgent = cookies.length > 0 || isWorthRetrying(visit);
+    this.#results.addResult(message, isUrgent ? 0 : visitMs);
   }
 
   #pack(message: WorkerMessage): string {
@@ -191,6 +243,10 @@ export class WorkerSession {
   }
 
   #send(message: WorkerMessage): Promise<void> {
-    return this.parts.link.post(mailboxKey(this.parts.channel), this.#pack(message));
+    return this.#post(this.#pack(message));
+  }
+
+  #post(message: string): Promise<void> {
+    return this.parts.link.post(mailboxKey(this.parts.channel), message);
   }
 }

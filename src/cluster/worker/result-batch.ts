@@ -1,0 +1,57 @@
+// Gathers a worker's results, since waking the run costs it far more than reading one.
+import { performance } from 'node:perf_hooks';
+
+/** A result holds its slot while it waits, so it waits only for a part of the time that its visit took. */
+const WHEN_IDLE = { shareOfVisit: 0.1, longestMs: 10 };
+/** A worker that has pages to read loses nothing by the wait. */
+const WHEN_BUSY = { shareOfVisit: 0.75, longestMs: 250 };
+const BUSY_UTILIZATION = 0.6;
+/** Results go once they outnumber the visits left by this much, so that new work comes before those are done. */
+const RESULTS_PER_VISIT_LEFT = 2;
+
+/** Holds a session's reports of starts and results for a moment, in their order, and sends them together. */
+export class ResultBatch {
+  /** The visits that have begun and not ended. */
+  underWay = 0;
+  /** Those of them whose answers are in, and wait to be read. */
+  unread = 0;
+  /** The results that are held. */
+  size = 0;
+  readonly #messages: string[] = [];
+  #timer: NodeJS.Timeout | undefined;
+  #dueAt = Infinity;
+  #usage = performance.eventLoopUtilization();
+  #isLoopBusy = false;
+
+  constructor(private readonly send: (messages: string[]) => void) {}
+
+  sampleLoad(): void {
+    const usage = performance.eventLoopUtilization();
+    this.#isLoopBusy = performance.eventLoopUtilization(usage, this.#usage).utilization > BUSY_UTILIZATION;
+    this.#usage = usage;
+  }
+
+  add(message: string, withinMs = Infinity): void {
+    this.#messages.push(message);
+    const dueAt = performance.now() + withinMs;
+    if (withinMs < 1) this.flush();
+    else if (dueAt < this.#dueAt) {
+      clearTimeout(this.#timer);
+      this.#dueAt = dueAt;
+      this.#timer = setTimeout(() => this.flush(), withinMs);
+    }
+  }
+
+  addResult(message: string, visitMs: number): void {
+    const { shareOfVisit, longestMs } = this.#isLoopBusy || this.unread > 0 ? WHEN_BUSY : WHEN_IDLE;
+    const isFull = ++this.size >= this.underWay * RESULTS_PER_VISIT_LEFT;
+    this.add(message, isFull ? 0 : Math.min(visitMs * shareOfVisit, longestMs));
+  }
+
+  flush(): void {
+    clearTimeout(this.#timer);
+    this.#dueAt = Infinity;
+    this.size = 0;
+    if (this.#messages.length > 0) this.send(this.#messages.splice(0));
+  }
+}

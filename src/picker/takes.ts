@@ -34,7 +34,9 @@ export function placeOf({ page, element }: Place, take: Take): Place | undefined
     return image ? { page, element: image, attr: imageAttributeOf(image) } : undefined;
   }
   const attr = take.slice(1);
-  return VALUE_ATTRIBUTE.test(attr) && element.attribs[attr]?.trim() ? { page, element, attr } : undefined;
+  // A date is often a link within its `time`.
+  const holder = (attr === 'datetime' && ancestorsOf(element).find(({ name }) => name === 'time')) || element;
+  return VALUE_ATTRIBUTE.test(attr) && holder.attribs[attr]?.trim() ? { page, element: holder, attr } : undefined;
 }
 
 /** The likeliest first. A date's attribute is exact, while its text may be "yesterday". */

@@ -23,7 +23,8 @@ export async function rootsOf({ list, pages }: Pick<SpiderDraft, 'list' | 'pages
   return (await Promise.all(pages.map((page) => page.rows(list.each)))).flat();
 }
 
-const firstExample = (field: PickedField) => exampleAt(field.right[0], field);
+/** The whole value finds the rows and the pages. A part of it matters only to the field itself. */
+const firstExample = (field: PickedField) => exampleAt(field.right[0], { ...field, part: undefined });
 
 function unfitted({ name, right, wrong, part }: PickedField): CrawlError {
   if (right.length + wrong.length > 1)
@@ -129,27 +130,33 @@ class PickedDrafter {
   }
 }
 
-/** Adds the rows that hold a right place. Takes out those in which no selector can avoid a wrong one. */
+/** Whether the field has another value to take in a row where its match was called wrong. */
+async function hasOtherValue(field: PickedField, row: SearchRoot, rows: SearchRoot[]): Promise<boolean> {
+  const choice = await fitField(field, rows);
+  return choice !== undefined && (await elementsOf(choice.field, row)).length > 0;
+}
+
+/** Takes out the rows whose first field is wrong and has no other value, and adds those that hold a right place. */
 async function correctRows(field: PickedField, draft: SpiderDraft, fields: PickedField[]): Promise<SpiderDraft> {
-  let corrected = draft;
-  const change = (css: string | undefined) => {
-    if (css === undefined || !draft.list) throw unfitted(field);
-    corrected = { ...draft, list: { ...draft.list, each: { css } } };
-  };
-  const each = () => String(corrected.list?.each.css);
-  for (const place of field.right.slice(1)) {
-    const rows = await rootsOf(corrected);
-    if (!rootOf(place, rows)) change(withRowAround(place, each(), rows));
-  }
+  if (!draft.list || field.right.length + field.wrong.length === 1) return draft;
+  const { list } = draft;
+  let each = String(list.each.css);
+  const corrected = () => ({ ...draft, list: { ...list, each: { css: each } } });
   // Only the first field stands for its row: an item without it is dropped anyway.
   for (const place of field === fields[0] && !field.all ? field.wrong : []) {
-    const rows = await rootsOf(corrected);
+    const rows = await rootsOf(corrected());
     const row = rootOf(place, rows);
     const kept = fields.flatMap(({ right }) => right.flatMap((other) => rootOf(other, rows) ?? []));
-    const css = row && !kept.includes(row) ? withoutRow(row, each(), rows, kept) : undefined;
-    if (css) change(css);
+    if (!row || kept.includes(row) || (await hasOtherValue(field, row, rows))) continue;
+    each = withoutRow(row, each, rows, kept) ?? each;
   }
-  return corrected;
+  for (const place of field.right.slice(1)) {
+    const rows = await rootsOf(corrected());
+    const wider = rootOf(place, rows) ? each : withRowAround(place, each, rows);
+    if (wider === undefined) throw unfitted(field);
+    each = wider;
+  }
+  return corrected();
 }
 
 /** Fits fields to whole pages: those that were sampled, and any other that has a pick. */

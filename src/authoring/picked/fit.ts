@@ -1,13 +1,17 @@
 // Finds the field that reads every place that was called right, and none that was called wrong.
 import type { Element } from 'domhandler';
+import { hasValue } from '../../core/json.ts';
+import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, sampleEvenly, uniqueBy } from '../infer/lists.ts';
 import { ancestorsOf, stepsOf, tagOf, templatePathOf } from '../infer/names.ts';
-import { elementOf, elementsOf, type SearchRoot } from '../infer/page.ts';
+import { elementOf, elementsOf, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { type ChosenField, candidatesFor, choose, type FieldCandidate } from '../new/fields.ts';
 import { exampleAt, type PickedField, type Place, rootOf } from './picks.ts';
 
-/** For a list whose entries are not just the elements that are like the picked ones. */
-const OTHER_ENTRIES_COST = 4;
+// For a list that lacks some of the elements that are like the picked one, and for one that has others too.
+const MISSING_ENTRIES_COST = 8;
+const OTHER_ENTRIES_COST = 2;
+
 /** An exception is one more thing that the markup must keep. */
 const EXCEPTION_COST = 1;
 
@@ -15,6 +19,7 @@ const EXCEPTION_COST = 1;
 const MOST_COMBINED = 12;
 const MOST_EXCEPTIONS = 4;
 const EXCEPTION_LEVELS = 2;
+const MOST_COMPARED = 60;
 const MOST_ROOTS_COMPARED = 40;
 
 /** What a person has said of one place. */
@@ -96,9 +101,10 @@ async function favourLikeEntries(candidates: FieldCandidate[], { place, root }: 
     .select(tagOf(place.element), elementOf(root.match))
     .filter((element) => templatePathOf(element) === path);
   const costed = candidates.map(async (candidate) => {
-    const entries = await elementsOf(candidate.field, root);
-    const isExact = entries.length === alike.length && entries.every((entry, index) => entry === alike[index]);
-    return { ...candidate, cost: candidate.cost + (isExact ? 0 : OTHER_ENTRIES_COST) };
+    const entries = new Set(await elementsOf(candidate.field, root));
+    const isComplete = alike.every((element) => entries.has(element));
+    const extra = entries.size > alike.length ? OTHER_ENTRIES_COST : 0;
+    return { ...candidate, cost: candidate.cost + (isComplete ? extra : MISSING_ENTRIES_COST) };
   });
   return cheapestFirst(await Promise.all(costed));
 }
@@ -106,6 +112,26 @@ async function favourLikeEntries(candidates: FieldCandidate[], { place, root }: 
 async function candidatesAt(verdict: Verdict, picked: PickedField): Promise<FieldCandidate[]> {
   const candidates = await candidatesFor(exampleAt(verdict.place, picked), verdict.root);
   return picked.all ? favourLikeEntries(candidates, verdict) : candidates;
+}
+
+/** A number or a date keeps its type wherever that loses no value, even if some rows lack the field. */
+async function withoutUntypedTwins(candidates: FieldCandidate[], roots: SearchRoot[]): Promise<FieldCandidate[]> {
+  const filledBy = async (field: FieldOptions) => (await valuesOf(field, roots)).flat().filter(hasValue).length;
+  const outdone = new Set<string>();
+  for (const { field } of candidates.filter((candidate) => candidate.field.type !== undefined)) {
+    const { type: _type, locale: _locale, ...untyped } = field;
+    if ((await filledBy(field)) === (await filledBy(untyped))) outdone.add(JSON.stringify(untyped));
+  }
+  return candidates.filter(({ field }) => !outdone.has(JSON.stringify(field)));
+}
+
+/** A selector that quotes one row's own text avoids every wrong place, and is no correction. */
+async function withoutOwnTexts(candidates: FieldCandidate[], others: SearchRoot[]): Promise<FieldCandidate[]> {
+  const holds = async ({ field }: FieldCandidate) =>
+    (field.xpath === undefined && !`${field.css}`.includes(':contains(')) ||
+    (await valuesOf(field, others)).some(hasValue);
+  const results = await Promise.all(candidates.map(holds));
+  return candidates.filter((_, index) => results[index]);
 }
 
 /** Undefined if no field does as the picks say, or if the first lies in none of the roots. */
@@ -135,6 +161,12 @@ export async function fitField(picked: PickedField, roots: readonly SearchRoot[]
     fitting = cheapestFirst([...single, ...(await passing(pairsOf(fitting, seconds), settled))]);
     fitting = uniqueBy(fitting, ({ field }) => JSON.stringify(field));
   }
-  const others = roots.filter((root) => root !== first.root);
-  return choose(exampleAt(first.place, picked), fitting, first.root, sampleEvenly(others, MOST_ROOTS_COMPARED));
+  const others = sampleEvenly(
+    roots.filter((root) => root !== first.root),
+    MOST_ROOTS_COMPARED,
+  );
+  if (wrong.some(({ root }) => root !== first.root) && others.length > wrong.length)
+    fitting = await withoutOwnTexts(fitting, others);
+  fitting = await withoutUntypedTwins(fitting.slice(0, MOST_COMPARED), [first.root, ...others]);
+  return choose(exampleAt(first.place, picked), fitting, first.root, others);
 }

@@ -15,7 +15,8 @@ export const colourOf = ({ id }: FieldView): string => `--${COLOURS[id % COLOURS
 export class App {
   view: View | undefined;
   mode: Mode = { type: 'pick' };
-  tab: 'items' | 'spider' = 'items';
+  /** Absent while the preview is folded away. */
+  tab: 'items' | 'spider' | undefined = 'items';
   /** The site's styles are off. */
   isPlain = false;
   /** The element of the site's page whose menu is open. */

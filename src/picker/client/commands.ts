@@ -28,7 +28,7 @@ export class Commands {
       other?.contains(element ?? null) && other.textContent.trim() === element?.textContent.trim();
     const reads = ({ take, elements }: FieldView) =>
       elements.includes(number) ||
-      (take === 'text' &&
+      ((take === 'text' || take === '@datetime') &&
         elements.some((other) => other < number && number - other < 4 && isSame(this.stage.find(other))));
     return this.app.view?.fields.filter(reads) ?? [];
   }

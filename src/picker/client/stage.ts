@@ -14,6 +14,16 @@ export interface StageEvents {
   labelFor(element: number): string;
 }
 
+/** Where a frame may run no script, Safari does not run this page's listeners in it either. */
+function runsListeners(page: Document): boolean {
+  let hasRun = false;
+  page.addEventListener('probe', () => {
+    hasRun = true;
+  });
+  page.dispatchEvent(new Event('probe'));
+  return hasRun;
+}
+
 /** The frame runs no script, so all listeners are this page's. The keyboard's focus stays outside it. */
 export class Stage {
   readonly #box = h('div.cursor', { hidden: '' });
@@ -45,11 +55,10 @@ export class Stage {
     this.#drawCursor();
     if (path === this.#path) return;
     // A new frame, since a new `src` would add to the browser's history.
-    this.#frame?.remove();
     const attributes = { sandbox: 'allow-same-origin', src: path, tabindex: -1, title: 'A copy of the site’s page' };
     const frame = h('iframe', attributes) as HTMLIFrameElement;
     [this.#frame, this.#path, this.#page, this.#cursor] = [frame, path, undefined, undefined];
-    this.element.prepend(frame);
+    this.element.replaceChildren(frame, this.#box);
     this.#attachWhenParsed(frame);
   }
 
@@ -89,22 +98,40 @@ export class Stage {
     }
     this.#page = page;
     page.documentElement.append(this.#highlights);
-    const at = ({ clientX, clientY }: MouseEvent) => elementAt(page, clientX, clientY);
+    if (runsListeners(page)) this.#listen(page, page, () => ({ left: 0, top: 0 }));
+    else this.#listenAbove(frame, page);
+    this.element.dataset.shown = this.#path;
+  }
+
+  /** `origin` is where the page's corner is, in the coordinates of the target's events. */
+  #listen(target: GlobalEventHandlers, page: Document, origin: () => { left: number; top: number }): void {
+    const at = ({ clientX, clientY }: MouseEvent) => elementAt(page, clientX - origin().left, clientY - origin().top);
     const onPress = (act: (element: number) => void) => (event: MouseEvent) => {
       event.preventDefault();
       this.#setCursor(at(event));
       if (this.#cursor && event.detail < 2) act(numberOf(this.#cursor));
     };
-    page.addEventListener('mousemove', (event) => this.#setCursor(at(event)));
-    page.addEventListener('mousedown', (event) => {
+    target.addEventListener('mousemove', (event) => this.#setCursor(at(event)));
+    target.addEventListener('mousedown', (event) => {
       event.preventDefault();
       this.focus();
     });
-    page.addEventListener('click', onPress(this.events.choose));
-    page.addEventListener('contextmenu', onPress(this.events.openMenu));
-    page.addEventListener('auxclick', (event) => event.preventDefault());
-    page.addEventListener('scroll', () => this.#drawCursor(), true);
-    this.element.dataset.shown = this.#path;
+    target.addEventListener('click', onPress(this.events.choose));
+    target.addEventListener('contextmenu', onPress(this.events.openMenu));
+    target.addEventListener('auxclick', (event) => event.preventDefault());
+    target.addEventListener('scroll', () => this.#drawCursor(), true);
+  }
+
+  /** A sheet over the frame takes the pointer's events in its place. */
+  #listenAbove(frame: HTMLIFrameElement, page: Document): void {
+    const shield = h('div.shield') as HTMLElement;
+    this.#listen(shield, page, () => frame.getBoundingClientRect());
+    shield.addEventListener('wheel', (event) => {
+      event.preventDefault();
+      page.scrollingElement?.scrollBy(event.deltaX, event.deltaY);
+      this.#drawCursor();
+    });
+    frame.after(shield);
   }
 
   #onFocus(): void {

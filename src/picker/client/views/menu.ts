@@ -7,6 +7,7 @@ import { withCode } from './controls.ts';
 
 const WIDTH = 270;
 const ENTRY_HEIGHT = 34;
+const GAP = 6;
 
 type Entry = [text: string, act: () => unknown];
 
@@ -44,9 +45,10 @@ export function menu(commands: Commands): Child {
   const node = app.menu === undefined ? undefined : stage.find(app.menu);
   if (!node || !app.view || app.menu === undefined) return undefined;
   const entries = entriesFor(commands, app.view, app.menu, node);
-  const { left, bottom } = node.getBoundingClientRect();
-  const x = Math.max(0, Math.min(left, stage.element.clientWidth - WIDTH));
-  const y = Math.max(0, Math.min(bottom + 6, stage.element.clientHeight - (entries.length + 0.5) * ENTRY_HEIGHT));
+  const [frame, { left, bottom }] = [stage.element.getBoundingClientRect(), node.getBoundingClientRect()];
+  const x = frame.left + Math.max(0, Math.min(left, frame.width - WIDTH));
+  const below = frame.top + Math.min(bottom, frame.height) + GAP;
+  const y = Math.max(0, Math.min(below, innerHeight - entries.length * ENTRY_HEIGHT - 2 * GAP));
   const close = () => {
     stage.focus();
     app.change({ menu: undefined });

@@ -98,7 +98,7 @@ function detailCard(commands: Commands, view: View): Child {
     return card(
       'Detail page',
       '',
-      note('Take more fields from the page that each row links to.'),
+      note('Take more fields from each row’s own page.'),
       buttons(linkButton(commands, view, 'follow', 'Open a row’s link')),
     );
   const forget = button('Remove', () => commands.sendFromPage({ type: 'forgetDetail' }), {

@@ -50,9 +50,13 @@ export function preview(commands: Commands, view: View): Child {
       'div.address',
       {},
       h('div.choices', { role: 'group', 'aria-label': 'Preview' }, tab('Items', 'items'), tab('Spider', 'spider')),
-      view.fields.length > 0 &&
-        h('span.aside', {}, `${shown}${count(view.itemCount, 'item')} from the pages loaded so far`),
+      h(
+        'span.aside.label',
+        {},
+        view.fields.length > 0 && `${shown}${count(view.itemCount, 'item')} from the pages loaded so far`,
+      ),
+      button(app.tab ? 'Fold' : 'Unfold', () => app.change({ tab: app.tab ? undefined : 'items' }), { style: 'small' }),
     ),
-    view.fields.length > 0 ? content : empty('The items appear here as you pick.'),
+    app.tab && (view.fields.length > 0 ? content : empty('The items appear here as you pick.')),
   ];
 }

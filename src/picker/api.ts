@@ -81,9 +81,12 @@ export interface View {
   rows: number[];
   /** How many pages the fields were checked on. */
   pagesChecked: number;
-  next?: { url: string; elements: number[] };
+  /** How the list goes on: at a URL, or else by a button that a browser clicks. */
+  next?: { url?: string; elements: number[] };
   fields: FieldView[];
   columns: string[];
+  /** The columns without which a crawl drops an item. */
+  required: string[];
   items: PreviewItem[];
   itemCount: number;
   spider: string;

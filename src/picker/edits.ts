@@ -10,7 +10,7 @@ import { CrawlError } from '../core/errors.ts';
 import { withoutFragment } from '../core/fragments.ts';
 import { textOf } from '../documents/text.ts';
 import type { Action, Take } from './api.ts';
-import { checkIsHtml, type Pages } from './pages.ts';
+import { checkIsHtml, type Pages, RENDER_ADVICE } from './pages.ts';
 import { type ClickedField, type Clicks, choiceFor, type State, shownRoots, showsDetail } from './state.ts';
 import { placeOf, takesAt } from './takes.ts';
 
@@ -19,6 +19,8 @@ export type Edit = Exclude<Action, { type: 'show' | 'undo' | 'redo' | 'save' | '
 const MOST_FIELDS = 50;
 const NAME = /^\p{L}[\p{L}\p{N}_ -]{0,59}$/u;
 const NAMES_BY_TAKE: Record<Take, string> = { link: 'url', image: 'image', '@datetime': 'date' };
+
+const isButton = ({ name, attribs }: Element) => /^(?:a|button|input)$/.test(name) || attribs.role === 'button';
 
 const isNested = (one: Element, other: Element) =>
   one === other || ancestorsOf(one).includes(other) || ancestorsOf(other).includes(one);
@@ -52,7 +54,9 @@ export class Editor {
       case 'kind':
         return { ...(edit.kind === 'list' ? this.state : this.#withoutDetail()), kind: edit.kind };
       case 'next':
-        return edit.element === false ? { ...this.state, next: false } : this.#setNext(this.#clicked(edit.element));
+        return edit.element === false
+          ? { ...this.state, next: false, more: undefined }
+          : this.#setNext(this.#clicked(edit.element));
       case 'follow':
         return this.#follow(this.#clicked(edit.element));
       case 'restart':
@@ -129,7 +133,12 @@ export class Editor {
   #setNext(clicked: Place): Clicks {
     if (!this.state.draft?.list) throw new CrawlError('Pick a value in a list first.');
     if (clicked.page !== this.state.start) throw new CrawlError('Pick the next link on the first page of the list.');
-    return { ...this.state, next: this.#linkAt(clicked).element };
+    const link = placeOf(clicked, 'link');
+    if (link) return { ...this.state, next: link.element, more: undefined };
+    const more = [clicked.element, ...ancestorsOf(clicked.element)].find(isButton);
+    if (!more) throw new CrawlError('That is not a link or a button.');
+    if (!clicked.page.input.response.rendered) throw new CrawlError(`That button works by a script. ${RENDER_ADVICE}`);
+    return { ...this.state, next: undefined, more };
   }
 
   /** A click on a match takes it away. Any other click adds one, in the place of that row's if the field has one value. */

@@ -6,6 +6,8 @@ import { CrawlError } from '../core/errors.ts';
 import { filterBelow } from '../documents/nodes.ts';
 import type { PageView } from './api.ts';
 
+export const RENDER_ADVICE = 'Start `crawl new` again with --render, which runs the scripts first.';
+
 /** A page whose elements are numbered in document order. */
 export class NumberedPage {
   readonly #elements: Element[];
@@ -57,7 +59,5 @@ export function checkIsHtml({ url, body }: ParsedPage): void {
 
 export const warningsAbout = (page: ParsedPage): string[] =>
   looksScripted(page)
-    ? [
-        'This page seems to be built by JavaScript, which does not run here. If its data is missing, start again with --render.',
-      ]
+    ? [`This page seems to be built by JavaScript, so its data may be missing. ${RENDER_ADVICE}`]
     : [];

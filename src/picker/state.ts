@@ -26,6 +26,7 @@ export interface Clicks {
   kind?: PageKind;
   fields: ClickedField[];
   next?: Element | false;
+  more?: Element;
   detail?: { link: Place; page: ParsedPage };
 }
 
@@ -44,13 +45,14 @@ function pickedField(field: ClickedField): PickedField {
 }
 
 export async function stateOf(clicks: Clicks, site: Site): Promise<State> {
-  const { start, kind, next, detail } = clicks;
+  const { start, kind, next, more, detail } = clicks;
   if (clicks.fields.length === 0) return { start, shown: start, kind, fields: [] };
   const fieldsOf = (isDetail: boolean) => clicks.fields.filter((field) => field.isDetail === isDetail).map(pickedField);
   const picks = {
     page: start,
     kind,
     next,
+    more,
     fields: fieldsOf(false),
     detail: detail && { ...detail, fields: fieldsOf(true) },
   };

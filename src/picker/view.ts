@@ -7,13 +7,15 @@ import { hasValue, type Json, stringifyJson } from '../core/json.ts';
 import { shorten } from '../core/terminal.ts';
 import { resolveUrl } from '../documents/resolve.ts';
 import type { FieldView, PreviewItem, View } from './api.ts';
-import { type Pages, warningsAbout } from './pages.ts';
+import { type Pages, RENDER_ADVICE, warningsAbout } from './pages.ts';
 import type { PreviewedItem } from './preview.ts';
 import { type ClickedField, choiceFor, type State, shownRoots, showsDetail } from './state.ts';
 import { labelOfTake, placeOf, takesAt } from './takes.ts';
 
 const MOST_ITEMS = 100;
 const LONGEST_VALUE = 300;
+
+const NEEDS_BROWSER = `This list has a button for more rows, which only a browser can click. ${RENDER_ADVICE}`;
 
 type StateView = Omit<View, 'spider' | 'file' | 'canUndo' | 'canRedo' | 'saved'>;
 
@@ -23,10 +25,11 @@ function cellOf(value: Json | undefined): string | null {
 }
 
 /** Where the list goes on from its first page, and the links that lead there. */
-async function nextOf({ draft, start, shown }: State): Promise<{ url: string; links: Element[] } | undefined> {
-  const second = draft?.list?.paginate && draft.pages[1];
+async function nextOf({ draft, start, shown }: State): Promise<{ url?: string; links: Element[] } | undefined> {
+  const paginate = draft?.list?.paginate;
+  if (typeof paginate === 'object' && paginate.click) return { links: shown.select(paginate.click) };
+  const second = paginate && draft.pages[1];
   if (!second) return undefined;
-  const { paginate } = draft.list ?? {};
   const source = typeof paginate === 'object' ? paginate.next : paginate;
   const [url = second.url] = source ? (await linksOf(source, [start.whole])).flat() : [];
   const leadsThere = ({ attribs }: Element) =>
@@ -80,8 +83,9 @@ export async function viewOf(state: State, previewed: PreviewedItem[], pages: Pa
     next: next && { url: next.url, elements: numbersOf(next.links) },
     fields: await Promise.all(state.fields.map(fieldView)),
     columns,
+    required: draft?.required ?? draft?.choices.slice(0, 1).map(({ example }) => example.name) ?? [],
     items: sampled.map(itemView),
     itemCount: previewed.length,
-    warnings: warningsAbout(shown),
+    warnings: [...warningsAbout(shown), ...(draft?.list?.needsBrowser ? [NEEDS_BROWSER] : [])],
   };
 }

@@ -162,13 +162,23 @@ test('a banner can be hidden, what styles hide can be shown, and a match is corr
   expect(await site.getByText('Delivery').isVisible()).toBe(true);
 });
 
-test('with --render, what scripts make can be picked', async () => {
-  const script = `for (const name of ['Kettle', 'Teapot', 'Whisk']) list.innerHTML += '<li><h2>' + name + '</h2></li>'`;
-  const shop = await serve({ '/': `<ul id="list"></ul><script>${script}</script>` });
+test('with --render, what scripts make can be picked, and so can a button for more rows', async () => {
+  const script = `const add = (...names) => names.forEach((name) => (list.innerHTML += '<li><h2>' + name + '</h2></li>'));
+    add('Kettle', 'Teapot', 'Whisk');
+    further.onclick = () => [add('Ladle', 'Sieve'), further.remove()];`;
+  const shop = await serve({ '/': `<ul id="list"></ul><button id="further">Go on</button><script>${script}</script>` });
   const { site, click, button, crawled, command } = await open([shop.url, '--render', '-O', 'made/shop.yaml']);
   await click(site.getByText('Teapot'));
+  await button('Pick the next link');
+  await click(site.getByText('Go on'));
   await button('Save');
-  expect(await crawled('made/shop.yaml')).toEqual([{ title: 'Kettle' }, { title: 'Teapot' }, { title: 'Whisk' }]);
+  expect((await crawled('made/shop.yaml')).map(({ title }) => title)).toEqual([
+    'Kettle',
+    'Teapot',
+    'Whisk',
+    'Ladle',
+    'Sieve',
+  ]);
   expect((await command(['test', 'made/shop.yaml'])).stdout).toContain('1 passed');
 });
 
@@ -229,7 +239,6 @@ describe('WordPress', () => {
     };
     await pick(site.locator(parts.title), 'title');
     await pick(site.locator('time').nth(1), 'published');
-    await tab.screenshot({ path: `/tmp/picker-try/${theme}.png` });
     await button('Only this page');
     await click(site.getByRole('link', { name: /Older/i }));
     await tab.getByText('The list goes on at').waitFor();

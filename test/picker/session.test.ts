@@ -16,7 +16,7 @@ const product = (index) =>
    ${index === 2 ? '<b class="offer">Half price</b>' : ''}
    <ul class="tags"><li>steel</li><li>t${index}</li><li>gift</li></ul>`;
 const SHOP = {
-  'index.html': `${list(card(0), card(1), card(2), card(3))}<a href="/more.html">Onwards</a><a href="/about.html">About</a>`,
+  'index.html': `${list(card(0), card(1), card(2), card(3))}<a href="/more.html">Onwards</a><a href="/about.html">About</a><button>Go on</button>`,
   'more.html': list(card(4), card(5)),
   'about.html': '<p>We sell things.</p>',
   ...Object.fromEntries(NAMES.map((_, index) => [`p/${index}.html`, product(index)])),
@@ -74,6 +74,15 @@ describe('fields', () => {
     await act('kind', { kind: 'list' });
     expect(column('title')).toEqual(Array(4).fill('All we sell'));
     expect(column('title_2')).toEqual(NAMES.slice(0, 4));
+  });
+
+  test('the rows widen to hold a value that is beside the first', async () => {
+    const row = (name, index) =>
+      `<div class="card"><div class="top"><h3>${name}</h3></div><div>${price(index)}</div></div>`;
+    const { act, spider } = await pickingOn({ 'index.html': NAMES.map(row).join('') });
+    await act('pick', { at: 'h3' });
+    await act('pick', { at: of('Whisk', '.price') });
+    expect(spider().rules[0]).toMatchObject({ each: '.card', scrape: { price: { css: '.price' } } });
   });
 
   test('a table and a definition list are lists', async () => {
@@ -177,6 +186,7 @@ describe('links', () => {
     expect((await act('pick', { at: of('Kettle', 'h2 a') })).next).toBeUndefined();
     await expect(act('next', { at: 'a:contains("About")' })).rejects.toThrow('does not lead to a page with more rows');
     await expect(act('next', { at: 'h1' })).rejects.toThrow('not a link');
+    await expect(act('next', { at: 'button' })).rejects.toThrow('--render');
     expect((await act('next', { at: 'a:contains("Onwards")' })).next.url).toBe('https://shop.example/more.html');
     expect((await act('follow', { at: of('Teapot', 'img') })).shown.isDetail).toBe(true);
     const view = await act('pick', { at: '.code' });

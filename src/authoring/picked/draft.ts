@@ -1,9 +1,11 @@
 // Drafts a spider from picks: `crawl new` finds the rows and the pages, and then each field is fitted to its picks.
 import type { Element } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
+import type { Paginate } from '../../spec/spider.generated.ts';
 import { cheapestFirst, uniqueBy } from '../infer/lists.ts';
 import { ancestorsOf } from '../infer/names.ts';
 import { elementOf, elementsOf, linksOf, type ParsedPage, type SearchRoot } from '../infer/page.ts';
+import { selectorsFor } from '../infer/selectors.ts';
 import { draftSpider, type SpiderDraft } from '../new/draft.ts';
 import type { Example } from '../new/examples.ts';
 import type { ChosenField } from '../new/fields.ts';
@@ -48,6 +50,11 @@ function nearestRow({ page, element }: Place, rows: SearchRoot[]): SearchRoot | 
   return cheapestFirst(ranked)[0]?.row;
 }
 
+function clicking(button: Element, page: ParsedPage): Paginate | undefined {
+  const [selector] = cheapestFirst(selectorsFor(button, page.whole, { name: 'more next' }));
+  return selector && { click: selector.css };
+}
+
 /** Drafts one spider. */
 class PickedDrafter {
   constructor(
@@ -70,10 +77,10 @@ class PickedDrafter {
   }
 
   async #listFrom(examples: Example[], isSure = true): Promise<SpiderDraft | undefined> {
-    const { page, next } = this.picks;
+    const { page, more, next = more && false } = this.picks;
     try {
       const draft = await draftSpider(page, examples, isSure ? 'list' : undefined, this.site, { next });
-      return draft.list ? draft : undefined;
+      return draft.list && (more ? { ...draft, list: { ...draft.list, paginate: clicking(more, page) } } : draft);
     } catch (error) {
       if (error instanceof CrawlError) return undefined;
       throw error;
@@ -112,8 +119,10 @@ class PickedDrafter {
   async #takeIn(field: PickedField, draft: SpiderDraft): Promise<SpiderDraft> {
     const rows = await rootsOf(draft);
     const [place] = field.right;
-    if (rootOf(place, rows)) return draft;
-    const row = nearestRow(place, rows);
+    const own = rootOf(place, rows);
+    // What is only beside a row, as a `dd` is, may yet be inside a wider one.
+    if (own && [place.element, ...ancestorsOf(place.element)].some((outer) => outer === own.match)) return draft;
+    const row = own ?? nearestRow(place, rows);
     const examples: Example[] = [];
     for (const other of row ? this.picks.fields.filter((each) => each !== field) : []) {
       const choice = await fitField({ ...other, right: [other.right[0]], wrong: [] }, rows);
@@ -123,7 +132,7 @@ class PickedDrafter {
         examples.push(firstExample(other));
     }
     const wider = examples.length > 0 && (await this.#listFrom([...examples, firstExample(field)]));
-    if (wider) return wider;
+    if (wider || own) return wider || draft;
     throw new CrawlError(
       'That is outside the rows of the list. Pick inside a row, or choose “One item a page” if this page is one item.',
     );

@@ -3,14 +3,11 @@ import type { Element } from 'domhandler';
 import { hasValue } from '../../core/json.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, sampleEvenly, uniqueBy } from '../infer/lists.ts';
-import { ancestorsOf, stepsOf, tagOf, templatePathOf } from '../infer/names.ts';
+import { ancestorsOf, stepsOf, tagOf } from '../infer/names.ts';
 import { elementOf, elementsOf, type SearchRoot, valuesOf } from '../infer/page.ts';
-import { type ChosenField, candidatesFor, choose, type FieldCandidate } from '../new/fields.ts';
+import { candidatesFor, type FieldCandidate } from '../new/candidates.ts';
+import { type ChosenField, choose } from '../new/fields.ts';
 import { exampleAt, type PickedField, type Place, rootOf } from './picks.ts';
-
-// For a list that lacks some of the elements that are like the picked one, and for one that has others too.
-const MISSING_ENTRIES_COST = 8;
-const OTHER_ENTRIES_COST = 2;
 
 /** An exception is one more thing that the markup must keep. */
 const EXCEPTION_COST = 1;
@@ -94,25 +91,7 @@ function pairsOf(firsts: FieldCandidate[], seconds: FieldCandidate[]): FieldCand
   );
 }
 
-/** One entry of a list is picked to stand for all that are like it. */
-async function favourLikeEntries(candidates: FieldCandidate[], { place, root }: Verdict): Promise<FieldCandidate[]> {
-  const path = templatePathOf(place.element);
-  const alike = root.page
-    .select(tagOf(place.element), elementOf(root.match))
-    .filter((element) => templatePathOf(element) === path);
-  const costed = candidates.map(async (candidate) => {
-    const entries = new Set(await elementsOf(candidate.field, root));
-    const isComplete = alike.every((element) => entries.has(element));
-    const extra = entries.size > alike.length ? OTHER_ENTRIES_COST : 0;
-    return { ...candidate, cost: candidate.cost + (isComplete ? extra : MISSING_ENTRIES_COST) };
-  });
-  return cheapestFirst(await Promise.all(costed));
-}
-
-async function candidatesAt(verdict: Verdict, picked: PickedField): Promise<FieldCandidate[]> {
-  const candidates = await candidatesFor(exampleAt(verdict.place, picked), verdict.root);
-  return picked.all ? favourLikeEntries(candidates, verdict) : candidates;
-}
+const candidatesAt = ({ place, root }: Verdict, picked: PickedField) => candidatesFor(exampleAt(place, picked), root);
 
 /** A number or a date keeps its type wherever that loses no value, even if some rows lack the field. */
 async function withoutUntypedTwins(candidates: FieldCandidate[], roots: SearchRoot[]): Promise<FieldCandidate[]> {

@@ -32,6 +32,8 @@ export interface Picks {
   fields: PickedField[];
   /** The link to a list's next page, or false if the list is not to go on. */
   next?: Element | false;
+  /** In its place, a button that a browser clicks for more rows. */
+  more?: Element;
   /** A link in a row, the page that it leads to, and the fields that pages like that one add to their rows. */
   detail?: { link: Place; page: ParsedPage; fields: PickedField[] };
 }

@@ -2,6 +2,7 @@
 import { count } from '../../core/units.ts';
 import type { Action, FieldView, Take } from '../api.ts';
 import type { App, Mode } from './app.ts';
+import { describe, numberOf, outerOf } from './elements.ts';
 import { Stage } from './stage.ts';
 
 export function focusOn(id: string): void {
@@ -24,12 +25,12 @@ export class Commands {
   /** The fields that read an element, or a wrapper that shows just the same. */
   fieldsAt(number: number): FieldView[] {
     const element = this.stage.find(number);
-    const isSame = (other: Element | undefined) =>
-      other?.contains(element ?? null) && other.textContent.trim() === element?.textContent.trim();
+    const wrappers: number[] = [];
+    const text = element && describe(element);
+    for (let outer = element && outerOf(element); outer && describe(outer) === text; outer = outerOf(outer))
+      wrappers.push(numberOf(outer));
     const reads = ({ take, elements }: FieldView) =>
-      elements.includes(number) ||
-      ((take === 'text' || take === '@datetime') &&
-        elements.some((other) => other < number && number - other < 4 && isSame(this.stage.find(other))));
+      elements.includes(number) || (take !== 'link' && wrappers.some((wrapper) => elements.includes(wrapper)));
     return this.app.view?.fields.filter(reads) ?? [];
   }
 

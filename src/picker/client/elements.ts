@@ -2,7 +2,8 @@
 import { NUMBER_ATTRIBUTE } from '../api.ts';
 
 export const numberOf = (element: Element): number => Number(element.getAttribute(NUMBER_ATTRIBUTE));
-export const selectorOf = (number: number): string => `[${NUMBER_ATTRIBUTE}="${number}"]`;
+export const elementsByNumber = (page: Document): Map<number, Element> =>
+  new Map([...page.querySelectorAll(`[${NUMBER_ATTRIBUTE}]`)].map((element) => [numberOf(element), element]));
 
 const isPickable = (element: Element) =>
   element.hasAttribute(NUMBER_ATTRIBUTE) && !/^(?:html|body)$/.test(element.localName);

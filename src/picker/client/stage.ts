@@ -1,6 +1,7 @@
 // Shows the copy of the site's page in a sandboxed frame, and lets the pointer and the keyboard choose its elements.
 import { h } from '../../dashboard/client/dom.ts';
-import { describe, elementAt, hide, indexAfter, numberOf, outerOf, selectorOf, valuesIn } from './elements.ts';
+import { describe, elementAt, elementsByNumber, hide, indexAfter, numberOf, outerOf, valuesIn } from './elements.ts';
+import { type Highlight, Highlighter } from './highlights.ts';
 
 const POLL_MS = 30;
 const PAGE_STEP = 10;
@@ -44,20 +45,27 @@ export class Stage {
   #path = '';
   #page: Document | undefined;
   #cursor: Element | undefined;
-  readonly #highlights = document.createElement('style');
+  #elements = new Map<number, Element>();
+  #highlights: Highlight[] = [];
+  #highlighter: Highlighter | undefined;
 
   constructor(private readonly events: StageEvents) {
     addEventListener('resize', () => this.#drawCursor());
   }
 
-  show(path: string, highlights: string): void {
-    if (this.#highlights.textContent !== highlights) this.#highlights.textContent = highlights;
+  show(path: string, highlights: Highlight[]): void {
+    this.#highlights = highlights;
+    if (path === this.#path) this.#highlighter?.draw(highlights);
+    else this.#load(path);
     this.#drawCursor();
-    if (path === this.#path) return;
+  }
+
+  #load(path: string): void {
     // A new frame, since a new `src` would add to the browser's history.
     const attributes = { sandbox: 'allow-same-origin', src: path, tabindex: -1, title: 'A copy of the site’s page' };
     const frame = h('iframe', attributes) as HTMLIFrameElement;
     [this.#frame, this.#path, this.#page, this.#cursor] = [frame, path, undefined, undefined];
+    [this.#elements, this.#highlighter] = [new Map(), undefined];
     this.element.replaceChildren(frame, this.#box);
     this.#attachWhenParsed(frame);
   }
@@ -67,7 +75,7 @@ export class Stage {
   }
 
   find(number: number): Element | undefined {
-    return this.#page?.querySelector(selectorOf(number)) ?? undefined;
+    return this.#elements.get(number);
   }
 
   /** Moves to the next value that holds a text, and tells whether there is one. */
@@ -97,7 +105,9 @@ export class Stage {
       return;
     }
     this.#page = page;
-    page.documentElement.append(this.#highlights);
+    this.#elements = elementsByNumber(page);
+    this.#highlighter = new Highlighter(page, this.#elements);
+    this.#highlighter.draw(this.#highlights);
     if (runsListeners(page)) this.#listen(page, page, () => ({ left: 0, top: 0 }));
     else this.#listenAbove(frame, page);
     this.element.dataset.shown = this.#path;

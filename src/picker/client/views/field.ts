@@ -44,7 +44,7 @@ export function fieldCard(commands: Commands, shown: FieldView): Child {
   });
   const isCorrecting = app.correctedField?.id === field;
   return h(
-    isCorrecting ? 'li.field.is-armed' : 'li.field',
+    isCorrecting ? 'li.picked.is-armed' : 'li.picked',
     { 'data-key': field, style: `--colour: var(${colourOf(shown)})` },
     h(
       'div.line',

@@ -9,7 +9,7 @@ import { button, inputOf, withCode } from './controls.ts';
 function instruction({ mode, correctedField }: App, { fields, shown }: View): string {
   if (correctedField)
     return `Correcting \`${correctedField.name}\`: click a value that it should have, or a match that is wrong.`;
-  if (mode.type === 'next') return 'Click the link to the next page.';
+  if (mode.type === 'next') return 'Click the link to the next page, or the button for more rows.';
   if (mode.type === 'follow')
     return fields.length > 0 ? 'Click the link of one row.' : 'Click the link to the page that you want.';
   if (shown.isSibling) return 'This is another page that the spider reads. Add or correct fields here too.';

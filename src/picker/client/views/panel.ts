@@ -113,6 +113,13 @@ function detailCard(commands: Commands, view: View): Child {
   );
 }
 
+function pagingText({ next }: View): Child {
+  if (!next) return 'The spider reads only this page of the list.';
+  if (next.url === undefined)
+    return 'A browser clicks the marked button until no more rows come. The preview has only the first rows.';
+  return ['The list goes on at ', h('b', {}, pathOf({ url: next.url })), ', and so on to its end.'];
+}
+
 function pagingCard(commands: Commands, view: View): Child {
   const { next } = view;
   const stop = button('Only this page', () => commands.sendFromPage({ type: 'next', element: false }), {
@@ -121,9 +128,7 @@ function pagingCard(commands: Commands, view: View): Child {
   return card(
     'Next pages',
     '',
-    next
-      ? note('The list goes on at ', h('b', {}, pathOf(next)), ', and so on to its end.')
-      : note('The spider reads only this page of the list.'),
+    note(pagingText(view)),
     buttons(linkButton(commands, view, 'next', next ? 'Pick another link' : 'Pick the next link'), next && stop),
   );
 }

@@ -16,7 +16,9 @@ function itemTable(commands: Commands, view: View): Child {
       title: page.url,
       isPressed: page.id === view.shown.id,
     });
-  const value = (text: string | null | undefined) => {
+  const value = (text: string | null | undefined, column: string) => {
+    if (text === null && view.required.includes(column))
+      return h('span.change.warn', {}, 'null, so a crawl drops this item');
     if (text === undefined)
       return h('span.absent', { title: 'A crawl loads every detail page, and the preview only a few' }, 'not loaded');
     return text === null ? h('span.absent', {}, 'null') : h('span.clipped', { title: text }, text);
@@ -33,7 +35,7 @@ function itemTable(commands: Commands, view: View): Child {
           detailPage && opener('Detail', detailPage),
         ),
       ),
-      view.columns.map((_, index) => cell(value(values[index]))),
+      view.columns.map((column, index) => cell(value(values[index], column))),
     );
   return table('Items', ['Page', ...view.columns], view.items.map(row));
 }

@@ -1,7 +1,7 @@
 // `crawl serve` runs a folder's spiders on their schedules, with a dashboard.
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { printableLines } from '../../core/terminal.ts';
-import { allowAddressOption, paramOption, privateNetworkOption, stateDirOption } from '../options.ts';
+import { allowAddressOption, paramOption, portNumber, privateNetworkOption, stateDirOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
 interface ServeFlags {
@@ -12,11 +12,6 @@ interface ServeFlags {
   arg?: Record<string, string>;
   allowPrivateNetwork?: boolean;
   allowAddress?: string[];
-}
-
-function portNumber(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('It must be from 0 to 65535.');
-  return Number(text);
 }
 
 function log(message: string): void {

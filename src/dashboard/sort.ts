@@ -29,15 +29,16 @@ export function sortKeyOf(value: unknown): SortKey {
 }
 
 /** Numbers come before text, and what has no value comes last in either direction. Equal keys keep their order. */
-export function sortedIndexes(keys: readonly SortKey[], order: SortOrder = 'asc'): number[] {
+export function sortedIndexes(keys: readonly SortKey[]): Record<SortOrder, number[]> {
   const [numbers, texts, absent]: [number[], number[], number[]] = [[], [], []];
   for (const [index, key] of keys.entries())
     (key === undefined ? absent : typeof key === 'string' ? texts : numbers).push(index);
-  const sign = order === 'asc' ? 1 : -1;
   const compare = (a: number, b: number) => {
     const first = keys[a] ?? 0;
     const second = keys[b] ?? 0;
-    return first < second ? -sign : first > second ? sign : 0;
+    return first < second ? -1 : first > second ? 1 : 0;
   };
-  return numbers.sort(compare).concat(texts.sort(compare), absent);
+  const sorted = (by: typeof compare) => numbers.sort(by).concat(texts.sort(by), absent);
+  // The second sort starts from the first, and so costs little.
+  return { asc: sorted(compare), desc: sorted((a, b) => compare(b, a)) };
 }

@@ -39,7 +39,10 @@ function taskOf(query: URLSearchParams): ExportTask {
   const allowed: readonly string[] = FILE_FORMATS[format].options;
   const foreign = Object.keys(options).find((name) => query.has(name) && !allowed.includes(name));
   if (foreign) throw new HttpError(400, `The ${format} format takes no \`${foreign}\`.`);
-  return { kind: 'export', format, options };
+  const hasDecimalCommas = choiceOf(query, 'decimal', ['.', ',']) === ',';
+  if (hasDecimalCommas && format !== 'csv' && format !== 'tsv')
+    throw new HttpError(400, `The ${format} format takes no \`decimal\`.`);
+  return { kind: 'export', format, options, hasDecimalCommas };
 }
 
 /** The name goes with the file wherever it is sent, so it says if the run lacks something. */

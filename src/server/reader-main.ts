@@ -2,12 +2,12 @@
 import v8 from 'node:v8';
 import { CrawlError, messageOf } from '../core/errors.ts';
 import { columnsOf } from '../core/item.ts';
-import type { SortOrder } from '../dashboard/api.ts';
 import { indexChanges } from '../dashboard/data/changes.ts';
 import { sortItems } from '../dashboard/data/lists.ts';
 import type { FormatName, FormatOptions } from '../outputs/file-formats.ts';
 import type { OutputPlan } from '../outputs/types.ts';
 import { SpiderFolder } from '../state/folder.ts';
+import type { JournalEntry } from '../state/journal-entries.ts';
 import type { RunRecord } from '../state/runs.ts';
 import { StateStore } from '../state/state-store.ts';
 
@@ -15,12 +15,13 @@ export interface ExportTask {
   kind: 'export';
   format: FormatName;
   options: FormatOptions;
+  /** For a CSV, since a spreadsheet that expects 4,5 takes 4.5 for a date. */
+  hasDecimalCommas: boolean;
   /** Without one, it goes to standard output. */
   file?: string;
 }
 
-export type ReaderTask =
-  ExportTask | { kind: 'sort'; field: string; order: SortOrder } | { kind: 'changes'; key: readonly string[] };
+export type ReaderTask = ExportTask | { kind: 'sort'; field: string } | { kind: 'changes'; key: readonly string[] };
 
 /** The process's one argument, as JSON. */
 export interface ReaderJob {
@@ -47,13 +48,22 @@ async function outputOf({ format, options, file }: ExportTask, name: string, run
   return fileOutputPlan({ ...target, format, options, columns, context });
 }
 
+function withDecimalCommas(entry: JournalEntry): JournalEntry {
+  if (entry.kind !== 'item') return entry;
+  const cells = Object.entries(entry.item).map(([name, value]) => [
+    name,
+    typeof value === 'number' ? String(value).replace('.', ',') : value,
+  ]);
+  return { ...entry, item: Object.fromEntries(cells) };
+}
+
 /** A failed output would write its closing text, and what was downloaded so far would open like a whole file. */
-function leftOpenOnFailure(plan: OutputPlan): OutputPlan {
+function forDownload(plan: OutputPlan, task: ExportTask): OutputPlan {
   const create: OutputPlan['create'] = async (context) => {
     const output = await plan.create(context);
     return {
       open: (saved) => output.open(saved),
-      write: (entries) => output.write(entries),
+      write: (entries) => output.write(task.hasDecimalCommas ? entries.map(withDecimalCommas) : entries),
       close: async (ending, summary) => (ending === 'finished' ? output.close(ending, summary) : null),
     };
   };
@@ -62,7 +72,7 @@ function leftOpenOnFailure(plan: OutputPlan): OutputPlan {
 
 async function exportItems(state: StateStore, run: RunRecord, task: ExportTask): Promise<void> {
   const { exportRun } = await import('../engine/export-run.ts');
-  const output = leftOpenOnFailure(await outputOf(task, state.folder.spider, run));
+  const output = forDownload(await outputOf(task, state.folder.spider, run), task);
   const context = { allowPrivateNetwork: false, stdout: process.stdout, signal: new AbortController().signal, warn };
   const exported = await exportRun(state, run, output, context);
   if (exported?.refused.length) throw new CrawlError(`The ${task.format} format cannot hold some of the items.`);
@@ -76,8 +86,7 @@ async function perform({ stateDir, spider, run: id, task }: ReaderJob): Promise<
     const run = state.runs.find(id);
     if (!run) throw new CrawlError(`\`${spider}\` no longer has the run \`${id}\`.`);
     if (task.kind === 'export') return await exportItems(state, run, task);
-    const index =
-      task.kind === 'sort' ? sortItems(state, run, task.field, task.order) : indexChanges(state, run, task.key);
+    const index = task.kind === 'sort' ? sortItems(state, run, task.field) : indexChanges(state, run, task.key);
     process.stdout.write(v8.serialize(index));
   } finally {
     state.close();

@@ -54,8 +54,10 @@ export class Repairs {
 
   async #propose(entry: CatalogEntry): Promise<RepairView> {
     const { stores, allowPrivateNetwork, env } = this.options;
+    const defaults = entry.context.spider.params ?? {};
+    const params = Object.entries(entry.params).filter(([name, value]) => value !== defaults[name]?.toString());
     const flags = [
-      ...paramArguments(entry.params),
+      ...paramArguments(Object.fromEntries(params)),
       ...(stores.stateDir === DEFAULT_STATE_DIR ? [] : [`--state-dir=${stores.stateDir}`]),
       ...(allowPrivateNetwork ? ['--allow-private-network'] : []),
     ];

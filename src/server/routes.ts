@@ -70,9 +70,9 @@ export function routes(supervisor: Supervisor, stores: StateStores): Handler {
     const [state, run] = findRun(spider, id);
     const fields = fieldNamesOf(run.shapes);
     const query = listQueryOf(search, list === 'items' ? fields : []);
-    const { sort, order = 'asc', after } = query;
+    const { sort, after } = query;
     if (sort !== undefined)
-      return readSortedItems(state, run, await indexes.sorted(state, run, sort, order, after === 0), query);
+      return readSortedItems(state, run, await indexes.sorted(state, run, sort, after === 0), query);
     if (isPlainList(list)) return LISTS[list](state, run, query);
     if (list === 'log') return readLog(state, run, query);
     if (list !== 'changes') throw noRoute();

@@ -3,15 +3,15 @@ import { buffer } from 'node:stream/consumers';
 import v8 from 'node:v8';
 import pLimit from 'p-limit';
 import { CrawlError } from '../core/errors.ts';
-import type { SortOrder } from '../dashboard/api.ts';
 import type { ChangeIndex } from '../dashboard/data/changes.ts';
+import type { SortIndex } from '../dashboard/data/lists.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
 import { startTask, type Task } from './child.ts';
 import type { ReaderJob, ReaderTask } from './reader-main.ts';
 
 const MOST_AT_ONCE = 2;
-/** An index takes 8 bytes an item. */
+/** An index takes 16 bytes an item. */
 const MOST_KEPT = 8;
 
 export function startReader({ folder }: StateStore, run: RunRecord, task: ReaderTask, signal: AbortSignal): Task {
@@ -30,10 +30,10 @@ export class RunIndexes {
     state: StateStore,
     run: RunRecord,
     field: string,
-    order: SortOrder,
+
     isFirstPage: boolean,
-  ): Promise<Float64Array> {
-    return this.#get(state, run, { kind: 'sort', field, order }, isFirstPage);
+  ): Promise<SortIndex> {
+    return this.#get(state, run, { kind: 'sort', field }, isFirstPage);
   }
 
   changes(state: StateStore, run: RunRecord, key: readonly string[], isFirstPage: boolean): Promise<ChangeIndex> {

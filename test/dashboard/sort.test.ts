@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sortedIndexes, sortKeyOf } from '../../src/dashboard/sort.ts';
 
-const sorted = (values, order) => sortedIndexes(values.map(sortKeyOf), order).map((index) => values[index]);
+const sorted = (values, order) => sortedIndexes(values.map(sortKeyOf))[order].map((index) => values[index]);
 
 test.each([
   [[-3, '-2.5', 0, 2, '10', 12345678901234567890n, '12345678901234567891']],

@@ -144,7 +144,8 @@ test('steers a live crawl by keyboard, and keeps focus and scroll as it updates'
   let pages = 0;
   const site = await serve({ '*': (...exchange) => page(`<h1>Page</h1>${anchors(`/${++pages}`)}`)(...exchange) });
   const spiders = spiderFolder();
-  spiders.define('endless', { start_urls: [site.url], rate_limit: { requests: 10, per: '1s' } });
+  const pace = { rate_limit: { requests: 10, per: '1s' }, limits: { pages: 5000 } };
+  spiders.define('endless', { start_urls: [site.url], ...pace });
   const server = await spiders.start();
   const { tab, errors, go } = await open(`${server.url}#spider=endless`, { viewport: { width: 1000, height: 500 } });
   const status = (text) => tab.locator('.title').getByText(text).waitFor();
@@ -159,6 +160,7 @@ test('steers a live crawl by keyboard, and keeps focus and scroll as it updates'
     await status(expected);
   }
 
+  await tab.getByRole('progressbar').getByText(/\d%/).waitFor();
   await tab.getByRole('img', { name: /^Latency over time/ }).press('ArrowLeft');
   await tab.getByRole('img', { name: /^Pages over time: .* at \d+:\d\d/ }).waitFor();
   const place = () => tab.evaluate(() => [scrollY, document.activeElement.className]);

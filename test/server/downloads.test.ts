@@ -8,7 +8,7 @@ import { servedApi } from './stored-runs.ts';
 vi.mock('../../src/server/child.ts', async (original) => ({ ...(await original()), startCrawl: vi.fn() }));
 
 const ITEMS = [
-  { name: 'Töpfchen; groß', price: 7 },
+  { name: 'Töpfchen; groß', price: -7.5 },
   { name: '=1+1', price: null },
 ];
 const EXPORT = '/runs/latest/export';
@@ -38,18 +38,24 @@ test('every format that is offered gives a file with the items', async () => {
   database.close();
 }, 60_000);
 
-test('a CSV for European spreadsheets has a byte-order mark and semicolons, and no formula', async () => {
+test('a CSV for European spreadsheets has a byte-order mark, semicolons, decimal commas and no formula', async () => {
   const { addRun, request } = await servedApi();
   addRun(ITEMS, { complete: false });
-  const response = await request(`${EXPORT}?format=csv&separator=;&bom=true`);
+  const response = await request(`${EXPORT}?format=csv&separator=;&decimal=,&bom=true`);
   expect(response.headers.get('content-disposition')).toContain('-incomplete.csv"');
-  expect((await bytesOf(response)).toString()).toBe('\ufeffname;price\n"Töpfchen; groß";7\n\'=1+1;\n');
+  expect((await bytesOf(response)).toString()).toBe('\ufeffname;price\n"Töpfchen; groß";-7,5\n\'=1+1;\n');
 });
 
 test('a bad format or option is refused, and HEAD gives the headers alone', async () => {
   const { addRun, request } = await servedApi();
   addRun(ITEMS);
-  for (const query of ['format=warc', 'format=constructor', 'format=json&bom=true', 'format=csv&separator=x'])
+  for (const query of [
+    'format=warc',
+    'format=constructor',
+    'format=json&bom=true',
+    'format=xlsx&decimal=,',
+    'format=csv&separator=x',
+  ])
     expect((await request(`${EXPORT}?${query}`)).status, query).toBe(400);
   const head = await request(`${EXPORT}?format=csv`, { method: 'HEAD' });
   expect([head.status, head.headers.get('content-type')]).toEqual([200, 'text/csv; charset=utf-8']);

@@ -6,6 +6,7 @@ import { Pager } from './pager.ts';
 import { linkTo, readRoute } from './route.ts';
 
 const FIELDS_MS = 5000;
+const MAIN_BUTTON = '.controls .primary';
 
 export type AnyPager = { [Name in ListName]: Pager<Name> }[ListName];
 
@@ -60,6 +61,8 @@ export class App {
     this.actionError = await this.source.act?.(spider, action).then(() => undefined, messageOf);
     if (action === 'start' && !this.actionError) location.hash = linkTo({ spider });
     await this.refresh();
+    // The second button is gone once the run is going.
+    if (document.activeElement === document.body) document.querySelector<HTMLElement>(MAIN_BUTTON)?.focus();
   }
 
   /** Starts a run from the form, which stays open if the server refuses it. */
@@ -68,7 +71,7 @@ export class App {
     this.formError = await this.source.act?.(spider, 'start', params).then(() => undefined, messageOf);
     if (!this.formError) location.hash = linkTo({ spider });
     await this.refresh();
-    if (!this.formError) this.closePanel('.controls .primary');
+    if (!this.formError) this.closePanel(MAIN_BUTTON);
   }
 
   togglePanel(panel: Panel): void {

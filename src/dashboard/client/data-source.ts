@@ -74,11 +74,11 @@ export const serverSource: DataSource = {
 
 export function reportSource(text: string): DataSource {
   const report = parse<HtmlReport>(text);
-  const sortedItems = ({ sort, order }: ListQuery) => {
+  const sortedItems = ({ sort, order = 'asc' }: ListQuery) => {
     const { entries } = report.lists.items;
     if (sort === undefined) return entries;
     const keys = entries.map(({ item }) => sortKeyOf(Object.hasOwn(item, sort) ? item[sort] : undefined));
-    return sortedIndexes(keys, order).flatMap((index) => entries[index] ?? []);
+    return sortedIndexes(keys)[order].flatMap((index) => entries[index] ?? []);
   };
   return {
     report,

@@ -66,25 +66,31 @@ const readItems: ListReader<ItemView> = (state, run, query) => {
   return fillPage(candidates(), query);
 };
 
-/** The journal positions of a run's items, sorted by a field. It reads the whole run. */
-export function sortItems({ journal }: StateStore, run: RunRecord, field: string, order?: SortOrder): Float64Array {
+/** The journal positions of a run's items, in each direction. */
+export type SortIndex = Record<SortOrder, Float64Array>;
+
+/** It reads the whole run. */
+export function sortItems({ journal }: StateStore, run: RunRecord, field: string): SortIndex {
   const [seqs, keys]: [number[], SortKey[]] = [[], []];
   for (const { seq, item } of journal.items(run.firstSeq, run.lastSeq)) {
     seqs.push(seq);
     keys.push(sortKeyOf(valueAt(item, field)));
   }
-  return Float64Array.from(sortedIndexes(keys, order), (index) => seqs[index] ?? 0);
+  const { asc, desc } = sortedIndexes(keys);
+  const seqsOf = (indexes: number[]) => new Float64Array(indexes.map((index) => seqs[index] ?? 0));
+  return { asc: seqsOf(asc), desc: seqsOf(desc) };
 }
 
-/** `sorted` is from `sortItems`, and `after` counts its positions. */
+/** `after` counts the positions of the index. */
 export function readSortedItems(
   state: StateStore,
   run: RunRecord,
-  sorted: Float64Array,
+  index: SortIndex,
   query: ListQuery,
 ): ListPage<ItemView> {
   function* candidates() {
     const text = query.search.toLowerCase();
+    const sorted = index[query.order ?? 'asc'];
     let next = query.after;
     for (const found of state.journal.entriesAt(sorted.subarray(next))) {
       next = sorted.indexOf(found.seq, next) + 1;

@@ -23,7 +23,7 @@ const download = (format: string, title: string, note: string, options = {}): Do
 const DESCRIBED = [
   download('xlsx', 'Excel', '.xlsx, with typed cells'),
   download('csv', 'CSV', 'With commas'),
-  download('csv', 'CSV for Europe', 'With semicolons, for spreadsheets', { separator: ';', bom: 'true' }),
+  download('csv', 'CSV for Europe', 'Semicolons, and decimal commas', { separator: ';', decimal: ',', bom: 'true' }),
   download('json', 'JSON', 'One array'),
   download('jsonl', 'JSON Lines', 'One item a line'),
   download('parquet', 'Parquet', 'For data analysis'),

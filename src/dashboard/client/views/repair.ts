@@ -21,7 +21,7 @@ function proposal({ pages, failures, results, diff, command }: RepairReport): Ch
     h(
       'li',
       {},
-      mend === null ? h('span.change.warn', {}, 'Not mended') : h('span.change.up', {}, 'Mended'),
+      mend === null ? h('span.change.warn', {}, 'No proposal') : h('span.change.up', {}, 'Proposal'),
       ' ',
       prose(`\`${name}\` ${symptom}.`),
       h('p.aside', {}, prose(`${place} · ${explanation}`)),
@@ -33,7 +33,8 @@ function proposal({ pages, failures, results, diff, command }: RepairReport): Ch
     results.length > 0 && h('ul.findings', {}, findings),
     diff && [
       diffLines(diff),
-      h('p', {}, 'The spider has not been changed. To apply this, run ', h('code.tag', {}, command)),
+      h('p', {}, 'The spider has not been changed. To apply the diff, run this where the server runs:'),
+      h('pre.command', {}, command),
     ],
   ];
 }

@@ -1,9 +1,10 @@
 // Draws a spider's page, with its buttons, tabs and runs.
+import { describeEstimate } from '../../../core/estimate-text.ts';
 import { count, formatDuration } from '../../../core/units.ts';
 import type { RunView, SpiderView } from '../../api.ts';
 import type { App } from '../app.ts';
 import { type Child, h } from '../dom.ts';
-import { compact, dayAndTime, total } from '../format.ts';
+import { capitalized, compact, dayAndTime, total } from '../format.ts';
 import { linkTo, TABS, type Tab } from '../route.ts';
 import { controls, panel } from './controls.ts';
 import { fieldsTab } from './fields.ts';
@@ -12,6 +13,7 @@ import { overview } from './overview.ts';
 import {
   badge,
   banner,
+  bars,
   card,
   cell,
   empty,
@@ -80,6 +82,19 @@ function content(app: App): Child {
   return route.tab === 'fields' ? fieldsTab(run, app.fields) : overview(app, run);
 }
 
+/** Only where the size of the crawl is known. */
+function progress({ live }: RunView): Child {
+  if (!live?.estimate) return undefined;
+  const text = capitalized(describeEstimate(live.estimate));
+  const value = { 'aria-valuenow': Math.floor(live.estimate.share * 100), 'aria-valuetext': text };
+  return h(
+    'div.progress',
+    { role: 'progressbar', 'aria-label': 'Progress', ...value },
+    bars(live.estimate.share, null),
+    h('span.aside', {}, text),
+  );
+}
+
 function warningsBanner({ warnings, status, complete }: RunView): Child {
   if (warnings.length === 0) return undefined;
   const amount = count(warnings.length, 'warning');
@@ -120,6 +135,7 @@ export function spiderPage(app: App): Child {
       spider && controls(app, spider),
       h('p.subtitle', {}, spider ? subtitle(spider) : run && `The run of ${dayAndTime(run.started_at)}`),
     ),
+    run && progress(run),
     h('div.panels', {}, panel(app)),
     tabs(app),
     spider?.error && banner('bad', 'This spider has a problem', h('pre', {}, spider.error)),

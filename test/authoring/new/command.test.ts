@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { ProgressLine } from '../../../src/authoring/new/progress.ts';
 import { crawl, parseLines } from '../../support/command.ts';
 import { folder } from '../../support/folder.ts';
 import { serve } from '../../support/site.ts';
@@ -42,6 +43,26 @@ test('a password in the URL is sent, and neither shown nor written', async () =>
   expect(requests[0].headers.authorization).toBe(`Basic ${btoa('me:hunter2')}`);
   expect(stderr).toContain('`auth`');
   expect(stdout + stderr).not.toContain('hunter2');
+});
+
+test('progress takes one line of a terminal, and none of a pipe', () => {
+  vi.stubEnv('TERM', 'xterm');
+  const shownOn = (isTTY) => {
+    const written = [];
+    const progress = new ProgressLine({ isTTY, columns: 12, write: (text) => written.push(text) });
+    progress.show('Loading page 1');
+    progress.clear();
+    return written;
+  };
+  expect([shownOn(true), shownOn(false)]).toEqual([['\r\x1b[KLoading pa…', '\r\x1b[K'], []]);
+  vi.unstubAllEnvs();
+});
+
+test('a copy of the schema beside the spider is the one that it names', async () => {
+  const { url } = await serve({ '/': LIST });
+  const { dir: cwd, read } = folder({ 'spider.schema.json': '{}' });
+  await crawl(['new', url, ...EXAMPLES, '-O', 'shop.yaml'], { cwd });
+  expect(read('shop.yaml')).toMatch(/^# yaml-language-server: \$schema=spider\.schema\.json\n/);
 });
 
 test('an example needs a name and a value', async () => {

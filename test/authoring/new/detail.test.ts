@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { guessedShape, shapesAmong } from '../../../src/authoring/new/url-shapes.ts';
 import { dollars, each, layout, PRODUCTS, productLinks, productPages } from '../shop.ts';
 import { drafted } from './drafting.ts';
@@ -115,4 +115,55 @@ test('what a page says stays text', async () => {
   expect(items[0].on).toBe(value.replace('\u2028', ' '));
   expect(spider.start_urls[0]).not.toContain('{');
   expect(text).not.toMatch(/[^\n -~]/);
+});
+
+const covers = ({ rule, site }, path) => [rule.match].flat().some((match) => new RegExp(match).test(site.url + path));
+
+test.each([
+  ['/p/kettle?utm_source=letter', '/p/teapot', '/p/teapot?sort=price'],
+  ['/shop/blue-kettle.html?from=home', '/shop/red-teapot.html?from=home', '/help/returns.html'],
+  ['/shop/blue-steel-kettle?catid=4', '/shop/red-teapot', '/help/returns'],
+  ['/item.php?utm_source=letter&id=5', '/item.php?id=6', '/item.php'],
+])('a match from %s alone covers it and %s, but not %s', async (path, like, unlike) => {
+  const draft = await drafted({ [path]: '<h1>Blue kettle</h1>' }, { name: 'Blue kettle' }, { path });
+  expect([path, like, unlike].map((one) => covers(draft, one))).toEqual([true, true, false]);
+});
+
+test('a match covers products at every depth, once one at another is seen', async () => {
+  const product = (name) => `<div class="product"><h1>${name}</h1></div>`;
+  const routes = {
+    '/': '<a href="/pans/steel/big-pan-20417.html">Pan</a> <a href="/help">Help</a>',
+    '/help': '<h1>Help</h1>',
+    '/hot/blue-kettle-10233.html': product('Blue kettle'),
+    '/pans/steel/big-pan-20417.html': product('Big pan'),
+  };
+  const draft = await drafted(routes, { name: 'Blue kettle' }, { path: '/hot/blue-kettle-10233.html' });
+  const paths = ['/a/b/c/jug-5.html', '/pans/steel/big-pan-20417.html', '/help', '/pans/index.html'];
+  expect(paths.map((one) => covers(draft, one))).toEqual([true, true, false, false]);
+});
+
+test('where other pages share the URL shape and the first field, a second field is required', async () => {
+  const post = (title) => `<article><h1>${title}</h1><time>4 March 2026</time></article>`;
+  const routes = {
+    '/': '<a href="/tea">1</a><a href="/about">2</a>',
+    '/kettles': post('On kettles'),
+    '/tea': post('On tea'),
+    '/about': '<section><h1>About</h1></section>',
+  };
+  const { spider } = await drafted(routes, { title: 'On kettles', date: '2026-03-04' }, { path: '/kettles' });
+  expect(spider.pipeline).toEqual([{ require: ['title', 'date'] }]);
+});
+
+describe('a page that is marked as one product', () => {
+  const marked = '<script type="application/ld+json">{"@type": "Product", "name": "Blue kettle"}</script>';
+  const boxes = (products) => each(({ brand, sku }) => `<div class="box"><b>${brand}</b><i>${sku}</i></div>`, products);
+  const examples = { seller: 'Northware', offer: 'KT-100' };
+
+  test('is no list of its two boxes', async () => {
+    expect((await drafted(marked + boxes(PRODUCTS.slice(0, 2)), examples)).rule.each).toBeUndefined();
+  });
+
+  test('may still have a list', async () => {
+    expect((await drafted(marked + boxes(PRODUCTS), examples)).rule.each).toBe('.box');
+  });
 });

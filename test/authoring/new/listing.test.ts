@@ -73,6 +73,12 @@ describe('selectors', () => {
     });
   });
 
+  test('do not take the cell before a value for its label', async () => {
+    const table = (day) => `<table>${each(({ name, brand }) => `<tr><td>${name}<td>${day}<td>${brand}`)}</table>`;
+    const { itemsOn } = await drafted(table('Monday'), { name: 'Blue kettle', brand: 'Northware' });
+    expect(itemsOn(table('Friday'))).toEqual(picked('name', 'brand'));
+  });
+
   test('leave a value empty in the rows that lack it', async () => {
     const main = each(
       ({ name, brand }, index) =>
@@ -93,6 +99,8 @@ describe('values', () => {
     ['a month before its day', '2026-03-04', ['03/04/2026', '01/02/2026'], ['2026-03-04', '2026-01-02']],
     ['digits that are a code', '1234', ['1234', '0071'], ['1234', '0071']],
     ['a part of a text', 'Ember', ['Made by Ember, 2 left', 'Made by Grain Co, 5 left'], ['Ember', 'Grain Co']],
+    ['raised cents', '19.99', ['$19<sup>99</sup>', '$5<sup>50</sup>'], [19.99, 5.5]],
+    ['other spaces and a soft hyphen', 'Tea pot - 1/2 l', ['Tea&shy; pot-½ l', 'Jug'], ['Tea\u00ad pot-½ l', 'Jug']],
     ['curled quotes', "It's hot", ['It’s hot', 'Cold'], ['It’s hot', 'Cold']],
     [
       'a relative URL',
@@ -141,6 +149,33 @@ describe('the next page', () => {
   ])('of an API that answers %j', async (more, path, paginate) => {
     const { rule } = await drafted({ '/': api({ ...more, data: first }), [path]: api({ data: second }) }, KETTLE);
     expect(rule).toEqual({ each: '$.data[*]', scrape: { name: '$.name', price: '$.price' }, paginate });
+  });
+
+  test.each([
+    ['/list/2/all', { url: '/list/{{ n }}/all' }],
+    ['/list-2.html?sort=new', { url: '/list-{{ n }}.html?sort=new' }],
+    ['/?seite=2', { param: 'seite' }],
+    ['/?first=3', { param: 'first', start: 0, step: 3 }],
+  ])('is counted where only its number links to %s', async (path, paginate) => {
+    const routes = { '/': layout(`${each(card, first)}<p>1 <a href="${path}">2</a></p>`), [path]: each(card, second) };
+    const { rule, items } = await drafted(routes, KETTLE);
+    expect(rule.paginate).toEqual(paginate);
+    expect(items).toEqual(picked('name', 'price'));
+  });
+
+  test('is counted from a page number in the path, but not from an id', async () => {
+    const from = async (folder) => {
+      const routes = { [`/${folder}/1`]: each(card, first), [`/${folder}/2`]: each(card, second) };
+      return (await drafted(routes, KETTLE, { path: `/${folder}/1` })).rule.paginate;
+    };
+    expect([await from('page'), await from('category')]).toEqual([{ url: '/page/{{ n }}' }, undefined]);
+  });
+
+  test('is clicked for in a browser, if a button after the rows brings it', async () => {
+    const rows = each((product) => card(product).replace('</div>', '<button class="unfold">Show more</button></div>'));
+    const page = layout(`${rows}<button class="share">Share</button><button class="more">Load more</button>`);
+    expect((await drafted(page, KETTLE, { rendered: true })).rule.paginate).toEqual({ click: '.more' });
+    expect((await drafted(page, KETTLE)).rule.paginate).toBeUndefined();
   });
 
   test('is left out if it repeats the first, or fails', async () => {

@@ -5,7 +5,7 @@ import { type FieldCandidate, kindOf } from './candidates.ts';
 import { squeezed } from './examples.ts';
 
 /** How quickly a place's say falls with its cost. */
-const WEIGHT_DECAY = 0.45;
+const WEIGHT_DECAY = 0.35;
 /** Further places of one kind are mostly copies of the first. */
 const FURTHER_PLACE_WEIGHT = 0.25;
 /** A place that gives the example on another page too may give it on every page. */
@@ -54,7 +54,7 @@ export class Agreement {
   doubtOf(value: Json, page: number): number {
     const given = this.witnesses.map(({ values }) => values[page] ?? null).filter(hasValue);
     const most = Math.max(0, ...given.map((other) => this.#supportOf(other, page)));
-    return most > 0 ? Math.max(0, 1 - this.#supportOf(value, page) / most) : 0;
+    return most > 0 ? Math.max(0, 1 - (this.#supportOf(value, page) / most) ** 2) : 0;
   }
 
   #supportOf(value: Json, page: number): number {

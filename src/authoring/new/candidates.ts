@@ -7,7 +7,7 @@ import type { ValueLocation } from '../infer/locations.ts';
 import { isBoilerplate, likeness, parentOf, tagOf, templatePathOf, wordsOf } from '../infer/names.ts';
 import { elementOf, elementsOf, isRow, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { relevanceOf, sourcesOf } from '../infer/sources.ts';
-import { type Example, type ExampleMatch, type ExampleMatcher, matchersOf } from './examples.ts';
+import { type Example, type ExampleMatch, type ExampleMatcher, matchersOf, squeezed } from './examples.ts';
 import { readerCandidates } from './readers.ts';
 
 /** A menu or a sidebar often repeats a value that belongs elsewhere. */
@@ -137,8 +137,18 @@ async function verified(written: FieldCandidate[], matchers: ExampleMatcher[], n
   return kept;
 }
 
-/** The fields that give an example in its root, cheapest first. */
-export async function candidatesFor(example: Example, root: SearchRoot): Promise<FieldCandidate[]> {
+/** A heading that is another example looks like a label, but differs from item to item. */
+function quotesOther({ css, xpath }: FieldOptions, others: readonly Example[]): boolean {
+  const quoted = Array.from(`${css ?? xpath}`.matchAll(/"([^"]+)"/g), ([, text = '']) => squeezed(text));
+  return others.some(({ values }) => values.some((value) => quoted.includes(squeezed(value))));
+}
+
+/** The fields that give an example in its root, cheapest first. `others` are the examples of the same item. */
+export async function candidatesFor(
+  example: Example,
+  root: SearchRoot,
+  others: readonly Example[] = [],
+): Promise<FieldCandidate[]> {
   const { name } = example;
   const matchers = matchersOf(example, root.page);
   const [first] = matchers;
@@ -146,7 +156,7 @@ export async function candidatesFor(example: Example, root: SearchRoot): Promise
   const isList = example.all ?? (matchers.length > 1 && inRoot.length === matchers.length);
   const candidates = isRow(root) || isList || example.at ? [] : await readerCandidates(example, root.page);
   for (const match of likeliest(first.matchesIn(root), name, root)) {
-    const written = fieldsAt(match, example, isList, root);
+    const written = fieldsAt(match, example, isList, root).filter(({ field }) => !quotesOther(field, others));
     candidates.push(...(await verified(written, isList ? inRoot : [first], name, root)));
   }
   return uniqueBy(cheapestFirst(candidates), ({ field }) => JSON.stringify(field));

@@ -56,7 +56,7 @@ export async function findDetail(
   for (const url of linksIn(row, site).slice(0, MOST_LINKS_TRIED)) {
     const [page] = await site.loadAll([url]);
     if (!page) continue;
-    const candidates = await Promise.all(examples.map((example) => candidatesFor(example, page.whole)));
+    const candidates = await Promise.all(examples.map((example) => candidatesFor(example, page.whole, examples)));
     const link = candidates.every((some) => some.length > 0) ? await linkField(url, row, otherRows) : undefined;
     if (!link) continue;
     const urls = (await linksOf(link, otherRows)).flat().filter((other) => other !== url && site.mayVisit(other));

@@ -165,7 +165,7 @@ export async function draftSpider(
   const candidates: FieldCandidate[][] = [];
   for (const example of examples) {
     site.onStep(`Looking for \`${example.name}\``);
-    candidates.push(await candidatesFor(example, page.whole));
+    candidates.push(await candidatesFor(example, page.whole, examples));
   }
   const isDetail = kind ? kind === 'detail' : isAbout(page, [first, ...more], candidates);
   const absent = examples.filter(

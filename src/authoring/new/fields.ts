@@ -7,6 +7,7 @@ import { elementsOf, isRow, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { Agreement, sameness, type Witness } from './agreement.ts';
 import { candidatesFor, type FieldCandidate, kindOf } from './candidates.ts';
 import { type Example, isNumber, matchersOf } from './examples.ts';
+import { withoutFormerPrices } from './former-prices.ts';
 
 export { candidatesFor, type FieldCandidate };
 
@@ -158,8 +159,9 @@ export async function choose(
   async function tryElsewhere(candidate: FieldCandidate): Promise<Witness> {
     const known = tried.get(candidate);
     if (known) return known;
-    const [own = null, ...values] = await valuesOf(candidate.field, [root, ...others]);
-    const witness = { ...candidate, own, values };
+    const { field, cost } = await withoutFormerPrices(candidate.field, root, others);
+    const [own = null, ...values] = await valuesOf(field, [root, ...others]);
+    const witness = { ...candidate, field, cost: candidate.cost + cost, own, values };
     witness.cost += costElsewhere(witness, example, root) + (isRow(root) ? 0 : await movedCost(candidate, others));
     tried.set(candidate, witness);
     return witness;

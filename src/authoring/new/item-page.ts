@@ -1,5 +1,6 @@
 // Tells whether a page is about one item, and whether another page is of the same kind.
 import { hasValue } from '../../core/json.ts';
+import { nameSet } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 import { shareOf, uniqueBy } from '../infer/lists.ts';
 import { likeness, SYNONYM, tagOf, templatePathOf } from '../infer/names.ts';
@@ -13,6 +14,8 @@ import { type Example, matchersOf, plain } from './examples.ts';
 const CHANCE_MATCH_LENGTH = 5;
 /** The other properties are lists of further things, which may be the rows that were meant. */
 const OWN_PROPERTY = /^\$\.(?!review|comment|hasVariant|isRelatedTo|isSimilarTo|subEvent|itemListElement)/;
+
+const ON_EVERY_PAGE = nameSet('html head title link body');
 
 /** A bound on the work for each page that is compared. */
 const MOST_PLACES_TRIED = 8;
@@ -63,7 +66,7 @@ async function hasPlace(page: ParsedPage, { field, location }: FieldCandidate): 
 function tellingPlaces(candidates: FieldCandidate[], first: ParsedPage): FieldCandidate[] {
   const telling = candidates.filter(({ field, location }) => {
     if (field.structured) return field.structured === subjectOf(first);
-    return !field.article && kindOf(location) !== 'meta' && location?.element?.parent !== first.select('head')[0];
+    return !field.article && kindOf(location) !== 'meta' && !ON_EVERY_PAGE.has(location?.element?.name ?? '');
   });
   const byPlace = uniqueBy(telling.length > 0 ? telling : candidates, ({ location, field }) => location ?? field);
   return byPlace.slice(0, MOST_PLACES_TRIED);

@@ -89,7 +89,9 @@ export async function listingOf(set: RowSet, examples: Example[]): Promise<ListD
   );
   const choices: ChosenField[] = [];
   for (const example of examples) {
-    const candidates = await (inside.includes(example) ? candidatesFor(example, row) : headingCandidates(example, row));
+    const candidates = await (inside.includes(example)
+      ? candidatesFor(example, row, examples)
+      : headingCandidates(example, row));
     const choice = await choose(example, candidates, row, others);
     if (!choice) return undefined;
     choices.push(choice);

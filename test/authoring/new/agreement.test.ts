@@ -24,7 +24,10 @@ describe('places are checked against each other', () => {
 
   test('two places outvote one with a better name', async () => {
     const routes = shop(
-      ({ name, price }, index) => `<meta name="x-total" content="${price}"><script>var page = {"total": ${price}};</script>
+      (
+        { name, price },
+        index,
+      ) => `<meta name="x-total" content="${price}"><script>var page = {"total": ${price}};</script>
         <h1>${name}</h1><p data-testid="total">${index % 2 ? 999 : price}</p>`,
     );
     const { items } = await drafted(routes, { name: 'Blue kettle', total: '19.99' }, { path });
@@ -61,7 +64,9 @@ describe('two entries stand for their list', () => {
   test('in several parts of the page', async () => {
     const routes = shop((product) => {
       const parts = [stepsOf(product).slice(0, 2), stepsOf(product).slice(2)];
-      return layout(`<h1>${product.name}</h1><div>${parts.map((part) => `<ol>${list('li', part)}</ol>`).join('')}</div>`);
+      return layout(
+        `<h1>${product.name}</h1><div>${parts.map((part) => `<ol>${list('li', part)}</ol>`).join('')}</div>`,
+      );
     });
     expect(column((await drafted(routes, examples, { path })).items, 'steps')).toEqual(FOUR.map(stepsOf));
   });
@@ -90,12 +95,17 @@ describe('with no other page to check on', () => {
   });
 
   test('a code stays text', async () => {
-    const { itemsOn } = await lone(() => '<h1>Kettle</h1><p class="n">Item no. 5120</p>', { name: 'Kettle', sku: '5120' });
+    const { itemsOn } = await lone(() => '<h1>Kettle</h1><p class="n">Item no. 5120</p>', {
+      name: 'Kettle',
+      sku: '5120',
+    });
     expect(itemsOn('<h1>Pan</h1><p class="n">Item no. DR2401</p>')[0].sku).toBe('DR2401');
   });
 
   test('the opening of an article stands for its text', async () => {
-    const paragraphs = each(({ name }) => `<p>We tried the ${name} for a month, and it served us well in all that time.</p>`);
+    const paragraphs = each(
+      ({ name }) => `<p>We tried the ${name} for a month, and it served us well in all that time.</p>`,
+    );
     const write = () => layout(`<article><h1>Six things</h1>${paragraphs}</article>`);
     const { rule, items } = await lone(write, { title: 'Six things', body: 'We tried the Blue kettle for a month' });
     expect(rule.scrape.body).toEqual({ article: 'text' });

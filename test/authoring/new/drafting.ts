@@ -27,6 +27,8 @@ export async function drafted(routes, examples = {}, { path = '/', kind = undefi
   const [{ input }] = draft.pages;
   /** The items of a page that the draft has not seen. */
   const itemsOn = (html) =>
-    extraction.extract({ ...input, response: { ...input.response, body: Buffer.from(html) } }).rows.map(({ item }) => item);
+    extraction
+      .extract({ ...input, response: { ...input.response, body: Buffer.from(html) } })
+      .rows.map(({ item }) => item);
   return { site, itemsOn, text, spider: loaded.spider, rule: loaded.spider.rules[0], items, extraction };
 }

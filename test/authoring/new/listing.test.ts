@@ -79,6 +79,15 @@ describe('selectors', () => {
     expect(itemsOn(table('Friday'))).toEqual(picked('name', 'brand'));
   });
 
+  test('pass over the struck price of a row that is on sale', async () => {
+    const amount = (price) => `<span class="amount">${dollars(price)}</span>`;
+    const main = each(({ name, price }, index) => {
+      const former = index === 3 ? `<del>${amount(99)}</del><span class="sr-only">Was $99</span> ` : '';
+      return `<article><h2>${name}</h2><p class="price">${former}${amount(price)}</p></article>`;
+    });
+    expect((await drafted(main, KETTLE)).items).toEqual(picked('name', 'price'));
+  });
+
   test('leave a value empty in the rows that lack it', async () => {
     const main = each(
       ({ name, brand }, index) =>

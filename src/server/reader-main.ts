@@ -2,7 +2,7 @@
 import v8 from 'node:v8';
 import { CrawlError, messageOf } from '../core/errors.ts';
 import { columnsOf } from '../core/item.ts';
-import { indexChanges } from '../dashboard/data/changes.ts';
+import { type ChangeRules, indexChanges } from '../dashboard/data/changes.ts';
 import { sortItems } from '../dashboard/data/lists.ts';
 import type { FormatName, FormatOptions } from '../outputs/file-formats.ts';
 import type { OutputPlan } from '../outputs/types.ts';
@@ -21,7 +21,7 @@ export interface ExportTask {
   file?: string;
 }
 
-export type ReaderTask = ExportTask | { kind: 'sort'; field: string } | { kind: 'changes'; key: readonly string[] };
+export type ReaderTask = ExportTask | { kind: 'sort'; field: string } | { kind: 'changes'; rules: ChangeRules };
 
 /** The process's one argument, as JSON. */
 export interface ReaderJob {
@@ -86,7 +86,7 @@ async function perform({ stateDir, spider, run: id, task }: ReaderJob): Promise<
     const run = state.runs.find(id);
     if (!run) throw new CrawlError(`\`${spider}\` no longer has the run \`${id}\`.`);
     if (task.kind === 'export') return await exportItems(state, run, task);
-    const index = task.kind === 'sort' ? sortItems(state, run, task.field) : indexChanges(state, run, task.key);
+    const index = task.kind === 'sort' ? sortItems(state, run, task.field) : indexChanges(state, run, task.rules);
     process.stdout.write(v8.serialize(index));
   } finally {
     state.close();

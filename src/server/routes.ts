@@ -9,6 +9,7 @@ import { readLog } from '../dashboard/data/log.ts';
 import { viewRun } from '../dashboard/data/run.ts';
 import { renderPage } from '../dashboard/page.ts';
 import { keyOfSpider } from '../history/diff.ts';
+import { volatileFieldsOf } from '../history/once.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
 import { HttpError } from './access.ts';
@@ -76,8 +77,9 @@ export function routes(supervisor: Supervisor, stores: StateStores): Handler {
     if (isPlainList(list)) return LISTS[list](state, run, query);
     if (list === 'log') return readLog(state, run, query);
     if (list !== 'changes') throw noRoute();
-    const key = keyOfSpider(spider.entry?.context.spider, fields);
-    return readChanges(state, await indexes.changes(state, run, key, after === 0), query);
+    const written = spider.entry?.context.spider;
+    const rules = { key: keyOfSpider(written, fields), ignored: written ? volatileFieldsOf(written) : [] };
+    return readChanges(state, await indexes.changes(state, run, rules, after === 0), query);
   }
 
   function methodsOfRun(spider: ServedSpider, id: string, part: string | undefined, search: URLSearchParams): Methods {

@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import v8 from 'node:v8';
 import pLimit from 'p-limit';
 import { CrawlError } from '../core/errors.ts';
-import type { ChangeIndex } from '../dashboard/data/changes.ts';
+import type { ChangeIndex, ChangeRules } from '../dashboard/data/changes.ts';
 import type { SortIndex } from '../dashboard/data/lists.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
@@ -36,8 +36,8 @@ export class RunIndexes {
     return this.#get(state, run, { kind: 'sort', field }, isFirstPage);
   }
 
-  changes(state: StateStore, run: RunRecord, key: readonly string[], isFirstPage: boolean): Promise<ChangeIndex> {
-    return this.#get(state, run, { kind: 'changes', key }, isFirstPage);
+  changes(state: StateStore, run: RunRecord, rules: ChangeRules, isFirstPage: boolean): Promise<ChangeIndex> {
+    return this.#get(state, run, { kind: 'changes', rules }, isFirstPage);
   }
 
   /** Later pages use the index of the first, so that a run which grows meanwhile repeats no item. */

@@ -60,6 +60,20 @@ test('changes are listed by kind, and a run that is not complete removes nothing
   });
 });
 
+test('the time of fetching is no change', async () => {
+  const { addRun, get } = await servedApi({
+    rules: [{ scrape: { url: 'a', price: 'b', at: { page: 'fetched_at' } } }],
+  });
+  for (const at of [1, 2])
+    addRun([
+      { url: 'pot', price: 7, at },
+      { url: 'pan', price: at, at },
+    ]);
+  expect((await get('/runs/latest/changes')).entries.map(({ changes }) => changes)).toEqual([
+    { price: { old: 1, new: 2 } },
+  ]);
+});
+
 test('the log is read across its two files, with whole messages and no password', async () => {
   const { addRun, get, state } = await servedApi();
   const { id } = addRun([{ n: 1 }]);

@@ -14,17 +14,25 @@ import {
 import { contains } from '../search.ts';
 import { type Candidate, fillPage } from './lists.ts';
 
+/** What the spider says about comparing its items. */
+export interface ChangeRules {
+  key: readonly string[];
+  /** The fields that differ in every run. */
+  ignored: readonly string[];
+}
+
 /** Where a run's changes are in the journal. */
 export interface ChangeIndex {
   comparison: Comparison;
   seqs: Record<ChangeKind, Float64Array>;
   /** The old item of each changed one. */
   changedFrom: Float64Array;
+  ignored: ChangeRules['ignored'];
 }
 
 /** Compares as a notice of change does. It reads the whole of the runs. */
-export function indexChanges(state: StateStore, run: RunRecord, key: readonly string[]): ChangeIndex {
-  const diff = diffWithEarlierRuns(state, run, key);
+export function indexChanges(state: StateStore, run: RunRecord, { key, ignored }: ChangeRules): ChangeIndex {
+  const diff = diffWithEarlierRuns(state, run, key, ignored);
   const { changed = [], added = [], removed = [], changedFrom = [] } = diff?.positions() ?? {};
   const listsRemoved = hasEveryItem(run);
   const seqs = {
@@ -34,7 +42,7 @@ export function indexChanges(state: StateStore, run: RunRecord, key: readonly st
   };
   const counts = { changed: seqs.changed.length, added: seqs.added.length, removed: seqs.removed.length };
   const comparison = { from: diff?.from.id ?? null, key, counts, lists_removed: listsRemoved };
-  return { comparison, seqs, changedFrom: Float64Array.from(changedFrom) };
+  return { comparison, seqs, changedFrom: Float64Array.from(changedFrom), ignored };
 }
 
 function* candidatesOf(
@@ -55,7 +63,7 @@ function* candidatesOf(
         const { item } = found;
         const old = oldSeq === undefined ? undefined : journal.itemAt(oldSeq);
         return contains([item, old], text) || text === ''
-          ? { kind, item, changes: old ? changesBetween(old, item) : {} }
+          ? { kind, item, changes: old ? changesBetween(old, item, index.ignored) : {} }
           : undefined;
       };
       yield { next: inEarlierKinds + passed, bytes: found.json.length, read };

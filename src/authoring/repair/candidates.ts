@@ -9,7 +9,7 @@ import type { ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, isBoilerplate } from '../infer/names.ts';
 import { elementOf, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { SOURCE_PARTS, type SourceOptions, sourcesOf } from '../infer/sources.ts';
-import { isFormer, kindOf, nameScoreOf } from './places.ts';
+import { isFormer, kindOf, nameScoreOf, propertyOf } from './places.ts';
 import { keyOf } from './resemblance.ts';
 import { type ScrapedField, withoutDefault, withSource } from './scraped-field.ts';
 
@@ -28,6 +28,8 @@ const CHARACTERS_PER_COST = 15;
 const OTHER_SOURCE_KIND_COST = 0.8;
 /** A button's label or a tracker's attribute only repeats what the page shows. */
 const INCIDENTAL_ATTRIBUTE_COST = 1;
+/** The title of a product's video may equal its own on one page. */
+const OTHER_THING_COST = 1.5;
 /** A menu or a sidebar often repeats a value that belongs elsewhere. */
 const BOILERPLATE_COST = 3;
 /** The first of several matches is easily displaced. */
@@ -60,6 +62,8 @@ export interface TestedCandidate {
   cost: number;
   /** How well the names around the location go with the field's name and its old selector. */
   nameScore: number;
+  /** The site declares it as this property of the page's item. */
+  isItemData: boolean;
   /** What it gives in the samples, and then in the other roots. */
   values: Json[];
   agreeing: FieldSample[];
@@ -122,12 +126,17 @@ async function candidatesFor(scrapedField: ScrapedField, samples: FieldSample[])
     const { root, earlier } = sample;
     const { current } = await currentLocationsOf(scrapedField, sample);
     for (const { location, nameScore } of likeliest(current, scrapedField, sample)) {
-      const locationCost = extraTextCost(location, toList(earlier)[0] ?? null, field) - NAME_SCORE_BONUS * nameScore;
+      const property = propertyOf(location, name);
+      const place = { location, foundIn: root, nameScore, isItemData: property === 'own' };
+      const locationCost =
+        extraTextCost(location, toList(earlier)[0] ?? null, field) +
+        (property === 'other' ? OTHER_THING_COST : 0) -
+        NAME_SCORE_BONUS * nameScore;
       for (const { source, cost, several } of sourcesOf(location, root, { name, all })) {
         const sourceCost = sourceKindCost(field, source) + (several && !all ? SEVERAL_MATCHES_COST : 0);
         const keepsTag = lastTag !== undefined && lastTagOf(source.css ?? '') === lastTag;
         const total = cost + locationCost + sourceCost - (keepsTag ? SAME_LAST_TAG_BONUS : 0);
-        found.push({ field: withSource(field, source), location, foundIn: root, nameScore, cost: total });
+        found.push({ ...place, field: withSource(field, source), cost: total });
       }
     }
     if (current.length > 0 && ++samplesUsed >= MOST_SAMPLES_USED) break;

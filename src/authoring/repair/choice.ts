@@ -5,12 +5,12 @@ import { cheapestFirst, groupBy, shareOf, sum, uniqueBy } from '../infer/lists.t
 import { isBoilerplate, SHARED_WORD, SYNONYM } from '../infer/names.ts';
 import { elementOf } from '../infer/page.ts';
 import type { FieldSample, TestedCandidate } from './candidates.ts';
-import { isItemData, isSameLocation, kindOf } from './places.ts';
+import { isSameLocation, kindOf } from './places.ts';
 import { isCode, isNumeric, keyOf, looseKeyOf, RELATED, RESTYLED, resemblance } from './resemblance.ts';
 
 // Costs of what a candidate gives in all the roots that have no earlier value.
 const EMPTY_COST = 3;
-const OUTVOTED_COST = 4;
+const OUTVOTED_COST = 6;
 const ODD_LENGTH_COST = 1.5;
 /** A value this many times longer or shorter than any earlier one is likely something else. */
 const ODD_LENGTH_FACTOR = 5;
@@ -78,8 +78,8 @@ function placesOf(candidates: TestedCandidate[]): TestedCandidate[] {
 /** Each place's vote. Equal places of one kind are copies, so each further one counts for less. */
 function votesOf(places: TestedCandidate[]): { values: Json[]; weight: number }[] {
   const least = places[0]?.cost ?? 0;
-  const weightOf = ({ cost, location, nameScore }: TestedCandidate) =>
-    2 ** ((least - cost) / COST_PER_HALF_VOTE) * (isItemData(location) && nameScore >= SYNONYM ? ITEM_DATA_VOTES : 1);
+  const weightOf = ({ cost, isItemData }: TestedCandidate) =>
+    isItemData ? ITEM_DATA_VOTES : 2 ** ((least - cost) / COST_PER_HALF_VOTE);
   const votes = places
     .map((place) => ({ ...place, weight: weightOf(place) }))
     .sort((one, other) => other.weight - one.weight);
@@ -129,7 +129,7 @@ function isRival(best: TestedCandidate, other: TestedCandidate, mayBeChance: boo
   const inBoilerplate = location.element !== undefined && isBoilerplate(location.element, elementOf(foundIn.match));
   const variesLess = distinctValues(values).length < Math.min(2, distinctValues(best.values).length);
   if (inBoilerplate || variesLess || best.nameScore - nameScore >= DECISIVE_NAME_LEAD) return false;
-  const isBehind = other.cost - best.cost >= DECISIVE_COST_LEAD;
+  const isBehind = (best.isItemData && !other.isItemData) || other.cost - best.cost >= DECISIVE_COST_LEAD;
   if (conflict(best, other)) return !isBehind || (mayBeChance && !isBacked);
   if (!mayBeChance || isBacked || foundIn !== best.foundIn) return false;
   if (kindOf(location) !== kindOf(best.location) && best.nameScore >= SHARED_WORD) return false;

@@ -3,10 +3,11 @@ import type { Element } from 'domhandler';
 import { stringifyJson } from '../../core/json.ts';
 import { textOf } from '../../documents/text.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
-import type { ValueLocation } from '../infer/locations.ts';
+import type { JsonNode, ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, likeness, SHARED_WORD, wordsOf } from '../infer/names.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
 import { jsonPathTo } from '../infer/sources.ts';
+import { isThingType } from '../infer/subject.ts';
 import type { ScrapedField } from './scraped-field.ts';
 
 // Names further out than this describe the page, and not the value. A list's name is on a box around its entries.
@@ -74,12 +75,18 @@ export function kindOf({ element, attr, source, json }: ValueLocation): PlaceKin
   return attr ? 'attribute' : 'shown';
 }
 
-/** Types that describe the page or a small part of it, as a publishing system writes them for every page. */
-const GENERAL_TYPE = /(?:Page|WebSite|Article|Posting|List|ListItem|Object|Person|Organization|Review|Comment)$/;
-
-/** Whether it is in the structured data of what the page is about, such as a product or an event. */
-export const isItemData = ({ source }: ValueLocation): boolean =>
-  source?.structured !== undefined && !GENERAL_TYPE.test(source.structured);
+/**
+ * For a place in the structured data of what the page is about, such as a product: whether it is that thing's own
+ * property of the field's name, or part of another thing that it names, such as its video.
+ */
+export function propertyOf({ source, json }: ValueLocation, name: string): 'own' | 'other' | undefined {
+  if (!json || !isThingType(source?.structured ?? '')) return undefined;
+  const keys: string[] = [];
+  for (let at: JsonNode | undefined = json; at; at = at.parent) if (typeof at.key === 'string') keys.unshift(at.key);
+  const [top = '', ...deeper] = keys[0] === 'offers' ? keys.slice(1) : keys;
+  if (likeness(name, top) > 0) return 'own';
+  return deeper.length > 0 ? 'other' : undefined;
+}
 
 /** Whether two locations are one element, or one is inside the other. */
 export function isSameLocation(one: ValueLocation, other: ValueLocation): boolean {

@@ -25,6 +25,9 @@ const MOST_SAMPLES = 80;
 /** A field that no more rows had is optional, so its absence shows nothing. */
 export const USUAL_SHARE = 0.5;
 
+/** A field that is empty in all of so many rows has stopped working, though its fall-back fills them. */
+const ENOUGH_EMPTY_ROWS = 3;
+
 /** The keys that turn what a source found into the value, in the order in which they apply. */
 const CLEAN_UP_KEYS = ['regex', 'transform', 'type', 'add', 'write'] as const;
 
@@ -186,6 +189,35 @@ async function repairCases(entry: FieldEntry, cases: FieldOptions[]): Promise<Re
   return results;
 }
 
+/** The field whose value is this one's `default`. */
+const fallbackOf = (field: Field) => /^\{\{\s*item\.(\w+)\s*\}\}$/.exec(String(optionsOf(field).default))?.[1];
+
+/** A fall-back is a second place for another field's values, so those stand in where its own are not known. */
+function withValuesOfMainField(entry: FieldEntry): FieldEntry | undefined {
+  const { name, siblings, pairs, pages } = entry;
+  const main = Object.keys(siblings).find((other) => fallbackOf(siblings[other] ?? {}) === name);
+  if (main === undefined) return undefined;
+  const lend = (pair: RowPair): RowPair => {
+    const { values } = pair.earlier;
+    return { ...pair, earlier: { values: { ...values, [name]: values[main] ?? null } } };
+  };
+  return { ...entry, pairs: pairs.map(lend), pages: pages && { ...pages, pairs: pages.pairs.map(lend) } };
+}
+
+/** Where a field finds nothing and its fall-back does, the value may always have come from that. */
+async function withoutFallbackRows({ field, siblings }: FieldEntry, pairs: RowPair[]): Promise<RowPair[]> {
+  const fallback = siblings[fallbackOf(field) ?? ''];
+  if (!fallback) return pairs;
+  const roots = pairs.map(({ root }) => root);
+  const [own, lent] = [await valuesIn(field, roots), await valuesIn(fallback, roots)];
+  const before = await valuesIn(
+    field,
+    pairs.flatMap(({ saved }) => saved ?? []),
+  );
+  const hasStopped = !own.some(hasValue) && (pairs.length >= ENOUGH_EMPTY_ROWS || before.some(hasValue));
+  return hasStopped ? pairs : pairs.filter((_, index) => hasValue(own[index]) || !hasValue(lent[index]));
+}
+
 async function repairEntry(entry: FieldEntry): Promise<RepairResult[]> {
   const { name, field, path, prefix, context } = entry;
   const { cases, column, fields, as } = optionsOf(field);
@@ -193,17 +225,23 @@ async function repairEntry(entry: FieldEntry): Promise<RepairResult[]> {
   if (cases) return repairCases(entry, cases);
   const { pairs, findOthers } = originsOf(entry);
   const known = pairs.filter(({ earlier }) => Object.hasOwn(earlier.values, name));
-  if (known.length === 0 || !canBeMended(field)) return resultsOf(await whyNotSearched(entry, known));
+  if (known.length === 0 || !canBeMended(field)) {
+    const finding = await whyNotSearched(entry, known);
+    const lent = finding && canBeMended(field) ? withValuesOfMainField(entry) : undefined;
+    return lent ? repairEntry(lent) : resultsOf(finding);
+  }
 
   const inner = fields && (as === undefined || as === 'table') ? await innerPairs(name, field, known) : [];
   if (fields && inner.length > 0) {
     const scope = { path: [...path, 'fields'], prefix: `${prefix}${name}.`, pairs: inner, pages: undefined };
     return repairFields(fields, { ...entry, ...scope, findOthers: async () => [] });
   }
-  const samples = sampleEvenly(known, MOST_SAMPLES).map(({ root, earlier, saved }) => {
-    const value: Json | undefined = earlier.values[name];
-    return { root, saved, earlier: isFound(value, field) ? value : null };
-  });
+  const samples = (await withoutFallbackRows(entry, sampleEvenly(known, MOST_SAMPLES))).map(
+    ({ root, earlier, saved }) => {
+      const value: Json | undefined = earlier.values[name];
+      return { root, saved, earlier: isFound(value, field) ? value : null };
+    },
+  );
   const evidence: Evidence = { samples, findOthers, sameValuesAs: fieldWithSameValues(entry) };
   const scrapedField = new ScrapedField(name, withoutPlacement(field), context);
   const finding = await (column === undefined

@@ -184,3 +184,13 @@ test.each([
   await run(['repair', 'one.json', '--write']);
   expect(scrape().title).toBe(selector);
 });
+
+test("a broken fall-back is mended by its field's values in a run", async () => {
+  const spare = { css: '.sku', internal: true };
+  const fields = { name: 'h3', sku_fallback: spare, sku: { css: 'i', default: '{{ item.sku_fallback }}' } };
+  const { run, show, scrape } = await onePage({ each: '.card', scrape: fields }, cards('sku'));
+  await run(['run', 'one.json']);
+  show(cards('sku-code'));
+  expect((await run(['repair', 'one.json', '--write'])).code).toBe(0);
+  expect(scrape()).toEqual({ ...fields, sku_fallback: { ...spare, css: '.sku-code' } });
+});

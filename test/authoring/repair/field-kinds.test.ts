@@ -109,3 +109,20 @@ test('a header that is gone is reported', async () => {
   const found = await onPages({ sku: { header: 'x-sku' } }, () => '');
   expect(found).toEqual({ sku: refused('reads a header') });
 });
+
+describe('a field with a fall-back', () => {
+  const scrape = {
+    sku_fallback: { css: '.spare', internal: true },
+    sku: { css: '.sku', default: '{{ item.sku_fallback }}' },
+  };
+
+  test('is left where the fall-back fills its gaps', async () => {
+    const write = ({ sku }, index) => `<p class="spare ${index === 0 ? 'sku' : ''}">${sku}</p>`;
+    expect(await onPages(scrape, write)).toEqual({});
+  });
+
+  test('is mended if it finds nothing anywhere', async () => {
+    const write = ({ sku }) => `<p class="spare">${sku}</p><p class="product-sku">${sku}</p>`;
+    expect(await onPages(scrape, write)).toEqual({ sku: { ...scrape.sku, css: '.product-sku' } });
+  });
+});

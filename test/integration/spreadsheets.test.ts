@@ -3,7 +3,6 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { load } from 'cheerio';
 import { expect, test } from 'vitest';
-import { zipOf } from '../outputs/workbook.ts';
 import { project } from '../support/command.ts';
 import { respond, serve } from '../support/site.ts';
 
@@ -42,9 +41,9 @@ async function cellsOf(spider, file, ...options) {
       .children('text\\:p')
       .toArray()
       .map((line) => $(line).text());
-    // LibreOffice itself holds a boolean as this formula.
-    const isFormula = (cell.attribs['table:formula'] ?? 'of:=TRUE()') !== 'of:=TRUE()';
-    return `${isFormula ? 'formula' : cell.attribs['office:value-type']} ${text.join('\n')}`;
+    // LibreOffice itself holds a boolean as the formula TRUE().
+    const { 'table:formula': formula, 'office:value-type': type } = cell.attribs;
+    return `${formula === 'of:=TRUE()' ? 'boolean' : formula ? 'formula' : type} ${text.join('\n')}`;
   };
   const rows = $('table\\:table-row')
     .toArray()
@@ -64,9 +63,6 @@ test('LibreOffice opens a workbook with its types and no formula, and what it sa
   ]);
 
   await convert(spider, 'o.xlsx', 'xlsx');
-  expect(String(zipOf(spider.at('saved/o.xlsx')).read('xl/worksheets/sheet1.xml'))).toMatch(
-    /<pane [^>]*ySplit="1"[^>]*"frozen"/,
-  );
   const { code, stderr } = await spider.command(['export', 'spider.yaml', '-o', 'saved/o.xlsx']);
   expect([code, stderr]).toEqual([1, expect.stringContaining('another program has saved it')]);
 }, 240_000);

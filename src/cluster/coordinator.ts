@@ -3,7 +3,7 @@ import { UsageError } from '../core/errors.ts';
 import { toList } from '../core/lists.ts';
 import { SecretMask } from '../core/secrets.ts';
 import type { RunOptions } from '../engine/run/open-run.ts';
-import { createLocalVisitor } from '../engine/visits/local-visitor.ts';
+import type { VisitorContext } from '../engine/visits/visitor-parts.ts';
 import { CookieJar } from '../fetch/cookies.ts';
 import type { Events } from '../monitor/events.ts';
 import type { Plan } from '../spider/compile.ts';
@@ -15,8 +15,13 @@ import { type ClusterParts, ClusterVisitor } from './coordinator/cluster-visitor
 import { RedisLink } from './wire/redis-link.ts';
 import { RedisServer } from './wire/server.ts';
 
-/** Without a login this process makes no request, and so needs no transport. */
-async function cookiesOnly(plan: Plan): Promise<ClusterParts['local']> {
+/** This process makes only the requests of a login, and without one needs no more than a cookie jar. */
+async function openLocal(plan: Plan, context: VisitorContext): Promise<ClusterParts['local']> {
+  if (plan.login) {
+    const { createLocalVisitor } = await import('../engine/visits/local-visitor.ts');
+    // Only workers need a browser.
+    return createLocalVisitor({ ...plan, render: new Map() }, context);
+  }
   const cookies = new CookieJar();
   const { cookieFile } = plan.fetch;
   if (cookieFile) cookies.import(await (await import('../fetch/cookie-file.ts')).readCookieFile(cookieFile));
@@ -42,10 +47,7 @@ export function clusterVisitor(url: string, events: Events): RunOptions['createV
       concurrency: plan.settings.concurrency.total,
       allowPrivateNetwork: options.allowPrivateNetwork,
     });
-    // Only workers need a browser.
-    const local = plan.login
-      ? await createLocalVisitor({ ...plan, render: new Map() }, options)
-      : await cookiesOnly(plan);
+    const local = await openLocal(plan, options);
     try {
       return new ClusterVisitor({ server, link: await RedisLink.open(server), announcement, codec, local, log });
     } catch (error) {

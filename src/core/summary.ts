@@ -121,6 +121,6 @@ export interface Live {
   estimate?: Estimate | undefined;
   /** The hosts and services that are being waited for, if any. */
   waiting?: Wait[];
-  /** In a distributed run, the workers that are there. */
-  workers?: { id: string; host: string; pages: number }[];
+  /** In a distributed run, the workers that are there. `set_aside` is the reason of the failures for which one is set aside. */
+  workers?: { id: string; host: string; pages: number; set_aside?: string }[];
 }

@@ -60,7 +60,10 @@ const linkedFrom = ({ referrer }: Skip) => (referrer ? ` (linked from ${referrer
 
 function liveLines({ live, pid }: RunDetails): string[] {
   if (!live) return [];
-  const workers = live.workers?.map(({ id, host, pages }) => `${id} on ${host}, ${count(pages, 'page')}`);
+  const workers = live.workers?.map(
+    ({ id, host, pages, set_aside: reason }) =>
+      `${id} on ${host}, ${count(pages, 'page')}${reason ? `, set aside (${reason})` : ''}`,
+  );
   return [
     `Process:   ${pid}, with ${live.active} of at most ${count(live.concurrency, 'request')} under way`,
     ...(live.estimate ? [`Progress:  ${describeEstimate(live.estimate)}`] : []),

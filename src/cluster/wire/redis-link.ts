@@ -3,7 +3,8 @@ import type { Redis } from 'ioredis';
 import type { RedisServer } from './server.ts';
 import { KEY_LIFE_MS } from './timing.ts';
 
-const READ_AT_A_TIME = 256;
+/** Redis answers them in turn. Asking for many in one write spares a write for each entry. */
+const READS_AT_A_TIME = 32;
 const BLOCK_SECONDS = 2;
 const ENTRY_CHARACTERS = 2 ** 20;
 
@@ -104,12 +105,13 @@ export class RedisLink {
 
   async #read(mailbox: string, receive: (message: string) => void): Promise<void> {
     const { reader } = this;
+    const ask = () =>
+      Array.from({ length: READS_AT_A_TIME }, () => reader.blpop(mailbox, BLOCK_SECONDS).catch(this.close));
     while (this.#isOpen) {
-      const [first, more] = await together(reader, () =>
-        Promise.all([reader.blpop(mailbox, BLOCK_SECONDS), reader.lpop(mailbox, READ_AT_A_TIME)]),
-      );
-      for (const entry of [...(first?.slice(1) ?? []), ...(more ?? [])])
-        for (const message of entry.split('\n')) if (this.#isOpen) receive(message);
+      for (const reply of together(reader, ask)) {
+        const entry = (await reply)?.[1];
+        for (const message of entry?.split('\n') ?? []) if (this.#isOpen) receive(message);
+      }
     }
   }
 }

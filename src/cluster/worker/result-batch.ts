@@ -8,6 +8,8 @@ const WHEN_BUSY = { shareOfVisit: 0.75, longestMs: 250 };
 const BUSY_UTILIZATION = 0.6;
 /** Results go once they outnumber the visits left by this much, so that new work comes before those are done. */
 const RESULTS_PER_VISIT_LEFT = 2;
+/** Or the last visits would go in ever smaller batches, and come back as ever smaller jobs. */
+const SMALLEST_EARLY_BATCH = 12;
 
 /** Holds a session's reports of starts and results for a moment, in their order, and sends them together. */
 export class ResultBatch {
@@ -44,8 +46,8 @@ export class ResultBatch {
 
   addResult(message: string, visitMs: number): void {
     const { shareOfVisit, longestMs } = this.#isLoopBusy || this.unread > 0 ? WHEN_BUSY : WHEN_IDLE;
-    const isFull = ++this.size >= this.underWay * RESULTS_PER_VISIT_LEFT;
-    this.add(message, isFull ? 0 : Math.min(visitMs * shareOfVisit, longestMs));
+    const isFull = ++this.size >= Math.max(this.underWay * RESULTS_PER_VISIT_LEFT, SMALLEST_EARLY_BATCH);
+    this.add(message, isFull || this.underWay === 0 ? 0 : Math.min(visitMs * shareOfVisit, longestMs));
   }
 
   flush(): void {

@@ -77,7 +77,11 @@ export class Enqueuer {
         continue;
       }
       if (this.#older.has(url)) repeats++;
-      else if (this.#mayBeFoundNearer(url, this.#link(url, referrer, depth))) continue;
+      else {
+        const link = this.#link(url, referrer, depth);
+        // Most skipped links never come again, so at first only their fingerprints are kept.
+        if (isPlainSkip(link.skipped) || this.#mayBeFoundNearer(url, link)) continue;
+      }
       if (this.#recent.add(url).size >= RECENT_LINKS) [this.#older, this.#recent] = [this.#recent, new Set()];
     }
     this.reporter.countSkips('duplicate', repeats);

@@ -14,7 +14,6 @@ import { StateStore } from '../../state/state-store.ts';
 import type { LookupContext } from '../lookups.ts';
 import { RunReporter } from '../records/run-reporter.ts';
 import { RunTransaction } from '../records/run-transaction.ts';
-import { createLocalVisitor } from '../visits/local-visitor.ts';
 import type { Visitor } from '../visits/visit.ts';
 import type { VisitorContext } from '../visits/visitor-parts.ts';
 import { expiredCookiesWarning } from '../warnings/login-warnings.ts';
@@ -52,6 +51,10 @@ export interface RunOptions extends Continuation, WatchOptions {
   /** Replaces fetching in this process. */
   createVisitor?(plan: Plan, context: VisitorContext): Promise<Visitor>;
 }
+
+/** Loaded only now, since a distributed run needs no transport of its own. */
+const createLocalVisitor: NonNullable<RunOptions['createVisitor']> = async (plan, context) =>
+  (await import('../visits/local-visitor.ts')).createLocalVisitor(plan, context);
 
 /** Removes what the outputs of an unfinished run left behind, as far as the spider still names them. */
 async function discardLeftovers(state: StateStore, outputs: OutputPlan[], context: OutputContext): Promise<void> {

@@ -12,7 +12,7 @@ import { cpuOf, startRedis, startWorkers } from './processes.mjs';
 import { HOSTS, startSite } from './site.mjs';
 
 const WORKERS = 2;
-const SMALL_PAGES = { pages: 500 * HOSTS, links: 40 };
+const SMALL_PAGES = { pages: 400 * HOSTS, links: 40 };
 
 /** Runs a job to its end. Gives its CPU seconds, its items and its counts of skipped links. */
 async function crawl(bench, job, flags) {
@@ -27,10 +27,10 @@ async function crawl(bench, job, flags) {
   return { cpu, skipped, items: await normalisedItems(folder) };
 }
 
-async function crawlOnWorkers(bench, job) {
+async function crawlOnWorkers(bench, job, flags = []) {
   const redis = await startRedis(bench.folder);
   const workers = await startWorkers(redis, WORKERS, bench.folder);
-  const run = await crawl(bench, job, ['--redis', redis.url]);
+  const run = await crawl(bench, job, ['--redis', redis.url, ...flags]);
   const workersCpu = workers.reduce((sum, worker) => sum + cpuOf(worker), 0) / 1000;
   const redisCpu = cpuOf(redis) / 1000;
   await Promise.all(workers.map((worker) => worker.stop()));
@@ -51,7 +51,9 @@ async function compare(bench, job) {
     samples.push({ items: items.size, localCpu: local.cpu, cpu, redisCpu, workersCpu });
     console.error(`  Run ${run} of ${bench.runs}: ${cpu.toFixed(2)} s against ${local.cpu.toFixed(2)} s`);
   }
-  return Object.fromEntries(Object.keys(samples[0]).map((key) => [key, median(samples.map((sample) => sample[key]))]));
+  const medians = Object.keys(samples[0]).map((key) => [key, median(samples.map((sample) => sample[key]))]);
+  const onePage = await crawlOnWorkers(bench, job, ['--set', 'limits.pages=1']);
+  return { ...Object.fromEntries(medians), onePageCpu: onePage.cpu };
 }
 
 async function compareOnSmallPages(bench) {
@@ -72,11 +74,24 @@ export async function measureShare(bench) {
   const isMet = ({ cpu, localCpu, target }) => cpu / localCpu < target;
   console.log(`\nCPU seconds of whole processes, with ${WORKERS} workers, as the median of ${count(bench.runs)}:`);
   printTable(
-    ['Site', 'Items', 'Local run', '`crawl run --redis`', 'Redis', 'Workers', 'Share', 'Target', 'Verdict'],
+    [
+      'Site',
+      'Items',
+      'Local run',
+      '`crawl run --redis`',
+      'The same, one page',
+      'Redis',
+      'Workers',
+      'Share',
+      'Target',
+      'Verdict',
+    ],
     results.map((result) => [
       result.site,
       count(result.items),
-      ...[result.localCpu, result.cpu, result.redisCpu, result.workersCpu].map((seconds) => seconds.toFixed(2)),
+      ...[result.localCpu, result.cpu, result.onePageCpu, result.redisCpu, result.workersCpu].map((seconds) =>
+        seconds.toFixed(2),
+      ),
       percent(result.cpu / result.localCpu),
       percent(result.target),
       isMet(result) ? 'met' : 'MISSED',

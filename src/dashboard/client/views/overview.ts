@@ -74,12 +74,12 @@ function coverage(run: RunView): Child {
 
 function workers({ live, pages }: RunView): Child {
   if (!live?.workers?.length) return undefined;
-  const rows = live.workers.map(({ id, host, pages: own }) =>
+  const rows = live.workers.map(({ id, host, pages: own, set_aside: reason }) =>
     h(
       'tr',
       { 'data-key': id },
       cell(h('code', {}, id)),
-      cell(host),
+      cell(reason ? `${host}, set aside (${reason})` : host),
       cell(bars(own / Math.max(1, pages), null)),
       numberCell(own),
     ),

@@ -70,7 +70,7 @@ test('clicks alone make a spider for every article of the demo site', async () =
   expect(await tab.locator('.preview tbody tr').count()).toBeGreaterThan(2);
   await button('Save');
   await tab.getByText('Saved news.yaml, with 1 test.').waitFor();
-  await tab.getByRole('button', { name: 'Finish' }).click();
+  await tab.getByRole('button', { name: 'Finish', exact: true }).click();
   await tab.getByText('You can close this tab').waitFor();
   expect((await running).code).toBe(0);
 

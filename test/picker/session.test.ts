@@ -200,6 +200,22 @@ describe('links', () => {
     expect((await act('forgetDetail')).columns).toEqual(['title']);
   });
 
+  test('a row that is itself a link gives its address, its largest image and its detail page', async () => {
+    const tile = (name, index) =>
+      `<a class="tile" href="p/${index}.html#top"><img srcset="/s/${index}.jpg 1x, /l/${index}.jpg 2x"><b>${name}</b></a>`;
+    const { act } = await pickingOn({ ...SHOP, 'index.html': NAMES.map(tile).join('') });
+    await act('pick', { at: 'b' });
+    await act('pick', { at: 'img:eq(3)' });
+    await act('pick', { at: 'b:eq(1)', take: 'link' });
+    await act('follow', { at: 'b:eq(2)' });
+    expect((await act('pick', { at: '.offer' })).items[2].values).toEqual([
+      'Teapot',
+      'https://shop.example/l/2.jpg',
+      'https://shop.example/p/2.html#top',
+      'Half price',
+    ]);
+  });
+
   test('a link that cannot be followed is explained', async () => {
     const links = ['/gone', '/secret/a.html', '/list.txt', 'https://other.example/'];
     const { act } = await pickingOn({

@@ -7,6 +7,7 @@ import { memoized } from '../../documents/memoized.ts';
 import { isElement } from '../../documents/nodes.ts';
 import { numberTextOf } from '../../documents/number-text.ts';
 import { resolveUrl } from '../../documents/resolve.ts';
+import { largestImage } from '../../documents/srcset.ts';
 import { textOf } from '../../documents/text.ts';
 import { dateReader } from '../../extract/values/date.ts';
 import { decimalMarkOf, readNumber } from '../../extract/values/number.ts';
@@ -81,7 +82,7 @@ export interface ExampleMatch {
 
 const NUMBER =
   /^[-−]?(?:\p{Sc}|[A-Z]{1,2}\$|(?:EUR|USD|GBP|CHF) )? ?-?(?:0|[1-9]\d{0,14}(?:[., ']\d{3})*)(?:[.,]\d+)? ?(?:\p{Sc}|EUR|USD|GBP|CHF|zł|kr|Kč)?$/u;
-const URL_ATTRIBUTE = /^(?:href|src|poster|action|data-(?:src|lazy-src|href|url|original))$/;
+const URL_ATTRIBUTE = /^(?:href|src|poster|action|(?:data-)?srcset|data-(?:src|lazy-src|href|url|original))$/;
 const CODE_NAME =
   /^(?:sku|isbn|ean|upc|gtin|mpn|barcode|zip|postcode|code|phone|tel|version|section|chapter|ref|reference|model)$/;
 const IGNORE_GUESSES = { guessed() {} };
@@ -213,6 +214,7 @@ export class ExampleMatcher {
   #conversions(location: ValueLocation): Conversion[] {
     const { value, attr, json } = location;
     const written = toText(value);
+    if (attr?.endsWith('srcset') && !json) return this.#asUrl(largestImage(written) ?? '', attr);
     if (written.length > USUAL_LENGTH + PART_LENGTH_FACTOR * this.#text.length) return [];
     if (typeof value !== 'string')
       return this.is(value) ? [{ stages: this.#isCode ? { type: 'string' } : {}, cost: 0 }] : this.#asDate(written);

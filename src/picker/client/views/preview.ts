@@ -12,7 +12,7 @@ function itemTable(commands: Commands, view: View): Child {
   const opener = (text: string, page: PageView) =>
     button(text, () => commands.app.send({ type: 'show', page: page.id }), {
       style: 'small',
-      label: `Show ${pathOf(page)}`,
+      label: `${text}: show ${pathOf(page)}`,
       title: page.url,
       isPressed: page.id === view.shown.id,
     });

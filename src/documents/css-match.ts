@@ -217,7 +217,8 @@ function compilePlainSearch(list: Selector[][]): CssSearch {
   };
 }
 
-function compileTest(parts: Selector[]): (element: Element, xml: boolean) => boolean {
+/** Tests one element against a selector that does not mention the scope. */
+export function compileTest(parts: Selector[]): (element: Element, xml: boolean) => boolean {
   const inHtml = compileList([parts], { xml: false, scope: null });
   const inXml = compileList([parts], { xml: true, scope: null });
   return (element, xml) => (xml ? inXml : inHtml)(element);

@@ -2,7 +2,7 @@
 import { isTraversal, parse, type Selector, stringify } from 'css-what';
 import type { Element, ParentNode } from 'domhandler';
 import { parentElement } from '../../documents/css-element.ts';
-import { compileSearch } from '../../documents/css-match.ts';
+import { compileTest } from '../../documents/css-match.ts';
 import { elementBefore } from '../../documents/css-position.ts';
 import { classOf } from '../../documents/html/fast-nodes.ts';
 import { filterBelow } from '../../documents/nodes.ts';
@@ -32,15 +32,23 @@ function isReached(element: Element, steps: Step[], index: number): boolean {
 export class ElementIndex {
   readonly #compounds = new Map<string, ReadonlySet<Element>>();
   readonly #texts = new Map<Element, string>();
-  #byClass: Map<string, Element[]> | undefined;
+  readonly #byClass = new Map<string, Element[]>();
+  readonly #elements: Element[];
 
   constructor(
-    private readonly tree: ParentNode,
+    tree: ParentNode,
     private readonly isXml: boolean,
-  ) {}
+  ) {
+    this.#elements = filterBelow(tree, () => true);
+    for (const element of this.#elements) {
+      for (const name of classOf(element)?.split(/[\t\n\f\r ]+/) ?? []) {
+        if (!this.#byClass.get(name)?.push(element)) this.#byClass.set(name, [element]);
+      }
+    }
+  }
 
   /** The matches in document order, or undefined for a selector of another kind than candidates are. */
-  select(css: string): Element[] | undefined {
+  select(css: string, most = Number.POSITIVE_INFINITY): Element[] | undefined {
     if (NOT_INDEXED.test(css.replace(QUOTED, ''))) return undefined;
     const steps: Step[] = [];
     let combinator: Step['combinator'];
@@ -60,7 +68,11 @@ export class ElementIndex {
     // Each further descendant step multiplies the ways back, which the extractor's search guards against.
     if (steps.filter((step) => step.combinator === 'descendant').length > 2) return undefined;
     if (steps.some(({ elements }) => elements.size === 0)) return [];
-    return [...(steps.at(-1)?.elements ?? [])].filter((element) => isReached(element, steps, steps.length - 1));
+    const found: Element[] = [];
+    for (const element of steps.at(-1)?.elements ?? []) {
+      if (isReached(element, steps, steps.length - 1) && found.push(element) >= most) break;
+    }
+    return found;
   }
 
   #passing(compound: Selector[]): ReadonlySet<Element> {
@@ -70,29 +82,18 @@ export class ElementIndex {
     return elements;
   }
 
-  #find(compound: Selector[]): Iterable<Element> {
-    const last = compound.at(-1);
-    const isClass = last?.type === 'attribute' && last.name === 'class' && last.ignoreCase === 'quirks';
-    const isLabel = last?.type === 'pseudo' && last.name === 'contains' && compound.length > 1;
-    if (isClass) {
-      const outer = compound.length > 1 ? this.#passing(compound.slice(0, -1)) : undefined;
-      return this.#withClass(last.value).filter((element) => !outer || outer.has(element));
+  /** Its last part is tried only on the elements that pass the others. */
+  #find(compound: Selector[]): Element[] {
+    const last = compound.at(-1) as Selector;
+    const isClass = last.type === 'attribute' && last.name === 'class' && last.ignoreCase === 'quirks';
+    if (compound.length === 1 && isClass) return this.#byClass.get(last.value) ?? [];
+    const pool = compound.length > 1 ? [...this.#passing(compound.slice(0, -1))] : this.#elements;
+    if (last.type === 'pseudo' && last.name === 'contains') {
+      const wanted = String(last.data).replace(/\s+/g, ' ');
+      return pool.filter((element) => this.#textOf(element).includes(wanted));
     }
-    if (!isLabel) return compileSearch([compound]).all(this.tree, this.isXml);
-    const wanted = String(last.data).replace(/\s+/g, ' ');
-    return [...this.#passing(compound.slice(0, -1))].filter((element) => this.#textOf(element).includes(wanted));
-  }
-
-  #withClass(name: string): Element[] {
-    if (!this.#byClass) {
-      this.#byClass = new Map();
-      for (const element of filterBelow(this.tree, (one) => classOf(one) !== undefined)) {
-        for (const word of classOf(element)?.split(/[\t\n\f\r ]+/) ?? []) {
-          if (!this.#byClass.get(word)?.push(element)) this.#byClass.set(word, [element]);
-        }
-      }
-    }
-    return this.#byClass.get(name) ?? [];
+    const passes = compileTest([last]);
+    return pool.filter((element) => passes(element, this.isXml));
   }
 
   #textOf(element: Element): string {

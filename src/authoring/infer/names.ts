@@ -113,6 +113,12 @@ export function likeness(name: string, text: string): number {
   return synonyms.some((word) => words.has(word)) ? SYNONYM : 0;
 }
 
+/** Whether the name has a well-known meaning, and the text only another one. */
+export function meansOther(name: string, text: string): boolean {
+  const isKnown = (words: string[]) => SYNONYMS.some((group) => words.some((word) => group.has(word)));
+  return likeness(name, text) === 0 && isKnown(wordsOf(name)) && isKnown(wordsOf(text).slice(-1));
+}
+
 export const parentOf = ({ parent }: Element): Element | undefined =>
   parent && isElement(parent) ? parent : undefined;
 
@@ -197,6 +203,7 @@ export const stepsOf = memoized((element: Element): readonly SelectorStep[] => {
 
 const isNamedAsBoilerplate = memoized(({ name, attribs }: Element): boolean => {
   if (BOILERPLATE_TAGS.has(name) || /^(?:navigation|complementary)$/.test(attribs.role ?? '')) return true;
+  if (attribs.itemtype?.endsWith('BreadcrumbList')) return true;
   if (name === 'header' || name === 'footer') return false;
   const names = `${attribs.id ?? ''} ${attribs.class ?? ''}`.slice(0, MOST_NAME_CHARACTERS).split(/\s+/);
   // `has-sidebar` and `content-with-sidebar` name a layout.

@@ -71,15 +71,20 @@ export class ParsedPage extends PageContext {
 
   select(css: string, within?: Element): Element[] {
     if (!within && !this.isMarkup) return [];
-    const isXml = this.body.kind === 'xml';
-    if (!within) {
-      this.#index ??= new ElementIndex(this.body.tree, isXml);
-      const indexed = this.#index.select(css);
-      if (indexed) return indexed;
-    }
+    const indexed = within ? undefined : this.#indexed(css);
+    if (indexed) return indexed;
     const search = this.#searches.get(css) ?? compileCss(css, new SpiderPath(this.context));
     this.#searches.set(css, search);
-    return search.all(within ?? this.body.tree, isXml);
+    return search.all(within ?? this.body.tree, this.body.kind === 'xml');
+  }
+
+  first(css: string): Element | undefined {
+    return ((this.isMarkup && this.#indexed(css, 1)) || this.select(css))[0];
+  }
+
+  #indexed(css: string, most?: number): Element[] | undefined {
+    this.#index ??= new ElementIndex(this.body.tree, this.body.kind === 'xml');
+    return this.#index.select(css, most);
   }
 
   async rows(each: Field): Promise<SearchRoot[]> {

@@ -5,7 +5,16 @@ import { memoized } from '../../documents/memoized.ts';
 import { isElement, nameSet } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 import { cheapestFirst, uniqueBy } from './lists.ts';
-import { ancestorsOf, isQuotable, likeness, parentOf, type SelectorStep, stepsOf, tagOf } from './names.ts';
+import {
+  ancestorsOf,
+  isQuotable,
+  likeness,
+  meaningfulClasses,
+  parentOf,
+  type SelectorStep,
+  stepsOf,
+  tagOf,
+} from './names.ts';
 import { elementOf, type SearchRoot } from './page.ts';
 
 /** What a selector saves by having a word of the field's name, since it is then likely to mean that field. */
@@ -137,8 +146,12 @@ const innerLabelOf = memoized((element: Element): string | undefined => {
 function labelSteps(element: Element, top: Element | undefined): SelectorStep[] {
   const steps: SelectorStep[] = [];
   const label = labelIn(element, top);
-  if (label && isQuotable(label.text))
-    steps.push({ css: `${tagOf(label.element)}:contains("${label.text}") + ${tagOf(element)}`, cost: label.cost });
+  if (label && isQuotable(label.text)) {
+    // Its class tells the label from the elements around it, which contain its text too.
+    const [name] = meaningfulClasses(label.element);
+    const kind = name && label.element.name === 'div' ? `.${name}` : tagOf(label.element);
+    steps.push({ css: `${kind}:contains("${label.text}") + ${tagOf(element)}`, cost: label.cost });
+  }
   const isSmall = element.children.length < LABELLED_CHILD_LIMIT && /^(?:li|p|span|td|dd|div)$/.test(element.name);
   const inner = isSmall ? innerLabelOf(element) : undefined;
   if (inner)
@@ -260,6 +273,7 @@ export function selectorsFor(element: Element, { page, match, beside }: SearchRo
   // The path by positions is the last resort, and so is always tried.
   for (const { css, cost } of [...steps.slice(0, MOST_TRIED), ...steps.slice(MOST_TRIED).slice(-LAST_RESORTS)]) {
     if (quotes(css.replace(TAG_NAMES, ' '))) continue;
+    if (!all && !row && page.first(css) !== element) continue;
     const matches = page.select(css, row);
     if (all ? matches.includes(element) : matches[0] === element) kept.push({ css, cost, matches });
     if (kept.length >= MOST_KEPT * (all ? LIST_KEPT_FACTOR : 1)) break;

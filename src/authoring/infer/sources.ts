@@ -1,10 +1,11 @@
 // The sources, such as `{ css, attr }` or `{ structured, json }`, that read a location.
 import type { Element } from 'domhandler';
+import { nameSet } from '../../documents/nodes.ts';
 import { SELECTOR_KEYS } from '../../extract/fields/source-table.ts';
 import type { Field, FieldOptions } from '../../spec/spider.generated.ts';
 import { jsonPathsTo, jsonPathTo } from './json-paths.ts';
 import type { ValueLocation } from './locations.ts';
-import { ancestorsOf, isBoilerplate, likeness, stepsOf, tagOf } from './names.ts';
+import { ancestorsOf, isBoilerplate, likeness, meansOther, stepsOf, tagOf } from './names.ts';
 import { elementOf, isRow, type SearchRoot } from './page.ts';
 import {
   type FieldHints,
@@ -16,8 +17,6 @@ import {
   selectorsFor,
 } from './selectors.ts';
 import { isArticleType, isThingType } from './subject.ts';
-
-export { jsonPathTo };
 
 /** Breaks the tie with `:contains`, which is less exact. */
 const EXACT_LABEL_BONUS = 0.05;
@@ -43,12 +42,17 @@ const OTHER_TYPE_COST = 1.3;
 const OWN_TEXT_COST = 0.6;
 const EMBEDDED_JSON_COST = 0.6;
 
+/** An `image` that equals the `url` in one item does so by chance. */
+const OTHER_MEANING_COST = 2.5;
+
 /** An attribute of the row itself needs no selector that could break. */
 const ROW_ATTRIBUTE_COST = 0.5;
 /** For each tenfold of matches: the first of many is more easily displaced. */
 const AMBIGUITY_COST = 0.5;
 /** The JSON is the same whichever selector reaches it, so a few will do. */
 const MOST_JSON_HOLDERS = 3;
+
+const SMALL_TAGS = nameSet('dt th label b strong span h2 h3 h4 h5 h6');
 
 export const SOURCE_PARTS = [...SELECTOR_KEYS, 'variable', 'attr', 'json'] as const;
 export type SourceOptions = Partial<Record<(typeof SOURCE_PARTS)[number], string>>;
@@ -65,6 +69,10 @@ interface SourceCandidate {
 /** A value in a menu or a sidebar is seldom the one that is meant. */
 const BOILERPLATE_COST = 2.5;
 
+/** An XPath reads the text of every element with the label's tag, which is slow where those hold whole pages. */
+const isSmallTag = ({ name }: Element, { page }: SearchRoot) =>
+  SMALL_TAGS.has(name) || (name === 'td' && page.select('td table').length === 0);
+
 /** `:contains` also takes "Net weight" for "Weight". This takes the label alone. */
 function byExactLabel(element: Element, root: SearchRoot, hint: string): { xpath: string; cost: number }[] {
   const label = labelIn(element, elementOf(root.match));
@@ -72,7 +80,8 @@ function byExactLabel(element: Element, root: SearchRoot, hint: string): { xpath
     !label ||
     label.cost > LIKELY_LABEL_COST ||
     /["{}\p{C}]/u.test(label.text) ||
-    /[*|]/.test(tagOf(element) + tagOf(label.element))
+    /[*|]/.test(tagOf(element)) ||
+    !isSmallTag(label.element, root)
   )
     return [];
   const start = `${isRow(root) ? '.' : ''}//${label.element.name}[normalize-space()="${label.text}"]`;
@@ -136,7 +145,8 @@ export function sourcesOf(location: ValueLocation, root: SearchRoot, hints: Fiel
   const holders = holdersOf(location, root, hints);
   if (!location.json) return holders;
   const paths = jsonPathsTo(location.json, { all: hints.all, isStructured: location.source?.structured !== undefined });
-  const extra = location.element ? EMBEDDED_JSON_COST : 0;
+  const isMisnamed = meansOther(hints.name, jsonPathTo(location.json).path);
+  const extra = (location.element ? EMBEDDED_JSON_COST : 0) + (isMisnamed ? OTHER_MEANING_COST : 0);
   return holders.slice(0, MOST_JSON_HOLDERS).flatMap((holder) =>
     paths.map(({ path, cost }) => ({
       ...holder,

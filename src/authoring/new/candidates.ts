@@ -25,8 +25,9 @@ const MISSED_ENTRIES_COST = 2.5;
 const STRAY_ENTRIES_COST = 4;
 
 // Bounds on the work. They hold for each kind of place, so that the many copies of a value in one do not hide the rest.
-const MOST_SHOWN_PLACES = 6;
-const MOST_OTHER_PLACES = 3;
+const MOST_SHOWN_PLACES = 5;
+const MOST_OTHER_PLACES = 2;
+const ENOUGH_KINDS = 3;
 const MOST_CONVERSIONS = 8;
 const MOST_TRIED_FOR_A_PLACE = 60;
 const MOST_KEPT_FOR_A_PLACE = 24;
@@ -64,7 +65,11 @@ function likeliest(matches: ExampleMatch[], name: string, root: SearchRoot): Exa
   // A wrapper that shows nothing but its child's text adds nothing: the selectors of the child name it too.
   const isWrapper = ({ element, value }: ValueLocation) =>
     shown.length > MOST_SHOWN_PLACES && element?.children.some((child) => textAt.get(child) === value);
-  const ranked = matches.map((match) => {
+  const isWhole = ({ conversions }: ExampleMatch) => conversions[0]?.stages.regex === undefined;
+  const wholeKinds = new Set(matches.filter(isWhole).map(({ location }) => kindOf(location)));
+  // A title is also part of captions and links, which need not be tried if several places hold it alone.
+  const usable = wholeKinds.size >= ENOUGH_KINDS ? matches.filter(isWhole) : matches;
+  const ranked = usable.map((match) => {
     const { location } = match;
     const isAside = location.element && isBoilerplate(location.element, elementOf(root.match));
     const doubts = (isWrapper(location) ? WRAPPER_COST : 0) + (isAside ? BOILERPLATE_COST : 0);

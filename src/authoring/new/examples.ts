@@ -87,6 +87,8 @@ const CODE_NAME =
   /^(?:sku|isbn|ean|upc|gtin|mpn|barcode|zip|postcode|code|phone|tel|version|section|chapter|ref|reference|model)$/;
 const IGNORE_GUESSES = { guessed() {} };
 const CODE_SHAPE = String.raw`[\w-]+`;
+/** One character, such as `½`, may stand for several of the example's. */
+const LEAST_LENGTH_SHARE = 0.3;
 const MOST_MATCHES = 400;
 
 /** Without the differences that typing or copying a text brings. It keeps the length of tidy text. */
@@ -136,7 +138,6 @@ export class ExampleMatcher {
   readonly #number: number | bigint | undefined;
   readonly #date: string | undefined;
   readonly #dateReaders: { locale?: string; read: (value: Json) => string | undefined }[] = [];
-  readonly #language: string[];
   readonly #body: PageBody;
   readonly #url: string | undefined;
 
@@ -152,7 +153,6 @@ export class ExampleMatcher {
     this.#isCode = isCode;
     this.#place = place;
     this.#body = page.body;
-    this.#language = languageOf(page);
     this.#number = isNumber(this.#text) && !isCode ? numberIn(this.#text) : undefined;
     this.#digits = /[1-9]/.exec(String(this.#number ?? ''))?.[0] ?? '';
     this.#url =
@@ -166,9 +166,10 @@ export class ExampleMatcher {
       words.length <= MOST_WORDS_IN_DATE &&
       !/^\d+$|[/?=]\p{L}/u.test(this.#text);
     if (!mayBeDate) return;
-    for (const locale of new Set([undefined, ...this.#language, 'en-GB', 'en-US']))
+    const language = languageOf(page);
+    for (const locale of new Set([undefined, ...language, 'en-GB', 'en-US']))
       this.#dateReaders.push({ locale, read: dateReader({ locale }) });
-    const readers = this.#dateReaders.slice(0, 1 + this.#language.length);
+    const readers = this.#dateReaders.slice(0, 1 + language.length);
     const dateOf = (text: string) => readers.map(({ read }) => read(text)).find(Boolean);
     // A text that is still the same date without its first and its last word is more than a date.
     const isMore =
@@ -214,6 +215,9 @@ export class ExampleMatcher {
   #conversions(location: ValueLocation): Conversion[] {
     const { value, attr, json } = location;
     const written = toText(value);
+    // Most of a page's values are too short to hold a text.
+    const isText = this.#number === undefined && this.#date === undefined && this.#url === undefined;
+    if (isText && written.length < this.#squeezed.length * LEAST_LENGTH_SHARE) return [];
     if (attr?.endsWith('srcset') && !json) return this.#asUrl(largestImage(written) ?? '', attr);
     if (written.length > USUAL_LENGTH + PART_LENGTH_FACTOR * this.#text.length) return [];
     if (typeof value !== 'string')

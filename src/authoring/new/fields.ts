@@ -9,8 +9,6 @@ import { candidatesFor, type FieldCandidate, kindOf } from './candidates.ts';
 import { type Example, isNumber, matchersOf } from './examples.ts';
 import { withoutFormerPrices } from './former-prices.ts';
 
-export { candidatesFor, type FieldCandidate };
-
 // Values of one field vary in length, but a text beyond this is another kind of thing.
 const LENGTH_MARGIN = 80;
 const LENGTH_FACTOR = 8;
@@ -23,6 +21,7 @@ const GAP_COST = 3;
 const CONSTANT_COST = 2;
 const UNLIKE_VALUE_COST = 2;
 const MOVED_COST = 1;
+const FEW_PAGES = 2;
 
 // Costs of a value that other places contradict. A price is right or wrong, while a text has several wordings.
 const CONTRADICTED_NUMBER_COST = 4;
@@ -64,7 +63,9 @@ function isUnlike(value: Json, own: Json): boolean {
 function costElsewhere({ field, own, values }: Witness, example: Example, root: SearchRoot): number {
   if (values.length === 0) return 0;
   const found = values.filter(hasValue);
-  if (found.length === 0) return NEVER_FOUND_COST;
+  // One or two pages may well lack a value. Null is better there than what an unrelated place gives.
+  const mayBeAbsent = values.length <= FEW_PAGES && likeness(example.name, JSON.stringify(Object.values(field))) > 0;
+  if (found.length === 0) return mayBeAbsent ? GAP_COST : NEVER_FOUND_COST;
   // Where a label or a name says what a value is, a gap is likely to be real, and a looser selector fills it wrongly.
   const isNamed = field.xpath !== undefined || likeness(example.name, `${field.css}`) > SYNONYM;
   const gap = isNamed && field.regex === undefined && field.type === undefined ? NAMED_GAP_COST : GAP_COST;

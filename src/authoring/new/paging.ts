@@ -5,11 +5,12 @@ import { hasValue, stringifyJson } from '../../core/json.ts';
 import { compilePaginate } from '../../extract/rules/paginate.ts';
 import type { Paginate } from '../../spec/spider.generated.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
+import { jsonPathTo } from '../infer/json-paths.ts';
 import { shareOf } from '../infer/lists.ts';
 import { locationsIn } from '../infer/locations.ts';
 import { nextLinks, secondPageLinks, sourcesOfNext } from '../infer/next-page.ts';
 import { type ParsedPage, valuesOf } from '../infer/page.ts';
-import { jsonPathTo, shortest } from '../infer/sources.ts';
+import { shortest } from '../infer/sources.ts';
 import type { ListDraft } from './listing.ts';
 import type { Site } from './site.ts';
 

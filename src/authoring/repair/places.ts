@@ -3,10 +3,10 @@ import type { Element } from 'domhandler';
 import { stringifyJson } from '../../core/json.ts';
 import { textOf } from '../../documents/text.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
+import { jsonPathTo } from '../infer/json-paths.ts';
 import type { JsonNode, ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, likeness, SHARED_WORD, wordsOf } from '../infer/names.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
-import { jsonPathTo } from '../infer/sources.ts';
 import { isThingType } from '../infer/subject.ts';
 import type { ScrapedField } from './scraped-field.ts';
 

@@ -1,7 +1,7 @@
 // The interface between a run and its monitors, which are its metrics and notices.
 import type { ServiceAccess } from '../net/types.ts';
 import type { Events } from './events.ts';
-import type { Changes } from './notify/changes.ts';
+import type { RunChanges } from './notify/changes.ts';
 
 /** What a run gives its monitors. */
 export interface MonitorContext extends ServiceAccess {
@@ -12,8 +12,8 @@ export interface MonitorContext extends ServiceAccess {
   isKnownIncomplete?: boolean;
   /** The labels of the rules that have `scrape`. */
   scrapingRules: readonly string[];
-  /** What the run, which has finished, changed. Undefined if that is nothing. */
-  changes?(): Promise<Changes | undefined>;
+  /** What the run, which has finished, changed. */
+  changes?(): Promise<RunChanges | undefined>;
   /** Aborted a short while after the run has ended: a monitor then gives up. */
   signal: AbortSignal;
   /** Puts off the abort of `signal`, for a pause that a server has asked for, or an upload. */

@@ -8,7 +8,7 @@ import type { SpiderContext } from '../spec/spider-path.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { Events, LogLevel } from './events.ts';
 import { keepRunLog, runLogFile } from './log/file.ts';
-import type { Changes } from './notify/changes.ts';
+import type { RunChanges } from './notify/changes.ts';
 import { scrapingRulesOf } from './summary-text.ts';
 import type { FinishMonitor, MonitorContext, MonitorPlan } from './types.ts';
 
@@ -95,7 +95,7 @@ export async function watched<T>(
   const scrapingRules = scrapingRulesOf(extraction);
   const level = options.logLevel === 'debug' ? 'debug' : 'info';
   const closeLog = keepRunLog(options.events, runLogFile(folder, context.run.id), { level, scrapingRules });
-  let found: Promise<Changes | undefined> | undefined;
+  let found: Promise<RunChanges | undefined> | undefined;
   const changes = () => {
     found ??= import('./notify/changes.ts').then(({ readChanges }) =>
       readChanges(folder, context.run.id, context.spider),

@@ -12,6 +12,8 @@ export class SpiderFolder {
   readonly lock: string;
   readonly control: string;
   readonly cookies: string;
+  /** Holds the notices of change that wait to be delivered. */
+  readonly unsent: string;
 
   constructor(
     readonly stateDir: string,
@@ -22,6 +24,7 @@ export class SpiderFolder {
     this.lock = path.join(this.dir, 'lock');
     this.control = path.join(this.dir, 'control.json');
     this.cookies = path.join(this.dir, 'cookies.json');
+    this.unsent = path.join(this.dir, 'unsent');
   }
 
   /** A run's own files, such as its log and its guard report. They are pruned with it. */

@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { crawl, loadSpider } from '../../src/index.ts';
+import { Outbox } from '../../src/monitor/notify/outbox.ts';
 import { project } from '../support/command.ts';
 import { anchors, respond, serve } from '../support/site.ts';
 
@@ -16,8 +17,8 @@ async function watchShop(site, notice = {}, rule = {}, keys = {}) {
     notify: [{ webhook: hook.url, on: 'change', ...notice }],
     ...keys,
   });
-  return async () => {
-    for await (const _item of crawl(await loadSpider(at('spider.yaml')), { cwd: dir }));
+  return async (params = {}) => {
+    for await (const _item of crawl(await loadSpider(at('spider.yaml'), { params }), { cwd: dir }));
     return hook.requests.splice(0).map(({ body }) => JSON.parse(body));
   };
 }
@@ -102,4 +103,74 @@ test('many long changes give a short notice, in which no kind crowds out another
   ]);
   expect(body).not.toMatch(/[<>]/);
   expect(hook.requests[0].body.length).toBeLessThan(70_000);
+});
+
+describe('a notice that could not be delivered', () => {
+  const textsOf = (hook) => hook.requests.splice(0).map(({ body }) => JSON.parse(body).text);
+  const noticeTo = (webhook) => ({ webhook, on: 'change', body: { json: { text: '{{ run.summary }}' } } });
+
+  test('is sent once by a later run, in order, and only to the receiver that lacks it', async () => {
+    const site = await shop();
+    const [broken, working] = [await serve({ '/': respond(403) }), await serve({ '/': 'ok' })];
+    const run = await watchShop(site, {}, {}, { notify: [noticeTo(working.url), noticeTo(broken.url)] });
+    for (const price of [20, 15, 20]) {
+      site.routes['/p1'] = product('Kettle', price);
+      await run();
+    }
+    expect(textsOf(working)).toHaveLength(2);
+    textsOf(broken);
+    broken.routes['/'] = 'ok';
+    site.routes['/p1'] = product('Kettle', 12);
+    await run();
+    await run();
+    expect(textsOf(broken)).toEqual([
+      expect.stringMatching(/^test: 1 changed\n\nThis notice is late\..*20 → 15/s),
+      expect.stringMatching(/is late.*15 → 20/s),
+      expect.stringMatching(/^test: 1 changed\n\n~ Kettle\n {4}price: 20 → 12/),
+    ]);
+    expect(textsOf(working)).toEqual([expect.stringContaining('20 → 12')]);
+  });
+
+  test('outlasts its run, a mended address, and a `once` that never reads the page again', async () => {
+    const site = await shop();
+    const hook = await serve({ '/right': 'ok' });
+    const keys = { params: { to: 'wrong' }, remember_by: [], keep_runs: 1 };
+    const notify = [noticeTo(`${hook.url}/{{ params.to }}`)];
+    const run = await watchShop(site, {}, { once: true }, { ...keys, notify });
+    await run();
+    site.routes['/'] += anchors('/p4');
+    for (let runs = 0; runs < 3; runs++) await run();
+    textsOf(hook);
+    await run({ to: 'right' });
+    expect(textsOf(hook)).toEqual([expect.stringContaining('+ Lid')]);
+  });
+
+  test('does not go to the receiver of other params', async () => {
+    const site = await shop();
+    const hook = await serve({ '/bob': 'ok' });
+    const notify = [noticeTo(`${hook.url}/{{ params.to }}`)];
+    const run = await watchShop(site, {}, {}, { params: { to: 'ann' }, notify });
+    await run();
+    site.routes['/p1'] = product('Kettle', 15);
+    await run();
+    await run({ to: 'bob' });
+    expect(hook.paths()).toEqual(['/ann']);
+  });
+
+  test('makes room for a newer one when 20 wait', () => {
+    const outbox = new Outbox(project({}).at('unsent'));
+    const dropped = Array.from({ length: 21 }, (_, index) => outbox.add(index + 1, {}));
+    expect([dropped.slice(-2), outbox.runs()[0], outbox.runs().at(-1)]).toEqual([[0, 1], 2, 21]);
+  });
+});
+
+test('a run that fails, or that a limit ends, reports nothing as removed', async () => {
+  const site = await shop();
+  const run = await watchShop(site, {}, {}, { limits: { pages: 4 } });
+  await run();
+  const index = site.routes['/'];
+  site.routes['/'] = respond(500);
+  expect(await run().catch(() => [])).toEqual([]);
+  site.routes['/'] = anchors('/p4') + index;
+  expect((await run())[0].changes.counts).toEqual({ added: 1, removed: 0, changed: 0 });
 });

@@ -1,11 +1,13 @@
 // Finds what a run added, removed and changed, for the notices with `on: change`.
+import { hash } from 'node:crypto';
+import path from 'node:path';
 import { fieldNamesOf, type Item } from '../../core/item.ts';
 import { type ChangedItem, diffWithEarlierRuns, keyOfSpider } from '../../history/diff.ts';
 import { hasEveryItem } from '../../history/item-memory.ts';
 import { volatileFieldsOf } from '../../history/once.ts';
 import type { Spider } from '../../spec/spider.generated.ts';
 import type { SpiderFolder } from '../../state/folder.ts';
-import type { RunRecord } from '../../state/runs.ts';
+import { paramsKey, type RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
 
 /** How many items of each kind a notice lists. */
@@ -18,6 +20,14 @@ export interface Changes {
   added: Item[];
   removed: Item[];
   changed: ChangedItem[];
+}
+
+export interface RunChanges {
+  runNumber: number;
+  /** Undefined if nothing changed, or there is no earlier run. */
+  changes: Changes | undefined;
+  /** Where unsent notices wait. Each set of params has its own folder, since params may name the receiver. */
+  unsentDir: string;
 }
 
 function firstOf<Entry>(entries: Iterable<Entry>): [listed: Entry[], total: number] {
@@ -39,14 +49,16 @@ function compare(state: StateStore, run: RunRecord, spider: Spider): Changes | u
   return { counts: { added: addedCount, removed: removedCount, changed: changedCount }, key, added, removed, changed };
 }
 
-/** Undefined if nothing changed, or there is no earlier run. The state is opened without secrets, so none is revealed. */
-export function readChanges(folder: SpiderFolder, runId: string, spider: Spider): Changes | undefined {
+/** The state is opened without secrets, so none is revealed. */
+export function readChanges(folder: SpiderFolder, runId: string, spider: Spider): RunChanges | undefined {
   const state = new StateStore(folder);
   try {
     // One snapshot, since the next run may already be pruning.
     state.database.exec('BEGIN');
     const run = state.runs.find(runId);
-    return run && compare(state, run, spider);
+    if (!run) return undefined;
+    const unsentDir = path.join(folder.unsent, hash('sha1', paramsKey(run)).slice(0, 16));
+    return { runNumber: run.number, changes: compare(state, run, spider), unsentDir };
   } finally {
     state.close();
   }

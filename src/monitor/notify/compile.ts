@@ -113,14 +113,17 @@ function compileNotice(notice: Notice, spiderPath: SpiderPath): CompiledNotice {
 }
 
 export function compileNotices(notices: Notice | Notice[], root: SpiderPath): MonitorPlan[] {
+  let changeNotices = 0;
   return root.each(notices).flatMap(([notice, spiderPath]): MonitorPlan[] => {
     const triggers = notice.on ? toList(notice.on) : DEFAULTS.email_notice.on;
     if (triggers.every((trigger) => trigger === 'guard') && !spiderPath.context.spider.guard)
       spiderPath.at('on').warn('unreachable', 'the spider has no `guard`, so this notice is never sent');
     const compiled = compileNotice(notice, spiderPath);
+    // Its place names it from run to run, since its address may be the very thing that is mended.
+    const outboxName = triggers.some((trigger) => trigger === 'change') ? String(++changeNotices) : undefined;
     if (!compiled) return [];
     const start: MonitorPlan['start'] = async (context) =>
-      (await import('./notice.ts')).noticeAtEnd(triggers, compiled, context);
+      (await import('./notice.ts')).noticeAtEnd(triggers, { ...compiled, outboxName }, context);
     return [{ label: compiled.label, start }];
   });
 }

@@ -1,5 +1,6 @@
 // Decides whether a run's end calls for a notice, and composes it.
 import fs from 'node:fs/promises';
+import path from 'node:path';
 import { messageOf } from '../../core/errors.ts';
 import { mapStrings } from '../../core/json.ts';
 import type { RunSummary } from '../../core/summary.ts';
@@ -11,6 +12,7 @@ import { NO_RUN, statisticsLines, summaryLines } from '../summary-text.ts';
 import type { FinishMonitor, MonitorContext } from '../types.ts';
 import { changeLists, changeTotals } from './change-text.ts';
 import type { Changes } from './changes.ts';
+import { Outbox } from './outbox.ts';
 import { waitingOutPauses } from './rate-limits.ts';
 
 const PAUSES_MS = [500, 1500];
@@ -68,6 +70,7 @@ async function compose(
   ended: RunSummary,
   changes: Changes | undefined,
   { scrapingRules, conceal }: MonitorContext,
+  { isLate = false } = {},
 ): Promise<NoticeMessage> {
   const summary = mapStrings(ended, conceal);
   const { notes, attachment } = await readGuardReport(ended);
@@ -76,7 +79,8 @@ async function compose(
   const headline = totals ? `${summary.spider}: ${totals}` : outcome;
   const lists = changes ? changeLists(changes) : [];
   const ending = [...(changes ? [outcome] : []), ...details, ...notes];
-  const text = [[headline], ...lists, ending, summary.run === NO_RUN ? [] : statisticsLines(summary)]
+  const delay = isLate ? [`This notice is late. Its run ended at ${summary.ended_at}.`] : [];
+  const text = [[headline], delay, ...lists, ending, summary.run === NO_RUN ? [] : statisticsLines(summary)]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.map(printable).join('\n'))
     .join('\n\n');
@@ -92,28 +96,71 @@ async function compose(
   return { summary, changes, headline, text, values, attachment };
 }
 
+interface NoticePlan {
+  label: string;
+  load(): Promise<SendNotice>;
+  /** Given if it has `on: change`. */
+  outboxName: string | undefined;
+}
+
+async function deliver({ load, label }: NoticePlan, message: NoticeMessage, context: MonitorContext): Promise<void> {
+  const { allowPrivateNetwork, allowAddresses, signal, allowPause } = context;
+  const patiently = waitingOutPauses(label, context);
+  const attempt: DeliveryContext['attempt'] = (exchange) => retrying(() => patiently(exchange), signal, PAUSES_MS);
+  const send = await load();
+  await send(message, { allowPrivateNetwork, allowAddresses, signal, allowPause, attempt });
+}
+
+/** Sends what earlier runs could not, oldest first, up to the first failure. */
+async function deliverLate(plan: NoticePlan, outbox: Outbox, before: number, context: MonitorContext): Promise<void> {
+  const { events, conceal } = context;
+  for (const run of outbox.runs().filter((number) => number < before)) {
+    const { summary, changes } = outbox.read(run);
+    await deliver(plan, await compose(summary, changes, context, { isLate: true }), context);
+    outbox.remove(run);
+    events.emit('log', { level: 'info', message: conceal(`${plan.label} about run ${summary.run} was sent late.`) });
+    context.allowPause(0);
+  }
+}
+
+/** Puts this run's changes into the outbox, and sends those that wait there from earlier runs. */
+async function catchUp(plan: NoticePlan, ended: RunSummary, context: MonitorContext) {
+  const { label, outboxName } = plan;
+  if (ended.status !== 'finished' || outboxName === undefined) return undefined;
+  const found = await context.changes?.();
+  if (!found) return undefined;
+  // Comparing large runs takes time, which is not the server's.
+  context.allowPause(0);
+  const { changes, runNumber } = found;
+  const outbox = new Outbox(path.join(found.unsentDir, outboxName));
+  try {
+    const dropped = changes ? outbox.add(runNumber, { summary: mapStrings(ended, context.conceal), changes }) : 0;
+    if (dropped > 0) context.warn(`${label} has too many unsent messages, so the oldest is dropped.`);
+    await deliverLate(plan, outbox, runNumber, context);
+  } catch (error) {
+    // This run's own message may still get through.
+    context.warn(`${label} has unsent changes, which the next run tries again: ${messageOf(error)}`);
+  }
+  return changes && { changes, markSent: () => outbox.remove(runNumber) };
+}
+
 /** Sends one message once the run has ended, if it ended in one of these ways. */
-export function noticeAtEnd(
-  wanted: readonly Trigger[],
-  { label, load }: { label: string; load(): Promise<SendNotice> },
-  context: MonitorContext,
-): FinishMonitor {
-  const { events, allowPrivateNetwork, allowAddresses, signal, conceal } = context;
+export function noticeAtEnd(wanted: readonly Trigger[], plan: NoticePlan, context: MonitorContext): FinishMonitor {
+  const { events, conceal } = context;
   let ended: RunSummary | undefined;
   events.on('end', (summary) => {
     ended = summary;
   });
   return async () => {
     if (!ended) return;
-    const changes = ended.status === 'finished' && wanted.includes('change') ? await context.changes?.() : undefined;
-    if (!changes && !triggersOf(ended).some((trigger) => wanted.includes(trigger))) return;
-    // Comparing large runs takes time, which is not the server's.
-    if (changes) context.allowPause(0);
+    const news = await catchUp(plan, ended, context);
+    if (!news && !triggersOf(ended).some((trigger) => wanted.includes(trigger))) return;
     if (ended.reason === 'incomplete' && context.isKnownIncomplete) return;
-    const [message, send] = await Promise.all([compose(ended, changes, context), load()]);
-    const patiently = waitingOutPauses(label, context);
-    const attempt: DeliveryContext['attempt'] = (exchange) => retrying(() => patiently(exchange), signal, PAUSES_MS);
-    await send(message, { allowPrivateNetwork, allowAddresses, signal, allowPause: context.allowPause, attempt });
-    events.emit('log', { level: 'info', message: conceal(`${label} was sent.`) });
+    await deliver(plan, await compose(ended, news?.changes, context), context).catch((error: unknown) => {
+      if (news) context.warn(`${plan.label} is kept with its changes, and the next run tries it again.`);
+      throw error;
+    });
+    news?.markSent();
+    events.emit('log', { level: 'info', message: conceal(`${plan.label} was sent.`) });
   };
 }

@@ -78,6 +78,7 @@ export const DEFAULTS = {
     "keep": 1000
   },
   "s3_output": {
+    "bucket_in_host": false,
     "region": "us-east-1",
     "escape_formulas": true,
     "separator": ",",

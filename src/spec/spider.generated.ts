@@ -1066,6 +1066,10 @@ export interface S3Output {
    */
   endpoint?: string;
   /**
+   * The host name in `endpoint` begins with the bucket, so the bucket is left out of the URL's path. Some services take it in no other way.
+   */
+  bucket_in_host?: boolean;
+  /**
    * The bucket's region.
    */
   region?: string;

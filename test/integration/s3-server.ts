@@ -40,6 +40,7 @@ conn_timeout = 60
 [filter:s3api]
 use = egg:swift#s3api
 location = eu-central-1
+storage_domain = localhost
 [filter:tempauth]
 use = egg:swift#tempauth
 user_shop_writer = s3cr3t/+key .admin

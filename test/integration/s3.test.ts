@@ -25,6 +25,7 @@ async function newBucket() {
     return [...text.matchAll(/<Key>([^<]*)/g)].map(([, key]) => key);
   };
   return {
+    name,
     output: (key, keys = {}) => ({ s3: `s3://${name}/${key}`, endpoint: s3.endpoint, ...KEYS, ...keys }),
     read: async (key) => Buffer.from(await (await s3.send('GET', `/${name}/${encodeURIComponent(key)}`)).arrayBuffer()),
     objects: () => listed(''),
@@ -76,6 +77,13 @@ test('a large file goes in parts, and replaces the old one only when the run fin
   await scratch.feed(entriesOf(items), { from: stopped.at(-1), batch: 5, ending: 'finished' });
   const expected = items.map((item) => `${JSON.stringify(item)}\n`).join('');
   expect((await bucket.read('items.jsonl')).equals(Buffer.from(expected))).toBe(true);
+});
+
+test('the bucket may be in the host name', async () => {
+  const bucket = await newBucket();
+  const endpoint = `http://${bucket.name}.localhost:${s3.port}`;
+  await bench(bucket.output('a b/items.jsonl', { endpoint, bucket_in_host: true })).run([{ name: 'Pot' }]);
+  expect(String(await bucket.read('a b/items.jsonl'))).toBe('{"name":"Pot"}\n');
 });
 
 test.each([

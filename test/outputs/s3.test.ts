@@ -67,6 +67,8 @@ describe('compiling', () => {
     [{ access_key: 'id' }, '`access_key` needs `secret_key`'],
     [{ endpoint: 'minio.example' }, 'starts with http:// or https://'],
     [{ endpoint: 'https://me:pw@minio.example' }, 'takes no user'],
+    [{ bucket_in_host: true }, 'only used with `endpoint`'],
+    [{ endpoint: 'https://oss.example', bucket_in_host: true }, 'as in shop.oss.example'],
   ])('%j is refused', (keys, message) => {
     expect(JSON.stringify(compiled({ s3: 's3://shop/items.jsonl', ...keys }).problems)).toContain(message);
   });
@@ -90,6 +92,7 @@ test.each([
   [[301, errorBody('PermanentRedirect'), { 'x-amz-bucket-region': 'eu-west-1' }], 'set `region: eu-west-1`'],
   [[403, errorBody('InvalidAccessKeyId')], 'does not know this `access_key`'],
   [[400, errorBody('Odd', '<Message>No AKIDEXAMPLE\x1b.</Message>')], 'answered 400 Odd: No ***\\u001b'],
+  [[403, errorBody('SecondLevelDomainForbidden')], '`bucket_in_host: true`'],
   [[404, '<html>Not found</html>'], 'not as an S3 server does'],
 ])('the answer %j is explained', async (answer, message) => {
   const s3 = await standIn(() => answer);
@@ -103,6 +106,17 @@ test('a part that fails, and an error inside an answer of 200, are tried again',
   await bench(s3.output('o.jsonl')).feed(entriesOf(items), { batch: 2, ending: 'finished' });
   expect(s3.steps).toEqual(['begin', 'part', 'part', 'part', 'complete', 'complete']);
   expect(String(s3.object) === items.map((item) => `${JSON.stringify(item)}\n`).join('')).toBe(true);
+});
+
+test('an outage as the run ends keeps the old object, and --resume sends the new one', async () => {
+  let isAway = true;
+  const s3 = await standIn((step) => (isAway && step !== 'begin' ? [503, '', { 'retry-after': '3600' }] : undefined));
+  s3.object = 'old';
+  const site = await serve({ '/': '<h1>Pot</h1>' });
+  const spider = project({ start_urls: site.url, outputs: [s3.output('o.csv')] });
+  expect([(await spider.run()).code, s3.object]).toEqual([1, 'old']);
+  isAway = false;
+  expect([(await spider.run(['--resume'])).code, String(s3.object), site.paths()]).toEqual([0, 'title\nPot\n', ['/']]);
 });
 
 test('a SQLite database is uploaded whole', async () => {

@@ -79,14 +79,20 @@ function bucketAtAmazon(bucket: string, region: string): string {
   return HOST_LABEL.test(bucket) ? `https://${bucket}.${host}` : `https://${host}/${bucket}`;
 }
 
-function bucketAtEndpoint(source: string, bucket: string | undefined, spiderPath: SpiderPath) {
+function bucketAtEndpoint(source: string, bucket: string | undefined, isInHost: boolean, spiderPath: SpiderPath) {
   const { endpoint, server } = compileEndpoint('S3', source, spiderPath);
   if (!endpoint || bucket === undefined) return { server };
   if (endpoint.headers.authorization || endpoint.url.includes('?'))
     spiderPath.error('url', 'this takes no user, password or query; the keys go in `access_key` and `secret_key`');
   const base = endpoint.url.replace(/\/+$/, '');
+  const { hostname, pathname } = new URL(base);
+  if (isInHost && !hostname.startsWith(`${bucket.toLowerCase()}.`))
+    spiderPath.error(
+      'url',
+      `with \`bucket_in_host\`, the host name must begin with the bucket, as in ${bucket}.${hostname}`,
+    );
   // Some consoles show the endpoint with the bucket at its end.
-  const hasBucket = new URL(base).pathname.endsWith(`/${bucket}`);
+  const hasBucket = isInHost || pathname.endsWith(`/${bucket}`);
   return { server, url: hasBucket ? base : `${base}/${bucket}` };
 }
 
@@ -102,10 +108,14 @@ export function compileS3(output: S3Output, columns: Column[], spiderPath: Spide
   const region = compileRegion(output.region, spiderPath.at('region'));
   const keys = compileKeys(output, spiderPath);
 
+  const isInHost = output.bucket_in_host ?? DEFAULTS.s3_output.bucket_in_host;
+  if (isInHost && output.endpoint === undefined)
+    spiderPath.atKey('bucket_in_host').error('conflict', '`bucket_in_host` is only used with `endpoint`');
+
   let [label, bucketUrl] = [name, object && region && bucketAtAmazon(object.bucket, region)];
   if (output.endpoint === undefined) addService('S3', bucketUrl || undefined, output.s3, namePath);
   else {
-    const { server, url } = bucketAtEndpoint(output.endpoint, object?.bucket, spiderPath.at('endpoint'));
+    const { server, url } = bucketAtEndpoint(output.endpoint, object?.bucket, isInHost, spiderPath.at('endpoint'));
     [label, bucketUrl] = [`${name} in ${server}`, url];
   }
   const plan: ObjectPlan = {

@@ -41,6 +41,8 @@ function adviceFor(code: string | undefined, answer: S3Answer, target: S3Target)
   const region = regionOf(answer);
   if (region && region !== target.region) return `the bucket is in another region; set \`region: ${region}\``;
   if (status >= 300 && status < 400) return 'the server answered with a redirect; check `region` and `endpoint`';
+  if (code === 'SecondLevelDomainForbidden' || code === 'PathStyleDomainForbidden')
+    return `the server wants \`${target.bucket}.\` before the host name in \`endpoint\`, and \`bucket_in_host: true\``;
   if (code === 'NoSuchBucket') return `there is no bucket \`${target.bucket}\`; create it, or check its name`;
   if (code === 'NoSuchUpload') return 'the server has dropped the unfinished upload; --resume sends it again';
   if (code === 'InvalidAccessKeyId') return 'the server does not know this `access_key`';

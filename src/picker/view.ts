@@ -17,6 +17,9 @@ const LONGEST_VALUE = 300;
 
 const NEEDS_BROWSER = `This list has a button for more rows, which only a browser can click. ${RENDER_ADVICE}`;
 
+/** Such as a row that only parts two groups. */
+const isBlank = ({ item }: PreviewedItem) => !Object.values(item).some(hasValue);
+
 type StateView = Omit<View, 'spider' | 'file' | 'canUndo' | 'canRedo' | 'saved'>;
 
 function cellOf(value: Json | undefined): string | null {
@@ -70,7 +73,9 @@ export async function viewOf(state: State, previewed: PreviewedItem[], pages: Pa
   // Each page gets its share, so that a long first page does not crowd out the others.
   const share = Math.ceil(MOST_ITEMS / (draft?.pages.length ?? 1));
   const sampled = (draft?.pages ?? []).flatMap((page) =>
-    previewed.filter((item) => item.page === page).filter(({ detailPage }, index) => index < share || detailPage),
+    previewed
+      .filter((item) => item.page === page && !isBlank(item))
+      .filter(({ detailPage }, index) => index < share || detailPage),
   );
   const next = await nextOf(state);
   return {

@@ -147,13 +147,14 @@ test('a banner can be hidden, what styles hide can be shown, and a match is corr
   const shop = await serve({
     '/': `<!doctype html><style>li{position:relative} .all::after{content:"";position:absolute;inset:0} .tab{display:none}</style>
       <ul>${row('Kettle', price(5))}${row('Teapot', price(9, 'old') + price(6))}${row('Whisk', price(7))}</ul>
-      <p class="tab">Delivery</p><div style="position:fixed;inset:0;background:#fff"><p>We use cookies</p></div>`,
+      <p class="tab">Delivery</p><nav style="position:absolute;inset:0;text-align:right">Menu</nav>
+      <div style="position:fixed;inset:0;background:#fff"><p>We use cookies</p></div>`,
   });
   const { tab, site, click, button } = await open([shop.url]);
   await click(site.getByText('We use cookies'), { button: 'right' });
   await click(tab.getByRole('menuitem', { name: 'Hide it' }));
-  await click(site.getByText('Kettle'));
-  // The link is stretched over the price.
+  // A clear box lies over the list, and each link is stretched over its price.
+  await click(site.getByText('Kettle'), { force: true });
   await click(site.getByText('$5'), { force: true });
   await button('Correct price');
   await click(site.getByText('$6'), { force: true });

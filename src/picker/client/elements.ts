@@ -16,15 +16,28 @@ export function describe(element: Element): string {
   return text.replace(/\s+/g, ' ').trim();
 }
 
-/** Looks through what has nothing to take, such as a shade over an image or a link that is stretched over its card. */
+function ownTextBoxes({ childNodes, ownerDocument }: Element): DOMRect[] {
+  return [...childNodes].flatMap((node) => {
+    if (node.nodeType !== Node.TEXT_NODE || node.nodeValue?.trim() === '') return [];
+    const range = ownerDocument.createRange();
+    range.selectNodeContents(node);
+    return [...range.getClientRects()];
+  });
+}
+
+/** A colour with no transparency is computed as `rgb()`. */
+const isOpaque = (element: Element) => getComputedStyle(element).backgroundColor.startsWith('rgb(');
+
+/** What the user sees at a point, also through a clear box above it or a link that is stretched over its card. */
 export function elementAt(page: Document, x: number, y: number): Element | undefined {
-  const isAtPoint = (element: Element) =>
-    [...element.getClientRects()].some(
-      ({ left, right, top, bottom }) => x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1,
-    );
+  const holdsPoint = ({ left, right, top, bottom }: DOMRect) =>
+    x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1;
   const stack = page
     .elementsFromPoint(x, y)
-    .filter((element) => isPickable(element) && isVisible(element) && isAtPoint(element));
+    .filter((element) => isPickable(element) && isVisible(element) && [...element.getClientRects()].some(holdsPoint));
+  const isDrawn = (element: Element) => element.localName === 'img' || ownTextBoxes(element).some(holdsPoint);
+  const seen = stack.find((element) => isDrawn(element) || isOpaque(element));
+  if (seen && isDrawn(seen)) return seen;
   const shown = stack.find((element) => describe(element) !== '');
   // A link may hold nothing but an icon.
   const link = stack.find((element) => element.matches('a[href]'));

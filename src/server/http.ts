@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
-import { type Json, parseJson, stringifyJson } from '../core/json.ts';
+import { stringifyJson } from '../core/json.ts';
 import { checkAccess, HttpError } from './access.ts';
 
 export interface Reply {
@@ -25,8 +25,6 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-const LARGEST_BODY = 64 * 1024;
-
 const LISTEN_ERRORS: Record<string, string> = {
   EADDRINUSE: 'the port is in use; choose another with --port',
   EACCES: 'the port needs privileges; choose another with --port',
@@ -35,23 +33,6 @@ const LISTEN_ERRORS: Record<string, string> = {
 };
 
 export const json = (value: unknown, status = 200): Reply => ({ status, body: `${stringifyJson(value)}\n` });
-
-/** The request's body, whatever its `Content-Type` says. Undefined if it is empty. */
-export async function readJson(request: http.IncomingMessage, mostBytes = LARGEST_BODY): Promise<Json | undefined> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-    size += chunk.length;
-    if (size > mostBytes) throw new HttpError(413, `The body is larger than ${mostBytes / 1024} KB.`);
-    chunks.push(chunk);
-  }
-  try {
-    const text = new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks));
-    return text.trim() === '' ? undefined : parseJson(text);
-  } catch {
-    throw new HttpError(400, 'The body is not JSON in UTF-8.');
-  }
-}
 
 interface ListenOptions {
   host: string;

@@ -1,5 +1,6 @@
 // Describes a served spider's params, and checks those that a run is started with.
-import { isObject, type Json, mapStrings } from '../core/json.ts';
+import type { IncomingMessage } from 'node:http';
+import { type Json, mapStrings } from '../core/json.ts';
 import { hidePasswords, SecretMask } from '../core/secrets.ts';
 import { didYouMean } from '../core/suggest.ts';
 import type { ParamView } from '../dashboard/api.ts';
@@ -9,6 +10,7 @@ import { loadSpider, planSpider, SpiderError } from '../spider/load.ts';
 import { resolveParams } from '../spider/params.ts';
 import { HttpError } from './access.ts';
 import type { CatalogEntry } from './catalog.ts';
+import { readParams } from './start-body.ts';
 
 /** The params of one run, as `-a` takes them. Secrets in them are concealed, since they are stored. */
 export type RunParams = Record<string, string>;
@@ -63,21 +65,15 @@ function textOf(name: string, value: Json, declared: string[]): string {
   return text;
 }
 
-function paramsIn(body: Json | undefined, declared: string[]): Record<string, string> {
-  if (body === undefined) return {};
-  const { params = {}, ...others } = isObject(body) ? body : { params: null };
-  if (!isObject(params) || Object.keys(others).length > 0)
-    throw new HttpError(400, 'The body must be empty, or look like {"params": {"name": "value"}}.');
-  return Object.fromEntries(Object.entries(params).map(([name, value]) => [name, textOf(name, value, declared)]));
-}
-
 /** The params in the body of a request to start. Throws a 400 for whatever `crawl run` would refuse. */
 export async function checkParams(
   entry: CatalogEntry,
-  body: Json | undefined,
+  request: IncomingMessage,
   env: NodeJS.ProcessEnv,
 ): Promise<RunParams> {
-  const given = paramsIn(body, Object.keys(entry.context.spider.params ?? {}));
+  const declared = Object.keys(entry.context.spider.params ?? {});
+  const sent = Object.entries(await readParams(request, declared));
+  const given = Object.fromEntries(sent.map(([name, value]) => [name, textOf(name, value, declared)]));
   const [missing] = missingParams(entry).filter((name) => !Object.hasOwn(given, name));
   if (missing) throw new HttpError(400, `The param \`${missing}\` is required. Send {"params": {"${missing}": "…"}}.`);
   if (Object.keys(given).length === 0) return given;

@@ -14,7 +14,7 @@ import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
 import { HttpError } from './access.ts';
 import { DOWNLOAD_FORMATS, Downloads } from './downloads.ts';
-import { type Handler, json, type Reply, readJson } from './http.ts';
+import { type Handler, json, type Reply } from './http.ts';
 import { metricsReply } from './metrics.ts';
 import { checkParams } from './params.ts';
 import { listQueryOf } from './query.ts';
@@ -102,8 +102,7 @@ export function routes(supervisor: Supervisor, stores: StateStores): Handler {
 
   async function act(spider: ServedSpider, action: Action, request: IncomingMessage): Promise<Reply> {
     const { entry } = spider;
-    const params =
-      action === 'start' && entry ? await checkParams(entry, await readJson(request), options.env) : undefined;
+    const params = action === 'start' && entry ? await checkParams(entry, request, options.env) : undefined;
     refuseIfStopping();
     performAction(spider, action, stores, params);
     return json(viewSpider(spider, stores), 202);

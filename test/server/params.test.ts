@@ -31,14 +31,35 @@ test('a start is refused unless `crawl run` would take its params', async () => 
     [{ params: { site: null } }, 'must be text'],
     [{ params: { site: `${SITE}\0` } }, 'a character'],
     [{ params: { site: 'ftp://shop.example/' } }, 'shop.yaml:1: '],
-    [{ site: SITE }, 'look like'],
-    [{ params: [] }, 'look like'],
-    ['site=x', 'not JSON'],
+    ...[{ site: SITE }, { params: [] }, { param: { pages: 1 } }, 'site=x&pages=2', "'{params:{pages:1}}'"].map(
+      (body) => [body, 'Send params as JSON'],
+    ),
   ];
   for (const [body, message] of refused)
     expect(await post('start', body)).toEqual([400, expect.stringContaining(message)]);
   expect((await post('start', { params: { site: 'x'.repeat(70_000) } }))[0]).toBe(413);
   expect(crawls).toEqual([]);
+});
+
+test('a body that is not about params, as a webhook sends, starts a run with the defaults', async () => {
+  const { post, crawls } = await api({}, { site: SITE });
+  const event = { event: 'deploy', pages: 9, job: { params: { pages: 9 } } };
+  const bodies = [
+    event,
+    { ...event, log: 'x'.repeat(300_000) },
+    { params: null },
+    'null',
+    '[]',
+    'go',
+    'text=go&pages=9',
+  ];
+  for (const body of bodies) {
+    expect(await post('start', body)).toEqual([202, null]);
+    crawls.at(-1).begin().finish();
+  }
+  expect(crawls.map(({ params }) => params)).toEqual(bodies.map(() => ({ site: SITE })));
+  await post('start', '\ufeff{"by": "me", "params": {"pages": 4}}');
+  expect(crawls.at(-1).params).toEqual({ site: SITE, pages: '4' });
 });
 
 test('a value cannot become a flag', () => {

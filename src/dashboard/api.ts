@@ -47,6 +47,8 @@ export interface RunView extends RunListing, Counters {
   params: Record<string, Scalar>;
   columns: Column[];
   has_guard_report: boolean;
+  /** The guard has not let every item through, so a download lacks some or all. */
+  has_held_items: boolean;
   /** The last good run before it. */
   previous: (RunListing & Counters) | null;
   samples: Sample[];

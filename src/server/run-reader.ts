@@ -26,13 +26,7 @@ export class RunIndexes {
 
   constructor(private readonly closing: AbortSignal) {}
 
-  sorted(
-    state: StateStore,
-    run: RunRecord,
-    field: string,
-
-    isFirstPage: boolean,
-  ): Promise<SortIndex> {
+  sorted(state: StateStore, run: RunRecord, field: string, isFirstPage: boolean): Promise<SortIndex> {
     return this.#get(state, run, { kind: 'sort', field }, isFirstPage);
   }
 
@@ -44,7 +38,7 @@ export class RunIndexes {
   #get<T>(state: StateStore, run: RunRecord, task: ReaderTask, isFirstPage: boolean): Promise<T> {
     const name = JSON.stringify([state.folder.spider, run.id, task]);
     const earlierRuns = task.kind === 'changes' ? state.runs.sameParamsBefore(run).map(({ id }) => id) : [];
-    const version = [run.status, run.lastSeq, run.releasedSeq, ...earlierRuns].join();
+    const version = [run.status, run.lastSeq, ...earlierRuns].join();
     let kept = this.#kept.get(name);
     if (!kept || (isFirstPage && kept.version !== version)) {
       kept = { version, index: this.#limit(() => this.#make(state, run, task)) };

@@ -174,6 +174,12 @@ test('steers a live crawl by keyboard, and keeps focus and scroll as it updates'
   await changes('.tabs .count');
   await tab.keyboard.type('ge');
   expect(await tab.getByRole('searchbox').inputValue()).toBe('page');
+  await tab.getByRole('button', { name: 'title' }).click();
+  await tab.getByRole('button', { name: 'Update' }).waitFor();
+  await tab.locator('.toolbar').getByText('Page 1').waitFor();
+  const sortedAgain = tab.waitForResponse(/sort=title/);
+  await tab.getByRole('button', { name: 'Update' }).click();
+  expect((await sortedAgain).ok()).toBe(true);
 
   await tab.getByRole('button', { name: 'Stop' }).press('Space');
   await status('Interrupted');
@@ -267,4 +273,9 @@ test('shows the changes of a run, and on request the repair of a selector, which
   await tab.getByRole('button', { name: 'Added 1' }).press('Space');
   await until(async () => (await tab.locator('td.key').allTextContents()).join() === 'Tray');
   expect(errors).toEqual([]);
+
+  await tab.goto(new URL('#spider=s&run=pruned&tab=items', tab.url()).href);
+  await tab.getByText('no longer kept').waitFor();
+  await tab.getByRole('link', { name: 'Show the newest' }).click();
+  await tab.getByText('Kettle').waitFor();
 });

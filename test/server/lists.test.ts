@@ -60,6 +60,16 @@ test('changes are listed by kind, and a run that is not complete removes nothing
   });
 });
 
+test('the changes of a run that the guard stopped are those of its held items', async () => {
+  const { addRun, get, stores } = await servedApi();
+  addRun([{ url: 'pot', price: 7 }]);
+  expect((await get('/runs/latest')).has_held_items).toBe(false);
+  const run = addRun([{ url: 'pot', price: 700 }], { status: 'failed', reason: 'guard', complete: false });
+  stores.of('shop').runs.save({ ...run, releasedSeq: run.firstSeq });
+  expect((await get('/runs/latest')).has_held_items).toBe(true);
+  expect((await get('/runs/latest/changes')).entries).toMatchObject([{ changes: { price: { old: 7, new: 700 } } }]);
+});
+
 test('the time of fetching is no change', async () => {
   const { addRun, get } = await servedApi({
     rules: [{ scrape: { url: 'a', price: 'b', at: { page: 'fetched_at' } } }],

@@ -15,6 +15,8 @@ export class Pager<Name extends ListName> {
   kind: ChangeKind | undefined;
   page: ListPage<ListElements[Name]> | undefined;
   isLoading = false;
+  /** The run has gone on since this search, sort or comparison was made. */
+  isBehind = false;
   loadError: string | undefined;
   /** The positions of the items that are shown in full. */
   readonly opened = new Set<number>();
@@ -38,19 +40,25 @@ export class Pager<Name extends ListName> {
     return !this.isLoading && typeof this.page?.next === 'number';
   }
 
-  /** Only the last page can grow. A search, a sort or a comparison is too costly to repeat before the run has ended. */
+  /** A search, a sort or a comparison is not repeated unasked before the run has ended. */
+  get isCostly(): boolean {
+    return this.search !== '' || this.sort !== undefined || this.name === 'changes';
+  }
+
+  /** Follows a run that has gone on. Of a plain list, only the last page can grow. */
   refresh(hasEnded = false): void {
-    const isCostly = this.search !== '' || this.sort !== undefined || this.name === 'changes';
+    const { isCostly } = this;
     const isStale = isCostly ? hasEnded && this.number === 1 : this.page?.next === null;
-    if (isStale && hasEnded) void this.#load();
-    else if (!this.isLoading && (!this.page || this.loadError || isStale)) void this.#load();
+    this.isBehind = isCostly && this.page !== undefined;
+    const isWanted = !this.page || this.loadError !== undefined || isStale;
+    if (isWanted && (hasEnded || !this.isLoading)) void this.#load();
   }
 
   find(search: string): void {
     clearTimeout(this.#typing);
     this.#typing = setTimeout(() => {
       this.search = search.trim();
-      this.#restart();
+      this.restart();
     }, TYPING_MS);
   }
 
@@ -59,12 +67,19 @@ export class Pager<Name extends ListName> {
     if (this.sort !== field) [this.sort, this.order] = [field, 'asc'];
     else if (this.order === 'asc') this.order = 'desc';
     else [this.sort, this.order] = [undefined, undefined];
-    this.#restart();
+    this.restart();
   }
 
   showOnly(kind: ChangeKind | undefined): void {
     this.kind = kind;
-    this.#restart();
+    this.restart();
+  }
+
+  /** Goes to the first page, as the run is now. */
+  restart(): void {
+    this.#starts = [0];
+    void this.#load();
+    this.draw();
   }
 
   forward(): void {
@@ -86,12 +101,6 @@ export class Pager<Name extends ListName> {
     this.isLoading = false;
   }
 
-  #restart(): void {
-    this.#starts = [0];
-    void this.#load();
-    this.draw();
-  }
-
   /** The server searches a stretch at a time, so a page may take many requests. */
   async #load(): Promise<void> {
     const loadId = ++this.#loadId;
@@ -99,6 +108,7 @@ export class Pager<Name extends ListName> {
     const { search, sort, order, kind } = this;
     const size = this.name === 'log' ? LOG_PAGE_SIZE : PAGE_SIZE;
     this.isLoading = true;
+    if (this.number === 1) this.isBehind = false;
     while (this.isLoading) {
       const query = { after: page.next ?? 0, limit: size - page.entries.length, search, sort, order, kind };
       const part = await this.source.list(this.run, this.name, query).catch(messageOf);

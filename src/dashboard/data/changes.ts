@@ -30,9 +30,9 @@ export interface ChangeIndex {
   ignored: ChangeRules['ignored'];
 }
 
-/** Compares as a notice of change does. It reads the whole of the runs. */
+/** Compares as a notice of change does, but with the items that the guard holds. It reads the whole of the runs. */
 export function indexChanges(state: StateStore, run: RunRecord, { key, ignored }: ChangeRules): ChangeIndex {
-  const diff = diffWithEarlierRuns(state, run, key, ignored);
+  const diff = diffWithEarlierRuns(state, { ...run, releasedSeq: run.lastSeq }, key, ignored);
   const { changed = [], added = [], removed = [], changedFrom = [] } = diff?.positions() ?? {};
   const listsRemoved = hasEveryItem(run);
   const seqs = {
@@ -62,7 +62,7 @@ function* candidatesOf(
       const read = () => {
         const { item } = found;
         const old = oldSeq === undefined ? undefined : journal.itemAt(oldSeq);
-        return contains([item, old], text) || text === ''
+        return text === '' || contains([item, old], text)
           ? { kind, item, changes: old ? changesBetween(old, item, index.ignored) : {} }
           : undefined;
       };

@@ -15,6 +15,7 @@ export function viewRun(state: StateStore, run: RunRecord): RunView {
     params: mapStrings(run.params, hidePasswords),
     columns: columnsOf(run.shapes),
     has_guard_report: run.guardReport !== undefined,
+    has_held_items: run.releasedSeq < run.lastSeq,
     previous: previous ? { ...previous.counters, ...describeRun(state, previous) } : null,
     samples: state.samples.of(run),
   };

@@ -17,7 +17,7 @@ function shown(value: unknown): Child {
   return linked(text, text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text);
 }
 
-/** A key may be a path, such as `maker.name`. */
+/** A key may be a path, such as `maker.name`. The one in core/json.ts needs Node. */
 const valueAt = (item: Item, path: string): unknown =>
   Object.hasOwn(item, path)
     ? item[path]
@@ -56,7 +56,7 @@ function basis({ spider }: App, run: RunView, { from, key, lists_removed }: Comp
   const matching =
     key.length > 0
       ? `Items are matched by ${key.map((field) => `\`${field}\``).join(', ')}.`
-      : 'The spider names no key and has no `url` field, so a changed item is listed as added and as removed.';
+      : 'The spider names no key and has no `url` field, so a changed item is listed as added and as removed. A `dedupe` step names one.';
   const removed = !lists_removed && ' This run may not have every item, so none is listed as removed.';
   return h('p.aside', {}, 'Compared with the run of ', link, '. ', prose(matching), removed);
 }

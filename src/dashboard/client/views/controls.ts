@@ -5,7 +5,7 @@ import type { App, Panel } from '../app.ts';
 import { downloadUrl } from '../data-source.ts';
 import { type Child, h } from '../dom.ts';
 import { capitalized } from '../format.ts';
-import { prose } from './parts.ts';
+import { banner, prose } from './parts.ts';
 
 interface Download {
   title: string;
@@ -111,8 +111,14 @@ function downloadLinks(run: RunView, formats: string[]): Child {
     ),
   );
   const lack = run.status === 'running' ? 'is still going' : 'is not complete';
-  const caveat = `This run ${lack}, so the file has “incomplete” in its name. Items that the guard holds are left out.`;
-  return [h('ul.downloads', {}, links), !run.complete && h('p.aside', {}, caveat)];
+  const caveat = `This run ${lack}, so the file has “incomplete” in its name.`;
+  const held =
+    'The items that the guard holds are left out, so the file may be empty. They are marked in the Items tab.';
+  return [
+    run.has_held_items && banner('warn', held),
+    h('ul.downloads', {}, links),
+    !run.complete && h('p.aside', {}, caveat),
+  ];
 }
 
 export function panel(app: App): Child {
@@ -123,7 +129,7 @@ export function panel(app: App): Child {
   const frame = (title: string, content: Child) =>
     h('section.card.panel', { onkeydown, 'aria-label': title, 'data-key': app.panel }, h('h2', {}, title), content);
   if (app.panel === 'start' && spider?.state === 'idle') return frame('Start with params', startForm(app, spider));
-  if (app.panel === 'download' && run && list)
-    return frame(`Download ${count(run.items, 'item')}`, downloadLinks(run, list.formats));
-  return undefined;
+  if (app.panel !== 'download' || !run || !list) return undefined;
+  const what = run.has_held_items ? 'the accepted items' : count(run.items, 'item');
+  return frame(`Download ${what}`, downloadLinks(run, list.formats));
 }

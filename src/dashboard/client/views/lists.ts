@@ -124,7 +124,8 @@ function tableOf(pager: AnyPager, run: RunView): Child {
 
 function whyEmpty({ name, page, search, isLoading }: AnyPager): string {
   if (!page) return 'Loading…';
-  if (page.comparison?.from === null) return 'There is no earlier finished run with these params to compare with.';
+  if (page.comparison?.from === null)
+    return 'No earlier finished run with these params is kept, so there is nothing to compare with.';
   if (search === '') return NOTHING[name];
   return isLoading ? 'Searching…' : `Nothing contains “${search}”.`;
 }
@@ -140,7 +141,9 @@ export function listTab(app: App, pager: AnyPager, run: RunView): Child {
   const label = `Search ${SEARCHED[name]}`;
   const oninput = ({ target }: Event) => pager.find((target as HTMLInputElement).value);
   const pageButton = (text: string, isPossible: boolean, onclick: () => void) =>
-    h('button.button', { onclick, 'aria-disabled': String(!isPossible) }, text);
+    h('button.button', { onclick, 'data-key': text, 'aria-disabled': String(!isPossible) }, text);
+  // The button keeps its place, and so the focus, for as long as the run goes on.
+  const canFallBehind = pager.isCostly && (run.status === 'running' || pager.isBehind);
   const held = app.source.report?.lists[name as ReportListName];
   return [
     pager.name === 'changes' ? changesHeader(app, pager, run) : chips(reasons),
@@ -152,6 +155,7 @@ export function listTab(app: App, pager: AnyPager, run: RunView): Child {
         {},
         h('input', { type: 'search', placeholder: label, 'aria-label': label, oninput }),
         h('span.aside', { role: 'status' }, statusOf(pager)),
+        canFallBehind && pageButton('Update', pager.isBehind, () => pager.restart()),
         pageButton('Previous', pager.number > 1, () => pager.back()),
         pageButton('Next', pager.hasNext, () => pager.forward()),
       ),

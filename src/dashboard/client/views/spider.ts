@@ -120,6 +120,7 @@ function runBanner({ error, status }: RunView): Child {
 export function spiderPage(app: App): Child {
   const { spider, run, route } = app;
   const isEarlier = spider && run && route.run !== undefined && run.run !== spider.runs[0]?.run;
+  const isPruned = spider && !run && app.loadError && route.run && !spider.runs.some(({ run }) => run === route.run);
   const status = spider && !isEarlier ? statusOf(spider) : run && runStatus(run);
   const newest = h('a', { href: linkTo({ spider: spider?.name, tab: route.tab }) }, 'Show the newest');
   return [
@@ -140,6 +141,7 @@ export function spiderPage(app: App): Child {
     tabs(app),
     spider?.error && banner('bad', 'This spider has a problem', h('pre', {}, spider.error)),
     isEarlier && banner('plain', `This is the run of ${dayAndTime(run.started_at)}. `, newest),
+    isPruned && banner('plain', 'This run is no longer kept. ', newest),
     run && route.tab !== 'runs' && runBanner(run),
     run && route.tab !== 'runs' && warningsBanner(run),
     run && route.tab === 'overview' && repairCard(app, run),

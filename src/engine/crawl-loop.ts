@@ -140,14 +140,14 @@ export class CrawlLoop {
 
   #estimate(isWaiting: boolean): Estimate | undefined {
     const { run, counters, durationMs } = this.transaction;
-    const queued = this.frontier.size;
-    // At the page limit, only files are left.
-    const pagesLeft = this.#isAtPageLimit ? { amount: queued, isMost: false } : this.#workLeft.pages;
+    const { files } = this.#workLeft;
+    const pagesLeft = this.#isAtPageLimit ? { amount: 0, isMost: false } : this.#workLeft.pages;
     return this.#estimator.estimate({
       atMs: durationMs - (run.timeFromMs ?? 0),
       pages: this.#limits.pagesSpent,
       items: counters.items,
-      queued,
+      queued: this.frontier.size - files.queued,
+      files,
       pagesLeft: run.starts.complete ? pagesLeft : undefined,
       isHeld: this.#isPaused || (isWaiting && this.isIdle),
     });

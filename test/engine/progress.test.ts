@@ -120,6 +120,7 @@ describe('the time left', () => {
         pages,
         items: pages * 2,
         queued,
+        files: { read: 0, queued: 0, perPage: 0 },
         pagesLeft,
         isHeld: second === heldAt,
       });
@@ -140,5 +141,21 @@ describe('the time left', () => {
     [30, {}, undefined],
   ])('after %i seconds with %j is %j', (seconds, run, expected) => {
     expect(textAfter(seconds, run)).toBe(expected);
+  });
+
+  test.each([[{}], [{ pages: 10 }]])('counts the files that are left after the last page, with limits %j', (limits) => {
+    const estimator = new Estimator({ ...NONE, ...limits });
+    const estimates = [0, ...upTo(20)].map((read) =>
+      estimator.estimate({
+        atMs: read * 1000,
+        pages: 10,
+        items: 0,
+        queued: 0,
+        files: { read, queued: 140 - read, perPage: 14 },
+        pagesLeft: { amount: 0, isMost: false },
+        isHeld: false,
+      }),
+    );
+    expect(describeEstimate(estimates.at(-1))).toBe('20%, about 2m left');
   });
 });

@@ -15,14 +15,22 @@ export interface Position {
   /** The pages that were asked for, whatever the answer. */
   pages: number;
   items: number;
+  /** The pages and sitemaps in the queue. */
   queued: number;
+  /** Those that were read, and their number for a page, count from when this process began. */
+  files: { read: number; queued: number; perPage: number };
   /** Undefined if it is not known. */
   pagesLeft: { amount: number; isMost: boolean } | undefined;
   /** It is paused, or waits for a host that is away. */
   isHeld: boolean;
 }
 
-type Mark = Pick<Position, 'atMs' | 'pages' | 'items'>;
+interface Mark {
+  atMs: number;
+  /** Pages and files. */
+  requests: number;
+  items: number;
+}
 
 /** One way in which the run may end. */
 interface Ending {
@@ -40,11 +48,12 @@ export class Estimator {
   estimate(position: Position): Estimate | undefined {
     const { atMs, pages, items, queued, pagesLeft } = position;
     const { limits } = this;
-    this.#mark(position);
+    const now = { atMs, requests: pages + position.files.read, items };
+    this.#mark(now, position.isHeld);
     const endings = [
-      this.#ending(position, 'pages', pages + (pagesLeft?.amount ?? Infinity)),
-      this.#ending(position, 'pages', limits.pages),
-      this.#ending(position, 'items', limits.items),
+      this.#afterPages(pagesLeft?.amount ?? Infinity, position, now),
+      this.#afterPages(limits.pages - pages, position, now),
+      { share: items / limits.items, leftMs: this.#timeFor(limits.items - items, 'items', now) },
       { share: atMs / limits.timeMs, leftMs: limits.timeMs - atMs },
     ];
     const share = Math.min(LARGEST_SHARE, Math.max(...endings.map((ending) => ending.share)));
@@ -52,7 +61,7 @@ export class Estimator {
     // A limit that is far away is a safeguard, and says nothing of the run's size.
     if (pages + items === 0 || (!isKnown && share < 0.01)) return undefined;
     const leftMs = Math.max(0, Math.min(...endings.map((ending) => ending.leftMs)));
-    const hasPace = this.#ending(position, 'pages', pages + 1).leftMs < Infinity;
+    const hasPace = this.#timeFor(1, 'requests', now) < Infinity;
     return {
       share: Math.floor(share * 1000) / 1000,
       ...(hasPace && leftMs < Infinity && { leftMs: Math.round(leftMs) }),
@@ -60,19 +69,25 @@ export class Estimator {
     };
   }
 
-  #mark({ atMs, pages, items, isHeld }: Position): void {
+  #mark(now: Mark, isHeld: boolean): void {
+    const { atMs } = now;
     if (isHeld) this.#marks = [];
-    else if (atMs - (this.#marks.at(-1)?.atMs ?? -Infinity) >= MARK_EVERY_MS) this.#marks.push({ atMs, pages, items });
+    else if (atMs - (this.#marks.at(-1)?.atMs ?? -Infinity) >= MARK_EVERY_MS) this.#marks.push(now);
     while (atMs - (this.#marks[0]?.atMs ?? atMs) > PACE_WINDOW_MS) this.#marks.shift();
   }
 
-  #ending(now: Mark, unit: 'pages' | 'items', total: number): Ending {
+  /** Infinity if there is no pace to go by. */
+  #timeFor(amount: number, unit: 'requests' | 'items', now: Mark): number {
     const [first = now] = this.#marks;
     const [gained, tookMs] = [now[unit] - first[unit], now.atMs - first.atMs];
-    const hasPace = gained > 0 && tookMs >= SHORTEST_WINDOW_MS;
-    return {
-      share: total > 0 ? now[unit] / total : 0,
-      leftMs: hasPace ? ((total - now[unit]) * tookMs) / gained : Infinity,
-    };
+    return gained > 0 && tookMs >= SHORTEST_WINDOW_MS ? (amount * tookMs) / gained : Infinity;
+  }
+
+  /** The end after so many more pages, with all their files. */
+  #afterPages(pagesLeft: number, { pages, files }: Position, now: Mark): Ending {
+    // The files from before a resume were not counted.
+    const done = pages + Math.max(files.read, pages * files.perPage - files.queued);
+    const left = pagesLeft * (1 + files.perPage) + files.queued;
+    return { share: done > 0 ? done / (done + left) : 0, leftMs: this.#timeFor(left, 'requests', now) };
   }
 }

@@ -46,6 +46,7 @@ export class WorkLeft implements QueueWatcher {
   readonly #rules = new Map<number, RequestGroup>([[NO_RULE, new RequestGroup(true, false)]]);
   readonly #sitemaps = new RequestGroup(true, false);
   readonly #files = new RequestGroup(false, false);
+  #filesFound = 0;
   /** What the request that is being recorded has added. */
   #found = 0;
   #hasBranched = false;
@@ -59,11 +60,17 @@ export class WorkLeft implements QueueWatcher {
   /** Undefined if it is not known. With `isMost`, a list may end sooner. */
   get pages(): { amount: number; isMost: boolean } | undefined {
     let [amount, isMost] = [0, false];
-    for (const group of [...this.#rules.values(), this.#sitemaps, this.#files]) {
+    for (const group of [...this.#rules.values(), this.#sitemaps]) {
       amount += group.pagesLeft ?? Number.NaN;
       isMost ||= group.boundedLists > 0;
     }
     return Number.isFinite(amount) ? { amount, isMost } : undefined;
+  }
+
+  get files(): { read: number; queued: number; perPage: number } {
+    const { read, queued } = this.#files;
+    const pagesRead = [...this.#rules.values()].reduce((sum, group) => sum + group.read, 0);
+    return { read, queued, perPage: pagesRead > 0 ? this.#filesFound / pagesRead : 0 };
   }
 
   present(request: RequestOutline, amount: number): void {
@@ -79,7 +86,8 @@ export class WorkLeft implements QueueWatcher {
   added(request: RequestOutline): void {
     this.present(request, 1);
     if (request.chain) this.#hasRedirected = true;
-    else if (request.start || request.paging || request.kind === 'file') return;
+    else if (request.kind === 'file') this.#filesFound++;
+    else if (request.start || request.paging) return;
     else if (this.#groupOf(request).leadsOn) this.#hasBranched = true;
     else this.#found++;
   }

@@ -6,7 +6,9 @@ import { freePort, startProgram } from '../support/servers.ts';
 
 // OpenStack Swift with its S3 API, all in one process. It checks signatures, checksums, regions and the time.
 const SERVER = `
-import array, logging, os, sys, eventlet, eventlet.wsgi
+import array, logging.handlers, os, sys, eventlet, eventlet.wsgi
+# A library of Swift's sets up a log to UDP port 514 when it is imported.
+logging.handlers.SysLogHandler.createSocket = logging.handlers.SysLogHandler.emit = lambda *args: None
 from swift.common import utils
 utils.HASH_PATH_SUFFIX = b'test'
 # Its log would go to the machine's syslog.

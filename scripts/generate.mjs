@@ -38,7 +38,7 @@ const files = {
   'src/spec/spider.generated.ts': types,
   'src/spec/defaults.generated.ts': `// Generated from schema/spider.schema.json by \`npm run generate\`. Do not edit.
 export const DEFAULTS = ${JSON.stringify(Object.fromEntries(defaults), null, 2)} as const;\n`,
-  'docs/reference.md': referencePage(schema),
+  'docs/reference/keys.md': referencePage(schema),
 };
 for (const [file, text] of Object.entries(files)) {
   if (!process.argv.includes('--check')) fs.writeFileSync(file, text);

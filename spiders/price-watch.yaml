@@ -10,7 +10,7 @@
 name: price-watch
 description: A shop's prices, with an alert when a product comes, goes or changes.
 params:
-  hook: null # The URL that gets the alert. docs/monitoring.md shows e-mail and Slack too.
+  hook: null # The URL that gets the alert. docs/reference/monitoring.md shows e-mail and Slack too.
   day: monday # Or tuesday, when the demo shop has changed.
 remember_by: [] # Each run is compared with the last one, whatever its params.
 start_urls: [https://shop.example/]

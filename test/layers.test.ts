@@ -7,7 +7,7 @@ const SRC = path.join(ROOT, 'src');
 
 /** The rows of the table of layers in the architecture page, from the top, so that the page cannot go stale. */
 const layers = /## Layers\n([\s\S]*?)\n## /
-  .exec(fs.readFileSync(path.join(ROOT, 'docs/architecture.md'), 'utf8'))[1]
+  .exec(fs.readFileSync(path.join(ROOT, 'docs/internals/architecture.md'), 'utf8'))[1]
   .split('\n')
   .map((row) => /^\|([^|]*)\| `([\w.]+)\/?` \|/.exec(row))
   .filter(Boolean)

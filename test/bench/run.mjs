@@ -1,4 +1,4 @@
-// The benchmark. docs/performance.md describes the method.
+// The benchmark. docs/internals/performance.md describes the method.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';

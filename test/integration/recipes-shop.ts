@@ -59,7 +59,7 @@ const GRAPHQL_PAGES = {
   last: { nodes: [], pageInfo: { endCursor: null } },
 };
 
-/** The routes of the shop that docs/recipes.md crawls. */
+/** The routes of the shop that docs/guide/recipes.md crawls. */
 export const shopAt = (url) => ({
   '/': `${row(1)} ${row(2)} ${anchors('/sale/1')} <a rel="next" href="/list?page=2">Next</a>`,
   '/list': row(1) + row(2),

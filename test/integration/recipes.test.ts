@@ -5,7 +5,7 @@ import { project, ROOT } from '../support/command.ts';
 import { serve } from '../support/site.ts';
 import { shopAt } from './recipes-shop.ts';
 
-const text = fs.readFileSync(`${ROOT}docs/recipes.md`, 'utf8');
+const text = fs.readFileSync(`${ROOT}docs/guide/recipes.md`, 'utf8');
 const recipes = [...text.matchAll(/^### (.*)\n\n```yaml\n([^`]*)```/gm)].map(([, title, yaml]) => ({ title, yaml }));
 
 const named = (...names) => names.map((name) => ({ name }));

@@ -1,4 +1,4 @@
-// The benchmark of distributed runs. docs/scaling.md describes the method.
+// The benchmark of distributed runs. docs/reference/scaling.md describes the method.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';

@@ -11,7 +11,12 @@ const MINIMAL = {
   rules: '[{ scrape: { url: { page: url }, title: h1 }, follow: true }]',
 };
 
-const pages = ['README.md', ...fs.readdirSync(`${ROOT}docs`, { recursive: true }).map((name) => `docs/${name}`)]
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  'spiders/README.md',
+  ...fs.readdirSync(`${ROOT}docs`, { recursive: true }).map((name) => `docs/${name}`),
+]
   .filter((name) => name.endsWith('.md') && fs.existsSync(ROOT + name))
   .map((name) => ({ name, text: fs.readFileSync(ROOT + name, 'utf8') }));
 
@@ -35,10 +40,28 @@ test.for(pages)('the spiders in $name are valid', async ({ name, text }) => {
   expect(reported.map((error) => (error instanceof Error ? error.stack : formatDiagnostic(error)))).toEqual([]);
 });
 
-test.for(pages)('the links in $name lead to files', ({ name, text }) => {
-  const prose = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, '');
-  const targets = [...prose.matchAll(/\]\((?!\w+:)([^)#\s]+)/g)].map(([, target]) => target);
-  expect(targets.filter((target) => !fs.existsSync(path.join(ROOT, path.dirname(name), target)))).toEqual([]);
+const withoutBlocks = (text) => text.replace(/```[\s\S]*?```/g, '');
+
+/** The anchors that GitHub gives the headings of a page. */
+function anchorsOf(file) {
+  const headings = withoutBlocks(fs.readFileSync(file, 'utf8')).match(/(?<=^#+ ).*/gm) ?? [];
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\d_ -]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+test.for(pages)('the links in $name lead to files and headings', ({ name, text }) => {
+  const prose = withoutBlocks(text).replace(/`[^`\n]*`/g, '');
+  const targets = [...prose.matchAll(/\]\((?!\w+:)([^)\s]+)/g)].map(([, target]) => target);
+  const isBroken = (target) => {
+    const [relative, anchor] = target.split('#');
+    const file = relative ? path.join(ROOT, path.dirname(name), relative) : ROOT + name;
+    return !fs.existsSync(file) || (anchor !== undefined && !anchorsOf(file).includes(anchor));
+  };
+  expect(targets.filter(isBroken)).toEqual([]);
 });
 
 test('every spider in spiders/ is valid, without warnings', async () => {

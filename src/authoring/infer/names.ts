@@ -88,7 +88,7 @@ export function wordsOf(text: string): string[] {
     word
       .toLowerCase()
       .replace(/(?<=..)ies$/, 'y')
-      .replace(/(?<=..[^s])s$/, ''),
+      .replace(/(?<=..[^siu])s$/, ''),
   );
 }
 

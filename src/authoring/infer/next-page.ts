@@ -38,7 +38,7 @@ const MORE_WORDS =
   /^(?:(?:load|show|see|view) (?:\d+ )?more|mehr (?:laden|anzeigen)|(?:voir|afficher|charger) plus|(?:ver|cargar|mostrar) m[áa]i?s|carica altri|meer laden|показать ещ[её]|もっと見る|加载更多|더보기)/iu;
 const MORE_NAME = /(?:load|show)[-_]?more|next/i;
 const CONTROLS =
-  'button, [role=button], input[type=button], a:not([href]), a[href=""], a[href^="#"], a[href^="javascript:"]';
+  'button, [role=button], input[type=button], a:not([href]), a[href=""], a[href="#"], a[href^="javascript:"]';
 const CURRENT = '[aria-current], .current, .active, .selected';
 
 interface NextLink {

@@ -30,6 +30,8 @@ export interface SimilarPages {
 
 const pathOf = (url: string) => url.replace(/\?.*/, '');
 
+const oneOfEachShape = (urls: string[], most: number) => uniqueBy(urls, guessedShape).slice(0, most);
+
 function covering(patterns: string[]): (url: string) => boolean {
   const regexes = patterns.map((pattern) => compileRegex(pattern, { error() {} }));
   return (url) => regexes.some((regex) => regex.test(url));
@@ -56,7 +58,8 @@ class Survey {
   }
 
   /** Loads up to `most` of the URLs that are new, half of them listed ones, and gives the likeness of each. */
-  async visit(urls: string[], most: number, pick: typeof sampleEvenly<string> = sampleEvenly): Promise<number[]> {
+  async visit(urls: string[], most: number, ofOtherShapes = false): Promise<number[]> {
+    const pick = ofOtherShapes ? oneOfEachShape : sampleEvenly;
     const fresh = urls.filter((url) => !this.#asked.has(url));
     const listed = pick(
       fresh.filter((url) => this.listed.has(url)),
@@ -67,7 +70,7 @@ class Survey {
     const shares: number[] = [];
     for (const page of await this.site.loadAll(chosen)) {
       if (page.url === this.first.url) continue;
-      const share = await pageLikeness(page, this.first, this.candidates);
+      const share = await pageLikeness(page, this.first, this.candidates, ofOtherShapes);
       this.#likeness.set(page, share);
       shares.push(share);
     }
@@ -125,7 +128,7 @@ async function visitOtherShapes(first: ParsedPage, links: string[], match: strin
   const plainPaths = new Set([pathOf(first.url), ...links.filter((url) => url === pathOf(url))]);
   const others = links.filter((url) => !isCovered(url) && (url === pathOf(url) || !plainPaths.has(pathOf(url))));
   const ranked = cheapestFirst(others.map((url) => ({ url, cost: urlDistance(first.url, url) }))).map(({ url }) => url);
-  await survey.visit(ranked, PAGES_OF_OTHER_SHAPES, (urls, most) => uniqueBy(urls, guessedShape).slice(0, most));
+  await survey.visit(ranked, PAGES_OF_OTHER_SHAPES, true);
 }
 
 /** `candidates` has, for each example, the fields that give it on the first page. */

@@ -20,6 +20,7 @@ const NAMED_GAP_COST = 1.2;
 const GAP_COST = 3;
 const CONSTANT_COST = 2;
 const UNLIKE_VALUE_COST = 2;
+const DOUBLED_COST = 3;
 const MOVED_COST = 1;
 const FEW_PAGES = 2;
 
@@ -49,6 +50,10 @@ export interface ChosenField extends FieldCandidate {
 
 const isAddress = (value: Json) => /^https?:\/\//.test(toText([value].flat()[0]));
 
+/** A page that has its list twice, for print or in two scripts, gives each entry twice. */
+const isDoubled = (value: Json) =>
+  Array.isArray(value) && value.length > 2 && new Set(value.map(toText)).size <= value.length / 2;
+
 function isUnlike(value: Json, own: Json): boolean {
   const first = Array.isArray(value) ? (value[0] ?? null) : value;
   if (typeof first === 'number' && typeof own === 'number') return first < 0 && own > 0;
@@ -75,6 +80,7 @@ function costElsewhere({ field, own, values }: Witness, example: Example, root: 
   return (
     gap * (1 - found.length / values.length) +
     (isConstant ? CONSTANT_COST : 0) +
+    DOUBLED_COST * shareOf([own, ...found], isDoubled) +
     UNLIKE_VALUE_COST * shareOf(found, (value) => isUnlike(value, own)) +
     MISSED_EXAMPLE_COST * missed
   );

@@ -19,6 +19,7 @@ const ON_EVERY_PAGE = nameSet('html head title link body');
 
 /** A bound on the work for each page that is compared. */
 const MOST_PLACES_TRIED = 8;
+const PLACE_COST_MARGIN = 1.5;
 
 // Half of the examples will do if the first, which usually names the item, is among them. Otherwise it takes more.
 const LEAST_SHARE_WITH_FIRST = 0.5;
@@ -68,15 +69,28 @@ function tellingPlaces(candidates: FieldCandidate[], first: ParsedPage): FieldCa
     if (field.structured) return field.structured === subjectOf(first);
     return !field.article && kindOf(location) !== 'meta' && !ON_EVERY_PAGE.has(location?.element?.name ?? '');
   });
-  const byPlace = uniqueBy(telling.length > 0 ? telling : candidates, ({ location, field }) => location ?? field);
-  return byPlace.slice(0, MOST_PLACES_TRIED);
+  const usable = telling.length > 0 ? telling : candidates;
+  // A poor place, such as a menu that names the item, is on other kinds of page too.
+  const good = usable.filter(({ cost }) => cost <= (usable[0]?.cost ?? 0) + PLACE_COST_MARGIN);
+  return uniqueBy(good, ({ location, field }) => location ?? field).slice(0, MOST_PLACES_TRIED);
 }
 
-/** How like the first page another is, from 0 to 1. `candidates` has, for each example, the fields that give it there. */
+/** An archive shows its posts in the markup of a post's own page, but has several where that has one. */
+async function repeatsItem(page: ParsedPage, first: ParsedPage, candidates: FieldCandidate[]): Promise<boolean> {
+  const field = candidates.find(({ location }) => kindOf(location) === 'shown')?.field;
+  const countOn = async ({ whole }: ParsedPage) => (await elementsOf({ ...field, all: true }, whole)).length;
+  return (await countOn(first)) === 1 && (await countOn(page)) > 1;
+}
+
+/**
+ * How like the first page another is, from 0 to 1. `candidates` has, for each example, the fields that give it there.
+ * With `needsFirst`, for a page whose URL does not speak for it, the first example's place must be on it.
+ */
 export async function pageLikeness(
   page: ParsedPage,
   first: ParsedPage,
   candidates: FieldCandidate[][],
+  needsFirst: boolean,
 ): Promise<number> {
   const sameThing = describesThing(first) && subjectOf(page) === subjectOf(first);
   const found: boolean[] = [];
@@ -87,6 +101,7 @@ export async function pageLikeness(
   }
   const share = shareOf(found, Boolean);
   if (sameThing) return share > 0 ? 1 : 0;
+  if (needsFirst && (!found[0] || (await repeatsItem(page, first, candidates[0] ?? [])))) return 0;
   if (describesThing(first)) return share >= LEAST_SHARE_WITHOUT_SUBJECT ? share : 0;
   return share >= (found[0] ? LEAST_SHARE_WITH_FIRST : LEAST_SHARE_WITHOUT_FIRST) ? share : 0;
 }

@@ -142,6 +142,24 @@ test('a match covers products at every depth, once one at another is seen', asyn
   expect(paths.map((one) => covers(draft, one))).toEqual([true, true, false, false]);
 });
 
+test("an archive that shows posts in a post's markup stays out of the match", async () => {
+  const post = (title, tag = 'h1') =>
+    `<article><${tag} class="title">${title}</${tag}><p class="by">Ann</p><time>4 March 2026</time></article>`;
+  const routes = {
+    '/': '<a href="/2026/03/tea/">1</a><a href="/tag/hot/">2</a><a href="/author/ann/">3</a>',
+    '/2026/03/kettles/': post('On kettles'),
+    '/2026/03/tea/': post('On tea'),
+    '/tag/hot/': post('On tea', 'h2'),
+    '/author/ann/': post('On kettles') + post('On tea'),
+  };
+  const draft = await drafted(
+    routes,
+    { title: 'On kettles', by: 'Ann', date: '2026-03-04' },
+    { path: '/2026/03/kettles/' },
+  );
+  expect(['/2026/03/tea/', '/tag/hot/', '/author/ann/'].map((one) => covers(draft, one))).toEqual([true, false, false]);
+});
+
 test('where other pages share the URL shape and the first field, a second field is required', async () => {
   const post = (title) => `<article><h1>${title}</h1><time>4 March 2026</time></article>`;
   const routes = {

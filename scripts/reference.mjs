@@ -1,5 +1,6 @@
 // Renders the schema as the reference page.
 import { Document, visit } from 'yaml';
+import { GROUPS, OPENING } from './reference-outline.mjs';
 
 const NOUNS = {
   string: 'text',
@@ -9,8 +10,25 @@ const NOUNS = {
   null: '`null`',
 };
 
-const heading = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
-const link = (name) => `[${name.replaceAll('_', ' ')}](#${name.replaceAll('_', '-')})`;
+/** Names whose spelling the schema's lower-case keys have lost. */
+const PROPER_NAMES = [
+  'URL',
+  'WARC',
+  'RSS',
+  'S3',
+  'SQLite',
+  'Postgres',
+  'Elasticsearch',
+  'MongoDB',
+  'TLS',
+  'InfluxDB',
+  'Slack',
+];
+
+const spell = (word) => PROPER_NAMES.find((name) => name.toLowerCase() === word) ?? word;
+const words = (name) => name.split('_').map(spell).join(' ');
+const heading = (name) => words(name).replace(/^./, (first) => first.toUpperCase());
+const link = (name) => `[${words(name)}](#${words(name).toLowerCase().replaceAll(' ', '-')})`;
 const row = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
 
 /** A value as one line of YAML. */
@@ -58,12 +76,13 @@ function keyRows({ properties = {}, required = [] }, prefix = '') {
   });
 }
 
-function section(title, node) {
+function section(title, node, topic) {
   const rows = [node, ...(node.anyOf ?? [])].flatMap((form) => keyRows(form));
   const isNamed = node.properties || node.pattern;
   return [
-    `## ${title}`,
+    title,
     node.description,
+    topic && `This is explained with examples in [${topic.replace(/^.*\/|#.*/g, '')}](${topic}).`,
     !isNamed && `Value: ${valueText(node)}.`,
     node.examples && `Examples: ${node.examples.map(code).join(', ')}.`,
     node.maxProperties === 1 && 'It has exactly one of these keys.',
@@ -73,12 +92,22 @@ function section(title, node) {
 }
 
 export function referencePage(schema) {
+  const groups = Object.entries(GROUPS);
+  const placed = groups.flatMap(([, topics]) => Object.keys(topics));
+  const missing = Object.keys(schema.definitions).filter((name) => !placed.includes(name));
+  if (missing.length > 0) throw new Error(`Add ${missing.join(', ')} to GROUPS in scripts/reference-outline.mjs`);
+
   const blocks = [
     '<!-- Generated from schema/spider.schema.json by `npm run generate`. Do not edit. -->',
-    '# Spider reference',
-    'Every key of a spider file. In the Value column, `/` separates the forms that a key takes. Top-level keys that start with `x-` are ignored, which makes them a place for YAML anchors.',
-    ...section('Top level', schema),
-    ...Object.entries(schema.definitions).flatMap(([name, node]) => section(heading(name), node)),
+    OPENING,
+    ['Top level', ...Object.keys(GROUPS)].map((title) => `- ${link(title)}`).join('\n'),
+    ...section('## Top level', schema),
+    ...groups.flatMap(([title, topics]) => [
+      `## ${title}`,
+      ...Object.entries(topics).flatMap(([name, topic]) =>
+        section(`### ${heading(name)}`, schema.definitions[name], topic),
+      ),
+    ]),
   ];
   return `${blocks.join('\n\n')}\n`;
 }

@@ -1,19 +1,19 @@
 // Generated from schema/spider.schema.json by `npm run generate`. Do not edit.
 
 /**
- * A selector, a list of selectors to try in turn, or the long form. A selector is JSONPath if it starts with `$`, XPath if it starts with `/`, `./` or `(`, and otherwise CSS.
+ * Where one value comes from: a selector, a list of selectors to try in turn, or a map of options. A selector is JSONPath if it starts with `$`, XPath if it starts with `/`, `./`, `../` or `(`, and otherwise CSS.
  */
 export type Field = string | string[] | FieldOptions;
 /**
- * One selector, or a list in which the first that finds something wins.
+ * One selector, or a list of selectors to try in turn until one finds something.
  */
 export type Selectors = string | string[];
 /**
- * Changes that run in order.
+ * Changes to make to a value, in the order written.
  */
 export type Transforms = TransformStep | TransformStep[];
 /**
- * One change to a value. On a list, all but `join`, `compact`, `unique`, `first` and `last` apply to each entry.
+ * One change to a value. If the value is a list, each entry is changed, except that `join`, `compact`, `unique`, `first` and `last` work on the whole list.
  */
 export type TransformStep =
   | (
@@ -35,72 +35,72 @@ export type TransformStep =
     )
   | {
       /**
-       * Replaces every occurrence of the first text with the second.
+       * Takes two texts, and replaces every occurrence of the first with the second.
        *
        * @minItems 2
        * @maxItems 2
        */
       replace?: string[];
       /**
-       * Replaces every match of a regex; `$1` is its first group.
+       * Takes a regex and a text, and replaces every match with the text. In the text, `$1` stands for the regex's first group.
        *
        * @minItems 2
        * @maxItems 2
        */
       replace_regex?: string[];
       /**
-       * Splits text into a list, trims the parts and leaves out empty ones.
+       * Splits text into a list at this separator. The parts are trimmed, and empty ones are left out.
        */
       split?: string;
       /**
-       * Joins a list into text.
+       * Joins a list into one text, with this separator between the entries.
        */
       join?: string;
       /**
-       * Puts text in front.
+       * Adds this text before the value.
        */
       prefix?: string;
       /**
-       * Puts text at the end.
+       * Adds this text after the value.
        */
       suffix?: string;
       /**
-       * Puts zeros in front, up to this many characters.
+       * Adds zeros before the value until it is this many characters long.
        */
       pad?: number;
       /**
-       * Multiplies a number by this, in decimal arithmetic. It may be a param's template.
+       * Multiplies the value by this number, in decimal arithmetic, so 19.99 times 100 is exactly 1999. It may be a param, as in `{{ params.rate }}`.
        */
       multiply?: number | string;
       /**
-       * Adds this to a number. It may be a param's template.
+       * Adds this number to the value. It may be a param, as in `{{ params.fee }}`.
        */
       add?: number | string;
       /**
-       * Rounds a number to this many decimal places, with halves away from zero.
+       * Rounds a number to this many decimal places. Halves round away from zero, so 2.5 becomes 3 and -2.5 becomes -3.
        */
       round?: number;
       /**
-       * Keeps at most this many characters.
+       * Shortens text to at most this many characters.
        */
       truncate?: number;
       /**
-       * Looks the value up. A value that is not listed stays as it is.
+       * Replaces the value with the one that this map gives for it. A value that is not in the map stays as it is.
        */
       map?: {
         [k: string]: unknown;
       };
       /**
-       * Looks the value up in this table of `lookups`. A value that is not listed becomes null.
+       * Replaces the value with its result in a table, which you name here and define under `lookups`. A value that is not in the table becomes null.
        */
       lookup?: string;
     };
 /**
- * Where a crawl begins.
+ * One entry of `start_urls`.
  */
 export type Start = string | StartRequest | StartFile | StartSitemap;
 /**
- * A number with a unit: `ms`, `s`, `m`, `h` or `d`.
+ * A length of time: a number followed by `ms`, `s`, `m` (minutes), `h` or `d`.
  */
 export type Duration = string;
 /**
@@ -108,11 +108,11 @@ export type Duration = string;
  */
 export type FieldNames = string | string[];
 /**
- * A number with a unit: `B`, `KB`, `MB` or `GB`. A KB is 1,024 bytes.
+ * An amount of data: a number followed by `B`, `KB`, `MB` or `GB`. A KB is 1,024 bytes.
  */
 export type Size = string;
 /**
- * Where items go: a file name whose extension picks the format, or a map.
+ * One place to write items to. Give a file name, whose extension decides the format, or a map with options.
  */
 export type Output =
   | string
@@ -127,7 +127,7 @@ export type Output =
   | MongodbOutput
   | WebhookOutput;
 /**
- * A share from `0%` to `100%`.
+ * A percentage from `0%` to `100%`.
  */
 export type Percentage = string;
 /**
@@ -136,218 +136,218 @@ export type Percentage = string;
 export type Notice = EmailNotice | SlackNotice | WebhookNotice;
 
 /**
- * A crawl, described as data.
+ * A spider: a YAML file that says where a crawl starts, which links it follows, what it takes from each page, and where the items go.
  */
 export interface Spider {
   /**
-   * The version of the spider format.
+   * The version of the spider format that this file is written in.
    */
   version?: number;
   /**
-   * A file in or below the spider's folder, whose keys this spider builds on. Maps merge, rules merge by `name`, `pipeline` is appended, and other lists replace.
+   * Another spider file to inherit keys from, in or below this spider's folder. Maps are merged, and so are rules with the same `name`. Your `pipeline` steps run after the inherited ones. Any other list replaces the inherited one.
    */
   extends?: string;
   /**
-   * Names the spider and its saved state. Letters, digits, `.`, `_` and `-`, starting with a letter or digit.
+   * The spider's name, which is also the name of the folder that keeps its runs. Use letters, digits, `.`, `_` and `-`, and start with a letter or digit.
    */
   name: string;
   /**
-   * What the spider is for.
+   * A note for people on what the spider is for.
    */
   description?: string;
   /**
-   * Names and default values for `{{ params.x }}`; `null` makes one required. Set them with `-a name=value`.
+   * Values that you can change for each run with `-a name=value`, and use as `{{ params.name }}`. Give each a default, or `null` if it must be set.
    */
   params?: {
     [k: string]: string | number | boolean | null;
   };
   /**
-   * Names for `{{ secrets.x }}`. `token` is read from `CRAWL_SECRET_TOKEN`; no other variable can be reached.
+   * The names of passwords and tokens that the spider reads from the environment. With `[token]`, `{{ secrets.token }}` is the value of `CRAWL_SECRET_TOKEN`. A spider can read no other variables.
    */
   secrets?: string | string[];
   /**
-   * Tables for the `lookup` transform, and single values for `{{ lookups.x }}`. They are read once, in order, before the crawl.
+   * Data to read once before the crawl, from a CSV file or a page: tables for the `lookup` transform, or single values such as a token for `{{ lookups.name }}`. They are read in the order written.
    */
   lookups?: {
     [k: string]: UrlLookup | FileLookup;
   };
   /**
-   * The domains that may be crawled, with their subdomains and any port; `"*"` is every host. The default is the hosts of the start URLs, less a leading `www.`, and where they redirect to.
+   * The domains that the crawl may visit, including their subdomains and any port. `"*"` allows every host. By default these are the hosts of the start URLs, without a leading `www.`, and the hosts that they redirect to.
    */
   allowed_domains?: string | string[];
   /**
-   * Where the crawl begins.
+   * The first pages to fetch. An entry is a URL, a template for many URLs, a file of URLs or a sitemap.
    */
   start_urls: Start | Start[];
   /**
-   * What to do with each URL. The first rule that matches wins, and a link that matches none is not fetched.
+   * What to scrape from each kind of page, and which links to follow from it. A URL is handled by the first rule that matches it. A link that matches no rule is not fetched.
    */
   rules: Rule | Rule[];
   /**
-   * Steps that run in order on every item.
+   * Steps that filter or change each item before it is written. They run in the order written.
    */
   pipeline?: Step | Step[];
   /**
-   * Where items go. With none, they go to standard output as JSON Lines.
+   * The files, databases and services that the items are written to. Without any, items are printed to standard output as JSON Lines.
    */
   outputs?: Output | Output[];
   /**
-   * How fast requests may start. `none` lifts the limit, but not `Crawl-delay` or `Retry-After`.
+   * How many requests the crawler may send to a host in a given time. `none` removes the limit, but a site's `Crawl-delay` and `Retry-After` are still obeyed.
    */
   rate_limit?: 'none' | RateLimit;
   /**
-   * How many requests may be under way at once. A number sets both limits.
+   * How many requests may be in progress at the same time, in total and for each host. A single number sets both limits.
    */
   concurrency?: number | Concurrency;
   timeout?: Duration;
   /**
-   * Further attempts after a network error, a timeout, or status 408, 429, 500, 502 to 504, or 520 to 524. `0` also turns off waiting for outages.
+   * How many times to try a request again after a network error, a timeout, or status 408, 429, 500, 502 to 504, or 520 to 524. With `0`, the crawl also does not wait for a site that is down.
    */
   retries?: number;
   /**
-   * Obeys robots.txt (RFC 9309) and its `Crawl-delay`.
+   * Whether to obey each site's robots.txt (RFC 9309), including its `Crawl-delay`.
    */
   robots?: boolean;
   /**
-   * Leaves links alone that are marked `nofollow`, by `rel`, a robots meta tag or `X-Robots-Tag`.
+   * Whether to skip links that the site marks as `nofollow`, with `rel`, a robots meta tag or the `X-Robots-Tag` header.
    */
   respect_nofollow?: boolean;
   /**
-   * The `User-Agent` header. Its first word is the name looked up in robots.txt. The default is `spiderfile/VERSION`.
+   * The `User-Agent` header, which tells sites who is crawling. Its first word is the name that is looked for in robots.txt. The default is `spiderfile/VERSION`.
    */
   user_agent?: string;
   headers?: Headers;
   /**
-   * Whether cookies are kept and sent, or a file to begin with.
+   * Whether to keep the cookies that sites set, and send them back. Give `file` to start with cookies that you exported from a browser.
    */
   cookies?: boolean | Cookies;
   auth?: Auth;
   login?: Login;
   /**
-   * An `http`, `https` or `socks5` proxy URL, or a list to rotate through. Without it, `HTTP_PROXY`, `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY` apply.
+   * The URL of an `http`, `https` or `socks5` proxy to send requests through, or a list of proxies to use in turn. Without it, the variables `HTTP_PROXY`, `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY` apply.
    */
   proxy?: string | string[];
   tls?: Tls;
   /**
-   * Statuses besides 2xx whose pages go to the rules.
+   * HTTP statuses, such as 404, whose pages your rules should read. By default only pages with a 2xx status are read.
    */
   handle_status_codes?: number | number[];
   /**
-   * Reads every page in this encoding, whatever it declares. A byte-order mark still wins.
+   * The character encoding to read every page in, for a site that declares the wrong one. A page that starts with a byte-order mark is still read as that mark says.
    */
   encoding?: string;
   /**
-   * How numbers and dates are written, for fields with no `locale` of their own.
+   * The language and region in which the site writes numbers and dates, such as `de-DE`. A field can have its own `locale`.
    */
   locale?: string;
   /**
-   * The IANA time zone of times that name none, for fields with no `timezone` of their own.
+   * The time zone to assume when a page gives a time without one, as an IANA name such as `Europe/Berlin`. A field can have its own `timezone`.
    */
   timezone?: string;
   limits?: Limits;
   /**
-   * How long requests under way may finish after SIGINT or SIGTERM. `false` stops at once.
+   * How long requests in progress get to finish after Ctrl-C (SIGINT) or SIGTERM. `false` stops at once.
    */
   graceful_shutdown?: Duration | false;
   /**
-   * The params that tell one memory across runs from another. The default is all of them. Leave out those that differ from run to run, such as a date.
+   * Which params decide what a run is compared with. `once`, `changed` and `guard` keep a separate memory for each combination of their values. By default all params count. Leave out any that changes with every run, such as a date.
    */
   remember_by?: string | string[];
   /**
-   * How many runs the state folder keeps. The last complete run of each set of params is always kept.
+   * How many past runs to keep in the state folder, for `crawl export`, `crawl diff` and the dashboard. The last complete run with each set of params is always kept as well.
    */
   keep_runs?: number;
   /**
-   * Which spellings of a URL are the same page.
+   * Says which differences between URLs do not matter, such as a session parameter, so that the same page is fetched only once.
    */
   canonicalize?: (CanonicalRule | CanonicalFile) | (CanonicalRule | CanonicalFile)[];
   /**
-   * Origins, and the folders below the spider file that stand in for them, served over loopback HTTP.
+   * Crawls a folder in place of a real site. Map an origin, such as `https://docs.example`, to a folder below the spider file. The folder is served over HTTP on this machine, and the real site is never contacted.
    */
   local_sites?: {
     [k: string]: string;
   };
   /**
-   * Keeps responses, and revalidates them with `ETag` and `Last-Modified`.
+   * Saves responses on disk. A later run asks the site whether a page has changed (by `ETag` and `Last-Modified`), and uses the saved copy if it has not.
    */
   cache?: boolean | Cache;
   expect?: Expect;
   guard?: Guard;
   /**
-   * When `crawl serve` runs the spider: a cron expression in UTC, or one with a time zone.
+   * When `crawl serve` runs this spider. Give a cron expression, which is read in UTC, or a map with `cron` and `timezone`.
    */
   schedule?: string | Schedule;
   metrics?: Metrics;
   /**
-   * Messages to send when a run ends.
+   * E-mails, Slack messages or webhook calls to send when a run ends.
    */
   notify?: Notice | Notice[];
   /**
-   * Saved pages for `crawl test`.
+   * Saved pages, with the results expected from them, that `crawl test` checks the spider against. `crawl test --record` writes these entries.
    */
   tests?: SpiderTest | SpiderTest[];
 }
 /**
- * A table from a page or, without `key`, one value that is kept like a secret.
+ * Data that is read from a page before the crawl. With `key`, it is a table for the `lookup` transform. Without `key`, it is a single value such as a token, which is hidden like a secret.
  */
 export interface UrlLookup {
   /**
-   * The page's URL, which may be a template.
+   * The URL of the page. It may be a template.
    */
   url: string;
   each?: Field;
   key?: Field;
   value: Field;
   /**
-   * The HTTP method. The default is `GET`, or `POST` with a body.
+   * The HTTP method. The default is `GET`, or `POST` if there is a `body`.
    */
   method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   headers?: Headers;
   body?: Body;
 }
 /**
- * The long form of a field. Its stages run in this order: source, part, count, nesting, clean-up, type, absence.
+ * A field written as a map. One key, such as `css`, says where the value is, and the others refine it. In whatever order you write them, the value is first selected, then cleaned by `regex` and `transform`, then converted by `type`. `default` and `required` come last.
  */
 export interface FieldOptions {
   css?: Selectors;
   xpath?: Selectors;
   json?: Selectors;
   /**
-   * With `json`: the JavaScript variable in the selected scripts whose literal is read. It is parsed, never run.
+   * The name of a JavaScript variable in the page's scripts, whose data `json` then reads. A selector can narrow down which scripts are searched. The script is parsed, never run.
    */
   variable?: string;
   meta?: Selectors;
   /**
-   * A response header.
+   * Reads the HTTP response header with this name.
    */
   header?: string;
   /**
-   * A fact about the page, or all of its content.
+   * Reads a fact about the page, such as its `url` or `status`, or the whole page as `html`, `text` or `markdown`.
    */
   page?:
     'url' | 'status' | 'depth' | 'referrer' | 'fetched_at' | 'content_type' | 'encoding' | 'html' | 'text' | 'markdown';
   /**
-   * The JSON-LD, microdata or RDFa objects of this type, as JSON. List subtypes to accept them too.
+   * Reads the page's structured data (JSON-LD, microdata or RDFa) of this type, such as `Product`. Add `json` to pick a value from it. Subtypes count only if you list them too.
    */
   structured?: string | string[];
   /**
-   * A part of the page's main article, without navigation and other furniture.
+   * Finds the page's main article without a selector, and reads this part of it. Menus, adverts and the like are left out.
    */
   article?: 'text' | 'markdown' | 'html' | 'title' | 'author' | 'published';
   /**
-   * A part of the product that the page is about. `all` gives the page's own products as objects, for `each`.
+   * Finds the product that the page is about without a selector, and reads this part of it. Use `all` in `each` to get one row for each of the page's own products.
    */
   product?: 'name' | 'price' | 'currency' | 'sku' | 'gtin' | 'brand' | 'availability' | 'image' | 'all';
   /**
-   * A constant or a template.
+   * A fixed value, or a template such as `{{ item.id }}` that uses the fields written above.
    */
   value?: unknown;
   /**
-   * The row's position within its parent, from 1, or its name in a JSON object.
+   * Reads where the row is. `index` is its position, counted from 1 within the page or the outer match. `key` is its name in a JSON object.
    */
   row?: 'index' | 'key';
   /**
-   * Fields with `when`. The first whose condition holds gives the value. The last may have no `when`.
+   * Chooses the value by conditions. Each entry is a field with a `when`, and the first whose condition is true gives the value. Leave `when` off the last entry to make it the fallback.
    *
    * @minItems 1
    * @maxItems 1000
@@ -356,149 +356,149 @@ export interface FieldOptions {
   when?: Condition;
   each?: Field;
   /**
-   * Where the selector starts instead of the row: the match that the row lies in, or the whole page.
+   * Makes the selector search outside the current row. `parent` searches the outer match that holds the row, and `page` searches the whole page.
    */
   from?: 'parent' | 'page';
   /**
-   * In a row of `as: table`: starts from the cell in the column with this header.
+   * Reads the cell in the column with this heading. It works in the rows of a table that is read with `as: table`.
    */
   column?: string;
   exclude?: Selectors;
   /**
-   * Takes this attribute of the selected element.
+   * Reads this attribute of the selected element, such as `href`, instead of its text.
    */
   attr?: string;
   /**
-   * The form in which to take the selected element. `lines` keeps line breaks. `table` gives objects keyed by header, with spans filled.
+   * How to read the selected element. `text` gives plain text, and `lines` also keeps the line breaks. `table` gives one object for each table row, with the headings as keys, and repeats a merged cell in each place that it covers.
    */
   as?: 'text' | 'lines' | 'html' | 'markdown' | 'table';
   /**
-   * Takes every match as a list instead of the first.
+   * Takes all matches, as a list. Without it, only the first match is taken.
    */
   all?: boolean;
   fields?: Fields;
   /**
-   * An RE2 regex. The value becomes its first group, else the whole match, else null.
+   * Keeps only the part of the text that this regex (RE2 syntax) finds: its first group, or the whole match if it has no group. With no match, the value is null.
    */
   regex?: string;
   /**
-   * Takes every match of `regex`, as a list.
+   * Takes all matches of `regex`, as a list, instead of only the first.
    */
   every?: boolean;
   transform?: Transforms;
   /**
-   * Converts the value. One that can't be read becomes null and is counted.
+   * Converts the value to this type. For example, `number` reads `$1,299.00` as 1299, and `url` makes a link absolute. A value that cannot be converted becomes null, and is counted in the run's statistics.
    */
   type?: 'string' | 'number' | 'integer' | 'boolean' | 'date' | 'url';
   /**
-   * A BCP 47 tag that says how numbers and dates are written.
+   * The language and region in which this number or date is written, as a BCP 47 tag such as `de-DE`.
    */
   locale?: string;
   /**
-   * The IANA time zone of times that name none.
+   * The time zone to assume if the time is given without one, as an IANA name such as `Europe/Berlin`.
    */
   timezone?: string;
   /**
-   * How a date is written, with `YYYY`, `YY`, `MMMM`, `MMM`, `MM`, `M`, `DD`, `D`, `HH`, `H`, `hh`, `h`, `mm`, `ss`, `A` and `Z`; or `unix` or `unix_ms`.
+   * How the page writes the date, such as `DD/MM/YYYY`. The tokens are `YYYY`, `YY`, `MMMM`, `MMM`, `MM`, `M`, `DD`, `D`, `HH`, `H`, `hh`, `h`, `mm`, `ss`, `A` and `Z`. For a timestamp, use `unix` or `unix_ms`.
    */
   format?: string | string[];
   /**
-   * Keeps the field for templates, conditions, `carry` and the pipeline, and out of every output.
+   * Leaves this field out of every output. Templates, conditions, `carry` and the pipeline can still use it.
    */
   internal?: boolean;
   /**
-   * Shifts a date by this distance, in `s`, `m`, `h`, `d`, `w`, `mo` or `y`.
+   * Moves a date forward or back by this much, such as `-1d`. The units are `s`, `m`, `h`, `d`, `w`, `mo` and `y`.
    */
   add?: string;
   /**
-   * Spells a date with the tokens of `format`, in the field's time zone and locale.
+   * Writes the date in this format, such as `D MMMM YYYY`, in the field's time zone and locale. It takes the same tokens as `format`.
    */
   write?: string;
   /**
-   * The value when nothing is found.
+   * The value to use when the field finds nothing.
    */
   default?: unknown;
   /**
-   * Drops the item when nothing is found.
+   * Drops the whole item when this field finds nothing.
    */
   required?: boolean;
 }
 /**
- * Maps fields to a value that they must equal, or to operators. All entries must hold. `a.b` names a nested field. An operand may be another field, as `{{ item.other }}`.
+ * A test on an item's fields. Give each field the value that it must equal, or operators such as `{ gt: 0 }`. All entries must be true. Write `a.b` for a nested field, and `{{ item.other }}` to compare with another field.
  */
 export interface Condition {
   [k: string]: unknown;
 }
 /**
- * Field names and where their values come from.
+ * The name of each field, and where its value comes from.
  */
 export interface Fields {
   [k: string]: Field;
 }
 /**
- * Header names and their values, which may be templates.
+ * HTTP header names and their values. A value may be a template.
  */
 export interface Headers {
   [k: string]: string | number | boolean;
 }
 /**
- * A request body. Strings in it may be templates.
+ * The data to send with a request. Any text in it may be a template.
  */
 export interface Body {
   /**
-   * Sent as `application/json`.
+   * Data to send as JSON (`application/json`).
    */
   json?: unknown;
   /**
-   * Sent as `application/x-www-form-urlencoded`. A list repeats its name.
+   * Names and values to send as an HTML form does (`application/x-www-form-urlencoded`). If a value is a list, its name is sent once for each entry.
    */
   form?: {
     [k: string]: string | number | boolean | (string | number | boolean)[];
   };
   /**
-   * Sent as it is written, as `text/plain` unless `headers` names a `Content-Type`.
+   * Text to send exactly as written. Its type is `text/plain`, unless you set `Content-Type` in `headers`.
    */
   text?: string;
 }
 /**
- * A table from two columns of a CSV file with a header.
+ * A table for the `lookup` transform, made from two columns of a CSV file with a header.
  */
 export interface FileLookup {
   /**
-   * The path, relative to the spider file.
+   * The path of the file, relative to the spider file.
    */
   file: string;
   /**
-   * The heading of the column that is looked up.
+   * The heading of the column in which a value is looked up.
    */
   key: string;
   /**
-   * The heading of the column that it gives.
+   * The heading of the column that holds the result.
    */
   value: string;
 }
 /**
- * A start URL with request keys, or many made from a template.
+ * A start URL with a method, headers or a body of its own. With `for`, it is a template for many URLs.
  */
 export interface StartRequest {
   /**
-   * The URL, which may be a template.
+   * The URL to fetch. It may be a template.
    */
   url: string;
   for?: Variables;
   /**
-   * The HTTP method. The default is `GET`, or `POST` with a body.
+   * The HTTP method. The default is `GET`, or `POST` if there is a `body`.
    */
   method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   headers?: Headers;
   body?: Body;
   /**
-   * The name of the rule that reads the response, whatever its URL.
+   * The name of the rule that should read the response. Without it, the URL decides which rule does.
    */
   rule?: string;
 }
 /**
- * Template variables, each a range, a file, or a list of values or of maps.
+ * The variables of `for`, by name. Each takes its values from a list, a range or the rows of a CSV file. The entries of a list may be maps.
  */
 export interface Variables {
   [k: string]:
@@ -512,32 +512,32 @@ export interface Variables {
       )[];
 }
 /**
- * Whole numbers or dates from `from` to `to`, both included.
+ * A series of whole numbers or dates, from `from` up to and including `to`.
  */
 export interface Range {
   /**
-   * The first number or date, or a template. A date is written as `2026-01-31`, `today`, or a distance from today such as `-90d`.
+   * The first number or date. Write a date as `2026-01-31`, as `today`, or relative to today, such as `-90d` for 90 days ago. It may be a template.
    */
   from: number | string;
   /**
-   * The last number or date, or a template.
+   * The last number or date, written like `from`. It may be a template.
    */
   to: number | string;
   /**
-   * The distance between numbers, which is negative to count down; or the period of a date range, where the default is `day`.
+   * How far apart the values are. For numbers, a negative step counts down. For dates it is `day` (the default), `week`, `month` or `year`.
    */
   step?: number | ('day' | 'week' | 'month' | 'year');
   /**
-   * How a date is spelled, with the tokens of a field's `write`. The default is `YYYY-MM-DD`.
+   * The format in which each date is put into the request, such as `DD.MM.YYYY`. The default is `YYYY-MM-DD`.
    */
   write?: string;
 }
 /**
- * The rows of a CSV file with a header. A variable `p` gives the column `lat` as `{{ p.lat }}`.
+ * A CSV file with a header, whose rows are the values of a `for` variable. If the variable is `p`, then `{{ p.lat }}` is the row's cell in the column `lat`.
  */
 export interface RowsFile {
   /**
-   * The path, relative to the spider file.
+   * The path of the file, relative to the spider file.
    */
   file: string;
 }
@@ -546,267 +546,267 @@ export interface RowsFile {
  */
 export interface StartFile {
   /**
-   * The path, relative to the spider file.
+   * The path of the file, relative to the spider file.
    */
   file: string;
   /**
-   * The CSV column, by its heading or by its number from 1. Without it, the column that holds URLs.
+   * The CSV column that holds the URLs, by its heading or its number (the first is 1). Without it, the crawler looks for the column with URLs in it.
    */
   column?: string | number;
   /**
-   * The HTTP method. The default is `GET`, or `POST` with a body.
+   * The HTTP method. The default is `GET`, or `POST` if there is a `body`.
    */
   method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   headers?: Headers;
   body?: Body;
   /**
-   * The name of the rule that reads the response, whatever its URL.
+   * The name of the rule that should read the response. Without it, the URL decides which rule does.
    */
   rule?: string;
 }
 /**
- * Links from a sitemap, a sitemap index, robots.txt, an RSS or Atom feed, or a text list.
+ * Starts from the pages that a sitemap lists. It can also be a sitemap index, a robots.txt, an RSS or Atom feed, or a text file of URLs.
  */
 export interface StartSitemap {
   /**
-   * The URL, which may be a template.
+   * The URL of the sitemap, sitemap index, robots.txt, feed or text file. It may be a template.
    */
   sitemap: string;
   /**
-   * Skips entries whose `lastmod` is before this date, or older than this duration. Entries without one are kept.
+   * Takes only the entries that changed since this date, or within this duration, such as `7d`. It goes by their `lastmod`, and keeps entries that have none.
    */
   since?: string;
   /**
-   * Which sitemaps of an index to read: a regex, or a list of them, that is searched in their URLs.
+   * Reads only those sitemaps of an index whose URL matches this regex, or one in this list.
    */
   only?: string | string[];
   /**
-   * The name of the rule that reads the listed pages, whatever their URLs.
+   * The name of the rule that should read the listed pages. Without it, each page's URL decides which rule does.
    */
   rule?: string;
 }
 /**
- * What to do with a page. A rule with none of `scrape`, `follow`, `paginate` and `stats` keeps its URLs from being fetched.
+ * What to do with one kind of page. A rule that has none of `scrape`, `follow`, `paginate` and `stats` is a deny rule: links that match it are not fetched.
  */
 export interface Rule {
   /**
-   * A name for `rule:` to refer to.
+   * A name for this rule, so that a start URL, a `follow` entry or an output can refer to it with `rule`.
    */
   name?: string;
   /**
-   * RE2 regexes, searched in the absolute URL without its fragment. `{{ params.x }}` in one stands for the param as plain text. Without `match`, the rule matches every URL, unless some `rule:` names it for a request.
+   * Which URLs this rule is for: a regex (RE2 syntax) or a list of them, searched for anywhere in the full URL without its `#fragment`. A `{{ params.x }}` in it is matched as plain text. A rule without `match` is for every URL, unless a start or `follow` entry names it with `rule`; then it reads only the pages sent to it by name.
    */
   match?: string | string[];
   each?: Field;
   scrape?: Fields;
   /**
-   * `true` follows every link, and a selector the links at or inside its matches. Entries give more control.
+   * Which links to follow from the page. `true` follows all of them, and a selector follows the links at or inside its matches. Write an entry as a map for options such as `rule` and `carry`.
    */
   follow?: boolean | string | FollowEntry | (string | FollowEntry)[];
   /**
-   * Repeats this rule on further pages. A selector is short for `{ next: SELECTOR }`.
+   * How to reach the next page of a list, which this rule then reads too. The short form is a selector for the link to the next page.
    */
   paginate?: string | Paginate;
   /**
-   * Loads the page in a browser, so that its scripts run.
+   * Loads the page in a browser, so that its scripts run. Use it when the data is not in the HTML that the site sends.
    */
   render?: boolean | Render;
   /**
-   * Skips pages that an earlier run finished.
+   * Skips the pages that an earlier run has already scraped, so that each run fetches only new ones.
    */
   once?: boolean | Once;
   /**
-   * Higher goes first on a host. The default is 1 for a rule that only scrapes and 0 for one that leads on, so that items come early.
+   * Which of a host's waiting pages are fetched first: those with the higher number. The default is 1 for a rule that only scrapes and 0 for one that leads to more pages, so that items arrive early.
    */
   priority?: number;
   stats?: Fields;
 }
 /**
- * Where to go from a page: a field that gives URLs, `url` with a template, or a `form` to send.
+ * One way to go on from a page. It selects links as a field selects values, builds a `url` from a template, or sends a `form`.
  */
 export interface FollowEntry {
   css?: Selectors;
   xpath?: Selectors;
   json?: Selectors;
   /**
-   * With `json`: the JavaScript variable in the selected scripts whose literal is read. It is parsed, never run.
+   * The name of a JavaScript variable in the page's scripts, whose data `json` then reads. A selector can narrow down which scripts are searched. The script is parsed, never run.
    */
   variable?: string;
   meta?: Selectors;
   /**
-   * A response header.
+   * Reads the HTTP response header with this name.
    */
   header?: string;
   /**
-   * A fact about the page, or all of its content.
+   * Reads a fact about the page, such as its `url` or `status`, or the whole page as `html`, `text` or `markdown`.
    */
   page?:
     'url' | 'status' | 'depth' | 'referrer' | 'fetched_at' | 'content_type' | 'encoding' | 'html' | 'text' | 'markdown';
   /**
-   * The JSON-LD, microdata or RDFa objects of this type, as JSON. List subtypes to accept them too.
+   * Reads the page's structured data (JSON-LD, microdata or RDFa) of this type, such as `Product`. Add `json` to pick a value from it. Subtypes count only if you list them too.
    */
   structured?: string | string[];
   /**
-   * A part of the page's main article, without navigation and other furniture.
+   * Finds the page's main article without a selector, and reads this part of it. Menus, adverts and the like are left out.
    */
   article?: 'text' | 'markdown' | 'html' | 'title' | 'author' | 'published';
   /**
-   * A constant or a template.
+   * A fixed value, or a template such as `{{ item.id }}` that uses the fields written above.
    */
   value?: unknown;
   /**
-   * Where the selector starts instead of the row: the match that the row lies in, or the whole page.
+   * Makes the selector search outside the current row. `parent` searches the outer match that holds the row, and `page` searches the whole page.
    */
   from?: 'parent' | 'page';
   /**
-   * In a row of `as: table`: starts from the cell in the column with this header.
+   * Reads the cell in the column with this heading. It works in the rows of a table that is read with `as: table`.
    */
   column?: string;
   exclude?: Selectors;
   /**
-   * Takes this attribute of the selected element.
+   * Reads this attribute of the selected element, such as `href`, instead of its text.
    */
   attr?: string;
   /**
-   * The form in which to take the selected element. `lines` keeps line breaks. `table` gives objects keyed by header, with spans filled.
+   * How to read the selected element. `text` gives plain text, and `lines` also keeps the line breaks. `table` gives one object for each table row, with the headings as keys, and repeats a merged cell in each place that it covers.
    */
   as?: 'text' | 'lines' | 'html' | 'markdown' | 'table';
   /**
-   * An RE2 regex. The value becomes its first group, else the whole match, else null.
+   * Keeps only the part of the text that this regex (RE2 syntax) finds: its first group, or the whole match if it has no group. With no match, the value is null.
    */
   regex?: string;
   /**
-   * Takes every match of `regex`, as a list.
+   * Takes all matches of `regex`, as a list, instead of only the first.
    */
   every?: boolean;
   transform?: Transforms;
   /**
-   * Converts the value. One that can't be read becomes null and is counted.
+   * Converts the value to this type. For example, `number` reads `$1,299.00` as 1299, and `url` makes a link absolute. A value that cannot be converted becomes null, and is counted in the run's statistics.
    */
   type?: 'string' | 'number' | 'integer' | 'boolean' | 'date' | 'url';
   /**
-   * A BCP 47 tag that says how numbers and dates are written.
+   * The language and region in which this number or date is written, as a BCP 47 tag such as `de-DE`.
    */
   locale?: string;
   /**
-   * The IANA time zone of times that name none.
+   * The time zone to assume if the time is given without one, as an IANA name such as `Europe/Berlin`.
    */
   timezone?: string;
   /**
-   * How a date is written, with `YYYY`, `YY`, `MMMM`, `MMM`, `MM`, `M`, `DD`, `D`, `HH`, `H`, `hh`, `h`, `mm`, `ss`, `A` and `Z`; or `unix` or `unix_ms`.
+   * How the page writes the date, such as `DD/MM/YYYY`. The tokens are `YYYY`, `YY`, `MMMM`, `MMM`, `MM`, `M`, `DD`, `D`, `HH`, `H`, `hh`, `h`, `mm`, `ss`, `A` and `Z`. For a timestamp, use `unix` or `unix_ms`.
    */
   format?: string | string[];
   /**
-   * Shifts a date by this distance, in `s`, `m`, `h`, `d`, `w`, `mo` or `y`.
+   * Moves a date forward or back by this much, such as `-1d`. The units are `s`, `m`, `h`, `d`, `w`, `mo` and `y`.
    */
   add?: string;
   /**
-   * Spells a date with the tokens of `format`, in the field's time zone and locale.
+   * Writes the date in this format, such as `D MMMM YYYY`, in the field's time zone and locale. It takes the same tokens as `format`.
    */
   write?: string;
   /**
-   * Follows every match. With `carry`, only the first is followed.
+   * Whether to follow all matches or only the first. With `carry`, the default is only the first.
    */
   all?: boolean;
   /**
-   * A template for the URL.
+   * The URL to fetch, as a template such as `/api/{{ item.id }}`.
    */
   url?: string;
   /**
-   * A CSS selector for a form, for its button, or for an ASP.NET postback link. The form is sent as a browser would send it.
+   * Sends a form of the page, as a browser would. Give a CSS selector for the form, its button, or an ASP.NET postback link.
    */
   form?: string;
   fields?: FormFields;
   for?: Variables;
   /**
-   * The HTTP method. The default is `GET`, or `POST` with a body.
+   * The HTTP method. The default is `GET`, or `POST` if there is a `body`.
    */
   method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   headers?: Headers;
   body?: Body;
   /**
-   * The name of the rule that reads the response, whatever its URL.
+   * The name of the rule that should read the response. Without it, the URL decides which rule does.
    */
   rule?: string;
   /**
-   * Joins this row with what the linked page gives, into one item.
+   * Makes one item from the fields scraped here and those scraped from the linked page. Use it to join a row of a list with its detail page.
    */
   carry?: boolean;
   when?: Condition;
 }
 /**
- * The names of a form's inputs and their values, which may be templates. `true` and `false` tick and clear a checkbox. A list chooses several checkboxes or options of one name.
+ * The values to fill into a form, by the name of each input. A value may be a template. `true` ticks a checkbox and `false` clears it. A list chooses several checkboxes or options that share a name.
  */
 export interface FormFields {
   [k: string]: string | number | boolean | (string | number)[];
 }
 /**
- * Repeats the rule on further pages, at the same depth. It ends where the site names no next page, at a numbered page with no rows, or at a page that repeats the first or the previous one.
+ * How to reach the next page of a list, which the same rule then reads. The list ends when there is no next page, when a numbered page has no rows, or when a page repeats the first or the previous one. Next pages do not count towards `limits.depth`.
  */
 export interface Paginate {
   next?: Field;
   /**
-   * The URL of a numbered page, with `{{ n }}` for its number. A relative one starts from the list's first page.
+   * The URL of each further page, with `{{ n }}` where the page number goes. A relative URL is taken as relative to the list's first page.
    */
   url?: string;
   /**
-   * The parameter that holds the page number, the offset or the cursor. In a JSON body, `a.b` names a nested key.
+   * The name of the request parameter that holds the page number, offset or cursor, such as `page` in `?page=2`. In a JSON body, write `a.b` for a nested key.
    */
   param?: string;
   /**
-   * The value of `param` or `n` that the first page stands for.
+   * The number or offset of the first page, from which `param` or `{{ n }}` counts on. Use 0 for a site that counts from 0.
    */
   start?: number;
   /**
-   * What to add to `param` or `n` for each page.
+   * How much `param` or `{{ n }}` grows with each page. For an offset, this is the number of rows on a page.
    */
   step?: number;
   cursor?: Field;
   /**
-   * Follows `rel="next"` in the `Link` header.
+   * Takes the next page from the response's `Link` header, where it is marked `rel="next"`.
    */
   link_header?: boolean;
   /**
-   * A CSS selector for the form that asks for the next page, or for its button. It is sent as a browser would send it.
+   * Gets the next page by sending a form, as a browser would. Give a CSS selector for the form or its button.
    */
   form?: string;
   fields?: FormFields;
   /**
-   * With `render`: a CSS selector for what is clicked until it is gone, disabled or brings nothing new. Without `max`, it ends at 1,000 pages.
+   * A CSS selector for a button such as "Load more". It is clicked until it is gone, is disabled or brings nothing new. This needs `render`. Without `max`, it stops at 1,000 pages.
    */
   click?: string;
   /**
-   * With `render`: scrolls until nothing new comes, also where the list removes rows as it goes. Without `max`, it ends at 1,000 pages.
+   * Scrolls down until no new rows load, and also collects rows that the page removes as it scrolls. This needs `render`. Without `max`, it stops at 1,000 pages.
    */
   scroll?: boolean;
   /**
-   * Where `param` goes.
+   * Whether `param` is sent in the URL's query or in the request's body.
    */
   in?: 'query' | 'body';
   /**
-   * The most pages to read, the first included.
+   * The maximum number of pages to read from one list, including the first.
    */
   max?: number;
 }
 /**
- * How to load a page in a browser.
+ * Options for loading a page in a browser.
  */
 export interface Render {
   /**
-   * A CSS selector to wait for before the actions. Without it, the wait ends when the network is quiet.
+   * Waits until this CSS selector finds something, before any `actions` run. Without it, the browser waits until the page has stopped making requests.
    */
   wait_for?: string;
   /**
-   * What to do before the page is read.
+   * What to do in the browser before the page is read, such as clicking or typing.
    */
   actions?: Action | Action[];
   /**
-   * Kinds of resource that are not loaded.
+   * The kinds of resource that the browser does not load, which saves time.
    */
   block?: ('image' | 'font' | 'media' | 'stylesheet')[];
 }
 /**
- * One thing to do in the browser.
+ * One thing to do in the browser before the page is read.
  */
 export interface Action {
   /**
@@ -814,23 +814,23 @@ export interface Action {
    */
   click?: string;
   /**
-   * Types into inputs: CSS selectors and their texts, which may be templates.
+   * Types text into inputs. Map the CSS selector of each input to its text, which may be a template.
    */
   fill?: {
     [k: string]: string | number | boolean;
   };
   /**
-   * Chooses options: CSS selectors and the value or label for each.
+   * Chooses options in drop-down lists. Map the CSS selector of each list to the option's value or label.
    */
   select?: {
     [k: string]: string | number | boolean;
   };
   /**
-   * Presses a key.
+   * Presses this key, such as `Enter`.
    */
   press?: string;
   /**
-   * Scrolls to the end until nothing new loads. A number is the most times to scroll; `true` means 100.
+   * Scrolls to the end of the page until nothing new loads. Give the maximum number of times to scroll, or `true` for 100.
    */
   scroll?: true | number;
   /**
@@ -838,26 +838,26 @@ export interface Action {
    */
   wait_for?: string;
   /**
-   * Saves a PNG of the whole page: in this folder under a name made from the URL, or in this file if it ends in `.png`.
+   * Saves a picture of the whole page as a PNG file. Give a folder, in which the file is named after the URL, or a file name that ends in `.png`.
    */
   screenshot?: string;
   /**
-   * Leaves the action out if its selector finds nothing within two seconds, as for a banner that shows only once.
+   * Skips this action if its selector finds nothing within two seconds. Use it for something that is not always there, such as a cookie banner.
    */
   optional?: boolean;
 }
 /**
- * When a page counts as finished by an earlier run.
+ * Options for skipping the pages that an earlier run has already scraped.
  */
 export interface Once {
   /**
-   * A template that identifies the page instead of its URL. `page.url` is the page, and `item` the row that links to it.
+   * A template by which a page is recognised in later runs, instead of by its URL. It can use `page.url`, and the fields of the row that links to the page, as in `{{ item.sku }}`.
    */
   key?: string;
   after?: Duration;
 }
 /**
- * One pipeline step.
+ * One step of the `pipeline`, which filters or changes items.
  */
 export interface Step {
   require?: FieldNames;
@@ -865,19 +865,19 @@ export interface Step {
   drop_if?: Condition;
   dedupe?: FieldNames;
   /**
-   * Sets fields to constants or templates, or by `cases`.
+   * Adds fields or replaces their values. Give each a fixed value, a template, or `cases` to choose by conditions.
    */
   set?: {
     [k: string]: unknown;
   };
   /**
-   * Changes the values of fields.
+   * Changes the values of fields. Map each field's name to its transforms.
    */
   transform?: {
     [k: string]: Transforms;
   };
   /**
-   * Maps old field names to new ones.
+   * Renames fields. Map each old name to the new one.
    */
   rename?: {
     [k: string]: string;
@@ -885,11 +885,11 @@ export interface Step {
   pick?: FieldNames;
   omit?: FieldNames;
   /**
-   * Makes one item for each entry of this list field. An empty list gives one item with null.
+   * Splits an item into several, one for each entry of this list field. An empty list gives one item, in which the field is null.
    */
   explode?: string;
   /**
-   * Drops items that fail this JSON Schema.
+   * Drops the items that are not valid by this JSON Schema.
    */
   validate?: {
     [k: string]: unknown;
@@ -897,30 +897,30 @@ export interface Step {
   download?: Download;
 }
 /**
- * A value of `set` that depends on conditions.
+ * A value for `set` that is chosen by conditions.
  */
 export interface SetCases {
   /**
-   * The first whose condition holds gives the value. The last may have no `when`.
+   * The values to choose from. The first whose `when` is true is used. Leave `when` off the last entry to make it the fallback.
    *
    * @minItems 1
    * @maxItems 1000
    */
   cases: SetCase[];
   /**
-   * The value when no case gives one.
+   * The value to use when no case gives one.
    */
   default?: unknown;
 }
 export interface SetCase {
   when?: Condition;
   /**
-   * A constant or a template.
+   * A fixed value, or a template such as `{{ item.id }}`.
    */
   value: unknown;
 }
 /**
- * Saves the files that a field links to.
+ * Downloads the files, such as images or PDFs, whose URLs are in a field.
  */
 export interface Download {
   /**
@@ -928,33 +928,33 @@ export interface Download {
    */
   field: string;
   /**
-   * The folder, relative to the working directory.
+   * The folder to save the files in, relative to the working directory.
    */
   to: string;
   /**
-   * The field that receives `{url, path, size, sha256}`, or a list of them. The default is the name of `field` with `_file` added.
+   * The field in which to describe each saved file, as `{url, path, size, sha256}`. For a list of URLs it is a list. The default is the name of `field` with `_file` added.
    */
   into?: string;
   max_size?: Size;
 }
 /**
- * Items in one file.
+ * Writes all items to one file.
  */
 export interface FileOutput {
   /**
-   * The path, relative to the working directory; it may be a template. `-` is standard output.
+   * The path of the file, relative to the working directory. It may be a template. `-` means standard output.
    */
   file: string;
   /**
-   * The format, if the extension does not give it.
+   * The file's format. You need this only if the file's extension does not say it.
    */
   format?: 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'xml' | 'parquet';
   /**
-   * `overwrite` replaces the old file when the run finishes. `append` adds to it.
+   * What to do if the file exists. `overwrite` replaces it when the run finishes, and `append` adds to it.
    */
   mode?: 'overwrite' | 'append';
   /**
-   * In CSV and TSV, puts `'` before text that a spreadsheet would run as a formula.
+   * In CSV and TSV, puts `'` before text that a spreadsheet would otherwise run as a formula, such as `=1+1`.
    */
   escape_formulas?: boolean;
   /**
@@ -962,111 +962,111 @@ export interface FileOutput {
    */
   separator?: ',' | ';' | '\t' | '|' | ':' | '^' | '~' | ' ';
   /**
-   * In CSV and TSV, starts the file with a byte-order mark, by which Excel knows that it is UTF-8.
+   * In CSV and TSV, starts the file with a byte-order mark. Excel needs this to read the file as UTF-8.
    */
   bom?: boolean;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * One file for each item, in a folder.
+ * Writes each item to a file of its own, in one folder.
  */
 export interface FolderOutput {
   /**
-   * The folder, relative to the working directory; it may be a template.
+   * The folder to write to, relative to the working directory. It may be a template.
    */
   folder: string;
   /**
-   * The field that holds the content of the file.
+   * The field whose value becomes the content of each file.
    */
   field: string;
   /**
-   * Picks the extension: `.txt`, `.md` or `.html`. With `markdown`, the other fields become front matter.
+   * The kind of file, which sets its extension: `.txt`, `.md` or `.html`. With `markdown`, the item's other fields are written at the top as front matter.
    */
   format?: 'text' | 'markdown' | 'html';
   /**
-   * A template for the file's name. The default comes from the page's URL.
+   * A template for each file's name. By default, the name is made from the page's URL.
    */
   name?: string;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * The responses themselves, as a web archive.
+ * Saves the HTTP responses, rather than the items, in a web archive (WARC) file.
  */
 export interface WarcOutput {
   /**
-   * The path, ending in `.warc` or `.warc.gz`; it may be a template.
+   * The path of the archive, ending in `.warc` or `.warc.gz`. It may be a template.
    */
   warc: string;
   /**
-   * `overwrite` replaces the old file when the run finishes. `append` adds to it.
+   * What to do if the file exists. `overwrite` replaces it when the run finishes, and `append` adds to it.
    */
   mode?: 'overwrite' | 'append';
 }
 /**
- * Items as an RSS 2.0 feed.
+ * Writes the items as an RSS 2.0 feed.
  */
 export interface RssOutput {
   /**
-   * The path; it may be a template.
+   * The path of the feed's file. It may be a template.
    */
   rss: string;
   /**
-   * Channel elements under their RSS names: `title`, `link`, `description`, `language`, `ttl`, `image` and the rest. A prefixed name is an extension element.
+   * Describes the feed itself, with RSS's own element names, such as `title`, `link`, `description`, `language`, `ttl` and `image`. A name with a prefix, such as `itunes:author`, is an extension element.
    */
   channel?: {
     [k: string]: unknown;
   };
   /**
-   * Item elements under their RSS names, each a template: `title`, `link`, `guid`, `pubDate`, `category`, `enclosure` and the rest. Fields with such names are mapped by default.
+   * Says what each entry of the feed holds. Map RSS's element names, such as `title`, `link`, `guid`, `pubDate`, `category` and `enclosure`, to templates. A field that already has such a name is used by default.
    */
   item?: {
     [k: string]: unknown;
   };
   /**
-   * Prefixes of extension elements and their URIs.
+   * The XML namespaces of extension elements. Map each prefix to its URI.
    */
   namespaces?: {
     [k: string]: string;
   };
   /**
-   * `append` merges with the old feed by `guid`.
+   * What to do if the feed exists. `overwrite` replaces it. `append` merges the new entries with the old ones, which it matches by `guid`.
    */
   mode?: 'overwrite' | 'append';
   /**
-   * How many of the newest entries the feed keeps.
+   * The maximum number of entries in the feed. The newest are kept.
    */
   keep?: number;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * Items in one file in a bucket of Amazon S3, or of a service that speaks its protocol. The file appears when the run finishes.
+ * Uploads all items as one file to Amazon S3 or a compatible service. The file appears in the bucket when the run finishes.
  */
 export interface S3Output {
   /**
-   * The bucket and the file's path in it, whose extension picks the format. It may be a template.
+   * The bucket, and the file's path in it. The file's extension decides the format. It may be a template.
    */
   s3: string;
   /**
-   * The URL of the server, if it is not Amazon's.
+   * The URL of the storage service. Leave it out for Amazon S3.
    */
   endpoint?: string;
   /**
-   * The host name in `endpoint` begins with the bucket, so the bucket is left out of the URL's path. Some services take it in no other way.
+   * Set this if the host name in `endpoint` already begins with the bucket's name, as some services require. The bucket is then left out of the URL's path.
    */
   bucket_in_host?: boolean;
   /**
@@ -1074,23 +1074,23 @@ export interface S3Output {
    */
   region?: string;
   /**
-   * The id of the key that signs the requests. Without it they are not signed: no key is taken from the environment.
+   * The access key ID. Without it, requests are sent unsigned; AWS keys in the environment are never picked up.
    */
   access_key?: string;
   /**
-   * The secret of that key.
+   * The secret access key that belongs to `access_key`.
    */
   secret_key?: string;
   /**
-   * The token that comes with temporary keys.
+   * The session token, if your keys are temporary ones.
    */
   session_token?: string;
   /**
-   * The format, if the extension does not give it.
+   * The file's format. You need this only if the file's extension does not say it.
    */
   format?: 'jsonl' | 'json' | 'csv' | 'tsv' | 'xlsx' | 'xml' | 'parquet';
   /**
-   * In CSV and TSV, puts `'` before text that a spreadsheet would run as a formula.
+   * In CSV and TSV, puts `'` before text that a spreadsheet would otherwise run as a formula, such as `=1+1`.
    */
   escape_formulas?: boolean;
   /**
@@ -1098,58 +1098,58 @@ export interface S3Output {
    */
   separator?: ',' | ';' | '\t' | '|' | ':' | '^' | '~' | ' ';
   /**
-   * In CSV and TSV, starts the file with a byte-order mark, by which Excel knows that it is UTF-8.
+   * In CSV and TSV, starts the file with a byte-order mark. Excel needs this to read the file as UTF-8.
    */
   bom?: boolean;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * Items as rows of a SQLite table.
+ * Writes each item as a row of a SQLite table.
  */
 export interface SqliteOutput {
   /**
-   * The database file; it may be a template.
+   * The path of the database file. It may be a template.
    */
   sqlite: string;
   /**
-   * The table, which may be a template. It and its new columns are made from the spider's fields. The default is the spider's name.
+   * The name of the table, which may be a template. The default is the spider's name. A missing table or column is created from the spider's fields.
    */
   table?: string;
   key?: FieldNames;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * Items as rows of a PostgreSQL table.
+ * Writes each item as a row of a PostgreSQL table.
  */
 export interface PostgresOutput {
   /**
-   * The connection URL.
+   * The URL of the database, such as `postgres://user@host/database`.
    */
   postgres: string;
   /**
-   * The table, which may be a template. It and its new columns are made from the spider's fields. The default is the spider's name.
+   * The name of the table, which may be a template. The default is the spider's name. A missing table or column is created from the spider's fields.
    */
   table?: string;
   key?: FieldNames;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * Items as documents in Elasticsearch or OpenSearch.
+ * Writes each item as a document to Elasticsearch or OpenSearch.
  */
 export interface ElasticsearchOutput {
   /**
@@ -1157,59 +1157,59 @@ export interface ElasticsearchOutput {
    */
   elasticsearch: string;
   /**
-   * The index, which may be a template. The default is the spider's name.
+   * The name of the index, which may be a template. The default is the spider's name.
    */
   index?: string;
   /**
-   * An API key.
+   * The API key, if the server needs one.
    */
   api_key?: string;
   /**
-   * The settings of the index, if it has to be made.
+   * The settings to create the index with, if it does not exist yet.
    */
   settings?: {
     [k: string]: unknown;
   };
   /**
-   * Mappings for the index, if it has to be made. The fields that they leave out are mapped by their types.
+   * The mappings to create the index with, if it does not exist yet. Fields that you leave out get a mapping that fits their `type`.
    */
   mappings?: {
     [k: string]: unknown;
   };
   key?: FieldNames;
   /**
-   * The most items in one request.
+   * The maximum number of items to send in one request.
    */
   batch?: number;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * Items as documents in MongoDB.
+ * Writes each item as a document to MongoDB.
  */
 export interface MongodbOutput {
   /**
-   * The connection URL, with the database as its path.
+   * The connection URL, ending in the database's name, such as `mongodb://host/database`.
    */
   mongodb: string;
   /**
-   * The collection, which may be a template. The default is the spider's name.
+   * The name of the collection, which may be a template. The default is the spider's name.
    */
   collection?: string;
   key?: FieldNames;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * Items, request records, log records and statistics, posted in signed batches by the APCloudy protocol.
+ * Posts the items to a URL as JSON, in signed batches. Records of the run's requests, its log and its statistics are posted too.
  */
 export interface WebhookOutput {
   /**
@@ -1217,86 +1217,86 @@ export interface WebhookOutput {
    */
   webhook: string;
   /**
-   * Sent as `X-API-KEY`.
+   * A key that tells the receiver who is sending. It is sent in the `X-API-KEY` header.
    */
   api_key?: string;
   /**
-   * The key of the HMAC-SHA256 in `X-SIGNATURE`.
+   * The secret with which each request is signed, using HMAC-SHA256. The signature is sent in the `X-SIGNATURE` header.
    */
   secret?: string;
   /**
-   * Sent as `job_id`. The default is the run's id.
+   * An id by which the receiver can tell runs apart, sent as `job_id`. The default is the run's id.
    */
   job_id?: string | number;
   /**
-   * The most items in one request.
+   * The maximum number of items to send in one request.
    */
   batch?: number;
   /**
-   * Takes only the items of the rules with these names.
+   * Writes only the items that were scraped by the rules with these names.
    */
   rule?: string | string[];
   when?: Condition;
   changed?: FieldNames;
 }
 /**
- * How fast requests may start. Retries, redirect hops and robots.txt count.
+ * How many requests the crawler may send in a given time. Retries, redirects and requests for robots.txt count too.
  */
 export interface RateLimit {
   /**
-   * The most requests that may start in any window of `per`.
+   * The maximum number of requests to send in the time that `per` gives.
    */
   requests?: number;
   per?: Duration;
   /**
-   * Whether the limit is for each host name or for the whole crawl.
+   * What the limit applies to: each `host` name separately, or the whole `crawl`.
    */
   scope?: 'host' | 'crawl';
   /**
-   * Other limits for these domains and their subdomains.
+   * Different limits for particular domains. Each also applies to the domain's subdomains.
    */
   hosts?: {
     [k: string]: 'none' | Rate;
   };
   /**
-   * Also slows down as the server's latency or errors rise.
+   * Slows down further when a server answers slowly or with errors.
    */
   adaptive?: boolean;
 }
 /**
- * A number of requests in a window of time.
+ * The rate limit for one domain under `rate_limit.hosts`.
  */
 export interface Rate {
   /**
-   * The most requests that may start in any window of `per`.
+   * The maximum number of requests to send in the time that `per` gives.
    */
   requests: number;
   per: Duration;
 }
 /**
- * How many requests may be under way at once.
+ * How many requests may be in progress at the same time.
  */
 export interface Concurrency {
   /**
-   * Over all hosts.
+   * The maximum number of requests in progress, for all hosts together.
    */
   total?: number;
   /**
-   * For each host name.
+   * The maximum number of requests in progress to any one host name.
    */
   per_host?: number;
 }
 /**
- * Cookies to begin with.
+ * Cookies to start the crawl with.
  */
 export interface Cookies {
   /**
-   * A Netscape cookies file, relative to the spider file.
+   * The path of a cookies file in Netscape format, as curl and browser extensions write it, relative to the spider file.
    */
   file: string;
 }
 /**
- * HTTP authentication, sent only to the origins of the start URLs. Give `user` and `password`, or `bearer`.
+ * HTTP authentication. Give `user` and `password`, or `bearer`. They are sent only to the origins (scheme, host and port) of the start URLs.
  */
 export interface Auth {
   /**
@@ -1308,64 +1308,64 @@ export interface Auth {
    */
   password?: string;
   /**
-   * Sends the password only as the answer to a Digest challenge, and never as Basic authentication.
+   * Uses only Digest authentication, so that the password itself is never sent. Without it, Basic is tried first.
    */
   digest?: boolean;
   /**
-   * A bearer token.
+   * A token to send as `Authorization: Bearer TOKEN`.
    */
   bearer?: string;
 }
 /**
- * A form to send before the crawl, and again when the login expires.
+ * A login form to fill in and send before the crawl starts, and again whenever the login expires.
  */
 export interface Login {
   /**
-   * The page with the form.
+   * The URL of the page with the login form.
    */
   url: string;
   /**
-   * A CSS selector for the form. The default is the form with a password input.
+   * A CSS selector for the login form. By default, the form with a password input is used.
    */
   form?: string;
   /**
-   * Values to fill in, by input name. Other inputs keep their values.
+   * The values to fill in, by the name of each input. Other inputs keep the values that the page gave them.
    */
   fields: {
     [k: string]: string | number | boolean;
   };
   /**
-   * A CSS selector that finds something on the page after a good login.
+   * A CSS selector for something that the page shows only after a successful login, such as a logout link.
    */
   success: string;
   /**
-   * A CSS selector that finds something on a page when the login has expired. A 401, a 403 or a redirect to the login page is noticed without it.
+   * A CSS selector for something that a page shows when you are no longer logged in. You do not need it if the site then answers 401 or 403, or redirects to the login page.
    */
   expired?: string;
 }
 /**
- * How servers' certificates are checked. Checking is always on.
+ * Which HTTPS certificates to trust. Certificates are always checked.
  */
 export interface Tls {
   /**
-   * A PEM file with further certificate authorities to trust, relative to the spider file.
+   * The path of a PEM file with extra certificate authorities to trust, relative to the spider file.
    */
   ca: string;
 }
 /**
- * Where a crawl ends, and what it refuses to read.
+ * Limits that end the crawl, and limits on the size of what it reads.
  */
 export interface Limits {
   /**
-   * Ends after exactly this many pages. robots.txt, sitemaps, retries and redirect hops do not count.
+   * Ends the run after exactly this many pages. Sitemaps, robots.txt, retries and redirects do not count.
    */
   pages?: number;
   /**
-   * Ends after exactly this many items.
+   * Ends the run after exactly this many items.
    */
   items?: number;
   /**
-   * The most links to follow from a start URL, which has depth 0.
+   * Skips pages that are more than this many links away from a start URL. With 0, no links are followed.
    */
   depth?: number;
   time?: Duration;
@@ -1377,103 +1377,103 @@ export interface Limits {
   lost?: Percentage;
   response_size?: Size;
   /**
-   * The most redirects to follow from one URL.
+   * The maximum number of redirects to follow from one URL.
    */
   redirects?: number;
   /**
-   * Longer links are skipped.
+   * Skips links whose URL has more characters than this.
    */
   url_length?: number;
   /**
-   * Links in which one path segment, or one query parameter with the same value, occurs more often are skipped as traps.
+   * Protects against links that grow without end, such as `/a/a/a/…`. A link is skipped if a path segment, or a query parameter with the same value, occurs in it more often than this.
    */
   url_repeats?: number;
   /**
-   * The deepest nesting of elements or JSON values to read.
+   * How many levels deep a page's elements or JSON values may be nested. A deeper page fails.
    */
   nesting?: number;
 }
 /**
- * Which spellings of a URL are the same page. It changes the key for duplicates, never the request.
+ * Says which differences between URLs do not matter. It is used only to recognise duplicates: a URL is still requested as it was written.
  */
 export interface CanonicalRule {
   /**
-   * The domains, with their subdomains, that this entry is for. The default is all.
+   * The domains that this entry applies to, including their subdomains. By default it applies to all.
    */
   domains?: string | string[];
   /**
-   * Query parameters to ignore. `*` stands for any characters.
+   * Query parameters to ignore when URLs are compared. `*` stands for any characters, as in `ref_*`.
    */
   drop_params?: string | string[];
   /**
-   * The only query parameters that count.
+   * The only query parameters that matter when URLs are compared. All others are ignored.
    */
   keep_params?: string | string[];
   /**
-   * Path segments to ignore, by position from 0.
+   * Parts of the path to ignore, by their position from 0. With `[0]`, `/en/lamp` and `/de/lamp` are the same page.
    */
   drop_segments?: number | number[];
   /**
-   * Ignores a leading `www.`.
+   * Treats a host name with and without `www.` as the same.
    */
   strip_www?: boolean;
   /**
-   * Ignores a slash at the end of the path.
+   * Treats a path with and without a final slash as the same.
    */
   strip_trailing_slash?: boolean;
   /**
-   * Treats pages that name the same `<link rel=canonical>` as one: the first gives its items.
+   * Treats pages as duplicates if they have the same `<link rel=canonical>`. All are fetched, but only the first gives items.
    */
   rel_canonical?: boolean;
 }
 /**
- * Rules in the format of duplicate-url-discarder.
+ * Reads the rules for duplicate URLs from a file written for the Scrapy add-on duplicate-url-discarder.
  */
 export interface CanonicalFile {
   /**
-   * The JSON file, relative to the spider file.
+   * The path of the JSON file, relative to the spider file.
    */
   file: string;
 }
 /**
- * How long stored responses are used.
+ * How long saved responses are used and kept.
  */
 export interface Cache {
   max_age?: Duration;
   keep?: Duration;
 }
 /**
- * What a good run looks like. A run that falls short exits with code 3.
+ * Checks on the finished run. A run that misses one fails with exit code 3.
  */
 export interface Expect {
   /**
-   * Bounds on the number of items.
+   * How many items the run must have.
    */
   items?: {
     /**
-     * The fewest items: a number, a percentage of the last complete run's items, or a template such as `{{ stats.total }}`.
+     * The minimum number of items. Give a number, a percentage of the items in the last complete run, or a template such as `{{ stats.total }}`.
      */
     min?: number | string;
     /**
-     * The most items: a number, a percentage of the last complete run's items, or a template.
+     * The maximum number of items. Give a number, a percentage of the items in the last complete run, or a template.
      */
     max?: number | string;
     tolerance?: Percentage;
   };
   /**
-   * For each field, the least share of items that must have a value.
+   * How often each field must have a value. With `price: 95%`, at least 95% of the items must have a price.
    */
   coverage?: {
     [k: string]: Percentage;
   };
 }
 /**
- * Compares items with their last accepted values, and holds them back from the outputs if too many changed.
+ * Protects your outputs from bad data. It compares each item with its last accepted version from an earlier run, and holds items back if too many have changed.
  */
 export interface Guard {
   key: FieldNames;
   /**
-   * The fields to compare, with their thresholds. The default is every field but the key.
+   * The fields to compare, each with the percentage of items in which it may change. By default, all fields except those in `key` are compared.
    */
   fields?:
     | string[]
@@ -1482,34 +1482,34 @@ export interface Guard {
       };
   threshold?: Percentage;
   /**
-   * How many items are judged together.
+   * How many items are checked together. Items reach the outputs only after their batch has been checked.
    */
   batch?: number;
   /**
-   * Whether a batch past a threshold stops the run with exit code 3, or only warns.
+   * What happens when too many items have changed. `true` stops the run with exit code 3, and `false` only warns.
    */
   stop?: boolean;
   /**
-   * Whether a value where there was none counts as a change.
+   * Whether it counts as a change when a field was empty and now has a value.
    */
   null_to_value?: boolean;
   /**
-   * Whether no value where there was one counts as a change.
+   * Whether it counts as a change when a field had a value and is now empty.
    */
   value_to_null?: boolean;
 }
 /**
- * How one field is compared.
+ * How the guard compares one field with its earlier value.
  */
 export interface GuardField {
   threshold?: Percentage;
   transform?: Transforms;
   /**
-   * Overrides the guard's `null_to_value`.
+   * Whether it counts as a change when this field was empty and now has a value. The default is the guard's own setting.
    */
   null_to_value?: boolean;
   /**
-   * Overrides the guard's `value_to_null`.
+   * Whether it counts as a change when this field had a value and is now empty. The default is the guard's own setting.
    */
   value_to_null?: boolean;
 }
@@ -1518,30 +1518,30 @@ export interface GuardField {
  */
 export interface Schedule {
   /**
-   * A cron expression of five fields, or six with seconds first.
+   * The times to run at, as a cron expression: `0 6 * * *` is every day at 06:00. It has five fields, or six with the seconds first.
    */
   cron: string;
   /**
-   * The IANA time zone of the expression.
+   * The time zone in which `cron` is read, as an IANA name such as `Europe/Berlin`.
    */
   timezone?: string;
   /**
-   * If a run was due while `crawl serve` was down, start one when it is back. One run makes up for all that were missed.
+   * Starts a run when `crawl serve` comes back, if one was due while it was down. It starts only one, however many were missed.
    */
   catch_up?: boolean;
 }
 /**
- * Where a running crawl reports its counters.
+ * Reports the counters of a running crawl to Prometheus or InfluxDB.
  */
 export interface Metrics {
   /**
-   * Serves `/metrics` on this loopback port during the run. `--metrics-host` picks another address.
+   * The port on which Prometheus can read `/metrics` during the run. Only this machine can reach it, unless you pass `--metrics-host`.
    */
   prometheus?: number;
   influxdb?: Influxdb;
 }
 /**
- * An InfluxDB server. Give `database` for version 1, or `org`, `bucket` and `token` for version 2.
+ * An InfluxDB server to send the crawl's counters to. Give `database` for InfluxDB 1, or `org`, `bucket` and `token` for InfluxDB 2.
  */
 export interface Influxdb {
   /**
@@ -1549,91 +1549,91 @@ export interface Influxdb {
    */
   url: string;
   /**
-   * The database (version 1).
+   * The database to write to, for InfluxDB 1.
    */
   database?: string;
   /**
-   * The user (version 1).
+   * The user name, for InfluxDB 1.
    */
   user?: string;
   /**
-   * The password (version 1).
+   * The password, for InfluxDB 1.
    */
   password?: string;
   /**
-   * The organisation (version 2).
+   * The organisation that owns the bucket, for InfluxDB 2.
    */
   org?: string;
   /**
-   * The bucket (version 2).
+   * The bucket to write to, for InfluxDB 2.
    */
   bucket?: string;
   /**
-   * The token (version 2).
+   * The API token, for InfluxDB 2.
    */
   token?: string;
   interval?: Duration;
   /**
-   * Further tags for every point.
+   * Extra tags to add to every data point.
    */
   tags?: {
     [k: string]: string;
   };
 }
 /**
- * An e-mail with the run's statistics, and the guard's CSV if there is one.
+ * Sends an e-mail with the run's statistics. If the guard wrote a CSV file of changes, it is attached.
  */
 export interface EmailNotice {
   /**
-   * The recipients.
+   * The addresses to send the e-mail to.
    */
   email: string | string[];
   /**
-   * The server, as an `smtp://` or `smtps://` URL.
+   * The mail server to send through, as an `smtp://` or `smtps://` URL.
    */
   smtp: string;
   /**
-   * The sender. The default is the first recipient.
+   * The sender's address. The default is the first recipient's.
    */
   from?: string;
   /**
-   * A template for the subject, with the same names as a webhook's `body`. The default is `run.headline`.
+   * The subject line. It may be a template with values such as `{{ run.status }}` and `{{ run.items }}`, like a webhook notice's `body`. The default is `{{ run.headline }}`.
    */
   subject?: string;
   /**
-   * When to send: a run finished, a run failed, the guard found too many changes, a run ended with a warning, or items were added, removed or changed.
+   * When to send the message. `finish`: the run finished. `failure`: it failed. `guard`: the guard found too many changes. `warning`: it ended with a warning. `change`: items were added, removed or changed.
    */
   on?:
     ('finish' | 'failure' | 'guard' | 'warning' | 'change') | ('finish' | 'failure' | 'guard' | 'warning' | 'change')[];
 }
 /**
- * A Slack message.
+ * Sends a message to Slack.
  */
 export interface SlackNotice {
   /**
-   * The URL of an incoming webhook; or, with `token`, a channel id.
+   * The URL of a Slack incoming webhook. If you give `token`, put the id of a channel here instead.
    */
   slack: string;
   /**
-   * A bot token. With it, the guard's CSV is uploaded too.
+   * The token of a Slack bot. With it, the guard's CSV file of changes is uploaded too.
    */
   token?: string;
   /**
-   * The address of the Slack API.
+   * The URL of the Slack API, which is used with `token`.
    */
   api_url?: string;
   /**
-   * When to send: a run finished, a run failed, the guard found too many changes, a run ended with a warning, or items were added, removed or changed.
+   * When to send the message. `finish`: the run finished. `failure`: it failed. `guard`: the guard found too many changes. `warning`: it ended with a warning. `change`: items were added, removed or changed.
    */
   on?:
     ('finish' | 'failure' | 'guard' | 'warning' | 'change') | ('finish' | 'failure' | 'guard' | 'warning' | 'change')[];
 }
 /**
- * An HTTP request with a templated body.
+ * Tells another service that a run has ended, with an HTTP request.
  */
 export interface WebhookNotice {
   /**
-   * The URL.
+   * The URL to send the request to.
    */
   webhook: string;
   /**
@@ -1643,17 +1643,17 @@ export interface WebhookNotice {
   headers?: Headers;
   body?: Body;
   /**
-   * When to send: a run finished, a run failed, the guard found too many changes, a run ended with a warning, or items were added, removed or changed.
+   * When to send the message. `finish`: the run finished. `failure`: it failed. `guard`: the guard found too many changes. `warning`: it ended with a warning. `change`: items were added, removed or changed.
    */
   on?:
     ('finish' | 'failure' | 'guard' | 'warning' | 'change') | ('finish' | 'failure' | 'guard' | 'warning' | 'change')[];
 }
 /**
- * A saved response and what the spider must make of it. `crawl test --record` writes these.
+ * One test: a saved page, and the items and links that the spider must get from it. `crawl test --record` writes these.
  */
 export interface SpiderTest {
   /**
-   * The URL of the page.
+   * The URL that the page was saved from.
    */
   url: string;
   /**
@@ -1665,7 +1665,7 @@ export interface SpiderTest {
    */
   expected: string;
   /**
-   * The name of the rule that reads the page, if its URL does not pick it.
+   * The name of the rule that should read the page. Without it, the URL decides which rule does.
    */
   rule?: string;
   /**

@@ -3,13 +3,13 @@ import type { Element } from 'domhandler';
 import { ancestorsOf, parentOf } from '../authoring/infer/names.ts';
 import { nextLinks } from '../authoring/infer/next-page.ts';
 import { elementOf, elementsOf, linksOf, type ParsedPage } from '../authoring/infer/page.ts';
-import { nameOf } from '../authoring/new/propose.ts';
 import type { Site } from '../authoring/new/site.ts';
 import { type Place, rootOf, valueAt } from '../authoring/picked/picks.ts';
 import { CrawlError } from '../core/errors.ts';
 import { withoutFragment } from '../core/fragments.ts';
 import { textOf } from '../documents/text.ts';
 import type { Action, Take } from './api.ts';
+import { FIELD_NAME, suggestedName } from './names.ts';
 import { checkIsHtml, type Pages, RENDER_ADVICE } from './pages.ts';
 import { type ClickedField, type Clicks, choiceFor, type State, shownRoots, showsDetail } from './state.ts';
 import { placeOf, takesAt } from './takes.ts';
@@ -17,8 +17,6 @@ import { placeOf, takesAt } from './takes.ts';
 export type Edit = Exclude<Action, { type: 'show' | 'undo' | 'redo' | 'save' | 'quit' }>;
 
 const MOST_FIELDS = 50;
-const NAME = /^\p{L}[\p{L}\p{N}_ -]{0,59}$/u;
-const NAMES_BY_TAKE: Record<Take, string> = { link: 'url', image: 'image', '@datetime': 'date' };
 
 const isButton = ({ name, attribs }: Element) => /^(?:a|button|input)$/.test(name) || attribs.role === 'button';
 
@@ -93,8 +91,7 @@ export class Editor {
 
   async #suggestName(clicked: Place, take: Take, own?: ClickedField): Promise<string> {
     const row = rootOf(clicked, await shownRoots({ ...this.state, shown: clicked.page }));
-    const suggested = NAMES_BY_TAKE[take] ?? nameOf(clicked.element, row && elementOf(row.match));
-    return this.#freeName(NAME.test(suggested) ? suggested : 'value', own);
+    return this.#freeName(suggestedName(clicked, take, row), own);
   }
 
   async #pick(clicked: Place, asked: Take | undefined): Promise<Clicks> {
@@ -120,8 +117,11 @@ export class Editor {
     const { draft, start } = this.state;
     const link = placeOf(clicked, 'link');
     if (!link || !draft?.list || clicked.page !== start || rootOf(clicked, await shownRoots(this.state))) return false;
+    const url = withoutFragment(valueAt(link));
+    // A paragraph that holds such a link is a value.
+    if (url === start.url || !textOf(link.element).includes(textOf(clicked.element))) return false;
     const urls = await Promise.all(nextLinks(start).map((source) => linksOf(source, [start.whole])));
-    return urls.flat(2).includes(withoutFragment(valueAt(link)));
+    return urls.flat(2).includes(url);
   }
 
   #linkAt(clicked: Place): Place {
@@ -188,7 +188,7 @@ export class Editor {
   }
 
   #rename(field: ClickedField, name: string): Clicks {
-    if (!NAME.test(name))
+    if (!FIELD_NAME.test(name))
       throw new CrawlError('A name starts with a letter, and has up to 60 letters, digits, spaces, `_` and `-`.');
     if (this.#freeName(name, field) !== name) throw new CrawlError(`There is a field named \`${name}\` already.`);
     return this.#change(field, { name, isSuggested: false });
@@ -218,7 +218,7 @@ export class Editor {
     const url = withoutFragment(valueAt(link));
     if (!this.site.has(url))
       throw new CrawlError(`${url} is on another site. To pick there, start \`crawl new\` with that address.`);
-    const page = await this.site.load(url);
+    const page = await this.site.retry(url);
     if (!this.site.has(page.url)) throw new CrawlError(`${url} leads to another site.`);
     checkIsHtml(page);
     return page;

@@ -2,6 +2,7 @@
 
 import type { Element } from 'domhandler';
 import { hasValue, stringifyJson } from '../../core/json.ts';
+import { textOf } from '../../documents/text.ts';
 import { compilePaginate } from '../../extract/rules/paginate.ts';
 import type { Paginate } from '../../spec/spider.generated.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
@@ -85,7 +86,9 @@ export async function findPaging(page: ParsedPage, listing: ListDraft, site: Sit
   const first = new Set(await rowsOn(page, listing));
   const tried = new Set([page.url]);
   const context = { path: '', inRow: false, item: [], use: { json: false, markup: false } };
-  for (const paginate of next ? waysByLink(page, next) : waysToPage(page, first.size)) {
+  // What reads a pager's "2" on the first page would lead back from the second.
+  const isNextLink = next !== undefined && !/^\d+$/.test(textOf(next));
+  for (const paginate of isNextLink ? waysByLink(page, next) : waysToPage(page, first.size)) {
     const pager = await compilePaginate(paginate, context, new SpiderPath(page.context));
     const url = page.attempt(() => pager.next(page))?.url;
     if (url === undefined || tried.has(url) || !site.has(url)) continue;

@@ -50,6 +50,12 @@ export class Site {
     return links;
   }
 
+  /** As `load`, but a page that failed before is asked for again. */
+  async retry(url: string): Promise<ParsedPage> {
+    await this.#pages.get(url)?.catch(() => this.#pages.delete(url));
+    return this.load(url);
+  }
+
   /** A page that cannot be loaded is a PageError. */
   load(url: string): Promise<ParsedPage> {
     const known = this.#pages.get(url);

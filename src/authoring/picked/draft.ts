@@ -124,15 +124,22 @@ class PickedDrafter {
     if (own && [place.element, ...ancestorsOf(place.element)].some((outer) => outer === own.match)) return draft;
     const row = own ?? nearestRow(place, rows);
     const examples: Example[] = [];
-    for (const other of row ? this.picks.fields.filter((each) => each !== field) : []) {
+    const others = this.picks.fields.filter((each) => each !== field);
+    for (const other of row ? others : []) {
       const choice = await fitField({ ...other, right: [other.right[0]], wrong: [] }, rows);
       const [element] = choice && row ? await elementsOf(choice.field, row) : [];
       if (element) examples.push(exampleAt({ ...other.right[0], page: place.page, element }, other));
       else if (!choice && draft.choices.some(({ example }) => example.name === other.name))
         examples.push(firstExample(other));
     }
-    const wider = examples.length > 0 && (await this.#listFrom([...examples, firstExample(field)]));
-    if (wider || own) return wider || draft;
+    const inRows = others.map(({ right: [first] }) => first).filter((first) => rootOf(first, rows));
+    // The nearest row may be of another kind than those that were clicked in, and then the clicks themselves are tried.
+    for (const known of examples.length > 0 ? [examples, others.map(firstExample)] : []) {
+      const wider = await this.#listFrom([...known, firstExample(field)]);
+      const widerRows = wider ? await rootsOf(wider) : [];
+      if (wider && inRows.every((first) => rootOf(first, widerRows))) return wider;
+    }
+    if (own) return draft;
     throw new CrawlError(
       'That is outside the rows of the list. Pick inside a row, or choose “One item a page” if this page is one item.',
     );

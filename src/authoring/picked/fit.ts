@@ -1,16 +1,21 @@
 // Finds the field that reads every place that was called right, and none that was called wrong.
 import type { Element } from 'domhandler';
-import { hasValue } from '../../core/json.ts';
+import { hasValue, toText } from '../../core/json.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
-import { cheapestFirst, sampleEvenly, uniqueBy } from '../infer/lists.ts';
-import { ancestorsOf, stepsOf, tagOf } from '../infer/names.ts';
-import { elementOf, elementsOf, type SearchRoot, valuesOf } from '../infer/page.ts';
+import { cheapestFirst, sampleEvenly, shareOf, uniqueBy } from '../infer/lists.ts';
+import { ancestorsOf, stepsOf, tagOf, templatePathOf } from '../infer/names.ts';
+import { elementOf, elementsOf, isRow, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { candidatesFor, type FieldCandidate } from '../new/candidates.ts';
 import { type ChosenField, choose } from '../new/fields.ts';
 import { exampleAt, type PickedField, type Place, rootOf } from './picks.ts';
+import { movedToWrappers, readsOneNumber, wrappersOf } from './wrappers.ts';
 
 /** An exception is one more thing that the markup must keep. */
 const EXCEPTION_COST = 1;
+/** A value from another part of the page is worse than none. */
+const STRAY_COST = 4;
+/** A column of numbers may say "Sold out" in this share of its rows. */
+const MOST_WORDS_SHARE = 1 / 3;
 
 // Bounds on the work, since exceptions and pairs multiply the candidates.
 const MOST_COMBINED = 12;
@@ -28,7 +33,11 @@ interface Verdict {
 
 async function passes({ field }: FieldCandidate, verdicts: Verdict[]): Promise<boolean> {
   for (const { place, root, isRight } of verdicts) {
-    const isRead = (await elementsOf(field, root)).includes(place.element) && (!isRight || field.attr === place.attr);
+    const wrappers = readsOneNumber(field) ? wrappersOf(place, root) : [];
+    const usable = wrappers.filter(({ struck }) => struck.length === 0 || field.exclude !== undefined);
+    const holders = [place.element, ...usable.map(({ element }) => element)];
+    const isMatched = (await elementsOf(field, root)).some((element) => holders.includes(element));
+    const isRead = isMatched && (!isRight || field.attr === place.attr);
     if (isRead !== isRight) return false;
   }
   return true;
@@ -91,15 +100,37 @@ function pairsOf(firsts: FieldCandidate[], seconds: FieldCandidate[]): FieldCand
   );
 }
 
-const candidatesAt = ({ place, root }: Verdict, picked: PickedField) => candidatesFor(exampleAt(place, picked), root);
+async function candidatesAt(verdict: Verdict, picked: PickedField, struck: Element[]): Promise<FieldCandidate[]> {
+  const example = exampleAt(verdict.place, picked);
+  const candidates = await candidatesFor(example, verdict.root);
+  const number = candidates.find((candidate) => isPlainCss(candidate) && readsOneNumber(candidate.field));
+  return number ? [...candidates, ...movedToWrappers(number, verdict, example, struck)] : candidates;
+}
+
+/** Adds a cost for reading, on other pages, a part that the picked page has too and that was not picked in. */
+async function withStrayCosts(candidates: FieldCandidate[], right: PickedField['right'], others: SearchRoot[]) {
+  const pathsTo = (element: Element) => [element, ...ancestorsOf(element)].map(templatePathOf);
+  const picked = new Set(right.flatMap(({ element }) => pathsTo(element)));
+  const known = new Set([...picked, ...right[0].page.select('*').map(templatePathOf)]);
+  const isStray = (element: Element) => !picked.has(pathsTo(element).find((path) => known.has(path)) ?? '');
+  const costed = candidates.map(async (candidate) => {
+    const found = await Promise.all(others.map((other) => elementsOf(candidate.field, other)));
+    const share = shareOf(found, ([element]) => element && isStray(element));
+    return { ...candidate, cost: candidate.cost + STRAY_COST * Math.sqrt(share) };
+  });
+  return cheapestFirst(await Promise.all(costed));
+}
 
 /** A number or a date keeps its type wherever that loses no value, even if some rows lack the field. */
 async function withoutUntypedTwins(candidates: FieldCandidate[], roots: SearchRoot[]): Promise<FieldCandidate[]> {
-  const filledBy = async (field: FieldOptions) => (await valuesOf(field, roots)).flat().filter(hasValue).length;
+  const filledBy = async (field: FieldOptions) => (await valuesOf(field, roots)).flat().filter(hasValue);
   const outdone = new Set<string>();
   for (const { field } of candidates.filter((candidate) => candidate.field.type !== undefined)) {
     const { type: _type, locale: _locale, ...untyped } = field;
-    if ((await filledBy(field)) === (await filledBy(untyped))) outdone.add(JSON.stringify(untyped));
+    const texts = await filledBy(untyped);
+    const words = field.type === 'number' ? texts.filter((text) => !/\d/.test(toText(text))).length : 0;
+    const mayLose = words <= MOST_WORDS_SHARE * texts.length ? words : 0;
+    if ((await filledBy(field)).length >= texts.length - mayLose) outdone.add(JSON.stringify(untyped));
   }
   return candidates.filter(({ field }) => !outdone.has(JSON.stringify(field)));
 }
@@ -125,13 +156,14 @@ export async function fitField(picked: PickedField, roots: readonly SearchRoot[]
   const orNarrowed = async (some: FieldCandidate[], judged: Verdict[]) =>
     cheapestFirst(await passing([...some, ...withExceptions(some, judged)], judged));
 
+  const struck = [first, ...more].flatMap(({ place, root }) => wrappersOf(place, root)).flatMap((one) => one.struck);
   const settled = [first, ...wrong];
-  const own = await candidatesAt(first, picked);
+  const own = await candidatesAt(first, picked, struck);
   let fitting = await orNarrowed(own, settled);
   for (const verdict of more) {
     // The first place says how the value is read, such as by which regex. A later one only adds selectors.
     const reading = own.find(({ field }) => field.css !== undefined)?.field;
-    const added = (await candidatesAt(verdict, picked)).flatMap(({ field: { css }, cost }) =>
+    const added = (await candidatesAt(verdict, picked, struck)).flatMap(({ field: { css }, cost }) =>
       css === undefined ? [] : [{ field: { ...reading, css }, cost }],
     );
     settled.push(verdict);
@@ -147,5 +179,6 @@ export async function fitField(picked: PickedField, roots: readonly SearchRoot[]
   if (wrong.some(({ root }) => root !== first.root) && others.length > wrong.length)
     fitting = await withoutOwnTexts(fitting, others);
   fitting = await withoutUntypedTwins(fitting.slice(0, MOST_COMPARED), [first.root, ...others]);
+  if (!isRow(first.root) && others.length > 0) fitting = await withStrayCosts(fitting, picked.right, others);
   return choose(exampleAt(first.place, picked), fitting, first.root, others);
 }

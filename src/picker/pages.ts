@@ -6,7 +6,7 @@ import { CrawlError } from '../core/errors.ts';
 import { filterBelow } from '../documents/nodes.ts';
 import type { PageView } from './api.ts';
 
-export const RENDER_ADVICE = 'Start `crawl new` again with --render, which runs the scripts first.';
+export const RENDER_ADVICE = 'Start `crawl new` again with `--render`, which runs the scripts first.';
 
 /** A page whose elements are numbered in document order. */
 export class NumberedPage {

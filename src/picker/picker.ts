@@ -74,13 +74,14 @@ export async function runPicker(typed: string, options: PickOptions): Promise<vo
       env: process.env,
     });
     closers.push(() => fetcher.close());
-    const server = await listen(routes(session, new Assets(fetcher)), { host: '127.0.0.1', port }, 'The picker');
+    const { handle, home, entrance } = routes(session, new Assets(fetcher));
+    const server = await listen(handle, { host: '127.0.0.1', port }, 'The picker');
     closers.push(server.close);
     options.onListening(stop);
 
     for (const warning of warningsAbout(page)) say(warning);
-    say(`The picker is at ${server.url}\nClick what you want there, and save. Ctrl-C stops it.`);
-    if (process.stdin.isTTY && process.stderr.isTTY) openBrowser(server.url);
+    say(`The picker is at ${server.url}${home}\nClick what you want there, and save. Ctrl-C stops it.`);
+    if (process.stdin.isTTY && process.stderr.isTTY) openBrowser(server.url + entrance);
     await stopped;
     const unsaved = session.unsavedSpider;
     if (unsaved === undefined) return;

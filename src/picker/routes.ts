@@ -1,9 +1,10 @@
 // Maps each path to the picker's page, its actions, a page's copy or one of its assets.
+import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CrawlError } from '../core/errors.ts';
 import { renderClient } from '../dashboard/page.ts';
-import { HttpError } from '../server/access.ts';
+import { HttpError, isSameSecret } from '../server/access.ts';
 import { type Handler, json, type Reply } from '../server/http.ts';
 import { readAction } from './actions.ts';
 import { type Assets, SVG_TYPE } from './copy/assets.ts';
@@ -12,6 +13,8 @@ import type { Session } from './session.ts';
 
 /** A browser has only a few connections to the picker, and a click must not wait behind slow images. */
 const ASSET_PATIENCE_MS = 1500;
+
+const newSecret = () => randomBytes(16).toString('hex');
 
 const noRoute = () => new HttpError(404, 'There is no such route.');
 
@@ -24,7 +27,18 @@ const html = (body: string, policy: string): Reply => ({
   body,
 });
 
-export function routes(session: Session, assets: Assets): Handler {
+export interface Routes {
+  handle: Handler;
+  /** The page's path. It is a secret, since every user of the machine can reach a port on loopback. */
+  home: string;
+  /** A path that leads there once. It is for a browser's command line, which other users can read. */
+  entrance: string;
+}
+
+export function routes(session: Session, assets: Assets): Routes {
+  const [secret, ticket] = [newSecret(), newSecret()];
+  const toHome: Reply = { status: 303, headers: { location: `/${secret}/` }, body: '' };
+  let isTicketUsed = false;
   const client = renderClient('picker', ["connect-src 'self'", "frame-src 'self'"]);
 
   function copy(id: number, isPlain: boolean): Reply {
@@ -64,14 +78,22 @@ export function routes(session: Session, assets: Assets): Handler {
     }
   }
 
-  return async (method, url, request) => {
-    const [, folder, id = ''] = /^\/(pages|assets)\/([\w-]+)$/.exec(url.pathname) ?? [];
-    if (method === 'POST' && url.pathname === '/api/actions') return act(request);
-    if (method !== 'GET') throw noRoute();
-    if (url.pathname === '/') return html(client.html, `${client.policy}; frame-ancestors 'none'`);
-    if (url.pathname === '/api/view') return json(await session.view());
-    if (folder === 'pages') return copy(Number(id), url.searchParams.has('plain'));
-    if (folder === 'assets') return asset(id, url, request);
+  const handle: Handler = async (method, url, request) => {
+    const [, first = '', ...rest] = url.pathname.split('/');
+    const route = `${method} /${rest.join('/')}`;
+    // An asset's id is a secret of its own.
+    if (method === 'GET' && first === 'assets') return asset(rest.join('/'), url, request);
+    if (!isTicketUsed && isSameSecret(first, ticket)) {
+      isTicketUsed = true;
+      return toHome;
+    }
+    if (!isSameSecret(first, secret)) throw new HttpError(403, 'Open the whole address that `crawl new` printed.');
+    if (rest.length === 0) return toHome;
+    if (route === 'GET /') return html(client.html, `${client.policy}; frame-ancestors 'none'`);
+    if (route === 'GET /api/view') return json(await session.view());
+    if (route === 'POST /api/actions') return act(request);
+    if (/^GET \/pages\/\d+$/.test(route)) return copy(Number(rest[1]), url.searchParams.has('plain'));
     throw noRoute();
   };
+  return { handle, home: `${secret}/`, entrance: ticket };
 }

@@ -78,6 +78,7 @@ export async function viewOf(state: State, previewed: PreviewedItem[], pages: Pa
       .filter(({ detailPage }, index) => index < share || detailPage),
   );
   const next = await nextOf(state);
+  const hasPickedHere = state.fields.some((field) => field.isDetail === isDetail);
   return {
     start: pages.viewOf(start),
     shown: { ...pages.viewOf(shown), isDetail, isSibling: shown !== start && shown !== detail?.page },
@@ -91,6 +92,6 @@ export async function viewOf(state: State, previewed: PreviewedItem[], pages: Pa
     required: draft?.required ?? draft?.choices.slice(0, 1).map(({ example }) => example.name) ?? [],
     items: sampled.map(itemView),
     itemCount: previewed.length,
-    warnings: [...warningsAbout(shown), ...(draft?.list?.needsBrowser ? [NEEDS_BROWSER] : [])],
+    warnings: [...(hasPickedHere ? [] : warningsAbout(shown)), ...(draft?.list?.needsBrowser ? [NEEDS_BROWSER] : [])],
   };
 }

@@ -25,6 +25,9 @@ function tokenIn(authorization = ''): string {
 
 const digest = (text: string) => hash('sha256', text, 'buffer');
 
+/** Takes the same time wherever the two differ. */
+export const isSameSecret = (given: string, secret: string): boolean => timingSafeEqual(digest(given), digest(secret));
+
 /** Throws an HttpError unless the request comes from the user, and not from a page of another site in their browser. */
 export function checkAccess(headers: IncomingHttpHeaders, token: string | undefined): void {
   const { host = '', origin, authorization } = headers;
@@ -36,6 +39,6 @@ export function checkAccess(headers: IncomingHttpHeaders, token: string | undefi
       ? headers['sec-fetch-site']?.endsWith('-site') && headers['sec-fetch-dest'] !== 'document'
       : URL.parse(origin)?.host !== host.toLowerCase();
   if (isForeign) throw new HttpError(403, 'Requests from other origins are refused.');
-  if (token !== undefined && !timingSafeEqual(digest(tokenIn(authorization)), digest(token)))
+  if (token !== undefined && !isSameSecret(tokenIn(authorization), token))
     throw new HttpError(401, 'Send the token as `Authorization: Bearer TOKEN`, or as the password with any user name.');
 }

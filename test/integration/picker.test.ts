@@ -163,6 +163,25 @@ test('a banner can be hidden, what styles hide can be shown, and a match is corr
   expect(await site.getByText('Delivery').isVisible()).toBe(true);
 });
 
+test('a banner goes with its backdrop and stays away on other pages, and lazy images show', async () => {
+  const covered = (body) => `<!doctype html><style>.lazyload{opacity:0} .veil,#consent{position:fixed;inset:0}</style>
+    ${body}<div class="veil" style="background:#0008"></div><div id="consent" style="top:80%">We use cookies</div>`;
+  const shop = await serve({
+    '/': covered('<a href="/kettle">Kettle</a>'),
+    '/kettle': covered('<h1>Kettle</h1><img class="lazyload" data-src="/kettle.png" width="90" height="90">'),
+  });
+  const { tab, site, click, button, headings } = await open([shop.url]);
+  const covers = () => site.locator('.veil:visible, #consent:visible').count();
+  await click(site.getByText('We use cookies'), { button: 'right', position: { x: 20, y: 8 } });
+  await click(tab.getByRole('menuitem', { name: 'Hide it' }));
+  expect(await covers()).toBe(0);
+  await button('Go to a link');
+  await click(site.getByText('Kettle'));
+  expect(await covers()).toBe(0);
+  await click(site.locator('img'));
+  expect(await headings()).toContain('image');
+});
+
 test('with --render, what scripts make can be picked, and so can a button for more rows', async () => {
   const script = `const add = (...names) => names.forEach((name) => (list.innerHTML += '<li><h2>' + name + '</h2></li>'));
     add('Kettle', 'Teapot', 'Whisk');

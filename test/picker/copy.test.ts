@@ -1,3 +1,4 @@
+import net from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { planForUrl } from '../../src/authoring/page-loader.ts';
 import { createHttpFetcher } from '../../src/fetch/http.ts';
@@ -47,7 +48,7 @@ test('the copy of a hostile page has no code and no address, and its assets have
       ([name, value]) => name !== 'title' && /^on|srcset|^name$|pwned|127\.0|file:/.test(`${name}\n${value}`),
     ),
   ).toEqual([]);
-  expect((await get('/pages/0')).headers.get('content-security-policy')).toMatch(
+  expect((await get('pages/0')).headers.get('content-security-policy')).toMatch(
     /default-src 'none'.*sandbox allow-same-origin$/,
   );
 
@@ -97,6 +98,23 @@ describe('assets', () => {
     for (const url of ['http://inside.example/a.png', 'http://192.168.0.1/a.png', 'http://localhost/a.png'])
       expect(await load(url)).toBeUndefined();
     expect(connected).toEqual([]);
+  });
+
+  test('stay under it after a redirect', async () => {
+    const targets = ['http://inside.example/a.png', 'http://192.168.0.1/a.png', 'http://localhost/a.png'];
+    const site = await serve({
+      '/a': respond(200, {}, PNG),
+      ...Object.fromEntries([...targets, '/a'].map((target, index) => [`/${index}`, moved(target)])),
+    });
+    const load = await loaderWith({
+      policy: { allowLoopback: false, allowPrivateNetwork: false },
+      lookup: async (host) => [{ address: host === 'cdn.example' ? '93.184.216.34' : '10.0.0.8', family: 4 }],
+      // Whatever is let through arrives at the test's server.
+      connect: () => net.connect(Number(new URL(site.url).port), '127.0.0.1'),
+    });
+    const loaded = await Promise.all([0, 1, 2, 3].map((index) => load(`http://cdn.example/${index}`)));
+    expect(loaded.map((asset) => asset?.type)).toEqual([undefined, undefined, undefined, 'image/png']);
+    expect(site.paths()).toEqual(['/0', '/1', '/2', '/3', '/a']);
   });
 
   test('are fetched once, within limits on size and redirects', async () => {

@@ -22,8 +22,8 @@ export const picking = async (args, files = {}) => userOf(await startPicker(args
 /** Does through the picker's server what its page would do. An element is named by a selector in the copy. */
 async function userOf(picker) {
   const get = (path, headers = {}) => fetch(new URL(path, picker.url), { headers });
-  const session = { ...picker, get, view: await (await get('/api/view')).json() };
-  const copy = async (query = '') => load(await (await get(`/pages/${session.view.shown.id}${query}`)).text());
+  const session = { ...picker, get, view: await (await get('api/view')).json() };
+  const copy = async (query = '') => load(await (await get(`pages/${session.view.shown.id}${query}`)).text());
   const post = (body, headers = {}) =>
     fetch(`${picker.url}api/actions`, {
       method: 'POST',

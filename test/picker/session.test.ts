@@ -1,8 +1,9 @@
 import http from 'node:http';
 import { describe, expect, test } from 'vitest';
+import { routes } from '../../src/picker/routes.ts';
 import { crawl } from '../support/command.ts';
 import { folder } from '../support/folder.ts';
-import { api, respond, serve } from '../support/site.ts';
+import { api, page, respond, serve } from '../support/site.ts';
 import { commandOn, picking, pickingOn } from './picking.ts';
 
 const NAMES = ['Kettle', 'Toaster', 'Teapot', 'Whisk', 'Ladle', 'Sieve'];
@@ -101,6 +102,52 @@ describe('fields', () => {
     expect(column('description')).toEqual(NAMES.map((name) => `About the ${name}`));
   });
 
+  test('the rows widen to hold what was clicked, and not something like it', async () => {
+    const code = (text) => `<span class="pre">${text}</span>`;
+    const entry = (name) =>
+      `<dl><dt><b class="name">${code(name)}</b></dt><dd><p>Use ${code('soap')} on the ${name}; see <a href="#more">next</a></p></dd></dl>`;
+    const { act, column } = await pickingOn({ 'index.html': NAMES.map(entry).join('') });
+    await act('pick', { at: 'dt .pre:eq(1)' });
+    const { columns } = await act('pick', { at: 'dd p:eq(1)' });
+    expect(column(columns[0])).toEqual(NAMES);
+    expect(column(columns[1])[0]).toBe('Use soap on the Kettle; see next');
+  });
+
+  test('where the markup names nothing, the text suggests a name', async () => {
+    const { act } = await pickingOn({
+      'index.html': '<body class="locked"><h1>Kettle</h1><p>Item code: AB7</p><div>£5.50</div><i>Steel</i>',
+    });
+    for (const at of ['h1', 'p', 'div']) await act('pick', { at });
+    expect((await act('pick', { at: 'i' })).columns).toEqual(['url', 'title', 'item_code', 'price', 'text']);
+  });
+
+  describe('a price', () => {
+    const amount = (number) => `<span class="amount">£${number}</span>`;
+    const shown = [amount(5), `<del>${amount(90)}</del> <ins>${amount(6)}</ins>`, '<span>Sold out</span>', amount(8)];
+    const prices = shown.map((html) => `<div class="price">${html}</div>`);
+    const cards = prices.map((html, index) => card(index, html));
+
+    test.each(['.amount', 'ins .amount'])('picked at %s is the current one, and null if sold out', async (at) => {
+      const { act, column } = await pickingOn({ 'index.html': list(...cards) });
+      await act('pick', { at: 'h2 a' });
+      await act('pick', { at });
+      expect(column('price')).toEqual(['5', '6', null, '8']);
+    });
+
+    test('is not taken from a related product, also after a correction', async () => {
+      const related = (index) => list(card(4, prices[0]), card(5, prices[index < 2 ? 3 : 1]));
+      const pages = prices.map((html, index) => [`p/${index}.html`, `<h3>No. ${index}</h3>${html}${related(index)}`]);
+      const { act, column } = await pickingOn({ 'index.html': list(...cards), ...Object.fromEntries(pages) });
+      await act('pick', { at: 'h2 a' });
+      await act('follow', { at: 'h2 a' });
+      const { items } = await act('pick', { at: '.amount' });
+      expect(column('price')).toEqual(['5', '6', null, '8']);
+      await act('show', { page: items[1].detailPage.id });
+      await act('correct', { field: 'price', at: 'ins .amount' });
+      expect(column('price')).toEqual(['5', '6', null, '8']);
+    });
+  });
+
   test('--example gives the first fields', async () => {
     const { column } = await commandOn(SHOP, ['-e', 'name=Toaster', '-e', 'cost=11.50']);
     expect([column('name')[0], column('cost')[0]]).toEqual(['Kettle', '10.5']);
@@ -165,7 +212,7 @@ describe('corrections', () => {
     await expect(session.act('correct', { field: 'price', at: of('Toaster', '.price') })).rejects.toThrow(
       'No selector',
     );
-    expect((await (await session.get('/api/view')).json()).spider).toBe(before);
+    expect((await (await session.get('api/view')).json()).spider).toBe(before);
   });
 
   test('an entry is taken out of a list of values', async () => {
@@ -214,6 +261,34 @@ describe('links', () => {
       'https://shop.example/p/2.html#top',
       'Half price',
     ]);
+  });
+
+  test('a click on a number of a pager gives every page', async () => {
+    const link = (number) => `<a href="/?page=${number}">${number}</a>`;
+    const listing = (at) => {
+      const pager = [1, 2, 3].map((number) => (number === at ? `<b>${number}</b>` : link(number)));
+      return `${list(card(2 * at - 2), card(2 * at - 1))}<nav class="pager">${pager.join(' ')}</nav>`;
+    };
+    const site = await serve({
+      '/': listing(1),
+      '/?page=1': listing(1),
+      '/?page=2': listing(2),
+      '/?page=3': listing(3),
+    });
+    const { act, crawled } = await picking([site.url]);
+    await act('pick', { at: 'h2 a' });
+    await act('next', { element: false });
+    await act('next', { at: '.pager a' });
+    await act('save', { file: 'all.yaml', replace: false });
+    expect((await crawled('all.yaml')).map(({ title }) => title)).toEqual(NAMES);
+  });
+
+  test('a link that failed is asked for again', async () => {
+    const site = await serve({ '/': '<a href="/late">Late</a>' });
+    const { act } = await picking([site.url]);
+    await expect(act('follow', { at: 'a' })).rejects.toThrow('404');
+    site.routes['/late'] = page('<h1>Here now</h1>');
+    expect((await act('follow', { at: 'a' })).shown.url).toBe(`${site.url}/late`);
   });
 
   test('a link that cannot be followed is explained', async () => {
@@ -287,8 +362,26 @@ describe('the command', () => {
   });
 
   test('points to --render for a page that scripts make', async () => {
-    const site = await serve({ '/': '<div id="root"></div><script src="/app.js"></script>' });
-    expect((await picking([site.url])).view.warnings.join()).toContain('--render');
+    const site = await serve({ '/': '<h1>Shop</h1><div id="root"></div><script src="/app.js"></script>' });
+    const { view, act } = await picking([site.url]);
+    expect(view.warnings.join()).toContain('--render');
+    expect((await act('pick', { at: 'h1' })).warnings).toEqual([]);
+  });
+
+  test('answers only at the address that it printed', async () => {
+    const { url, get } = await pickingOn(SHOP);
+    const wrong = `/${'0'.repeat(32)}/`;
+    for (const path of ['/', '/api/view', '/pages/0', wrong, `${wrong}api/view`])
+      expect((await get(path)).status).toBe(403);
+    expect((await fetch(new URL(`${wrong}api/actions`, url), { method: 'POST' })).status).toBe(403);
+    expect((await get(url.slice(0, -1))).url).toBe(url);
+  });
+
+  test('gives the browser an address that works once', async () => {
+    const { handle, home, entrance } = routes(undefined, undefined);
+    const enter = () => handle('GET', new URL(`http://localhost/${entrance}`), undefined);
+    expect((await enter()).headers.location).toBe(`/${home}`);
+    await expect(enter()).rejects.toThrow('Open the whole address');
   });
 
   test('answers only its own page, and only actions', async () => {
@@ -297,13 +390,13 @@ describe('the command', () => {
     const rebound = await new Promise((resolve) => http.get(url, { headers: { host: 'evil.example' } }, resolve));
     const answers = await Promise.all([
       post(undo, { origin: 'https://evil.example' }),
-      get('/pages/0', { 'sec-fetch-site': 'cross-site', 'sec-fetch-dest': 'iframe' }),
+      get('pages/0', { 'sec-fetch-site': 'cross-site', 'sec-fetch-dest': 'iframe' }),
       post(undo, { 'content-type': 'text/plain' }),
       post({ type: 'constructor', shown: 0 }),
       post({ type: 'pick', element: '1', shown: 0 }),
       post({ type: 'pick', element: 9999, shown: 0 }),
       post({ type: 'pick', element: 5, shown: 3 }),
-      get('/pages/7'),
+      get('pages/7'),
       post(undo),
     ]);
     expect(rebound.resume().statusCode).toBe(403);

@@ -49,13 +49,13 @@ export class App {
   }
 
   load(): Promise<boolean> {
-    return this.#ask('/api/view');
+    return this.#ask('api/view');
   }
 
   /** Whether it was done. If not, the page says why. */
   async send(action: Action): Promise<boolean> {
     const body = JSON.stringify({ ...action, shown: this.view?.shown.id });
-    const isDone = await this.#ask('/api/actions', {
+    const isDone = await this.#ask('api/actions', {
       method: 'POST',
       headers: { 'content-type': 'application/json' },
       body,

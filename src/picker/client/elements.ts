@@ -64,13 +64,3 @@ export function indexAfter(values: Element[], element: Element): number {
   const index = values.findIndex((value) => element.compareDocumentPosition(value) & Node.DOCUMENT_POSITION_FOLLOWING);
   return index < 0 ? values.length : index;
 }
-
-/** Hides the banner or dialog that an element is part of, or else the element, and lets the page scroll again. */
-export function hide(element: Element): void {
-  let hidden = element;
-  for (let outer: Element | undefined = element; outer; outer = outerOf(outer))
-    if (/fixed|sticky/.test(getComputedStyle(outer).position)) hidden = outer;
-  (hidden as HTMLElement).style.setProperty('display', 'none', 'important');
-  const { documentElement, body } = element.ownerDocument;
-  for (const root of [documentElement, body]) root.style.setProperty('overflow', 'visible', 'important');
-}

@@ -51,7 +51,7 @@ function draw(): void {
   fill(regions.overlays, [messages(app), menu(commands)]);
   fill(regions.announcement, app.announcement);
   if (!view) return;
-  commands.stage.show(`/pages/${view.shown.id}${app.isPlain ? '?plain' : ''}`, highlightsOf(app));
+  commands.stage.show(`pages/${view.shown.id}${app.isPlain ? '?plain' : ''}`, highlightsOf(app));
   fill(regions.header, header(commands, view));
   fill(regions.pageBar, pageBar(commands, view));
   fill(regions.panel, panel(commands, view));

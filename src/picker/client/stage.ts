@@ -1,6 +1,7 @@
 // Shows the copy of the site's page in a sandboxed frame, and lets the pointer and the keyboard choose its elements.
 import { h } from '../../dashboard/client/dom.ts';
-import { describe, elementAt, elementsByNumber, hide, indexAfter, numberOf, outerOf, valuesIn } from './elements.ts';
+import { Banners } from './banners.ts';
+import { describe, elementAt, elementsByNumber, indexAfter, numberOf, outerOf, valuesIn } from './elements.ts';
 import { type Highlight, Highlighter } from './highlights.ts';
 
 const POLL_MS = 30;
@@ -41,6 +42,7 @@ export class Stage {
     },
     this.#box,
   );
+  readonly #banners = new Banners();
   #frame: HTMLIFrameElement | undefined;
   #path = '';
   #page: Document | undefined;
@@ -83,8 +85,8 @@ export class Stage {
     const values = this.#page ? valuesIn(this.#page) : [];
     const start = fromCursor && this.#cursor ? indexAfter(values, this.#cursor) : 0;
     const wanted = text.trim().toLowerCase();
-    const found = [...values.slice(start), ...values.slice(0, start)].find((value) =>
-      describe(value).toLowerCase().includes(wanted),
+    const found = [...values.slice(start), ...values.slice(0, start)].find(
+      (value) => value.localName !== 'img' && describe(value).toLowerCase().includes(wanted),
     );
     this.#moveTo(found);
     return found !== undefined;
@@ -92,7 +94,7 @@ export class Stage {
 
   hide(number: number): void {
     const element = this.find(number);
-    if (element) hide(element);
+    if (element) this.#banners.hide(element);
     this.#drawCursor();
   }
 
@@ -106,6 +108,7 @@ export class Stage {
     }
     this.#page = page;
     this.#elements = elementsByNumber(page);
+    if (!this.#path.endsWith('?plain')) this.#banners.hideAgain(page);
     this.#highlighter = new Highlighter(page, this.#elements);
     this.#highlighter.draw(this.#highlights);
     if (runsListeners(page)) this.#listen(page, page, () => ({ left: 0, top: 0 }));

@@ -32,7 +32,14 @@ const FOCUSABLE = nameSet('a button input select textarea summary');
 /** What a page looks like without its styles. */
 const PLAIN_STYLE =
   'body{margin:1rem;font:16px/1.5 system-ui,sans-serif}img{max-width:16rem;max-height:12rem}svg{width:1rem;height:1rem}';
-const OWN_STYLE = 'html{scroll-behavior:auto!important}*{pointer-events:auto!important;cursor:crosshair!important}';
+/** Sites keep these invisible until a script has loaded them, or has seen them scroll into view. */
+const REVEALED_BY_SCRIPTS = 'html,body,[data-aos],img:is([class*=lazy],[data-src],[data-srcset],[data-original])';
+const OWN_STYLE = [
+  // The padding keeps what the keyboard moves to clear of a sticky header.
+  'html{scroll-behavior:auto!important;scroll-padding:30vh 0!important}',
+  '*{pointer-events:auto!important;cursor:crosshair!important}',
+  `${REVEALED_BY_SCRIPTS}{opacity:1!important;visibility:visible!important}`,
+].join('');
 
 export const COPY_POLICY = [
   "default-src 'none'",

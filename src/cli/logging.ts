@@ -30,8 +30,12 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[], format: Log
 export function addLogOptions(command: Command): void {
   command
     .option('-q, --quiet', 'show only warnings and errors')
-    .addOption(new Option('--log-level <level>', 'the least important messages to show').choices(LOG_LEVELS))
-    .addOption(new Option('--log-format <format>', 'of standard error').choices(['text', 'json']).default('text'));
+    .addOption(new Option('--log-level <level>', 'show messages of this level and above').choices(LOG_LEVELS))
+    .addOption(
+      new Option('--log-format <format>', 'the format of the messages on standard error')
+        .choices(['text', 'json'])
+        .default('text'),
+    );
   // An error in an earlier argument is reported before this option has been read.
   if (/\0--log-format[\0=]json\0/.test(`${process.argv.join('\0')}\0`))
     command.configureOutput({ outputError: (text) => printJson('error', text.replace(/^error: /, '').trim()) });

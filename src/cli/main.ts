@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { CrawlError, codeOf, UsageError } from '../core/errors.ts';
 import { printableLines } from '../core/terminal.ts';
 import { VERSION } from '../core/version.ts';
+import { furtherHelp } from './help.ts';
 
 type CommandModule = { register(program: Command): void };
 
@@ -34,8 +35,9 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 const program = new Command('crawl')
-  .description('Runs crawls that are described in YAML.')
+  .description('Crawls websites and scrapes data from them. You describe each crawl in a YAML file, called a spider.')
   .version(VERSION)
+  .addHelpText('after', furtherHelp)
   .exitOverride();
 const named = process.argv[2] ?? '';
 for (const name of COMMANDS.includes(named) ? [named] : COMMANDS) {

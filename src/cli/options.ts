@@ -24,15 +24,19 @@ export function portNumber(text: string): number {
 
 /** Its value is the flag `arg`. */
 export const paramOption = () =>
-  new Option('-a, --arg <name=value>', 'set a param; may be repeated').argParser(collectParam);
+  new Option('-a, --arg <name=value>', "set one of the spider's `params`; may be repeated").argParser(collectParam);
 
 export const setOption = () =>
-  new Option('--set <key.path=value>', 'override a key of the spider; may be repeated').argParser(collect);
+  new Option(
+    '--set <key.path=value>',
+    'override a key of the spider without editing its file, as in limits.pages=10; may be repeated',
+  ).argParser(collect);
 
-export const stateDirOption = () => new Option('--state-dir <dir>', 'where state is kept').default(DEFAULT_STATE_DIR);
+export const stateDirOption = () =>
+  new Option('--state-dir <dir>', 'the folder in which runs are stored').default(DEFAULT_STATE_DIR);
 
 export const privateNetworkOption = () =>
-  new Option('--allow-private-network', 'let the spider reach addresses that are not public');
+  new Option('--allow-private-network', 'let the spider connect to private addresses, such as 192.168.x.x');
 
 function collectAddress(text: string, earlier: string[] = []): string[] {
   try {
@@ -47,13 +51,16 @@ function collectAddress(text: string, earlier: string[] = []): string[] {
 export const allowAddressOption = () =>
   new Option(
     '--allow-address <host-or-cidr>',
-    'let outputs, notices and metrics, but no crawled page, reach this private host or range; may be repeated',
+    'let outputs, notices and metrics connect to this private host or range, while pages there still cannot be crawled; may be repeated',
   ).argParser(collectAddress);
 
 /** Their values are the flags `output` and `overwrite`. */
 export const outputOptions = () => [
-  new Option('-o, --output <file>', 'append items to this file; may be repeated').argParser(collect),
-  new Option('-O, --overwrite <file>', 'write items to this file, replacing it; may be repeated').argParser(collect),
+  new Option(
+    '-o, --output <file>',
+    "append the items to this file instead of the spider's `outputs`; its extension sets the format; may be repeated",
+  ).argParser(collect),
+  new Option('-O, --overwrite <file>', 'like -o, but replace the file; may be repeated').argParser(collect),
 ];
 
 export interface OutputFlags {

@@ -71,10 +71,12 @@ async function printImageInfo({ spiders, debug = false }: CloudFlags): Promise<v
 }
 
 const spidersOption = () =>
-  new Option('--spiders <folder>', 'where the spiders are').env('CRAWL_SPIDERS').default('spiders');
+  new Option('--spiders <folder>', 'the folder that holds the spider files').env('CRAWL_SPIDERS').default('spiders');
 
 export function register(program: Command): void {
-  const cloud = program.command('cloud').description('the two commands of a Scrapy Cloud image');
+  const cloud = program
+    .command('cloud')
+    .description('run spiders on Scrapy Cloud, which calls these commands in your Docker image');
   cloud
     .command('start-crawl')
     .description('run the job that the SHUB_ environment variables describe')
@@ -86,6 +88,6 @@ export function register(program: Command): void {
     .command('image-info')
     .description("list the image's spiders as JSON")
     .addOption(spidersOption())
-    .option('--debug', 'add the versions of the program and the system')
+    .option('--debug', 'also list the versions of spiderfile and the system')
     .action(printImageInfo);
 }

@@ -6,6 +6,7 @@ import { count, formatDuration, formatNumber } from '../../core/units.ts';
 import { type Control, writeControl } from '../../state/control.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
+import { examples } from '../help.ts';
 import { positiveInteger, stateDirOption } from '../options.ts';
 import { findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
@@ -77,9 +78,14 @@ export function register(program: Command): void {
   program
     .command('control')
     .description('pause, continue or stop a running crawl, or change its concurrency')
+    .addHelpText('after', examples('crawl control shop pause', 'crawl control shop --concurrency 2'))
     .argument(...STORED_SPIDER)
     .addArgument(new Argument('[action]', 'what the crawl should do').choices(Object.keys(CHANGES)))
-    .option('--concurrency <n>', 'the most requests at once, in all and for each host', positiveInteger)
+    .option(
+      '--concurrency <n>',
+      'set how many requests may be in progress at once, both in total and for each host',
+      positiveInteger,
+    )
     .addOption(stateDirOption())
     .action(control);
 }

@@ -10,6 +10,7 @@ import { keyOfSpider, RunDiff } from '../../history/diff.ts';
 import { diffAsJson, diffAsText } from '../../history/diff-text.ts';
 import { haveSameParams, type RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
+import { examples } from '../help.ts';
 import { stateDirOption } from '../options.ts';
 import { chooseRun, findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
@@ -73,15 +74,16 @@ async function showDiff(given: string, flags: DiffFlags): Promise<void> {
 export function register(program: Command): void {
   program
     .command('diff')
-    .description('list the items added, removed and changed between two runs')
+    .description('list the items that were added, removed or changed between two runs')
+    .addHelpText('after', examples('crawl diff shop.yaml', 'crawl diff shop.yaml --key sku --json'))
     .argument(...STORED_SPIDER)
-    .option('--from <run>', 'the older run (default: the finished run before --to)')
-    .option('--to <run>', 'the newer run (default: the last finished run)')
+    .option('--from <run>', 'the id of the older run (default: the finished run before the newer one)')
+    .option('--to <run>', 'the id of the newer run (default: the last finished run)')
     .option(
       '--key <fields>',
-      "the fields that identify an item, with commas between (default: the spider's key, or url)",
+      'the fields by which to recognise an item in both runs, separated by commas (default: the key that the spider uses, or url)',
     )
-    .option('--json', 'print JSON')
+    .option('--json', 'print the differences as JSON')
     .addOption(stateDirOption())
     .action(showDiff);
 }

@@ -16,6 +16,7 @@ import type { SpiderFolder } from '../../state/folder.ts';
 import type { RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
 import { chooseOutputs } from '../chosen-outputs.ts';
+import { examples } from '../help.ts';
 import {
   allowAddressOption,
   collect,
@@ -131,12 +132,13 @@ async function exportItems(given: string, flags: ExportFlags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command('export')
-    .description("write a stored run's items again, with no request to the site")
+    .description('write the items of an earlier run to a file or database, without crawling again')
+    .addHelpText('after', examples('crawl export shop.yaml -O items.xlsx', 'crawl export shop.yaml --to postgres'))
     .argument(...STORED_SPIDER)
-    .option('--run <id>', 'the run (default: the last finished one)')
+    .option('--run <id>', 'the id of the run, as `crawl status` lists it (default: the last finished run)')
     .option(
       '--to <output>',
-      "write to one of the spider's outputs: its number, a part of its name, or all; may be repeated",
+      "write to one of the spider's own `outputs`: give its position (from 1), a part of its name, or `all`; may be repeated",
       collect,
     );
   const options = [...outputOptions(), setOption(), stateDirOption(), privateNetworkOption(), allowAddressOption()];

@@ -8,6 +8,7 @@ import { EVERY_SCOPE, plainKeyOf } from '../../state/finished-pages.ts';
 import { lockSpider } from '../../state/lock.ts';
 import { paramsKey, type RunRecord } from '../../state/runs.ts';
 import { StateStore } from '../../state/state-store.ts';
+import { examples } from '../help.ts';
 import { paramOption, stateDirOption } from '../options.ts';
 import { findStoredSpider, STORED_SPIDER } from '../stored-spider.ts';
 
@@ -74,11 +75,16 @@ async function forget(given: string, pattern: string | undefined, flags: ForgetF
 export function register(program: Command): void {
   program
     .command('forget')
-    .description('let `once` rules fetch finished pages again')
+    .description('forget which pages were already scraped, so that rules with `once` fetch them again')
+    .addHelpText('after', examples('crawl forget news.yaml', 'crawl forget news.yaml /2026/03/'))
     .argument(...STORED_SPIDER)
-    .argument('[pattern]', "a regex, searched in each page's URL and `once` key (default: every page)")
-    .addOption(Object.assign(paramOption(), { description: 'only for the runs with this param (default: all runs)' }))
-    .option('--all', 'also forget the stored runs, and the items that the guard and `changed` remember')
+    .argument('[pattern]', 'forget only the pages whose URL or `once` key matches this regex (default: all pages)')
+    .addOption(
+      Object.assign(paramOption(), {
+        description: 'forget only for the runs that had this param value (default: all runs)',
+      }),
+    )
+    .option('--all', 'also delete the stored runs, and the items that `guard` and `changed` compare with')
     .addOption(stateDirOption())
     .action(forget);
 }

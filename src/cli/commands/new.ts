@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Example } from '../../authoring/new/examples.ts';
 import type { NewOptions } from '../../authoring/new/new.ts';
 import { UsageError } from '../../core/errors.ts';
+import { examples } from '../help.ts';
 import { portNumber, privateNetworkOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
@@ -43,22 +44,32 @@ async function writeSpider(url: string, { example = [], overwrite, pick, port, .
 export function register(program: Command): void {
   program
     .command('new')
-    .description('write a spider from a page and examples of what to take from it, or clicks on it')
-    .argument('<url>', 'a list, a page with one item, or a JSON API')
+    .description('write a spider for a page, from example values that you type or click on')
+    .addHelpText(
+      'after',
+      examples(
+        'crawl new https://shop.example/ -e title="Desk lamp" -e price=19.99 -O shop.yaml',
+        'crawl new https://shop.example/ --pick',
+      ),
+    )
+    .argument('<url>', 'the page to scrape: a list of items, a page about one item, or a JSON API')
     .option(
       '-e, --example <name=value>',
-      'a field, and its value in one item of the page; may be repeated',
+      'a field to scrape, and the value that the page shows for it in one item; may be repeated',
       collectExample,
     )
-    .option('--pick', 'show the page in your browser, and click on what to take')
-    .option('--port <port>', "the picker's port (default: a free one)", portNumber)
+    .option('--pick', 'open the page in your browser, so that you can click on what to scrape')
+    .option('--port <port>', 'the port on which --pick shows the page (default: any free port)', portNumber)
     .option('-O, --overwrite <file>', 'write the spider to this file (default: standard output)')
-    .option('--force', 'replace the file if it exists')
+    .option('--force', 'replace the spider file if it already exists')
     .addOption(
-      new Option('--kind <kind>', 'what the page is (default: decided from the examples)').choices(['list', 'detail']),
+      new Option(
+        '--kind <kind>',
+        'whether the page lists many items or is about one; without it, the examples decide',
+      ).choices(['list', 'detail']),
     )
-    .option('--render', 'load pages in a browser')
-    .option('--local-site <folder>', "read the URL's site from this folder, as `local_sites` does")
+    .option('--render', 'load pages in a browser, for a site that builds them with JavaScript')
+    .option('--local-site <folder>', 'read the pages from this folder instead of from the real site')
     .addOption(privateNetworkOption())
     .action(writeSpider);
 }

@@ -1,5 +1,6 @@
 // `crawl repair` proposes selectors for those that stopped matching.
 import type { Command } from 'commander';
+import { examples } from '../help.ts';
 import { paramOption, privateNetworkOption, stateDirOption } from '../options.ts';
 
 interface RepairFlags {
@@ -13,10 +14,11 @@ interface RepairFlags {
 export function register(program: Command): void {
   program
     .command('repair')
-    .description('find the selectors that stopped matching, and propose new ones as a diff')
-    .argument('<spider>', 'a spider that has tests, or a run from when it worked')
-    .option('--write', 'apply the diff to the file')
-    .option('--json', 'print the diff, and what was mended or left, as one JSON object')
+    .description('propose new selectors for those that broke when a site changed')
+    .addHelpText('after', examples('crawl repair shop.yaml', 'crawl repair shop.yaml --write'))
+    .argument('<spider>', 'the spider file; it needs recorded tests, or a stored run from when it still worked')
+    .option('--write', 'change the spider file, instead of only showing the changes')
+    .option('--json', 'print the proposed changes, and what could not be repaired, as one JSON object')
     .addOption(paramOption())
     .addOption(stateDirOption())
     .addOption(privateNetworkOption())

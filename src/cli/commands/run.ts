@@ -17,6 +17,7 @@ import { STANDARD_OUTPUT } from '../../outputs/file-plan.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { loadSpider } from '../../spider/load.ts';
 import { AlreadyRunning, LOCKED_EXIT_CODE } from '../../state/lock.ts';
+import { examples } from '../help.ts';
 import { addLogOptions, type LogFlags, levelOf, printDiagnostics, withJsonErrors } from '../logging.ts';
 import {
   allowAddressOption,
@@ -145,20 +146,37 @@ async function runCommand(file: string, flags: RunFlags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  const command = program.command('run').description('run a spider').argument('<spider>', 'the spider file');
+  const command = program
+    .command('run')
+    .description('crawl a site with a spider, and write the items that it finds')
+    .addHelpText(
+      'after',
+      examples(
+        'crawl run shop.yaml -O items.csv',
+        'crawl run shop.yaml -a category=lamps --set limits.pages=10',
+        'crawl run shop.yaml --resume',
+      ),
+    )
+    .argument('<spider>', 'the spider file');
   for (const option of [...outputOptions(), paramOption(), setOption()]) command.addOption(option);
   command
-    .option('--resume', 'continue the unfinished run, or start one if there is none')
-    .option('--continue', 'like --resume, but also go on with a run that `limits.time` ended')
-    .option('--retry-failed', 'fetch again the pages that failed in the last run')
-    .option('--accept-changes', 'accept changed values or fewer items, and compare later runs with this one')
+    .option('--resume', 'continue the last run where it stopped; if it is finished, start a new one')
+    .option('--continue', 'like --resume, but also continue a run that ended because it reached `limits.time`')
+    .option('--retry-failed', 'try again the pages that failed in the last run')
+    .option(
+      '--accept-changes',
+      'accept that the site has really changed: let changed values past the `guard`, allow fewer items than before, and compare later runs with this one',
+    )
     .option('--strict', 'fail with exit code 3 if the run has a warning')
-    .option('--offline', 'read pages from the cache, and make no request')
+    .option('--offline', 'send no requests, and read the pages that `cache` saved in an earlier run')
     .addOption(stateDirOption())
-    .option('--summary <file>', "write the run's statistics as JSON")
-    .option('--report <file>', "write the run's page as one HTML file")
-    .option('--redis [url]', 'distribute the crawl to the workers of this Redis; alone, it reads CRAWL_REDIS_URL')
-    .option('--metrics-host <address>', 'where `metrics.prometheus` listens (default: 127.0.0.1)')
+    .option('--summary <file>', "write the run's outcome and statistics to this file, as JSON")
+    .option('--report <file>', 'write a report on the run to this file, as one HTML page')
+    .option(
+      '--redis [url]',
+      'let `crawl worker` processes fetch the pages, through this Redis server (without a URL: the one in CRAWL_REDIS_URL)',
+    )
+    .option('--metrics-host <address>', 'the address on which to serve `metrics.prometheus` (default: 127.0.0.1)')
     .addOption(new Option('--served').hideHelp())
     .addOption(privateNetworkOption())
     .addOption(allowAddressOption());

@@ -1,6 +1,7 @@
 // `crawl serve` runs a folder's spiders on their schedules, with a dashboard.
 import { type Command, Option } from 'commander';
 import { printableLines } from '../../core/terminal.ts';
+import { examples } from '../help.ts';
 import { allowAddressOption, paramOption, portNumber, privateNetworkOption, stateDirOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
@@ -36,10 +37,19 @@ export function register(program: Command): void {
   program
     .command('serve')
     .description('run spiders on their schedules, and serve a dashboard')
+    .addHelpText('after', examples('crawl serve spiders/'))
     .argument('<folder>', 'the folder to search for spiders')
-    .option('--port <port>', "the dashboard's port; 0 takes a free one", portNumber, 7480)
-    .option('--host <address>', 'the address to listen on; any but loopback needs a token', '127.0.0.1')
-    .addOption(new Option('--token <token>', 'require this token of every request but /healthz').env('CRAWL_TOKEN'))
+    .option('--port <port>', "the dashboard's port; 0 picks any free port", portNumber, 7480)
+    .option(
+      '--host <address>',
+      'the address to listen on; one that other machines can reach needs --token',
+      '127.0.0.1',
+    )
+    .addOption(
+      new Option('--token <token>', 'a password that every request must have, except those for /healthz').env(
+        'CRAWL_TOKEN',
+      ),
+    )
     .addOption(paramOption())
     .addOption(stateDirOption())
     .addOption(privateNetworkOption())

@@ -8,6 +8,7 @@ import { detailsOf } from '../../monitor/run-details.ts';
 import { listRuns, type RunList, readStore } from '../../monitor/run-list.ts';
 import { latestWarningLines, runDetailLines, runTable } from '../../monitor/status-text.ts';
 import { SpiderFolder, spiderFolders } from '../../state/folder.ts';
+import { examples } from '../help.ts';
 import { stateDirOption } from '../options.ts';
 import { chooseRun, findStoredSpider } from '../stored-spider.ts';
 
@@ -60,9 +61,10 @@ async function status(given: string | undefined, flags: StatusFlags): Promise<vo
 export function register(program: Command): void {
   program
     .command('status')
-    .description('list runs, or show one with its failed and skipped URLs')
+    .description('list the stored runs, or show one run with its failed and skipped URLs')
+    .addHelpText('after', examples('crawl status shop.yaml', 'crawl status 20260303-060000-4be1'))
     .argument('[spider-or-run]', "a spider's file or name, or a run's id (default: every spider)")
-    .option('--json', 'print JSON: an array of runs, or one run')
+    .option('--json', 'print the list of runs, or the one run, as JSON')
     .addOption(stateDirOption())
     .action(status);
 }

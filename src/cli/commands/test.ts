@@ -14,6 +14,7 @@ import { printableLines } from '../../core/terminal.ts';
 import { count } from '../../core/units.ts';
 import { findSpiders } from '../../spider/find.ts';
 import { type LoadedSpider, loadSpider } from '../../spider/load.ts';
+import { examples } from '../help.ts';
 import { collect, paramOption, privateNetworkOption, setOption } from '../options.ts';
 import { showOnChange } from '../watching.ts';
 
@@ -119,19 +120,22 @@ async function testCommand(paths: string[], flags: TestFlags): Promise<void> {
 export function register(program: Command): void {
   program
     .command('test')
-    .description("replay spiders' saved pages and compare the items and links, or record a page")
+    .description('check that spiders still get the expected items and links from saved pages')
+    .addHelpText('after', examples('crawl test shop.yaml --record https://shop.example/lamps', 'crawl test spiders/'))
     .argument('<paths...>', 'spider files, or folders to search for them')
     .addOption(
-      new Option('--record <url>', 'save this page as a test; may be repeated')
+      new Option('--record <url>', 'fetch this page and save it, with its results, as a new test; may be repeated')
         .argParser(collect)
         .conflicts(['update', 'live', 'watch', 'junit']),
     )
-    .option('--rule <name>', 'record the page for this rule, whatever its URL')
-    .option('--update', 'accept the differences, and rewrite the expected files')
+    .option('--rule <name>', 'with --record, read the page with this rule instead of the one that its URL matches')
+    .option('--update', 'accept the new results, and save them as the expected ones')
     .option('--live', 'fetch the pages again, to see whether the site has changed')
-    .addOption(new Option('--watch', 'replay whenever a spider or a test changes').conflicts(['update', 'live']))
-    .option('--junit <file>', 'also write a JUnit XML report')
-    .option('--all', 'show every difference, and whole values')
+    .addOption(
+      new Option('--watch', 'run the tests again whenever a spider or a test changes').conflicts(['update', 'live']),
+    )
+    .option('--junit <file>', 'also write the results to this file, as JUnit XML')
+    .option('--all', 'show every difference, and do not shorten long values')
     .addOption(paramOption())
     .addOption(setOption())
     .addOption(privateNetworkOption())

@@ -12,6 +12,7 @@ import { painter, printableLines } from '../../core/terminal.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { filesNamedIn, formatDiagnostic, loadSpider } from '../../spider/load.ts';
 import { SCHEMELESS } from '../../starts/start-url.ts';
+import { examples } from '../help.ts';
 import { paramOption, privateNetworkOption, setOption } from '../options.ts';
 import { showOnChange } from '../watching.ts';
 
@@ -82,15 +83,16 @@ async function tryCommand(target: string, second: string | undefined, flags: Try
 export function register(program: Command): void {
   program
     .command('try')
-    .description('fetch one page and show what a spider, or one selector, makes of it')
-    .argument('<spider>', 'the spider file; or only a URL, to try a page without a spider')
-    .argument('[url]', 'the page (default: the first start URL)')
-    .option('--select <selector>', 'show the matches of a CSS, XPath or JSONPath selector')
-    .option('--rule <name>', 'read the page with this rule, whatever its URL')
+    .description('fetch one page, and show what a spider or a selector finds on it')
+    .addHelpText('after', examples('crawl try shop.yaml', 'crawl try https://shop.example/ --select h1'))
+    .argument('<spider>', 'the spider file, or a URL if you have no spider yet')
+    .argument('[url]', "the page to fetch (default: the spider's first start URL)")
+    .option('--select <selector>', 'show what this CSS, XPath or JSONPath selector finds')
+    .option('--rule <name>', 'read the page with this rule instead of the one that its URL matches')
     .addOption(paramOption())
     .addOption(setOption())
-    .option('--watch', 'try the same response again whenever the spider changes')
-    .option('--all', 'show every row and link, and whole values')
+    .option('--watch', 'show the result again whenever you save the spider, without fetching the page again')
+    .option('--all', 'show every row and link, and do not shorten long values')
     .option('--json', 'print everything as JSON')
     .addOption(privateNetworkOption())
     .action(tryCommand);

@@ -6,6 +6,7 @@ import { isError } from '../../spider/diagnostics.ts';
 import { findSpiders } from '../../spider/find.ts';
 import { inspectSpider } from '../../spider/load.ts';
 import { type FileReport, mergedSpiderOf, REPORT_FORMATS } from '../../spider/report/formats.ts';
+import { examples } from '../help.ts';
 import { paramOption, setOption } from '../options.ts';
 
 interface ValidateFlags {
@@ -35,9 +36,14 @@ async function validate(paths: string[], { format, arg: params, set, explain }: 
 export function register(program: Command): void {
   program
     .command('validate')
-    .description('check spiders without making a request')
+    .description('check spider files for mistakes, without sending any request')
+    .addHelpText('after', examples('crawl validate shop.yaml --explain', 'crawl validate spiders/'))
     .argument('<paths...>', 'spider files, or folders to search for them')
-    .addOption(new Option('--format <format>', 'how to report').choices(Object.keys(REPORT_FORMATS)).default('text'))
+    .addOption(
+      new Option('--format <format>', 'the format in which to print the problems')
+        .choices(Object.keys(REPORT_FORMATS))
+        .default('text'),
+    )
     .addOption(paramOption())
     .addOption(setOption())
     .option('--explain', 'list the hosts, request rate, files, secrets and services that each spider uses')

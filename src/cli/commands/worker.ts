@@ -1,6 +1,7 @@
 // `crawl worker` fetches and reads pages for distributed runs.
 import { type Command, Option } from 'commander';
 import { painter, printableLines } from '../../core/terminal.ts';
+import { examples } from '../help.ts';
 import { positiveInteger, privateNetworkOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
@@ -30,14 +31,20 @@ async function work(flags: WorkerFlags): Promise<void> {
 export function register(program: Command): void {
   program
     .command('worker')
-    .description('fetch and read pages for distributed runs')
-    .addOption(new Option('--redis <url>', 'the Redis that the runs use').env('CRAWL_REDIS_URL').makeOptionMandatory())
-    .option('--concurrency <n>', 'pages at once, for each run', positiveInteger, 32)
+    .description('fetch and scrape pages for crawls that were started with `crawl run --redis`')
+    .addHelpText('after', examples('crawl worker --redis redis://queue.example'))
+    .addOption(
+      new Option('--redis <url>', 'the URL of the Redis server that the runs use')
+        .env('CRAWL_REDIS_URL')
+        .makeOptionMandatory(),
+    )
+    .option('--concurrency <n>', 'how many pages to work on at once, for each run', positiveInteger, 32)
     .addOption(privateNetworkOption())
     .addOption(
-      new Option('--deny-loopback', 'refuse spiders that name this machine, as a shared worker should').conflicts(
-        'allowPrivateNetwork',
-      ),
+      new Option(
+        '--deny-loopback',
+        "refuse spiders that would crawl this machine itself (localhost); use it if you run other people's spiders",
+      ).conflicts('allowPrivateNetwork'),
     )
     .option('-q, --quiet', 'show only warnings and errors')
     .action(work);

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import type Libsql from 'libsql';
 import { CrawlError, codeOf, messageOf } from '../core/errors.ts';
+import { type BatchedWrite, WriteBatch } from './write-batch.ts';
 
 /** Numbers are bound as reals and bigints as integers. Text is read only as far as its first NUL. */
 export type SqlValue = string | number | bigint | Buffer | null;
@@ -36,6 +37,12 @@ export class Database {
   onError: ((error: DatabaseError) => void) | undefined;
   readonly #connection: Libsql.Database;
   readonly #statements = new Map<string, Libsql.Statement>();
+  /** By table. */
+  readonly #batches = new Map<string, WriteBatch[]>();
+  /** The tables that each statement may name. */
+  readonly #tablesBySql = new Map<string, string[]>();
+  /** The driver's own flag takes a call to read. */
+  #mayBatch = false;
 
   constructor(readonly file: string) {
     const Driver: typeof Libsql = createRequire(import.meta.url)('libsql');
@@ -46,17 +53,37 @@ export class Database {
     return this.#connection.inTransaction;
   }
 
+  /** How many rows this connection has changed so far. */
+  get totalChanges(): number {
+    this.#flush(this.#batches.keys());
+    return this.value<number>('SELECT total_changes()') ?? 0;
+  }
+
   exec(sql: string): void {
+    this.#flush(this.#batches.keys());
+    this.#mayBatch = false;
     this.#explaining(() => this.#connection.exec(sql));
+    this.#mayBatch = this.inTransaction;
   }
 
   /** Gives the number of rows changed. */
   run(sql: string, values: SqlValue[] = []): number {
-    return this.#explaining(() => this.#prepared(sql, false).run(values).changes);
+    this.#flushFor(sql);
+    return this.#run(sql, values);
+  }
+
+  /**
+   * Writes a row. Within a transaction it waits for others, at most until a statement names its table or the
+   * transaction ends, so no reader can tell. Of one table's writes, those that are `last` come after the others.
+   */
+  runBatched(write: BatchedWrite, row: SqlValue[]): void {
+    const batch = this.#batches.get(write.table)?.find((other) => other.write === write) ?? this.#addBatch(write, row);
+    if (batch.add(row) || !this.#mayBatch) this.#flush([write.table]);
   }
 
   /** The first row, as a list of its columns. */
   row<Row extends unknown[]>(sql: string, values: SqlValue[] = []): Row | undefined {
+    this.#flushFor(sql);
     return this.#explaining(() => this.#prepared(sql, true).get(values) as Row | undefined);
   }
 
@@ -67,6 +94,7 @@ export class Database {
 
   /** Each call holds a few kilobytes of native memory until it is collected: prefer `row` in a tight loop. */
   rows<Row extends unknown[]>(sql: string, values: SqlValue[] = []): Row[] {
+    this.#flushFor(sql);
     return this.#explaining(() => this.#prepared(sql, true).all(values) as Row[]);
   }
 
@@ -83,6 +111,7 @@ export class Database {
   }
 
   rollBack(): void {
+    for (const batch of [...this.#batches.values()].flat()) batch.clear();
     // SQLite has already rolled back after some errors.
     if (this.inTransaction) this.exec('ROLLBACK');
   }
@@ -93,6 +122,30 @@ export class Database {
     this.rollBack();
     this.#statements.clear();
     this.#connection.close();
+  }
+
+  readonly #run = (sql: string, values: SqlValue[]): number =>
+    this.#explaining(() => this.#prepared(sql, false).run(values).changes);
+
+  #addBatch(write: BatchedWrite, row: SqlValue[]): WriteBatch {
+    const batch = new WriteBatch(write, row.length);
+    const others = this.#batches.get(write.table) ?? [];
+    this.#batches.set(write.table, write.last ? [...others, batch] : [batch, ...others]);
+    this.#tablesBySql.clear();
+    return batch;
+  }
+
+  #flushFor(sql: string): void {
+    let tables = this.#tablesBySql.get(sql);
+    if (!tables) {
+      tables = [...this.#batches.keys()].filter((table) => sql.includes(table));
+      this.#tablesBySql.set(sql, tables);
+    }
+    this.#flush(tables);
+  }
+
+  #flush(tables: Iterable<string>): void {
+    for (const table of tables) for (const batch of this.#batches.get(table) ?? []) batch.flush(this.#run);
   }
 
   #prepared(sql: string, reads: boolean): Libsql.Statement {
@@ -114,6 +167,8 @@ export class Database {
       const [code, message] = [codeOf(error) ?? '', messageOf(error)];
       const cause = CAUSES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1] ?? message;
       const explained = new DatabaseError(`${this.file}: ${cause}`, code);
+      // The transaction may be over.
+      this.#mayBatch = false;
       this.onError?.(explained);
       throw explained;
     }

@@ -8,11 +8,23 @@ import {
 } from '../core/request.ts';
 import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
+import type { BatchedWrite } from './write-batch.ts';
 
 /** Bounds on what is in memory. The rest of the frontier is only on disk. */
 const MOST_HOSTS = 10_000;
 const MOST_BUFFERED = 10_000;
 const MOST_PER_LOAD = 256;
+
+const ADD: BatchedWrite = {
+  table: 'frontier',
+  sql: (each) => `INSERT INTO frontier (host, priority, id, queued) VALUES ${each('(?, ?, ?, ?)')}`,
+};
+const REMOVE: BatchedWrite = {
+  table: 'frontier',
+  last: true,
+  // With `(host, priority, id) IN`, SQLite would go through all the requests of each host.
+  sql: (each) => `DELETE FROM frontier WHERE ${each('host = ? AND priority = ? AND id = ?', ' OR ')}`,
+};
 
 /** Of a host's requests with these priorities, one at a time is given out. They lie above those of any rule. */
 export const SERIAL_PRIORITIES = { lowest: 1001, highest: 1999 };
@@ -82,6 +94,8 @@ export class Frontier {
   /** Hosts that are on disk only are found by a scan, which has got as far as this name. */
   #scannedTo: string | undefined = '';
   #scanAgain = false;
+  /** A request may have been dropped since it was taken. */
+  #hasDropped = false;
 
   constructor(
     private readonly database: Database,
@@ -132,7 +146,7 @@ export class Frontier {
   add(host: string, priority: number, { key, request }: KeyedRequest): void {
     const id = ++this.#lastId;
     const values = [this.codec.mask.conceal(host), priority, id, this.codec.pack([key, toStoredRequest(request)])];
-    this.database.run('INSERT INTO frontier (host, priority, id, queued) VALUES (?, ?, ?, ?)', values);
+    this.database.runBatched(ADD, values);
     this.size++;
     this.#watcher?.added(request);
     let queue = this.#hosts.get(host);
@@ -186,9 +200,12 @@ export class Frontier {
 
   done({ host, priority, id, request }: QueuedRequest): void {
     const values = [this.codec.mask.conceal(host), priority, id];
-    const removed = this.database.run('DELETE FROM frontier WHERE host = ? AND priority = ? AND id = ?', values);
-    this.size -= removed;
-    if (removed > 0) this.#watcher?.done(request);
+    const sql = 'SELECT 1 FROM frontier WHERE host = ? AND priority = ? AND id = ?';
+    if (!this.#hasDropped || this.database.row(sql, values)) {
+      this.database.runBatched(REMOVE, values);
+      this.size--;
+      this.#watcher?.done(request);
+    }
     const queue = this.#hosts.get(host);
     if (!queue) return;
     queue.taken--;
@@ -203,6 +220,7 @@ export class Frontier {
   dropBelow(priority: number): number {
     const dropped = this.database.run('DELETE FROM frontier WHERE priority < ?', [priority]);
     this.size -= dropped;
+    this.#hasDropped = true;
     for (const [host, queue] of [...this.#hosts]) {
       for (const bucket of queue.buckets) if (bucket.priority < priority) this.#buffered -= bucket.buffer.length;
       queue.buckets = queue.buckets.filter((bucket) => bucket.priority >= priority);

@@ -6,6 +6,12 @@ import type { Codec } from './codec.ts';
 import type { Database } from './database.ts';
 import type { QueuedRequest } from './frontier.ts';
 import type { RunRecord } from './runs.ts';
+import type { BatchedWrite } from './write-batch.ts';
+
+const ADD_SKIP: BatchedWrite = {
+  table: 'skips',
+  sql: (each) => `INSERT INTO skips (run, url, reason, referrer) VALUES ${each('(?, ?, ?, ?)')}`,
+};
 
 /** A run lists this many skipped URLs for each reason. It counts them all, and lists every failure. */
 export const LISTED_SKIPS = 1000;
@@ -46,12 +52,7 @@ export class Incidents {
   }
 
   addSkip(run: RunRecord, { url, reason, referrer }: Skip): void {
-    this.database.run('INSERT INTO skips (run, url, reason, referrer) VALUES (?, ?, ?, ?)', [
-      run.number,
-      url,
-      reason,
-      referrer ?? null,
-    ]);
+    this.database.runBatched(ADD_SKIP, [run.number, url, reason, referrer ?? null]);
   }
 
   failures(run: RunRecord, { offset = 0, limit = -1 }: Window = {}): Failure[] {

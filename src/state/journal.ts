@@ -5,11 +5,19 @@ import type { Codec } from './codec.ts';
 import type { Database, SqlValue } from './database.ts';
 import type { ItemEntry, ItemMarks, JournalEntry, LogEntry, RequestEntry, ResponseEntry } from './journal-entries.ts';
 import type { RunRecord } from './runs.ts';
+import type { BatchedWrite } from './write-batch.ts';
 
 const BATCH_ENTRIES = 1000;
 const BATCH_BYTES = 4 * 2 ** 20;
 /** Few, since their size is not looked at. */
 const PICKED_AT_ONCE = 32;
+/** A larger item is written at once, so that those which wait take little memory. */
+const LARGEST_BATCHED_ITEM = 2 ** 16;
+
+const ADD_ITEM: BatchedWrite = {
+  table: 'journal',
+  sql: (each) => `INSERT INTO journal (seq, kind, rules, url, data) VALUES ${each("(?, 'item', ?, ?, ?)")}`,
+};
 
 export type RecordEntry = Omit<RequestEntry, 'seq'> | Omit<LogEntry, 'seq'> | Omit<ResponseEntry, 'seq'>;
 
@@ -54,10 +62,10 @@ export class Journal {
     const data = this.codec.pack(item, this.codec.mask.concealInItem);
     const values = [++run.lastSeq, rules.join(','), this.codec.mask.conceal(url), data];
     const { once, isPartial } = marks;
-    if (once || isPartial) {
+    if (once || isPartial || data.length > LARGEST_BATCHED_ITEM) {
       const sql = "INSERT INTO journal (seq, kind, rules, url, data, once, partial) VALUES (?, 'item', ?, ?, ?, ?, ?)";
       this.database.run(sql, [...values, once ? this.codec.pack(once) : null, isPartial ? 1 : null]);
-    } else this.database.run("INSERT INTO journal (seq, kind, rules, url, data) VALUES (?, 'item', ?, ?, ?)", values);
+    } else this.database.runBatched(ADD_ITEM, values);
     return data.length;
   }
 

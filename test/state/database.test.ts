@@ -34,3 +34,27 @@ test('a lock keeps out a second run in the same process, until it is freed', () 
   expect(isLocked(spider)).toBe(false);
   lockSpider(spider)();
 });
+
+const ADD = { table: 'notes', sql: (each) => `INSERT INTO notes VALUES ${each('(?)')}` };
+const REMOVE = { table: 'notes', last: true as const, sql: (each) => `DELETE FROM notes WHERE text IN (${each('?')})` };
+
+test('batched writes are seen by every statement, and are committed or rolled back with their transaction', () => {
+  const file = folder().at('test.db');
+  const [database, other] = [openVersioned(file, [FIRST]), openVersioned(file, [FIRST])];
+  const countIn = (reader) => reader.value('SELECT count(*) FROM notes');
+  database.exec('BEGIN');
+  database.runBatched(REMOVE, ['kept']);
+  for (let note = 0; note < 139; note++) database.runBatched(ADD, [`note ${note}`]);
+  database.runBatched(REMOVE, ['note 138']);
+  expect([countIn(database), countIn(other)]).toEqual([138, 1]);
+  const before = database.totalChanges;
+  database.runBatched(ADD, ['counted']);
+  expect(database.totalChanges).toBe(before + 1);
+  database.runBatched(ADD, ['committed']);
+  database.exec('COMMIT; BEGIN');
+  database.runBatched(ADD, ['undone']);
+  database.rollBack();
+  expect([countIn(database), countIn(other)]).toEqual([140, 140]);
+  database.runBatched(ADD, ['outside a transaction']);
+  expect(countIn(other)).toBe(141);
+});

@@ -58,7 +58,7 @@ export class RunTransaction {
 
   /** Whether anything was written since the last commit. */
   get hasChanges(): boolean {
-    return this.#changes() !== this.#committedChanges;
+    return this.state.database.totalChanges !== this.#committedChanges;
   }
 
   commit(): void {
@@ -69,7 +69,7 @@ export class RunTransaction {
     this.state.readPages.save(this.run);
     this.state.database.exec('COMMIT; BEGIN');
     this.committedSeq = this.run.releasedSeq;
-    this.#committedChanges = this.#changes();
+    this.#committedChanges = this.state.database.totalChanges;
   }
 
   /** Undoes all since the last commit, which may hold half a page. Nothing is written after this. */
@@ -77,10 +77,6 @@ export class RunTransaction {
     if (!this.#isOpen) return;
     this.#isOpen = false;
     this.state.database.rollBack();
-  }
-
-  #changes(): number | undefined {
-    return this.state.database.value('SELECT total_changes()');
   }
 
   #noteSize(bytes: number): void {

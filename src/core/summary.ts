@@ -66,6 +66,15 @@ export interface RunSummary extends Counters {
   duration_ms: number;
   /** The CSV of the changes that the guard found. */
   guard_report?: string;
+  /** In a distributed run, those that were set aside at any time. */
+  workers_set_aside?: WorkerSetAside[];
+}
+
+/** A worker that kept failing pages which others fetched, and the reason of those failures. */
+export interface WorkerSetAside {
+  id: string;
+  host: string;
+  reason: string;
 }
 
 export function emptyCounters(): Counters {

@@ -107,6 +107,9 @@ export function summaryLines(summary: RunSummary, scrapingRules: readonly string
     headline(summary),
     ...(summary.error?.split('\n') ?? []),
     ...tallyLines(summary),
+    ...(summary.workers_set_aside ?? []).map(
+      ({ id, host, reason }) => `Worker set aside: ${id} on ${host} (${reason})`,
+    ),
     ...Object.entries(rules).flatMap(([label, counters]) => notesOnRule(label, counters)),
     ...(items === 0 && (status === 'finished' || reason === 'expect')
       ? [`There are no items because ${whyNoItems(summary, scrapingRules)}.`]

@@ -2,7 +2,7 @@
 import type { ItemShape } from '../core/item.ts';
 import { parseJson, stringifyJson } from '../core/json.ts';
 import type { Observations } from '../core/observations.ts';
-import type { Counters, EndReason, Live, RunStatus } from '../core/summary.ts';
+import type { Counters, EndReason, Live, RunStatus, WorkerSetAside } from '../core/summary.ts';
 import type { Losses, RaisedWarning, RunWarning } from '../core/warnings.ts';
 import type { Scalar } from '../spec/spider-path.ts';
 import type { Database } from './database.ts';
@@ -45,6 +45,7 @@ export interface RunRecord {
   shapes: ItemShape[];
   counters: Counters;
   live?: Live;
+  workersSetAside?: WorkerSetAside[];
   /** The run's entries in the journal are those after `firstSeq`, up to and including `lastSeq`. */
   firstSeq: number;
   lastSeq: number;

@@ -47,6 +47,14 @@ test.each([
   expect(read('second', [SHOP + second]).links).toEqual([SHOP + second]);
 });
 
+test('a `once` page that only selects links keeps them, so that it does not look blank', async () => {
+  const { filter, read } = await linkFilter({ rules: [{ follow: 'a.next', once: true }] });
+  const links = [`${SHOP}/p1`];
+  read('first', links);
+  filter.noteRecorded('first');
+  expect(read('second', links)).toEqual({ links });
+});
+
 test('skipped links travel as fingerprints once the run has listed enough, until the scope takes them in', async () => {
   const { filter, read } = await linkFilter();
   const links = [OFFSITE, `${SHOP}/about`];

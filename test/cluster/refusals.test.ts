@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { WIRE_VERSION } from '../../src/cluster/wire/messages.ts';
 import { codecFor, openWorkerContext } from '../../src/cluster/worker/worker-context.ts';
 import { VERSION } from '../../src/core/version.ts';
 import { project } from '../support/command.ts';
@@ -22,7 +23,7 @@ test('what needs one machine is refused by name, before Redis is asked', async (
   expect(stderr.match(/(?<=^ {2}`)\w+/gm)).toEqual(['local_sites', 'cache', 'screenshot', 'download']);
 });
 
-function open(keys, version = VERSION) {
+function open(keys, version = WIRE_VERSION) {
   const spider = { name: 'shop', start_urls: ['https://shop.example/'], rules: [{ follow: true }], ...keys };
   const config = { spider, params: {}, run: { id: 'one', date: '2026-03-04' }, origins: [], keepResponses: false };
   const announcement = { version, name: 'shop', secrets: [], briefing: JSON.stringify(config) };
@@ -47,4 +48,5 @@ test('a spider can read no file of the worker', async () => {
 
 test('a worker refuses a run of another version', () => {
   expect(() => open({}, '0.0.1')).toThrow(`the run is spiderfile 0.0.1, and this worker is ${VERSION}`);
+  expect(() => open({}, VERSION)).toThrow(`the run is spiderfile ${VERSION}, and this worker is ${WIRE_VERSION}`);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseLines, project } from '../support/command.ts';
+import { crawl, parseLines, project } from '../support/command.ts';
 import { respond, serve } from '../support/site.ts';
 import { catalogue, says, slowly, startRedis, startWorker, titles } from './cluster.ts';
 
@@ -30,7 +30,7 @@ async function setUp() {
     expect([code, titles(parseLines(stdout))]).toEqual([0, all.filter((title) => title !== '/7')]);
     expect(JSON.parse(spider.read('summary.json'))).toMatchObject({ failed: 1, failures: { http_403: 1 }, retries: 0 });
   };
-  return { redis, expectWhole, start: () => spider.start(['--redis', redis.url], FRESH) };
+  return { redis, spider, expectWhole, start: () => spider.start(['--redis', redis.url], FRESH) };
 }
 
 const idOf = ({ printed }) => /Worker (\w+) is ready/.exec(printed.stderr)[1];
@@ -38,16 +38,20 @@ const setAside = ({ printed }) =>
   Array.from(printed.stderr.matchAll(/Worker (\w+) on \S+ is set aside/g), ([, id]) => id);
 
 test('a worker with a stale secret is named and set aside, and costs no page', async () => {
-  const { redis, start, expectWhole } = await setUp();
+  const { redis, spider, start, expectWhole } = await setUp();
   const [stale] = await Promise.all([STALE, FRESH].map((env) => startWorker(redis.url, ['--concurrency', '3'], env)));
   const run = start();
   await expectWhole(run);
   expect(setAside(run)).toEqual([idOf(stale)]);
   expect(run.printed.stderr).toMatch(/is set aside: .*401/);
+  expect(run.printed.stderr).toContain(`Worker set aside: ${idOf(stale)} on`);
+  expect(JSON.parse(spider.read('summary.json')).workers_set_aside).toMatchObject([
+    { id: idOf(stale), reason: 'http_401' },
+  ]);
 });
 
 test('when the last good worker leaves, the run says that it waits, and goes on with the next', async () => {
-  const { redis, start, expectWhole } = await setUp();
+  const { redis, spider, start, expectWhole } = await setUp();
   const [stale, fresh] = await Promise.all(
     [STALE, FRESH].map((env) => startWorker(redis.url, ['--concurrency', '3'], env)),
   );
@@ -55,6 +59,8 @@ test('when the last good worker leaves, the run says that it waits, and goes on 
   await says(run, 'is set aside');
   fresh.child.kill('SIGKILL');
   await says(run, `All that are left are set aside: Worker ${idOf(stale)}`);
+  const { stdout } = await crawl(['status', 'test'], { cwd: spider.dir });
+  expect(stdout).toMatch(new RegExp(`${idOf(stale)} on .*set aside \\(http_401\\)`));
   await startWorker(redis.url, [], FRESH);
   await expectWhole(run);
 });

@@ -3,13 +3,12 @@ import { UsageError } from '../../core/errors.ts';
 import { toList } from '../../core/lists.ts';
 import { lookupValuesIn } from '../../core/secrets.ts';
 import { formatSize } from '../../core/units.ts';
-import { VERSION } from '../../core/version.ts';
 import { readCertificates } from '../../net/authorities.ts';
 import type { Start } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { spiderForWorkers } from '../../spider/keys.ts';
 import type { Codec } from '../../state/codec.ts';
-import { type Announcement, LARGEST_MESSAGE, type RunConfig } from '../wire/messages.ts';
+import { type Announcement, LARGEST_MESSAGE, type RunConfig, WIRE_VERSION } from '../wire/messages.ts';
 
 const isFile = (start: Start) => typeof start === 'object' && 'file' in start;
 
@@ -30,7 +29,7 @@ export async function announcementOf(plan: Plan, keepResponses: boolean, codec: 
     lookupValues: lookupValuesIn(secrets),
   };
   const announcement: Announcement = {
-    version: VERSION,
+    version: WIRE_VERSION,
     name: codec.mask.conceal(spider.name),
     secrets: toList(spider.secrets),
     briefing: codec.pack(config),

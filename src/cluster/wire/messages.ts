@@ -4,12 +4,16 @@ import { isUtf8 } from 'node:buffer';
 import type { FailureReason } from '../../core/reasons.ts';
 import type { HttpResponse } from '../../core/response.ts';
 import type { SecretMask } from '../../core/secrets.ts';
+import { VERSION } from '../../core/version.ts';
 import { type FilteredLinks, PLAIN_SKIPS, type PlainSkip, type Routing } from '../../engine/visits/filtered-links.ts';
 import { failed, type PageOutcome, type Visit, type VisitOutcome } from '../../engine/visits/visit.ts';
 import type { StoredCookie } from '../../fetch/cookies.ts';
 import type { LoginTraces } from '../../fetch/login/login.ts';
 import type { RunIdentity, Scalar, Tables } from '../../spec/spider-path.ts';
 import { FINGERPRINT_BYTES } from '../../urls/fingerprints.ts';
+
+/** A run and its workers must agree on this. Raise the protocol's number with any change to jobs or messages. */
+export const WIRE_VERSION = `${VERSION} (protocol 2)`;
 
 /** The size limit of a spider, a request or what a page gave, in characters of JSON. */
 export const LARGEST_MESSAGE = 128 * 2 ** 20;

@@ -69,6 +69,8 @@ export class LinkFilter {
       }
       return fate === undefined;
     });
+    // `once` would take a page that is left without links for a blank one, and never for finished.
+    if (links.length === 0 && this.#looksBlank(request, outcome)) return outcome;
     if (lessons.length > 0) this.#unanswered.set(id, lessons);
     if (this.#unanswered.size > MOST_UNANSWERED) this.#unanswered.delete(this.#unanswered.keys().next().value ?? '');
     return { ...outcome, result: { ...outcome.result, links }, filtered };
@@ -81,6 +83,10 @@ export class LinkFilter {
     const lists = (this.#listsByRule.get(rule) ?? 0) + 1;
     this.#listsByRule.set(rule, lists);
     return lists <= INSPECTED_PAGES;
+  }
+
+  #looksBlank(request: PageRequest, { result }: PageOutcome): boolean {
+    return this.plan.once.get(request.rule)?.isBlank(request, { ...result, links: [] }) ?? false;
   }
 
   /** Undefined for a link that the run must see. */

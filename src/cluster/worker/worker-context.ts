@@ -4,7 +4,6 @@ import os from 'node:os';
 import path from 'node:path';
 import { CrawlError } from '../../core/errors.ts';
 import { SecretMask, secretVariable } from '../../core/secrets.ts';
-import { VERSION } from '../../core/version.ts';
 import { createLocalVisitor, type LocalVisitor } from '../../engine/visits/local-visitor.ts';
 import { addressPolicy } from '../../engine/visits/visitor-parts.ts';
 import { isLoopbackHost } from '../../net/address.ts';
@@ -14,7 +13,7 @@ import { localFeatures } from '../../spider/keys.ts';
 import { planSpiderData } from '../../spider/load.ts';
 import { Codec } from '../../state/codec.ts';
 import { compileScope } from '../../urls/scope.ts';
-import type { Announcement, RunConfig } from '../wire/messages.ts';
+import { type Announcement, type RunConfig, WIRE_VERSION } from '../wire/messages.ts';
 import { readRunConfig } from '../wire/readers.ts';
 import { LinkFilter } from './link-filter.ts';
 
@@ -36,7 +35,8 @@ export interface WorkerContext {
 
 /** The codec with this worker's own values for the spider's secrets. */
 export function codecFor({ version, secrets }: Announcement, env: WorkerPermissions['env']): Codec {
-  if (version !== VERSION) throw new CrawlError(`the run is spiderfile ${version}, and this worker is ${VERSION}`);
+  if (version !== WIRE_VERSION)
+    throw new CrawlError(`the run is spiderfile ${version}, and this worker is ${WIRE_VERSION}`);
   const missing = secrets.filter((name) => !env[secretVariable(name)]);
   const lacks = missing.map((name) => `it lacks the secret \`${name}\`; start it with ${secretVariable(name)} set`);
   if (lacks.length > 0) throw new CrawlError(lacks.join('\n'));

@@ -84,5 +84,6 @@ export function summarize(spider: string, run: RunRecord, { reason, error }: Run
     duration_ms: run.durationMs,
     ...run.counters,
     ...(run.guardReport !== undefined && { guard_report: run.guardReport }),
+    ...(run.workersSetAside && { workers_set_aside: run.workersSetAside }),
   };
 }

@@ -1,6 +1,7 @@
 // The work that a run does ten times a second.
 import { countLost } from '../../core/warnings.ts';
 import { readControl } from '../../state/control.ts';
+import type { RunRecord } from '../../state/runs.ts';
 import type { CrawlLoop } from '../crawl-loop.ts';
 import type { RunReporter } from '../records/run-reporter.ts';
 import type { RunTransaction } from '../records/run-transaction.ts';
@@ -27,6 +28,14 @@ interface TickerParts {
   stop(): void;
 }
 
+/** For the summary, by which time the workers have left. */
+function noteWorkersSetAside(run: RunRecord): void {
+  for (const { id, host, set_aside: reason } of run.live?.workers ?? []) {
+    if (reason && !run.workersSetAside?.some((known) => known.id === id))
+      run.workersSetAside = [...(run.workersSetAside ?? []), { id, host, reason }];
+  }
+}
+
 /** Does a run's periodic work: it reads the control file, checks the time limit, commits, and starts the outputs writing. */
 export class RunTicker {
   #lastHeartbeatAt = 0;
@@ -42,6 +51,7 @@ export class RunTicker {
     else if (control) loop.applyControl(control);
     if (durationMs >= timeLimitMs) outcome.end({ reason: 'time_limit' });
     run.live = loop.live;
+    noteWorkersSetAside(run);
     if (performance.now() - this.#lastHeartbeatAt >= HEARTBEAT_MS) {
       this.#lastHeartbeatAt = performance.now();
       // The sample is a change, so a commit follows, and that writes the heartbeat.

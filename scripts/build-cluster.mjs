@@ -27,12 +27,23 @@ const withoutCron = {
   },
 };
 
+/** A run only adds plain jobs, and BullMQ's other Lua scripts would be half of the file. */
+const withOneScript = {
+  name: 'with-one-script',
+  setup(plugin) {
+    plugin.onLoad({ filter: /bullmq.dist.esm.scripts.index\.js$/ }, () => ({
+      contents: "export * from './addStandardJob-9';",
+    }));
+  },
+};
+
 /** ioredis and BullMQ's Queue in one file. As some 300 files, they take longer to load than all the rest of a run. */
 function buildRedisClients() {
   const contents = "export { Redis } from 'ioredis'; export { Queue } from 'bullmq/dist/esm/classes/queue.js';";
   // The same msgpackr without its native reader: a queue only writes.
   const alias = { msgpackr: './node_modules/msgpackr/pack.js' };
-  return bundle(contents, 'dist/redis-clients.cjs', { alias, plugins: [withoutCron], external: ['supports-color'] });
+  const plugins = [withoutCron, withOneScript];
+  return bundle(contents, 'dist/redis-clients.cjs', { alias, plugins, external: ['supports-color'] });
 }
 
 export const buildCluster = () => Promise.all([buildMessageChecks(), buildRedisClients()]);

@@ -100,3 +100,20 @@ test('a page that never answers holds back no other of its job', async () => {
   const run = project({ start_urls: [`${site.url}/`], timeout: '10m' }).start(['--redis', redis.url]);
   await eventually(() => expect(run.printed.stdout.trim().split('\n')).toHaveLength(7));
 });
+
+test('runs in a row on one worker each get all links, and `once` skips what it would in a local run', async () => {
+  const lists = range(6).map((number) => `/list${number}`);
+  const routes = Object.fromEntries(lists.map((path) => [path, anchors('/item')]));
+  const site = await serve({ ...routes, '/': anchors(lists), '/item': '<h1>item</h1>' });
+  const redis = await startRedis();
+  await startWorker(redis.url);
+  const rules = [
+    { match: '/list', follow: 'a', once: true },
+    { match: '/item', scrape: { title: 'h1' } },
+  ];
+  const start = () => project({ start_urls: [`${site.url}/`], concurrency: 1, rules });
+  expect(titles((await start().run(['--redis', redis.url])).items)).toEqual(['item']);
+  const spider = start();
+  expect(titles((await spider.run(['--redis', redis.url])).items)).toEqual(['item']);
+  expect((await spider.run(['--redis', redis.url])).summary).toMatchObject({ pages: 1, skipped: { once: 6 } });
+});

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { crawl, parseLines, project } from '../support/command.ts';
-import { respond, serve } from '../support/site.ts';
-import { catalogue, says, slowly, startRedis, startWorker, titles } from './cluster.ts';
+import { page, respond, serve } from '../support/site.ts';
+import { catalogue, says, slowly, startRedis, startWorker, startWorkers, titles } from './cluster.ts';
 
 const FRESH = { CRAWL_SECRET_TOKEN: 'fresh-token' };
 const STALE = { CRAWL_SECRET_TOKEN: 'stale-token' };
@@ -76,4 +76,34 @@ test('a worker whose proxy reaches nothing is set aside', async () => {
   const run = project({ start_urls: [`${site.url}/`], retries: 0, concurrency: 6 }).start(['--redis', redis.url]);
   expect(titles(parseLines((await run).stdout))).toEqual(all);
   expect(setAside(run)).toEqual([idOf(broken)]);
+});
+
+test.each([1, 2])('with %i workers, all of them stale, the run fails as a local one would', async (count) => {
+  const { redis, spider, start } = await setUp();
+  await startWorkers(count, redis.url, [], STALE);
+  const run = start();
+  expect([(await run).code, setAside(run)]).toEqual([1, []]);
+  expect(JSON.parse(spider.read('summary.json'))).toMatchObject({ reason: 'no_start_url', failures: { http_401: 1 } });
+});
+
+test('a worker that is let in again is restored, and finishes the run alone', async () => {
+  const { routes, titles: all } = catalogue(PAGES, 20);
+  let isBlocked = true;
+  const site = await serve({
+    '*': (request, response) => {
+      if (isBlocked && request.headers['x-token'] === 'stale-token') return respond(403)(request, response);
+      (request.url === '/' ? page(routes['/']) : (routes[request.url] ?? respond(404)))(request, response);
+    },
+  });
+  const redis = await startRedis();
+  const [blocked, other] = await Promise.all(
+    [STALE, FRESH].map((env) => startWorker(redis.url, ['--concurrency', '3'], env)),
+  );
+  const keys = { secrets: ['token'], start_urls: [`${site.url}/`], headers: { 'x-token': '{{ secrets.token }}' } };
+  const run = project({ ...keys, retries: 0, concurrency: 6 }).start(['--redis', redis.url], FRESH);
+  await says(run, 'is set aside');
+  other.child.kill('SIGKILL');
+  isBlocked = false;
+  expect(titles(parseLines((await run).stdout))).toEqual(all);
+  expect(run.printed.stderr).toMatch(new RegExp(`${idOf(blocked)} on \\S+ fetches pages again`));
 });

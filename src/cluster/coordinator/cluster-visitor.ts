@@ -24,7 +24,7 @@ import type { ClusterLog } from './cluster-log.ts';
 import { SecondOpinions } from './second-opinions.ts';
 import { type RegisteredWorker, WorkerRegistry } from './worker-registry.ts';
 
-const REVIEW_MS = 100;
+const REVIEW_MS = 250;
 /** At the end, how long workers may take to leave, and Redis to remove the keys. */
 const LEAVE_TIMEOUT_MS = 1000;
 const CLEAN_UP_MS = 3000;

@@ -2,7 +2,7 @@
 import { performance } from 'node:perf_hooks';
 
 /** A result holds its slot while it waits, so it waits only for a part of the time that its visit took. */
-const WHEN_IDLE = { shareOfVisit: 0.1, longestMs: 10 };
+const WHEN_IDLE = { shareOfVisit: 0.4, longestMs: 25 };
 /** A worker that has pages to read loses nothing by the wait. */
 const WHEN_BUSY = { shareOfVisit: 0.75, longestMs: 250 };
 const BUSY_UTILIZATION = 0.6;
@@ -22,10 +22,17 @@ export class ResultBatch {
   readonly #messages: string[] = [];
   #timer: NodeJS.Timeout | undefined;
   #dueAt = Infinity;
+  #lastSend: Promise<unknown> | undefined;
+  readonly #onSend: ((send: Promise<unknown> | undefined) => void)[] = [];
   #usage = performance.eventLoopUtilization();
   #isLoopBusy = false;
 
-  constructor(private readonly send: (messages: string[]) => void) {}
+  constructor(private readonly send: (messages: string[]) => Promise<unknown>) {}
+
+  /** Resolves once Redis has all the messages so far. */
+  async sent(): Promise<void> {
+    await (this.#messages.length > 0 ? new Promise((resolve) => this.#onSend.push(resolve)) : this.#lastSend);
+  }
 
   sampleLoad(): void {
     const usage = performance.eventLoopUtilization();
@@ -54,6 +61,7 @@ export class ResultBatch {
     clearTimeout(this.#timer);
     this.#dueAt = Infinity;
     this.size = 0;
-    if (this.#messages.length > 0) this.send(this.#messages.splice(0));
+    if (this.#messages.length > 0) this.#lastSend = this.send(this.#messages.splice(0));
+    for (const resolve of this.#onSend.splice(0)) resolve(this.#lastSend);
   }
 }

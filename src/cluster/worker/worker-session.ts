@@ -60,8 +60,8 @@ export class WorkerSession {
   /** How many visits at once the run allows. */
   #slots = 0;
   readonly #results = new ResultBatch((messages) => {
-    for (const message of messages) void this.#post(message);
     this.#onRoom();
+    return Promise.all(messages.map((message) => this.#post(message)));
   });
   #onRoom = () => {};
   #trustedUntil = performance.now() + TRUSTED_MS;
@@ -171,6 +171,8 @@ export class WorkerSession {
     setTimeout(onClaimed, grants.length > 0 ? 0 : DENIED_PAUSE_MS);
     await Promise.all(visits);
     this.#endIfDrained();
+    // If the worker dies with results in hand, BullMQ must still have the job to deliver again.
+    await this.#results.sent();
     if (this.#isOver) await new Promise(() => {});
   }
 

@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { ParsedPage } from '../authoring/infer/page.ts';
-import { shellWord } from '../authoring/infer/shell.ts';
 import type { SpiderDraft } from '../authoring/new/draft.ts';
 import { save } from '../authoring/new/spider-file.ts';
 import { planForPages, routePage } from '../authoring/page-loader.ts';
 import { recordTest } from '../authoring/test/record.ts';
 import { CrawlError } from '../core/errors.ts';
+import { shellWord } from '../core/shell.ts';
 import { HttpError } from '../server/access.ts';
 import { loadSpider } from '../spider/load.ts';
 import type { SavedView } from './api.ts';

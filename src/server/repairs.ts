@@ -1,7 +1,7 @@
 // Runs `crawl repair` for the dashboard, which shows what it proposes. No spider is changed.
 import { text } from 'node:stream/consumers';
-import { shellWord } from '../authoring/infer/shell.ts';
 import { messageOf } from '../core/errors.ts';
+import { shellWord } from '../core/shell.ts';
 import type { RepairView } from '../dashboard/api.ts';
 import { DEFAULT_STATE_DIR } from '../state/folder.ts';
 import type { RunRecord } from '../state/runs.ts';

@@ -1,7 +1,8 @@
 // `crawl new`: drafts a spider from a page, then saves and previews it.
+
+import { shellWord } from '../../core/shell.ts';
 import { painter, printable } from '../../core/terminal.ts';
 import { parseSpider } from '../../spider/load.ts';
-import { shellWord } from '../infer/shell.ts';
 import { planForPages } from '../page-loader.ts';
 import { draftSpider, type PageKind } from './draft.ts';
 import type { Example } from './examples.ts';

@@ -1,4 +1,5 @@
 // Judges the data of a run whose crawl has ended.
+import { shellWord } from '../../core/shell.ts';
 import type { EndReason } from '../../core/summary.ts';
 import { count, formatNumber, formatShare } from '../../core/units.ts';
 import { countLost, type RaisedWarning, type RunWarning } from '../../core/warnings.ts';
@@ -24,8 +25,6 @@ export interface VerdictOptions {
   strict?: boolean;
   acceptChanges?: boolean;
 }
-
-const shellWord = (text: string) => (/^[\w./@:=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 /** Gives a run its warnings, and fails it if it lost too much, missed its `expect`, or has a warning under `--strict`. */
 export class RunVerdict {

@@ -1,5 +1,6 @@
 // Warns of an `each`, a field or a `paginate` selector that found nothing in the whole run.
 import type { Tally } from '../../core/item.ts';
+import { shellWord } from '../../core/shell.ts';
 import { count } from '../../core/units.ts';
 import type { RaisedWarning } from '../../core/warnings.ts';
 import { EACH } from '../../extract/fields/each.ts';
@@ -36,7 +37,11 @@ function isUsualWithOnce({ run, earlier }: Evidence, label: string, path: string
   return pages <= Math.max(timesIn(countersOf(usual, label)?.missed, path), ...required.map(([, amount]) => amount));
 }
 
-const tryAdvice = ({ command }: Evidence) => `See what it finds on a page with \`${command('try')} URL\`.`;
+function tryAdvice({ command }: Evidence, { spec }: RuleEvidence): string {
+  // Without a `match`, the URL alone may not pick this rule.
+  const option = spec.name && !spec.match ? ` --rule ${shellWord(spec.name)}` : '';
+  return `See what it finds on a page with \`${command('try')} URL${option}\`.`;
+}
 
 export function eachWarning(evidence: Evidence, rule: RuleEvidence): RaisedWarning | undefined {
   const { counted, observed, label } = rule;
@@ -50,7 +55,7 @@ export function eachWarning(evidence: Evidence, rule: RuleEvidence): RaisedWarni
     message: sentences(
       `\`each\` of ${rule.name} never matched, in ${count(counted.pages, 'page')}.`,
       clue,
-      repair ?? (!clue && tryAdvice(evidence)),
+      repair ?? (!clue && tryAdvice(evidence, rule)),
     ),
   };
 }
@@ -85,7 +90,7 @@ export function fieldWarnings(evidence: Evidence, rule: RuleEvidence): RaisedWar
   if (fields.length > 1 && empty.length === expected.length && fields.every(isMissed)) {
     const clue = observed?.clues.page ?? observed?.clues.fields?.[EACH];
     const listed = fields.map(({ path }) => `\`${path}\``).join(', ');
-    const advice = repairOf(fields) ?? (!clue && tryAdvice(evidence));
+    const advice = repairOf(fields) ?? (!clue && tryAdvice(evidence, rule));
     const message = sentences(`The fields of ${name} never matched, ${inPages}: ${listed}.`, clue, advice);
     return [{ code: 'never_matched', at: [...rule.at, 'scrape'], message }];
   }
@@ -95,7 +100,7 @@ export function fieldWarnings(evidence: Evidence, rule: RuleEvidence): RaisedWar
     const message = sentences(
       `\`${field.path}\` of ${name} ${isMissed(field) ? 'never matched' : 'was always empty'}, ${inPages}.`,
       clue,
-      repairOf([field]) ?? (!clue && `${tryAdvice(evidence)} If it may be absent, give it \`default: null\`.`),
+      repairOf([field]) ?? (!clue && `${tryAdvice(evidence, rule)} If it may be absent, give it \`default: null\`.`),
     );
     return { code: 'never_matched', at: field.at, message };
   });
@@ -115,7 +120,7 @@ export function paginateWarning(evidence: Evidence, rule: RuleEvidence): RaisedW
     message: sentences(
       `\`paginate.${key}\` of ${rule.name} never matched, in ${count(pages, 'page')}, so no next page was read.`,
       clue,
-      repair ?? (!clue && `${tryAdvice(evidence)} If the list has only one page, remove \`paginate\`.`),
+      repair ?? (!clue && `${tryAdvice(evidence, rule)} If the list has only one page, remove \`paginate\`.`),
     ),
   };
 }

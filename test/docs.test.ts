@@ -64,6 +64,13 @@ test.for(pages)('the links in $name lead to files and headings', ({ name, text }
   expect(targets.filter(isBroken)).toEqual([]);
 });
 
+test('the index lists every page of the manual', () => {
+  const index = fs.readFileSync(`${ROOT}docs/README.md`, 'utf8');
+  const manual = pages.flatMap(({ name }) => /^docs\/(?!README)(.*)/.exec(name)?.[1] ?? []);
+  expect(manual).toContain('guide/tutorial.md');
+  expect(manual.filter((name) => !index.includes(`](${name})`))).toEqual([]);
+});
+
 test('every spider in spiders/ is valid, without warnings', async () => {
   const { stdout } = await crawl(['validate', 'spiders', '--format', 'json'], { cwd: ROOT });
   const { files, diagnostics } = JSON.parse(stdout);

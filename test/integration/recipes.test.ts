@@ -6,7 +6,10 @@ import { serve } from '../support/site.ts';
 import { shopAt } from './recipes-shop.ts';
 
 const text = fs.readFileSync(`${ROOT}docs/guide/recipes.md`, 'utf8');
-const recipes = [...text.matchAll(/^### (.*)\n\n```yaml\n([^`]*)```/gm)].map(([, title, yaml]) => ({ title, yaml }));
+const recipes = [...text.matchAll(/^### (.*)\n\n(?:.+\n)+\n```yaml\n([^`]*)```/gm)].map(([, title, yaml]) => ({
+  title,
+  yaml,
+}));
 
 const named = (...names) => names.map((name) => ({ name }));
 const MARCH_4 = '2026-03-04T09:30:00.000Z';

@@ -18,35 +18,35 @@ rules:
 \`\`\`
 
 In the Value column, \`/\` separates alternatives, and a "map" is a set of keys with their values. The Default column
-shows what applies when you leave a key out, or says that the key is required. A "template" is text with placeholders,
-such as \`https://shop.example/{{ params.category }}\`.`;
+shows what applies when you leave a key out, or says that the key is required. A [template](pipeline.md#templates) is text
+with placeholders, such as \`https://shop.example/{{ params.category }}\`.`;
 
 /** Every definition of the schema under its heading, with the page that explains it, if one does. */
 export const GROUPS = {
   'Where a crawl starts': {
     start: 'urls.md#start-urls',
     start_request: 'requests.md',
-    start_file: 'urls.md#start-urls',
-    start_sitemap: 'urls.md#start-urls',
+    start_file: 'urls.md#from-a-file',
+    start_sitemap: 'urls.md#from-sitemaps-and-feeds',
   },
   'What to do with a page': {
     rule: 'rules.md',
     follow_entry: 'rules.md#follow',
     paginate: 'rules.md#paginate',
     render: 'javascript.md',
-    action: 'javascript.md',
+    action: 'javascript.md#waiting-and-actions',
     once: '../guide/repeating.md#only-new-pages',
   },
   'What to scrape': {
     fields: null,
-    field: 'fields.md',
-    field_options: 'fields.md',
+    field: 'fields.md#selectors',
+    field_options: 'fields.md#the-stages',
     transforms: null,
     transform_step: 'values.md#transforms',
   },
   'Filtering and changing items': {
     step: 'pipeline.md',
-    set_cases: 'pipeline.md',
+    set_cases: 'pipeline.md#set-by-cases',
     download: 'downloads.md',
     condition: 'pipeline.md#conditions',
     operators: 'pipeline.md#conditions',
@@ -54,34 +54,34 @@ export const GROUPS = {
   'Where items go': {
     output: 'outputs.md',
     file_output: 'outputs.md',
-    folder_output: 'outputs.md',
-    warc_output: 'outputs.md',
-    rss_output: 'outputs.md',
+    folder_output: 'outputs.md#one-file-for-each-page',
+    warc_output: 'outputs.md#warc',
+    rss_output: 'outputs.md#rss',
     s3_output: 's3.md',
-    sqlite_output: 'databases.md',
-    postgres_output: 'databases.md',
-    elasticsearch_output: 'databases.md',
-    mongodb_output: 'databases.md',
-    webhook_output: 'databases.md',
+    sqlite_output: 'databases.md#sqlite-and-postgresql',
+    postgres_output: 'databases.md#sqlite-and-postgresql',
+    elasticsearch_output: 'databases.md#elasticsearch-and-opensearch',
+    mongodb_output: 'databases.md#mongodb',
+    webhook_output: 'databases.md#webhook',
   },
   'Building requests': {
-    headers: 'fetching.md',
+    headers: 'fetching.md#headers-and-authentication',
     body: 'requests.md#bodies',
     form_fields: 'requests.md#forms',
-    variables: 'requests.md',
-    range: 'requests.md',
-    rows_file: 'requests.md',
+    variables: 'requests.md#many-requests-from-one-entry',
+    range: 'requests.md#many-requests-from-one-entry',
+    rows_file: 'requests.md#csv-files',
     file_lookup: 'requests.md#look-ups',
     url_lookup: 'requests.md#look-ups',
   },
   'Fetching pages': {
     login: 'login.md',
-    auth: 'fetching.md',
+    auth: 'fetching.md#headers-and-authentication',
     cookies: 'fetching.md#cookies',
-    tls: 'fetching.md',
+    tls: 'fetching.md#https',
     cache: 'fetching.md#the-cache',
     canonical_rule: 'urls.md#duplicates',
-    canonical_file: 'urls.md#duplicates',
+    canonical_file: 'urls.md#duplicate-url-discarder-rules',
   },
   'Speed and limits': {
     rate_limit: 'running.md#rate-and-concurrency',
@@ -96,13 +96,13 @@ export const GROUPS = {
     spider_test: 'testing.md',
   },
   'Schedules and monitoring': {
-    schedule: '../guide/dashboard.md',
+    schedule: '../guide/dashboard.md#schedules',
     metrics: 'monitoring.md',
-    influxdb: 'monitoring.md',
-    notice: 'monitoring.md',
-    email_notice: 'monitoring.md',
-    slack_notice: 'monitoring.md',
-    webhook_notice: 'monitoring.md',
+    influxdb: 'monitoring.md#influxdb-and-grafana',
+    notice: 'monitoring.md#notices',
+    email_notice: 'monitoring.md#e-mail',
+    slack_notice: 'monitoring.md#slack',
+    webhook_notice: 'monitoring.md#webhook',
   },
   'Common values': {
     duration: null,

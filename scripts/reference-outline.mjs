@@ -96,7 +96,7 @@ export const GROUPS = {
     spider_test: 'testing.md',
   },
   'Schedules and monitoring': {
-    schedule: '../guide/dashboard.md#schedules',
+    schedule: '../guide/dashboard.md',
     metrics: 'monitoring.md',
     influxdb: 'monitoring.md#influxdb-and-grafana',
     notice: 'monitoring.md#notices',

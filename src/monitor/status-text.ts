@@ -4,6 +4,7 @@ import type { Skip } from '../core/summary.ts';
 import { type Paint, printable } from '../core/terminal.ts';
 import { count, formatDuration, formatNumber } from '../core/units.ts';
 import { describeWait } from '../core/waits.ts';
+import { helpLines } from './help-line.ts';
 import type { RunDetails } from './run-details.ts';
 import type { RunListing } from './run-list.ts';
 import { statisticsLines, tallyLines, warningLines } from './summary-text.ts';
@@ -52,7 +53,7 @@ export function latestWarningLines(runs: readonly RunListing[], paint: Paint): s
     .flatMap((run) => [
       '',
       paint('bold', printable(`${run.spider}, run ${run.run}`)),
-      ...warningLines(run).map((line) => `  ${printable(line)}`),
+      ...[...warningLines(run), ...helpLines(run.warnings)].map((line) => `  ${printable(line)}`),
     ]);
 }
 
@@ -91,6 +92,7 @@ export function runDetailLines(run: RunDetails, paint: Paint): string[] {
   const facts = [
     ...(run.error?.split('\n') ?? []),
     ...warningLines(run),
+    ...helpLines(run.warnings),
     ...(run.status === 'dead' ? ['Its process is gone, or has stopped writing its heartbeat.'] : []),
     ...(run.resumable ? ['Continue it with `crawl run SPIDER --resume`.'] : []),
     ...statisticsLines(run),

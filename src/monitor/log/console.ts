@@ -3,6 +3,7 @@ import { Writable } from 'node:stream';
 import { painter, printable, printableLines } from '../../core/terminal.ts';
 import { formatNumber } from '../../core/units.ts';
 import type { Events } from '../events.ts';
+import { helpLines } from '../help-line.ts';
 import { headline, summaryLines, WARNING_LABEL, warningLines } from '../summary-text.ts';
 import { type LogOptions, levelOfEnd, listenForEntries, passes, progressFormatter } from './entries.ts';
 
@@ -62,7 +63,7 @@ export class ConsoleLog {
       const lines = isBrief
         ? [headline(summary), ...warningLines(summary)]
         : summaryLines(summary, options.scrapingRules);
-      const [first = '', ...details] = lines.map(printable);
+      const [first = '', ...details] = [...lines, ...helpLines(summary.warnings)].map(printable);
       const isWell = status === 'finished' && summary.warnings.length === 0;
       const colour = status === 'failed' ? 'red' : isWell ? 'green' : 'yellow';
       const painted = details.map((line) =>

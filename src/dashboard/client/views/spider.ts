@@ -1,5 +1,7 @@
 // Draws a spider's page, with its buttons, tabs and runs.
+
 import { describeEstimate } from '../../../core/estimate-text.ts';
+import { TROUBLESHOOTING_PAGE, whatToRead } from '../../../core/troubleshooting.ts';
 import { count, formatDuration } from '../../../core/units.ts';
 import type { RunView, SpiderView } from '../../api.ts';
 import type { App } from '../app.ts';
@@ -108,6 +110,7 @@ function warningsBanner({ warnings, status, complete }: RunView): Child {
       {},
       warnings.map(({ message }) => h('li', {}, prose(message))),
     ),
+    h('p', {}, `${whatToRead(warnings, TROUBLESHOOTING_PAGE)}, which comes with spiderfile.`),
   );
 }
 

@@ -70,7 +70,7 @@ function whyNoItems({ dropped, rules, skipped, failed }: RunSummary, scrapingRul
     SKIP_ADVICE[reason] ? [`${count(amount, 'link')} ${SKIP_ADVICE[reason]}`] : [],
   );
   if (failed > 0) causes.unshift(`${count(failed, 'page')} failed`);
-  const noLinks = 'the pages had no further links; if a script makes them, set `render: true`';
+  const noLinks = 'no link led to such a page; if a script makes the links, set `render: true`';
   return `no page reached a rule with \`scrape\`: ${causes.join(', ') || noLinks}`;
 }
 

@@ -41,7 +41,7 @@ type Position = {
 };
 
 /**
- * Posts batches by the APCloudy protocol. Where a batch ends depends only on the journal, never on how its entries
+ * Posts items in signed batches of JSON. Where a batch ends depends only on the journal, never on how its entries
  * were handed over, so after a kill the same batches are sent again under the same idempotency keys.
  */
 export class Webhook implements Output {

@@ -102,16 +102,9 @@ function warningsBanner({ warnings, status, complete }: RunView): Child {
   const amount = count(warnings.length, 'warning');
   const title =
     status === 'finished' && !complete ? `This run is not complete, and has ${amount}` : `This run has ${amount}`;
-  return banner(
-    'warn',
-    title,
-    h(
-      'ul',
-      {},
-      warnings.map(({ message }) => h('li', {}, prose(message))),
-    ),
-    h('p', {}, `${whatToRead(warnings, TROUBLESHOOTING_PAGE)}, which comes with spiderfile.`),
-  );
+  const messages = warnings.map(({ message }) => h('li', {}, prose(message)));
+  const help = `${whatToRead(warnings, TROUBLESHOOTING_PAGE)}, which comes with spiderfile.`;
+  return banner('warn', title, [h('ul', {}, messages), h('p', {}, help)]);
 }
 
 function runBanner({ error, status }: RunView): Child {

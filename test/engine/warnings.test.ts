@@ -244,6 +244,14 @@ test('after a redesign, the warnings point to repair, and to the run that can be
   ]);
 });
 
+test('a field that is new to the spider is not said to have worked before', async () => {
+  const run = await spiderOn({ '/': page(cards(2)) });
+  const rules = ['- each: li', '  scrape:', '    name: h3'];
+  await run(rules);
+  const { warnings } = await run([...rules, '    price: .price']);
+  expect(warnings).toEqual([{ code: 'never_matched', message: expect.stringContaining('`crawl try shop.yaml') }]);
+});
+
 test('a lost page does not also make its rule look unmatched', async () => {
   const run = await spiderOn({ '/': anchors('/list'), '/list': respond(500) });
   const summary = await run(['- { match: /item/, scrape: { title: h1 } }', '- follow: true'], 'retries: 0');

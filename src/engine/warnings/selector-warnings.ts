@@ -60,8 +60,12 @@ export function eachWarning(evidence: Evidence, rule: RuleEvidence): RaisedWarni
   };
 }
 
-function hasWorked(run: RunRecord, { label }: RuleEvidence, { path }: ExpectedField): boolean {
+function hasWorked(run: RunRecord, { index, label }: RuleEvidence, { path }: ExpectedField): boolean {
   const { coverage } = run.counters;
+  const observed = run.observed?.rules[index];
+  // A field that was added since has no misses in that run either.
+  const isNew = observed && !Object.hasOwn(observed.hasValue, path) && !Object.hasOwn(coverage, path);
+  if (isNew) return false;
   const wasAlwaysEmpty = Object.hasOwn(coverage, path) && coverage[path] === 0;
   return !wasAlwaysEmpty && timesIn(countersOf(run, label)?.missed, path) < pagesWithRows(run, label);
 }

@@ -3,6 +3,7 @@ import type { Item } from '../../core/item.ts';
 import { hasValue, isObject, type Json, stringifyJson } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import { count } from '../../core/units.ts';
+import { fallbackOf } from '../../extract/fields/field.ts';
 import { isShortForm } from '../../extract/fields/selectors.ts';
 import { hasSelector, optionsOf } from '../../extract/fields/source.ts';
 import { compileCases } from '../../spec/cases.ts';
@@ -189,13 +190,10 @@ async function repairCases(entry: FieldEntry, cases: FieldOptions[]): Promise<Re
   return results;
 }
 
-/** The field whose value is this one's `default`. */
-const fallbackOf = (field: Field) => /^\{\{\s*item\.(\w+)\s*\}\}$/.exec(String(optionsOf(field).default))?.[1];
-
 /** A fall-back is a second place for another field's values, so those stand in where its own are not known. */
 function withValuesOfMainField(entry: FieldEntry): FieldEntry | undefined {
   const { name, siblings, pairs, pages } = entry;
-  const main = Object.keys(siblings).find((other) => fallbackOf(siblings[other] ?? {}) === name);
+  const main = Object.keys(siblings).find((other) => fallbackOf(siblings[other], siblings) === name);
   if (main === undefined) return undefined;
   const lend = (pair: RowPair): RowPair => {
     const { values } = pair.earlier;
@@ -206,7 +204,7 @@ function withValuesOfMainField(entry: FieldEntry): FieldEntry | undefined {
 
 /** Where a field finds nothing and its fall-back does, the value may always have come from that. */
 async function withoutFallbackRows({ field, siblings }: FieldEntry, pairs: RowPair[]): Promise<RowPair[]> {
-  const fallback = siblings[fallbackOf(field) ?? ''];
+  const fallback = siblings[fallbackOf(field, siblings) ?? ''];
   if (!fallback) return pairs;
   const roots = pairs.map(({ root }) => root);
   const [own, lent] = [await valuesIn(field, roots), await valuesIn(fallback, roots)];

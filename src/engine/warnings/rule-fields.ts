@@ -1,5 +1,6 @@
 // Lists the fields of a rule that are expected to find something.
 import { hasValue, isObject, type Json } from '../../core/json.ts';
+import { fallbackOf } from '../../extract/fields/field.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import type { Fields } from '../../spec/spider.generated.ts';
 import type { KeyPath } from '../../spec/spider-path.ts';
@@ -12,11 +13,18 @@ export interface ExpectedField {
   at: KeyPath;
 }
 
-/** A field with a `default` may be absent, and `value` and `page` look for nothing. Parents come before their fields. */
+/**
+ * A field with a `default` may be absent, and `value` and `page` look for nothing. A field and its fall-back count as
+ * one, which is empty only if both are. Parents come before their fields.
+ */
 export function expectedFields(fields: Fields, at: KeyPath, parents: string[] = []): ExpectedField[] {
+  const fallbacks = new Set(Object.values(fields).map((field) => fallbackOf(field, fields)));
   return Object.entries(fields).flatMap(([name, field]) => {
     const options = optionsOf(field);
-    if ([options.default, options.value, options.page].some((written) => written !== undefined)) return [];
+    const fallback = fields[fallbackOf(field, fields) ?? ''];
+    const { default: lastResort } = fallback ? optionsOf(fallback) : options;
+    if (fallbacks.has(name) || [lastResort, options.value, options.page].some((written) => written !== undefined))
+      return [];
     const names = [...parents, name];
     const nested = expectedFields(options.fields ?? {}, [...at, name, 'fields'], names);
     return [{ names, path: names.join('.'), at: [...at, name] }, ...nested];

@@ -4,7 +4,7 @@ import { hasValue, type Json } from '../../core/json.ts';
 import type { Field, FieldOptions, Fields } from '../../spec/spider.generated.ts';
 import type { SpiderPath } from '../../spec/spider-path.ts';
 import { compileCleanUp, isNumberField } from './clean-up.ts';
-import { columnTypeOf } from './column-type.ts';
+import { columnTypeOf, commonTypeOf } from './column-type.ts';
 import type { FieldContext, Find } from './find.ts';
 import type { Match, PageContext } from './page-context.ts';
 import { compileValue } from './page-sources.ts';
@@ -117,6 +117,12 @@ export async function compileField(
 
 export const isInternal = (field: Field | undefined): boolean => optionsOf(field ?? {}).internal === true;
 
+/** The name of the `internal` field whose value is this one's `default`: a second place for the same value. */
+export function fallbackOf(field: Field | undefined, siblings: Fields): string | undefined {
+  const name = /^\{\{\s*item\.(\w+)\s*\}\}$/.exec(String(optionsOf(field ?? {}).default))?.[1];
+  return name !== undefined && Object.hasOwn(siblings, name) && isInternal(siblings[name]) ? name : undefined;
+}
+
 function withoutInternal(field: Field): Field {
   const { internal, ...rest } = optionsOf(field);
   return internal === undefined ? field : rest;
@@ -159,5 +165,11 @@ export async function compileFields(
   };
 }
 
-export const columnsOfFields = (fields: Fields, spiderPath: SpiderPath): Column[] =>
-  spiderPath.keysOf(fields).map((name) => ({ name, type: columnTypeOf(fields[name] ?? {}) }));
+export function columnsOfFields(fields: Fields, spiderPath: SpiderPath): Column[] {
+  return spiderPath.keysOf(fields).map((name) => {
+    const field = fields[name] ?? {};
+    const fallback = fields[fallbackOf(field, fields) ?? ''];
+    if (!fallback) return { name, type: columnTypeOf(field) };
+    return { name, type: commonTypeOf([{ ...optionsOf(field), default: null }, fallback].map(columnTypeOf)) };
+  });
+}

@@ -126,7 +126,13 @@ async function visitOtherShapes(first: ParsedPage, links: string[], match: strin
   const isCovered = covering(match);
   // The same path with a query is the same page, sorted or with a form open.
   const plainPaths = new Set([pathOf(first.url), ...links.filter((url) => url === pathOf(url))]);
-  const others = links.filter((url) => !isCovered(url) && (url === pathOf(url) || !plainPaths.has(pathOf(url))));
+  // The folder that the page is in lists it, and so do its like, such as the archives of other months.
+  const withoutNumbers = (url: string) => url.replace(/\/\d+(?=\/)/g, '/0');
+  const folders = new Set(foldersAbove(first.url).map(withoutNumbers));
+  const others = links.filter(
+    (url) =>
+      !isCovered(url) && !folders.has(withoutNumbers(url)) && (url === pathOf(url) || !plainPaths.has(pathOf(url))),
+  );
   const ranked = cheapestFirst(others.map((url) => ({ url, cost: urlDistance(first.url, url) }))).map(({ url }) => url);
   await survey.visit(ranked, PAGES_OF_OTHER_SHAPES, true);
 }

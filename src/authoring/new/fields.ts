@@ -1,5 +1,6 @@
 // Chooses the field for one example: of those that give it, the one that does best on other rows or pages.
 import { hasValue, type Json, toText } from '../../core/json.ts';
+import { textOf } from '../../documents/text.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, groupBy, shareOf, sum } from '../infer/lists.ts';
 import { likeness, SYNONYM, templatePathOf, wordsOf } from '../infer/names.ts';
@@ -22,6 +23,7 @@ const CONSTANT_COST = 2;
 const UNLIKE_VALUE_COST = 2;
 const DOUBLED_COST = 3;
 const MOVED_COST = 1;
+const DISPLACED_COST = 4;
 const FEW_PAGES = 2;
 
 // Costs of a value that other places contradict. A price is right or wrong, while a text has several wordings.
@@ -87,11 +89,18 @@ function costElsewhere({ field, own, values }: Witness, example: Example, root: 
 }
 
 /** A loose selector finds something on every page, but in another part of it. */
-async function movedCost({ field, location }: FieldCandidate, others: SearchRoot[]): Promise<number> {
+async function movedCost({ field, location }: FieldCandidate, root: SearchRoot, others: SearchRoot[]): Promise<number> {
   if (!location?.element || location.source || location.json) return 0;
   const path = templatePathOf(location.element);
   const found = await Promise.all(others.map((other) => elementsOf(field, other)));
-  return MOVED_COST * shareOf(found, ([element]) => element && templatePathOf(element) !== path);
+  const paths = found.map(([element]) => (element ? templatePathOf(element) : path));
+  if (paths.every((other) => other === path)) return 0;
+  // A part that repeats on the first page is known to be about other things, as the cards of related products are.
+  const onFirst = groupBy(field.all ? [] : await elementsOf({ ...field, all: true }, root), templatePathOf);
+  const isDisplaced = (other: string) => other !== path && new Set(onFirst.get(other)?.map(textOf)).size > 1;
+  return (
+    MOVED_COST * shareOf(paths, (other) => other !== path) + DISPLACED_COST * Math.sqrt(shareOf(paths, isDisplaced))
+  );
 }
 
 function contradictionCost({ own, values }: Witness, agreement: Agreement): number {
@@ -169,7 +178,8 @@ export async function choose(
     const { field, cost } = await withoutFormerPrices(candidate.field, root, others);
     const [own = null, ...values] = await valuesOf(field, [root, ...others]);
     const witness = { ...candidate, field, cost: candidate.cost + cost, own, values };
-    witness.cost += costElsewhere(witness, example, root) + (isRow(root) ? 0 : await movedCost(candidate, others));
+    witness.cost +=
+      costElsewhere(witness, example, root) + (isRow(root) ? 0 : await movedCost(candidate, root, others));
     tried.set(candidate, witness);
     return witness;
   }

@@ -1,14 +1,18 @@
 // Tells whether a page is about one item, and whether another page is of the same kind.
+import type { Element } from 'domhandler';
 import { hasValue } from '../../core/json.ts';
+import { memoized } from '../../documents/memoized.ts';
 import { nameSet } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
-import { shareOf, uniqueBy } from '../infer/lists.ts';
-import { likeness, SYNONYM, tagOf, templatePathOf } from '../infer/names.ts';
+import { compileRegex } from '../../spec/regex.ts';
+import { groupBy, shareOf, uniqueBy } from '../infer/lists.ts';
+import { isBoilerplate, likeness, SYNONYM, tagOf, templatePathOf } from '../infer/names.ts';
 import { elementsOf, type ParsedPage, valuesOf } from '../infer/page.ts';
 import { labelOf } from '../infer/selectors.ts';
 import { isThingType, subjectOf } from '../infer/subject.ts';
 import { type FieldCandidate, kindOf } from './candidates.ts';
 import { type Example, matchersOf, plain } from './examples.ts';
+import { guessedShape } from './url-shapes.ts';
 
 /** A shorter example can be in a title by chance. The two spaces around it are counted. */
 const CHANCE_MATCH_LENGTH = 5;
@@ -27,12 +31,17 @@ const LEAST_SHARE_WITHOUT_FIRST = 0.51;
 /** For a page that lacks the first page's kind of structured data, as a blog's other posts lack a recipe. */
 const LEAST_SHARE_WITHOUT_SUBJECT = 0.8;
 
+// A page is a list if it has less of the first page's parts than this, and a row of links to items that that lacks.
+const LEAST_SHARED_TEMPLATE = 0.6;
+const FEWEST_LISTED_ITEMS = 3;
+
 /** Whether the page's structured data describes one thing, such as a product or a recipe. */
 export const describesThing = (page: ParsedPage): boolean => isThingType(subjectOf(page) ?? '');
 
 /** Whether the field reads what the page states of its own product or thing. */
 function isOwnFact({ field }: FieldCandidate, page: ParsedPage): boolean {
   if (field.product) return true;
+  if (field.article) return field.article !== 'text' && subjectOf(page) !== undefined;
   const isOfSubject = field.structured !== undefined && field.structured === subjectOf(page);
   return isOfSubject && field.regex === undefined && OWN_PROPERTY.test(String(field.json));
 }
@@ -82,6 +91,27 @@ async function repeatsItem(page: ParsedPage, first: ParsedPage, candidates: Fiel
   return (await countOn(first)) === 1 && (await countOn(page)) > 1;
 }
 
+const contentOf = memoized((page: ParsedPage) =>
+  groupBy(
+    page.select('body *').filter((element) => !isBoilerplate(element)),
+    templatePathOf,
+  ),
+);
+
+/** A category's page may have its heading where an item's page has, but has a row of links in place of the rest. */
+function listsItems(page: ParsedPage, first: ParsedPage): boolean {
+  const [own, ofFirst] = [contentOf(page), contentOf(first)];
+  if (shareOf([...ofFirst.keys()], (path) => own.has(path)) >= LEAST_SHARED_TEMPLATE) return false;
+  // Links in a text are all in paragraphs, and those of a list each lead a row.
+  const isRowOfLinks = (path: string, elements: Element[]) =>
+    !ofFirst.has(path) &&
+    !path.includes('<p.') &&
+    new Set(elements.flatMap(({ attribs }) => attribs.href ?? [])).size >= FEWEST_LISTED_ITEMS;
+  const shape = compileRegex(guessedShape(first.url), { error() {} });
+  const isItem = ({ attribs }: Element) => shape.test(URL.parse(attribs.href ?? '', page.body.baseUrl)?.href ?? '');
+  return [...own].some(([path, elements]) => isRowOfLinks(path, elements) && shareOf(elements, isItem) > 0.5);
+}
+
 /**
  * How like the first page another is, from 0 to 1. `candidates` has, for each example, the fields that give it there.
  * With `needsFirst`, for a page whose URL does not speak for it, the first example's place must be on it.
@@ -101,6 +131,7 @@ export async function pageLikeness(
   }
   const share = shareOf(found, Boolean);
   if (sameThing) return share > 0 ? 1 : 0;
+  if (share === 0 || listsItems(page, first)) return 0;
   if (needsFirst && (!found[0] || (await repeatsItem(page, first, candidates[0] ?? [])))) return 0;
   if (describesThing(first)) return share >= LEAST_SHARE_WITHOUT_SUBJECT ? share : 0;
   return share >= (found[0] ? LEAST_SHARE_WITH_FIRST : LEAST_SHARE_WITHOUT_FIRST) ? share : 0;

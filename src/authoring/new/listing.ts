@@ -3,7 +3,7 @@ import type { Element } from 'domhandler';
 import { hasValue, stringifyJson } from '../../core/json.ts';
 import { nameSet } from '../../documents/nodes.ts';
 import { cheapestFirst, sampleEvenly, shareOf, sum } from '../infer/lists.ts';
-import { isBoilerplate, meaningfulClasses, tagOf } from '../infer/names.ts';
+import { isBoilerplate, meaningfulClasses, tagOf, templatePathOf } from '../infer/names.ts';
 import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { eachFor, type RowSet, rowSetsAround } from '../infer/rows.ts';
 import type { SourceOptions } from '../infer/sources.ts';
@@ -40,6 +40,7 @@ const MOST_ANCHORS = 12;
 const MOST_SETS = 16;
 const ROWS_COMPARED = 40;
 const ROW_TAGS = nameSet('li tr dt article option item entry');
+const PHRASE_TAGS = nameSet('span code em i b strong tt var');
 
 export interface ListDraft {
   set: RowSet;
@@ -71,10 +72,18 @@ async function headingCandidates(example: Example, row: SearchRoot): Promise<Fie
   return cheapestFirst(candidates);
 }
 
-/** Cells, paragraphs and links repeat inside a row too. */
+/** Cells, paragraphs and links repeat inside a row too, and marked words do whatever their class. */
 function isDoubtfulRow(element: Element, choices: ChosenField[]): boolean {
+  if (PHRASE_TAGS.has(element.name)) return true;
   if (ROW_TAGS.has(element.name) || meaningfulClasses(element).length > 0) return false;
   return choices.length === 1 || choices.some(({ location }) => location?.element === element);
+}
+
+/** Marked words all over a text are many, but only those in one place of the template make a list. */
+function lengthOfList(row: Element | undefined, rows: SearchRoot[]): number {
+  if (!row || !PHRASE_TAGS.has(row.name)) return rows.length;
+  const elements = rows.flatMap(({ match }) => elementOf(match) ?? []);
+  return Math.max(1, elements.filter((other) => templatePathOf(other) === templatePathOf(row)).length);
 }
 
 /** The listing whose rows are this set, if the examples are in its `row` and other rows have such values too. */
@@ -108,7 +117,8 @@ export async function listingOf(set: RowSet, examples: Example[]): Promise<ListD
   const doubts = element ? [isBoilerplate(element), isDoubtfulRow(element, choices)].filter(Boolean).length : 0;
   const fields =
     sum(choices.map(({ cost }) => cost)) / choices.length + OUTSIDE_ROW_COST * (choices.length - own.length);
-  const cost = EACH_WEIGHT * each.cost + FIELDS_WEIGHT * fields + DOUBTFUL_ROW_COST * doubts - Math.log2(filled.length);
+  const size = lengthOfList(element, filled);
+  const cost = EACH_WEIGHT * each.cost + FIELDS_WEIGHT * fields + DOUBTFUL_ROW_COST * doubts - Math.log2(size);
   return { set, each: each.source, size: filled.length, choices, cost };
 }
 

@@ -154,7 +154,13 @@ const pending = [...manualTasks];
 const measureManuals = async () => {
   for (let task = pending.shift(); task; task = pending.shift()) await measureManual(task);
 };
-await Promise.all([...THEMES.map(measureWordPress), ...Array.from({ length: 4 }, measureManuals)]);
+const measuring = [...THEMES.map(measureWordPress), ...Array.from({ length: 4 }, measureManuals)];
+// After a failure, the others must still get to stop their servers.
+await Promise.all(measuring).catch(async (error) => {
+  pending.length = 0;
+  await Promise.allSettled(measuring);
+  throw error;
+});
 
 for (const heldOut of [false, true]) {
   const [made, repaired] = [results.new, results.repair].map((rows) => rows.filter((row) => row.heldOut === heldOut));

@@ -14,6 +14,7 @@ import type { Spider } from '../spec/spider.generated.ts';
 import type { Plan } from '../spider/compile.ts';
 import { type LoadedSpider, parseSpider, planSpider } from '../spider/load.ts';
 import { toStartUrl, whyNoStartUrl } from '../starts/start-url.ts';
+import type { Extractor } from '../threads/pool.ts';
 import { hostOf } from '../urls/scope.ts';
 
 /** How many start requests are searched for one with a given URL. */
@@ -32,6 +33,8 @@ export interface LoaderOptions {
   /** URLs that the user typed. These may name loopback, but get none of the spider's credentials for it. */
   typed?: readonly string[];
   allowPrivateNetwork?: boolean;
+  /** Reads the pages, in place of a run's threads. */
+  extractor?: Extractor;
 }
 
 /** A URL from the command line, as the parser writes it. */
@@ -104,10 +107,11 @@ export async function routePage(
 export class PageLoader {
   readonly #requests: SingleRequests;
 
-  static async open(plan: Plan, { typed = [], allowPrivateNetwork = false }: LoaderOptions = {}): Promise<PageLoader> {
+  static async open(plan: Plan, options: LoaderOptions = {}): Promise<PageLoader> {
+    const { typed = [], allowPrivateNetwork = false, extractor } = options;
     const domains = [...plan.scope.domains, ...typed.map((url) => hostOf(typedUrl(url)))];
     const widened = { ...plan, scope: { ...plan.scope, domains } };
-    const context = { allowPrivateNetwork, env: process.env, keepResponses: true };
+    const context = { allowPrivateNetwork, env: process.env, keepResponses: true, extractor };
     return new PageLoader(widened, await createLocalVisitor(widened, context));
   }
 

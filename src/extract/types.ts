@@ -5,6 +5,7 @@ import type { PageClues } from '../core/observations.ts';
 import type { DropReason, SkipReason } from '../core/reasons.ts';
 import type { FoundRequest, PageRequest } from '../core/request.ts';
 import type { HttpResponse, ResponseHead } from '../core/response.ts';
+import type { PageBody } from '../documents/body.ts';
 
 /** What the engine knows of a rule. */
 export interface RulePlan {
@@ -39,6 +40,8 @@ export interface PageInput {
   fetchedAt: number;
   /** The result is to have `clues`, which take a second look at the page. */
   inspect?: boolean;
+  /** The response's body, if it has been parsed already. It cannot be sent to a thread. */
+  parsed?: PageBody;
 }
 
 /** The fields of one match of `each`, or of a page without it, before `carry` joins them into an item. */

@@ -7,10 +7,12 @@ import { elementBefore } from '../../documents/css-position.ts';
 import { classOf } from '../../documents/html/fast-nodes.ts';
 import { filterBelow } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
+import { addTo, groupBy } from './lists.ts';
 
 /** Lists, escapes, pseudo-elements and whatever depends on the scope are left to the extractor's own search. */
 const NOT_INDEXED = /[\\,~]|::|:(?!contains\(|nth-of-type\(|nth-child\(|last-of-type)/;
 const QUOTED = /"[^"\\()]*"/g;
+const LAST_OF_TYPE = parse(':nth-last-of-type(1)').flat();
 
 /** The elements that pass one compound selector, and the combinator before it. */
 interface Step {
@@ -28,27 +30,37 @@ function isReached(element: Element, steps: Step[], index: number): boolean {
   return false;
 }
 
+function byAttributeName(elements: Element[]): Map<string, Element[]> {
+  const groups = new Map<string, Element[]>();
+  for (const element of elements) {
+    for (const name in element.attribs) addTo(groups, name.toLowerCase(), element);
+  }
+  return groups;
+}
+
 /** The candidates for one element are hundreds of combinations of a few dozen parts. */
 export class ElementIndex {
   readonly #compounds = new Map<string, ReadonlySet<Element>>();
   readonly #texts = new Map<Element, string>();
   readonly #byClass = new Map<string, Element[]>();
+  readonly #byTag: Map<string, Element[]>;
   readonly #elements: Element[];
+  #withAttribute: Map<string, Element[]> | undefined;
 
   constructor(
     tree: ParentNode,
     private readonly isXml: boolean,
   ) {
     this.#elements = filterBelow(tree, () => true);
+    this.#byTag = groupBy(this.#elements, ({ name }) => name.toLowerCase());
     for (const element of this.#elements) {
-      for (const name of classOf(element)?.split(/[\t\n\f\r ]+/) ?? []) {
-        if (!this.#byClass.get(name)?.push(element)) this.#byClass.set(name, [element]);
-      }
+      for (const name of classOf(element)?.split(/[\t\n\f\r ]+/) ?? []) addTo(this.#byClass, name, element);
     }
   }
 
   /** The matches in document order, or undefined for a selector of another kind than candidates are. */
   select(css: string, most = Number.POSITIVE_INFINITY): Element[] | undefined {
+    if (css === '*') return this.#elements.slice(0, most);
     if (NOT_INDEXED.test(css.replace(QUOTED, ''))) return undefined;
     const steps: Step[] = [];
     let combinator: Step['combinator'];
@@ -87,13 +99,22 @@ export class ElementIndex {
     const last = compound.at(-1) as Selector;
     const isClass = last.type === 'attribute' && last.name === 'class' && last.ignoreCase === 'quirks';
     if (compound.length === 1 && isClass) return this.#byClass.get(last.value) ?? [];
-    const pool = compound.length > 1 ? [...this.#passing(compound.slice(0, -1))] : this.#elements;
+    const pool = compound.length > 1 ? [...this.#passing(compound.slice(0, -1))] : this.#mayPass(last);
     if (last.type === 'pseudo' && last.name === 'contains') {
       const wanted = String(last.data).replace(/\s+/g, ' ');
       return pool.filter((element) => this.#textOf(element).includes(wanted));
     }
-    const passes = compileTest([last]);
+    // css-select would be loaded for `:last-of-type` alone.
+    const passes = compileTest(last.type === 'pseudo' && last.name === 'last-of-type' ? LAST_OF_TYPE : [last]);
     return pool.filter((element) => passes(element, this.isXml));
+  }
+
+  /** The elements that have a part's tag or attribute, whatever its case or value. */
+  #mayPass(part: Selector): Element[] {
+    if (this.isXml || (part.type !== 'tag' && part.type !== 'attribute') || part.namespace !== null)
+      return this.#elements;
+    this.#withAttribute ??= part.type === 'attribute' ? byAttributeName(this.#elements) : undefined;
+    return (part.type === 'tag' ? this.#byTag : this.#withAttribute)?.get(part.name.toLowerCase()) ?? [];
   }
 
   #textOf(element: Element): string {

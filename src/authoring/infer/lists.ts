@@ -20,11 +20,12 @@ export const sum = (numbers: readonly number[]): number => numbers.reduce((total
 export const shareOf = <T>(entries: readonly T[], passes: (entry: T, index: number) => unknown): number =>
   entries.filter(passes).length / Math.max(1, entries.length);
 
+export function addTo<T, Key>(groups: Map<Key, T[]>, key: Key, entry: T): void {
+  if (!groups.get(key)?.push(entry)) groups.set(key, [entry]);
+}
+
 export function groupBy<T, Key>(entries: Iterable<T>, keyOf: (entry: T) => Key): Map<Key, T[]> {
   const groups = new Map<Key, T[]>();
-  for (const entry of entries) {
-    const key = keyOf(entry);
-    if (!groups.get(key)?.push(entry)) groups.set(key, [entry]);
-  }
+  for (const entry of entries) addTo(groups, keyOf(entry), entry);
   return groups;
 }

@@ -10,6 +10,7 @@ import { embeddedJson } from '../../extract/readers/embedded-json.ts';
 import { isJsonLd } from '../../extract/readers/json-ld.ts';
 import { beginsItem } from '../../extract/readers/marked-items.ts';
 import { structuredData } from '../../extract/readers/structured.ts';
+import { uniqueBy } from './lists.ts';
 import { isQuotable } from './names.ts';
 import { elementOf, isRow, type ParsedPage, type SearchRoot } from './page.ts';
 
@@ -44,7 +45,10 @@ export interface ValueLocation {
   json?: JsonNode;
 }
 
-function jsonLocations(root: Json | undefined, holder: Omit<ValueLocation, 'value'>): ValueLocation[] {
+function jsonLocations(
+  root: Json | undefined,
+  { element, attr, source }: Omit<ValueLocation, 'value'>,
+): ValueLocation[] {
   if (root === undefined) return [];
   const nodes = [{ json: { value: root } as JsonNode, depth: 0 }];
   for (const { json: parent, depth } of nodes) {
@@ -54,7 +58,7 @@ function jsonLocations(root: Json | undefined, holder: Omit<ValueLocation, 'valu
       if (nodes.length < MOST_JSON_VALUES) nodes.push({ json: { value: entry, key, parent }, depth: depth + 1 });
     }
   }
-  return nodes.map(({ json }) => ({ ...holder, value: json.value, json }));
+  return nodes.map(({ json }) => ({ element, attr, source, value: json.value, json }));
 }
 
 const namesIn = (text: string, pattern: RegExp) =>
@@ -63,23 +67,28 @@ const namesIn = (text: string, pattern: RegExp) =>
 function scriptLocations(script: Element, page: ParsedPage): ValueLocation[] {
   if (isJsonLd(script)) return [];
   const text = rawTextOf(script);
-  const read = (variable?: string) => page.attempt(() => embeddedJson(text, page.nesting, variable));
+  const read = (variable?: string, from = 0) =>
+    page.attempt(() => embeddedJson(text.slice(from), page.nesting, variable));
   if (/json/i.test(script.attribs.type ?? '')) return jsonLocations(read(), { element: script });
   // The name is looked for backwards, since scripts are long and have far more names than assignments of data.
   const assignment =
-    /(?:=|\.push\()(?=\s{0,9}(?:[{[]|JSON\.parse))(?<=(?<![\w$])([A-Za-z_$][\w$]{2,60})\s{0,9}(?:=|\.push\())/g;
-  const variables = namesIn(text, assignment);
-  return variables.flatMap((variable) => jsonLocations(read(variable), { source: { variable } }));
+    /(?:=|\.push\()(?=\s{0,9}(?:[{[](?![}\]])|JSON\.parse))(?<=(?<![\w$])([A-Za-z_$][\w$]{2,60})\s{0,9}(?:=|\.push\())/g;
+  const found = uniqueBy([...text.matchAll(assignment)], ([, variable]) => variable).slice(0, MOST_NAMES);
+  // Each is read from its name on, or a long script would be scanned once for every name.
+  return found.flatMap(({ 1: variable = '', index }) =>
+    jsonLocations(read(variable, text.lastIndexOf(variable, index)), { source: { variable } }),
+  );
 }
 
 /** The types of the page's JSON-LD, microdata and RDFa. */
 export const structuredTypes = memoized((page: ParsedPage): string[] => {
-  const written = filterBelow(page.body.tree, (element) => isJsonLd(element) || beginsItem(element)).flatMap(
-    (element) => {
+  const written = page
+    .select('*')
+    .filter((element) => isJsonLd(element) || beginsItem(element))
+    .flatMap((element) => {
       if (isJsonLd(element)) return namesIn(rawTextOf(element), /@type["']\s*:[\s[]*["']([^"']{1,100})/g);
       return (element.attribs.itemtype ?? element.attribs.typeof)?.split(/\s+/) ?? [];
-    },
-  );
+    });
   const types = written.flatMap(
     (type) => /(?:^|[/#:])([A-Za-z]\w*)\/?$/.exec(type.slice(-LONGEST_TYPE_NAME))?.[1] ?? [],
   );
@@ -149,11 +158,7 @@ function findLocations(root: SearchRoot, longest: number): ValueLocation[] {
   if (page.body.kind === 'binary') return [];
   if (page.body.json !== undefined) return jsonLocations(page.body.json, {});
   if (!page.isMarkup) return [];
-  return markupLocations(
-    filterBelow(page.body.tree, () => true),
-    page,
-    longest,
-  ).concat(structuredLocations(page));
+  return markupLocations(page.select('*'), page, longest).concat(structuredLocations(page));
 }
 
 const known = new WeakMap<SearchRoot, { longest: number; locations: ValueLocation[] }>();

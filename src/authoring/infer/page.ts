@@ -114,7 +114,7 @@ export class ParsedPage extends PageContext {
   }
 }
 
-/** A `:contains` reads the text of every element that it is tried on, which the page's index does only once. */
+/** The extractor's search walks the whole page for each selector, and the page's index only once for all. */
 async function readByIndex(options: FieldOptions & { css: string }, pages: ParsedPage[], spiderPath: SpiderPath) {
   const [selector = '', ending = ''] = options.css.split(/(::text)$/);
   const { attr, json, all } = options;
@@ -128,10 +128,9 @@ async function readByIndex(options: FieldOptions & { css: string }, pages: Parse
 
 const CANDIDATE_KEYS = nameSet('css attr json all as regex type locale');
 
-const isLabelled = (options: FieldOptions): options is FieldOptions & { css: string } =>
+const isIndexed = (options: FieldOptions): options is FieldOptions & { css: string } =>
   typeof options.css === 'string' &&
-  options.css.includes(':contains(') &&
-  !/::attr| ::text/.test(options.css) &&
+  !/::attr| ::text|,|:scope/.test(options.css.replace(/"[^"]*"/g, '')) &&
   Object.keys(options).every((key) => CANDIDATE_KEYS.has(key));
 
 /** What a field gives in each root. An invalid field gives null everywhere. */
@@ -142,7 +141,7 @@ export async function valuesOf(field: Field, roots: readonly SearchRoot[]): Prom
   const { read } = await compileField(field, contextOf(isRow(first)), spiderPath);
   if (spiderPath.report.problems.some(({ severity }) => severity === 'error')) return roots.map(() => null);
   const options = optionsOf(field);
-  if (!isRow(first) && isLabelled(options))
+  if (!isRow(first) && roots.every(({ page }) => page.isMarkup) && isIndexed(options))
     return readByIndex(
       options,
       roots.map(({ page }) => page),

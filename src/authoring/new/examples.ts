@@ -10,7 +10,7 @@ import { resolveUrl } from '../../documents/resolve.ts';
 import { largestImage } from '../../documents/srcset.ts';
 import { textOf } from '../../documents/text.ts';
 import { dateReader } from '../../extract/values/date.ts';
-import { decimalMarkOf, readNumber } from '../../extract/values/number.ts';
+import { readNumber } from '../../extract/values/number.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst } from '../infer/lists.ts';
 import { locationsIn, USUAL_LENGTH, type ValueLocation } from '../infer/locations.ts';
@@ -109,7 +109,10 @@ export const squeezed = (text: string): string =>
 /** Each example is compared with every location of a page. */
 const squeezedAt = memoized(({ value }: ValueLocation) => squeezed(toText(value)));
 
-const numberIn = (text: string, locale?: string) => readNumber(text, locale && decimalMarkOf(locale), IGNORE_GUESSES);
+/** A locale for each decimal mark. */
+const DECIMAL_MARKS = { en: '.', de: ',' };
+
+const numberIn = (text: string, decimalMark?: string) => readNumber(text, decimalMark, IGNORE_GUESSES);
 
 export const isNumber = (text: string): boolean => NUMBER.test(text);
 
@@ -261,7 +264,7 @@ export class ExampleMatcher {
       (/\d\D+\d/.test(text.replace(/(?<=\d)[.,' ](?=\d)/g, '')) ? SEVERAL_NUMBERS_COST : 0);
     if (numberIn(text) === this.#number) return [{ stages: { type: 'number' }, cost }];
     const locale = /\d[.,]\d{3}/.test(text)
-      ? ['en', 'de'].find((each) => numberIn(text, each) === this.#number)
+      ? Object.entries(DECIMAL_MARKS).find(([, mark]) => numberIn(text, mark) === this.#number)?.[0]
       : undefined;
     if (locale) return [{ stages: { type: 'number', locale }, cost: cost + NUMBER_LOCALE_COST }];
     const later = [...text.matchAll(/\d(?:[\d.,]*\d)?/g)].find(([digits]) => numberIn(digits) === this.#number);

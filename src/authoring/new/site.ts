@@ -1,8 +1,12 @@
 // Loads pages from the site that a spider is being written for.
 import fs from 'node:fs';
+import type { HttpResponse } from '../../core/response.ts';
+import type { PageBody } from '../../documents/body.ts';
 import { pageLinks } from '../../documents/links.ts';
+import type { PageInput } from '../../extract/types.ts';
 import { credentialsOf } from '../../net/credentials.ts';
 import type { SpiderContext } from '../../spec/spider-path.ts';
+import type { Plan } from '../../spider/compile.ts';
 import { loadEach, ParsedPage } from '../infer/page.ts';
 import { PageLoader, planForUrl, typedUrl } from '../page-loader.ts';
 
@@ -17,7 +21,7 @@ export class Site {
   #origin = '';
 
   constructor(
-    private readonly loader: Pick<PageLoader, 'load'>,
+    private readonly loader: { load(url: string): Promise<PageInput> },
     private readonly context: SpiderContext,
     /** Is told of each step of the work, for a line of progress. */
     readonly onStep: (step: string) => void = () => {},
@@ -75,22 +79,37 @@ export interface SiteOptions {
   onStep?: (step: string) => void;
 }
 
+/** A loader must parse a page to see whether it redirects by a meta tag. This one hands on what it has parsed. */
+async function parsingLoader(plan: Plan, allowPrivateNetwork: boolean | undefined) {
+  const bodies = new WeakMap<HttpResponse, PageBody>();
+  async function extract(input: PageInput) {
+    const parsed = new ParsedPage(input, plan.context).body;
+    bodies.set(input.response, parsed);
+    return plan.extraction.extract({ ...input, parsed, inspect: false });
+  }
+  const loader = await PageLoader.open(plan, { allowPrivateNetwork, extractor: { extract, close: async () => {} } });
+  return {
+    load: (url: string) => loader.load(url).then((page) => ({ ...page, parsed: bodies.get(page.response) })),
+    close: () => loader.close(),
+  };
+}
+
 /** Loads the page at a URL that the user typed. The caller closes the site when it needs no more pages. */
 export async function openSite(typed: string, { render, allowPrivateNetwork, localSite, onStep }: SiteOptions = {}) {
   // Credentials go with the requests, and so stay out of every URL that is shown or written.
   const auth = credentialsOf(new URL(typedUrl(typed)));
   const url = Object.assign(new URL(typedUrl(typed)), { username: '', password: '' }).href;
   const plan = await planForUrl(url, {
-    rules: [{ follow: true, ...(render && { render }) }],
+    rules: [{ scrape: { url: { page: 'url' } }, ...(render && { render }) }],
     ...(auth && { auth }),
     ...(localSite !== undefined && { rate_limit: 'none' }),
   });
   if (localSite !== undefined) plan.fetch.localSites.set(new URL(url).origin, fs.realpathSync(localSite));
-  const loader = await PageLoader.open(plan, { allowPrivateNetwork });
+  const loader = await parsingLoader(plan, allowPrivateNetwork);
   const site = new Site(loader, plan.context, onStep);
-  const close = () => loader.close();
+  const { close } = loader;
   try {
-    return { site, page: await site.first(url), loader, plan, hasLogin: Boolean(auth), close };
+    return { site, page: await site.first(url), plan, hasLogin: Boolean(auth), close };
   } catch (error) {
     await close();
     throw error;

@@ -1,4 +1,5 @@
 // `crawl new` writes a spider from a page and examples.
+import v8 from 'node:v8';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Example } from '../../authoring/new/examples.ts';
 import type { NewOptions } from '../../authoring/new/new.ts';
@@ -30,6 +31,13 @@ function collectExample(pair: string, earlier: Example[] = []): Example[] {
   return earlier.map((example) => (example.name === name ? { name, values: [...example.values, value] } : example));
 }
 
+/** Drafting mostly takes a second or two, and V8 would spend more on optimising it than that saves. */
+function optimiseLess(): void {
+  v8.setFlagsFromString('--no-turbo-inlining');
+  // Only code that runs for long is optimised. Later versions lack this flag, and have a cheaper compiler to begin with.
+  if (process.versions.node.startsWith('20.')) v8.setFlagsFromString('--interrupt-budget=2000000');
+}
+
 async function writeSpider(url: string, { example = [], overwrite, pick, port, ...flags }: NewFlags): Promise<void> {
   const options = { ...flags, examples: example, file: overwrite };
   if (pick) {
@@ -38,6 +46,8 @@ async function writeSpider(url: string, { example = [], overwrite, pick, port, .
   }
   if (port !== undefined) throw new UsageError('--port goes with --pick');
   const { newSpider } = await import('../../authoring/new/new.ts');
+  // After the import, because Node cannot use its cache of compiled modules once a flag has changed.
+  optimiseLess();
   await newSpider(url, options);
 }
 

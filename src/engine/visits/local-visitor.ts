@@ -29,7 +29,7 @@ const SITEMAP_BYTES = 64 * 2 ** 20;
 const refusesPost = (status: number) => status === 500 || (status >= 400 && !RETRIED_STATUSES.has(status));
 
 export const createLocalVisitor = async (plan: Plan, context: VisitorContext): Promise<LocalVisitor> =>
-  new LocalVisitor(plan, await openParts(plan, context));
+  new LocalVisitor(plan, await openParts(plan, context), context.extractor);
 
 /** One visit, as far as it has come. If it then fails, what it has learned is still reported. */
 class Attempt {
@@ -83,9 +83,10 @@ export class LocalVisitor implements Visitor {
   constructor(
     private readonly plan: Plan,
     private readonly parts: VisitorParts,
+    extractor = createExtractor(plan.context, plan.extraction),
   ) {
     this.cookies = parts.cookies;
-    this.#extractor = createExtractor(plan.context, plan.extraction);
+    this.#extractor = extractor;
     this.login = parts.offline ? undefined : parts.loginWatch?.login;
     this.logIn = this.login?.logIn.bind(this.login);
     this.isLoggedIn = this.login?.isLoggedIn.bind(this.login);

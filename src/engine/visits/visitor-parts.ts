@@ -10,6 +10,7 @@ import { isLoopbackHost } from '../../net/address.ts';
 import type { AddressPolicy } from '../../net/types.ts';
 import { SpiderPath } from '../../spec/spider-path.ts';
 import type { Plan } from '../../spider/compile.ts';
+import type { Extractor } from '../../threads/pool.ts';
 import { hostOf } from '../../urls/scope.ts';
 import type { LoginWatch } from './login-watch.ts';
 
@@ -21,6 +22,8 @@ export interface VisitorContext {
   offline?: boolean;
   /** Each visit brings its response along. */
   keepResponses?: boolean;
+  /** Reads the pages, in place of the pool of threads. */
+  extractor?: Extractor;
 }
 
 /** What a visitor works with. The optional parts are loaded only for a spider that uses them. */

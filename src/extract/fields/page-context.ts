@@ -82,7 +82,7 @@ export class PageContext {
     options: BodyOptions,
     readonly tracer?: Tracer,
   ) {
-    this.body = new PageBody(input.response, options);
+    this.body = input.parsed ?? new PageBody(input.response, options);
     this.budget = new PageBudget(this.body.size);
     this.nesting = options.nesting;
     this.pageRow = { match: this.body, key: null, index: 1, parent: undefined };

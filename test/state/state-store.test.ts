@@ -43,6 +43,16 @@ test('pruning keeps the newest and the last complete run of each set of params',
   expect(state.runs.lastComplete({ number: Infinity, params: { shop: 'north' } }).id).toBe('north 1');
 });
 
+test('pruning keeps one run in which the selectors worked, however many days `remember_by` joins', () => {
+  const { state, addRun } = emptyState();
+  for (let day = 1; day <= 9; day++) {
+    const warnings = day > 3 ? [{ code: 'never_matched' }] : [];
+    addRun(`day ${day}`, { params: { day }, countedParams: {}, complete: true, warnings });
+    state.prune(2);
+  }
+  expect(idsOf(state.runs.all())).toEqual(['day 9', 'day 8', 'day 3']);
+});
+
 test('a run is running only while it is the newest, holds the lock and has a heartbeat', () => {
   const { state, addRun } = emptyState();
   const [older, run] = ['older', 'newest'].map((id) => addRun(id, { status: 'running' }));

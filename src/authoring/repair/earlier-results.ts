@@ -8,6 +8,7 @@ import { EACH } from '../../extract/fields/each.ts';
 import { isShortForm } from '../../extract/fields/selectors.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import type { PageInput } from '../../extract/types.ts';
+import { countedParamsOf } from '../../history/counted-params.ts';
 import type { Field, Fields, Rule, Spider } from '../../spec/spider.generated.ts';
 import type { Plan } from '../../spider/compile.ts';
 import type { LoadedSpider } from '../../spider/load.ts';
@@ -167,9 +168,12 @@ function fromRuns({ context, extraction }: Plan, stateDir: string): Pick<Earlier
   try {
     // One snapshot, so that a crawl which prunes old runs meanwhile takes nothing away.
     state.database.exec('BEGIN');
-    const finished = state.runs
-      .goodBefore({ number: Infinity, params })
-      .filter((run) => haveSameParams(run, { params }));
+    const today = {
+      params,
+      formerParams: state.runs.formerParamsOf(params, spider.params ?? {}),
+      countedParams: countedParamsOf(params, spider),
+    };
+    const finished = state.runs.all().filter((run) => run.status === 'finished' && haveSameParams(run, today));
     const lastIntact = finished.find(isIntact);
     const read = finished
       .filter((run, age) => age < MOST_RUNS || run === lastIntact)

@@ -148,6 +148,15 @@ test("a warning's command works with no test, after more broken runs than are ke
   expect(scrape().sku).toBe('.ref');
 }, 60_000);
 
+test('a run is evidence though a param that `remember_by` leaves out has changed', async () => {
+  const rule = { each: '.card', scrape: { name: 'h3', sku: '.sku' } };
+  const { run, show, scrape } = await onePage(rule, cards('sku'), { params: { day: 'mon' }, remember_by: [] });
+  await run(['run', 'one.json']);
+  show(cards('ref'));
+  await run(['repair', 'one.json', '-a', 'day=tue', '--write']);
+  expect(scrape().sku).toBe('.ref');
+});
+
 test('an internal field is mended from a test, and a run says why it cannot be', async () => {
   const code = { css: '.sku', internal: true };
   const fields = { name: 'h3', code, maker: { css: '.by', fields: { code, id: { value: '{{ item.code }}' } } } };

@@ -7,9 +7,9 @@ import type { Field } from '../../spec/spider.generated.ts';
 import { cheapestFirst, groupBy, sampleEvenly, sum, uniqueBy } from '../infer/lists.ts';
 import type { ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, isBoilerplate } from '../infer/names.ts';
-import { elementOf, type SearchRoot, valuesOf } from '../infer/page.ts';
+import { elementOf, isRow, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { SOURCE_PARTS, type SourceOptions, sourcesOf } from '../infer/sources.ts';
-import { isFormer, kindOf, nameScoreOf, propertyOf } from './places.ts';
+import { isFormer, isOfOtherItem, kindOf, nameScoreOf, propertyOf } from './places.ts';
 import { keyOf } from './resemblance.ts';
 import { type ScrapedField, withoutDefault, withSource } from './scraped-field.ts';
 
@@ -30,6 +30,8 @@ const OTHER_SOURCE_KIND_COST = 0.8;
 const INCIDENTAL_ATTRIBUTE_COST = 1;
 /** The title of a product's video may equal its own on one page. */
 const OTHER_THING_COST = 1.5;
+/** A related product may cost the same. */
+const OTHER_ITEM_COST = 3;
 /** A menu or a sidebar often repeats a value that belongs elsewhere. */
 const BOILERPLATE_COST = 3;
 /** The first of several matches is easily displaced. */
@@ -64,6 +66,8 @@ export interface TestedCandidate {
   nameScore: number;
   /** The site declares it as this property of the page's item. */
   isItemData: boolean;
+  /** It is one value of a page, and lies in the teaser of another item. */
+  isInTeaser: boolean;
   /** What it gives in the samples, and then in the other roots. */
   values: Json[];
   agreeing: FieldSample[];
@@ -127,10 +131,12 @@ async function candidatesFor(scrapedField: ScrapedField, samples: FieldSample[])
     const { current } = await currentLocationsOf(scrapedField, sample);
     for (const { location, nameScore } of likeliest(current, scrapedField, sample)) {
       const property = propertyOf(location, name);
-      const place = { location, foundIn: root, nameScore, isItemData: property === 'own' };
+      const isInTeaser = !all && !isRow(root) && isOfOtherItem(location, name);
+      const place = { location, foundIn: root, nameScore, isItemData: property === 'own', isInTeaser };
       const locationCost =
         extraTextCost(location, toList(earlier)[0] ?? null, field) +
-        (property === 'other' ? OTHER_THING_COST : 0) -
+        (property === 'other' ? OTHER_THING_COST : 0) +
+        (isInTeaser ? OTHER_ITEM_COST : 0) -
         NAME_SCORE_BONUS * nameScore;
       for (const { source, cost, several } of sourcesOf(location, root, { name, all })) {
         const sourceCost = sourceKindCost(field, source) + (several && !all ? SEVERAL_MATCHES_COST : 0);
@@ -173,7 +179,8 @@ export async function tryCandidates(
       ...candidate,
       field,
       cost: candidate.cost + UNLIKE_COST * (1 - sum(fits) / fits.length),
-      values,
+      // Structured data may hold a space where it has no value.
+      values: values.map((value) => (typeof value === 'string' && value.trim() === '' ? null : value)),
       agreeing,
       extraValues: samples.filter(({ earlier }, index) => !hasValue(earlier) && hasValue(values[index])).length,
     });

@@ -128,12 +128,27 @@ function isRival(best: TestedCandidate, other: TestedCandidate, mayBeChance: boo
   const { location, foundIn, values, nameScore } = other;
   const inBoilerplate = location.element !== undefined && isBoilerplate(location.element, elementOf(foundIn.match));
   const variesLess = distinctValues(values).length < Math.min(2, distinctValues(best.values).length);
-  if (inBoilerplate || variesLess || best.nameScore - nameScore >= DECISIVE_NAME_LEAD) return false;
+  if (
+    inBoilerplate ||
+    (other.isInTeaser && !best.isInTeaser) ||
+    variesLess ||
+    best.nameScore - nameScore >= DECISIVE_NAME_LEAD
+  )
+    return false;
   const isBehind = (best.isItemData && !other.isItemData) || other.cost - best.cost >= DECISIVE_COST_LEAD;
   if (conflict(best, other)) return !isBehind || (mayBeChance && !isBacked);
   if (!mayBeChance || isBacked || foundIn !== best.foundIn) return false;
   if (kindOf(location) !== kindOf(best.location) && best.nameScore >= SHARED_WORD) return false;
   return Math.min(best.nameScore, nameScore) < SHARED_WORD || values.length < ENOUGH_EQUAL_NUMBERS;
+}
+
+/** Whether the item's own data is as good as the best place on the known pages, and corrects it on another. */
+function overrules({ isItemData, values }: TestedCandidate, best: TestedCandidate, known: number): boolean {
+  if (!isItemData || best.isItemData || values.some(Array.isArray)) return false;
+  const differing = [...values.keys()].filter(
+    (at) => hasValue(best.values[at]) && resemblance(values[at], best.values[at]) < RESTYLED,
+  );
+  return differing.length > 0 && differing.every((at) => at >= known && hasValue(values[at]));
 }
 
 /** Of the candidates that give the most earlier values, the one that is likeliest to be right on other pages. */
@@ -143,8 +158,10 @@ export function choose(candidates: TestedCandidate[], samples: FieldSample[]): C
   const equals = candidates
     .filter((candidate) => scoreOf(candidate) === most)
     .map((candidate) => ({ ...candidate, cost: candidate.cost + valueCost(candidate, samples) }));
-  const [best, ...places] = placesOf(withVotes(equals, samples.length));
-  if (!best) return undefined;
+  const places = placesOf(withVotes(equals, samples.length));
+  const [cheapest] = places;
+  if (!cheapest) return undefined;
+  const best = places.find((place) => overrules(place, cheapest, samples.length)) ?? cheapest;
   const others = places.filter(({ location }) => !isSameLocation(location, best.location));
   const witnesses = others.filter(
     (other) => kindOf(other.location) !== kindOf(best.location) && !conflict(best, other),

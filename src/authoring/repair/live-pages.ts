@@ -1,17 +1,21 @@
 // Loads a sample of a rule's earlier pages as they are now, and some pages that it has not seen.
 import { hash } from 'node:crypto';
-import type { PageError } from '../../core/errors.ts';
-import { hasValue } from '../../core/json.ts';
+import { PageError } from '../../core/errors.ts';
+import { hasValue, toText } from '../../core/json.ts';
 import { toList } from '../../core/lists.ts';
 import type { FoundRequest } from '../../core/request.ts';
+import { SecretMask } from '../../core/secrets.ts';
 import { pageLinks } from '../../documents/links.ts';
+import { textOf } from '../../documents/text.ts';
+import { excerpt } from '../../extract/fields/page-context.ts';
+import { isErrorHeading } from '../../extract/rules/list-signs.ts';
 import type { Plan } from '../../spider/compile.ts';
 import { sampleEvenly, uniqueBy } from '../infer/lists.ts';
 import { meaningfulClasses } from '../infer/names.ts';
 import { loadEach, ParsedPage } from '../infer/page.ts';
 import { type PageLoader, requestFor } from '../page-loader.ts';
 import { linkOutcomesOf } from '../try/links.ts';
-import type { EarlierPage } from './earlier-results.ts';
+import type { EarlierPage, EarlierRow } from './earlier-results.ts';
 import type { RevisitedPage } from './repair-links.ts';
 
 /** Neighbouring pages show where `next` should lead. */
@@ -31,6 +35,9 @@ const MOST_INDEX_PAGES = 2;
 
 /** Of the kinds of element on a page. It is low, since comments or reviews can double them. */
 const LEAST_SHARED_PARTS = 0.4;
+
+/** A shorter value may be in any heading. */
+const SHORTEST_TITLE = 5;
 
 /** Tests first; and for each field, pages that had it and one that did not. */
 function sampleOf(pages: EarlierPage[], fields: string[], isList: boolean): EarlierPage[] {
@@ -71,6 +78,18 @@ function areBuiltAlike(one: ParsedPage, other: ParsedPage): boolean {
   return shared >= LEAST_SHARED_PARTS * Math.max(first.size, second.size);
 }
 
+/** A block page or a "not found" may come with status 200. An item's own title may read like one, too. */
+function refuseErrorPage(page: ParsedPage, rows: EarlierRow[] = []): ParsedPage {
+  if (page.body.kind !== 'html') return page;
+  const headings = ['h1', 'head > title'].flatMap((css) => page.first(css) ?? []).map(textOf);
+  const error = headings.find(isErrorHeading);
+  const texts = rows.flatMap(({ values }) => Object.values(values).map(toText));
+  const isTitle = (text: string) => text.length >= SHORTEST_TITLE && headings[0]?.includes(text);
+  if (error === undefined || texts.some(isTitle)) return page;
+  const { conceal } = new SecretMask(page.context.secrets);
+  throw new PageError('error_page', `${conceal(page.url)}: it is now an error page, headed ${excerpt(conceal(error))}`);
+}
+
 /** The site's pages as they are now, each loaded once. */
 export class LivePages {
   /** The earlier pages that could not be loaded. */
@@ -105,7 +124,7 @@ export class LivePages {
     const { fields = [], matches } = this.plan.extraction.rules[rule] ?? {};
     const { loaded, failures } = await loadEach(sampleOf(pages, fields, isList), async (earlier) => ({
       earlier,
-      page: await this.load(earlier.url, rule),
+      page: refuseErrorPage(await this.load(earlier.url, rule), earlier.rows),
     }));
     this.failures.push(...failures);
     // A product that is gone may lead to the home page.
@@ -127,7 +146,9 @@ export class LivePages {
   /** Pages that the spider would give to this rule, of which nothing is known, and which are built like its own. */
   async loadUnseen(revisited: RevisitedPage[], rule: number): Promise<ParsedPage[]> {
     const known = revisited.map(({ page }) => page);
-    const { loaded } = await loadEach(await this.#unseenUrls(known, rule), (url) => this.load(url, rule));
+    const { loaded } = await loadEach(await this.#unseenUrls(known, rule), async (url) =>
+      refuseErrorPage(await this.load(url, rule)),
+    );
     // A page may have several addresses, and a copy confirms nothing.
     const distinct = uniqueBy([...known, ...loaded], ({ input }) => hash('sha1', input.response.body));
     return distinct.filter((page) => !known.includes(page) && known.some((other) => areBuiltAlike(page, other)));

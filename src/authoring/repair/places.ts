@@ -1,11 +1,13 @@
 // Reads what a page says about the place of a value: its names, and whether it shows the value as past.
 import type { Element } from 'domhandler';
 import { stringifyJson } from '../../core/json.ts';
-import { textOf } from '../../documents/text.ts';
+import { memoized } from '../../documents/memoized.ts';
+import { filterBelow, isElement } from '../../documents/nodes.ts';
+import { ownTextOf, textOf } from '../../documents/text.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import { jsonPathTo } from '../infer/json-paths.ts';
 import type { JsonNode, ValueLocation } from '../infer/locations.ts';
-import { ancestorsOf, likeness, SHARED_WORD, wordsOf } from '../infer/names.ts';
+import { ancestorsOf, likeness, SHARED_WORD, templatePathOf, wordsOf } from '../infer/names.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
 import { isThingType } from '../infer/subject.ts';
 import type { ScrapedField } from './scraped-field.ts';
@@ -20,6 +22,11 @@ const LEADING_TEXT_LENGTH = 30;
 /** The old selector's words are weaker evidence than the field's name, since the site has dropped them. */
 const OLD_SELECTOR_WEIGHT = 0.4;
 
+// A teaser of another item is one of several like boxes with a link, and holds its values within a few levels.
+const FEWEST_TEASERS = 3;
+const TEASER_LEVELS = 5;
+
+const OTHER_ITEMS_KEY = /related|similar|recommend|accessor|upsell|cross_?sell/i;
 const FORMER = /^(?:was|old|previou|prev|former|original|before|strike|struck|msrp|rrp|compare|yesterday)$/;
 
 function namesOf(element: Element): string {
@@ -75,17 +82,45 @@ export function kindOf({ element, attr, source, json }: ValueLocation): PlaceKin
   return attr ? 'attribute' : 'shown';
 }
 
+/** The keys that lead to a value in JSON. */
+export function keysTo({ json }: ValueLocation): string[] {
+  const keys: string[] = [];
+  for (let at: JsonNode | undefined = json; at; at = at.parent) if (typeof at.key === 'string') keys.unshift(at.key);
+  return keys;
+}
+
 /**
  * For a place in the structured data of what the page is about, such as a product: whether it is that thing's own
  * property of the field's name, or part of another thing that it names, such as its video.
  */
-export function propertyOf({ source, json }: ValueLocation, name: string): 'own' | 'other' | undefined {
-  if (!json || !isThingType(source?.structured ?? '')) return undefined;
-  const keys: string[] = [];
-  for (let at: JsonNode | undefined = json; at; at = at.parent) if (typeof at.key === 'string') keys.unshift(at.key);
+export function propertyOf(location: ValueLocation, name: string): 'own' | 'other' | undefined {
+  if (!location.json || !isThingType(location.source?.structured ?? '')) return undefined;
+  const keys = keysTo(location);
   const [top = '', ...deeper] = keys[0] === 'offers' ? keys.slice(1) : keys;
   if (likeness(name, top) > 0) return 'own';
   return deeper.length > 0 ? 'other' : undefined;
+}
+
+const firstLinkIn = memoized(
+  (box: Element) => (box.name === 'a' ? box : filterBelow(box, ({ name }) => name === 'a')[0])?.attribs.href,
+);
+
+/** A box with a link and several values, among like boxes that each link to a page of their own. */
+const isTeaser = memoized((box: Element): boolean => {
+  const path = templatePathOf(box);
+  const peers = (box.parent?.children ?? []).filter(isElement).filter((peer) => templatePathOf(peer) === path);
+  if (peers.length < FEWEST_TEASERS) return false;
+  const links = peers.map(firstLinkIn);
+  const linksElsewhere = links.every((link) => /^[^#]/.test(link ?? '')) && new Set(links).size === peers.length;
+  const isValue = (part: Element) => part.name === 'img' || ownTextOf(part).trim() !== '';
+  return linksElsewhere && textOf(box) !== '' && filterBelow(box, isValue).length > 1;
+});
+
+/** Whether the value is shown of another item than the page's own, as a related product's price is. */
+export function isOfOtherItem(location: ValueLocation, name: string): boolean {
+  const { element } = location;
+  if (keysTo(location).some((key) => OTHER_ITEMS_KEY.test(key))) return !OTHER_ITEMS_KEY.test(name);
+  return element !== undefined && [element, ...ancestorsOf(element).slice(0, TEASER_LEVELS)].some(isTeaser);
 }
 
 /** Whether two locations are one element, or one is inside the other. */

@@ -7,8 +7,9 @@ import { optionsOf } from '../../extract/fields/source.ts';
 import { longFormOf } from '../../extract/rules/paginate.ts';
 import type { Field, Fields, Rule } from '../../spec/spider.generated.ts';
 import type { KeyPath, SpiderContext } from '../../spec/spider-path.ts';
-import { sampleEvenly, shareOf } from '../infer/lists.ts';
+import { sampleEvenly, shareOf, sum } from '../infer/lists.ts';
 import { ParsedPage } from '../infer/page.ts';
+import { yamlValue } from '../infer/yaml-text.ts';
 import { type EarlierPage, type EarlierRow, isFound } from './earlier-results.ts';
 import type { LivePages } from './live-pages.ts';
 import { repairNestedEach } from './nested-each.ts';
@@ -17,12 +18,14 @@ import { repairEach } from './repair-each.ts';
 import { canBeMended, type Rows, repairFields, USUAL_SHARE } from './repair-fields.ts';
 import { repairFollow } from './repair-follow.ts';
 import { type RevisitedPage, repairNext } from './repair-links.ts';
-import type { RepairResult } from './result.ts';
+import type { RepairResult, RepairStatus } from './result.ts';
 import { type Row, readsPage, rowsOf, valuesIn, withoutPlacement } from './rows.ts';
 import { ScrapedField } from './scraped-field.ts';
 
 /** One matching row may be chance. */
 const FEWEST_MATCHED_ROWS = 2;
+/** A box of bestsellers has no more rows than this. A longer list may only have a new page size. */
+const MOST_ROWS_IN_BOX = 8;
 /** Bounds the rows without earlier values that each candidate is run on. */
 const MOST_OTHERS = 20;
 /** With fewer earlier pages than this, other pages are loaded to check a fix on. */
@@ -49,8 +52,18 @@ async function lostFields(
   return lost;
 }
 
+/** Bestsellers beside a list hold some of its earlier rows too. Undefined unless the new rows look like such a box. */
+async function whyTooFewRows(fix: Field, revisited: RevisitedPage[]): Promise<string | undefined> {
+  const pages = revisited.map(({ page }) => page);
+  const now = (await rowsOf(fix, pages)).length;
+  const before = sum(revisited.map(({ earlier }) => earlier.rows.length));
+  if (now > before / 2 || now > MOST_ROWS_IN_BOX * pages.length) return undefined;
+  return `\`${yamlValue(fix)}\` finds some earlier rows, but only ${count(now, 'row')} where there were ${before}, so it may be a box beside the list.`;
+}
+
 /** The rows of a rule with `each`, by its mended selector if that is broken. */
-async function findRows(each: Field, scrape: Fields, path: KeyPath, pages: ParsedPage[], earlier: EarlierRow[]) {
+async function findRows(each: Field, scrape: Fields, path: KeyPath, revisited: RevisitedPage[], earlier: EarlierRow[]) {
+  const pages = revisited.map(({ page }) => page);
   const { context } = pages[0] as ParsedPage;
   const matcher = new RowMatcher(fieldsFrom(undefined, scrape, context), earlier);
   const rows = await rowsOf(each, pages);
@@ -59,10 +72,12 @@ async function findRows(each: Field, scrape: Fields, path: KeyPath, pages: Parse
   const isIntact =
     rows.length > 0 && (lost.length === 0 || pairs.length >= Math.min(FEWEST_MATCHED_ROWS, earlier.length));
   if (isIntact || earlier.length === 0) return { rows, pairs, results: [] };
-  const status =
+  const proposed =
     optionsOf(each).each === undefined
       ? await repairEach(each, pages, matcher)
       : await repairNestedEach(each, pages, matcher, fieldsFrom('parent', scrape, context));
+  const doubt = proposed.fix === undefined ? undefined : await whyTooFewRows(proposed.fix as Field, revisited);
+  const status: RepairStatus = doubt ? { explanation: doubt } : proposed;
   if (status.fix === undefined && rows.length > 0) {
     const symptom = `finds nothing in ${count(rows.length, 'row')}`;
     const explanation = "Too few of today's rows are earlier ones, so there is no value to look for.";
@@ -120,7 +135,7 @@ export async function repairRule(
       each,
       scrape,
       path,
-      pages,
+      revisited,
       own.flatMap(({ rows }) => rows),
     );
     results.push(...found.results);

@@ -35,6 +35,8 @@ const NO_MORE = anyOf(
 /** This ends a list whose pages are counted up. Of a page that the site itself named, it is an error. */
 const NO_SUCH_PAGE =
   /not.?found|out.of.(?:range|bounds)|invalid.page|page.{0,30}(?:exceeds|larger than|does not exist)|\b404\b/i;
+const PAGE_IS_GONE =
+  /^(?:\S+ ){0,3}(?:not found|no longer (?:available|exists)|nicht gefunden|introuvable|no encontrad[ao]|non trovat[ao]|niet gevonden)$/i;
 const MESSAGE_KEY = /^(?:message|msg|detail|reason)$/i;
 const ERROR_KEY = /^(?:errors?|err|fault|exception|err(?:or)?_?(?:code|message|msg|no))$/i;
 const NO_ERROR = /^(?:|false|0+|200|ok|none|null|success|no.?errors?\.?|\[\]|\{\})$/i;
@@ -89,13 +91,20 @@ function errorInJson(json: Json, isPromised: boolean): string | undefined {
   return toText(Object.fromEntries(entries.filter((entry) => isFailure(entry) || MESSAGE_KEY.test(entry[0]))));
 }
 
-/** Whether a heading, or its part before the site's name or a cause, says nothing but that there is trouble. */
+/** A heading's part before the site's name or a cause. */
+const leadOf = (heading: string) => heading.split(/\s[-–—|·]\s|[:|.!]/).find((part) => /\p{L}/u.test(part)) ?? '';
+
+/** Whether a heading says nothing but that there is trouble. */
 function announcesTrouble(heading: string): boolean {
-  const [lead = ''] = heading.split(/\s[-–—|·]\s|[:|.!]/).filter((part) => /\p{L}/u.test(part));
+  const lead = leadOf(heading);
   if (OPENS_WITH_TROUBLE.test(lead.trim())) return true;
   const rest = lead.split(TROUBLE).join(' ').replace(AROUND_TROUBLE, '');
   return TROUBLE.test(lead) && !/[a-z]|(?:\p{L}\P{L}*){9}/iu.test(rest);
 }
+
+/** Whether a heading is that of a block page, an error page, or a page that is gone. */
+export const isErrorHeading = (heading: string): boolean =>
+  announcesTrouble(heading) || heading === '404' || PAGE_IS_GONE.test(leadOf(heading).trim());
 
 /** The text of an element such as `<error>` or SOAP's `<Fault>`. */
 function errorInXml({ tree }: PageBody): string | undefined {

@@ -2,18 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { resemblance } from '../../../src/authoring/repair/resemblance.ts';
 import { respond } from '../../support/site.ts';
 import { layout, PRODUCTS } from '../shop.ts';
-import { fixes, onPages, PRICE, refused } from './fixes.ts';
-
-const data = (object) => `<script type="application/ld+json">${JSON.stringify(object)}</script>`;
-const entries = (texts) => texts.map((text) => `<li>${text}</li>`).join('');
-
-/** Two start pages, of which only the first has earlier values. */
-const twoPages = (scrape, earlier, first, second) =>
-  fixes(
-    { match: '/[12]$', scrape, follow: true },
-    { '/': '<a href="/2">2</a>', '/1': `${first}<a href="/2"></a>`, '/2': second },
-    { '/1': [earlier] },
-  );
+import { data, entries, fixes, onPages, PRICE, refused, twoPages } from './fixes.ts';
 
 const PARTS = ['2 ripe pears, sliced', '200 g flour', '100 g butter, cold', '1 egg', '50 g sugar'];
 const LIST = { parts: { css: '.need', all: true } };

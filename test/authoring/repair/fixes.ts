@@ -31,3 +31,14 @@ export const onPages = (scrape, write, { earlier = (product) => product, known =
 
 export const PRICE = { price: { css: '.price', type: 'number' } };
 export const refused = (words) => expect.stringMatching(new RegExp(`^refused: .*${words}`));
+
+export const data = (object) => `<script type="application/ld+json">${JSON.stringify(object)}</script>`;
+export const entries = (texts) => texts.map((text) => `<li>${text}</li>`).join('');
+
+/** Two start pages, of which only the first has earlier values. */
+export const twoPages = (scrape, earlier, first, second) =>
+  fixes(
+    { match: '/[12]$', scrape, follow: true },
+    { '/': '<a href="/2">2</a>', '/1': `${first}<a href="/2"></a>`, '/2': second },
+    { '/1': [earlier] },
+  );

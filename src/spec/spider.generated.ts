@@ -254,7 +254,7 @@ export interface Spider {
    */
   remember_by?: string | string[];
   /**
-   * How many past runs to keep in the state folder, for `crawl export`, `crawl diff` and the dashboard. The last complete run with each set of params is always kept as well.
+   * How many past runs to keep in the state folder, for `crawl export`, `crawl diff` and the dashboard. Up to three more are kept for each set of params: the newest, the last complete one, and the last in which the selectors worked, for `crawl repair`. If a param changes from run to run, such as a date, leave it out of `remember_by`, or every run is kept.
    */
   keep_runs?: number;
   /**

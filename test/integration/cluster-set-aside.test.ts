@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { crawl, parseLines, project } from '../support/command.ts';
+import { parseLines, project } from '../support/command.ts';
 import { page, respond, serve } from '../support/site.ts';
 import { catalogue, says, slowly, startRedis, startWorker, startWorkers, titles } from './cluster.ts';
 
@@ -59,7 +59,8 @@ test('when the last good worker leaves, the run says that it waits, and goes on 
   await says(run, 'is set aside');
   fresh.child.kill('SIGKILL');
   await says(run, `All that are left are set aside: Worker ${idOf(stale)}`);
-  const { stdout } = await crawl(['status', 'test'], { cwd: spider.dir });
+  const [runId] = /\d{8}-\d{6}-\w+/.exec((await spider.command(['status', 'test'])).stdout);
+  const { stdout } = await spider.command(['status', runId]);
   expect(stdout).toMatch(new RegExp(`${idOf(stale)} on .*set aside \\(http_401\\)`));
   await startWorker(redis.url, [], FRESH);
   await expectWhole(run);

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { fromStoredRequest, toStoredRequest } from '../../src/core/request.ts';
 import { Frontier } from '../../src/state/frontier.ts';
 import { PendingRows } from '../../src/state/pending-rows.ts';
+import { SeenKeys } from '../../src/state/seen-keys.ts';
 import { emptyState } from './states.ts';
 
 const url = 'https://shop.example/';
@@ -97,4 +98,16 @@ test('the samples of a long run are thinned, and still reach from its start to i
   });
   const seconds = state.samples.of(run).map(({ second }) => second);
   expect([seconds.length, seconds[0], seconds.at(-1)]).toEqual([325, 4, 1300]);
+});
+
+test('a key is seen at once although its row waits, and by a run that resumes', () => {
+  const { database, codec, seen } = emptyState().state;
+  database.exec('BEGIN');
+  expect(['a', 'b', 'a'].map((key) => seen.addIfNew(key))).toEqual([true, true, false]);
+  seen.addIfNew('c');
+  seen.remove('c');
+  expect([seen.has('b'), seen.has('c'), seen.addIfNew('c'), seen.addIfNew('d')]).toEqual([true, false, true, true]);
+  database.exec('COMMIT');
+  const resumed = new SeenKeys(database, codec);
+  expect(['d', 'e'].map((key) => resumed.addIfNew(key))).toEqual([false, true]);
 });

@@ -5,6 +5,8 @@ import { examples } from '../help.ts';
 import { positiveInteger, privateNetworkOption } from '../options.ts';
 import { stopOnSignals } from '../signals.ts';
 
+const LINGER_MS = 500;
+
 interface WorkerFlags {
   redis: string;
   concurrency: number;
@@ -26,6 +28,8 @@ async function work(flags: WorkerFlags): Promise<void> {
   const signals = stopOnSignals((how) => worker.stop(how));
   await worker.run();
   process.exitCode = signals.exitCode;
+  // A connection that BullMQ was making anew as it closed stays open, and would keep the process alive.
+  setTimeout(() => process.exit(), LINGER_MS).unref();
 }
 
 export function register(program: Command): void {

@@ -271,3 +271,19 @@ test.each([
   );
   expect(warnings.map(({ code }) => code)).toEqual(codes);
 });
+
+test.each([
+  ['the field', '.gone', 'b', []],
+  ['its fall-back', 'b', '.gone', []],
+  ['both', '.gone', '.lost', [expect.stringMatching(/:9: `price` of rule 1 never matched/)]],
+])('a field with a fall-back warns only if neither has a value: %s found nothing', async (_, own, spare, expected) => {
+  const run = await spiderOn({ '/': cards(2) });
+  const { warnings = [] } = await run([
+    '- each: li',
+    '  scrape:',
+    '    name: h3',
+    `    spare: { css: ${spare}, internal: true }`,
+    `    price: { css: ${own}, default: "{{ item.spare }}" }`,
+  ]);
+  expect(warnings.map(({ message }) => message)).toEqual(expected);
+});

@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { crawl, parseLines } from '../support/command.ts';
 import { folder } from '../support/folder.ts';
+import { serve } from '../support/site.ts';
 import { POSTS, startWordPress } from '../support/wordpress.ts';
 
 let site;
@@ -40,4 +41,22 @@ test.each([
   expect(await scraped()).toEqual(byTitle(POSTS));
   await command('test', 'blog.yaml', '--live', '--update');
   expect((await command('test', 'blog.yaml')).code).toBe(0);
+});
+
+test('with --render, the spider that is written clicks for more rows', async () => {
+  const names = Array.from({ length: 9 }, (_, index) => `Kettle ${index + 1}`);
+  const shop = await serve({
+    '/': `<main><ul></ul><button class="load-more">Load more</button></main><script>
+      const [left, button] = [${JSON.stringify(names)}, document.querySelector('button')];
+      button.onclick = () => {
+        const rows = left.splice(0, 3).map((name) => '<li class="card"><h3>' + name + '</h3></li>');
+        document.querySelector('ul').insertAdjacentHTML('beforeend', rows.join(''));
+        if (left.length === 0) button.remove();
+      };
+      button.click();</script>`,
+  });
+  const { dir: cwd } = folder();
+  await crawl(['new', shop.url, '--render', '--example=name=Kettle 2', '-O', 'shop.yaml'], { cwd });
+  const { stdout, code } = await crawl(['run', 'shop.yaml', '--set', 'rate_limit=none'], { cwd });
+  expect({ code, items: parseLines(stdout) }).toEqual({ code: 0, items: names.map((name) => ({ name })) });
 });

@@ -3,10 +3,10 @@ import type { Element } from 'domhandler';
 import { CrawlError } from '../../core/errors.ts';
 import { hasValue } from '../../core/json.ts';
 import { count } from '../../core/units.ts';
-import type { FieldOptions, Paginate } from '../../spec/spider.generated.ts';
+import type { Paginate } from '../../spec/spider.generated.ts';
 import { sampleEvenly } from '../infer/lists.ts';
 import { moreButton } from '../infer/next-page.ts';
-import { type ParsedPage, valuesOf } from '../infer/page.ts';
+import type { ParsedPage } from '../infer/page.ts';
 import type { SourceOptions } from '../infer/sources.ts';
 import { looksScripted, RENDER_HINT, whyAbsent } from './absent.ts';
 import { candidatesFor, type FieldCandidate } from './candidates.ts';
@@ -14,10 +14,11 @@ import { type DetailDraft, findDetail } from './carry.ts';
 import { findSimilarPages, type SimilarPages } from './detail.ts';
 import { type Example, matchesOf } from './examples.ts';
 import { type ChosenField, choose } from './fields.ts';
-import { describesThing, isAbout } from './item-page.ts';
+import { describesThing, isAbout, listsItems } from './item-page.ts';
 import { findListing, type ListDraft, listingOf } from './listing.ts';
 import { findPaging } from './paging.ts';
 import { propose } from './propose.ts';
+import { keptOffLists, requiredFields } from './required.ts';
 import type { Site } from './site.ts';
 
 /** A bound on the work: every candidate is run on each of these pages. */
@@ -63,26 +64,6 @@ async function draftList(
   return { choices: listing.choices, pages: paging ? [page, paging.second] : [page], list };
 }
 
-/** The first field, and if pages of another kind have that too, a field that every item has and they lack. */
-async function requiredFields(choices: ChosenField[], unlike: ParsedPage[]): Promise<ChosenField[]> {
-  const [key, ...rest] = choices;
-  if (!key) return [];
-  const passing = async (field: FieldOptions, pages: ParsedPage[]) => {
-    const values = await valuesOf(
-      field,
-      pages.map(({ whole }) => whole),
-    );
-    return pages.filter((_, index) => hasValue(values[index] ?? null));
-  };
-  const strays = await passing(key.field, unlike);
-  let best = { required: [key], left: strays.length };
-  for (const choice of rest.filter(({ values }) => values.every(hasValue))) {
-    const left = (await passing(choice.field, strays)).length;
-    if (left < best.left) best = { required: [key, choice], left };
-  }
-  return best.required;
-}
-
 /** A fall-back such as the heading would let other pages pass `require`, so it is kept only for a gap that was seen. */
 const withoutNeedlessFallback = (choice: ChosenField): ChosenField =>
   choice.values.every(hasValue) ? { ...choice, fallback: undefined } : choice;
@@ -95,12 +76,15 @@ async function draftDetail(
 ): Promise<SpiderDraft> {
   const similar = await findSimilarPages(page, candidates, site);
   const others = sampleEvenly(similar.pages, MOST_PAGES_COMPARED).map(({ whole }) => whole);
-  const chosen: ChosenField[] = [];
+  const best: ChosenField[] = [];
   for (const [index, example] of examples.entries()) {
     site.onStep(`Checking \`${example.name}\` on ${count(1 + others.length, 'page')}`);
     const choice = await choose(example, candidates[index] ?? [], page.whole, others);
-    if (choice) chosen.push(choice);
+    if (choice) best.push(choice);
   }
+  const lists = similar.unlike.filter((other) => listsItems(other, page));
+  const candidatesOf = ({ example }: ChosenField) => candidates[examples.indexOf(example)] ?? [];
+  const chosen = await keptOffLists(best, candidatesOf, [page, ...similar.pages], lists);
   const required = await requiredFields(chosen, similar.unlike);
   const choices = chosen.map((choice) => (required.includes(choice) ? withoutNeedlessFallback(choice) : choice));
   return { choices, pages: [page, ...similar.pages], similar, required: required.map(({ example }) => example.name) };

@@ -23,7 +23,8 @@ const CONSTANT_COST = 2;
 const UNLIKE_VALUE_COST = 2;
 const DOUBLED_COST = 3;
 const MOVED_COST = 1;
-const DISPLACED_COST = 4;
+const ALSO_FINDS_OTHERS_COST = 0.8;
+const READS_OTHERS_COST = 4;
 const FEW_PAGES = 2;
 
 // Costs of a value that other places contradict. A price is right or wrong, while a text has several wordings.
@@ -94,12 +95,13 @@ async function movedCost({ field, location }: FieldCandidate, root: SearchRoot, 
   const path = templatePathOf(location.element);
   const found = await Promise.all(others.map((other) => elementsOf(field, other)));
   const paths = found.map(([element]) => (element ? templatePathOf(element) : path));
-  if (paths.every((other) => other === path)) return 0;
-  // A part that repeats on the first page is known to be about other things, as the cards of related products are.
+  // A part that repeats on the first page is about other things, as the cards of related products are.
   const onFirst = groupBy(field.all ? [] : await elementsOf({ ...field, all: true }, root), templatePathOf);
-  const isDisplaced = (other: string) => other !== path && new Set(onFirst.get(other)?.map(textOf)).size > 1;
+  const isOfOthers = (other: string) => other !== path && new Set(onFirst.get(other)?.map(textOf)).size > 1;
   return (
-    MOVED_COST * shareOf(paths, (other) => other !== path) + DISPLACED_COST * Math.sqrt(shareOf(paths, isDisplaced))
+    MOVED_COST * shareOf(paths, (other) => other !== path) +
+    ([...onFirst.keys()].some(isOfOthers) ? ALSO_FINDS_OTHERS_COST : 0) +
+    READS_OTHERS_COST * Math.sqrt(shareOf(paths, isOfOthers))
   );
 }
 

@@ -99,7 +99,7 @@ const contentOf = memoized((page: ParsedPage) =>
 );
 
 /** A category's page may have its heading where an item's page has, but has a row of links in place of the rest. */
-function listsItems(page: ParsedPage, first: ParsedPage): boolean {
+export function listsItems(page: ParsedPage, first: ParsedPage): boolean {
   const [own, ofFirst] = [contentOf(page), contentOf(first)];
   if (shareOf([...ofFirst.keys()], (path) => own.has(path)) >= LEAST_SHARED_TEMPLATE) return false;
   // Links in a text are all in paragraphs, and those of a list each lead a row.

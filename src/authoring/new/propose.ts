@@ -6,7 +6,7 @@ import { textOf } from '../../documents/text.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, groupBy, sampleEvenly, sum, uniqueBy } from '../infer/lists.ts';
 import { type JsonNode, locationsIn, textSizes, type ValueLocation } from '../infer/locations.ts';
-import { ancestorsOf, isBoilerplate, meaningfulClasses, parentOf, templatePathOf } from '../infer/names.ts';
+import { ancestorsOf, isBoilerplate, meaningfulClasses, parentOf, templatePathOf, wordsOf } from '../infer/names.ts';
 import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { type RowSet, rowSetsAround } from '../infer/rows.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
@@ -134,9 +134,7 @@ export function nameOf(element: Element, row: Element | undefined): string {
     if (each.name === 'dt' || (each.name === 'dd' && row?.name === 'dt'))
       return each.name === 'dt' ? 'term' : 'description';
     if (label && label.cost === EXPLICIT_LABEL_COST) return toName(label.text);
-    const words = toName(meaningfulClasses(each)[0] ?? '')
-      .split('_')
-      .filter((word) => /^\p{L}{2,}$/u.test(word) && !FILLER.test(word));
+    const words = wordsOf(meaningfulClasses(each)[0] ?? '').filter((word) => !FILLER.test(word));
     if (words.length > 0) return [...new Set(words)].slice(-CLASS_WORDS_KEPT).join('_');
   }
   return element.name === 'a' ? 'title' : 'text';

@@ -47,6 +47,16 @@ describe('places are checked against each other', () => {
     expect(itemsOn('<h1>Nothing</h1>')[0]).toMatchObject({ name: null, location: null });
   });
 
+  test('a fall-back keeps the type of its column', async () => {
+    const routes = shop(
+      ({ name, price }) =>
+        `${data({ '@type': 'Event', name, fee: String(price) })}<h1>${name}</h1><p class="fee">${dollars(price)}</p>`,
+    );
+    const { rule, extraction } = await drafted(routes, { name: 'Blue kettle', fee: '19.99' }, { path });
+    expect(rule.scrape.fee.default).toBe('{{ item.fee_fallback }}');
+    expect(extraction.shapes.flatMap(({ columns }) => columns)).toContainEqual({ name: 'fee', type: 'number' });
+  });
+
   test("a name for the former price is not given the product's price", async () => {
     const routes = shop(
       ({ name, price }, index) =>

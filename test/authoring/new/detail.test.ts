@@ -185,3 +185,61 @@ describe('a page that is marked as one product', () => {
     expect((await drafted(marked + boxes(PRODUCTS), examples)).rule.each).toBe('.box');
   });
 });
+
+describe('a page that lists items is no item', () => {
+  const cards = (products) =>
+    each(({ name, slug }) => `<div class="card"><a href="/${slug}">${name}</a><p class="price">$5</p></div>`, products);
+
+  test.each([
+    ['name', 'price'],
+    ['dish', 'fee'],
+  ])('a category with the URL and the heading of a product, for %s and %s', async (name, price) => {
+    const productPage = ({ name, price, sku }) =>
+      layout(`<h1>${name}</h1><div class="buy"><p class="price">${dollars(price)}</p><button>Add</button></div>
+        <dl class="facts"><dt>Code<dd>${sku}</dl><a href="/kitchen-things">More</a>`);
+    const routes = {
+      '/': layout(`<a href="/kitchen-things">Kitchen</a>${cards(PRODUCTS.slice(0, 4))}`),
+      '/kitchen-things': layout(`<h1>Kitchen</h1><div class="grid">${cards(PRODUCTS)}</div>`),
+      ...Object.fromEntries(PRODUCTS.map((product) => [`/${product.slug}`, productPage(product)])),
+    };
+    const examples = { [name]: 'Blue kettle', [price]: '19.99' };
+    const { itemsOn, spider } = await drafted(routes, examples, { path: '/blue-kettle' });
+    const [[product], [category]] = ['/tea-towel', '/kitchen-things'].map((url) => itemsOn(routes[url]));
+    expect([product[name], product[price]]).toEqual(['Tea towel', 4.15]);
+    expect(spider.pipeline[0].require.map((field) => category[field])).toContain(null);
+  });
+
+  test("a month's archive, though it shows its one post in full", async () => {
+    const month = ({ day }) => `/2026/${day.slice(5, 7)}/`;
+    const post = (product) => layout(`<h1>${product.name}</h1>${each((other) => `<a href="${month(other)}">·</a>`)}`);
+    const routes = { '/': layout(each((product) => `<a href="${month(product)}${product.slug}/">see</a>`)) };
+    for (const product of PRODUCTS)
+      routes[month(product)] = routes[`${month(product)}${product.slug}/`] = post(product);
+    const { site, extraction } = await drafted(routes, { name: 'Blue kettle' }, { path: '/2026/03/blue-kettle/' });
+    const isItem = (url) => extraction.rules[0].matches(site.url + url);
+    expect(['/2026/04/steel-pan/', '/2026/04/'].map(isItem)).toEqual([true, false]);
+  });
+});
+
+test("a sold-out page has no price, and not a related card's", async () => {
+  const related = each(({ name, price }) => `<li><b>${name}</b><i class="price">${dollars(price + 1)}</i></li>`);
+  const routes = shop(({ name, price }, index) => {
+    const offer = index % 3 === 1 ? 'Sold out' : `<i class="price">${dollars(price)}</i>`;
+    return layout(`<h1>${name}</h1><div class="buy">${offer}</div><ul class="also">${related}</ul>`);
+  });
+  const { items } = await drafted(routes, { name: 'Blue kettle', price: '19.99' }, { path });
+  expect(items.find(({ name }) => name === 'Red toaster').price).toBeNull();
+  expect(items[0].price).toBe(19.99);
+});
+
+test("a fall-back does not read a related card's price on a sold-out page that was never seen", async () => {
+  const related = each(({ name, price }) => `<li><b>${name}</b><i class="price">${dollars(price + 1)}</i></li>`);
+  const write = ({ name, price }) => {
+    const data = JSON.stringify({ '@type': 'Product', name, offers: { price } });
+    const offer = price ? `<i class="price">${dollars(price)}</i>` : 'Sold out';
+    const main = `<h1>${name}</h1><div class="buy">${offer}</div><ul class="related">${related}</ul>`;
+    return layout(main, `<script type="application/ld+json">${data}</script>`);
+  };
+  const { itemsOn } = await drafted(shop(write), { name: 'Blue kettle', price: '19.99' }, { path });
+  expect(itemsOn(write({ name: 'Copper pot' }))[0]).toMatchObject({ name: 'Copper pot', price: null });
+});

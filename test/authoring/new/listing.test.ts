@@ -213,3 +213,11 @@ describe('with no examples', () => {
     expect((await drafted({ '/': api({ total: 6, results: PRODUCTS }) })).items).toEqual(PRODUCTS);
   });
 });
+
+test('marked words all over a text are not its rows', async () => {
+  const code = (word) => `<code><span class="pre">${word}</span></code>`;
+  const text = (name) => `<p>${['one', 'two', 'three', 'four', 'five'].map((word) => code(`${name} ${word}`))}</p>`;
+  const entry = ({ sku, name }) => `<dl class="entry"><dt>${code(sku)}</dt><dd>${text(name)}</dd></dl>`;
+  const { items } = await drafted(layout(each(entry)), { sku: 'TS-210' });
+  expect(items).toEqual(picked('sku'));
+});

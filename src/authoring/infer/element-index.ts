@@ -1,5 +1,5 @@
 // Answers many similar selectors on one page quickly, by finding each of their parts only once.
-import { isTraversal, parse, type Selector, stringify } from 'css-what';
+import { parse, type Selector, stringify } from 'css-what';
 import type { Element, ParentNode } from 'domhandler';
 import { parentElement } from '../../documents/css-element.ts';
 import { compileTest } from '../../documents/css-match.ts';
@@ -12,19 +12,22 @@ import { addTo, groupBy } from './lists.ts';
 /** Lists, escapes, pseudo-elements and whatever depends on the scope are left to the extractor's own search. */
 const NOT_INDEXED = /[\\,~]|::|:(?!contains\(|nth-of-type\(|nth-child\(|last-of-type)/;
 const QUOTED = /"[^"\\()]*"/g;
+/** Compound selectors, joined as candidates join them. */
+const IS_STEPS = /^[^\s>+"']+(?: (?:[>+] )?[^\s>+"']+)*$/;
+const STEP = /(?:([>+]) )?((?:"[^"]*"|[^ "])+)/g;
 const LAST_OF_TYPE = parse(':nth-last-of-type(1)').flat();
 
 /** The elements that pass one compound selector, and the combinator before it. */
 interface Step {
-  combinator?: Selector['type'];
+  combinator?: string;
   elements: ReadonlySet<Element>;
 }
 
 function isReached(element: Element, steps: Step[], index: number): boolean {
   const [combinator, outer] = [steps[index]?.combinator, steps[index - 1]];
   if (!outer) return true;
-  const move = combinator === 'adjacent' ? elementBefore : parentElement;
-  for (let relative = move(element); relative; relative = combinator === 'descendant' ? move(relative) : null) {
+  const move = combinator === '+' ? elementBefore : parentElement;
+  for (let relative = move(element); relative; relative = combinator === ' ' ? move(relative) : null) {
     if (outer.elements.has(relative) && isReached(relative, steps, index - 1)) return true;
   }
   return false;
@@ -61,30 +64,31 @@ export class ElementIndex {
   /** The matches in document order, or undefined for a selector of another kind than candidates are. */
   select(css: string, most = Number.POSITIVE_INFINITY): Element[] | undefined {
     if (css === '*') return this.#elements.slice(0, most);
-    if (NOT_INDEXED.test(css.replace(QUOTED, ''))) return undefined;
+    const bare = css.replace(QUOTED, '');
+    if (NOT_INDEXED.test(bare) || !IS_STEPS.test(bare)) return undefined;
     const steps: Step[] = [];
-    let combinator: Step['combinator'];
-    let compound: Selector[] = [];
     try {
-      for (const part of [...parse(css).flat(), undefined]) {
-        if (part && !isTraversal(part)) compound.push(part);
-        else if (compound.length === 0) return undefined;
-        else {
-          steps.push({ combinator, elements: this.#passing(compound) });
-          [combinator, compound] = [part?.type, []];
-        }
+      for (const [, mark, compound = ''] of css.matchAll(STEP)) {
+        steps.push({ combinator: steps.length > 0 ? mark || ' ' : undefined, elements: this.#written(compound) });
       }
     } catch {
       return undefined;
     }
     // Each further descendant step multiplies the ways back, which the extractor's search guards against.
-    if (steps.filter((step) => step.combinator === 'descendant').length > 2) return undefined;
+    if (steps.filter((step) => step.combinator === ' ').length > 2) return undefined;
     if (steps.some(({ elements }) => elements.size === 0)) return [];
     const found: Element[] = [];
     for (const element of steps.at(-1)?.elements ?? []) {
       if (isReached(element, steps, steps.length - 1) && found.push(element) >= most) break;
     }
     return found;
+  }
+
+  /** Parsing takes longer than the search, so each compound is parsed once. */
+  #written(compound: string): ReadonlySet<Element> {
+    const elements = this.#compounds.get(compound) ?? this.#passing(parse(compound).flat());
+    this.#compounds.set(compound, elements);
+    return elements;
   }
 
   #passing(compound: Selector[]): ReadonlySet<Element> {

@@ -34,8 +34,11 @@ function collectExample(pair: string, earlier: Example[] = []): Example[] {
 /** Drafting mostly takes a second or two, and V8 would spend more on optimising it than that saves. */
 function optimiseLess(): void {
   v8.setFlagsFromString('--no-turbo-inlining');
-  // Only code that runs for long is optimised. Later versions lack this flag, and have a cheaper compiler to begin with.
-  if (process.versions.node.startsWith('20.')) v8.setFlagsFromString('--interrupt-budget=2000000');
+  // Later versions of Node lack some of these, and V8 prints an error for a flag that it does not know.
+  if (!process.versions.node.startsWith('20.')) return;
+  // Only code that runs for long is optimised, and the HTTP parser, which reads a few pages, never.
+  for (const flag of ['--interrupt-budget=2000000', '--no-wasm-dynamic-tiering', '--no-wasm-tier-up'])
+    v8.setFlagsFromString(flag);
 }
 
 async function writeSpider(url: string, { example = [], overwrite, pick, port, ...flags }: NewFlags): Promise<void> {

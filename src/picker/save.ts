@@ -69,7 +69,7 @@ export class Saver {
 
 function commandsFor(file: string): string[] {
   const spider = shellWord(file);
-  return [`crawl run ${spider} -O items.csv`, `crawl test ${spider}`];
+  return [`crawl run ${spider} -O items.xlsx`, `crawl test ${spider}`];
 }
 
 /** Gives the files that it wrote. The page is the one that was clicked on, and is not fetched again. */

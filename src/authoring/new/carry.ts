@@ -1,5 +1,5 @@
 // Finds the examples that a list does not show on the pages that its rows link to.
-import { toText } from '../../core/json.ts';
+import { hasValue, toText } from '../../core/json.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { sampleEvenly, uniqueBy } from '../infer/lists.ts';
 import { locationsIn } from '../infer/locations.ts';
@@ -42,11 +42,15 @@ async function linkField(url: string, row: SearchRoot, others: SearchRoot[]): Pr
   return attr === undefined || (attr === 'href' && source.css) ? source : { ...source, attr };
 }
 
-/** Undefined unless one of the links in the examples' row leads to a page that has all of these examples. */
+/**
+ * Undefined unless one of the links in the examples' row leads to a page that has all of these examples. The row's
+ * `doubtful` fields are read from that page too, if it and the pages like it have them whole.
+ */
 export async function findDetail(
   listing: ListDraft,
   examples: Example[],
   site: Site,
+  doubtful: ChosenField[],
 ): Promise<DetailDraft | undefined> {
   const { row, rows } = listing.set;
   const otherRows = sampleEvenly(
@@ -66,6 +70,11 @@ export async function findDetail(
     for (const [index, example] of examples.entries()) {
       const choice = await choose(example, candidates[index] ?? [], page.whole, roots);
       if (choice) choices.push(choice);
+    }
+    for (const { example } of doubtful) {
+      const whole = (await candidatesFor(example, page.whole, examples)).filter(({ field }) => !field.regex);
+      const choice = await choose(example, whole, page.whole, roots);
+      if (choice?.values.every(hasValue)) choices.push(choice);
     }
     return { link, choices, pages: [page, ...others] };
   }

@@ -101,8 +101,13 @@ async function draftJoined(page: ParsedPage, examples: Example[], site: Site, op
   const own = examples.filter(isInRow);
   const list = own.length === listing.choices.length ? listing : await listingOf(listing.set, own);
   const rest = examples.filter((example) => !own.includes(example));
-  const detail = list && rest.length > 0 ? await findDetail(list, rest, site) : undefined;
-  return list && detail && { ...(await draftList(page, list, site, options)), detail };
+  if (!list || rest.length === 0) return undefined;
+  // A code that is cut out of a row's "Add to basket" link is missing when that product is sold out.
+  const cutOut = list.choices.slice(1).filter(({ field }) => field.attr !== undefined && field.regex !== undefined);
+  const detail = await findDetail(list, rest, site, cutOut);
+  if (!detail) return undefined;
+  const choices = list.choices.filter(({ example }) => !detail.choices.some((choice) => choice.example === example));
+  return { ...(await draftList(page, { ...list, choices }, site, options)), detail };
 }
 
 async function draftProposed(page: ParsedPage, kind: PageKind | undefined, site: Site): Promise<SpiderDraft> {

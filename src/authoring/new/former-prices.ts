@@ -15,7 +15,8 @@ const SPOKEN = ['.screen-reader-text', '.sr-only', '.visually-hidden'];
 const STRUCK_COST = 4;
 const CROWDED_COST = 2.5;
 
-const isStruck = (element: Element) => [element, ...ancestorsOf(element)].some(({ name }) => STRUCK_TAGS.has(name));
+export const isStruck = (element: Element): boolean =>
+  [element, ...ancestorsOf(element)].some(({ name }) => STRUCK_TAGS.has(name));
 const numbersIn = (text: string) => text.match(/\d(?:[\d.,]|\s(?=\d{3}))*/g)?.length ?? 0;
 
 /** The field with an `exclude` for the struck parts that it meets in `others`, and the cost of what it still misreads. */

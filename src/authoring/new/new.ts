@@ -1,5 +1,6 @@
 // `crawl new`: drafts a spider from a page, then saves and previews it.
 
+import { CrawlError, PageError } from '../../core/errors.ts';
 import { shellWord } from '../../core/shell.ts';
 import { painter, printable } from '../../core/terminal.ts';
 import { parseSpider } from '../../spider/load.ts';
@@ -20,12 +21,20 @@ export interface NewOptions extends Pick<SiteOptions, 'render' | 'allowPrivateNe
   kind?: PageKind;
 }
 
+const AUTH_HINT =
+  'A user name and password can go in the URL, as in https://user:password@host/. `crawl new` cannot send a token, ' +
+  'so for that write the spider yourself, with `auth`, and check it with `crawl try`.';
+
 async function draftAt(typed: string, { examples, kind, ...options }: NewOptions) {
   const progress = new ProgressLine(process.stderr);
   try {
     const onStep = (step: string) => progress.show(step);
     const { site, page, hasLogin, close } = await openSite(typed, { ...options, onStep });
     return { draft: await draftSpider(page, examples, kind, site).finally(close), hasLogin };
+  } catch (error) {
+    if (error instanceof PageError && error.reason === 'http_401')
+      throw new CrawlError(`${error.message}\n${AUTH_HINT}`);
+    throw error;
   } finally {
     progress.clear();
   }
@@ -48,7 +57,7 @@ export async function newSpider(typed: string, options: NewOptions): Promise<voi
   const next =
     file === undefined
       ? 'Add -O FILE.yaml to save this spider.'
-      : `Wrote ${printable(file)}. Next:\n  crawl test ${spider} --record ${page}\n  crawl run ${spider} -O items.csv`;
+      : `Wrote ${printable(file)}. Next:\n  crawl test ${spider} --record ${page}\n  crawl run ${spider} -O items.xlsx`;
   const login = hasLogin ? "The URL's user name and password were left out; give them under `auth`.\n" : '';
   process.stderr.write(`${file === undefined ? '\n' : ''}${preview}\n\n${login}${next}\n`);
 }

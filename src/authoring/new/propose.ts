@@ -11,7 +11,8 @@ import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/
 import { type RowSet, rowSetsAround } from '../infer/rows.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
 import { isArticleType, subjectOf } from '../infer/subject.ts';
-import type { Example } from './examples.ts';
+import { type Example, isNumber } from './examples.ts';
+import { isStruck } from './former-prices.ts';
 
 /** A page that shows no more than a title is likely filled from its JSON. */
 const FEWEST_PAGE_FIELDS = 2;
@@ -52,6 +53,7 @@ const PRODUCT_PARTS = ['name', 'price', 'currency', 'sku', 'brand', 'availabilit
 const ARTICLE_PARTS = ['title', 'author', 'published', 'text'] as const;
 /** Of an article's text, enough to know it by. */
 const ARTICLE_OPENING = 200;
+const BLOCK = /^(?:h\d|p|div)$/;
 const FILLER = /^(?:wp|block|entry|post|item|card|product|field|link|text|inner|value|is|has|col|list|rendered|pre)$/;
 
 interface Proposal {
@@ -149,12 +151,22 @@ function repeated(element: Element): Element {
   );
 }
 
+/** Whether an element's text is one value, and not several that it wraps. */
+function isWhole(element: Element): boolean {
+  const holds = (test: (inner: Element) => boolean) => filterBelow(element, test).length > 0;
+  const isPart = (inner: Element) => textOf(inner) !== '' && textOf(inner) !== textOf(element);
+  if (isStruck(element)) return false;
+  // Many shops put a whole card, with its name and price, inside one link.
+  if (element.name === 'a') return !holds((inner) => BLOCK.test(inner.name) && isPart(inner));
+  if (/^(?:h\d|p|td|th|dd|dt|time)$/.test(element.name)) return true;
+  // A price may have an element for its currency, or for its cents.
+  if (/\p{Sc}/u.test(textOf(element)) && isNumber(textOf(element))) return true;
+  return !element.children.some((child) => isElement(child) && textOf(child) !== '');
+}
+
 function markupExamples(root: SearchRoot): Example[] {
   const row = elementOf(root.match);
   const locations = locationsIn(root).filter(({ element, json, own }) => element && !json && !own);
-  const isWhole = (element: Element) =>
-    /^(?:h\d|p|td|th|dd|dt|a|time)$/.test(element.name) ||
-    !element.children.some((child) => isElement(child) && textOf(child) !== '');
   const texts = locations.filter(
     ({ element, attr }) => element && !attr && isWhole(element) && element.name !== 'button',
   );
@@ -183,12 +195,14 @@ function markupExamples(root: SearchRoot): Example[] {
   return examplesOf(lead ? [lead, ...rest] : []);
 }
 
-/** The row with the usual number of parts, or a little more: not a header, and not one that lacks something. */
+/** The row with the usual number of parts, or a little more: not a header, not on sale, and not one that lacks something. */
 function typical(set: RowSet): RowSet {
   const sized = sampleEvenly(set.rows, ROWS_SAMPLED).map((row) => ({ row, cost: locationsIn(row).length }));
-  const rows = cheapestFirst(sized).filter(
+  const filled = cheapestFirst(sized).filter(
     ({ row }) => elementOf(row.match)?.name !== 'tr' || row.page.select('td', elementOf(row.match)).length > 0,
   );
+  const regular = filled.filter(({ row }) => !locationsIn(row).some(({ element }) => element && isStruck(element)));
+  const rows = regular.length > 0 ? regular : filled;
   return { ...set, row: rows[Math.floor(rows.length * TYPICAL_ROW_QUANTILE)]?.row ?? set.row };
 }
 

@@ -15,6 +15,8 @@ const PRICE_COST = -0.6;
 const TITLE_COST = 1;
 /** Nobody types a whole article, but an element that holds just the example and has the field's name is what was meant. */
 const PART_OF_TEXT_COST = 1.1;
+/** `availability` says `InStock`. Whoever typed `In stock` means the page's own words, if it shows them. */
+const OTHER_WORDING_COST = 3;
 const SHORTEST_PART_OF_TEXT = 20;
 
 /** Each source, with the words of the names that it is offered for. */
@@ -49,7 +51,8 @@ export async function readerCandidates(example: Example, page: ParsedPage): Prom
     if (likeness(example.name, words) === 0) continue;
     const [value] = await valuesOf(field, [page.whole]);
     const part = squeezed(example.values[0]);
-    if (matcher.is(value)) candidates.push({ field, cost: costOf(field) });
+    const isReworded = field.product === 'availability' && value !== example.values[0].trim();
+    if (matcher.is(value)) candidates.push({ field, cost: isReworded ? OTHER_WORDING_COST : costOf(field) });
     else if (field.article === 'text' && part.length >= SHORTEST_PART_OF_TEXT && squeezed(toText(value)).includes(part))
       candidates.push({ field, cost: PART_OF_TEXT_COST });
   }

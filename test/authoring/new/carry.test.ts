@@ -37,3 +37,15 @@ test('the rows of an API link to their details too', async () => {
 test("an example that is on neither page is refused, as is another row's", async () => {
   await expect(drafted(routes, { name: 'Blue kettle', sku: 'TS-210' })).rejects.toThrow(/`sku`, "TS-210", is not on/);
 });
+
+test.each([
+  ['the linked page, if that shows it', ({ sku }) => `<p class="sku">${sku}</p>`, 1],
+  ['the row, if only that has it', () => '', 0],
+])("a code in a row's basket link is read from %s", async (_name, code, rule) => {
+  const buyable = (product) =>
+    card(product).replace('</article>', `<a class="buy" href="/cart?add=${product.sku}">Buy</a>$&`);
+  const detail = (product) => layout(`<h1>${product.name}</h1><p class="maker">${product.brand}</p>${code(product)}`);
+  const site = { ...routes, '/': layout(each(buyable)), ...productPages(detail) };
+  const { spider } = await drafted(site, { name: 'Blue kettle', sku: 'KT-100', maker: 'Northware' });
+  expect(spider.rules.map(({ scrape }) => 'sku' in scrape)).toEqual([rule === 0, rule === 1]);
+});

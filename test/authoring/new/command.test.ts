@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { ProgressLine } from '../../../src/authoring/new/progress.ts';
 import { crawl, parseLines } from '../../support/command.ts';
 import { folder } from '../../support/folder.ts';
-import { serve } from '../../support/site.ts';
+import { respond, serve } from '../../support/site.ts';
 import { dollars, each, layout, picked } from '../shop.ts';
 
 const LIST = layout(
@@ -16,7 +16,7 @@ test('three commands lead from a URL to a tested spider and its items', async ()
   const { dir: cwd, read } = folder();
   const made = await crawl(['new', url, ...EXAMPLES, '-O', 'shop.yaml'], { cwd });
   expect(made).toMatchObject({ code: 0, stdout: '' });
-  expect(made.stderr).toMatch(/A list: 6 rows.*price +19\.99.*crawl test shop\.yaml --record http/s);
+  expect(made.stderr).toMatch(/A list: 6 rows.*price +19\.99.*crawl test shop\.yaml --record http.*-O items\.xlsx/s);
   const [, schema] = /^# yaml-language-server: \$schema=(\S+)\nname: shop\n/.exec(read('shop.yaml'));
   expect(JSON.parse(fs.readFileSync(new URL(schema), 'utf8'))).toHaveProperty('properties.rules');
   expect((await crawl(['test', 'shop.yaml', '--record', url], { cwd })).code).toBe(0);
@@ -43,6 +43,12 @@ test('a password in the URL is sent, and neither shown nor written', async () =>
   expect(requests[0].headers.authorization).toBe(`Basic ${btoa('me:hunter2')}`);
   expect(stderr).toContain('`auth`');
   expect(stdout + stderr).not.toContain('hunter2');
+});
+
+test('a site that wants a token is told apart from one that is broken', async () => {
+  const { url } = await serve({ '/': respond(401) });
+  const { code, stderr } = await crawl(['new', url], { cwd: folder().dir });
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/HTTP 401.*cannot send a token.*`auth`/s)]);
 });
 
 test('progress takes one line of a terminal, and none of a pipe', () => {

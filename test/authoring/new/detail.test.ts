@@ -243,3 +243,17 @@ test("a fall-back does not read a related card's price on a sold-out page that w
   const { itemsOn } = await drafted(shop(write), { name: 'Blue kettle', price: '19.99' }, { path });
   expect(itemsOn(write({ name: 'Copper pot' }))[0]).toMatchObject({ name: 'Copper pot', price: null });
 });
+
+test.each([
+  ['In stock', 'Sold out'],
+  ['InStock', 'OutOfStock'],
+])('stock is worded as the example `%s` is', async (example, soldOut) => {
+  const page = ({ name, price }, stock) =>
+    layout(
+      `<h1>${name}</h1><p class="price">${dollars(price)}</p><p class="stock">${stock}</p><button>Add to cart</button>`,
+    );
+  const site = shop((product) => page(product, 'In stock'));
+  const { items, itemsOn } = await drafted(site, { name: 'Blue kettle', stock: example }, { path });
+  expect(items[0].stock).toBe(example);
+  expect(itemsOn(page(PRODUCTS[1], 'Sold out').replace(/<button.*button>/, ''))[0].stock).toBe(soldOut);
+});

@@ -202,6 +202,19 @@ describe('with no examples', () => {
     expect(items[0]).toEqual({ title: 'Blue kettle', url: `${site.url}/product/blue-kettle`, price: 19.99 });
   });
 
+  test('a link around a whole card is not its title, and a former price is not its price', async () => {
+    const amount = (price) => `<span class="amount"><bdi>${dollars(price).replace('$', '<span>$</span>')}</bdi></span>`;
+    const linked = ({ name, price, slug }, index) => {
+      const prices = index % 2 ? `<del>${amount(price + 5)}</del> <ins>${amount(price)}</ins>` : amount(price);
+      const badge = index % 2 ? '<span class="onsale">Sale!</span>' : '';
+      return `<li class="product"><a href="/product/${slug}">${badge}<h2>${name}</h2><span class="price">${prices}</span></a></li>`;
+    };
+    const { items, site } = await drafted(layout(`<ul>${each(linked)}</ul>`));
+    expect(items).toEqual(
+      PRODUCTS.map(({ name, price, slug }) => ({ title: name, url: `${site.url}/product/${slug}`, price })),
+    );
+  });
+
   test('or for the headers of a table', async () => {
     const table = `<table><tr><th>Product<th>Added on${each(({ name, day }) => `<tr><td>${name}<td>${day}`)}</table>`;
     expect((await drafted(layout(table))).items).toEqual(

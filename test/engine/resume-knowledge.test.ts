@@ -109,6 +109,14 @@ test('a fresh start says what it discards', async () => {
   expect((await spider.run()).stderr).toMatch(/discards .*2 pages.*1 item.*3 URLs/);
 });
 
+test('a run that read no page is replaced without a word', async () => {
+  const site = await serve({ '/': respond(401) });
+  const spider = project({ start_urls: site.url, rules: [{ scrape: { title: 'h1' } }] });
+  expect((await spider.run()).stderr).toContain('No start URL could be read');
+  site.routes['/'] = page('<h1>Kettle</h1>');
+  expect(await spider.run()).toMatchObject({ code: 0, stderr: expect.not.stringContaining('This is a new run') });
+});
+
 describe('a run that `limits.time` ended', () => {
   async function timedOut() {
     const rows = ['/p1', '/p2'].map((path) => `<li><a href="${path}">${path}</a></li>`);

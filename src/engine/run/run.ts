@@ -160,7 +160,8 @@ export class Run {
     const { reporter, options, continued, replaced } = this.parts;
     const { run } = this.#transaction;
     reporter.events.emit('start', { spider: this.plan.context.spider.name, run: run.id, resumed: Boolean(continued) });
-    if (replaced) reporter.log('info', discardMessage(replaced));
+    // A run that failed before its first page has nothing to discard.
+    if (replaced && replaced.counters.pages > 0) reporter.log('info', discardMessage(replaced));
     if (!continued && this.#memory.hasNewParams) reporter.log('info', NEW_PARAMS);
     if (!continued) return;
     const which = options.retryFailed || continued.reason === 'error_limit' ? 'all' : 'lost';

@@ -26,6 +26,20 @@ test('makes columns by type, in a schema', async () => {
   ]);
 });
 
+test('says which new columns are jsonb, and how to convert them once their fields have a type', async () => {
+  const { entry, query } = await server.database();
+  const keyed = { ...entry, key: 'id' };
+  const items = [{ id: 5, zip: '01001', tags: ['a'] }];
+  const untyped = { id: 'unknown', zip: 'unknown', tags: 'json' };
+  const typed = { id: 'integer', zip: 'string', tags: 'json' };
+  expect(await deliver(keyed, untyped, items)).toEqual([expect.stringContaining('jsonb columns: "id", "zip".')]);
+  expect(await deliver(keyed, untyped, items, { run: 'second' })).toEqual([]);
+  const [note] = await deliver(keyed, typed, items, { run: 'third' });
+  await query(note.split('run: ')[1]);
+  expect(await deliver(keyed, typed, items, { run: 'fourth' })).toEqual([]);
+  expect(await query("SELECT tags FROM test WHERE id = 5 AND zip = '01001'")).toEqual([[['a']]]);
+});
+
 test('fills the types of a table that was there, and refuses what does not fit them', async () => {
   const { entry, query } = await server.database();
   await query('CREATE TABLE test (id serial PRIMARY KEY, n integer UNIQUE, code varchar(3), tags text[])');

@@ -6,7 +6,7 @@ import { digest } from './keys.ts';
 import { LONGEST_POSTGRES_NAME } from './names.ts';
 import { attempt, type Query, sqlStateOf } from './postgres-connection.ts';
 import { type ColumnKind, nameList, quote, type SqlDialect, TableLayout } from './table.ts';
-import { checkTable, type FoundTable, misfitError, type Widening } from './table-check.ts';
+import { checkTable, type FoundTable, misfitError, type Widening, widenedMessage } from './table-check.ts';
 import type { PostgresTarget } from './targets.ts';
 
 const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
@@ -77,19 +77,24 @@ export class PostgresTable {
     this.cursors = cursorStatements(prefix);
   }
 
-  /** Makes the table fit the spider, or throws. Gives what was changed in its old columns. */
-  async prepare(query: Query): Promise<Widening | undefined> {
+  /** Makes the table fit the spider, or throws. Gives what the user should know about its columns. */
+  async prepare(query: Query): Promise<string[]> {
     await lock(query, '');
     // Even with IF NOT EXISTS, CREATE needs a right that an account which only writes rows lacks.
     if ((await query(COLUMNS, [this.cursors.table])).length === 0) await this.#makeCursorTable(query);
     const found = await this.#layoutOf(query, []);
-    const widening = found.existing.length > 0 ? await checkTable(found, await this.#find(query)) : undefined;
+    const table = found.existing.length > 0 ? await this.#find(query) : undefined;
+    const widening = table && (await checkTable(found, table));
     const layout = await this.layOut(query, []);
     if (widening) await this.#widen(query, widening);
     const indexed = (await query<[string]>(INDEXED, [this.name])).flat();
     // The index only saves time, so an account or a view that cannot have one does without.
     for (const sql of layout.keyIndex(this.name, indexed)) await attempt(query, /^(42|54)/, sql);
-    return widening;
+    return [
+      ...(widening ? [widenedMessage(this.target.label, widening)] : []),
+      ...this.#untypedNotes(layout),
+      ...(table?.maker === 'us' ? this.#typedSinceNotes(layout) : []),
+    ];
   }
 
   /** Makes the table, or the columns that it lacks. */
@@ -110,6 +115,31 @@ export class PostgresTable {
   async isEmpty(query: Query): Promise<boolean> {
     const isAllVisible = (await query(IS_ALL_VISIBLE, [this.name])).length > 0;
     return isAllVisible && (await query(`SELECT FROM ${this.name} LIMIT 1`)).length === 0;
+  }
+
+  /** A `jsonb` column cannot be compared with a plain value, which is a surprise to whoever scraped an id or a name. */
+  #untypedNotes({ fields, added }: TableLayout): string[] {
+    const untyped = fields.filter(({ field, column }) => field.type === 'unknown' && added.includes(column));
+    if (untyped.length === 0) return [];
+    const names = nameList(untyped.map(({ column }) => column));
+    const advice = 'For a plain column, give the field a `type`, such as `string`, `integer` or `boolean`.';
+    return [`In ${this.target.label}, JSON fields without a \`type\` get jsonb columns: ${names}. ${advice}`];
+  }
+
+  /** Such a column is left as it is, since queries may rely on its type. */
+  #typedSinceNotes({ fields }: TableLayout): string[] {
+    const typed = fields.filter(
+      ({ field, column }) => column.type === 'jsonb' && POSTGRES.types[field.type] !== 'jsonb',
+    );
+    if (typed.length === 0) return [];
+    const changes = typed.map(({ field, column }) => {
+      const [name, type] = [quote(column.name), POSTGRES.types[field.type]];
+      return `ALTER ${name} TYPE ${type} USING (${name} #>> '{}')::${type}`;
+    });
+    const statement = `ALTER TABLE ${this.name} ${changes.join(', ')};`;
+    return [
+      `In ${this.target.label}, jsonb columns stay jsonb when their fields get a \`type\`. To convert them, run: ${statement}`,
+    ];
   }
 
   /** The lock also waits out the last transaction of a killed run, which the server may still be committing. */

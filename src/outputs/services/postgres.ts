@@ -8,7 +8,6 @@ import { groupRows, upsertStatement } from './postgres-rows.ts';
 import { CANNOT_ALTER, PostgresTable } from './postgres-table.ts';
 import type { Refusal } from './refusals.ts';
 import { quote, type SqlRow } from './table.ts';
-import { widenedMessage } from './table-check.ts';
 import type { PostgresTarget } from './targets.ts';
 
 /** Bad data, a broken constraint, a value past a limit, or an exception that a trigger raised. */
@@ -29,11 +28,11 @@ class PostgresSink implements ItemSink {
   }
 
   async open(isNewRun: boolean) {
-    const { widening, progress } = await this.#connection.transaction(async (query) => ({
-      widening: await this.#table.prepare(query),
+    const { notes, progress } = await this.#connection.transaction(async (query) => ({
+      notes: await this.#table.prepare(query),
       progress: await this.#progressAtOpen(query, isNewRun),
     }));
-    if (widening) this.context.warn(widenedMessage(this.target.label, widening));
+    for (const note of notes) this.context.warn(note);
     return progress.opened;
   }
 

@@ -92,7 +92,8 @@ export function testTableBehaviour(makeDatabase) {
     const { run, query } = await database();
     const integers = [9007199254740993n, 2n ** 70n];
     const items = integers.map((n) => ({ a: n, b: n, c: n }));
-    expect(await run({}, { a: 'integer', b: 'number', c: 'unknown' }, items)).toEqual([]);
+    const warnings = await run({}, { a: 'integer', b: 'number', c: 'unknown' }, items);
+    expect(warnings.filter((warning) => !warning.includes('get jsonb columns'))).toEqual([]);
     const rows = await query('SELECT CAST(a AS text), CAST(b AS text), CAST(c AS text) FROM test');
     expect(rows).toEqual(integers.map((n) => Array(3).fill(String(n))));
   });

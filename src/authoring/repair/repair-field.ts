@@ -90,4 +90,3 @@ export async function repairField(scrapedField: ScrapedField, evidence: Evidence
   const explanation = `The values may simply have changed. If not, ${shown(choice.best)} gives the earlier ones.`;
   return { symptom, explanation };
 }
-export { type Evidence, unitOf };

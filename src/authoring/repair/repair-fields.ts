@@ -12,10 +12,11 @@ import { type KeyPath, type SpiderContext, SpiderPath } from '../../spec/spider-
 import { sampleEvenly, shareOf, uniqueBy } from '../infer/lists.ts';
 import { isRow } from '../infer/page.ts';
 import { SOURCE_PARTS } from '../infer/sources.ts';
+import { type Evidence, unitOf } from './doubts.ts';
 import { isFound } from './earlier-results.ts';
 import type { RowPair } from './pairs.ts';
 import { repairColumn } from './repair-column.ts';
-import { type Evidence, repairField, unitOf } from './repair-field.ts';
+import { repairField } from './repair-field.ts';
 import { keyOf } from './resemblance.ts';
 import type { Finding, RepairResult } from './result.ts';
 import { originOf, type Row, readsPage, valuesIn, withoutPlacement } from './rows.ts';

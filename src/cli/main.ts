@@ -45,11 +45,20 @@ for (const name of COMMANDS.includes(named) ? [named] : COMMANDS) {
   command.register(program);
 }
 
+/** What to do about the mistakes that commander only names. */
+const ADVICE: Record<string, string> = {
+  'commander.excessArguments': 'Put quotes around a value or a file name that has spaces, as in name="Blue kettle".',
+  'commander.unknownOption': `\`crawl ${named} --help\` lists the options.`,
+};
+
 try {
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else if (error instanceof CrawlError) {
+  if (error instanceof CommanderError) {
+    const advice = COMMANDS.includes(named) ? ADVICE[error.code] : undefined;
+    if (advice) process.stderr.write(`${advice}\n`);
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof CrawlError) {
     process.stderr.write(`${printableLines(error.message)}\n`);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   } else throw error;

@@ -30,3 +30,15 @@ test('a run and its status point to the page once, and only with warnings and in
   expect(helpIn((await spider.command(['status'])).stdout)).toEqual(help);
   expect(helpIn((await spider.command(['status', summary.run])).stdout)).toEqual(help);
 });
+
+test('a notice points to the page too, if the run has warnings', async () => {
+  const site = await serve({ '/': page('<h1>Kettle</h1>'), '/hook': 'ok' });
+  const notify = { webhook: `${site.url}/hook`, body: { text: '{{ run.summary }}' } };
+  const spider = project({ start_urls: site.url, notify });
+  await spider.run();
+  spider.define({ rules: [{ scrape: { title: 'h1', price: '.price' } }] });
+  await spider.run();
+  const [quiet, warned] = site.requests.filter(({ body }) => body).map(({ body }) => body);
+  expect(quiet).not.toContain('For help');
+  expect(warned).toContain(`For help, see "A selector finds nothing" in ${TROUBLESHOOTING_PAGE}`);
+});

@@ -5,6 +5,7 @@ import { messageOf } from '../../core/errors.ts';
 import { mapStrings } from '../../core/json.ts';
 import type { RunSummary } from '../../core/summary.ts';
 import { printable } from '../../core/terminal.ts';
+import { TROUBLESHOOTING_PAGE, whatToRead } from '../../core/troubleshooting.ts';
 import { formatSize } from '../../core/units.ts';
 import { retrying } from '../../net/services/retry.ts';
 import type { TemplateValues } from '../../spec/template.ts';
@@ -78,7 +79,9 @@ async function compose(
   const totals = changes && changeTotals(changes);
   const headline = totals ? `${summary.spider}: ${totals}` : outcome;
   const lists = changes ? changeLists(changes) : [];
-  const ending = [...(changes ? [outcome] : []), ...details, ...notes];
+  // The reader is on another machine, so the page has no whole path here.
+  const help = `${whatToRead(summary.warnings, TROUBLESHOOTING_PAGE)}, which comes with spiderfile.`;
+  const ending = [...(changes ? [outcome] : []), ...details, ...notes, ...(summary.warnings.length > 0 ? [help] : [])];
   const delay = isLate ? [`This notice is late. Its run ended at ${summary.ended_at}.`] : [];
   const text = [[headline], delay, ...lists, ending, summary.run === NO_RUN ? [] : statisticsLines(summary)]
     .filter((lines) => lines.length > 0)

@@ -131,7 +131,8 @@ export async function pageLikeness(
   }
   const share = shareOf(found, Boolean);
   if (sameThing) return share > 0 ? 1 : 0;
-  if (share === 0 || listsItems(page, first)) return 0;
+  const hasSeveralAndAll = found.length > 1 && share === 1;
+  if (share === 0 || (!hasSeveralAndAll && listsItems(page, first))) return 0;
   if (needsFirst && (!found[0] || (await repeatsItem(page, first, candidates[0] ?? [])))) return 0;
   if (describesThing(first)) return share >= LEAST_SHARE_WITHOUT_SUBJECT ? share : 0;
   return share >= (found[0] ? LEAST_SHARE_WITH_FIRST : LEAST_SHARE_WITHOUT_FIRST) ? share : 0;

@@ -96,6 +96,26 @@ it('moves white space out of marks', () => {
   expect(markdownIn('a<b> b </b>c <i> </i> <a href=/d> d </a>e')).toBe('a **b** c [d](https://s.example/d) e');
 });
 
+it.each([
+  ['<b>Size:<br></b>large', '**Size:**  \nlarge'],
+  ['a<i><br>b</i>', 'a  \n*b*'],
+  ['a<b> b<br></b>c', 'a **b**  \nc'],
+  ['<b><i>a<br></i></b>b', '***a***  \nb'],
+])('moves a line break out of marks: %s', (html, markdown) => {
+  expect(markdownIn(html)).toBe(markdown);
+});
+
+it.each(['<i>a</i><i> b</i>', '<i>a </i><i>b</i>', '<i>a </i><i> b</i>', '<i>a</i><i> </i><i>b</i>'])(
+  'keeps marks apart that a space divides: %s',
+  (html) => {
+    expect(markdownIn(html)).toBe('*a* *b*');
+  },
+);
+
+it('keeps the special spaces of a heading', () => {
+  expect(markdownIn('<h2>8.5.&nbsp;Dates\u3000and<br>times</h2>')).toBe('## 8.5.\u00a0Dates\u3000and times');
+});
+
 it('leaves out the elements that it is told to', () => {
   const { tree } = pageOf(
     '<ol><li class=x>a<li>b</ol><table><tr><th>A<th>B<tr class=x><td>1<td>2<tr><td>3<td>4</table>',

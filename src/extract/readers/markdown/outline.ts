@@ -56,8 +56,8 @@ export class OutlineBuilder {
     this.#parent.isBlank &&= isBlank;
   }
 
-  /** Adds a part, whose content `fill` adds. */
-  nest(kind: BlockKind | InlineKind, value: string, fill: () => void): void {
+  /** Adds a part, whose content `fill` adds. `startsWithSpace` is asked only of a style that follows its like. */
+  nest(kind: BlockKind | InlineKind, value: string, fill: () => void, startsWithSpace?: () => boolean): void {
     const parent = this.#parent;
     // Marks that touch, as in `**a****b**`, would cancel each other.
     if (STYLES.has(kind) && parent.kind === kind) {
@@ -65,7 +65,7 @@ export class OutlineBuilder {
       return;
     }
     const last = parent.children.at(-1);
-    const continues = STYLES.has(kind) && last?.kind === kind;
+    const continues = STYLES.has(kind) && last?.kind === kind && /\S/.test(this.lastCharacter) && !startsWithSpace?.();
     const part: Part = continues ? last : { kind, value, children: [], isBlank: kind !== 'link' };
     const breaksLine = isBlock(part);
     if (!continues) parent.children.push(part);

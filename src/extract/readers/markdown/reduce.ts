@@ -75,6 +75,12 @@ function wouldJoin(previous: string, element: Element): boolean {
   return /[\p{L}\d)]/u.test(previous) && /^[-−–+(.]?[\p{L}\d]/u.test(text) && !WORD_ENDING.test(text);
 }
 
+function startsWithSpace(element: Element): boolean {
+  let first: AnyNode | null = element;
+  while (first && isElement(first)) first = first.firstChild;
+  return first?.type === 'text' && /^\s/.test(first.data);
+}
+
 const isPre = (node: AnyNode | null | undefined) => node?.type === 'tag' && node.name === 'pre';
 
 /** Line numbers in a block of their own, beside the block of code. */
@@ -121,7 +127,12 @@ class Reducer {
   }
 
   #nest(kind: BlockKind | InlineKind, element: Element, value = ''): void {
-    this.#outline.nest(kind, value, () => this.#children(element));
+    this.#outline.nest(
+      kind,
+      value,
+      () => this.#children(element),
+      () => startsWithSpace(element),
+    );
   }
 
   #element(element: Element): void {

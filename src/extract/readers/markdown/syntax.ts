@@ -13,6 +13,15 @@ export function escaped(text: string): string {
 
 export const oneLine = (content: string): string => content.replace(/\s{2,}|[^\S ]/g, ' ').trim();
 
+/** Like `oneLine`, but no-break spaces and the other special ones stay. */
+export function joinedLines(content: string): string {
+  if (!content.includes('\n')) return content;
+  return content
+    .split('\n')
+    .flatMap((line) => line.trim() || [])
+    .join(' ');
+}
+
 /** Puts a marker before the first line, and indents the others to match. */
 export function hanging(marker: string, content: string): string {
   return marker + content.trim().replace(/\n(?!\n)/g, `\n${' '.repeat(marker.length)}`);

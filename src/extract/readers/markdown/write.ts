@@ -1,6 +1,6 @@
 // Writes an outline as Markdown.
 import { type InlineKind, isBlock, type Part } from './outline.ts';
-import { codeSpan, escaped, hanging, link, oneLine } from './syntax.ts';
+import { codeSpan, escaped, hanging, joinedLines, link, oneLine } from './syntax.ts';
 
 const NEWLINE = 10;
 
@@ -30,9 +30,14 @@ class Lines {
 
 const between =
   (before: string, after = before) =>
-  (content: string) =>
+  (content: string) => {
     // No mark reaches across paragraphs.
-    content.includes('\n\n') ? content : content.trim() && before + content + after;
+    if (content.includes('\n\n')) return content;
+    // A line break at either end stays outside, since a mark beside it would be shown as text.
+    const text = content.trim();
+    const start = content.length - content.trimStart().length;
+    return text && content.slice(0, start) + before + text + after + content.slice(start + text.length);
+  };
 
 const INLINE_STYLES: Record<InlineKind, (content: string, value: string) => string> = {
   link,
@@ -60,8 +65,10 @@ function writeInline(part: Part, kind: InlineKind, previous: Part | undefined, n
   if (before.startsWith(' ') && inlineText(previous).endsWith(' ')) before = before.replace(/^ +/, '');
   if (after.endsWith(' ') && inlineText(next).startsWith(' ')) after = after.slice(0, -1);
   if (part.isBlank) return before;
-  const content = kind === 'code' ? text : writeOutline(part);
-  return before + INLINE_STYLES[kind](before || after ? content.trim() : content, part.value) + after;
+  let content = kind === 'code' ? text : writeOutline(part);
+  if (/^\s/.test(text)) content = content.trimStart();
+  if (text.trimEnd() !== text) content = content.trimEnd();
+  return before + INLINE_STYLES[kind](content, part.value) + after;
 }
 
 const quoted = (content: string) => content.replace(/^\n{1,2}|\n{1,2}$/g, '').replace(/^/gm, '> ');
@@ -81,7 +88,7 @@ function writePart(part: Part, previous: Part | undefined, next: Part | undefine
     case 'written_block':
       return block(value);
     case 'heading':
-      return block(`${value} ${oneLine(writeOutline(part))}`);
+      return block(`${value} ${joinedLines(writeOutline(part))}`);
     case 'quote':
       return block(quoted(writeOutline(part)));
     case 'term':

@@ -72,7 +72,7 @@ function encodingInMarkup(bytes: Buffer, kind: BodyKind): string | undefined {
   if (kind === 'html') {
     for (const length of PRESCAN_LENGTHS) {
       const start = bytes.toString('latin1', 0, Math.min(length, bytes.length));
-      const sign = length === USUAL_HEAD_BYTES ? /charset/i : /<meta[^<>]*charset/i;
+      const sign = length === USUAL_HEAD_BYTES ? /charset/i : /<meta[^<]*charset/i;
       const name = sign.test(start) && metaEncoding(start);
       if (name) return name;
       if (length >= bytes.length) break;

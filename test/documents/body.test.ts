@@ -8,6 +8,10 @@ const failure = (reason) => expect.objectContaining({ name: 'PageError', reason 
 const padding = `<!-- ${'x'.repeat(5000)} -->`;
 
 describe('encodings', () => {
+  test('a late declaration is found after a `>` in an attribute', () => {
+    expect(bodyOf(`${padding}<meta name="a>b" charset=koi8-r>`).encoding).toBe('KOI8-R');
+  });
+
   test.each([
     [
       'a byte-order mark over all else',

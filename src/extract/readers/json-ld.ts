@@ -19,6 +19,8 @@ const decoded = (text: string) => (text.includes('&') ? decodeHTMLStrict(text) :
 
 function plain(value: Json, isType = false): Json {
   if (typeof value === 'string') return isType ? shortName(value) : decoded(value);
+  // The native parser reads `1e999` as Infinity.
+  if (typeof value === 'number') return Number.isFinite(value) ? value : null;
   if (Array.isArray(value)) return value.map((entry) => plain(entry, isType));
   if (!isObject(value)) return value;
   const wrapped = value['@value'] ?? value['@list'] ?? value['@set'];

@@ -78,3 +78,7 @@ it('finds meta tags by any naming attribute, in any case', () => {
   );
   expect(metaValues(page, 'taG')).toEqual(['a', 'b', 'c']);
 });
+
+it.each(['', ','])('reads a number that is too large as null, in valid JSON or not (%#)', (comma) => {
+  expect(read(ld(`{"@type": "Offer", "price": 1e999${comma}}`), 'Offer')).toEqual([{ '@type': 'Offer', price: null }]);
+});

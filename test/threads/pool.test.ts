@@ -76,6 +76,17 @@ test('a queue of heavy pages waits for a thread, unless there may be none', asyn
   expect(await (await poolOf({ mostThreads: 0 })).readAll(...heavy)).toEqual(Array(6).fill('a on main'));
 });
 
+test('heavy pages do not wait for a thread that cannot start or has died', async () => {
+  const heavy = Array(6).fill('a'.padEnd(100_000));
+  const withoutThread = await poolOf({ entryFile: path.join(folder, 'missing.mjs') });
+  expect(await withoutThread.readAll(...heavy)).toEqual(Array(6).fill('a on main'));
+  const results = await (await poolOf()).readAll('die'.padEnd(100_000), ...heavy);
+  expect(results.map((result) => result.replace(/ on .*/, ''))).toEqual([
+    'PageError extraction',
+    ...Array(6).fill('a'),
+  ]);
+});
+
 test('errors keep their reason on either side', async () => {
   const { readAll } = await poolOf();
   const orders = ['refuse', 'throw', 'flood'];

@@ -138,7 +138,10 @@ function isRival(best: TestedCandidate, other: TestedCandidate, mayBeChance: boo
   const isBehind = (best.isItemData && !other.isItemData) || other.cost - best.cost >= DECISIVE_COST_LEAD;
   if (conflict(best, other)) return !isBehind || (mayBeChance && !isBacked);
   if (!mayBeChance || isBacked || foundIn !== best.foundIn) return false;
-  if (kindOf(location) !== kindOf(best.location) && best.nameScore >= SHARED_WORD) return false;
+  const kinds = new Set([kindOf(location), kindOf(best.location)]);
+  // Whatever they are named, a shown figure and a declared one that vary together are one value.
+  const varyTogether = kinds.has('structured') && distinctValues(values).length > 1;
+  if (kinds.size > 1 && (best.nameScore >= SHARED_WORD || varyTogether)) return false;
   return Math.min(best.nameScore, nameScore) < SHARED_WORD || values.length < ENOUGH_EQUAL_NUMBERS;
 }
 

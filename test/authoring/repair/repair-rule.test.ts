@@ -71,6 +71,13 @@ describe('a field is mended', () => {
     expect(found).toEqual({ name: 'h1' });
   });
 
+  test('when a number is both shown and declared, under a name that says nothing', async () => {
+    const write = ({ price }) =>
+      `<script type="application/ld+json">{"@type":"Event","levy":${price}}</script><p class="levy">${price}</p>`;
+    const { price } = await onPages(PRICE, write);
+    expect([price.css ?? price.json, price.type]).toEqual([expect.stringMatching(/^\$?\.levy$/), 'number']);
+  });
+
   test('by its name, among places that agree', async () => {
     const found = await onPages(
       PRICE,

@@ -33,6 +33,11 @@ export interface JsonNode {
   parent?: JsonNode;
 }
 
+/** The keys and positions that lead to a node. */
+export function keysTo(node: JsonNode | undefined): (string | number)[] {
+  return node?.parent ? [...keysTo(node.parent), node.key ?? ''] : [];
+}
+
 /** A value, and where it is: in an element, an attribute, a meta tag or some JSON. */
 export interface ValueLocation {
   value: Json;

@@ -5,7 +5,7 @@ import { filterBelow, isElement } from '../../documents/nodes.ts';
 import { textOf } from '../../documents/text.ts';
 import type { FieldOptions } from '../../spec/spider.generated.ts';
 import { cheapestFirst, groupBy, sampleEvenly, sum, uniqueBy } from '../infer/lists.ts';
-import { type JsonNode, locationsIn, textSizes, type ValueLocation } from '../infer/locations.ts';
+import { type JsonNode, keysTo, locationsIn, textSizes, type ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, isBoilerplate, meaningfulClasses, parentOf, templatePathOf, wordsOf } from '../infer/names.ts';
 import { elementOf, type ParsedPage, type SearchRoot, valuesOf } from '../infer/page.ts';
 import { type RowSet, rowSetsAround } from '../infer/rows.ts';
@@ -81,10 +81,6 @@ function examplesOf(named: { name: string; value: string }[]): Example[] {
       counts.set(name, count);
       return { name: count > 1 ? `${name}_${count}` : name, values: [value] };
     });
-}
-
-function keysTo(node: JsonNode | undefined): (string | number)[] {
-  return node?.parent ? [...keysTo(node.parent), node.key ?? ''] : [];
 }
 
 function nameOfKeys(outer: string, inner: string | undefined): string {

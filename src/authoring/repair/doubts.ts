@@ -11,7 +11,7 @@ import { yamlValue } from '../infer/yaml-text.ts';
 import { currentLocationsOf, type FieldSample, type TestedCandidate } from './candidates.ts';
 import { type Choice, distinctValues } from './choice.ts';
 import { weightOf } from './pairs.ts';
-import { keysTo, kindOf, propertyOf } from './places.ts';
+import { kindOf, propertyNamesTo, propertyOf } from './places.ts';
 import { isCode, isNumeric, RELATED, RESTYLED, resemblance } from './resemblance.ts';
 import { type ScrapedField, withoutDefault } from './scraped-field.ts';
 
@@ -129,7 +129,8 @@ async function whyOnlyPart(scrapedField: ScrapedField, best: TestedCandidate, sa
 async function otherDeclaredValue(scrapedField: ScrapedField, root: SearchRoot, earlier: Json) {
   const { name } = scrapedField;
   const declared = (await scrapedField.readLocations(root)).filter(
-    ({ location }) => propertyOf(location, name) === 'own' && likeness(keysTo(location).at(-1) ?? '', name) === 1,
+    ({ location }) =>
+      propertyOf(location, name) === 'own' && likeness(propertyNamesTo(location).at(-1) ?? '', name) === 1,
   );
   return declared.some(({ value }) => scrapedField.gives(value, earlier)) ? undefined : declared[0]?.value;
 }

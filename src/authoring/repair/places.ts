@@ -6,7 +6,7 @@ import { filterBelow, isElement } from '../../documents/nodes.ts';
 import { ownTextOf, textOf } from '../../documents/text.ts';
 import { optionsOf } from '../../extract/fields/source.ts';
 import { jsonPathTo } from '../infer/json-paths.ts';
-import type { JsonNode, ValueLocation } from '../infer/locations.ts';
+import { keysTo, type ValueLocation } from '../infer/locations.ts';
 import { ancestorsOf, likeness, SHARED_WORD, templatePathOf, wordsOf } from '../infer/names.ts';
 import { EXPLICIT_LABEL_COST, labelOf } from '../infer/selectors.ts';
 import { isThingType } from '../infer/subject.ts';
@@ -82,12 +82,9 @@ export function kindOf({ element, attr, source, json }: ValueLocation): PlaceKin
   return attr ? 'attribute' : 'shown';
 }
 
-/** The keys that lead to a value in JSON. */
-export function keysTo({ json }: ValueLocation): string[] {
-  const keys: string[] = [];
-  for (let at: JsonNode | undefined = json; at; at = at.parent) if (typeof at.key === 'string') keys.unshift(at.key);
-  return keys;
-}
+/** The names of the properties that lead to a value in JSON. */
+export const propertyNamesTo = ({ json }: ValueLocation): string[] =>
+  keysTo(json).filter((key) => typeof key === 'string');
 
 /**
  * For a place in the structured data of what the page is about, such as a product: whether it is that thing's own
@@ -95,7 +92,7 @@ export function keysTo({ json }: ValueLocation): string[] {
  */
 export function propertyOf(location: ValueLocation, name: string): 'own' | 'other' | undefined {
   if (!location.json || !isThingType(location.source?.structured ?? '')) return undefined;
-  const keys = keysTo(location);
+  const keys = propertyNamesTo(location);
   const [top = '', ...deeper] = keys[0] === 'offers' ? keys.slice(1) : keys;
   if (likeness(name, top) > 0) return 'own';
   return deeper.length > 0 ? 'other' : undefined;
@@ -119,7 +116,7 @@ const isTeaser = memoized((box: Element): boolean => {
 /** Whether the value is shown of another item than the page's own, as a related product's price is. */
 export function isOfOtherItem(location: ValueLocation, name: string): boolean {
   const { element } = location;
-  if (keysTo(location).some((key) => OTHER_ITEMS_KEY.test(key))) return !OTHER_ITEMS_KEY.test(name);
+  if (propertyNamesTo(location).some((key) => OTHER_ITEMS_KEY.test(key))) return !OTHER_ITEMS_KEY.test(name);
   return element !== undefined && [element, ...ancestorsOf(element).slice(0, TEASER_LEVELS)].some(isTeaser);
 }
 

@@ -1,14 +1,14 @@
 // Builds the dashboard's HTML page and its content security policy.
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
+import { builtFile } from '../core/built-file.ts';
 import { stringifyJson } from '../core/json.ts';
 import type { HtmlReport } from './api.ts';
 import { WEB_PATH } from './logo.ts';
 
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path d="${WEB_PATH}" fill="none" stroke="#5b5bd6" stroke-width="1.6"/></svg>`;
 
-const built = (name: string) => fs.readFileSync(createRequire(import.meta.url).resolve(`#dist/${name}`), 'utf8');
+const built = (name: string) => fs.readFileSync(builtFile(name), 'utf8');
 const cspHashOf = (code: string) => `'sha256-${hash('sha256', code, 'base64')}'`;
 
 interface ClientPage {

@@ -4,7 +4,7 @@ import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CrawlError } from '../core/errors.ts';
 import { renderClient } from '../dashboard/page.ts';
-import { HttpError, isSameSecret } from '../server/access.ts';
+import { HttpError, isSameSecret, noRoute } from '../server/access.ts';
 import { type Handler, json, type Reply } from '../server/http.ts';
 import { readAction } from './actions.ts';
 import { type Assets, SVG_TYPE } from './copy/assets.ts';
@@ -15,8 +15,6 @@ import type { Session } from './session.ts';
 const ASSET_PATIENCE_MS = 1500;
 
 const newSecret = () => randomBytes(16).toString('hex');
-
-const noRoute = () => new HttpError(404, 'There is no such route.');
 
 const html = (body: string, policy: string): Reply => ({
   headers: {

@@ -12,6 +12,8 @@ export class HttpError extends Error {
   }
 }
 
+export const noRoute = (): HttpError => new HttpError(404, 'There is no such route.');
+
 /** Whether a host is this machine, in a usual spelling. It waives the token, so it is stricter than `isLoopbackHost`. */
 export const isPlainLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 

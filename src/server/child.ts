@@ -1,9 +1,9 @@
 // Starts the server's child processes, and reads what they printed.
 import { type ChildProcess, spawn } from 'node:child_process';
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Readable } from 'node:stream';
+import { builtFile } from '../core/built-file.ts';
 import { messageOf } from '../core/errors.ts';
 import type { SpiderFolder } from '../state/folder.ts';
 import type { CatalogEntry } from './catalog.ts';
@@ -15,8 +15,6 @@ export interface ChildOptions {
   allowPrivateNetwork?: boolean;
   allowAddresses?: readonly string[];
 }
-
-const built = (name: string) => createRequire(import.meta.url).resolve(`#dist/${name}.js`);
 
 /** Each is one argument with its flag, so no value can be taken for a flag. */
 export const paramArguments = (params: Record<string, string>): string[] =>
@@ -32,7 +30,7 @@ export function startCrawl(
   options: ChildOptions,
 ): ChildProcess {
   const args = [
-    built('crawl'),
+    builtFile('crawl.js'),
     'run',
     '--quiet',
     '--served',
@@ -70,7 +68,7 @@ export function startTask(
   args: string[],
   options: { signal: AbortSignal; env: NodeJS.ProcessEnv },
 ): Task {
-  const child = spawn(process.execPath, [built(program), ...args], {
+  const child = spawn(process.execPath, [builtFile(`${program}.js`), ...args], {
     ...options,
     stdio: ['ignore', 'pipe', 'pipe'],
     killSignal: 'SIGKILL',

@@ -12,7 +12,7 @@ import { keyOfSpider } from '../history/diff.ts';
 import { volatileFieldsOf } from '../history/once.ts';
 import type { RunRecord } from '../state/runs.ts';
 import type { StateStore } from '../state/state-store.ts';
-import { HttpError } from './access.ts';
+import { HttpError, noRoute } from './access.ts';
 import { DOWNLOAD_FORMATS, Downloads } from './downloads.ts';
 import { type Handler, json, type Reply } from './http.ts';
 import { metricsReply } from './metrics.ts';
@@ -34,7 +34,6 @@ export const HEALTH_PATH = '/healthz';
 type Methods = Partial<Record<'GET' | 'POST', () => Reply | Promise<Reply>>>;
 
 const isPlainList = (name: string): name is ReportListName => Object.hasOwn(LISTS, name);
-const noRoute = () => new HttpError(404, 'There is no such route.');
 
 export function routes(supervisor: Supervisor, stores: StateStores): Handler {
   const { options, closing } = supervisor;

@@ -1,6 +1,7 @@
 // Starts and watches one extraction thread.
-import { createRequire } from 'node:module';
+
 import { Worker } from 'node:worker_threads';
+import { builtFile } from '../core/built-file.ts';
 import { codeOf, messageOf } from '../core/errors.ts';
 import type { SpiderContext } from '../spec/spider-path.ts';
 import { threadCpuMs } from './cpu-time.ts';
@@ -50,7 +51,7 @@ export class ExtractionThread {
     private readonly options: ThreadOptions,
     events: ThreadEvents,
   ) {
-    const file = options.entryFile ?? createRequire(import.meta.url).resolve('#dist/extract-thread.js');
+    const file = options.entryFile ?? builtFile('extract-thread.js');
     this.#thread = new Worker(file, {
       workerData: { context, progress: this.#progress } satisfies ThreadSetup,
       resourceLimits: { maxOldGenerationSizeMb: options.heapMb, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
